@@ -1,0 +1,72 @@
+import type { CellClass } from "../../features/cell-classes.js";
+import type { Face } from "../../src/board/board.js";
+
+export type Verdict = "pass" | "fail" | "inconclusive";
+export type ViaStatus = "defective" | "sound" | "untested";
+
+export interface ViaResult {
+  readonly id: string;
+  readonly x_mm: number;
+  readonly y_mm: number;
+  /** The classifier's calibrated probability that the via is defective. */
+  readonly score: number;
+  readonly status: ViaStatus;
+  /** The drop in misfit when this via alone may leak, in units of the noise power. */
+  readonly evidence: number;
+  /** The weakest leak that would be found, in dB against that of an unplated via here. Null where none would. */
+  readonly detection_limit_db: number | null;
+}
+
+/** How well the source model explains the scan at one frequency. */
+export interface FitQuality {
+  readonly frequency_hz: number;
+  /** The estimated noise floor against the scan's peak. */
+  readonly noise_db: number;
+  /** What the model leaves unexplained, against the whole scan. */
+  readonly residual_db: number;
+}
+
+/** Where the board lay in the scanner's frame. */
+export interface Placement {
+  readonly x_mm: number;
+  readonly y_mm: number;
+  readonly turn_deg: number;
+  readonly height_mm: number;
+  readonly flipped: boolean;
+}
+
+/** What one scan says about one board. Its keys are those of the result file. */
+export interface Diagnosis {
+  readonly verdict: Verdict;
+  /** The share of the vias that were tested, from 0 to 1. */
+  readonly coverage: number;
+  /** The score from which a via is `defective`. */
+  readonly threshold: number;
+  readonly face: Face;
+  readonly height_mm: number;
+  readonly warnings: readonly string[];
+  readonly fit: readonly FitQuality[];
+  readonly placement?: Placement;
+  readonly vias: readonly ViaResult[];
+}
+
+/** Values on square cells in the board's frame, x fastest. Cell (i, j) is centred on (x0 + i·step, y0 + j·step), in metres. */
+export interface CellImage<Values> {
+  readonly x0: number;
+  readonly y0: number;
+  readonly step: number;
+  readonly columns: number;
+  readonly rows: number;
+  readonly values: Values;
+}
+
+/** The pictures behind a diagnosis. Fields are |H| tangential to the board, NaN where there is none. */
+export interface DiagnosisImages {
+  readonly fields: readonly {
+    readonly frequency: number;
+    readonly scan: CellImage<Float32Array>;
+    readonly reconstruction: CellImage<Float32Array>;
+  }[];
+  /** Null outside the board. */
+  readonly classes: CellImage<readonly (CellClass | null)[]>;
+}

@@ -1,0 +1,44 @@
+/** x and y in metres, in the board's own frame. */
+export type Point = readonly [x: number, y: number];
+
+/** Closed implicitly, in either direction, and filled by the even-odd rule. */
+export type Polygon = readonly Point[];
+
+export type Face = "top" | "bottom";
+
+export interface Hole {
+  readonly x: number;
+  readonly y: number;
+  readonly diameter: number;
+}
+
+export interface Via extends Hole {
+  readonly id: string;
+}
+
+/** Copper lies wherever a pour does and no clearance or hole does. */
+export interface CopperLayer {
+  readonly pours: readonly Polygon[];
+  readonly clearances: readonly Polygon[];
+}
+
+/** The line across a feed where its connector sits. */
+export interface Port {
+  readonly from: Point;
+  readonly to: Point;
+}
+
+/** Lengths are in metres. The bottom copper lies at z = 0 and the top copper at z = `thickness`. */
+export interface Board {
+  readonly name: string;
+  readonly outline: Polygon;
+  readonly thickness: number;
+  readonly permittivity: number;
+  readonly lossTangent: number;
+  readonly copper: Readonly<Record<Face, CopperLayer>>;
+  readonly vias: readonly Via[];
+  /** Holes that are meant to have no barrel. They are never diagnosed. */
+  readonly unplatedHoles: readonly Hole[];
+  /** The first is driven. Empty when the files name none. */
+  readonly ports: readonly Port[];
+}
