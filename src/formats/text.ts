@@ -1,0 +1,55 @@
+import { constants, isAscii, isUtf8 } from "node:buffer";
+import { InputError } from "../system/errors.js";
+
+/** What Windows-1252 has at 0x80 to 0x9f. Node's decoder for it gives Latin-1 there. */
+const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
+
+/** UTF-16 shows itself by its byte-order mark, or by the zero byte of each ASCII character. */
+function utf16Order(bytes: Uint8Array): "le" | "be" | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "be";
+  const pairs = Math.min(bytes.length >> 1, 256);
+  const zeros = [0, 0];
+  for (let i = 0; i < 2 * pairs; i++) if (bytes[i] === 0) zeros[i & 1]++;
+  if (zeros[1] > pairs / 2 && zeros[0] <= pairs / 16) return "le";
+  return zeros[0] > pairs / 2 && zeros[1] <= pairs / 16 ? "be" : undefined;
+}
+
+function decode(buffer: Buffer): string {
+  const order = utf16Order(buffer);
+  if (order) {
+    const whole = buffer.subarray(0, buffer.length & ~1);
+    return (order === "le" ? whole : Buffer.from(whole).swap16()).toString("utf16le");
+  }
+  const body = buffer[0] === 0xef && buffer[1] === 0xbb && buffer[2] === 0xbf ? buffer.subarray(3) : buffer;
+  if (isAscii(body)) return body.toString("latin1");
+  if (isUtf8(body)) return body.toString("utf8");
+  return body.toString("latin1").replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
+}
+
+/** Text from UTF-8, UTF-16 or Windows-1252, without a byte-order mark. Lines end in LF or CRLF, never a bare CR. */
+export function decodeText(bytes: Uint8Array, file: string): string {
+  if (bytes.length > constants.MAX_STRING_LENGTH) {
+    throw new InputError("the file is too long to read as text", "Split it.", { file });
+  }
+  let text = decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  if (text.startsWith("\ufeff")) text = text.slice(1);
+  // DOS programs end a file with Ctrl-Z.
+  if (text.endsWith("\x1a")) text = text.slice(0, -1);
+  if (text.includes("\0")) {
+    throw new InputError("the file holds binary data where text was expected", "Export it again as text.", { file });
+  }
+  return text.includes("\n") ? text : text.replaceAll("\r", "\n");
+}
+
+/** The number, from 1, of the line that holds an offset. */
+export function lineAt(text: string, offset: number): number {
+  let line = 1;
+  for (let i = text.indexOf("\n"); i >= 0 && i < offset; i = text.indexOf("\n", i + 1)) line++;
+  return line;
+}
+
+/** A piece of a user's file, quoted for a message: short, and free of characters that steer a terminal. */
+export function quoted(text: string): string {
+  return `"${text.slice(0, 40).replace(/\p{Cc}/gu, " ")}${text.length > 40 ? "…" : ""}"`;
+}

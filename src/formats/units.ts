@@ -1,0 +1,47 @@
+export const DEGREE = Math.PI / 180;
+
+/** Metres in one of each. */
+export const LENGTH_UNITS = { m: 1, cm: 0.01, mm: 0.001, um: 1e-6, mil: 25.4e-6, in: 0.0254 } as const;
+export type LengthUnit = keyof typeof LENGTH_UNITS;
+
+/** Hertz in one of each. */
+export const FREQUENCY_UNITS = { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9, THz: 1e12 } as const;
+export type FrequencyUnit = keyof typeof FREQUENCY_UNITS;
+
+/** Radians in one of each. */
+export const ANGLE_UNITS = { deg: DEGREE, rad: 1 } as const;
+export type AngleUnit = keyof typeof ANGLE_UNITS;
+
+const SPELLINGS: readonly [RegExp, string][] = [
+  [/^met(er|re)s?$/, "m"],
+  [/^centimet(er|re)s?$/, "cm"],
+  [/^millimet(er|re)s?$/, "mm"],
+  [/^([µμ]m|microns?|micromet(er|re)s?)$/, "um"],
+  [/^(mils|thou)$/, "mil"],
+  [/^inch(es)?$/, "in"],
+  [/^([°º]|degs|degrees?)$/, "deg"],
+  [/^(rads|radians?)$/, "rad"],
+];
+
+function lookUp(units: Record<string, number>): (name: string) => number | undefined {
+  const sizes = new Map(Object.entries(units).map(([name, size]) => [name.toLowerCase(), size]));
+  return (name) => {
+    const lower = name.trim().toLowerCase();
+    return sizes.get(SPELLINGS.find(([spelling]) => spelling.test(lower))?.[1] ?? lower);
+  };
+}
+
+/** Each gives the size in SI of a unit as a file may spell it, or `undefined` for any other word. */
+export const metresPer = lookUp(LENGTH_UNITS);
+export const hertzPer = lookUp(FREQUENCY_UNITS);
+export const radiansPer = lookUp(ANGLE_UNITS);
+
+/** Metres as millimetres, rounded to a picometre so that 1.5 does not print as 1.4999999999999998. */
+export function toMillimetres(metres: number): number {
+  return Math.round(metres * 1e12) / 1e9 + 0;
+}
+
+/** Radians as degrees, rounded likewise. */
+export function toDegrees(radians: number): number {
+  return Math.round((radians / DEGREE) * 1e9) / 1e9 + 0;
+}

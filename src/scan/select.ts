@@ -1,0 +1,65 @@
+import { InputError } from "../system/errors.js";
+import { componentsOf, type FieldMap, type Scan } from "./scan.js";
+
+/** A frequency typed to four digits still finds its map. */
+const FREQUENCY_TOLERANCE = 5e-4;
+
+/** "3.4 GHz", for messages and labels. */
+export function formatFrequency(hz: number): string {
+  const power = Math.max(0, Math.min(3, Math.floor(Math.log10(hz) / 3)));
+  return `${Number((hz / 1000 ** power).toPrecision(7))} ${["Hz", "kHz", "MHz", "GHz"][power]}`;
+}
+
+/** The map or pattern nearest to a frequency, if one lies within 0.05 % of it. */
+export function findFrequency<T extends { readonly frequency: number }>(
+  items: readonly T[],
+  hz: number,
+): T | undefined {
+  let nearest: T | undefined;
+  let distance = FREQUENCY_TOLERANCE * hz;
+  for (const item of items) {
+    if (Math.abs(item.frequency - hz) <= distance) [nearest, distance] = [item, Math.abs(item.frequency - hz)];
+  }
+  return nearest;
+}
+
+/** As `findFrequency`, but refuses a frequency that is absent, naming the nearest. */
+export function atFrequency<T extends { readonly frequency: number }>(items: readonly T[], hz: number): T {
+  const found = findFrequency(items, hz);
+  if (found) return found;
+  const nearest = items
+    .map((item) => item.frequency)
+    .sort((a, b) => Math.abs(a - hz) - Math.abs(b - hz))
+    .slice(0, 3)
+    .sort((a, b) => a - b);
+  const remedy = `Give --frequency one that it has; the nearest: ${nearest.map(formatFrequency).join(", ")}.`;
+  throw new InputError(`there is no data at ${formatFrequency(hz)}`, remedy);
+}
+
+/** The scan at one of its frequencies. With none given, the whole scan. */
+export function selectFrequency(scan: Scan, hz: number | undefined): Scan {
+  return hz === undefined ? scan : { ...scan, maps: [atFrequency(scan.maps, hz)] };
+}
+
+export function requirePhase(scan: Scan): void {
+  if (scan.hasPhase) return;
+  throw new InputError(
+    "the scan holds magnitudes without phase, and this work needs phase",
+    "Measure with a vector network analyser, or view this scan with `nearscope inspect`.",
+  );
+}
+
+/** The rows of an array that has `width` numbers to a row, in the order of `indices`. */
+export function gatherRows(values: Float64Array, width: number, indices: ArrayLike<number>): Float64Array {
+  const result = new Float64Array(width * indices.length);
+  for (let row = 0; row < indices.length; row++) {
+    for (let i = 0; i < width; i++) result[width * row + i] = values[width * indices[row] + i];
+  }
+  return result;
+}
+
+/** The map at some of its points, in the order of `indices`. */
+export function selectPoints(map: FieldMap, indices: ArrayLike<number>): FieldMap {
+  const components = componentsOf(map).map(([name, values]) => [name, gatherRows(values, 2, indices)]);
+  return { ...map, points: gatherRows(map.points, 3, indices), components: Object.fromEntries(components) };
+}
