@@ -42,3 +42,10 @@ export interface Board {
   /** The first is driven. Empty when the files name none. */
   readonly ports: readonly Port[];
 }
+
+/** A board as its files give it. Gerber files, for one, say nothing of the substrate. */
+export interface BoardDraft extends Omit<Board, "thickness" | "permittivity" | "lossTangent"> {
+  readonly thickness?: number;
+  readonly permittivity?: number;
+  readonly lossTangent?: number;
+}

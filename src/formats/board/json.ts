@@ -1,0 +1,66 @@
+import { z } from "zod";
+import type { BoardDraft, CopperLayer, Hole, Point, Polygon } from "../../board/board.js";
+import { InputError } from "../../system/errors.js";
+import { validate } from "../../system/validate.js";
+import { quoted } from "../text.js";
+import { LENGTH_UNITS, metresPer } from "../units.js";
+import { lossTangentSchema, permittivitySchema, thicknessMmSchema } from "./options.js";
+import { checkHeader, pointSchema, polygonSchema } from "./schema.js";
+
+export const BOARD_FORMAT = "nearscope-board";
+
+const REMEDY = "Mend the board file; docs/boards.md describes its keys.";
+
+const layerSchema = z.object({ pours: z.array(polygonSchema), clearances: z.array(polygonSchema).default([]) });
+const holeSchema = z.object({
+  x: z.number(),
+  y: z.number(),
+  diameter: z.number().positive("a diameter is above zero"),
+});
+
+const boardSchema = z.object({
+  name: z.string().max(200).optional(),
+  units: z.string('the units are not stated, as in "units": "mm"'),
+  outline: polygonSchema,
+  thickness: z.number().nullish(),
+  permittivity: permittivitySchema.nullish(),
+  loss_tangent: lossTangentSchema.nullish(),
+  copper: z.object({ top: layerSchema, bottom: layerSchema }),
+  vias: z.array(holeSchema.extend({ id: z.string().min(1, "a via's id is empty").max(200) })),
+  unplated_holes: z.array(holeSchema).default([]),
+  ports: z.array(z.object({ from: pointSchema, to: pointSchema })).default([]),
+});
+
+/** Parsed board JSON, in metres. `name` stands in where the file has none. */
+export function boardFromJson(data: unknown, name: string, file: string): BoardDraft {
+  checkHeader(data, BOARD_FORMAT, file);
+  const json = validate(boardSchema, data, REMEDY, file);
+  const unit = metresPer(json.units);
+  if (!unit) {
+    const remedy = `Use one of ${Object.keys(LENGTH_UNITS).join(", ")}.`;
+    throw new InputError(`the units ${quoted(json.units)} are unknown`, remedy, { file, place: "units" });
+  }
+  // Dividing by 1000 gives the double nearest to the length; multiplying by 0.001 need not.
+  const metres = (length: number): number => length / (1 / unit);
+  const point = ([x, y]: Point): Point => [metres(x), metres(y)];
+  const polygon = (points: Polygon): Polygon => points.map(point);
+  const layer = ({ pours, clearances }: CopperLayer): CopperLayer => ({
+    pours: pours.map(polygon),
+    clearances: clearances.map(polygon),
+  });
+  const hole = ({ x, y, diameter }: Hole): Hole => ({ x: metres(x), y: metres(y), diameter: metres(diameter) });
+  const thickness = typeof json.thickness === "number" ? metres(json.thickness) : undefined;
+  const thicknessSchema = z.object({ thickness: thicknessMmSchema.optional() });
+  validate(thicknessSchema, { thickness: thickness && thickness * 1000 }, "Check it and the units.", file);
+  return {
+    name: json.name || name,
+    outline: polygon(json.outline),
+    thickness,
+    permittivity: json.permittivity ?? undefined,
+    lossTangent: json.loss_tangent ?? undefined,
+    copper: { top: layer(json.copper.top), bottom: layer(json.copper.bottom) },
+    vias: json.vias.map((via) => ({ id: via.id, ...hole(via) })),
+    unplatedHoles: json.unplated_holes.map(hole),
+    ports: json.ports.map(({ from, to }) => ({ from: point(from), to: point(to) })),
+  };
+}

@@ -1,0 +1,51 @@
+import { z } from "zod";
+
+export const thicknessMmSchema = z
+  .number()
+  .min(0.005, "the thickness is below 0.005 mm")
+  .max(50, "the thickness is above 50 mm");
+export const permittivitySchema = z
+  .number()
+  .min(1, "a relative permittivity is at least 1")
+  .max(1000, "the permittivity is above 1000");
+export const lossTangentSchema = z
+  .number()
+  .min(0, "a loss tangent is not negative")
+  .max(1, "the loss tangent is above 1");
+
+/** What a board's files lack or leave ambiguous. A value given here overrides the files' own. */
+export interface BoardReadOptions {
+  /** Of the dielectric between the outer copper layers. */
+  readonly thicknessMm?: number;
+  readonly permittivity?: number;
+  readonly lossTangent?: number;
+  /** Each is x0, y0, x1, y1: the line across a feed. The first is driven. */
+  readonly portsMm?: readonly (readonly [number, number, number, number])[];
+  /** Names of files in the folder or archive. */
+  readonly top?: string;
+  readonly bottom?: string;
+  readonly outline?: string;
+  readonly drills?: readonly string[];
+  readonly unplatedDrills?: readonly string[];
+  /** Of drill files: the digits before and after the implied point, and the zeros kept, as "2:4" or "3:3:LZ". */
+  readonly drillFormat?: string;
+  /** Plated holes of CAD files are vias when they are at most this wide. */
+  readonly maxViaDiameterMm?: number;
+}
+
+export const boardReadOptionsSchema: z.ZodType<BoardReadOptions> = z.strictObject({
+  thicknessMm: thicknessMmSchema.optional(),
+  permittivity: permittivitySchema.optional(),
+  lossTangent: lossTangentSchema.optional(),
+  portsMm: z.array(z.tuple([z.number(), z.number(), z.number(), z.number()])).optional(),
+  top: z.string().optional(),
+  bottom: z.string().optional(),
+  outline: z.string().optional(),
+  drills: z.array(z.string()).optional(),
+  unplatedDrills: z.array(z.string()).optional(),
+  drillFormat: z
+    .string()
+    .regex(/^[1-6]:[1-7](:[LT]Z)?$/i, "a drill format reads like 2:4, 3:3:LZ or 2:5:TZ")
+    .optional(),
+  maxViaDiameterMm: z.number().positive().optional(),
+});
