@@ -2,6 +2,10 @@ import type { ComplexVector } from "./matrix.js";
 
 export type Complex = readonly [re: number, im: number];
 
+export function times(a: Complex, b: Complex): Complex {
+  return [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
+}
+
 /** The Euclidean norm of a real or complex vector. */
 export function norm(vector: Float64Array): number {
   let sum = 0;

@@ -1,0 +1,44 @@
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import asc from "assemblyscript/asc";
+import { buildSync } from "esbuild";
+import { packagePath } from "../src/system/package.js";
+
+/** A running process may be loading the file, so it is replaced in one step. */
+function replace(name: string, content: Uint8Array | string): void {
+  const path = packagePath("dist", "kernels", name);
+  writeFileSync(`${path}.${process.pid}`, content);
+  renameSync(`${path}.${process.pid}`, path);
+}
+
+/** Decorators on functions are not TypeScript, so the sources carry `@inline` as a doc tag, which linters accept. */
+function readSource(name: string, folder: string): string | null {
+  try {
+    return readFileSync(resolve(folder, name), "utf8").replaceAll(/@inline\s+\*\//g, "*/ @inline");
+  } catch {
+    return null;
+  }
+}
+
+mkdirSync(packagePath("dist", "kernels"), { recursive: true });
+
+const { error } = await asc.main(
+  [
+    "index.ts",
+    ...["--baseDir", packagePath("src", "kernels", "assembly"), "--outFile", "kernels.wasm"],
+    ...["--optimizeLevel", "3", "--shrinkLevel", "0", "--noAssert", "--runtime", "stub", "--use", "abort="],
+    ...["--enable", "simd,threads", "--importMemory", "--sharedMemory", "--noExportMemory"],
+    ...["--initialMemory", "1", "--maximumMemory", "65536"],
+  ],
+  { stderr: process.stderr, readFile: readSource, writeFile: replace },
+);
+if (error) throw error;
+
+const worker = buildSync({
+  entryPoints: [packagePath("src", "kernels", "worker.ts")],
+  bundle: true,
+  platform: "node",
+  format: "cjs",
+  write: false,
+});
+replace("worker.cjs", worker.outputFiles[0].contents);

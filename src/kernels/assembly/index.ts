@@ -1,0 +1,8 @@
+// Kernels that start with (task, scratch) do one independent share of a job and may run on any thread. All pointers
+// and steps are in bytes.
+export { dipoleReadings, dipoleRows } from "./dipoles";
+export { productTile } from "./product";
+export { singleProduct, singleTransposedProduct } from "./single";
+export { hermitianStep, rotateStrip } from "./spectral";
+export { choleskyPanel, triangularSolve } from "./triangular";
+export { vectorProduct } from "./vector-product";

@@ -1,0 +1,86 @@
+import { createHash, randomUUID } from "node:crypto";
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { isAbsolute, join } from "node:path";
+import { type CacheEntry, decodeEntry, encodeEntry, hashValue } from "./cache-entry.js";
+import { VERSION } from "./package.js";
+
+export type { CacheEntry };
+
+/** The folder's size limit. The entries used longest ago go first. */
+const CAPACITY_BYTES = 2 ** 30;
+/** An unfinished file this old was left by a process that died. */
+const ABANDONED_AFTER_MS = 3_600_000;
+/** Only files named like this are ever removed. */
+const OWN_FILE = /^[0-9a-f]{64}\.bin(\.[0-9a-f-]{36})?$/;
+
+export function cacheFolder(): string {
+  const base = process.env.XDG_CACHE_HOME;
+  return join(base && isAbsolute(base) ? base : join(homedir(), ".cache"), "nearscope");
+}
+
+/** The cache only saves time, so a full disk, a read-only folder or a race with another process is no error. */
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+function makeRoom(folder: string, allowedBytes: number): void {
+  const files = readdirSync(folder)
+    .filter((name) => OWN_FILE.test(name))
+    .flatMap((name) => attempt(() => ({ name, stats: statSync(join(folder, name)) })) ?? [])
+    .sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs);
+  let kept = 0;
+  for (const { name, stats } of files) {
+    const finished = name.endsWith(".bin");
+    if (finished) kept += stats.size;
+    const unwanted = finished ? kept > allowedBytes : Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS;
+    if (unwanted) attempt(() => rmSync(join(folder, name)));
+  }
+}
+
+function store(name: string, entry: CacheEntry, capacityBytes: number): void {
+  const chunks = encodeEntry(name, entry);
+  const size = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+  if (size > capacityBytes) return;
+  const folder = cacheFolder();
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  makeRoom(folder, capacityBytes - size);
+  const unfinished = join(folder, `${name}.${randomUUID()}`);
+  try {
+    for (const chunk of chunks) writeFileSync(unfinished, chunk, { flag: "a" });
+    renameSync(unfinished, join(folder, name));
+  } finally {
+    rmSync(unfinished, { force: true });
+  }
+}
+
+function load(name: string): CacheEntry | undefined {
+  const path = join(cacheFolder(), name);
+  const entry = decodeEntry(name, readFileSync(path));
+  attempt(() => utimesSync(path, new Date(), new Date()));
+  return entry;
+}
+
+/**
+ * The named typed arrays that `build` returns, from the disk if they were stored there before. `keyParts` must hold
+ * everything that they depend on: numbers, strings, typed arrays, and arrays, maps and plain objects of those. The
+ * package's version is added. A damaged entry is rebuilt.
+ */
+export function cached<T extends { [K in keyof T]: CacheEntry[string] }>(
+  keyParts: readonly unknown[],
+  build: () => T,
+  capacityBytes: number = CAPACITY_BYTES,
+): T {
+  const hash = createHash("sha256");
+  hashValue(hash, [VERSION, keyParts]);
+  const name = `${hash.digest("hex")}.bin`;
+  const stored = attempt(() => load(name));
+  if (stored) return stored as T;
+  const entry = build();
+  attempt(() => store(name, entry, capacityBytes));
+  return entry;
+}
