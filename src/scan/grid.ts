@@ -1,4 +1,5 @@
 import { anglesOf, cartesianPoints } from "./coordinates.js";
+import { firstAtLeast } from "./order.js";
 import type { Box, PointSet } from "./scan.js";
 
 export type AxisName = "x" | "y" | "z" | "theta" | "phi";
@@ -72,15 +73,7 @@ function linesOf(
     ends.push(sorted[i - 1]);
     first = i;
   }
-  const lineOf = Int32Array.from(values, (value) => {
-    let [low, high] = [0, ends.length - 1];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (ends[middle] < value) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  });
+  const lineOf = new Int32Array(values.length).map((_, i) => firstAtLeast(ends, values[i]));
   const step = (centres[centres.length - 1] - centres[0]) / Math.max(1, centres.length - 1);
   const even = centres.every((centre, i) => Math.abs(centre - centres[0] - i * step) <= 0.05 * step);
   return { axis: { name, values: Float64Array.from(centres), step, even }, lineOf };

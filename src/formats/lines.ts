@@ -1,0 +1,123 @@
+import { InputError } from "../system/errors.js";
+import { LIMITS } from "../system/limits.js";
+import { isNanMark, parseNumber } from "./table/numbers.js";
+import { decodeText, quoted } from "./text.js";
+
+export const LONGEST_LINE = 4 * 2 ** 20;
+const MOST_LINES = 2 * LIMITS.scanRows;
+
+/** Decodes a file of lines. An endless line is refused first, before the text doubles the memory in use. */
+export function decodeLines(bytes: Buffer, file: string): string {
+  for (let start = 0; start + LONGEST_LINE < bytes.length; ) {
+    const window = bytes.subarray(start, start + LONGEST_LINE);
+    const feed = window.lastIndexOf(0x0a);
+    const end = feed < 0 ? window.lastIndexOf(0x0d) : feed;
+    if (end < 0) {
+      const problem = `a line is longer than the limit of ${LONGEST_LINE / 2 ** 20} MiB`;
+      throw new InputError(problem, "Check that this is the right file.", { file });
+    }
+    start += end + 1;
+  }
+  return decodeText(bytes, file);
+}
+
+export function tooManyRows(file: string): InputError {
+  const problem = `there are more rows than the limit of ${LIMITS.scanRows.toLocaleString("en")} (points × frequencies)`;
+  return new InputError(problem, "Export fewer points or frequencies.", { file });
+}
+
+/** The number of lines from an offset on, under the limit. */
+export function countLines(text: string, from: number, file: string): number {
+  let count = 1;
+  for (let at = text.indexOf("\n", from); at >= 0; at = text.indexOf("\n", at + 1)) {
+    if (++count > MOST_LINES) throw tooManyRows(file);
+  }
+  return count;
+}
+
+/** Walks through the lines of a text and knows where it is, for messages. */
+export class Lines {
+  /** The number of the line last taken, and the offset where it starts. */
+  line = 0;
+  start = 0;
+  private offset = 0;
+  private readonly text: string;
+  private readonly file: string;
+  private readonly skip: RegExp | undefined;
+
+  /** `next` passes over blank lines and those that `skip` matches. */
+  constructor(source: { readonly text: string; readonly file: string }, skip?: RegExp) {
+    this.text = source.text;
+    this.file = source.file;
+    this.skip = skip;
+  }
+
+  /** The next line, blank or not, as it is. */
+  raw(): string | undefined {
+    if (this.offset >= this.text.length) return undefined;
+    if (++this.line > MOST_LINES) throw tooManyRows(this.file);
+    const found = this.text.indexOf("\n", this.offset);
+    const end = found < 0 ? this.text.length : found;
+    this.start = this.offset;
+    this.offset = end + 1;
+    return this.text.slice(this.start, end);
+  }
+
+  /** The next line that has content, trimmed. */
+  next(): string | undefined {
+    for (let line = this.raw(); line !== undefined; line = this.raw()) {
+      const trimmed = line.trim();
+      if (trimmed !== "" && !this.skip?.test(trimmed)) return trimmed;
+    }
+    return undefined;
+  }
+
+  /** What `next` would give. */
+  peek(): string | undefined {
+    const { line, start, offset } = this;
+    const result = this.next();
+    [this.line, this.start, this.offset] = [line, start, offset];
+    return result;
+  }
+
+  /** The next line, which must exist. `what` names it in the message. */
+  expect(what: string): string {
+    const line = this.next();
+    if (line === undefined) throw this.truncated(`it ends where ${what} should follow`);
+    return line;
+  }
+
+  /** The numbers of a line, between white space, commas or semicolons. With `gaps`, a solver's NaN is let through. */
+  numbersOf(line: string, gaps = false): number[] {
+    const cells = line.split(/[\s,;]+/).filter((cell) => cell !== "");
+    return cells.map((cell) => {
+      const value = parseNumber(cell);
+      if (Number.isNaN(value) && !(gaps && isNanMark(cell))) throw this.error(`${quoted(cell)} is not a number`);
+      return value;
+    });
+  }
+
+  /** The next line, which must hold `count` numbers. */
+  numbers(count: number, what: string, gaps = false): number[] {
+    const values = this.numbersOf(this.expect(what), gaps);
+    if (values.length === count) return values;
+    const problem = `${what} should have ${count} numbers but has ${values.length}`;
+    if (values.length < count && this.peek() === undefined) throw this.truncated(problem);
+    throw this.error(problem, "Export the file again, with decimal points, and do not edit it.");
+  }
+
+  /** Checks a number of rows that a header announces, before anything is allocated for them. */
+  count(value: number, what: string): number {
+    if (!Number.isInteger(value) || value < 1) throw this.error(`${what} must be a whole number above zero`);
+    if (value > LIMITS.scanRows) throw tooManyRows(this.file);
+    return value;
+  }
+
+  error(problem: string, remedy = "Mend that line, or export the file again."): InputError {
+    return new InputError(problem, remedy, { file: this.file, place: `line ${Math.max(1, this.line)}` });
+  }
+
+  truncated(evidence: string): InputError {
+    return this.error(`the file is truncated: ${evidence}`, "Copy or export it again.");
+  }
+}

@@ -1,0 +1,32 @@
+import { z } from "zod";
+import { COMPONENTS } from "../../scan/scan.js";
+import { validate } from "../../system/validate.js";
+import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../units.js";
+import { AXES, type ScanReadOptions } from "./options.js";
+
+const keyOf = <T extends string>(units: Record<T, number>): z.ZodType<T> => z.enum(Object.keys(units) as T[]);
+
+const schema = z
+  .strictObject({
+    frequency: z.number().positive(),
+    radiusMm: z.number().positive(),
+    planeZMm: z.number(),
+    lengthUnit: keyOf(LENGTH_UNITS),
+    frequencyUnit: keyOf(FREQUENCY_UNITS),
+    angleUnit: keyOf(ANGLE_UNITS),
+    columns: z.array(z.string()),
+    component: z.enum(COMPONENTS),
+    parameter: z.string().regex(/^s\d\d$/i, "expected an entry such as S21"),
+    conjugate: z.boolean(),
+    probeFactor: z.union([z.number(), z.string().min(1)]),
+    scale: z.partialRecord(
+      z.enum(AXES),
+      z.number().refine((factor) => factor !== 0, "expected a factor other than zero"),
+    ),
+    offset: z.partialRecord(z.enum(AXES), z.number()),
+  })
+  .partial();
+
+export function checkScanOptions(options: unknown): ScanReadOptions {
+  return validate(schema, options, "Correct this option of the scan reader.");
+}

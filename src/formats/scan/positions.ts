@@ -1,0 +1,97 @@
+import { compareRows, sortedOrder } from "../../scan/order.js";
+import type { CoordinateSystem, PointSet } from "../../scan/scan.js";
+import { gatherRows } from "../../scan/select.js";
+import { InputError } from "../../system/errors.js";
+import { LIMITS } from "../../system/limits.js";
+import { tooManyRows } from "../lines.js";
+import { DEGREE, toDegrees, toMillimetres } from "../units.js";
+import { AXES_OF, isAngle } from "./axes.js";
+import type { ScanReadOptions } from "./options.js";
+import type { Samples } from "./samples.js";
+
+/** The places of a point's three numbers, from the slowest to the fastest: x or φ runs fastest. */
+const SLOWEST_FIRST: Record<CoordinateSystem, readonly number[]> = {
+  cartesian: [2, 1, 0],
+  spherical: [0, 1, 2],
+  cylindrical: [0, 2, 1],
+};
+/** In metres or radians. Rounding to a picometre stays exact below this. */
+const FARTHEST = 9000;
+
+/** The rows of several blocks, end to end. */
+export interface Positions {
+  readonly coordinates: CoordinateSystem;
+  readonly count: number;
+  /** One array of `count` numbers for each coordinate. */
+  readonly columns: readonly Float64Array[];
+  /** The same arrays in the order that sorts points. */
+  readonly keys: readonly Float64Array[];
+}
+
+/** The file and line of a row among those of all blocks. */
+export function locate(blocks: readonly Samples[], row: number): { file: string; place: string } {
+  let [index, own] = [0, row];
+  while (3 * own >= blocks[index].points.length) own -= blocks[index++].points.length / 3;
+  const { file, lines } = blocks[index];
+  return { file, place: lines ? `line ${lines[own]}` : `point ${own + 1}` };
+}
+
+function refuseOtherAxes(coordinates: CoordinateSystem, { scale, offset }: ScanReadOptions, file: string): void {
+  const own: readonly string[] = AXES_OF[coordinates];
+  const stray = Object.keys({ ...scale, ...offset }).find((axis) => !own.includes(axis));
+  if (stray)
+    throw new InputError(`the scan has no coordinate ${stray}`, `Give --scale and --offset one of ${own.join(", ")}.`, {
+      file,
+    });
+}
+
+/** Scales and shifts every position, and rounds it so that the same point in other units or files is equal. */
+export function positionsOf(blocks: readonly Samples[], options: ScanReadOptions): Positions {
+  const { coordinates, file } = blocks[0];
+  const other = blocks.find((block) => block.coordinates !== coordinates);
+  if (other) {
+    const problem = `${other.coordinates} positions are mixed with the ${coordinates} ones of ${file}`;
+    throw new InputError(problem, "Export them separately, or in one system.", { file: other.file });
+  }
+  refuseOtherAxes(coordinates, options, file);
+  const count = blocks.reduce((sum, block) => sum + block.points.length / 3, 0);
+  if (count > LIMITS.scanRows) throw tooManyRows(file);
+  const columns = AXES_OF[coordinates].map((axis, place) => {
+    const angle = isAngle(axis);
+    const scale = options.scale?.[axis] ?? 1;
+    const offset = (options.offset?.[axis] ?? 0) * (angle ? DEGREE : 1e-3);
+    const least = axis === "r" || axis === "rho" ? 0 : -FARTHEST;
+    const column = new Float64Array(count);
+    let row = 0;
+    for (const { points } of blocks) {
+      for (let i = place; i < points.length; i += 3, row++) {
+        const value = points[i] * scale + offset;
+        if (!(value >= least && value <= FARTHEST)) {
+          throw new InputError(`the coordinate ${axis} is out of range`, "Check it and its unit.", locate(blocks, row));
+        }
+        column[row] = angle ? toDegrees(value) * DEGREE : toMillimetres(value) / 1000;
+      }
+    }
+    return column;
+  });
+  return { coordinates, count, columns, keys: SLOWEST_FIRST[coordinates].map((place) => columns[place]) };
+}
+
+/** Some rows as the 3n numbers of a point set. */
+export function pointsAt({ columns }: Positions, rows: ArrayLike<number>): Float64Array {
+  const points = new Float64Array(3 * rows.length);
+  for (const [place, column] of columns.entries()) {
+    const values = gatherRows(column, 1, rows);
+    for (let i = 0; i < values.length; i++) points[3 * i + place] = values[i];
+  }
+  return points;
+}
+
+/** Each position once, in the order of its first row. */
+export function distinctPoints(blocks: readonly Samples[], options: ScanReadOptions): PointSet {
+  const positions = positionsOf(blocks, options);
+  const firsts = sortedOrder(positions.keys).filter(
+    (row, i, order) => i === 0 || compareRows(positions.keys, order[i - 1], row) !== 0,
+  );
+  return { coordinates: positions.coordinates, points: pointsAt(positions, firsts.sort()) };
+}

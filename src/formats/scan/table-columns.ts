@@ -1,0 +1,137 @@
+import type { CoordinateSystem } from "../../scan/scan.js";
+import { InputError } from "../../system/errors.js";
+import { findTable, type Table } from "../table/layout.js";
+import { quoted } from "../text.js";
+import { type Column, describeColumn, type Part, type ValueColumn } from "./column-names.js";
+import type { Axis } from "./options.js";
+import type { TextSource } from "./samples.js";
+
+export type Placed<T> = T & { readonly index: number };
+
+/** The columns that together give one complex value, or one magnitude. */
+export interface Reading {
+  readonly first: Placed<ValueColumn>;
+  readonly parts: Partial<Record<Part, Placed<ValueColumn>>>;
+}
+
+/** A table with the meaning of its columns. */
+export interface ScanTable extends Table {
+  readonly columns: readonly Placed<Column>[];
+}
+
+export function headerError(table: Table, problem: string, remedy: string): InputError {
+  return new InputError(problem, remedy, { file: table.file, place: `line ${table.headerLine}` });
+}
+
+export function missingColumn(table: Table, name: string, alternative = ""): InputError {
+  if (table.header.every((cell) => cell === "")) {
+    const remedy = "Name them in order with --columns, as in --columns x_mm,y_mm,z_mm,hx_re,hx_im.";
+    return headerError(table, "the columns have no header", remedy);
+  }
+  const found = table.header.slice(0, 12).map(quoted).join(", ");
+  const remedy = `Add it, or say which it is with --columns "${name}=ITS NAME"${alternative}.`;
+  return headerError(table, `the column ${name} is missing among ${found}`, remedy);
+}
+
+function refuseUnknownName(name: string): void {
+  if (name === "-" || describeColumn(name)) return;
+  const remedy =
+    "Use names such as frequency_ghz, x_mm, theta_deg, hx_re, hx_im, ey_db and ey_phase_deg, or - to skip.";
+  throw new InputError(`${quoted(name)} is no name of a scan's column`, remedy, { place: "--columns" });
+}
+
+/** Finds the table in a text and names its columns, by its header and the `columns` option. */
+export function openScanTable(source: TextSource): ScanTable {
+  const given = (source.options.columns ?? []).map((entry) => entry.split(/=(.*)/s).map((side) => side.trim()));
+  for (const [name] of given) refuseUnknownName(name);
+  const renamed = new Map(given.filter((sides) => sides.length > 1).map(([name, own]) => [own.toLowerCase(), name]));
+  if (renamed.size > 0 && given.some((sides) => sides.length === 1)) {
+    const remedy = "Either name every column in order, or give only NAME=HEADING pairs.";
+    throw new InputError("the two forms are mixed", remedy, { place: "--columns" });
+  }
+  const describe = (heading: string): Column | undefined =>
+    describeColumn(renamed.get(heading.toLowerCase()) ?? heading);
+  const names = given.length > 0 && renamed.size === 0 ? given.map(([name]) => name) : undefined;
+  const table = findTable(source, (heading) => describe(heading) !== undefined, names);
+  for (const own of renamed.keys()) {
+    if (table.header.some((heading) => heading.toLowerCase() === own)) continue;
+    throw headerError(table, `there is no column ${quoted(own)}`, "Spell it in --columns as the header does.");
+  }
+  const columns = table.header.flatMap((heading, index) => {
+    const column = describe(heading);
+    return column ? [{ ...column, index }] : [];
+  });
+  return { ...table, columns };
+}
+
+function twice(table: Table, a: { index: number }, b: { index: number }): InputError {
+  const problem = `the columns ${quoted(table.header[a.index])} and ${quoted(table.header[b.index])} hold the same quantity`;
+  return headerError(table, problem, 'Remove one, or skip it with --columns "-=ITS NAME".');
+}
+
+/** The one column of an axis or of the frequency, if there is one. */
+export function columnOf(table: ScanTable, name: Axis | "frequency"): Placed<{ readonly unit?: number }> | undefined {
+  const found = table.columns.filter((column) => (column.kind === "axis" ? column.axis : column.kind) === name);
+  if (found.length > 1) throw twice(table, found[0], found[1]);
+  return found[0];
+}
+
+/** The system that the table's position columns belong to, if it has any. */
+export function coordinatesOf(table: ScanTable): CoordinateSystem | undefined {
+  const has = (axis: Axis): boolean =>
+    table.columns.some((column) =>
+      column.kind === "axis" ? column.axis === axis : column.kind === "value" && column.fixed?.[axis] !== undefined,
+    );
+  if (has("x") || has("y")) return "cartesian";
+  if (has("theta")) return "spherical";
+  if (has("rho") || (has("phi") && has("z"))) return "cylindrical";
+  return has("phi") || has("r") ? "spherical" : has("z") ? "cartesian" : undefined;
+}
+
+/** Columns headed by a frequency alone come as real and imaginary pairs where each frequency stands twice. */
+function withImpliedParts(columns: readonly Placed<ValueColumn>[]): Placed<ValueColumn>[] {
+  const twins = (a?: ValueColumn, b?: ValueColumn): boolean =>
+    !!a?.frequency && !a.part && !b?.part && a.component === b?.component && a.frequency.value === b?.frequency?.value;
+  return columns.map((column, i) => {
+    if (twins(column, columns[i + 1])) return { ...column, part: "re" };
+    return twins(column, columns[i - 1]) ? { ...column, part: "im" } : column;
+  });
+}
+
+function missingPart(table: Table, { first }: Reading, part: string): InputError {
+  return missingColumn(table, first.component ? `${first.component}_${part}` : part);
+}
+
+/** Pairs up the columns of readings. Those that name no component count only where none does. */
+export function readingsOf(table: ScanTable, { warn, options }: TextSource): Reading[] {
+  const all = table.columns.filter((column) => column.kind === "value");
+  const named = all.filter((column) => column.component);
+  const channels = new Set(all.map((column) => column.channel));
+  const channel =
+    options.parameter?.toLowerCase() ?? (channels.has("s21") ? "s21" : all.find((c) => c.channel)?.channel);
+  const columns = named.length > 0 ? named : all.filter((column) => !column.channel || column.channel === channel);
+  const readings = new Map<string, Reading>();
+  for (const column of withImpliedParts(columns)) {
+    const key = JSON.stringify([column.component, column.frequency, column.fixed]);
+    const reading = readings.get(key) ?? { first: column, parts: {} };
+    const part = column.part ?? "magnitude";
+    const earlier = reading.parts[part];
+    // A level in decibels beside the same magnitude in linear units adds nothing.
+    if (earlier && earlier.decade === column.decade) throw twice(table, earlier, column);
+    if (!earlier || earlier.decade) reading.parts[part] = column;
+    readings.set(key, reading);
+  }
+  for (const reading of readings.values()) {
+    const { re, im, magnitude, phase } = reading.parts;
+    if ((re && im) || (magnitude && phase)) continue;
+    if (re || im) throw missingPart(table, reading, re ? "im" : "re");
+    if (phase) throw missingPart(table, reading, "mag");
+  }
+  const used = new Set(table.columns.map(({ index }) => index));
+  const lost = table.header.filter(
+    (name, i) => !used.has(i) && /(^|[^a-z]|near)[eh]_?(x|y|z|r|rho|theta|phi)(?![a-z])/i.test(name),
+  );
+  if (lost.length > 0)
+    warn(`columns that were left out: ${lost.slice(0, 6).map(quoted).join(", ")}; --columns can name them`);
+  return [...readings.values()];
+}

@@ -1,0 +1,225 @@
+import type { Component, CoordinateSystem } from "../../scan/scan.js";
+import { InputError } from "../../system/errors.js";
+import { LIMITS } from "../../system/limits.js";
+import { tooManyRows } from "../lines.js";
+import { complexParts } from "../table/numbers.js";
+import { type Rows, readRows, type Wanted } from "../table/rows.js";
+import { quoted } from "../text.js";
+import { AXES_OF, isAngle } from "./axes.js";
+import type { ValueColumn } from "./column-names.js";
+import type { Axis } from "./options.js";
+import { missingRadius, type Samples, type TextSource, unnamedComponent } from "./samples.js";
+import { columnOf, headerError, missingColumn, type Placed, type Reading, type ScanTable } from "./table-columns.js";
+import { angleUnitOf, frequencyUnitOf, lengthUnitOf, statedFrequency } from "./table-units.js";
+
+/** Where the rows of a table lie. `fixed` holds coordinates, in SI, that are known from elsewhere. */
+export interface Placement {
+  readonly coordinates: CoordinateSystem;
+  readonly fixed?: Partial<Record<Axis, number>>;
+}
+
+/** The rows of a table, with each wanted column found by its index in the file. */
+class Numbers {
+  readonly rows: Rows;
+  private readonly table: ScanTable;
+  private readonly width: number;
+  private readonly slots = new Map<number, number>();
+
+  constructor(table: ScanTable, wanted: readonly Wanted[], source: TextSource) {
+    this.table = table;
+    this.width = wanted.length;
+    this.rows = readRows(table, wanted, source.warn);
+    for (const [slot, { index, part }] of wanted.entries()) if (!part) this.slots.set(index, slot);
+  }
+
+  /** Writes a column, times `unit`, to every `stride`-th place of `target`. `part` 1 takes a complex cell's second half. */
+  copy(index: number, unit: number, target: Float64Array, offset: number, stride: number, part = 0): void {
+    const { values, count } = this.rows;
+    const [slot, width] = [(this.slots.get(index) ?? 0) + part, this.width];
+    for (let row = 0; row < count; row++) target[offset + row * stride] = values[slot + row * width] * unit;
+  }
+
+  /** The first row for which `test` holds of a column's value, or -1. */
+  find(index: number, test: (value: number) => boolean): number {
+    const slot = this.slots.get(index) ?? 0;
+    for (let row = 0; row < this.rows.count; row++) if (test(this.rows.values[slot + row * this.width])) return row;
+    return -1;
+  }
+
+  largest(index: number): number {
+    const values = new Float64Array(this.rows.count);
+    this.copy(index, 1, values, 0, 1);
+    return values.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
+  }
+
+  error(row: number, index: number, problem: string, remedy: string): InputError {
+    const location = { file: this.table.file, place: `line ${this.rows.lines[row]}` };
+    return new InputError(`the cell in column ${quoted(this.table.header[index])} ${problem}`, remedy, location);
+  }
+
+  refuseEmpty(index: number): void {
+    const row = this.find(index, Number.isNaN);
+    if (row >= 0) throw this.error(row, index, "is empty", "Fill it in, or remove the row.");
+  }
+}
+
+/** A cylinder's radius is often headed "r". */
+function axisColumn(table: ScanTable, axis: Axis): ReturnType<typeof columnOf> {
+  return columnOf(table, axis) ?? (axis === "rho" ? columnOf(table, "r") : undefined);
+}
+
+function constantFor(table: ScanTable, axis: Axis, { options, file }: TextSource): number {
+  if (axis === "r" || axis === "rho") {
+    if (options.radiusMm === undefined) throw missingRadius(file);
+    return options.radiusMm / 1000;
+  }
+  if (axis === "z" && options.planeZMm !== undefined) return options.planeZMm / 1000;
+  const alternative = axis === "z" ? ", or give one z for all points with --plane-z" : "";
+  throw missingColumn(table, `${axis}_${isAngle(axis) ? "deg" : "mm"}`, alternative);
+}
+
+function pointsOf(
+  table: ScanTable,
+  numbers: Numbers,
+  { coordinates, fixed }: Placement,
+  source: TextSource,
+): Float64Array {
+  const points = new Float64Array(3 * numbers.rows.count);
+  for (const [place, axis] of AXES_OF[coordinates].entries()) {
+    const column = axisColumn(table, axis);
+    if (!column) {
+      const value = fixed?.[axis] ?? constantFor(table, axis, source);
+      for (let i = place; i < points.length; i += 3) points[i] = value;
+      continue;
+    }
+    const { index } = column;
+    numbers.refuseEmpty(index);
+    const unit =
+      column.unit ??
+      (isAngle(axis) ? angleUnitOf(table, index, source, numbers.largest(index)) : lengthUnitOf(table, index, source));
+    numbers.copy(index, unit, points, place, 3);
+  }
+  return points;
+}
+
+/** The two columns that a reading is made from, or the one. */
+function columnsOf({ parts: { re, im, magnitude, phase } }: Reading): Placed<ValueColumn>[] {
+  return (re && im ? [re, im] : [magnitude, phase]).filter((column) => column !== undefined);
+}
+
+/** Whether a reading is one column of cells such as "1.5-2i". */
+function isComplexText(table: ScanTable, reading: Reading): boolean {
+  const [first, second] = columnsOf(reading);
+  return !second && !first.part && complexParts(table.firstRow[first.index] ?? "") !== undefined;
+}
+
+function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source: TextSource): Float64Array {
+  const values = new Float64Array(2 * numbers.rows.count);
+  const [first, second] = columnsOf(reading);
+  const unit = first.unit ?? 1;
+  const complex = isComplexText(table, reading);
+  numbers.copy(first.index, first.decade ? 1 : unit, values, 0, 2);
+  if (complex) numbers.copy(first.index, unit, values, 1, 2, 1);
+  else if (second?.part === "im") numbers.copy(second.index, second.unit ?? 1, values, 1, 2);
+  else if (second) {
+    const radians = second.unit ?? angleUnitOf(table, second.index, source, numbers.largest(second.index));
+    numbers.copy(second.index, radians, values, 1, 2);
+  }
+  for (let i = 0; second && i < values.length; i += 2) {
+    if (Number.isNaN(values[i]) === Number.isNaN(values[i + 1])) continue;
+    const { index } = Number.isNaN(values[i]) ? first : second;
+    const remedy = "Give both halves of a reading or neither; if this is the last line, the file is truncated.";
+    throw numbers.error(i / 2, index, "is empty but its partner is not", remedy);
+  }
+  if (complex || first.part === "re") return values;
+  for (let i = 0; i < values.length; i += 2) {
+    const magnitude = first.decade ? unit * 10 ** (values[i] / first.decade) : values[i];
+    if (magnitude < 0) {
+      const remedy = 'If the column holds decibels, say so in its header or with --columns, as in "hx_db=ITS NAME".';
+      throw numbers.error(i / 2, first.index, "is a magnitude below zero", remedy);
+    }
+    [values[i], values[i + 1]] = [magnitude * Math.cos(values[i + 1]), magnitude * Math.sin(values[i + 1])];
+  }
+  return values;
+}
+
+/** Scanners announce their grid above the table, which shows a file cut off between two rows. */
+function refuseMissingRows(table: ScanTable, { count, lines }: Rows): void {
+  const [x, y] = ["x", "y"].map((axis) =>
+    Number(new RegExp(`points \\(${axis}\\): *(\\d+)`, "i").exec(table.preamble)?.[1]),
+  );
+  if (!(count < x * y)) return;
+  const location = { file: table.file, place: `line ${lines[count - 1]}` };
+  throw new InputError(`the file is truncated: it has ${count} of its ${x} × ${y} points`, "Copy it again.", location);
+}
+
+/** The rows of a CSV, TSV or space-aligned table: one block for each frequency or curve that its header names. */
+export function readTable(
+  table: ScanTable,
+  readings: readonly Reading[],
+  placement: Placement,
+  source: TextSource,
+): Samples[] {
+  const wide = readings.some(({ first }) => first.frequency);
+  const frequencyColumn = wide || readings.length === 0 ? undefined : columnOf(table, "frequency");
+  // A rule of dashes under the header marks CST, and "NearE" HFSS.
+  const gaps = /^-{20,}\s*$/m.test(table.preamble) || table.header.some((name) => /near[eh]/i.test(name));
+  const wanted: Wanted[] = [
+    ...[frequencyColumn, ...AXES_OF[placement.coordinates].map((axis) => axisColumn(table, axis))].filter(
+      (column) => column !== undefined,
+    ),
+    ...readings.flatMap((reading): Wanted[] =>
+      isComplexText(table, reading)
+        ? ([0, 1] as const).map((part) => ({ index: reading.first.index, part }))
+        : columnsOf(reading).map(({ index, decade }) => ({ index, level: decade !== undefined, gaps })),
+    ),
+  ].map(({ index, ...rest }) => ("kind" in rest ? { index } : { index, ...rest }));
+  const numbers = new Numbers(table, wanted, source);
+  const { count, lines } = numbers.rows;
+  refuseMissingRows(table, numbers.rows);
+
+  let frequency: Samples["frequency"] = wide || frequencyColumn ? undefined : statedFrequency(table);
+  if (frequencyColumn) {
+    const { index, unit } = frequencyColumn;
+    numbers.refuseEmpty(index);
+    frequency = new Float64Array(count);
+    numbers.copy(index, unit ?? frequencyUnitOf(table, index, source, numbers.largest(index)), frequency, 0, 1);
+  }
+  const common = { file: table.file, coordinates: placement.coordinates, lines };
+  if (readings.length === 0) {
+    return [{ ...common, points: pointsOf(table, numbers, placement, source), components: {}, hasPhase: true }];
+  }
+
+  const phased = readings.map((reading) => columnsOf(reading).length === 2 || isComplexText(table, reading));
+  if (phased.includes(true) && phased.includes(false)) {
+    const name = quoted(table.header[readings[phased.indexOf(false)].first.index]);
+    throw headerError(
+      table,
+      `the column ${name} has no phase, though others do`,
+      'Add it, or skip the column with --columns "-=ITS NAME".',
+    );
+  }
+  const highest = readings.reduce((most, { first }) => Math.max(most, first.frequency?.value ?? 0), 0);
+  const pointSets = new Map<string, Float64Array>();
+  const blocks = new Map<string, Samples>();
+  for (const reading of readings) {
+    const { component, frequency: own, fixed, index } = reading.first;
+    const hertz = own && own.value * (own.unit ?? frequencyUnitOf(table, index, source, highest));
+    const curve = JSON.stringify(fixed ?? {});
+    const points =
+      pointSets.get(curve) ??
+      pointsOf(table, numbers, { ...placement, fixed: { ...placement.fixed, ...fixed } }, source);
+    const block = blocks.get(curve + hertz) ?? {
+      ...common,
+      points,
+      frequency: hertz ?? frequency,
+      components: {},
+      hasPhase: phased[0],
+    };
+    const name: Component = component ?? unnamedComponent(source);
+    block.components[name] = phasorsOf(table, numbers, reading, source);
+    pointSets.set(curve, points);
+    if (blocks.set(curve + hertz, block).size * count > LIMITS.scanRows) throw tooManyRows(table.file);
+  }
+  return [...blocks.values()];
+}

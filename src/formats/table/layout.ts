@@ -1,0 +1,177 @@
+import { InputError } from "../../system/errors.js";
+import { Lines } from "../lines.js";
+import {
+  headerSplits,
+  isComment,
+  isEmptyRow,
+  SEPARATORS,
+  type Separator,
+  splitCells,
+  withoutTrailing,
+} from "./cells.js";
+import { type DecimalMark, decimalMarkOf, isNumber } from "./numbers.js";
+
+/** A table of numbers somewhere in a text, found but not yet read. */
+export interface Table {
+  readonly file: string;
+  readonly text: string;
+  /** Everything above the first row of data: a title, an instrument's settings, the header. */
+  readonly preamble: string;
+  /** Empty strings where the file names no columns. */
+  readonly header: readonly string[];
+  readonly headerLine: number;
+  readonly firstLine: number;
+  readonly firstRow: readonly string[];
+  readonly separator: Separator;
+  readonly decimalMark: DecimalMark;
+}
+
+interface Line {
+  readonly text: string;
+  readonly number: number;
+  readonly start: number;
+}
+
+interface Candidate {
+  readonly header: readonly string[];
+  readonly headerLine: number;
+  readonly data: Line;
+  readonly cells: readonly string[];
+  readonly separator: Separator;
+  /** How many of the header's names are known. */
+  readonly score: number;
+}
+
+/** The header is sought within this many lines and characters of the top. */
+const SEARCHED_LINES = 2000;
+const SEARCHED_CHARACTERS = 2 ** 21;
+/** Only the leading cells of a very wide table decide whether a line is its header. */
+const SCORED_CELLS = 64;
+
+/** Each way to split a line that gives two numbers or more, the likeliest first. */
+function dataSplits(line: string): { separator: Separator; cells: string[] }[] {
+  return SEPARATORS.filter((separator) => separator === " " || line.includes(separator))
+    .map((separator) => {
+      const cells = splitCells(line, separator) ?? splitCells(`${line}"`, separator) ?? [];
+      const filled = cells.filter((cell) => cell !== "").slice(0, SCORED_CELLS);
+      const numbers = filled.filter(isNumber).length;
+      return { separator, cells, numbers, merit: 3 * numbers - filled.length };
+    })
+    .filter(({ numbers }) => numbers >= 2)
+    .sort((a, b) => b.merit - a.merit);
+}
+
+/** Names over units, or groups over names. A group's name holds until the next. */
+function stacked(upper: readonly string[], lower: readonly string[]): string[] {
+  let group = "";
+  return Array.from({ length: Math.max(upper.length, lower.length) }, (_, i) => {
+    group = upper[i] || (lower[i] ? group : "");
+    return `${group} ${lower[i] ?? ""}`.trim();
+  });
+}
+
+/** Every reading of the lines just above a row of data as its header, the preferred first. */
+function* headersFor(data: Line, above: readonly Line[]): Generator<Omit<Candidate, "score">> {
+  const splits = dataSplits(data.text);
+  if (splits.length === 0) return;
+  for (const [index, line] of above.entries()) {
+    for (const separator of SEPARATORS) {
+      for (const cells of headerSplits(line.text, separator)) {
+        if (cells.length < 2) continue;
+        const width = withoutTrailing(cells).length;
+        const sameWidth = splits.filter((split) => withoutTrailing(split.cells).length === width);
+        const own = (separator === " " ? sameWidth : splits).find((split) => split.separator === separator);
+        const split = own ?? sameWidth[0];
+        if (!split) continue;
+        const upper = index === 0 && above[1] ? headerSplits(above[1].text, separator)[0] : [];
+        const headers = upper.filter((cell) => cell !== "").length >= 2 ? [stacked(upper, cells), cells] : [cells];
+        for (const header of headers)
+          yield { ...split, header: withoutTrailing(header), headerLine: line.number, data };
+      }
+    }
+    if (!isComment(line.text)) return;
+  }
+}
+
+function* leadingLines(file: string, text: string): Generator<Line> {
+  const lines = new Lines({ file, text });
+  for (let line = lines.raw(); line !== undefined; line = lines.raw()) {
+    if (lines.line > SEARCHED_LINES || lines.start > SEARCHED_CHARACTERS) return;
+    if (!isEmptyRow(line)) yield { text: line, number: lines.line, start: lines.start };
+  }
+}
+
+function bestHeader(file: string, text: string, knows: (name: string) => boolean): Candidate | undefined {
+  const scoreOf = (cells: readonly string[]): number =>
+    cells.slice(0, SCORED_CELLS).filter((cell) => !isNumber(cell) && knows(cell)).length;
+  let best: Candidate | undefined;
+  let above: Line[] = [];
+  let run = 0;
+  for (const line of leadingLines(file, text)) {
+    const candidates = isComment(line.text) ? [] : [...headersFor(line, above)];
+    for (const candidate of candidates) {
+      const score = scoreOf(candidate.header);
+      if (score > (best?.score ?? 0) && scoreOf(candidate.cells) < 2) best = { ...candidate, score };
+    }
+    run = candidates.length > 0 ? run + 1 : 0;
+    if (best && (best.score >= Math.min(4, best.header.length) || run > 50)) break;
+    above = [line, ...above.slice(0, 3)];
+  }
+  return best;
+}
+
+/** The first row of numbers, of a given width if there is one, under whatever stands above it. */
+function firstData(file: string, text: string, width?: number): Omit<Candidate, "score"> | undefined {
+  let above: Line[] = [];
+  for (const line of leadingLines(file, text)) {
+    const split = isComment(line.text)
+      ? undefined
+      : dataSplits(line.text).find(
+          ({ cells }) => !width || [cells, withoutTrailing(cells)].some((c) => c.length === width),
+        );
+    const blank = split && { ...split, header: split.cells.map(() => ""), headerLine: line.number, data: line };
+    if (blank) return headersFor(line, above).next().value ?? blank;
+    above = [line];
+  }
+  return undefined;
+}
+
+function decimalMarkFrom(text: string, start: number, separator: Separator): DecimalMark {
+  const sample = text.slice(start, start + 2 ** 15);
+  if (!sample.includes(",") || (separator === "," && !sample.includes('"'))) return ".";
+  const rows = sample.split("\n").filter((row) => !isComment(row));
+  return decimalMarkOf(rows.flatMap((row) => splitCells(row, separator) ?? []));
+}
+
+/**
+ * Finds the header, separator and decimal mark. The header is the line, above a row of numbers, with the most names
+ * that `knows` accepts. `names` replaces it.
+ */
+export function findTable(
+  { file, text }: { readonly file: string; readonly text: string },
+  knows: (name: string) => boolean,
+  names?: readonly string[],
+): Table {
+  const found = names ? firstData(file, text, names.length) : (bestHeader(file, text, knows) ?? firstData(file, text));
+  if (!found) {
+    if (!/\S/.test(text)) throw new InputError("the file is empty", "Check that it was saved in full.", { file });
+    const problem = names
+      ? `no row has the ${names.length} cells that --columns names`
+      : "there are no rows of numbers";
+    throw new InputError(problem, "Check that the file is complete and in one of the formats of docs/formats.md.", {
+      file,
+    });
+  }
+  const { data, separator } = found;
+  return {
+    file,
+    text,
+    preamble: text.slice(0, data.start),
+    header: names ?? found.header,
+    headerLine: found.headerLine,
+    firstLine: data.number,
+    firstRow: found.cells,
+    separator,
+    decimalMark: decimalMarkFrom(text, data.start, separator),
+  };
+}

@@ -1,0 +1,154 @@
+import { InputError } from "../../system/errors.js";
+import { LIMITS } from "../../system/limits.js";
+import { countLines, tooManyRows } from "../lines.js";
+import { quoted } from "../text.js";
+import { isComment, isEmptyRow, splitCells, withoutTrailing } from "./cells.js";
+import type { Table } from "./layout.js";
+import { complexParts, isAmbiguous, isNanMark, isNumber, parseNumber } from "./numbers.js";
+import { readPlainRow } from "./plain-row.js";
+
+/** A column to read. */
+export interface Wanted {
+  readonly index: number;
+  /** Its cells are complex numbers, and this is the part to take. */
+  readonly part?: 0 | 1;
+  /** It holds decibels, where "-inf" is a null. */
+  readonly level?: boolean;
+  /** A solver wrote it, so "NaN" is a gap. */
+  readonly gaps?: boolean;
+}
+
+export interface Rows {
+  readonly count: number;
+  /** Row after row, one number for each wanted column. An empty cell is NaN. */
+  readonly values: Float64Array;
+  readonly lines: Int32Array;
+}
+
+const MOST_NUMBERS = 16 * LIMITS.scanRows;
+/** A quoted note may run over this many lines. */
+const LONGEST_NOTE = 50;
+/** Lines that are neither data nor blank cost more to read, so their number has a limit of its own. */
+const MOST_REMARKS = 100_000;
+
+function errorAt({ file }: Table, line: number, problem: string, remedy: string): InputError {
+  return new InputError(problem, remedy, { file, place: `line ${line}` });
+}
+
+function cellValue(table: Table, line: number, cell: string, { index, part, level, gaps }: Wanted): number {
+  if (cell === "" || (gaps && isNanMark(cell))) return Number.NaN;
+  if (level && /^-inf(inity)?$/i.test(cell)) return Number.NEGATIVE_INFINITY;
+  const text = part === undefined ? cell : (complexParts(cell) ?? [cell, "0"])[part];
+  const value = parseNumber(text, table.decimalMark);
+  const subject = `${quoted(cell)} in column ${quoted(table.header[index])}`;
+  if (Number.isNaN(value)) {
+    throw errorAt(
+      table,
+      line,
+      `${subject} is not a number`,
+      "Mend it, or leave a reading that was not measured empty.",
+    );
+  }
+  if (isAmbiguous(text, table.decimalMark)) {
+    const remedy = "Save the file with one decimal mark and no thousands separators.";
+    throw errorAt(table, line, `${subject} may have a decimal mark or a thousands separator`, remedy);
+  }
+  return value;
+}
+
+/** The cells of the row that starts at an offset, where it ends, and how many more lines its quotes ran over. */
+function rowAt(table: Table, start: number, line: number): { cells: string[]; end: number; extra: number } {
+  for (let extra = 0, from = start; extra <= LONGEST_NOTE && from <= table.text.length; extra++) {
+    const end = lineEnd(table.text, from);
+    const cells = splitCells(table.text.slice(start, end), table.separator);
+    if (cells) return { cells, end, extra };
+    from = end + 1;
+  }
+  throw errorAt(table, line, "a quote is never closed, so the file may be truncated", "Mend that line.");
+}
+
+function lineEnd(text: string, from: number): number {
+  const found = text.indexOf("\n", from);
+  return found < 0 ? text.length : found;
+}
+
+function refuseLongRow(table: Table, line: number, cells: readonly string[]): void {
+  const [count, width] = [withoutTrailing(cells).length, table.header.length];
+  if (count <= width) return;
+  const remedy =
+    table.separator === ","
+      ? "If its numbers have decimal commas, save the file with semicolons or tabs between cells."
+      : "Mend that line, or name every column with --columns.";
+  throw errorAt(table, line, `the row has ${count} cells but the header has ${width}`, remedy);
+}
+
+/** Reads some columns of every row. Comments, blank rows and repeats of the header are passed over. */
+export function readRows(table: Table, wanted: readonly Wanted[], warn: (message: string) => void): Rows {
+  const { text, file, header } = table;
+  const capacity = Math.min(countLines(text, table.preamble.length, file), LIMITS.scanRows + 1);
+  if (capacity * wanted.length > MOST_NUMBERS) throw tooManyRows(file);
+  const values = new Float64Array(capacity * wanted.length);
+  const lines = new Int32Array(capacity);
+  const slots = new Int32Array(header.length).fill(-1);
+  for (const [slot, { index }] of wanted.entries()) slots[index] = slot;
+  const needed = slots.findLastIndex((slot) => slot >= 0) + 1;
+  const shape = { separator: table.separator.charCodeAt(0), decimalMark: table.decimalMark === "," ? 44 : 46, slots };
+  const plain = wanted.every(({ part }) => part === undefined);
+  const above = new Set(table.preamble.split("\n").map((row) => row.trim()));
+  const short: { line: number; cells: number }[] = [];
+  let footer: { line: number; text: string } | undefined;
+  let count = 0;
+  let remarks = 0;
+
+  for (
+    let start = table.preamble.length, line = table.firstLine, end = 0;
+    start < text.length;
+    start = end + 1, line++
+  ) {
+    end = lineEnd(text, start);
+    if (end === start) continue;
+    const base = count * wanted.length;
+    const stop = text.charCodeAt(end - 1) === 13 ? end - 1 : end;
+    const commented = slots[0] < 0 && isComment(text.slice(start, start + 16));
+    lines[count] = line;
+    if (commented || !plain || !readPlainRow(text, start, stop, shape, values, base)) {
+      const row = text.slice(start, end).trim();
+      if (isEmptyRow(row)) continue;
+      const found = isComment(row) || above.has(row.replace("\ufeff", "")) ? undefined : rowAt(table, start, line);
+      if (!found?.cells.some((cell, i) => slots[i] >= 0 && isNumber(cell))) {
+        if (++remarks > MOST_REMARKS)
+          throw errorAt(table, line, "most lines are not data", "Check that this is the right file.");
+        if (found) footer ??= { line, text: row };
+        continue;
+      }
+      refuseLongRow(table, line, found.cells);
+      if (found.cells.length < needed) {
+        short.push({ line, cells: found.cells.length });
+        // Between spaces nothing tells which cell is missing, and a last line without an ending has been cut.
+        if (table.separator === " " || found.end === text.length) {
+          short.splice(0, short.length - 1);
+          break;
+        }
+      }
+      for (const [slot, column] of wanted.entries()) {
+        values[base + slot] = cellValue(table, line, found.cells[column.index] ?? "", column);
+      }
+      [end, line] = [found.end, line + found.extra];
+    }
+    if (footer)
+      throw errorAt(table, footer.line, `${quoted(footer.text)} is not a row of numbers`, "Mend or remove that line.");
+    if (++count > LIMITS.scanRows) throw tooManyRows(file);
+  }
+
+  // Many short rows are a writer's way of leaving out empty cells. One alone is damage.
+  if (short.length === 1) {
+    const problem = `the row is truncated: it has ${short[0].cells} of ${header.length} cells`;
+    throw errorAt(table, short[0].line, problem, "Copy or export the file again, or mend that line.");
+  }
+  if (short.length > 1)
+    warn(`${short.length} rows, from line ${short[0].line}, end early; their last cells count as empty`);
+  if (footer) warn(`the text from line ${footer.line} on, ${quoted(footer.text)}, is not data and was left out`);
+  if (count === 0)
+    throw errorAt(table, table.firstLine, "there are no rows of numbers", "Check that this is the right file.");
+  return { count, values: values.subarray(0, count * wanted.length), lines: lines.subarray(0, count) };
+}

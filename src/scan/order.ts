@@ -1,0 +1,54 @@
+/** The first index of an ascending array whose value is at least `value`; the last index if none is. */
+export function firstAtLeast(ascending: ArrayLike<number>, value: number): number {
+  let low = 0;
+  let high = ascending.length - 1;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (ascending[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The different values of an array, ascending. */
+export function distinctValues(values: Float64Array): Float64Array {
+  const sorted = values.toSorted();
+  let count = 0;
+  for (let i = 0; i < sorted.length; i++) if (i === 0 || sorted[i] !== sorted[count - 1]) sorted[count++] = sorted[i];
+  return sorted.slice(0, count);
+}
+
+/** Negative, zero or positive as row a comes before, with or after row b. The first key counts most. */
+export function compareRows(keys: readonly Float64Array[], a: number, b: number): number {
+  for (let k = 0; k < keys.length; k++) {
+    const difference = keys[k][a] - keys[k][b];
+    if (difference !== 0) return difference;
+  }
+  return 0;
+}
+
+/** Row numbers in ascending order of some keys; equal rows keep their order. A counting sort, key by key. */
+export function sortedOrder(keys: readonly Float64Array[]): Int32Array {
+  const count = keys[0].length;
+  let order = new Int32Array(count);
+  let sorted = true;
+  for (let row = 1; row < count; row++) {
+    order[row] = row;
+    sorted &&= compareRows(keys, row - 1, row) <= 0;
+  }
+  if (sorted) return order;
+  let next = new Int32Array(count);
+  const ranks = new Int32Array(count);
+  for (const key of keys.toReversed()) {
+    const distinct = distinctValues(key);
+    const starts = new Int32Array(distinct.length + 1);
+    for (let row = 0; row < count; row++) {
+      ranks[row] = firstAtLeast(distinct, key[row]);
+      starts[ranks[row] + 1]++;
+    }
+    for (let rank = 1; rank < starts.length; rank++) starts[rank] += starts[rank - 1];
+    for (let i = 0; i < count; i++) next[starts[ranks[order[i]]]++] = order[i];
+    [order, next] = [next, order];
+  }
+  return order;
+}
