@@ -1,0 +1,39 @@
+import { InputError } from "../src/system/errors.js";
+
+/** Row-major: feature j of row i is `values[i * names.length + j]`. */
+export interface FeatureMatrix {
+  readonly names: readonly string[];
+  readonly values: Float64Array;
+}
+
+/** The number of rows. Refuses a matrix with a partial row or a NaN. */
+export function checkedRowCount({ names, values }: FeatureMatrix): number {
+  if (names.length === 0 || values.length % names.length !== 0) {
+    const problem = `${values.length} values do not fill rows of ${names.length} features`;
+    throw new InputError(problem, "Give every row a value for each feature.");
+  }
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isNaN(values[i])) continue;
+    const place = `row ${Math.floor(i / names.length)}`;
+    throw new InputError(`feature "${names[i % names.length]}" is not a number`, "Give it a value.", { place });
+  }
+  return values.length / names.length;
+}
+
+/** The given rows of a row-major matrix that is `width` wide. */
+export function selectRows(values: Float64Array, width: number, rows: ArrayLike<number>): Float64Array {
+  const selected = new Float64Array(rows.length * width);
+  for (let i = 0; i < rows.length; i++) {
+    for (let j = 0; j < width; j++) selected[i * width + j] = values[rows[i] * width + j];
+  }
+  return selected;
+}
+
+/** The column of each row's largest value; the first of equals. */
+export function largestInRows(values: Float64Array, width: number): Int32Array {
+  return Int32Array.from({ length: values.length / width }, (_, i) => {
+    let best = 0;
+    for (let j = 1; j < width; j++) if (values[i * width + j] > values[i * width + best]) best = j;
+    return best;
+  });
+}

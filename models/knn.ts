@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { neighbourSearch } from "./kd-tree.js";
+import { numbersSchema, type Sample, type Scorer, type Shape } from "./learner.js";
+
+export const knnSchema = z.strictObject({
+  kind: z.literal("knn"),
+  neighbours: z.int().positive(),
+  rows: numbersSchema,
+  labels: z.array(z.int().nonnegative()).readonly(),
+  weights: z.array(z.number().positive()).readonly(),
+});
+export type Knn = Readonly<z.infer<typeof knnSchema>>;
+
+/** Added to a squared distance, so that rows which coincide with the query share the whole vote. */
+const COINCIDENT = 1e-12;
+/** Added to a class's share of the vote, which keeps the logarithm of no votes finite. */
+const VOTE_FLOOR = 0.01;
+
+export function fitKnn({ rows, labels, weights }: Sample, neighbours: number): Knn {
+  return {
+    kind: "knn",
+    neighbours: Math.min(neighbours, labels.length),
+    rows: Array.from(rows),
+    labels: Array.from(labels),
+    weights: Array.from(weights, (weight) => Number(weight.toPrecision(3))),
+  };
+}
+
+export function knnFits({ neighbours, rows, labels, weights }: Knn, { width, classes }: Shape): boolean {
+  return (
+    rows.length === labels.length * width &&
+    weights.length === labels.length &&
+    neighbours <= labels.length &&
+    labels.every((label) => label < classes)
+  );
+}
+
+/** Each neighbour votes with its weight over its squared distance. The score is the logarithm of a class's share. */
+export function knnScorer(knn: Knn, { width, classes }: Shape): Scorer {
+  const search = neighbourSearch(Float64Array.from(knn.rows), width, knn.neighbours);
+  const labels = Int32Array.from(knn.labels);
+  const weights = Float64Array.from(knn.weights);
+  return (rows) => {
+    const scores = new Float64Array((rows.length / width) * classes);
+    for (let offset = 0, first = 0; offset < rows.length; offset += width, first += classes) {
+      const { indices, squaredDistances } = search(rows, offset);
+      let total = 0;
+      for (let n = 0; n < indices.length; n++) {
+        const vote = weights[indices[n]] / (squaredDistances[n] + COINCIDENT);
+        scores[first + labels[indices[n]]] += vote;
+        total += vote;
+      }
+      for (let c = first; c < first + classes; c++) scores[c] = Math.log(scores[c] / total + VOTE_FLOOR);
+    }
+    return scores;
+  };
+}
