@@ -39,8 +39,12 @@ export interface Board {
   readonly vias: readonly Via[];
   /** Holes that are meant to have no barrel. They are never diagnosed. */
   readonly unplatedHoles: readonly Hole[];
+  /** Plated holes of connectors, pins and screws, which CAD files hold beside the vias. They are never diagnosed. */
+  readonly componentHoles?: readonly Hole[];
   /** The first is driven. Empty when the files name none. */
   readonly ports: readonly Port[];
+  /** What the reader assumed or dropped, for the user to see. */
+  readonly warnings?: readonly string[];
 }
 
 /** A board as its files give it. Gerber files, for one, say nothing of the substrate. */
@@ -48,4 +52,9 @@ export interface BoardDraft extends Omit<Board, "thickness" | "permittivity" | "
   readonly thickness?: number;
   readonly permittivity?: number;
   readonly lossTangent?: number;
+}
+
+/** Every drilled hole: the vias, then the others. */
+export function holesOf(board: Pick<Board, "vias" | "unplatedHoles" | "componentHoles">): Hole[] {
+  return [...board.vias, ...board.unplatedHoles, ...(board.componentHoles ?? [])];
 }

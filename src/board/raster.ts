@@ -1,4 +1,4 @@
-import type { Board, Face, Polygon } from "./board.js";
+import { type BoardDraft, type Face, holesOf, type Polygon } from "./board.js";
 import { circle } from "./polygon.js";
 
 /**
@@ -106,15 +106,15 @@ export function polygonShare(
   return shares;
 }
 
-/** The share of each cell under copper, 0 to 1. With `holes: false`, vias and unplated holes count as undrilled. */
+/** The share of each cell under copper, 0 to 1. With `holes: false`, the board counts as undrilled. */
 export function copperShare(
-  board: Pick<Board, "copper" | "vias" | "unplatedHoles">,
+  board: Pick<BoardDraft, "copper" | "vias" | "unplatedHoles" | "componentHoles">,
   face: Face,
   grid: CellGrid,
   { holes = true }: { readonly holes?: boolean } = {},
 ): Float32Array {
   const { pours, clearances } = board.copper[face];
-  const drilled = holes ? [...board.vias, ...board.unplatedHoles] : [];
+  const drilled = holes ? holesOf(board) : [];
   const discs = drilled.map(({ x, y, diameter }) => circle([x, y], diameter, HOLE_SIDES));
   return polygonShare(pours, grid, [...clearances, ...discs]);
 }

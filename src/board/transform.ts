@@ -1,6 +1,6 @@
-import type { Board, CopperLayer, Hole, Point, Polygon } from "./board.js";
+import type { BoardDraft, CopperLayer, Hole, Point, Polygon } from "./board.js";
 
-function mapBoard(board: Board, map: (point: Point) => Point): Board {
+function mapBoard<B extends BoardDraft>(board: B, map: (point: Point) => Point): B {
   const polygon = (points: Polygon): Polygon => points.map(map);
   const layer = ({ pours, clearances }: CopperLayer): CopperLayer => ({
     pours: pours.map(polygon),
@@ -16,21 +16,22 @@ function mapBoard(board: Board, map: (point: Point) => Point): Board {
     copper: { top: layer(board.copper.top), bottom: layer(board.copper.bottom) },
     vias: board.vias.map(hole),
     unplatedHoles: board.unplatedHoles.map(hole),
+    ...(board.componentHoles && { componentHoles: board.componentHoles.map(hole) }),
     ports: board.ports.map(({ from, to }) => ({ from: map(from), to: map(to) })),
   };
 }
 
-export function moveBoard(board: Board, [dx, dy]: Point): Board {
+export function moveBoard<B extends BoardDraft>(board: B, [dx, dy]: Point): B {
   return mapBoard(board, ([x, y]) => [x + dx, y + dy]);
 }
 
 /** Anticlockwise as seen from the top, by an angle in radians. */
-export function turnBoard(board: Board, angle: number, [cx, cy]: Point = [0, 0]): Board {
+export function turnBoard<B extends BoardDraft>(board: B, angle: number, [cx, cy]: Point = [0, 0]): B {
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   return mapBoard(board, ([x, y]) => [cx + cos * (x - cx) - sin * (y - cy), cy + sin * (x - cx) + cos * (y - cy)]);
 }
 
 /** Negates one coordinate. Each face keeps its copper, so this is a mirror image and not the board turned over. */
-export function mirrorBoard(board: Board, coordinate: "x" | "y"): Board {
+export function mirrorBoard<B extends BoardDraft>(board: B, coordinate: "x" | "y"): B {
   return mapBoard(board, ([x, y]) => (coordinate === "x" ? [0 - x, y] : [x, 0 - y]));
 }
