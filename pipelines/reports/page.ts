@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
-import { axisTitle, formatNumber } from "../../src/plot/axis.js";
-import { type Content, type Html, html, trusted } from "../../src/plot/html.js";
+import { type Content, html, trusted } from "../../src/plot/html.js";
 import { packagePath, VERSION } from "../../src/system/package.js";
 import { PAGE_STYLE } from "./style.js";
+
+export * from "./blocks.js";
 
 export interface Page {
   readonly title: string;
@@ -13,18 +14,6 @@ export interface Page {
   /** CSS of this page alone. Never a user's text. */
   readonly style?: string;
 }
-
-export type Tone = "good" | "bad" | "caution";
-
-export interface Column {
-  readonly label: string;
-  readonly unit?: string;
-  /** Decimals for the column's numbers. By default, six significant figures at most. */
-  readonly digits?: number;
-}
-
-/** A number is formatted and aligned right, and null is a dash. Other content may state the value that it sorts by. */
-export type Cell = string | number | null | Html | { readonly content: Content; readonly sortBy: number };
 
 /** The browser itself then refuses any request, whatever a page holds. */
 const OFFLINE_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
@@ -40,61 +29,4 @@ export function renderPage({ title, subtitle, body, scripts = [], style = "" }: 
 <main>${body}</main><footer>Made by nearscope ${VERSION}.</footer>
 ${code.map((script) => html`<script>${trusted(script)}</script>`)}</body></html>
 `.toString();
-}
-
-export function section(title: string, ...content: Content[]): Html {
-  return html`<section><h2>${title}</h2>${content}</section>\n`;
-}
-
-export function paragraph(...content: Content[]): Html {
-  return html`<p>${content}</p>`;
-}
-
-export function figure(plot: Content, caption: Content): Html {
-  return html`<figure>${plot}<figcaption>${caption}</figcaption></figure>`;
-}
-
-/** Side by side where there is room, and stacked on a phone. */
-export function columns(...items: Content[]): Html {
-  return html`<div class="columns">${items.map((item) => item && html`<div>${item}</div>`)}</div>`;
-}
-
-/** Headline figures. Each value carries its unit. */
-export function facts(items: readonly (readonly [label: string, value: Content, tone?: Tone])[]): Html {
-  const entries = items.map(
-    ([label, value, tone]) => html`<div class="${tone}"><dt>${label}</dt><dd>${value}</dd></div>`,
-  );
-  return html`<dl class="facts">${entries}</dl>`;
-}
-
-export function badge(text: string, tone?: Tone): Html {
-  return html`<span class="badge ${tone}">${text}</span>`;
-}
-
-export function notice(content: Content, tone: Tone = "caution"): Html {
-  return html`<div class="notice ${tone}">${content}</div>`;
-}
-
-/** Each distinct warning once; nothing when there are none. */
-export function warningList(warnings: readonly string[]): Content {
-  const items = [...new Set(warnings)].map((warning) => html`<li>${warning}</li>`);
-  return items.length > 0 && notice(html`<strong>Warnings</strong><ul>${items}</ul>`);
-}
-
-function tableCell(cell: Cell, { digits }: Column): Html {
-  if (cell === null || typeof cell === "number") {
-    return html`<td class="number" data-sort="${cell}">${formatNumber(cell, digits)}</td>`;
-  }
-  if (typeof cell === "object" && "sortBy" in cell) return html`<td data-sort="${cell.sortBy}">${cell.content}</td>`;
-  return html`<td>${cell}</td>`;
-}
-
-/** A table that sorts by any column when its heading is pressed. */
-export function table(heads: readonly Column[], rows: readonly (readonly Cell[])[], id?: string): Html {
-  const headings = heads.map(({ label, unit = "" }, i) => {
-    const numeric = rows.some((row) => row[i] === null || typeof row[i] === "number");
-    return html`<th class="${numeric && "number"}"><button type="button">${axisTitle({ label, unit })}</button></th>`;
-  });
-  const body = rows.map((row) => html`<tr>${row.map((cell, i) => tableCell(cell, heads[i]))}</tr>\n`);
-  return html`<div class="table"><table${id && html` id="${id}"`}><thead><tr>${headings}</tr></thead><tbody>${body}</tbody></table></div>`;
 }

@@ -1,3 +1,5 @@
+import { type Content, html } from "../../../../src/plot/html.js";
+
 /** The element that the page is known to hold. */
 export function element<T extends Element = HTMLElement>(selector: string, within: ParentNode = document): T {
   const found = within.querySelector<T>(selector);
@@ -8,4 +10,9 @@ export function element<T extends Element = HTMLElement>(selector: string, withi
 /** What `jsonData` put in the page. */
 export function pageData<T>(id: string): T {
   return JSON.parse(element(`#${id}`).textContent ?? "");
+}
+
+/** Replaces what an element holds. Strings stay text. */
+export function fill(selector: string, content: Content): void {
+  element(selector).innerHTML = html`${content}`.toString();
 }

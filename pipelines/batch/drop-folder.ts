@@ -1,0 +1,56 @@
+import { statSync } from "node:fs";
+
+/** A file that looks unfinished is taken as it is after this many settling times. */
+const PATIENCE = 5;
+
+interface Sighting {
+  /** Changes whenever the file does. */
+  readonly stamp: string;
+  /** When the stamp was first seen, in ms. */
+  readonly since: number;
+  state: "settling" | "doubtful" | "taken";
+}
+
+/** Decides when files that another program is writing are complete. It polls, since shares send no change events. */
+export class DropFolder {
+  readonly #settleMs: number;
+  readonly #looksWhole: (path: string) => Promise<boolean>;
+  #sightings = new Map<string, Sighting>();
+
+  constructor(settleMs: number, looksWhole: (path: string) => Promise<boolean>) {
+    this.#settleMs = settleMs;
+    this.#looksWhole = looksWhole;
+  }
+
+  /** Those of the files now present that have become complete. A file comes back only after it changes. */
+  async completed(paths: readonly string[], now: number): Promise<string[]> {
+    const before = this.#sightings;
+    this.#sightings = new Map();
+    const complete: string[] = [];
+    for (const path of paths) {
+      const stamp = stampOf(path);
+      const earlier = before.get(path);
+      const sighting: Sighting = earlier?.stamp === stamp ? earlier : { stamp, since: now, state: "settling" };
+      this.#sightings.set(path, sighting);
+      const quiet = (now - sighting.since) / this.#settleMs;
+      if (sighting.state === "taken" || quiet < 1) continue;
+      if (quiet < PATIENCE && (sighting.state === "doubtful" || !(await this.#looksWhole(path)))) {
+        sighting.state = "doubtful";
+      } else {
+        sighting.state = "taken";
+        complete.push(path);
+      }
+    }
+    return complete;
+  }
+}
+
+function stampOf(path: string): string {
+  try {
+    const { size, mtimeMs, ino } = statSync(path);
+    return `${size} ${mtimeMs} ${ino}`;
+  } catch {
+    // It has just gone, or is locked. If that lasts, reading it will name the cause.
+    return "unreadable";
+  }
+}

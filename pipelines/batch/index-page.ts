@@ -1,0 +1,39 @@
+import type { Board } from "../../src/board/board.js";
+import { type LotView, lotPage } from "../reports/diagnosis/lot-page.js";
+import type { UnitView } from "../reports/diagnosis/page-data.js";
+import { readPictures, unitView } from "../reports/diagnosis/unit-page.js";
+import type { BatchSummary } from "./outcome.js";
+import type { OutputFolder } from "./output-folder.js";
+import { mostUrgentFirst } from "./urgency.js";
+
+/** The batch page holds the maps of this many units at most, and takes no more once they fill this many bytes. */
+const MOST_MAPS = 40;
+const MOST_MAP_BYTES = 6 * 2 ** 20;
+
+/** Builds the batch page from the files on disk, one unit at a time, so that no more than it shows is in memory. */
+export async function indexPage(
+  board: Board,
+  summary: BatchSummary,
+  folder: OutputFolder,
+  note?: string,
+): Promise<string> {
+  const tallies = new Map(board.vias.map((via) => [via.id, { via, defective: 0, untested: 0, sound: 0 }]));
+  const views: UnitView[] = [];
+  let provenance: LotView["provenance"];
+  let bytes = 0;
+  for (const { unit, verdict } of mostUrgentFirst(summary.units)) {
+    const result = verdict === "error" ? undefined : await folder.result(unit);
+    if (!result) continue;
+    provenance ??= result;
+    for (const { id, status } of result.vias) {
+      const tally = tallies.get(id);
+      if (tally) tally[status]++;
+    }
+    const pictures =
+      views.length < MOST_MAPS && bytes < MOST_MAP_BYTES && readPictures(folder.pagePath(unit), result, note);
+    if (!pictures) continue;
+    views.push(unitView(result, pictures));
+    bytes += JSON.stringify(views.at(-1)).length;
+  }
+  return lotPage({ board, summary, tallies: [...tallies.values()], views, provenance, note });
+}

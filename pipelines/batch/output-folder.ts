@@ -1,0 +1,99 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { withFile, writeWhole } from "../../src/formats/files.js";
+import { InputError } from "../../src/system/errors.js";
+import { DIAGNOSIS_DATA_ID } from "../reports/diagnosis/page-data.js";
+import { readResult, type UnitResult } from "./result-file.js";
+import type { UnitWork } from "./unit-runner.js";
+
+export const UNIT_PAGES = "units";
+
+/** The name under which `writeWhole` prepares a file. */
+const PARTIAL_FILE = /^\..*\.[0-9a-f-]{36}\.tmp$/s;
+
+function remove(path: string): void {
+  withFile(path, () => rmSync(path, { force: true }));
+}
+
+function holds(path: string, text: string): boolean {
+  return existsSync(path) && withFile(path, () => readFileSync(path)).includes(text);
+}
+
+/** The files of a batch. Only the main thread writes them. */
+export class OutputFolder {
+  readonly path: string;
+  readonly summaryPath: string;
+  readonly indexPath: string;
+  readonly junitPath: string | undefined;
+  readonly #leftovers: string[];
+
+  constructor(path: string, junit: string | undefined) {
+    this.path = resolve(path);
+    this.summaryPath = join(this.path, "summary.csv");
+    this.indexPath = join(this.path, "index.html");
+    this.junitPath = junit && resolve(junit);
+    withFile(path, () => mkdirSync(path, { recursive: true }));
+    this.#leftovers = [this.path, join(this.path, UNIT_PAGES)].filter(existsSync).flatMap((folder) =>
+      withFile(folder, () => readdirSync(folder))
+        .filter((name) => PARTIAL_FILE.test(name))
+        .map((name) => join(folder, name)),
+    );
+  }
+
+  resultPath(unit: string): string {
+    return join(this.path, `${unit}.json`);
+  }
+
+  pagePath(unit: string): string {
+    return join(this.path, UNIT_PAGES, `${unit}.html`);
+  }
+
+  /** The units that have a JSON file here. */
+  units(): string[] {
+    const names = withFile(this.path, () => readdirSync(this.path));
+    return names.filter((name) => name.endsWith(".json")).map((name) => name.slice(0, -".json".length));
+  }
+
+  /** Undefined if it is missing or damaged, and so has to be made again. */
+  async result(unit: string): Promise<UnitResult | undefined> {
+    try {
+      return await readResult(this.resultPath(unit));
+    } catch (error) {
+      if (error instanceof InputError) return undefined;
+      throw error;
+    }
+  }
+
+  /** Whether a file is the JUnit XML that an earlier run wrote. */
+  isJunit(path: string): boolean {
+    return path === this.junitPath && holds(path, '<testsuites name="nearscope"');
+  }
+
+  /**
+   * The result goes last, as it marks the unit done. A scan that is now refused loses its old files, which may say
+   * "pass"; those of a scan that has been taken away are all that is left of it, and stay.
+   */
+  store({ outcome: { unit, scan }, result, page }: UnitWork): void {
+    if (!result && !existsSync(scan)) return;
+    if (page) writeWhole(this.pagePath(unit), page);
+    else remove(this.pagePath(unit));
+    if (result) writeWhole(this.resultPath(unit), result);
+    else remove(this.resultPath(unit));
+  }
+
+  removeIndex(): void {
+    if (holds(this.indexPath, `id="${DIAGNOSIS_DATA_ID}"`)) remove(this.indexPath);
+  }
+
+  /** Before results change, so that an interrupted run leaves no summary of results that are gone. */
+  removeSummaries(): void {
+    this.removeIndex();
+    remove(this.summaryPath);
+    if (this.junitPath && this.isJunit(this.junitPath)) remove(this.junitPath);
+  }
+
+  /** Removes what a killed run left half written. By now, a run that is still alive has renamed its own. */
+  removeLeftovers(): void {
+    for (const path of this.#leftovers.splice(0)) remove(path);
+  }
+}

@@ -1,0 +1,66 @@
+import { existsSync } from "node:fs";
+import { readModel, SHIPPED_MODEL_PATH } from "../../models/model-file.js";
+import type { Board } from "../../src/board/board.js";
+import { readBoard } from "../../src/formats/board/read.js";
+import { listScans, readScan } from "../../src/formats/scan/read.js";
+import type { Scan } from "../../src/scan/scan.js";
+import { VERSION } from "../../src/system/package.js";
+import type { DiagnoserOptions } from "../diagnosis/diagnoser.js";
+import { recordInput, sha256 } from "./hashes.js";
+import { type BatchSettings, settingsOf } from "./options.js";
+import type { InputRecord, Provenance } from "./result-file.js";
+
+/** What the units of a batch share, read once. */
+export interface Setup {
+  readonly settings: BatchSettings;
+  readonly board: Board;
+  readonly diagnoserOptions: DiagnoserOptions;
+  /** The files that were read. */
+  readonly inputPaths: readonly string[];
+  provenanceOf(scan: InputRecord): Provenance;
+}
+
+/** Keys in order and nothing undefined, so that equal options give equal text. */
+function canonical<T>(data: T): T {
+  const sorted = (_: string, value: unknown): unknown =>
+    value && typeof value === "object" && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  return JSON.parse(JSON.stringify(data, sorted));
+}
+
+export async function loadSetup(given: BatchSettings): Promise<Setup> {
+  const settings = settingsOf(given);
+  const { board: boardPath, model: modelPath = SHIPPED_MODEL_PATH, golden: goldenPaths = [], ...options } = settings;
+  const { scanOptions, boardOptions, ...tuning } = options;
+  const factor = scanOptions?.probeFactor;
+  // Hashing comes before reading: a file that changes in between then looks changed to the next run.
+  const inputs = {
+    board: recordInput(boardPath),
+    model: recordInput(modelPath),
+    golden: (goldenPaths.length > 0 ? await listScans(goldenPaths) : []).map(recordInput),
+    ...(typeof factor === "string" && existsSync(factor) && { probe_factor: recordInput(factor) }),
+  };
+  const board = await readBoard(boardPath, boardOptions);
+  const model = await readModel(modelPath);
+  const golden: Scan[] = [];
+  for (const { path } of inputs.golden) golden.push(await readScan(path, scanOptions));
+
+  const records = Object.values(inputs).flat();
+  const versions = { nearscope_version: VERSION, model_version: model.version };
+  const recorded = canonical(options);
+  // The board as read stands for any of its files that lie in subfolders.
+  const shared = sha256(JSON.stringify([versions, records.map((record) => record.sha256), recorded, board]));
+  return {
+    settings,
+    board,
+    diagnoserOptions: { ...tuning, model, golden: golden.length > 0 ? golden : undefined },
+    inputPaths: records.map(({ path }) => path),
+    provenanceOf: (scan) => ({
+      ...versions,
+      inputs: { scan, ...inputs },
+      options: recorded,
+      fingerprint: sha256(shared + scan.sha256),
+    }),
+  };
+}

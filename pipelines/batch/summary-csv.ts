@@ -1,0 +1,33 @@
+import { type CsvCell, csvText } from "../../src/formats/csv-writer.js";
+import type { UnitOutcome } from "./outcome.js";
+import { remarksOn } from "./urgency.js";
+
+export const SUMMARY_HEADER = [
+  "unit",
+  "verdict",
+  "defective_count",
+  "defective_vias",
+  "untested_count",
+  "coverage",
+  "top_score",
+  "scan",
+  "remarks",
+] as const;
+
+function row(outcome: UnitOutcome): CsvCell[] {
+  const findings =
+    outcome.verdict === "error"
+      ? [null, null, null, null, null]
+      : [
+          outcome.defective.length,
+          outcome.defective.join(" "),
+          outcome.untestedCount,
+          outcome.coverage,
+          outcome.topScore,
+        ];
+  return [outcome.unit, outcome.verdict, ...findings, outcome.scan, remarksOn(outcome).join(" ")];
+}
+
+export function summaryCsv(units: readonly UnitOutcome[]): string {
+  return csvText(SUMMARY_HEADER, units.map(row));
+}

@@ -1,0 +1,45 @@
+import { readScan } from "../../src/formats/scan/read.js";
+import { createDiagnoser } from "../diagnosis/diagnoser.js";
+import { recordInput } from "./hashes.js";
+import { diagnosedUnit, refusedUnit, type Unit, type UnitOutcome } from "./outcome.js";
+import { RESULT_FORMAT, RESULT_VERSION, resultText, type UnitResult } from "./result-file.js";
+import type { Setup } from "./setup.js";
+
+/** A unit's outcome with the text of its files, for the main thread to write. */
+export interface UnitWork {
+  readonly outcome: UnitOutcome;
+  readonly result?: string;
+  readonly page?: string;
+}
+
+/** Never rejects: whatever goes wrong with one scan is its outcome. */
+export type UnitRunner = (unit: Unit) => Promise<UnitWork>;
+
+/** Present when pages are wanted. */
+export interface PageOptions {
+  readonly note?: string;
+}
+
+export async function createUnitRunner(setup: Setup, pageOptions: PageOptions | undefined): Promise<UnitRunner> {
+  const diagnoser = await createDiagnoser(setup.board, setup.diagnoserOptions);
+  const pages = pageOptions && (await import("../reports/diagnosis/unit-page.js"));
+  return async (unit) => {
+    try {
+      const provenance = setup.provenanceOf(recordInput(unit.scan));
+      const scan = await readScan(unit.scan, setup.settings.scanOptions);
+      const diagnosis = diagnoser.diagnose(scan);
+      const result: UnitResult = {
+        format: RESULT_FORMAT,
+        version: RESULT_VERSION,
+        unit: unit.unit,
+        ...diagnosis,
+        warnings: [...new Set([...scan.warnings, ...diagnosis.warnings])],
+        ...provenance,
+      };
+      const page = pages?.unitPage(setup.board, result, diagnoser.images(scan), pageOptions?.note);
+      return { outcome: diagnosedUnit(result, false), result: resultText(result), page };
+    } catch (error) {
+      return { outcome: refusedUnit(unit, error) };
+    }
+  };
+}

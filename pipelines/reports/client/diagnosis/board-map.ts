@@ -1,0 +1,138 @@
+import { frameAxes, MARGIN, toPixel, viewBox } from "../../../../src/plot/frame.js";
+import { type Content, html } from "../../../../src/plot/html.js";
+import type { ViaResult } from "../../../diagnosis/result.js";
+import { boardFrame, boardTransform, fitViewport, markAt, type Viewport } from "../../diagnosis/board-frame.js";
+import type { Extent } from "../../diagnosis/page-data.js";
+import { viaSymbol } from "../../diagnosis/symbols.js";
+import { element, fill } from "../shared/document.js";
+import { viaDetails } from "./details.js";
+import { followGestures, type Pixel } from "./gestures.js";
+import type { Layer } from "./layers.js";
+
+const MAX_HEIGHT = 480;
+const MAX_ZOOM = 40;
+/** How near to a via's rim a pointer must come, in pixels. */
+const REACH = 10;
+
+/** The zoomable map of one unit: a layer, a mark on each via, axes, and the details of the via pointed at. */
+export class BoardMap {
+  readonly #svg = element<SVGSVGElement>("#map");
+  readonly #tooltip = element("#tooltip");
+  readonly #extent: Extent;
+  readonly #diameters: ReadonlyMap<string, number>;
+  #vias: readonly ViaResult[] = [];
+  #chosen: ViaResult | undefined;
+  #zoom = 1;
+  #centre: readonly [number, number] = [0, 0];
+
+  constructor(extent: Extent, diametersMm: ReadonlyMap<string, number>) {
+    this.#extent = extent;
+    this.#diameters = diametersMm;
+    followGestures(this.#svg, {
+      zoom: (factor, about) => this.zoomBy(factor, about),
+      pan: (dx, dy) => this.#moveTo(this.#zoom, -dx, -dy),
+      point: (at) => this.#choose(at && this.#viaNear(at)),
+    });
+    addEventListener("resize", () => this.#draw());
+  }
+
+  show(layer: Layer, vias: readonly ViaResult[]): void {
+    if (vias !== this.#vias) this.#chosen = undefined;
+    this.#vias = vias;
+    element("#window").setAttribute("class", layer.kind);
+    fill("#layer", layer.markup);
+    this.#draw();
+  }
+
+  /** A factor of zero shows the whole board again. */
+  zoomBy(factor: number, about?: Pixel): void {
+    const { width, height } = this.#viewport();
+    const zoom = Math.min(MAX_ZOOM, Math.max(1, this.#zoom * factor));
+    const [x, y] = about ?? [width / 2, height / 2];
+    const shrink = 1 - this.#zoom / zoom;
+    this.#moveTo(zoom, (x - width / 2) * shrink, (y - height / 2) * shrink);
+  }
+
+  /** Brings a via into view and shows its details. */
+  reveal(via: ViaResult): void {
+    this.#centre = [via.x_mm, via.y_mm];
+    this.#chosen = via;
+    this.#draw();
+    this.#svg.scrollIntoView({ block: "nearest" });
+  }
+
+  /** The centre is held back so that the view never leaves the extent. */
+  #viewport(): Viewport {
+    const width = Math.max(100, element("#stage").clientWidth - MARGIN.left - MARGIN.right);
+    const whole = fitViewport(this.#extent, width, MAX_HEIGHT);
+    const scale = whole.scale * this.#zoom;
+    const held = (axis: 0 | 1, pixels: number): number => {
+      const slack = Math.max(0, (this.#extent[axis + 2] - this.#extent[axis] - pixels / scale) / 2);
+      return Math.min(whole.centre[axis] + slack, Math.max(whole.centre[axis] - slack, this.#centre[axis]));
+    };
+    return { ...whole, scale, centre: [held(0, whole.width), held(1, whole.height)] };
+  }
+
+  /** Shifts the centre by pixels of the present view, then takes the new zoom. */
+  #moveTo(zoom: number, dx: number, dy: number): void {
+    const { centre, scale } = this.#viewport();
+    this.#centre = [centre[0] + dx / scale, centre[1] - dy / scale];
+    this.#zoom = zoom;
+    this.#draw();
+  }
+
+  #radius(via: ViaResult, { scale }: Viewport): number {
+    return Math.max(2, ((this.#diameters.get(via.id) ?? 0) * scale) / 2);
+  }
+
+  #viaNear([x, y]: Pixel): ViaResult | undefined {
+    const viewport = this.#viewport();
+    const frame = boardFrame(viewport);
+    let [nearest, least] = [undefined as ViaResult | undefined, REACH];
+    for (const via of this.#vias) {
+      const [u, v] = toPixel(frame, via.x_mm, via.y_mm);
+      const gap = Math.hypot(u - x, v - y) - this.#radius(via, viewport);
+      if (gap < least) [nearest, least] = [via, gap];
+    }
+    return nearest;
+  }
+
+  #draw(): void {
+    const viewport = this.#viewport();
+    const frame = boardFrame(viewport);
+    this.#svg.setAttribute("viewBox", viewBox(frame));
+    this.#svg.classList.toggle("zoomed", this.#zoom > 1);
+    element("#window").setAttribute("width", String(frame.width));
+    element("#window").setAttribute("height", String(frame.height));
+    element("#layer").setAttribute("transform", boardTransform(viewport));
+    fill("#axes", frameAxes(frame));
+    const defective = this.#vias.filter(({ status }) => status === "defective");
+    const marks = [...this.#vias.filter(({ status }) => status !== "defective"), ...defective].map((via) =>
+      markAt(frame, via.x_mm, via.y_mm, viaSymbol(via.status, this.#radius(via, viewport))),
+    );
+    // Names alternate above and below, so that those of neighbouring defects stay apart.
+    const names = defective.map((via, i): Content => {
+      const offset = this.#radius(via, viewport) + 12;
+      const name = html`<text class="via-name" y="${i % 2 ? offset : -offset}" dy="4.5">${via.id}</text>`;
+      return markAt(frame, via.x_mm, via.y_mm, name);
+    });
+    fill("#marks", [marks, names]);
+    this.#choose(this.#chosen);
+  }
+
+  #choose(via: ViaResult | undefined): void {
+    this.#chosen = via;
+    const viewport = this.#viewport();
+    const frame = boardFrame(viewport);
+    const [x, y] = via ? toPixel(frame, via.x_mm, via.y_mm) : [-1, -1];
+    this.#tooltip.hidden = x < 0 || y < 0 || x > frame.width || y > frame.height;
+    const reach = via ? this.#radius(via, viewport) + 6 : 0;
+    fill("#chosen", via && html`<circle class="chosen" cx="${x}" cy="${y}" r="${reach}"/>`);
+    if (!via) return;
+    fill("#tooltip", viaDetails(via));
+    const { offsetWidth, offsetHeight, style } = this.#tooltip;
+    const rightmost = MARGIN.left + frame.width + MARGIN.right - offsetWidth;
+    style.left = `${Math.max(0, Math.min(rightmost, MARGIN.left + x - offsetWidth / 2))}px`;
+    style.top = `${MARGIN.top + (y > frame.height / 2 ? y - reach - 6 - offsetHeight : y + reach + 6)}px`;
+  }
+}

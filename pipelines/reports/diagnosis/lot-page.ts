@@ -1,0 +1,109 @@
+import type { Board } from "../../../src/board/board.js";
+import { type Content, type Html, html } from "../../../src/plot/html.js";
+import type { BatchSummary, UnitOutcome } from "../../batch/outcome.js";
+import { UNIT_PAGES } from "../../batch/output-folder.js";
+import type { Provenance } from "../../batch/result-file.js";
+import { mostUrgentFirst, remarksOn } from "../../batch/urgency.js";
+import { type Cell, facts, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
+import type { UnitView } from "./page-data.js";
+import { provenanceSection } from "./provenance.js";
+import { DIAGNOSIS_STYLE } from "./style.js";
+import { percent, stateBadge } from "./symbols.js";
+import { type ViaTally, viaFailuresSection } from "./via-failures.js";
+import { diagnosisData, viewerSection } from "./viewer.js";
+
+export interface LotView {
+  readonly board: Board;
+  readonly summary: BatchSummary;
+  readonly tallies: readonly ViaTally[];
+  /** The units whose maps the page holds. */
+  readonly views: readonly UnitView[];
+  /** Of any one unit. Undefined when none was diagnosed. */
+  readonly provenance: Provenance | undefined;
+  readonly note: string | undefined;
+}
+
+const MOST_WARNINGS = 5;
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+function yieldSection({ units, counts }: BatchSummary): Html {
+  const diagnosed = units.length - counts.error;
+  return section(
+    "Lot",
+    facts([
+      ["Yield", diagnosed > 0 ? `${percent(counts.pass / diagnosed)} of ${diagnosed}` : "–"],
+      ["Passed", counts.pass, "good"],
+      ["Failed", counts.fail, counts.fail > 0 ? "bad" : undefined],
+      ["Inconclusive", counts.inconclusive, counts.inconclusive > 0 ? "caution" : undefined],
+      ["Not diagnosed", counts.error, counts.error > 0 ? "caution" : undefined],
+    ]),
+  );
+}
+
+/** A long remark is often the same for many units, so each unit's row shows only its first. */
+function remarks(outcome: UnitOutcome): string {
+  const [first = "", ...others] = remarksOn(outcome);
+  return others.length > 0 ? `${first} (${others.length} more)` : first;
+}
+
+function unitRow(outcome: UnitOutcome, viewIndex: number | undefined): Cell[] {
+  const { unit } = outcome;
+  if (outcome.verdict === "error") return [unit, stateBadge("error"), "", null, null, remarks(outcome)];
+  const link =
+    viewIndex === undefined
+      ? html`<a href="${UNIT_PAGES}/${encodeURIComponent(unit)}.html">${unit}</a>`
+      : html`<a href="#viewer" data-unit="${viewIndex}">${unit}</a>`;
+  const { verdict, defective, untestedCount, topScore } = outcome;
+  return [link, stateBadge(verdict), defective.join(", "), untestedCount, topScore, remarks(outcome)];
+}
+
+function unitsSection({ units, counts }: BatchSummary, views: readonly UnitView[]): Html {
+  const indices = new Map(views.map(({ unit }, index) => [unit, index]));
+  const heads = [
+    { label: "Unit" },
+    { label: "Verdict" },
+    { label: "Defective vias" },
+    { label: "Untested vias" },
+    { label: "Top score", digits: 3 },
+    { label: "Remarks" },
+  ];
+  const rows = mostUrgentFirst(units).map((outcome) => unitRow(outcome, indices.get(outcome.unit)));
+  const diagnosed = units.length - counts.error;
+  return section(
+    "Units",
+    views.length < diagnosed &&
+      paragraph(
+        `This page holds the maps of ${views.length} of the ${diagnosed} units, failures first. `,
+        `The other names lead to each unit's own page, in the folder ${UNIT_PAGES} beside this file.`,
+      ),
+    table(heads, rows, "units"),
+  );
+}
+
+function lotWarnings({ warnings }: BatchSummary): Content {
+  const rest = warnings.length - MOST_WARNINGS;
+  return warningList(rest > 0 ? [...warnings.slice(0, MOST_WARNINGS), `And ${rest} more.`] : warnings);
+}
+
+/** The page of a whole batch. For a single scan it is that unit's page. */
+export function lotPage({ board, summary, tallies, views, provenance, note }: LotView): string {
+  const single = summary.units.length === 1 && views.length === 1;
+  return renderPage({
+    title: `Via diagnosis of ${board.name}`,
+    subtitle: `${counted(summary.units.length, "scan")} of a design with ${counted(board.vias.length, "via")}`,
+    body: [
+      note && notice(note),
+      lotWarnings(summary),
+      !single && yieldSection(summary),
+      views.length > 0 && viewerSection(board, views),
+      !single && [unitsSection(summary, views), provenance && viaFailuresSection(board, tallies)],
+      provenance && provenanceSection(provenance, single),
+      diagnosisData(board, views),
+    ],
+    scripts: views.length > 0 ? ["diagnosis"] : [],
+    style: DIAGNOSIS_STYLE,
+  });
+}

@@ -1,0 +1,42 @@
+import type { Diagnosis } from "../../diagnosis/result.js";
+
+/** Left, bottom, right and top, in mm in the board's frame. */
+export type Extent = readonly [x0: number, y0: number, x1: number, y1: number];
+
+export interface Picture {
+  /** A PNG data URL. */
+  readonly image: string;
+  readonly extent: Extent;
+}
+
+export interface FieldPicture extends Picture {
+  /** The level at the dark end of the colours, against the picture's own peak. */
+  readonly floorDb: number;
+}
+
+export interface Pictures {
+  readonly fields: readonly {
+    readonly frequency: number;
+    readonly scan: FieldPicture;
+    readonly reconstruction: FieldPicture;
+  }[];
+  readonly classes: Picture;
+}
+
+export interface UnitView {
+  readonly unit: string;
+  /** Tells a later run whether the page is still up to date. */
+  readonly stamp: string;
+  readonly diagnosis: Diagnosis;
+  readonly pictures: Pictures;
+}
+
+/** What a diagnosis page hands to its script. */
+export interface DiagnosisData {
+  /** What the map shows when it is not zoomed. */
+  readonly extent: Extent;
+  readonly viaDiametersMm: readonly (readonly [id: string, diameter: number])[];
+  readonly units: readonly UnitView[];
+}
+
+export const DIAGNOSIS_DATA_ID = "diagnosis-data";

@@ -1,0 +1,26 @@
+import { basename } from "node:path";
+import { type Html, html } from "../../../src/plot/html.js";
+import type { InputRecord, Provenance } from "../../batch/result-file.js";
+import { paragraph, section, table } from "../blocks.js";
+
+/** `withScan` is false on a page about many scans. */
+export function provenanceSection({ inputs, options, model_version }: Provenance, withScan: boolean): Html {
+  const roles: [string, InputRecord | undefined][] = [
+    ["Scan", withScan ? inputs.scan : undefined],
+    ["Board", inputs.board],
+    [`Model, version ${model_version}`, inputs.model],
+    ...inputs.golden.map((record): [string, InputRecord] => ["Golden scan", record]),
+    ["Probe factor", inputs.probe_factor],
+  ];
+  const rows = roles.flatMap(([role, record]) =>
+    record ? [[role, basename(record.path), html`<span class="hash">${record.sha256}</span>`]] : [],
+  );
+  const given = Object.entries(options)
+    .map(([name, value]) => `${name} = ${JSON.stringify(value)}`)
+    .filter((text) => !text.endsWith(" = {}"));
+  return section(
+    "Inputs",
+    table([{ label: "Input" }, { label: "File" }, { label: "SHA-256" }], rows),
+    paragraph(`Options: ${given.join("; ") || "the defaults"}.`),
+  );
+}

@@ -1,0 +1,47 @@
+import type { CellClass } from "../../../features/cell-classes.js";
+import { formatNumber } from "../../../src/plot/axis.js";
+import { type Html, html } from "../../../src/plot/html.js";
+import { COLOURS } from "../../../src/plot/palettes.js";
+import type { Verdict, ViaStatus } from "../../diagnosis/result.js";
+import { badge, type Tone } from "../blocks.js";
+
+export const CLASS_COLOURS: Readonly<Record<CellClass, string>> = {
+  "defective-via": COLOURS.vermilion,
+  "sound-via": COLOURS.sky,
+  feedline: COLOURS.green,
+  transition: COLOURS.yellow,
+  radiator: COLOURS.purple,
+  background: "#e9edf0",
+};
+
+type State = Verdict | ViaStatus | "error";
+
+const TONES: Readonly<Record<State, Tone>> = {
+  pass: "good",
+  sound: "good",
+  fail: "bad",
+  defective: "bad",
+  inconclusive: "caution",
+  untested: "caution",
+  error: "caution",
+};
+
+export function stateBadge(state: State): Html {
+  return badge(state, TONES[state]);
+}
+
+/** Rounded down, so that only a whole reads as 100 %. */
+export function percent(share: number): string {
+  return `${formatNumber(Math.floor(share * 1000 + 1e-9) / 10)} %`;
+}
+
+/** A via's mark about the origin, in pixels. Each status has its own shape, and a halo that shows on any colour. */
+export function viaSymbol(status: ViaStatus, radius: number): Html {
+  if (status === "sound") return html`<circle class="halo" r="${radius}"/><circle class="sound" r="${radius}"/>`;
+  if (status === "defective") {
+    return html`<circle class="halo wide" r="${radius + 2}"/><circle class="defective" r="${radius + 2}"/>`;
+  }
+  const arm = radius * 0.8;
+  const cross = `M${-arm} ${-arm}L${arm} ${arm}M${-arm} ${arm}L${arm} ${-arm}`;
+  return html`<path class="halo wide" d="${cross}"/><path class="untested" d="${cross}"/>`;
+}

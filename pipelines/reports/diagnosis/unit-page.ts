@@ -1,0 +1,60 @@
+import { z } from "zod";
+import type { Board } from "../../../src/board/board.js";
+import { readText } from "../../../src/formats/files.js";
+import type { UnitResult } from "../../batch/result-file.js";
+import type { DiagnosisImages } from "../../diagnosis/result.js";
+import { notice, renderPage } from "../page.js";
+import { DIAGNOSIS_DATA_ID, type Pictures, type UnitView } from "./page-data.js";
+import { drawPictures } from "./pictures.js";
+import { provenanceSection } from "./provenance.js";
+import { DIAGNOSIS_STYLE } from "./style.js";
+import { diagnosisData, viewerSection } from "./viewer.js";
+
+const picture = z.object({
+  image: z.string().startsWith("data:image/png;base64,"),
+  extent: z.tuple([z.number(), z.number(), z.number(), z.number()]),
+});
+const field = picture.extend({ floorDb: z.number() });
+const pictures = z.object({
+  fields: z.array(z.object({ frequency: z.number(), scan: field, reconstruction: field })),
+  classes: picture,
+});
+const storedData = z.object({ units: z.tuple([z.object({ stamp: z.string(), pictures })]) });
+const DATA_ELEMENT = new RegExp(`id="${DIAGNOSIS_DATA_ID}">([^<]*)</script>`);
+
+function stampOf({ fingerprint, unit }: UnitResult, note = ""): string {
+  return `${fingerprint}/${unit}/${note}`;
+}
+
+export function unitView(result: UnitResult, pictures: Pictures, note?: string): UnitView {
+  const { unit, verdict, coverage, threshold, face, height_mm, warnings, fit, placement, vias } = result;
+  const diagnosis = { verdict, coverage, threshold, face, height_mm, warnings, fit, placement, vias };
+  return { unit, stamp: stampOf(result, note), diagnosis, pictures };
+}
+
+/** One unit's own page. It is also where the batch page finds the unit's maps. */
+export function unitPage(board: Board, result: UnitResult, images: DiagnosisImages, note?: string): string {
+  const views = [unitView(result, drawPictures(images), note)];
+  return renderPage({
+    title: `Via diagnosis of ${board.name}`,
+    body: [
+      note && notice(note),
+      viewerSection(board, views),
+      provenanceSection(result, true),
+      diagnosisData(board, views),
+    ],
+    scripts: ["diagnosis"],
+    style: DIAGNOSIS_STYLE,
+  });
+}
+
+/** The maps in a unit's page. Undefined if the page is missing or damaged, or was made for another result or note. */
+export function readPictures(path: string, result: UnitResult, note?: string): Pictures | undefined {
+  try {
+    const page = readText(path);
+    const [stored] = storedData.parse(JSON.parse(DATA_ELEMENT.exec(page)?.[1] ?? "")).units;
+    return stored.stamp === stampOf(result, note) && page.endsWith("</html>\n") ? stored.pictures : undefined;
+  } catch {
+    return undefined;
+  }
+}

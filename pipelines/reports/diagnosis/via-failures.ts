@@ -1,0 +1,65 @@
+import type { Board, Via } from "../../../src/board/board.js";
+import { boardLayers, svgMm } from "../../../src/plot/board.js";
+import { frameAxes, viewBox } from "../../../src/plot/frame.js";
+import { type Html, html } from "../../../src/plot/html.js";
+import { COLOURS } from "../../../src/plot/palettes.js";
+import type { ViaStatus } from "../../diagnosis/result.js";
+import { type Cell, columns, figure, paragraph, section, table } from "../blocks.js";
+import { boardFrame, boardTransform, fitViewport, markAt } from "./board-frame.js";
+import { percent } from "./symbols.js";
+import { mapExtent } from "./viewer.js";
+
+/** In how many units of a lot a via had each status. */
+export interface ViaTally extends Readonly<Record<ViaStatus, number>> {
+  readonly via: Via;
+}
+
+const LARGEST_RADIUS = 10;
+const NAMED_ON_MAP = 3;
+const BAR_WIDTH = 70;
+
+function failureMap(board: Board, failing: readonly ViaTally[]): Html {
+  const viewport = fitViewport(mapExtent(board), 440, 320);
+  const frame = boardFrame(viewport);
+  const at = ({ via }: ViaTally, mark: Html): Html => markAt(frame, svgMm(via.x), svgMm(via.y), mark);
+  const discs = failing.map((tally) => {
+    const radius = Math.max(2, LARGEST_RADIUS * Math.sqrt(tally.defective / failing[0].defective));
+    const title = html`<title>${tally.via.id}: defective in ${tally.defective}</title>`;
+    return at(
+      tally,
+      html`<circle r="${radius.toFixed(1)}" fill="${COLOURS.vermilion}" stroke="#fff">${title}</circle>`,
+    );
+  });
+  const names = failing
+    .slice(0, NAMED_ON_MAP)
+    .filter(({ defective }) => defective > 1)
+    .map((tally, i) => at(tally, html`<text class="via-name" y="${i % 2 ? 24 : -14}">${tally.via.id}</text>`));
+  return html`<div class="plot"><svg id="lot-map" viewBox="${viewBox(frame)}" width="508" role="img"
+ aria-label="Where vias fail"><g transform="${boardTransform(viewport)}">${boardLayers(board, "top", "outline")}</g>
+${discs}${names}${frameAxes(frame)}</svg></div>`;
+}
+
+/** Which vias fail most often across the lot, and where they lie. */
+export function viaFailuresSection(board: Board, tallies: readonly ViaTally[]): Html {
+  const title = "Vias that fail most often";
+  const failing = tallies.filter(({ defective }) => defective > 0).sort((a, b) => b.defective - a.defective);
+  if (failing.length === 0) return section(title, paragraph("No via was found defective."));
+  const rateOf = ({ defective, sound }: ViaTally): number => defective / (defective + sound);
+  const highest = Math.max(...failing.map(rateOf));
+  const rows = failing.map((tally): Cell[] => {
+    const bar = html`<span class="bar" style="width:${Math.ceil((BAR_WIDTH * rateOf(tally)) / highest)}px"></span>`;
+    const rate = { content: html`<span class="rate">${bar}${percent(rateOf(tally))}</span>`, sortBy: rateOf(tally) };
+    return [tally.via.id, svgMm(tally.via.diameter), tally.defective, tally.defective + tally.sound, rate];
+  });
+  const heads = [
+    { label: "Via" },
+    { label: "Drill", unit: "mm" },
+    { label: "Defective" },
+    { label: "Tested" },
+    { label: "Rate" },
+  ];
+  const caption =
+    "A disc's area is in proportion to the units in which that via was defective. Failures that keep to one place or " +
+    "one drill size point at the drill; scattered ones at the plating bath.";
+  return section(title, columns(figure(failureMap(board, failing), caption), table(heads, rows, "failures")));
+}

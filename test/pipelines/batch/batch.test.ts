@@ -1,0 +1,269 @@
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { parse } from "csv-parse/sync";
+import { XMLParser, XMLValidator } from "fast-xml-parser";
+import { beforeEach, describe, expect, test, vi } from "vitest";
+import { SHIPPED_MODEL_PATH } from "../../../models/model-file.js";
+import { diagnoseBatch } from "../../../pipelines/batch/batch.js";
+import { VERSION } from "../../../src/system/package.js";
+import { benchTop, boardText, SOUND, scanText, V2_BAD } from "./bench-top.js";
+import { CRASH, calls, INCONCLUSIVE, REFUSED } from "./fake-diagnoser.js";
+
+const disk = vi.hoisted(() => ({ writesLeft: Number.POSITIVE_INFINITY }));
+vi.mock("../../../pipelines/diagnosis/diagnoser.js", () => import("./fake-diagnoser.js"));
+vi.mock("node:fs", async (original) => {
+  const fs = await original();
+  const writeFileSync = (path, data, options) => {
+    if (disk.writesLeft-- > 0) return fs.writeFileSync(path, data, options);
+    fs.writeFileSync(path, data.slice(0, 10), options);
+    throw Object.assign(new Error("no space"), { code: "ENOSPC" });
+  };
+  return { ...fs, writeFileSync };
+});
+
+beforeEach(() => {
+  Object.assign(calls, { created: [], diagnosed: 0, imaged: 0 });
+  disk.writesLeft = Number.POSITIVE_INFINITY;
+});
+
+const THREE = { "a.csv": SOUND, "b.csv": V2_BAD, "c.csv": SOUND };
+const verdicts = ({ units }) => Object.fromEntries(units.map(({ unit, verdict }) => [unit, verdict]));
+const redone = ({ units }) => units.filter(({ reused }) => !reused).map(({ unit }) => unit);
+const sha256 = (path) => createHash("sha256").update(readFileSync(path)).digest("hex");
+
+describe("outputs", () => {
+  test("are a result and a page for each unit, a summary and an index", async () => {
+    const top = benchTop({ "a.csv": SOUND, "b.csv.gz": gzipSync(scanText([0.7, 0.9, -1, 0])) });
+    const summary = await diagnoseBatch(top.scans, top.options);
+    expect(summary.counts).toEqual({ pass: 1, fail: 1, inconclusive: 0, error: 0 });
+    expect(readdirSync(top.path("out"), { recursive: true }).sort()).toEqual([
+      "a.json",
+      "b.json",
+      "index.html",
+      "summary.csv",
+      "units",
+      "units/a.html",
+      "units/b.html",
+    ]);
+    expect(top.json("out/b.json").vias[1]).toMatchObject({
+      id: "V2",
+      x_mm: 16,
+      y_mm: 14,
+      score: 0.9,
+      status: "defective",
+    });
+    expect(parse(top.text("out/summary.csv"), { columns: true })[1]).toMatchObject({
+      unit: "b",
+      verdict: "fail",
+      defective_vias: "V2 V1",
+      untested_count: "1",
+      coverage: "0.75",
+      top_score: "0.9",
+    });
+  });
+
+  test("record versions, hashes and options, and the options reach the diagnoser", async () => {
+    const top = benchTop(THREE);
+    const golden = [top.path("scans/a.csv")];
+    await diagnoseBatch(top.scans, { ...top.options, golden, minCoverage: 0.5, scanOptions: { conjugate: true } });
+    expect(top.json("out/a.json")).toMatchObject({
+      format: "nearscope-result",
+      version: 1,
+      nearscope_version: VERSION,
+      inputs: {
+        scan: { sha256: sha256(golden[0]) },
+        board: { sha256: sha256(top.options.board) },
+        model: { sha256: sha256(SHIPPED_MODEL_PATH) },
+        golden: [{ path: golden[0], sha256: sha256(golden[0]) }],
+      },
+      options: { minCoverage: 0.5, scanOptions: { conjugate: true } },
+    });
+    expect(calls.created).toMatchObject([{ minCoverage: 0.5, golden: [{ hasPhase: true }] }]);
+  });
+
+  test("hold no page, and cost no images, without a report", async () => {
+    const top = benchTop(THREE);
+    await diagnoseBatch(top.scans, { ...top.options, report: false });
+    expect(readdirSync(top.path("out"))).toEqual(["a.json", "b.json", "c.json", "summary.csv"]);
+    expect(calls.imaged).toBe(0);
+  });
+
+  test("include JUnit XML in which only a pass is clean, and names stay text", async () => {
+    const scans = { "=a&b.csv": SOUND, "b.csv": V2_BAD, "c.csv": [INCONCLUSIVE, 0, 0, 0], "d.csv": "junk" };
+    const top = benchTop(scans, { name: "<x>\u0001", ids: ["V1", '@"V2"', "V3", "V4"] });
+    await diagnoseBatch(top.scans, { ...top.options, junit: top.path("junit.xml") });
+    expect(XMLValidator.validate(top.text("junit.xml"))).toBe(true);
+    const parser = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: "" });
+    const { testsuite } = parser.parse(top.text("junit.xml")).testsuites;
+    expect(testsuite).toMatchObject({ name: "<x>\ufffd", tests: "4", failures: "1", errors: "2" });
+    expect(testsuite.testcase).toMatchObject([
+      { name: "=a&b" },
+      { failure: { message: 'Defective vias: @"V2"' } },
+      { error: { type: "inconclusive", message: "The scan holds only <noise>." } },
+      { error: { type: "error" } },
+    ]);
+    const rows = parse(top.text("out/summary.csv"), { columns: true });
+    expect([rows[0].unit, rows[1].defective_vias]).toEqual(["'=a&b", `'@"V2"`]);
+  });
+});
+
+describe("a bad file", () => {
+  test("is named in the summary and stops nothing", async () => {
+    const top = benchTop({ "a.csv": "junk", "b.csv": [REFUSED, 0, 0, 0], "c.csv": [CRASH, 0, 0, 0], "d.csv": SOUND });
+    mkdirSync(top.path("empty"));
+    const summary = await diagnoseBatch([top.path("gone.csv"), top.path("empty"), ...top.scans], top.options);
+    expect(verdicts(summary)).toEqual({ gone: "error", empty: "error", a: "error", b: "error", c: "error", d: "pass" });
+    expect(summary.units.filter(({ fault }) => fault).map(({ unit }) => unit)).toEqual(["c"]);
+    expect(top.text("out/summary.csv")).toContain(`${top.path("scans/b.csv")}: the probe is too high. Scan closer.`);
+  });
+
+  test("loses the pass that it had before it went bad", async () => {
+    const top = benchTop(THREE);
+    await diagnoseBatch(top.scans, top.options);
+    top.put("scans/a.csv", "junk");
+    await diagnoseBatch(top.scans, top.options);
+    expect([existsSync(top.path("out/a.json")), existsSync(top.path("out/units/a.html"))]).toEqual([false, false]);
+  });
+
+  test.each([
+    [{ threads: 0 }, /threads/],
+    [{ junit: "summary.csv" }, /ends in \.xml/],
+    [{ scanOptions: { frequency: -1 } }, /frequency/],
+    [{ golden: ["absent.csv"] }, /absent\.csv: there is no such file/],
+  ])("differs from a bad option, which refuses the batch: %j", async (option, message) => {
+    const top = benchTop(THREE);
+    await expect(diagnoseBatch(top.scans, { ...top.options, ...option })).rejects.toThrow(message);
+    expect(existsSync(top.path("out"))).toBe(false);
+  });
+});
+
+describe("a second run", () => {
+  test("redoes nothing, builds no diagnoser, and writes the same bytes", async () => {
+    const top = benchTop({ ...THREE, "d.csv": [INCONCLUSIVE, 0, 0, 0] });
+    const files = () => ["d.json", "summary.csv", "index.html"].map((name) => top.text(`out/${name}`));
+    await diagnoseBatch(top.scans, top.options);
+    const first = files();
+    expect(redone(await diagnoseBatch(top.scans, top.options))).toEqual([]);
+    expect(calls.created).toHaveLength(1);
+    expect(files()).toEqual(first);
+  });
+
+  const ALL = ["a", "b", "c"];
+  test.each([
+    ["a changed scan", (top) => void top.put("scans/a.csv", V2_BAD), ["a"]],
+    ["a missing result", (top) => rmSync(top.path("out/b.json")), ["b"]],
+    ["a damaged result", (top) => void top.put("out/b.json", '{"format": "nearsc'), ["b"]],
+    ["a cut page", (top) => void top.put("out/units/c.html", top.text("out/units/c.html").slice(0, -99)), ["c"]],
+    ["a changed board", (top) => void top.put("board.json", boardText({ permittivity: 3 })), ALL],
+    ["a changed model", (top) => ({ model: top.put("m.json", `${readFileSync(SHIPPED_MODEL_PATH)} `) }), ALL],
+    ["a golden scan", (top) => ({ golden: [top.path("scans/a.csv")] }), ALL],
+    ["a changed option", () => ({ method: "pws" }), ALL],
+    ["a changed reading option", () => ({ scanOptions: { conjugate: true } }), ALL],
+    ["a changed note", () => ({ note: "Lot 7" }), ALL],
+    ["other threads", () => ({ threads: 2 }), []],
+  ])("redoes just what %s touches", async (_, change, expected) => {
+    const top = benchTop(THREE);
+    await diagnoseBatch(top.scans, top.options);
+    expect(redone(await diagnoseBatch(top.scans, { ...top.options, ...change(top) }))).toEqual(expected);
+  });
+
+  test("follows scans that were moved", async () => {
+    const top = benchTop(THREE);
+    await diagnoseBatch(top.scans, top.options);
+    renameSync(top.path("scans"), top.path("archive"));
+    const summary = await diagnoseBatch([top.path("archive")], top.options);
+    expect([Object.keys(verdicts(summary)), redone(summary)]).toEqual([ALL, []]);
+    expect(top.json("out/a.json").inputs.scan.path).toBe(top.path("archive/a.csv"));
+  });
+
+  test("resumes after an abort, which leaves no summary of the results before it", async () => {
+    const top = benchTop(THREE);
+    await diagnoseBatch(top.scans, top.options);
+    const stop = new AbortController();
+    const options = { ...top.options, method: "pws" };
+    const onProgress = ({ done }) => done === 1 && stop.abort();
+    await expect(diagnoseBatch(top.scans, { ...options, signal: stop.signal, onProgress })).rejects.toThrow(/abort/);
+    expect(readdirSync(top.path("out"))).toEqual(["a.json", "b.json", "c.json", "units"]);
+    const leftover = top.put("out/.b.json.123e4567-e89b-12d3-a456-426614174000.tmp", "{");
+    expect(redone(await diagnoseBatch(top.scans, options))).toEqual(["b", "c"]);
+    expect(existsSync(leftover)).toBe(false);
+  });
+
+  test("resumes after a full disk, which leaves no part of a file", async () => {
+    const top = benchTop(THREE);
+    const options = { ...top.options, report: false };
+    disk.writesLeft = 1;
+    await expect(diagnoseBatch(top.scans, options)).rejects.toThrow(/b\.json: the disk is full/);
+    expect(readdirSync(top.path("out"))).toEqual(["a.json"]);
+    disk.writesLeft = Number.POSITIVE_INFINITY;
+    expect(redone(await diagnoseBatch(top.scans, options))).toEqual(["b", "c"]);
+  });
+
+  test("without a report leaves no page of an older result", async () => {
+    const top = benchTop(THREE);
+    await diagnoseBatch(top.scans, top.options);
+    top.put("scans/a.csv", V2_BAD);
+    await diagnoseBatch(top.scans, { ...top.options, report: false });
+    expect([existsSync(top.path("out/index.html")), existsSync(top.path("out/units/a.html"))]).toEqual([false, false]);
+  });
+});
+
+describe("names", () => {
+  test("that clash stay apart, and keep their files whatever the order", async () => {
+    const top = benchTop({ "u.csv": SOUND });
+    const scans = [top.path("scans/u.csv"), top.put("late/u.csv", V2_BAD), top.put("x/late/U.csv", [0.9, 0, 0, 0])];
+    const first = await diagnoseBatch(scans, top.options);
+    expect(first.units.map(({ unit }) => unit)).toEqual([
+      "u",
+      "u@late",
+      expect.stringMatching(/^U@late-[0-9a-f]{12}$/),
+    ]);
+    expect(first.warnings).toHaveLength(2);
+    const second = await diagnoseBatch(scans.toReversed(), top.options);
+    expect([verdicts(second), redone(second)]).toEqual([verdicts(first), []]);
+  });
+
+  test("that an earlier run used for another scan are not taken over", async () => {
+    const top = benchTop({ "u.csv": V2_BAD });
+    await diagnoseBatch(top.scans, top.options);
+    await diagnoseBatch([top.put("late/u.csv", SOUND)], top.options);
+    expect([top.json("out/u.json").verdict, top.json("out/u@late.json").verdict]).toEqual(["fail", "pass"]);
+  });
+
+  test("may be those of the batch's own files, or as long as a name can be", async () => {
+    const top = benchTop({
+      "summary.csv": V2_BAD,
+      "index.csv": SOUND,
+      "units.csv": SOUND,
+      [`${"é".repeat(125)}.csv`]: SOUND,
+    });
+    const summary = await diagnoseBatch(top.scans, top.options);
+    expect(verdicts(summary)).toEqual({ summary: "fail", index: "pass", units: "pass", ["é".repeat(110)]: "pass" });
+    expect(top.text("out/index.html")).toContain("4 scans");
+  });
+
+  test("count a scan that is named twice once", async () => {
+    const top = benchTop(THREE);
+    expect((await diagnoseBatch([...top.scans, top.path("scans/a.csv")], top.options)).units).toHaveLength(3);
+  });
+
+  test("of outputs among the scans are not taken for scans", async () => {
+    const top = benchTop(THREE);
+    const options = { ...top.options, out: top.path("scans"), junit: top.path("scans/junit.xml") };
+    await diagnoseBatch(top.scans, options);
+    expect(verdicts(await diagnoseBatch(top.scans, options))).toEqual({ a: "pass", b: "fail", c: "pass" });
+  });
+
+  test.each([
+    ["board.csv", "", "board.json"],
+    ["summary.csv", "scans", "scans/summary.csv"],
+  ])("never let %s replace an input", async (name, out, input) => {
+    const top = benchTop({ [name]: SOUND, "other.csv": SOUND });
+    const before = top.text(input);
+    await expect(diagnoseBatch(top.scans, { ...top.options, out: top.path(out) })).rejects.toThrow(
+      /overwrite an input/,
+    );
+    expect(top.text(input)).toBe(before);
+  });
+});

@@ -1,0 +1,64 @@
+import { appendFileSync, existsSync, renameSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
+import { describe, expect, test, vi } from "vitest";
+import { DropFolder } from "../../../pipelines/batch/drop-folder.js";
+import { watchBatch } from "../../../pipelines/batch/watch.js";
+import { benchTop, SOUND, V2_BAD } from "./bench-top.js";
+
+vi.mock("../../../pipelines/diagnosis/diagnoser.js", () => import("./fake-diagnoser.js"));
+
+describe("a drop folder", () => {
+  test("gives a file once it has stopped changing, and again only after it changes", async () => {
+    const file = benchTop().put("scans/a.csv", "1");
+    const drop = new DropFolder(1000, async () => true);
+    const at = async (ms) => (await drop.completed([file], ms)).length;
+    expect([await at(0), await at(900)]).toEqual([0, 0]);
+    appendFileSync(file, "2");
+    expect([await at(1100), await at(2000), await at(2100), await at(9000)]).toEqual([0, 0, 1, 0]);
+    appendFileSync(file, "3");
+    expect([await at(9100), await at(10100)]).toEqual([0, 1]);
+  });
+
+  test("waits five times as long for a file that looks unfinished, and reads it once meanwhile", async () => {
+    const file = benchTop().put("scans/a.csv", "1");
+    const looksWhole = vi.fn(async () => false);
+    const drop = new DropFolder(1000, looksWhole);
+    const at = async (ms) => (await drop.completed([file], ms)).length;
+    expect([await at(0), await at(1000), await at(4900), await at(5000)]).toEqual([0, 0, 0, 1]);
+    expect(looksWhole).toHaveBeenCalledOnce();
+  });
+});
+
+test("a watch diagnoses arrivals, reports a bad one, and outlasts its folder", async () => {
+  const top = benchTop();
+  const stop = new AbortController();
+  const onWarning = vi.fn();
+  const watching = watchBatch(top.scans, { ...top.options, settleSeconds: 0.05, signal: stop.signal, onWarning });
+  const summaryHolds = (text) => vi.waitFor(() => expect(top.text("out/summary.csv")).toContain(text), 60_000);
+  try {
+    await setTimeout(50);
+    top.put("scans/a.csv", SOUND);
+    top.put("scans/b.csv.part", V2_BAD);
+    await summaryHolds("a,pass");
+    expect(existsSync(top.path("out/b.json"))).toBe(false);
+
+    renameSync(top.path("scans"), top.path("away"));
+    await vi.waitFor(() => expect(onWarning).toHaveBeenCalled(), 60_000);
+    renameSync(top.path("away/b.csv.part"), top.path("away/b.csv"));
+    renameSync(top.path("away"), top.path("scans"));
+    top.put("scans/c.csv", "junk");
+    await summaryHolds("c,error");
+    top.put("scans/c.csv", SOUND);
+    await summaryHolds("c,pass");
+  } finally {
+    stop.abort();
+  }
+  expect((await watching).counts).toEqual({ pass: 2, fail: 1, inconclusive: 0, error: 0 });
+  expect(onWarning).toHaveBeenCalledOnce();
+  expect(top.text("out/index.html")).toContain("3 scans");
+});
+
+test("only a folder can be watched", async () => {
+  const top = benchTop({ "a.csv": SOUND });
+  await expect(watchBatch([top.path("scans/a.csv")], top.options)).rejects.toThrow(/only a folder/);
+});

@@ -1,0 +1,134 @@
+import { statSync } from "node:fs";
+import { expect, test, vi } from "vitest";
+import { diagnoseBatch } from "../../../pipelines/batch/batch.js";
+import { describeInBrowser, PHONE, withPage } from "../../support/browser.js";
+import { benchTop, SOUND, V2_BAD } from "../batch/bench-top.js";
+import { INCONCLUSIVE } from "../batch/fake-diagnoser.js";
+
+vi.mock("../../../pipelines/diagnosis/diagnoser.js", () => import("../batch/fake-diagnoser.js"));
+
+const LOT = {
+  "u1.csv": SOUND,
+  "u2.csv": [0.2, 0.9, -1, 0.04],
+  "u3.csv": [0.01, 0.8, 0.03, 0.7],
+  "u10.csv": [INCONCLUSIVE, 0, 0, 0],
+  "u11.csv": "junk",
+};
+
+async function pageOf(scans, board = {}, options = {}) {
+  const top = benchTop(scans, board);
+  return (await diagnoseBatch(top.scans, { ...top.options, ...options })).page;
+}
+
+const column = (page, table, index) => page.locator(`#${table} tbody td:nth-child(${index})`).allTextContents();
+const picture = (page) => page.locator("#layer image").getAttribute("href");
+
+async function centreOf(locator) {
+  await locator.page().locator("#map").scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await locator.boundingBox();
+  return [x + width / 2, y + height / 2];
+}
+
+describeInBrowser("the diagnosis page", () => {
+  test("shows the lot, ranks the vias, and switches among units, views and frequencies", async () => {
+    await withPage(await pageOf(LOT), async (page) => {
+      expect(await page.locator(".facts").first().locator("dd").allTextContents()).toEqual([
+        "25 % of 4",
+        "1",
+        "2",
+        "1",
+        "1",
+      ]);
+      expect(await column(page, "failures", 1)).toEqual(["V2", "V4"]);
+      expect(await column(page, "failures", 5)).toEqual(["66.6 %", "33.3 %"]);
+      expect(await column(page, "vias", 1)).toEqual(["V2", "V1", "V4", "V3"]);
+      expect(await page.textContent("#verdict")).toContain("Untested: V3.");
+
+      const seen = new Set([await picture(page)]);
+      await page.selectOption("#frequency", "3 GHz");
+      seen.add(await picture(page));
+      for (const view of ["Scan", "Class map"]) {
+        await page.getByRole("button", { name: view, exact: true }).click();
+        seen.add(await picture(page));
+      }
+      expect(seen.size).toBe(4);
+      expect(await page.textContent("#key")).toContain("feedline");
+
+      await page.selectOption("#unit", "u3: fail");
+      expect(await page.locator("#marks .via-name").allTextContents()).toEqual(["V2", "V4"]);
+      await page.getByRole("link", { name: "u10" }).click();
+      expect(await page.textContent("#verdict")).toContain("The scan holds only <noise>.");
+
+      await page.click("#units th:nth-child(1) button");
+      expect(await column(page, "units", 1)).toEqual(["u1", "u2", "u3", "u10", "u11"]);
+      await page.click("#units th:nth-child(5) button", { clickCount: 2 });
+      expect(await column(page, "units", 1)).toEqual(["u2", "u3", "u1", "u10", "u11"]);
+    });
+  });
+
+  test("puts marks, picture and axes in one frame, and zooms about the pointer, pans and tells of a via", async () => {
+    await withPage(await pageOf({ "u.csv": V2_BAD }), async (page) => {
+      const mark = page.locator("#marks .defective");
+      const [x, y] = await centreOf(mark);
+      // V2 is at (16, 14) mm, and the picture's cells cover -0.5 to 40.5 by -0.5 to 20.5 mm.
+      const image = await page.locator("#layer image").boundingBox();
+      expect(((x - image.x) / image.width) * 41 - 0.5).toBeCloseTo(16, 1);
+      expect(20.5 - ((y - image.y) / image.height) * 21).toBeCloseTo(14, 1);
+      const [tickX] = await centreOf(page.locator("#axes text", { hasText: /^30$/ }));
+      expect(((tickX - image.x) / image.width) * 41 - 0.5).toBeCloseTo(30, 0);
+
+      await page.mouse.move(x, y);
+      expect(await page.innerText("#tooltip")).toMatch(/V2 defective.*0\.900.*360 × noise.*−12 dB/s);
+      await page.mouse.wheel(0, -400);
+      await page.waitForSelector("#map.zoomed");
+      expect((await page.locator("#layer image").boundingBox()).width).toBeGreaterThan(2 * image.width);
+      expect(await centreOf(mark)).toEqual([expect.closeTo(x, -0.5), expect.closeTo(y, -0.5)]);
+      await page.mouse.down();
+      await page.mouse.move(x + 50, y + 30);
+      await page.mouse.up();
+      expect(await centreOf(mark)).toEqual([expect.closeTo(x + 50, -0.5), expect.closeTo(y + 30, -0.5)]);
+      await page.getByRole("button", { name: "Fit" }).click();
+      expect(await page.isHidden("#tooltip")).toBe(true);
+      expect((await page.locator("#layer image").boundingBox()).width).toBeCloseTo(image.width, 1);
+
+      await page.getByRole("button", { name: "V4" }).click();
+      expect(await page.innerText("#tooltip")).toContain("V4 sound");
+    });
+  });
+
+  test("fits a phone, answers a tap, and keeps every name as text", async () => {
+    const odd = `</script><img src=x>"'&`;
+    const path = await pageOf(
+      { "<b>#1.csv": V2_BAD, "u.csv": SOUND },
+      { name: odd, ids: ["V1", odd, "V3", "V4"] },
+      { note: odd },
+    );
+    const check = async (page) => {
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE.viewport.width);
+      await page.touchscreen.tap(...(await centreOf(page.locator("#marks .defective"))));
+      expect(await page.textContent("#tooltip strong")).toBe(odd);
+      expect(await page.textContent("h1")).toContain(odd);
+      expect(await page.textContent("#unit-name")).toBe("Unit <b>#1");
+      expect(await page.locator("img").count()).toBe(0);
+    };
+    await withPage(path, check, PHONE);
+  });
+
+  test("holds a bounded number of maps, failures first, and leads to the others", async () => {
+    const sound = Array.from({ length: 44 }, (_, i) => [`u#${i + 10}.csv`, SOUND]);
+    const path = await pageOf({ ...Object.fromEntries(sound), "z.csv": V2_BAD });
+    expect(statSync(path).size).toBeLessThan(500_000);
+    await withPage(path, async (page) => {
+      expect(await page.textContent("main")).toContain("the maps of 40 of the 45 units");
+      expect(await page.textContent("#unit-name")).toBe("Unit z");
+      await page.getByRole("link", { name: "u#53" }).click();
+      await page.getByRole("heading", { name: "Unit u#53" }).waitFor();
+    });
+  });
+
+  test("names the bad files when there is nothing else", async () => {
+    await withPage(await pageOf({ "u.csv": "junk" }), async (page) => {
+      expect((await column(page, "units", 6))[0]).toContain("u.csv");
+    });
+  });
+});
