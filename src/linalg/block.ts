@@ -105,6 +105,19 @@ export function staged(space: Workspace, block: Block): Block {
   return inArena(block.array) ? block : arenaCopy(space, block);
 }
 
+/** The listed columns, in the arena. */
+export function pickColumns(space: Workspace, from: Block, columns: readonly number[]): Block {
+  const to = zeroBlock(from.rows, columns.length, from.parts, space);
+  for (const [j, column] of columns.entries()) to.array.set(columnOf(from, column), to.step * j);
+  return to;
+}
+
+/** Writes ones on the diagonal. */
+export function setUnitDiagonal(block: Block): void {
+  const one = block.parts === 2 ? [1, 0] : [1];
+  for (let i = 0; i < Math.min(block.rows, block.columns); i++) block.array.set(one, indexOf(block, i, i));
+}
+
 const TRANSPOSE_TILE = 32;
 
 /** Writes fromᴴ into `to`. With `below`, only the entries below the diagonal of `from` are read. */

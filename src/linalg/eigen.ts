@@ -16,7 +16,7 @@ import {
   zeroBlock,
 } from "./block.js";
 import { applyReflectors, makeReflector, normalise, phaseOf } from "./householder.js";
-import { descendingOrder, iterateBand, Rotations } from "./rotations.js";
+import { descendingOrder, iterateBand, Rotations, rotationOf } from "./rotations.js";
 import { type Complex, times } from "./vector.js";
 
 export interface Eigensystem<M> {
@@ -94,9 +94,7 @@ function sweep({ diagonal: d, beside: e }: Tridiagonal, first: number, last: num
   let bulge = e[first];
   rotations.beginSweep(first, last - first);
   for (let i = first; i < last; i++) {
-    const length = Math.sqrt(x * x + bulge * bulge);
-    const c = length === 0 ? 1 : x / length;
-    const s = length === 0 ? 0 : bulge / length;
+    const [c, s, length] = rotationOf(x, bulge);
     if (i > first) e[i - 1] = length;
     const mixed = s * (d[i + 1] - d[i]) + 2 * c * e[i];
     d[i] += s * mixed;

@@ -1,11 +1,11 @@
 import { withWorkspace } from "../kernels/arena.js";
-import { type Block, indexOf, staged, subBlock, zeroBlock } from "./block.js";
+import { type Block, indexOf, setUnitDiagonal, staged, subBlock, zeroBlock } from "./block.js";
 import { addProduct } from "./block-product.js";
 import { substitute } from "./cholesky.js";
 import { type Complex, norm } from "./vector.js";
 
 /** Reflectors applied as one product. */
-export const REFLECTOR_PANEL = 64;
+const REFLECTOR_PANEL = 64;
 /** Squares of smaller numbers lose digits to underflow. Callers scale their matrix to order one first. */
 const NEGLIGIBLE = 1e-140;
 
@@ -37,7 +37,7 @@ function applyPanel(reflectors: Block, target: Block, adjoint: boolean): void {
     const v = staged(space, reflectors);
     const l = zeroBlock(v.columns, v.columns, v.parts, space);
     addProduct(l, 1, v, v, { adjointA: true, lower: true });
-    for (let i = 0; i < l.rows; i++) l.array.set(v.parts === 2 ? [1, 0] : [1], indexOf(l, i, i));
+    setUnitDiagonal(l);
     const weights = zeroBlock(v.columns, target.columns, v.parts, space);
     addProduct(weights, 1, v, target, { adjointA: true });
     substitute(l, weights, !adjoint);

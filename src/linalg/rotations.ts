@@ -62,6 +62,12 @@ export class Rotations {
   }
 }
 
+/** The cosine and sine that turn (x, y) into (length, 0), and that length. */
+export function rotationOf(x: number, y: number): [cosine: number, sine: number, length: number] {
+  const length = Math.sqrt(x * x + y * y);
+  return length === 0 ? [1, 0, 0] : [x / length, y / length, length];
+}
+
 /** The indices of `values` from the largest value to the smallest. */
 export function descendingOrder(values: Float64Array): number[] {
   return Array.from(values.keys()).sort((i, j) => values[j] - values[i]);

@@ -1,0 +1,4 @@
+import { conformance } from "./conformance.js";
+
+process.env.NEARSCOPE_BLAS = "wasm";
+conformance();
