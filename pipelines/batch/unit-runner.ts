@@ -33,7 +33,7 @@ export async function createUnitRunner(setup: Setup, pageOptions: PageOptions | 
         version: RESULT_VERSION,
         unit: unit.unit,
         ...diagnosis,
-        warnings: [...new Set([...scan.warnings, ...diagnosis.warnings])],
+        warnings: [...new Set([...diagnosis.warnings, ...scan.warnings, ...(setup.board.warnings ?? [])])],
         ...provenance,
       };
       const page = pages?.unitPage(setup.board, result, diagnoser.images(scan), pageOptions?.note);

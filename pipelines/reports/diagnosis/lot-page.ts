@@ -95,7 +95,7 @@ export function lotPage({ board, summary, tallies, views, provenance, note }: Lo
     title: `Via diagnosis of ${board.name}`,
     subtitle: `${counted(summary.units.length, "scan")} of a design with ${counted(board.vias.length, "via")}`,
     body: [
-      note && notice(note),
+      note && notice(note, "good"),
       lotWarnings(summary),
       !single && yieldSection(summary),
       views.length > 0 && viewerSection(board, views),

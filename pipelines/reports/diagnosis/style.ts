@@ -6,7 +6,7 @@ export const DIAGNOSIS_STYLE = `
 .toolbar button, .toolbar select { min-width: 36px; max-width: 70vw; height: 34px; padding: 0 10px; border: 1px solid #aab3bc; border-radius: 4px; background: #fff; cursor: pointer; }
 .toolbar button:disabled, .toolbar select:disabled { opacity: .45; cursor: default; }
 #zoom { margin-left: auto; }
-.viewer { display: grid; gap: 8px 24px; grid-template-columns: minmax(0, 1fr) 380px; }
+.viewer { display: grid; gap: 8px 24px; grid-template-columns: minmax(0, 1fr) 410px; }
 #views { display: grid; gap: 8px; grid-template-columns: repeat(3, minmax(0, 1fr)); margin-bottom: 10px; }
 #views button { padding: 4px; border: 2px solid var(--rule); border-radius: 4px; background: #fff; font-size: 13px; cursor: pointer; }
 #views button[aria-pressed=true] { border-color: var(--accent); color: var(--accent); font-weight: 600; }
@@ -35,11 +35,14 @@ export const DIAGNOSIS_STYLE = `
 #ranking .table { max-height: 540px; }
 #ranking th, #ranking td { padding-inline: 6px; }
 #vias td button { padding: 0; border: 0; background: none; color: var(--accent); text-decoration: underline; cursor: pointer; }
+#fit { width: auto; }
 #vias tbody tr:hover { background: var(--wash); }
 .note { color: var(--muted); font-size: 13px; }
+.failures { fill: ${COLOURS.vermilion}; stroke: #fff; }
 .rate { white-space: nowrap; }
 .bar { display: inline-block; height: 10px; margin-right: 6px; background: ${COLOURS.vermilion}; }
 .hash { font: 12px ui-monospace, monospace; overflow-wrap: anywhere; }
 @media (max-width: 900px), print { .viewer { display: block; } }
+@media (max-width: 600px) { #ranking table { font-size: 12px; } #ranking th, #ranking td { padding-inline: 3px; } }
 @media print { #ranking .table { max-height: none; } #views, #stage { break-inside: avoid; } }
 `;

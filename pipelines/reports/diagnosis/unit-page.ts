@@ -38,7 +38,7 @@ export function unitPage(board: Board, result: UnitResult, images: DiagnosisImag
   return renderPage({
     title: `Via diagnosis of ${board.name}`,
     body: [
-      note && notice(note),
+      note && notice(note, "good"),
       viewerSection(board, views),
       provenanceSection(result, true),
       diagnosisData(board, views),

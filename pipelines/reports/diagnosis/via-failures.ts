@@ -2,11 +2,11 @@ import type { Board, Via } from "../../../src/board/board.js";
 import { boardLayers, svgMm } from "../../../src/plot/board.js";
 import { frameAxes, viewBox } from "../../../src/plot/frame.js";
 import { type Html, html } from "../../../src/plot/html.js";
-import { COLOURS } from "../../../src/plot/palettes.js";
 import type { ViaStatus } from "../../diagnosis/result.js";
 import { type Cell, columns, figure, paragraph, section, table } from "../blocks.js";
 import { boardFrame, boardTransform, fitViewport, markAt } from "./board-frame.js";
 import { percent } from "./symbols.js";
+import { viaNames } from "./via-names.js";
 import { mapExtent } from "./viewer.js";
 
 /** In how many units of a lot a via had each status. */
@@ -14,26 +14,24 @@ export interface ViaTally extends Readonly<Record<ViaStatus, number>> {
   readonly via: Via;
 }
 
-const LARGEST_RADIUS = 10;
-const NAMED_ON_MAP = 3;
+const LARGEST_RADIUS = 8;
+const NAMED_ON_MAP = 12;
 const BAR_WIDTH = 70;
 
 function failureMap(board: Board, failing: readonly ViaTally[]): Html {
   const viewport = fitViewport(mapExtent(board), 440, 320);
   const frame = boardFrame(viewport);
-  const at = ({ via }: ViaTally, mark: Html): Html => markAt(frame, svgMm(via.x), svgMm(via.y), mark);
-  const discs = failing.map((tally) => {
-    const radius = Math.max(2, LARGEST_RADIUS * Math.sqrt(tally.defective / failing[0].defective));
-    const title = html`<title>${tally.via.id}: defective in ${tally.defective}</title>`;
-    return at(
-      tally,
-      html`<circle r="${radius.toFixed(1)}" fill="${COLOURS.vermilion}" stroke="#fff">${title}</circle>`,
-    );
+  const marks = failing.map(({ via, defective }) => ({
+    name: via.id,
+    xMm: svgMm(via.x),
+    yMm: svgMm(via.y),
+    radius: Math.max(2, LARGEST_RADIUS * Math.sqrt(defective / failing[0].defective)),
+  }));
+  const discs = marks.map(({ name, xMm, yMm, radius }) => {
+    const disc = html`<circle class="failures" r="${radius.toFixed(1)}"><title>${name}</title></circle>`;
+    return markAt(frame, xMm, yMm, disc);
   });
-  const names = failing
-    .slice(0, NAMED_ON_MAP)
-    .filter(({ defective }) => defective > 1)
-    .map((tally, i) => at(tally, html`<text class="via-name" y="${i % 2 ? 24 : -14}">${tally.via.id}</text>`));
+  const names = viaNames(frame, marks.slice(0, NAMED_ON_MAP));
   return html`<div class="plot"><svg id="lot-map" viewBox="${viewBox(frame)}" width="508" role="img"
  aria-label="Where vias fail"><g transform="${boardTransform(viewport)}">${boardLayers(board, "top", "outline")}</g>
 ${discs}${names}${frameAxes(frame)}</svg></div>`;

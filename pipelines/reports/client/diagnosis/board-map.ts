@@ -1,9 +1,10 @@
 import { frameAxes, MARGIN, toPixel, viewBox } from "../../../../src/plot/frame.js";
-import { type Content, html } from "../../../../src/plot/html.js";
+import { html } from "../../../../src/plot/html.js";
 import type { ViaResult } from "../../../diagnosis/result.js";
 import { boardFrame, boardTransform, fitViewport, markAt, type Viewport } from "../../diagnosis/board-frame.js";
 import type { Extent } from "../../diagnosis/page-data.js";
 import { viaSymbol } from "../../diagnosis/symbols.js";
+import { viaNames } from "../../diagnosis/via-names.js";
 import { element, fill } from "../shared/document.js";
 import { viaDetails } from "./details.js";
 import { followGestures, type Pixel } from "./gestures.js";
@@ -110,13 +111,13 @@ export class BoardMap {
     const marks = [...this.#vias.filter(({ status }) => status !== "defective"), ...defective].map((via) =>
       markAt(frame, via.x_mm, via.y_mm, viaSymbol(via.status, this.#radius(via, viewport))),
     );
-    // Names alternate above and below, so that those of neighbouring defects stay apart.
-    const names = defective.map((via, i): Content => {
-      const offset = this.#radius(via, viewport) + 12;
-      const name = html`<text class="via-name" y="${i % 2 ? offset : -offset}" dy="4.5">${via.id}</text>`;
-      return markAt(frame, via.x_mm, via.y_mm, name);
-    });
-    fill("#marks", [marks, names]);
+    const named = defective.map((via) => ({
+      name: via.id,
+      xMm: via.x_mm,
+      yMm: via.y_mm,
+      radius: this.#radius(via, viewport),
+    }));
+    fill("#marks", [marks, viaNames(frame, named)]);
     this.#choose(this.#chosen);
   }
 
