@@ -20,7 +20,7 @@ function between(a: Point, b: Point, share: number): Point {
 const middle = ({ from, to }: Port): Point => between(from, to, 0.5);
 const width = ({ start, end }: Span): number => end - start;
 
-/** A line moved to its own left, which is into the board for a port. */
+/** A line moved to its own left, which is into the board on an anticlockwise cut. */
 function movedLeft({ from, to }: Port, by: number): Port {
   const scale = by / distance(from, to);
   const move = ([x, y]: Point): Point => [x - scale * (to[1] - from[1]), y + scale * (to[0] - from[0])];
@@ -169,6 +169,6 @@ export function findPorts(board: BoardDraft): Port[] {
   const ports = [...atEdge, ...(pins.length > MOST_PINS ? [] : pins.flatMap((pin) => pinPort(board, pin) ?? []))];
   const rounded = ([x, y]: Point): Point => [Math.round(x * 1e7) / 1e7 + 0, Math.round(y * 1e7) / 1e7 + 0];
   return ports
-    .map(({ from, to }) => ({ from: rounded(from), to: rounded(to) }))
+    .map(({ from, to }) => ({ from: rounded(to), to: rounded(from) }))
     .sort((a, b) => middle(a)[0] - middle(b)[0] || middle(a)[1] - middle(b)[1]);
 }
