@@ -1,0 +1,96 @@
+import { type Classifier, predictProbabilities } from "../models/classifier.js";
+import { largestInRows, selectRows } from "../models/feature-matrix.js";
+import type { TrainingData } from "../models/fit.js";
+import type { CellGrid } from "../src/board/raster.js";
+import { seededRandom } from "../src/noise/random.js";
+import { CELL_CLASSES, type CellClass, SURFACE_CLASSES, VIA_CLASSES } from "./cell-classes.js";
+import { cellLabels, type LabelledCells } from "./cell-labels.js";
+import { CELL_FEATURES, type CellFeature, type CellTable, featureMatrix, indexColumn } from "./cell-table.js";
+
+/** For each row of a cell table. */
+export interface CellPrediction {
+  /** Indices into `CELL_CLASSES`. */
+  readonly called: Int32Array;
+  /** Row-major, a column for each of `CELL_CLASSES`. */
+  readonly probabilities: Float64Array;
+}
+
+/** Neighbouring cells, and the units of one design, nearly repeat each other, so more would only slow the fit. */
+const TRAINING_CELLS = 30_000;
+
+/** A seeded, even draw of cells, grouped by design. `labelsOf` gives a negative label to a row that is to be left out. */
+export function drawCells(
+  units: readonly LabelledCells[],
+  names: readonly CellFeature[],
+  labelsOf: (cells: LabelledCells) => Int32Array,
+  seed: number,
+): Required<Omit<TrainingData, "classes">> {
+  const random = seededRandom(seed);
+  const chance = TRAINING_CELLS / units.reduce((sum, { table }) => sum + table.numRows(), 0);
+  const parts = units.map((unit) => {
+    const labels = labelsOf(unit);
+    const rows = Array.from(labels.keys()).filter((row) => labels[row] >= 0 && random() < chance);
+    return {
+      values: Array.from(selectRows(featureMatrix(unit.table, names).values, names.length, rows)),
+      labels: rows.map((row) => labels[row]),
+      groups: rows.map(() => unit.design),
+    };
+  });
+  const labels = parts.flatMap((part) => part.labels);
+  // Cross-validation needs two rows of a class, and the draw may leave a small one a single row.
+  const lone = [...new Set(labels)].filter((label) => labels.indexOf(label) === labels.lastIndexOf(label));
+  const kept = Array.from(labels.keys()).filter((row) => !lone.includes(labels[row]));
+  const groups = parts.flatMap((part) => part.groups);
+  return {
+    features: {
+      names,
+      values: selectRows(Float64Array.from(parts.flatMap((part) => part.values)), names.length, kept),
+    },
+    labels: kept.map((row) => labels[row]),
+    groups: kept.map((row) => groups[row]),
+  };
+}
+
+/** The cells outside the vias, for fitting the surface classifier. */
+export function surfaceTrainingData(
+  units: readonly LabelledCells[],
+  { seed = 1, features = CELL_FEATURES }: { readonly seed?: number; readonly features?: readonly CellFeature[] } = {},
+): TrainingData {
+  const labelsOf = (cells: LabelledCells): Int32Array => cellLabels(cells).map((label) => label - VIA_CLASSES.length);
+  return { classes: SURFACE_CLASSES, ...drawCells(units, features, labelsOf, seed) };
+}
+
+/** A via's cells follow its score and status, in the board's order; the surface classifier decides the others. */
+export function classifyCells(
+  table: CellTable,
+  surface: Classifier,
+  vias: readonly { readonly score: number; readonly status: string }[],
+): CellPrediction {
+  const width = SURFACE_CLASSES.length;
+  const ofSurface = predictProbabilities(
+    surface,
+    featureMatrix(
+      table,
+      surface.features.map(({ name }) => name),
+    ),
+  );
+  const called = largestInRows(ofSurface, width).map((c) => c + VIA_CLASSES.length);
+  const probabilities = new Float64Array(called.length * CELL_CLASSES.length);
+  for (const [row, via] of indexColumn(table, "via").entries()) {
+    const first = row * CELL_CLASSES.length;
+    if (via < 0) {
+      probabilities.set(ofSurface.subarray(row * width, (row + 1) * width), first + VIA_CLASSES.length);
+    } else {
+      probabilities.set([vias[via].score, 1 - vias[via].score], first);
+      called[row] = CELL_CLASSES.indexOf(vias[via].status === "defective" ? "defective-via" : "sound-via");
+    }
+  }
+  return { called, probabilities };
+}
+
+/** The class of every cell of the grid; null off the board. */
+export function classMap(table: CellTable, grid: CellGrid, { called }: CellPrediction): (CellClass | null)[] {
+  const map = new Array<CellClass | null>(grid.columns * grid.rows).fill(null);
+  for (const [row, cell] of indexColumn(table, "cell").entries()) map[cell] = CELL_CLASSES[called[row]];
+  return map;
+}

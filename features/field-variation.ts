@@ -1,0 +1,100 @@
+import { Matrix, pseudoInverse } from "ml-matrix";
+import type { CellGrid } from "../src/board/raster.js";
+import type { ComplexVector } from "../src/linalg/matrix.js";
+
+/** The tangential magnetic field at one frequency: a phasor for each cell, NaN where there is none. */
+export interface CellField {
+  readonly hx: ComplexVector;
+  readonly hy: ComplexVector;
+}
+
+const OFFSET_X = [-1, 0, 1, -1, 1, -1, 0, 1];
+const OFFSET_Y = [-1, -1, -1, 0, 0, 1, 1, 1];
+
+/** By the bit mask of the neighbours that exist. */
+const stencils: Float64Array[] = [];
+
+/**
+ * The 2×8 least-squares map from the neighbours' differences to the plane's two slopes. It depends only on which
+ * neighbours exist, so it is solved once for each case.
+ */
+function slopeStencil(mask: number): Float64Array {
+  stencils[mask] ??= Float64Array.from(
+    pseudoInverse(
+      new Matrix(OFFSET_X.map((dx, n) => (mask & (1 << n) ? [dx, OFFSET_Y[n]] : [0, 0]))),
+      1e-9,
+    ).to1DArray(),
+  );
+  return stencils[mask];
+}
+
+const differences = new Float64Array(8);
+
+/**
+ * Fits a plane through one cell's value to its 8 neighbours by least squares, and sums the absolute misfits there
+ * [3.12-3.16]. With fewer neighbours, at an edge or beside a NaN, the sum is scaled up to eight. A NaN cell gives 0.
+ */
+export function planeMisfit(values: Float64Array, columns: number, column: number, row: number): number {
+  let mask = 0;
+  let count = 0;
+  for (let n = 0; n < 8; n++) {
+    const x = column + OFFSET_X[n];
+    const index = (row + OFFSET_Y[n]) * columns + x;
+    const inside = x >= 0 && x < columns && index >= 0 && index < values.length;
+    const difference = inside ? values[index] - values[row * columns + column] : Number.NaN;
+    differences[n] = difference || 0;
+    if (Number.isNaN(difference)) continue;
+    mask |= 1 << n;
+    count++;
+  }
+  if (count === 0) return 0;
+  const stencil = slopeStencil(mask);
+  let slopeX = 0;
+  let slopeY = 0;
+  for (let n = 0; n < 8; n++) {
+    slopeX += stencil[n] * differences[n];
+    slopeY += stencil[8 + n] * differences[n];
+  }
+  let sum = 0;
+  for (let n = 0; n < 8; n++) {
+    if (mask & (1 << n)) sum += Math.abs(differences[n] - slopeX * OFFSET_X[n] - slopeY * OFFSET_Y[n]);
+  }
+  return (8 * sum) / count;
+}
+
+export function magnitudes(phasors: ComplexVector): Float64Array {
+  const result = new Float64Array(phasors.length / 2);
+  for (let i = 0; i < result.length; i++) result[i] = Math.sqrt(phasors[2 * i] ** 2 + phasors[2 * i + 1] ** 2);
+  return result;
+}
+
+/** Each cell's share of the plane misfit of a component's magnitude [3.17]. All zero for a field without any. */
+export function fieldVariation(phasors: ComplexVector, { columns }: Pick<CellGrid, "columns">): Float64Array {
+  const values = magnitudes(phasors);
+  const misfits = values.map((_, i) => planeMisfit(values, columns, i % columns, Math.floor(i / columns)));
+  const total = misfits.reduce((a, b) => a + b, 0) || 1;
+  return misfits.map((misfit) => misfit / total);
+}
+
+/** A ratio is taken to be at least this, which keeps its logarithm finite. */
+const LEAST_RATIO = 1e-4;
+
+/** log₁₀ of the mean over the frequencies. Each ratio is free of its frequency's unknown gain, so they can be mixed. */
+export function logMeanRatio(byFrequency: readonly Float64Array[]): Float64Array {
+  return byFrequency[0].map((_, i) => {
+    let sum = 0;
+    for (const ratios of byFrequency) sum += ratios[i] || 0;
+    return Math.log10(sum / byFrequency.length + LEAST_RATIO);
+  });
+}
+
+/** A quarter turn of the board swaps the variations of |Hx| and |Hy|, but not the larger and the smaller of them. */
+export function bySize(
+  x: Float64Array,
+  y: Float64Array,
+): { variationLarger: Float64Array; variationSmaller: Float64Array } {
+  return {
+    variationLarger: x.map((value, i) => Math.max(value, y[i])),
+    variationSmaller: x.map((value, i) => Math.min(value, y[i])),
+  };
+}
