@@ -5,7 +5,7 @@ import { parseNumber, parsePositive, repeated } from "./arguments.js";
 type PortLine = readonly [number, number, number, number];
 
 /** The flags of `addBoardOptions` as commander delivers them. */
-export interface BoardFlags extends Pick<BoardReadOptions, "permittivity" | "lossTangent" | "drillFormat"> {
+export interface BoardFlags extends Pick<BoardReadOptions, "permittivity" | "lossTangent" | "drillFormat" | "negateY"> {
   readonly thickness?: number;
   readonly port?: readonly PortLine[];
   readonly topCopper?: string;
@@ -32,15 +32,16 @@ export function addBoardOptions(command: Command): Command {
     new Option("--port <x0,y0,x1,y1>", "a line across a feed, in mm; repeat it, the driven one first").argParser(
       repeated(parsePort),
     ),
-    new Option("--top-copper <name>", "the Gerber file of the top copper, if it is not recognised"),
+    new Option("--top-copper <name>", "the Gerber file or KiCad layer of the top copper"),
     new Option("--bottom-copper <name>", "that of the bottom copper"),
-    new Option("--outline <name>", "that of the board's outline"),
+    new Option("--outline <name>", "the Gerber file of the outline"),
     new Option("--drill <name>", "a drill file to use in place of those found; repeatable").argParser(repeated(String)),
     new Option("--unplated-drill <name>", "a drill file whose holes are all unplated; repeatable").argParser(
       repeated(String),
     ),
     new Option("--drill-format <format>", "digits, and zeros kept, of drill coordinates, as 2:4 or 3:3:LZ"),
-    new Option("--max-via-diameter <mm>", "wider plated holes in CAD files are not vias").argParser(parsePositive),
+    new Option("--max-via-diameter <mm>", "every plated hole up to this width is a via").argParser(parsePositive),
+    new Option("--negate-y", "make y run up, where it runs down as in a .kicad_pcb"),
   ];
   for (const option of options) command.addOption(option.helpGroup("Reading boards:"));
   return command;
@@ -60,5 +61,6 @@ export function boardOptionsFrom(flags: BoardFlags): BoardReadOptions {
     unplatedDrills: flags.unplatedDrill,
     drillFormat: flags.drillFormat,
     maxViaDiameterMm: flags.maxViaDiameter,
+    negateY: flags.negateY,
   };
 }

@@ -1,40 +1,38 @@
-import type { BoardDraft, Point } from "../../board/board.js";
+import { type BoardDraft, holesOf, type Point, type Polygon } from "../../board/board.js";
 import { area, bounds, contains, distance, distanceToEdge } from "../../board/polygon.js";
 import { InputError } from "../../system/errors.js";
 import { LIMITS } from "../../system/limits.js";
 import { quoted } from "../text.js";
 import { toMillimetres } from "../units.js";
-import { BOARD_LIMITS } from "./schema.js";
+import { BOARD_LIMITS, checkedPoint } from "./schema.js";
 
-/** A point for a message. */
-export function describePoint([x, y]: Point): string {
+function describePoint([x, y]: Point): string {
   return `(${Number((x * 1000).toFixed(3))}, ${Number((y * 1000).toFixed(3))}) mm`;
 }
 
+/** Inside the outline or within `margin` metres of it. A castellated hole lies on the edge. */
+export function isOnBoard(outline: Polygon, point: Point, margin = 1e-6): boolean {
+  return contains(outline, point) || distanceToEdge(outline, point) < margin;
+}
+
 function checkSize(board: BoardDraft): void {
-  for (const [place, holes] of [["vias", board.vias] as const, ["unplated_holes", board.unplatedHoles] as const]) {
-    if (holes.length <= LIMITS.vias) continue;
+  const holes = holesOf(board);
+  if (holes.length > LIMITS.vias) {
     const problem = `there are ${holes.length} holes, above the limit of ${LIMITS.vias}`;
-    throw new InputError(problem, "Export one board, not a panel.", { place });
+    throw new InputError(problem, "Export one board, not a panel.", { place: "vias" });
   }
   const { top, bottom } = board.copper;
-  const points = [[board.outline], top.pours, top.clearances, bottom.pours, bottom.clearances].flat(2);
+  const points = [top.pours, top.clearances, bottom.pours, bottom.clearances].flat(2);
   if (points.length > BOARD_LIMITS.vertices) {
     const problem = `the polygons have ${points.length} vertices, above the limit of ${BOARD_LIMITS.vertices}`;
     throw new InputError(problem, "Export one board, not a panel, with coarser arcs.", { place: "copper" });
   }
-  const centres = board.unplatedHoles.map(({ x, y }): Point => [x, y]);
-  const far = [...points, ...centres].find(
-    ([x, y]) => !(Math.max(Math.abs(x), Math.abs(y)) <= BOARD_LIMITS.coordinate),
-  );
-  if (far) {
-    const problem = `the point ${describePoint(far)} lies over ${BOARD_LIMITS.coordinate} m from the origin`;
-    throw new InputError(problem, "Check it and the units.");
-  }
+  for (const [x, y] of [...board.outline, ...points]) checkedPoint(x, y);
+  for (const { x, y } of holes) checkedPoint(x, y);
 }
 
-/** Returns the outline's longer side. */
-function checkOutline({ outline }: BoardDraft): number {
+/** Refuses an outline that is past the limits or empty, and returns its longer side. */
+export function checkOutline(outline: Polygon): number {
   const { min, max } = bounds(outline);
   const extent = Math.max(max[0] - min[0], max[1] - min[1]);
   const location = { place: "outline" };
@@ -42,13 +40,18 @@ function checkOutline({ outline }: BoardDraft): number {
     const problem = `the board is ${toMillimetres(extent)} mm long, above the limit of ${BOARD_LIMITS.extent} m`;
     throw new InputError(problem, "Check the outline and the units.", location);
   }
-  if (area(outline) <= 1e-9 * extent ** 2) {
+  if (outline.length > BOARD_LIMITS.outlineVertices) {
+    const problem = `the outline has ${outline.length} corners, above the limit of ${BOARD_LIMITS.outlineVertices}`;
+    throw new InputError(problem, "Draw it with coarser arcs.", location);
+  }
+  if (!(area(outline) > 1e-9 * extent ** 2)) {
     throw new InputError("the outline encloses no area", "List its corners in order round the board.", location);
   }
   return extent;
 }
 
-function checkHoles({ vias, unplatedHoles, outline }: BoardDraft, extent: number): void {
+function checkHoles(board: BoardDraft, extent: number): void {
+  const { vias, outline } = board;
   const [ids, places] = [new Map<string, number>(), new Map<string, number>()];
   vias.forEach(({ id, x, y }, index) => {
     const location = { place: `vias[${index}]` };
@@ -61,17 +64,17 @@ function checkHoles({ vias, unplatedHoles, outline }: BoardDraft, extent: number
       const problem = `via ${quoted(id)} lies at ${where}, as does vias[${places.get(where)}]`;
       throw new InputError(problem, "Remove one of the two.", location);
     }
-    if (!contains(outline, [x, y]) && !(distanceToEdge(outline, [x, y]) < 1e-6)) {
+    if (!isOnBoard(outline, [x, y])) {
       const problem = `via ${quoted(id)} at ${where} lies outside the outline`;
       throw new InputError(problem, "Check its position, the outline and the units.", location);
     }
     ids.set(id, index);
     places.set(where, index);
   });
-  const wide = [...vias, ...unplatedHoles].findIndex(({ diameter }) => diameter > extent);
-  if (wide >= 0) {
-    const place = wide < vias.length ? `vias[${wide}]` : `unplated_holes[${wide - vias.length}]`;
-    throw new InputError("the hole is wider than the board", "Check its diameter and the units.", { place });
+  const wide = holesOf(board).find(({ diameter }) => diameter > extent);
+  if (wide) {
+    const problem = `the hole at ${describePoint([wide.x, wide.y])} is wider than the board`;
+    throw new InputError(problem, "Check its diameter and the units.");
   }
 }
 
@@ -81,7 +84,7 @@ function checkPorts({ ports, outline }: BoardDraft): void {
     const remedy = "Give the two ends of a line across the feed, in the board's coordinates.";
     const width = distance(from, to);
     if (width === 0) throw new InputError("the port's two ends are the same point", remedy, location);
-    const off = [from, to].find((end) => !contains(outline, end) && !(distanceToEdge(outline, end) < 0.002));
+    const off = [from, to].find((end) => !isOnBoard(outline, end, 0.002));
     if (off) throw new InputError(`the port's end at ${describePoint(off)} lies off the board`, remedy, location);
   });
 }
@@ -89,6 +92,6 @@ function checkPorts({ ports, outline }: BoardDraft): void {
 /** Refuses a board that is past the limits or contradicts itself. Errors name the place but not the file. */
 export function checkBoard(board: BoardDraft): void {
   checkSize(board);
-  checkHoles(board, checkOutline(board));
+  checkHoles(board, checkOutline(board.outline));
   checkPorts(board);
 }

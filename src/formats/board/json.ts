@@ -28,6 +28,7 @@ const boardSchema = z.object({
   copper: z.object({ top: layerSchema, bottom: layerSchema }),
   vias: z.array(holeSchema.extend({ id: z.string().min(1, "a via's id is empty").max(200) })),
   unplated_holes: z.array(holeSchema).default([]),
+  component_holes: z.array(holeSchema).default([]),
   ports: z.array(z.object({ from: pointSchema, to: pointSchema })).default([]),
 });
 
@@ -61,6 +62,7 @@ export function boardFromJson(data: unknown, name: string, file: string): BoardD
     copper: { top: layer(json.copper.top), bottom: layer(json.copper.bottom) },
     vias: json.vias.map((via) => ({ id: via.id, ...hole(via) })),
     unplatedHoles: json.unplated_holes.map(hole),
+    componentHoles: json.component_holes.map(hole),
     ports: json.ports.map(({ from, to }) => ({ from: point(from), to: point(to) })),
   };
 }

@@ -21,7 +21,7 @@ export interface BoardReadOptions {
   readonly lossTangent?: number;
   /** Each is x0, y0, x1, y1: the line across a feed. The first is driven. */
   readonly portsMm?: readonly (readonly [number, number, number, number])[];
-  /** Names of files in the folder or archive. */
+  /** Names of files in the folder or archive. For a .kicad_pcb, `top` and `bottom` name copper layers. */
   readonly top?: string;
   readonly bottom?: string;
   readonly outline?: string;
@@ -29,8 +29,10 @@ export interface BoardReadOptions {
   readonly unplatedDrills?: readonly string[];
   /** Of drill files: the digits before and after the implied point, and the zeros kept, as "2:4" or "3:3:LZ". */
   readonly drillFormat?: string;
-  /** Plated holes of CAD files are vias when they are at most this wide. */
+  /** In CAD files, every plated hole up to this width is a via, and no other. */
   readonly maxViaDiameterMm?: number;
+  /** Turns a y that runs down, as KiCad's does, into one that runs up. Ports are given after this. */
+  readonly negateY?: boolean;
 }
 
 export const boardReadOptionsSchema: z.ZodType<BoardReadOptions> = z.strictObject({
@@ -48,4 +50,5 @@ export const boardReadOptionsSchema: z.ZodType<BoardReadOptions> = z.strictObjec
     .regex(/^[1-6]:[1-7](:[LT]Z)?$/i, "a drill format reads like 2:4, 3:3:LZ or 2:5:TZ")
     .optional(),
   maxViaDiameterMm: z.number().positive().optional(),
+  negateY: z.boolean().optional(),
 });

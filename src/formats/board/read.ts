@@ -1,25 +1,113 @@
-import { parse } from "node:path";
-import type { Board, BoardDraft } from "../../board/board.js";
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { z } from "zod";
+import type { Board, BoardDraft, Port } from "../../board/board.js";
+import { mirrorBoard } from "../../board/transform.js";
 import { blameFile, InputError } from "../../system/errors.js";
+import { LIMITS } from "../../system/limits.js";
 import { validate } from "../../system/validate.js";
-import { readJson } from "../files.js";
+import { readBytes, tooLarge, withFile } from "../files.js";
+import { parseJson } from "../json.js";
+import { decodeText, quoted } from "../text.js";
+import { type CadFile, cadFilesInFolder, cadFilesInZip, cadKind, isZip, stemOf } from "./bundle.js";
 import { checkBoard } from "./check.js";
 import { boardFromJson } from "./json.js";
-import { type BoardReadOptions, boardReadOptionsSchema } from "./options.js";
+import type { BoardSource } from "./layout.js";
+import { type BoardReadOptions, boardReadOptionsSchema, permittivitySchema } from "./options.js";
 
-/** Reads board JSON. */
-export async function readBoard(path: string, options: BoardReadOptions = {}): Promise<Board> {
+export type { BoardReadOptions } from "./options.js";
+
+export interface ImportedBoard {
+  readonly board: BoardDraft;
+  /** What each part was read from. Empty for board JSON. */
+  readonly sources: readonly BoardSource[];
+  /** The paths of the input files, which no output may replace. */
+  readonly files: readonly string[];
+}
+
+const ACCEPTED = "Give board JSON, a .kicad_pcb, or a folder or zip of Gerber and drill files.";
+
+/** Gerbers come before a layout file beside them, as they are what was made. */
+async function fromCad(files: readonly CadFile[], path: string, options: BoardReadOptions): Promise<ImportedBoard> {
+  const layouts = files.filter(({ kind }) => kind === "kicad");
+  const has = (kind: CadFile["kind"]): boolean => files.some((file) => file.kind === kind);
+  const useGerbers = has("gerber") && (has("excellon") || layouts.length === 0);
+  if (!useGerbers && layouts.length !== 1) {
+    const names = layouts.slice(0, 4).map(({ name }) => quoted(name));
+    if (layouts.length > 1) throw new InputError(`it holds several layouts: ${names.join(", ")}`, "Give one of them.");
+    throw new InputError("it holds no Gerber files and no .kicad_pcb", ACCEPTED);
+  }
+  const layout = useGerbers
+    ? (await import("./gerber/layout.js")).gerberLayout(files, stemOf(resolve(path)), options)
+    : (await import("./kicad/layout.js")).kicadLayout(layouts[0], options);
+  const { resolveLayout } = await import("./resolve.js");
+  return { ...resolveLayout(layout, options), files: [path, ...files.map((file) => file.path)] };
+}
+
+async function fromFile(path: string, options: BoardReadOptions): Promise<ImportedBoard> {
+  const bytes = readBytes(path, LIMITS.fileBytes);
+  if (isZip(bytes)) return { ...(await fromCad(await cadFilesInZip(bytes, path), path, options)), files: [path] };
+  if (bytes.length > LIMITS.jsonBytes) throw tooLarge(path, LIMITS.jsonBytes);
+  const [kind, text] = [cadKind(bytes), decodeText(bytes, path)];
+  if (kind === "kicad") return fromCad([{ kind, name: stemOf(path), path, text }], path, options);
+  if (kind) throw new InputError("this is one file of a Gerber set", "Give the folder or zip that holds them all.");
+  if (!/\.json(\.gz)?$/i.test(path) && !/^\s*\{/.test(text)) throw new InputError("this is not a board", ACCEPTED);
+  return { board: boardFromJson(parseJson(text, path), stemOf(path), path), sources: [], files: [path] };
+}
+
+async function fromFolder(path: string, options: BoardReadOptions): Promise<ImportedBoard> {
+  const files = cadFilesInFolder(path);
+  if (files.length > 0) return fromCad(files, path, options);
+  if (existsSync(join(path, "board.json"))) return fromFile(join(path, "board.json"), options);
+  const zips = readdirSync(path).filter((name) => /\.zip$/i.test(name));
+  return zips.length === 1 ? fromFile(join(path, zips[0]), options) : fromCad([], path, options);
+}
+
+function withOptions(read: BoardDraft, options: BoardReadOptions): BoardDraft {
+  const board = options.negateY ? mirrorBoard(read, "y") : read;
+  const ports = options.portsMm?.map(
+    ([x0, y0, x1, y1]): Port => ({ from: [x0 / 1000, y0 / 1000], to: [x1 / 1000, y1 / 1000] }),
+  );
+  const permittivity = options.permittivity ?? board.permittivity;
+  validate(z.object({ permittivity: permittivitySchema.optional() }), { permittivity }, "Give --permittivity.");
+  return {
+    ...board,
+    thickness: options.thicknessMm === undefined ? board.thickness : options.thicknessMm / 1000,
+    permittivity,
+    lossTangent: options.lossTangent ?? board.lossTangent,
+    ports: ports ?? board.ports,
+  };
+}
+
+/** As `readBoard`, but it leaves unknown what neither the files nor the options give, and says what it read. */
+export async function importBoard(path: string, options: BoardReadOptions = {}): Promise<ImportedBoard> {
   const given = validate(boardReadOptionsSchema, options, "Correct this option.");
-  const draft: BoardDraft = boardFromJson(readJson(path), parse(path).name, path);
   try {
-    checkBoard(draft);
+    const isFolder = withFile(path, () => statSync(path)).isDirectory();
+    const imported = await (isFolder ? fromFolder(path, given) : fromFile(path, given));
+    const board = withOptions(imported.board, given);
+    checkBoard(board);
+    return { ...imported, board };
   } catch (error) {
     throw blameFile(error, path);
   }
-  const thickness = given.thicknessMm ? given.thicknessMm / 1000 : draft.thickness;
-  const permittivity = given.permittivity ?? draft.permittivity;
-  if (!thickness || !permittivity) {
-    throw new InputError("the substrate is not stated", "Give --thickness and --permittivity.", { file: path });
+}
+
+/** What a board lacks of its substrate, and the flags that give it; `undefined` if it lacks nothing. */
+export function missingSubstrate(board: BoardDraft): { what: string; flags: string } | undefined {
+  const missing = (["thickness", "permittivity"] as const).filter((key) => board[key] === undefined);
+  if (missing.length === 0) return undefined;
+  return { what: missing.join(" or "), flags: missing.map((key) => `--${key}`).join(" and ") };
+}
+
+/** Reads board JSON, a .kicad_pcb, or a folder or zip of Gerber and drill files. */
+export async function readBoard(path: string, options: BoardReadOptions = {}): Promise<Board> {
+  const { board } = await importBoard(path, options);
+  const missing = missingSubstrate(board);
+  if (missing) {
+    throw new InputError(`the substrate's ${missing.what} is not stated`, `Give ${missing.flags}.`, { file: path });
   }
-  return { ...draft, thickness, permittivity, lossTangent: given.lossTangent ?? draft.lossTangent ?? 0 };
+  if (board.lossTangent !== undefined) return board as Board;
+  const warning = "The substrate's loss tangent is not stated, so it is taken as 0. --loss-tangent gives it.";
+  return { ...(board as Board), lossTangent: 0, warnings: [...(board.warnings ?? []), warning] };
 }

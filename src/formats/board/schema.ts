@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { InputError } from "../../system/errors.js";
+import type { Point } from "../../board/board.js";
+import { blameFile, InputError } from "../../system/errors.js";
 import { validate } from "../../system/validate.js";
 
 /** Sizes past which a board is refused. Lengths are in metres. */
@@ -8,9 +9,12 @@ export const BOARD_LIMITS = {
   extent: 2,
   /** Of any point from the origin, along x or y. */
   coordinate: 100,
-  /** Of all polygons together. */
+  outlineVertices: 10_000,
+  /** Of all copper polygons together. */
   vertices: 1_000_000,
-  /** Of one CAD file, and of all that are read from an archive. */
+  /** Of the shapes on one CAD layer, before they are merged. */
+  drawnVertices: 3_000_000,
+  /** Of the CAD files in a folder or archive together. */
   cadBytes: 64 * 2 ** 20,
   /** In a folder or archive. */
   files: 2000,
@@ -32,5 +36,32 @@ export function checkHeader(data: unknown, format: string, file: string): void {
   if (version > FILE_VERSION) {
     const problem = `the file has version ${version}, and this nearscope reads up to version ${FILE_VERSION}`;
     throw new InputError(problem, "Update nearscope.", { file, place: "version" });
+  }
+}
+
+/** Counts the vertices that a file draws, so that a few lines that repeat without end are refused early. */
+export function vertexBudget(): (count: number) => void {
+  let total = 0;
+  return (count) => {
+    total += count;
+    if (total <= BOARD_LIMITS.drawnVertices) return;
+    const problem = `the layer draws more than the limit of ${BOARD_LIMITS.drawnVertices} vertices`;
+    throw new InputError(problem, "Export one board, not a panel, with solid fills.");
+  };
+}
+
+/** A point of a CAD file, in metres. */
+export function checkedPoint(x: number, y: number): Point {
+  if (Math.max(Math.abs(x), Math.abs(y)) <= BOARD_LIMITS.coordinate) return [x, y];
+  const problem = `a coordinate is not a number, or lies over ${BOARD_LIMITS.coordinate} m from the origin`;
+  throw new InputError(problem, "Check it and the units.");
+}
+
+/** Runs code that knows no files, and names the file in its errors. */
+export function inFile<T>(file: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw blameFile(error, file);
   }
 }

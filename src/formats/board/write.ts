@@ -42,6 +42,7 @@ export function writeBoard(path: string, board: BoardDraft): void {
     ports: board.ports.map(({ from, to }) => ({ from: point(from), to: point(to) })),
     vias: board.vias.map((via) => ({ id: via.id, ...hole(via) })),
     unplated_holes: board.unplatedHoles.map(hole),
+    component_holes: (board.componentHoles ?? []).map(hole),
     outline: polygon(board.outline),
     copper: { top: layer(board.copper.top), bottom: layer(board.copper.bottom) },
   };

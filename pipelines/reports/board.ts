@@ -1,0 +1,31 @@
+import { bounds } from "../../src/board/polygon.js";
+import type { ImportedBoard } from "../../src/formats/board/read.js";
+import { svgMm } from "../../src/plot/board.js";
+import { boardDrawing } from "../../src/plot/board-drawing.js";
+import { facts, figure, renderPage, section, table, warningList } from "./page.js";
+
+/** The page that shows what was understood of a board. */
+export function boardPage({ board, sources }: ImportedBoard): string {
+  const { min, max } = bounds(board.outline);
+  const headline = facts([
+    ["Size", `${svgMm(max[0] - min[0])} × ${svgMm(max[1] - min[1])} mm`],
+    ["Vias", board.vias.length],
+    ["Component holes", board.componentHoles?.length ?? 0],
+    ["Unplated holes", board.unplatedHoles.length],
+    board.thickness ? ["Thickness", `${svgMm(board.thickness)} mm`] : ["Thickness", "not stated", "caution"],
+    board.permittivity ? ["Permittivity", board.permittivity] : ["Permittivity", "not stated", "caution"],
+  ]);
+  const vias = table(
+    [{ label: "Via" }, ...["x", "y", "Diameter"].map((label) => ({ label, unit: "mm", digits: 3 }))],
+    board.vias.map(({ id, x, y, diameter }) => [id, svgMm(x), svgMm(y), svgMm(diameter)]),
+  );
+  const body = [
+    headline,
+    warningList(board.warnings ?? []),
+    section("Copper and holes", figure(boardDrawing(board), "Point at a hole to see its id, size and position.")),
+    sources.length > 0 && section("Read from", table([{ label: "Part" }, { label: "File or layer" }], sources)),
+    section("Vias", vias),
+  ];
+  const style = ".board-drawing { max-width: 100%; height: auto; }";
+  return renderPage({ title: board.name, subtitle: "The board as it was read", body, style });
+}
