@@ -68,7 +68,8 @@ function readLimited(path: string, limit: number): Buffer {
   }
 }
 
-function gunzip(bytes: Buffer, file: string, limit: number): Buffer {
+function decompressed(bytes: Buffer, file: string, limit: number): Buffer {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   // The trailer states the size. One chunk of that size saves joining many; a false size only costs speed.
   const stated = bytes.length >= 18 ? bytes.readUInt32LE(bytes.length - 4) : 0;
   const chunkSize = stated <= limit ? Math.max(stated + 1, 2 ** 14) : 2 ** 20;
@@ -84,8 +85,11 @@ function gunzip(bytes: Buffer, file: string, limit: number): Buffer {
 
 /** A file's content, decompressed if it is gzip data. */
 export function readBytes(path: string, limit: number = LIMITS.fileBytes): Buffer {
-  const bytes = withFile(path, () => readLimited(path, limit));
-  return bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzip(bytes, path, limit) : bytes;
+  return decompressed(
+    withFile(path, () => readLimited(path, limit)),
+    path,
+    limit,
+  );
 }
 
 export function readText(path: string, limit: number = LIMITS.fileBytes): string {

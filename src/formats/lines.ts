@@ -3,7 +3,7 @@ import { LIMITS } from "../system/limits.js";
 import { isNanMark, parseNumber } from "./table/numbers.js";
 import { decodeText, quoted } from "./text.js";
 
-export const LONGEST_LINE = 4 * 2 ** 20;
+const LONGEST_LINE = 4 * 2 ** 20;
 const MOST_LINES = 2 * LIMITS.scanRows;
 
 /** Decodes a file of lines. An endless line is refused first, before the text doubles the memory in use. */
@@ -92,14 +92,21 @@ export class Lines {
     const cells = line.split(/[\s,;]+/).filter((cell) => cell !== "");
     return cells.map((cell) => {
       const value = parseNumber(cell);
-      if (Number.isNaN(value) && !(gaps && isNanMark(cell))) throw this.error(`${quoted(cell)} is not a number`);
+      if (Number.isNaN(value) && !(gaps && isNanMark(cell))) {
+        throw this.offset > this.text.length
+          ? this.truncated(`it ends in ${quoted(cell)}`)
+          : this.error(`${quoted(cell)} is not a number`);
+      }
       return value;
     });
   }
 
   /** The next line, which must hold `count` numbers. */
   numbers(count: number, what: string, gaps = false): number[] {
-    const values = this.numbersOf(this.expect(what), gaps);
+    return this.requireCount(this.numbersOf(this.expect(what), gaps), count, what);
+  }
+
+  requireCount(values: number[], count: number, what: string): number[] {
     if (values.length === count) return values;
     const problem = `${what} should have ${count} numbers but has ${values.length}`;
     if (values.length < count && this.peek() === undefined) throw this.truncated(problem);

@@ -9,7 +9,7 @@ const [LOWEST, HIGHEST] = [1, 1e16];
 const MOST_FREQUENCIES = 100_001;
 
 /** To a millihertz, so that 3.4 GHz and 3400 MHz are one frequency. */
-export function roundFrequency(hz: number): number {
+function roundFrequency(hz: number): number {
   return hz < 1e12 ? Math.round(hz * 1e3) / 1e3 : Math.round(hz);
 }
 
@@ -46,6 +46,21 @@ interface AllRows {
   readonly blocks: readonly Samples[];
   readonly positions: Positions;
   readonly fields: readonly (readonly [Component, Float64Array])[];
+  /** Absent where no point may stand twice. */
+  readonly onRepeat?: () => void;
+}
+
+/** Whether two rows agree, to 1 % of the vector that a component belongs to. */
+function isRepeat({ fields }: AllRows, name: Component, first: number, second: number): boolean {
+  let [size, difference] = [0, 0];
+  for (const [other, field] of fields) {
+    if (other[0] !== name[0]) continue;
+    for (const part of [0, 1]) {
+      size += field[2 * first + part] ** 2 || 0;
+      difference += (field[2 * first + part] - field[2 * second + part]) ** 2 || 0;
+    }
+  }
+  return difference <= 1e-4 * size;
 }
 
 function duplicate({ blocks }: AllRows, name: Component, first: number, second: number): InputError {
@@ -82,7 +97,11 @@ function mapOf(all: AllRows, rows: Int32Array, frequency: number): FieldMap {
           locate(all.blocks, rows[i]),
         );
       }
-      if (last >= 0 && pointOf[last] === pointOf[i]) throw duplicate(all, name, rows[last], rows[i]);
+      if (last >= 0 && pointOf[last] === pointOf[i]) {
+        if (!all.onRepeat || !isRepeat(all, name, rows[last], rows[i])) throw duplicate(all, name, rows[last], rows[i]);
+        all.onRepeat();
+        continue;
+      }
       values[2 * pointOf[i]] = re;
       values[2 * pointOf[i] + 1] = im;
       last = i;
@@ -127,6 +146,9 @@ export function assemble(blocks: readonly Samples[], { file, options, warn }: So
   const dropped = positions.count - rows.length;
   if (dropped > 0)
     warn(`dropped ${dropped} of ${positions.count} points that hold no value, as inside metal or outside a model`);
+  const onRepeat = blocks.every((block) => block.mayRepeat)
+    ? (): void => warn("points that the solver lists twice, with the same field, were kept once")
+    : undefined;
   const maps: FieldMap[] = [];
   for (let start = 0, end = 1; end <= rows.length; end++) {
     if (end < rows.length && frequencies[rows[end]] === frequencies[rows[start]]) continue;
@@ -135,7 +157,7 @@ export function assemble(blocks: readonly Samples[], { file, options, warn }: So
         file,
       });
     }
-    maps.push(mapOf({ blocks, positions, fields }, rows.subarray(start, end), frequencies[rows[start]]));
+    maps.push(mapOf({ blocks, positions, fields, onRepeat }, rows.subarray(start, end), frequencies[rows[start]]));
     start = end;
   }
   return { maps, hasPhase };

@@ -9,6 +9,7 @@ import { parseNumber } from "../table/numbers.js";
 import { assemble } from "./assemble.js";
 import { describeColumn } from "./column-names.js";
 import type { ScanReadOptions } from "./options.js";
+import { fromPolar } from "./sample-rows.js";
 import { openScanTable, readingsOf } from "./table-columns.js";
 import { readTable } from "./table-reader.js";
 
@@ -16,10 +17,7 @@ import { readTable } from "./table-reader.js";
 export type ProbeFactor = (frequency: number) => Complex;
 
 /** Factors at ascending frequencies. Between them, the level in dB and the phase are linear in log f. */
-export function interpolatedFactor(
-  table: readonly { frequency: number; factor: Complex }[],
-  file: string,
-): ProbeFactor {
+function interpolatedFactor(table: readonly { frequency: number; factor: Complex }[], file: string): ProbeFactor {
   const frequencies = table.map(({ frequency }) => frequency);
   if (table.some(({ factor }) => Math.hypot(...factor) === 0)) {
     throw new InputError("a probe factor is zero", "Mend or remove that row.", { file });
@@ -36,7 +34,7 @@ export function interpolatedFactor(
     const [[a, b], [c, d]] = [low.factor, high.factor];
     const magnitude = Math.hypot(a, b) ** (1 - share) * Math.hypot(c, d) ** share;
     const phase = Math.atan2(b, a) + share * Math.atan2(a * d - b * c, a * c + b * d);
-    return [magnitude * Math.cos(phase), magnitude * Math.sin(phase)];
+    return fromPolar(magnitude, phase);
   };
 }
 

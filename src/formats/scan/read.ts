@@ -1,31 +1,43 @@
-import { scaled } from "../../linalg/vector.js";
+import type { Pattern } from "../../farfield/pattern.js";
+import { wavenumberAt } from "../../kernels/constants.js";
+import { type Complex, scaled } from "../../linalg/vector.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../scan/scan.js";
-import { atFrequency } from "../../scan/select.js";
+import { atFrequency, formatFrequency } from "../../scan/select.js";
 import { blameFile, InputError } from "../../system/errors.js";
-import { readBytes } from "../files.js";
-import { decodeLines } from "../lines.js";
+import { patternOf } from "../pattern/fold.js";
 import { assemble } from "./assemble.js";
 import { checkScanOptions } from "./check-options.js";
-import { folderEntries, isFolder } from "./folder.js";
 import type { ScanReadOptions } from "./options.js";
 import { distinctPoints } from "./positions.js";
 import { probeFactorOf } from "./probe-factor.js";
-import type { Samples, Source } from "./samples.js";
+import { readContent } from "./recognise.js";
+import { fromPolar } from "./sample-rows.js";
+import { type Content, missingRadius, nominalRadius, type Source } from "./samples.js";
 import { withoutSeam } from "./seam.js";
-import { coordinatesOf, missingColumn, openScanTable, readingsOf } from "./table-columns.js";
-import { readTable } from "./table-reader.js";
 
 export { unitName } from "./folder.js";
+export { listScans, scanFiles } from "./list.js";
 export type { ScanReadOptions } from "./options.js";
 
-function readSamples(base: Source, positionsOnly: boolean): Samples[] {
-  const source = { ...base, text: decodeLines(readBytes(base.file), base.file) };
-  const table = openScanTable(source);
-  const coordinates = coordinatesOf(table);
-  if (!coordinates) throw missingColumn(table, "x_mm");
-  const readings = positionsOnly ? [] : readingsOf(table, source);
-  if (!positionsOnly && readings.length === 0) throw missingColumn(table, "hx_re");
-  return readTable(table, readings, { coordinates }, source);
+/** A file, a folder that is one scan, or several files that together are one. */
+export type ScanPaths = string | readonly string[];
+
+/** What a file turned out to hold. `format` names its format, for people. */
+export type Field =
+  | { readonly kind: "scan"; readonly format: string; readonly scan: Scan }
+  | {
+      readonly kind: "pattern";
+      readonly format: string;
+      readonly patterns: Pattern[];
+      readonly warnings: readonly string[];
+    };
+
+function multiplied(map: FieldMap, factor: Complex, conjugate = false): FieldMap {
+  const entries = componentsOf(map).map(([name, values]) => [
+    name,
+    scaled(conjugate ? values.map((value, i) => (i % 2 ? -value : value)) : values, factor),
+  ]);
+  return { ...map, components: Object.fromEntries(entries) };
 }
 
 function corrected(maps: readonly FieldMap[], hasPhase: boolean, options: ScanReadOptions): readonly FieldMap[] {
@@ -33,41 +45,91 @@ function corrected(maps: readonly FieldMap[], hasPhase: boolean, options: ScanRe
   const factorAt = probeFactorOf(options);
   return maps.map((map) => {
     const factor = factorAt(map.frequency);
-    const entries = componentsOf(map).map(([name, values]) => {
-      const field = options.conjugate ? values.map((value, i) => (i % 2 ? 0 - value : value)) : values;
-      return [name, scaled(field, hasPhase ? factor : [Math.hypot(...factor), 0])];
-    });
-    return { ...map, components: Object.fromEntries(entries) };
+    return multiplied(map, hasPhase ? factor : [Math.hypot(...factor), 0], options.conjugate);
   });
 }
 
-/** Reads a scan. Each frequency's points are sorted with x or φ running fastest, whatever the order of the rows. */
-export async function readScan(path: string, given: ScanReadOptions = {}): Promise<Scan> {
-  const options = checkScanOptions(given);
+/** A file cut off between two rows shows only in its last frequency being short. */
+function warnOfShortMap(maps: readonly FieldMap[], { warn }: Source): void {
+  const [first, last] = [maps[0], maps[maps.length - 1]];
+  if (last.points.length >= first.points.length) return;
+  const [count, most] = [last, first].map(({ points }) => points.length / 3);
+  warn(
+    `${formatFrequency(last.frequency)} has ${count} points but ${formatFrequency(first.frequency)} has ${most}; the file may be truncated`,
+  );
+}
+
+function scanOf(content: Content, source: Source): Omit<Scan, "warnings"> {
+  const { options } = source;
+  const { maps, hasPhase } = assemble(content.blocks, source);
+  warnOfShortMap(maps, source);
+  const chosen = options.frequency === undefined ? maps : [atFrequency(maps, options.frequency)];
+  return { maps: corrected(chosen, hasPhase, options), hasPhase };
+}
+
+function fieldOf(content: Content, source: Source, warnings: ReadonlySet<string>): Field {
+  const { format, kind } = content;
+  const { maps, hasPhase } = scanOf(content, source);
+  if (kind !== "near" && source.options.radiusMm === undefined) {
+    if (!hasPhase) throw new InputError("the pattern has magnitudes without phase", "Export the complex field.");
+    return { kind: "pattern", format, patterns: maps.map(patternOf), warnings: [...warnings] };
+  }
+  const radius = nominalRadius(source);
+  if (kind === "far") source.warn("this is a far-field pattern, so the scan is its value times exp(-jkr)/r");
+  const placed = maps.map((map) => {
+    const once = withoutSeam(map);
+    if (once.points.length < map.points.length)
+      source.warn("points that repeat others a full turn of φ later were left out");
+    return kind === "far" ? multiplied(once, fromPolar(1 / radius, -wavenumberAt(map.frequency) * radius)) : once;
+  });
+  return { kind: "scan", format, scan: { maps: placed, hasPhase, warnings: [...warnings] } };
+}
+
+async function read<T>(
+  paths: ScanPaths,
+  given: ScanReadOptions,
+  work: (paths: readonly string[], source: Source, warnings: ReadonlySet<string>) => Promise<T>,
+): Promise<T> {
+  const list = typeof paths === "string" ? [paths] : paths;
   const warnings = new Set<string>();
-  const source = { file: path, options, warn: (message: string): void => void warnings.add(message) };
+  const source = {
+    file: list.join(", "),
+    options: checkScanOptions(given),
+    warn: (message: string): void => void warnings.add(message),
+  };
   try {
-    const { maps, hasPhase } = assemble(readSamples(source, false), source);
-    const chosen = options.frequency === undefined ? maps : [atFrequency(maps, options.frequency)];
-    return { maps: corrected(chosen.map(withoutSeam), hasPhase, options), hasPhase, warnings: [...warnings] };
+    return await work(list, source, warnings);
   } catch (error) {
-    throw blameFile(error, path);
+    throw blameFile(error, source.file);
   }
 }
 
-/** The distinct positions of a scan, or of a table of positions alone, in the file's own order. */
-export async function readPoints(path: string, given: ScanReadOptions = {}): Promise<PointSet> {
-  const options = checkScanOptions(given);
-  return distinctPoints(readSamples({ file: path, options, warn: (): void => {} }, true), options);
+/** Reads a scan or a pattern, whichever the content is. With `radiusMm`, a pattern becomes a scan on that sphere. */
+export function readField(paths: ScanPaths, options: ScanReadOptions = {}): Promise<Field> {
+  return read(paths, options, async (list, source, warnings) =>
+    fieldOf(await readContent(list, source), source, warnings),
+  );
 }
 
-/** The scans that some paths name. A folder of many scans gives its files, sorted. */
-export async function listScans(paths: readonly string[]): Promise<string[]> {
-  return paths.flatMap((path) => {
-    if (!isFolder(path)) return [path];
-    const { files } = folderEntries(path);
-    if (files.length === 0)
-      throw new InputError("the folder holds no scans", "Name the folder that does.", { file: path });
-    return files;
+/** Reads a scan. Each frequency's points are sorted with x or φ running fastest, whatever the order of the rows. */
+export function readScan(paths: ScanPaths, options: ScanReadOptions = {}): Promise<Scan> {
+  return read(paths, options, async (list, source, warnings) => {
+    const content = await readContent(list, source);
+    const field = content.kind === "near" || options.radiusMm ? fieldOf(content, source, warnings) : undefined;
+    if (field?.kind === "scan") return field.scan;
+    if (content.kind === "far")
+      throw new InputError("this is a far-field pattern, not a near-field scan", "Name a scan.");
+    throw missingRadius(source.file, !(options.frequency ?? content.blocks[0]?.frequency));
+  });
+}
+
+/** The distinct positions of a scan, or of a table of positions alone, in the file's own order. */
+export function readPoints(paths: ScanPaths, options: ScanReadOptions = {}): Promise<PointSet> {
+  return read(paths, options, async (list, source) => {
+    const { kind, blocks } = await readContent(list, source, { positionsOnly: true });
+    if (kind !== "near" && !options.radiusMm) throw missingRadius(source.file, false);
+    if (!blocks.some(({ points }) => points.length > 0))
+      throw new InputError("there are no points", "Check that the export is complete.");
+    return distinctPoints(blocks, source.options);
   });
 }

@@ -8,6 +8,7 @@ import { quoted } from "../text.js";
 import { AXES_OF, isAngle } from "./axes.js";
 import type { ValueColumn } from "./column-names.js";
 import type { Axis } from "./options.js";
+import { fromPolar } from "./sample-rows.js";
 import { missingRadius, type Samples, type TextSource, unnamedComponent } from "./samples.js";
 import { columnOf, headerError, missingColumn, type Placed, type Reading, type ScanTable } from "./table-columns.js";
 import { angleUnitOf, frequencyUnitOf, lengthUnitOf, statedFrequency } from "./table-units.js";
@@ -70,7 +71,13 @@ function axisColumn(table: ScanTable, axis: Axis): ReturnType<typeof columnOf> {
 
 function constantFor(table: ScanTable, axis: Axis, { options, file }: TextSource): number {
   if (axis === "r" || axis === "rho") {
-    if (options.radiusMm === undefined) throw missingRadius(file);
+    if (options.radiusMm === undefined) {
+      const stated =
+        options.frequency ??
+        statedFrequency(table) ??
+        table.columns.find((column) => column.kind === "frequency" || (column.kind === "value" && column.frequency));
+      throw missingRadius(file, !stated);
+    }
     return options.radiusMm / 1000;
   }
   if (axis === "z" && options.planeZMm !== undefined) return options.planeZMm / 1000;
@@ -138,7 +145,7 @@ function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source:
       const remedy = 'If the column holds decibels, say so in its header or with --columns, as in "hx_db=ITS NAME".';
       throw numbers.error(i / 2, first.index, "is a magnitude below zero", remedy);
     }
-    [values[i], values[i + 1]] = [magnitude * Math.cos(values[i + 1]), magnitude * Math.sin(values[i + 1])];
+    [values[i], values[i + 1]] = fromPolar(magnitude, values[i + 1]);
   }
   return values;
 }

@@ -1,0 +1,67 @@
+import { wavenumberAt } from "../../kernels/constants.js";
+import { scaled } from "../../linalg/vector.js";
+import { dot, vectorAt } from "../../mesh/vector3.js";
+import { cartesianPoints, type Vector3 } from "../../scan/coordinates.js";
+import { fromPolar, SampleRows } from "../scan/sample-rows.js";
+import { nominalRadius, type Samples, type Source } from "../scan/samples.js";
+import { DEGREE } from "../units.js";
+
+/** Where a file puts its pattern. */
+export interface PatternFrame {
+  /** In metres. */
+  readonly origin: Vector3;
+  /** Whether its axes differ from the global ones. */
+  readonly turned: boolean;
+}
+
+/** Gathers the rows of one frequency of a pattern file. */
+export class Directions {
+  private readonly rows: SampleRows;
+  private readonly source: Source;
+  private readonly frequency: number | undefined;
+  private readonly origin: Vector3 | undefined;
+
+  constructor(source: Source, frequency: number | undefined, frame?: PatternFrame) {
+    this.rows = new SampleRows(source, "spherical", ["etheta", "ephi"]);
+    this.source = source;
+    this.frequency = frequency;
+    if (frame?.turned) source.warn("the pattern has axes of its own; its angles and phase stay in that frame");
+    else if (frame?.origin.some((value) => value !== 0)) {
+      this.origin = frame.origin;
+      source.warn("the pattern's phase was moved from the file's own reference point to the origin");
+    }
+  }
+
+  /** Angles are in degrees. `parts` holds Re Eθ, Im Eθ, Re Eφ and Im Eφ. */
+  add(line: number, theta: number, phi: number, parts: readonly number[]): void {
+    const point = [nominalRadius(this.source), theta * DEGREE, phi * DEGREE];
+    if (!this.origin) {
+      this.rows.add(line, point, parts);
+      return;
+    }
+    const direction = cartesianPoints({ coordinates: "spherical", points: Float64Array.of(1, point[1], point[2]) });
+    const advance = wavenumberAt(this.frequency ?? 0) * dot(vectorAt(direction, 0), this.origin);
+    this.rows.add(line, point, [...scaled(Float64Array.from(parts), fromPolar(1, advance))]);
+  }
+
+  finish(): Samples {
+    return this.rows.finish(this.frequency, { mayRepeat: true });
+  }
+}
+
+/** Whether two vectors, of any length, differ in direction from two of the global axes. */
+export function isTurned(...axes: (readonly [vector: readonly number[], axis: number])[]): boolean {
+  return axes.some(([vector, axis]) => vector[axis] < (1 - 1e-9) * Math.hypot(...vector));
+}
+
+/** The numbers on each of the first lines that have content; none for a line with anything else. */
+export function leadingNumbers(head: string, count: number): number[][] {
+  const lines = head.split("\n").filter((line) => line.trim() !== "");
+  return lines.slice(0, count).map((line) => {
+    const numbers = line
+      .split(/[\s,;]+/)
+      .filter(Boolean)
+      .map(Number);
+    return numbers.some(Number.isNaN) ? [] : numbers;
+  });
+}

@@ -1,0 +1,40 @@
+import type { Pattern } from "../../farfield/pattern.js";
+import { compareRows, sortedOrder } from "../../scan/order.js";
+import type { FieldMap } from "../../scan/scan.js";
+import { DEGREE, toDegrees } from "../units.js";
+
+/** Degrees from 0 to 360, less 360 itself. */
+function wrapped(degrees: number): number {
+  const rounded = Math.round((((degrees % 360) + 360) % 360) * 1e9) / 1e9;
+  return rounded === 360 ? 0 : rounded;
+}
+
+/**
+ * A field over any angles as a pattern with θ from 0 to 180° and φ from 0 to below 360°, φ fastest. Going through a pole
+ * turns φ by 180° and reverses both unit vectors. A direction that stands twice is kept once; a missing component is 0.
+ */
+export function patternOf({ frequency, points, components }: FieldMap): Pattern {
+  const count = points.length / 3;
+  const rows: { theta: number; phi: number; sign: number; point: number }[] = [];
+  const twins: typeof rows = [];
+  let throughPole = false;
+  for (let point = 0; point < count; point++) {
+    const [theta, phi] = [wrapped(toDegrees(points[3 * point + 1])), toDegrees(points[3 * point + 2])];
+    const turned = { theta: wrapped(-theta), phi: wrapped(phi + 180), sign: -1, point };
+    throughPole ||= theta > 180;
+    rows.push(theta > 180 ? turned : { theta, phi: wrapped(phi), sign: 1, point });
+    if (theta % 180 === 0) twins.push(turned);
+  }
+  // A cut through a pole serves two meridians, and each needs its end.
+  const all = throughPole ? rows.concat(twins) : rows;
+  const keys = [Float64Array.from(all, (row) => row.theta), Float64Array.from(all, (row) => row.phi)];
+  const kept = sortedOrder(keys).filter((row, i, order) => i === 0 || compareRows(keys, order[i - 1], row) !== 0);
+  const [theta, phi] = keys.map((key) => Float64Array.from(kept, (row) => key[row] * DEGREE));
+  const [eTheta, ePhi] = [components.etheta, components.ephi].map((values) =>
+    new Float64Array(2 * kept.length).map((_, i) => {
+      const { sign, point } = all[kept[i >> 1]];
+      return sign * (values?.[2 * point + (i & 1)] ?? 0) || 0;
+    }),
+  );
+  return { frequency, theta, phi, eTheta, ePhi };
+}

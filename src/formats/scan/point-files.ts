@@ -1,0 +1,95 @@
+import { basename } from "node:path";
+import { InputError } from "../../system/errors.js";
+import { splitCells } from "../table/cells.js";
+import { ANGLE_UNITS, DEGREE, LENGTH_UNITS, metresPer, radiansPer } from "../units.js";
+import { AXES_OF, isAngle } from "./axes.js";
+import type { Axis } from "./options.js";
+import { missingRadius, type Samples, type Source, type TextSource, unnamedComponent } from "./samples.js";
+import { coordinatesOf, missingColumn, openScanTable } from "./table-columns.js";
+import { type Placement, readTable } from "./table-reader.js";
+import { readTouchstone } from "./touchstone.js";
+
+/** "x10.5", "y-3p25mm", "z_m2" and "theta = 90 deg". */
+const COORDINATE =
+  /(?<![a-z])(x|y|z|r|rho|theta|phi)(?: ?[[(](\w+)[\])])?[ _=:]{0,3}([-+m]?)(\d+(?:[.,p]\d+)?(?:e[+-]?\d+)?) ?(mm|cm|um|mil|in|m|deg|rad)?(?=[^a-z]|$|[xyz][-+\d])/gi;
+
+type Stated = Map<Axis, { readonly value: number; readonly unit?: string }>;
+
+function coordinatesIn(text: string): Stated | undefined {
+  const stated: Stated = new Map();
+  for (const [, axis, before, sign, digits, after] of text.matchAll(COORDINATE)) {
+    const value = Number(digits.replace(/[,p]/i, ".")) * (/[-m]/i.test(sign) ? -1 : 1);
+    stated.set(axis.toLowerCase() as Axis, { value, unit: after ?? before });
+  }
+  const has = (...axes: Axis[]): boolean => axes.every((axis) => stated.has(axis));
+  return has("x", "y") || has("theta", "phi") || has("phi", "z") ? stated : undefined;
+}
+
+export function namesPosition(file: string): boolean {
+  return coordinatesIn(basename(file)) !== undefined;
+}
+
+function inSi(axis: Axis, stated: Stated, { file, options, warn }: Source): number {
+  const own = stated.get(axis) ?? (axis === "rho" ? stated.get("r") : undefined);
+  if (!own && axis === "z") {
+    if (options.planeZMm === undefined) warn("the files give no z, so it is 0; --plane-z sets it");
+    return (options.planeZMm ?? 0) / 1000;
+  }
+  if (!own) {
+    if (options.radiusMm === undefined) throw missingRadius(file, false);
+    return options.radiusMm / 1000;
+  }
+  if (isAngle(axis))
+    return own.value * (radiansPer(own.unit ?? "") ?? (options.angleUnit ? ANGLE_UNITS[options.angleUnit] : DEGREE));
+  // "x10_y5mm" states its unit once.
+  const unit = [own, ...stated.values()].map((entry) => metresPer(entry.unit ?? "")).find(Boolean);
+  if (!unit && !options.lengthUnit) warn("positions without a unit were taken as mm; --length-unit says otherwise");
+  return own.value * (unit ?? LENGTH_UNITS[options.lengthUnit ?? "mm"]);
+}
+
+/** The position of a file that holds one point: from its name, or else from the comments at its top. */
+export function positionOf(source: TextSource): Required<Placement> | undefined {
+  const comments = source.text.slice(0, 4096).match(/^[!#].*/gm) ?? [];
+  const stated =
+    coordinatesIn(basename(source.file)) ?? coordinatesIn(comments.filter((line) => /[=:]/.test(line)).join("\n"));
+  if (!stated) return undefined;
+  const coordinates =
+    stated.has("x") && stated.has("y") ? "cartesian" : stated.has("theta") ? "spherical" : "cylindrical";
+  return {
+    coordinates,
+    fixed: Object.fromEntries(AXES_OF[coordinates].map((axis) => [axis, inSi(axis, stated, source)])),
+  };
+}
+
+/** A table with a position and a file's name in each row, as placements by that name. */
+export function readPositionList(source: TextSource): Map<string, Required<Placement>> {
+  const table = openScanTable(source);
+  const coordinates = coordinatesOf(table);
+  if (!coordinates) throw missingColumn(table, "x_mm");
+  const column = table.header.findIndex((name) => /file|name/i.test(name));
+  if (column < 0) throw new InputError("no column names the files", 'Add one headed "file".', { file: source.file });
+  const [{ points, lines = [] }] = readTable(table, [], { coordinates }, source);
+  const rows = source.text.split("\n");
+  return new Map(
+    Array.from(lines, (line, i) => {
+      const fixed = Object.fromEntries(AXES_OF[coordinates].map((axis, place) => [axis, points[3 * i + place]]));
+      return [splitCells(rows[line - 1], table.separator)?.[column] ?? "", { coordinates, fixed }];
+    }),
+  );
+}
+
+/** A Touchstone file as the sweep at one point of a scan. */
+export function readTouchstonePoint(source: TextSource, placement: Required<Placement> | undefined): Samples {
+  const { frequencies, values, lines } = readTouchstone(source);
+  if (!placement) {
+    throw new InputError(
+      `this is not a scan but Touchstone data, of ${frequencies.length} frequencies and no position`,
+      "Name a folder with one file for each position, called like x10_y5_z3.s2p or listed in positions.csv.",
+      { file: source.file },
+    );
+  }
+  const { coordinates, fixed } = placement;
+  const points = new Float64Array(3 * frequencies.length).map((_, i) => fixed[AXES_OF[coordinates][i % 3]] ?? 0);
+  const components = { [unnamedComponent(source)]: values };
+  return { file: source.file, coordinates, points, frequency: frequencies, components, hasPhase: true, lines };
+}
