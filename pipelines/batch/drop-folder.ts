@@ -1,4 +1,6 @@
 import { statSync } from "node:fs";
+import { scanFiles } from "../../src/formats/scan/read.js";
+import { sha256 } from "./hashes.js";
 
 /** A file that looks unfinished is taken as it is after this many settling times. */
 const PATIENCE = 5;
@@ -47,8 +49,8 @@ export class DropFolder {
 
 function stampOf(path: string): string {
   try {
-    const { size, mtimeMs, ino } = statSync(path);
-    return `${size} ${mtimeMs} ${ino}`;
+    const stats = scanFiles(path).map((file) => statSync(file));
+    return sha256(stats.map(({ size, mtimeMs, ino }) => `${size} ${mtimeMs} ${ino}`).join());
   } catch {
     // It has just gone, or is locked. If that lasts, reading it will name the cause.
     return "unreadable";

@@ -1,7 +1,10 @@
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { readFileSync, statSync } from "node:fs";
+import { dirname, relative, resolve } from "node:path";
+import type { Board } from "../../src/board/board.js";
 import { tooLarge, withFile } from "../../src/formats/files.js";
+import { isFolder } from "../../src/formats/scan/folder.js";
+import { scanFiles } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/system/errors.js";
 import { LIMITS } from "../../src/system/limits.js";
 import type { InputRecord } from "./result-file.js";
@@ -10,21 +13,26 @@ export function sha256(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex");
 }
 
-function hashOf(path: string): string {
-  const stats = statSync(path);
-  if (stats.isDirectory()) {
-    const isFile = (name: string): boolean => !!statSync(join(path, name), { throwIfNoEntry: false })?.isFile();
-    const names = readdirSync(path).filter(isFile).sort();
-    return sha256(names.map((name) => `${hashOf(join(path, name))}  ${name}\n`).join(""));
-  }
-  if (!stats.isFile()) {
+/** The hash is that of the bytes on disk, as `sha256sum` gives it. */
+export function recordFile(path: string): InputRecord {
+  const stats = withFile(path, () => statSync(path));
+  if (!stats.isFile() && !stats.isDirectory()) {
     throw new InputError("a pipe or a device cannot be recorded as an input", "Save it as a file.", { file: path });
   }
   if (stats.size > LIMITS.fileBytes) throw tooLarge(path, LIMITS.fileBytes);
-  return sha256(readFileSync(path));
+  return { path: resolve(path), sha256: sha256(withFile(path, () => readFileSync(path))) };
 }
 
-/** A file's hash is that of its bytes on disk. A folder's is that of what `sha256sum` lists for the files in it. */
-export function recordInput(path: string): InputRecord {
-  return { path: resolve(path), sha256: withFile(path, () => hashOf(path)) };
+/** The hash of a scan that lies in several files is that of the list of their hashes and names. */
+export function recordScan(path: string): InputRecord {
+  const files = scanFiles(path);
+  if (files.length === 1 && files[0] === path) return recordFile(path);
+  const base = isFolder(path) ? path : dirname(path);
+  const lines = files.map((file) => `${recordFile(file).sha256}  ${relative(base, file)}\n`);
+  return { path: resolve(path), sha256: sha256(lines.join("")) };
+}
+
+/** The hash of a board that lies in a folder is that of the design as it was read. */
+export function recordBoard(path: string, board: Board): InputRecord {
+  return isFolder(path) ? { path: resolve(path), sha256: sha256(JSON.stringify(board)) } : recordFile(path);
 }

@@ -3,7 +3,7 @@ import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { listScans } from "../../src/formats/scan/read.js";
 import { threadCount } from "../../src/kernels/threads.js";
 import { InputError } from "../../src/system/errors.js";
-import { recordInput } from "./hashes.js";
+import { recordScan } from "./hashes.js";
 import { junitXml } from "./junit.js";
 import type { BatchOptions } from "./options.js";
 import {
@@ -25,7 +25,7 @@ import { createUnitRunner, type PageOptions, type UnitRunner } from "./unit-runn
 /** A file that cannot be hashed cannot be read either, and is refused in its turn. */
 function hashIfReadable(scan: string): string | undefined {
   try {
-    return recordInput(scan).sha256;
+    return recordScan(scan).sha256;
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;

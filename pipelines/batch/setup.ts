@@ -6,7 +6,7 @@ import { listScans, readScan } from "../../src/formats/scan/read.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { VERSION } from "../../src/system/package.js";
 import type { DiagnoserOptions } from "../diagnosis/diagnoser.js";
-import { recordInput, sha256 } from "./hashes.js";
+import { recordBoard, recordFile, recordScan, sha256 } from "./hashes.js";
 import { type BatchSettings, settingsOf } from "./options.js";
 import type { InputRecord, Provenance } from "./result-file.js";
 
@@ -34,14 +34,13 @@ export async function loadSetup(given: BatchSettings): Promise<Setup> {
   const { board: boardPath, model: modelPath = SHIPPED_MODEL_PATH, golden: goldenPaths = [], ...options } = settings;
   const { scanOptions, boardOptions, ...tuning } = options;
   const factor = scanOptions?.probeFactor;
-  // Hashing comes before reading: a file that changes in between then looks changed to the next run.
-  const inputs = {
-    board: recordInput(boardPath),
-    model: recordInput(modelPath),
-    golden: (goldenPaths.length > 0 ? await listScans(goldenPaths) : []).map(recordInput),
-    ...(typeof factor === "string" && existsSync(factor) && { probe_factor: recordInput(factor) }),
-  };
   const board = await readBoard(boardPath, boardOptions);
+  const inputs = {
+    board: recordBoard(boardPath, board),
+    model: recordFile(modelPath),
+    golden: (goldenPaths.length > 0 ? await listScans(goldenPaths) : []).map(recordScan),
+    ...(typeof factor === "string" && existsSync(factor) && { probe_factor: recordFile(factor) }),
+  };
   const model = await readModel(modelPath);
   const golden: Scan[] = [];
   for (const { path } of inputs.golden) golden.push(await readScan(path, scanOptions));
@@ -49,8 +48,7 @@ export async function loadSetup(given: BatchSettings): Promise<Setup> {
   const records = Object.values(inputs).flat();
   const versions = { nearscope_version: VERSION, model_version: model.version };
   const recorded = canonical(options);
-  // The board as read stands for any of its files that lie in subfolders.
-  const shared = sha256(JSON.stringify([versions, records.map((record) => record.sha256), recorded, board]));
+  const shared = sha256(JSON.stringify([versions, records.map((record) => record.sha256), recorded]));
   return {
     settings,
     board,

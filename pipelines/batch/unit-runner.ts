@@ -1,6 +1,6 @@
 import { readScan } from "../../src/formats/scan/read.js";
 import { createDiagnoser } from "../diagnosis/diagnoser.js";
-import { recordInput } from "./hashes.js";
+import { recordScan } from "./hashes.js";
 import { diagnosedUnit, refusedUnit, type Unit, type UnitOutcome } from "./outcome.js";
 import { RESULT_FORMAT, RESULT_VERSION, resultText, type UnitResult } from "./result-file.js";
 import type { Setup } from "./setup.js";
@@ -25,7 +25,8 @@ export async function createUnitRunner(setup: Setup, pageOptions: PageOptions | 
   const pages = pageOptions && (await import("../reports/diagnosis/unit-page.js"));
   return async (unit) => {
     try {
-      const provenance = setup.provenanceOf(recordInput(unit.scan));
+      // Hashing comes before reading: a file that changes in between then looks changed to the next run.
+      const provenance = setup.provenanceOf(recordScan(unit.scan));
       const scan = await readScan(unit.scan, setup.settings.scanOptions);
       const diagnosis = diagnoser.diagnose(scan);
       const result: UnitResult = {

@@ -21,6 +21,7 @@ header p { margin: 2px 0 0; }
 header p, .muted, figcaption, caption { color: var(--muted); }
 a { color: var(--accent); }
 section { margin: 0 0 16px; padding: 16px 20px; background: #fff; border: 1px solid var(--rule); border-radius: 6px; }
+section > :last-child { margin-bottom: 0; }
 .columns { display: grid; gap: 16px 28px; grid-template-columns: repeat(auto-fit, minmax(min(100%, 400px), 1fr)); }
 .columns > * { min-width: 0; }
 figure { margin: 8px 0; }
@@ -57,6 +58,9 @@ th[aria-sort=descending] button::after { content: "\\a0↓"; color: inherit; }
   body > header > div, main, footer { padding: 12px 8px; }
   section { padding: 12px 10px; }
   .facts { gap: 8px 22px; }
+  .facts dd { font-size: 17px; }
+  table { font-size: 12px; }
+  th, td { padding-inline: 5px; }
 }
 @media print {
   body { background: none; font-size: 12px; }
@@ -64,7 +68,10 @@ th[aria-sort=descending] button::after { content: "\\a0↓"; color: inherit; }
   figure, tr, .facts { break-inside: avoid; }
   h2, h3 { break-after: avoid; }
   .table { max-height: none; overflow: visible; }
+  .facts dd { font-size: 15px; }
   table { font-size: 11px; }
+  th, td { padding-block: 2px; }
+  th button { display: contents; }
   thead th { position: static; }
   th button::after, .screen-only { display: none !important; }
 }

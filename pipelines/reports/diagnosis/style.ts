@@ -35,6 +35,7 @@ export const DIAGNOSIS_STYLE = `
 #ranking .table { max-height: 540px; }
 #ranking th, #ranking td { padding-inline: 6px; }
 #vias td button { padding: 0; border: 0; background: none; color: var(--accent); text-decoration: underline; cursor: pointer; }
+#units td:last-child:not(:empty) { min-width: 280px; }
 #fit { width: auto; }
 #vias tbody tr:hover { background: var(--wash); }
 .note { color: var(--muted); font-size: 13px; }
@@ -43,6 +44,15 @@ export const DIAGNOSIS_STYLE = `
 .bar { display: inline-block; height: 10px; margin-right: 6px; background: ${COLOURS.vermilion}; }
 .hash { font: 12px ui-monospace, monospace; overflow-wrap: anywhere; }
 @media (max-width: 900px), print { .viewer { display: block; } }
-@media (max-width: 600px) { #ranking table { font-size: 12px; } #ranking th, #ranking td { padding-inline: 3px; } }
-@media print { #ranking .table { max-height: none; } #views, #stage { break-inside: avoid; } }
+@media (max-width: 600px) {
+  #ranking th, #ranking td { padding-inline: 3px; }
+  #views button { padding: 2px; font-size: 11px; }
+  .bar { display: none; }
+}
+@media print {
+  #ranking .table { max-height: none; }
+  #map { max-height: 100mm; }
+  #tooltip, #chosen { display: none; }
+  #views, #stage { break-inside: avoid; }
+}
 `;

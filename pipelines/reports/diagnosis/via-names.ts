@@ -22,7 +22,7 @@ export function viaNames(frame: Frame, marks: readonly NamedMark[]): Html[] {
       placed.every(
         (other) =>
           Math.abs(other.y - y) >= LINE_HEIGHT ||
-          Math.abs(other.x - x) >= (LETTER_WIDTH * (other.name.length + name.length)) / 2,
+          Math.abs(other.x - x) >= (LETTER_WIDTH * (other.name.length + name.length + 1)) / 2,
       );
     const y = [centre - radius - 12, centre + radius + 12].find(
       (y) => y > LINE_HEIGHT / 2 && y < frame.height - LINE_HEIGHT / 2 && isFree(y),

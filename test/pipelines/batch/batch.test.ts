@@ -168,6 +168,14 @@ describe("a second run", () => {
     expect(redone(await diagnoseBatch(top.scans, { ...top.options, ...change(top) }))).toEqual(expected);
   });
 
+  test("notices a change in any file of a scan that is a folder", async () => {
+    const hy = (scores) => scanText(scores).replaceAll("hx", "hy");
+    const top = benchTop({ "a.csv": SOUND, "b/hx.csv": SOUND, "b/hy.csv": hy(SOUND) });
+    expect(verdicts(await diagnoseBatch(top.scans, top.options))).toEqual({ a: "pass", b: "pass" });
+    top.put("scans/b/hy.csv", hy(V2_BAD));
+    expect(redone(await diagnoseBatch(top.scans, top.options))).toEqual(["b"]);
+  });
+
   test("follows scans that were moved", async () => {
     const top = benchTop(THREE);
     await diagnoseBatch(top.scans, top.options);
