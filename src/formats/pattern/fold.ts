@@ -38,3 +38,11 @@ export function patternOf({ frequency, points, components }: FieldMap): Pattern 
   );
   return { frequency, theta, phi, eTheta, ePhi };
 }
+
+/** A pattern as the field on a sphere of 1 m, so that what serves scans serves it too. */
+export function mapOfPattern({ frequency, theta, phi, eTheta, ePhi }: Pattern): FieldMap {
+  const points = new Float64Array(3 * theta.length).map((_, i) =>
+    i % 3 ? (i % 3 === 1 ? theta : phi)[Math.floor(i / 3)] : 1,
+  );
+  return { frequency, coordinates: "spherical", points, components: { etheta: eTheta, ephi: ePhi } };
+}

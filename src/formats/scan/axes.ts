@@ -1,4 +1,5 @@
 import type { CoordinateSystem } from "../../scan/scan.js";
+import { toDegrees, toMillimetres } from "../units.js";
 import type { Axis } from "./options.js";
 
 /** The three numbers of a point, in order. */
@@ -10,4 +11,14 @@ export const AXES_OF: Record<CoordinateSystem, readonly [Axis, Axis, Axis]> = {
 
 export function isAngle(axis: string): boolean {
   return axis === "theta" || axis === "phi";
+}
+
+/** The axis's column in the scan CSV: "x_mm", "theta_deg". */
+export function columnName(axis: Axis): string {
+  return `${axis}_${isAngle(axis) ? "deg" : "mm"}`;
+}
+
+/** A coordinate in SI, in the unit of its column. */
+export function inColumnUnit(axis: Axis, value: number): number {
+  return isAngle(axis) ? toDegrees(value) : toMillimetres(value);
 }

@@ -4,9 +4,10 @@ import { type Complex, scaled } from "../../linalg/vector.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../scan/scan.js";
 import { atFrequency, formatFrequency } from "../../scan/select.js";
 import { blameFile, InputError } from "../../system/errors.js";
-import { patternOf } from "../pattern/fold.js";
+import { mapOfPattern, patternOf } from "../pattern/fold.js";
 import { assemble } from "./assemble.js";
 import { checkScanOptions } from "./check-options.js";
+import { scanFiles } from "./list.js";
 import type { ScanReadOptions } from "./options.js";
 import { distinctPoints } from "./positions.js";
 import { probeFactorOf } from "./probe-factor.js";
@@ -31,6 +32,17 @@ export type Field =
       readonly patterns: Pattern[];
       readonly warnings: readonly string[];
     };
+
+/** A scan as it is, and a pattern as a scan on a sphere of 1 m. */
+export function asScan(field: Field): Scan {
+  if (field.kind === "scan") return field.scan;
+  return { maps: field.patterns.map(mapOfPattern), hasPhase: true, warnings: field.warnings };
+}
+
+/** Every file that reading some scans with some options may open: what no output must overwrite. */
+export function inputFiles(paths: readonly string[], { probeFactor }: ScanReadOptions = {}): string[] {
+  return [...paths.flatMap(scanFiles), ...(typeof probeFactor === "string" ? [probeFactor] : [])];
+}
 
 function multiplied(map: FieldMap, factor: Complex, conjugate = false): FieldMap {
   const entries = componentsOf(map).map(([name, values]) => [

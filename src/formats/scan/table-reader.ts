@@ -5,7 +5,7 @@ import { tooManyRows } from "../lines.js";
 import { complexParts } from "../table/numbers.js";
 import { type Rows, readRows, type Wanted } from "../table/rows.js";
 import { quoted } from "../text.js";
-import { AXES_OF, isAngle } from "./axes.js";
+import { AXES_OF, columnName, isAngle } from "./axes.js";
 import type { ValueColumn } from "./column-names.js";
 import type { Axis } from "./options.js";
 import { fromPolar } from "./sample-rows.js";
@@ -82,7 +82,7 @@ function constantFor(table: ScanTable, axis: Axis, { options, file }: TextSource
   }
   if (axis === "z" && options.planeZMm !== undefined) return options.planeZMm / 1000;
   const alternative = axis === "z" ? ", or give one z for all points with --plane-z" : "";
-  throw missingColumn(table, `${axis}_${isAngle(axis) ? "deg" : "mm"}`, alternative);
+  throw missingColumn(table, columnName(axis), alternative);
 }
 
 function pointsOf(

@@ -1,14 +1,13 @@
 import { COMPONENTS, type Component, type FieldMap, type Scan } from "../../scan/scan.js";
 import { csvText } from "../csv-writer.js";
 import { writeWhole } from "../files.js";
-import { toDegrees, toMillimetres } from "../units.js";
-import { AXES_OF, isAngle } from "./axes.js";
+import { AXES_OF, columnName, inColumnUnit } from "./axes.js";
 
 function* rowsOf(maps: readonly FieldMap[], components: readonly Component[], parts: number): Generator<number[]> {
   for (const map of maps) {
-    const shown = AXES_OF[map.coordinates].map((axis) => (isAngle(axis) ? toDegrees : toMillimetres));
+    const axes = AXES_OF[map.coordinates];
     for (let point = 0; 3 * point < map.points.length; point++) {
-      const row = [map.frequency, ...shown.map((show, axis) => show(map.points[3 * point + axis]))];
+      const row = [map.frequency, ...axes.map((axis, i) => inColumnUnit(axis, map.points[3 * point + i]))];
       for (const name of components) {
         for (let part = 0; part < parts; part++) row.push(map.components[name]?.[2 * point + part] ?? Number.NaN);
       }
@@ -23,7 +22,7 @@ export function scanText({ maps, hasPhase }: Pick<Scan, "maps" | "hasPhase">): s
   const parts = hasPhase ? ["re", "im"] : ["mag"];
   const header = [
     "frequency_hz",
-    ...AXES_OF[maps[0].coordinates].map((axis) => `${axis}_${isAngle(axis) ? "deg" : "mm"}`),
+    ...AXES_OF[maps[0].coordinates].map(columnName),
     ...components.flatMap((name) => parts.map((part) => `${name}_${part}`)),
   ];
   return csvText(header, rowsOf(maps, components, parts.length));

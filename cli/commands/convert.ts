@@ -1,0 +1,31 @@
+import type { Command } from "commander";
+import { example, warn } from "../messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+
+export function register(program: Command): void {
+  const command = program
+    .command("convert")
+    .description("write a scanner's or solver's file as the scan CSV, or a pattern in another format")
+    .argument("<file...>", "a file or folder, or several files that together are one scan")
+    .requiredOption("--out <file>", "a scan (.csv, .csv.gz) or a pattern (.csv, .ffd, .ffs, .ffe, .cut)");
+  addScanOptions(command)
+    .addHelpText(
+      "after",
+      example(
+        "convert e-field.fld --frequency 10GHz --out scan.csv",
+        "convert hx.csv hy.csv --probe-factor loop.csv --out scan.csv",
+        "convert horn.ffd --out horn.ffs",
+      ),
+    )
+    .action(async (files: string[], flags: ScanFlags & { out: string }) => {
+      const { convert } = await import("../../pipelines/convert.js");
+      const { kind, inputFormat, rows, frequencies, warnings } = await convert(files, {
+        out: flags.out,
+        read: scanOptionsFrom(flags),
+      });
+      warn(warnings);
+      console.error(
+        `Wrote ${flags.out}: a ${kind} of ${rows} rows at ${frequencies} ${frequencies === 1 ? "frequency" : "frequencies"} (read as ${inputFormat}).`,
+      );
+    });
+}

@@ -1,0 +1,55 @@
+import { z } from "zod";
+import { refuseOverwrite } from "../src/formats/files.js";
+import { patternFormatIn, writePatterns } from "../src/formats/pattern/write.js";
+import { asScan, inputFiles, readField, type ScanPaths, type ScanReadOptions } from "../src/formats/scan/read.js";
+import { writeScan } from "../src/formats/scan/write.js";
+import { InputError } from "../src/system/errors.js";
+import { validate } from "../src/system/validate.js";
+
+export interface ConvertOptions {
+  /** A scan is written as CSV. For a pattern the extension picks the format. */
+  readonly out: string;
+  readonly read?: ScanReadOptions;
+}
+
+export interface Conversion {
+  readonly kind: "scan" | "pattern";
+  /** What the input was recognised as. */
+  readonly inputFormat: string;
+  readonly frequencies: number;
+  /** Points, or directions, times frequencies. */
+  readonly rows: number;
+  readonly warnings: readonly string[];
+}
+
+const schema = z.strictObject({ out: z.string().min(1), read: z.custom<ScanReadOptions>().optional() });
+
+/** Writes a scan of any format as the scan CSV, or a pattern in another format. */
+export async function convert(input: ScanPaths, options: ConvertOptions): Promise<Conversion> {
+  const { out, read } = validate(schema, options, "Correct this option of convert.");
+  refuseOverwrite([out], inputFiles([input].flat(), read));
+  const field = await readField(input, read);
+  const scan = asScan(field);
+  if (field.kind === "pattern") writePatterns(out, field.patterns);
+  else if ((patternFormatIn(out) ?? "csv") !== "csv") {
+    const remedy = "Write it as .csv, or make its pattern with `nearscope farfield`.";
+    throw new InputError("the input is a near-field scan, and this is a format for patterns", remedy, { file: out });
+  } else if (/\.(xlsx|fld|nfd|efe|hfe|h5|xml|nfs|json)$/i.test(out)) {
+    throw new InputError("scans are written as CSV only", "End the name in .csv or .csv.gz.", { file: out });
+  } else writeScan(out, scan);
+  const notes = [
+    !scan.hasPhase &&
+      "the scan has no phase, so magnitudes were written in _mag columns; only inspect and compare use those",
+    field.kind === "pattern" &&
+      field.format === "table" &&
+      patternFormatIn(out) === "csv" &&
+      "there is no radius, so this was taken as a pattern; --radius makes it a scan",
+  ];
+  return {
+    kind: field.kind,
+    inputFormat: field.format,
+    frequencies: scan.maps.length,
+    rows: scan.maps.reduce((sum, map) => sum + map.points.length / 3, 0),
+    warnings: [...scan.warnings, ...notes.filter((note) => note !== false)],
+  };
+}

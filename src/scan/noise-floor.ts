@@ -1,0 +1,52 @@
+import type { ComplexVector } from "../linalg/matrix.js";
+import type { Grid } from "./grid.js";
+
+const BINOMIALS = [
+  [1, -2, 1],
+  [1, -4, 6, -4, 1],
+];
+/** Steps in columns and rows: along the grid, and along the diagonals of a checkerboard. */
+const DIRECTIONS = [
+  [1, 0, 0, 1],
+  [1, 1, -1, 1],
+];
+const FEWEST_DIFFERENCES = 16;
+const MOST_DIFFERENCES = 20_000;
+/** The median of |n|² over its mean, for complex and for real Gaussian noise. */
+const MEDIAN_POWER = { complex: Math.LN2, real: 0.4549 };
+
+/** |difference|² of a stencil wherever it fits on measured points, scaled so that white noise keeps its power. */
+function differencePowers(grid: Grid, values: ComplexVector, weights: number[], [a, b, c, d]: number[]): Float64Array {
+  const [columns, rows] = [grid.u.values.length, grid.v.values.length];
+  const gain = weights.reduce((sum, weight) => sum + weight * weight, 0) ** 2;
+  const stride = 1 + 2 * Math.floor(grid.pointAt.length / (2 * MOST_DIFFERENCES));
+  const powers: number[] = [];
+  for (let start = 0; start < grid.pointAt.length; start += stride) {
+    let [re, im] = [0, 0];
+    for (let k = 0; k < weights.length ** 2 && !Number.isNaN(re); k++) {
+      const [i, j] = [k % weights.length, Math.floor(k / weights.length)];
+      const [column, row] = [(start % columns) + i * a + j * c, Math.floor(start / columns) + i * b + j * d];
+      const point = column >= 0 && column < columns && row < rows ? grid.pointAt[column + row * columns] : -1;
+      re += point < 0 ? Number.NaN : weights[i] * weights[j] * values[2 * point];
+      im += point < 0 ? Number.NaN : weights[i] * weights[j] * values[2 * point + 1];
+    }
+    if (!Number.isNaN(re)) powers.push((re * re + im * im) / gain);
+  }
+  return Float64Array.from(powers);
+}
+
+/**
+ * The RMS noise of one component on an even grid, from high differences across it: they cancel a well-sampled field and
+ * keep white noise. Their median passes over sharp features. On a coarse grid the field leaks in, so this is an upper
+ * bound. `undefined` where the grid is too small.
+ */
+export function estimateNoise(grid: Grid, values: ComplexVector, hasPhase: boolean): number | undefined {
+  if (!grid.u.even || !grid.v.even) return undefined;
+  for (const direction of DIRECTIONS) {
+    const medians = BINOMIALS.map((weights) => differencePowers(grid, values, weights, direction))
+      .filter((powers) => powers.length >= FEWEST_DIFFERENCES)
+      .map((powers) => powers.sort()[powers.length >> 1]);
+    if (medians.length > 0) return Math.sqrt(Math.min(...medians) / MEDIAN_POWER[hasPhase ? "complex" : "real"]);
+  }
+  return undefined;
+}
