@@ -7,33 +7,13 @@ import type { Box } from "../scan/scan.js";
 const FLAT = 0.01;
 /** A small device is sampled more finely than it must be, up to this many dipoles. */
 const CHEAP_COUNT = 640;
-/** Between 0 (even nodes) and 1 (Chebyshev nodes). Even nodes reproduce a source at the very edge poorly. */
-const CROWDING = 0.9;
 
-interface Node {
-  readonly position: number;
-  /** The length that the node stands for, relative to the mean. */
-  readonly share: number;
-}
-
-function nodesAlong(from: number, to: number, count: number): Node[] {
-  if (count === 1) return [{ position: (from + to) / 2, share: 1 }];
-  const place = (i: number): number => {
-    const chebyshev = -Math.cos((Math.PI * Math.max(0, Math.min(count - 1, i))) / (count - 1));
-    return (1 + Math.asin(CROWDING * chebyshev) / Math.asin(CROWDING)) / 2;
-  };
-  return Array.from({ length: count }, (_, i) => ({
-    position: from + (to - from) * place(i),
-    share: (count * (place(i + 1) - place(i - 1))) / 2,
-  }));
-}
-
-/** Two nodes a wavelength carry all that radiates, with a few more for the ends; a close probe sees finer detail. */
+/** Just over two nodes a wavelength carry all that radiates, with a few more for the ends; a close probe sees finer detail. */
 function nodeCounts(box: Box, wavelength: number, clearance: number, fineness: number): number[] {
   return sidesOf(box).map((side) => {
     if (side < FLAT * Math.min(wavelength, clearance)) return 1;
     const waves = side / wavelength;
-    return 1 + piecesIn(fineness * Math.max(2 * waves + 1.6 * Math.cbrt(waves), (1.5 * side) / clearance), 1);
+    return 1 + piecesIn(fineness * Math.max(2.2 * waves + 1.6 * Math.cbrt(waves), (1.5 * side) / clearance), 1);
   });
 }
 
@@ -55,22 +35,23 @@ export function dipoleCount(box: Box, wavenumber: number, clearance: number): nu
 
 /**
  * Electric and magnetic dipoles on the faces of a box, with no margin: tangential ones on a solid box, and all three
- * directions on a flat or line-like one. `clearance` is the distance to the nearest probe. The lengths of the
- * directions make moments of equal variance a uniform sheet of current, with J and M/η equally strong.
+ * directions on a flat or line-like one. `clearance` is the distance to the nearest probe. The magnetic ones
+ * have directions of length η, so that equal moments of either kind radiate equally.
  */
 export function dipolesOnBox(box: Box, wavenumber: number, clearance: number): Dipoles {
   const counts = chosenCounts(box, wavenumber, clearance);
-  const nodes = counts.map((count, axis) => nodesAlong(box.min[axis], box.max[axis], count));
+  const sides = sidesOf(box);
   const [positions, directions, kinds]: number[][] = [[], [], []];
   const addNode = (index: readonly number[]): void => {
     const faces = [0, 1, 2].filter((axis) => index[axis] === 0 || index[axis] === counts[axis] - 1);
-    const here = index.map((i, axis) => nodes[axis][i]);
-    const strength = Math.sqrt(here[0].share * here[1].share * here[2].share);
+    const here = index.map(
+      (i, axis) => box.min[axis] + sides[axis] * (counts[axis] > 1 ? i / (counts[axis] - 1) : 0.5),
+    );
     for (const kind of [ELECTRIC, MAGNETIC]) {
       for (let axis = 0; axis < 3; axis++) {
         if (faces.length === 1 && faces[0] === axis && counts[axis] > 1) continue;
-        positions.push(...here.map(({ position }) => position));
-        directions.push(...[0, 1, 2].map((along) => (along === axis ? strength * (kind === MAGNETIC ? ETA : 1) : 0)));
+        positions.push(...here);
+        directions.push(...[0, 1, 2].map((along) => Number(along === axis) * (kind === MAGNETIC ? ETA : 1)));
         kinds.push(kind);
       }
     }

@@ -1,6 +1,7 @@
 import { dipoleField, dipoleMatrix } from "../kernels/dipole-matrix.js";
 import type { Dipoles } from "../kernels/dipoles.js";
 import type { ComplexMatrix, ComplexVector } from "../linalg/matrix.js";
+import type { Mesh } from "../mesh/mesh.js";
 
 /** Point sources with their complex moments. */
 export interface Radiators {
@@ -8,11 +9,24 @@ export interface Radiators {
   readonly moments: ComplexVector;
 }
 
+/** Dipoles that have the field of a model's sources away from them. */
+export interface PointSources {
+  readonly dipoles: Dipoles;
+  /** Linear in the model's coefficients. */
+  moments(coefficients: ComplexVector): ComplexVector;
+  adjoint(moments: ComplexVector): ComplexVector;
+}
+
 /** n sources of unknown strength in free space, scaled so that before a scan all are equally likely. */
 export interface SourceModel {
   /** In rad/m. */
   readonly wavenumber: number;
   readonly unknowns: number;
+  /** 3n: where each source lies. */
+  readonly places: Float64Array;
+  /** The surface that carries the currents, unless the sources are dipoles. */
+  readonly mesh?: Mesh;
+  readonly points: PointSources;
   /** m×n: what each probe reads from each source. */
   matrix(probes: Dipoles): ComplexMatrix;
   /** `matrix` times the coefficients, without storing it. */
@@ -25,6 +39,8 @@ export function dipoleModel(wavenumber: number, dipoles: Dipoles): SourceModel {
   return {
     wavenumber,
     unknowns: dipoles.kinds.length,
+    places: dipoles.positions,
+    points: { dipoles, moments: (coefficients) => coefficients, adjoint: (moments) => moments },
     matrix: (probes) => dipoleMatrix(wavenumber, probes, dipoles),
     field: (probes, moments) => dipoleField(wavenumber, probes, dipoles, moments),
     radiators: (moments) => ({ dipoles, moments }),

@@ -1,0 +1,123 @@
+import { boxAround, centreOf, clearanceOf, distanceToBox, sidesOf, widened } from "../mesh/box.js";
+import { facetsOf, isClosed, type Mesh } from "../mesh/mesh.js";
+import { refined } from "../mesh/refine.js";
+import { boxMesh, discMesh, ellipsoidMesh, planeMesh } from "../mesh/shapes.js";
+import { distanceToSurface, encloses, oriented } from "../mesh/solid.js";
+import { byAxis, length, vectorAt } from "../mesh/vector3.js";
+import { type Discretisation, surfaceModel } from "../sources/surface-model.js";
+import { InputError } from "../system/errors.js";
+import { canEnforceLove, chooseInverse, refuseTooMany } from "./choose-inverse.js";
+import { type Attempt, attemptWith, facing, type PointRole, type Problem, pointInside } from "./problem.js";
+import { scanStrength } from "./scan-strength.js";
+
+export const SURFACES = ["box", "plane", "disc", "sphere", "ellipsoid"] as const;
+export type Surface = (typeof SURFACES)[number];
+
+export interface SurfaceOptions {
+  readonly surface?: Surface | Mesh;
+  /** The side of a mesh cell, in metres. */
+  readonly edge?: number;
+  /** Love's condition holds on a closed surface unless this is false. */
+  readonly love?: boolean;
+}
+
+/** In wavelengths: the cell that is wanted, the coarsest that still radiates truly, and the margin around the box. */
+const SIZES = { fine: 1 / 6, coarse: 1 / 2.5, margin: 0.1 };
+/** A mesh is coarsened towards this many triangles. */
+const BUDGET = 800;
+
+/** An open surface lies on the box's face towards a planar scan, and reaches past what it hides. */
+function openSurface(kind: "plane" | "disc", { box, geometry, wavenumber }: Problem): (edge: number) => Mesh {
+  const sides = sidesOf(box);
+  const { axis: normal, sign } = facing(geometry, box) ?? { axis: sides.lastIndexOf(Math.min(...sides)), sign: 0 };
+  const centre = byAxis((axis) => centreOf(box)[axis] + (axis === normal ? (sign * sides[axis]) / 2 : 0));
+  const margin = sides[normal] + 1 / wavenumber;
+  const halves = byAxis((axis) => (axis === normal ? 0 : sides[axis] / 2 + margin));
+  if (kind === "disc") return (edge) => discMesh(centre, length(halves) - margin / 3, normal, edge);
+  return (edge) => planeMesh(widened({ min: centre, max: centre }, halves), normal, edge);
+}
+
+function surfaceMaker(surface: Surface | Mesh, problem: Problem, margin: number): (edge: number) => Mesh {
+  const { box } = problem;
+  const sides = sidesOf(box);
+  // A box's corners lie on the ellipsoid of its own proportions that is √d larger, in d dimensions.
+  const swell = Math.sqrt(sides.filter((side) => side > margin / 10).length);
+  switch (surface) {
+    case "box":
+      return (edge) => boxMesh(widened(box, [margin, margin, margin]), edge);
+    case "sphere":
+      return (edge) =>
+        ellipsoidMesh(
+          centreOf(box),
+          byAxis(() => length(sides) / 2 + margin),
+          edge,
+        );
+    case "ellipsoid":
+      return (edge) =>
+        ellipsoidMesh(
+          centreOf(box),
+          byAxis((axis) => (swell * sides[axis]) / 2 + margin),
+          edge,
+        );
+    case "plane":
+    case "disc":
+      return openSurface(surface, problem);
+    default:
+      return (edge) => refined(oriented(surface), { size: Math.SQRT2 * edge, triangles: Number.POSITIVE_INFINITY });
+  }
+}
+
+/** The distance from the surface to the nearest point. One that lies on or in it is refused. */
+function gapTo(mesh: Mesh, points: Float64Array, role: PointRole): number {
+  const [facets, closed, bounds] = [facetsOf(mesh), isClosed(mesh), boxAround(mesh.vertices)];
+  let gap = Number.POSITIVE_INFINITY;
+  for (let i = 0; 3 * i < points.length; i++) {
+    const point = vectorAt(points, i);
+    const outside = distanceToBox(bounds, point);
+    if (outside >= gap) continue;
+    gap = distanceToSurface(facets, point, gap);
+    if (gap < 1e-6 * length(sidesOf(bounds)) || (closed && outside === 0 && encloses(facets, point))) {
+      const remedy = "Choose a tighter surface, such as --surface box, and check its units and frame.";
+      throw pointInside(role, point, "on or inside the source surface", remedy);
+    }
+  }
+  return gap;
+}
+
+/** Sized from the wavelength and the scan's height. Where that is too fine to afford, it is fine under strong readings. */
+function meshFor(problem: Problem, discretisation: Discretisation, { surface = "box", edge }: SurfaceOptions): Mesh {
+  const { box, readings, targets } = problem;
+  const wavelength = (2 * Math.PI) / problem.wavenumber;
+  const { positions } = readings.probes;
+  const margin = Math.min(SIZES.margin * wavelength, clearanceOf(box, positions) / 3, clearanceOf(box, targets) / 2);
+  const make = surfaceMaker(surface, problem, margin);
+  const sketch = make(typeof surface === "string" ? (length(sidesOf(box)) + 2 * margin) / 6 : Number.POSITIVE_INFINITY);
+  const area = facetsOf(sketch).reduce((sum, facet) => sum + facet.area, 0);
+  const triangles = Math.max(sketch.triangles.length / 3, (2 * area) / (edge ?? SIZES.coarse * wavelength) ** 2);
+  refuseTooMany(
+    (discretisation === "lcn" ? 12 : 3) * triangles,
+    "Check that the device's size is in mm, and coarsen the mesh.",
+  );
+  const fine = Math.min(SIZES.fine * wavelength, gapTo(sketch, positions, "scan"));
+  const affordable = Math.sqrt((2 * area) / BUDGET);
+  if (edge !== undefined || fine >= affordable) return make(edge ?? fine);
+  const coarse = make(Math.min(SIZES.coarse * wavelength, 1.25 * affordable));
+  return refined(coarse, { size: Math.SQRT2 * fine, triangles: BUDGET, strength: scanStrength(readings) });
+}
+
+/** Electric and magnetic currents on a surface around the box, or on the user's own. */
+export function fitSurface(problem: Problem, discretisation: Discretisation, options: SurfaceOptions): Attempt {
+  const mesh = meshFor(problem, discretisation, options);
+  gapTo(mesh, problem.readings.probes.positions, "scan");
+  gapTo(mesh, problem.targets, "requested");
+  const model = surfaceModel(problem.wavenumber, mesh, discretisation);
+  if (model.unknowns === 0)
+    throw new InputError("no two triangles of the surface share a side", "Export it as one connected mesh.");
+  const wanted = options.love !== false && isClosed(mesh);
+  const love = wanted && canEnforceLove(problem.sensors.scales.length, model.unknowns);
+  const warnings =
+    wanted && !love
+      ? ["The problem is too large for Love's condition: the fields hold, but the currents are not the physical ones."]
+      : [];
+  return attemptWith(chooseInverse(model, problem.sensors, love ? mesh : undefined), problem, warnings);
+}
