@@ -19,10 +19,10 @@ export interface CellPrediction {
 const TRAINING_CELLS = 30_000;
 
 /** A seeded, even draw of cells, grouped by design. `labelsOf` gives a negative label to a row that is to be left out. */
-export function drawCells(
-  units: readonly LabelledCells[],
+export function drawCells<Cells extends LabelledCells>(
+  units: readonly Cells[],
   names: readonly CellFeature[],
-  labelsOf: (cells: LabelledCells) => Int32Array,
+  labelsOf: (cells: Cells) => Int32Array,
   seed: number,
 ): Required<Omit<TrainingData, "classes">> {
   const random = seededRandom(seed);

@@ -73,8 +73,8 @@ describe("the patches on the vias", () => {
       .sort((a, b) => b[1] - a[1]);
     expect(ranked[0][0]).toBe("V24");
     expect(ranked[0][1]).toBeGreaterThan(1);
-    // A via in a wall has its own hole, and half of each neighbour's, in a square of 6 mm.
-    expect(variation.material[5]).toBeCloseTo((2 * Math.PI) / 36, 2);
+    // A via in a wall has its own hole, and half of each neighbour's, in a square of 6 mm. Shares go in steps of 0.01.
+    expect(Math.abs(variation.material[5] - (2 * Math.PI) / 36)).toBeLessThan(0.01);
   });
 
   it("are the same when board and scan are turned, moved and scaled", () => {

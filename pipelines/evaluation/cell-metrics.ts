@@ -1,0 +1,106 @@
+import type { CellPrediction } from "../../features/cell-classification.js";
+import { type CellFeature, type CellTable, featureMatrix } from "../../features/cell-table.js";
+import {
+  accuracy,
+  balancedAccuracy,
+  type ConfusionMatrix,
+  confusionMatrix,
+  recalls,
+} from "../../models/metrics/confusion.js";
+import { areaUnderRoc, type Curve, rankScores, rocCurve } from "../../models/metrics/ranking.js";
+import { evenlySpaced, rounded, storedCurve } from "./figures.js";
+
+/** The true class of each row of one unit's cell table. */
+export interface CellTruth {
+  readonly table: CellTable;
+  readonly truth: Int32Array;
+}
+
+export type CellOutcome = CellPrediction & Pick<CellTruth, "truth">;
+
+/** The cells of one unit: what each is, and what it was called. */
+export type CellRecords = CellTruth & CellPrediction;
+
+export interface CellMetrics {
+  readonly cells: number;
+  readonly accuracy: number;
+  readonly balanced_accuracy: number;
+  /** The accuracy of calling every cell background. */
+  readonly always_background: number;
+  /** Rows and columns follow `classes`. */
+  readonly confusion: ConfusionMatrix;
+  /** Each class against all others. */
+  readonly classes: readonly {
+    readonly name: string;
+    readonly recall: number | null;
+    readonly auc: number | null;
+    readonly roc: Curve;
+  }[];
+}
+
+/** Equally many cells of each class, as far as it has them, for the plots of the features. */
+export interface CellSample {
+  readonly features: readonly CellFeature[];
+  readonly classes: readonly { readonly name: string; readonly rows: readonly (readonly number[])[] }[];
+}
+
+const SAMPLED_PER_CLASS = 60;
+
+export function cellMetrics(outcomes: readonly CellOutcome[], classes: readonly string[]): CellMetrics {
+  const cells = outcomes.reduce((sum, { truth }) => sum + truth.length, 0);
+  const joined = (valueAt: (outcome: CellOutcome, row: number) => number): Float64Array => {
+    const values = new Float64Array(cells);
+    let next = 0;
+    for (const outcome of outcomes)
+      for (let row = 0; row < outcome.truth.length; row++) values[next++] = valueAt(outcome, row);
+    return values;
+  };
+  const truth = joined((outcome, row) => outcome.truth[row]);
+  const confusion = confusionMatrix(
+    truth,
+    joined(({ called }, row) => called[row]),
+    classes.length,
+  );
+  return {
+    cells,
+    accuracy: accuracy(confusion),
+    balanced_accuracy: balancedAccuracy(confusion),
+    always_background: confusion[classes.indexOf("background")].reduce((a, b) => a + b) / cells,
+    confusion,
+    classes: recalls(confusion).map((recall, c) => {
+      const ranking = rankScores(
+        joined(({ probabilities }, row) => probabilities[row * classes.length + c]),
+        (i) => truth[i] === c,
+      );
+      return { name: classes[c], recall, auc: areaUnderRoc(ranking), roc: storedCurve(rocCurve(ranking)) };
+    }),
+  };
+}
+
+export function cellSample(
+  units: readonly CellTruth[],
+  classes: readonly string[],
+  features: readonly CellFeature[],
+): CellSample {
+  const byUnit = units.map(({ table, truth }) => {
+    const { values } = featureMatrix(table, features);
+    const valuesOf = (row: number): number[] => features.map((_, j) => rounded(values[row * features.length + j]));
+    const rows = Array.from(truth.keys());
+    return classes.map((_, c) =>
+      evenlySpaced(
+        rows.filter((row) => truth[row] === c),
+        SAMPLED_PER_CLASS,
+      ).map(valuesOf),
+    );
+  });
+  return {
+    features,
+    classes: classes.map((name, c) => ({
+      name,
+      rows: evenlySpaced(
+        byUnit.flatMap((unit) => unit[c]),
+        SAMPLED_PER_CLASS,
+      ),
+    })),
+  };
+}

@@ -1,0 +1,172 @@
+import type { ConfusionMatrix } from "../../models/metrics/confusion.js";
+import { clusterBootstrap, type Interval, poissonInterval } from "../../models/metrics/intervals.js";
+import {
+  areaUnderRoc,
+  averagePrecision,
+  type Curve,
+  precisionRecallCurve,
+  type Ranking,
+  rankScores,
+  rocCurve,
+} from "../../models/metrics/ranking.js";
+import type { DefectKind } from "../../src/board/labels.js";
+import type { ViaStatus } from "../diagnosis/result.js";
+import { evenlySpaced, groupBy, type Rate, share, storedCurve } from "./figures.js";
+import type { ViaRecord } from "./via-records.js";
+
+/** The columns of a via confusion matrix. Its rows are the defective vias, then the sound. */
+export const CALLS: readonly ViaStatus[] = ["defective", "sound", "untested"];
+
+/** Everything but the AUC and the average precision is at the thresholds that the records were called with. */
+export interface ViaSummary {
+  readonly boards: number;
+  readonly vias: number;
+  /** The interval is a bootstrap over boards. */
+  readonly auc: { readonly value: number | null; readonly interval: Interval | null };
+  readonly average_precision: number | null;
+  readonly confusion: ConfusionMatrix;
+  /** "open" is unplated and half-barrel together. */
+  readonly recall: Readonly<Record<DefectKind | "open" | "all", Rate>>;
+  readonly precision: Rate;
+  readonly false_alarms_per_board: Rate;
+  readonly open_called_sound: Rate;
+  readonly sound_called_untested: Rate;
+  /** Pairs of neighbouring defects of which both were named: all pairs, and those of two open vias. */
+  readonly neighbours_both_named: Readonly<Record<"all" | "open", Rate>>;
+}
+
+/** The confusion matrix if every score from `threshold` up were called defective. Below it, untested vias stay so. */
+export interface SweepPoint {
+  readonly threshold: number;
+  readonly confusion: ConfusionMatrix;
+}
+
+export interface ViaMetrics {
+  readonly overall: ViaSummary;
+  readonly designs: readonly (ViaSummary & { readonly design: string; readonly threshold: number })[];
+  readonly roc: Curve;
+  readonly precision_recall: Curve;
+  /** By falling threshold. */
+  readonly sweep: readonly SweepPoint[];
+  /** Every defect that was not named and every false alarm, worst first, up to 200 of each. */
+  readonly mistakes: readonly Omit<ViaRecord, "neighbours">[];
+}
+
+const BOOTSTRAP_DRAWS = 400;
+const SWEEP_POINTS = 200;
+const LISTED_MISTAKES = 200;
+
+const isDefect = ({ truth }: ViaRecord): boolean => truth !== null;
+const isOpen = ({ truth }: ViaRecord): boolean => truth === "unplated" || truth === "half-barrel";
+const isNamed = ({ status }: ViaRecord): boolean => status === "defective";
+
+function rank(records: readonly ViaRecord[]): Ranking {
+  return rankScores(
+    records.map(({ score }) => score),
+    (i) => isDefect(records[i]),
+  );
+}
+
+function shareOf<T>(items: readonly T[], counts: (item: T) => boolean): Rate {
+  return share(items.filter(counts).length, items.length);
+}
+
+function neighbourPairs(board: readonly ViaRecord[]): ViaRecord[][] {
+  const defects = board.filter(isDefect);
+  return defects.flatMap((a, i) =>
+    defects.slice(i + 1).flatMap((b) => (a.neighbours?.includes(b.via) ? [[a, b]] : [])),
+  );
+}
+
+function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
+  const boards = [...groupBy(records, ({ design, unit }) => JSON.stringify([design, unit])).values()];
+  const [defects, sound, open] = [
+    records.filter(isDefect),
+    records.filter((r) => !isDefect(r)),
+    records.filter(isOpen),
+  ];
+  const recallOf = (kind: DefectKind): Rate =>
+    shareOf(
+      defects.filter(({ truth }) => truth === kind),
+      isNamed,
+    );
+  const falseAlarms = sound.filter(isNamed).length;
+  const pairs = boards.flatMap(neighbourPairs);
+  const ranking = rank(records);
+  return {
+    boards: boards.length,
+    vias: records.length,
+    auc: {
+      value: areaUnderRoc(ranking),
+      interval: clusterBootstrap(boards, (drawn) => areaUnderRoc(rank(drawn)), { seed, draws: BOOTSTRAP_DRAWS }),
+    },
+    average_precision: averagePrecision(ranking),
+    confusion: [defects, sound].map((row) => CALLS.map((call) => row.filter(({ status }) => status === call).length)),
+    recall: {
+      all: shareOf(defects, isNamed),
+      open: shareOf(open, isNamed),
+      unplated: recallOf("unplated"),
+      "half-barrel": recallOf("half-barrel"),
+      "ring-crack": recallOf("ring-crack"),
+    },
+    precision: shareOf(records.filter(isNamed), isDefect),
+    false_alarms_per_board: {
+      count: falseAlarms,
+      of: boards.length,
+      value: falseAlarms / boards.length,
+      interval: poissonInterval(falseAlarms, boards.length),
+    },
+    open_called_sound: shareOf(open, ({ status }) => status === "sound"),
+    sound_called_untested: shareOf(sound, ({ status }) => status === "untested"),
+    neighbours_both_named: {
+      all: shareOf(pairs, (pair) => pair.every(isNamed)),
+      open: shareOf(
+        pairs.filter((pair) => pair.every(isOpen)),
+        (pair) => pair.every(isNamed),
+      ),
+    },
+  };
+}
+
+/** Takes the records by falling score. Stops at the defects' scores, where the ROC curve rises, and evenly between. */
+function sweep(descending: readonly ViaRecord[]): SweepPoint[] {
+  const stops = new Set(
+    [descending.filter(isDefect), descending].flatMap((list) =>
+      evenlySpaced(list, SWEEP_POINTS).map(({ score }) => score),
+    ),
+  );
+  const counts = [0, 1].map(() => CALLS.map(() => 0));
+  const rowOf = (record: ViaRecord): number[] => counts[isDefect(record) ? 0 : 1];
+  const restingColumn = ({ status }: ViaRecord): number => CALLS.indexOf(status === "untested" ? status : "sound");
+  for (const record of descending) rowOf(record)[restingColumn(record)]++;
+  return descending.flatMap((record, i) => {
+    rowOf(record)[restingColumn(record)]--;
+    rowOf(record)[0]++;
+    const stop = stops.has(record.score) && descending[i + 1]?.score !== record.score;
+    return stop ? [{ threshold: record.score, confusion: structuredClone(counts) }] : [];
+  });
+}
+
+export function viaMetrics(records: readonly ViaRecord[], seed: number): ViaMetrics {
+  const ranking = rank(records);
+  const descending = records.toSorted((a, b) => b.score - a.score);
+  const missed = descending.filter((record) => isDefect(record) && !isNamed(record)).reverse();
+  const falseAlarms = descending.filter((record) => !isDefect(record) && isNamed(record));
+  return {
+    overall: summarise(records, seed),
+    designs: Array.from(
+      groupBy(records, ({ design }) => design),
+      ([design, own]) => ({
+        design,
+        threshold: own[0].threshold,
+        ...summarise(own, seed),
+      }),
+    ),
+    roc: storedCurve(rocCurve(ranking)),
+    precision_recall: storedCurve(precisionRecallCurve(ranking)),
+    sweep: sweep(descending),
+    mistakes: [falseAlarms, missed]
+      .flatMap((list) => list.slice(0, LISTED_MISTAKES))
+      .map(({ neighbours: _, ...rest }) => rest),
+  };
+}
