@@ -28,6 +28,8 @@ const { error } = await asc.main(
     ...["--baseDir", packagePath("src", "kernels", "assembly"), "--outFile", "kernels.wasm"],
     ...["--optimizeLevel", "3", "--shrinkLevel", "0", "--noAssert", "--runtime", "stub", "--use", "abort="],
     ...["--enable", "simd,threads", "--importMemory", "--sharedMemory", "--noExportMemory"],
+    // Keeps the functions' names, for profilers.
+    "--debug",
     ...["--initialMemory", "1", "--maximumMemory", "65536"],
   ],
   { stderr: process.stderr, readFile: readSource, writeFile: replace },

@@ -6,27 +6,26 @@ import { runKernel } from "./runtime.js";
 
 /** Numbers in the kernels' record of a dipole, and probes in one task: see `assembly/dipoles.ts`. */
 const RECORD = 8;
-const STRIP = 128;
+export const STRIP = 128;
 /** The rough cost of one coupling, in floating-point operations. */
-export const COUPLING_COST = 100;
+const COUPLING_COST = 100;
 /** Entries assembled in the arena at a time. */
 const PANEL_ENTRIES = 2 ** 18;
 
-/** The dipoles as the kernels read them, in the given order or their own. */
-export function dipoleRecords(space: Workspace, dipoles: Dipoles, order?: Int32Array): Float64Array {
+/** The dipoles as the kernels read them. */
+function dipoleRecords(space: Workspace, dipoles: Dipoles): Float64Array {
   const { positions, directions, kinds } = dipoles;
   if (positions.length !== 3 * kinds.length || directions.length !== positions.length) {
     throw new RangeError("each dipole needs a position, a direction and a kind");
   }
   const records = space.reserve(RECORD * kinds.length);
   for (let i = 0; i < kinds.length; i++) {
-    const from = order ? order[i] : i;
     for (let axis = 0; axis < 3; axis++) {
-      records[RECORD * i + axis] = positions[3 * from + axis];
-      records[RECORD * i + 3 + axis] = directions[3 * from + axis];
+      records[RECORD * i + axis] = positions[3 * i + axis];
+      records[RECORD * i + 3 + axis] = directions[3 * i + axis];
     }
-    records[RECORD * i + 6] = kinds[from] === ELECTRIC ? ETA : 1 / ETA;
-    records[RECORD * i + 7] = kinds[from] === ELECTRIC ? 1 : -1;
+    records[RECORD * i + 6] = kinds[i] === ELECTRIC ? ETA : 1 / ETA;
+    records[RECORD * i + 7] = kinds[i] === ELECTRIC ? 1 : -1;
   }
   return records;
 }

@@ -7,13 +7,19 @@ import { threadCount } from "./threads.js";
 
 /** The exports of `assembly/index.ts` that do one task of a job. */
 export type TaskKernel =
+  | "addSpectrum"
   | "dipoleReadings"
   | "dipoleRows"
+  | "directSums"
+  | "fourierLines"
   | "hermitianStep"
   | "productTile"
   | "rotateStrip"
   | "singleProduct"
   | "singleTransposedProduct"
+  | "translate"
+  | "translatorRow"
+  | "treePass"
   | "triangularSolve"
   | "vectorProduct";
 

@@ -1,63 +1,58 @@
-import FFT from "fft.js";
-import { type ComplexMatrix, complexMatrix } from "./matrix.js";
+import { withWorkspace } from "../kernels/arena.js";
+import { runKernel, shareOf } from "../kernels/runtime.js";
+import { type Block, blockOf, cloneBlock, pointerOf, staged } from "./block.js";
+import type { ComplexMatrix } from "./matrix.js";
 
-/** The smallest length that can be transformed and is at least `count`: a power of two, from 2. */
+/** Two bundles of four lines must fit a thread's scratch space. */
+const LONGEST = 2 ** 14;
+
+/** The smallest length that can be transformed and is at least `count`: one with no prime factor but 2 and 3. */
 export function fftLength(count: number): number {
-  return 2 ** Math.max(1, Math.ceil(Math.log2(count)));
-}
-
-/** Lines gathered at once, so that a strided pass uses whole cache lines. */
-const BUNDLE = 4;
-const plans = new Map<number, FFT>();
-
-function planFor(length: number): FFT {
-  if (length !== fftLength(length)) throw new RangeError(`${length} is not a power of two`);
-  const plan = plans.get(length) ?? new FFT(length);
-  plans.set(length, plan);
-  return plan;
-}
-
-/** Transforms the first `count` columns of a matrix in place. The inverse divides by the length. */
-export function transformColumns({ rows, data }: ComplexMatrix, count: number, inverse: boolean): void {
-  const plan = planFor(rows);
-  const line = new Float64Array(2 * rows);
-  for (let j = 0; j < count; j++) {
-    const column = data.subarray(2 * rows * j, 2 * rows * (j + 1));
-    if (inverse) plan.inverseTransform(line, column);
-    else plan.transform(line, column);
-    column.set(line);
+  let best = Number.POSITIVE_INFINITY;
+  for (let odd = 1; odd < 3 * Math.max(1, count); odd *= 3) {
+    let length = odd;
+    while (length < count) length *= 2;
+    best = Math.min(best, length);
   }
+  return best;
 }
 
-/** Transforms every row of a matrix in place. */
-export function transformRows({ rows, columns, data }: ComplexMatrix, inverse: boolean): void {
-  const count = Math.min(BUNDLE, rows);
-  const bundle = complexMatrix(columns, count);
-  const lines = bundle.data;
-  for (let top = 0; top < rows; top += count) {
-    for (let j = 0; j < columns; j++) {
-      for (let i = 0, at = 2 * (top + j * rows); i < count; i++, at += 2) {
-        lines[2 * (j + i * columns)] = data[at];
-        lines[2 * (j + i * columns) + 1] = data[at + 1];
-      }
+function transformLines(block: Block, alongRows: boolean, inverse: boolean, lines: number): void {
+  const [length, step, lineStep] = alongRows ? [block.columns, 8 * block.step, 16] : [block.rows, 16, 8 * block.step];
+  if (length !== fftLength(length) || length > LONGEST) throw new RangeError(`cannot transform a length of ${length}`);
+  withWorkspace((space) => {
+    const twiddles = space.reserve(2 * length);
+    for (let i = 0; i < length; i++) {
+      twiddles[2 * i] = Math.cos((2 * Math.PI * i) / length);
+      twiddles[2 * i + 1] = -Math.sin((2 * Math.PI * i) / length);
     }
-    transformColumns(bundle, count, inverse);
-    for (let j = 0; j < columns; j++) {
-      for (let i = 0, at = 2 * (top + j * rows); i < count; i++, at += 2) {
-        data[at] = lines[2 * (j + i * columns)];
-        data[at + 1] = lines[2 * (j + i * columns) + 1];
-      }
-    }
-  }
+    const share = shareOf(lines, 4);
+    const values = [pointerOf(block), length, step, lineStep, lines, twiddles.byteOffset, Number(inverse), share];
+    runKernel("fourierLines", Math.ceil(lines / share), 50 * length * lines, values);
+  });
 }
 
 /**
- * X(p, q) = Σ x(i, j)·exp(−2πj·(p·i/rows + q·j/columns)), for sides that are powers of two. The inverse has the other
+ * The unscaled transform of a complex block in the arena, in place. Forward, the rows from `usedRows` on must be zero;
+ * backward, they are left unfinished.
+ */
+export function transformBlock(block: Block, inverse: boolean, usedRows = block.rows): void {
+  if (!inverse) transformLines(block, true, false, usedRows);
+  transformLines(block, false, inverse, block.columns);
+  if (inverse) transformLines(block, true, true, usedRows);
+}
+
+/**
+ * X(p, q) = Σ x(i, j)·exp(−2πj·(p·i/rows + q·j/columns)), for sides that `fftLength` gives. The inverse has the other
  * sign and divides by rows·columns.
  */
 export function fft2(matrix: ComplexMatrix, { inverse = false }: { readonly inverse?: boolean } = {}): ComplexMatrix {
-  const result = { ...matrix, data: matrix.data.slice() };
-  transformColumns(result, matrix.columns, inverse);
-  transformRows(result, inverse);
-  return result;
+  const { rows, columns } = matrix;
+  const data = withWorkspace((space) => {
+    const block = staged(space, blockOf(matrix));
+    transformBlock(block, inverse);
+    return cloneBlock(block).array;
+  });
+  if (inverse) for (let i = 0; i < data.length; i++) data[i] /= rows * columns;
+  return { rows, columns, data };
 }

@@ -1,61 +1,16 @@
-// The coupling of dipoles, two probes at a time. With u the unit vector from source p to probe d, t = 1/(kR) and
-// g = k·exp(−jkR)/(4πR):
+// The coupling of dipoles, two probes at a time. For source p and probe d, with u, t and g as in strip.ts:
 //   like kinds    z·g·(−t·b − j(a − t²·b)), a = d·p − (d·u)(p·u), b = d·p − 3(d·u)(p·u), z = η for E and 1/η for H
 //   unlike kinds  ±g·(t + j)·d·(u × p), + for E and − for H
 // A dipole is a record of eight numbers: position, direction, and z and the sign that it has as a probe.
 import { addColumn, addProduct, imaginaryFactor, realFactor } from "./lanes";
-import { polarToParts } from "./phase";
+import { dot, FIRST_FREE, GREEN_IM, GREEN_RE, INVERSE, loadProbes, locate, PLANE, STRIP, UNIT } from "./strip";
 
 const RECORD: usize = 64;
 const SIGN: usize = 56;
-/** Probes worked on at once. Their planes stay in the first-level cache. */
-const STRIP = 128;
-const PLANE: usize = 8 * STRIP;
-// Planes of the scratch space: the eight numbers of the probes' records, then what a source position adds.
 const DIRECTION: usize = 3 * PLANE;
 const IMPEDANCE: usize = 6 * PLANE;
 const SIGNS: usize = 7 * PLANE;
-const UNIT: usize = 8 * PLANE;
-const INVERSE: usize = 11 * PLANE;
-const GREEN_RE: usize = 12 * PLANE;
-const GREEN_IM: usize = 13 * PLANE;
-const COLUMN: usize = 14 * PLANE;
-
-/** The scalar product of (x, y, z) with the vectors in three planes. @inline */
-function dot(planes: usize, x: v128, y: v128, z: v128): v128 {
-  const sum = addProduct(f64x2.mul(v128.load(planes), x), v128.load(planes, PLANE), y);
-  return addProduct(sum, v128.load(planes, 2 * PLANE), z);
-}
-
-/** Spreads records into planes. An odd count repeats the last. */
-function loadProbes(planes: usize, probes: usize, count: i32): void {
-  for (let i = 0; i < count + (count & 1); i++) {
-    const record = probes + RECORD * min(i, count - 1);
-    for (let field = 0; field < 8; field++) store<f64>(planes + PLANE * field + 8 * i, load<f64>(record + 8 * field));
-  }
-}
-
-/** Fills the planes that depend on the source's position alone. A probe at that very place gets zeros. */
-function locate(planes: usize, count: i32, source: usize, wavenumber: f64): void {
-  const k = f64x2.splat(wavenumber);
-  const inverseK = f64x2.splat(1 / wavenumber);
-  const scale = f64x2.splat(wavenumber / (4 * Math.PI));
-  const one = f64x2.mul(k, inverseK);
-  for (let at = planes; at < planes + 8 * count; at += 16) {
-    const x = f64x2.sub(v128.load(at), v128.load64_splat(source));
-    const y = f64x2.sub(v128.load(at, PLANE), v128.load64_splat(source, 8));
-    const z = f64x2.sub(v128.load(at, 2 * PLANE), v128.load64_splat(source, 16));
-    const distance = f64x2.sqrt(addProduct(addProduct(f64x2.mul(x, x), y, y), z, z));
-    const inverse = v128.and(f64x2.div(one, distance), f64x2.ne(distance, f64x2.splat(0)));
-    v128.store(at, f64x2.mul(x, inverse), UNIT);
-    v128.store(at, f64x2.mul(y, inverse), UNIT + PLANE);
-    v128.store(at, f64x2.mul(z, inverse), UNIT + 2 * PLANE);
-    v128.store(at, f64x2.mul(inverse, inverseK), INVERSE);
-    v128.store(at, f64x2.mul(inverse, scale), GREEN_RE);
-    v128.store(at, f64x2.mul(distance, k), GREEN_IM);
-  }
-  polarToParts(planes + GREEN_RE, planes + GREEN_IM, 8 * count);
-}
+const COLUMN: usize = FIRST_FREE;
 
 /** Writes one source's coupling to the located probes, interleaved, at `COLUMN`. */
 function couple(planes: usize, count: i32, source: usize): void {
@@ -122,36 +77,11 @@ export function dipoleRows(
 ): void {
   const first = task * STRIP;
   const count = min(STRIP, probeCount - first);
-  loadProbes(scratch, probes + RECORD * first, count);
+  loadProbes(scratch, probes + RECORD * first, count, 8);
   for (let j = 0; j < sourceCount; j++) {
     coupleNext(scratch, count, sources, j, wavenumber);
     memory.copy(matrix + 16 * (first + j * probeCount), scratch + COLUMN, 16 * count);
   }
-}
-
-/** Adds the field of sources with the given moments to the readings of any number of probes. */
-export function addDipoleField(
-  scratch: usize,
-  field: usize,
-  probes: usize,
-  probeCount: i32,
-  sources: usize,
-  moments: usize,
-  sourceCount: i32,
-  wavenumber: f64,
-): void {
-  for (let first = 0; first < probeCount; first += STRIP) {
-    const count = min(STRIP, probeCount - first);
-    loadProbes(scratch, probes + RECORD * first, count);
-    for (let j = 0; j < sourceCount; j++) {
-      coupleNext(scratch, count, sources, j, wavenumber);
-      addMoment(field + 16 * first, scratch + COLUMN, count, moments + 16 * j);
-    }
-  }
-}
-
-function addMoment(field: usize, column: usize, count: i32, moment: usize): void {
-  addColumn(field, column, 16 * count, realFactor(moment, 1), imaginaryFactor(moment, 1, true), true);
 }
 
 /** One strip of the readings. */
@@ -168,14 +98,17 @@ export function dipoleReadings(
 ): void {
   const first = task * STRIP;
   const count = min(STRIP, probeCount - first);
-  addDipoleField(
-    scratch,
-    field + 16 * first,
-    probes + RECORD * first,
-    count,
-    sources,
-    moments,
-    sourceCount,
-    wavenumber,
-  );
+  loadProbes(scratch, probes + RECORD * first, count, 8);
+  for (let j = 0; j < sourceCount; j++) {
+    coupleNext(scratch, count, sources, j, wavenumber);
+    const moment = moments + 16 * j;
+    addColumn(
+      field + 16 * first,
+      scratch + COLUMN,
+      16 * count,
+      realFactor(moment, 1),
+      imaginaryFactor(moment, 1, true),
+      true,
+    );
+  }
 }

@@ -34,7 +34,17 @@ export function imaginaryFactor(entry: usize, scale: f64, complex: bool): v128 {
 
 /** sum + x·factor, for a factor split by `realFactor` and `imaginaryFactor`. @inline */
 export function addScaled(sum: v128, x: v128, re: v128, im: v128, complex: bool): v128 {
-  return complex ? f64x2.add(sum, addProduct(f64x2.mul(x, re), swap(x), im)) : addProduct(sum, x, re);
+  return complex ? f64x2.add(sum, complexProduct(x, re, im)) : addProduct(sum, x, re);
+}
+
+/** x times the complex number whose parts are `re` and, as (−im, im), `im`. @inline */
+export function complexProduct(x: v128, re: v128, im: v128): v128 {
+  return addProduct(f64x2.mul(x, re), swap(x), im);
+}
+
+/** Adds to the pair of numbers at an address. @inline */
+export function accumulate(at: usize, value: v128): void {
+  v128.store(at, f64x2.add(v128.load(at), value));
 }
 
 /** Adds scale·Σ conj(a)·x to an entry, given the lane sums `straight` of a·x and `crossed` of a·swap(x). @inline */

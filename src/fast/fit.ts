@@ -1,0 +1,47 @@
+import { filtered, type Inverse, solutionOf } from "../inverse/inverse.js";
+import { rowValues, type Sensors, sumOver } from "../inverse/sensors.js";
+import type { ComplexVector } from "../linalg/matrix.js";
+import type { SourceModel } from "../sources/model.js";
+import { dipoleOperator } from "./dipole-operator.js";
+import { type KrylovSystem, krylovSystem, OPERATOR_ACCURACY } from "./krylov.js";
+import type { Operator } from "./operator.js";
+
+/**
+ * The inverse of a model too large to store as a matrix. Each scan is iterated for by itself, and holds the tables of
+ * the fast operators only while it is.
+ */
+export function iterativeInverse(model: SourceModel, sensors: Sensors): Inverse {
+  const { wavenumber, points } = model;
+  const withSystem = <T>(b: ComplexVector, noise: number | undefined, use: (system: KrylovSystem) => T): T => {
+    const parts = sensors.parts.map((probes) => dipoleOperator(wavenumber, probes, points.dipoles));
+    const operator: Operator = {
+      rows: sensors.scales.length,
+      columns: model.unknowns,
+      apply(coefficients) {
+        const moments = points.moments(coefficients);
+        return sumOver(parts, (part) => part.apply(moments));
+      },
+      applyAdjoint: (rows) => points.adjoint(sumOver(parts, (part) => part.applyAdjoint(rows))),
+    };
+    const system = krylovSystem(operator, b, { tolerance: Math.max(noise ?? 0, OPERATOR_ACCURACY) });
+    try {
+      return use(system);
+    } finally {
+      for (const held of [system, ...parts]) held.release();
+    }
+  };
+  return {
+    model,
+    solve(readings, regularisation) {
+      const b = rowValues(sensors, readings);
+      return withSystem(b, regularisation?.noise, (system) => ({
+        ...solutionOf(system, b, regularisation),
+        converged: system.converged,
+      }));
+    },
+    solveAt: (readings, weight, regularisation) =>
+      withSystem(rowValues(sensors, readings), regularisation?.noise, (system) =>
+        filtered(system, weight, regularisation),
+      ),
+  };
+}
