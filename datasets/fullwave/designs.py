@@ -6,6 +6,11 @@ def snap(point):
     return [round(2 * float(value)) / 2 for value in point]
 
 
+def land(diameter):
+    """The radius that a via keeps free of its neighbours."""
+    return max(diameter, 1.5) / 2
+
+
 class Layout:
     """A rectangular two-layer board, drawn wall by wall and feed by feed."""
 
@@ -26,7 +31,7 @@ class Layout:
     def via(self, point, diameter=None):
         """Adds a via and returns its id, or None where it would touch another."""
         (x, y), vias, diameter = snap(point), self.board["vias"], diameter or self.diameter
-        if any(np.hypot(v["x"] - x, v["y"] - y) < (v["diameter"] + diameter) / 2 + 0.5 for v in vias):
+        if any(np.hypot(v["x"] - x, v["y"] - y) < land(v["diameter"]) + land(diameter) + 0.5 for v in vias):
             return None
         vias.append({"id": f"V{len(vias) + 1}", "x": x, "y": y, "diameter": float(diameter)})
         return vias[-1]["id"]
@@ -49,11 +54,11 @@ class Layout:
         def at(u, v):
             return snap(np.add(origin, u * np.array(along) + v * across))
 
-        end, fence = line + taper, 3.5 + self.diameter / 2
+        end, fence = line + taper, 3.5 + land(self.diameter)
         for s in (1, -1):
             gap = [(0, 1.5), (line, 1.5), (end, mouth), (end, mouth + 1.5), (line, 2.5), (0, 2.5)]
             self.board["copper"]["top"]["clearances"].append([at(u, s * v) for u, v in gap])
-            self.row(at(1 + self.diameter / 2, s * fence), at(line, s * fence))
+            self.row(at(1 + land(self.diameter), s * fence), at(line, s * fence))
             self.row(at(line, s * fence), at(end, s * half_width))
         self.board["ports"].append({"from": at(0, -1.5), "to": at(0, 1.5)})
         flare = [(line, -3), (end + 1.5, -mouth - 2.5), (end + 1.5, mouth + 2.5), (line, 3)]
@@ -71,7 +76,7 @@ class Layout:
 
 
 def bend():
-    layout = Layout("bend", (56, 56), 3.0, 0.008, 1.5, 2.5, (4.6, 5.1, 5.6))
+    layout = Layout("bend", (56, 56), 3.0, 0.008, 1, 2.5, (4.6, 5.1, 5.6))
     layout.wall((51, 16), (51, 36))
     layout.wall((51, 36), (36, 51))
     layout.wall((36, 51), (16, 51))
@@ -116,7 +121,7 @@ def divider():
 
 
 def post_filter():
-    layout = Layout("post-filter", (68, 28), 3.38, 0.008, 1.5, 2.5, (5.8, 6.3, 6.8))
+    layout = Layout("post-filter", (68, 28), 3.38, 0.008, 1, 2.5, (5.8, 6.3, 6.8))
     layout.wall((14, 4.5), (54, 4.5))
     layout.wall((54, 23.5), (14, 23.5))
     for x in (25, 43):

@@ -1,0 +1,132 @@
+import { cholesky, solveTriangular } from "../linalg/cholesky.js";
+import type { ComplexVector, RealMatrix } from "../linalg/matrix.js";
+import { gram, multiply } from "../linalg/product.js";
+import { type Footprint, squaredStep } from "./layout.js";
+import type { LeakEquations } from "./leak-search.js";
+import { type ApertureSystem, type Projection, type Solution, solveComplex } from "./system.js";
+
+/** One look at the leaks at one frequency: a scan, or its sum or difference with golden scans. */
+export interface Channel {
+  readonly system: ApertureSystem;
+  readonly projection: Projection;
+  /** The part of a leak that shows in it. */
+  readonly share: number;
+  /** The noise power that its weighted readings should have. */
+  readonly nominalNoise: number;
+  /** For each hole, the variance of its moment when it is sound. */
+  readonly sound: Float64Array;
+}
+
+/** What a fit leaves of a channel, as powers of the weighted readings. */
+export interface Misfit {
+  /** The part that differs from one reading to the next. */
+  readonly noise: number;
+  /** All of it. */
+  readonly total: number;
+  /** For each hole, all of it around the hole. */
+  readonly local: Float64Array;
+}
+
+/** A sound hole's moment in radius³, and the model's error in height³, each times the measured field over the hole. */
+export const CLUTTER = { blind: 0.1, model: 0.001, least: 0.3, inflate: 1, exponent: 1 };
+
+function meanPower({ rows, weights }: Footprint, values: ComplexVector): number {
+  let sum = 0;
+  for (let i = 0; i < rows.length; i++) sum += weights[i] * (values[2 * rows[i]] ** 2 + values[2 * rows[i] + 1] ** 2);
+  return sum;
+}
+
+/** A scan alone. `values` have a peak near 1. */
+export function channelOf(system: ApertureSystem, values: ComplexVector): Channel {
+  const { model, peak, footprints } = system.layout;
+  const sound = model.soundMoments.map((predicted, hole) => {
+    const perField =
+      (CLUTTER.blind * (model.holes[hole].diameter / 2) ** 3) ** 2 + (CLUTTER.model * model.height ** 3) ** 2;
+    return predicted ** 2 + perField * peak ** 2 * meanPower(footprints[hole], values);
+  });
+  return { system, projection: system.project(values), share: 1, nominalNoise: 1, sound };
+}
+
+/** With G and r the normal equations over `noise`, and S the deviations of the moments: the factor of S·G·S + I. */
+function posterior(
+  normal: RealMatrix,
+  deviations: Float64Array,
+  noise: number,
+): { scaled: RealMatrix; factor: RealMatrix } {
+  const size = normal.rows;
+  const [scaled, inner] = [new Float64Array(size * size), new Float64Array(size * size)];
+  for (let j = 0, at = 0; j < size; j++) {
+    for (let i = 0; i < size; i++, at++) {
+      scaled[at] = (deviations[i] * normal.values[at]) / noise;
+      inner[at] = scaled[at] * deviations[j] + (i === j ? 1 : 0);
+    }
+  }
+  return { scaled: { ...normal, values: scaled }, factor: cholesky({ ...normal, values: inner }) };
+}
+
+/** Fits a channel, with each hole's moment given the variance `extra` on top of a sound one's. */
+export function fitChannel(
+  { system, projection, sound, nominalNoise }: Channel,
+  extra: (hole: number) => number,
+): Solution {
+  const deviations = Float64Array.from({ length: 2 * sound.length }, (_, i) =>
+    Math.sqrt(sound[i >> 1] + extra(i >> 1)),
+  );
+  const { factor } = posterior(system.normal, deviations, nominalNoise);
+  const side = projection.holes.map((value, i) => (value * deviations[i >> 1]) / nominalNoise);
+  const whitened = solveComplex(factor, solveComplex(factor, side, false), true);
+  return system.solve(
+    projection,
+    whitened.map((value, i) => value * deviations[i >> 1]),
+  );
+}
+
+export function misfitOf({ layout }: ApertureSystem, residual: ComplexVector): Misfit {
+  const { partners, beside, footprints } = layout;
+  let [steps, pairs, total, count] = [0, 0, 0, 0];
+  // Readings beside the board carry a generous allowance, which would hide the noise.
+  for (let row = 0; row < partners.length; row++) {
+    const weight = 1 - beside[row];
+    total += weight * (residual[2 * row] ** 2 + residual[2 * row + 1] ** 2);
+    count += weight;
+    if (partners[row] < 0) continue;
+    steps += (weight * squaredStep(residual, row, partners[row])) / 2;
+    pairs += weight;
+  }
+  return {
+    noise: pairs > 0 ? steps / pairs : total / count,
+    total: total / count,
+    local: Float64Array.from(footprints, (footprint) => meanPower(footprint, residual)),
+  };
+}
+
+/**
+ * The leaks' equations with the sound holes' moments marginalised out. Where `misfit` says that the model fits worse
+ * than elsewhere, a hole may have a larger moment and still be sound.
+ */
+export function channelEquations(channel: Channel, misfit?: Misfit): Omit<LeakEquations, "prior"> {
+  const { system, projection, share, sound, nominalNoise } = channel;
+  const { normal } = system;
+  // The model's own error does not fall with the noise, so a very clean scan earns only so much trust.
+  const noise = misfit ? Math.max(misfit.total, CLUTTER.least * nominalNoise) : nominalNoise;
+  const deviations = Float64Array.from({ length: normal.rows }, (_, i) => {
+    const excess = Math.max(0, ((misfit?.local[i >> 1] ?? 0) / noise) ** CLUTTER.exponent - 1) * noise;
+    const information = normal.values[i * (normal.rows + 1)];
+    return Math.sqrt(sound[i >> 1] + (excess > 0 && information > 0 ? (CLUTTER.inflate * excess) / information : 0));
+  });
+  const { scaled, factor } = posterior(normal, deviations, noise);
+  const explained = solveTriangular(factor, scaled);
+  const whitened = solveComplex(
+    factor,
+    projection.holes.map((value, i) => (value * deviations[i >> 1]) / noise),
+    false,
+  );
+  // An interleaved complex vector is a real matrix of two rows.
+  const absorbed = multiply({ rows: 2, columns: normal.rows, values: whitened }, explained).values;
+  const { values } = gram(explained, "columns");
+  for (let i = 0; i < values.length; i++) values[i] = share * share * (normal.values[i] / noise - values[i]);
+  return {
+    normal: { ...normal, values },
+    side: projection.holes.map((value, i) => share * (value / noise - absorbed[i])),
+  };
+}

@@ -1,0 +1,181 @@
+import type { ComplexVector } from "../linalg/matrix.js";
+import { bestGain, norm, scaled } from "../linalg/vector.js";
+import { type Channel, channelEquations, channelOf, fitChannel, type Misfit, misfitOf } from "./channel.js";
+import type { FaceModel } from "./face-model.js";
+import { type Layout, peakOf, squaredStep, weightsOf } from "./layout.js";
+import { freedPrior, type LeakEquations, type Leaks, searchLeaks } from "./leak-search.js";
+import { ApertureSystem, type Solution, type SystemOptions } from "./system.js";
+
+/** The readings of one frequency, and of golden boards at the same probes. */
+export interface Measurement {
+  readonly layout: Layout;
+  readonly values: ComplexVector;
+  readonly golden: readonly ComplexVector[];
+}
+
+/** How one frequency of a scan is explained. */
+export interface MapFit {
+  readonly system: ApertureSystem;
+  readonly solution: Solution;
+  readonly misfit: Misfit;
+  /** The scan's peak, in its own unit. The solution is for the scan divided by this. */
+  readonly peak: number;
+  /** The noise floor as a share of the peak. */
+  readonly noiseFloor: number;
+  /** The norm of what is left over, as a share of the scan's. */
+  readonly unexplained: number;
+  /** How much the field changes from probe to probe over the driven edges, against what the design predicts. */
+  readonly contrast: number;
+}
+
+export interface Inspection {
+  readonly fits: readonly MapFit[];
+  readonly leaks: Leaks;
+}
+
+/** The noise floors that a system can be weighted for. So few that the boards of a batch nearly always share one. */
+const FLOORS = [1e-3, 10 ** -2.5, 1e-2, 10 ** -1.5];
+/** What is left of the innocent sources' prior, and of a sound hole's moment, once a golden scan is subtracted. */
+export const AFTER_GOLDEN = { looseness: 0.15, sound: 0.15 };
+export const DRIVE = { typical: 0.8, power: 1, most: 2 };
+
+/** Builds each system when it is first needed, and keeps it. */
+export class SystemStore {
+  private readonly systems = new Map<Layout, Map<string, ApertureSystem>>();
+  private readonly cache: boolean;
+
+  constructor({ cache = true }: Pick<SystemOptions, "cache"> = {}) {
+    this.cache = cache;
+  }
+
+  get(layout: Layout, frequency: number, floor: number, looseness = 1): ApertureSystem {
+    const ofLayout = this.systems.get(layout) ?? new Map<string, ApertureSystem>();
+    const key = `${frequency} ${floor} ${looseness}`;
+    const system =
+      ofLayout.get(key) ??
+      new ApertureSystem(layout, frequency, weightsOf(layout, floor), { looseness, cache: this.cache });
+    this.systems.set(layout, ofLayout.set(key, system));
+    return system;
+  }
+
+  release(): void {
+    for (const ofLayout of this.systems.values()) for (const system of ofLayout.values()) system.release();
+    this.systems.clear();
+  }
+}
+
+function contrastOf({ partners, steps }: Layout, values: ComplexVector): number {
+  let [seen, predicted] = [0, 0];
+  for (let row = 0; row < partners.length; row++) {
+    if (partners[row] < 0) continue;
+    seen += steps[row] * squaredStep(values, row, partners[row]);
+    predicted += steps[row] ** 2;
+  }
+  return predicted > 0 ? Math.sqrt(seen / predicted) : 1;
+}
+
+/** The channels of one frequency, and the leaks that they should look for. */
+interface Look {
+  readonly channels: readonly Channel[];
+  readonly prior: Float64Array;
+}
+
+function search(model: FaceModel, looks: readonly Look[], misfits?: readonly (readonly Misfit[])[]): Leaks {
+  const equations = looks.map(({ channels, prior }, f): LeakEquations => {
+    const [first, ...others] = channels.map((channel, c) => channelEquations(channel, misfits?.[f][c]));
+    for (const { normal, side } of others) {
+      for (let i = 0; i < normal.values.length; i++) first.normal.values[i] += normal.values[i];
+      for (let i = 0; i < side.length; i++) first.side[i] += side[i];
+    }
+    return { ...first, prior };
+  });
+  return searchLeaks(equations, model.frame.board.vias, 2.4 * model.height);
+}
+
+/** Searches at the nominal noise, and fits every channel with the leaks that were found. */
+function firstPass(model: FaceModel, looks: readonly Look[]): { solution: Solution; misfit: Misfit }[][] {
+  const { found } = search(model, looks);
+  return looks.map(({ channels, prior }) =>
+    channels.map((channel) => {
+      const solution = fitChannel(channel, (hole) => {
+        const [xx, , yy] = found.includes(hole) ? freedPrior(prior, hole) : [0, 0, 0];
+        return xx + yy;
+      });
+      return { solution, misfit: misfitOf(channel.system, solution.residual) };
+    }),
+  );
+}
+
+/**
+ * A scan and n golden ones become two channels with independent noise: the scan less their mean, in which all that the
+ * boards share is gone, and the mean of all, which has less noise. Together they see more than either.
+ */
+function goldenChannels(
+  alone: Channel,
+  tight: ApertureSystem,
+  values: ComplexVector,
+  golden: readonly ComplexVector[],
+): Channel[] {
+  const count = golden.length;
+  const weighted = (vector: ComplexVector): ComplexVector => vector.map((value, i) => value * tight.weights[i >> 1]);
+  const aligned = golden.map((other) => scaled(other, bestGain(weighted(other), weighted(values))));
+  const mean = values.map((_, i) => aligned.reduce((sum, other) => sum + other[i], 0) / count);
+  return [
+    {
+      ...alone,
+      projection: alone.system.project(values.map((value, i) => (value + count * mean[i]) / (count + 1))),
+      share: 1 / (count + 1),
+      nominalNoise: 1 / (count + 1),
+    },
+    {
+      system: tight,
+      projection: tight.project(values.map((value, i) => value - mean[i])),
+      share: 1,
+      nominalNoise: 1 + 1 / count,
+      sound: alone.sound.map((variance) => variance * AFTER_GOLDEN.sound ** 2),
+    },
+  ];
+}
+
+/** Explains a scan, one measurement for each frequency of the model, and weighs the evidence for a leak at each via. */
+export function inspect(model: FaceModel, measurements: readonly Measurement[], store: SystemStore): Inspection {
+  const { frequencies } = model.excitation;
+  const scans = measurements.map(({ layout, values: raw }, f) => {
+    const peak = peakOf(raw);
+    const values = scaled(raw, [1 / peak, 0]);
+    const contrast = contrastOf(layout, values);
+    const drive = Math.min(DRIVE.most, contrast / DRIVE.typical) ** DRIVE.power;
+    return { layout, peak, values, contrast, prior: model.leaks[f].map((variance) => variance * drive ** 2) };
+  });
+  const lookAt = (floors: readonly number[]): Look[] =>
+    scans.map(({ layout, values, prior }, f) => ({
+      channels: [channelOf(store.get(layout, frequencies[f], floors[f]), values)],
+      prior,
+    }));
+
+  let floors = scans.map(() => FLOORS[0]);
+  let looks = lookAt(floors);
+  let passes = firstPass(model, looks);
+  const measured = passes.map(([{ misfit }]) => FLOORS[0] * Math.sqrt(misfit.noise));
+  if (measured.some((floor) => floor > 2 * FLOORS[0])) {
+    floors = measured.map((floor) => FLOORS.find((offered) => floor <= 2 * offered) ?? FLOORS[FLOORS.length - 1]);
+    looks = lookAt(floors);
+    passes = firstPass(model, looks);
+  }
+  const fits = passes.map(([{ solution, misfit }], f): MapFit => {
+    const [{ system }] = looks[f].channels;
+    const { peak, values, contrast } = scans[f];
+    const unexplained = norm(solution.residual.map((value, i) => value / system.weights[i >> 1])) / norm(values);
+    return { system, solution, misfit, peak, noiseFloor: floors[f] * Math.sqrt(misfit.noise), unexplained, contrast };
+  });
+
+  if (measurements.some(({ golden }) => golden.length > 0)) {
+    looks = looks.map(({ channels: [alone], prior }, f) => {
+      const tight = store.get(scans[f].layout, frequencies[f], floors[f], AFTER_GOLDEN.looseness);
+      return { channels: goldenChannels(alone, tight, scans[f].values, measurements[f].golden), prior };
+    });
+    passes = firstPass(model, looks);
+  }
+  const misfits = passes.map((channels) => channels.map(({ misfit }) => misfit));
+  return { fits, leaks: search(model, looks, misfits) };
+}
