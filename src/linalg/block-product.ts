@@ -1,6 +1,7 @@
 import { inArena, withWorkspace } from "../kernels/arena.js";
 import { runKernel, shareOf } from "../kernels/runtime.js";
 import { threadCount } from "../kernels/threads.js";
+import { openBlasFor } from "./backend.js";
 import { type Block, copyBlock, indexOf, pointerOf, staged, subBlock } from "./block.js";
 
 export interface ProductForm {
@@ -97,8 +98,12 @@ function addPieces(c: Block, alpha: number, a: Block, b: Block, form: ProductFor
 
 /** C += α·op(A)·op(B), the product that every factorisation is built on. C overlaps neither A nor B. */
 export function addProduct(c: Block, alpha: number, a: Block, b: Block, form: ProductForm = {}): void {
-  if (c.rows * c.columns * depthOf(a, form) === 0) return;
-  if (c.columns <= FEW_COLUMNS && !form.adjointB) addThinProduct(c, alpha, a, b, form);
+  const operations = 2 * c.parts ** 2 * c.rows * c.columns * depthOf(a, form);
+  if (operations === 0) return;
+  const thin = c.columns <= FEW_COLUMNS && !form.adjointB;
+  const library = thin ? undefined : openBlasFor(operations);
+  if (library) library.addProduct(c, alpha, a, b, form);
+  else if (thin) addThinProduct(c, alpha, a, b, form);
   else if ([a, b, c].every(({ array }) => inArena(array))) addTiles(c, alpha, a, b, form, form.lower ? 0 : NO_BAND);
   else addPieces(c, alpha, a, b, form);
 }

@@ -1,5 +1,6 @@
 import { type Workspace, withWorkspace } from "../kernels/arena.js";
 import { runKernel } from "../kernels/runtime.js";
+import { openBlasFor } from "./backend.js";
 import {
   arenaCopy,
   type Block,
@@ -9,6 +10,7 @@ import {
   indexOf,
   type Matrix,
   matrixOf,
+  pickColumns,
   pointerOf,
   type SameKind,
   squareBlockOf,
@@ -16,6 +18,7 @@ import {
   zeroBlock,
 } from "./block.js";
 import { applyReflectors, makeReflector, normalise, phaseOf } from "./householder.js";
+import type { OpenBlas } from "./openblas.js";
 import { descendingOrder, iterateBand, Rotations, rotationOf } from "./rotations.js";
 import { type Complex, times } from "./vector.js";
 
@@ -107,25 +110,35 @@ function sweep({ diagonal: d, beside: e }: Tridiagonal, first: number, last: num
   }
 }
 
+/** Eigenvalues, descending, and their vectors. The block is overwritten. */
+function decompose(space: Workspace, a: Block): Eigensystem<Block> {
+  const { rows: n, parts } = a;
+  const band = tridiagonalise(space, a);
+  const rotations = new Rotations(space, n);
+  iterateBand(band.diagonal, band.beside, (first, last) => sweep(band, first, last, rotations));
+  const order = descendingOrder(band.diagonal);
+  const vectors = zeroBlock(n, n, parts, space);
+  rotations.writeTo(vectors, order, band.phases);
+  const reflectors = subBlock(a, 1, 0, n, n - 1);
+  clearUpper(reflectors);
+  applyReflectors(reflectors, subBlock(vectors, 1, 0));
+  return { values: Float64Array.from(order, (i) => band.diagonal[i]), vectors };
+}
+
+function decomposeWith(library: OpenBlas, space: Workspace, a: Block): Eigensystem<Block> {
+  const values = library.diagonalise(a);
+  const order = descendingOrder(values);
+  return { values: Float64Array.from(order, (i) => values[i]), vectors: pickColumns(space, a, order) };
+}
+
 /** The eigenvalues and eigenvectors of a Hermitian or real symmetric matrix, from its lower triangle. */
 export function hermitianEigen<M extends Matrix>(matrix: M): Eigensystem<SameKind<M>> {
   return withWorkspace((space) => {
     const a = arenaCopy(space, squareBlockOf(matrix));
-    const { rows: n, parts } = a;
     clearUpper(a);
     const scale = normalise(a);
-    const band = tridiagonalise(space, a);
-    const rotations = new Rotations(space, n);
-    iterateBand(band.diagonal, band.beside, (first, last) => sweep(band, first, last, rotations));
-    const order = descendingOrder(band.diagonal);
-    const vectors = zeroBlock(n, n, parts, space);
-    rotations.writeTo(vectors, order, band.phases);
-    const reflectors = subBlock(a, 1, 0, n, n - 1);
-    clearUpper(reflectors);
-    applyReflectors(reflectors, subBlock(vectors, 1, 0));
-    return {
-      values: Float64Array.from(order, (i) => scale * band.diagonal[i]),
-      vectors: matrixOf<M>(cloneBlock(vectors)),
-    };
+    const library = openBlasFor(4 * a.parts ** 2 * a.rows ** 3);
+    const { values, vectors } = library ? decomposeWith(library, space, a) : decompose(space, a);
+    return { values: values.map((value) => scale * value), vectors: matrixOf<M>(cloneBlock(vectors)) };
   });
 }
