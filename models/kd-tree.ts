@@ -8,8 +8,8 @@ export interface Neighbours {
   readonly squaredDistances: Float64Array;
 }
 
-/** Finds the neighbours of the row that starts at `queries[offset]`. The next call overwrites the result. */
-export type NeighbourSearch = (queries: Float64Array, offset: number) => Neighbours;
+/** Reports the neighbours of each row-major query, in no fixed order. The next report overwrites the last. */
+export type NeighbourSearch = (queries: Float64Array, report: (query: number, found: Neighbours) => void) => void;
 
 /** An implicit tree: node n covers a range of `order`, and its children 2n and 2n + 1 cover the halves of it. */
 interface Tree {
@@ -18,12 +18,14 @@ interface Tree {
   readonly splits: Float64Array;
 }
 
+/** Judged from a few dozen of the rows. */
 function widestAxis(rows: Float64Array, width: number, order: Int32Array): number {
+  const stride = Math.ceil(order.length / 32);
   let [widest, extent] = [0, -1];
   for (let axis = 0; axis < width; axis++) {
     let low = Number.POSITIVE_INFINITY;
     let high = Number.NEGATIVE_INFINITY;
-    for (let i = 0; i < order.length; i++) {
+    for (let i = 0; i < order.length; i += stride) {
       const value = rows[order[i] * width + axis];
       if (value < low) low = value;
       if (value > high) high = value;
@@ -72,9 +74,33 @@ function buildTree(rows: Float64Array, width: number): Tree {
   return tree;
 }
 
+/** The queries sorted by the leaf that each falls in. Taken so, one finds its rows in the cache where the last left them. */
+function leafOrder({ order, axes, splits }: Tree, queries: Float64Array, width: number): Int32Array {
+  const count = queries.length / width;
+  const leaves = new Int32Array(count);
+  const starts = new Int32Array(order.length + 1);
+  for (let q = 0; q < count; q++) {
+    let start = 0;
+    for (let node = 1, end = order.length; end - start > LEAF_SIZE; ) {
+      const middle = start + ((end - start) >> 1);
+      const above = queries[q * width + axes[node]] > splits[node];
+      if (above) start = middle;
+      else end = middle;
+      node = 2 * node + Number(above);
+    }
+    leaves[q] = start;
+    starts[start + 1]++;
+  }
+  for (let i = 1; i < starts.length; i++) starts[i] += starts[i - 1];
+  const sorted = new Int32Array(count);
+  for (let q = 0; q < count; q++) sorted[starts[leaves[q]]++] = q;
+  return sorted;
+}
+
 /** An exact Euclidean search for the `count` nearest of some row-major rows, which must number at least `count`. */
 export function neighbourSearch(rows: Float64Array, width: number, count: number): NeighbourSearch {
-  const { order, axes, splits } = buildTree(rows, width);
+  const tree = buildTree(rows, width);
+  const { order, axes, splits } = tree;
   const points = selectRows(rows, width, order);
   const indices = new Int32Array(count);
   const squaredDistances = new Float64Array(count);
@@ -146,10 +172,12 @@ export function neighbourSearch(rows: Float64Array, width: number, count: number
     gaps[axis] = previous;
   }
 
-  return (queries, offset) => {
-    for (let j = 0; j < width; j++) query[j] = queries[offset + j];
-    squaredDistances.fill(Number.POSITIVE_INFINITY);
-    visit(1, 0, order.length);
-    return found;
+  return (queries, report) => {
+    for (const q of leafOrder(tree, queries, width)) {
+      for (let j = 0; j < width; j++) query[j] = queries[q * width + j];
+      squaredDistances.fill(Number.POSITIVE_INFINITY);
+      visit(1, 0, order.length);
+      report(q, found);
+    }
   };
 }

@@ -15,6 +15,7 @@ export type Knn = Readonly<z.infer<typeof knnSchema>>;
 const COINCIDENT = 1e-12;
 /** Added to a class's share of the vote, which keeps the logarithm of no votes finite. */
 const VOTE_FLOOR = 0.01;
+const NO_VOTES = Math.log(VOTE_FLOOR);
 
 export function fitKnn({ rows, labels, weights }: Sample, neighbours: number): Knn {
   return {
@@ -42,16 +43,17 @@ export function knnScorer(knn: Knn, { width, classes }: Shape): Scorer {
   const weights = Float64Array.from(knn.weights);
   return (rows) => {
     const scores = new Float64Array((rows.length / width) * classes);
-    for (let offset = 0, first = 0; offset < rows.length; offset += width, first += classes) {
-      const { indices, squaredDistances } = search(rows, offset);
+    search(rows, (query, { indices, squaredDistances }) => {
+      const first = query * classes;
       let total = 0;
       for (let n = 0; n < indices.length; n++) {
         const vote = weights[indices[n]] / (squaredDistances[n] + COINCIDENT);
         scores[first + labels[indices[n]]] += vote;
         total += vote;
       }
-      for (let c = first; c < first + classes; c++) scores[c] = Math.log(scores[c] / total + VOTE_FLOOR);
-    }
+      for (let c = first; c < first + classes; c++)
+        scores[c] = scores[c] ? Math.log(scores[c] / total + VOTE_FLOOR) : NO_VOTES;
+    });
     return scores;
   };
 }

@@ -33,6 +33,18 @@ it("libsvm and TensorFlow.js print nothing and leave no process handlers", async
   for (const spy of spies) expect(spy).not.toHaveBeenCalled();
 });
 
+function nearest(rows, width, k, queries) {
+  const found = [];
+  neighbourSearch(
+    rows,
+    width,
+    k,
+  )(queries, (query, { indices }) => {
+    found[query] = [...indices];
+  });
+  return found;
+}
+
 describe("KD-tree", () => {
   it.each([
     [1, 1, 1],
@@ -43,12 +55,12 @@ describe("KD-tree", () => {
     const random = seededRandom(count + width);
     const lattice = (n) => Float64Array.from({ length: n * width }, () => Math.floor(6 * random()) / 10);
     const [rows, queries] = [lattice(count), lattice(30)];
-    const search = neighbourSearch(rows, width, k);
+    const found = nearest(rows, width, k, queries);
     for (let offset = 0; offset < queries.length; offset += width) {
       const distance = (i) =>
         rows.subarray(i * width, (i + 1) * width).reduce((sum, x, j) => sum + (x - queries[offset + j]) ** 2, 0);
       const sorted = Array.from({ length: count }, (_, i) => i).sort((a, b) => distance(a) - distance(b));
-      expect([...search(queries, offset).indices]).toEqual(sorted.slice(0, k));
+      expect(found[offset / width]).toEqual(sorted.slice(0, k));
     }
   });
 });
@@ -57,9 +69,8 @@ describe("KNN", () => {
   it.each([1, 7])("finds neighbours whose plain vote is ml-knn's, k = %i", (k) => {
     const [training, queries] = [overlapping(400, 2, 1), overlapping(200, 2, 2)];
     const MlKnn = createRequire(import.meta.url)("ml-knn");
-    const search = neighbourSearch(training.rows, 3, k);
-    const votes = queries.nested.map(
-      (_, i) => search(queries.rows, 3 * i).indices.filter((n) => training.labels[n] === 1).length,
+    const votes = nearest(training.rows, 3, k, queries.rows).map(
+      (found) => found.filter((n) => training.labels[n] === 1).length,
     );
     expect(votes.map((count) => Number(count > k / 2))).toEqual(
       new MlKnn(training.nested, [...training.labels], { k }).predict(queries.nested),
