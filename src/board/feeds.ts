@@ -1,11 +1,13 @@
 import { type BoardDraft, type CopperLayer, type Hole, holesOf, type Point, type Polygon, type Port } from "./board.js";
-import { bounds, circle, contains, distance, nearestOnSegment, signedArea } from "./polygon.js";
+import { type Bounds, bounds, circle, contains, distance, nearestOnSegment, signedArea } from "./polygon.js";
 import { withoutNeedlessCorners } from "./rings.js";
 
 /** How far from the outline, or from a pin's hole, a feed is looked for. Fabricators keep copper back from both. */
 const SETBACKS = [0, 0.1, 0.25, 0.5, 1, 1.5].map((mm) => mm / 1000);
 /** Keeps a cut off the edges that it would otherwise run along. */
 const NUDGE = 1e-5;
+/** More strips or pins than this are hatching, headers or parts, not the feeds of a microwave board. */
+const MOST_PADS = 64;
 
 /** A stretch of copper along a cut. `start` and `end` are distances along it. */
 interface Span extends Port {
@@ -25,6 +27,19 @@ function movedLeft({ from, to }: Port, by: number): Port {
   const scale = by / distance(from, to);
   const move = ([x, y]: Point): Point => [x - scale * (to[1] - from[1]), y + scale * (to[0] - from[0])];
   return { from: move(from), to: move(to) };
+}
+
+const boxes = new WeakMap<Polygon, Bounds>();
+
+/** The polygons of a layer whose boxes meet that of some points. A hatched pour has tens of thousands of others. */
+function near({ pours, clearances }: CopperLayer, points: readonly Point[]): CopperLayer {
+  const { min, max } = bounds(points);
+  const meets = (polygon: Polygon): boolean => {
+    const box = boxes.get(polygon) ?? bounds(polygon);
+    boxes.set(polygon, box);
+    return box.min[0] <= max[0] && box.max[0] >= min[0] && box.min[1] <= max[1] && box.max[1] >= min[1];
+  };
+  return { pours: pours.filter(meets), clearances: clearances.filter(meets) };
 }
 
 function isCopper({ pours, clearances }: CopperLayer, point: Point): boolean {
@@ -52,13 +67,14 @@ function crossings({ pours, clearances }: CopperLayer, a: Point, b: Point): numb
 function spansAlong(layer: CopperLayer, path: readonly Point[]): { spans: Span[]; length: number } {
   const spans: Span[] = [];
   let length = 0;
-  let copper = isCopper(layer, path[0]);
+  let copper = isCopper(near(layer, [path[0]]), path[0]);
   for (let i = 1; i < path.length; i++) {
     const [a, b] = [path[i - 1], path[i]];
-    const [shares, side] = [crossings(layer, a, b), distance(a, b)];
+    const local = near(layer, [a, b]);
+    const [shares, side] = [crossings(local, a, b), distance(a, b)];
     for (let k = 1; k < shares.length; k++) {
       const [start, end] = [length + shares[k - 1] * side, length + shares[k] * side];
-      if (shares.length > 2) copper = isCopper(layer, between(a, b, (shares[k - 1] + shares[k]) / 2));
+      if (shares.length > 2) copper = isCopper(local, between(a, b, (shares[k - 1] + shares[k]) / 2));
       if (!copper) continue;
       const span = { from: between(a, b, shares[k - 1]), to: between(a, b, shares[k]), start, end };
       const last = spans.at(-1);
@@ -97,7 +113,8 @@ function runsInwards(layer: CopperLayer, span: Span, holes: readonly Hole[]): bo
   const depth = Math.max(1.2 * size, 0.001);
   const deeper = movedLeft(span, depth);
   const axis = [middle(span), middle(deeper)] as const;
-  if (!isCopper(layer, axis[1]) || spansAlong(layer, axis).spans.length !== 1) return false;
+  const [along] = spansAlong(layer, axis).spans;
+  if (!along || width(along) < depth - NUDGE) return false;
   const reach = Math.max(1.5, 0.0015 / size);
   const cut = [between(deeper.from, deeper.to, 0.5 - reach), between(deeper.from, deeper.to, 0.5 + reach)];
   const across = spansAlong(layer, cut);
@@ -110,6 +127,7 @@ function runsInwards(layer: CopperLayer, span: Span, holes: readonly Hole[]): bo
 /** Of the copper that a cut round the board meets, the strips that are not the ground beside or between feeds. */
 function stripsAround(layer: CopperLayer, loop: Polygon, widest: number, holes: readonly Hole[]): Span[] {
   const { spans, length } = spansAround(layer, loop);
+  if (spans.length > MOST_PADS) return [];
   const neighbours = spans.map((span, i) => {
     const [before, after] = [spans[(i + spans.length - 1) % spans.length], spans[(i + 1) % spans.length]];
     const gaps = [span.start - before.end, after.start - span.end].map((gap) => (gap + length) % length);
@@ -155,9 +173,6 @@ function pinPort(board: BoardDraft, { x, y, diameter }: Hole): Port | undefined 
   return undefined;
 }
 
-/** More pins than this are headers and parts, not the feeds of a microwave board. */
-const MOST_PINS = 64;
-
 /**
  * Finds feeds from the copper alone: where a coplanar strip or a microstrip reaches the outline or, on a board with
  * none such, a connector's pin. Looking along a feed into the board, `from` is on the right. The order is by x and
@@ -166,7 +181,7 @@ const MOST_PINS = 64;
 export function findPorts(board: BoardDraft): Port[] {
   const atEdge = edgePorts(board);
   const pins = atEdge.length > 0 ? [] : (board.componentHoles ?? []);
-  const ports = [...atEdge, ...(pins.length > MOST_PINS ? [] : pins.flatMap((pin) => pinPort(board, pin) ?? []))];
+  const ports = [...atEdge, ...(pins.length > MOST_PADS ? [] : pins.flatMap((pin) => pinPort(board, pin) ?? []))];
   const rounded = ([x, y]: Point): Point => [Math.round(x * 1e7) / 1e7 + 0, Math.round(y * 1e7) / 1e7 + 0];
   return ports
     .map(({ from, to }) => ({ from: rounded(to), to: rounded(from) }))

@@ -42,6 +42,22 @@ function tooMany(file: string): InputError {
   return new InputError(`it holds over ${BOARD_LIMITS.files} files`, "Give just the board's own files.", { file });
 }
 
+/** Passes files' contents on until together they exceed the limit. */
+function byteBudget(bundle: string): (bytes: Buffer) => Buffer {
+  let total = 0;
+  return (bytes) => {
+    total += bytes.length;
+    if (total > BOARD_LIMITS.cadBytes) throw tooLarge(bundle, BOARD_LIMITS.cadBytes, "the CAD data");
+    return bytes;
+  };
+}
+
+/** Old CAM programs pad a file to a whole block with zero bytes. A UTF-16 file ends in one of its own. */
+function cadText(bytes: Buffer, path: string): string {
+  const end = bytes.findLastIndex((byte) => byte !== 0) + 1;
+  return decodeText(bytes.indexOf(0) >= end ? bytes.subarray(0, end) : bytes, path);
+}
+
 function headOf(path: string): Uint8Array {
   const descriptor = openSync(path, "r");
   try {
@@ -70,45 +86,25 @@ function namesIn(root: string): string[] {
 
 /** The CAD files of a folder, recognised by their content. */
 export function cadFilesInFolder(root: string): CadFile[] {
-  let total = 0;
+  const spend = byteBudget(root);
   return namesIn(root).flatMap((name) => {
     const path = join(root, name);
     const kind = withFile(path, () => statSync(path, { throwIfNoEntry: false })?.isFile() && cadKind(headOf(path)));
-    if (!kind) return [];
-    const bytes = readBytes(path, BOARD_LIMITS.cadBytes);
-    total += bytes.length;
-    if (total > BOARD_LIMITS.cadBytes) throw tooLarge(root, BOARD_LIMITS.cadBytes, "the CAD data");
-    return [{ kind, name, path, text: decodeText(bytes, path) }];
+    return kind ? [{ kind, name, path, text: cadText(spend(readBytes(path, BOARD_LIMITS.cadBytes)), path) }] : [];
   });
 }
 
 /** The CAD files of an archive, unpacked in memory. No name in it is ever used as a path. */
-export async function cadFilesInZip(bytes: Uint8Array, file: string): Promise<CadFile[]> {
-  const { unzipSync } = await import("fflate");
-  let [count, total] = [0, 0];
-  let entries: Record<string, Uint8Array>;
-  try {
-    entries = unzipSync(bytes, {
-      // fflate never unpacks more than an entry's stated size.
-      filter: ({ name, originalSize, size }) => {
-        if (++count > BOARD_LIMITS.files) throw tooMany(file);
-        if (SKIPPED.test(name.replace(/^\.\//, "")) || NEVER_CAD.test(name)) return false;
-        total += Math.max(originalSize, size);
-        if (total > BOARD_LIMITS.cadBytes) throw tooLarge(file, BOARD_LIMITS.cadBytes, "the unpacked content");
-        return true;
-      },
-    });
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    const problem = "the archive is truncated, damaged, encrypted, or packed by a method other than deflate";
-    throw new InputError(problem, "Unpack it and give the folder.", { file });
-  }
-  return Object.keys(entries)
-    .sort()
-    .flatMap((entry) => {
-      const [kind, name] = [cadKind(entries[entry]), entry.replaceAll("\\", "/")];
+export async function cadFilesInZip(bytes: Buffer, file: string): Promise<CadFile[]> {
+  const members = (await import("../zip.js")).unzip(bytes, file, BOARD_LIMITS.archiveBytes);
+  if (members.size > BOARD_LIMITS.files) throw tooMany(file);
+  const spend = byteBudget(file);
+  return [...members]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .flatMap(([name, content]) => {
+      const kind = !SKIPPED.test(name) && !NEVER_CAD.test(name) && cadKind(content);
       const path = `${file}/${name.replace(/\p{Cc}/gu, " ")}`;
-      return kind ? [{ kind, name, path, text: decodeText(entries[entry], path) }] : [];
+      return kind ? [{ kind, name, path, text: cadText(spend(content), path) }] : [];
     });
 }
 

@@ -16,6 +16,8 @@ export const BOARD_LIMITS = {
   drawnVertices: 3_000_000,
   /** Of the CAD files in a folder or archive together. */
   cadBytes: 64 * 2 ** 20,
+  /** Of all that an archive unpacks to. */
+  archiveBytes: 256 * 2 ** 20,
   /** In a folder or archive. */
   files: 2000,
 } as const;

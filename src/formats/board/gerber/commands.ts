@@ -38,20 +38,30 @@ const HARMLESS =
 const TRANSFORMS = /^%(AB|LS|LR|LM|IR|OF|MI|SF|AS|IO|KO|IJ)/;
 const REMEDY = "Export the Gerber files again, as RS-274X or X2.";
 
+/** gerber-parser ends a macro's name at the first character that the format forbids, which CAD programs do use. */
+function plainName(name: string): string {
+  return name.replace(/[^\w.$-]/g, "_");
+}
+
 /** gerber-parser silently loses the sign of "-$1", and only knows a lower-case "x" after the first product. */
 function mendMacro(body: string): string {
   const nameEnd = body.indexOf("*");
   const primitives = body.slice(nameEnd).replaceAll("X", "x");
   const signed = primitives.replace(/([-+x/])-(\$?[\d.]+)/g, "$1(0-$2)").replace(/([,=(]\s*)([-+])/g, "$10$2");
-  return body.slice(0, nameEnd) + signed;
+  return plainName(body.slice(0, nameEnd)) + signed;
 }
 
 function mendExtended(command: string): string {
   // The parser misplaces the point in a number with more digits than the format allows for.
   if (command.startsWith("FSL")) return command.replace(/X\d(\d)Y\d/, "X7$1Y7");
-  return command.startsWith("AD")
-    ? command.replaceAll("+", "").replace(/[\d.]+e-\d+/gi, (n) => (+n).toFixed(9))
-    : command;
+  if (!command.startsWith("AD")) return command;
+  const [name, ...sizes] = command.split(",");
+  const plain = sizes.map((list) =>
+    list.replaceAll("+", "").replace(/[\d.]{1,20}e-\d+/gi, (n) => Number(n).toFixed(9)),
+  );
+  // The parser would read a size up to a stray character. In lower case, the command is refused instead.
+  if (plain.length > 1 || /[^\dX.-]/.test(plain[0] ?? "")) return command.toLowerCase();
+  return [plainName(name), ...plain].join(",");
 }
 
 /**
@@ -76,7 +86,8 @@ function normalised(text: string): string {
 function refuseUnknown({ message, line }: { message: string; line: number }): void {
   const block = /^block "(.*)" was not recognized/.exec(message)?.[1];
   const location = { place: `line ${line + 1}` };
-  if (message.includes("unrecognized primitive")) throw new InputError(message, REMEDY, location);
+  if (message.includes("unrecognized primitive"))
+    throw new InputError("an aperture macro has an unknown primitive", REMEDY, location);
   if (block === undefined || HARMLESS.test(block)) return;
   if (!TRANSFORMS.test(block)) throw new InputError(`${quoted(block)} is not a Gerber command`, REMEDY, location);
   const problem = `the command ${quoted(block)} groups, moves, mirrors, turns or scales the image, which is not supported`;

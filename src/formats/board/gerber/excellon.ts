@@ -41,7 +41,9 @@ const XY = `(?:X(${NUMBER}))?(?:Y(${NUMBER}))?`;
 const MOTION = new RegExp(`^(?:G0?([01235]))?(?:R(\\d+))?${XY}(?:[AIJ]${NUMBER})*(G85${XY})?(?:F${NUMBER})?$`);
 const TOOL = new RegExp(`^T(\\d+)((?:[BCFHSZ]${NUMBER})*)(.*)$`);
 /** Set-up, feeds, messages and cutter compensation: nothing that moves a hole. */
-const IGNORED = /^(M(48|95|47.*|0?[69]|18|19)|%|G(4[012]|93(X[0.]+)?(Y[0.]+)?)|[FS]\d+|[A-Z]{2,}[^XY].*|\/.*)$/;
+const IGNORED = /^(M(48|95|47.*|0?[69]|18|19)|%|G(4[012]|93(X[0.]+)?(Y[0.]+)?)|[FS]\d+|R,[A-Z]+|\/.*)$/;
+/** The header has dozens of keywords for the machine, such as FMAT and DETECT. */
+const HEADER_WORD = /^[A-WZ]{2}/;
 const REMEDY = "Export the drill file again, in Excellon format.";
 
 /** The machine's state while a file is read. */
@@ -79,7 +81,8 @@ class Reader {
     else if (/^(G9[01]|ICI(,ON|,OFF)?)$/.test(line)) this.#relative = !/G90|OFF/.test(line);
     else if (line === "G81") this.#routing = undefined;
     else if (/^M1[567]$/.test(line)) this.#routing &&= line === "M15" ? "cut" : "move";
-    else if (!IGNORED.test(line)) throw new InputError(`the drill command ${quoted(line)} is not supported`, REMEDY);
+    else if (!IGNORED.test(line) && !(this.moves.length === 0 && HEADER_WORD.test(line)))
+      throw new InputError(`the drill command ${quoted(line)} is not supported`, REMEDY);
   }
 
   #setUnit(word: string): void {

@@ -27,12 +27,12 @@ const FUNCTIONS: Record<Role, RegExp> = {
 /** Lower-case names, the surest first: what CAD programs write, then what people choose. */
 const NAMES: Record<Role, readonly RegExp[]> = {
   top: [
-    /\.(gtl|cmp|top)$|(^|[^a-z])f[._]cu[._]|copper_?(signal_)?top|top[ _-]?(layer|copper)\./,
-    /(^|[^a-z])(top|front|component|(l|layer|lyr|art)[ _]?0*1)([ _-]?(cu|layer|side|copper))?\.(gbr|ger|gbx|gb|art|pho|gerber)$/,
+    /\.(gtl|cmp|top)$|(^|[^a-z])f[._]cu[._]|(copper_?(signal_)?|etchlayer\d+)top|top[ _-]?(layer|copper)\./,
+    /(^|[^a-z])(top|front|component|(l|layer|lyr|art)[ _]?0*1)([ _-]?(cu|cop|copper|layer|side))?\.(gbr|grb|ger|gbx|gdo|art|pho|gerber)$/,
   ],
   bottom: [
-    /\.(gbl|sol|bot)$|(^|[^a-z])b[._]cu[._]|copper_?(signal_)?bot|bot(tom)?[ _-]?(layer|copper)\./,
-    /(^|[^a-z])(bot|bottom|back)([ _-]?(cu|layer|side|copper))?\.(gbr|ger|gbx|gb|art|pho|gerber)$/,
+    /\.(gbl|sol|bot)$|(^|[^a-z])b[._]cu[._]|(copper_?(signal_)?|etchlayer\d+)bot|bot(tom)?[ _-]?(layer|copper)\./,
+    /(^|[^a-z])(bot|bottom|back)([ _-]?(cu|cop|copper|layer|side))?\.(gbr|grb|ger|gbx|gdo|art|pho|gerber)$/,
   ],
   inner: [/\.(g\d+l?|gl\d+|gp\d+|ly\d+|in\d+)$|in\d+[._]cu|inner|copper_?(signal_|plane_|l)\d/],
   outline: [
@@ -61,7 +61,7 @@ function rankOf(file: CadFile, role: Role): number {
   const name = baseName(file).toLowerCase();
   const index = NAMES[role].findIndex((pattern) => pattern.test(name));
   const sure = /\.(gtl|gbl)$|[fb][._]cu[._]/.test(name);
-  if (role === "outline" ? sure || /\.g[tbp][a-z]$/.test(name) : !sure && NOT_COPPER.test(name)) return Infinity;
+  if (role === "outline" ? sure || /\.g[tb][spo]$/.test(name) : !sure && NOT_COPPER.test(name)) return Infinity;
   return index < 0 ? Infinity : index + 1;
 }
 

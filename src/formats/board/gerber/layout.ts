@@ -17,8 +17,20 @@ function plot(file: CadFile): GerberImage {
   return inFile(file.path, () => plotGerber(file.text));
 }
 
+const BLANK: GerberImage = { shapes: [], paths: [], flashes: [] };
+
+/** A mechanical layer is only searched for the outline, and having none is warned of, so a fault in it is no matter. */
+function plotIfReadable(file: CadFile): GerberImage {
+  try {
+    return plot(file);
+  } catch (error) {
+    if (error instanceof InputError) return BLANK;
+    throw error;
+  }
+}
+
 function copperImage(file: CadFile | undefined): GerberImage {
-  if (!file) return { shapes: [], paths: [], flashes: [] };
+  if (!file) return BLANK;
   const image = plot(file);
   if (image.shapes.length > 0) return image;
   throw new InputError("the copper layer draws nothing", "Export the Gerber files again.", { file: file.path });
@@ -102,9 +114,13 @@ export function gerberLayout(files: readonly CadFile[], name: string, options: B
     throw new InputError("there is no drill file, so the vias are unknown", "Export one and put it with the Gerbers.");
   }
   const [top, bottom] = [copperImage(layers.top), copperImage(layers.bottom)];
-  const edges = layers.outlines.map(({ file }) => plot(file));
+  const edges = layers.outlines.map(({ file, certain }) => (certain ? plot(file) : plotIfReadable(file)));
   const pads = [...top.flashes, ...bottom.flashes].map(({ at }): Point => at);
-  const drilled = readDrills(layers, { extent: extentOf([top, bottom, ...edges.slice(0, 1)]), pads }, options);
+  const drilled = readDrills(
+    layers,
+    { extent: extentOf([top, bottom, ...edges.filter((_, i) => layers.outlines[i].certain)]), pads },
+    options,
+  );
   // The job file describes the whole stack, which is not the substrate once an inner layer stands for a face.
   const outer = [layers.top, layers.bottom].every((file) => !file || !/,inr/.test(fileFunction(file)));
   const job = files.find(({ kind }) => outer && kind === "job");

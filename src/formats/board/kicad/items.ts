@@ -27,6 +27,8 @@ export interface Items {
 const FITTING_REFERENCE = /^(J|P|CN|CON|CONN|SMA|H|MH|MK|TP)\d/i;
 const FITTING_NAME = /connector|pin_?(header|socket)|mounting_?hole|(^|[^a-z])sma([^a-z]|$)/i;
 
+const FEWEST_IN_A_WALL = 8;
+
 export function netOf(node: Node): string {
   const net = word(node, "net") ?? "";
   return net === "0" ? "" : net;
@@ -104,15 +106,14 @@ export class ItemReader {
     else this.items.holes.push({ x: at[0], y: at[1], diameter, plated: true, blind: reached === 1 });
   }
 
-  /** A footprint's plated holes are vias, unless it is a fitting or a hole is the only one of its net: a lead. */
+  /** A footprint's plated holes are vias, unless it is a fitting or they are few of their net among others: leads. */
   #readPads(footprint: Node): void {
     const [placement, reference] = [placementOf(footprint), referenceOf(footprint)];
     const isFitting = FITTING_REFERENCE.test(reference) || FITTING_NAME.test(footprint.atoms[0] ?? "");
     const pads = children(footprint, "pad");
     const holesByNet = new Map<string, number>();
-    for (const pad of pads) {
-      if (pad.atoms[1] === "thru_hole") holesByNet.set(netOf(pad), (holesByNet.get(netOf(pad)) ?? 0) + 1);
-    }
+    const platedPads = pads.filter((pad) => pad.atoms[1] === "thru_hole");
+    for (const net of platedPads.map(netOf)) holesByNet.set(net, (holesByNet.get(net) ?? 0) + 1);
     for (const pad of pads) {
       const [net, plated, drill] = [netOf(pad), pad.atoms[1] === "thru_hole", padDrill(pad, placement)];
       const hasRing = plated || !drill || Math.min(...pointIn(pad, "size")) > drill.width;
@@ -120,7 +121,8 @@ export class ItemReader {
         this.items.drawn.push({ layers: layersOf(pad, this.#copper), net, figures: padFigures(pad, placement) });
       else this.items.drawn.push({ layers: this.#copper, net: "", figures: [drill], bare: true });
       if (!drill) continue;
-      const isLead = holesByNet.size > 1 && holesByNet.get(net) === 1;
+      const isLead =
+        2 * (holesByNet.get(net) ?? 0) <= platedPads.length && (holesByNet.get(net) ?? 0) < FEWEST_IN_A_WALL;
       const [[x, y], part] = [drill.path[0], isFitting || isLead ? reference : undefined];
       if (drill.path.length > 1) this.items.slots.push(...polygonsOf(drill));
       else this.items.holes.push({ x, y, diameter: drill.width, plated, part });

@@ -1,0 +1,53 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { MergeOptions } from "../../pipelines/merge.js";
+import type { Point } from "../../src/board/board.js";
+import { parseNumber, repeated } from "../arguments.js";
+import { example, warn } from "../messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+
+interface Flags extends ScanFlags, Pick<MergeOptions, "firstLoop" | "align"> {
+  readonly out: string;
+  readonly shift?: readonly Point[];
+  readonly limit?: number;
+}
+
+function parseShift(text: string): Point {
+  const parts = text.split(",");
+  if (parts.length !== 2) throw new InvalidArgumentError("Give two numbers in mm: dx,dy.");
+  return [parseNumber(parts[0]), parseNumber(parts[1])];
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("merge")
+    .description("join the shifted scans of a probe array into one finer scan")
+    .argument("<scans...>", "scan files, or a folder of them")
+    .requiredOption("--out <file>", "the scan CSV to write")
+    .option(
+      "--shift <dx,dy>",
+      "mm to add to a scan's positions; give one for each scan, in order",
+      repeated(parseShift),
+    )
+    .addOption(
+      new Option("--first-loop <component>", "what the loop at the lowest x and y measures").choices(["hx", "hy"]),
+    )
+    .addOption(
+      new Option("--align <method>", "how to match gain and phase")
+        .choices(["overlap", "smooth", "none"])
+        .default("overlap"),
+    )
+    .option("--limit <dB>", "refuse scans that differ by more (default: -15)", parseNumber);
+  addScanOptions(command)
+    .addHelpText(
+      "after",
+      example("merge shifts/ --out scan.csv", "merge a.csv b.csv --shift 0,0 --shift 10,0 --out scan.csv"),
+    )
+    .action(async (paths: string[], flags: Flags) => {
+      const { mergeScanFiles } = await import("../../pipelines/merge.js");
+      const { shift: shiftsMm, firstLoop, align, limit: limitDb } = flags;
+      const options = { shiftsMm, firstLoop, align, limitDb, reading: scanOptionsFrom(flags) };
+      const { scan, gains } = await mergeScanFiles(paths, flags.out, options);
+      console.error(`merged ${gains[0].length} scans into ${scan.maps[0].points.length / 3} points`);
+      warn(scan.warnings);
+    });
+}
