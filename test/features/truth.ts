@@ -19,7 +19,7 @@ export async function truthField(design: Design, unit: string, face: Face): Prom
   const step = points[3] - points[0];
   const columns = Math.round((points[points.length - 3] - points[0]) / step) + 1;
   const sizes = [columns, points.length / 3 / columns];
-  const interpolate = (at: Float64Array, values = new Float64Array()): Float64Array =>
+  const interpolate = (at: Float64Array, values: Float64Array = new Float64Array()): Float64Array =>
     Float64Array.from({ length: (2 * at.length) / 3 }, (_, n) => {
       const [x, y] = sizes.map((size, axis) =>
         Math.min(Math.max((at[3 * (n >> 1) + axis] - points[axis]) / step, 0), size - 1.000001),
