@@ -1,3 +1,4 @@
+import { iterativeInverse } from "../fast/fit.js";
 import { cholesky } from "../linalg/cholesky.js";
 import type { ComplexMatrix } from "../linalg/matrix.js";
 import { gram } from "../linalg/product.js";
@@ -44,7 +45,6 @@ function lovePenalty(model: SourceModel, mesh: Mesh): ComplexMatrix {
 
 /** A factored inverse where that fits, and an iterative one elsewhere. `closed` is the mesh to hold Love's condition on. */
 export function chooseInverse(model: SourceModel, sensors: Sensors, closed?: Mesh): Inverse {
-  if (!isDense(sensors.scales.length, model.unknowns))
-    throw new InputError("the problem is too large", "Use fewer points.");
+  if (!isDense(sensors.scales.length, model.unknowns)) return iterativeInverse(model, sensors);
   return prepareInverse(model, sensors, closed && lovePenalty(model, closed));
 }

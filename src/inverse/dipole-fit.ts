@@ -1,3 +1,4 @@
+import { dipolesUnderLattice } from "../fast/sheets.js";
 import type { Dipoles } from "../kernels/dipoles.js";
 import { clearanceOf, sidesOf, widened } from "../mesh/box.js";
 import { byAxis } from "../mesh/vector3.js";
@@ -84,7 +85,10 @@ export function fitDipoles(problem: Problem, adapt: boolean): Attempt {
     dipoleCount(box, wavenumber, Number.POSITIVE_INFINITY),
     "Check that --box is in mm and that the frequency is right.",
   );
-  const first = attemptOn(problem, dipolesOnBox(box, wavenumber, resolvedDistance(problem, box)));
+  const distance = resolvedDistance(problem, box);
+  const dense = isDense(readings.probes.kinds.length, dipoleCount(box, wavenumber, distance));
+  const aligned = dense ? undefined : dipolesUnderLattice(box, wavenumber, distance, problem.sensors.parts[0]);
+  const first = attemptOn(problem, aligned ?? dipolesOnBox(box, wavenumber, distance));
   if (!adapt || !first.inverse.system || prefersConjugate(first.inverse, readings, first.solution)) return first;
   return learnedAttempt(problem, widenedAttempt(problem, first));
 }

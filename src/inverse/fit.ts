@@ -1,12 +1,11 @@
 import { wavenumberAt } from "../kernels/constants.js";
-import type { Dipoles } from "../kernels/dipoles.js";
 import type { ComplexVector } from "../linalg/matrix.js";
 import { distanceToBox, nearestPoint } from "../mesh/box.js";
 import { geometryOf } from "../scan/grid.js";
 import { type Readings, readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
 import { formatFrequency } from "../scan/select.js";
-import type { SourceModel } from "../sources/model.js";
+import type { FieldAt, SourceModel } from "../sources/model.js";
 import { DISCRETISATIONS } from "../sources/surface-model.js";
 import { InputError } from "../system/errors.js";
 import { fitDipoles } from "./dipole-fit.js";
@@ -33,7 +32,7 @@ export interface FitOptions extends Regularisation, SurfaceOptions {
 export interface SourceFit extends Solution {
   readonly model: SourceModel;
   readonly warnings: readonly string[];
-  fieldAt(probes: Dipoles): ComplexVector;
+  readonly fieldAt: FieldAt;
   /** The coefficients for other readings of the same probes, with the same prior and weight: a linear map. */
   refit(readings: ComplexVector): ComplexVector;
 }
@@ -51,7 +50,7 @@ export function usableReadings(map: FieldMap): Readings {
   );
 }
 
-export function refuseInBox(box: Box, points: Float64Array, role: PointRole): void {
+function refuseInBox(box: Box, points: Float64Array, role: PointRole): void {
   const { point, distance } = nearestPoint(points, (at) => distanceToBox(box, at));
   if (distance > 1e-9) return;
   const remedy =

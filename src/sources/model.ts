@@ -1,7 +1,11 @@
-import { dipoleField, dipoleMatrix } from "../kernels/dipole-matrix.js";
+import { fastField } from "../fast/dipole-operator.js";
+import { dipoleMatrix } from "../kernels/dipole-matrix.js";
 import type { Dipoles } from "../kernels/dipoles.js";
 import type { ComplexMatrix, ComplexVector } from "../linalg/matrix.js";
 import type { Mesh } from "../mesh/mesh.js";
+
+/** What any probes read from a field that has been reconstructed. */
+export type FieldAt = (probes: Dipoles) => ComplexVector;
 
 /** Point sources with their complex moments. */
 export interface Radiators {
@@ -42,7 +46,7 @@ export function dipoleModel(wavenumber: number, dipoles: Dipoles): SourceModel {
     places: dipoles.positions,
     points: { dipoles, moments: (coefficients) => coefficients, adjoint: (moments) => moments },
     matrix: (probes) => dipoleMatrix(wavenumber, probes, dipoles),
-    field: (probes, moments) => dipoleField(wavenumber, probes, dipoles, moments),
+    field: (probes, moments) => fastField(wavenumber, probes, dipoles, moments),
     radiators: (moments) => ({ dipoles, moments }),
   };
 }
