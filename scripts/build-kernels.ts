@@ -11,10 +11,15 @@ function replace(name: string, content: Uint8Array | string): void {
   renameSync(`${path}.${process.pid}`, path);
 }
 
-/** Decorators on functions are not TypeScript, so the sources carry `@inline` as a doc tag, which linters accept. */
+/**
+ * The sources are kept valid TypeScript for the linter, which differs in two ways: a function cannot have a decorator,
+ * so `@inline` is a doc tag; and imported types are marked, which AssemblyScript cannot parse.
+ */
 function readSource(name: string, folder: string): string | null {
   try {
-    return readFileSync(resolve(folder, name), "utf8").replaceAll(/@inline\s+\*\//g, "*/ @inline");
+    return readFileSync(resolve(folder, name), "utf8")
+      .replaceAll(/@inline\s+\*\//g, "*/ @inline")
+      .replaceAll(/(?<=^import .*)\btype /gm, "");
   } catch {
     return null;
   }

@@ -1,13 +1,42 @@
 // The two inner loops of the eigenvalue and singular value decompositions.
-import { addColumn, addDot, addProduct, entryBytes, imaginaryFactor, realFactor } from "./lanes";
+import {
+  addColumn,
+  addDot,
+  addInnerProduct,
+  addProduct,
+  addScaled,
+  entryBytes,
+  imaginaryFactor,
+  realFactor,
+  swap,
+} from "./lanes";
 
-/** @inline */
+/** Updates a column from its diagonal down, and adds to p what it and its mirror image give with u. @inline */
 function updateAndMultiply(column: usize, v: usize, w: usize, u: usize, p: usize, bytes: usize, complex: bool): void {
-  const entry = entryBytes(complex);
-  addColumn(column, v, bytes, realFactor(w, -1), imaginaryFactor(w, 1, complex), complex);
-  addColumn(column, w, bytes, realFactor(v, -1), imaginaryFactor(v, 1, complex), complex);
-  addColumn(p, column, bytes, realFactor(u, 1), imaginaryFactor(u, 1, complex), complex);
-  addDot(p, 1, column + entry, u + entry, bytes - entry, complex);
+  const wRe = realFactor(w, -1);
+  const wIm = imaginaryFactor(w, 1, complex);
+  const vRe = realFactor(v, -1);
+  const vIm = imaginaryFactor(v, 1, complex);
+  const uRe = realFactor(u, 1);
+  const uIm = imaginaryFactor(u, 1, complex);
+  // The diagonal goes apart, with one more real entry if that leaves whole pairs.
+  const head: usize = bytes & 8 ? 8 : 16;
+  addColumn(column, v, head, wRe, wIm, complex);
+  addColumn(column, w, head, vRe, vIm, complex);
+  addColumn(p, column, head, uRe, uIm, complex);
+  if (!complex) addDot(p, 1, column + 8, u + 8, head - 8, false);
+  let straight = f64x2.splat(0);
+  let crossed = straight;
+  for (let i = head; i < bytes; i += 16) {
+    const partly = addScaled(v128.load(column + i), v128.load(v + i), wRe, wIm, complex);
+    const value = addScaled(partly, v128.load(w + i), vRe, vIm, complex);
+    v128.store(column + i, value);
+    v128.store(p + i, addScaled(v128.load(p + i), value, uRe, uIm, complex));
+    const factor = v128.load(u + i);
+    straight = addProduct(straight, value, factor);
+    if (complex) crossed = addProduct(crossed, value, swap(factor));
+  }
+  addInnerProduct(p, 1, straight, crossed, complex);
 }
 
 function updateColumn(column: usize, v: usize, w: usize, u: usize, p: usize, bytes: usize, complex: bool): void {
