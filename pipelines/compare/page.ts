@@ -13,7 +13,7 @@ import type { Comparison } from "./compare.js";
 const MOST_FREQUENCIES_SHOWN = 4;
 const LEVEL = { label: "Level", unit: "dB", domain: [-60, 0] } as const;
 
-/** The first, the reference and their difference: a level at each point, in dB relative to the highest of the three. */
+/** The first, the reference and their differences: a level at each point, in dB relative to the highest of all. */
 type Curves = readonly (readonly [name: string, levels: Float64Array])[];
 
 function seriesAlong(curves: Curves, x: readonly number[], points: readonly number[]): Series[] {
@@ -82,10 +82,12 @@ async function frequencySection(
   pair: readonly FieldMap[],
 ): Promise<Content> {
   const [first, reference] = pair.map((map) => ({ maps: [map], hasPhase: true, warnings: [] }));
-  const magnitudes = [...pair, subtractBackground(first, reference, false).maps[0]].map((map) => magnitudesOf(map));
+  // The first is the one that is scaled, so it is the background.
+  const differences = [false, true].map((align) => subtractBackground(reference, first, align).maps[0]);
+  const magnitudes = [...pair, ...differences].map((map) => magnitudesOf(map));
   const top = Math.max(...magnitudes.map((values) => values[strongest(values)]));
   const peak = strongest(magnitudes[1]);
-  const curves = [names[0], `${names[1]} (reference)`, "Difference"].map(
+  const curves = [names[0], `${names[1]} (reference)`, "Difference", "Difference, fitted"].map(
     (name, i) => [name, levelsDb(magnitudes[i], top)] as const,
   );
   const canvas = canvasOf(pair[1], peak);
@@ -125,8 +127,8 @@ export async function comparisonPage(
       "Error",
       table(heads, rows),
       paragraph(
-        "The fitted error is what remains after the first is multiplied by the best complex constant. Nothing is fitted in the plots",
-        worst.length < pairs.length ? ", which show the frequencies with the largest errors." : ".",
+        "The fitted error is what remains after the first is multiplied by the best complex constant.",
+        worst.length < pairs.length && " The plots show the frequencies with the largest errors.",
       ),
     ),
     await Promise.all(pairs.filter((_, i) => worst.includes(i)).map((pair) => frequencySection(names, kind, pair))),

@@ -66,9 +66,10 @@ function overviewFigure({ map, levels, spots, field }: Overview, several: boolea
   );
 }
 
-function frequencySection(map: FieldMap, hasPhase: boolean): Content {
+/** For each component, its level and, if it has one, its phase. */
+function componentFigures(map: FieldMap, hasPhase: boolean): Content[][] {
   const canvas = canvasOf(map, strongest(magnitudesOf(map)));
-  const rows = componentsOf(map).map(([name, values]) => {
+  return componentsOf(map).map(([name, values]) => {
     const [label, peak] = [componentLabel(name), peakOf(map, name[0])];
     const levels = levelsDb(magnitudesOf(map, name), peak);
     const phases = levels.map((_, i) => Math.atan2(values[2 * i + 1], values[2 * i]) / DEGREE);
@@ -76,15 +77,14 @@ function frequencySection(map: FieldMap, hasPhase: boolean): Content {
       colour: { label: `Phase of ${label}`, unit: "°", domain: [-180, 180] },
       ramp: "cyclic",
     } as const;
-    return columns(
+    return [
       figure(
         paint(canvas, levels, { colour: levelAxis(`|${label}|`, levels) }),
-        `${label}, relative to this frequency's peak of ${peak.toExponential(2)}.${canvas.note}`,
+        `${label} at ${formatFrequency(map.frequency)}, relative to the peak there of ${peak.toExponential(2)}.${canvas.note}`,
       ),
       hasPhase && figure(paint(canvas, phases, phaseStyle), `The phase of ${label}.`),
-    );
+    ];
   });
-  return section(formatFrequency(map.frequency), rows);
 }
 
 /** The page of `inspect`: what was read, hot spots, the spectrum, and a map of each component. */
@@ -123,7 +123,14 @@ export async function inspectionPage(view: InspectionView): Promise<string> {
       shown.length < scan.maps.length &&
         paragraph("The maps below are at the highest peaks of the spectrum; --frequency shows any other."),
     ),
-    shown.map((map) => frequencySection(map, scan.hasPhase)),
+    scan.hasPhase
+      ? shown.map((map) =>
+          section(
+            formatFrequency(map.frequency),
+            componentFigures(map, true).map((pair) => columns(...pair)),
+          ),
+        )
+      : section("Maps", columns(...shown.flatMap((map) => componentFigures(map, false).map(([level]) => level)))),
   ];
   const subtitle = all
     .filter(([label]) => label === "Read as" || label === "Grid")

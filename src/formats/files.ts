@@ -68,8 +68,17 @@ function readLimited(path: string, limit: number): Buffer {
   }
 }
 
-function decompressed(bytes: Buffer, file: string, limit: number): Buffer {
+/**
+ * How large the content of some compressed bytes may be. Real data shrinks far less than a hundredfold, so a small file
+ * is stopped long before it has taken the memory that `limit` allows.
+ */
+export function expansionLimit(bytes: Uint8Array, limit: number): number {
+  return Math.min(limit, Math.max(64 * 2 ** 20, 100 * bytes.length));
+}
+
+function decompressed(bytes: Buffer, file: string, most: number): Buffer {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  const limit = expansionLimit(bytes, most);
   // The trailer states the size. One chunk of that size saves joining many; a false size only costs speed.
   const stated = bytes.length >= 18 ? bytes.readUInt32LE(bytes.length - 4) : 0;
   const chunkSize = stated <= limit ? Math.max(stated + 1, 2 ** 14) : 2 ** 20;

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { InputError } from "../system/errors.js";
 import { LIMITS } from "../system/limits.js";
 import { isNanMark, parseNumber } from "./table/numbers.js";
@@ -18,7 +19,10 @@ export function decodeLines(bytes: Buffer, file: string): string {
     }
     start += end + 1;
   }
-  return decodeText(bytes, file);
+  const text = decodeText(bytes, file);
+  // Text pasted from a document has no-break spaces, and a log captured from a terminal has colour codes.
+  const plain = text.includes("\x1b") ? stripVTControlCharacters(text) : text;
+  return plain.includes("\u00a0") ? plain.replaceAll("\u00a0", " ") : plain;
 }
 
 export function tooManyRows(file: string): InputError {

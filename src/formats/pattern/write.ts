@@ -8,33 +8,25 @@ import { ffdText } from "./ffd.js";
 import { ffeText } from "./ffe.js";
 import { ffsText } from "./ffs.js";
 
-function* csvRows(patterns: readonly Pattern[]): Generator<number[]> {
-  for (const { frequency, theta, phi, eTheta, ePhi } of patterns) {
-    for (let i = 0; i < theta.length; i++) {
-      yield [
-        frequency,
-        toDegrees(theta[i]),
-        toDegrees(phi[i]),
-        eTheta[2 * i],
-        eTheta[2 * i + 1],
-        ePhi[2 * i],
-        ePhi[2 * i + 1],
-      ];
+/** Further CSV columns by name, each with a number for every direction of a pattern. */
+export type ExtraColumns = (pattern: Pattern) => Record<string, ArrayLike<number>>;
+
+function patternCsv(patterns: readonly Pattern[], extra: ExtraColumns = () => ({})): string {
+  const extras = patterns.map(extra);
+  function* rows(): Generator<number[]> {
+    for (const [index, { frequency, theta, phi, eTheta, ePhi }] of patterns.entries()) {
+      const columns = Object.values(extras[index]);
+      for (let i = 0; i < theta.length; i++) {
+        const field = [eTheta[2 * i], eTheta[2 * i + 1], ePhi[2 * i], ePhi[2 * i + 1]];
+        yield [frequency, toDegrees(theta[i]), toDegrees(phi[i]), ...field, ...columns.map((column) => column[i])];
+      }
     }
   }
+  const header = ["frequency_hz", "theta_deg", "phi_deg", "etheta_re", "etheta_im", "ephi_re", "ephi_im"];
+  return csvText([...header, ...Object.keys(extras[0] ?? {})], rows());
 }
 
-const WRITERS = {
-  csv: (patterns: readonly Pattern[]): string =>
-    csvText(
-      ["frequency_hz", "theta_deg", "phi_deg", "etheta_re", "etheta_im", "ephi_re", "ephi_im"],
-      csvRows(patterns),
-    ),
-  ffd: ffdText,
-  ffs: ffsText,
-  ffe: ffeText,
-  cut: cutText,
-};
+const WRITERS = { csv: patternCsv, ffd: ffdText, ffs: ffsText, ffe: ffeText, cut: cutText };
 export type PatternFormat = keyof typeof WRITERS;
 
 /** The format that a name's extension picks, before any `.gz`, if it picks one. */
@@ -51,10 +43,10 @@ export function patternFormatOf(path: string): PatternFormat {
   });
 }
 
-/** Writes one pattern for each frequency, in the format that the extension picks. */
-export function writePatterns(path: string, patterns: readonly Pattern[]): void {
+/** Writes one pattern for each frequency, in the format that the extension picks. Only CSV takes `extra`. */
+export function writePatterns(path: string, patterns: readonly Pattern[], extra?: ExtraColumns): void {
   try {
-    writeWhole(path, WRITERS[patternFormatOf(path)](patterns));
+    writeWhole(path, WRITERS[patternFormatOf(path)](patterns, extra));
   } catch (error) {
     throw blameFile(error, path);
   }

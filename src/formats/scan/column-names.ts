@@ -81,7 +81,8 @@ function wordsOf(name: string): string[] {
     .split(/[^\p{L}\d]+/u);
   return words
     .flatMap((word) => (JOINED_COMPONENT.exec(word) ?? JOINED_AXIS.exec(word))?.slice(1) ?? [word])
-    .filter((word) => word && !FILLER.test(word));
+    .filter((word) => word && !FILLER.test(word))
+    .filter((word, i, all) => word !== all[i - 1]);
 }
 
 function coordinateColumn(words: readonly string[]): Column | undefined {

@@ -1,5 +1,5 @@
 import { XMLParser, XMLValidator } from "fast-xml-parser";
-import { COMPONENTS, type Component } from "../../scan/scan.js";
+import { COMPONENTS } from "../../scan/scan.js";
 import { InputError } from "../../system/errors.js";
 import { LIMITS } from "../../system/limits.js";
 import { tooLarge } from "../files.js";
@@ -127,7 +127,13 @@ function dataOf(document: Document, source: TextSource, open: (name: string) => 
 export function readIecXml(source: TextSource, open: (name: string) => TextSource): Samples[] {
   const document = parse(source);
   const field = document("probe/field")?.toLowerCase();
-  const component = COMPONENTS.includes(field as Component) ? (field as Component) : unnamedComponent(source);
+  const named = COMPONENTS.find((name) => name === field);
+  if (field && !named && !source.options.component) {
+    throw new InputError(`the probe's field ${quoted(field)} is no known component`, "Name it with --component.", {
+      file: source.file,
+    });
+  }
+  const component = named ?? unnamedComponent(source);
   const system = document("data/coordinates")?.toLowerCase() ?? "xyz";
   if (system !== "xyz" && system !== "none") throw unknown(source, "coordinate system", system, "xyz or none");
   const format = document("data/measurement/format")?.toLowerCase() ?? "m";

@@ -113,6 +113,7 @@ function farField(dump: Dump, source: Source): Samples[] {
 function contentOf(dump: Dump, source: Source): Content {
   const refusal = (problem: string, remedy: string): InputError =>
     new InputError(problem, remedy, { file: source.file });
+  if (dump.has("nf2ff")) return { format: "openEMS far field", kind: "far", blocks: farField(dump, source) };
   const [version] = dump.attribute("", "openEMS_HDF5_version");
   if (version === undefined) throw refusal("this HDF5 file was not written by openEMS", "Export the field as CSV.");
   if (Math.abs(version - 0.2) > 1e-6) {
@@ -121,7 +122,6 @@ function contentOf(dump: Dump, source: Source): Content {
       "Export the field as CSV.",
     );
   }
-  if (dump.has("nf2ff")) return { format: "openEMS far field", kind: "far", blocks: farField(dump, source) };
   if (dump.has("FieldData/FD")) return { format: "openEMS HDF5", kind: "near", blocks: nearField(dump, source) };
   throw refusal("the dump holds no frequency-domain field", "Use dump type 10 for E or 11 for H.");
 }

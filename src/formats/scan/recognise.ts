@@ -63,7 +63,10 @@ async function readWorkbook(members: ReadonlyMap<string, Buffer>, source: Source
     file: sheets.length > 1 ? `${source.file}, sheet ${quoted(name)}` : source.file,
   }));
   const scans = sources.filter(hasPositionColumns);
-  if (scans.length > 0 && scans.length < sheets.length) source.warn("sheets without position columns were left out");
+  if (scans.length > 0 && scans.length < sheets.length) {
+    const names = sheets.filter((_, i) => !scans.includes(sources[i])).map(({ name }) => quoted(name));
+    source.warn(`sheets without rows of positions were left out: ${names.slice(0, 6).join(", ")}`);
+  }
   const contents = (scans.length > 0 ? scans : sources.slice(0, 1)).map((sheet) => tableContent(sheet, context));
   return { ...merged(contents, source.file), format: "Excel workbook" };
 }

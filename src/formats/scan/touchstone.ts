@@ -83,12 +83,12 @@ export function readTouchstone(source: TextSource): Sweep {
     const line = withoutComment(lines.expect("a frequency"));
     if (line.startsWith("#")) continue;
     const start = lines.line;
-    let numbers = lines.numbersOf(line);
+    const numbers = lines.numbersOf(line);
     const frequency = numbers[0] * header.hertz;
     // A two-port's noise data follows, in rows of five, from a lower frequency.
     if (ports === 2 && numbers.length === 5 && frequency <= frequencies[frequencies.length - 1]) break;
     while (numbers.length < 1 + 2 * pairs && (ports > 2 || header.keywords.has("version"))) {
-      numbers = numbers.concat(lines.numbersOf(withoutComment(lines.expect("the rest of a matrix"))));
+      for (const value of lines.numbersOf(withoutComment(lines.expect("the rest of a matrix")))) numbers.push(value);
     }
     const [a, b] = lines.requireCount(numbers, 1 + 2 * pairs, "a frequency").slice(1 + 2 * place);
     records++;

@@ -11,10 +11,11 @@ const LONGEST_NUMBER = 400;
 /** Undoes what spreadsheets, word processors and Fortran do to a number. */
 function normalised(cell: string): string {
   return cell
+    .normalize("NFKC")
     .trim()
     .replace(/^'|^="(.*)"$/, "$1")
     .replace(/[−–]/g, "-")
-    .replace(/[\u00a0\u202f\u2009’]/g, " ")
+    .replace(/’/g, "'")
     .replace(/(?<=[\d.])d(?=[+-]?\d+$)/i, "e");
 }
 

@@ -35,10 +35,23 @@ function errorAt({ file }: Table, line: number, problem: string, remedy: string)
   return new InputError(problem, remedy, { file, place: `line ${line}` });
 }
 
+/** "1.5 mm" as "1.5", if the column is in mm. */
+function withoutUnit(cell: string, heading: string): string {
+  const [, number, unit] = /^(.{0,40}\d)\s?([\p{L}°]{1,4})$/u.exec(cell) ?? [];
+  return unit &&
+    heading
+      .toLowerCase()
+      .split(/[^\p{L}°]+/u)
+      .slice(1)
+      .includes(unit.toLowerCase())
+    ? number
+    : cell;
+}
+
 function cellValue(table: Table, line: number, cell: string, { index, part, level, gaps }: Wanted): number {
   if (cell === "" || (gaps && isNanMark(cell))) return Number.NaN;
   if (level && /^-inf(inity)?$/i.test(cell)) return Number.NEGATIVE_INFINITY;
-  const text = part === undefined ? cell : (complexParts(cell) ?? [cell, "0"])[part];
+  const text = part === undefined ? withoutUnit(cell, table.header[index]) : (complexParts(cell) ?? [cell, "0"])[part];
   const value = parseNumber(text, table.decimalMark);
   const subject = `${quoted(cell)} in column ${quoted(table.header[index])}`;
   if (Number.isNaN(value)) {
@@ -46,7 +59,7 @@ function cellValue(table: Table, line: number, cell: string, { index, part, leve
       table,
       line,
       `${subject} is not a number`,
-      "Mend it, or leave a reading that was not measured empty.",
+      "Mend it; only a reading that was not measured may be empty.",
     );
   }
   if (isAmbiguous(text, table.decimalMark)) {
@@ -115,7 +128,7 @@ export function readRows(table: Table, wanted: readonly Wanted[], warn: (message
       const row = text.slice(start, end).trim();
       if (isEmptyRow(row)) continue;
       const found = isComment(row) || above.has(row.replace("\ufeff", "")) ? undefined : rowAt(table, start, line);
-      if (!found?.cells.some((cell, i) => slots[i] >= 0 && isNumber(cell))) {
+      if (!found?.cells.some((cell, i) => slots[i] >= 0 && isNumber(withoutUnit(cell, header[i])))) {
         if (++remarks > MOST_REMARKS)
           throw errorAt(table, line, "most lines are not data", "Check that this is the right file.");
         if (found) footer ??= { line, text: row };
