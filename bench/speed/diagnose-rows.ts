@@ -1,0 +1,59 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { packagePath } from "../../src/system/package.js";
+import {
+  fastest,
+  freshFolder,
+  Missing,
+  measure,
+  nearscope,
+  outruns,
+  peerIfPresent,
+  type Result,
+  type Run,
+  type Settings,
+} from "./process.js";
+
+/** The largest bundled design: ten boards, each scanned at 2,990 points and three frequencies. */
+const DESIGN = packagePath("datasets", "boards", "coupler");
+const BOARDS = 10;
+const [ALL, ONE] = [join(DESIGN, "back"), join(DESIGN, "back", "u01.csv.gz")];
+
+function diagnose(settings: Settings, flags: readonly string[], environment?: NodeJS.ProcessEnv): Run {
+  const common = ["--board", join(DESIGN, "board.json"), "--threads", String(settings.threads)];
+  return fastest(settings, () =>
+    measure(settings, nearscope("diagnose", ...flags, ...common, "--out", freshFolder(settings)), environment),
+  );
+}
+
+export function firstBoard(settings: Settings): Result[] {
+  const ours = diagnose(settings, [ONE]);
+  const met = ours.seconds <= 10 && ours.peakBytes <= 1e9;
+  return [{ work: "`diagnose`, first board of a design, with its report", target: "≤ 10 s, ≤ 1 GB", ours, met }];
+}
+
+/** What the other boards add to a run of one, with the cache filled. */
+export function furtherBoards(settings: Settings): Result[] {
+  const cache = { XDG_CACHE_HOME: freshFolder(settings) };
+  const [, one, all] = [ONE, ONE, ALL].map((scans) => diagnose(settings, [scans, "--no-report"], cache));
+  const seconds = (all.seconds - one.seconds) / (BOARDS - 1);
+  return [
+    {
+      work: "each further board, reading included, no report",
+      target: "≤ 100 ms",
+      ours: { seconds },
+      met: seconds <= 0.1,
+    },
+  ];
+}
+
+export function tenBoards(settings: Settings): Result[] {
+  const { python, yardstick } = settings;
+  const ours = diagnose(settings, [ALL, "--no-report"]);
+  const peer = peerIfPresent(() => {
+    if (!yardstick || !existsSync(yardstick)) throw new Missing("no --yardstick file");
+    return fastest(settings, () => measure(settings, [python, yardstick, "back", DESIGN]));
+  });
+  const met = outruns(ours, peer, 3);
+  return [{ work: "ten boards, no report, against the NumPy yardstick", target: "≥ 3× faster", ours, peer, met }];
+}
