@@ -1,0 +1,68 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { InterpolateOptions } from "../../pipelines/interpolate/interpolate.js";
+import { INTERPOLATION_METHODS } from "../../src/interpolation/methods.js";
+import { blameFile } from "../../src/system/errors.js";
+import { parsePositive, parseWhole } from "../arguments.js";
+import { example, warn } from "../messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+
+interface Flags extends ScanFlags, Omit<InterpolateOptions, "at"> {
+  readonly out: string;
+  readonly at?: string;
+  readonly report?: string;
+}
+
+function parseStep(text: string): [number, number] {
+  const steps = text.split(",").map(parsePositive);
+  if (steps.length > 2) throw new InvalidArgumentError("Give one step, or two with a comma between.");
+  return [steps[0], steps[steps.length - 1]];
+}
+
+async function run(path: string, flags: Flags): Promise<void> {
+  const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+  const { readPoints, readScan } = await import("../../src/formats/scan/read.js");
+  const { writeScan } = await import("../../src/formats/scan/write.js");
+  const { interpolate } = await import("../../pipelines/interpolate/interpolate.js");
+  const { out, report, method, step, clusters, seed } = flags;
+  refuseOverwrite([out, report], [path, flags.at]);
+  refuseOverwrite([report], [out]);
+  const scan = await readScan(path, scanOptionsFrom(flags));
+  const at = flags.at === undefined ? undefined : await readPoints(flags.at);
+  const result = interpolate(scan, { method, at, step, clusters, seed });
+  if (report) {
+    const { interpolationPage } = await import("../../pipelines/reports/interpolation-page.js");
+    writeWhole(report, await interpolationPage(scan, result));
+  }
+  writeScan(out, result.scan);
+  warn(result.scan.warnings);
+  if (clusters) console.error(`clusters: ${result.clusters.map(({ count }) => count).join(", ")}`);
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("interpolate")
+    .description("fill a scan's gaps, as of a checkerboard, or move it to another grid on the same surface")
+    .argument("<scan>", "on a plane, a sphere or a cylinder")
+    .requiredOption("--out <scan>", "the scan to write")
+    .addOption(new Option("--method <name>", "how to interpolate (default: spline)").choices(INTERPOLATION_METHODS))
+    .option("--at <points>", "where to interpolate: a scan, or positions alone")
+    .option("--step <size>", "of a new grid, in mm or degrees; two give x,y or phi,theta or phi,z", parseStep)
+    .option("--clusters <k>", "one spline for each of k k-means clusters; auto finds k at the elbow", (text) =>
+      text === "auto" ? text : parseWhole(text),
+    )
+    .option("--seed <n>", "of k-means (default: 1)", parseWhole)
+    .option("--report <file>", "a page with the field before and after, the elbow and the clusters");
+  addScanOptions(command)
+    .addHelpText(
+      "after",
+      example(
+        "interpolate checkerboard.csv --method natural --out filled.csv",
+        "interpolate sphere.csv --step 2 --clusters auto --out fine.csv --report clusters.html",
+      ),
+    )
+    .action((path: string, flags: Flags) =>
+      run(path, flags).catch((error) => {
+        throw blameFile(error, path);
+      }),
+    );
+}

@@ -1,0 +1,77 @@
+import { type Command, InvalidArgumentError } from "commander";
+import type { Pool } from "../../pipelines/sample/options.js";
+import { COMPONENTS, type Component } from "../../src/scan/scan.js";
+import { InputError } from "../../src/system/errors.js";
+import { parseFrequency } from "../arguments.js";
+import { example, warn } from "../messages.js";
+import { addSamplingOptions, describeProgress, type SamplingFlags, samplerOptionsFrom } from "../sampling-options.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+
+interface Flags extends SamplingFlags, ScanFlags {
+  readonly session: string;
+  readonly measured: string;
+  readonly out: string;
+  readonly frequencies?: number[];
+  readonly components?: Component[];
+  readonly trigger?: string;
+}
+
+function parseComponents(text: string): Component[] {
+  const names = text.toLowerCase().split(",") as Component[];
+  if (names.every((name) => COMPONENTS.includes(name))) return names;
+  throw new InvalidArgumentError(`Give some of ${COMPONENTS.join(", ")}, with commas between.`);
+}
+
+async function readPool(path: string, flags: Flags): Promise<Pool> {
+  const { readPoints, readScan } = await import("../../src/formats/scan/read.js");
+  const { candidatesOf } = await import("../../src/sampling/candidates.js");
+  const { components, frequency, frequencies = frequency ? [frequency] : undefined } = flags;
+  if (!components && !flags.frequencies) return candidatesOf((await readScan(path, scanOptionsFrom(flags))).maps);
+  if (components && frequencies)
+    return { ...(await readPoints(path, scanOptionsFrom(flags))), components, frequencies };
+  throw new InputError("--components and --frequencies go together", "Give both, or neither and a scan as the pool.");
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("next")
+    .description("write the next batch of points for a live scanner, from the points measured so far")
+    .argument("<pool>", "the positions that the probe can reach; or an earlier scan, whose values are ignored")
+    .requiredOption("--session <file>", "records the points asked for; made on the first call")
+    .requiredOption("--measured <scan>", "the scan so far; only read, and may not exist yet")
+    .requiredOption("--out <file>", "the batch: .csv, or G-code as .gcode, .nc or .ngc")
+    .option("--frequencies <list>", "measured at each position, as 3.4GHz,3.7GHz", (text) =>
+      text.split(",").map(parseFrequency),
+    )
+    .option("--components <list>", "measured at each position, as hx,hy", parseComponents)
+    .option("--trigger <code>", "the M-code that takes a reading in G-code (default: M0)");
+  addScanOptions(addSamplingOptions(command))
+    .addHelpText(
+      "after",
+      example(
+        "next grid.csv --frequencies 3.5GHz --components hx,hy --box=-44,-34,0,43,31,0 --budget 120 \\\n" +
+          "    --session run.json --measured scan.csv --out batch.gcode",
+      ),
+    )
+    .action(async (path: string, flags: Flags) => {
+      const { refuseOverwrite } = await import("../../src/formats/files.js");
+      const { nextBatch } = await import("../../pipelines/sample/next-batch.js");
+      const { session, measured, out, speed, dwell, trigger } = flags;
+      refuseOverwrite([out, session], [path, flags.board]);
+      const options = {
+        ...(await samplerOptionsFrom(flags)),
+        gcode: { speed, dwell, trigger },
+        reading: scanOptionsFrom(flags),
+      };
+      const result = await nextBatch(await readPool(path, flags), { session, measured, out }, options);
+      warn(result.warnings);
+      const done = result.asked === 0;
+      console.error(
+        `${describeProgress(result.measured, result.estimatedErrorDb)}; ${done ? "done" : `${result.asked} to measure`}`,
+      );
+      const estimate = result.estimatedErrorDb ?? null;
+      console.log(
+        JSON.stringify({ done, measured: result.measured, asked: result.asked, estimated_error_db: estimate }),
+      );
+    });
+}

@@ -1,0 +1,49 @@
+import { join } from "node:path";
+import { type Command, InvalidArgumentError } from "commander";
+import type { NoiseOptions } from "../../pipelines/noise/analyse-noise.js";
+import { parseBox, parsePositive, parseWhole } from "../arguments.js";
+import { example, warn } from "../messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+
+interface Flags extends ScanFlags, Omit<NoiseOptions, "names"> {
+  readonly out: string;
+}
+
+function parseDetector(text: string): NoiseOptions["detector"] {
+  const [sensitivity, power, ...rest] = text.split(",").map(parsePositive);
+  if (power === undefined || rest.length > 0) throw new InvalidArgumentError("Give k in V/W and P0 in W, as 500,1e-6.");
+  return { sensitivity, power };
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("noise")
+    .description("find coherence, SNR and the noise spectrum from repeated scans, and the error band of the results")
+    .argument("<scans...>", "two or more repeats of one scan, or their folder")
+    .requiredOption("--out <folder>", "gets noise.json, mean.csv, index.html and, with --box, the bands")
+    .option("--box <x0,y0,z0,x1,y1,z1>", "the device's extent in mm: carry the noise to currents and pattern", parseBox)
+    .option("--detector <k,P0>", "a square-law detector's V/W and mean power in W: add its spectrum", parseDetector)
+    .option("--seed <n>", "of the draws behind the band (default: 1)", parseWhole);
+  addScanOptions(command)
+    .addHelpText("after", example("noise first.csv second.csv third.csv --box=-44,-34,0,43,31,0 --out noise"))
+    .action(async (paths: string[], flags: Flags) => {
+      const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+      const { listScans, readScan } = await import("../../src/formats/scan/read.js");
+      const { formatFrequency } = await import("../../src/scan/select.js");
+      const { analyseNoise } = await import("../../pipelines/noise/analyse-noise.js");
+      const { noiseFiles } = await import("../../pipelines/noise/noise-files.js");
+      const names = await listScans(paths);
+      const scans = await Promise.all(names.map((path) => readScan(path, scanOptionsFrom(flags))));
+      const analysis = analyseNoise(scans, { box: flags.box, detector: flags.detector, seed: flags.seed, names });
+      const files = Object.entries(await noiseFiles(analysis)).map(([name, text]) => [join(flags.out, name), text]);
+      refuseOverwrite(
+        files.map(([path]) => path),
+        names,
+      );
+      for (const [path, text] of files) writeWhole(path, text);
+      warn(analysis.mean.warnings);
+      for (const { frequency, snrDb, coherence } of analysis.frequencies) {
+        console.log(`${formatFrequency(frequency)}: SNR ${snrDb.toFixed(1)} dB, coherence ${coherence.toFixed(6)}`);
+      }
+    });
+}

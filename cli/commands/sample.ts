@@ -1,0 +1,46 @@
+import type { Command } from "commander";
+import { example, warn } from "../messages.js";
+import { addSamplingOptions, describeProgress, type SamplingFlags, samplerOptionsFrom } from "../sampling-options.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+
+interface Flags extends SamplingFlags, ScanFlags {
+  readonly out: string;
+  readonly report?: string;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("sample")
+    .description("replay a dense scan with few points, seeing each value only after choosing its position")
+    .argument("<scan>", "the pool: a dense scan with phase")
+    .requiredOption("--out <scan>", "the chosen points and their values")
+    .option("--report <file>", "a page that compares the three strategies by points and by travel time");
+  addScanOptions(addSamplingOptions(command))
+    .addHelpText(
+      "after",
+      example(
+        "sample dense.csv --box=-44,-34,0,43,31,0 --budget 120 --out sparse.csv --report sampling.html",
+        "sample dense.csv --box=-44,-34,0,43,31,0 --target-error -40 --out sparse.csv",
+        "sample back/u01.csv --board board.json --budget 770 --out sparse/u01.csv",
+      ),
+    )
+    .action(async (path: string, flags: Flags) => {
+      const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+      const { readScan } = await import("../../src/formats/scan/read.js");
+      const { writeScan } = await import("../../src/formats/scan/write.js");
+      const { sample } = await import("../../pipelines/sample/sample.js");
+      const { out, report, speed, dwell } = flags;
+      refuseOverwrite([out, report], [path, flags.board]);
+      refuseOverwrite([report], [out]);
+      const pool = await readScan(path, scanOptionsFrom(flags));
+      const options = await samplerOptionsFrom(flags);
+      const result = sample(pool, options);
+      if (report) {
+        const { samplingReport } = await import("../../pipelines/sample/report.js");
+        writeWhole(report, await samplingReport(pool, result, options, { speed, dwell }));
+      }
+      writeScan(out, result.scan);
+      warn(result.scan.warnings);
+      console.log(describeProgress(result.route.points.length / 3, result.estimatedErrorDb));
+    });
+}

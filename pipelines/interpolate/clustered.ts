@@ -1,0 +1,58 @@
+import { type ClusterOptions, cluster } from "../../models/kmeans.js";
+import type { Interpolator } from "../../src/interpolation/field.js";
+import { interpolateScattered } from "../../src/interpolation/scattered.js";
+import type { Surface } from "../../src/interpolation/surface.js";
+import { vectorAt } from "../../src/mesh/vector3.js";
+import { withoutGaps } from "../../src/sampling/variation.js";
+import { cartesianPoints } from "../../src/scan/coordinates.js";
+import { magnitudesOf } from "../../src/scan/hot-spots.js";
+import type { FieldMap } from "../../src/scan/scan.js";
+import { gatherRows } from "../../src/scan/select.js";
+
+/** The clusters of one map's points. */
+export interface FieldClusters {
+  readonly map: FieldMap;
+  readonly count: number;
+  /** The cluster of each point. */
+  readonly labels: readonly number[];
+  /** The elbow curve, from k = 1. */
+  readonly distortions: readonly number[];
+}
+
+/** k-means on each point's position and field magnitude, which are given equal variance. */
+export function clusterField(map: FieldMap, surface: Surface, options: ClusterOptions): FieldClusters {
+  const positions = cartesianPoints(map);
+  const magnitudes = magnitudesOf(withoutGaps(map, surface));
+  const variance = (values: Float64Array): number => {
+    const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+    return values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length;
+  };
+  const spread = [0, 1, 2].reduce((sum, axis) => sum + variance(magnitudes.map((_, i) => positions[3 * i + axis])), 0);
+  const scale = Math.sqrt(spread / (variance(magnitudes) || 1) / 3);
+  const rows = Array.from(magnitudes, (magnitude, point) => [...vectorAt(positions, point), scale * magnitude]);
+  const { centroids, labels, distortions } = cluster(rows, options);
+  return { map, count: centroids.length, labels, distortions };
+}
+
+function indicesOf(labels: Float64Array, label: number): number[] {
+  return [...labels.keys()].filter((i) => labels[i] === label);
+}
+
+/** The thesis's scheme: a target joins the cluster of its nearest point, and takes that cluster's own spline. */
+export function clusteredSpline({ map, labels }: FieldClusters, surface: Surface): Interpolator {
+  const labelled = { positions: cartesianPoints(map), values: Float64Array.from(labels), width: 1 };
+  return ({ positions, values, width }, targets) => {
+    const own = interpolateScattered(surface, labelled, positions, "nearest").map(Math.round);
+    const joined = interpolateScattered(surface, { positions, values: own, width: 1 }, targets, "nearest").map(
+      Math.round,
+    );
+    const result = new Float64Array((width * targets.length) / 3);
+    for (const label of new Set(joined)) {
+      const [sites, served] = [indicesOf(own, label), indicesOf(joined, label)];
+      const data = { positions: gatherRows(positions, 3, sites), values: gatherRows(values, width, sites), width };
+      const rows = interpolateScattered(surface, data, gatherRows(targets, 3, served), "spline");
+      for (const [i, target] of served.entries()) result.set(rows.subarray(width * i, width * (i + 1)), width * target);
+    }
+    return result;
+  };
+}

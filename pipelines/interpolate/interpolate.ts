@@ -1,0 +1,101 @@
+import { z } from "zod";
+import { type Interpolator, interpolateField } from "../../src/interpolation/field.js";
+import { INTERPOLATION_METHODS } from "../../src/interpolation/methods.js";
+import { distinctPlaces } from "../../src/interpolation/places.js";
+import { countOutlying, gridOver, MOST_TARGETS } from "../../src/interpolation/regrid.js";
+import { interpolateScattered } from "../../src/interpolation/scattered.js";
+import { projectOnto, type Surface, surfaceOf } from "../../src/interpolation/surface.js";
+import { SPEED_OF_LIGHT } from "../../src/kernels/constants.js";
+import { cartesianPoints } from "../../src/scan/coordinates.js";
+import { geometryOf } from "../../src/scan/grid.js";
+import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../src/scan/scan.js";
+import { formatFrequency } from "../../src/scan/select.js";
+import { InputError } from "../../src/system/errors.js";
+import { LIMITS } from "../../src/system/limits.js";
+import { validate } from "../../src/system/validate.js";
+import { pointSetSchema } from "../sample/schemas.js";
+import { clusteredSpline, clusterField, type FieldClusters } from "./clustered.js";
+
+const optionsSchema = z
+  .strictObject({
+    method: z.enum(INTERPOLATION_METHODS).default("spline"),
+    /** Where to interpolate. With neither this nor `step`, the scan's own gaps are filled. */
+    at: pointSetSchema.optional(),
+    /** Of a new grid, in mm or degrees: one for both axes, or x then y, φ then θ, φ then z. */
+    step: z.union([z.number().positive(), z.tuple([z.number().positive(), z.number().positive()])]).optional(),
+    /** One spline for each k-means cluster. With "auto" the elbow chooses their number. */
+    clusters: z.union([z.literal("auto"), z.int().min(1).max(64)]).optional(),
+    seed: z.int().min(0).default(1),
+  })
+  .refine(({ at, step }) => !(at && step), "`at` and `step` exclude each other")
+  .refine(({ clusters, method }) => !clusters || method === "spline", "clusters need the spline method");
+export type InterpolateOptions = z.input<typeof optionsSchema>;
+type Settings = z.output<typeof optionsSchema>;
+
+export interface Interpolation {
+  readonly scan: Scan;
+  /** One for each frequency when clusters were asked for, and otherwise empty. */
+  readonly clusters: readonly FieldClusters[];
+}
+
+function targetsFor(map: FieldMap, surface: Surface, { at, step }: Settings): PointSet {
+  if (step) return gridOver(map, surface, typeof step === "number" ? [step, step] : step);
+  if (!at) return map;
+  const positions = cartesianPoints(at);
+  const offset = projectOnto(surface, positions).reduce((most, v, i) => Math.max(most, Math.abs(v - positions[i])), 0);
+  const own = cartesianPoints(map);
+  const roughness = projectOnto(surface, own).reduce((most, v, i) => Math.max(most, Math.abs(v - own[i])), 0);
+  if (offset <= roughness + (2e-3 * SPEED_OF_LIGHT) / map.frequency && offset <= roughness + 1e-4) return at;
+  throw new InputError(
+    `the points lie up to ${(1000 * offset).toFixed(2)} mm off the scan's ${surface.shape}`,
+    "Interpolation stays on the scanned surface. Use `reconstruct` for the field anywhere else.",
+  );
+}
+
+function warningsFor(map: FieldMap, surface: Surface, targets: PointSet): string[] {
+  const outlying = targets === map ? 0 : countOutlying(map, surface, targets);
+  const coarse = surface.shape === "plane" && geometryOf(map).step > SPEED_OF_LIGHT / map.frequency / 2;
+  return [
+    outlying > 0 && `${outlying} points lie outside the scan or in a hole of it, so their values are extrapolated`,
+    coarse && `the step is over half a wavelength at ${formatFrequency(map.frequency)}: \`reconstruct\` will do better`,
+  ].filter((warning) => warning !== false);
+}
+
+/** Magnitudes are no components of a vector, so each goes alone, and a spline's undershoot is cut at zero. */
+function interpolateMagnitudes(map: FieldMap, targets: PointSet, interpolator: Interpolator): FieldMap {
+  const positive: Interpolator = (data, positions) => interpolator(data, positions).map((value) => Math.max(0, value));
+  const parts = componentsOf(map).map(([name, values]) =>
+    interpolateField({ ...map, components: { [name]: values } }, targets, positive),
+  );
+  return { ...parts[0], components: Object.fromEntries(parts.flatMap(componentsOf)) };
+}
+
+/** Fills a scan's gaps, or moves it to other points of its plane, sphere or cylinder. Measured values are kept. */
+export function interpolate(scan: Scan, options: InterpolateOptions = {}): Interpolation {
+  const settings = validate(optionsSchema, options, "Correct the interpolation options.");
+  const warnings = [...scan.warnings];
+  const clusters: FieldClusters[] = [];
+  const maps = scan.maps.map((map) => {
+    if (distinctPlaces(cartesianPoints(map)).firsts.length < 2) {
+      const problem = `there are fewer than two distinct points at ${formatFrequency(map.frequency)}`;
+      throw new InputError(problem, "Interpolation needs a line or a surface of points.");
+    }
+    const surface = surfaceOf(map);
+    const targets = targetsFor(map, surface, settings);
+    const count = targets.points.length / 3;
+    if (count > MOST_TARGETS || count * scan.maps.length > LIMITS.scanRows) {
+      const limits = `${MOST_TARGETS} points and ${LIMITS.scanRows} rows`;
+      throw new InputError(`the result would pass the limits of ${limits}`, "Ask for fewer points or frequencies.");
+    }
+    warnings.push(...warningsFor(map, surface, targets));
+    let interpolator: Interpolator = (data, positions) =>
+      interpolateScattered(surface, data, positions, settings.method);
+    if (settings.clusters) {
+      const wanted = settings.clusters === "auto" ? undefined : settings.clusters;
+      clusters.push(clusterField(map, surface, { clusters: wanted, seed: settings.seed }));
+      interpolator = clusteredSpline(clusters[clusters.length - 1], surface);
+    }
+    return (scan.hasPhase ? interpolateField : interpolateMagnitudes)(map, targets, interpolator);
+  });
+  return { scan: { maps, hasPhase: scan.hasPhase, warnings }, clusters };
+}

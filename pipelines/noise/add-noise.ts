@@ -1,0 +1,23 @@
+import { z } from "zod";
+import { noisyMap } from "../../src/noise/generate.js";
+import { NOISE_KINDS } from "../../src/noise/kinds.js";
+import { seededRandom } from "../../src/noise/random.js";
+import type { Scan } from "../../src/scan/scan.js";
+import { requirePhase } from "../../src/scan/select.js";
+import { validate } from "../../src/system/validate.js";
+
+const optionsSchema = z.strictObject({
+  /** The scan's power over the noise's, at each frequency. */
+  snrDb: z.number().min(-100).max(300),
+  kind: z.enum(NOISE_KINDS).default("white"),
+  seed: z.int().min(0).default(1),
+});
+export type AddNoiseOptions = z.input<typeof optionsSchema>;
+
+/** The scan plus complex Gaussian noise. The same seed gives the same noise on every machine. */
+export function addNoise(scan: Scan, options: AddNoiseOptions): Scan {
+  const { snrDb, kind, seed } = validate(optionsSchema, options, "Correct the noise options.");
+  requirePhase(scan);
+  const random = seededRandom(seed);
+  return { ...scan, maps: scan.maps.map((map) => noisyMap(map, kind, snrDb, random)) };
+}

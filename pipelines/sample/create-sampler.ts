@@ -1,0 +1,100 @@
+import { vectorAt } from "../../src/mesh/vector3.js";
+import { axisPositions, describePoint } from "../../src/sampling/axes.js";
+import { distinctCandidates, selectCandidates } from "../../src/sampling/candidates.js";
+import { isBlocked, obstaclesOf } from "../../src/sampling/keep-out.js";
+import { Logbook } from "../../src/sampling/logbook.js";
+import { Sampler } from "../../src/sampling/sampler.js";
+import { type Candidates, STARTING_POINTS } from "../../src/sampling/strategy.js";
+import { cartesianPoints } from "../../src/scan/coordinates.js";
+import type { PointSet } from "../../src/scan/scan.js";
+import { InputError } from "../../src/system/errors.js";
+import { validate } from "../../src/system/validate.js";
+import {
+  MOST_CANDIDATES,
+  MOST_POINTS,
+  type Pool,
+  poolSchema,
+  type SamplerOptions,
+  type SamplerSettings,
+  samplerSchema,
+} from "./options.js";
+import { methodFor } from "./strategies.js";
+
+function candidatesIn(pool: Pool): Candidates {
+  const remedy = "Give the pool's coordinates, points, frequencies and components.";
+  const { coordinates, points, frequencies, components } = validate(poolSchema, pool, remedy);
+  const count = points.length / 3;
+  if (count > MOST_CANDIDATES) {
+    throw new InputError(`the pool has ${count} points, over the limit of ${MOST_CANDIDATES}`, "Use a coarser pool.");
+  }
+  const flags: [string, Uint8Array][] = Array.isArray(components)
+    ? components.map((name) => [name, new Uint8Array(count).fill(1)])
+    : Object.entries(components);
+  if (flags.some(([, own]) => own.length !== count) || !flags.some(([, own]) => own.includes(1))) {
+    throw new InputError("the pool's components do not cover its points", "Give each component a flag for each point.");
+  }
+  const ascending = [...new Set(frequencies)].sort((a, b) => a - b);
+  return { coordinates, points, frequencies: ascending, components: Object.fromEntries(flags) };
+}
+
+/** A logbook over the candidates that holds an earlier run. `onStray` hears of an asked point that is no candidate. */
+function logbookOf(
+  candidates: Candidates,
+  resume: SamplerSettings["resume"],
+  onStray: (asked: PointSet, index: number) => void,
+): Logbook {
+  const logbook = new Logbook(candidates);
+  if (!resume) return logbook;
+  const positions = cartesianPoints(resume.asked);
+  for (let i = 0; 3 * i < positions.length; i++) {
+    const candidate = logbook.candidateAt(vectorAt(positions, i));
+    if (candidate === undefined) onStray(resume.asked, i);
+    else logbook.markAsked([candidate]);
+  }
+  logbook.record(resume.maps);
+  return logbook;
+}
+
+/** The candidates outside the keep-out regions, and those that were measured before a region was set. */
+function openCandidates(all: Candidates, { keepOut, resume }: SamplerSettings): Candidates {
+  const earlier = logbookOf(all, resume, (asked, index) => {
+    const problem = `the point at ${describePoint(asked, index)} was asked for earlier, but is not in this pool`;
+    throw new InputError(problem, "Resume with the pool that the session began with, or start a new session.");
+  });
+  const obstacles = obstaclesOf(keepOut, all.coordinates);
+  const open = axisPositions(all).flatMap((at, i) => (earlier.isMeasured(i) || !isBlocked(obstacles, at) ? [i] : []));
+  return selectCandidates(all, open);
+}
+
+/** `twins` are pool points that repeat a place, as at a pole: a budget may count them, but they are not visited. */
+function checkedBudget(wanted: number | undefined, open: number, twins: number, fenced: boolean): number {
+  const pool = `the pool's ${open + twins} points${fenced ? " outside the keep-out regions" : ""}`;
+  const refuse = (problem: string, remedy: string): never => {
+    throw new InputError(problem, remedy, { place: wanted === undefined ? undefined : "--budget" });
+  };
+  if (open < STARTING_POINTS) refuse(`${pool} are fewer than the starting set of ${STARTING_POINTS}`, "Give more.");
+  const remedy = `Give a budget from ${STARTING_POINTS} to ${Math.min(open + twins, MOST_POINTS)}.`;
+  const budget = wanted ?? Math.min(open, MOST_POINTS);
+  if (budget < STARTING_POINTS) refuse(`a budget of ${budget} is below the starting set of ${STARTING_POINTS}`, remedy);
+  if (budget > open + twins) refuse(`a budget of ${budget} is above ${pool}`, remedy);
+  if (budget > MOST_POINTS) refuse(`a budget of ${budget} is above the limit of ${MOST_POINTS}`, remedy);
+  return Math.min(budget, open);
+}
+
+/** A sampler for a live scanner. It is given positions only, and learns a value when it is told it. */
+export function createSampler(pool: Pool, options: SamplerOptions): Sampler {
+  const settings = validate(samplerSchema, options, "See `nearscope sample --help`.");
+  const given = candidatesIn(pool);
+  const distinct = distinctCandidates(given);
+  const candidates = openCandidates(distinct, settings);
+  const twins = (given.points.length - distinct.points.length) / 3;
+  const budget = checkedBudget(settings.budget, candidates.points.length / 3, twins, settings.keepOut.length > 0);
+  const { batch, targetErrorDb } = settings;
+  const plan = { ...methodFor(candidates, settings, budget), budget, batch, targetErrorDb };
+  // An unanswered point that a new keep-out region covers is dropped.
+  return new Sampler(
+    candidates,
+    plan,
+    logbookOf(candidates, settings.resume, () => {}),
+  );
+}

@@ -1,0 +1,93 @@
+import { existsSync } from "node:fs";
+import { extname } from "node:path";
+import { csvText } from "../../src/formats/csv-writer.js";
+import { readText, refuseOverwrite, writeWhole } from "../../src/formats/files.js";
+import { AXES_OF, columnName } from "../../src/formats/scan/axes.js";
+import { readScan, type ScanReadOptions } from "../../src/formats/scan/read.js";
+import { axisPositions } from "../../src/sampling/axes.js";
+import { type Batch, type GcodeOptions, gcodeText } from "../../src/sampling/gcode.js";
+import type { Scan } from "../../src/scan/scan.js";
+import { requirePhase } from "../../src/scan/select.js";
+import { InputError } from "../../src/system/errors.js";
+import { createSampler } from "./create-sampler.js";
+import type { Pool, SamplerOptions } from "./options.js";
+import { targetWarnings } from "./sample.js";
+import { readSession, writeSession } from "./session.js";
+
+export interface NextFiles {
+  /** Records which points were asked for. It is made on the first call. */
+  readonly session: string;
+  /** The scan so far. It is only ever read, and need not exist yet. */
+  readonly measured: string;
+  /** Gets the batch: `.csv`, or G-code for `.gcode`, `.nc` and `.ngc`. */
+  readonly out: string;
+}
+
+export interface NextOptions extends Omit<SamplerOptions, "resume"> {
+  readonly gcode?: Omit<GcodeOptions, "keepOut">;
+  /** How to read the scan so far. */
+  readonly reading?: ScanReadOptions;
+}
+
+export interface NextBatch {
+  /** The points measured so far. */
+  readonly measured: number;
+  /** The points in the batch that was written. None means that the scan is done. */
+  readonly asked: number;
+  readonly estimatedErrorDb?: number;
+  readonly warnings: readonly string[];
+}
+
+const GCODE_EXTENSIONS = [".gcode", ".nc", ".ngc"];
+
+/** A scanner that stopped before its first point leaves no file, or a header alone. */
+async function readMeasured(path: string, reading: ScanReadOptions | undefined): Promise<Scan> {
+  if (!existsSync(path) || !readText(path).trim().includes("\n")) return { maps: [], hasPhase: true, warnings: [] };
+  const scan = await readScan(path, reading);
+  requirePhase(scan);
+  return scan;
+}
+
+function pointsText(batch: Batch): string {
+  const header = AXES_OF[batch.coordinates].map(columnName);
+  return csvText(header, axisPositions(batch));
+}
+
+/**
+ * Reads the points so far and writes the next batch. Points that were asked for and are still missing come first, so
+ * calling it again after an interruption, at any moment, loses nothing. On bad input no file changes.
+ */
+export async function nextBatch(pool: Pool, files: NextFiles, options: NextOptions): Promise<NextBatch> {
+  const { gcode, reading, ...sampling } = options;
+  const extension = extname(files.out).toLowerCase();
+  if (extension !== ".csv" && !GCODE_EXTENSIONS.includes(extension)) {
+    const remedy = `End its name in .csv, or for G-code in ${GCODE_EXTENSIONS.join(", ")}.`;
+    throw new InputError("the batch's format is unknown", remedy, { file: files.out });
+  }
+  refuseOverwrite([files.out], [files.session, files.measured]);
+  refuseOverwrite([files.session], [files.measured]);
+
+  const none = { coordinates: pool.coordinates, points: new Float64Array() };
+  const { maps, warnings } = await readMeasured(files.measured, reading);
+  const sampler = createSampler(pool, { ...sampling, resume: { asked: readSession(files.session) ?? none, maps } });
+  const batch = sampler.ask() ?? none;
+  const text =
+    extension === ".csv" ? pointsText(batch) : gcodeText(batch, pool, { ...gcode, keepOut: options.keepOut });
+  const estimatedErrorDb = sampler.estimatedErrorDb();
+  // The session goes first, so that no scanner ever holds a point that it does not list.
+  writeSession(files.session, sampler.asked);
+  writeWhole(files.out, text);
+
+  const { count, scan } = sampler;
+  const incomplete = count > 0 && pool.frequencies.some((_, i) => scan.maps[i]?.points.length !== 3 * count);
+  return {
+    measured: count,
+    asked: batch.points.length / 3,
+    estimatedErrorDb,
+    warnings: [
+      ...warnings,
+      ...(incomplete ? ["some points lack some of the frequencies, and are not asked for again"] : []),
+      ...(batch === none ? targetWarnings(sampler, options.targetErrorDb) : []),
+    ],
+  };
+}

@@ -1,0 +1,41 @@
+import { candidatesOf, replayScanner } from "../../src/sampling/candidates.js";
+import type { Sampler } from "../../src/sampling/sampler.js";
+import type { PointSet, Scan } from "../../src/scan/scan.js";
+import { requirePhase } from "../../src/scan/select.js";
+import { createSampler } from "./create-sampler.js";
+import type { SamplerOptions } from "./options.js";
+
+export interface Sampling {
+  /** The pool's own values at the chosen points. */
+  readonly scan: Scan;
+  /** The chosen points in the order in which a probe would visit them. */
+  readonly route: PointSet;
+  /** The number of points after each batch. */
+  readonly batchEnds: readonly number[];
+  /** Of the field reconstructed from `scan`, found without the truth. Present when a box is given. */
+  readonly estimatedErrorDb?: number;
+}
+
+/** Says so when the sampler ended without reaching its target. */
+export function targetWarnings(sampler: Sampler, targetErrorDb: number | undefined): string[] {
+  const estimate = targetErrorDb === undefined ? undefined : sampler.estimatedErrorDb();
+  if (targetErrorDb === undefined || estimate === undefined || estimate <= targetErrorDb) return [];
+  return [
+    `the target of ${targetErrorDb} dB was not reached with ${sampler.count} points: raise the budget or the SNR`,
+  ];
+}
+
+/** Replays a dense scan as if it were a scanner: a value is seen only after its position has been chosen. */
+export function sample(pool: Scan, options: Omit<SamplerOptions, "resume">): Sampling {
+  requirePhase(pool);
+  const sampler = createSampler(candidatesOf(pool.maps), options);
+  const measure = replayScanner(pool.maps);
+  const batchEnds: number[] = [];
+  for (let batch = sampler.ask(); batch; batch = sampler.ask()) {
+    sampler.tell(measure(batch));
+    batchEnds.push(sampler.count);
+  }
+  const warnings = [...pool.warnings, ...targetWarnings(sampler, options.targetErrorDb)];
+  const scan = { ...sampler.scan, warnings };
+  return { scan, route: sampler.asked, batchEnds, estimatedErrorDb: sampler.estimatedErrorDb() };
+}

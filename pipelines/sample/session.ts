@@ -1,0 +1,34 @@
+import { existsSync } from "node:fs";
+import { z } from "zod";
+import { readJson, writeWhole } from "../../src/formats/files.js";
+import { AXES_OF, isAngle } from "../../src/formats/scan/axes.js";
+import { DEGREE } from "../../src/formats/units.js";
+import { axisPositions } from "../../src/sampling/axes.js";
+import type { PointSet } from "../../src/scan/scan.js";
+import { validate } from "../../src/system/validate.js";
+import { pointSetSchema } from "./schemas.js";
+
+const FORMAT = "nearscope-sampling-session";
+const VERSION = 1;
+
+const sessionSchema = z.object({
+  format: z.literal(FORMAT, "this is no sampling session"),
+  version: z.int().min(1).max(VERSION, "a newer nearscope wrote this session"),
+  coordinates: pointSetSchema.shape.coordinates,
+  /** Every point asked for, in order, in mm and degrees. */
+  asked: z.array(z.tuple([z.number(), z.number(), z.number()])),
+});
+
+/** The points that a session has asked for, or `undefined` when it has not begun. */
+export function readSession(path: string): PointSet | undefined {
+  if (!existsSync(path)) return undefined;
+  const remedy = "Give the file that `next` wrote, read by that version or a later one, or a new path to start afresh.";
+  const { coordinates, asked } = validate(sessionSchema, readJson(path), remedy, path);
+  const units = AXES_OF[coordinates].map((axis) => (isAngle(axis) ? DEGREE : 1e-3));
+  return { coordinates, points: Float64Array.from(asked.flat(), (value, i) => value * units[i % 3]) };
+}
+
+export function writeSession(path: string, asked: PointSet): void {
+  const session = { format: FORMAT, version: VERSION, coordinates: asked.coordinates, asked: axisPositions(asked) };
+  writeWhole(path, `${JSON.stringify(session)}\n`);
+}

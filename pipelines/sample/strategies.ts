@@ -1,0 +1,61 @@
+import { surfaceOf } from "../../src/interpolation/surface.js";
+import { pointInside } from "../../src/inverse/problem.js";
+import { wavenumberAt } from "../../src/kernels/constants.js";
+import { distanceToBox, nearestPoint } from "../../src/mesh/box.js";
+import { viaStrategy } from "../../src/sampling/board-vias.js";
+import { errorEstimator } from "../../src/sampling/error-estimate.js";
+import type { SamplingPlan } from "../../src/sampling/sampler.js";
+import { splitCellStrategy } from "../../src/sampling/split-cells.js";
+import type { Candidates, Strategy } from "../../src/sampling/strategy.js";
+import { uncertaintyStrategy } from "../../src/sampling/uncertainty.js";
+import { uniformStrategy } from "../../src/sampling/uniform.js";
+import { voronoiCellStrategy } from "../../src/sampling/voronoi-cells.js";
+import { cartesianPoints } from "../../src/scan/coordinates.js";
+import type { Box } from "../../src/scan/scan.js";
+import { dipoleCount } from "../../src/sources/lattice.js";
+import { InputError } from "../../src/system/errors.js";
+import type { SamplerSettings } from "./options.js";
+
+/** The source model's uncertainty needs dense matrices with this many columns at most. */
+const MOST_SOURCES = 12_000;
+
+function sourceCount(candidates: Candidates, box: Box): number {
+  const { point, distance } = nearestPoint(cartesianPoints(candidates), (at) => distanceToBox(box, at));
+  if (distance < 1e-9) {
+    throw pointInside("scan", point, "inside the source box", "Correct --box, or keep the probe out with --keep-out.");
+  }
+  return dipoleCount(box, wavenumberAt(Math.max(...candidates.frequencies)), distance);
+}
+
+function strategyFor(candidates: Candidates, { strategy, box, board }: SamplerSettings, budget: number): Strategy {
+  switch (strategy) {
+    case "uniform":
+      return uniformStrategy(candidates, budget);
+    case "thesis": {
+      const surface = surfaceOf(candidates);
+      return (surface.shape === "sphere" ? voronoiCellStrategy : splitCellStrategy)(candidates, surface);
+    }
+    case "uncertainty":
+      if (board) return viaStrategy(candidates, board, budget);
+      if (box) return uncertaintyStrategy(candidates, box);
+      throw new InputError("the uncertainty strategy needs the device", "Give its extent with --box, or --board.");
+  }
+}
+
+/** How the settings choose points and estimate the error. */
+export function methodFor(
+  candidates: Candidates,
+  settings: SamplerSettings,
+  budget: number,
+): Pick<SamplingPlan, "strategy" | "estimate"> {
+  const { box, strategy, targetErrorDb } = settings;
+  const sources = box ? sourceCount(candidates, box) : 0;
+  if (sources > MOST_SOURCES && (strategy === "uncertainty" || targetErrorDb !== undefined)) {
+    throw new InputError(
+      `the box needs ${sources} sources at this frequency and distance, over the limit of ${MOST_SOURCES}`,
+      "Check that --box is in mm, or use --strategy thesis with a budget.",
+    );
+  }
+  const estimate = box && sources <= MOST_SOURCES ? errorEstimator(candidates, box) : undefined;
+  return { strategy: strategyFor(candidates, settings, budget), estimate };
+}

@@ -1,0 +1,23 @@
+import { AXES_OF, inColumnUnit } from "../formats/scan/axes.js";
+import { byAxis } from "../mesh/vector3.js";
+import type { Vector3 } from "../scan/coordinates.js";
+import type { PointSet } from "../scan/scan.js";
+
+/**
+ * Each point as a positioner sees it: its own three coordinates in millimetres and degrees. Routes, keep-out regions
+ * and G-code all work in these, because a positioner moves in straight lines of its axes.
+ */
+export function axisPositions({ coordinates, points }: PointSet): Vector3[] {
+  const axes = AXES_OF[coordinates];
+  return Array.from({ length: points.length / 3 }, (_, i) => byAxis((k) => inColumnUnit(axes[k], points[3 * i + k])));
+}
+
+export function axisDistance(from: Vector3, to: Vector3): number {
+  return Math.sqrt((from[0] - to[0]) ** 2 + (from[1] - to[1]) ** 2 + (from[2] - to[2]) ** 2);
+}
+
+/** "x 12, y -3, z 25", for messages. */
+export function describePoint({ coordinates, points }: PointSet, index: number): string {
+  const [position] = axisPositions({ coordinates, points: points.subarray(3 * index, 3 * index + 3) });
+  return AXES_OF[coordinates].map((axis, i) => `${axis} ${Number(position[i].toFixed(3))}`).join(", ");
+}

@@ -1,0 +1,130 @@
+import { assemble } from "../aperture/basis.js";
+import { type FaceModel, faceModel } from "../aperture/face-model.js";
+import { faceProbes } from "../aperture/frame.js";
+import { type Layout, layoutOf, weightsOf } from "../aperture/layout.js";
+import { sideOf, withPorts } from "../aperture/viewpoint.js";
+import type { Board } from "../board/board.js";
+import { wavenumberAt } from "../kernels/constants.js";
+import { type RealMatrix, realMatrix } from "../linalg/matrix.js";
+import { cartesianPoints } from "../scan/coordinates.js";
+import { InputError } from "../system/errors.js";
+import { LIMITS } from "../system/limits.js";
+import { probesAt } from "./candidates.js";
+import { chooseInSteps, type Prospects } from "./greedy.js";
+import { posteriorCovariance } from "./posterior.js";
+import { spreadPoints } from "./spread.js";
+import type { Candidates, Strategy } from "./strategy.js";
+
+/** The noise floor, as a share of the peak, that the points are chosen for. */
+const NOISE_FLOOR = 1e-3;
+/** The leaks worth telling apart, as a share of an unplated via's. Stronger ones are found with any points. */
+const FAINT = Number(process.env.FAINT ?? 0.3);
+/** This share of the budget is spread by distance alone, against all that the model does not know. */
+const SPREAD_SHARE = Number(process.env.SHARE ?? 0.4);
+
+/** Columns for each hole's moment: the Cholesky factor of a faint leak's covariance, averaged over the frequencies. */
+function leakColumns(model: FaceModel, moments: RealMatrix): Float64Array {
+  const { rows, values } = moments;
+  const result = new Float64Array(values.length);
+  model.soundMoments.forEach((sound, hole) => {
+    const [xx, xy, yy] = [0, 1, 2].map(
+      (part) =>
+        (FAINT ** 2 * model.leaks.reduce((sum, own) => sum + (own[3 * hole + part] ?? 0), 0)) / model.leaks.length,
+    );
+    const a = Math.sqrt(xx + sound ** 2);
+    const b = a > 0 ? xy / a : 0;
+    const c = Math.sqrt(Math.max(0, yy + sound ** 2 - b * b));
+    for (let x = 2 * hole * rows, y = x + rows, end = y; x < end; x++, y++) {
+      result[x] = a * values[x] + b * values[y];
+      result[y] = c * values[y];
+    }
+  });
+  return result;
+}
+
+/** What every probe reads, in units of its noise, of sources with unit variance: the holes', then the innocent ones. */
+function sourceMatrix(layout: Layout, frequency: number): RealMatrix {
+  const { model, probes, peak } = layout;
+  const [rows, columns] = [probes.pointOf.length, model.holeBasis.columns + model.innocent.columns];
+  if (rows * columns > LIMITS.apertureEntries) {
+    const problem = `${rows} possible readings of ${columns} sources are more than the copper-aware method takes`;
+    throw new InputError(problem, "Use a pool with a step of half the scan height.");
+  }
+  const scales = weightsOf(layout, NOISE_FLOOR).map((weight) => weight / peak);
+  const [holes, innocent] = [model.holeBasis, model.innocent].map((basis) =>
+    assemble(basis, wavenumberAt(frequency), probes, scales),
+  );
+  const matrix = realMatrix(rows, columns);
+  matrix.values.set(leakColumns(model, holes));
+  matrix.values.set(innocent.values, holes.values.length);
+  return matrix;
+}
+
+/** Some rows of a matrix, below `blank` rows of zeros. */
+function rowsOf({ rows, columns, values }: RealMatrix, wanted: readonly number[], blank = 0): RealMatrix {
+  const result = realMatrix(blank + wanted.length, columns);
+  for (let j = 0; j < columns; j++) {
+    for (let i = 0; i < wanted.length; i++) result.values[blank + i + j * result.rows] = values[wanted[i] + j * rows];
+  }
+  return result;
+}
+
+/** The first `goals` sources are what matters. They join the readings as rows that each read one of them. */
+function prospectsOf(
+  sources: RealMatrix,
+  goals: number,
+  taken: number[],
+  offered: number[],
+): Omit<Prospects, "pointIndex"> {
+  const wanted = rowsOf(sources, offered, goals);
+  for (let goal = 0; goal < goals; goal++) wanted.values[goal * (wanted.rows + 1)] = 1;
+  const joint = posteriorCovariance(rowsOf(sources, taken), wanted, 1);
+  const readings = { ...joint, columns: offered.length, values: joint.values.subarray(goals * joint.rows) };
+  const all = [...new Array(joint.rows).keys()];
+  return { covariance: rowsOf(readings, all.slice(goals)), bearing: rowsOf(readings, all.slice(0, goals)), noise: 1 };
+}
+
+/** Gaps are narrowest over the vias, and over the strong field of the feeds, by which a scan is scaled. */
+function spacingOver({ model, probes, levels }: Layout, pointIndex: Int32Array, count: number): Float64Array {
+  const { height, frame } = model;
+  const spacing = new Float64Array(count).fill(Number.MAX_VALUE);
+  pointIndex.forEach((candidate, row) => {
+    const [x, y] = probes.points.subarray(3 * probes.pointOf[row]);
+    const nearest = frame.board.vias.reduce((least, via) => Math.min(least, Math.hypot(via.x - x, via.y - y)), 1);
+    spacing[candidate] = Math.min(Math.sqrt(Math.max(1, nearest / (1.5 * height))), 0.6 / levels[row] ** 0.5);
+  });
+  return spacing;
+}
+
+/**
+ * Takes the points that remove most of the copper-aware model's uncertainty about the vias' leaks, once the feeds, the
+ * edges and the room have explained what they can. That follows from the design alone, so the whole budget is one
+ * batch, and every board of a design gets the same points, as golden scans and batches need.
+ */
+export function viaStrategy(candidates: Candidates, board: Board, budget: number): Strategy {
+  const { hx, hy, hz } = candidates.components;
+  if (!hx && !hy) throw new InputError("the pool has no tangential H", "Boards are diagnosed from hx and hy.");
+  if (board.vias.length === 0) throw new InputError("the board has no vias", "Check its drill data, or use --box.");
+  const magnetic = { ...candidates, components: { ...(hx && { hx }), ...(hy && { hy }), ...(hz && { hz }) } };
+  const positions = cartesianPoints(candidates);
+  const { face, height } = sideOf(board, positions);
+
+  return ({ chosen }) => {
+    const model = faceModel(withPorts(board), face, height, candidates.frequencies);
+    const rowsAt = Array.from({ length: positions.length / 3 }, (): number[] => []);
+    const { probes, pointIndex } = probesAt(magnetic, [...rowsAt.keys()]);
+    for (const [row, point] of pointIndex.entries()) rowsAt[point].push(row);
+    const layout = layoutOf(model, faceProbes(model.frame, probes));
+    const sources = sourceMatrix(layout, candidates.frequencies[candidates.frequencies.length >> 1]);
+    const spacing = spacingOver(layout, pointIndex, rowsAt.length);
+
+    const spread = spreadPoints(positions, chosen, Math.round(SPREAD_SHARE * budget) - chosen.length, spacing);
+    const known = [...chosen, ...spread];
+    const rest = chooseInSteps(positions, spacing, known, budget - known.length, (taken, shortlist) => {
+      const [takenRows, offeredRows] = [taken, shortlist].map((points) => points.flatMap((point) => rowsAt[point]));
+      const places = Int32Array.from(shortlist.flatMap((point, place) => rowsAt[point].map(() => place)));
+      return { ...prospectsOf(sources, 2 * board.vias.length, takenRows, offeredRows), pointIndex: places };
+    });
+    return [...spread, ...rest];
+  };
+}

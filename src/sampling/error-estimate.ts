@@ -1,0 +1,66 @@
+import { fitSources } from "../inverse/fit.js";
+import { rowValues, sensorsOf } from "../inverse/sensors.js";
+import { SPEED_OF_LIGHT } from "../kernels/constants.js";
+import type { Dipoles } from "../kernels/dipoles.js";
+import { norm } from "../linalg/vector.js";
+import { byAxis, minus, plus, unit, vectorAt } from "../mesh/vector3.js";
+import { cartesianPoints } from "../scan/coordinates.js";
+import { readingsOf } from "../scan/readings.js";
+import type { Box, FieldMap } from "../scan/scan.js";
+import { probesAt } from "./candidates.js";
+import { diagonalOf, leaveOneOutPower, noiseVariance, posteriorCovariance, rowsOf } from "./posterior.js";
+import { spreadPoints } from "./spread.js";
+import type { Candidates, Progress } from "./strategy.js";
+import { hasField, spacingFor } from "./uncertainty.js";
+
+/** The error is summed over this many points of the pool. */
+const CHECKPOINTS = 250;
+
+/** Points that stand for the pool, and for each of their readings the number of pool points that it stands for. */
+function checkpointsOf(candidates: Candidates, box: Box): { probes: Dipoles; shares: Float64Array } {
+  const positions = cartesianPoints(candidates);
+  const spacing = spacingFor(positions, box);
+  const points = spreadPoints(positions, [], CHECKPOINTS, spacing);
+  const { probes, pointIndex } = probesAt(candidates, points);
+  return { probes, shares: Float64Array.from(pointIndex, (place) => spacing[points[place]] ** 2) };
+}
+
+/** The thesis judges a scan by the field a tenth of a wavelength further from the device. */
+function movedOut(probes: Dipoles, box: Box, frequency: number): Dipoles {
+  const positions = probes.positions.slice();
+  for (let row = 0; row < probes.kinds.length; row++) {
+    const point = vectorAt(positions, row);
+    const foot = byAxis((axis) => Math.min(box.max[axis], Math.max(box.min[axis], point[axis])));
+    positions.set(plus(point, unit(minus(point, foot)), (0.1 * SPEED_OF_LIGHT) / frequency), 3 * row);
+  }
+  return { ...probes, positions };
+}
+
+function mapErrorDb(map: FieldMap, box: Box, probes: Dipoles, shares: Float64Array): number {
+  if (!hasField(map)) return 0;
+  const fit = fitSources(map, box);
+  const readings = readingsOf(map);
+  const measured = rowsOf(fit.model, readings.probes);
+  const noise = noiseVariance(measured, fit.chosen.weight);
+  const variances = diagonalOf(posteriorCovariance(measured, rowsOf(fit.model, probes), noise));
+  const fitted = norm(fit.coefficients) ** 2 / fit.chosen.freedom;
+  const values = rowValues(sensorsOf(readings.probes), readings.values);
+  const sourcePower = measured.rows < measured.columns ? leaveOneOutPower(measured, values, noise) : fitted;
+  if (process.env.CAL) process.stdout.write(`[loo ${(10 * Math.log10(sourcePower / fitted)).toFixed(1)}] `);
+  const error = sourcePower * variances.reduce((sum, variance, row) => sum + shares[row] * variance, 0);
+  const field = rowValues(sensorsOf(probes), fit.fieldAt(probes));
+  const power = field.reduce((sum, part, i) => sum + shares[i >> 1] * part * part, 0);
+  return 10 * Math.log10(error / (error + power));
+}
+
+/**
+ * The error, in dB, that the default fit expects of its own field just outside the pool: the posterior variance over
+ * the field's power. It is the worst of the lowest, middle and highest frequency.
+ */
+export function errorEstimator(candidates: Candidates, box: Box): (progress: Progress) => number {
+  const { probes, shares } = checkpointsOf(candidates, box);
+  return ({ maps }) => {
+    const checked = [...new Set([0, maps.length >> 1, maps.length - 1])].map((slot) => maps[slot]);
+    return Math.max(...checked.map((map) => mapErrorDb(map, box, movedOut(probes, box, map.frequency), shares)));
+  };
+}

@@ -1,0 +1,82 @@
+import { sensorMatrix, sensorsOf } from "../inverse/sensors.js";
+import type { Dipoles } from "../kernels/dipoles.js";
+import { adjointBlock, blockOf, type Matrix, matrixOf } from "../linalg/block.js";
+import { cholesky, solveTriangular } from "../linalg/cholesky.js";
+import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../linalg/matrix.js";
+import { gram, multiply, multiplyVector } from "../linalg/product.js";
+import { norm } from "../linalg/vector.js";
+import type { SourceModel } from "../sources/model.js";
+
+/** A smaller weight, squared, would drown in the rounding of the covariances. */
+const LEAST_WEIGHT = 3e-6;
+
+/** m×n: the probes' rows of the inverse problem, in which E and H weigh alike. */
+export function rowsOf(model: SourceModel, probes: Dipoles): ComplexMatrix {
+  return sensorMatrix(sensorsOf(probes), model);
+}
+
+/** By power iteration. A few per cent off is close enough for setting a noise level. */
+function largestSingularValue(rows: ComplexMatrix): number {
+  let vector: Float64Array = new Float64Array(2 * rows.rows).map((_, i) => Math.cos(i * i));
+  for (let pass = 0; pass < 8; pass++) {
+    const size = norm(vector);
+    vector = multiplyVector(rows, multiplyVector(rows, vector, { adjoint: true })).map((value) => value / size);
+  }
+  return Math.sqrt(norm(vector));
+}
+
+/** The noise's variance when each source's is 1, for a regularisation weight given as `Trial.weight` is. */
+export function noiseVariance(measured: ComplexMatrix, weight: number): number {
+  return (Math.max(weight, LEAST_WEIGHT) * largestSingularValue(measured)) ** 2;
+}
+
+function factorWithNoise(square: Matrix, noise: number): Matrix {
+  const { array, step, parts, rows } = blockOf(square);
+  for (let i = 0; i < rows; i++) array[i * (step + parts)] += noise;
+  return cholesky(square);
+}
+
+/**
+ * The covariance of the field on the `wanted` rows, once the `measured` rows are known to within `noise`, for
+ * independent sources of unit variance. It needs no values. The smaller of the two Gram matrices is factored.
+ */
+export function posteriorCovariance<M extends Matrix>(measured: M, wanted: M, noise: number): M {
+  if (measured.rows >= measured.columns) {
+    const factor = factorWithNoise(gram(measured, "columns"), noise);
+    const covariance = gram(solveTriangular(factor, matrixOf(adjointBlock(blockOf(wanted)))), "columns");
+    const { array } = blockOf(covariance);
+    for (let i = 0; i < array.length; i++) array[i] *= noise;
+    return covariance as M;
+  }
+  const covariance: Matrix = gram(wanted, "rows");
+  if (measured.rows === 0) return covariance as M;
+  const factor = factorWithNoise(gram(measured, "rows"), noise);
+  const explained = gram(solveTriangular(factor, multiply(measured, wanted, { adjointB: true })), "columns");
+  const [{ array }, { array: less }] = [blockOf(covariance), blockOf(explained)];
+  for (let i = 0; i < array.length; i++) array[i] -= less[i];
+  return covariance as M;
+}
+
+/**
+ * The variance of the sources at which the model's error bars match how well each value is predicted from the others.
+ * With K the covariance of the values y, that is the mean of |K⁻¹y|²ᵢ / K⁻¹ᵢᵢ.
+ */
+export function leaveOneOutPower(measured: ComplexMatrix, values: ComplexVector, noise: number): number {
+  const size = measured.rows;
+  const identity = complexMatrix(size, size);
+  for (let i = 0; i < size; i++) identity.data[2 * i * (size + 1)] = 1;
+  const root = solveTriangular(factorWithNoise(gram(measured, "rows"), noise) as ComplexMatrix, identity);
+  const solved = multiplyVector(root, multiplyVector(root, values), { adjoint: true });
+  let sum = 0;
+  for (let i = 0; i < size; i++) {
+    sum +=
+      (solved[2 * i] ** 2 + solved[2 * i + 1] ** 2) / norm(root.data.subarray(2 * i * size, 2 * (i + 1) * size)) ** 2;
+  }
+  return sum / size;
+}
+
+/** The real diagonal of a Hermitian matrix. */
+export function diagonalOf(matrix: Matrix): Float64Array {
+  const { array, step, parts, rows } = blockOf(matrix);
+  return new Float64Array(rows).map((_, i) => array[i * (step + parts)]);
+}

@@ -1,0 +1,42 @@
+import type { Geometry } from "../scan/grid.js";
+
+/** A pool unrolled on a rectangle with one corner at (0, 0). Lengths are in metres, at the equator of a sphere. */
+export interface Sheet {
+  /** n each. */
+  readonly u: Float64Array;
+  readonly v: Float64Array;
+  readonly width: number;
+  readonly height: number;
+  /** The true length of a step in u, as a share of the sheet's, at a given v. */
+  readonly shrinkAt: (v: number) => number;
+}
+
+/** The rectangle reaches half a step past the outer points, so a full turn of φ closes on itself. */
+export function sheetOf({ shape, surface, level, grid }: Geometry): Sheet {
+  const [u, v] = surface.map(({ name, values }, axis) => {
+    const metres = name === "theta" || name === "phi" ? level : 1;
+    const rim = (grid ? [grid.u, grid.v][axis].step : 0) / 2;
+    const start = values.reduce((a, b) => Math.min(a, b)) - rim;
+    const end = values.reduce((a, b) => Math.max(a, b)) + rim;
+    return { start, length: metres * (end - start), values: values.map((value) => metres * (value - start)) };
+  });
+  const shrinkAt = (along: number): number => (shape === "sphere" ? Math.abs(Math.sin(v.start + along / level)) : 1);
+  return { u: u.values, v: v.values, width: u.length, height: v.length, shrinkAt };
+}
+
+/** How many rows a lattice of `count` square cells has on the sheet. */
+export function rowsFor({ width, height, shrinkAt }: Sheet, count: number): number {
+  const meanShrink = [1, 3, 5, 7, 9].reduce((sum, tenths) => sum + shrinkAt((height * tenths) / 10), 0) / 5;
+  return Math.max(1, Math.min(count, Math.round(Math.sqrt((count * height) / (width * meanShrink)) || 1)));
+}
+
+/** The member nearest to (u, v), with its distance; the first of equals. */
+export function nearestOnSheet(sheet: Sheet, members: Iterable<number>, u: number, v: number): [number, number] {
+  const shrink = sheet.shrinkAt(v);
+  let [nearest, least] = [-1, Number.POSITIVE_INFINITY];
+  for (const member of members) {
+    const squared = (shrink * (sheet.u[member] - u)) ** 2 + (sheet.v[member] - v) ** 2;
+    if (squared < least) [nearest, least] = [member, squared];
+  }
+  return [nearest, Math.sqrt(least)];
+}

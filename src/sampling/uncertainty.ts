@@ -1,0 +1,53 @@
+import { fitSources } from "../inverse/fit.js";
+import { wavenumberAt } from "../kernels/constants.js";
+import { clearanceOf, distanceToBox } from "../mesh/box.js";
+import { vectorAt } from "../mesh/vector3.js";
+import { cartesianPoints } from "../scan/coordinates.js";
+import { type Box, componentsOf, type FieldMap } from "../scan/scan.js";
+import { dipolesOnBox } from "../sources/lattice.js";
+import { dipoleModel } from "../sources/model.js";
+import { probesAt } from "./candidates.js";
+import { chooseInSteps } from "./greedy.js";
+import { noiseVariance, posteriorCovariance, rowsOf } from "./posterior.js";
+import type { Candidates, Strategy } from "./strategy.js";
+
+/** The regularisation weight that is assumed until there are values. */
+const FIRST_WEIGHT = 1e-2;
+
+/** Whether any value is other than zero. */
+export function hasField(map: FieldMap): boolean {
+  return componentsOf(map).some(([, values]) => values.some(Boolean));
+}
+
+/** The relative gap between points that suits each position: a field's detail coarsens away from its sources. */
+export function spacingFor(positions: Float64Array, box: Box): Float64Array {
+  return new Float64Array(positions.length / 3).map((_, i) => distanceToBox(box, vectorAt(positions, i)) ** 0.75);
+}
+
+/**
+ * Takes next the points that remove most of the source model's uncertainty about the field over the pool. The model
+ * and its noise level are fitted to the values so far, at the highest frequency, where the field has most detail.
+ */
+export function uncertaintyStrategy(candidates: Candidates, box: Box): Strategy {
+  const positions = cartesianPoints(candidates);
+  const spacing = spacingFor(positions, box);
+  const wavenumber = wavenumberAt(candidates.frequencies[candidates.frequencies.length - 1]);
+
+  return ({ chosen, maps }, count) => {
+    const map = maps.findLast(hasField);
+    const fit = map && fitSources(map, box, { adapt: false });
+    const model = fit?.model ?? dipoleModel(wavenumber, dipolesOnBox(box, wavenumber, clearanceOf(box, positions)));
+    let noise: number | undefined;
+    return chooseInSteps(positions, spacing, chosen, count, (taken, shortlist) => {
+      const { probes, pointIndex } = probesAt(candidates, shortlist);
+      const [measured, wanted] = [rowsOf(model, probesAt(candidates, taken).probes), rowsOf(model, probes)];
+      noise ??= fit ? noiseVariance(measured, fit.chosen.weight) : noiseVariance(wanted, FIRST_WEIGHT);
+      const covariance = posteriorCovariance(measured, wanted, noise);
+      // A shortlisted point stands for an area of its spacing squared.
+      const reach = Float64Array.from(pointIndex, (place) => spacing[shortlist[place]]);
+      const bearing = { ...covariance, data: covariance.data.slice() };
+      for (let i = 0; i < bearing.data.length; i++) bearing.data[i] *= reach[(i >> 1) % reach.length];
+      return { covariance, bearing, noise, pointIndex };
+    });
+  };
+}

@@ -1,0 +1,41 @@
+import { cartesianPoints } from "../scan/coordinates.js";
+import { geometryOf } from "../scan/grid.js";
+import { nearestOnSheet, rowsFor, sheetOf } from "./sheet.js";
+import { spreadPoints } from "./spread.js";
+import type { Candidates, Strategy } from "./strategy.js";
+
+function latticePoints(candidates: Candidates, count: number): number[] {
+  const geometry = geometryOf(candidates);
+  if (geometry.shape === "irregular") return [];
+  const sheet = sheetOf(geometry);
+  const rows = rowsFor(sheet, count);
+  const heights = Array.from({ length: rows }, (_, row) => ((row + 0.5) * sheet.height) / rows);
+  const totalShrink = heights.reduce((sum, v) => sum + sheet.shrinkAt(v), 0);
+  // Nodes take the components in turn, or a lattice of even stride would see only one colour of a checkerboard.
+  const readers = Object.values(candidates.components).map((flags) => [...flags.keys()].filter((i) => flags[i]));
+  const points = new Set<number>();
+  heights.forEach((v, row) => {
+    const columns = Math.floor((count * sheet.shrinkAt(v)) / totalShrink + 1e-9);
+    const reach = Math.max(sheet.width / columns, sheet.height / rows);
+    for (let column = 0; column < columns; column++) {
+      const members = readers[(row + column) % readers.length];
+      const [nearest, distance] = nearestOnSheet(sheet, members, ((column + 0.5) * sheet.width) / columns, v);
+      if (distance <= reach / 2) points.add(nearest);
+    }
+  });
+  return [...points];
+}
+
+/** `count` candidates: a lattice of equal areas snapped to the pool, with any remainder in its widest gaps. */
+export function uniformPoints(candidates: Candidates, count: number): number[] {
+  const lattice = latticePoints(candidates, count);
+  return [...lattice, ...spreadPoints(cartesianPoints(candidates), lattice, count - lattice.length)];
+}
+
+/** The baseline. It learns nothing from values, so it asks for the whole budget at once and travels least. */
+export function uniformStrategy(candidates: Candidates, budget: number): Strategy {
+  return ({ chosen }) => {
+    const taken = new Set(chosen);
+    return uniformPoints(candidates, budget).filter((point) => !taken.has(point));
+  };
+}

@@ -1,0 +1,65 @@
+import { smoothColumns } from "../interpolation/field.js";
+import type { Surface } from "../interpolation/surface.js";
+import { neighbourhoodOf, type Tessellation, tessellate } from "../interpolation/tessellation.js";
+import { length, minus, vectorAt } from "../mesh/vector3.js";
+import { cartesianPoints } from "../scan/coordinates.js";
+import type { FieldMap } from "../scan/scan.js";
+import { gatherRows } from "../scan/select.js";
+import { sphericalCellAreas } from "./spherical-cells.js";
+import type { Candidates, Strategy } from "./strategy.js";
+import { uniformPoints } from "./uniform.js";
+import { planeThrough, rankCells, withoutGaps } from "./variation.js";
+
+/** The magnitude of the field's surface gradient at each site, per metre, from its Delaunay neighbours. */
+export function surfaceGradient(map: FieldMap, mesh: Tessellation): number[] {
+  const groups = smoothColumns(withoutGaps(map, mesh.surface));
+  return mesh.neighbours.map((others, site) => {
+    const offsets = others.map(neighbourhoodOf(mesh, vectorAt(mesh.positions, site), site).offsetOf);
+    const slopes = groups.flatMap(({ values, width }) =>
+      Array.from({ length: width }, (_, c) => {
+        const rises = others.map((other) => values[width * other + c] - values[width * site + c]);
+        return planeThrough(offsets, rises).slope;
+      }),
+    );
+    return Math.hypot(...slopes);
+  });
+}
+
+/** For each site, the candidate of its cell that lies farthest from it, which is next to a corner of the cell. */
+function farthestInCells(mesh: Tessellation, positions: Float64Array): { point: number; reach: number }[] {
+  const farthest = mesh.neighbours.map(() => ({ point: -1, reach: 0 }));
+  for (let point = 0, site = 0; 3 * point < positions.length; point++) {
+    const around = neighbourhoodOf(mesh, vectorAt(positions, point), site);
+    site = around.nearest;
+    const reach = Math.hypot(...around.offsetOf(site));
+    if (reach > farthest[site].reach) farthest[site] = { point, reach };
+  }
+  return farthest;
+}
+
+/** The thesis's spherical sampler: each Voronoi cell that ranks high gets a new point at its far corner. */
+export function voronoiCellStrategy(candidates: Candidates, surface: Surface): Strategy {
+  const positions = cartesianPoints(candidates);
+  return ({ chosen, maps }, count) => {
+    if (chosen.length === 0) return uniformPoints(candidates, count);
+    const mesh = tessellate(surface, gatherRows(positions, 3, chosen));
+    const farthest = farthestInCells(mesh, positions);
+    // On a partial sphere the rim's cells cover all that cannot be scanned, which must not raise their rank.
+    const areas = Array.from(sphericalCellAreas(mesh.positions), (area, site) =>
+      Math.min(area, Math.PI * (farthest[site].reach / surface.level) ** 2),
+    );
+    const variations = surfaceGradient(maps[maps.length - 1], mesh);
+
+    const taken = new Set(chosen);
+    const batch: number[] = [];
+    for (const site of rankCells(areas, variations)) {
+      const { point, reach } = farthest[site];
+      if (batch.length === count || point < 0 || taken.has(point)) continue;
+      // Neighbouring cells share their corners, and would put two points in one gap.
+      const near = (other: number): boolean =>
+        length(minus(vectorAt(positions, other), vectorAt(positions, point))) < 0.7 * reach;
+      if (!batch.some(near)) batch.push(point);
+    }
+    return batch;
+  };
+}
