@@ -38,7 +38,7 @@ export function seriesColour(series: Pick<Series, "colour">, index: number): str
 }
 
 function position(field: string, axis: ChartAxis): object {
-  const scale = { type: axis.log ? "log" : "linear", ...(axis.domain ? { domain: axis.domain } : { zero: false }) };
+  const scale = { ...(axis.log ? { type: "log" } : { zero: false }), ...(axis.domain && { domain: axis.domain }) };
   return { field, type: "quantitative", title: axisTitle(axis), scale, axis: { tickCount: 6 } };
 }
 

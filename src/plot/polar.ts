@@ -12,6 +12,8 @@ export interface PolarChart {
   readonly series: readonly Series[];
   /** Whether the spokes are numbered from 0 to 330°, rather than to ±180°. */
   readonly fullTurn?: boolean;
+  /** Sectors to grey out, each clockwise from its first angle to its second. */
+  readonly shaded?: readonly (readonly [fromDeg: number, toDeg: number])[];
 }
 
 const RADIUS = 150;
@@ -21,8 +23,16 @@ function at(degrees: number, radius: number): [string, string] {
   return [(radius * Math.sin(angle)).toFixed(1), (-radius * Math.cos(angle)).toFixed(1)];
 }
 
+/** Two arcs of half the sweep each, as one SVG arc cannot make a full turn. */
+function sector([from, to]: readonly [number, number]): Html {
+  const sweep = to >= from ? Math.min(360, to - from) : to - from + 360;
+  const arcTo = (degrees: number): string => `A${RADIUS} ${RADIUS} 0 0 1 ${at(degrees, RADIUS).join(" ")}`;
+  const path = `M0 0L${at(from, RADIUS).join(" ")}${arcTo(from + sweep / 2)}${arcTo(from + sweep)}Z`;
+  return html`<path d="${path}" fill="#8a949e" fill-opacity="0.2"/>`;
+}
+
 /** Drawn directly, as Vega-Lite has no polar line mark. */
-export function polarChart({ angleLabel, radius, series, fullTurn }: PolarChart): Html {
+export function polarChart({ angleLabel, radius, series, fullTurn, shaded = [] }: PolarChart): Html {
   const [low, high] = radius.domain;
   const reach = (value: number): number => RADIUS * Math.min(1, Math.max(0, (value - low) / (high - low || 1)));
   const levels = ticks(low, high, 4).filter((tick) => tick > low);
@@ -42,7 +52,8 @@ export function polarChart({ angleLabel, radius, series, fullTurn }: PolarChart)
   });
   const title = `${axisTitle(radius)} against ${angleLabel} (°)`;
   return html`<div class="plot">${series.length > 1 && legend(series.map(({ name }, i) => ({ name, symbol: line("M-10 0H10", i) })))}
-<svg viewBox="-195 -182 390 386" width="390" role="img" aria-label="${title}"><g class="axes" text-anchor="middle">
+<svg viewBox="-195 -182 390 386" width="390" role="img" aria-label="${title}">${shaded.map(sector)}
+<g class="axes" text-anchor="middle">
 ${levels.map((tick) => html`<circle class="grid" r="${reach(tick)}"/>`)}${spokes}<circle r="${RADIUS}"/>
 ${levels.map((tick) => html`<text x="3" y="${13 - reach(tick)}" text-anchor="start">${formatNumber(tick)}</text>`)}
 <text y="197">${title}</text></g>${curves}</svg></div>`;

@@ -1,6 +1,6 @@
 import { convertIndexedToRgb, decode } from "fast-png";
 import { XMLValidator } from "fast-xml-parser";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { extent, formatNumber, ticks } from "../../src/plot/axis.js";
 import { lineChart, scatterChart } from "../../src/plot/charts.js";
 import { heatMap } from "../../src/plot/heat-map.js";
@@ -92,6 +92,17 @@ describe("plots", () => {
     expect(String(polarChart({ angleLabel: "θ", radius: y, series: [series[1]] }))).toMatch(
       /M0\.0 -150\.0L75\.0 -?0\.0/,
     );
+  });
+
+  test("in polar form shade a sector of more than half a turn, also across the seam", () => {
+    const markup = String(polarChart({ angleLabel: "θ", radius: y, series: [], shaded: [[90, 0]] }));
+    expect(markup).toMatch(/M0 0L150\.0 -?0\.0A150 150 0 0 1 -106\.1 106\.1A150 150 0 0 1 -?0\.0 -150\.0Z/);
+  });
+
+  test("with a log axis print no warning", async () => {
+    const warn = vi.spyOn(console, "warn");
+    await lineChart({ x: { label: "f", unit: "Hz", log: true }, y, series });
+    expect(warn).not.toHaveBeenCalled();
   });
 
   test("as heat maps keep a millimetre square, and place an overlay by the axes", () => {
