@@ -34,7 +34,7 @@ for (const [count, side] of [
 ]) {
   const shapes = strewn(count, side);
   const [first, ...rest] = shapes.map(
-    (ring): Geom => [ring.map(([x, y]) => [Math.round(x * 1e6), Math.round(y * 1e6)])],
+    (ring): Geom => [ring.map(([x, y]): [number, number] => [Math.round(x * 1e6), Math.round(y * 1e6)])],
   );
   const ours = milliseconds(2, () => flatten(shapes.map(dark)));
   let theirs: string;

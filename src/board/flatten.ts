@@ -12,8 +12,9 @@ export interface Shape {
 const STEPS_PER_METRE = 1e6;
 /** A strip or gap thinner than this many micrometres is what rounding leaves between shapes that abut. */
 const SLIVER = 0.9;
-/** Edges times bands. It is passed after some seconds. */
-const MOST_WORK = 4e8;
+/** Edges times bands, which bounds the time, and pieces of boundary, which bounds the memory. */
+const MOST_WORK = 2e8;
+const MOST_LINKS = 2e6;
 
 interface Edge {
   readonly x0: number;
@@ -152,7 +153,7 @@ function sweep(shapes: readonly Shape[]): Link[] {
     boundary.joinEnds(y);
     y = top;
     work += band.moves;
-    if (work > MOST_WORK) {
+    if (work > MOST_WORK || boundary.links.length > MOST_LINKS) {
       throw new InputError(
         "the copper is too intricate to resolve",
         "Export one board, with solid fills, not hatched.",

@@ -76,14 +76,16 @@ function refuseOutlier(roughness: readonly number[], { names, align, limitDb }: 
   );
 }
 
-function gainsOf(lattice: Lattice, settings: MergeSettings): { gains: readonly Complex[]; drifted: boolean } {
+function gainsOf(lattice: Lattice, settings: MergeSettings): Omit<MergedMap, "map"> {
   const alignment = overlapAlignment(lattice, settings);
   const smoothest = alignBySmoothness(lattice, alignment);
   const after = roughnessDb(lattice, { ...alignment, gains: smoothest ?? alignment.gains });
   if (settings.align !== "smooth") {
     const before = roughnessDb(lattice, alignment);
     refuseOutlier(before, settings);
-    return { gains: alignment.gains, drifted: median(before) > Math.max(ROUGHEST_DB, median(after) + OUTLIER_DB) };
+    const drifted = median(before) > Math.max(ROUGHEST_DB, median(after) + OUTLIER_DB);
+    const warning = "The scans seem to differ in gain or phase, which --align smooth would lessen.";
+    return { gains: alignment.gains, warnings: drifted ? [warning] : [] };
   }
   if (!smoothest) {
     const problem = "the scans do not join into one evenly spaced grid, so smoothness cannot align them";
@@ -94,7 +96,8 @@ function gainsOf(lattice: Lattice, settings: MergeSettings): { gains: readonly C
     const problem = `no gains make the merged field smooth: its roughness stays at ${share(median(after))} of the field`;
     throw new InputError(problem, "Check the shifts, scan at a finer step, or let the scans overlap.");
   }
-  return { gains: smoothest, drifted: false };
+  const warning = "Gains found by smoothness alone are rough, which can hide faint defects. Overlaps give better ones.";
+  return { gains: smoothest, warnings: new Set(alignment.groups).size > 1 ? [warning] : [] };
 }
 
 function refuseLargeGains(gains: readonly Complex[], names: readonly string[]): void {
@@ -125,10 +128,9 @@ export function mergeMaps(maps: readonly FieldMap[], settings: MergeSettings): M
   const { frequency } = maps[0];
   const lattice = latticeOf(maps, settings.tolerance);
   try {
-    const { gains, drifted } = gainsOf(lattice, settings);
+    const { gains, warnings } = gainsOf(lattice, settings);
     refuseLargeGains(gains, settings.names);
-    const warning = "The scans seem to differ in gain or phase, which --align smooth would correct.";
-    return { map: averaged(lattice, gains, frequency), gains, warnings: drifted ? [warning] : [] };
+    return { map: averaged(lattice, gains, frequency), gains, warnings };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(`at ${formatFrequency(frequency)}, ${error.problem}`, error.remedy, error.location);

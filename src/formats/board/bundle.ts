@@ -22,8 +22,9 @@ const DEEPEST_FOLDER = 3;
 const SKIPPED = /(^|\/)(\.[^/]|__MACOSX|_autosave|node_modules)|-backups(\/|$)|(-bak|\.bak|~)$/;
 const NEVER_CAD = /\.(csv|gz|zip|png|jpe?g|pdf|html?|md|xlsx?|step|stp|wrl|pcbdoc|schdoc|rep|drr|rpt|log|gpi|dri)$/i;
 
-/** What the start of a file says that it is. */
-export function cadKind(bytes: Uint8Array): CadKind | undefined {
+/** What the start of a file says that it is. A file named as copper counts as Gerber, so that damage to it is reported. */
+export function cadKind(bytes: Uint8Array, name: string): CadKind | undefined {
+  if (/(\.g[tb]l|[fb][._]cu\.gbr)$/i.test(name)) return "gerber";
   // Dropping zero bytes lets UTF-16 be recognised too.
   const head = Buffer.from(bytes.subarray(0, HEAD_BYTES)).toString("latin1").replaceAll("\0", "");
   if (/^[^\w{]*\(kicad_pcb\b/.test(head.slice(0, 200))) return "kicad";
@@ -89,7 +90,10 @@ export function cadFilesInFolder(root: string): CadFile[] {
   const spend = byteBudget(root);
   return namesIn(root).flatMap((name) => {
     const path = join(root, name);
-    const kind = withFile(path, () => statSync(path, { throwIfNoEntry: false })?.isFile() && cadKind(headOf(path)));
+    const kind = withFile(
+      path,
+      () => statSync(path, { throwIfNoEntry: false })?.isFile() && cadKind(headOf(path), name),
+    );
     return kind ? [{ kind, name, path, text: cadText(spend(readBytes(path, BOARD_LIMITS.cadBytes)), path) }] : [];
   });
 }
@@ -102,7 +106,7 @@ export async function cadFilesInZip(bytes: Buffer, file: string): Promise<CadFil
   return [...members]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .flatMap(([name, content]) => {
-      const kind = !SKIPPED.test(name) && !NEVER_CAD.test(name) && cadKind(content);
+      const kind = !SKIPPED.test(name) && !NEVER_CAD.test(name) && cadKind(content, name);
       const path = `${file}/${name.replace(/\p{Cc}/gu, " ")}`;
       return kind ? [{ kind, name, path, text: cadText(spend(content), path) }] : [];
     });

@@ -5,13 +5,13 @@ import { validate } from "../../system/validate.js";
 import { quoted } from "../text.js";
 import { LENGTH_UNITS, metresPer } from "../units.js";
 import { lossTangentSchema, permittivitySchema, thicknessMmSchema } from "./options.js";
-import { checkHeader, pointSchema, polygonSchema } from "./schema.js";
+import { checkHeader, idSchema, pointSchema, polygonSchema } from "./schema.js";
 
 export const BOARD_FORMAT = "nearscope-board";
 
 const REMEDY = "Mend the board file; docs/boards.md describes its keys.";
 
-const layerSchema = z.object({ pours: z.array(polygonSchema), clearances: z.array(polygonSchema).default([]) });
+const layerSchema = z.strictObject({ pours: z.array(polygonSchema), clearances: z.array(polygonSchema).default([]) });
 const holeSchema = z.object({
   x: z.number(),
   y: z.number(),
@@ -26,7 +26,7 @@ const boardSchema = z.object({
   permittivity: permittivitySchema.nullish(),
   loss_tangent: lossTangentSchema.nullish(),
   copper: z.object({ top: layerSchema, bottom: layerSchema }),
-  vias: z.array(holeSchema.extend({ id: z.string().min(1, "a via's id is empty").max(200) })),
+  vias: z.array(holeSchema.extend({ id: idSchema })),
   unplated_holes: z.array(holeSchema).default([]),
   component_holes: z.array(holeSchema).default([]),
   ports: z.array(z.object({ from: pointSchema, to: pointSchema })).default([]),

@@ -6,18 +6,28 @@ import { validate } from "../../system/validate.js";
 import { readJson } from "../files.js";
 import { quoted } from "../text.js";
 import { LENGTH_UNITS, type LengthUnit } from "../units.js";
-import { checkHeader, polygonSchema } from "./schema.js";
+import { checkHeader, idSchema, polygonSchema } from "./schema.js";
 
 export const LABELS_FORMAT = "nearscope-labels";
 
 const REMEDY = "Mend the label file; docs/boards.md describes its keys.";
 
-const defectsSchema = z.array(z.object({ via: z.string(), kind: z.enum(DEFECT_KINDS) }));
+/** Labels are typed by hand, so letter case, and a space or underscore for the hyphen, do not matter. */
+function oneOf<const T extends string>(names: readonly T[]): z.ZodType<T> {
+  return z
+    .string()
+    .trim()
+    .toLowerCase()
+    .transform((name) => name.replace(/[ _]/g, "-"))
+    .pipe(z.enum(names));
+}
+
+const defectsSchema = z.array(z.object({ via: idSchema, kind: oneOf(DEFECT_KINDS) }));
 const labelsSchema = z.object({
   units: z.enum(Object.keys(LENGTH_UNITS) as LengthUnit[]).default("mm"),
   regions: z
     .array(
-      z.object({ kind: z.enum(REGION_KINDS), side: z.enum(["top", "bottom"]).default("top"), polygon: polygonSchema }),
+      z.object({ kind: oneOf(REGION_KINDS), side: oneOf(["top", "bottom"]).default("top"), polygon: polygonSchema }),
     )
     .default([]),
   defects: z.record(z.string(), defectsSchema),

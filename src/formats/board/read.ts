@@ -48,7 +48,7 @@ async function fromFile(path: string, options: BoardReadOptions): Promise<Import
   const bytes = readBytes(path, LIMITS.fileBytes);
   if (isZip(bytes)) return { ...(await fromCad(await cadFilesInZip(bytes, path), path, options)), files: [path] };
   if (bytes.length > LIMITS.jsonBytes) throw tooLarge(path, LIMITS.jsonBytes);
-  const [kind, text] = [cadKind(bytes), decodeText(bytes, path)];
+  const [kind, text] = [cadKind(bytes, path), decodeText(bytes, path)];
   if (kind === "kicad") return fromCad([{ kind, name: stemOf(path), path, text }], path, options);
   if (kind) throw new InputError("this is one file of a Gerber set", "Give the folder or zip that holds them all.");
   if (!/\.json(\.gz)?$/i.test(path) && !/^\s*\{/.test(text)) throw new InputError("this is not a board", ACCEPTED);

@@ -25,6 +25,11 @@ export const BOARD_LIMITS = {
 /** The version of the board and label files that is written, and the newest that is read. */
 export const FILE_VERSION = 1;
 
+/** People who number their vias write the ids as numbers. */
+export const idSchema = z.preprocess(
+  (id) => (typeof id === "number" ? String(id) : id),
+  z.string().trim().min(1, "a via's id is empty").max(200),
+);
 export const pointSchema = z.tuple([z.number(), z.number()], "a point is a pair of numbers, [x, y]");
 export const polygonSchema = z.array(pointSchema).min(3, "a polygon needs at least three points");
 

@@ -180,6 +180,10 @@ it("names the file and line of a fault, and refuses a lone Gerber file", async (
   await expect(importBoard(`${folder}/board-B_Cu.gbr`)).rejects.toThrow("Give the folder or zip");
 });
 
+it("does not take an empty copper file for a bare face", async () => {
+  await expect(read({ ...kicad(), "board-F_Cu.gbr": "" })).rejects.toThrow(/board-F_Cu\.gbr, line 1: .*truncated/);
+});
+
 it("reads files with a byte-order mark, CRLF, UTF-16 or padding", async () => {
   const files = {
     top: `\ufeff${TOP.replaceAll("\n", "\r\n")}`,

@@ -90,6 +90,8 @@ it.each([
   [file("\n%LS0.5*%"), /line 4: the command "%LS0.5"/],
   [file("%LR90*%"), /not supported/],
   [file("hello*"), /line 3: "hello" is not a Gerber command/],
+  [file("%ADD10C,1*%D10*\nX1.5Y2D03*"), /line 4: "X1.5Y2D03" is not a Gerber command/],
+  [file(`%AMA*1,1,${"1+".repeat(50_000)}1,0,0*%%ADD10A*%`), /is not a Gerber command/],
   [file("%ADD10C,1x5*%"), /is not a Gerber command/],
   [file("G04 one\ntwo*\nD11*\nX0Y0D03*"), /line 6: the aperture D11 is not defined/],
   [file("%ADD10BLOB*%"), /macro "BLOB" is not defined/],

@@ -107,3 +107,9 @@ it.each([
   });
   await fc.assert(property, { seed: 1, numRuns: 250 });
 });
+
+it("reads labels as people type them", async () => {
+  const path = saved({ defects: { u01: [{ via: 7, kind: " Ring crack" }] } });
+  const { defects } = await readLabels(path, { vias: [{ ...via, id: "7" }] });
+  expect(defects.get("u01")).toEqual([{ via: "7", kind: "ring-crack" }]);
+});

@@ -34,8 +34,11 @@ export type GerberCommand = { readonly line: number } & (
 
 /** Attributes, names, and image commands at their neutral values. */
 const HARMLESS =
-  /^(%(T[FAOD]|IN|LN|IC|IP|PF|ASAXBY|LMN)|(%(LR|IR)[0.]+|%LS1[0.]*|%(OF|MI|IO)([AB][+-]?[0.]+)*|%SF([AB]1\.?0*)*|G5[45]|M0?1|D0+)$)/;
+  /^(%(T[FAOD]|IN|LN|IC|IP|PF|ASAXBY|LMN|G0?4)|(%(LR|IR)[0.]+|%LS1[0.]*|%(OF|MI|IO)([AB][+-]?[0.]+)*|%SF([AB]1\.?0*)*|M0?1|D0+)$)/;
 const TRANSFORMS = /^%(AB|LS|LR|LM|IR|OF|MI|SF|AS|IO|KO|IJ)/;
+const WORD = /^((G0*[123])?([XYIJ][+-]?\d+){0,4}(D0*[123])?|[DGM]\d+)$/;
+/** The parser recurses on each operator of a macro's expression. */
+const LONGEST_EXPRESSION = 1000;
 const REMEDY = "Export the Gerber files again, as RS-274X or X2.";
 
 /** gerber-parser ends a macro's name at the first character that the format forbids, which CAD programs do use. */
@@ -51,7 +54,8 @@ function mendMacro(body: string): string {
   return plainName(body.slice(0, nameEnd)) + signed;
 }
 
-function mendExtended(command: string): string {
+/** `undefined` for a command that the parser would read only up to a stray character. */
+function mendExtended(command: string): string | undefined {
   // The parser misplaces the point in a number with more digits than the format allows for.
   if (command.startsWith("FSL")) return command.replace(/X\d(\d)Y\d/, "X7$1Y7");
   if (!command.startsWith("AD")) return command;
@@ -59,9 +63,30 @@ function mendExtended(command: string): string {
   const plain = sizes.map((list) =>
     list.replaceAll("+", "").replace(/[\d.]{1,20}e-\d+/gi, (n) => Number(n).toFixed(9)),
   );
-  // The parser would read a size up to a stray character. In lower case, the command is refused instead.
-  if (plain.length > 1 || /[^\dX.-]/.test(plain[0] ?? "")) return command.toLowerCase();
-  return [plainName(name), ...plain].join(",");
+  return plain.length > 1 || /[^\dX.-]/.test(plain[0] ?? "") ? undefined : [plainName(name), ...plain].join(",");
+}
+
+/** What stands between percent signs, as blocks of one command each; `undefined` if one is malformed. */
+function extendedBlocks(body: string): string | undefined {
+  if (body.startsWith("AM")) {
+    return body.split(/[,*]/).some((part) => part.length > LONGEST_EXPRESSION) ? undefined : `%${mendMacro(body)}%`;
+  }
+  const commands = body.split("*").filter(Boolean).map(mendExtended);
+  return commands.includes(undefined) ? undefined : commands.map((command) => `%${command}*%`).join("");
+}
+
+/** Likewise for a block outside them. Line numbers and the codes that only prepare a command are dropped. */
+function wordBlocks(body: string): string | undefined {
+  const separated = body
+    .replace(/^N\d+|G5[45]/g, "")
+    .replace(/M(0?0|0?2|30)\*?$/, "*M02*")
+    .replace(/G(3[67]|7[0145]|9[01])|D0*[1-9]\d+/g, "*$&*");
+  const finished = separated.split("*").slice(0, -1);
+  return finished.every((word) => WORD.test(word)) ? separated : undefined;
+}
+
+function notGerber(block: string, line: number): InputError {
+  return new InputError(`${quoted(block)} is not a Gerber command`, REMEDY, { place: `line ${line}` });
 }
 
 /**
@@ -69,17 +94,12 @@ function mendExtended(command: string): string {
  * the first. Lines keep their numbers.
  */
 function normalised(text: string): string {
-  const blocks = /\s*(?:(G0?4(?!\d)[^*]*\*?)|%([^%]*)%?|([^*%]*\*?))/gy;
-  return text.replace(blocks, (whole, _comment, extended?: string, word?: string) => {
-    const breaks = whole.replace(/[^\n]/g, "");
-    const body = (extended ?? word ?? "").replace(/\s/g, "");
-    if (extended === undefined) {
-      const unnumbered = body.replace(/^N\d+/, "").replace(/M(0?0|0?2|30)\*?$/, "*M02*");
-      return breaks + unnumbered.replace(/G(3[67]|7[0145]|9[01])|D0*[1-9]\d+/g, "*$&*").replaceAll("G54*", "");
-    }
-    if (body.startsWith("AM")) return `${breaks}%${mendMacro(body)}%`;
-    const commands = body.split("*").filter(Boolean);
-    return breaks + commands.map((command) => `%${mendExtended(command)}*%`).join("");
+  const blocks = /(\s*)(?:G0?4(?!\d)[^*]*\*?|%([^%]*)%?|([^*%]*\*?))/gy;
+  return text.replace(blocks, (whole, space: string, extended: string | undefined, word = "", offset: number = 0) => {
+    const body = (extended ?? word).replace(/\s/g, "");
+    const mended = extended === undefined ? wordBlocks(body) : extendedBlocks(body);
+    if (mended === undefined) throw notGerber(body.replace(/\*$/, ""), lineAt(text, offset + space.length));
+    return whole.replace(/[^\n]/g, "") + mended;
   });
 }
 
@@ -89,7 +109,7 @@ function refuseUnknown({ message, line }: { message: string; line: number }): vo
   if (message.includes("unrecognized primitive"))
     throw new InputError("an aperture macro has an unknown primitive", REMEDY, location);
   if (block === undefined || HARMLESS.test(block)) return;
-  if (!TRANSFORMS.test(block)) throw new InputError(`${quoted(block)} is not a Gerber command`, REMEDY, location);
+  if (!TRANSFORMS.test(block)) throw notGerber(block, line + 1);
   const problem = `the command ${quoted(block)} groups, moves, mirrors, turns or scales the image, which is not supported`;
   throw new InputError(problem, "Export one board, with no block apertures or transformations.", location);
 }

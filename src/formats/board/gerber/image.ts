@@ -58,7 +58,9 @@ class Plotter {
     if (command.type === "op") this.#operate(command.op === "last" ? this.#operation : command.op, command.coord);
     else if (command.type === "macro") this.#macros.set(command.name, command.blocks);
     else if (command.type === "tool") {
-      this.#apertures.set(command.code, buildAperture(command.tool, this.#macros, this.#unit()));
+      const aperture = buildAperture(command.tool, this.#macros, this.#unit());
+      this.#spend(aperture.rings.flat().length + 8 * (this.#macros.get(command.tool.shape)?.length ?? 0));
+      this.#apertures.set(command.code, aperture);
     } else if (command.type === "set") {
       if (command.prop === "region") this.#closeContour();
       this.#settings.set(command.prop, command.value);

@@ -48,10 +48,10 @@ export function baseName({ name }: CadFile): string {
   return name.slice(name.lastIndexOf("/") + 1);
 }
 
-/** The X2 file function in lower case, which may stand in a comment; empty if there is none. */
+/** The X2 file function in lower case, which may stand in a comment; empty if there is none, or one that says nothing of the outline. */
 export function fileFunction({ text }: CadFile): string {
   const stated = /TF\.FileFunction,([^*\r\n]*)/.exec(text.slice(0, 8192))?.[1].toLowerCase() ?? "";
-  return stated.startsWith("other") ? "" : stated;
+  return /^(other|keep-out)/.test(stated) ? "" : stated;
 }
 
 /** 0 by attribute, then by ever looser names; Infinity if the file does not have the role. */
