@@ -37,7 +37,7 @@ export async function createUnitRunner(setup: Setup, pageOptions: PageOptions | 
         warnings: [...new Set([...diagnosis.warnings, ...scan.warnings, ...(setup.board.warnings ?? [])])],
         ...provenance,
       };
-      const page = pages?.unitPage(setup.board, result, diagnoser.images(scan), pageOptions?.note);
+      const page = pages?.unitPage(setup.board, result, await diagnoser.images(scan), pageOptions?.note);
       return { outcome: diagnosedUnit(result, false), result: resultText(result), page };
     } catch (error) {
       return { outcome: refusedUnit(unit, error) };

@@ -50,7 +50,7 @@ export async function createDiagnoser(board, options) {
         vias,
       };
     },
-    images(scan) {
+    async images(scan) {
       calls.imaged++;
       const scores = scoresOf(scan);
       const field = (width) => {
