@@ -127,7 +127,9 @@ export async function mergeScanFiles(
   out: string,
   { reading, ...options }: MergeOptions & { readonly reading?: ScanReadOptions } = {},
 ): Promise<Merged> {
-  const files = await listScans(paths);
+  // Shifts are given in order, and people count shift2 before shift10.
+  const byNumber = new Intl.Collator("en", { numeric: true }).compare;
+  const files = (await Promise.all(paths.map((path) => listScans([path])))).flatMap((names) => names.sort(byNumber));
   checkCount(files.length);
   refuseOverwrite([out], files);
   const scans: NamedScan[] = [];

@@ -112,19 +112,19 @@ it("merges files saved in the array's own coordinates, and never over one of the
   const folder = folderWith({});
   const paths = [0, 0.01].map((dx, i) => {
     writeScan(
-      `${folder}/${i}.csv`,
+      `${folder}/${9 + i}.csv`,
       named(
         arrayScan((name, x, y) => field(name, x + dx, y), [0, 0], 8, 0.01),
         "",
       ).scan,
     );
-    return `${folder}/${i}.csv`;
+    return `${folder}/${9 + i}.csv`;
   });
   await expect(mergeScanFiles(paths, paths[1])).rejects.toThrow("overwrite an input");
   await expect(mergeScanFiles(paths, `${folder}/out.csv`, { shiftsMm: [[0, 0]] })).rejects.toThrow(
     "2 scans and 1 shifts",
   );
-  await mergeScanFiles(paths, `${folder}/out.csv`, {
+  await mergeScanFiles([folder], `${folder}/out.csv`, {
     shiftsMm: [
       [0, 0],
       [10, 0],

@@ -15,12 +15,17 @@ import { BOARD_LIMITS } from "./schema.js";
 const FACES: readonly Face[] = ["top", "bottom"];
 
 /** The inner layers hide behind a face that is mostly copper, but not behind a bare one. */
-function layerWarnings(rings: readonly Polygon[][], outline: Polygon, innerLayers: readonly string[]): string[] {
+function layerWarnings(
+  rings: readonly Polygon[][],
+  outline: Polygon,
+  innerLayers: readonly string[],
+  options: BoardReadOptions,
+): string[] {
   const covered = rings.map((face) => face.reduce((sum, ring) => sum + signedArea(ring), 0) / area(outline));
   const bare = FACES.flatMap((face, i) => (covered[i] === 0 ? [`The ${face} face has no copper.`] : []));
   if (innerLayers.length === 0) return bare;
   const advice =
-    Math.min(...covered) < 0.5
+    Math.min(...covered) < 0.5 && !options.top && !options.bottom
       ? " A face is mostly bare: if an inner layer is the guide's ground, name it with --bottom-copper or --top-copper."
       : "";
   const names = innerLayers.slice(0, 4).map((name) => quoted(name.slice(-40)));
@@ -48,7 +53,7 @@ export function resolveLayout(
   const warnings = [
     ...layout.warnings,
     ...edge.warnings,
-    ...layerWarnings(rings, outline, layout.innerLayers),
+    ...layerWarnings(rings, outline, layout.innerLayers, options),
     ...(slots > 0 ? [`Kept ${counted(slots, "milled slot")} as bare areas. Slots are not diagnosed.`] : []),
     ...holes.warnings,
   ];
