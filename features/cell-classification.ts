@@ -60,20 +60,17 @@ export function surfaceTrainingData(
   return { classes: SURFACE_CLASSES, ...drawCells(units, features, labelsOf, seed) };
 }
 
-/** A via's cells follow its score and status, in the board's order; the surface classifier decides the others. */
+/** A via's cells follow its score and status, in the board's order; the surface classifier, if any, decides the others. */
 export function classifyCells(
   table: CellTable,
-  surface: Classifier,
+  surface: Classifier | null,
   vias: readonly { readonly score: number; readonly status: string }[],
 ): CellPrediction {
   const width = SURFACE_CLASSES.length;
-  const ofSurface = predictProbabilities(
-    surface,
-    featureMatrix(
-      table,
-      surface.features.map(({ name }) => name),
-    ),
-  );
+  const names = surface?.features.map(({ name }) => name) ?? [];
+  const ofSurface = surface
+    ? predictProbabilities(surface, featureMatrix(table, names))
+    : new Float64Array(table.numRows() * width).map((_, i) => Number(SURFACE_CLASSES[i % width] === "background"));
   const called = largestInRows(ofSurface, width).map((c) => c + VIA_CLASSES.length);
   const probabilities = new Float64Array(called.length * CELL_CLASSES.length);
   for (const [row, via] of indexColumn(table, "via").entries()) {

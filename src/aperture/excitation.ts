@@ -36,6 +36,8 @@ export function excitationOf(board: Board, frequencies: readonly number[], grain
 
 /** In grains, how far from the copper the current along its edge is centred. */
 export const EDGE_OFFSET = 0.15;
+/** Of the voltage at the rim, the part that shows over one face. Full-wave scans of the ports give this. */
+const RIM_SHARE = 0.2;
 
 export function edgeCurrents(excitation: Excitation, openings: Openings, grain: number): EdgeCurrents {
   const { board, plates, fields } = excitation;
@@ -44,8 +46,7 @@ export function edgeCurrents(excitation: Excitation, openings: Openings, grain: 
     Float64Array.from(
       sites.flatMap((site) => {
         const { x, y } = towardsCopper(site, EDGE_OFFSET * grain + 0.6 * plates.grid.step);
-        // At the rim the fringing field is shared between the two faces.
-        const length = site.length * (contains(board.outline, [site.x, site.y]) ? 1 : 0.5);
+        const length = site.length * (contains(board.outline, [site.x, site.y]) ? 1 : RIM_SHARE);
         const [re, im] = voltageAt(plates, field, [x, y]);
         return [re * length, im * length, 0, 0];
       }),
@@ -63,7 +64,7 @@ export function openLeaks({ board, fields }: Excitation, index: number): Complex
   const { viaDrive } = fields[index];
   return Float64Array.from(
     board.vias.flatMap(({ diameter }, via) => {
-      const scale = (0.375 * (diameter / 2) ** 2) / board.thickness;
+      const scale = (0.15 * (diameter / 2) ** 2) / board.thickness;
       const [xRe, xIm, yRe, yIm] = viaDrive.subarray(4 * via, 4 * via + 4);
       return [-scale * yRe, -scale * yIm, scale * xRe, scale * xIm];
     }),

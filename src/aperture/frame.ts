@@ -28,8 +28,9 @@ export interface FaceProbes {
 }
 
 function longestEdgeAngle(outline: Board["outline"]): number {
-  const edges = outline.map((point, i) => [point, outline[(i + 1) % outline.length]] as const);
-  const [from, to] = edges.reduce((best, edge) => (distance(...edge) > distance(...best) * (1 + 1e-6) ? edge : best));
+  const lengths = outline.map((point, i) => distance(point, outline[(i + 1) % outline.length]));
+  const longest = lengths.reduce((best, length, i) => (length > lengths[best] * (1 + 1e-6) ? i : best), 0);
+  const [from, to] = [outline[longest], outline[(longest + 1) % outline.length]];
   return Math.atan2(to[1] - from[1], to[0] - from[0]);
 }
 

@@ -37,8 +37,8 @@ export const RINGS: readonly Ring[] = [
     depth: 0,
     spacing: 0.5,
     bumps: [
-      { part: ALONG, every: 10, even: 0.008 },
-      { part: ACROSS, every: 10, even: 0.002 },
+      { part: ALONG, every: 10, even: 0.0032 },
+      { part: ACROSS, every: 10, even: 0.0008 },
     ],
   },
   {
@@ -46,11 +46,11 @@ export const RINGS: readonly Ring[] = [
     depth: 0,
     spacing: 0.25,
     bumps: [
-      { part: ALONG, every: "fine", driven: 0.06, corner: 0.008 },
+      { part: ALONG, every: "fine", driven: 0.06, corner: 0.0032 },
       { part: ALONG, every: 4, driven: 0.3 },
-      { part: ALONG, every: 10, even: 0.01, driven: 1 },
-      { part: ACROSS, every: "fine", driven: 0.06, corner: 0.006 },
-      { part: ACROSS, every: 10, even: 0.0015 },
+      { part: ALONG, every: 10, even: 0.004, driven: 1 },
+      { part: ACROSS, every: "fine", driven: 0.06, corner: 0.0024 },
+      { part: ACROSS, every: 10, even: 0.0006 },
     ],
   },
   {
@@ -59,9 +59,9 @@ export const RINGS: readonly Ring[] = [
     spacing: 0.6,
     bumps: [
       { part: ALONG, every: "site", driven: 0.07 },
-      { part: ALONG, every: 10, even: 0.08, driven: 0.45 },
+      { part: ALONG, every: 10, even: 0.032, driven: 0.45 },
       { part: ACROSS, every: "site", driven: 0.1 },
-      { part: ACROSS, every: 10, even: 0.0015 },
+      { part: ACROSS, every: 10, even: 0.0006 },
     ],
   },
   {
@@ -70,9 +70,9 @@ export const RINGS: readonly Ring[] = [
     spacing: 0.9,
     bumps: [
       { part: ALONG, every: "site", driven: 0.045 },
-      { part: ALONG, every: 10, even: 0.035, driven: 0.12 },
+      { part: ALONG, every: 10, even: 0.014, driven: 0.12 },
       { part: ACROSS, every: "site", driven: 0.1 },
-      { part: ACROSS, every: 10, even: 0.009 },
+      { part: ACROSS, every: 10, even: 0.0036 },
     ],
   },
   {
@@ -81,7 +81,7 @@ export const RINGS: readonly Ring[] = [
     spacing: 1.5,
     bumps: [
       { part: ALONG, every: "site", driven: 0.06 },
-      { part: ACROSS, every: "site", even: 0.05, driven: 0.4 },
+      { part: ACROSS, every: "site", even: 0.02, driven: 0.4 },
     ],
   },
   {
@@ -89,24 +89,24 @@ export const RINGS: readonly Ring[] = [
     depth: 7,
     spacing: 2.8,
     bumps: [
-      { part: ALONG, every: "site", even: 0.08, driven: 0.7 },
-      { part: ACROSS, every: "site", even: 0.15, driven: 0.7 },
+      { part: ALONG, every: "site", even: 0.032, driven: 0.7 },
+      { part: ACROSS, every: "site", even: 0.06, driven: 0.7 },
     ],
   },
-  { offset: 30, depth: 16, spacing: 5, bumps: [{ part: ALONG, every: "site", even: 0.5 }] },
+  { offset: 30, depth: 16, spacing: 5, bumps: [{ part: ALONG, every: "site", even: 0.2 }] },
 ];
 
 /** Sheets of sources over the scan, with their images, for the room's field. Lengths are in grains. */
 export const ROOM = [
-  { above: 19, pitch: 12, deviation: 0.035 },
-  { above: 39, pitch: 22, deviation: 0.025 },
+  { above: 19, pitch: 12, deviation: 0.014 },
+  { above: 39, pitch: 22, deviation: 0.01 },
 ];
 
 /** In grains: how far past the outline the openings must be known. */
 export const REACH = RINGS[RINGS.length - 1].offset + 2;
 
 /** In volts. The guide model may be wrong about a port that it thinks is idle. */
-const LEAST_AT_A_PORT = 0.2;
+const LEAST_AT_A_PORT = 0.08;
 
 /** The lengths that size the model, in metres. */
 export interface Scales {

@@ -26,6 +26,8 @@ export interface MapFit {
   readonly unexplained: number;
   /** How much the field changes from probe to probe over the driven edges, against what the design predicts. */
   readonly contrast: number;
+  /** xx, xy, yy of each via's moment were it unplated, at the drive that this contrast shows. */
+  readonly prior: Float64Array;
 }
 
 export interface Inspection {
@@ -164,9 +166,18 @@ export function inspect(model: FaceModel, measurements: readonly Measurement[], 
   }
   const fits = passes.map(([{ solution, misfit }], f): MapFit => {
     const [{ system }] = looks[f].channels;
-    const { peak, values, contrast } = scans[f];
+    const { peak, values, contrast, prior } = scans[f];
     const unexplained = norm(solution.residual.map((value, i) => value / system.weights[i >> 1])) / norm(values);
-    return { system, solution, misfit, peak, noiseFloor: floors[f] * Math.sqrt(misfit.noise), unexplained, contrast };
+    return {
+      system,
+      solution,
+      misfit,
+      peak,
+      noiseFloor: floors[f] * Math.sqrt(misfit.noise),
+      unexplained,
+      contrast,
+      prior,
+    };
   });
 
   if (measurements.some(({ golden }) => golden.length > 0)) {

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Dipoles } from "../kernels/dipoles.js";
+import type { ComplexVector } from "../linalg/matrix.js";
 import { readingsOf } from "../scan/readings.js";
 import type { FieldMap } from "../scan/scan.js";
 import { type FaceModel, faceModel } from "./face-model.js";
@@ -29,8 +30,8 @@ export class Inspector {
     return this.held.model;
   }
 
-  /** Each of `golden` has a map for each of the viewpoint's, with the same points and gaps. */
-  inspect(viewpoint: Viewpoint, golden: readonly (readonly FieldMap[])[] = []): Inspection {
+  /** `goldenAt` gives what golden boards read at the probes of one of the viewpoint's maps. */
+  inspect(viewpoint: Viewpoint, goldenAt: (map: FieldMap, layout: Layout) => ComplexVector[] = () => []): Inspection {
     const model = this.modelFor(viewpoint);
     const readings = viewpoint.maps.map(readingsOf);
     const known = (probes: Dipoles): Layout | undefined =>
@@ -41,11 +42,10 @@ export class Inspector {
         if (!known(probes)) this.layouts.push({ probes, layout: layoutOf(model, faceProbes(model.frame, probes)) });
       }
     }
-    const measurements = readings.map(({ probes, values }, f) => ({
-      layout: known(probes) as Layout,
-      values,
-      golden: golden.map((maps) => readingsOf(maps[f]).values),
-    }));
+    const measurements = readings.map(({ probes, values }, f) => {
+      const layout = known(probes) as Layout;
+      return { layout, values, golden: goldenAt(viewpoint.maps[f], layout) };
+    });
     return inspect(model, measurements, this.store);
   }
 

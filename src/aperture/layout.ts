@@ -104,7 +104,7 @@ export function layoutOf(model: FaceModel, probes: FaceProbes): Layout {
   const meanOf = (value: (field: Float64Array) => number): number =>
     predicted.reduce((sum, field) => sum + value(field), 0) / predicted.length;
   // A face with no driven edge in sight still shows a connector's field.
-  const peak = Math.max(Math.sqrt(meanOf((field) => peakOf(field) ** 2)), (0.3 * grain) / height ** 3);
+  const peak = Math.max(Math.sqrt(meanOf((field) => peakOf(field) ** 2)), (0.12 * grain) / height ** 3);
   const levels = feedLevels(model, points);
   const beside = levels.map((_, p) => {
     const point = [points[3 * p], points[3 * p + 1]] as const;

@@ -1,0 +1,66 @@
+import { join } from "node:path";
+import { type Command, Option } from "commander";
+import type { Rate } from "../../pipelines/evaluation/figures.js";
+import type { EvaluationMetrics } from "../../pipelines/evaluation/metrics.js";
+import type { ThesisMetrics } from "../../pipelines/evaluation/thesis.js";
+import type { EvaluateOptions } from "../../pipelines/training/evaluate.js";
+import { example, warn } from "../messages.js";
+import { addTrainingOptions, CLASSIFIER_NAMES, listOf } from "../training-options.js";
+
+interface Flags extends EvaluateOptions {
+  readonly out: string;
+  readonly classifier?: EvaluateOptions["classifiers"];
+}
+
+function summary(metrics: EvaluationMetrics | ThesisMetrics): string[] {
+  const percent = (share: number): string => `${(100 * share).toFixed(1)} %`;
+  if (metrics.protocol === "thesis") {
+    return metrics.classifiers.map(
+      ({ name, random_split: split, by_design }) =>
+        `${name}: accuracy ${percent(split.accuracy)}, always background ${percent(split.always_background)}, ` +
+        `balanced ${percent(split.balanced_accuracy)}${by_design ? `, by design ${percent(by_design.accuracy)}` : ""}`,
+    );
+  }
+  const found = ({ count, of }: Rate): string => `${count} of ${of}`;
+  return metrics.classifiers.map(
+    ({ name, vias: { overall } }) =>
+      `${name}: open vias found ${found(overall.recall.open)}, ring cracks ${found(overall.recall["ring-crack"])}, ` +
+      `false alarms ${overall.false_alarms_per_board.count} on ${overall.boards} boards, AUC ${overall.auc.value?.toFixed(3) ?? "none"}`,
+  );
+}
+
+async function run(designs: string[], { classifier, ...flags }: Flags): Promise<void> {
+  const { evaluate } = await import("../../pipelines/training/evaluate.js");
+  const metrics = await evaluate(designs, { ...flags, classifiers: classifier, onProgress: console.error });
+  warn(metrics.warnings);
+  console.log(summary(metrics).join("\n"));
+  console.error(`The report is ${join(flags.out, "index.html")}`);
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("evaluate")
+    .summary("measure the diagnosis on labelled boards")
+    .description(
+      "Measure the diagnosis on design folders: each with a model trained on the others, or all with --model.",
+    )
+    .argument("<designs...>", "design folders")
+    .requiredOption("--out <folder>", "for metrics.json and index.html")
+    .option("--model <file>", "judge this model instead of training")
+    .option("--scans <folder>", "the folder of scans in each design (default: back)")
+    .option("--classifier <kinds>", "to compare, with commas (default: svm,knn)", listOf(CLASSIFIER_NAMES))
+    .addOption(new Option("--golden [unit]", "compare each scan with this sound unit of its design").preset("golden"))
+    .option("--register", "find each board's offset, turn and height from its scan")
+    .addOption(
+      new Option("--protocol <name>", "thesis: a random split of one board's cells (default: by-design)").choices([
+        "by-design",
+        "thesis",
+      ]),
+    )
+    .addHelpText(
+      "after",
+      example("evaluate boards/* --out report", "evaluate boards/new --model model.json --scans front --out report"),
+    )
+    .action(run);
+  addTrainingOptions(command);
+}

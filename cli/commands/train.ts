@@ -1,0 +1,29 @@
+import { type Command, Option } from "commander";
+import type { TrainOptions } from "../../pipelines/training/train.js";
+import { example, warn } from "../messages.js";
+import { addTrainingOptions, CLASSIFIER_NAMES, listOf } from "../training-options.js";
+
+async function run(designs: string[], flags: TrainOptions): Promise<void> {
+  const { train } = await import("../../pipelines/training/train.js");
+  const { model, warnings } = await train(designs, { ...flags, onProgress: console.error });
+  warn(warnings);
+  const { boards, defects, designs: names } = model.training;
+  console.error(`Wrote ${flags.out}, from ${boards} scans of ${names.length} designs with ${defects} defects.`);
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("train")
+    .summary("learn a model from labelled boards")
+    .description("Learn a model for `diagnose` from design folders: board.json, labels.json and folders of scans.")
+    .argument("<designs...>", "design folders")
+    .requiredOption("--out <file>", "the model file")
+    .addOption(new Option("--classifier <kind>", "(default: svm)").choices(CLASSIFIER_NAMES))
+    .option("--scans <folders>", "the folders of scans to use, with commas (default: all but truth)", listOf())
+    .addHelpText(
+      "after",
+      example("train boards/* --out model.json", "train boards/line --sound-only --false-alarms 0.05 --out model.json"),
+    )
+    .action(run);
+  addTrainingOptions(command);
+}

@@ -1,0 +1,73 @@
+import { z } from "zod";
+import { readJson, writeWhole } from "../src/formats/files.js";
+import { InputError } from "../src/system/errors.js";
+import { packagePath } from "../src/system/package.js";
+import { validate } from "../src/system/validate.js";
+import { classifierSchema } from "./classifier.js";
+
+export const MODEL_HEADER = { format: "nearscope-model", version: 1 } as const;
+export const SHIPPED_MODEL_PATH = packagePath("models", "shipped.json");
+
+export const BOARD_METHODS = ["aperture", "rwg", "pws"] as const;
+export type BoardMethod = (typeof BOARD_METHODS)[number];
+
+const range = z.tuple([z.number().positive(), z.number().positive()]).readonly();
+
+const viasSchema = z.discriminatedUnion("kind", [
+  z.strictObject({ kind: z.literal("classifier"), classifier: classifierSchema, threshold: z.number().gt(0).lt(1) }),
+  /** Learnt from sound vias alone: a via is defective when its `odds` feature passes `limit`. */
+  z.strictObject({ kind: z.literal("limit"), limit: z.number() }),
+]);
+export type ViaRule = z.infer<typeof viasSchema>;
+
+const modelSchema = z
+  .strictObject({
+    format: z.literal(MODEL_HEADER.format),
+    version: z.literal(MODEL_HEADER.version),
+    method: z.enum(BOARD_METHODS),
+    vias: viasSchema,
+    /** For the cells outside the vias. Null when the labels named no region, and all are background. */
+    surface: classifierSchema.nullable(),
+    training: z.strictObject({
+      designs: z.array(z.string()).readonly(),
+      scans: z.array(z.string()).readonly(),
+      boards: z.int().positive(),
+      defects: z.int().nonnegative(),
+      seed: z.int().nonnegative(),
+      false_alarms_per_board: z.number().positive(),
+      via_diameter_mm: range,
+      height_mm: range,
+      frequency_hz: range,
+    }),
+  })
+  .readonly();
+
+/** What `train` makes and `diagnose` uses. It is plain data, and is stored as it is. */
+export type DiagnosisModel = z.infer<typeof modelSchema>;
+
+/** Checks a model that came from `file`, or from a program. */
+export function checkModel(data: unknown, file?: string): DiagnosisModel {
+  const header = z.object({ format: z.literal(MODEL_HEADER.format), version: z.number() }).safeParse(data);
+  if (!header.success) {
+    throw new InputError("this is not a nearscope model", "Name a file that `nearscope train` wrote.", {
+      file,
+      place: "format",
+    });
+  }
+  if (header.data.version > MODEL_HEADER.version) {
+    const problem = `the model has format version ${header.data.version}, and this nearscope reads up to ${MODEL_HEADER.version}`;
+    throw new InputError(problem, "Upgrade nearscope, or train the model again with this one.", {
+      file,
+      place: "version",
+    });
+  }
+  return validate(modelSchema, data, "The model is damaged: restore it, or train it again.", file);
+}
+
+export async function readModel(path: string = SHIPPED_MODEL_PATH): Promise<DiagnosisModel> {
+  return checkModel(readJson(path), path);
+}
+
+export function writeModel(path: string, model: DiagnosisModel): void {
+  writeWhole(path, `${JSON.stringify(model)}\n`);
+}

@@ -1,0 +1,64 @@
+import { classifyCells, classMap } from "../../features/cell-classification.js";
+import { cellPoints } from "../../features/cell-grid.js";
+import { cellTable } from "../../features/cell-table.js";
+import type { Classifier } from "../../models/classifier.js";
+import { placeProbes } from "../../src/aperture/placement.js";
+import type { CellGrid } from "../../src/board/raster.js";
+import { gridAround } from "../../src/guide/plates.js";
+import { cartesianPoints } from "../../src/scan/coordinates.js";
+import { geometryOf } from "../../src/scan/grid.js";
+import { Neighbours } from "../../src/scan/neighbours.js";
+import { componentsOf, type FieldMap } from "../../src/scan/scan.js";
+import type { Analysis } from "./analyser.js";
+import { fieldOnCells, mapGrid, middleOf } from "./map-features.js";
+import type { CellImage, DiagnosisImages, ViaResult } from "./result.js";
+
+function imageOf<Values>({ x0, y0, step, columns, rows }: CellGrid, values: Values): CellImage<Values> {
+  return { x0: x0 + step / 2, y0: y0 + step / 2, step, columns, rows, values };
+}
+
+/** The scan as it was read, in the drawn board's frame: each cell shows the nearest reading of each component. */
+function scanImage({ board, sighting }: Analysis, map: FieldMap): CellImage<Float32Array> {
+  const { step } = geometryOf(map);
+  const grid = gridAround(board.outline, step / 2, 2 * sighting.height);
+  const cells = cellPoints([grid], 0);
+  const { positions } = placeProbes(board, sighting.pose, {
+    positions: cells,
+    directions: cells,
+    kinds: new Uint8Array(),
+  });
+  const points = cartesianPoints(map);
+  const powers = new Float32Array(grid.columns * grid.rows);
+  for (const [, values] of componentsOf(map).filter(([name]) => name !== "hz")) {
+    const read = Array.from({ length: values.length / 2 }, (_, i) => i).filter((i) => !Number.isNaN(values[2 * i]));
+    const index = new Neighbours(
+      Float64Array.from(read.flatMap((i) => [points[3 * i], points[3 * i + 1], 0])),
+      1.1 * step,
+    );
+    for (let cell = 0; cell < powers.length; cell++) {
+      const point = read[index.nearest(positions[3 * cell], positions[3 * cell + 1], 0)];
+      powers[cell] += values[2 * point] ** 2 + values[2 * point + 1] ** 2;
+    }
+  }
+  return imageOf(grid, powers.map(Math.sqrt));
+}
+
+export function imagesOf(analysis: Analysis, surface: Classifier | null, vias: readonly ViaResult[]): DiagnosisImages {
+  const { board, face, sighting } = analysis;
+  const grid = mapGrid(analysis);
+  const fields = sighting.maps.map((_, f) => fieldOnCells(analysis, f, [grid]));
+  const table = cellTable(board, face, grid, [fields[middleOf(analysis)]]);
+  return {
+    fields: fields.map(({ hx, hy }, f) => ({
+      frequency: sighting.maps[f].frequency,
+      scan: scanImage(analysis, sighting.maps[f]),
+      reconstruction: imageOf(
+        grid,
+        Float32Array.from({ length: hx.length / 2 }, (_, i) =>
+          Math.hypot(hx[2 * i], hx[2 * i + 1], hy[2 * i], hy[2 * i + 1]),
+        ),
+      ),
+    })),
+    classes: imageOf(grid, classMap(table, grid, classifyCells(table, surface, vias))),
+  };
+}

@@ -1,0 +1,160 @@
+import { join } from "node:path";
+import { z } from "zod";
+import { leaveOneDesignOut } from "../../datasets/design.js";
+import { classifyCells } from "../../features/cell-classification.js";
+import { cellLabels } from "../../features/cell-labels.js";
+import { FEATURE_SETS } from "../../features/via-features.js";
+import { CLASSIFIER_KINDS, type ClassifierKind } from "../../models/classifier.js";
+import { type DiagnosisModel, readModel } from "../../models/model-file.js";
+import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
+import { InputError } from "../../src/system/errors.js";
+import { validate } from "../../src/system/validate.js";
+import { featuresOf, judge } from "../diagnosis/verdict.js";
+import { type EvaluationMetrics, type EvaluationRun, evaluationMetrics } from "../evaluation/metrics.js";
+import { type ThesisMetrics, thesisMetrics } from "../evaluation/thesis.js";
+import { viaRecords } from "../evaluation/via-records.js";
+import { analyseExamples, type Example, loadScanSets } from "./examples.js";
+import { fitModel } from "./fit-model.js";
+import { inputsOf, requireDefects, type TrainOptions, trainSchema, unexplainedWarnings } from "./train.js";
+
+export interface EvaluateOptions extends Omit<TrainOptions, "scans" | "classifier" | "out"> {
+  /** The folder for `metrics.json` and `index.html`. Without it nothing is written. */
+  readonly out?: string;
+  /** The path of a model to judge. Without it, each design is judged by a model trained on the others. */
+  readonly model?: string;
+  /** The folder of scans in each design; "back" by default. */
+  readonly scans?: string;
+  /** To train side by side; the first gives the headline figures. By default SVM and KNN. */
+  readonly classifiers?: readonly ClassifierKind[];
+  /** "thesis" classifies the cells of one board of each design, as the thesis did. */
+  readonly protocol?: "by-design" | "thesis";
+  /** The unit that serves as each design's golden scan. */
+  readonly golden?: string;
+  readonly register?: boolean;
+}
+
+const schema = trainSchema.omit({ classifier: true }).extend({
+  model: z.string().min(1).optional(),
+  scans: z.string().min(1).default("back"),
+  classifiers: z.array(z.enum(CLASSIFIER_KINDS)).min(1).default(["svm", "knn"]),
+  protocol: z.enum(["by-design", "thesis"]).default("by-design"),
+  golden: z.string().min(1).optional(),
+  register: z.boolean().optional(),
+});
+type Settings = z.output<typeof schema>;
+
+/** The cells of further units would nearly repeat these. */
+const CELL_UNITS = 5;
+
+/** What a model makes of examples that it never saw. */
+export function recordsOf(
+  examples: readonly Example[],
+  model: Pick<DiagnosisModel, "vias" | "surface">,
+): Omit<EvaluationRun, "classifier"> {
+  const judged = examples.map((example) => ({ ...example, result: judge(example, model) }));
+  return {
+    vias: judged.flatMap(({ design, board, unit, result }) => viaRecords({ name: design, board }, unit, result)),
+    cells: judged.flatMap(({ cells, result }) =>
+      cells
+        ? [{ table: cells.table, truth: cellLabels(cells), ...classifyCells(cells.table, model.surface, result.vias) }]
+        : [],
+    ),
+  };
+}
+
+export function byDesign(examples: readonly Example[]): Example[][] {
+  return [...new Set(examples.map(({ design }) => design))].map((name) =>
+    examples.filter(({ design }) => design === name),
+  );
+}
+
+async function leftOutRuns(examples: readonly Example[], settings: Settings): Promise<EvaluationRun[]> {
+  const runs: EvaluationRun[] = [];
+  for (const classifier of new Set(settings.soundOnly ? settings.classifiers.slice(0, 1) : settings.classifiers)) {
+    const parts = [];
+    for (const { training, held } of leaveOneDesignOut(byDesign(examples))) {
+      settings.onProgress?.(`${classifier} without ${held[0].design}`);
+      parts.push(recordsOf(held, await fitModel(training.flat(), { ...settings, classifier })));
+    }
+    const name = settings.soundOnly ? "sound-only" : classifier;
+    runs.push({
+      classifier: name,
+      vias: parts.flatMap(({ vias }) => vias),
+      cells: parts.flatMap(({ cells }) => cells ?? []),
+    });
+  }
+  return runs;
+}
+
+async function measure(settings: Settings, outputs: readonly string[]): Promise<EvaluationMetrics | ThesisMetrics> {
+  const { scans, seed, protocol, classifiers } = settings;
+  const model = settings.model === undefined ? undefined : await readModel(settings.model);
+  const sets = await loadScanSets(settings.designs, [scans]);
+  refuseOverwrite(outputs, [settings.model, ...inputsOf(sets)]);
+  if (protocol === "thesis") {
+    if (model)
+      throw new InputError("the thesis's protocol trains classifiers of its own", "Leave out --model.", {
+        place: "--protocol",
+      });
+    const boards = sets.map(([design]): (typeof sets)[number] => [
+      { ...design, units: design.units.slice(0, 1) },
+      scans,
+    ]);
+    const examples = await analyseExamples(boards, { ...settings, golden: undefined, features: [], cellUnits: 1 });
+    return thesisMetrics(
+      examples.flatMap(({ cells }) => cells ?? []),
+      { scans, seed, kinds: classifiers },
+    );
+  }
+  if (!model) {
+    for (const { training } of leaveOneDesignOut(sets.map(([design]) => design)))
+      if (!settings.soundOnly) requireDefects(training);
+  }
+  const features = model ? featuresOf(model.vias) : FEATURE_SETS[settings.features];
+  const examples = await analyseExamples(sets, {
+    ...settings,
+    method: model?.method ?? settings.method,
+    features,
+    cellUnits: CELL_UNITS,
+  });
+  if (!model) {
+    const runs = await leftOutRuns(examples, settings);
+    return evaluationMetrics({
+      protocol: "leave-one-design-out",
+      scans,
+      seed,
+      warnings: unexplainedWarnings(examples),
+      runs,
+    });
+  }
+  const seen = sets.map(([{ name }]) => name).filter((name) => model.training.designs.includes(name));
+  const warnings =
+    seen.length > 0
+      ? [`The model was trained on designs named ${seen.join(", ")}, so these figures may flatter it.`]
+      : [];
+  const classifier = model.vias.kind === "limit" ? "sound-only" : model.vias.classifier.learner.kind;
+  return evaluationMetrics({
+    protocol: "given-model",
+    scans,
+    seed,
+    warnings,
+    runs: [{ classifier, ...recordsOf(examples, model) }],
+  });
+}
+
+/** Measures the diagnosis on labelled design folders, with models that never saw the design they judge. */
+export async function evaluate(
+  designs: readonly string[],
+  options: EvaluateOptions = {},
+): Promise<EvaluationMetrics | ThesisMetrics> {
+  const settings = validate(schema, { ...options, designs }, "Correct this option of the evaluation.");
+  const { out } = settings;
+  const outputs = out === undefined ? [] : [join(out, "metrics.json"), join(out, "index.html")];
+  const metrics = await measure(settings, outputs);
+  if (outputs.length > 0) {
+    const { evaluationPage } = await import("../reports/evaluation.js");
+    writeWhole(outputs[0], `${JSON.stringify(metrics, null, 1)}\n`);
+    writeWhole(outputs[1], await evaluationPage(metrics));
+  }
+  return metrics;
+}

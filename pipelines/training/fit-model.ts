@@ -1,0 +1,103 @@
+import { type ColumnTable, table } from "arquero";
+import { VIA_CLASSES } from "../../features/cell-classes.js";
+import { surfaceTrainingData } from "../../features/cell-classification.js";
+import { featureMatrix } from "../../features/cell-table.js";
+import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
+import { alarmLimit } from "../../models/alarm-limit.js";
+import type { Classifier, ClassifierKind } from "../../models/classifier.js";
+import { fitClassifier } from "../../models/fit.js";
+import {
+  type BoardMethod,
+  checkModel,
+  type DiagnosisModel,
+  MODEL_HEADER,
+  type ViaRule,
+} from "../../models/model-file.js";
+import { InputError } from "../../src/system/errors.js";
+import { rounded } from "../diagnosis/verdict.js";
+import type { Example } from "./examples.js";
+
+export interface FitSettings {
+  readonly classifier: ClassifierKind;
+  readonly features: FeatureSet;
+  readonly method: BoardMethod;
+  /** Whether to learn from the sound vias alone. */
+  readonly soundOnly: boolean;
+  /** Sound vias called defective, a board. It sets the threshold. */
+  readonly falseAlarms: number;
+  readonly seed: number;
+}
+
+/** A row for each via that the probe passed over: its features, its design, and its index in `VIA_CLASSES`. */
+export function viaTable(examples: readonly Example[]): ColumnTable {
+  const [first, ...others] = examples.map(({ design, board, unit, columns, doubts }) => {
+    const defective = new Set(unit.defects.map(({ via }) => via));
+    const label = board.vias.map(({ id }) => VIA_CLASSES.indexOf(defective.has(id) ? "defective-via" : "sound-via"));
+    const reached = Array.from(label.keys()).filter((via) => doubts.reached[via]);
+    return table({ ...columns, label, design: label.map(() => design) }).reify(reached);
+  });
+  return first.concat(...others);
+}
+
+export async function fitViaRule(examples: readonly Example[], settings: FitSettings): Promise<ViaRule> {
+  const rows = viaTable(examples);
+  const labels = Int32Array.from(rows.array("label"));
+  const ofSound = (values: ArrayLike<number>): number[] =>
+    Array.from(values).filter((_, row) => VIA_CLASSES[labels[row]] === "sound-via");
+  const allowed = settings.falseAlarms * examples.length;
+  if (settings.soundOnly)
+    return {
+      kind: "limit",
+      limit: rounded(alarmLimit(ofSound(rows.array("odds", Float64Array) as Float64Array), allowed)),
+    };
+  const features = featureMatrix(rows, FEATURE_SETS[settings.features]);
+  const data = { features, classes: VIA_CLASSES, labels, groups: Array.from(rows.array("design")) };
+  const { model, outOfFold } = await fitClassifier(settings.classifier, data, { seed: settings.seed });
+  const logits = Array.from(labels, (_, row) => Math.log(outOfFold[2 * row] / outOfFold[2 * row + 1]));
+  // Bounded, so that the threshold neither rounds to 0 or 1 nor rests on a score that did.
+  const limit = alarmLimit(ofSound(logits.map((logit) => Math.min(10, Math.max(-10, logit)))), allowed);
+  return { kind: "classifier", classifier: model, threshold: rounded(1 / (1 + Math.exp(-Math.min(10, limit)))) };
+}
+
+async function fitSurface(examples: readonly Example[], { classifier, seed }: FitSettings): Promise<Classifier | null> {
+  const data = surfaceTrainingData(
+    examples.flatMap(({ cells }) => cells ?? []),
+    { seed },
+  );
+  if (new Set(Array.from(data.labels)).size < 2) return null;
+  return (await fitClassifier(classifier, data, { seed, rowsPerClass: 400 })).model;
+}
+
+function rangeOf(values: readonly number[]): [number, number] {
+  const sorted = Float64Array.from(values).sort();
+  return [rounded(sorted[0]), rounded(sorted[sorted.length - 1])];
+}
+
+/** Everything is learnt from these examples alone: scaling, hyperparameters, calibration and threshold. */
+export async function fitModel(all: readonly Example[], settings: FitSettings): Promise<DiagnosisModel> {
+  const examples = all.filter(({ doubts }) => doubts.unexplained.length === 0 && doubts.reached.includes(true));
+  if (examples.length === 0) {
+    throw new InputError(
+      "no training scan can be explained by its design",
+      all[0].doubts.unexplained[0] ?? "Scan the vias.",
+      { file: all[0].unit.scan },
+    );
+  }
+  return checkModel({
+    ...MODEL_HEADER,
+    method: settings.method,
+    vias: await fitViaRule(examples, settings),
+    surface: await fitSurface(examples, settings),
+    training: {
+      designs: [...new Set(examples.map(({ design }) => design))],
+      scans: [...new Set(examples.map(({ scans }) => scans))],
+      boards: examples.length,
+      defects: examples.reduce((sum, { unit }) => sum + unit.defects.length, 0),
+      seed: settings.seed,
+      false_alarms_per_board: settings.falseAlarms,
+      via_diameter_mm: rangeOf(examples.flatMap(({ board }) => board.vias.map(({ diameter }) => diameter * 1000))),
+      height_mm: rangeOf(examples.map(({ height }) => height * 1000)),
+      frequency_hz: rangeOf(examples.flatMap(({ frequencies }) => frequencies)),
+    },
+  } satisfies DiagnosisModel);
+}

@@ -1,0 +1,94 @@
+import { join } from "node:path";
+import { z } from "zod";
+import type { Design } from "../../datasets/design.js";
+import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
+import { CLASSIFIER_KINDS } from "../../models/classifier.js";
+import { BOARD_METHODS, type DiagnosisModel, writeModel } from "../../models/model-file.js";
+import { refuseOverwrite } from "../../src/formats/files.js";
+import { InputError } from "../../src/system/errors.js";
+import { validate } from "../../src/system/validate.js";
+import { analyseExamples, type Example, loadScanSets } from "./examples.js";
+import { type FitSettings, fitModel } from "./fit-model.js";
+
+export interface TrainOptions extends Partial<FitSettings> {
+  /** The folders of scans to use, in each design. By default all but `truth`. */
+  readonly scans?: readonly string[];
+  /** The path of a model file to write. */
+  readonly out?: string;
+  readonly onProgress?: (message: string) => void;
+}
+
+export interface Training {
+  readonly model: DiagnosisModel;
+  readonly warnings: readonly string[];
+}
+
+export const trainSchema = z.strictObject({
+  designs: z.array(z.string().min(1)).min(1, "no design is named"),
+  classifier: z.enum(CLASSIFIER_KINDS).default("svm"),
+  features: z.enum(Object.keys(FEATURE_SETS) as FeatureSet[]).default("sources"),
+  method: z.enum(BOARD_METHODS).default("aperture"),
+  soundOnly: z.boolean().default(false),
+  falseAlarms: z.number().positive().max(10).default(0.04),
+  seed: z.int().nonnegative().default(1),
+  scans: z.array(z.string().min(1)).min(1).optional(),
+  out: z.string().min(1).optional(),
+  onProgress: z.custom<TrainOptions["onProgress"]>((value) => typeof value === "function").optional(),
+});
+
+/** Refuses, before any scan is analysed, a training set that cannot teach what a defect is. */
+export function requireDefects(designs: readonly Design[]): void {
+  const defects = designs.flatMap(({ units }) => units.flatMap((unit) => unit.defects)).length;
+  if (defects >= 2) return;
+  throw new InputError(
+    defects === 0
+      ? "the training set has only one class: no via is labelled defective"
+      : "the training set has only one defect",
+    "Add boards with defects, or train on sound boards alone with --sound-only.",
+    { file: join(designs[0].folder, "labels.json"), place: "defects" },
+  );
+}
+
+/** Every file that the designs were read from. */
+export function inputsOf(sets: readonly [Design, string][]): string[] {
+  return sets.flatMap(([{ folder, units }]) => [
+    join(folder, "board.json"),
+    join(folder, "labels.json"),
+    ...units.map(({ scan }) => scan),
+  ]);
+}
+
+export function unexplainedWarnings(examples: readonly Example[]): string[] {
+  return examples.flatMap(({ unit, doubts }) =>
+    doubts.unexplained.slice(0, 1).map((doubt) => `${unit.scan} trains nothing. ${doubt}`),
+  );
+}
+
+/** Learns a model from labelled design folders. The same designs, options and seed give the same model. */
+export async function train(designs: readonly string[], options: TrainOptions = {}): Promise<Training> {
+  const settings = validate(trainSchema, { ...options, designs }, "Correct this option of the training.");
+  const sets = await loadScanSets(designs, settings.scans);
+  refuseOverwrite([settings.out], inputsOf(sets));
+  if (!settings.soundOnly) requireDefects(sets.map(([design]) => design));
+  const { method, onProgress } = settings;
+  const examples = await analyseExamples(sets, {
+    method,
+    onProgress,
+    features: FEATURE_SETS[settings.features],
+    cellUnits: 2,
+  });
+  const model = await fitModel(examples, settings);
+  if (settings.out !== undefined) writeModel(settings.out, model);
+  const few = settings.falseAlarms * model.training.boards < 1;
+  return {
+    model,
+    warnings: [
+      ...unexplainedWarnings(examples),
+      ...(few
+        ? [
+            `With ${model.training.boards} boards, the rate of ${settings.falseAlarms} false alarms a board is extrapolated.`,
+          ]
+        : []),
+    ],
+  };
+}
