@@ -6,21 +6,18 @@ import { type Readings, readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
 import { formatFrequency } from "../scan/select.js";
 import type { FieldAt, SourceModel } from "../sources/model.js";
-import { DISCRETISATIONS } from "../sources/surface-model.js";
 import { InputError } from "../system/errors.js";
 import { fitDipoles } from "./dipole-fit.js";
 import type { Solution } from "./inverse.js";
+import type { Discretisation } from "./methods.js";
 import { type Attempt, millimetres, type PointRole, type Problem, pointInside } from "./problem.js";
 import type { Regularisation } from "./regularisation.js";
 import { sensorsOf } from "./sensors.js";
 import { fitSurface, type SurfaceOptions } from "./surface-fit.js";
 import { CONJUGATE_WARNING, leavesField, phaseRunsInward, prefersConjugate } from "./symptoms.js";
 
-export const SOURCE_METHODS = ["dipoles", ...DISCRETISATIONS] as const;
-export type SourceMethod = (typeof SOURCE_METHODS)[number];
-
 export interface FitOptions extends Regularisation, SurfaceOptions {
-  readonly method?: SourceMethod;
+  readonly method?: "dipoles" | Discretisation;
   /** In metres: the diameter of the loop that read H, or the length of the dipole that read E. */
   readonly probeSize?: number;
   /** 3n: where the field will be asked for. */
@@ -50,7 +47,7 @@ export function usableReadings(map: FieldMap): Readings {
   );
 }
 
-function refuseInBox(box: Box, points: Float64Array, role: PointRole): void {
+export function refuseInBox(box: Box, points: Float64Array, role: PointRole): void {
   const { point, distance } = nearestPoint(points, (at) => distanceToBox(box, at));
   if (distance > 1e-9) return;
   const remedy =

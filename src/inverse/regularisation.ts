@@ -1,10 +1,5 @@
+import type { Solver, WeightRule } from "./methods.js";
 import { RESOLUTION } from "./singular-system.js";
-
-export const SOLVERS = ["tikhonov", "tsvd"] as const;
-export type Solver = (typeof SOLVERS)[number];
-
-export const WEIGHT_RULES = ["evidence", "gcv", "l-curve"] as const;
-export type WeightRule = (typeof WEIGHT_RULES)[number];
 
 export interface Regularisation {
   readonly solver?: Solver;

@@ -66,3 +66,13 @@ export function sumOver<T>(items: readonly T[], result: (item: T) => ComplexVect
 export function sensorMatrix({ parts, scales }: Sensors, model: SourceModel): ComplexMatrix {
   return { rows: scales.length, columns: model.unknowns, data: sumOver(parts, (part) => model.matrix(part).data) };
 }
+
+/** The readings less what the sources give, in the readings' own units. */
+export function residualOf(
+  { parts, scales }: Sensors,
+  model: SourceModel,
+  coefficients: ComplexVector,
+  readings: ComplexVector,
+): ComplexVector {
+  return sumOver(parts, (part) => model.field(part, coefficients)).map((row, i) => readings[i] - row / scales[i >> 1]);
+}

@@ -4,17 +4,15 @@ import { refined } from "../mesh/refine.js";
 import { boxMesh, discMesh, ellipsoidMesh, planeMesh } from "../mesh/shapes.js";
 import { distanceToSurface, encloses, oriented } from "../mesh/solid.js";
 import { byAxis, length, vectorAt } from "../mesh/vector3.js";
-import { type Discretisation, surfaceModel } from "../sources/surface-model.js";
+import { surfaceModel } from "../sources/surface-model.js";
 import { InputError } from "../system/errors.js";
 import { canEnforceLove, chooseInverse, refuseTooMany } from "./choose-inverse.js";
+import type { Discretisation, SurfaceShape } from "./methods.js";
 import { type Attempt, attemptWith, facing, type PointRole, type Problem, pointInside } from "./problem.js";
 import { scanStrength } from "./scan-strength.js";
 
-export const SURFACES = ["box", "plane", "disc", "sphere", "ellipsoid"] as const;
-export type Surface = (typeof SURFACES)[number];
-
 export interface SurfaceOptions {
-  readonly surface?: Surface | Mesh;
+  readonly surface?: SurfaceShape | Mesh;
   /** The side of a mesh cell, in metres. */
   readonly edge?: number;
   /** Love's condition holds on a closed surface unless this is false. */
@@ -37,7 +35,7 @@ function openSurface(kind: "plane" | "disc", { box, geometry, wavenumber }: Prob
   return (edge) => planeMesh(widened({ min: centre, max: centre }, halves), normal, edge);
 }
 
-function surfaceMaker(surface: Surface | Mesh, problem: Problem, margin: number): (edge: number) => Mesh {
+function surfaceMaker(surface: SurfaceShape | Mesh, problem: Problem, margin: number): (edge: number) => Mesh {
   const { box } = problem;
   const sides = sidesOf(box);
   // A box's corners lie on the ellipsoid of its own proportions that is √d larger, in d dimensions.

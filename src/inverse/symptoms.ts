@@ -6,7 +6,7 @@ import type { Readings } from "../scan/readings.js";
 import type { Box } from "../scan/scan.js";
 import type { Inverse, Solution } from "./inverse.js";
 import { mostLikely } from "./regularisation.js";
-import { rowValues, type Sensors, sumOver } from "./sensors.js";
+import { residualOf, rowValues, type Sensors } from "./sensors.js";
 
 /** Rows whose neighbour is sought: enough to tell a correlation of 0.2 from none. */
 const ANCHORS = 600;
@@ -41,8 +41,7 @@ function crossPower(v: ComplexVector, i: number, j: number): [re: number, im: nu
 /** Whether the residual is more than noise: large, and alike at neighbouring points. */
 export function leavesField({ model }: Inverse, sensors: Sensors, readings: Readings, solution: Solution): boolean {
   if (solution.chosen.residual < NEGLIGIBLE) return false;
-  const fitted = sumOver(sensors.parts, (part) => model.field(part, solution.coefficients));
-  const residual = rowValues(sensors, readings.values).map((value, i) => value - fitted[i]);
+  const residual = rowValues(sensors, residualOf(sensors, model, solution.coefficients, readings.values));
   let [shared, power] = [0, 0];
   for (const [i, j] of neighbourPairs(readings.probes)) {
     shared += crossPower(residual, i, j)[0];

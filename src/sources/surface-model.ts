@@ -1,3 +1,4 @@
+import type { Discretisation } from "../inverse/methods.js";
 import { dipoleField, dipoleMatrix } from "../kernels/dipole-matrix.js";
 import type { Dipoles } from "../kernels/dipoles.js";
 import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../linalg/matrix.js";
@@ -19,9 +20,6 @@ import type { PointSources, SourceModel } from "./model.js";
 import { pointSourcesOf } from "./point-sources.js";
 import { SIX_POINTS, THREE_POINTS } from "./quadrature.js";
 
-export const DISCRETISATIONS = ["rwg", "lcn", "rwg-lcn"] as const;
-export type Discretisation = (typeof DISCRETISATIONS)[number];
-
 /** Takes one triangle's share of a column of the matrix: at the given rows, or at all. */
 type Sink = (column: number, entries: ComplexVector, rows?: readonly number[]) => void;
 
@@ -31,7 +29,7 @@ interface Operator {
   assemble(probes: Dipoles, sink: Sink): void;
 }
 
-export function selectDipoles({ positions, directions, kinds }: Dipoles, rows: readonly number[]): Dipoles {
+function selectDipoles({ positions, directions, kinds }: Dipoles, rows: readonly number[]): Dipoles {
   return {
     positions: gatherRows(positions, 3, rows),
     directions: gatherRows(directions, 3, rows),

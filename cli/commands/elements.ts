@@ -1,0 +1,50 @@
+import type { Command } from "commander";
+import type { ElementsOptions } from "../../pipelines/elements/elements.js";
+import { blameFile } from "../../src/system/errors.js";
+import { parsePositive } from "../arguments.js";
+import { example, warn } from "../messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+
+interface Flags extends ScanFlags, ElementsOptions {
+  readonly antenna: string;
+  readonly golden: string;
+  readonly out: string;
+}
+
+async function run(path: string, flags: Flags): Promise<void> {
+  const { readAntenna } = await import("../../src/formats/antenna.js");
+  const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+  const { readScan } = await import("../../src/formats/scan/read.js");
+  const { checkElements } = await import("../../pipelines/elements/elements.js");
+  const { out, toleranceDb, toleranceDeg } = flags;
+  refuseOverwrite([out], [path, flags.antenna, flags.golden]);
+  const antenna = readAntenna(flags.antenna);
+  const scan = await readScan(path, scanOptionsFrom(flags));
+  const golden = await readScan(flags.golden, scanOptionsFrom(flags));
+  const result = checkElements(scan, golden, antenna, { toleranceDb, toleranceDeg });
+  writeWhole(out, `${JSON.stringify(result, null, 2)}\n`);
+  warn(result.warnings);
+  const faulty = result.elements.filter(({ status }) => status === "faulty");
+  console.log(`${faulty.length} of ${result.elements.length} elements faulty`);
+  for (const { id, fault, gain_db, phase_deg } of faulty)
+    console.log(`  ${JSON.stringify(id)}: ${fault}, ${gain_db} dB, ${phase_deg}°`);
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("elements")
+    .description("find the dead or mis-phased elements of an array, against a golden scan")
+    .argument("<scan>", "of the array under test")
+    .requiredOption("--antenna <file>", "JSON with the array's extent and its elements' positions")
+    .requiredOption("--golden <scan>", "of a sound array, with the same beam")
+    .requiredOption("--out <file>", "the JSON result to write")
+    .option("--tolerance-db <dB>", "the gain error that makes an element faulty (default: 3)", parsePositive)
+    .option("--tolerance-deg <deg>", "the phase error that does (default: 20)", parsePositive);
+  addScanOptions(command)
+    .addHelpText("after", example("elements unit.csv --antenna antenna.json --golden golden.csv --out elements.json"))
+    .action((path: string, flags: Flags) =>
+      run(path, flags).catch((error) => {
+        throw blameFile(error, path);
+      }),
+    );
+}

@@ -1,0 +1,71 @@
+import { type Command, Option } from "commander";
+import type { ReconstructOptions } from "../../pipelines/reconstruct/reconstruct.js";
+import { BOARD_METHODS, METHODS } from "../../src/inverse/methods.js";
+import { blameFile, InputError } from "../../src/system/errors.js";
+import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../board-options.js";
+import {
+  addDeviceOptions,
+  currentsFiles,
+  type DeviceFlags,
+  deviceOptionsFrom,
+  surfaceFile,
+  writeCurrentsFiles,
+} from "../device-options.js";
+import { example, warn } from "../messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+
+interface Flags extends ScanFlags, DeviceFlags, BoardFlags, Pick<ReconstructOptions, "method"> {
+  readonly at: string;
+  readonly out: string;
+  readonly board?: string;
+}
+
+async function run(path: string, flags: Flags): Promise<void> {
+  const { refuseOverwrite } = await import("../../src/formats/files.js");
+  const { readPoints, readScan } = await import("../../src/formats/scan/read.js");
+  const { writeScan } = await import("../../src/formats/scan/write.js");
+  const { fitText } = await import("../../pipelines/reconstruct/device.js");
+  const { reconstruct } = await import("../../pipelines/reconstruct/reconstruct.js");
+  const { out, method } = flags;
+  const scan = await readScan(path, scanOptionsFrom(flags));
+  const currents = currentsFiles(flags, scan, method !== "pws" && flags.board === undefined);
+  refuseOverwrite([out, ...currents], [path, flags.at, flags.board, surfaceFile(flags), flags.probeFactor?.toString()]);
+  const at = await readPoints(flags.at);
+  const board =
+    flags.board === undefined
+      ? undefined
+      : await (await import("../../src/formats/board/read.js")).readBoard(flags.board, boardOptionsFrom(flags));
+  const result = await reconstruct(scan, at, { ...(await deviceOptionsFrom(flags)), board, method });
+  writeScan(out, result.scan);
+  await writeCurrentsFiles(currents, result.devices);
+  warn(result.scan.warnings);
+  for (const { summary } of result.devices) console.error(fitText(summary));
+}
+
+export function register(program: Command): void {
+  const methods = new Option("--method <name>", "default: dipoles with --box, aperture with --board");
+  const command = program
+    .command("reconstruct")
+    .description("give the scanned components of a device's or a board's field at other points")
+    .argument("<scan>", "E or H, with phase")
+    .requiredOption("--at <points>", "where the field is wanted: a scan, or positions alone")
+    .requiredOption("--out <scan>", "the scan to write")
+    .option("--board <board>", "the board that was scanned, in place of --box")
+    .addOption(methods.choices([...new Set([...METHODS, ...BOARD_METHODS])]));
+  addBoardOptions(addScanOptions(addDeviceOptions(command)))
+    .addHelpText(
+      "after",
+      example(
+        "reconstruct plane.csv --box=-44,-34,0,43,31,0 --at points.csv --out field.csv",
+        "reconstruct u01.csv --board board.json --at surface.csv --frequency 3.4GHz --out field.csv",
+      ),
+    )
+    .action(async (path: string, flags: Flags) => {
+      if (!flags.box && flags.board === undefined && surfaceFile(flags) === undefined) {
+        throw new InputError("nothing says what was scanned", "Give --box=x0,y0,z0,x1,y1,z1 in mm, or --board.");
+      }
+      await run(path, flags).catch((error) => {
+        throw blameFile(error, path);
+      });
+    });
+}

@@ -1,0 +1,83 @@
+import { z } from "zod";
+import type { Board } from "../../src/board/board.js";
+import { BOARD_METHODS, type BoardMethod, METHODS, type Method } from "../../src/inverse/methods.js";
+import { cartesianPoints } from "../../src/scan/coordinates.js";
+import { predictedMap } from "../../src/scan/readings.js";
+import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../src/scan/scan.js";
+import type { FieldAt } from "../../src/sources/model.js";
+import { InputError } from "../../src/system/errors.js";
+import { LIMITS } from "../../src/system/limits.js";
+import { validate } from "../../src/system/validate.js";
+import { pointSetSchema } from "../sample/schemas.js";
+import { type DeviceModel, modelDevice, requireField } from "./device.js";
+import { type DeviceOptions, deviceSchema, FIT_FLAGS, refuseFlags, settingsOf } from "./options.js";
+
+export interface ReconstructOptions extends Omit<DeviceOptions, "method"> {
+  /** In place of `box`. Its methods are "aperture", the default, "rwg" and "pws". */
+  readonly board?: Board;
+  readonly method?: Method | BoardMethod;
+}
+
+export interface Reconstruction {
+  /** The scanned components at the requested points, at each frequency, with every warning. */
+  readonly scan: Scan;
+  /** One for each frequency, and none for a board. */
+  readonly devices: readonly DeviceModel[];
+}
+
+const optionsSchema = deviceSchema.extend({
+  board: z.looseObject({ outline: z.array(z.unknown()).min(3), thickness: z.number().positive() }).optional(),
+  method: z.enum([...METHODS, ...BOARD_METHODS]).optional(),
+});
+
+async function boardMethod({
+  method = "aperture",
+  ...rest
+}: ReconstructOptions): Promise<(board: Board, map: FieldMap) => FieldAt> {
+  refuseFlags(rest, { box: "--box", ...FIT_FLAGS }, "--board");
+  if (method === "aperture") return (await import("../../src/aperture/reconstruct.js")).reconstructOnBoard;
+  const { pwsOnBoard, rwgOnBoard } = await import("../../src/inverse/board-methods.js");
+  if (method === "rwg" || method === "pws") return method === "rwg" ? rwgOnBoard : pwsOnBoard;
+  throw new InputError(`--method ${method} does not apply to --board`, `Choose one of ${BOARD_METHODS.join(", ")}.`);
+}
+
+/** The field of a scanned device or board at other points. */
+export async function reconstruct(scan: Scan, at: PointSet, options: ReconstructOptions): Promise<Reconstruction> {
+  validate(optionsSchema, options, "Correct the reconstruction options.");
+  validate(pointSetSchema, at, "Correct the requested points.");
+  const rows = (at.points.length / 3) * scan.maps.length;
+  if (rows === 0 || rows > LIMITS.scanRows) {
+    throw new InputError(
+      `the result would have ${rows} rows`,
+      `Ask for 1 to ${LIMITS.scanRows} points times frequencies.`,
+    );
+  }
+  requireField(scan);
+  const { board, method } = options;
+  const devices: DeviceModel[] = [];
+  let fieldOf: (map: FieldMap) => FieldAt;
+  if (board) {
+    const fit = await boardMethod(options);
+    fieldOf = (map) => fit(board, map);
+  } else {
+    if (method === "aperture")
+      throw new InputError("--method aperture needs the board's copper", "Give --board in place of --box.");
+    const settings = settingsOf({ ...options, method });
+    fieldOf = (map) => {
+      devices.push(modelDevice(map, settings, cartesianPoints(at)));
+      return devices[devices.length - 1].fieldAt;
+    };
+  }
+  const maps = scan.maps.map((map) =>
+    predictedMap(
+      at,
+      map.frequency,
+      componentsOf(map).map(([name]) => name),
+      fieldOf(map),
+    ),
+  );
+  return {
+    scan: { maps, hasPhase: true, warnings: [...scan.warnings, ...devices.flatMap(({ warnings }) => warnings)] },
+    devices,
+  };
+}

@@ -1,0 +1,59 @@
+import { SPEED_OF_LIGHT } from "../../src/kernels/constants.js";
+import { clearanceOf, sidesOf } from "../../src/mesh/box.js";
+import { type Geometry, geometryOf } from "../../src/scan/grid.js";
+import { type Readings, readingsOf } from "../../src/scan/readings.js";
+import type { Box, FieldMap } from "../../src/scan/scan.js";
+import { formatFrequency } from "../../src/scan/select.js";
+import { samplingOf } from "../inspect/sampling.js";
+
+/** In dB against the peak: a field above this at the scan's edge has been cut off. */
+const STRONG_EDGE = -20;
+
+function undersampling(geometry: Geometry, { probes }: Readings, box: Box, frequency: number): string | undefined {
+  if (geometry.grid) {
+    const sampling = samplingOf(geometry, frequency, clearanceOf(box, probes.positions));
+    return sampling?.adequate === false ? `The scan is undersampled: ${sampling.summary}.` : undefined;
+  }
+  // Scattered points have no step. An aperture of area A radiates about 2πA/λ² independent waves to each side.
+  const [, width, height] = sidesOf(box)
+    .map((side) => (side * frequency) / SPEED_OF_LIGHT + 0.5)
+    .sort((a, b) => a - b);
+  const waves = Math.round(2 * Math.PI * width * height * (geometry.shape === "plane" ? 1 : 2));
+  if (probes.kinds.length >= waves) return undefined;
+  return `The scan is undersampled: at ${formatFrequency(frequency)} the box radiates about ${waves} independent waves, against ${probes.kinds.length} readings.`;
+}
+
+/** The grid's lines past which the surface goes on unscanned. */
+function edgeTest({ grid }: Geometry): (cell: number) => boolean {
+  const [u, v] = [grid?.u, grid?.v].map((axis): number[] => {
+    if (!axis) return [];
+    const { name, values, step } = axis;
+    const last = values.length - 1;
+    if (name === "phi" && values[last] - values[0] + 1.5 * step > 2 * Math.PI) return [];
+    return [0, last].filter((line) => name !== "theta" || Math.min(values[line], Math.PI - values[line]) > 1.5 * step);
+  });
+  const columns = grid?.u.values.length ?? 1;
+  return (cell) => u.includes(cell % columns) || v.includes(Math.floor(cell / columns));
+}
+
+function strongEdge(geometry: Geometry, { values, pointIndex }: Readings): string | undefined {
+  const onEdge = edgeTest(geometry);
+  const edge = new Set(geometry.grid?.pointAt.filter((_, cell) => onEdge(cell)));
+  let [peak, atEdge] = [0, 0];
+  pointIndex.forEach((point, row) => {
+    const size = Math.hypot(values[2 * row], values[2 * row + 1]);
+    peak = Math.max(peak, size);
+    if (edge.has(point)) atEdge = Math.max(atEdge, size);
+  });
+  const level = 20 * Math.log10(atEdge / peak);
+  if (!(level > STRONG_EDGE)) return undefined;
+  return `The field at the scan's edge is only ${Math.abs(level).toFixed(0)} dB below its peak, so the result there is truncated or extrapolated. A wider scan would help.`;
+}
+
+/** What the scan itself lacks, whichever method reads it. */
+export function scanWarnings(map: FieldMap, box: Box): string[] {
+  const [geometry, readings] = [geometryOf(map), readingsOf(map)];
+  return [undersampling(geometry, readings, box, map.frequency), strongEdge(geometry, readings)].filter(
+    (warning) => warning !== undefined,
+  );
+}

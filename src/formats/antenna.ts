@@ -1,0 +1,48 @@
+import { z } from "zod";
+import { boxAround } from "../mesh/box.js";
+import type { Box } from "../scan/scan.js";
+import { InputError } from "../system/errors.js";
+import { validate } from "../system/validate.js";
+import { readJson } from "./files.js";
+import { quoted } from "./text.js";
+
+/** An array in the xy plane, in metres. */
+export interface Antenna {
+  /** In Hz. */
+  readonly frequency?: number;
+  readonly extent: Box;
+  readonly elements: readonly { readonly id: string; readonly x: number; readonly y: number }[];
+}
+
+const corner = z.tuple([z.number(), z.number(), z.number()]);
+const fileSchema = z.object({
+  version: z.number().optional(),
+  frequency_hz: z.number().positive().nullish(),
+  extent_mm: z.tuple([corner, corner]),
+  elements: z
+    .array(z.object({ id: z.union([z.string().min(1), z.number()]).transform(String), x: z.number(), y: z.number() }))
+    .min(1),
+});
+const REMEDY = 'Give {"extent_mm": [[x0, y0, z0], [x1, y1, z1]], "elements": [{"id", "x", "y"}, ...]}, in mm.';
+
+export function readAntenna(file: string): Antenna {
+  const { version = 1, frequency_hz, extent_mm, elements } = validate(fileSchema, readJson(file), REMEDY, file);
+  if (version > 1)
+    throw new InputError(`the file is of version ${version}, and this nearscope reads 1`, "Update nearscope.", {
+      file,
+    });
+  const seen = new Set<string>();
+  elements.forEach(({ id }, i) => {
+    if (seen.has(id))
+      throw new InputError(`the id ${quoted(id)} is used twice`, "Give each element its own.", {
+        file,
+        place: `elements[${i}].id`,
+      });
+    seen.add(id);
+  });
+  return {
+    frequency: frequency_hz ?? undefined,
+    extent: boxAround(Float64Array.from(extent_mm.flat(), (mm) => mm / 1000)),
+    elements: elements.map(({ id, x, y }) => ({ id, x: x / 1000, y: y / 1000 })),
+  };
+}
