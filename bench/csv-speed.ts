@@ -18,7 +18,7 @@ const READERS: Record<string, (path: string) => unknown> = {
 interface Cost {
   readonly seconds: number;
   readonly cpuSeconds: number;
-  readonly megabytes: number;
+  readonly peakBytes: number;
 }
 
 /** The cost of one read, averaged over `repeats` after as many to warm up. */
@@ -33,19 +33,19 @@ async function measure(reader: string, path: string, repeats: number): Promise<C
   return {
     seconds: (performance.now() - start) / 1e3 / repeats,
     cpuSeconds: (user + system) / 1e6 / repeats,
-    megabytes: (kilobytes * 1024) / 1e6,
+    peakBytes: kilobytes * 1024,
   };
 }
 
 /** Measures in a fresh process, so that the peak memory is the reader's own, and prints a line. */
-function report(label: string, reader: string, path: string, repeats = 1): Cost {
+function report(label: string, reader: string, path: string, repeats = 1): Cost & { label: string } {
   const script = [...process.execArgv, fileURLToPath(import.meta.url), reader, path, String(repeats)];
   const cost: Cost = JSON.parse(execFileSync(process.execPath, script, { encoding: "utf8" }));
   const [wall, cpu] = [cost.seconds, cost.cpuSeconds].map((seconds) => (1e3 * seconds).toFixed(1).padStart(8));
   console.log(
-    `${label.padEnd(40)}${reader.padEnd(10)}${wall} ms ${cpu} ms of CPU ${cost.megabytes.toFixed(0).padStart(5)} MB`,
+    `${label.padEnd(40)}${reader.padEnd(10)}${wall} ms ${cpu} ms of CPU ${(cost.peakBytes / 1e6).toFixed(0).padStart(5)} MB`,
   );
-  return cost;
+  return { label, ...cost };
 }
 
 /** Two components on 500 × 500 points at four frequencies. */
@@ -65,20 +65,23 @@ function compareReaders(folder: string): void {
     writeFileSync(path, `frequency_hz,x_mm,y_mm,z_mm,hx_re,hx_im,hy_re,hy_im\n${rows.join("\n")}\n`);
     return path;
   };
-  report(
-    "a board's scan, gzipped, warm",
-    "nearscope",
-    packagePath("datasets", "boards", "coupler", "back", "u01.csv.gz"),
-    30,
-  );
   const rows = millionRows(6);
-  const costs = [report("a million rows, 6 digits", "nearscope", write(rows))];
-  report("a million rows, 6 digits", "csv-parse", path);
-  costs.push(report("a million rows, 6 digits, shuffled", "nearscope", write(shuffled(rows, seededRandom(2)))));
-  costs.push(report("a million rows, 17 digits", "nearscope", write(millionRows(17))));
-  const met = costs.every(({ seconds, megabytes }) => seconds <= TARGET.seconds && megabytes <= TARGET.megabytes);
-  console.log(`The target of ${TARGET.seconds} s and ${TARGET.megabytes} MB is ${met ? "met" : "missed"}.`);
-  if (!met) process.exitCode = 1;
+  const cases = [
+    report(
+      "a board's scan, gzipped, warm",
+      "nearscope",
+      packagePath("datasets", "boards", "coupler", "back", "u01.csv.gz"),
+      30,
+    ),
+    {
+      ...report("a million rows", "nearscope", write(rows)),
+      peerSeconds: report("a million rows", "csv-parse", path).seconds,
+    },
+    report("a million rows, shuffled", "nearscope", write(shuffled(rows, seededRandom(2)))),
+    report("a million rows, 17 digits", "nearscope", write(millionRows(17))),
+  ];
+  console.log(`The target for a million rows is ${TARGET.seconds} s and ${TARGET.megabytes} MB.`);
+  console.log(JSON.stringify(cases));
 }
 
 const [reader, path, repeats] = process.argv.slice(2);

@@ -1,4 +1,7 @@
-/** Finds the points within a fixed distance of a place, by hashing them into cubes of twice that side. */
+/** A cube's side, in radii. It is over 2 so that rounding never puts the two ends of a diameter two cubes apart. */
+const CELL = 2.001;
+
+/** Finds the points within a fixed distance of a place, by hashing them into cubes. */
 export class Neighbours {
   private readonly points: Float64Array;
   private readonly radius: number;
@@ -20,7 +23,8 @@ export class Neighbours {
   }
 
   private bucketAt(x: number, y: number, z: number): number {
-    const cell = (value: number, prime: number): number => Math.imul(Math.floor(value / (2 * this.radius)) | 0, prime);
+    const cell = (value: number, prime: number): number =>
+      Math.imul(Math.floor(value / (CELL * this.radius)) | 0, prime);
     return ((cell(x, 73856093) + cell(y, 19349663) + cell(z, 83492791)) >>> 0) % this.last.length;
   }
 

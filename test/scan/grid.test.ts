@@ -4,6 +4,7 @@ import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { hotSpots } from "../../src/scan/hot-spots.js";
 import { matchPoints } from "../../src/scan/match.js";
+import { Neighbours } from "../../src/scan/neighbours.js";
 import { estimateNoise } from "../../src/scan/noise-floor.js";
 import { sortedOrder } from "../../src/scan/order.js";
 
@@ -86,6 +87,13 @@ it("matches points across rounding and the seam, and keeps each φ of a pole apa
       "spherical",
     );
   expect([...matchPoints(sphere(Math.PI), sphere(0))]).toEqual([2, 3, 0, 1, 6, 7, 4, 5]);
+});
+
+it("finds each point of a round grid as its own nearest", () => {
+  const { points } = setOf(lattice(61, 61, (i, j) => [(5 * i - 150) / 1000, (5 * j - 150) / 1000, 0.03]));
+  const index = new Neighbours(points, 2e-4);
+  const indices = lattice(61 * 61, 1, (i) => i);
+  expect(indices.map((i) => index.nearest(...points.subarray(3 * i, 3 * i + 3)))).toEqual(indices);
 });
 
 it("ranks local maxima, and passes over their flanks", () => {

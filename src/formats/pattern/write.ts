@@ -8,6 +8,9 @@ import { ffdText } from "./ffd.js";
 import { ffeText } from "./ffe.js";
 import { ffsText } from "./ffs.js";
 
+/** The text of a file is made in one piece, and this many rows always fit. */
+const MOST_DIRECTIONS = 2_500_000;
+
 /** Further CSV columns by name, each with a number for every direction of a pattern. */
 export type ExtraColumns = (pattern: Pattern) => Record<string, ArrayLike<number>>;
 
@@ -45,6 +48,10 @@ export function patternFormatOf(path: string): PatternFormat {
 
 /** Writes one pattern for each frequency, in the format that the extension picks. Only CSV takes `extra`. */
 export function writePatterns(path: string, patterns: readonly Pattern[], extra?: ExtraColumns): void {
+  if (patterns.reduce((sum, { theta }) => sum + theta.length, 0) > MOST_DIRECTIONS) {
+    const problem = `there are more rows than the limit of ${MOST_DIRECTIONS} (directions × frequencies)`;
+    throw new InputError(problem, "Use a coarser step, or one frequency at a time.", { file: path });
+  }
   try {
     writeWhole(path, WRITERS[patternFormatOf(path)](patterns, extra));
   } catch (error) {

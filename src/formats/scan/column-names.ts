@@ -131,6 +131,8 @@ export function describeColumn(heading: string): Column | undefined {
     .normalize("NFKC")
     .toLowerCase()
     .replace(/[θϑφϕρμ]/g, (letter) => ({ ρ: "rho", μ: "u", θ: "theta", ϑ: "theta" })[letter] ?? "phi")
+    // CST may leave the field to the unit: "xRe [V/m]".
+    .replace(/^[xyz](?:re|im) ?\[([va])\/m\]/, (all, unit) => (unit === "v" ? "e" : "h") + all)
     .split(/ - (?=\w+=')/);
   return coordinateColumn(wordsOf(name)) ?? valueColumn(name, variation);
 }

@@ -9,8 +9,8 @@ import { type Samples, type TextSource, unnamedComponent, unnamedField } from ".
 const KIND = /^(.{0,40}?)(complex vector|complex scalar|complex|vector|scalar) data "(.*)"/i;
 
 export function isFld(head: string): boolean {
-  return /^\s{0,200}(Grid Output Min:|Unit: *"\w+"\s|(X, *Y, *Z, *)?(Complex )?(Vector|Scalar|Complex) data ")/i.test(
-    head,
+  return /^(Grid Output Min:|(X, *Y, *Z, *)?(Complex )?(Vector|Scalar|Complex) data ")/im.test(
+    head.slice(0, 1000).replace(/^ +/gm, ""),
   );
 }
 

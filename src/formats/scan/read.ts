@@ -2,7 +2,7 @@ import type { Pattern } from "../../farfield/pattern.js";
 import { wavenumberAt } from "../../kernels/constants.js";
 import { type Complex, scaled } from "../../linalg/vector.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../scan/scan.js";
-import { atFrequency, formatFrequency } from "../../scan/select.js";
+import { formatFrequency, selectFrequency } from "../../scan/select.js";
 import { blameFile, InputError } from "../../system/errors.js";
 import { mapOfPattern, patternOf } from "../pattern/fold.js";
 import { assemble } from "./assemble.js";
@@ -75,7 +75,7 @@ function scanOf(content: Content, source: Source): Omit<Scan, "warnings"> {
   const { options } = source;
   const { maps, hasPhase } = assemble(content.blocks, source);
   warnOfShortMap(maps, source);
-  const chosen = options.frequency === undefined ? maps : [atFrequency(maps, options.frequency)];
+  const chosen = selectFrequency({ maps, hasPhase, warnings: [] }, options.frequency).maps;
   return { maps: corrected(chosen, hasPhase, options), hasPhase };
 }
 

@@ -19,6 +19,12 @@ export interface ScanTable extends Table {
   readonly columns: readonly Placed<Column>[];
 }
 
+/** The solver that wrote a table, if its header shows one. */
+export function solverOf({ preamble, header }: Table): "HFSS report" | "CST ASCII" | undefined {
+  if (header.some((name) => /Near[EH]/.test(name))) return "HFSS report";
+  return /^-{20,}\s*$/m.test(preamble) && header.some((name) => name.includes("xRe")) ? "CST ASCII" : undefined;
+}
+
 export function headerError(table: Table, problem: string, remedy: string): InputError {
   return new InputError(problem, remedy, { file: table.file, place: `line ${table.headerLine}` });
 }

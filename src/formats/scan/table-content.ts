@@ -9,6 +9,7 @@ import {
   type Reading,
   readingsOf,
   type ScanTable,
+  solverOf,
 } from "./table-columns.js";
 import { readTable } from "./table-reader.js";
 
@@ -30,11 +31,6 @@ function mayBePattern(table: ScanTable, readings: readonly Reading[]): boolean {
   );
 }
 
-function formatName({ preamble, header }: ScanTable): string {
-  if (header.some((name) => /near[eh]/i.test(name))) return "HFSS report";
-  return /^-{20,}\s*$/m.test(preamble) && header.some((name) => /[EH]xRe/.test(name)) ? "CST ASCII" : "table";
-}
-
 /** A table of any separator: a scan, a pattern, or the sweep at one point. */
 export function tableContent(source: TextSource, { positionsOnly, among }: Purpose): Content {
   const table = openScanTable(source);
@@ -44,7 +40,7 @@ export function tableContent(source: TextSource, { positionsOnly, among }: Purpo
   const readings = positionsOnly ? [] : readingsOf(table, source);
   if (!positionsOnly && readings.length === 0)
     throw missingColumn(table, coordinates === "spherical" ? "etheta_re" : "hx_re");
-  const format = formatName(table);
+  const format = solverOf(table) ?? "table";
   if (coordinates === "spherical" && mayBePattern(table, readings)) {
     return {
       format,

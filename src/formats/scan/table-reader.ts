@@ -10,8 +10,17 @@ import type { ValueColumn } from "./column-names.js";
 import type { Axis } from "./options.js";
 import { fromPolar } from "./sample-rows.js";
 import { missingRadius, type Samples, type TextSource, unnamedComponent } from "./samples.js";
-import { columnOf, headerError, missingColumn, type Placed, type Reading, type ScanTable } from "./table-columns.js";
+import {
+  columnOf,
+  headerError,
+  missingColumn,
+  type Placed,
+  type Reading,
+  type ScanTable,
+  solverOf,
+} from "./table-columns.js";
 import { angleUnitOf, frequencyUnitOf, lengthUnitOf, statedFrequency } from "./table-units.js";
+import { checkComplete } from "./truncation.js";
 
 /** Where the rows of a table lie. `fixed` holds coordinates, in SI, that are known from elsewhere. */
 export interface Placement {
@@ -150,16 +159,6 @@ function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source:
   return values;
 }
 
-/** Scanners announce their grid above the table, which shows a file cut off between two rows. */
-function refuseMissingRows(table: ScanTable, { count, lines }: Rows): void {
-  const [x, y] = ["x", "y"].map((axis) =>
-    Number(new RegExp(`points \\(${axis}\\): *(\\d+)`, "i").exec(table.preamble)?.[1]),
-  );
-  if (!(count < x * y)) return;
-  const location = { file: table.file, place: `line ${lines[count - 1]}` };
-  throw new InputError(`the file is truncated: it has ${count} of its ${x} × ${y} points`, "Copy it again.", location);
-}
-
 /** The rows of a CSV, TSV or space-aligned table: one block for each frequency or curve that its header names. */
 export function readTable(
   table: ScanTable,
@@ -169,21 +168,18 @@ export function readTable(
 ): Samples[] {
   const wide = readings.some(({ first }) => first.frequency);
   const frequencyColumn = wide || readings.length === 0 ? undefined : columnOf(table, "frequency");
-  // A rule of dashes under the header marks CST, and "NearE" HFSS.
-  const gaps = /^-{20,}\s*$/m.test(table.preamble) || table.header.some((name) => /near[eh]/i.test(name));
-  const wanted: Wanted[] = [
-    ...[frequencyColumn, ...AXES_OF[placement.coordinates].map((axis) => axisColumn(table, axis))].filter(
-      (column) => column !== undefined,
-    ),
-    ...readings.flatMap((reading): Wanted[] =>
-      isComplexText(table, reading)
-        ? ([0, 1] as const).map((part) => ({ index: reading.first.index, part }))
-        : columnsOf(reading).map(({ index, decade }) => ({ index, level: decade !== undefined, gaps })),
-    ),
-  ].map(({ index, ...rest }) => ("kind" in rest ? { index } : { index, ...rest }));
-  const numbers = new Numbers(table, wanted, source);
+  const gaps = solverOf(table) !== undefined;
+  const keys = [frequencyColumn, ...AXES_OF[placement.coordinates].map((axis) => axisColumn(table, axis))].flatMap(
+    (column) => (column ? [{ index: column.index }] : []),
+  );
+  const values = readings.flatMap((reading): Wanted[] =>
+    isComplexText(table, reading)
+      ? ([0, 1] as const).map((part) => ({ index: reading.first.index, part }))
+      : columnsOf(reading).map(({ index, decade }) => ({ index, level: decade !== undefined, gaps })),
+  );
+  const numbers = new Numbers(table, [...keys, ...values], source);
   const { count, lines } = numbers.rows;
-  refuseMissingRows(table, numbers.rows);
+  if (readings.length > 0) checkComplete(table, numbers.rows, keys.length, source);
 
   let frequency: Samples["frequency"] = wide || frequencyColumn ? undefined : statedFrequency(table);
   if (frequencyColumn) {

@@ -17,7 +17,7 @@ export const TOUCHSTONE_NAME = /\.(?:s(\d+)p|ts)(?:\.gz)?$/i;
 export function isTouchstone(head: string, file: string): boolean {
   const first = /^[ \t]{0,40}([^!\s].*)/m.exec(head)?.[1].replace(/!.*/, "").trim() ?? "";
   return (
-    /^\[version\]|^#(\s*(?:[kmg]?hz|[syzgh]|ri|ma|db|r\s+[\d.]+)\b){2,5}$/i.test(first) || TOUCHSTONE_NAME.test(file)
+    /^\[version\]|^#(\s*(?:[kmg]?hz|[syzgh]|ri|ma|db|r\s+[\d.]+)\b){3,5}$/i.test(first) || TOUCHSTONE_NAME.test(file)
   );
 }
 

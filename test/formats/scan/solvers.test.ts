@@ -67,6 +67,12 @@ describe("CST", () => {
     expectSample(await readScan(fixture(`cst/${order}.txt`), at3GHz), E, [3e9]);
   });
 
+  it("takes the field from the unit where the names lack it, and drops a NaN", async () => {
+    const change = (text) =>
+      text.replace(/E(.{3}) \[V/g, "$1 [A").replace(/( +\S+){6}\n$/, `${" -nan(ind)".repeat(6)}\n`);
+    expectSample(await edited("cst/paired.txt", change, at3GHz), H, [3e9], PLANE.slice(0, 5));
+  });
+
   it("refuses nine columns without a header", async () => {
     expect(await refusal(edited("cst/paired.txt", (text) => text.replace(/.*\n.*\n/, ""), at3GHz))).toMatch(
       /--columns/,

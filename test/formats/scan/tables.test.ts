@@ -30,6 +30,7 @@ describe("a table saved in an ordinary way", () => {
     ["typographic minus signs", clean.replaceAll("-", "−")],
     ["CRLF, UTF-16 and capitals", Buffer.from(`\ufeff${clean.toUpperCase().replaceAll("\n", "\r\n")}`, "utf16le")],
     ["a title and settings", `sep=,\nScan 12, bench 2\nX,0,100,1.5\nY,0,50,2\n\n${clean}`],
+    ["a unit above the header", `Unit: "mm"\n${withHeader(header.replaceAll("_mm", ""))}`],
     ["empty rows and trailing separators", clean.replaceAll("\n", ",,\n,,,,\n\n")],
     ["an empty first column", clean.replace(/^(?=.)/gm, ",")],
     ["comments and a repeated header", withLine(5, `# probe lifted\n${header}\n${rows[3]}`)],
@@ -88,7 +89,12 @@ describe("a table saved in an ordinary way", () => {
   });
 
   it("warns of a file cut off between rows", async () => {
-    expect((await read(clean.replace(/.*\n$/, ""))).warnings).toEqual([expect.stringContaining("truncated")]);
+    expect((await read(clean.replace(/.*\n$/, ""))).warnings).toContainEqual(
+      expect.stringMatching(/line 12.*truncated/),
+    );
+    expect((await read(clean.replace(/(.*\n){3}$/, ""))).warnings).toEqual([
+      expect.stringMatching(/has 3 points.*truncated/),
+    ]);
   });
 
   it("keeps magnitudes without phase as such", async () => {
@@ -120,6 +126,7 @@ describe("bad input names its place and its remedy", () => {
     ["half a reading", withLine(7, rows[5].replace(/[^,]*$/, "")), /line 7: .*"hy_im" is empty/],
     ["a short row", withLine(7, rows[5].replace(/(,[^,]*){2}$/, "")), /line 7: the row is truncated/],
     ["a truncated file", clean.slice(0, -14), /line 13: .*truncated/],
+    ["a cut within a row's last number", clean.replace(/.\n.*\n$/, ""), /line 12: the file is truncated/],
     ["a duplicate", `${clean}${rows[2]}\n`, /line 14: this is a duplicate point: line 4/],
     ["decimal commas between commas", clean.replaceAll(".", ","), /line 2: .*decimal commas/],
     [
