@@ -14,7 +14,7 @@ const MOST_MARKS = 4000;
 async function clusterSection({ map, count, labels, distortions }: FieldClusters): Promise<Html> {
   const elbow = await lineChart({
     x: { label: "Clusters", unit: "" },
-    y: { label: "Summed squared distance, of one cluster's", unit: "%" },
+    y: { label: "Summed squared distance", unit: "%" },
     markers: true,
     series: [
       { name: "k-means", x: distortions.map((_, i) => i + 1), y: distortions.map((share) => 100 * share) },

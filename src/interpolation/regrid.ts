@@ -58,11 +58,13 @@ export function countOutlying(set: PointSet, surface: Surface, targets: PointSet
     const distances = others.map((other) => apart(vectorAt(mesh.positions, site), other)).sort((a, b) => a - b);
     return distances[distances.length >> 1];
   });
+  // A grid crowds its points near a pole, where their own spacing says nothing of the gaps between rings.
+  const usual = spacings.toSorted((a, b) => a - b)[spacings.length >> 1];
   const places = projectOnto(surface, cartesianPoints(targets));
   let count = 0;
   for (let target = 0, site = 0; 3 * target < places.length; target++) {
     site = neighbourhoodOf(mesh, vectorAt(places, target), site).nearest;
-    if (apart(vectorAt(places, target), site) > 1.2 * spacings[site]) count++;
+    if (apart(vectorAt(places, target), site) > 1.2 * Math.max(usual, spacings[site])) count++;
   }
   return count;
 }

@@ -18,9 +18,9 @@ import type { Candidates, Strategy } from "./strategy.js";
 /** The noise floor, as a share of the peak, that the points are chosen for. */
 const NOISE_FLOOR = 1e-3;
 /** The leaks worth telling apart, as a share of an unplated via's. Stronger ones are found with any points. */
-const FAINT = Number(process.env.FAINT ?? 0.3);
+const FAINT = 0.3;
 /** This share of the budget is spread by distance alone, against all that the model does not know. */
-const SPREAD_SHARE = Number(process.env.SHARE ?? 0.4);
+const SPREAD_SHARE = 0.4;
 
 /** Columns for each hole's moment: the Cholesky factor of a faint leak's covariance, averaged over the frequencies. */
 function leakColumns(model: FaceModel, moments: RealMatrix): Float64Array {

@@ -15,6 +15,11 @@ import { hasField, spacingFor } from "./uncertainty.js";
 
 /** The error is summed over this many points of the pool. */
 const CHECKPOINTS = 250;
+/**
+ * In wavelengths, how far outside the pool the error is taken. Close to a device it falls by up to 9 dB from the pool
+ * to the thesis's plane, 0.1 further out, so a place between the two stands for both.
+ */
+const STANDOFF = 0.075;
 
 /** Points that stand for the pool, and for each of their readings the number of pool points that it stands for. */
 function checkpointsOf(candidates: Candidates, box: Box): { probes: Dipoles; shares: Float64Array } {
@@ -25,13 +30,12 @@ function checkpointsOf(candidates: Candidates, box: Box): { probes: Dipoles; sha
   return { probes, shares: Float64Array.from(pointIndex, (place) => spacing[points[place]] ** 2) };
 }
 
-/** The thesis judges a scan by the field a tenth of a wavelength further from the device. */
 function movedOut(probes: Dipoles, box: Box, frequency: number): Dipoles {
   const positions = probes.positions.slice();
   for (let row = 0; row < probes.kinds.length; row++) {
     const point = vectorAt(positions, row);
     const foot = byAxis((axis) => Math.min(box.max[axis], Math.max(box.min[axis], point[axis])));
-    positions.set(plus(point, unit(minus(point, foot)), (0.1 * SPEED_OF_LIGHT) / frequency), 3 * row);
+    positions.set(plus(point, unit(minus(point, foot)), (STANDOFF * SPEED_OF_LIGHT) / frequency), 3 * row);
   }
   return { ...probes, positions };
 }
@@ -43,10 +47,10 @@ function mapErrorDb(map: FieldMap, box: Box, probes: Dipoles, shares: Float64Arr
   const measured = rowsOf(fit.model, readings.probes);
   const noise = noiseVariance(measured, fit.chosen.weight);
   const variances = diagonalOf(posteriorCovariance(measured, rowsOf(fit.model, probes), noise));
+  // With more readings than sources the fit has seen enough to set their power itself.
   const fitted = norm(fit.coefficients) ** 2 / fit.chosen.freedom;
   const values = rowValues(sensorsOf(readings.probes), readings.values);
   const sourcePower = measured.rows < measured.columns ? leaveOneOutPower(measured, values, noise) : fitted;
-  if (process.env.CAL) process.stdout.write(`[loo ${(10 * Math.log10(sourcePower / fitted)).toFixed(1)}] `);
   const error = sourcePower * variances.reduce((sum, variance, row) => sum + shares[row] * variance, 0);
   const field = rowValues(sensorsOf(probes), fit.fieldAt(probes));
   const power = field.reduce((sum, part, i) => sum + shares[i >> 1] * part * part, 0);

@@ -16,8 +16,9 @@ export interface Prospects {
   readonly pointIndex: Int32Array;
 }
 
-const PICKS = Number(process.env.PICKS ?? 70);
-const SHORTLIST = Number(process.env.SHORT ?? 300);
+/** A step costs the cube of its shortlist, and twice this length chooses no better. */
+const SHORTLIST = 300;
+const PICKS = 70;
 
 function columnOf(matrix: Matrix, column: number): ComplexVector {
   const { rows } = matrix;

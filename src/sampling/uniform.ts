@@ -14,8 +14,11 @@ function latticePoints(candidates: Candidates, count: number): number[] {
   // Nodes take the components in turn, or a lattice of even stride would see only one colour of a checkerboard.
   const readers = Object.values(candidates.components).map((flags) => [...flags.keys()].filter((i) => flags[i]));
   const points = new Set<number>();
+  let [due, laid] = [0, 0];
   heights.forEach((v, row) => {
-    const columns = Math.floor((count * sheet.shrinkAt(v)) / totalShrink + 1e-9);
+    due += (count * sheet.shrinkAt(v)) / totalShrink;
+    const columns = Math.round(due) - laid;
+    laid += columns;
     const reach = Math.max(sheet.width / columns, sheet.height / rows);
     for (let column = 0; column < columns; column++) {
       const members = readers[(row + column) % readers.length];
