@@ -1,3 +1,5 @@
+const FEW = 4096;
+
 /** The first index of an ascending array whose value is at least `value`; the last index if none is. */
 export function firstAtLeast(ascending: ArrayLike<number>, value: number): number {
   let low = 0;
@@ -12,6 +14,10 @@ export function firstAtLeast(ascending: ArrayLike<number>, value: number): numbe
 
 /** The different values of an array, ascending. */
 export function distinctValues(values: Float64Array): Float64Array {
+  // A grid has few, and a set finds those several times faster than a sort.
+  const few = new Set<number>();
+  for (let i = 0; i < values.length && few.size <= FEW; i++) few.add(values[i]);
+  if (few.size <= FEW) return Float64Array.from(few).sort();
   const sorted = values.toSorted();
   let count = 0;
   for (let i = 0; i < sorted.length; i++) if (i === 0 || sorted[i] !== sorted[count - 1]) sorted[count++] = sorted[i];

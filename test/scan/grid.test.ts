@@ -74,7 +74,7 @@ describe("geometryOf", () => {
 
 it("sorts as a stable comparison sort does", () => {
   const random = seededRandom(3);
-  const [a, b] = [4, 9].map((kinds) => Float64Array.from({ length: 300 }, () => Math.floor(kinds * random()) - 2));
+  const [a, b] = [4, 9000].map((kinds) => Float64Array.from({ length: 9000 }, () => Math.floor(kinds * random()) - 2));
   expect([...sortedOrder([a, b])]).toEqual([...a.keys()].sort((i, j) => a[i] - a[j] || b[i] - b[j]));
 });
 

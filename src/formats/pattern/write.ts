@@ -9,7 +9,7 @@ import { ffeText } from "./ffe.js";
 import { ffsText } from "./ffs.js";
 
 /** The text of a file is made in one piece, and this many rows always fit. */
-const MOST_DIRECTIONS = 2_500_000;
+export const MOST_DIRECTIONS = 2_500_000;
 
 /** Further CSV columns by name, each with a number for every direction of a pattern. */
 export type ExtraColumns = (pattern: Pattern) => Record<string, ArrayLike<number>>;
