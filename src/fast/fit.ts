@@ -6,6 +6,9 @@ import { dipoleOperator } from "./dipole-operator.js";
 import { type KrylovSystem, krylovSystem, OPERATOR_ACCURACY } from "./krylov.js";
 import type { Operator } from "./operator.js";
 
+/** Work, in the nanoseconds of `OperatorPlan.cost`, after which the last few decibels of a fit are not waited for. */
+const PATIENCE = 3e10;
+
 /**
  * The inverse of a model too large to store as a matrix. Each scan is iterated for by itself, and holds the tables of
  * the fast operators only while it is.
@@ -23,7 +26,10 @@ export function iterativeInverse(model: SourceModel, sensors: Sensors): Inverse 
       },
       applyAdjoint: (rows) => points.adjoint(sumOver(parts, (part) => part.applyAdjoint(rows))),
     };
-    const system = krylovSystem(operator, b, { tolerance: Math.max(noise ?? 0, OPERATOR_ACCURACY) });
+    const system = krylovSystem(operator, b, {
+      tolerance: Math.max(noise ?? 0, OPERATOR_ACCURACY),
+      patience: PATIENCE / parts.reduce((sum, { cost }) => sum + 2 * cost, 0),
+    });
     try {
       return use(system);
     } finally {

@@ -9,8 +9,10 @@ import { type Operator, requireLength } from "./operator.js";
 export interface KrylovOptions {
   /** Stop at this residual, as a share of |b|. The default is `OPERATOR_ACCURACY`. */
   readonly tolerance?: number;
-  /** The most iterations: 150 by default, and fewer if their basis would pass 600 MB. */
+  /** The most iterations: 200 by default, and fewer if their basis would pass 600 MB. */
   readonly iterations?: number;
+  /** After this many iterations, a residual that is under 0.5 % and falls only slowly is accepted too. */
+  readonly patience?: number;
 }
 
 /** A ≈ U·diag(values)·Vᴴ on the Krylov space of b, where any filter of the singular values is cheap to try. */
@@ -36,6 +38,9 @@ const PANEL = 8;
 /** What is left is taken for noise once this many iterations leave this share of the residual. */
 const STALL_WINDOW = 5;
 const STALL_SHARE = 0.97;
+/** The same once patience has run out, for a residual below `FAIR_RESIDUAL`. */
+const IMPATIENT_SHARE = 0.8;
+const FAIR_RESIDUAL = 0.005;
 /** A new direction this small beside the first is rounding error: the space is exhausted. */
 const BREAKDOWN = 1e-12;
 
@@ -92,7 +97,7 @@ function bidiagonalise(
   operator: Operator,
   start: ComplexVector,
   basis: Basis,
-  { tolerance, iterations }: Required<KrylovOptions>,
+  { tolerance, iterations, patience }: Required<KrylovOptions>,
 ): { alphas: number[]; betas: number[]; converged: boolean } {
   const [alphas, betas, residuals]: number[][] = [[], [], [1]];
   let [u, v]: ComplexVector[] = [start, new Float64Array(2 * operator.columns)];
@@ -112,7 +117,8 @@ function bidiagonalise(
     cosine *= alpha / length;
     const residual = (residuals[k] * beta) / length;
     residuals.push(residual);
-    const stalled = residual > STALL_SHARE * residuals[k + 1 - STALL_WINDOW];
+    const share = k >= patience && residual < FAIR_RESIDUAL ? IMPATIENT_SHARE : STALL_SHARE;
+    const stalled = residual > share * residuals[k + 1 - STALL_WINDOW];
     if (residual <= tolerance || stalled) return { alphas, betas, converged: true };
   }
   return { alphas, betas, converged: false };
@@ -121,8 +127,12 @@ function bidiagonalise(
 /** The hybrid form of LSQR: iterates until A·x = b is fitted to the tolerance or to its noise, and keeps the space. */
 export function krylovSystem(operator: Operator, b: ComplexVector, options: KrylovOptions = {}): KrylovSystem {
   requireLength(b, operator.rows);
-  const { tolerance = OPERATOR_ACCURACY, iterations = 150 } = options;
-  const limits = { tolerance, iterations: Math.min(iterations, Math.ceil(BASIS_BYTES / (16 * operator.columns))) };
+  const { tolerance = OPERATOR_ACCURACY, iterations = 200, patience = iterations } = options;
+  const limits = {
+    tolerance,
+    patience,
+    iterations: Math.min(iterations, Math.ceil(BASIS_BYTES / (16 * operator.columns))),
+  };
   const [basis, start] = [new Basis(), b.slice()];
   const size = normalise(start);
   const { alphas, betas, converged } = bidiagonalise(operator, start, basis, limits);

@@ -138,7 +138,7 @@ function addSpectrum(sum: Block, coupling: Block, spectrum: Block, sign: number)
   runKernel("addSpectrum", Math.ceil(cells / share), 10 * PRODUCT_COST * cells, values);
 }
 
-function operatorOf(convolution: Convolution): DipoleOperator {
+function operatorOf(convolution: Convolution, cost: number): DipoleOperator {
   const { sides, probes, sources } = convolution;
   const lease = new Lease();
   const spectra = storeSpectra(lease.open(), convolution);
@@ -148,6 +148,7 @@ function operatorOf(convolution: Convolution): DipoleOperator {
     rows: probes.count,
     columns: sources.count,
     method: "fft",
+    cost,
     apply(x) {
       lease.open();
       requireLength(x, sources.count);
@@ -211,5 +212,6 @@ export function planConvolution(wavenumber: number, probes: Dipoles, sources: Di
   };
   const [m, n] = [convolution.probes.channels.length, convolution.sources.channels.length];
   if (cells * m * n > MOST_SPECTRUM_CELLS) return undefined;
-  return { cost: cells * (TRANSFORM_COST * (m + n) + PRODUCT_COST * m * n), build: () => operatorOf(convolution) };
+  const cost = cells * (TRANSFORM_COST * (m + n) + PRODUCT_COST * m * n);
+  return { cost, build: () => operatorOf(convolution, cost) };
 }

@@ -5,17 +5,15 @@ import type { Box } from "../scan/scan.js";
 import { dipoleCount } from "../sources/lattice.js";
 import { latticeTolerance, type PlaneLattice, planeLatticeOf, type Ruler } from "./lattice.js";
 
-// In wavelengths. A plane sees only the waves that travel towards it, so sheets may be twice as far apart as the
-// nodes within one.
+// In wavelengths.
 const WIDEST_STEP = 0.51;
-const SHEET_GAP = 1;
 const FLAT = 0.01;
 /** Nodes past the box on each side, for a source at its rim that falls between two. */
 const MARGIN_STEPS = 2;
-/** Pairs of a reading and a dipole that are summed directly as fast as an FFT is done. */
-const FEW_PAIRS = 1e8;
+/** So few dipoles are summed directly about as fast, and need no margin. */
+const FEW_DIPOLES = 700;
 /** Cells of all the sheets' FFT grids. A box too deep for that gets one wider sheet on its face. */
-const MOST_CELLS = 2.2e6;
+const MOST_CELLS = 1.8e6;
 
 /** Nodes at a multiple or a fraction of the scan's step, no further apart than `widest`, that cover an interval. */
 function nodesOver(scan: Ruler, widest: number, [from, to]: readonly number[]): Ruler {
@@ -31,27 +29,21 @@ function cellsOf(scan: readonly Ruler[], nodes: readonly Ruler[]): number {
   return side(0) * side(1);
 }
 
-/** Electric and magnetic dipoles along the sheets, and across a lone one. Magnetic directions have length η. */
-function dipolesOn(
-  { axes }: PlaneLattice,
-  [u, v]: readonly Ruler[],
-  heights: readonly number[],
-  across: boolean,
-): Dipoles {
-  const along = axes.slice(0, across ? 3 : 2);
-  const count = 2 * along.length * u.count * v.count * heights.length;
+/** Electric and magnetic dipoles along each axis at every node. Magnetic directions have length η. */
+function dipolesOn({ axes }: PlaneLattice, [u, v]: readonly Ruler[], heights: readonly number[]): Dipoles {
+  const count = 6 * u.count * v.count * heights.length;
   const dipoles = {
     positions: new Float64Array(3 * count),
     directions: new Float64Array(3 * count),
     kinds: new Uint8Array(count),
   };
   for (let i = 0; i < count; i++) {
-    const node = Math.floor(i / (2 * along.length));
-    const kind = Math.floor(i / along.length) % 2 === 0 ? ELECTRIC : MAGNETIC;
+    const node = Math.floor(i / 6);
+    const kind = i % 6 < 3 ? ELECTRIC : MAGNETIC;
     dipoles.positions[3 * i + axes[0]] = u.origin + u.step * (node % u.count);
     dipoles.positions[3 * i + axes[1]] = v.origin + v.step * (Math.floor(node / u.count) % v.count);
     dipoles.positions[3 * i + axes[2]] = heights[Math.floor(node / (u.count * v.count))];
-    dipoles.directions[3 * i + along[i % along.length]] = kind === MAGNETIC ? ETA : 1;
+    dipoles.directions[3 * i + (i % 3)] = kind === MAGNETIC ? ETA : 1;
     dipoles.kinds[i] = kind;
   }
   return dipoles;
@@ -67,7 +59,7 @@ export function dipolesUnderLattice(
   distance: number,
   probes: Dipoles,
 ): Dipoles | undefined {
-  if (dipoleCount(box, wavenumber, distance) * probes.kinds.length < FEW_PAIRS) return undefined;
+  if (dipoleCount(box, wavenumber, distance) <= FEW_DIPOLES) return undefined;
   const lattice = planeLatticeOf(probes, latticeTolerance(wavenumber, distance));
   if (!lattice) return undefined;
   const { axes, rulers, height } = lattice;
@@ -77,7 +69,8 @@ export function dipolesUnderLattice(
   const widest = Math.min(WIDEST_STEP * wavelength, distance / 1.5);
   const margin = MARGIN_STEPS * widest;
   const depth = top - bottom;
-  const gaps = depth < FLAT * Math.min(wavelength, distance) ? 0 : piecesIn(depth, SHEET_GAP * wavelength);
+  // A plane sees only the waves that travel towards it, so sheets may be twice as far apart as their nodes.
+  const gaps = depth < FLAT * Math.min(wavelength, distance) ? 0 : piecesIn(depth, 2 * widest);
   const cover = (reach: (edge: number, end: number) => number): Ruler[] =>
     rulers.map((scan, side) => {
       const [low, high] = [box.min[axes[side]], box.max[axes[side]]];
@@ -88,13 +81,12 @@ export function dipolesUnderLattice(
       return nodesOver(scan, widest, [interval[0] - margin, interval[1] + margin]);
     });
   const nodes = cover((edge) => edge);
-  if (gaps === 0) return dipolesOn(lattice, nodes, [(bottom + top) / 2], true);
+  if (gaps === 0) return dipolesOn(lattice, nodes, [(bottom + top) / 2]);
   if ((gaps + 1) * cellsOf(rulers, nodes) <= MOST_CELLS) {
     return dipolesOn(
       lattice,
       nodes,
       Array.from({ length: gaps + 1 }, (_, i) => bottom + (depth * i) / gaps),
-      false,
     );
   }
   // The one sheet must cut every line from the back of the box to the rim of the scan.
@@ -103,6 +95,5 @@ export function dipolesUnderLattice(
     lattice,
     cover((edge, end) => edge + ((end - edge) * depth) / Math.abs(height - back)),
     [face],
-    false,
   );
 }

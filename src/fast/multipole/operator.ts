@@ -135,7 +135,12 @@ function exchangeSteps(space: Workspace, frame: Frame, trees: readonly StoredTre
   ]);
 }
 
-function operatorOf(lease: Lease, trees: readonly StoredTree[], steps: readonly Step[][]): DipoleOperator {
+function operatorOf(
+  lease: Lease,
+  trees: readonly StoredTree[],
+  steps: readonly Step[][],
+  cost: number,
+): DipoleOperator {
   const [rows, columns] = trees.map(({ sites }) => sites.siteOf.length);
   const send = (vector: ComplexVector, receiving: Side): ComplexVector => {
     const [to, from, sign] = [trees[receiving], trees[1 - receiving], receiving === 0 ? 1 : -1];
@@ -152,6 +157,7 @@ function operatorOf(lease: Lease, trees: readonly StoredTree[], steps: readonly 
     rows,
     columns,
     method: trees[0].levels.length > 0 ? "multipole" : "direct",
+    cost,
     apply: (x) => send(x, 0),
     applyAdjoint: (y) => send(y, 1),
     release: () => lease.release(),
@@ -168,7 +174,7 @@ export function planMultipole(wavenumber: number, probes: Dipoles, sources: Dipo
     build() {
       const lease = new Lease();
       const trees = [to, from].map((tree, side) => new StoredTree(lease.open(), tree, schedule.patterns[side]));
-      return operatorOf(lease, trees, exchangeSteps(lease.open(), frame, trees, schedule));
+      return operatorOf(lease, trees, exchangeSteps(lease.open(), frame, trees, schedule), schedule.cost);
     },
   };
 }
