@@ -12,7 +12,7 @@ export interface DeviceFlags extends Pick<DeviceOptions, "box" | "solver" | "wei
   readonly surface?: string;
   readonly surfaceUnit?: LengthUnit;
   readonly edge?: number;
-  readonly love: boolean;
+  readonly love?: boolean;
   readonly snr?: number;
   readonly probeSize?: number;
   readonly mask?: readonly Box[];
@@ -32,7 +32,8 @@ export function addDeviceOptions(command: Command): Command {
     new Option("--edge <mm>", "the side of a mesh cell (default: from the wavelength and height)").argParser(
       parsePositive,
     ),
-    new Option("--no-love", "leave out Love's condition on a closed surface"),
+    new Option("--love", "hold Love's condition on a closed mesh (default: if currents are shown or masked)"),
+    new Option("--no-love", "leave it out"),
     new Option("--solver <name>", "the regularisation (default: tikhonov)").choices(SOLVERS),
     new Option("--weight <rule>", "how its weight is chosen (default: evidence)").choices(WEIGHT_RULES),
     new Option("--snr <dB>", "choose the weight from this signal-to-noise ratio instead").argParser(parsePositive),
@@ -54,7 +55,11 @@ export function surfaceFile({ surface }: DeviceFlags): string | undefined {
 }
 
 /** Picks the fit's options out of a command's, reading the surface if it is a file. */
-export async function deviceOptionsFrom(flags: DeviceFlags): Promise<Omit<DeviceOptions, "method">> {
+export async function deviceOptionsFrom(
+  flags: DeviceFlags,
+  method: string | undefined,
+  showsCurrents: boolean,
+): Promise<Omit<DeviceOptions, "method">> {
   const file = surfaceFile(flags);
   if (file === undefined && flags.surfaceUnit)
     throw new InputError("--surface-unit needs a file", "Give --surface an STL or Gmsh file.");
@@ -62,12 +67,14 @@ export async function deviceOptionsFrom(flags: DeviceFlags): Promise<Omit<Device
     file === undefined
       ? (flags.surface as SurfaceShape | undefined)
       : (await import("../src/formats/mesh/read.js")).readMesh(file, flags.surfaceUnit);
+  const { wantsMesh } = await import("../pipelines/reconstruct/options.js");
   const { box, solver, weight } = flags;
+  const love = flags.love ?? (showsCurrents && wantsMesh({ method, surface, edgeMm: flags.edge }) ? true : undefined);
   return {
     box,
     surface,
     edgeMm: flags.edge,
-    love: flags.love ? undefined : false,
+    love,
     solver,
     weight,
     snrDb: flags.snr,

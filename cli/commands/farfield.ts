@@ -34,8 +34,8 @@ async function run(path: string, flags: Flags): Promise<void> {
   const scan = await readScan(path, scanOptionsFrom(flags));
   const currents = currentsFiles(flags, scan, method !== "pws");
   refuseOverwrite([out, summary, report, ...currents], [path, surfaceFile(flags), flags.probeFactor?.toString()]);
-  const result = farField(scan, {
-    ...(await deviceOptionsFrom(flags)),
+  const result = await farField(scan, {
+    ...(await deviceOptionsFrom(flags, method, currents.length > 0 || report !== undefined)),
     method,
     stepDeg: flags.step,
     coPolarDeg: flags.coPolar,

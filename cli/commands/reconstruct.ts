@@ -35,7 +35,11 @@ async function run(path: string, flags: Flags): Promise<void> {
     flags.board === undefined
       ? undefined
       : await (await import("../../src/formats/board/read.js")).readBoard(flags.board, boardOptionsFrom(flags));
-  const result = await reconstruct(scan, at, { ...(await deviceOptionsFrom(flags)), board, method });
+  const result = await reconstruct(scan, at, {
+    ...(await deviceOptionsFrom(flags, method, currents.length > 0)),
+    board,
+    method,
+  });
   writeScan(out, result.scan);
   await writeCurrentsFiles(currents, result.devices);
   warn(result.scan.warnings);

@@ -56,19 +56,20 @@ function stepsOf(stepDeg: number, frequencies: number): number {
 }
 
 /** The far-field pattern of a scanned device, with its figures, at each frequency. */
-export function farField(scan: Scan, options: FarFieldOptions): FarFields {
+export async function farField(scan: Scan, options: FarFieldOptions): Promise<FarFields> {
   validate(optionsSchema, options, "Correct the far-field options.");
   const { stepDeg = 2, coPolarDeg } = options;
   const settings = settingsOf(options);
   const steps = stepsOf(stepDeg, scan.maps.length);
   requireField(scan);
-  const frequencies = scan.maps.map((map): FarField => {
-    const device = modelDevice(map, settings);
+  const frequencies: FarField[] = [];
+  for (const map of scan.maps) {
+    const device = await modelDevice(map, settings);
     const radiation = device.radiation();
     const region = validRegion(map, settings.box);
     const beam = beamOf(radiation, region, coPolarDeg && coPolarDeg * DEGREE);
     const pattern = steps === beam.steps ? beam.pattern : radiation.pattern(sphereGrid(steps));
-    return { pattern, summary: beamSummary(device.summary, beam, region), map, device, region, beam };
-  });
+    frequencies.push({ pattern, summary: beamSummary(device.summary, beam, region), map, device, region, beam });
+  }
   return { frequencies, warnings: [...scan.warnings, ...frequencies.flatMap(({ device }) => device.warnings)] };
 }

@@ -3,7 +3,7 @@ import { formatFrequency } from "../../src/scan/select.js";
 import { fitText } from "../reconstruct/device.js";
 import { facts, paragraph, renderPage, section, table, warningList } from "../reports/page.js";
 import type { FarField, FarFields } from "./farfield.js";
-import { cutFigures, sphereFigures } from "./pattern-figures.js";
+import { patternFigures } from "./pattern-figures.js";
 import { currentFigures, curveFigure, residualFigures } from "./source-figures.js";
 import { beamFacts } from "./summary.js";
 
@@ -15,7 +15,7 @@ async function sectionsOf(field: FarField): Promise<Content> {
   const at = formatFrequency(summary.frequency_hz);
   const { sources } = device;
   return [
-    section(`Pattern at ${at}`, facts(beamFacts(summary)), cutFigures(field), sphereFigures(field)),
+    section(`Pattern at ${at}`, facts(beamFacts(summary)), patternFigures(field)),
     sources && section(`Currents at ${at}`, currentFigures(sources.currents(), region.boresight)),
     section(
       `Fit at ${at}`,

@@ -1,7 +1,7 @@
 import { cutThrough } from "../../src/farfield/beam.js";
 import { ellipseAt, ludwig3 } from "../../src/farfield/polarisation.js";
 import { powerOf, totalPower, valueTowards } from "../../src/farfield/power-grid.js";
-import { directionAt } from "../../src/farfield/radiation.js";
+import { directionAt, sphereGrid } from "../../src/farfield/radiation.js";
 import { DEGREE } from "../../src/formats/units.js";
 import { type HeatMap, heatMap } from "../../src/plot/heat-map.js";
 import { type Html, html } from "../../src/plot/html.js";
@@ -11,6 +11,8 @@ import type { FarField } from "./farfield.js";
 
 /** Levels are shown down to this many dB below the peak. */
 const DEPTH = 40;
+/** A broad beam is analysed on a coarser grid than it is drawn on. */
+const FEWEST_STEPS = 90;
 const SHADED = "Grey directions lie outside the valid region.";
 
 /** The stretches of consecutive samples that fail a test, as first and last index. */
@@ -30,7 +32,7 @@ function levelOf({ beam }: FarField, power: number): number {
 }
 
 /** The two cuts through the peak, co- and cross-polar. */
-export function cutFigures(field: FarField): Html {
+function cutFigures(field: FarField): Html {
   const { beam, region, summary } = field;
   const { steps } = beam;
   const { co, cross } = ludwig3(beam.pattern, beam.axis, beam.reference);
@@ -60,7 +62,7 @@ export function cutFigures(field: FarField): Html {
 }
 
 /** The total level and the axial ratio over the whole sphere. */
-export function sphereFigures(field: FarField): Html {
+function sphereFigures(field: FarField): Html {
   const { pattern, steps } = field.beam;
   const [width, half] = [2 * steps, 90 / steps];
   const invalid = Array.from({ length: steps + 1 }, (_, ring) =>
@@ -98,4 +100,13 @@ export function sphereFigures(field: FarField): Html {
       "Circular polarisation has an axial ratio of 0 dB.",
     ),
   );
+}
+
+export function patternFigures(field: FarField): Html[] {
+  const steps = Math.max(FEWEST_STEPS, field.beam.steps);
+  const beam =
+    steps === field.beam.steps
+      ? field.beam
+      : { ...field.beam, steps, pattern: field.device.radiation().pattern(sphereGrid(steps)) };
+  return [cutFigures({ ...field, beam }), sphereFigures({ ...field, beam })];
 }

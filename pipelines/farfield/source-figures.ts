@@ -1,50 +1,75 @@
+import type { Point } from "../../src/board/board.js";
+import { contains, bounds as polygonBounds } from "../../src/board/polygon.js";
 import { ETA } from "../../src/kernels/constants.js";
 import type { ComplexVector } from "../../src/linalg/matrix.js";
 import { norm } from "../../src/linalg/vector.js";
-import { boxAround, sidesOf } from "../../src/mesh/box.js";
-import { facetsOf, isClosed } from "../../src/mesh/mesh.js";
-import { byAxis, dot, vectorAt } from "../../src/mesh/vector3.js";
-import { extent } from "../../src/plot/axis.js";
+import { boxAround, piecesIn, sidesOf } from "../../src/mesh/box.js";
+import { facetsOf, type Mesh } from "../../src/mesh/mesh.js";
+import { byAxis, dot } from "../../src/mesh/vector3.js";
+import { type Axis, extent } from "../../src/plot/axis.js";
 import { lineChart } from "../../src/plot/charts.js";
 import type { Html } from "../../src/plot/html.js";
 import type { Vector3 } from "../../src/scan/coordinates.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import type { FieldMap } from "../../src/scan/scan.js";
 import type { Currents } from "../../src/sources/currents.js";
-import { canvasOf, levelAxis, levelsDb, paint } from "../inspect/canvas.js";
+import { stationsOf } from "../../src/sources/element.js";
+import { type Canvas, canvasOf, levelAxis, levelsDb, paint } from "../inspect/canvas.js";
 import type { SourceDetail } from "../reconstruct/device.js";
 import { columns, figure } from "../reports/page.js";
 
 /** Currents are shown down to this many dB below the strongest. */
 const DEPTH = 30;
 
-/** The sources that are seen along an axis, gathered by their place in the picture. */
-function visibleSites({ mesh, positions }: Currents, view: Vector3): { place: Vector3; sites: number[] }[] {
-  const facets = mesh && isClosed(mesh) ? facetsOf(mesh) : undefined;
-  const places = new Map<string, { place: Vector3; sites: number[] }>();
-  for (let site = 0; 3 * site < positions.length; site++) {
-    if (facets && dot(facets[site].normal, view) < 1e-3) continue;
-    const place = byAxis((axis) => (view[axis] === 0 ? vectorAt(positions, site)[axis] : 0));
-    const entry = places.get(place.join()) ?? { place, sites: [] };
-    entry.sites.push(site);
-    places.set(place.join(), entry);
+/** Cells along the longer side of a mesh's picture. */
+const CELLS = 200;
+
+/** Each cell shows the triangle that is nearest to a viewer far along `view`. */
+function meshCanvas(mesh: Mesh, view: Vector3): Canvas {
+  const [u, v] = [0, 1, 2].filter((axis) => view[axis] === 0);
+  const bounds = boxAround(mesh.vertices);
+  const sides = sidesOf(bounds);
+  const step = Math.max(sides[u], sides[v]) / CELLS;
+  const [columns, rows] = [piecesIn(sides[u], step), piecesIn(sides[v], step)];
+  const pointAt = new Int32Array(columns * rows).fill(-1);
+  const backToFront = [...facetsOf(mesh).entries()].sort(([, a], [, b]) => dot(a.centre, view) - dot(b.centre, view));
+  for (const [triangle, { corners }] of backToFront) {
+    const outline = corners.map(
+      (corner): Point => [(corner[u] - bounds.min[u]) / step, (corner[v] - bounds.min[v]) / step],
+    );
+    const { min, max } = polygonBounds(outline);
+    for (let j = Math.floor(min[1]); j < Math.min(rows, max[1]); j++) {
+      for (let i = Math.floor(min[0]); i < Math.min(columns, max[0]); i++) {
+        if (contains(outline, [i + 0.5, j + 0.5])) pointAt[i + j * columns] = triangle;
+      }
+    }
   }
-  return [...places.values()];
+  const axisOf = (axis: number, count: number): Required<Axis> => ({
+    label: "xyz"[axis],
+    unit: "mm",
+    domain: [1000 * bounds.min[axis], 1000 * (bounds.min[axis] + count * step)],
+  });
+  return { columns, rows, x: axisOf(u, columns), y: axisOf(v, rows), pointAt, placeOf: () => undefined, note: "" };
+}
+
+/** The canvas, and for each of its points the sources that it shows: dipoles behind one another count together. */
+function picture({ mesh, positions }: Currents, view: Vector3): { canvas: Canvas; groups: number[][] } {
+  if (mesh)
+    return { canvas: meshCanvas(mesh, view), groups: Array.from({ length: positions.length / 3 }, (_, i) => [i]) };
+  const stations = stationsOf(positions.map((value, i) => (view[i % 3] === 0 ? value : 0)));
+  const points = Float64Array.from(stations.flatMap(({ point }) => point));
+  return { canvas: canvasOf({ coordinates: "cartesian", points }, 0), groups: stations.map(({ rows }) => rows) };
 }
 
 /** Seen from a planar scan, or else along the device's thinnest side. */
 export function currentFigures(currents: Currents, boresight?: Vector3): Html {
   const sides = sidesOf(boxAround(currents.positions));
   const view = boresight ?? byAxis((axis) => Number(axis === sides.lastIndexOf(Math.min(...sides))));
-  const seen = visibleSites(currents, view);
-  const canvas = canvasOf(
-    { coordinates: "cartesian", points: Float64Array.from(seen.flatMap(({ place }) => place)) },
-    0,
-  );
+  const { canvas, groups } = picture(currents, view);
   const sizes = (field: ComplexVector, scale: number): Float64Array =>
     Float64Array.from(
-      seen,
-      ({ sites }) => scale * Math.hypot(...sites.map((site) => norm(field.subarray(6 * site, 6 * site + 6)))),
+      groups,
+      (sites) => scale * Math.hypot(...sites.map((site) => norm(field.subarray(6 * site, 6 * site + 6)))),
     );
   const both = { J: sizes(currents.electric, 1), "M/η": sizes(currents.magnetic, 1 / ETA) };
   const peak = Math.max(extent(both.J)[1], extent(both["M/η"])[1]);
@@ -85,16 +110,18 @@ export function residualFigures(map: FieldMap, sources: SourceDetail): Html {
 export async function curveFigure({ curve, chosen }: SourceDetail): Promise<Html> {
   const chart = await lineChart({
     x: { label: "Residual", unit: "%", log: true },
-    y: { label: "Size of the sources, against the chosen fit", unit: "", log: true },
+    y: { label: "Relative size of the sources", unit: "", log: true },
     series: [
       {
         name: "all weights",
         x: curve.map(({ residual }) => 100 * residual),
         y: curve.map(({ size }) => size / chosen.size),
       },
-      { name: "chosen", x: [100 * chosen.residual], y: [1] },
+      { name: "chosen fit", x: extent(curve.map(({ residual }) => 100 * residual)), y: [1, 1] },
     ],
-    markers: true,
   });
-  return figure(chart, "The L-curve. The weight falls from right to left.");
+  return figure(
+    chart,
+    "The L-curve. The weight falls from right to left, and the chosen fit lies where the lines cross.",
+  );
 }

@@ -2,7 +2,7 @@ import { type Radiation, radiationOf } from "../../src/farfield/radiation.js";
 import { fitSources, type SourceFit, usableReadings } from "../../src/inverse/fit.js";
 import { masked } from "../../src/inverse/mask.js";
 import type { Method } from "../../src/inverse/methods.js";
-import { planeWaveFit } from "../../src/inverse/plane-waves/fit.js";
+
 import type { Trial } from "../../src/inverse/regularisation.js";
 import { residualOf, sensorsOf } from "../../src/inverse/sensors.js";
 import type { ComplexVector } from "../../src/linalg/matrix.js";
@@ -65,11 +65,27 @@ function figuresOf({ model, chosen, values }: SourceFit): Omit<FitSummary, "freq
 }
 
 /** `targets` (3n) are where the field will be asked for. */
-export function modelDevice(map: FieldMap, settings: DeviceSettings, targets?: Float64Array): DeviceModel {
-  const { box, method, surface, edgeMm, love, solver, weight, snrDb, probeSizeMm = 0, masks } = settings;
+export async function modelDevice(
+  map: FieldMap,
+  settings: DeviceSettings,
+  targets?: Float64Array,
+): Promise<DeviceModel> {
+  const {
+    box,
+    method,
+    surface,
+    edgeMm,
+    solver,
+    weight,
+    snrDb,
+    probeSizeMm = 0,
+    masks,
+    love = masks !== undefined,
+  } = settings;
   const readings = readingsOf(map);
   const head = { frequency_hz: map.frequency, method, readings: readings.probes.kinds.length };
   if (method === "pws") {
+    const { planeWaveFit } = await import("../../src/inverse/plane-waves/fit.js");
     const { samples, warnings, fieldAt, radiation } = planeWaveFit(map, box);
     const summary = { ...head, unknowns: samples, weight: null, residual: null, rank: null, condition_number: null };
     return { summary, warnings: [...warnings, ...scanWarnings(map, box)], fieldAt, radiation };

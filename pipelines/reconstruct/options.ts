@@ -1,5 +1,7 @@
 import { z } from "zod";
 import {
+  DISCRETISATIONS,
+  type Discretisation,
   METHODS,
   type Method,
   SOLVERS,
@@ -19,12 +21,12 @@ import { boxSchema } from "../sample/schemas.js";
 export interface DeviceOptions {
   /** The device's own extent, in metres. It may be flat, and may be left out when `surface` is a mesh. */
   readonly box?: Box;
-  /** The default is "dipoles", or "rwg" when a surface or an edge is given. */
+  /** The default is "dipoles", or "rwg" when `surface`, `edgeMm` or `love` is given. */
   readonly method?: Method;
   readonly surface?: SurfaceShape | Mesh;
   /** The side of a mesh cell. By default it follows the wavelength and the scan's height. */
   readonly edgeMm?: number;
-  /** False leaves out Love's condition on a closed surface. */
+  /** Love's condition, which makes the currents on a closed mesh physical. By default it holds when there are masks. */
   readonly love?: boolean;
   readonly solver?: Solver;
   /** How the regularisation weight is chosen. */
@@ -63,7 +65,7 @@ export const deviceSchema = z.strictObject({
 
 export type DeviceSettings = DeviceOptions & { readonly box: Box; readonly method: Method };
 
-const MESH_FLAGS = { surface: "--surface", edgeMm: "--edge", love: "--no-love" } as const;
+const MESH_FLAGS = { surface: "--surface", edgeMm: "--edge", love: "--love" } as const;
 export const FIT_FLAGS = {
   ...MESH_FLAGS,
   solver: "--solver",
@@ -87,9 +89,21 @@ export function refuseFlags(
     );
 }
 
+/** Whether the options ask for currents on a mesh. */
+export function wantsMesh({
+  method,
+  surface,
+  edgeMm,
+  love,
+}: Omit<DeviceOptions, "method"> & { readonly method?: string }): boolean {
+  return method
+    ? DISCRETISATIONS.includes(method as Discretisation)
+    : [surface, edgeMm, love].some((given) => given !== undefined);
+}
+
 export function settingsOf(options: DeviceOptions): DeviceSettings {
   const { surface } = options;
-  const method = options.method ?? (surface === undefined && options.edgeMm === undefined ? "dipoles" : "rwg");
+  const method = options.method ?? (wantsMesh(options) ? "rwg" : "dipoles");
   const box = options.box ?? (typeof surface === "object" ? boxAround(surface.vertices) : undefined);
   if (!box) throw new InputError("the device's extent is missing", "Give --box=x0,y0,z0,x1,y1,z1 in mm.");
   if (method === "pws" || method === "dipoles")

@@ -55,29 +55,27 @@ export async function reconstruct(scan: Scan, at: PointSet, options: Reconstruct
   requireField(scan);
   const { board, method } = options;
   const devices: DeviceModel[] = [];
-  let fieldOf: (map: FieldMap) => FieldAt;
-  if (board) {
-    const fit = await boardMethod(options);
-    fieldOf = (map) => fit(board, map);
-  } else {
-    if (method === "aperture")
-      throw new InputError("--method aperture needs the board's copper", "Give --board in place of --box.");
-    const settings = settingsOf({ ...options, method });
-    fieldOf = (map) => {
-      devices.push(modelDevice(map, settings, cartesianPoints(at)));
-      return devices[devices.length - 1].fieldAt;
-    };
+  const maps: FieldMap[] = [];
+  for (const map of scan.maps) {
+    let fieldAt: FieldAt;
+    if (board) {
+      fieldAt = (await boardMethod(options))(board, map);
+    } else {
+      if (method === "aperture")
+        throw new InputError("--method aperture needs the board's copper", "Give --board in place of --box.");
+      const device = await modelDevice(map, settingsOf({ ...options, method }), cartesianPoints(at));
+      devices.push(device);
+      fieldAt = device.fieldAt;
+    }
+    maps.push(
+      predictedMap(
+        at,
+        map.frequency,
+        componentsOf(map).map(([name]) => name),
+        fieldAt,
+      ),
+    );
   }
-  const maps = scan.maps.map((map) =>
-    predictedMap(
-      at,
-      map.frequency,
-      componentsOf(map).map(([name]) => name),
-      fieldOf(map),
-    ),
-  );
-  return {
-    scan: { maps, hasPhase: true, warnings: [...scan.warnings, ...devices.flatMap(({ warnings }) => warnings)] },
-    devices,
-  };
+  const warnings = [...scan.warnings, ...devices.flatMap((device) => device.warnings)];
+  return { scan: { maps, hasPhase: true, warnings }, devices };
 }

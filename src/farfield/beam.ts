@@ -84,7 +84,7 @@ function ludwigAxis(peak: Bearing, { boresight }: ValidRegion): Bearing {
 
 /** Without a `reference`, the co-polar direction is the major axis at the peak. */
 export function beamOf(radiation: Radiation, given: ValidRegion, reference?: number): Beam {
-  const steps = Math.min(MOST_STEPS, 90 * Math.ceil((SAMPLES_A_LOBE * radiation.order) / 90));
+  const steps = Math.min(MOST_STEPS, 36 * Math.ceil((SAMPLES_A_LOBE * radiation.order) / 36));
   const pattern = radiation.pattern(sphereGrid(steps));
   const power = { steps, values: totalPower(pattern) };
   const towards = (cell: number): Vector3 => directionAt(pattern.theta[cell], pattern.phi[cell]);

@@ -6,6 +6,8 @@ export interface Regularisation {
   readonly rule?: WeightRule;
   /** The noise's rms as a share of the scan's. When stated, it replaces the rule: the fit stops at that residual. */
   readonly noise?: number;
+  /** No smaller weight is chosen. */
+  readonly leastWeight?: number;
 }
 
 /** The data b in the singular vectors of the operator. */
@@ -81,10 +83,11 @@ export function mostLikely(curve: readonly Trial[]): Trial {
 }
 
 export function chooseTrial(
-  curve: readonly Trial[],
+  trials: readonly Trial[],
   rows: number,
-  { rule = "evidence", noise }: Regularisation,
+  { rule = "evidence", noise, leastWeight = 0 }: Regularisation,
 ): Trial {
+  const curve = trials.filter(({ weight }) => weight >= leastWeight);
   // A noise level below what any weight reaches would otherwise ask for no regularisation at all.
   if (noise !== undefined) return curve.find(({ residual }) => residual <= noise) ?? mostLikely(curve);
   // With fewer readings than unknowns the residual falls to zero at the curve's end, which is no corner.

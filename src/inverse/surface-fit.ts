@@ -15,12 +15,16 @@ export interface SurfaceOptions {
   readonly surface?: SurfaceShape | Mesh;
   /** The side of a mesh cell, in metres. */
   readonly edge?: number;
-  /** Love's condition holds on a closed surface unless this is false. */
+  /** Whether Love's condition holds, if the surface is closed. It makes the currents physical, and leaves the field. */
   readonly love?: boolean;
 }
 
-/** In wavelengths: the cell that is wanted, the coarsest that still radiates truly, and the margin around the box. */
-const SIZES = { fine: 1 / 6, coarse: 1 / 2.5, margin: 0.1 };
+/** In wavelengths: the coarsest cell that still radiates truly, and the margin around the box. */
+const SIZES = { coarse: 1 / 2.5, margin: 0.1 };
+/** The cell that is wanted, in wavelengths and in distances to the nearest probe. Currents need finer cells than fields. */
+const CELLS = { field: { waves: 1 / 4, gaps: 1.3 }, love: { waves: 1 / 6, gaps: 1 } };
+/** Below this weight a nearly noiseless scan is fitted with large currents that only undo the mesh's own error. */
+const LEAST_LOVE_WEIGHT = 1e-4;
 /** A mesh is coarsened towards this many triangles. */
 const BUDGET = 800;
 
@@ -83,7 +87,11 @@ function gapTo(mesh: Mesh, points: Float64Array, role: PointRole): number {
 }
 
 /** Sized from the wavelength and the scan's height. Where that is too fine to afford, it is fine under strong readings. */
-function meshFor(problem: Problem, discretisation: Discretisation, { surface = "box", edge }: SurfaceOptions): Mesh {
+function meshFor(
+  problem: Problem,
+  discretisation: Discretisation,
+  { surface = "box", edge, love }: SurfaceOptions,
+): Mesh {
   const { box, readings, targets } = problem;
   const wavelength = (2 * Math.PI) / problem.wavenumber;
   const { positions } = readings.probes;
@@ -96,7 +104,8 @@ function meshFor(problem: Problem, discretisation: Discretisation, { surface = "
     (discretisation === "lcn" ? 12 : 3) * triangles,
     "Check that the device's size is in mm, and coarsen the mesh.",
   );
-  const fine = Math.min(SIZES.fine * wavelength, gapTo(sketch, positions, "scan"));
+  const { waves, gaps } = love ? CELLS.love : CELLS.field;
+  const fine = Math.min(waves * wavelength, gaps * gapTo(sketch, positions, "scan"));
   const affordable = Math.sqrt((2 * area) / BUDGET);
   if (edge !== undefined || fine >= affordable) return make(edge ?? fine);
   const coarse = make(Math.min(SIZES.coarse * wavelength, 1.25 * affordable));
@@ -111,11 +120,12 @@ export function fitSurface(problem: Problem, discretisation: Discretisation, opt
   const model = surfaceModel(problem.wavenumber, mesh, discretisation);
   if (model.unknowns === 0)
     throw new InputError("no two triangles of the surface share a side", "Export it as one connected mesh.");
-  const wanted = options.love !== false && isClosed(mesh);
+  const wanted = options.love && isClosed(mesh);
   const love = wanted && canEnforceLove(problem.sensors.scales.length, model.unknowns);
-  const warnings =
-    wanted && !love
-      ? ["The problem is too large for Love's condition: the fields hold, but the currents are not the physical ones."]
-      : [];
-  return attemptWith(chooseInverse(model, problem.sensors, love ? mesh : undefined), problem, warnings);
+  const warnings = wanted
+    ? ["The problem is too large for Love's condition: the fields hold, but the currents are not the physical ones."]
+    : [];
+  if (!love) return attemptWith(chooseInverse(model, problem.sensors), problem, warnings);
+  const regularisation = { ...problem.regularisation, leastWeight: LEAST_LOVE_WEIGHT };
+  return attemptWith(chooseInverse(model, problem.sensors, mesh), { ...problem, regularisation });
 }

@@ -25,7 +25,7 @@ export function currentsOf(model: SourceModel, coefficients: ComplexVector): Cur
         rows: Array.from({ length: each }, (_, i) => each * t + i),
         area,
       }))
-    : stationsOf(dipoles).map((station) => ({ ...station, area: 1 }));
+    : stationsOf(dipoles.positions).map((station) => ({ ...station, area: 1 }));
   const [electric, magnetic] = [new Float64Array(6 * sites.length), new Float64Array(6 * sites.length)];
   sites.forEach(({ rows, area }, site) => {
     for (const row of rows) {

@@ -127,9 +127,9 @@ export interface Station {
   readonly rows: number[];
 }
 
-export function stationsOf({ positions, kinds }: Dipoles): Station[] {
+export function stationsOf(positions: Float64Array): Station[] {
   const stations = new Map<string, Station>();
-  for (let row = 0; row < kinds.length; row++) {
+  for (let row = 0; 3 * row < positions.length; row++) {
     const point = vectorAt(positions, row);
     const key = point.join();
     const station = stations.get(key) ?? { point, rows: [] };

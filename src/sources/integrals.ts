@@ -1,7 +1,7 @@
 import type { Facet } from "../mesh/mesh.js";
-import { length, minus, plus } from "../mesh/vector3.js";
+import { length, minus } from "../mesh/vector3.js";
 import type { Vector3 } from "../scan/coordinates.js";
-import { LINE_POINTS, quartered, type Rule, SIX_POINTS } from "./quadrature.js";
+import { quartered, type Rule, SIDE_POINTS, SIX_POINTS } from "./quadrature.js";
 import { staticSegment, staticTriangle } from "./static-integrals.js";
 
 /**
@@ -14,56 +14,48 @@ const FINE_POINTS = quartered(SIX_POINTS);
 /** Above this k·size, what is left of the kernel after its static part still needs the finer rule. */
 const LARGE = 0.5;
 
-/** Adds one source point's kernels, less `removed` times their static part, to the moments of each function. */
-function addPoint(
+/** Writes a rule's sum for the moments of the three corner functions, less `removed` times the kernel's static part. */
+function sumRule(
   wavenumber: number,
-  dx: number,
-  dy: number,
-  dz: number,
-  measure: number,
-  removed: number,
-  shares: Float64Array,
-  first: number,
-  moments: Float64Array,
-): void {
-  const distance = Math.sqrt(dx * dx + dy * dy + dz * dz) || Number.EPSILON / wavenumber;
-  const phase = wavenumber * distance;
-  const cos = Math.cos(phase);
-  const sin = Math.sin(phase);
-  const scale = measure / (4 * Math.PI * distance);
-  const slope = -scale / (distance * distance);
-  const re = slope * (cos - removed + phase * sin);
-  const im = slope * (phase * cos - sin);
-  for (let at = 0, i = first; at < moments.length; at += MOMENTS, i++) {
-    const share = shares[i];
-    moments[at] += share * scale * (cos - removed);
-    moments[at + 1] -= share * scale * sin;
-    moments[at + 2] += share * re * dx;
-    moments[at + 3] += share * im * dx;
-    moments[at + 4] += share * re * dy;
-    moments[at + 5] += share * im * dy;
-    moments[at + 6] += share * re * dz;
-    moments[at + 7] += share * im * dz;
-  }
-}
-
-function addRule(
-  wavenumber: number,
-  facet: Facet,
+  { corners, area }: Pick<Facet, "corners" | "area">,
   point: Vector3,
   rule: Rule,
   removed: number,
   moments: Float64Array,
 ): void {
-  const { corners, area } = facet;
-  const a = corners[0];
-  const b = corners[1];
-  const c = corners[2];
+  const ax = point[0] - corners[0][0];
+  const ay = point[1] - corners[0][1];
+  const az = point[2] - corners[0][2];
+  const bx = point[0] - corners[1][0];
+  const by = point[1] - corners[1][1];
+  const bz = point[2] - corners[1][2];
+  const cx = point[0] - corners[2][0];
+  const cy = point[1] - corners[2][1];
+  const cz = point[2] - corners[2][2];
+  for (let at = 0; at < 3 * MOMENTS; at++) moments[at] = 0;
   for (let i = 0; i < rule.length; i += 4) {
-    const dx = point[0] - rule[i] * a[0] - rule[i + 1] * b[0] - rule[i + 2] * c[0];
-    const dy = point[1] - rule[i] * a[1] - rule[i + 1] * b[1] - rule[i + 2] * c[1];
-    const dz = point[2] - rule[i] * a[2] - rule[i + 1] * b[2] - rule[i + 2] * c[2];
-    addPoint(wavenumber, dx, dy, dz, area * rule[i + 3], removed, rule, i, moments);
+    const dx = rule[i] * ax + rule[i + 1] * bx + rule[i + 2] * cx;
+    const dy = rule[i] * ay + rule[i + 1] * by + rule[i + 2] * cy;
+    const dz = rule[i] * az + rule[i + 1] * bz + rule[i + 2] * cz;
+    const distance = Math.max(Math.sqrt(dx * dx + dy * dy + dz * dz), Number.EPSILON / wavenumber);
+    const phase = wavenumber * distance;
+    const cos = Math.cos(phase);
+    const sin = Math.sin(phase);
+    const scale = (area * rule[i + 3]) / (4 * Math.PI * distance);
+    const slope = -scale / (distance * distance);
+    for (let corner = 0, at = 0; corner < 3; corner++, at += MOMENTS) {
+      const share = rule[i + corner];
+      const re = share * slope * (cos - removed + phase * sin);
+      const im = share * slope * (phase * cos - sin);
+      moments[at] += share * scale * (cos - removed);
+      moments[at + 1] -= share * scale * sin;
+      moments[at + 2] += re * dx;
+      moments[at + 3] += im * dx;
+      moments[at + 4] += re * dy;
+      moments[at + 5] += im * dy;
+      moments[at + 6] += re * dz;
+      moments[at + 7] += im * dz;
+    }
   }
 }
 
@@ -80,12 +72,12 @@ export function distantMoments(
   rule: Rule,
   moments: Float64Array,
 ): void {
-  addRule(wavenumber, facet, point, rule, 0, moments.fill(0));
+  sumRule(wavenumber, facet, point, rule, 0, moments);
 }
 
 /** The same at any distance, also on the triangle: the singular part in closed form, the bounded rest by quadrature. */
 export function nearMoments(wavenumber: number, facet: Facet, point: Vector3, moments: Float64Array): void {
-  addRule(wavenumber, facet, point, wavenumber * facet.size > LARGE ? FINE_POINTS : SIX_POINTS, 1, moments.fill(0));
+  sumRule(wavenumber, facet, point, wavenumber * facet.size > LARGE ? FINE_POINTS : SIX_POINTS, 1, moments);
   staticTriangle(facet, point).forEach(([potential, gradient], corner) => {
     addStatic(moments, corner, potential, gradient);
   });
@@ -93,12 +85,8 @@ export function nearMoments(wavenumber: number, facet: Facet, point: Vector3, mo
 
 /** The moments of a segment's two end functions, of which only the gradients are complete. */
 export function segmentGradients(wavenumber: number, from: Vector3, to: Vector3, point: Vector3): Float64Array {
-  const moments = new Float64Array(2 * MOMENTS);
-  const side = minus(to, from);
-  for (const [place, weight] of LINE_POINTS) {
-    const [dx, dy, dz] = minus(point, plus(from, side, place));
-    addPoint(wavenumber, dx, dy, dz, weight * length(side), 1, Float64Array.of(1 - place, place), 0, moments);
-  }
+  const moments = new Float64Array(3 * MOMENTS);
+  sumRule(wavenumber, { corners: [from, to, to], area: length(minus(to, from)) }, point, SIDE_POINTS, 1, moments);
   staticSegment(from, to, point).forEach((gradient, end) => {
     addStatic(moments, end, 0, gradient);
   });
@@ -107,5 +95,5 @@ export function segmentGradients(wavenumber: number, from: Vector3, to: Vector3,
 
 /** The distance from a triangle's centre, in lengths of its longest side. */
 export function remoteness({ centre, size }: Facet, point: Vector3): number {
-  return length(minus(point, centre)) / size;
+  return Math.sqrt((point[0] - centre[0]) ** 2 + (point[1] - centre[1]) ** 2 + (point[2] - centre[2]) ** 2) / size;
 }

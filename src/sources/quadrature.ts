@@ -26,11 +26,13 @@ export function quartered(rule: Rule): Rule {
   );
 }
 
-/** Five Gauss points on [0, 1], each with its weight. */
-export const LINE_POINTS: readonly (readonly [place: number, weight: number])[] = [
-  [0.046910077030668, 0.118463442528095],
-  [0.230765344947158, 0.239314335249683],
-  [0.5, 0.284444444444444],
-  [0.769234655052842, 0.239314335249683],
-  [0.953089922969332, 0.118463442528095],
-];
+/** Five Gauss points along the side from corner 0 to corner 1, each with its share of the length. */
+export const SIDE_POINTS: Rule = Float64Array.from(
+  [
+    [0.046910077030668, 0.118463442528095],
+    [0.230765344947158, 0.239314335249683],
+    [0.5, 0.284444444444444],
+    [0.769234655052842, 0.239314335249683],
+    [0.953089922969332, 0.118463442528095],
+  ].flatMap(([place, weight]) => [1 - place, place, 0, weight]),
+);

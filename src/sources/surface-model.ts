@@ -45,7 +45,7 @@ function columnsOf({ count, shapes }: Basis, triangle: number): number[] {
 function rampOperator(wavenumber: number, basis: Basis, makeElement: ElementMaker): Operator {
   return {
     assemble(probes, sink) {
-      const stations = stationsOf(probes);
+      const stations = stationsOf(probes.positions);
       const height = 2 * probes.kinds.length;
       const block = new Float64Array(6 * height);
       basis.facets.forEach((facet, t) => {
@@ -71,14 +71,14 @@ function nystromOperator(wavenumber: number, basis: Basis, { dipoles }: PointSou
   return {
     base,
     assemble(probes, sink) {
-      const stations = stationsOf(probes);
+      const stations = stationsOf(probes.positions);
       basis.facets.forEach((facet, t) => {
         const rows = stations.flatMap(({ point, rows }) => (remoteness(facet, point) < CORRECTED ? rows : []));
         if (rows.length === 0) return;
         const [near, columns] = [selectDipoles(probes, rows), columnsOf(basis, t)];
         const plain = dipoleMatrix(wavenumber, near, selectDipoles(base, columns)).data;
         const exact = new Float64Array(plain.length);
-        readElement(chargedElement(wavenumber, facet, basis.shapes[t]), 6, near, stationsOf(near), exact);
+        readElement(chargedElement(wavenumber, facet, basis.shapes[t]), 6, near, stationsOf(near.positions), exact);
         const correction = exact.map((value, i) => value - plain[i]);
         columns.forEach((column, i) => {
           sink(column, correction.subarray(2 * i * rows.length, 2 * (i + 1) * rows.length), rows);
