@@ -21,14 +21,20 @@ export interface Shift {
   readonly accept: (work: UnitWork) => void;
 }
 
-/** A worker takes about as long to start, and to load the design, as this many units take to diagnose. */
-const UNITS_TO_REPAY_A_WORKER = 32;
+/** How long a worker takes to load the product. */
+const LOADING_MS = 1000;
+
+/** The units that one worker needs, to be worth starting, lie within these bounds whatever the timings say. */
+const UNITS_PER_WORKER = { least: 4, most: 32 } as const;
 
 /** A worker holds a second unit, so that it has work while this thread is busy with its own. */
 const UNITS_IN_HAND = 2;
 
-export function workersFor(units: number, threads: number): number {
-  return Math.min(threads - 1, Math.floor(units / UNITS_TO_REPAY_A_WORKER));
+/** A worker's start costs its loading and, at worst, what the first unit took here. `nextMs` is what a further one takes. */
+export function workersFor(units: number, threads: number, firstMs: number, nextMs: number): number {
+  const { least, most } = UNITS_PER_WORKER;
+  const unitsToRepay = Math.min(most, Math.max(least, (LOADING_MS + firstMs) / nextMs));
+  return Math.min(threads - 1, Math.floor(units / unitsToRepay));
 }
 
 async function startWorkers(count: number, workerData: WorkerData): Promise<Piscina<Unit, UnitWork>> {
@@ -49,16 +55,23 @@ export async function runUnits(units: readonly Unit[], shift: Shift): Promise<vo
   const drain = async (run: UnitRunner, more = (): boolean => true): Promise<void> => {
     while (next < units.length && more() && !shift.signal?.aborted) {
       const work = await run(units[next++]);
-      designReady ||= work.outcome.verdict === "pass" || work.outcome.verdict === "fail";
+      designReady ||= work.outcome.verdict !== "error";
       shift.accept(work);
       // Lets in signals, and the workers' messages.
       await setImmediate();
     }
   };
 
+  const timed = async (more: () => boolean): Promise<number> => {
+    const start = performance.now();
+    await drain(shift.runner, more);
+    return performance.now() - start;
+  };
   // The first board leaves the design's factorisation in the disk cache, where the workers then find it.
-  await drain(shift.runner, () => !designReady);
-  const workers = workersFor(units.length - next, shift.threads);
+  const firstMs = await timed(() => !designReady);
+  const second = next;
+  const nextMs = await timed(() => next === second);
+  const workers = workersFor(units.length - next, shift.threads, firstMs, nextMs);
   if (workers === 0 || shift.signal?.aborted) return drain(shift.runner);
 
   const pool = await startWorkers(workers, shift.workerData);

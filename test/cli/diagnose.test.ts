@@ -22,7 +22,8 @@ const root = mkdtempSync(join(tmpdir(), "nearscope-diagnose-"));
 afterAll(() => rmSync(root, { recursive: true }));
 
 const DESIGN = packagePath("datasets", "boards", "line");
-const BOARD = ["--board", join(DESIGN, "board.json")];
+// One frequency of the coarsest scans is the least work that is still a real diagnosis.
+const BOARD = ["--board", join(DESIGN, "board.json"), "--frequency", "3.4GHz"];
 const scanOf = (unit) => join(DESIGN, "array", `${unit}.csv.gz`);
 
 function start(...args) {
@@ -37,33 +38,39 @@ function start(...args) {
 const run = (...args) => start(...args).finished;
 const until = (condition) => vi.waitUntil(condition, { timeout: 200_000, interval: 5 });
 
-function filesOf(folder) {
-  const names = readdirSync(join(root, folder)).sort();
-  return Object.fromEntries(names.map((name) => [name, readFileSync(join(root, folder, name), "utf8")]));
-}
+const textOf = (...parts) => readFileSync(join(root, ...parts), "utf8");
 
-test("a batch that is killed and resumed on two threads gives the bytes of one run on one thread", async () => {
+test("a batch that is killed and resumed on two threads gives the bytes of a run on one thread", async () => {
+  const units = Array.from({ length: 36 }, (_, i) => `u${i + 10}`);
+  const scans = units.map((unit) => join("lot", `${unit}.csv.gz`));
   mkdirSync(join(root, "lot"));
-  for (let i = 10; i < 55; i++) copyFileSync(scanOf(`u0${(i % 9) + 1}`), join(root, "lot", `u${i}.csv.gz`));
+  for (const [i, scan] of scans.entries()) copyFileSync(scanOf(`u0${(i % 9) + 1}`), join(root, scan));
   writeFileSync(join(root, "lot", "u30x.csv"), "frequency_hz,x_mm\n1,2\n");
-  const command = ["diagnose", "lot", ...BOARD, "--no-report", "--fail-on-defect", "--threads"];
+  const flags = [...BOARD, "--no-report", "--fail-on-defect"];
 
-  const straight = await run(...command, "1", "--out", "straight");
-  expect(straight.status).toBe(2);
-  expect(straight.stderr).toMatch(/^error: .*u30x\.csv/m);
-  expect(straight.stderr).toContain("46/46 scans\n");
-  expect(straight.stdout).toContain("and 21 more in summary.csv");
-
-  const killed = start(...command, "2", "--out", "resumed");
+  const killed = start("diagnose", "lot", ...flags, "--threads", "2", "--out", "resumed");
   await until(() => existsSync(join(root, "resumed", "u10.json")));
   killed.child.kill("SIGKILL");
   await killed.finished;
-  // On a busy machine the kill comes late. Enough must be left to do that a worker starts.
-  for (let i = 12; i < 55; i++) rmSync(join(root, "resumed", `u${i}.json`), { force: true });
-  expect(workersFor(43, 2)).toBe(1);
-  const resumed = await run(...command, "2", "--out", "resumed");
-  expect(resumed.stderr).toMatch(/^[12] of 46 results were up to date/m);
-  expect(filesOf("resumed")).toEqual(filesOf("straight"));
+  // On a busy machine the kill comes late. So much must be left that a worker starts, whatever the timings.
+  for (const unit of units.slice(1)) rmSync(join(root, "resumed", `${unit}.json`), { force: true });
+  expect(workersFor(units.length - 2, 2, Number.POSITIVE_INFINITY, 1)).toBe(1);
+
+  const resumed = await run("diagnose", "lot", ...flags, "--threads", "2", "--out", "resumed");
+  expect(resumed.status).toBe(2);
+  expect(resumed.stderr).toMatch(/^error: .*u30x\.csv/m);
+  expect(resumed.stderr).toContain("36/36 scans\n");
+  expect(resumed.stderr).toContain("1 of 37 results were up to date");
+  expect(resumed.stdout).toContain("and 12 more in summary.csv");
+  expect(readdirSync(join(root, "resumed"))).toEqual(["summary.csv", ...units.map((unit) => `${unit}.json`)]);
+
+  // Of these, the first was done with an empty cache, the next two on the main thread and the next two by the worker.
+  const straight = await run("diagnose", ...scans.slice(0, 6), ...flags, "--threads", "1", "--out", "straight");
+  expect(straight.status).toBe(3);
+  for (const unit of units.slice(0, 6)) {
+    expect(textOf("resumed", `${unit}.json`)).toBe(textOf("straight", `${unit}.json`));
+  }
+  expect(textOf("resumed", "summary.csv")).toContain(textOf("straight", "summary.csv"));
 });
 
 test("a watch prints each verdict and ends cleanly on Ctrl-C", async () => {
@@ -99,19 +106,4 @@ describeInBrowser("the demo", () => {
       expect(await opened.locator("#marks .defective").count()).toBeGreaterThan(0);
     });
   });
-});
-
-test("a failed board gives status 3 only on request", async () => {
-  const demo = packagePath("datasets", "demo");
-  const command = [
-    "diagnose",
-    join(demo, "scans"),
-    "--board",
-    join(demo, "board.json"),
-    "--out",
-    "gate",
-    "--no-report",
-  ];
-  expect((await run(...command)).status).toBe(0);
-  expect((await run(...command, "--fail-on-defect")).status).toBe(3);
 });

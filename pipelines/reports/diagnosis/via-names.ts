@@ -27,7 +27,7 @@ export function viaNames(frame: Frame, marks: readonly NamedMark[]): Html[] {
     const y = [centre - radius - 12, centre + radius + 12].find(
       (y) => y > LINE_HEIGHT / 2 && y < frame.height - LINE_HEIGHT / 2 && isFree(y),
     );
-    if (y !== undefined && x > 0 && x < frame.width) placed.push({ name, x, y });
+    if (y !== undefined && x > 0 && x < frame.width && centre > 0 && centre < frame.height) placed.push({ name, x, y });
   }
   return placed.map(
     ({ name, x, y }) => html`<text class="via-name" x="${x.toFixed(1)}" y="${y.toFixed(1)}" dy="4.5">${name}</text>`,

@@ -45,11 +45,13 @@ export class BoardMap {
     this.#draw();
   }
 
-  /** A factor of zero shows the whole board again. */
+  /** By default about the chosen via, or else the middle. A factor of zero shows the whole board again. */
   zoomBy(factor: number, about?: Pixel): void {
-    const { width, height } = this.#viewport();
+    const viewport = this.#viewport();
+    const { width, height } = viewport;
+    const chosen = this.#chosen && toPixel(boardFrame(viewport), this.#chosen.x_mm, this.#chosen.y_mm);
     const zoom = Math.min(MAX_ZOOM, Math.max(1, this.#zoom * factor));
-    const [x, y] = about ?? [width / 2, height / 2];
+    const [x, y] = about ?? chosen ?? [width / 2, height / 2];
     const shrink = 1 - this.#zoom / zoom;
     this.#moveTo(zoom, (x - width / 2) * shrink, (y - height / 2) * shrink);
   }
