@@ -75,6 +75,7 @@ export async function createAnalyser(board: Board, options: AnalysisOptions = {}
         fields: placed.map((fieldAt) => (probes) => fieldAt(placeProbes(board, sighting.pose, probes))),
         doubts: findDoubts(sighting, inspection),
         warnings: [
+          ...(sighting.board.warnings ?? []),
           ...sighting.warnings,
           ...golden.flatMap(({ warnings }) => warnings),
           ...(reconstruct && golden.length > 0 ? [`The ${method} method makes no use of a golden scan.`] : []),

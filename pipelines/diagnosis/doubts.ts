@@ -16,6 +16,8 @@ export interface Doubts {
 export const DOUBT = {
   /** All that the fit leaves, over its white part. Sound scans stay below 1.5. */
   misfit: 2,
+  /** A strong leak is no perfect dipole, so the misfit may also hold this share of the leaks' evidence. */
+  leakShare: 0.05,
   /** As a share of the peak. */
   noiseFloor: 10 ** (-28 / 20),
   /** Scans of a driven board lie between 0.3 and 1.5. */
@@ -57,11 +59,15 @@ function surroundingsOf(layout: Layout): Surroundings {
   return { reached: vias.map(({ reached }) => reached), spacing: spacings[spacings.length >> 1] ?? 0 };
 }
 
-export function findDoubts({ face, height }: Viewpoint, { fits }: Inspection): Doubts {
+export function findDoubts({ face, height }: Viewpoint, { fits, leaks }: Inspection): Doubts {
   const at = (faulty: typeof fits): string => faulty.map(({ system }) => formatFrequency(system.frequency)).join(", ");
   const millimetres = (heights: number): string => `${Number((heights * height * 1000).toPrecision(2))} mm`;
   const noisy = fits.filter(({ noiseFloor }) => !(noiseFloor < DOUBT.noiseFloor));
-  const misfitting = fits.filter(({ misfit }) => misfit.total > DOUBT.misfit * Math.max(misfit.noise, 0.5));
+  const leaked = leaks.found.reduce((sum, via) => sum + leaks.evidence[via], 0);
+  const misfitting = fits.filter(
+    ({ misfit }) =>
+      misfit.total - (DOUBT.leakShare * leaked) / misfit.count > DOUBT.misfit * Math.max(misfit.noise, 0.5),
+  );
   const flat = fits.every(({ contrast }) => contrast < DOUBT.contrast);
   const unexplained = [
     misfitting.length > 0 &&

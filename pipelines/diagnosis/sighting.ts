@@ -1,7 +1,8 @@
 import { AS_DRAWN, type Pose, placeBoard, poseOf } from "../../src/aperture/placement.js";
 import { register } from "../../src/aperture/register.js";
-import { type Viewpoint, viewpointOf, withPorts } from "../../src/aperture/viewpoint.js";
+import { type Viewpoint, viewpointOf } from "../../src/aperture/viewpoint.js";
 import type { Board } from "../../src/board/board.js";
+import { asGuide } from "../../src/guide/as-guide.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
 import { requirePhase } from "../../src/scan/select.js";
@@ -43,10 +44,10 @@ function chosenMaps({ maps }: Scan): { maps: readonly FieldMap[]; warnings: stri
 export function createSighter(board: Board, options: AnalysisOptions): (scan: Scan) => Sighting {
   if (board.vias.length === 0)
     throw new InputError("the board has no vias", 'Add its drill file, or list them under "vias".');
-  const ported = withPorts(board);
+  const guide = asGuide(board);
   const given = poseOf(board, options.fiducials ?? [], options.flipped ?? false);
   const view = (pose: Pose, maps: readonly FieldMap[]): Viewpoint =>
-    viewpointOf(placeBoard(board, pose), maps, placeBoard(ported, pose));
+    viewpointOf(placeBoard(board, pose), maps, placeBoard(guide, pose));
   return (scan) => {
     requirePhase(scan);
     const { maps, warnings } = chosenMaps(scan);

@@ -23,6 +23,8 @@ export interface Misfit {
   readonly noise: number;
   /** All of it. */
   readonly total: number;
+  /** How many readings those are the means of. */
+  readonly count: number;
   /** For each hole, all of it around the hole. */
   readonly local: Float64Array;
 }
@@ -96,6 +98,7 @@ export function misfitOf({ layout }: ApertureSystem, residual: ComplexVector): M
   return {
     noise: pairs > 0 ? steps / pairs : total / count,
     total: total / count,
+    count,
     local: Float64Array.from(footprints, (footprint) => meanPower(footprint, residual)),
   };
 }
@@ -108,7 +111,9 @@ export function channelEquations(channel: Channel, misfit?: Misfit): Omit<LeakEq
   const { system, projection, share, sound, nominalNoise } = channel;
   const { normal } = system;
   // The model's own error does not fall with the noise, so a very clean scan earns only so much trust.
-  const noise = misfit ? Math.max(misfit.total, CLUTTER.least * nominalNoise) : nominalNoise;
+  const noise = misfit
+    ? Math.max(Math.min(misfit.total, 1.5 * misfit.noise), CLUTTER.least * nominalNoise)
+    : nominalNoise;
   const deviations = Float64Array.from({ length: normal.rows }, (_, i) => {
     const excess = Math.max(0, ((misfit?.local[i >> 1] ?? 0) / noise) ** CLUTTER.exponent - 1) * noise;
     const information = normal.values[i * (normal.rows + 1)];

@@ -24,7 +24,10 @@ export interface FaceModel extends Scales {
   readonly leaks: readonly Float64Array[];
 }
 
-export const GRAIN = { height: 3, wavelength: 45 };
+/** The finest length that matters, in metres: the scan sees no finer, and the field along an edge turns no faster. */
+export function grainOf(height: number, frequencies: readonly number[]): number {
+  return Math.min(height / 3, SPEED_OF_LIGHT / Math.max(...frequencies) / 45);
+}
 
 /** The board's first port is driven. `height` is the scan's, above the face, in metres. */
 export function faceModel(board: Board, face: Face, height: number, frequencies: readonly number[]): FaceModel {
@@ -34,8 +37,7 @@ export function faceModel(board: Board, face: Face, height: number, frequencies:
     const problem = `the board has ${holes.length} holes, and the copper-aware method takes ${LIMITS.diagnosedHoles}`;
     throw new InputError(problem, "Cut the board's description down to the part that is scanned.");
   }
-  // The finest length that matters: the scan sees no finer, and the field along an edge turns no faster.
-  const grain = Math.min(height / GRAIN.height, SPEED_OF_LIGHT / Math.max(...frequencies) / GRAIN.wavelength);
+  const grain = grainOf(height, frequencies);
   const excitation = excitationOf(frame.board, frequencies, grain);
   const openings = openingsOf(frame.board, face, grain / 4, REACH * grain);
   const edges = edgeCurrents(excitation, openings, grain);

@@ -2,16 +2,16 @@ import { Matrix, solve } from "ml-matrix";
 import type { Point } from "../board/board.js";
 import type { ComplexVector } from "../linalg/matrix.js";
 import { innerProduct, scaled } from "../linalg/vector.js";
-import { readingsOf } from "../scan/readings.js";
+import { type Readings, readingsOf } from "../scan/readings.js";
 import { selectPoints } from "../scan/select.js";
 import { InputError } from "../system/errors.js";
-import { channelOf, fitChannel } from "./channel.js";
-import { faceModel } from "./face-model.js";
+import { type Channel, channelOf, fitChannel } from "./channel.js";
+import { type FaceModel, faceModel } from "./face-model.js";
 import { type FaceProbes, faceProbes } from "./frame.js";
 import { type Layout, layoutOf, peakOf, weightsOf } from "./layout.js";
 import { turned } from "./placement.js";
 import { fieldOfSolution } from "./reconstruct.js";
-import { ApertureSystem } from "./system.js";
+import { ApertureSystem, type Solution } from "./system.js";
 import type { Viewpoint } from "./viewpoint.js";
 
 /** How far a board lay from where it was taken to lie, in metres and radians. */
@@ -24,61 +24,125 @@ export interface Correction {
   readonly lift: number;
 }
 
-/** The probes' own move in the face's frame, all in scan heights: x, y, the turn at the board's corner, and z. */
+/** The probes' own move in the face's frame, in scan heights: x, y, and the turn as an arc at the board's corner. */
 type Move = readonly number[];
 
-export const REGISTRATION = {
-  points: 1400,
-  /** The noise floor assumed in each round: a high one smooths the misfit, so that the first steps do not stall. */
-  floors: [0.02, 0.004, 0.001],
-  rounds: 16,
+/** Enough to place a board, and few enough for a dozen factorisations. */
+const POINTS = 1400;
+/** The noise floor assumed in each stage: a high one smooths the misfit, so that the first steps do not stall. */
+const FLOORS = [0.02, 0.004, 0.001];
+const MOST_ROUNDS = 12;
+/** In scan heights. */
+const STEPS = { settled: 0.012, longest: 0.3, furthest: 1.2 };
+/** The share of an unplated via's variance that every via may have, so that a leak does not pull on the fit. */
+const MAY_LEAK = 0.1;
+/**
+ * In scan heights: the likelihood is tried this far either side of where it should peak, which on full-wave scans is
+ * `bias` above the true height, give or take 0.05. No correction is larger than `most`.
+ */
+const LIFT = { trial: 0.13, bias: 0.11, most: 0.2 };
+
+class Search {
+  private readonly model: FaceModel;
+  private readonly probes: FaceProbes;
+  private readonly values: ComplexVector;
+  readonly radius: number;
+  move: Move = [0, 0, 0];
   /** In scan heights. */
-  settled: 0.008,
-  longestStep: 0.3,
-  furthest: 1.2,
-  /** The share of an unplated via's variance that every via may have, so that a leak does not pull on the fit. */
-  leak: 0.1,
-  /** The model is built for a probe this much lower than stated, so that its own coarseness favours no height. */
-  fineness: 0.8,
-  /** Nearer sources explain a scan with less current, so the fit ends this much too low on full-wave scans. */
-  pull: 0.05,
-};
+  lift = 0;
 
-function moved(probes: FaceProbes, [x, y, arc, z]: Move, height: number, radius: number): FaceProbes {
-  const angle = (arc * height) / radius;
-  const [points, directions] = [probes.points.slice(), probes.directions.slice()];
-  for (let at = 0; at < points.length; at += 3) {
-    const [u, v] = turned([points[at], points[at + 1]], angle);
-    points.set([u + x * height, v + y * height, points[at + 2] + z * height], at);
+  constructor(model: FaceModel, { probes, values }: Readings) {
+    this.model = model;
+    this.probes = faceProbes(model.frame, probes);
+    this.values = scaled(values, [1 / peakOf(values), 0]);
+    this.radius = model.frame.board.outline.reduce((most, [x, y]) => Math.max(most, Math.hypot(x, y)), 0);
   }
-  for (let at = 0; at < directions.length; at += 3)
-    directions.set(turned([directions[at], directions[at + 1]], angle), at);
-  return { ...probes, points, directions };
-}
 
-/** One Gauss-Newton step on the misfit that is left when the sources are fitted anew for every move. */
-function stepFrom(
-  move: Move,
-  layout: Layout,
-  values: ComplexVector,
-  floor: number,
-  probesAt: (move: Move) => FaceProbes,
-): number[] {
-  const { leaks, excitation } = layout.model;
-  const system = new ApertureSystem(layout, excitation.frequencies[0], weightsOf(layout, floor), { cache: false });
-  const channel = channelOf(system, values);
-  const mayLeak = (hole: number): number => REGISTRATION.leak * (leaks[0][3 * hole] + leaks[0][3 * hole + 2] || 0);
-  const solution = fitChannel(channel, mayLeak);
-  const fieldAt = (at: Move): ComplexVector => fieldOfSolution(layout, system.frequency, solution, probesAt(at));
-  const [here, nudge] = [fieldAt(move), 1e-3];
-  const slopes = move.map((_, axis) =>
-    system.project(fieldAt(move.with(axis, move[axis] + nudge)).map((value, i) => (value - here[i]) / nudge)),
-  );
-  const unexplained = slopes.map((projection) => fitChannel({ ...channel, projection }, mayLeak).residual);
-  system.release();
-  const curvature = new Matrix(slopes.map(({ data }) => unexplained.map((rest) => innerProduct(data, rest)[0])));
-  const gradient = Matrix.columnVector(slopes.map(({ data }) => innerProduct(data, solution.residual)[0]));
-  return solve(curvature, gradient, true).to1DArray();
+  private probesAt([x, y, arc]: Move, lift: number): FaceProbes {
+    const { height } = this.model;
+    const angle = (arc * height) / this.radius;
+    const [points, directions] = [this.probes.points.slice(), this.probes.directions.slice()];
+    for (let at = 0; at < points.length; at += 3) {
+      const [u, v] = turned([points[at], points[at + 1]], angle);
+      points.set([u + x * height, v + y * height, points[at + 2] + lift * height], at);
+    }
+    for (let at = 0; at < directions.length; at += 3)
+      directions.set(turned([directions[at], directions[at + 1]], angle), at);
+    return { ...this.probes, points, directions };
+  }
+
+  private fit(channel: Channel): Solution {
+    const [leaks] = this.model.leaks;
+    return fitChannel(channel, (hole) => MAY_LEAK * (leaks[3 * hole] + leaks[3 * hole + 2] || 0));
+  }
+
+  private withChannel<T>(layout: Layout, floor: number, lift: number, use: (channel: Channel) => T): T {
+    const placed = { ...layout, probes: this.probesAt(this.move, lift) };
+    const system = new ApertureSystem(placed, this.model.excitation.frequencies[0], weightsOf(layout, floor), {
+      cache: false,
+    });
+    const result = use(channelOf(system, this.values));
+    system.release();
+    return result;
+  }
+
+  private layout(): Layout {
+    return layoutOf(this.model, this.probesAt(this.move, this.lift));
+  }
+
+  /** One Gauss-Newton step on the misfit that is left when the sources are fitted anew for every move. */
+  private step(channel: Channel): number[] {
+    const { system } = channel;
+    const solution = this.fit(channel);
+    const fieldAt = (move: Move): ComplexVector =>
+      fieldOfSolution(system.layout, system.frequency, solution, this.probesAt(move, this.lift));
+    const [here, nudge] = [fieldAt(this.move), 1e-3];
+    const slopes = this.move.map((part, axis) =>
+      system.project(fieldAt(this.move.with(axis, part + nudge)).map((value, i) => (value - here[i]) / nudge)),
+    );
+    const unexplained = slopes.map((projection) => this.fit({ ...channel, projection }).residual);
+    const curvature = new Matrix(slopes.map(({ data }) => unexplained.map((rest) => innerProduct(data, rest)[0])));
+    const gradient = Matrix.columnVector(slopes.map(({ data }) => innerProduct(data, solution.residual)[0]));
+    return solve(curvature, gradient, true).to1DArray();
+  }
+
+  /** Steps until a step is shorter than `enough`. False if that does not happen within reach. */
+  slide(floor: number, enough: number): boolean {
+    const layout = this.layout();
+    let before: Move | undefined;
+    for (let round = 0; round < MOST_ROUNDS && this.move.every((part) => Math.abs(part) < STEPS.furthest); round++) {
+      const step = this.withChannel(layout, floor, this.lift, (channel) => this.step(channel));
+      const length = Math.hypot(...step);
+      // Short steps fall short by a steady ratio, so every second one jumps to where their series ends.
+      const boosts = step.map((part, axis) =>
+        before ? 1 / (1 - Math.min(0.6, Math.max(0, part / before[axis] || 0))) : 1,
+      );
+      this.move = this.move.map((part, axis) => part + boosts[axis] * step[axis] * Math.min(1, STEPS.longest / length));
+      before = before || length > STEPS.longest / 2 ? undefined : step;
+      if (length < enough) return true;
+    }
+    return false;
+  }
+
+  /**
+   * Nearer sources can always explain a scan, so the misfit says nothing of the height. The marginal likelihood does,
+   * as it also charges for the fine detail that nearer sources would have shown.
+   */
+  findLift(floor: number): void {
+    const layout = this.layout();
+    const [low, middle, high] = [-1, 0, 1].map((side) =>
+      this.withChannel(
+        layout,
+        floor,
+        LIFT.bias + side * LIFT.trial,
+        (channel) =>
+          innerProduct(channel.projection.data, this.fit(channel).residual)[0] + channel.system.logDeterminant,
+      ),
+    );
+    const curvature = low - 2 * middle + high;
+    if (curvature > 0)
+      this.lift = Math.min(LIFT.most, Math.max(-LIFT.most, (LIFT.trial * (low - high)) / (2 * curvature)));
+  }
 }
 
 /** Finds the board from the scan's middle frequency: the field is sharp only at the copper's edges. */
@@ -86,41 +150,20 @@ export function register({ board, face, height, maps }: Viewpoint): Correction {
   const map = maps[maps.length >> 1];
   const count = map.points.length / 3;
   // The golden ratio spreads the kept points evenly, whatever the length of the grid's rows.
-  const kept = Array.from({ length: count }, (_, i) => i).filter(
-    (i) => ((i * 0.618033988749895) % 1) * count < REGISTRATION.points,
-  );
-  const readings = readingsOf(selectPoints(map, kept));
-  const values = scaled(readings.values, [1 / peakOf(readings.values), 0]);
-  const model = faceModel(board, face, REGISTRATION.fineness * height, [map.frequency]);
-  const probes = faceProbes(model.frame, readings.probes);
-  const radius = model.frame.board.outline.reduce((most, [x, y]) => Math.max(most, Math.hypot(x, y)), 0);
-  const probesAt = (move: Move): FaceProbes => moved(probes, move, height, radius);
-  const { floors, rounds, settled, longestStep, furthest } = REGISTRATION;
-
-  let move: Move = [0, 0, 0, 0];
-  let before: Move | undefined;
-  let [stage, layout] = [0, layoutOf(model, probes)];
-  for (let round = 0; round < rounds && move.every((part) => Math.abs(part) < furthest) && move[3] > -0.5; round++) {
-    const step = stepFrom(move, { ...layout, probes: probesAt(move) }, values, floors[stage], probesAt);
-    const length = Math.hypot(...step);
-    // The steps fall short by a steady ratio, so every second one jumps to where their series ends.
-    const boosts = step.map((part, axis) =>
-      before ? 1 / (1 - Math.min(0.7, Math.max(0, part / before[axis] || 0))) : 1,
+  const kept = Array.from({ length: count }, (_, i) => i).filter((i) => ((i * 0.618033988749895) % 1) * count < POINTS);
+  const model = faceModel(board, face, height, [map.frequency]);
+  const search = new Search(model, readingsOf(selectPoints(map, kept)));
+  const finest = FLOORS[FLOORS.length - 1];
+  const roughly = FLOORS.every((floor) => search.slide(floor, STEPS.longest / 2));
+  if (roughly) search.findLift(finest);
+  if (!roughly || !search.slide(finest, STEPS.settled)) {
+    throw new InputError(
+      "the registration did not converge: no nearby placing of the board explains the scan",
+      "Check that the scan is of this design and face, and give --fiducial for a board that lay more than half the scan height off.",
     );
-    move = move.map((part, axis) => part + boosts[axis] * step[axis] * Math.min(1, longestStep / length));
-    before = stage === floors.length - 1 && !before ? step : undefined;
-    if (process.env.DEBUG_REG) console.log(stage, move.map((m) => (m * height * 1000).toFixed(3)).join(" "));
-    if (stage < floors.length - 1) {
-      if (length < longestStep / 2) [stage, layout] = [stage + 1, layoutOf(model, probesAt(move))];
-    } else if (length < settled) {
-      // The probes moved by a turn and then a shift, so the board moved by the inverse.
-      const turn = (-move[2] * height) / radius;
-      const shift = turned([-move[0] * height, -move[1] * height], turn - model.frame.angle);
-      return { shift, turn, lift: (move[3] + REGISTRATION.pull) * height };
-    }
   }
-  throw new InputError(
-    "the registration did not converge: no nearby placing of the board explains the scan",
-    "Check that the scan is of this design and face, and give --fiducial for a board that lay more than half the scan height off.",
-  );
+  // The probes moved by a turn and then a shift, so the board moved by the inverse.
+  const [x, y, arc] = search.move.map((part) => part * height);
+  const turn = -arc / search.radius;
+  return { shift: turned([-x, -y], turn - model.frame.angle), turn, lift: search.lift * height };
 }

@@ -1,6 +1,6 @@
 import type { Board, Face } from "../board/board.js";
-import { findPorts } from "../board/feeds.js";
 import { type Bounds, bounds } from "../board/polygon.js";
+import { asGuide } from "../guide/as-guide.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { componentsOf, type FieldMap } from "../scan/scan.js";
 import { formatFrequency, selectPoints } from "../scan/select.js";
@@ -105,18 +105,6 @@ function cropped(map: FieldMap, { min, max }: Bounds, margin: number): FieldMap 
   return kept;
 }
 
-/** A board whose files name no ports gets those that its copper shows. Refuses one that has none. */
-export function withPorts(board: Board): Board {
-  const ports = board.ports.length > 0 ? board.ports : findPorts(board);
-  if (ports.length === 0) {
-    throw new InputError(
-      "the board names no port, and its copper shows no feed",
-      "Name the driven one with --port x0,y0,x1,y1.",
-    );
-  }
-  return { ...board, ports };
-}
-
 /** Of ports in no known order, the one under the strongest field is taken to be driven. */
 function drivenFirst(board: Board, maps: readonly FieldMap[], height: number): Board {
   const powerAt = ({ from, to }: Board["ports"][number]): number =>
@@ -139,8 +127,8 @@ function drivenFirst(board: Board, maps: readonly FieldMap[], height: number): B
   return { ...board, ports: [board.ports[driven], ...board.ports.toSpliced(driven, 1)] };
 }
 
-/** Refuses a scan that cannot be of this board. `ported` is `withPorts(board)`, which a batch finds once. */
-export function viewpointOf(board: Board, scanned: readonly FieldMap[], ported: Board = withPorts(board)): Viewpoint {
+/** Refuses a scan that cannot be of this board. `guide` is `asGuide(board)`, which a batch finds once. */
+export function viewpointOf(board: Board, scanned: readonly FieldMap[], guide: Board = asGuide(board)): Viewpoint {
   const points = cartesianPoints(scanned[0]);
   checkExtent(board, points);
   const { face, height } = sideOf(board, points);
@@ -151,5 +139,7 @@ export function viewpointOf(board: Board, scanned: readonly FieldMap[], ported: 
     }
     return cropped(magneticPart(map), bounds(board.outline), margin);
   });
-  return { face, height, maps, board: board.ports.length > 0 ? board : drivenFirst(ported, maps, height) };
+  return { face, height, maps, board: board.ports.length > 0 ? guide : drivenFirst(guide, maps, height) };
 }
+
+export { asGuide as withPorts };

@@ -1,0 +1,61 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { DEFECT_KINDS, type Defect } from "../../src/board/labels.js";
+import { parseWhole, repeated } from "../arguments.js";
+import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../board-options.js";
+import { example, warn } from "../messages.js";
+import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../setup-options.js";
+
+interface Flags extends BoardFlags, SetupFlags {
+  readonly board: string;
+  readonly out: string;
+  readonly defect?: readonly Defect[];
+  readonly units?: number;
+  readonly seed?: number;
+}
+
+function parseDefect(text: string): Defect {
+  const [via, named = "unplated"] = text.split(/:(?=[^:]*$)/);
+  const kind = DEFECT_KINDS.find((known) => known === named);
+  if (!kind) throw new InvalidArgumentError(`Give a via and one of ${DEFECT_KINDS.join(", ")}, as in V7:ring-crack.`);
+  return { via, kind };
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { readBoard } = await import("../../src/formats/board/read.js");
+  const { refuseOverwrite } = await import("../../src/formats/files.js");
+  const { writeScan } = await import("../../src/formats/scan/write.js");
+  const { APPROXIMATE } = await import("../../datasets/simulator.js");
+  const { simulateDesign, simulateScan } = await import("../../pipelines/plan/simulate.js");
+  const { out, units, seed, defect: defects } = flags;
+  refuseOverwrite([out], [flags.board]);
+  const board = await readBoard(flags.board, boardOptionsFrom(flags));
+  const options = { ...setupOptionsFrom(flags), seed };
+  if (units === undefined) writeScan(out, simulateScan(board, { ...options, defects }));
+  else simulateDesign(board, out, { ...options, units });
+  warn([...(board.warnings ?? []), APPROXIMATE]);
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("simulate")
+    .summary("make a fast, approximate scan of a board")
+    .description(
+      "Make a fast, approximate scan of a board, to try a set-up or to add training data. It proves no accuracy.",
+    )
+    .requiredOption("--board <path>", "the board's design")
+    .requiredOption("--out <path>", "the scan CSV, or with --units a new design folder")
+    .option("--defect <via[:kind]>", `${DEFECT_KINDS.join(", ")}; repeatable`, repeated(parseDefect))
+    .addOption(
+      new Option("--units <n>", "make this many boards with random defects").argParser(parseWhole).conflicts("defect"),
+    )
+    .option("--seed <n>", "for the noise and the defects (default: 1)", parseWhole)
+    .addHelpText(
+      "after",
+      example(
+        "simulate --board board.json --defect V7:half-barrel --out scan.csv",
+        "simulate --board board.json --units 20 --out extra",
+      ),
+    )
+    .action(run);
+  addBoardOptions(addSetupOptions(command));
+}

@@ -1,0 +1,121 @@
+import { edgeCurrents, excitationOf, openLeaks } from "../src/aperture/excitation.js";
+import { grainOf } from "../src/aperture/face-model.js";
+import { type FaceFrame, faceFrame, levelAt } from "../src/aperture/frame.js";
+import type { Site } from "../src/aperture/kernel.js";
+import { peakOf } from "../src/aperture/layout.js";
+import { openingsOf } from "../src/aperture/openings.js";
+import { turned } from "../src/aperture/placement.js";
+import type { Board, Face } from "../src/board/board.js";
+import type { Defect, DefectKind } from "../src/board/labels.js";
+import { asGuide } from "../src/guide/as-guide.js";
+import { centreOf, gridAround } from "../src/guide/plates.js";
+import { wavenumberAt } from "../src/kernels/constants.js";
+import { dipoleField } from "../src/kernels/dipole-matrix.js";
+import { type Dipoles, MAGNETIC } from "../src/kernels/dipoles.js";
+import type { ComplexVector } from "../src/linalg/matrix.js";
+import { scaled } from "../src/linalg/vector.js";
+import { whiteNoise } from "../src/noise/generate.js";
+import { gaussian, type Random } from "../src/noise/random.js";
+import { predictedMap } from "../src/scan/readings.js";
+import type { PointSet, Scan } from "../src/scan/scan.js";
+import { InputError } from "../src/system/errors.js";
+import { LIMITS } from "../src/system/limits.js";
+
+/** A planar scan of Hx and Hy over a board. Lengths are in metres. */
+export interface ScanSetup {
+  readonly face: Face;
+  readonly height: number;
+  readonly step: number;
+  /** How far the scan reaches past the outline. */
+  readonly margin: number;
+  /** In Hz, ascending. */
+  readonly frequencies: readonly number[];
+  /** As a share of the peak. */
+  readonly noiseFloor: number;
+}
+
+export const APPROXIMATE =
+  "This scan is approximate: a two-dimensional model of the board made it, not a full-wave solver.";
+
+/** A defect's moment against an unplated via's, and the spread of its logarithm, as on the full-wave boards. */
+const STRENGTHS: Readonly<Record<DefectKind, number>> = { unplated: 1, "half-barrel": 0.95, "ring-crack": 0.35 };
+const STRENGTH_SPREAD = 0.2;
+/** The receiver's gain wanders by this share from reading to reading, and is unknown by this many dB. */
+const GAIN = { ripple: 0.003, unknownDb: 1 };
+
+export function scanPoints(board: Board, { face, height, step, margin, frequencies }: ScanSetup): PointSet {
+  const grid = gridAround(board.outline, step, margin + step / 2);
+  const count = grid.columns * grid.rows;
+  if (count * frequencies.length > LIMITS.scanRows / 10) {
+    throw new InputError(`the scan would have ${count} points at each frequency`, "Use a larger step.", {
+      place: "--step",
+    });
+  }
+  const z = levelAt(board, face, height);
+  const points = Array.from({ length: count }, (_, cell) => [...centreOf(grid, cell), z]);
+  // To the nanometre, so that the file shows the grid that was meant.
+  return {
+    coordinates: "cartesian",
+    points: Float64Array.from(points.flat(), (value) => Math.round(value * 1e9) / 1e9),
+  };
+}
+
+/** Magnetic dipoles on the face, in the user's frame: along each site, and then across it. */
+function dipolesOf(
+  { board, face, angle, shift }: FaceFrame,
+  sites: readonly Pick<Site, "x" | "y" | "tx" | "ty">[],
+): Dipoles {
+  const z = levelAt(board, face, 0);
+  const places = sites.map(({ x, y }) => [...turned([x - shift[0], y - shift[1]], -angle), z]);
+  return {
+    positions: Float64Array.from(places.flatMap((place) => [...place, ...place])),
+    directions: Float64Array.from(
+      sites.flatMap(({ tx, ty }) => [...turned([tx, ty], -angle), 0, ...turned([-ty, tx], -angle), 0]),
+    ),
+    kinds: new Uint8Array(2 * sites.length).fill(MAGNETIC),
+  };
+}
+
+function onTheBench(field: ComplexVector, noiseFloor: number, random: Random): ComplexVector {
+  const [floor, ripple] = [whiteNoise(field.length / 2, random), whiteNoise(field.length / 2, random)];
+  const level = noiseFloor * peakOf(field);
+  const noisy = field.map(
+    (value, i) => value + level * floor[i] + GAIN.ripple * Math.hypot(field[i & ~1], field[i | 1]) * ripple[i],
+  );
+  const [gain, phase] = [10 ** (((2 * random() - 1) * GAIN.unknownDb) / 20), 2 * Math.PI * random()];
+  return scaled(noisy, [gain * Math.cos(phase), gain * Math.sin(phase)]);
+}
+
+/**
+ * Returns a maker of approximate scans: the guide model's currents on the copper's edges, a dipole at each defect, and a
+ * bench's noise. It shares its physics with the diagnosis, so it says whether a set-up can work and never how well.
+ */
+export function createSimulator(board: Board, setup: ScanSetup): (defects: readonly Defect[], random: Random) => Scan {
+  const { face, height, frequencies, noiseFloor } = setup;
+  const points = scanPoints(board, setup);
+  const frame = faceFrame(asGuide(board), face);
+  const grain = grainOf(height, frequencies);
+  const excitation = excitationOf(frame.board, frequencies, grain);
+  const edges = edgeCurrents(excitation, openingsOf(frame.board, face, grain / 4, grain), grain);
+  const sources = dipolesOf(frame, [...edges.sites, ...frame.board.vias.map(({ x, y }) => ({ x, y, tx: 1, ty: 0 }))]);
+  return (defects, random) => {
+    const strengths = new Float64Array(board.vias.length);
+    for (const { via, kind } of defects) {
+      const index = board.vias.findIndex(({ id }) => id === via);
+      if (index < 0)
+        throw new InputError(`the board has no via "${via}"`, "Use an id from the board's file.", {
+          place: "--defect",
+        });
+      strengths[index] = STRENGTHS[kind] * Math.exp(STRENGTH_SPREAD * gaussian(random));
+    }
+    const maps = frequencies.map((frequency, f) => {
+      const leaks = openLeaks(excitation, f).map((value, i) => value * strengths[i >> 2]);
+      // The copper's image doubles every moment.
+      const moments = Float64Array.from([...edges.moments[f], ...leaks], (value) => 2 * value);
+      return predictedMap(points, frequency, ["hx", "hy"], (probes) =>
+        onTheBench(dipoleField(wavenumberAt(frequency), probes, sources, moments), noiseFloor, random),
+      );
+    });
+    return { maps, hasPhase: true, warnings: [APPROXIMATE] };
+  };
+}

@@ -1,0 +1,85 @@
+import { createSimulator, scanPoints } from "../../datasets/simulator.js";
+import type { Board, Face } from "../../src/board/board.js";
+import { wallsOf } from "../../src/guide/cutoff.js";
+import { seededRandom } from "../../src/noise/random.js";
+import { scanTimes } from "../../src/probes/array.js";
+import { resolvingHeight } from "../../src/probes/resolution.js";
+import { cavityUnder, resonanceWarnings } from "../../src/probes/resonance.js";
+import { geometryOf } from "../../src/scan/grid.js";
+import { validate } from "../../src/system/validate.js";
+import { createAnalyser } from "../diagnosis/analyser.js";
+import { detectionLimit, rounded } from "../diagnosis/verdict.js";
+import { chooseSetup, type SetupOptions, setupSchema } from "./setup.js";
+
+/** How to scan a board, and what to expect of it. Its keys are those of the plan's file. */
+export interface ScanPlan {
+  readonly format: "nearscope-plan";
+  readonly version: 1;
+  readonly face: Face;
+  readonly height_mm: number;
+  /** The probe's z in the board's frame. */
+  readonly z_mm: number;
+  readonly step_mm: number;
+  readonly area_mm: { readonly x: readonly [number, number]; readonly y: readonly [number, number] };
+  readonly points: number;
+  readonly frequencies_hz: readonly number[];
+  /** Of the guide's first mode; null where the vias form none. */
+  readonly cutoff_hz: number | null;
+  /** Up to which two neighbouring leaks show as two in the raw field. The reconstruction resolves them from higher. */
+  readonly resolving_height_mm: number;
+  readonly noise_db: number;
+  /** The share of the vias at which an open barrel would be found. */
+  readonly coverage: number;
+  /** At each frequency, with one probe and with the thesis's array. */
+  readonly seconds: { readonly one_probe: number; readonly array: number };
+  readonly warnings: readonly string[];
+  readonly vias: readonly { readonly id: string; readonly detection_limit_db: number | null }[];
+}
+
+/** Chooses what the options leave open, and finds the coverage by diagnosing an approximate scan of a sound board. */
+export async function planScan(board: Board, options: SetupOptions = {}): Promise<ScanPlan> {
+  const setup = chooseSetup(board, validate(setupSchema, options, "Correct this option of the plan."));
+  const { face, height, step, frequencies, noiseFloor } = setup;
+  const analyser = await createAnalyser(board);
+  const { inspection, doubts, warnings } = analyser.analyse(createSimulator(board, setup)([], seededRandom(1)));
+  analyser.release();
+  const vias = board.vias.map(({ id }, via) => ({
+    id,
+    detection_limit_db:
+      doubts.reached[via] && doubts.unexplained.length === 0 ? detectionLimit(inspection.leaks.sensitivity[via]) : null,
+  }));
+  const points = scanPoints(board, setup);
+  const { min, max } = geometryOf(points).extent;
+  const { diameter, pitch, cutoff } = wallsOf(board);
+  const times = scanTimes(max[0] - min[0] + step, max[1] - min[1] + step, step);
+  const millimetres = (metres: number): number => rounded(metres * 1000);
+  return {
+    format: "nearscope-plan",
+    version: 1,
+    face,
+    height_mm: millimetres(height),
+    z_mm: millimetres(min[2]),
+    step_mm: millimetres(step),
+    area_mm: { x: [millimetres(min[0]), millimetres(max[0])], y: [millimetres(min[1]), millimetres(max[1])] },
+    points: points.points.length / 3,
+    frequencies_hz: frequencies,
+    cutoff_hz: cutoff && rounded(cutoff, 3),
+    resolving_height_mm: rounded(
+      1000 * resolvingHeight({ diameter, pitch, frequency: frequencies[frequencies.length >> 1] }),
+      2,
+    ),
+    noise_db: rounded(-20 * Math.log10(noiseFloor)),
+    coverage: rounded(
+      vias.filter(({ detection_limit_db: limit }) => limit !== null && limit <= 0).length / vias.length,
+      3,
+    ),
+    seconds: { one_probe: rounded(times.oneProbe, 3), array: rounded(times.array, 3) },
+    warnings: [
+      ...warnings,
+      ...doubts.unexplained,
+      ...doubts.coarse,
+      ...resonanceWarnings(cavityUnder(board.outline, height), frequencies),
+    ],
+    vias,
+  };
+}
