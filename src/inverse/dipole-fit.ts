@@ -15,7 +15,7 @@ import { leavesField, prefersConjugate } from "./symptoms.js";
 const GENEROUS = 2500;
 /** Plentiful readings gain nothing from a learned prior, and on large problems it would treble the time. */
 const LEARNING = { rounds: 2, rows: 2000, work: 2.5e9 };
-const WIDENINGS = 6;
+const WIDENINGS = 8;
 
 function resolvedDistance({ wavenumber, readings, targets }: Problem, box: Box): number {
   const toScan = clearanceOf(box, readings.probes.positions);
@@ -45,7 +45,11 @@ function widenedAttempt(problem: Problem, first: Attempt): Attempt {
   const room = Math.min(...[readings.probes.positions, targets].map((points) => clearanceOf(problem.box, points)));
   let [best, box] = [first, problem.box];
   for (let round = 0; round < WIDENINGS && leavesField(best.inverse, sensors, readings, best.solution); round++) {
-    const margin = Math.max(1.5 / wavenumber, 0.15 * Math.max(...sidesOf(box)));
+    // A quarter of a wavelength, or a stride of the box's size while much of the field is missing.
+    const margin = Math.max(
+      1.5 / wavenumber,
+      Math.min(0.15, best.solution.chosen.residual / 2) * Math.max(...sidesOf(box)),
+    );
     const wider = widened(
       box,
       byAxis((axis) => (axis === across ? 0 : margin)),
@@ -54,7 +58,7 @@ function widenedAttempt(problem: Problem, first: Attempt): Attempt {
     const distance = resolvedDistance(problem, wider);
     if (!isDense(rows, dipoleCount(wider, wavenumber, distance))) break;
     const next = attemptOn(problem, dipolesOnBox(wider, wavenumber, distance));
-    if (evidenceOf(next) < evidenceOf(best) + 10 + 0.05 * rows) break;
+    if (evidenceOf(next) < evidenceOf(best) + 10 + 0.02 * rows) break;
     const warning = `Part of the field comes from outside the box, so the sources fill --box=${millimetres([...wider.min, ...wider.max])}.`;
     [best, box] = [{ ...next, warnings: [warning] }, wider];
   }

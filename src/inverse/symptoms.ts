@@ -8,7 +8,7 @@ import type { Inverse, Solution } from "./inverse.js";
 import { mostLikely } from "./regularisation.js";
 import { residualOf, rowValues, type Sensors } from "./sensors.js";
 
-/** Rows whose neighbour is sought: enough to tell a correlation of 0.2 from none. */
+/** Rows whose neighbour is sought: enough to measure a correlation to 0.03. */
 const ANCHORS = 600;
 /** Below this residual, what the sources leave unexplained is of no account. */
 const NEGLIGIBLE = 0.005;
@@ -47,13 +47,16 @@ export function leavesField({ model }: Inverse, sensors: Sensors, readings: Read
     shared += crossPower(residual, i, j)[0];
     power += (crossPower(residual, i, i)[0] + crossPower(residual, j, j)[0]) / 2;
   }
-  return shared > 0.25 * power;
+  return shared > 0.12 * power;
 }
 
 /** Whether the sources explain the conjugate of the readings clearly better than the readings. */
 export function prefersConjugate(inverse: Inverse, { values }: Readings, { curve }: Solution): boolean {
   const conjugate = inverse.solve(values.map((value, i) => (i & 1 ? -value : value)));
-  return mostLikely(conjugate.curve).evidence - mostLikely(curve).evidence > 10 + 0.025 * values.length;
+  const [asRead, turned] = [mostLikely(curve), mostLikely(conjugate.curve)];
+  // A collimated beam from a box that is too small fits badly either way, and the less bad way means nothing.
+  const fits = turned.residual < Math.max(0.05, asRead.residual / 2);
+  return fits && turned.evidence - asRead.evidence > 10 + 0.025 * values.length;
 }
 
 /** Whether the phase rises with the distance from the device, where an outgoing wave's falls. It needs no fit. */
