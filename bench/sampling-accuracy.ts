@@ -24,7 +24,7 @@ for (const [folder, sizes] of runs) {
       const pool = snrDb ? addNoise(clean, { snrDb }) : clean;
       const { scan, route, estimatedErrorDb } = sample(
         pool,
-        size < 0 ? { box, targetErrorDb: size } : { box, budget: size },
+        size < 0 ? { box, targetErrorDb: size, budget: 800 } : { box, budget: size },
       );
       const budget = route.points.length / 3;
       const figures = [`uncertainty ${(await errorOf(scan)).toFixed(1)}`, `estimate ${estimatedErrorDb?.toFixed(1)}`];

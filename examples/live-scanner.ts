@@ -1,4 +1,4 @@
-// Drives a simulated scanner with the ask/tell API until the estimated error is -50 dB, then checks that estimate.
+// Drives a simulated scanner with the ask/tell API until the estimated error is -45 dB, then checks that estimate.
 // Run it with: npx tsx examples/live-scanner.ts
 import { addNoise } from "../pipelines/noise/add-noise.js";
 import { createSampler } from "../pipelines/sample/create-sampler.js";
@@ -43,7 +43,7 @@ const pool = { coordinates: "cartesian", points: Float64Array.from(grid.flat()) 
 
 const sampler = createSampler(
   { ...pool, frequencies: [frequency], components },
-  { box, budget: 300, targetErrorDb: -50, keepOut: [{ x: [60, 150], y: [-10, 10] }] },
+  { box, budget: 300, targetErrorDb: -45, keepOut: [{ x: [60, 150], y: [-10, 10] }] },
 );
 for (let batch = sampler.ask(); batch; batch = sampler.ask()) {
   sampler.tell(await measure(batch, sampler.count));

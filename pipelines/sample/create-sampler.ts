@@ -10,6 +10,7 @@ import type { PointSet } from "../../src/scan/scan.js";
 import { InputError } from "../../src/system/errors.js";
 import { validate } from "../../src/system/validate.js";
 import {
+  DEFAULT_BUDGET,
   MOST_CANDIDATES,
   MOST_POINTS,
   type Pool,
@@ -74,7 +75,7 @@ function checkedBudget(wanted: number | undefined, open: number, twins: number, 
   };
   if (open < STARTING_POINTS) refuse(`${pool} are fewer than the starting set of ${STARTING_POINTS}`, "Give more.");
   const remedy = `Give a budget from ${STARTING_POINTS} to ${Math.min(open + twins, MOST_POINTS)}.`;
-  const budget = wanted ?? Math.min(open, MOST_POINTS);
+  const budget = wanted ?? Math.min(open, DEFAULT_BUDGET);
   if (budget < STARTING_POINTS) refuse(`a budget of ${budget} is below the starting set of ${STARTING_POINTS}`, remedy);
   if (budget > open + twins) refuse(`a budget of ${budget} is above ${pool}`, remedy);
   if (budget > MOST_POINTS) refuse(`a budget of ${budget} is above the limit of ${MOST_POINTS}`, remedy);

@@ -7,6 +7,8 @@ import { boxSchema, pointSetSchema } from "./schemas.js";
 
 export const MOST_CANDIDATES = 250_000;
 export const MOST_POINTS = 5000;
+/** The budget of a scan that is given only a target. */
+export const DEFAULT_BUDGET = 2000;
 
 const componentSchema = z.enum(COMPONENTS);
 

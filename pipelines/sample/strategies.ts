@@ -16,8 +16,8 @@ import { dipoleCount } from "../../src/sources/lattice.js";
 import { InputError } from "../../src/system/errors.js";
 import type { SamplerSettings } from "./options.js";
 
-/** The source model's uncertainty needs dense matrices with this many columns at most. */
-const MOST_SOURCES = 12_000;
+/** The source model's uncertainty needs a dense matrix of readings by sources. */
+const DENSE = { sources: 12_000, entries: 50_000_000 };
 
 function sourceCount(candidates: Candidates, box: Box): number {
   const { point, distance } = nearestPoint(cartesianPoints(candidates), (at) => distanceToBox(box, at));
@@ -50,12 +50,14 @@ export function methodFor(
 ): Pick<SamplingPlan, "strategy" | "estimate"> {
   const { box, strategy, targetErrorDb } = settings;
   const sources = box ? sourceCount(candidates, box) : 0;
-  if (sources > MOST_SOURCES && (strategy === "uncertainty" || targetErrorDb !== undefined)) {
+  const readings = budget * Object.keys(candidates.components).length;
+  const fits = sources <= DENSE.sources && sources * readings <= DENSE.entries;
+  if (!fits && (strategy === "uncertainty" || targetErrorDb !== undefined)) {
     throw new InputError(
-      `the box needs ${sources} sources at this frequency and distance, over the limit of ${MOST_SOURCES}`,
-      "Check that --box is in mm, or use --strategy thesis with a budget.",
+      `the box needs ${sources} sources for ${readings} readings, and the limits are ${DENSE.sources} sources and ${DENSE.entries} for their product`,
+      "Check that --box is in mm, lower --budget, or use --strategy thesis with no target.",
     );
   }
-  const estimate = box && sources <= MOST_SOURCES ? errorEstimator(candidates, box) : undefined;
+  const estimate = box && fits ? errorEstimator(candidates, box) : undefined;
   return { strategy: strategyFor(candidates, settings, budget), estimate };
 }

@@ -9,25 +9,32 @@ import { readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
 import { probesAt } from "./candidates.js";
 import { diagonalOf, leaveOneOutPower, noiseVariance, posteriorCovariance, rowsOf } from "./posterior.js";
-import { spreadPoints } from "./spread.js";
+import { catchments, spreadPoints } from "./spread.js";
 import type { Candidates, Progress } from "./strategy.js";
 import { hasField, spacingFor } from "./uncertainty.js";
 
 /** The error is summed over this many points of the pool. */
-const CHECKPOINTS = 250;
+const CHECKPOINTS = 300;
 /**
  * In wavelengths, how far outside the pool the error is taken. Close to a device it falls by up to 9 dB from the pool
  * to the thesis's plane, 0.1 further out, so a place between the two stands for both.
  */
 const STANDOFF = 0.075;
 
-/** Points that stand for the pool, and for each of their readings the number of pool points that it stands for. */
+/**
+ * Points that stand for the pool, and the weight of each of their readings. A grid crowds its points at the poles, so
+ * errors summed by point and by area differ; the weight is the geometric mean of the two.
+ */
 function checkpointsOf(candidates: Candidates, box: Box): { probes: Dipoles; shares: Float64Array } {
   const positions = cartesianPoints(candidates);
   const spacing = spacingFor(positions, box);
   const points = spreadPoints(positions, [], CHECKPOINTS, spacing);
+  const counts = catchments(positions, points);
   const { probes, pointIndex } = probesAt(candidates, points);
-  return { probes, shares: Float64Array.from(pointIndex, (place) => spacing[points[place]] ** 2) };
+  return {
+    probes,
+    shares: Float64Array.from(pointIndex, (place) => Math.sqrt(counts[place]) * spacing[points[place]]),
+  };
 }
 
 function movedOut(probes: Dipoles, box: Box, frequency: number): Dipoles {

@@ -1,3 +1,5 @@
+import { gatherRows } from "../scan/select.js";
+
 /**
  * Up to `count` more of n distinct positions (3n), each the farthest from those before it and from `taken`.
  * `spacing` (n) is the relative gap wanted about each position; it is even when absent.
@@ -29,4 +31,25 @@ export function spreadPoints(
     next = widestAfter(next);
   }
   return picked;
+}
+
+/** For each of some points, how many of the n positions (3n) lie nearest to it: the share of a pool it stands for. */
+export function catchments(positions: Float64Array, points: readonly number[]): Float64Array {
+  const centres = gatherRows(positions, 3, points);
+  const counts = new Float64Array(points.length);
+  for (let i = 0; i < positions.length; i += 3) {
+    let nearest = 0;
+    let least = Number.POSITIVE_INFINITY;
+    for (let c = 0; c < centres.length; c += 3) {
+      const squared =
+        (centres[c] - positions[i]) ** 2 +
+        (centres[c + 1] - positions[i + 1]) ** 2 +
+        (centres[c + 2] - positions[i + 2]) ** 2;
+      if (squared >= least) continue;
+      least = squared;
+      nearest = c;
+    }
+    counts[nearest / 3]++;
+  }
+  return counts;
 }

@@ -67,6 +67,7 @@ test.each([
   [{}, /--budget or --target-error is needed/],
   [{ targetErrorDb: 30 }, /below zero/],
   [{ targetErrorDb: -30, strategy: "uniform" }, /cannot stop it/],
+  [{ budget: 30, box: { min: [-15, -15, 0], max: [15, 15, 0] } }, /Check that --box is in mm/],
   [{ budget: 30, box: undefined }, /needs the device/],
   [{ budget: 30, box: { min: [-1, -1, -1], max: [1, 1, 1] } }, /inside the source box/],
 ])("%j is refused", (options, message) => {
