@@ -29,7 +29,7 @@ export async function samplingCase(folder: string): Promise<SamplingCase> {
   };
   const farAway = async (scan: Scan): Promise<number> => {
     const [truth] = await readPatterns(path("far-field"));
-    const [{ pattern }] = farField(scan, { box, stepDeg: 360 / new Set(truth.phi).size }).frequencies;
+    const [{ pattern }] = (await farField(scan, { box, stepDeg: 360 / new Set(truth.phi).size })).frequencies;
     const [ours, theirs] = [pattern, truth].map(({ eTheta, ePhi }) => Float64Array.from([...eTheta, ...ePhi]));
     return errorDb(ours, theirs);
   };

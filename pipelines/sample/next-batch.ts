@@ -11,7 +11,6 @@ import { requirePhase } from "../../src/scan/select.js";
 import { InputError } from "../../src/system/errors.js";
 import { createSampler } from "./create-sampler.js";
 import type { Pool, SamplerOptions } from "./options.js";
-import { targetWarnings } from "./sample.js";
 import { readSession, writeSession } from "./session.js";
 
 export interface NextFiles {
@@ -87,7 +86,7 @@ export async function nextBatch(pool: Pool, files: NextFiles, options: NextOptio
     warnings: [
       ...warnings,
       ...(incomplete ? ["some points lack some of the frequencies, and are not asked for again"] : []),
-      ...(batch === none ? targetWarnings(sampler, options.targetErrorDb) : []),
+      ...(batch === none ? sampler.warnings() : []),
     ],
   };
 }

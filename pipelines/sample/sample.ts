@@ -1,5 +1,4 @@
 import { candidatesOf, replayScanner } from "../../src/sampling/candidates.js";
-import type { Sampler } from "../../src/sampling/sampler.js";
 import type { PointSet, Scan } from "../../src/scan/scan.js";
 import { requirePhase } from "../../src/scan/select.js";
 import { createSampler } from "./create-sampler.js";
@@ -16,15 +15,6 @@ export interface Sampling {
   readonly estimatedErrorDb?: number;
 }
 
-/** Says so when the sampler ended without reaching its target. */
-export function targetWarnings(sampler: Sampler, targetErrorDb: number | undefined): string[] {
-  const estimate = targetErrorDb === undefined ? undefined : sampler.estimatedErrorDb();
-  if (targetErrorDb === undefined || estimate === undefined || estimate <= targetErrorDb) return [];
-  return [
-    `the target of ${targetErrorDb} dB was not reached with ${sampler.count} points: raise the budget or the SNR`,
-  ];
-}
-
 /** Replays a dense scan as if it were a scanner: a value is seen only after its position has been chosen. */
 export function sample(pool: Scan, options: Omit<SamplerOptions, "resume">): Sampling {
   requirePhase(pool);
@@ -35,7 +25,7 @@ export function sample(pool: Scan, options: Omit<SamplerOptions, "resume">): Sam
     sampler.tell(measure(batch));
     batchEnds.push(sampler.count);
   }
-  const warnings = [...pool.warnings, ...targetWarnings(sampler, options.targetErrorDb)];
+  const warnings = [...pool.warnings, ...sampler.warnings()];
   const scan = { ...sampler.scan, warnings };
   return { scan, route: sampler.asked, batchEnds, estimatedErrorDb: sampler.estimatedErrorDb() };
 }

@@ -2,8 +2,9 @@ import { assemble } from "../aperture/basis.js";
 import { type FaceModel, faceModel } from "../aperture/face-model.js";
 import { faceProbes } from "../aperture/frame.js";
 import { type Layout, layoutOf, weightsOf } from "../aperture/layout.js";
-import { sideOf, withPorts } from "../aperture/viewpoint.js";
+import { sideOf } from "../aperture/viewpoint.js";
 import type { Board } from "../board/board.js";
+import { asGuide } from "../guide/as-guide.js";
 import { wavenumberAt } from "../kernels/constants.js";
 import { type RealMatrix, realMatrix } from "../linalg/matrix.js";
 import { cartesianPoints } from "../scan/coordinates.js";
@@ -110,7 +111,7 @@ export function viaStrategy(candidates: Candidates, board: Board, budget: number
   const { face, height } = sideOf(board, positions);
 
   return ({ chosen }) => {
-    const model = faceModel(withPorts(board), face, height, candidates.frequencies);
+    const model = faceModel(asGuide(board), face, height, candidates.frequencies);
     const rowsAt = Array.from({ length: positions.length / 3 }, (): number[] => []);
     const { probes, pointIndex } = probesAt(magnetic, [...rowsAt.keys()]);
     for (const [row, point] of pointIndex.entries()) rowsAt[point].push(row);

@@ -10,7 +10,7 @@ import type { Box, FieldMap } from "../scan/scan.js";
 import { probesAt } from "./candidates.js";
 import { diagonalOf, leaveOneOutPower, noiseVariance, posteriorCovariance, rowsOf } from "./posterior.js";
 import { catchments, spreadPoints } from "./spread.js";
-import type { Candidates, Progress } from "./strategy.js";
+import type { Candidates, Estimate, Progress } from "./strategy.js";
 import { hasField, spacingFor } from "./uncertainty.js";
 
 /** The error is summed over this many points of the pool. */
@@ -47,8 +47,8 @@ function movedOut(probes: Dipoles, box: Box, frequency: number): Dipoles {
   return { ...probes, positions };
 }
 
-function mapErrorDb(map: FieldMap, box: Box, probes: Dipoles, shares: Float64Array): number {
-  if (!hasField(map)) return 0;
+function estimateFor(map: FieldMap, box: Box, probes: Dipoles, shares: Float64Array): Estimate {
+  if (!hasField(map)) return { errorDb: 0, warnings: ["the field is zero at every point"] };
   const fit = fitSources(map, box);
   const readings = readingsOf(map);
   const measured = rowsOf(fit.model, readings.probes);
@@ -61,17 +61,20 @@ function mapErrorDb(map: FieldMap, box: Box, probes: Dipoles, shares: Float64Arr
   const error = sourcePower * variances.reduce((sum, variance, row) => sum + shares[row] * variance, 0);
   const field = rowValues(sensorsOf(probes), fit.fieldAt(probes));
   const power = field.reduce((sum, part, i) => sum + shares[i >> 1] * part * part, 0);
-  return 10 * Math.log10(error / (error + power));
+  // A fit that doubts its own sources has taken part of the field for noise, and that part is error too.
+  const unexplained = fit.warnings.length > 0 ? fit.chosen.residual ** 2 : 0;
+  return { errorDb: 10 * Math.log10(Math.max(error / (error + power), unexplained)), warnings: fit.warnings };
 }
 
 /**
  * The error, in dB, that the default fit expects of its own field just outside the pool: the posterior variance over
  * the field's power. It is the worst of the lowest, middle and highest frequency.
  */
-export function errorEstimator(candidates: Candidates, box: Box): (progress: Progress) => number {
+export function errorEstimator(candidates: Candidates, box: Box): (progress: Progress) => Estimate {
   const { probes, shares } = checkpointsOf(candidates, box);
   return ({ maps }) => {
     const checked = [...new Set([0, maps.length >> 1, maps.length - 1])].map((slot) => maps[slot]);
-    return Math.max(...checked.map((map) => mapErrorDb(map, box, movedOut(probes, box, map.frequency), shares)));
+    const estimates = checked.map((map) => estimateFor(map, box, movedOut(probes, box, map.frequency), shares));
+    return estimates.reduce((worst, estimate) => (estimate.errorDb > worst.errorDb ? estimate : worst));
   };
 }

@@ -6,7 +6,7 @@ import type { Batch } from "./gcode.js";
 import { Logbook } from "./logbook.js";
 import { shortRoute } from "./route.js";
 import { spreadPoints } from "./spread.js";
-import { type Candidates, type Progress, STARTING_POINTS, type Strategy } from "./strategy.js";
+import { type Candidates, type Estimate, type Progress, STARTING_POINTS, type Strategy } from "./strategy.js";
 
 export interface SamplingPlan {
   readonly strategy: Strategy;
@@ -14,8 +14,7 @@ export interface SamplingPlan {
   readonly budget: number;
   /** The points in each batch after the first. By default a batch adds half, or a fifth when there is a target. */
   readonly batch?: number;
-  /** Gives the error of the field in dB from the points so far, without the truth. */
-  readonly estimate?: (progress: Progress) => number;
+  readonly estimate?: (progress: Progress) => Estimate;
   /** The scan ends when the estimate reaches this, in dB. */
   readonly targetErrorDb?: number;
 }
@@ -27,7 +26,7 @@ export class Sampler {
   readonly #candidates: Candidates;
   readonly #plan: SamplingPlan;
   readonly #logbook: Logbook;
-  #estimate?: number;
+  #estimate?: Estimate;
 
   /** `logbook` carries an earlier run over the same candidates. */
   constructor(candidates: Candidates, plan: SamplingPlan, logbook: Logbook = new Logbook(candidates)) {
@@ -84,13 +83,25 @@ export class Sampler {
 
   /** The error that the field reconstructed from the points so far is expected to have, in dB. It needs a box. */
   estimatedErrorDb(): number | undefined {
-    const progress = this.#logbook.progress();
-    if (progress.chosen.length >= STARTING_POINTS) this.#estimate ??= this.#plan.estimate?.(progress);
+    return this.#currentEstimate()?.errorDb;
+  }
+
+  /** What the user should hear if the scan ends here: a missed target, and the doubts of the fit. */
+  warnings(): string[] {
+    const { errorDb = Number.NEGATIVE_INFINITY, warnings = [] } = this.#currentEstimate() ?? {};
+    const { targetErrorDb = Number.POSITIVE_INFINITY } = this.#plan;
+    const missed = `the target of ${targetErrorDb} dB was not reached with ${this.count} points: raise the budget or the SNR`;
+    return errorDb > targetErrorDb ? [missed, ...warnings] : [...warnings];
+  }
+
+  #currentEstimate(): Estimate | undefined {
+    if (this.count >= STARTING_POINTS) this.#estimate ??= this.#plan.estimate?.(this.#logbook.progress());
     return this.#estimate;
   }
 
   #reachedTarget({ chosen }: Progress): boolean {
     const { targetErrorDb } = this.#plan;
+    // The starting set is chosen blind, and is too small to check its own estimate.
     if (targetErrorDb === undefined || chosen.length <= STARTING_POINTS) return false;
     return (this.estimatedErrorDb() ?? Number.POSITIVE_INFINITY) <= targetErrorDb;
   }

@@ -22,6 +22,12 @@ export interface Progress {
  */
 export type Strategy = (progress: Progress, count: number) => number[];
 
+/** The error of the field that the points so far give, found without the truth, and what the fit behind it doubts. */
+export interface Estimate {
+  readonly errorDb: number;
+  readonly warnings: readonly string[];
+}
+
 /** The size of the first batch, and so the smallest budget. */
 export const STARTING_POINTS = 25;
 

@@ -58,8 +58,8 @@ test("the planar sampler starts on a 5 × 5 grid and gathers where the field ben
   expect(shareWhere(run, (x, y) => x > 0 && y > 0)).toBeGreaterThan(0.5);
 });
 
-test("the spherical sampler gathers about a beam", () => {
+test("the spherical sampler puts more points about a beam than opposite it", () => {
   const beam = mapOf(sphere(30), (x) => Math.exp(8 * (x / 0.3 - 1)));
-  // The cap is a quarter of the sphere.
-  expect(shareWhere(sample(scanOf(beam), { strategy: "thesis", budget: 150 }), (x) => x > 0.15)).toBeGreaterThan(0.4);
+  const run = sample(scanOf(beam), { strategy: "thesis", budget: 150 });
+  expect(shareWhere(run, (x) => x > 0.15)).toBeGreaterThan(1.5 * shareWhere(run, (x) => x < -0.15));
 });

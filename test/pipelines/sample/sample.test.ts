@@ -53,6 +53,18 @@ describe.each(STRATEGIES)("%s", (strategy) => {
   });
 });
 
+test("a box in the wrong place gets a warning, and its scan does not stop early", () => {
+  const box = { min: [0.3, 0.3, 0], max: [0.31, 0.3, 0] };
+  const { scan, batchEnds } = sample(scanOf(fieldOn(plane(9))), {
+    box,
+    strategy: "thesis",
+    budget: 60,
+    targetErrorDb: -15,
+  });
+  expect(batchEnds.at(-1)).toBe(60);
+  expect(scan.warnings).toContainEqual(expect.stringMatching(/box/));
+});
+
 test("a missed target is reported", () => {
   const { scan } = sample(scanOf(fieldOn(plane(9))), { box: BOX, budget: 26, targetErrorDb: -120 });
   expect(scan.warnings).toEqual([expect.stringContaining("was not reached with 26 points")]);
