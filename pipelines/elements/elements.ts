@@ -134,8 +134,10 @@ export function checkElements(
   options: ElementsOptions = {},
 ): ElementsResult {
   const { toleranceDb, toleranceDeg } = validate(optionsSchema, options, "Correct the tolerances.");
+  requirePhase(scan);
+  requirePhase(golden);
   validate(antennaSchema, antenna, `Describe an array of ${LIMITS.fewest} to ${LIMITS.most} elements.`);
-  [scan, golden].forEach(requirePhase);
+
   const maps = mapsToCompare(scan, golden, antenna);
   const wavenumber = wavenumberAt(maps[1].frequency);
   const centres = centresOf(antenna, (2 * Math.PI) / wavenumber);

@@ -3,10 +3,10 @@ import { type Beam, beamOf } from "../../src/farfield/beam.js";
 import type { Pattern } from "../../src/farfield/pattern.js";
 import { sphereGrid } from "../../src/farfield/radiation.js";
 import { type ValidRegion, validRegion } from "../../src/farfield/validity.js";
+import { MOST_DIRECTIONS } from "../../src/formats/pattern/write.js";
 import { DEGREE } from "../../src/formats/units.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
 import { InputError } from "../../src/system/errors.js";
-import { LIMITS } from "../../src/system/limits.js";
 import { validate } from "../../src/system/validate.js";
 import { type DeviceModel, modelDevice, requireField } from "../reconstruct/device.js";
 import { type DeviceOptions, deviceSchema, settingsOf } from "../reconstruct/options.js";
@@ -48,9 +48,9 @@ function stepsOf(stepDeg: number, frequencies: number): number {
       { place: "--step" },
     );
   }
-  if (2 * steps * (steps + 1) * frequencies <= LIMITS.scanRows) return steps;
+  if (2 * steps * (steps + 1) * frequencies <= MOST_DIRECTIONS) return steps;
   throw new InputError(
-    `the pattern would have over ${LIMITS.scanRows} rows`,
+    `the pattern would have over ${MOST_DIRECTIONS} rows`,
     "Give a larger --step, or one --frequency.",
   );
 }
@@ -60,8 +60,8 @@ export async function farField(scan: Scan, options: FarFieldOptions): Promise<Fa
   validate(optionsSchema, options, "Correct the far-field options.");
   const { stepDeg = 2, coPolarDeg } = options;
   const settings = settingsOf(options);
-  const steps = stepsOf(stepDeg, scan.maps.length);
   requireField(scan);
+  const steps = stepsOf(stepDeg, scan.maps.length);
   const frequencies: FarField[] = [];
   for (const map of scan.maps) {
     const device = await modelDevice(map, settings);

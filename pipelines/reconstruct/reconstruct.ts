@@ -45,6 +45,7 @@ async function boardMethod({
 export async function reconstruct(scan: Scan, at: PointSet, options: ReconstructOptions): Promise<Reconstruction> {
   validate(optionsSchema, options, "Correct the reconstruction options.");
   validate(pointSetSchema, at, "Correct the requested points.");
+  requireField(scan);
   const rows = (at.points.length / 3) * scan.maps.length;
   if (rows === 0 || rows > LIMITS.scanRows) {
     throw new InputError(
@@ -52,7 +53,7 @@ export async function reconstruct(scan: Scan, at: PointSet, options: Reconstruct
       `Ask for 1 to ${LIMITS.scanRows} points times frequencies.`,
     );
   }
-  requireField(scan);
+
   const { board, method } = options;
   const devices: DeviceModel[] = [];
   const maps: FieldMap[] = [];

@@ -12,7 +12,7 @@ import type { Sensors } from "./sensors.js";
 /** Past any of these, the matrix is not formed: its entries, its smaller side, and the unknowns of Love's square rows. */
 const DENSE = { entries: 2e7, side: 3500, love: 4000 };
 /** Past this many unknowns, a fit is refused. */
-export const MOST_UNKNOWNS = 200_000;
+const MOST_UNKNOWNS = 400_000;
 /** How much more a field inside the surface costs than a current of the same strength. */
 const LOVE_WEIGHT = 10;
 

@@ -14,8 +14,10 @@ import { leavesField, prefersConjugate } from "./symptoms.js";
 /** A close probe asks for more dipoles than radiation needs. It gets this many, or as many as there are readings. */
 const GENEROUS = 2500;
 /** Plentiful readings gain nothing from a learned prior, and on large problems it would treble the time. */
-const LEARNING = { rounds: 2, rows: 2000, work: 2.5e9 };
-const WIDENINGS = 8;
+const LEARNING = { rows: 2000, work: 2.5e9 };
+/** Learning goes on while a round adds this much evidence for each reading. */
+const ROUNDS = { gain: 0.1, underdetermined: 5, otherwise: 2 };
+const WIDENING = { rounds: 8, cheapRows: 1000, cheapResidual: 0.015 };
 
 function resolvedDistance({ wavenumber, readings, targets }: Problem, box: Box): number {
   const toScan = clearanceOf(box, readings.probes.positions);
@@ -43,8 +45,11 @@ function widenedAttempt(problem: Problem, first: Attempt): Attempt {
   const rows = sensors.scales.length;
   const across = facing(geometry, problem.box)?.axis;
   const room = Math.min(...[readings.probes.positions, targets].map((points) => clearanceOf(problem.box, points)));
+  // A small problem is tried wider on less suspicion, as that costs little.
+  const suspect = rows <= WIDENING.cheapRows && first.solution.chosen.residual > WIDENING.cheapResidual;
+  if (!suspect && !leavesField(first.inverse, sensors, readings, first.solution)) return first;
   let [best, box] = [first, problem.box];
-  for (let round = 0; round < WIDENINGS && leavesField(best.inverse, sensors, readings, best.solution); round++) {
+  for (let round = 0; round < WIDENING.rounds; round++) {
     // A quarter of a wavelength, or a stride of the box's size while much of the field is missing.
     const margin = Math.max(
       1.5 / wavenumber,
@@ -70,14 +75,16 @@ function learnedAttempt(problem: Problem, first: Attempt): Attempt {
   const [rows, unknowns] = [problem.sensors.scales.length, base.kinds.length];
   if (rows > LEARNING.rows || rows * unknowns * Math.min(rows, unknowns) > LEARNING.work) return first;
   let best = first;
-  for (let round = 0; round < LEARNING.rounds && best.inverse.system; round++) {
+  const rounds = rows < unknowns ? ROUNDS.underdetermined : ROUNDS.otherwise;
+  for (let round = 0; round < rounds && best.inverse.system; round++) {
     const current = best.inverse.model.points.dipoles;
     const next = attemptOn(
       problem,
       learnedDipoles(base, current, problem.wavenumber, best.inverse.system, best.solution),
     );
-    if (!(evidenceOf(next) > evidenceOf(best))) break;
-    best = { ...next, warnings: first.warnings };
+    const gain = evidenceOf(next) - evidenceOf(best);
+    if (gain > 0) best = { ...next, warnings: first.warnings };
+    if (!(gain > ROUNDS.gain * rows)) break;
   }
   return best;
 }

@@ -62,12 +62,14 @@ export function prefersConjugate(inverse: Inverse, { values }: Readings, { curve
 /** Whether the phase rises with the distance from the device, where an outgoing wave's falls. It needs no fit. */
 export function phaseRunsInward({ probes, values }: Readings, box: Box, wavenumber: number): boolean {
   const range = (row: number): number => length(minus(vectorAt(probes.positions, row), centreOf(box)));
-  let [rise, total] = [0, 0];
+  let [rise, total, power] = [0, 0, 0];
   for (const [i, j] of neighbourPairs(probes)) {
     const [re, im] = crossPower(values, i, j);
     const expected = Math.sin(wavenumber * (range(j) - range(i)));
     rise += im * expected;
     total += Math.hypot(re, im) * expected ** 2;
+    power += Math.hypot(re, im);
   }
-  return rise > 0.2 * total;
+  // On a sphere about the device all distances are alike, and say nothing.
+  return total > 0.01 * power && rise > 0.2 * total;
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { radiationOf, sphereGrid } from "../../src/farfield/radiation.js";
 import { fitSources } from "../../src/inverse/fit.js";
+import { phaseRunsInward } from "../../src/inverse/symptoms.js";
 import { errorDb, norm } from "../../src/linalg/vector.js";
 import { facetsOf } from "../../src/mesh/mesh.js";
 import { boxMesh } from "../../src/mesh/shapes.js";
@@ -17,6 +18,7 @@ import {
   fieldOf,
   gridPoints,
   hertzian,
+  K,
   mapOf,
   patternPair,
   plane,
@@ -259,6 +261,15 @@ describe("bad input", () => {
         { method },
       ).warnings.join(),
     ).toContain("--conjugate");
+  });
+
+  test("without a fit, a sphere about the device is not taken for exp(-jwt) data either way", () => {
+    const { probes, values } = readingsOf(mapOf(BOTH, sphere(8, 0.2), ["etheta"]));
+    for (const sign of [1, -1]) {
+      expect(
+        phaseRunsInward({ probes, values: values.map((value, i) => (i & 1 ? sign * value : value)) }, cube(0.03), K),
+      ).toBe(false);
+    }
   });
 
   test.each([

@@ -125,7 +125,7 @@ test.each([
   [/without phase/, { ...SCAN, hasPhase: false }, {}],
   [/extent is missing/, SCAN, { box: undefined }],
   [/does not divide 180/, SCAN, { stepDeg: 7 }],
-  [/over 5000000 rows/, SCAN, { stepDeg: 0.01 }],
+  [/over \d+ rows/, SCAN, { stepDeg: 0.01 }],
   [/--snr does not apply to --method pws/, SCAN, { method: "pws", snrDb: 30 }],
   [/--edge does not apply to --method dipoles/, SCAN, { method: "dipoles", edgeMm: 3 }],
   [/both choose the weight/, SCAN, { snrDb: 30, weight: "gcv" }],
