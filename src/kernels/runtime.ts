@@ -17,6 +17,8 @@ export type TaskKernel =
   | "rotateStrip"
   | "singleProduct"
   | "singleTransposedProduct"
+  | "standingRows"
+  | "standingSums"
   | "translate"
   | "translatorRow"
   | "treePass"

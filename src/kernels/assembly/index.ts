@@ -6,6 +6,7 @@ export { productTile } from "./product";
 export { singleProduct, singleTransposedProduct } from "./single";
 export { directSums } from "./sites";
 export { hermitianStep, rotateStrip } from "./spectral";
+export { standingRows, standingSums } from "./standing";
 export { translate, translatorRow } from "./translation";
 export { treePass } from "./tree-passes";
 export { choleskyPanel, triangularSolve } from "./triangular";

@@ -1,0 +1,102 @@
+// The standing part of H from magnetic dipoles parallel to the xy plane: (k² + ∇∇)·m·cos(kR)/R = a·m + b·u·(u·m), with
+// u, t and g as in strip.ts, far = 4πk·Re g, close = 4πk·t·(t·Re g − Im g), a = far − close and b = 3·close − far.
+// The factor 4πk is left to the caller.
+import { addProduct } from "./lanes";
+import { dot, FIRST_FREE, GREEN_IM, GREEN_RE, INVERSE, loadProbes, locate, PLANE, STRIP, UNIT } from "./strip";
+
+const DIRECTION: usize = 3 * PLANE;
+const FROM_X: usize = FIRST_FREE;
+const FROM_Y: usize = FIRST_FREE + PLANE;
+
+/** @inline */
+function closeAt(at: usize): v128 {
+  const t = v128.load(at, INVERSE);
+  return f64x2.mul(t, f64x2.sub(f64x2.mul(t, v128.load(at, GREEN_RE)), v128.load(at, GREEN_IM)));
+}
+
+/**
+ * One strip of rows of a matrix whose columns are patterns of dipoles. A probe is a position and a direction. A source
+ * is a position and its number of terms, and a term is a column and the x and y of its moment. The matrix starts at
+ * zero and has an even `height`.
+ */
+export function standingRows(
+  task: i32,
+  scratch: usize,
+  matrix: usize,
+  height: i32,
+  probes: usize,
+  probeCount: i32,
+  sources: usize,
+  sourceCount: i32,
+  terms: usize,
+  wavenumber: f64,
+): void {
+  const first = task * STRIP;
+  const count = min(STRIP, probeCount - first);
+  const end = scratch + 8 * count;
+  loadProbes(scratch, probes + 48 * first, count, 6);
+  let term = terms;
+  for (let source = sources; source < sources + 32 * sourceCount; source += 32) {
+    locate(scratch, count, source, wavenumber);
+    for (let at = scratch; at < end; at += 16) {
+      const close = closeAt(at);
+      const a = f64x2.sub(v128.load(at, GREEN_RE), close);
+      const ux = v128.load(at, UNIT);
+      const uy = v128.load(at, UNIT + PLANE);
+      const radial = f64x2.mul(f64x2.sub(f64x2.add(close, close), a), dot(at + DIRECTION, ux, uy, v128.load(at, UNIT + 2 * PLANE)));
+      v128.store(at, addProduct(f64x2.mul(a, v128.load(at, DIRECTION)), radial, ux), FROM_X);
+      v128.store(at, addProduct(f64x2.mul(a, v128.load(at, DIRECTION + PLANE)), radial, uy), FROM_Y);
+    }
+    for (const last = term + 24 * i32(load<f64>(source, 24)); term < last; term += 24) {
+      const x = v128.load64_splat(term, 8);
+      const y = v128.load64_splat(term, 16);
+      let out = matrix + 8 * (first + height * i32(load<f64>(term)));
+      for (let at = scratch; at < end; at += 16) {
+        v128.store(out, addProduct(addProduct(v128.load(out), x, v128.load(at, FROM_X)), y, v128.load(at, FROM_Y)));
+        out += 16;
+      }
+    }
+  }
+}
+
+/** Adds the field of one real moment to three planes, every second one from `sums`. @inline */
+function addField(at: usize, sums: usize, a: v128, b: v128, x: v128, y: v128): void {
+  const ux = v128.load(at, UNIT);
+  const uy = v128.load(at, UNIT + PLANE);
+  const radial = f64x2.mul(b, addProduct(f64x2.mul(ux, x), uy, y));
+  v128.store(sums, addProduct(addProduct(v128.load(sums), a, x), radial, ux));
+  v128.store(sums, addProduct(addProduct(v128.load(sums, 2 * PLANE), a, y), radial, uy), 2 * PLANE);
+  v128.store(sums, addProduct(v128.load(sums, 4 * PLANE), radial, v128.load(at, UNIT + 2 * PLANE)), 4 * PLANE);
+}
+
+/** The three phasors at one strip of points. A source is a position and the x and y phasors of its moment. */
+export function standingSums(
+  task: i32,
+  scratch: usize,
+  field: usize,
+  points: usize,
+  pointCount: i32,
+  sources: usize,
+  sourceCount: i32,
+  wavenumber: f64,
+): void {
+  const first = task * STRIP;
+  const count = min(STRIP, pointCount - first);
+  loadProbes(scratch, points + 24 * first, count, 3);
+  memory.fill(scratch + FIRST_FREE, 0, 6 * PLANE);
+  for (let source = sources; source < sources + 56 * sourceCount; source += 56) {
+    locate(scratch, count, source, wavenumber);
+    for (let at = scratch; at < scratch + 8 * count; at += 16) {
+      const close = closeAt(at);
+      const a = f64x2.sub(v128.load(at, GREEN_RE), close);
+      const b = f64x2.sub(f64x2.add(close, close), a);
+      addField(at, at + FIRST_FREE, a, b, v128.load64_splat(source, 24), v128.load64_splat(source, 40));
+      addField(at, at + FIRST_FREE + PLANE, a, b, v128.load64_splat(source, 32), v128.load64_splat(source, 48));
+    }
+  }
+  for (let i = 0; i < count; i++) {
+    for (let part = 0; part < 6; part++) {
+      store<f64>(field + 8 * (6 * (first + i) + part), load<f64>(scratch + FIRST_FREE + PLANE * part + 8 * i));
+    }
+  }
+}
