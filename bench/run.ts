@@ -23,7 +23,7 @@ const ROWS: Record<string, (settings: Settings) => Result[] | Promise<Result[]>>
   scaling: operatorScaling,
   sampling: (settings) =>
     scriptRows(settings, "sampling-speed.ts", "choosing 400 points from 17,000", { seconds: 10, peakBytes: 1e9 }),
-  csv: (settings) => scriptRows(settings, "csv-speed.ts", "reading a million-row CSV", { seconds: 3, peakBytes: 5e8 }),
+  csv: (settings) => scriptRows(settings, "csv-speed.ts", "reading CSV", { seconds: 3, peakBytes: 5e8 }),
   help,
 };
 

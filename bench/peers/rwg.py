@@ -1,7 +1,7 @@
 """The peer of `nearscope farfield --method rwg`, as a SciPy user would write it.
 
 Electric and magnetic RWG currents on a box, fitted to a scan of Hx and Hy by Tikhonov's method. It has nearscope's
-margin and cell size, but does less: three points a triangle, no singular corrections and no Love's condition.
+margin and cell size, but does less: three points a triangle, no singular corrections, and no beam figures.
 """
 
 import argparse
@@ -97,7 +97,8 @@ def main():
     k = 2 * np.pi / wavelength
     low, high = np.array(options.box.split(","), dtype=float).reshape(2, 3) / 1000
     margin = min(wavelength / 10, (probes[:, 2].min() - high[2]) / 3)
-    points, moments = rwg_dipoles(*box_mesh(low - margin, high + margin, wavelength / 6))
+    edge = min(wavelength / 4, 1.3 * (probes[:, 2].min() - high[2] - margin))
+    points, moments = rwg_dipoles(*box_mesh(low - margin, high + margin, edge))
 
     pieces = np.array_split(probes, len(probes) // PROBES_AT_ONCE)
     a = np.concatenate([rows_of(k, piece, points, moments) for piece in pieces], axis=1).reshape(2 * len(probes), -1)

@@ -28,7 +28,7 @@ export function operatorScaling(settings: Settings): Result[] {
     const run = measure(settings, script("speed/operator-scaling.ts", name, String(SCALING_POINTS)));
     const [{ method, growth, worst, ...ours }] = reported<{ method: string; growth: number; worst: number }>(run);
     return {
-      work: `one ${method} product, ${name}, ${SCALING_POINTS.toLocaleString("en")} points: ${growth.toFixed(1)}× the time of a tenth`,
+      work: `one product (${method}), ${name}, ${SCALING_POINTS.toLocaleString("en")} points: ${growth.toFixed(1)}× the time of a tenth`,
       target: "≤ 1e-4, ≤ 15×",
       ours: { ...ours, error: worst.toExponential(0) },
       met: worst <= 1e-4 && growth <= 15,

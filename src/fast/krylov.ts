@@ -11,7 +11,7 @@ export interface KrylovOptions {
   readonly tolerance?: number;
   /** The most iterations: 200 by default, and fewer if their basis would pass 600 MB. */
   readonly iterations?: number;
-  /** After this many iterations, a residual that is under 0.5 % and falls only slowly is accepted too. */
+  /** After this many iterations, and at the last, a residual that is under 0.5 % and falls only slowly is accepted too. */
   readonly patience?: number;
 }
 
@@ -127,12 +127,9 @@ function bidiagonalise(
 /** The hybrid form of LSQR: iterates until A·x = b is fitted to the tolerance or to its noise, and keeps the space. */
 export function krylovSystem(operator: Operator, b: ComplexVector, options: KrylovOptions = {}): KrylovSystem {
   requireLength(b, operator.rows);
-  const { tolerance = OPERATOR_ACCURACY, iterations = 200, patience = iterations } = options;
-  const limits = {
-    tolerance,
-    patience,
-    iterations: Math.min(iterations, Math.ceil(BASIS_BYTES / (16 * operator.columns))),
-  };
+  const iterations = Math.min(options.iterations ?? 200, Math.ceil(BASIS_BYTES / (16 * operator.columns)));
+  const patience = Math.min(options.patience ?? iterations, iterations - 1);
+  const limits = { tolerance: options.tolerance ?? OPERATOR_ACCURACY, iterations, patience };
   const [basis, start] = [new Basis(), b.slice()];
   const size = normalise(start);
   const { alphas, betas, converged } = bidiagonalise(operator, start, basis, limits);

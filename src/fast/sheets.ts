@@ -1,6 +1,6 @@
 import { ETA } from "../kernels/constants.js";
 import { type Dipoles, ELECTRIC, MAGNETIC } from "../kernels/dipoles.js";
-import { piecesIn } from "../mesh/box.js";
+import { piecesIn, sidesOf } from "../mesh/box.js";
 import type { Box } from "../scan/scan.js";
 import { dipoleCount } from "../sources/lattice.js";
 import { latticeTolerance, type PlaneLattice, planeLatticeOf, type Ruler } from "./lattice.js";
@@ -10,7 +10,8 @@ const WIDEST_STEP = 0.51;
 const FLAT = 0.01;
 /** Nodes past the box on each side, for a source at its rim that falls between two. */
 const MARGIN_STEPS = 2;
-/** So few dipoles are summed directly about as fast, and need no margin. */
+/** A small box gets this many steps. If the scan's are too coarse for that, its few dipoles are summed directly. */
+const FEWEST_STEPS = 5;
 const FEW_DIPOLES = 700;
 /** Cells of all the sheets' FFT grids. A box too deep for that gets one wider sheet on its face. */
 const MOST_CELLS = 1.8e6;
@@ -51,7 +52,7 @@ function dipolesOn({ axes }: PlaneLattice, [u, v]: readonly Ruler[], heights: re
 
 /**
  * Sheets of dipoles through a box, on a lattice that suits the scan's, so that the FFT operator serves them. Undefined
- * unless the probes are a large plane lattice clear of the box. `distance` is the nearest that the field is wanted.
+ * unless the probes are a plane lattice clear of the box. `distance` is the nearest that the field is wanted.
  */
 export function dipolesUnderLattice(
   box: Box,
@@ -59,14 +60,16 @@ export function dipolesUnderLattice(
   distance: number,
   probes: Dipoles,
 ): Dipoles | undefined {
-  if (dipoleCount(box, wavenumber, distance) <= FEW_DIPOLES) return undefined;
   const lattice = planeLatticeOf(probes, latticeTolerance(wavenumber, distance));
   if (!lattice) return undefined;
   const { axes, rulers, height } = lattice;
   const [bottom, top] = [box.min[axes[2]], box.max[axes[2]]];
   if (height >= bottom && height <= top) return undefined;
   const wavelength = (2 * Math.PI) / wavenumber;
-  const widest = Math.min(WIDEST_STEP * wavelength, distance / 1.5);
+  const step = Math.max(...rulers.map((scan) => scan.step));
+  const fine = Math.max(...sidesOf(box)) / FEWEST_STEPS;
+  if (step > fine && dipoleCount(box, wavenumber, distance) <= FEW_DIPOLES) return undefined;
+  const widest = Math.min(WIDEST_STEP * wavelength, distance / 1.5, Math.max(fine, step));
   const margin = MARGIN_STEPS * widest;
   const depth = top - bottom;
   // A plane sees only the waves that travel towards it, so sheets may be twice as far apart as their nodes.

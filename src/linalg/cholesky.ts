@@ -40,7 +40,7 @@ function subtractFinished(panel: Block, whole: Block, first: number): void {
 }
 
 /** Factors the square top of a tall panel in the arena, and divides the rows below by that factor's adjoint. */
-export function factorPanel(panel: Block): void {
+function factorPanel(panel: Block): void {
   const { rows, columns, step, parts } = panel;
   if (columns <= LEAF) {
     if (callKernel("choleskyPanel", [pointerOf(panel), 8 * step, rows, columns, parts - 1]) < 0) return;

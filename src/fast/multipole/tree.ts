@@ -24,8 +24,16 @@ export interface Frame {
 }
 
 export function frameOf(wavenumber: number, cube: Cube): Frame {
-  const expansions = Array.from({ length: DEEPEST }, (_, level) => expansionFor((wavenumber * cube.side) / 2 ** level));
-  return { wavenumber, cube, expansions };
+  let expansions: Frame["expansions"] | undefined;
+  return {
+    wavenumber,
+    cube,
+    // A small far field, which is asked for many times over, needs none of them.
+    get expansions() {
+      expansions ??= Array.from({ length: DEEPEST }, (_, level) => expansionFor((wavenumber * cube.side) / 2 ** level));
+      return expansions;
+    },
+  };
 }
 
 /** The cost of adding a child's pattern to each direction of another. */
