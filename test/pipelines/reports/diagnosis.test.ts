@@ -77,16 +77,23 @@ describeInBrowser("the diagnosis page", () => {
       const [tickX] = await centreOf(page.locator("#axes text", { hasText: /^30$/ }));
       expect(((tickX - image.x) / image.width) * 41 - 0.5).toBeCloseTo(30, 0);
 
-      await page.mouse.move(x, y);
+      // A wheel event reports whole pixels.
+      const [px, py] = [Math.round(x), Math.round(y)];
+      await page.mouse.move(px, py);
       expect(await page.innerText("#tooltip")).toMatch(/V2 defective.*0\.900.*360 × noise.*−12 dB/s);
       await page.mouse.wheel(0, -400);
       await page.waitForSelector("#map.zoomed");
-      expect((await page.locator("#layer image").boundingBox()).width).toBeGreaterThan(2 * image.width);
-      expect(await centreOf(mark)).toEqual([expect.closeTo(x, -0.5), expect.closeTo(y, -0.5)]);
+      const zoom = (await page.locator("#layer image").boundingBox()).width / image.width;
+      expect(zoom).toBeGreaterThan(2);
+      const shifted = (dx, dy) => [
+        expect.closeTo(px + zoom * (x - px) + dx, 0),
+        expect.closeTo(py + zoom * (y - py) + dy, 0),
+      ];
+      expect(await centreOf(mark)).toEqual(shifted(0, 0));
       await page.mouse.down();
-      await page.mouse.move(x + 50, y + 30);
+      await page.mouse.move(px + 50, py + 30);
       await page.mouse.up();
-      expect(await centreOf(mark)).toEqual([expect.closeTo(x + 50, -0.5), expect.closeTo(y + 30, -0.5)]);
+      expect(await centreOf(mark)).toEqual(shifted(50, 30));
       await page.getByRole("button", { name: "Fit" }).click();
       expect(await page.isHidden("#tooltip")).toBe(true);
       expect((await page.locator("#layer image").boundingBox()).width).toBeCloseTo(image.width, 1);
