@@ -14,7 +14,9 @@ const ROWS: Record<string, (settings: Settings) => Result[] | Promise<Result[]>>
   "first-board": firstBoard,
   "further-boards": furtherBoards,
   "ten-boards": tenBoards,
-  rwg: rwgTransform,
+  rwg: (settings) => rwgTransform(settings),
+  // A tenth of the scan's wavelength, the usual size for RWG functions.
+  "rwg-fine": (settings) => rwgTransform(settings, 8.6),
   product: (settings) => complexProduct(settings, "wasm"),
   "product-openblas": (settings) => complexProduct(settings, "openblas"),
   knn: (settings) => scriptRows(settings, "knn.ts", "weighted KNN, 50,000 rows × 50,000 queries"),

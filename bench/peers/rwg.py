@@ -88,7 +88,7 @@ def far_field(k, points, currents, theta, phi):
 
 def main():
     parser = argparse.ArgumentParser()
-    for name in ("scan", "--box", "--step", "--out"):
+    for name in ("scan", "--box", "--step", "--edge", "--out"):
         parser.add_argument(name)
     options = parser.parse_args()
     table = np.loadtxt(options.scan, delimiter=",", skiprows=1)
@@ -98,6 +98,8 @@ def main():
     low, high = np.array(options.box.split(","), dtype=float).reshape(2, 3) / 1000
     margin = min(wavelength / 10, (probes[:, 2].min() - high[2]) / 3)
     edge = min(wavelength / 4, 1.3 * (probes[:, 2].min() - high[2] - margin))
+    if options.edge:
+        edge = float(options.edge) / 1000
     points, moments = rwg_dipoles(*box_mesh(low - margin, high + margin, edge))
 
     pieces = np.array_split(probes, len(probes) // PROBES_AT_ONCE)

@@ -43,14 +43,16 @@ function withError(run: Run, decibels: number): Run {
   return { ...run, error: `${decibels.toFixed(0)} dB` };
 }
 
-export async function rwgTransform(settings: Settings): Promise<Result[]> {
+/** On the mesh that nearscope chooses, or on one whose cells are `edgeMm` wide. */
+export async function rwgTransform(settings: Settings, edgeMm?: number): Promise<Result[]> {
   const folder = packagePath("datasets", "antennas", "yagi");
   const box = JSON.parse(readFileSync(join(folder, "antenna.json"), "utf8"))
     .extent_mm.flat()
     .join(",");
   const [truth] = await readPatterns(join(folder, "far-field.csv.gz"));
   const [ourFile, peerFile] = ["ours.csv", "peer.csv"].map((name) => join(freshFolder(settings), name));
-  const flags = [join(folder, "plane.csv.gz"), `--box=${box}`, "--step", "5", "--out"];
+  const mesh = edgeMm ? ["--edge", String(edgeMm)] : [];
+  const flags = [join(folder, "plane.csv.gz"), `--box=${box}`, ...mesh, "--step", "5", "--out"];
   const scored = async (run: Run, file: string): Promise<Run> =>
     withError(run, await patternError(file, () => truth, PLANAR_LIMIT));
   const command = nearscope("farfield", ...flags, ourFile, "--method", "rwg");
@@ -63,7 +65,15 @@ export async function rwgTransform(settings: Settings): Promise<Result[]> {
   );
   const other = typeof theirs === "object" ? await scored(theirs, peerFile) : theirs;
   const met = ours.seconds <= 3 && outruns(ours, other, 2);
-  return [{ work: "`farfield`, 40×40 two-component scan, RWG", target: "≤ 3 s, ≥ 2× SciPy", ours, peer: other, met }];
+  return [
+    {
+      work: `\`farfield\`, 40×40 two-component scan, RWG, ${edgeMm ? `${edgeMm} mm cells` : "default mesh"}`,
+      target: "≤ 3 s, ≥ 2× SciPy",
+      ours,
+      peer: other,
+      met,
+    },
+  ];
 }
 
 /** `sides` is the antenna's box, in wavelengths. */

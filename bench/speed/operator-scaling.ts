@@ -5,7 +5,7 @@ import type { Dipoles } from "../../src/kernels/dipoles.js";
 import { errorDb } from "../../src/linalg/vector.js";
 import { gaussian, seededRandom } from "../../src/noise/random.js";
 import type { Vector3 } from "../../src/scan/coordinates.js";
-import { selectDipoles } from "../../src/sources/surface-model.js";
+import { gatherRows } from "../../src/scan/select.js";
 import { timed } from "./timing.js";
 
 /** Lengths are in wavelengths. */
@@ -54,7 +54,13 @@ function product(probes: Dipoles, sources: Dipoles): { seconds: number; error: n
   operator.release();
   const rows = Array.from({ length: CHECKED_ROWS }, () => Math.floor(random() * operator.rows));
   const ours = Float64Array.from(rows.flatMap((row) => [result[2 * row], result[2 * row + 1]]));
-  const exact = dipoleField(WAVENUMBER, selectDipoles(probes, rows), sources, moments);
+  const [positions, directions] = [probes.positions, probes.directions].map((values) => gatherRows(values, 3, rows));
+  const exact = dipoleField(
+    WAVENUMBER,
+    { positions, directions, kinds: new Uint8Array(CHECKED_ROWS) },
+    sources,
+    moments,
+  );
   return { seconds, error: 10 ** (errorDb(ours, exact) / 20), method: operator.method };
 }
 
