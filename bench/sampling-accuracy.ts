@@ -12,7 +12,7 @@ const runs: [folder: string, sizes: number[]][] = given
   ? [[given, numbers.map(Number)]]
   : [
       [bundled("yagi"), [120, 348, -30, -50]],
-      [bundled("array"), [300, 426, -30]],
+      [bundled("array"), [300, 426, -35]],
       [bundled("collinear"), [50, -30]],
     ];
 

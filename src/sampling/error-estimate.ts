@@ -1,14 +1,16 @@
-import { fitSources } from "../inverse/fit.js";
+import { fitSources, type SourceFit } from "../inverse/fit.js";
 import { rowValues, sensorsOf } from "../inverse/sensors.js";
 import { SPEED_OF_LIGHT } from "../kernels/constants.js";
 import type { Dipoles } from "../kernels/dipoles.js";
 import { norm } from "../linalg/vector.js";
 import { byAxis, minus, plus, unit, vectorAt } from "../mesh/vector3.js";
+import { readingCount } from "../noise/generate.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
+import { selectPoints } from "../scan/select.js";
 import { probesAt } from "./candidates.js";
-import { diagonalOf, leaveOneOutPower, noiseVariance, posteriorCovariance, rowsOf } from "./posterior.js";
+import { diagonalOf, noiseVariance, posteriorCovariance, rowsOf } from "./posterior.js";
 import { catchments, spreadPoints } from "./spread.js";
 import type { Candidates, Estimate, Progress } from "./strategy.js";
 import { hasField, spacingFor } from "./uncertainty.js";
@@ -20,6 +22,8 @@ const CHECKPOINTS = 300;
  * to the thesis's plane, 0.1 further out, so a place between the two stands for both.
  */
 const STANDOFF = 0.075;
+/** One point in this many is held out to check the estimate. */
+const HELD_OUT = 8;
 
 /**
  * Points that stand for the pool, and the weight of each of their readings. A grid crowds its points at the poles, so
@@ -47,18 +51,42 @@ function movedOut(probes: Dipoles, box: Box, frequency: number): Dipoles {
   return { ...probes, positions };
 }
 
+/** The variance that a fit of `map` expects of its own field at each probe, and that of the noise on a reading. */
+function expectedErrors(map: FieldMap, fit: SourceFit, probes: Dipoles): { variances: Float64Array; noise: number } {
+  const measured = rowsOf(fit.model, readingsOf(map).probes);
+  const noise = noiseVariance(measured, fit.chosen.weight);
+  const sourcePower = norm(fit.coefficients) ** 2 / fit.chosen.freedom;
+  const variances = diagonalOf(posteriorCovariance(measured, rowsOf(fit.model, probes), noise));
+  return { variances: variances.map((variance) => sourcePower * variance), noise: sourcePower * noise };
+}
+
+/** How far the true errors exceed the expected ones, as a ratio of powers, at points that a second fit does not see. */
+function overconfidence(map: FieldMap, box: Box): number {
+  const points = [...new Array(map.points.length / 3).keys()];
+  const [seen, hidden] = [false, true].map((held) =>
+    selectPoints(
+      map,
+      points.filter((point) => (point % HELD_OUT === 3) === held),
+    ),
+  );
+  if (!hasField(seen) || !hasField(hidden)) return 1;
+  const fit = fitSources(seen, box);
+  const { probes, values } = readingsOf(hidden);
+  const { variances, noise } = expectedErrors(seen, fit, probes);
+  const misses = rowValues(
+    sensorsOf(probes),
+    fit.fieldAt(probes).map((part, i) => part - values[i]),
+  );
+  return norm(misses) ** 2 / variances.reduce((sum, variance) => sum + variance + noise, 0);
+}
+
 function estimateFor(map: FieldMap, box: Box, probes: Dipoles, shares: Float64Array): Estimate {
   if (!hasField(map)) return { errorDb: 0, warnings: ["the field is zero at every point"] };
   const fit = fitSources(map, box);
-  const readings = readingsOf(map);
-  const measured = rowsOf(fit.model, readings.probes);
-  const noise = noiseVariance(measured, fit.chosen.weight);
-  const variances = diagonalOf(posteriorCovariance(measured, rowsOf(fit.model, probes), noise));
-  // With more readings than sources the fit has seen enough to set their power itself.
-  const fitted = norm(fit.coefficients) ** 2 / fit.chosen.freedom;
-  const values = rowValues(sensorsOf(readings.probes), readings.values);
-  const sourcePower = measured.rows < measured.columns ? leaveOneOutPower(measured, values, noise) : fitted;
-  const error = sourcePower * variances.reduce((sum, variance, row) => sum + shares[row] * variance, 0);
+  // A fit with few readings to spare has not been tested by them.
+  const factor = fit.chosen.freedom > 0.9 * readingCount(map) ? overconfidence(map, box) : 1;
+  const { variances } = expectedErrors(map, fit, probes);
+  const error = factor * variances.reduce((sum, variance, row) => sum + shares[row] * variance, 0);
   const field = rowValues(sensorsOf(probes), fit.fieldAt(probes));
   const power = field.reduce((sum, part, i) => sum + shares[i >> 1] * part * part, 0);
   // A fit that doubts its own sources has taken part of the field for noise, and that part is error too.

@@ -2,7 +2,7 @@ import { sensorMatrix, sensorsOf } from "../inverse/sensors.js";
 import type { Dipoles } from "../kernels/dipoles.js";
 import { adjointBlock, blockOf, type Matrix, matrixOf } from "../linalg/block.js";
 import { cholesky, solveTriangular } from "../linalg/cholesky.js";
-import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../linalg/matrix.js";
+import type { ComplexMatrix } from "../linalg/matrix.js";
 import { gram, multiply, multiplyVector } from "../linalg/product.js";
 import { norm } from "../linalg/vector.js";
 import type { SourceModel } from "../sources/model.js";
@@ -55,24 +55,6 @@ export function posteriorCovariance<M extends Matrix>(measured: M, wanted: M, no
   const [{ array }, { array: less }] = [blockOf(covariance), blockOf(explained)];
   for (let i = 0; i < array.length; i++) array[i] -= less[i];
   return covariance as M;
-}
-
-/**
- * The variance of the sources at which the model's error bars match how well each value is predicted from the others.
- * With K the covariance of the values y, that is the mean of |K⁻¹y|²ᵢ / K⁻¹ᵢᵢ.
- */
-export function leaveOneOutPower(measured: ComplexMatrix, values: ComplexVector, noise: number): number {
-  const size = measured.rows;
-  const identity = complexMatrix(size, size);
-  for (let i = 0; i < size; i++) identity.data[2 * i * (size + 1)] = 1;
-  const root = solveTriangular(factorWithNoise(gram(measured, "rows"), noise) as ComplexMatrix, identity);
-  const solved = multiplyVector(root, multiplyVector(root, values), { adjoint: true });
-  let sum = 0;
-  for (let i = 0; i < size; i++) {
-    sum +=
-      (solved[2 * i] ** 2 + solved[2 * i + 1] ** 2) / norm(root.data.subarray(2 * i * size, 2 * (i + 1) * size)) ** 2;
-  }
-  return sum / size;
 }
 
 /** The real diagonal of a Hermitian matrix. */
