@@ -1,6 +1,6 @@
 // The two plain board methods: correlation with the simulated field 0.75 mm from the copper, for unit u04.
-// usage: npx tsx bench/antennas/boards.ts
-import { readdirSync } from "node:fs";
+// usage: npx tsx bench/antennas/boards.ts DESIGN...
+
 import { readBoard } from "../../src/formats/board/read.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { pwsOnBoard, rwgOnBoard } from "../../src/inverse/board-methods.js";
@@ -10,7 +10,7 @@ import { packagePath } from "../../src/system/package.js";
 import { printHead, printRow } from "./cases.js";
 
 printHead("design", "back, rwg", "back, pws", "front, rwg", "front, pws");
-for (const design of readdirSync(packagePath("datasets", "boards"))) {
+for (const design of process.argv.slice(2)) {
   const file = (...parts: string[]): string => packagePath("datasets", "boards", design, ...parts);
   const board = await readBoard(file("board.json"));
   const scores: string[] = [];

@@ -38,6 +38,8 @@ export interface Trial {
 }
 
 const TRIALS_A_DECADE = 20;
+/** A solution that leaves this residual is no corner of the L-curve. */
+const UNFITTED = 0.7;
 
 /** The share of a singular component that the solution keeps. Both arguments are shares of the largest value. */
 export function filterFactor(solver: Solver, value: number, weight: number): number {
@@ -99,6 +101,9 @@ export function chooseTrial(
       return least(candidates, ({ residual, freedom }) => residual / (rows - freedom));
     case "l-curve":
       // Regińska's corner, where the slope on logarithmic axes is -1. Unlike curvature, it suits TSVD's staircase too.
-      return least(candidates, ({ residual, size }) => residual * size);
+      // The product also vanishes at the other end, where next to nothing is fitted.
+      return least(candidates, ({ residual, size }) =>
+        residual < UNFITTED ? residual * size : Number.MAX_VALUE * residual,
+      );
   }
 }

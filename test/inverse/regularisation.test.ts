@@ -58,6 +58,14 @@ test.each(["tikhonov", "tsvd"].flatMap((solver) => RULES.map((rule) => ({ solver
   },
 );
 
+test("the L-curve's corner is not at a first component that the data hardly hold", () => {
+  const values = Float64Array.of(1, 0.5, 0.2, 1e-3, 1e-4, 1e-5);
+  const projected = Float64Array.of(1e-6, 0, 1, 0, 0.5, 0, 0.004, 0, 0.004, 0, 0.004, 0);
+  const b = Float64Array.of(...projected, ...new Float64Array(88).fill(0.003));
+  const { chosen } = solutionOf({ values, projected, expand: (c) => c }, b, { solver: "tsvd", rule: "l-curve" });
+  expect(chosen.freedom).toBe(3);
+});
+
 test("a truncated SVD keeps whole components, and a stated noise level sets the residual", () => {
   const { solve } = SHAPES.tall;
   expect(Number.isInteger(solve({ solver: "tsvd" }).chosen.freedom)).toBe(true);
