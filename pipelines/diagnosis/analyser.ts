@@ -3,6 +3,7 @@ import { Inspector } from "../../src/aperture/inspector.js";
 import { leaksInMaps } from "../../src/aperture/map-leaks.js";
 import { placeProbes } from "../../src/aperture/placement.js";
 import { fieldOfFit } from "../../src/aperture/reconstruct.js";
+import { notConverged } from "../../src/aperture/register.js";
 import type { Board, Face } from "../../src/board/board.js";
 import { bounds } from "../../src/board/polygon.js";
 import { resonanceWarnings } from "../../src/probes/resonance.js";
@@ -67,13 +68,15 @@ export async function createAnalyser(board: Board, options: AnalysisOptions = {}
           reconstruct?.(sighting.board, map, fits[f].system.layout) ?? ((probes) => fieldOfFit(fits[f], probes)),
       );
       const inspection = { fits, leaks: reconstruct ? leaksInMaps(fits, placed) : leaks };
+      const doubts = findDoubts(sighting, inspection);
+      if (options.register && doubts.unexplained.length > 0) throw notConverged();
       return {
         board,
         face: sighting.pose.flipped === (sighting.face === "top") ? "bottom" : "top",
         sighting,
         inspection,
         fields: placed.map((fieldAt) => (probes) => fieldAt(placeProbes(board, sighting.pose, probes))),
-        doubts: findDoubts(sighting, inspection),
+        doubts,
         warnings: [
           ...(sighting.board.warnings ?? []),
           ...sighting.warnings,

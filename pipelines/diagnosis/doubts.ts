@@ -1,5 +1,6 @@
-import type { Inspection } from "../../src/aperture/inspection.js";
+import type { Inspection, MapFit } from "../../src/aperture/inspection.js";
 import type { Layout } from "../../src/aperture/layout.js";
+import type { Leaks } from "../../src/aperture/leak-search.js";
 import type { Viewpoint } from "../../src/aperture/viewpoint.js";
 import { formatFrequency } from "../../src/scan/select.js";
 
@@ -7,21 +8,23 @@ import { formatFrequency } from "../../src/scan/select.js";
 export interface Doubts {
   /** The model does not explain the scan, so nothing can be said of any via. */
   readonly unexplained: readonly string[];
-  /** A leak that was found stands, but the scan is too coarse for a pass. */
-  readonly coarse: readonly string[];
+  /** A leak that was found stands, but the board cannot pass. */
+  readonly unpassable: readonly string[];
   /** For each via, whether the probe passed over it. */
   readonly reached: readonly boolean[];
 }
 
-export const DOUBT = {
-  /** All that the fit leaves, over its white part. Sound scans stay below 1.5. */
+const DOUBT = {
+  /** What the fit leaves over the board, against its white part, and beside it. Full-wave scans stay below 1.3 and 3. */
   misfit: 2,
-  /** A strong leak is no perfect dipole, so the misfit may also hold this share of the leaks' evidence. */
-  leakShare: 0.05,
+  misfitBeside: 10,
   /** As a share of the peak. */
   noiseFloor: 10 ** (-28 / 20),
-  /** Scans of a driven board lie between 0.3 and 1.5. */
+  /** Full-wave scans have a contrast of 0.3 to 1.3. */
   contrast: 0.2,
+  /** Their likeness is above 0.39, and that of another design's scan mostly below 0.25. */
+  unlike: 0.18,
+  hardlyLike: 0.28,
   /** In scan heights: the mean spacing of the points around the median via, and the way to a via's nearest point. */
   spacing: 0.95,
   nearest: 1,
@@ -59,26 +62,32 @@ function surroundingsOf(layout: Layout): Surroundings {
   return { reached: vias.map(({ reached }) => reached), spacing: spacings[spacings.length >> 1] ?? 0 };
 }
 
+/** A strong leak is no perfect dipole, so what lies around the likeliest few is not held against the scan. */
+function isMisfitting({ misfit, system }: MapFit, { found, logOdds }: Leaks): boolean {
+  const likeliest = found.toSorted((a, b) => logOdds[b] - logOdds[a]).slice(0, 3);
+  const atLeaks = likeliest.reduce(
+    (sum, via) =>
+      sum +
+      (2 * Math.max(0, misfit.local[via] - misfit.noise)) / Math.max(1e-9, ...system.layout.footprints[via].weights),
+    0,
+  );
+  const overBoard = misfit.total - atLeaks / misfit.count;
+  return overBoard > DOUBT.misfit * Math.max(misfit.noise, 0.5) || misfit.beside > DOUBT.misfitBeside;
+}
+
 export function findDoubts({ face, height }: Viewpoint, { fits, leaks }: Inspection): Doubts {
   const at = (faulty: typeof fits): string => faulty.map(({ system }) => formatFrequency(system.frequency)).join(", ");
   const millimetres = (heights: number): string => `${Number((heights * height * 1000).toPrecision(2))} mm`;
   const noisy = fits.filter(({ noiseFloor }) => !(noiseFloor < DOUBT.noiseFloor));
-  const leaked = leaks.found.reduce((sum, via) => sum + leaks.evidence[via], 0);
-  const misfitting = fits.filter(
-    ({ misfit }) =>
-      misfit.total - (DOUBT.leakShare * leaked) / misfit.count > DOUBT.misfit * Math.max(misfit.noise, 0.5),
+  const misfitting = fits.filter((one) => isMisfitting(one, leaks));
+  const isFlat = fits.every(
+    ({ resemblance }) => Math.min(resemblance.contrast, resemblance.innerContrast) < DOUBT.contrast,
   );
-  const flat = fits.every(({ contrast }) => contrast < DOUBT.contrast);
-  const unexplained = [
-    misfitting.length > 0 &&
-      `The model cannot explain the scan at ${at(misfitting)}. It may be of another design, of the other face (its z says the ` +
-        `${face}), at another height than ${millimetres(1)}, or of a misplaced board, which --register finds.`,
-    noisy.length > 0 &&
-      `The scan is mostly noise at ${at(noisy)}: the noise floor lies less than 28 dB below the peak. Check the source and the probe.`,
-    flat &&
-      `The field is too smooth: the feeds do not show as they should on the ${face} face. The field may be constant, the board ` +
-        "unpowered or driven at another port, the probe too high, or the scan of the other face.",
-  ].filter((doubt) => doubt !== false);
+  const likeness = fits.reduce((sum, { resemblance }) => sum + resemblance.likeness, 0) / fits.length;
+  const causes =
+    `It may be of another design, of the other face (its z says the ${face}), at another height than ${millimetres(1)}, ` +
+    "or of a misplaced board, which --register finds.";
+  const unlike = `The scan's feeds are not where the design has them. ${causes}`;
 
   const all = fits.map(({ system: { layout } }) => {
     const known = surroundings.get(layout) ?? surroundingsOf(layout);
@@ -87,10 +96,19 @@ export function findDoubts({ face, height }: Viewpoint, { fits, leaks }: Inspect
   });
   const isCoarse = all.every(({ spacing }) => spacing > DOUBT.spacing);
   return {
-    unexplained,
-    coarse: isCoarse
-      ? [`The step is too coarse for a probe ${millimetres(1)} high. Scan at a step of ${millimetres(0.5)}.`]
-      : [],
+    unexplained: [
+      misfitting.length > 0 && `The model cannot explain the scan at ${at(misfitting)}. ${causes}`,
+      noisy.length > 0 &&
+        `The scan is mostly noise at ${at(noisy)}: the noise floor lies less than 28 dB below the peak. Check the source and the probe.`,
+      isFlat &&
+        `The field is too smooth: the feeds do not show as they should on the ${face} face. The field may be constant, the board ` +
+          "unpowered or driven at another port, the probe too high, or the scan of the other face or of another design.",
+      likeness < DOUBT.unlike && misfitting.length === 0 && !isFlat && unlike,
+    ].filter((doubt) => doubt !== false),
+    unpassable: [
+      isCoarse && `The step is too coarse for a probe ${millimetres(1)} high. Scan at a step of ${millimetres(0.5)}.`,
+      likeness >= DOUBT.unlike && likeness < DOUBT.hardlyLike && unlike,
+    ].filter((doubt) => doubt !== false),
     reached: all[0].reached.map((_, via) => all.some(({ reached }) => reached[via])),
   };
 }

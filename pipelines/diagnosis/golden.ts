@@ -27,7 +27,8 @@ const SURELY_LEAKS = 25;
 export function checkGolden(scan: Scan, name: string, look: (scan: Scan) => [Sighting, Inspection]): Golden {
   try {
     const [sighting, inspection] = look(scan);
-    const [doubt] = findDoubts(sighting, inspection).unexplained;
+    const { unexplained, unpassable } = findDoubts(sighting, inspection);
+    const [doubt] = [...unexplained, ...unpassable];
     if (doubt) throw new InputError("this design does not explain it", doubt);
     const leaking = sighting.board.vias
       .filter((_, via) => inspection.leaks.logOdds[via] > SURELY_LEAKS)

@@ -15,7 +15,7 @@ export interface Findings {
 }
 
 /** The expected drop in misfit at which a leak is found about as often as not. */
-export const DETECTABLE = { sensitivity: 20 };
+const DETECTABLE = 12;
 const DEFAULT_COVERAGE = 0.5;
 /** How fast the score of a model without defective examples rises about its limit. */
 const STEEPNESS = 6;
@@ -41,7 +41,7 @@ function scoresOf(rule: ViaRule, columns: ViaColumns): { scores: Float64Array; t
 
 /** The weakest leak that would be found, in dB against an unplated via's; null where none would. */
 export function detectionLimit(sensitivity: number): number | null {
-  return sensitivity > 1e-6 ? Math.round(100 * Math.log10(DETECTABLE.sensitivity / sensitivity)) / 10 + 0 : null;
+  return sensitivity > 1e-6 ? Math.round(100 * Math.log10(DETECTABLE / sensitivity)) / 10 + 0 : null;
 }
 
 function listed(vias: readonly ViaResult[]): string {
@@ -87,12 +87,12 @@ export function judge(
         "too coarse, the noise too strong or the vias' current too weak: `nearscope plan` tells what would do.",
   ].filter((note) => note !== false);
   const complete = coverage >= needed && (minCoverage !== undefined || missed.length === 0);
-  const passable = explained && doubts.coarse.length === 0 && complete;
+  const passable = explained && doubts.unpassable.length === 0 && complete;
   return {
     verdict: vias.some(({ status }) => status === "defective") ? "fail" : passable ? "pass" : "inconclusive",
     coverage: rounded(coverage, 4),
     threshold,
-    warnings: [...doubts.unexplained, ...doubts.coarse, ...(explained ? notes : [])],
+    warnings: [...doubts.unexplained, ...doubts.unpassable, ...(explained ? notes : [])],
     vias,
   };
 }

@@ -77,7 +77,7 @@ export async function planScan(board: Board, options: SetupOptions = {}): Promis
     warnings: [
       ...warnings,
       ...doubts.unexplained,
-      ...doubts.coarse,
+      ...doubts.unpassable,
       ...resonanceWarnings(cavityUnder(board.outline, height), frequencies),
     ],
     vias,

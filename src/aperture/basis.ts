@@ -1,6 +1,9 @@
+import { withWorkspace } from "../kernels/arena.js";
+import { STRIP } from "../kernels/dipole-matrix.js";
+import { runKernel } from "../kernels/runtime.js";
 import { type ComplexVector, type RealMatrix, realMatrix } from "../linalg/matrix.js";
 import type { FaceProbes } from "./frame.js";
-import { type Site, siteField } from "./kernel.js";
+import { COUPLING_COST, cutterFor, type Site } from "./kernel.js";
 
 export const ALONG = 0;
 export const ACROSS = 1;
@@ -40,31 +43,36 @@ export class BasisBuilder implements Basis {
 
 /** What each probe reads of each pattern, with row i scaled by `rowScales[i]`. */
 export function assemble(basis: Basis, wavenumber: number, probes: FaceProbes, rowScales: Float64Array): RealMatrix {
-  const { points, pointOf } = probes;
+  const { points, pointOf, directions } = probes;
   const rows = pointOf.length;
-  const directions = probes.directions.map((value, i) => value * rowScales[Math.floor(i / 3)]);
-  const matrix = realMatrix(rows, basis.columns);
-  const { values } = matrix;
-  const field = new Float64Array(2 * points.length);
-  const readings = [new Float64Array(rows), new Float64Array(rows)];
+  const cut = cutterFor(points);
+  const [sources, terms]: number[][] = [[], []];
   for (const [index, site] of basis.sites.entries()) {
-    siteField(site, wavenumber, points, field);
-    const [along, across] = readings;
-    for (let row = 0; row < rows; row++) {
-      const at = 6 * pointOf[row];
-      const x = directions[3 * row];
-      const y = directions[3 * row + 1];
-      const z = directions[3 * row + 2];
-      along[row] = x * field[at] + y * field[at + 1] + z * field[at + 2];
-      across[row] = x * field[at + 3] + y * field[at + 4] + z * field[at + 5];
-    }
-    for (const { column, part, weight } of basis.terms[index]) {
-      const from = readings[part];
-      const to = values.subarray(column * rows, (column + 1) * rows);
-      for (let row = 0; row < rows; row++) to[row] += weight * from[row];
+    const pieces = cut(site);
+    for (const position of pieces) {
+      sources.push(...position, basis.terms[index].length);
+      for (const { column, part, weight } of basis.terms[index]) {
+        const scale = (4 * Math.PI * wavenumber * weight) / pieces.length;
+        terms.push(column, scale * (part === ALONG ? site.tx : -site.ty), scale * (part === ALONG ? site.ty : site.tx));
+      }
     }
   }
-  return matrix;
+  return withWorkspace((space) => {
+    const records = space.reserve(6 * rows);
+    for (let i = 0; i < 3 * rows; i++) {
+      const row = Math.floor(i / 3);
+      records[i + 3 * row] = points[3 * pointOf[row] + (i % 3)];
+      records[i + 3 * row + 3] = directions[i] * rowScales[row];
+    }
+    const height = rows + (rows % 2);
+    const padded = space.zeros(height * basis.columns);
+    const [from, count, weights] = [space.copy(sources).byteOffset, sources.length / 4, space.copy(terms).byteOffset];
+    const values = [padded.byteOffset, height, records.byteOffset, rows, from, count, weights, wavenumber];
+    runKernel("standingRows", Math.ceil(rows / STRIP), COUPLING_COST * rows * count, values);
+    const matrix = realMatrix(rows, basis.columns);
+    for (let j = 0; j < basis.columns; j++) matrix.values.set(padded.subarray(j * height, j * height + rows), j * rows);
+    return matrix;
+  });
 }
 
 /** The moments of the sites, as `fieldOfSites` takes them, for an amplitude of each pattern. */

@@ -25,12 +25,20 @@ export interface Misfit {
   readonly total: number;
   /** How many readings those are the means of. */
   readonly count: number;
+  /** All of it beside the board. */
+  readonly beside: number;
   /** For each hole, all of it around the hole. */
   readonly local: Float64Array;
 }
 
 /** A sound hole's moment in radius³, and the model's error in height³, each times the measured field over the hole. */
-export const CLUTTER = { blind: 0.1, model: 0.001, least: 0.3, inflate: 1, exponent: 1 };
+const CLUTTER = { blind: 0.06, model: 0.0025 };
+/** The model's own error does not fall with the noise, so even the cleanest scan has this share of the nominal noise. */
+const LEAST_NOISE = 0.3;
+/** Misfit up to this many times the white noise counts everywhere; any more counts only where it lies. */
+const SPREAD_MISFIT = 1.5;
+/** A local misfit is not white, so it mimics a leak more than its power suggests. */
+const LOCAL_EXPONENT = 1.5;
 
 function meanPower({ rows, weights }: Footprint, values: ComplexVector): number {
   let sum = 0;
@@ -85,11 +93,13 @@ export function fitChannel(
 
 export function misfitOf({ layout }: ApertureSystem, residual: ComplexVector): Misfit {
   const { partners, beside, footprints } = layout;
-  let [steps, pairs, total, count] = [0, 0, 0, 0];
+  let [steps, pairs, total, count, outer] = [0, 0, 0, 0, 0];
   // Readings beside the board carry a generous allowance, which would hide the noise.
   for (let row = 0; row < partners.length; row++) {
     const weight = 1 - beside[row];
-    total += weight * (residual[2 * row] ** 2 + residual[2 * row + 1] ** 2);
+    const power = residual[2 * row] ** 2 + residual[2 * row + 1] ** 2;
+    total += weight * power;
+    outer += beside[row] * power;
     count += weight;
     if (partners[row] < 0) continue;
     steps += (weight * squaredStep(residual, row, partners[row])) / 2;
@@ -99,6 +109,7 @@ export function misfitOf({ layout }: ApertureSystem, residual: ComplexVector): M
     noise: pairs > 0 ? steps / pairs : total / count,
     total: total / count,
     count,
+    beside: outer / Math.max(1, partners.length - count),
     local: Float64Array.from(footprints, (footprint) => meanPower(footprint, residual)),
   };
 }
@@ -110,14 +121,12 @@ export function misfitOf({ layout }: ApertureSystem, residual: ComplexVector): M
 export function channelEquations(channel: Channel, misfit?: Misfit): Omit<LeakEquations, "prior"> {
   const { system, projection, share, sound, nominalNoise } = channel;
   const { normal } = system;
-  // The model's own error does not fall with the noise, so a very clean scan earns only so much trust.
-  const noise = misfit
-    ? Math.max(Math.min(misfit.total, 1.5 * misfit.noise), CLUTTER.least * nominalNoise)
-    : nominalNoise;
+  const measured = misfit ? Math.min(misfit.total, SPREAD_MISFIT * misfit.noise) : nominalNoise;
+  const noise = Math.max(measured, LEAST_NOISE * nominalNoise);
   const deviations = Float64Array.from({ length: normal.rows }, (_, i) => {
-    const excess = Math.max(0, ((misfit?.local[i >> 1] ?? 0) / noise) ** CLUTTER.exponent - 1) * noise;
+    const excess = (((misfit?.local[i >> 1] ?? 0) / noise) ** LOCAL_EXPONENT - 1) * noise;
     const information = normal.values[i * (normal.rows + 1)];
-    return Math.sqrt(sound[i >> 1] + (excess > 0 && information > 0 ? (CLUTTER.inflate * excess) / information : 0));
+    return Math.sqrt(sound[i >> 1] + (excess > 0 && information > 0 ? excess / information : 0));
   });
   const { scaled, factor } = posterior(normal, deviations, noise);
   const explained = solveTriangular(factor, scaled);

@@ -4,9 +4,10 @@ import { ACROSS, ALONG, type Basis, BasisBuilder } from "./basis.js";
 import { type EdgeCurrents, type Excitation, openLeaks } from "./excitation.js";
 import { fieldOfSites, type Site } from "./kernel.js";
 
-export const HOLES = {
-  /** In radii: where a hole's moment sits, shared among four sites. */
+const HOLES = {
+  /** In radii: a hole's moment is shared among four sites this far from its axis, and its field bulges this far out. */
   spread: 0.55,
+  bulge: 0.1,
   /** A sound hole's moment, in radius³ times the field over it, and times the field that tunnels from the other face. */
   blind: 0.15,
   tunnel: 0.45,
@@ -21,7 +22,10 @@ export function holeSources(holes: readonly Hole[]): Basis {
   for (const { x, y, diameter } of holes) {
     const offset = (HOLES.spread * diameter) / 2 / Math.SQRT2;
     const quarters = [-offset, offset].flatMap((dx) =>
-      [-offset, offset].map((dy): [Site, number] => [{ x: x + dx, y: y + dy, z: 0, tx: 1, ty: 0, length: 0 }, 0.25]),
+      [-offset, offset].map((dy): [Site, number] => [
+        { x: x + dx, y: y + dy, z: (HOLES.bulge * diameter) / 2, tx: 1, ty: 0, length: 0 },
+        0.25,
+      ]),
     );
     builder.add(ALONG, quarters);
     builder.add(ACROSS, quarters);

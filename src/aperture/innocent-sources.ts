@@ -31,7 +31,7 @@ interface Ring {
  * copper. The deviations maximise the marginal likelihood of full-wave scans of sound boards, rounded up towards the
  * design that needed most. The first ring lies on the copper and absorbs an error in where the edge is.
  */
-export const RINGS: readonly Ring[] = [
+const RINGS: readonly Ring[] = [
   {
     offset: -0.75,
     depth: 0,
@@ -97,7 +97,7 @@ export const RINGS: readonly Ring[] = [
 ];
 
 /** Sheets of sources over the scan, with their images, for the room's field. Lengths are in grains. */
-export const ROOM = [
+const ROOM = [
   { above: 19, pitch: 12, deviation: 0.014 },
   { above: 39, pitch: 22, deviation: 0.01 },
 ];

@@ -2,8 +2,9 @@ import type { ComplexVector } from "../linalg/matrix.js";
 import { bestGain, norm, scaled } from "../linalg/vector.js";
 import { type Channel, channelEquations, channelOf, fitChannel, type Misfit, misfitOf } from "./channel.js";
 import type { FaceModel } from "./face-model.js";
-import { type Layout, peakOf, squaredStep, weightsOf } from "./layout.js";
-import { freedPrior, type LeakEquations, type Leaks, searchLeaks } from "./leak-search.js";
+import { type Layout, peakOf, weightsOf } from "./layout.js";
+import { freedVariance, type LeakEquations, type Leaks, searchLeaks } from "./leak-search.js";
+import { type Resemblance, resemblanceOf } from "./resemblance.js";
 import { ApertureSystem, type Solution, type SystemOptions } from "./system.js";
 
 /** The readings of one frequency, and of golden boards at the same probes. */
@@ -24,9 +25,8 @@ export interface MapFit {
   readonly noiseFloor: number;
   /** The norm of what is left over, as a share of the scan's. */
   readonly unexplained: number;
-  /** How much the field changes from probe to probe over the driven edges, against what the design predicts. */
-  readonly contrast: number;
-  /** xx, xy, yy of each via's moment were it unplated, at the drive that this contrast shows. */
+  readonly resemblance: Resemblance;
+  /** xx, xy, yy of each via's moment were it unplated, at the drive that the scan's contrast shows. */
   readonly prior: Float64Array;
 }
 
@@ -38,8 +38,9 @@ export interface Inspection {
 /** The noise floors that a system can be weighted for. So few that the boards of a batch nearly always share one. */
 const FLOORS = [1e-3, 10 ** -2.5, 1e-2, 10 ** -1.5];
 /** What is left of the innocent sources' prior, and of a sound hole's moment, once a golden scan is subtracted. */
-export const AFTER_GOLDEN = { looseness: 0.15, sound: 0.15 };
-export const DRIVE = { typical: 0.8, power: 1, most: 2 };
+const AFTER_GOLDEN = { looseness: 0.15, sound: 0.15 };
+/** A board that is driven as the guide model assumes shows this contrast, and none is credited with more than twice. */
+const USUAL_CONTRAST = 0.8;
 
 /** Builds each system when it is first needed, and keeps it. */
 export class SystemStore {
@@ -66,16 +67,6 @@ export class SystemStore {
   }
 }
 
-function contrastOf({ partners, steps }: Layout, values: ComplexVector): number {
-  let [seen, predicted] = [0, 0];
-  for (let row = 0; row < partners.length; row++) {
-    if (partners[row] < 0) continue;
-    seen += steps[row] * squaredStep(values, row, partners[row]);
-    predicted += steps[row] ** 2;
-  }
-  return predicted > 0 ? Math.sqrt(seen / predicted) : 1;
-}
-
 /** The channels of one frequency, and the leaks that they should look for. */
 interface Look {
   readonly channels: readonly Channel[];
@@ -91,7 +82,7 @@ function search(model: FaceModel, looks: readonly Look[], misfits?: readonly (re
     }
     return { ...first, prior };
   });
-  return searchLeaks(equations, model.frame.board.vias, 2.4 * model.height);
+  return searchLeaks(equations, model.frame.board.vias, model.height);
 }
 
 /** Searches at the nominal noise, and fits every channel with the leaks that were found. */
@@ -99,10 +90,7 @@ function firstPass(model: FaceModel, looks: readonly Look[]): { solution: Soluti
   const { found } = search(model, looks);
   return looks.map(({ channels, prior }) =>
     channels.map((channel) => {
-      const solution = fitChannel(channel, (hole) => {
-        const [xx, , yy] = found.includes(hole) ? freedPrior(prior, hole) : [0, 0, 0];
-        return xx + yy;
-      });
+      const solution = fitChannel(channel, (hole) => freedVariance(prior, found, hole));
       return { solution, misfit: misfitOf(channel.system, solution.residual) };
     }),
   );
@@ -145,9 +133,9 @@ export function inspect(model: FaceModel, measurements: readonly Measurement[], 
   const scans = measurements.map(({ layout, values: raw }, f) => {
     const peak = peakOf(raw);
     const values = scaled(raw, [1 / peak, 0]);
-    const contrast = contrastOf(layout, values);
-    const drive = Math.min(DRIVE.most, contrast / DRIVE.typical) ** DRIVE.power;
-    return { layout, peak, values, contrast, prior: model.leaks[f].map((variance) => variance * drive ** 2) };
+    const resemblance = resemblanceOf(layout, values);
+    const drive = Math.min(2, resemblance.contrast / USUAL_CONTRAST);
+    return { layout, peak, values, resemblance, prior: model.leaks[f].map((variance) => variance * drive ** 2) };
   });
   const lookAt = (floors: readonly number[]): Look[] =>
     scans.map(({ layout, values, prior }, f) => ({
@@ -166,7 +154,7 @@ export function inspect(model: FaceModel, measurements: readonly Measurement[], 
   }
   const fits = passes.map(([{ solution, misfit }], f): MapFit => {
     const [{ system }] = looks[f].channels;
-    const { peak, values, contrast, prior } = scans[f];
+    const { peak, values, resemblance, prior } = scans[f];
     const unexplained = norm(solution.residual.map((value, i) => value / system.weights[i >> 1])) / norm(values);
     return {
       system,
@@ -175,7 +163,7 @@ export function inspect(model: FaceModel, measurements: readonly Measurement[], 
       peak,
       noiseFloor: floors[f] * Math.sqrt(misfit.noise),
       unexplained,
-      contrast,
+      resemblance,
       prior,
     };
   });

@@ -33,7 +33,9 @@ export interface Layout {
  * What a reading may be off by besides the noise floor, as shares of the local level and of the peak. Beside the board
  * stand connectors and fixtures that the model knows nothing of.
  */
-export const ERRORS = { ripple: 0.005, besideRipple: 0.02, besideFloor: 0.004, footprint: 1.3 };
+const ERRORS = { ripple: 0.005, besideRipple: 0.02, besideFloor: 0.004 };
+/** In scan heights: the radius at which a footprint's weight falls to 1/e. */
+const FOOTPRINT = 1.3;
 
 function partnersOf({ points, pointOf, directions }: FaceProbes, reach: number): Int32Array {
   const positions = new Float64Array(directions.length).map((_, i) => points[3 * pointOf[Math.floor(i / 3)] + (i % 3)]);
@@ -54,7 +56,7 @@ function partnersOf({ points, pointOf, directions }: FaceProbes, reach: number):
 }
 
 function footprintsOf({ holes, height }: FaceModel, { points, pointOf }: FaceProbes): Footprint[] {
-  const width = (ERRORS.footprint * height) ** 2;
+  const width = (FOOTPRINT * height) ** 2;
   return holes.map(({ x, y }) => {
     const [rows, weights]: number[][] = [[], []];
     for (let row = 0; row < pointOf.length; row++) {

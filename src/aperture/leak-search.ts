@@ -26,11 +26,13 @@ export interface Leaks {
 
 export const SEARCH = {
   /** A defect's moment against the predicted one of an unplated via: from a ring crack to a poor prediction. */
-  strengths: [0.16, 0.4, 1, 2.4],
+  strengths: [0.2, 0.4, 0.8, 1.5],
   /** The strength that a leak may have once it is found, and the share of its variance that has no direction. */
   freed: 1.2,
   freedUndirected: 0.02,
   prevalence: 0.02,
+  /** In scan heights: how far apart two vias can be taken for each other. */
+  confusable: 2.4,
   /** Past this many, further leaks are still scored, but no longer taken out from under their neighbours. */
   most: 24,
 };
@@ -43,10 +45,16 @@ function logSumExp(values: readonly number[]): number {
 }
 
 /** The covariance of a leak that was found: xx, xy, yy. */
-export function freedPrior(prior: Float64Array, via: number): [number, number, number] {
+function freedPrior(prior: Float64Array, via: number): [number, number, number] {
   const [xx, xy, yy] = prior.subarray(3 * via, 3 * via + 3).map((value) => value * SEARCH.freed ** 2);
   const undirected = SEARCH.freedUndirected * (xx + yy);
   return [xx + undirected, xy, yy + undirected];
+}
+
+/** The variance that a hole's moment has on top of a sound one's, given the leaks that were found. */
+export function freedVariance(prior: Float64Array, found: readonly number[], hole: number): number {
+  const [xx, , yy] = found.includes(hole) ? freedPrior(prior, hole) : [0, 0, 0];
+  return xx + yy;
 }
 
 /** Marginalises the leaks of `freed`. Returns the right side, and xx, xy, yy of each via's block of the matrix. */
@@ -132,10 +140,9 @@ function tryEach(equations: readonly LeakEquations[], freed: readonly number[]):
 
 /**
  * Takes the likeliest leak first and goes on while another is likelier than not. After each, those near it choose
- * again, since a sound via between two leaks explains more than either does alone. `reach` is how far apart two vias
- * can be confused, in metres.
+ * again, since a sound via between two leaks explains more than either does alone. `height` is the scan's, in metres.
  */
-export function searchLeaks(equations: readonly LeakEquations[], vias: readonly Via[], reach: number): Leaks {
+export function searchLeaks(equations: readonly LeakEquations[], vias: readonly Via[], height: number): Leaks {
   const tried = new Map<string, Conditioned>();
   const given = (freed: readonly number[]): Conditioned => {
     const sorted = freed.toSorted((a, b) => a - b);
@@ -148,18 +155,22 @@ export function searchLeaks(equations: readonly LeakEquations[], vias: readonly 
     const best = logOdds.reduce((most, value, via) => (value > logOdds[most] ? via : most), 0);
     return logOdds[best] > 0 ? [...freed, best] : [...freed];
   };
-  const near = (a: number, b: number): boolean => Math.hypot(vias[a].x - vias[b].x, vias[a].y - vias[b].y) < reach;
+  const near = (a: number, b: number): boolean =>
+    Math.hypot(vias[a].x - vias[b].x, vias[a].y - vias[b].y) < SEARCH.confusable * height;
 
   let found: number[] = [];
+  const chooseAgain = (which: (via: number) => boolean): void => {
+    for (let sweep = 0; sweep < 3; sweep++) {
+      for (const via of found.filter(which)) found = extended(found.filter((other) => other !== via));
+    }
+  };
   for (let round = 0; round < SEARCH.most; round++) {
     const [added] = extended(found).slice(found.length);
     if (added === undefined) break;
     found.push(added);
-    for (let sweep = 0; sweep < 3; sweep++) {
-      for (const via of found.filter((other) => near(other, added)))
-        found = extended(found.filter((other) => other !== via));
-    }
+    chooseAgain((via) => near(via, added));
   }
+  chooseAgain(() => true);
 
   const { logOdds, evidence, sensitivity, strength } = structuredClone(given(found));
   for (const leak of found) {

@@ -79,5 +79,5 @@ export function leaksInMaps(fits: readonly MapFit[], fields: readonly ((probes: 
     const data = { rows: 2, columns: scales.length, values: sharpened(field, 2, grid, weights) };
     return { normal: gram(shapes, "columns"), side: multiply(data, shapes).values, prior };
   });
-  return searchLeaks(equations, board.vias, 2.4 * model.height);
+  return searchLeaks(equations, board.vias, model.height);
 }

@@ -10,7 +10,7 @@ import type { MapFit } from "./inspection.js";
 import { Inspector } from "./inspector.js";
 import { fieldOfSites } from "./kernel.js";
 import type { Layout } from "./layout.js";
-import type { Solution } from "./system.js";
+import type { Sources } from "./system.js";
 import { viewpointOf } from "./viewpoint.js";
 
 /** In grains above the scan: the room's sources hang not far beyond. */
@@ -20,7 +20,7 @@ const HEADROOM = 8;
 export function fieldOfSolution(
   { model, peak }: Layout,
   frequency: number,
-  solution: Solution,
+  solution: Sources,
   probes: FaceProbes,
 ): ComplexVector {
   const { innocent, holeBasis } = model;

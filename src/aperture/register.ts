@@ -5,13 +5,14 @@ import { innerProduct, scaled } from "../linalg/vector.js";
 import { type Readings, readingsOf } from "../scan/readings.js";
 import { selectPoints } from "../scan/select.js";
 import { InputError } from "../system/errors.js";
-import { type Channel, channelOf, fitChannel } from "./channel.js";
+import { type Channel, channelEquations, channelOf, fitChannel } from "./channel.js";
 import { type FaceModel, faceModel } from "./face-model.js";
 import { type FaceProbes, faceProbes } from "./frame.js";
 import { type Layout, layoutOf, peakOf, weightsOf } from "./layout.js";
+import { freedVariance, searchLeaks } from "./leak-search.js";
 import { turned } from "./placement.js";
 import { fieldOfSolution } from "./reconstruct.js";
-import { ApertureSystem, type Solution } from "./system.js";
+import { ApertureSystem, type Projection, type Solution, type Sources } from "./system.js";
 import type { Viewpoint } from "./viewpoint.js";
 
 /** How far a board lay from where it was taken to lie, in metres and radians. */
@@ -38,9 +39,16 @@ const STEPS = { settled: 0.012, longest: 0.3, furthest: 1.2 };
 const MAY_LEAK = 0.1;
 /**
  * In scan heights: the likelihood is tried this far either side of where it should peak, which on full-wave scans is
- * `bias` above the true height, give or take 0.05. No correction is larger than `most`.
+ * `bias` above the true height, give or take `doubt`. A strong leak gives the height to within `leakDoubt`.
  */
-const LIFT = { trial: 0.13, bias: 0.11, most: 0.2 };
+const LIFT = { trial: 0.13, bias: 0.11, doubt: 0.06, leakDoubt: 0.02, most: 0.15 };
+
+/** How the field of some sources changes as the probes move, seen through a system. */
+function slopeOf(system: ApertureSystem, sources: Sources, probesAt: (nudge: number) => FaceProbes): Projection {
+  const nudge = 1e-3;
+  const [here, there] = [0, nudge].map((by) => fieldOfSolution(system.layout, system.frequency, sources, probesAt(by)));
+  return system.project(there.map((value, i) => (value - here[i]) / nudge));
+}
 
 class Search {
   private readonly model: FaceModel;
@@ -94,11 +102,8 @@ class Search {
   private step(channel: Channel): number[] {
     const { system } = channel;
     const solution = this.fit(channel);
-    const fieldAt = (move: Move): ComplexVector =>
-      fieldOfSolution(system.layout, system.frequency, solution, this.probesAt(move, this.lift));
-    const [here, nudge] = [fieldAt(this.move), 1e-3];
     const slopes = this.move.map((part, axis) =>
-      system.project(fieldAt(this.move.with(axis, part + nudge)).map((value, i) => (value - here[i]) / nudge)),
+      slopeOf(system, solution, (nudge) => this.probesAt(this.move.with(axis, part + nudge), this.lift)),
     );
     const unexplained = slopes.map((projection) => this.fit({ ...channel, projection }).residual);
     const curvature = new Matrix(slopes.map(({ data }) => unexplained.map((rest) => innerProduct(data, rest)[0])));
@@ -143,6 +148,33 @@ class Search {
     if (curvature > 0)
       this.lift = Math.min(LIFT.most, Math.max(-LIFT.most, (LIFT.trial * (low - high)) / (2 * curvature)));
   }
+
+  /** A leak is a point source at a known place, so its width tells the height better than the edges do. */
+  refineLift(floor: number): void {
+    const { leaks, frame, height } = this.model;
+    this.lift += this.withChannel(this.layout(), floor, this.lift, (channel) => {
+      const { system } = channel;
+      const { found } = searchLeaks([{ ...channelEquations(channel), prior: leaks[0] }], frame.board.vias, height);
+      const withLeaks = (projection: Projection): Solution =>
+        fitChannel({ ...channel, projection }, (hole) => freedVariance(leaks[0], found, hole));
+      const { amplitudes, moments, residual } = withLeaks(channel.projection);
+      const alone = {
+        amplitudes: amplitudes.fill(0),
+        moments: moments.map((value, i) => (found.includes(i >> 2) ? value : 0)),
+      };
+      const slope = slopeOf(system, alone, (nudge) => this.probesAt(this.move, this.lift + nudge));
+      const information = 2 * innerProduct(slope.data, withLeaks(slope).residual)[0];
+      const doubt = LIFT.doubt ** 2;
+      return (2 * innerProduct(slope.data, residual)[0] * doubt) / (1 + information * (doubt + LIFT.leakDoubt ** 2));
+    });
+  }
+}
+
+export function notConverged(): InputError {
+  return new InputError(
+    "the registration did not converge: no nearby placing of the board explains the scan",
+    "Check that the scan is of this design and face, and give --fiducial for a board that lay more than half the scan height off.",
+  );
 }
 
 /** Finds the board from the scan's middle frequency: the field is sharp only at the copper's edges. */
@@ -156,12 +188,8 @@ export function register({ board, face, height, maps }: Viewpoint): Correction {
   const finest = FLOORS[FLOORS.length - 1];
   const roughly = FLOORS.every((floor) => search.slide(floor, STEPS.longest / 2));
   if (roughly) search.findLift(finest);
-  if (!roughly || !search.slide(finest, STEPS.settled)) {
-    throw new InputError(
-      "the registration did not converge: no nearby placing of the board explains the scan",
-      "Check that the scan is of this design and face, and give --fiducial for a board that lay more than half the scan height off.",
-    );
-  }
+  if (!roughly || !search.slide(finest, STEPS.settled)) throw notConverged();
+  search.refineLift(finest);
   // The probes moved by a turn and then a shift, so the board moved by the inverse.
   const [x, y, arc] = search.move.map((part) => part * height);
   const turn = -arc / search.radius;

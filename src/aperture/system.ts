@@ -19,12 +19,15 @@ export interface Projection {
   readonly holes: ComplexVector;
 }
 
-/** A scan explained. */
-export interface Solution {
+export interface Sources {
   /** Of every innocent pattern, in its prior's standard deviations. */
   readonly amplitudes: ComplexVector;
   /** Of the holes, in V·m. */
   readonly moments: ComplexVector;
+}
+
+/** A scan explained. */
+export interface Solution extends Sources {
   /** Weighted. */
   readonly residual: ComplexVector;
 }
@@ -37,7 +40,7 @@ export interface SystemOptions {
 }
 
 /** A pattern is left out when its whole field, at one standard deviation, has less power than this share of the noise. */
-export const PRUNE = { faintest: 0.3 };
+const FAINTEST = 0.3;
 
 interface Factors {
   readonly kept: Int32Array;
@@ -73,10 +76,7 @@ function factorise(
 ): Factors {
   const wavenumber = wavenumberAt(frequency);
   const scales = (factor: number): Float64Array => weights.map((weight) => (weight * factor) / peak);
-  const { matrix: innocent, kept } = pruned(
-    assemble(model.innocent, wavenumber, probes, scales(looseness)),
-    PRUNE.faintest,
-  );
+  const { matrix: innocent, kept } = pruned(assemble(model.innocent, wavenumber, probes, scales(looseness)), FAINTEST);
   const holes = pruned(assemble(model.holeBasis, wavenumber, probes, scales(1)), 0).matrix;
   const posterior = gram(innocent, "columns");
   for (let i = 0; i < kept.length; i++) posterior.values[i * (kept.length + 1)] += 1;
@@ -142,7 +142,7 @@ export class ApertureSystem {
     const build = (): Factors => factorise(layout, frequency, weights, looseness);
     const sources = [model.innocent, model.holeBasis].map(({ sites, terms }) => JSON.stringify([sites, terms]));
     const factors = cache
-      ? cached(["aperture", sources, probes, peak, frequency, weights, looseness, PRUNE], build)
+      ? cached(["aperture", sources, probes, peak, frequency, weights, looseness, FAINTEST], build)
       : build();
     const [size, unknowns] = [factors.kept.length, model.holeBasis.columns];
     this.layout = layout;

@@ -1,0 +1,189 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { readModel } from "../../../models/model-file.js";
+import { createDiagnoser } from "../../../pipelines/diagnosis/diagnoser.js";
+import { moveBoard, turnBoard } from "../../../src/board/transform.js";
+import { readBoard } from "../../../src/formats/board/read.js";
+import { scaled } from "../../../src/linalg/vector.js";
+import { seededRandom, shuffled } from "../../../src/noise/random.js";
+import { selectPoints } from "../../../src/scan/select.js";
+import {
+  design,
+  keepPoints,
+  labelled,
+  named,
+  scanOf,
+  turnedScan,
+  withMaps,
+  withPoints,
+  withValues,
+} from "../../support/designs.js";
+import { DEFAULT_OFFSET, writeGerbers } from "../../support/gerber.js";
+
+// The shipped model was trained on this design, so these tests show behaviour. bench/accuracy.ts measures accuracy.
+const line = await design("line");
+const diagnoser = await createDiagnoser(line.board);
+const scan = await scanOf(line, "u04");
+const reference = diagnoser.diagnose(scan);
+const statuses = ({ vias }) => vias.map(({ status }) => status);
+
+test("every defect of every unit is named, neighbours too, and the sound units pass", async () => {
+  for (const { name, defects } of line.units) {
+    const diagnosis = diagnoser.diagnose(await scanOf(line, name));
+    expect(named(diagnosis), name).toEqual(labelled(line, name));
+    expect(diagnosis.verdict).toBe(defects.length > 0 ? "fail" : "pass");
+  }
+});
+
+test("the noise floor is read from the scan", async () => {
+  for (const { noise_db } of reference.fit) expect(Math.abs(noise_db + 60)).toBeLessThan(1.5);
+  for (const { noise_db } of diagnoser.diagnose(await scanOf(line, "u04", "array")).fit)
+    expect(Math.abs(noise_db + 50)).toBeLessThan(1.5);
+});
+
+test("a result depends neither on earlier scans nor on the cache", async () => {
+  expect(diagnoser.diagnose(scan)).toEqual(reference);
+  expect((await createDiagnoser(line.board)).diagnose(scan)).toEqual(reference);
+});
+
+test("a via is sound only if an open barrel would have shown, and the coverage can be demanded", async () => {
+  const sound = await scanOf(line, "u02");
+  const { vias, coverage } = diagnoser.diagnose(sound);
+  for (const { status, detection_limit_db } of vias) expect(status === "sound").toBe((detection_limit_db ?? 1) <= 0);
+  expect(coverage).toBeCloseTo(vias.filter(({ status }) => status === "sound").length / vias.length, 3);
+  const strict = (await createDiagnoser(line.board, { minCoverage: 1 })).diagnose(sound);
+  expect(strict.verdict).toBe("inconclusive");
+  expect(strict.warnings.join()).toMatch(/a pass needs 100 %/);
+});
+
+describe("the statuses stay the same", () => {
+  test("when the scan is scaled by a complex constant", () => {
+    expect(statuses(diagnoser.diagnose(withValues(scan, (values) => scaled(values, [-3e5, 7e5]))))).toEqual(
+      statuses(reference),
+    );
+  });
+
+  test("when the rows are shuffled, and board and scan are turned and moved together", async () => {
+    const order = shuffled([...Array(scan.maps[0].points.length / 3).keys()], seededRandom(1));
+    const moved = turnedScan(
+      withMaps(scan, (map) => selectPoints(map, order)),
+      Math.PI / 2,
+      [-0.1234, 0.0567, 0],
+    );
+    const { vias } = (await createDiagnoser(moveBoard(turnBoard(line.board, Math.PI / 2), [-0.1234, 0.0567]))).diagnose(
+      moved,
+    );
+    expect(statuses({ vias })).toEqual(statuses(reference));
+    for (const [i, { score }] of vias.entries()) expect(score).toBeCloseTo(reference.vias[i].score, 3);
+  });
+
+  test("when the board is drawn as Gerbers and imported", async () => {
+    const folder = mkdtempSync(join(tmpdir(), "nearscope-"));
+    writeGerbers(line.board, folder);
+    const imported = await readBoard(folder, { thicknessMm: 1.5, permittivity: 4.3, lossTangent: 0.012 });
+    rmSync(folder, { recursive: true });
+    const { vias } = (await createDiagnoser(imported)).diagnose(turnedScan(scan, 0, [...DEFAULT_OFFSET, 0]));
+    const [dx, dy] = DEFAULT_OFFSET.map((metres) => metres * 1000);
+    const matched = reference.vias.map(({ x_mm, y_mm }) =>
+      vias.find((via) => Math.hypot(via.x_mm - dx - x_mm, via.y_mm - dy - y_mm) < 0.01),
+    );
+    expect(statuses({ vias: matched })).toEqual(statuses(reference));
+  });
+});
+
+test("a checkerboard, with one component at each point, needs no interpolation", () => {
+  const checkerboard = withMaps(scan, (map) => {
+    const { hx, hy } = map.components;
+    const isEven = (i: number) =>
+      Math.round((map.points[3 * (i >> 1)] + map.points[3 * (i >> 1) + 1] - 0.00025) / 0.0015) % 2 === 0;
+    return {
+      ...map,
+      components: { hx: hx?.map((v, i) => (isEven(i) ? v : NaN)), hy: hy?.map((v, i) => (isEven(i) ? NaN : v)) },
+    };
+  });
+  expect(named(diagnoser.diagnose(checkerboard))).toEqual(labelled(line, "u04"));
+});
+
+describe("a golden scan", async () => {
+  const golden = await scanOf(line, "golden");
+
+  test("with its own gain and phase lowers the detection limits", async () => {
+    const compared = (await createDiagnoser(line.board, { golden: [golden, await scanOf(line, "u02")] })).diagnose(
+      scan,
+    );
+    const mean = ({ vias }) => vias.reduce((sum, via) => sum + via.detection_limit_db, 0) / vias.length;
+    expect(named(compared)).toEqual(labelled(line, "u04"));
+    expect(mean(compared)).toBeLessThan(mean(reference) - 1);
+  });
+
+  test("is refused on another grid, at other frequencies, or of another design", async () => {
+    const against = async (other) => (await createDiagnoser(line.board, { golden: [other] })).diagnose(scan);
+    await expect(against(keepPoints(golden, (_, i) => i % 7 === 0))).rejects.toThrow(/--golden.*another grid/);
+    await expect(against({ ...golden, maps: golden.maps.slice(1, 2) })).rejects.toThrow(/--golden.*has no 3 GHz/);
+    const iris = await scanOf(await design("iris-filter"), "golden");
+    await expect(against({ ...iris, maps: iris.maps.slice(0, 1) })).rejects.toThrow(/--golden.*another design/);
+  });
+});
+
+describe("a misplaced board", () => {
+  const middle = { ...scan, maps: scan.maps.slice(1, 2) };
+
+  test("is found from its scan", async () => {
+    const misplaced = turnedScan(middle, (0.8 * Math.PI) / 180, [0.0016, -0.0017, -0.0002]);
+    const found = (await createDiagnoser(line.board, { register: true })).diagnose(misplaced);
+    expect(named(found)).toEqual(labelled(line, "u04"));
+    // The turn about the origin also moves the board's centre, (39, 22), by (-0.31, 0.54).
+    expect(Math.hypot((found.placement?.x_mm ?? 0) - 1.29, (found.placement?.y_mm ?? 0) + 1.16)).toBeLessThan(0.15);
+    expect(Math.abs((found.placement?.turn_deg ?? 0) - 0.8)).toBeLessThan(0.15);
+  });
+
+  test("is refused when it lies out of reach", async () => {
+    const far = turnedScan(middle, 0, [0.012, 0.009, 0]);
+    const registering = await createDiagnoser(line.board, { register: true });
+    expect(() => registering.diagnose(far)).toThrow(/did not converge/);
+  });
+
+  test("is diagnosed upside down, in the drawing's coordinates", async () => {
+    const over = withPoints(middle, ([x, y, z]) => [0.078 - x, y, 0.0015 - z]);
+    const turnedOver = withMaps(over, (map) => ({
+      ...map,
+      components: { ...map.components, hx: map.components.hx?.map((v) => -v) },
+    }));
+    const found = (await createDiagnoser(line.board, { flipped: true })).diagnose(turnedOver);
+    expect(found.face).toBe("bottom");
+    expect(found.vias.map(({ x_mm }) => x_mm)).toEqual(reference.vias.map(({ x_mm }) => x_mm));
+    expect(named(found)).toEqual(labelled(line, "u04"));
+  });
+});
+
+test("the plane-wave baseline finds a strong leak, and says that the model is not its own", async () => {
+  const found = (await createDiagnoser(line.board, { method: "pws" })).diagnose(await scanOf(line, "u03"));
+  expect(found.vias.toSorted((a, b) => b.score - a.score)[0].id).toBe("V25");
+  expect(found.warnings.join()).toMatch(/trained with the aperture method/);
+});
+
+test("a model that is used outside its training warns, as does a probe array near a resonance", async () => {
+  const shipped = await readModel();
+  const model = {
+    ...shipped,
+    training: { ...shipped.training, via_diameter_mm: [0.3, 0.5], height_mm: [1, 1], frequency_hz: [1e10, 2e10] },
+  };
+  // Half a wave at 3.4 GHz, 44 mm, fits across a ground plane of 40 mm with its fringes.
+  const options = { model, arrayGround: { width: 0.4, length: 0.04 } } as never;
+  const { warnings } = (await createDiagnoser(line.board, options)).diagnose(scan);
+  for (const cause of [/via diameters/, /scan heights/, /frequencies of 10 to 20 GHz/, /resonance/])
+    expect(warnings.join()).toMatch(cause);
+});
+
+test("the pictures show the leak where the via is", async () => {
+  const { fields, classes } = await diagnoser.images(scan);
+  const at = ({ x0, y0, step, columns, values }, x: number, y: number) =>
+    values[Math.round((y - y0) / step) * columns + Math.round((x - x0) / step)];
+  expect(at(classes, 0.021, 0.004)).toBe("defective-via");
+  expect(at(classes, 0.039, 0.004)).toBe("sound-via");
+  expect(at(classes, 0.039, 0.022)).toBe("background");
+  const { scan: read, reconstruction } = fields[1];
+  expect(at(reconstruction, 0.021, 0.004)).toBeGreaterThan(3 * at(read, 0.021, 0.004));
+});

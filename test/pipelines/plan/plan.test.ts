@@ -1,0 +1,89 @@
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { loadDesign } from "../../../datasets/design.js";
+import { createDiagnoser } from "../../../pipelines/diagnosis/diagnoser.js";
+import { planScan } from "../../../pipelines/plan/plan.js";
+import { chooseSetup } from "../../../pipelines/plan/setup.js";
+import { simulateDesign, simulateScan } from "../../../pipelines/plan/simulate.js";
+import { readBoard } from "../../../src/formats/board/read.js";
+import { correlation } from "../../../src/linalg/vector.js";
+import { readingsOf } from "../../../src/scan/readings.js";
+import { packagePath } from "../../../src/system/package.js";
+import { design, named, scanOf } from "../../support/designs.js";
+
+const line = await design("line");
+const frequencies = [3.4e9];
+
+test("the set-up follows the board: the quiet face, the guide's first band, half the height as the step", () => {
+  const setup = chooseSetup(line.board, {});
+  // Walls 36 mm apart in a permittivity of 4.3 cut off near 2.1 GHz.
+  expect(Math.min(...setup.frequencies)).toBeGreaterThan(1.25 * 2.1e9);
+  expect(Math.max(...setup.frequencies)).toBeLessThan(1.9 * 2.1e9);
+  expect(setup).toMatchObject({ face: "bottom", height: 0.003, step: 0.0015 });
+});
+
+test("the plan's coverage is near that of a full-wave scan, and falls as the probe rises", async () => {
+  const [low, high] = [
+    await planScan(line.board, { frequencies }),
+    await planScan(line.board, { frequencies, heightMm: 7, noiseDb: 50 }),
+  ];
+  const scan = await scanOf(line, "u02");
+  const { coverage } = (await createDiagnoser(line.board)).diagnose({ ...scan, maps: scan.maps.slice(1, 2) });
+  expect(Math.abs(low.coverage - coverage)).toBeLessThan(0.1);
+  expect(high.coverage).toBeLessThan(low.coverage - 0.1);
+  expect(low.seconds.one_probe).toBeCloseTo(2 * low.points * 0.05, 0);
+});
+
+test("an approximate scan is seeded, says what it is, and resembles the full-wave one over the feeds", async () => {
+  const options = { frequencies, face: "top" } as const;
+  const scan = simulateScan(line.board, options);
+  expect(scan.warnings.join()).toMatch(/approximate/);
+  expect(simulateScan(line.board, options)).toEqual(scan);
+  expect(simulateScan(line.board, { ...options, seed: 2 })).not.toEqual(scan);
+  const fullWave = (await scanOf(line, "golden", "front")).maps[1];
+  const index = new Map(
+    [...Array(scan.maps[0].points.length / 3).keys()].map((i) => [keyOf(scan.maps[0].points, i), i]),
+  );
+  const { values, probes } = readingsOf(fullWave);
+  const own = readingsOf(scan.maps[0]).values;
+  const count = probes.kinds.length / 2;
+  const matched = values.map((_, i) => {
+    const point = index.get(keyOf(fullWave.points, (i >> 1) % count));
+    return point === undefined ? 0 : own[2 * (point + (i >> 1 >= count ? index.size : 0)) + (i & 1)];
+  });
+  expect(correlation(matched, values)).toBeGreaterThan(0.75);
+  expect(() => simulateScan(line.board, { frequencies, defects: [{ via: "V0", kind: "unplated" }] })).toThrow(
+    /no via "V0"/,
+  );
+});
+
+function keyOf(points: Float64Array, i: number) {
+  return [0, 1].map((axis) => Math.round((points[3 * i + axis] - 0.0003) / 0.0015)).join();
+}
+
+test("simulated units form a design folder, which is never written over", async () => {
+  const folder = mkdtempSync(join(tmpdir(), "nearscope-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  simulateDesign(line.board, folder, { units: 3, frequencies, stepMm: 3 });
+  expect((await loadDesign(folder, "approximate")).units.map(({ name }) => name)).toEqual([
+    "golden",
+    "u01",
+    "u02",
+    "u03",
+  ]);
+  expect(() => simulateDesign(line.board, folder, { units: 1 })).toThrow(/already holds a design/);
+});
+
+const real = packagePath("..", "shared", "outside", "siw-18ghz-kicad", "siw.kicad_pcb");
+
+test.skipIf(!existsSync(real))("a real 18 GHz board gets a plan, and a simulated defect on it is found", async () => {
+  const board = await readBoard(real, { bottom: "In1.Cu", thicknessMm: 0.17, permittivity: 3.66 });
+  const plan = await planScan(board, { frequencies: [18e9] });
+  expect(plan.cutoff_hz).toBeGreaterThan(13e9);
+  expect(plan.cutoff_hz).toBeLessThan(14.5e9);
+  expect(plan.coverage).toBeGreaterThan(0.9);
+  const scan = simulateScan(board, { frequencies: [18e9], defects: [{ via: "V11", kind: "unplated" }] });
+  expect(named((await createDiagnoser(board)).diagnose(scan))).toEqual(["V11"]);
+});

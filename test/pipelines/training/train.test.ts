@@ -1,0 +1,92 @@
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import { readModel } from "../../../models/model-file.js";
+import { createDiagnoser } from "../../../pipelines/diagnosis/diagnoser.js";
+import type { EvaluationMetrics } from "../../../pipelines/evaluation/metrics.js";
+import type { ThesisMetrics } from "../../../pipelines/evaluation/thesis.js";
+import { evaluate } from "../../../pipelines/training/evaluate.js";
+import { train } from "../../../pipelines/training/train.js";
+import { writeScan } from "../../../src/formats/scan/write.js";
+import { design, labelled, named, scanOf } from "../../support/designs.js";
+
+const root = mkdtempSync(join(tmpdir(), "nearscope-train-"));
+afterAll(() => rmSync(root, { recursive: true }));
+
+/** A bundled design at its middle frequency, which is a third of the work. */
+async function copyOf(name: string, as: string, relabel = (defects) => defects) {
+  const [whole, folder] = [await design(name), join(root, as)];
+  const labels = JSON.parse(readFileSync(join(whole.folder, "labels.json"), "utf8"));
+  const defects = relabel(labels.defects);
+  mkdirSync(folder);
+  cpSync(join(whole.folder, "board.json"), join(folder, "board.json"));
+  writeFileSync(join(folder, "labels.json"), JSON.stringify({ ...labels, defects }));
+  for (const unit of Object.keys(defects)) {
+    const scan = await scanOf(whole, unit);
+    writeScan(join(folder, "back", `${unit}.csv`), { ...scan, maps: scan.maps.slice(1, 2) });
+  }
+  return folder;
+}
+
+const [line, slot] = [await copyOf("line", "line"), await copyOf("slot-antenna", "slot")];
+const soundOnly = await copyOf("line", "sound", ({ golden, u02, u06 }) => ({ golden, u02, u06 }));
+
+test("the same seed writes the same model, and it judges a design that it never saw", async () => {
+  const [first, second] = ["a.json", "b.json"].map((name) => join(root, name));
+  for (const out of [first, second]) await train([slot], { out, classifier: "knn", seed: 7 });
+  expect(readFileSync(second, "utf8")).toBe(readFileSync(first, "utf8"));
+
+  const metrics = (await evaluate([line], { model: first })) as EvaluationMetrics;
+  const { recall, false_alarms_per_board } = metrics.classifiers[0].vias.overall;
+  expect([metrics.protocol, metrics.warnings]).toEqual(["given-model", []]);
+  expect(recall.open.value).toBeGreaterThanOrEqual(0.85);
+  expect(false_alarms_per_board.value).toBeLessThanOrEqual(0.3);
+});
+
+test("leaving one design out writes the metrics and the page, KNN beside SVM", async () => {
+  const out = join(root, "report");
+  await evaluate([line, slot], { out });
+  const { classifiers } = JSON.parse(readFileSync(join(out, "metrics.json"), "utf8")) as EvaluationMetrics;
+  expect(classifiers.map(({ name }) => name).sort()).toEqual(["knn", "svm"]);
+  for (const { vias, cells } of classifiers) {
+    expect(vias.overall.boards).toBe(20);
+    expect(vias.overall.auc.value).toBeGreaterThanOrEqual(0.95);
+    expect(cells?.accuracy).toBeGreaterThan(cells?.always_background ?? 1);
+  }
+  expect(readFileSync(join(out, "index.html"), "utf8")).toContain("<svg");
+});
+
+test("the thesis's protocol reaches the thesis's accuracy", async () => {
+  const { classifiers } = (await evaluate([line], { protocol: "thesis", classifiers: ["knn"] })) as ThesisMetrics;
+  expect(classifiers[0].random_split.accuracy).toBeGreaterThanOrEqual(0.968);
+});
+
+test("sound boards alone are refused, unless asked for, and then find defects", async () => {
+  await expect(train([soundOnly])).rejects.toThrow(/labels\.json.*only one class.*--sound-only/);
+  const { model, warnings } = await train([soundOnly], { soundOnly: true, falseAlarms: 0.05, classifier: "knn" });
+  expect(warnings.join()).toMatch(/extrapolated/);
+  const whole = await design("line");
+  const scan = await scanOf(whole, "u07");
+  const diagnosis = (await createDiagnoser(whole.board, { model })).diagnose({ ...scan, maps: scan.maps.slice(1, 2) });
+  expect(named(diagnosis)).toEqual(labelled(whole, "u07"));
+});
+
+test("bad input names the file, the place and the remedy", async () => {
+  const stray = await copyOf("line", "stray", () => ({ u01: [{ via: "V999", kind: "unplated" }] }));
+  await expect(train([stray])).rejects.toThrow(/labels\.json.*V999/);
+  await expect(train([join(root, "absent")])).rejects.toThrow(/absent.*no such file/);
+  await expect(train([line], { out: join(line, "labels.json") })).rejects.toThrow(/labels\.json/);
+  await expect(evaluate([line])).rejects.toThrow(/at least two/);
+  await expect(evaluate([line, slot], { scans: "side" })).rejects.toThrow(/side.*no such file/);
+
+  const [shipped, path] = [await readModel(), join(root, "bad.json")];
+  for (const [model, cause] of [
+    [{ ...shipped, version: 2 }, /bad\.json, version:.*Upgrade nearscope/],
+    [{ ...shipped, training: { ...shipped.training, boards: "many" } }, /bad\.json, training\.boards:.*damaged/],
+    [{ vias: [] }, /bad\.json.*not a nearscope model/],
+  ] as const) {
+    writeFileSync(path, JSON.stringify(model));
+    await expect(readModel(path)).rejects.toThrow(cause);
+  }
+});
