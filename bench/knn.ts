@@ -9,7 +9,7 @@ const COUNT = 50_000;
 const NEIGHBOURS = 10;
 const CLASSES = 7;
 
-function compare(width: number): Record<string, number> {
+function compare(width: number): Record<string, number | string> {
   const random = seededRandom(width);
   const labels = Int32Array.from({ length: COUNT }, (_, i) => i % CLASSES);
   const [rows, queries] = [0, 1].map(() =>
@@ -27,12 +27,8 @@ function compare(width: number): Record<string, number> {
   const command = [packagePath("bench", "knn.py"), ...[COUNT, width, NEIGHBOURS].map(String)];
   const env = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
   const peer = JSON.parse(execFileSync(process.env.PYTHON ?? "/usr/bin/python3", command, { input, env }).toString());
-  return {
-    features: width,
-    "nearscope (s)": Number(((user + system) / 1e6).toFixed(2)),
-    "scikit-learn (s)": Number(peer.seconds.toFixed(2)),
-    "calls that differ": largestInRows(scores, CLASSES).filter((call, i) => call !== peer.calls[i]).length,
-  };
+  const differing = largestInRows(scores, CLASSES).filter((call, i) => call !== peer.calls[i]).length;
+  return { label: `${width} features`, seconds: (user + system) / 1e6, peerSeconds: peer.seconds, error: `${differing} calls differ` };
 }
 
-console.table([3, 8].map(compare));
+console.log(JSON.stringify([3, 8].map(compare)));

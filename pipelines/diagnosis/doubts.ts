@@ -18,6 +18,8 @@ const DOUBT = {
   /** What the fit leaves over the board, against its white part, and beside it. Full-wave scans stay below 1.3 and 3. */
   misfit: 2,
   misfitBeside: 10,
+  /** Of a leak's power, the most that its dipole may leave unexplained. */
+  leakShare: 0.1,
   /** As a share of the peak. */
   noiseFloor: 10 ** (-28 / 20),
   /** Full-wave scans have a contrast of 0.3 to 1.3. */
@@ -62,15 +64,19 @@ function surroundingsOf(layout: Layout): Surroundings {
   return { reached: vias.map(({ reached }) => reached), spacing: spacings[spacings.length >> 1] ?? 0 };
 }
 
-/** A strong leak is no perfect dipole, so what lies around the likeliest few is not held against the scan. */
-function isMisfitting({ misfit, system }: MapFit, { found, logOdds }: Leaks): boolean {
+/** A strong leak is no perfect dipole, so a little of its own power may be left over around each of the likeliest few. */
+function isMisfitting({ misfit, system, solution }: MapFit, { found, logOdds }: Leaks): boolean {
+  const { normal, layout } = system;
+  const leftAt = (via: number): number => {
+    const around = (2 * (misfit.local[via] - misfit.noise)) / Math.max(1e-9, ...layout.footprints[via].weights);
+    const power = [2 * via, 2 * via + 1].reduce(
+      (sum, i) => sum + normal.values[i * (normal.rows + 1)] * (solution.moments[2 * i] ** 2 + solution.moments[2 * i + 1] ** 2),
+      0,
+    );
+    return Math.max(0, Math.min(around, DOUBT.leakShare * power));
+  };
   const likeliest = found.toSorted((a, b) => logOdds[b] - logOdds[a]).slice(0, 3);
-  const atLeaks = likeliest.reduce(
-    (sum, via) =>
-      sum +
-      (2 * Math.max(0, misfit.local[via] - misfit.noise)) / Math.max(1e-9, ...system.layout.footprints[via].weights),
-    0,
-  );
+  const atLeaks = likeliest.reduce((sum, via) => sum + leftAt(via), 0);
   const overBoard = misfit.total - atLeaks / misfit.count;
   return overBoard > DOUBT.misfit * Math.max(misfit.noise, 0.5) || misfit.beside > DOUBT.misfitBeside;
 }

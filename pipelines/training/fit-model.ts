@@ -23,10 +23,12 @@ export interface FitSettings {
   readonly method: BoardMethod;
   /** Whether to learn from the sound vias alone. */
   readonly soundOnly: boolean;
-  /** Sound vias called defective, a board. It sets the threshold. */
-  readonly falseAlarms: number;
+  /** Sound vias called defective, a board, which sets the threshold. By default 0.04, with a threshold of at least a half. */
+  readonly falseAlarms?: number;
   readonly seed: number;
 }
+
+const DEFAULT_FALSE_ALARMS = 0.04;
 
 /** A row for each via that the probe passed over: its features, its design, and its index in `VIA_CLASSES`. */
 export function viaTable(examples: readonly Example[]): ColumnTable {
@@ -44,18 +46,18 @@ export async function fitViaRule(examples: readonly Example[], settings: FitSett
   const labels = Int32Array.from(rows.array("label"));
   const ofSound = (values: ArrayLike<number>): number[] =>
     Array.from(values).filter((_, row) => VIA_CLASSES[labels[row]] === "sound-via");
-  const allowed = settings.falseAlarms * examples.length;
-  if (settings.soundOnly)
-    return {
-      kind: "limit",
-      limit: rounded(alarmLimit(ofSound(rows.array("odds", Float64Array) as Float64Array), allowed)),
-    };
+  // Both kinds of value are 0 at even odds. Easy training designs would put the limit far below, where a harder one fails.
+  const limitOf = (values: ArrayLike<number>): number => {
+    const limit = alarmLimit(ofSound(values), (settings.falseAlarms ?? DEFAULT_FALSE_ALARMS) * examples.length);
+    return settings.falseAlarms === undefined ? Math.max(0, limit) : limit;
+  };
+  if (settings.soundOnly) return { kind: "limit", limit: rounded(limitOf(Float64Array.from(rows.array("odds")))) };
   const features = featureMatrix(rows, FEATURE_SETS[settings.features]);
   const data = { features, classes: VIA_CLASSES, labels, groups: Array.from(rows.array("design")) };
   const { model, outOfFold } = await fitClassifier(settings.classifier, data, { seed: settings.seed });
   const logits = Array.from(labels, (_, row) => Math.log(outOfFold[2 * row] / outOfFold[2 * row + 1]));
   // Bounded, so that the threshold neither rounds to 0 or 1 nor rests on a score that did.
-  const limit = alarmLimit(ofSound(logits.map((logit) => Math.min(10, Math.max(-10, logit)))), allowed);
+  const limit = limitOf(logits.map((logit) => Math.min(10, Math.max(-10, logit))));
   return { kind: "classifier", classifier: model, threshold: rounded(1 / (1 + Math.exp(-Math.min(10, limit)))) };
 }
 
@@ -94,7 +96,7 @@ export async function fitModel(all: readonly Example[], settings: FitSettings): 
       boards: examples.length,
       defects: examples.reduce((sum, { unit }) => sum + unit.defects.length, 0),
       seed: settings.seed,
-      false_alarms_per_board: settings.falseAlarms,
+      false_alarms_per_board: settings.falseAlarms ?? DEFAULT_FALSE_ALARMS,
       via_diameter_mm: rangeOf(examples.flatMap(({ board }) => board.vias.map(({ diameter }) => diameter * 1000))),
       height_mm: rangeOf(examples.map(({ height }) => height * 1000)),
       frequency_hz: rangeOf(examples.flatMap(({ frequencies }) => frequencies)),

@@ -29,7 +29,7 @@ export const trainSchema = z.strictObject({
   features: z.enum(Object.keys(FEATURE_SETS) as FeatureSet[]).default("sources"),
   method: z.enum(BOARD_METHODS).default("aperture"),
   soundOnly: z.boolean().default(false),
-  falseAlarms: z.number().positive().max(10).default(0.04),
+  falseAlarms: z.number().positive().max(10).optional(),
   seed: z.int().nonnegative().default(1),
   scans: z.array(z.string().min(1)).min(1).optional(),
   out: z.string().min(1).optional(),
@@ -79,16 +79,13 @@ export async function train(designs: readonly string[], options: TrainOptions = 
   });
   const model = await fitModel(examples, settings);
   if (settings.out !== undefined) writeModel(settings.out, model);
-  const few = settings.falseAlarms * model.training.boards < 1;
+  const { boards, false_alarms_per_board: rate } = model.training;
+  const few = rate * boards < 1;
   return {
     model,
     warnings: [
       ...unexplainedWarnings(examples),
-      ...(few
-        ? [
-            `With ${model.training.boards} boards, the rate of ${settings.falseAlarms} false alarms a board is extrapolated.`,
-          ]
-        : []),
+      ...(few ? [`With ${boards} boards, the rate of ${rate} false alarms a board is extrapolated.`] : []),
     ],
   };
 }

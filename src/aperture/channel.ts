@@ -1,6 +1,7 @@
 import { cholesky, solveTriangular } from "../linalg/cholesky.js";
 import type { ComplexVector, RealMatrix } from "../linalg/matrix.js";
 import { gram, multiply } from "../linalg/product.js";
+import { norm } from "../linalg/vector.js";
 import { type Footprint, squaredStep } from "./layout.js";
 import type { LeakEquations } from "./leak-search.js";
 import { type ApertureSystem, type Projection, type Solution, solveComplex } from "./system.js";
@@ -39,6 +40,8 @@ const LEAST_NOISE = 0.3;
 const SPREAD_MISFIT = 1.5;
 /** A local misfit is not white, so it mimics a leak more than its power suggests. */
 const LOCAL_EXPONENT = 1.5;
+/** The share of a leak's moment that a sound hole beside it may seem to have, and its reach in scan heights. */
+const SHADOW = { share: 0.06, reach: 2.5 };
 
 function meanPower({ rows, weights }: Footprint, values: ComplexVector): number {
   let sum = 0;
@@ -55,6 +58,24 @@ export function channelOf(system: ApertureSystem, values: ComplexVector): Channe
     return predicted ** 2 + perField * peak ** 2 * meanPower(footprints[hole], values);
   });
   return { system, projection: system.project(values), share: 1, nominalNoise: 1, sound };
+}
+
+/**
+ * The channel with room for what a leak does besides: it also escapes at the nearest edge and drives the holes near it,
+ * which a sound neighbour would otherwise be blamed for. `moments` are those of a fit with the leaks of `found`.
+ */
+export function withShadows(channel: Channel, found: readonly number[], moments: ComplexVector): Channel {
+  const { holes, height } = channel.system.layout.model;
+  const shadowAt = (hole: number, leak: number): number => {
+    const apart = Math.hypot(holes[hole].x - holes[leak].x, holes[hole].y - holes[leak].y) / (SHADOW.reach * height);
+    return hole === leak
+      ? 0
+      : ((SHADOW.share * norm(moments.subarray(4 * leak, 4 * leak + 4))) / (1 + apart ** 2)) ** 2;
+  };
+  return {
+    ...channel,
+    sound: channel.sound.map((own, hole) => found.reduce((sum, leak) => sum + shadowAt(hole, leak), own)),
+  };
 }
 
 /** With G and r the normal equations over `noise`, and S the deviations of the moments: the factor of S·G·S + I. */

@@ -1,6 +1,14 @@
 import type { ComplexVector } from "../linalg/matrix.js";
 import { bestGain, norm, scaled } from "../linalg/vector.js";
-import { type Channel, channelEquations, channelOf, fitChannel, type Misfit, misfitOf } from "./channel.js";
+import {
+  type Channel,
+  channelEquations,
+  channelOf,
+  fitChannel,
+  type Misfit,
+  misfitOf,
+  withShadows,
+} from "./channel.js";
 import type { FaceModel } from "./face-model.js";
 import { type Layout, peakOf, weightsOf } from "./layout.js";
 import { freedVariance, type LeakEquations, type Leaks, searchLeaks } from "./leak-search.js";
@@ -38,7 +46,7 @@ export interface Inspection {
 /** The noise floors that a system can be weighted for. So few that the boards of a batch nearly always share one. */
 const FLOORS = [1e-3, 10 ** -2.5, 1e-2, 10 ** -1.5];
 /** What is left of the innocent sources' prior, and of a sound hole's moment, once a golden scan is subtracted. */
-const AFTER_GOLDEN = { looseness: 0.15, sound: 0.15 };
+const AFTER_GOLDEN = { looseness: 0.4, sound: 0.15 };
 /** A board that is driven as the guide model assumes shows this contrast, and none is credited with more than twice. */
 const USUAL_CONTRAST = 0.8;
 
@@ -85,13 +93,21 @@ function search(model: FaceModel, looks: readonly Look[], misfits?: readonly (re
   return searchLeaks(equations, model.frame.board.vias, model.height);
 }
 
+/** A channel, and how it is explained. */
+interface Pass {
+  readonly channel: Channel;
+  readonly solution: Solution;
+  readonly misfit: Misfit;
+}
+
 /** Searches at the nominal noise, and fits every channel with the leaks that were found. */
-function firstPass(model: FaceModel, looks: readonly Look[]): { solution: Solution; misfit: Misfit }[][] {
+function firstPass(model: FaceModel, looks: readonly Look[]): Pass[][] {
   const { found } = search(model, looks);
   return looks.map(({ channels, prior }) =>
     channels.map((channel) => {
       const solution = fitChannel(channel, (hole) => freedVariance(prior, found, hole));
-      return { solution, misfit: misfitOf(channel.system, solution.residual) };
+      const misfit = misfitOf(channel.system, solution.residual);
+      return { channel: withShadows(channel, found, solution.moments), solution, misfit };
     }),
   );
 }
@@ -176,5 +192,6 @@ export function inspect(model: FaceModel, measurements: readonly Measurement[], 
     passes = firstPass(model, looks);
   }
   const misfits = passes.map((channels) => channels.map(({ misfit }) => misfit));
-  return { fits, leaks: search(model, looks, misfits) };
+  const shadowed = looks.map(({ prior }, f) => ({ prior, channels: passes[f].map(({ channel }) => channel) }));
+  return { fits, leaks: search(model, shadowed, misfits) };
 }

@@ -141,5 +141,3 @@ export function viewpointOf(board: Board, scanned: readonly FieldMap[], guide: B
   });
   return { face, height, maps, board: board.ports.length > 0 ? guide : drivenFirst(guide, maps, height) };
 }
-
-export { asGuide as withPorts };

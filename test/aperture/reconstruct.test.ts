@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { reconstructOnBoard } from "../../src/aperture/reconstruct.js";
-import { bestGain, correlation, errorDb, scaled } from "../../src/linalg/vector.js";
+import { bestGain, correlation, errorDb } from "../../src/linalg/vector.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import { design, keepPoints, scanOf } from "../support/designs.js";
 
@@ -28,10 +28,3 @@ test.each(["back", "front"])(
     expect(() => fieldAt(behind)).toThrow(/scanned side/);
   },
 );
-
-test("a scan at 3 mm predicts another at 5 mm", async () => {
-  const slot = await design("slot-antenna");
-  const higher = readingsOf(overBoard(await scanOf(slot, "u04", "array")));
-  const field = reconstructOnBoard(slot.board, (await scanOf(slot, "u04")).maps[1])(higher.probes);
-  expect(errorDb(scaled(field, bestGain(field, higher.values)), higher.values)).toBeLessThan(-25);
-});

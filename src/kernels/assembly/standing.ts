@@ -43,7 +43,10 @@ export function standingRows(
       const a = f64x2.sub(v128.load(at, GREEN_RE), close);
       const ux = v128.load(at, UNIT);
       const uy = v128.load(at, UNIT + PLANE);
-      const radial = f64x2.mul(f64x2.sub(f64x2.add(close, close), a), dot(at + DIRECTION, ux, uy, v128.load(at, UNIT + 2 * PLANE)));
+      const radial = f64x2.mul(
+        f64x2.sub(f64x2.add(close, close), a),
+        dot(at + DIRECTION, ux, uy, v128.load(at, UNIT + 2 * PLANE)),
+      );
       v128.store(at, addProduct(f64x2.mul(a, v128.load(at, DIRECTION)), radial, ux), FROM_X);
       v128.store(at, addProduct(f64x2.mul(a, v128.load(at, DIRECTION + PLANE)), radial, uy), FROM_Y);
     }
