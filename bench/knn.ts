@@ -28,7 +28,12 @@ function compare(width: number): Record<string, number | string> {
   const env = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
   const peer = JSON.parse(execFileSync(process.env.PYTHON ?? "/usr/bin/python3", command, { input, env }).toString());
   const differing = largestInRows(scores, CLASSES).filter((call, i) => call !== peer.calls[i]).length;
-  return { label: `${width} features`, seconds: (user + system) / 1e6, peerSeconds: peer.seconds, error: `${differing} calls differ` };
+  return {
+    label: `${width} features`,
+    seconds: (user + system) / 1e6,
+    peerSeconds: peer.seconds,
+    error: `${differing} calls differ`,
+  };
 }
 
 console.log(JSON.stringify([3, 8].map(compare)));

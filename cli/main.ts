@@ -1,29 +1,17 @@
 #!/usr/bin/env node
-import { readdirSync } from "node:fs";
-import { Command, CommanderError } from "commander";
+import { CommanderError } from "commander";
 import { InputError } from "../src/system/errors.js";
-import { VERSION } from "../src/system/package.js";
+import { createProgram } from "./program.js";
 
-const program = new Command("nearscope")
-  .description("Find defective vias, far fields and the next probe position from near-field scans.")
-  .version(VERSION)
-  .option("--verbose", "say which numerical back end runs")
-  .configureHelp({ showGlobalOptions: true })
-  .exitOverride();
-
-program.hook("preAction", async () => {
-  if (!program.opts().verbose) return;
-  const { describeBackend } = await import("../src/linalg/backend.js");
-  console.error(describeBackend());
-});
-
-for (const file of readdirSync(new URL("commands", import.meta.url))) {
-  if (!/^[a-z-]+\.[jt]s$/.test(file)) continue;
-  (await import(`./commands/${file}`)).register(program);
+// A reader that has seen enough, such as `head`, closes the pipe. The files are still to be written.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
 }
 
 try {
-  await program.parseAsync();
+  await createProgram().parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;

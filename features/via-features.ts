@@ -1,9 +1,9 @@
 import type { FeatureMatrix } from "../models/feature-matrix.js";
-import type { Inspection } from "../src/aperture/inspection.js";
+import type { Leaks } from "../src/aperture/leak-search.js";
 import type { ViaVariation } from "./cell-patches.js";
 
 /** From the sources. Each is a ratio to the noise or to a prediction, so none is a position or a level. */
-export const SOURCE_FEATURES = ["odds", "evidence", "sensitivity", "strength", "misfit"] as const;
+export const SOURCE_FEATURES = ["odds", "sensitivity"] as const;
 /** The thesis's, from the map around a via. The two variations are sorted by size, so a quarter turn changes neither. */
 export const MAP_FEATURES = ["variationLarger", "variationSmaller", "material"] as const;
 
@@ -19,21 +19,12 @@ export type ViaColumns = Record<(typeof SOURCE_FEATURES)[number], Float64Array> 
   Partial<Pick<ViaVariation, (typeof MAP_FEATURES)[number]>>;
 
 /** Log odds run from tens below zero to thousands above. This keeps the decisive range, near zero, linear. */
-export function squashed(logOdds: number): number {
+function squashed(logOdds: number): number {
   return Math.asinh(logOdds / 8);
 }
 
-export function sourceColumns({ fits, leaks }: Inspection): ViaColumns {
-  const worseThanAverage = (via: number): number =>
-    fits.reduce((sum, { misfit }) => sum + (misfit.local[via] / misfit.total || 1), 0) / fits.length;
-  return {
-    odds: leaks.logOdds.map(squashed),
-    // Noise alone gives 2 for each frequency.
-    evidence: leaks.evidence.map((evidence) => Math.log10(10 + Math.max(0, evidence - 2 * fits.length))),
-    sensitivity: leaks.sensitivity.map((sensitivity) => Math.log10(1 + sensitivity)),
-    strength: leaks.strength.map((strength) => Math.log10(0.05 + Math.min(strength, 10))),
-    misfit: leaks.logOdds.map((_, via) => Math.log10(Math.max(1, worseThanAverage(via)))),
-  };
+export function sourceColumns({ logOdds, sensitivity }: Leaks): ViaColumns {
+  return { odds: logOdds.map(squashed), sensitivity: sensitivity.map((expected) => Math.log10(1 + expected)) };
 }
 
 /** The named columns, as a classifier takes them. */

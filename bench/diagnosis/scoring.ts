@@ -1,10 +1,8 @@
-import { leaveOneDesignOut } from "../../datasets/design.js";
 import type { ViaRule } from "../../models/model-file.js";
 import { judge } from "../../pipelines/diagnosis/verdict.js";
 import type { Rate } from "../../pipelines/evaluation/figures.js";
 import { viaMetrics } from "../../pipelines/evaluation/via-metrics.js";
 import { type ViaRecord, viaRecords } from "../../pipelines/evaluation/via-records.js";
-import { byDesign } from "../../pipelines/training/evaluate.js";
 import { analyseExamples, type Example, type ExampleOptions, loadScanSets } from "../../pipelines/training/examples.js";
 import { type FitSettings, fitViaRule } from "../../pipelines/training/fit-model.js";
 import { trainSchema } from "../../pipelines/training/train.js";
@@ -39,8 +37,14 @@ export async function leftOut(
 ): Promise<(examples: readonly Example[]) => ViaRecord[]> {
   const defaults = trainSchema.parse({ designs: ["any"] });
   const rules = new Map<string, ViaRule>();
-  for (const { training: others, held } of leaveOneDesignOut(byDesign(training))) {
-    rules.set(held[0].design, await fitViaRule(others.flat(), { ...defaults, ...settings }));
+  for (const held of new Set(training.map(({ design }) => design))) {
+    rules.set(
+      held,
+      await fitViaRule(
+        training.filter(({ design }) => design !== held),
+        { ...defaults, ...settings },
+      ),
+    );
   }
   return (examples) =>
     [...rules].flatMap(([name, rule]) =>

@@ -47,8 +47,9 @@ export function register(program: Command): void {
     .argument("<designs...>", "design folders")
     .requiredOption("--out <folder>", "for metrics.json and index.html")
     .option("--model <file>", "judge this model instead of training")
-    .option("--scans <folder>", "the folder of scans in each design (default: back)")
-    .option("--classifier <kinds>", "to compare, with commas (default: svm,knn)", listOf(CLASSIFIER_NAMES))
+    .option("--scans <folder>", "the folder of scans to judge in each design (default: back)")
+    .option("--train-scans <folders>", "those of the other designs to train on (default: all but truth)", listOf())
+    .option("--classifier <kinds>", "to compare, with commas (default: knn,svm)", listOf(CLASSIFIER_NAMES))
     .addOption(new Option("--golden [unit]", "compare each scan with this sound unit of its design").preset("golden"))
     .option("--register", "find each board's offset, turn and height from its scan")
     .addOption(

@@ -18,7 +18,7 @@ export function register(program: Command): void {
     .description("Learn a model for `diagnose` from design folders: board.json, labels.json and folders of scans.")
     .argument("<designs...>", "design folders")
     .requiredOption("--out <file>", "the model file")
-    .addOption(new Option("--classifier <kind>", "(default: svm)").choices(CLASSIFIER_NAMES))
+    .addOption(new Option("--classifier <kind>", "(default: knn)").choices(CLASSIFIER_NAMES))
     .option("--scans <folders>", "the folders of scans to use, with commas (default: all but truth)", listOf())
     .addHelpText(
       "after",

@@ -70,7 +70,8 @@ function isMisfitting({ misfit, system, solution }: MapFit, { found, logOdds }: 
   const leftAt = (via: number): number => {
     const around = (2 * (misfit.local[via] - misfit.noise)) / Math.max(1e-9, ...layout.footprints[via].weights);
     const power = [2 * via, 2 * via + 1].reduce(
-      (sum, i) => sum + normal.values[i * (normal.rows + 1)] * (solution.moments[2 * i] ** 2 + solution.moments[2 * i + 1] ** 2),
+      (sum, i) =>
+        sum + normal.values[i * (normal.rows + 1)] * (solution.moments[2 * i] ** 2 + solution.moments[2 * i + 1] ** 2),
       0,
     );
     return Math.max(0, Math.min(around, DOUBT.leakShare * power));

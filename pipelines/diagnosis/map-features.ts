@@ -33,7 +33,7 @@ export function fieldOnCells(analysis: Analysis, index: number, grids: readonly 
 
 /** At least the features that are named. */
 export function viaColumns(analysis: Analysis, names: readonly string[]): ViaColumns {
-  const columns = sourceColumns(analysis.inspection);
+  const columns = sourceColumns(analysis.inspection.leaks);
   if (!MAP_FEATURES.some((name) => names.includes(name))) return columns;
   const patches = viaPatches(analysis.board, analysis.face);
   const { variationLarger, variationSmaller, material } = viaVariation(patches, [

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { z } from "zod";
-import { leaveOneDesignOut } from "../../datasets/design.js";
+import { type Design, leaveOneDesignOut } from "../../datasets/design.js";
 import { classifyCells } from "../../features/cell-classification.js";
 import { cellLabels } from "../../features/cell-labels.js";
 import { FEATURE_SETS } from "../../features/via-features.js";
@@ -15,16 +15,25 @@ import { type ThesisMetrics, thesisMetrics } from "../evaluation/thesis.js";
 import { viaRecords } from "../evaluation/via-records.js";
 import { analyseExamples, type Example, loadScanSets } from "./examples.js";
 import { fitModel } from "./fit-model.js";
-import { inputsOf, requireDefects, type TrainOptions, trainSchema, unexplainedWarnings } from "./train.js";
+import {
+  inputsOf,
+  requireDefects,
+  TRAINING_CELL_UNITS,
+  type TrainOptions,
+  trainSchema,
+  unexplainedWarnings,
+} from "./train.js";
 
 export interface EvaluateOptions extends Omit<TrainOptions, "scans" | "classifier" | "out"> {
   /** The folder for `metrics.json` and `index.html`. Without it nothing is written. */
   readonly out?: string;
   /** The path of a model to judge. Without it, each design is judged by a model trained on the others. */
   readonly model?: string;
-  /** The folder of scans in each design; "back" by default. */
+  /** The folder of scans to judge in each design; "back" by default. */
   readonly scans?: string;
-  /** To train side by side; the first gives the headline figures. By default SVM and KNN. */
+  /** The folders of scans of the other designs to train on. By default all but `truth`, as in `train`. */
+  readonly trainScans?: readonly string[];
+  /** To train side by side; the first gives the headline figures. By default KNN and SVM. */
   readonly classifiers?: readonly ClassifierKind[];
   /** "thesis" classifies the cells of one board of each design, as the thesis did. */
   readonly protocol?: "by-design" | "thesis";
@@ -36,7 +45,8 @@ export interface EvaluateOptions extends Omit<TrainOptions, "scans" | "classifie
 const schema = trainSchema.omit({ classifier: true }).extend({
   model: z.string().min(1).optional(),
   scans: z.string().min(1).default("back"),
-  classifiers: z.array(z.enum(CLASSIFIER_KINDS)).min(1).default(["svm", "knn"]),
+  trainScans: trainSchema.shape.scans,
+  classifiers: z.array(z.enum(CLASSIFIER_KINDS)).min(1).default(["knn", "svm"]),
   protocol: z.enum(["by-design", "thesis"]).default("by-design"),
   golden: z.string().min(1).optional(),
   register: z.boolean().optional(),
@@ -44,10 +54,10 @@ const schema = trainSchema.omit({ classifier: true }).extend({
 type Settings = z.output<typeof schema>;
 
 /** The cells of further units would nearly repeat these. */
-const CELL_UNITS = 5;
+const CELL_UNITS = 4;
 
 /** What a model makes of examples that it never saw. */
-export function recordsOf(
+function recordsOf(
   examples: readonly Example[],
   model: Pick<DiagnosisModel, "vias" | "surface">,
 ): Omit<EvaluationRun, "classifier"> {
@@ -62,19 +72,42 @@ export function recordsOf(
   };
 }
 
-export function byDesign(examples: readonly Example[]): Example[][] {
-  return [...new Set(examples.map(({ design }) => design))].map((name) =>
-    examples.filter(({ design }) => design === name),
+/** The examples that `train` would learn from. Those that were judged without a golden scan or registration serve again. */
+async function trainingExamples(
+  sets: readonly [Design, string][],
+  judged: readonly Example[],
+  settings: Settings,
+): Promise<Example[]> {
+  const { method, onProgress, golden, register, features } = settings;
+  const isJudged = (scans: string): boolean => scans === settings.scans && golden === undefined && !register;
+  const options = { method, onProgress, features: FEATURE_SETS[features], cellUnits: TRAINING_CELL_UNITS };
+  const others = await analyseExamples(
+    sets.filter(([, scans]) => !isJudged(scans)),
+    options,
   );
+  return sets.some(([, scans]) => isJudged(scans)) ? [...judged, ...others] : others;
 }
 
-async function leftOutRuns(examples: readonly Example[], settings: Settings): Promise<EvaluationRun[]> {
+async function leftOutRuns(
+  examples: readonly Example[],
+  training: readonly Example[],
+  settings: Settings,
+): Promise<EvaluationRun[]> {
   const runs: EvaluationRun[] = [];
   for (const classifier of new Set(settings.soundOnly ? settings.classifiers.slice(0, 1) : settings.classifiers)) {
     const parts = [];
-    for (const { training, held } of leaveOneDesignOut(byDesign(examples))) {
-      settings.onProgress?.(`${classifier} without ${held[0].design}`);
-      parts.push(recordsOf(held, await fitModel(training.flat(), { ...settings, classifier })));
+    for (const held of new Set(examples.map(({ design }) => design))) {
+      settings.onProgress?.(`${classifier} without ${held}`);
+      const model = await fitModel(
+        training.filter(({ design }) => design !== held),
+        { ...settings, classifier },
+      );
+      parts.push(
+        recordsOf(
+          examples.filter(({ design }) => design === held),
+          model,
+        ),
+      );
     }
     const name = settings.soundOnly ? "sound-only" : classifier;
     runs.push({
@@ -86,60 +119,60 @@ async function leftOutRuns(examples: readonly Example[], settings: Settings): Pr
   return runs;
 }
 
-async function measure(settings: Settings, outputs: readonly string[]): Promise<EvaluationMetrics | ThesisMetrics> {
-  const { scans, seed, protocol, classifiers } = settings;
-  const model = settings.model === undefined ? undefined : await readModel(settings.model);
-  const sets = await loadScanSets(settings.designs, [scans]);
-  refuseOverwrite(outputs, [settings.model, ...inputsOf(sets)]);
-  if (protocol === "thesis") {
-    if (model)
-      throw new InputError("the thesis's protocol trains classifiers of its own", "Leave out --model.", {
-        place: "--protocol",
-      });
-    const boards = sets.map(([design]): (typeof sets)[number] => [
-      { ...design, units: design.units.slice(0, 1) },
-      scans,
-    ]);
-    const examples = await analyseExamples(boards, { ...settings, golden: undefined, features: [], cellUnits: 1 });
-    return thesisMetrics(
-      examples.flatMap(({ cells }) => cells ?? []),
-      { scans, seed, kinds: classifiers },
-    );
-  }
-  if (!model) {
-    for (const { training } of leaveOneDesignOut(sets.map(([design]) => design)))
-      if (!settings.soundOnly) requireDefects(training);
-  }
-  const features = model ? featuresOf(model.vias) : FEATURE_SETS[settings.features];
+async function leftOutMetrics(sets: readonly [Design, string][], settings: Settings): Promise<EvaluationMetrics> {
+  const { scans, seed, features, soundOnly } = settings;
+  for (const { training } of leaveOneDesignOut(sets.map(([design]) => design)))
+    if (!soundOnly) requireDefects(training);
+  const trainingSets = await loadScanSets(settings.designs, settings.trainScans);
   const examples = await analyseExamples(sets, {
     ...settings,
-    method: model?.method ?? settings.method,
-    features,
+    features: FEATURE_SETS[features],
     cellUnits: CELL_UNITS,
   });
-  if (!model) {
-    const runs = await leftOutRuns(examples, settings);
-    return evaluationMetrics({
-      protocol: "leave-one-design-out",
-      scans,
-      seed,
-      warnings: unexplainedWarnings(examples),
-      runs,
-    });
-  }
+  const training = await trainingExamples(trainingSets, examples, settings);
+  const runs = await leftOutRuns(examples, training, settings);
+  return evaluationMetrics({
+    protocol: "leave-one-design-out",
+    scans,
+    seed,
+    warnings: unexplainedWarnings(training),
+    runs,
+  });
+}
+
+async function givenMetrics(
+  sets: readonly [Design, string][],
+  model: DiagnosisModel,
+  settings: Settings,
+): Promise<EvaluationMetrics> {
+  const { scans, seed } = settings;
+  const options = { ...settings, method: model.method, features: featuresOf(model.vias), cellUnits: CELL_UNITS };
+  const records = recordsOf(await analyseExamples(sets, options), model);
   const seen = sets.map(([{ name }]) => name).filter((name) => model.training.designs.includes(name));
   const warnings =
     seen.length > 0
       ? [`The model was trained on designs named ${seen.join(", ")}, so these figures may flatter it.`]
       : [];
   const classifier = model.vias.kind === "limit" ? "sound-only" : model.vias.classifier.learner.kind;
-  return evaluationMetrics({
-    protocol: "given-model",
-    scans,
-    seed,
-    warnings,
-    runs: [{ classifier, ...recordsOf(examples, model) }],
-  });
+  return evaluationMetrics({ protocol: "given-model", scans, seed, warnings, runs: [{ classifier, ...records }] });
+}
+
+async function measure(settings: Settings, outputs: readonly string[]): Promise<EvaluationMetrics | ThesisMetrics> {
+  const { scans, seed, protocol, classifiers } = settings;
+  const model = settings.model === undefined ? undefined : await readModel(settings.model);
+  const sets = await loadScanSets(settings.designs, [scans]);
+  refuseOverwrite(outputs, [settings.model, ...inputsOf(sets)]);
+  if (protocol === "by-design") return model ? givenMetrics(sets, model, settings) : leftOutMetrics(sets, settings);
+  if (model)
+    throw new InputError("the thesis's protocol trains classifiers of its own", "Leave out --model.", {
+      place: "--protocol",
+    });
+  const boards = sets.map(([design]): [Design, string] => [{ ...design, units: design.units.slice(0, 1) }, scans]);
+  const examples = await analyseExamples(boards, { ...settings, golden: undefined, features: [], cellUnits: 1 });
+  return thesisMetrics(
+    examples.flatMap(({ cells }) => cells ?? []),
+    { scans, seed, kinds: classifiers },
+  );
 }
 
 /** Measures the diagnosis on labelled design folders, with models that never saw the design they judge. */

@@ -97,10 +97,17 @@ export async function loadScanSets(folders: readonly string[], named?: readonly 
   const unserved = folders.find((_, i) => !sets.some((scans) => offered[i].includes(scans)));
   // Loading it gives the reason.
   if (unserved !== undefined) await loadDesigns([unserved], sets[0]);
+  // Folders of one name must stay apart, and the same, in every scan set.
+  const names = new Map<string, string>();
   const loaded: [Design, string][] = [];
   for (const scans of sets) {
     const having = folders.filter((_, i) => offered[i].includes(scans));
-    for (const design of await loadDesigns(having.length > 0 ? having : folders, scans)) loaded.push([design, scans]);
+    for (const design of await loadDesigns(having.length > 0 ? having : folders, scans)) {
+      const name =
+        names.get(design.folder) ?? ([...names.values()].includes(design.name) ? design.folder : design.name);
+      names.set(design.folder, name);
+      loaded.push([{ ...design, name }, scans]);
+    }
   }
   return loaded;
 }

@@ -23,9 +23,12 @@ export interface Training {
   readonly warnings: readonly string[];
 }
 
+/** The cells between the vias are nearly the same on every unit. */
+export const TRAINING_CELL_UNITS = 2;
+
 export const trainSchema = z.strictObject({
   designs: z.array(z.string().min(1)).min(1, "no design is named"),
-  classifier: z.enum(CLASSIFIER_KINDS).default("svm"),
+  classifier: z.enum(CLASSIFIER_KINDS).default("knn"),
   features: z.enum(Object.keys(FEATURE_SETS) as FeatureSet[]).default("sources"),
   method: z.enum(BOARD_METHODS).default("aperture"),
   soundOnly: z.boolean().default(false),
@@ -75,7 +78,7 @@ export async function train(designs: readonly string[], options: TrainOptions = 
     method,
     onProgress,
     features: FEATURE_SETS[settings.features],
-    cellUnits: 2,
+    cellUnits: TRAINING_CELL_UNITS,
   });
   const model = await fitModel(examples, settings);
   if (settings.out !== undefined) writeModel(settings.out, model);

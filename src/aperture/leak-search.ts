@@ -20,8 +20,6 @@ export interface Leaks {
   readonly evidence: Float64Array;
   /** The drop in misfit to be expected were it unplated. */
   readonly sensitivity: Float64Array;
-  /** The size of its fitted moment against an unplated via's. */
-  readonly strength: Float64Array;
 }
 
 export const SEARCH = {
@@ -106,7 +104,7 @@ function tryEach(equations: readonly LeakEquations[], freed: readonly number[]):
   const count = equations[0].prior.length / 3;
   const { strengths, prevalence } = SEARCH;
   const ratios = Array.from({ length: count }, () => strengths.map(() => 0));
-  const [evidence, sensitivity, signal, spread] = [0, 1, 2, 3].map(() => new Float64Array(count));
+  const [evidence, sensitivity] = [new Float64Array(count), new Float64Array(count)];
   for (const system of equations) {
     const [side, blocks] = withFreed(system, freed);
     const { prior } = system;
@@ -128,14 +126,11 @@ function tryEach(equations: readonly LeakEquations[], freed: readonly number[]):
       }
       if (ofBlock > 0) evidence[v] += adjugate / ofBlock;
       sensitivity[v] += expected;
-      signal[v] += matched - expected;
-      spread[v] += expected ** 2;
     }
   }
   const logOdds = Float64Array.from(ratios, (ofVia) => logSumExp(ofVia) + Math.log(prevalence / strengths.length));
   for (const via of freed) logOdds[via] = Number.NEGATIVE_INFINITY;
-  const strength = signal.map((value, v) => (value > 0 ? Math.sqrt(value / spread[v]) : 0));
-  return { logOdds, evidence, sensitivity, strength };
+  return { logOdds, evidence, sensitivity };
 }
 
 /**
@@ -172,7 +167,7 @@ export function searchLeaks(equations: readonly LeakEquations[], vias: readonly 
   }
   chooseAgain(() => true);
 
-  const { logOdds, evidence, sensitivity, strength } = structuredClone(given(found));
+  const { logOdds, evidence, sensitivity } = structuredClone(given(found));
   for (const leak of found) {
     const without = given(found.filter((via) => via !== leak));
     const rivals = vias.map((_, via) => via).filter((via) => near(via, leak) && Number.isFinite(without.logOdds[via]));
@@ -182,7 +177,6 @@ export function searchLeaks(equations: readonly LeakEquations[], vias: readonly 
     }
     evidence[leak] = without.evidence[leak];
     sensitivity[leak] = without.sensitivity[leak];
-    strength[leak] = without.strength[leak];
   }
-  return { found, logOdds, evidence, sensitivity, strength };
+  return { found, logOdds, evidence, sensitivity };
 }

@@ -1,0 +1,65 @@
+// The library. What is exported here keeps working in later releases; nothing else in the package is promised.
+
+export { type Design, loadDesign } from "./datasets/design.js";
+export { type Classifier, type ClassifierKind, predictProbabilities } from "./models/classifier.js";
+export type { FeatureMatrix } from "./models/feature-matrix.js";
+export { type FitOptions, fitClassifier, type TrainingData } from "./models/fit.js";
+export { type DiagnosisModel, readModel, writeModel } from "./models/model-file.js";
+export { diagnoseBatch } from "./pipelines/batch/batch.js";
+export { runDemo } from "./pipelines/batch/demo.js";
+export type { BatchOptions } from "./pipelines/batch/options.js";
+export type { BatchSummary, UnitOutcome } from "./pipelines/batch/outcome.js";
+export { readResult, type UnitResult } from "./pipelines/batch/result-file.js";
+export { type WatchOptions, watchBatch } from "./pipelines/batch/watch.js";
+export { type ConvertBoardOptions, convertBoard } from "./pipelines/board.js";
+export { type CompareOptions, type Comparison, compare } from "./pipelines/compare/compare.js";
+export { type Conversion, type ConvertOptions, convert } from "./pipelines/convert.js";
+export { createDiagnoser, type Diagnoser, type DiagnoserOptions } from "./pipelines/diagnosis/diagnoser.js";
+export type { Diagnosis, DiagnosisImages, Verdict, ViaResult, ViaStatus } from "./pipelines/diagnosis/result.js";
+export { checkElements, type ElementsOptions, type ElementsResult } from "./pipelines/elements/elements.js";
+export type { EvaluationMetrics } from "./pipelines/evaluation/metrics.js";
+export type { ThesisMetrics } from "./pipelines/evaluation/thesis.js";
+export { type FarField, type FarFieldOptions, type FarFields, farField } from "./pipelines/farfield/farfield.js";
+export { farFieldPage } from "./pipelines/farfield/page.js";
+export { type InspectOptions, inspect } from "./pipelines/inspect/inspect.js";
+export type { Inspection } from "./pipelines/inspect/result.js";
+export { type InterpolateOptions, type Interpolation, interpolate } from "./pipelines/interpolate/interpolate.js";
+export { type Merged, type MergeOptions, mergeScans, type NamedScan } from "./pipelines/merge.js";
+export { type AddNoiseOptions, addNoise } from "./pipelines/noise/add-noise.js";
+export { analyseNoise, type NoiseAnalysis, type NoiseOptions } from "./pipelines/noise/analyse-noise.js";
+export { planScan, type ScanPlan } from "./pipelines/plan/plan.js";
+export type { SetupOptions } from "./pipelines/plan/setup.js";
+export {
+  type SimulateDesignOptions,
+  type SimulateOptions,
+  simulateDesign,
+  simulateScan,
+} from "./pipelines/plan/simulate.js";
+export { type Reconstruction, type ReconstructOptions, reconstruct } from "./pipelines/reconstruct/reconstruct.js";
+export { createSampler } from "./pipelines/sample/create-sampler.js";
+export { type NextBatch, type NextFiles, type NextOptions, nextBatch } from "./pipelines/sample/next-batch.js";
+export type { Pool, SamplerOptions } from "./pipelines/sample/options.js";
+export { type Sampling, sample } from "./pipelines/sample/sample.js";
+export { type EvaluateOptions, evaluate } from "./pipelines/training/evaluate.js";
+export { type Training, type TrainOptions, train } from "./pipelines/training/train.js";
+export type { Board, Face, Via } from "./src/board/board.js";
+export type { Defect, DefectKind, Labels } from "./src/board/labels.js";
+export type { Pattern } from "./src/farfield/pattern.js";
+export { type Antenna, readAntenna } from "./src/formats/antenna.js";
+export { readLabels } from "./src/formats/board/labels.js";
+export { type BoardReadOptions, readBoard } from "./src/formats/board/read.js";
+export { writeBoard, writeLabels } from "./src/formats/board/write.js";
+export { readMesh } from "./src/formats/mesh/read.js";
+export { writeCurrents } from "./src/formats/mesh/vtk.js";
+export { readPatterns } from "./src/formats/pattern/read.js";
+export { writePatterns } from "./src/formats/pattern/write.js";
+export { readPoints, readScan, type ScanReadOptions } from "./src/formats/scan/read.js";
+export { writeScan } from "./src/formats/scan/write.js";
+export { setThreads } from "./src/kernels/threads.js";
+export { describeBackend } from "./src/linalg/backend.js";
+export type { ComplexVector } from "./src/linalg/matrix.js";
+export type { Mesh } from "./src/mesh/mesh.js";
+export type { Sampler } from "./src/sampling/sampler.js";
+export type { Box, Component, FieldMap, PointSet, Scan } from "./src/scan/scan.js";
+export { selectFrequency } from "./src/scan/select.js";
+export { InputError } from "./src/system/errors.js";
