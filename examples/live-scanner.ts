@@ -1,14 +1,12 @@
 // Drives a simulated scanner with the ask/tell API until the estimated error is -45 dB, then checks that estimate.
 // Run it with: npx tsx examples/live-scanner.ts
-import { addNoise } from "../pipelines/noise/add-noise.js";
-import { createSampler } from "../pipelines/sample/create-sampler.js";
-import { fitSources } from "../src/inverse/fit.js";
+import { addNoise, type Box, createSampler, type FieldMap, type PointSet, reconstruct } from "../index.js";
+// These only make the simulated device and check the answer. A real scanner needs none of them.
 import { wavenumberAt } from "../src/kernels/constants.js";
 import { dipoleField } from "../src/kernels/dipole-matrix.js";
 import { ELECTRIC } from "../src/kernels/dipoles.js";
 import { errorDb } from "../src/linalg/vector.js";
 import { predictedMap, readingsOf } from "../src/scan/readings.js";
-import type { Box, FieldMap, PointSet } from "../src/scan/scan.js";
 
 const frequency = 3e9;
 const components = ["hx", "hy"] as const;
@@ -51,5 +49,5 @@ for (let batch = sampler.ask(); batch; batch = sampler.ask()) {
 }
 
 const truth = readingsOf(trueField(pool));
-const fitted = fitSources(sampler.scan.maps[0], box).fieldAt(truth.probes);
+const fitted = readingsOf((await reconstruct(sampler.scan, pool, { box })).scan.maps[0]).values;
 console.log(`true error over all ${grid.length} positions: ${errorDb(fitted, truth.values).toFixed(1)} dB`);

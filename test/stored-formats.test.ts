@@ -1,0 +1,29 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { createDiagnoser, readBoard, readLabels, readModel } from "../index.js";
+import { packagePath } from "../src/system/package.js";
+import { design, named, scanOf } from "./support/designs.js";
+
+// Files as a release wrote them, which are never changed. That of a result is in pipelines/batch/result-file.test.ts.
+const fixture = (name: string) => packagePath("test", "fixtures", name);
+const stored = (name: string) => JSON.parse(readFileSync(fixture(name), "utf8"));
+
+test.each(["knn", "svm", "mlp", "sound-only"])("a version 1 model, %s, opens whole and still finds leaks", async (kind) => {
+  const model = await readModel(fixture(`model-v1-${kind}.json`));
+  expect(model).toEqual(stored(`model-v1-${kind}.json`));
+  const line = await design("line");
+  const scan = await scanOf(line, "u07");
+  const diagnoser = await createDiagnoser(line.board, { model });
+  expect(named(diagnoser.diagnose({ ...scan, maps: scan.maps.slice(1, 2) }))).toEqual(["V22", "V23"]);
+});
+
+test("a version 1 board and its labels open whole", async () => {
+  const board = await readBoard(fixture("board-v1.json"));
+  expect(board).toMatchObject({ name: "slot-antenna", thickness: 0.0015, permittivity: 3.55, lossTangent: 0.01 });
+  expect([board.vias.length, board.ports.length, board.copper.top.clearances.length]).toEqual([57, 1, 3]);
+  expect(board.vias[1]).toEqual({ id: "V2", x: 0.021, y: 0.004, diameter: 0.002 });
+  const { regions, defects } = await readLabels(fixture("labels-v1.json"), board);
+  expect(regions.map(({ kind }) => kind)).toEqual(["feedline", "transition", "radiator"]);
+  expect(Object.fromEntries(defects)).toEqual(stored("labels-v1.json").defects);
+});
+
