@@ -8,14 +8,17 @@ import { design, named, scanOf } from "./support/designs.js";
 const fixture = (name: string) => packagePath("test", "fixtures", name);
 const stored = (name: string) => JSON.parse(readFileSync(fixture(name), "utf8"));
 
-test.each(["knn", "svm", "mlp", "sound-only"])("a version 1 model, %s, opens whole and still finds leaks", async (kind) => {
-  const model = await readModel(fixture(`model-v1-${kind}.json`));
-  expect(model).toEqual(stored(`model-v1-${kind}.json`));
-  const line = await design("line");
-  const scan = await scanOf(line, "u07");
-  const diagnoser = await createDiagnoser(line.board, { model });
-  expect(named(diagnoser.diagnose({ ...scan, maps: scan.maps.slice(1, 2) }))).toEqual(["V22", "V23"]);
-});
+test.each(["knn", "svm", "mlp", "sound-only"])(
+  "a version 1 model, %s, opens whole and still finds leaks",
+  async (kind) => {
+    const model = await readModel(fixture(`model-v1-${kind}.json`));
+    expect(model).toEqual(stored(`model-v1-${kind}.json`));
+    const line = await design("line");
+    const scan = await scanOf(line, "u07");
+    const diagnoser = await createDiagnoser(line.board, { model });
+    expect(named(diagnoser.diagnose({ ...scan, maps: scan.maps.slice(1, 2) }))).toEqual(["V22", "V23"]);
+  },
+);
 
 test("a version 1 board and its labels open whole", async () => {
   const board = await readBoard(fixture("board-v1.json"));
@@ -26,4 +29,3 @@ test("a version 1 board and its labels open whole", async () => {
   expect(regions.map(({ kind }) => kind)).toEqual(["feedline", "transition", "radiator"]);
   expect(Object.fromEntries(defects)).toEqual(stored("labels-v1.json").defects);
 });
-

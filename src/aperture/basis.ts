@@ -1,4 +1,4 @@
-import { withWorkspace } from "../kernels/arena.js";
+import { type Workspace, withWorkspace } from "../kernels/arena.js";
 import { STRIP } from "../kernels/dipole-matrix.js";
 import { runKernel } from "../kernels/runtime.js";
 import { type ComplexVector, type RealMatrix, realMatrix } from "../linalg/matrix.js";
@@ -41,8 +41,14 @@ export class BasisBuilder implements Basis {
   }
 }
 
-/** What each probe reads of each pattern, with row i scaled by `rowScales[i]`. */
-export function assemble(basis: Basis, wavenumber: number, probes: FaceProbes, rowScales: Float64Array): RealMatrix {
+/** As `assemble`, but in the kernels' memory, and with a last row of zeros where that makes the count even. */
+export function assembleIn(
+  space: Workspace,
+  basis: Basis,
+  wavenumber: number,
+  probes: FaceProbes,
+  rowScales: Float64Array,
+): RealMatrix {
   const { points, pointOf, directions } = probes;
   const rows = pointOf.length;
   const cut = cutterFor(points);
@@ -57,22 +63,35 @@ export function assemble(basis: Basis, wavenumber: number, probes: FaceProbes, r
       }
     }
   }
-  return withWorkspace((space) => {
-    const records = space.reserve(6 * rows);
-    for (let i = 0; i < 3 * rows; i++) {
-      const row = Math.floor(i / 3);
-      records[i + 3 * row] = points[3 * pointOf[row] + (i % 3)];
-      records[i + 3 * row + 3] = directions[i] * rowScales[row];
-    }
-    const height = rows + (rows % 2);
-    const padded = space.zeros(height * basis.columns);
-    const [from, count, weights] = [space.copy(sources).byteOffset, sources.length / 4, space.copy(terms).byteOffset];
-    const values = [padded.byteOffset, height, records.byteOffset, rows, from, count, weights, wavenumber];
-    runKernel("standingRows", Math.ceil(rows / STRIP), COUPLING_COST * rows * count, values);
-    const matrix = realMatrix(rows, basis.columns);
-    for (let j = 0; j < basis.columns; j++) matrix.values.set(padded.subarray(j * height, j * height + rows), j * rows);
-    return matrix;
-  });
+  const records = space.reserve(6 * rows);
+  for (let i = 0; i < 3 * rows; i++) {
+    const row = Math.floor(i / 3);
+    records[i + 3 * row] = points[3 * pointOf[row] + (i % 3)];
+    records[i + 3 * row + 3] = directions[i] * rowScales[row];
+  }
+  const height = rows + (rows % 2);
+  const padded = space.zeros(height * basis.columns);
+  const [from, count, weights] = [space.copy(sources).byteOffset, sources.length / 4, space.copy(terms).byteOffset];
+  const values = [padded.byteOffset, height, records.byteOffset, rows, from, count, weights, wavenumber];
+  runKernel("standingRows", Math.ceil(rows / STRIP), COUPLING_COST * rows * count, values);
+  if (height > rows) for (let j = 1; j <= basis.columns; j++) padded[j * height - 1] = 0;
+  return { rows: height, columns: basis.columns, values: padded };
+}
+
+/** Copies the first `rows` rows of a matrix into `target`. */
+export function firstRows<T extends Float32Array | Float64Array>(matrix: RealMatrix, rows: number, target: T): T {
+  for (let j = 0; j < matrix.columns; j++)
+    target.set(matrix.values.subarray(j * matrix.rows, j * matrix.rows + rows), j * rows);
+  return target;
+}
+
+/** What each probe reads of each pattern, with row i scaled by `rowScales[i]`. */
+export function assemble(basis: Basis, wavenumber: number, probes: FaceProbes, rowScales: Float64Array): RealMatrix {
+  const matrix = realMatrix(rowScales.length, basis.columns);
+  withWorkspace((space) =>
+    firstRows(assembleIn(space, basis, wavenumber, probes, rowScales), matrix.rows, matrix.values),
+  );
+  return matrix;
 }
 
 /** The moments of the sites, as `fieldOfSites` takes them, for an amplitude of each pattern. */

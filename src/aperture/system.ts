@@ -1,3 +1,4 @@
+import { Lease, type Workspace, withWorkspace } from "../kernels/arena.js";
 import { wavenumberAt } from "../kernels/constants.js";
 import { cholesky, solveTriangular } from "../linalg/cholesky.js";
 import type { ComplexVector, RealMatrix } from "../linalg/matrix.js";
@@ -6,7 +7,7 @@ import { type ResidentMatrix, residentMatrix } from "../linalg/resident.js";
 import { cached } from "../system/cache.js";
 import { InputError } from "../system/errors.js";
 import { LIMITS } from "../system/limits.js";
-import { assemble } from "./basis.js";
+import { assembleIn, firstRows } from "./basis.js";
 import type { Layout } from "./layout.js";
 
 /** A scan seen through a system. */
@@ -39,8 +40,8 @@ export interface SystemOptions {
   readonly cache?: boolean;
 }
 
-/** A pattern is left out when its whole field, at one standard deviation, has less power than this share of the noise. */
-const FAINTEST = 0.3;
+/** A pattern is left out when its whole field, at one standard deviation, has less power than the noise of this many readings. */
+const FAINTEST = 3;
 
 interface Factors {
   readonly kept: Int32Array;
@@ -69,6 +70,7 @@ function pruned({ rows, columns, values }: RealMatrix, faintest: number): { matr
 }
 
 function factorise(
+  space: Workspace,
   { model, probes, peak }: Layout,
   frequency: number,
   weights: Float64Array,
@@ -76,17 +78,22 @@ function factorise(
 ): Factors {
   const wavenumber = wavenumberAt(frequency);
   const scales = (factor: number): Float64Array => weights.map((weight) => (weight * factor) / peak);
-  const { matrix: innocent, kept } = pruned(assemble(model.innocent, wavenumber, probes, scales(looseness)), FAINTEST);
-  const holes = pruned(assemble(model.holeBasis, wavenumber, probes, scales(1)), 0).matrix;
+  const { matrix: innocent, kept } = pruned(
+    assembleIn(space, model.innocent, wavenumber, probes, scales(looseness)),
+    FAINTEST,
+  );
+  const holes = pruned(assembleIn(space, model.holeBasis, wavenumber, probes, scales(1)), 0).matrix;
   const posterior = gram(innocent, "columns");
   for (let i = 0; i < kept.length; i++) posterior.values[i * (kept.length + 1)] += 1;
   const factor = cholesky(posterior);
   const coupling = solveTriangular(factor, multiply(innocent, holes, { adjointA: true }));
+  const single = (matrix: RealMatrix): Float32Array =>
+    firstRows(matrix, weights.length, new Float32Array(weights.length * matrix.columns));
   const explained = gram(coupling, "columns").values;
   return {
     kept,
-    innocent: new Float32Array(innocent.values),
-    holes: new Float32Array(holes.values),
+    innocent: single(innocent),
+    holes: single(holes),
     factor: factor.values,
     coupling: new Float32Array(coupling.values),
     normal: gram(holes, "columns").values.map((value, i) => value - explained[i]),
@@ -121,6 +128,8 @@ export class ApertureSystem {
   readonly normal: RealMatrix;
   private readonly looseness: number;
   private readonly kept: Int32Array;
+  /** Holds the factor where the kernels read it. */
+  private readonly lease = new Lease();
   private readonly factor: RealMatrix;
   private readonly innocent: ResidentMatrix;
   private readonly holes: ResidentMatrix;
@@ -139,7 +148,7 @@ export class ApertureSystem {
       const problem = `${rows} readings of ${model.innocent.columns} sources are more than the copper-aware method takes`;
       throw new InputError(problem, "Use a step of half the scan height, or scan the board in parts.");
     }
-    const build = (): Factors => factorise(layout, frequency, weights, looseness);
+    const build = (): Factors => withWorkspace((space) => factorise(space, layout, frequency, weights, looseness));
     const sources = [model.innocent, model.holeBasis].map(({ sites, terms }) => JSON.stringify([sites, terms]));
     const factors = cache
       ? cached(["aperture", sources, probes, peak, frequency, weights, looseness, FAINTEST], build)
@@ -152,7 +161,7 @@ export class ApertureSystem {
     // Copies, so that the rest of a cache entry can be freed.
     this.kept = factors.kept.slice();
     this.normal = { rows: unknowns, columns: unknowns, values: factors.normal.slice() };
-    this.factor = { rows: size, columns: size, values: factors.factor.slice() };
+    this.factor = { rows: size, columns: size, values: this.lease.open().copy(factors.factor) };
     this.innocent = residentMatrix({ rows, columns: size, values: factors.innocent });
     this.holes = residentMatrix({ rows, columns: unknowns, values: factors.holes });
     this.coupling = residentMatrix({ rows: size, columns: unknowns, values: factors.coupling });
@@ -189,6 +198,6 @@ export class ApertureSystem {
 
   /** Frees its memory at once. It cannot be used afterwards. */
   release(): void {
-    for (const matrix of [this.innocent, this.holes, this.coupling]) matrix.release();
+    for (const matrix of [this.innocent, this.holes, this.coupling, this.lease]) matrix.release();
   }
 }

@@ -1,8 +1,8 @@
 import type { Board, Point } from "../board/board.js";
 import { ETA, wavenumberAt } from "../kernels/constants.js";
+import { solveBanded } from "../linalg/banded.js";
 import type { ComplexVector } from "../linalg/matrix.js";
 import type { Complex } from "../linalg/vector.js";
-import { BandedMatrix } from "./banded.js";
 import { cellsNear, centreOf, GAP, OFF_BOARD, PLATED, type Plates } from "./plates.js";
 
 /** The field inside a sound board, with 1 V incident at its first port and 50 Ω on every port. */
@@ -40,7 +40,6 @@ export function guideField(board: Board, plates: Plates, frequency: number): Gui
   // The unknowns run along the narrow side first, which keeps the band narrow.
   const unknown = (cell: number): number =>
     columns <= rows ? cell : (cell % columns) * rows + Math.floor(cell / columns);
-  const matrix = new BandedMatrix(kinds.length, Math.min(columns, rows));
   const beside = (cell: number, stride: number, kind: number): number =>
     Number(kinds[cell - stride] === kind) + Number(kinds[cell + stride] === kind);
   const fringeWidth = (cell: number, stride: number): number =>
@@ -57,30 +56,32 @@ export function guideField(board: Board, plates: Plates, frequency: number): Gui
   const neighboursOf = (cell: number): number[] =>
     [cell - 1, cell + 1, cell - columns, cell + columns].filter((other) => kinds[other] !== OFF_BOARD);
 
-  for (let cell = 0; cell < kinds.length; cell++) {
-    const i = unknown(cell);
-    matrix.add(i, i, isFree(cell) ? 1e-9 : 1, 0);
-    if (!isFree(cell)) continue;
-    for (const other of neighboursOf(cell)) {
-      const [re, im] = link(cell, other);
-      matrix.add(i, i, re, im);
-      if (other < cell && isFree(other)) matrix.add(i, unknown(other), -re, -im);
+  const solution = solveBanded(kinds.length, Math.min(columns, rows), (add) => {
+    for (let cell = 0; cell < kinds.length; cell++) {
+      const i = unknown(cell);
+      add(i, i, isFree(cell) ? 1e-9 : 1, 0);
+      if (!isFree(cell)) continue;
+      for (const other of neighboursOf(cell)) {
+        const [re, im] = link(cell, other);
+        add(i, i, re, im);
+        if (other < cell && isFree(other)) add(i, unknown(other), -re, -im);
+      }
+      if (kinds[cell] !== PLATED) continue;
+      const edges = (kind: number): number => (beside(cell, 1, kind) + beside(cell, columns, kind)) * step * thickness;
+      const inSubstrate = k2 * permittivity * (step ** 2 + FRINGE.gapCharge * edges(GAP));
+      const inAir = k2 * FRINGE.rimCharge * edges(OFF_BOARD);
+      add(i, i, -inSubstrate - inAir, inSubstrate * loss + inAir * FRINGE.rimLoss);
     }
-    if (kinds[cell] !== PLATED) continue;
-    const edges = (kind: number): number => (beside(cell, 1, kind) + beside(cell, columns, kind)) * step * thickness;
-    const inSubstrate = k2 * permittivity * (step ** 2 + FRINGE.gapCharge * edges(GAP));
-    const inAir = k2 * FRINGE.rimCharge * edges(OFF_BOARD);
-    matrix.add(i, i, -inSubstrate - inAir, inSubstrate * loss + inAir * FRINGE.rimLoss);
-  }
-  const sources = new Float64Array(2 * kinds.length);
-  for (const [port, cells] of plates.ports.entries()) {
-    const admittance = (wavenumberAt(frequency) * ETA * thickness) / PORT_OHMS / cells.length;
-    for (const i of cells.filter(isFree).map(unknown)) {
-      matrix.add(i, i, 0, admittance);
-      if (port === 0) sources[2 * i + 1] = 2 * admittance;
+    const sources = new Float64Array(2 * kinds.length);
+    for (const [port, cells] of plates.ports.entries()) {
+      const admittance = (wavenumberAt(frequency) * ETA * thickness) / PORT_OHMS / cells.length;
+      for (const i of cells.filter(isFree).map(unknown)) {
+        add(i, i, 0, admittance);
+        if (port === 0) sources[2 * i + 1] = 2 * admittance;
+      }
     }
-  }
-  const solution = matrix.solve(sources);
+    return sources;
+  });
   const voltage = solution.map((_, i) => solution[2 * unknown(i >> 1) + (i & 1)]);
 
   const viaDrive = new Float64Array(4 * board.vias.length);

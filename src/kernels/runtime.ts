@@ -106,7 +106,7 @@ export function runKernel(name: TaskKernel, tasks: number, operations: number, v
 }
 
 /** Calls `name(scratch, ...values)` on this thread. */
-export function callKernel(name: "choleskyPanel", values: readonly number[]): number {
+export function callKernel(name: "bandedSolve" | "choleskyPanel", values: readonly number[]): number {
   const { kernels, scratch } = runtime();
   return kernels[name](scratch, ...values);
 }

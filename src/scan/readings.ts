@@ -11,37 +11,45 @@ export interface Readings {
   readonly pointIndex: Int32Array;
 }
 
-function probesFor(set: PointSet, rows: readonly (readonly [Component, number])[]): Dipoles {
+/** A probe for each of the listed points of each component in turn. */
+function probesFor(set: PointSet, parts: readonly (readonly [Component, Int32Array])[]): Dipoles {
   const points = cartesianPoints(set);
-  const positions = new Float64Array(3 * rows.length);
-  const directions = new Float64Array(3 * rows.length);
-  const kinds = new Uint8Array(rows.length);
-  rows.forEach(([component, point], row) => {
-    const direction = componentDirection(component, set, point);
-    for (let axis = 0; axis < 3; axis++) {
-      positions[3 * row + axis] = points[3 * point + axis];
-      directions[3 * row + axis] = direction[axis];
+  const count = parts.reduce((sum, [, indices]) => sum + indices.length, 0);
+  const [positions, directions, kinds] = [
+    new Float64Array(3 * count),
+    new Float64Array(3 * count),
+    new Uint8Array(count),
+  ];
+  let row = 0;
+  for (const [component, indices] of parts) {
+    kinds.fill(component.startsWith("h") ? MAGNETIC : ELECTRIC, row, row + indices.length);
+    for (let i = 0; i < indices.length; i++, row++) {
+      const direction = componentDirection(component, set, indices[i]);
+      for (let axis = 0; axis < 3; axis++) {
+        positions[3 * row + axis] = points[3 * indices[i] + axis];
+        directions[3 * row + axis] = direction[axis];
+      }
     }
-    kinds[row] = component.startsWith("h") ? MAGNETIC : ELECTRIC;
-  });
+  }
   return { positions, directions, kinds };
 }
 
 export function readingsOf(map: FieldMap): Readings {
-  const rows: [Component, number][] = [];
-  const values: number[] = [];
-  for (const [component, field] of componentsOf(map)) {
+  const fields = componentsOf(map);
+  const pointIndex = new Int32Array((fields.length * map.points.length) / 3);
+  const values = new Float64Array(2 * pointIndex.length);
+  let row = 0;
+  const parts = fields.map(([component, field]) => {
+    const first = row;
     for (let point = 0; 2 * point < field.length; point++) {
       if (Number.isNaN(field[2 * point])) continue;
-      rows.push([component, point]);
-      values.push(field[2 * point], field[2 * point + 1]);
+      values[2 * row] = field[2 * point];
+      values[2 * row + 1] = field[2 * point + 1];
+      pointIndex[row++] = point;
     }
-  }
-  return {
-    probes: probesFor(map, rows),
-    values: Float64Array.from(values),
-    pointIndex: Int32Array.from(rows, ([, point]) => point),
-  };
+    return [component, pointIndex.subarray(first, row)] as const;
+  });
+  return { probes: probesFor(map, parts), values: values.slice(0, 2 * row), pointIndex: pointIndex.slice(0, row) };
 }
 
 /** Fills a map from a model, which `fieldAt` evaluates at every component of every point. */
@@ -52,8 +60,13 @@ export function predictedMap(
   fieldAt: (probes: Dipoles) => ComplexVector,
 ): FieldMap {
   const count = set.points.length / 3;
-  const rows = components.flatMap((name) => Array.from({ length: count }, (_, point) => [name, point] as const));
-  const field = fieldAt(probesFor(set, rows));
+  const all = new Int32Array(count).map((_, point) => point);
+  const field = fieldAt(
+    probesFor(
+      set,
+      components.map((name) => [name, all]),
+    ),
+  );
   const entries = components.map((name, c) => [name, field.slice(2 * c * count, 2 * (c + 1) * count)]);
   return { frequency, coordinates: set.coordinates, points: set.points, components: Object.fromEntries(entries) };
 }

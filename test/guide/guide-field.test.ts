@@ -1,32 +1,35 @@
 import { expect, test } from "vitest";
 import type { Board } from "../../src/board/board.js";
-import { BandedMatrix } from "../../src/guide/banded.js";
 import { wallsOf } from "../../src/guide/cutoff.js";
 import { guideField, voltageAt } from "../../src/guide/guide-field.js";
 import { platesOf } from "../../src/guide/plates.js";
 import { SPEED_OF_LIGHT, wavenumberAt } from "../../src/kernels/constants.js";
+import { solveBanded } from "../../src/linalg/banded.js";
 import { gaussian, seededRandom } from "../../src/noise/random.js";
 
 test("the banded solver inverts a complex symmetric product", () => {
   const [size, width, random] = [40, 5, seededRandom(3)];
   const x = new Float64Array(2 * size).map(() => gaussian(random));
-  const [matrix, b] = [new BandedMatrix(size, width), new Float64Array(2 * size)];
-  for (let i = 0; i < size; i++) {
-    for (let j = Math.max(0, i - width); j <= i; j++) {
-      const [re, im] = [gaussian(random), gaussian(random) + (i === j ? 8 : 0)];
-      matrix.add(i, j, re, im);
-      for (const [row, column] of i === j
-        ? [[i, j]]
-        : [
-            [i, j],
-            [j, i],
-          ]) {
-        b[2 * row] += re * x[2 * column] - im * x[2 * column + 1];
-        b[2 * row + 1] += re * x[2 * column + 1] + im * x[2 * column];
+  const solution = solveBanded(size, width, (add) => {
+    const b = new Float64Array(2 * size);
+    for (let i = 0; i < size; i++) {
+      for (let j = Math.max(0, i - width); j <= i; j++) {
+        const [re, im] = [gaussian(random), gaussian(random) + (i === j ? 8 : 0)];
+        add(i, j, re, im);
+        for (const [row, column] of i === j
+          ? [[i, j]]
+          : [
+              [i, j],
+              [j, i],
+            ]) {
+          b[2 * row] += re * x[2 * column] - im * x[2 * column + 1];
+          b[2 * row + 1] += re * x[2 * column + 1] + im * x[2 * column];
+        }
       }
     }
-  }
-  for (const [i, value] of matrix.solve(b).entries()) expect(value).toBeCloseTo(x[i], 10);
+    return b;
+  });
+  for (const [i, value] of solution.entries()) expect(value).toBeCloseTo(x[i], 10);
 });
 
 /** Two rows of 1 mm vias at 1.5 mm pitch, 21 mm apart, in a substrate so lossy that nothing comes back. */

@@ -1,5 +1,6 @@
 // Kernels that start with (task, scratch) do one independent share of a job and may run on any thread. All pointers
 // and steps are in bytes.
+export { bandedSolve } from "./banded";
 export { dipoleReadings, dipoleRows } from "./dipoles";
 export { addSpectrum, fourierLines } from "./fourier";
 export { productTile } from "./product";
