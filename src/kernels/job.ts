@@ -19,8 +19,8 @@ export interface WorkerSetup {
   readonly rank: number;
 }
 
-/** Polls before a thread sleeps: some tens of microseconds, the gap between the steps of a factorisation. */
-const SPINS = 4000;
+/** Polls before a thread sleeps: under a millisecond. A thread that sleeps between steps tends to wake on the caller's core. */
+const SPINS = 200_000;
 
 export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): Record<string, Kernel> {
   return new WebAssembly.Instance(module, { env: { memory } }).exports as Record<string, Kernel>;
