@@ -32,8 +32,11 @@ export interface Misfit {
   readonly local: Float64Array;
 }
 
-/** A sound hole's moment in radius³, and the model's error in height³, each times the measured field over the hole. */
-const CLUTTER = { blind: 0.06, model: 0.0025 };
+/**
+ * A sound hole's moment in radius³, and the model's error in height³, each times the measured field over the hole. The
+ * error grows where a feed meets the outline, since the model knows nothing of the connector.
+ */
+const CLUTTER = { blind: 0.06, model: 0.0025, connector: 0.05 };
 /** The model's own error does not fall with the noise, so even the cleanest scan has this share of the nominal noise. */
 const LEAST_NOISE = 0.3;
 /** Misfit up to this many times the white noise counts everywhere; any more counts only where it lies. */
@@ -51,10 +54,12 @@ function meanPower({ rows, weights }: Footprint, values: ComplexVector): number 
 
 /** A scan alone. `values` have a peak near 1. */
 export function channelOf(system: ApertureSystem, values: ComplexVector): Channel {
-  const { model, peak, footprints } = system.layout;
+  const { model, peak, footprints, beside, levels } = system.layout;
   const sound = model.soundMoments.map((predicted, hole) => {
-    const perField =
-      (CLUTTER.blind * (model.holes[hole].diameter / 2) ** 3) ** 2 + (CLUTTER.model * model.height ** 3) ** 2;
+    const { rows, weights } = footprints[hole];
+    const atConnector = rows.reduce((sum, row, i) => sum + weights[i] * beside[row] * levels[row], 0);
+    const error = Math.hypot(CLUTTER.model, CLUTTER.connector * atConnector) * model.height ** 3;
+    const perField = (CLUTTER.blind * (model.holes[hole].diameter / 2) ** 3) ** 2 + error ** 2;
     return predicted ** 2 + perField * peak ** 2 * meanPower(footprints[hole], values);
   });
   return { system, projection: system.project(values), share: 1, nominalNoise: 1, sound };

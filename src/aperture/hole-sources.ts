@@ -3,11 +3,9 @@ import { wavenumberAt } from "../kernels/constants.js";
 import { ACROSS, ALONG, type Basis, BasisBuilder } from "./basis.js";
 import { type EdgeCurrents, type Excitation, openLeaks } from "./excitation.js";
 import { fieldOfSites, type Site } from "./kernel.js";
+import { turned } from "./placement.js";
 
 const HOLES = {
-  /** In radii: a hole's moment is shared among four sites this far from its axis, and its field bulges this far out. */
-  spread: 0.55,
-  bulge: 0.1,
   /** A sound hole's moment, in radius³ times the field over it, and times the field that tunnels from the other face. */
   blind: 0.15,
   tunnel: 0.45,
@@ -16,19 +14,36 @@ const HOLES = {
   undirected: 0.01,
 };
 
+/** How a hole's moment is shared among circles of sites. Lengths are in the hole's radii. */
+export interface HoleShape {
+  readonly circles: readonly { readonly radius: number; readonly sites: number; readonly share: number }[];
+  readonly z: number;
+}
+
+/** From a scan's height four sites are enough, and the field seems to bulge a little out of the hole. */
+const FROM_AFAR: HoleShape = { circles: [{ radius: 0.55, sites: 4, share: 1 }], z: 0.1 };
+
+/** Close to a wide hole, the field fills it. */
+export const FROM_NEAR: HoleShape = {
+  circles: [
+    { radius: 0.3, sites: 4, share: 0.4 },
+    { radius: 0.75, sites: 12, share: 0.6 },
+  ],
+  z: 0,
+};
+
 /** Two patterns for each hole: a unit magnetic moment along x, and one along y. */
-export function holeSources(holes: readonly Hole[]): Basis {
+export function holeSources(holes: readonly Hole[], { circles, z }: HoleShape = FROM_AFAR): Basis {
   const builder = new BasisBuilder();
   for (const { x, y, diameter } of holes) {
-    const offset = (HOLES.spread * diameter) / 2 / Math.SQRT2;
-    const quarters = [-offset, offset].flatMap((dx) =>
-      [-offset, offset].map((dy): [Site, number] => [
-        { x: x + dx, y: y + dy, z: (HOLES.bulge * diameter) / 2, tx: 1, ty: 0, length: 0 },
-        0.25,
-      ]),
+    const parts = circles.flatMap(({ radius, sites, share }) =>
+      Array.from({ length: sites }, (_, i): [Site, number] => {
+        const [dx, dy] = turned([(radius * diameter) / 2, 0], (Math.PI * (2 * i + 1)) / sites);
+        return [{ x: x + dx, y: y + dy, z: (z * diameter) / 2, tx: 1, ty: 0, length: 0 }, share / sites];
+      }),
     );
-    builder.add(ALONG, quarters);
-    builder.add(ACROSS, quarters);
+    builder.add(ALONG, parts);
+    builder.add(ACROSS, parts);
   }
   return builder;
 }

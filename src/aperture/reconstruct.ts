@@ -6,6 +6,7 @@ import type { FieldMap } from "../scan/scan.js";
 import { InputError } from "../system/errors.js";
 import { momentsOf } from "./basis.js";
 import { type FaceProbes, faceProbes, readField } from "./frame.js";
+import { FROM_NEAR, holeSources } from "./hole-sources.js";
 import type { MapFit } from "./inspection.js";
 import { Inspector } from "./inspector.js";
 import { fieldOfSites } from "./kernel.js";
@@ -34,7 +35,8 @@ export function fieldOfSolution(
 
 /** H, in the scan's unit, at probes between the scanned face and a little above the scan. */
 export function fieldOfFit({ system, solution, peak }: MapFit, probes: Dipoles): ComplexVector {
-  const { frame, height, grain } = system.layout.model;
+  const { layout, frequency } = system;
+  const { frame, height, grain, holes } = layout.model;
   if (probes.kinds.some((kind) => kind !== MAGNETIC)) {
     throw new InputError("the copper-aware method gives H alone", "Use --method rwg for E.");
   }
@@ -44,7 +46,8 @@ export function fieldOfFit({ system, solution, peak }: MapFit, probes: Dipoles):
     const problem = `a point lies outside the layer from the ${frame.face} face to ${(highest * 1000).toFixed(1)} mm above it`;
     throw new InputError(problem, "Keep the points on the scanned side, or use --method pws further out.");
   }
-  return fieldOfSolution(system.layout, system.frequency, solution, local).map((value) => value * peak);
+  const model = { ...layout.model, holeBasis: holeSources(holes, FROM_NEAR) };
+  return fieldOfSolution({ ...layout, model }, frequency, solution, local).map((value) => value * peak);
 }
 
 /** Fits the copper-aware model to one frequency of a scan. */
