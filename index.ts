@@ -1,7 +1,7 @@
 // The library. What is exported here keeps working in later releases; nothing else in the package is promised.
 
 export { type Design, loadDesign } from "./datasets/design.js";
-export { type Classifier, type ClassifierKind, predictProbabilities } from "./models/classifier.js";
+export { type Classifier, type ClassifierKind, predictClasses, predictProbabilities } from "./models/classifier.js";
 export type { FeatureMatrix } from "./models/feature-matrix.js";
 export { type FitOptions, fitClassifier, type TrainingData } from "./models/fit.js";
 export { type DiagnosisModel, readModel, writeModel } from "./models/model-file.js";

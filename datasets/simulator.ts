@@ -6,9 +6,9 @@ import { peakOf } from "../src/aperture/layout.js";
 import { openingsOf } from "../src/aperture/openings.js";
 import { turned } from "../src/aperture/placement.js";
 import type { Board, Face } from "../src/board/board.js";
+import { cellCentre, gridAround } from "../src/board/cells.js";
 import type { Defect, DefectKind } from "../src/board/labels.js";
 import { asGuide } from "../src/guide/as-guide.js";
-import { centreOf, gridAround } from "../src/guide/plates.js";
 import { wavenumberAt } from "../src/kernels/constants.js";
 import { dipoleField } from "../src/kernels/dipole-matrix.js";
 import { type Dipoles, MAGNETIC } from "../src/kernels/dipoles.js";
@@ -52,7 +52,7 @@ export function scanPoints(board: Board, { face, height, step, margin, frequenci
     });
   }
   const z = levelAt(board, face, height);
-  const points = Array.from({ length: count }, (_, cell) => [...centreOf(grid, cell), z]);
+  const points = Array.from({ length: count }, (_, cell) => [...cellCentre(grid, cell), z]);
   // To the nanometre, so that the file shows the grid that was meant.
   return {
     coordinates: "cartesian",

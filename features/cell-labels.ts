@@ -1,9 +1,9 @@
 import type { Board, Face, Point, Via } from "../src/board/board.js";
+import { cellCentre } from "../src/board/cells.js";
 import type { Defect, Region } from "../src/board/labels.js";
 import { bounds, contains, distance } from "../src/board/polygon.js";
 import type { CellGrid } from "../src/board/raster.js";
 import { CELL_CLASSES } from "./cell-classes.js";
-import { cellCentre } from "./cell-grid.js";
 import { connectorsOf, fromConnector } from "./cell-surroundings.js";
 import { type CellTable, indexColumn } from "./cell-table.js";
 

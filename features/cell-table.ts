@@ -1,9 +1,9 @@
 import { type ColumnTable, table } from "arquero";
 import type { FeatureMatrix } from "../models/feature-matrix.js";
 import type { Board, Face } from "../src/board/board.js";
+import { cellCentre, viaOfCells } from "../src/board/cells.js";
 import { contains } from "../src/board/polygon.js";
 import { type CellGrid, copperShare, polygonShare } from "../src/board/raster.js";
-import { cellCentre, viaOfCells } from "./cell-grid.js";
 import { connectorsOf, fromConnector, localMean, stripWidths } from "./cell-surroundings.js";
 import { bySize, type CellField, fieldVariation, logMeanRatio } from "./field-variation.js";
 import { materialVariation } from "./material-variation.js";

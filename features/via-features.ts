@@ -3,7 +3,7 @@ import type { Leaks } from "../src/aperture/leak-search.js";
 import type { ViaVariation } from "./cell-patches.js";
 
 /** From the sources. Each is a ratio to the noise or to a prediction, so none is a position or a level. */
-export const SOURCE_FEATURES = ["odds", "sensitivity"] as const;
+const SOURCE_FEATURES = ["odds", "sensitivity"] as const;
 /** The thesis's, from the map around a via. The two variations are sorted by size, so a quarter turn changes neither. */
 export const MAP_FEATURES = ["variationLarger", "variationSmaller", "material"] as const;
 

@@ -3,8 +3,8 @@ import { assemble } from "../../src/aperture/basis.js";
 import { faceFrame, faceProbes } from "../../src/aperture/frame.js";
 import { holeSources } from "../../src/aperture/hole-sources.js";
 import { reconstructOnBoard } from "../../src/aperture/reconstruct.js";
+import { cellCentre, gridAround } from "../../src/board/cells.js";
 import { bounds } from "../../src/board/polygon.js";
-import { centreOf, gridAround } from "../../src/guide/plates.js";
 import { pwsOnBoard } from "../../src/inverse/board-methods.js";
 import { wavenumberAt } from "../../src/kernels/constants.js";
 import { svd } from "../../src/linalg/svd.js";
@@ -26,7 +26,7 @@ const reference = readingsOf(truth.maps[0]);
 const frame = faceFrame(line.board, "bottom");
 const grid = gridAround(frame.board.outline, SHEET_PITCH, 0);
 const sheet = holeSources(
-  Array.from({ length: grid.columns * grid.rows }, (_, cell) => centreOf(grid, cell)).map(([x, y]) => ({
+  Array.from({ length: grid.columns * grid.rows }, (_, cell) => cellCentre(grid, cell)).map(([x, y]) => ({
     x,
     y,
     diameter: 0,

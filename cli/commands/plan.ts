@@ -29,7 +29,7 @@ function describe(plan: ScanPlan): string {
     ],
     [
       "time",
-      `${duration(seconds.one_probe)} with one probe, ${duration(seconds.array)} with an array, at each frequency`,
+      `${duration(seconds.one_probe)} with one probe, ${duration(seconds.array)} with an array in ${plan.array_shifts} shifts, at each frequency`,
     ],
   ];
   return lines.map(([name, text]) => `${name.padEnd(13)}${text}`).join("\n");

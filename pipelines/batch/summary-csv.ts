@@ -2,7 +2,7 @@ import { type CsvCell, csvText } from "../../src/formats/csv-writer.js";
 import type { UnitOutcome } from "./outcome.js";
 import { remarksOn } from "./urgency.js";
 
-export const SUMMARY_HEADER = [
+const SUMMARY_HEADER = [
   "unit",
   "verdict",
   "defective_count",

@@ -1,8 +1,8 @@
-import { boardGrid, cellPoints } from "../../features/cell-grid.js";
 import { viaPatches, viaVariation } from "../../features/cell-patches.js";
 import type { CellField } from "../../features/field-variation.js";
 import { MAP_FEATURES, sourceColumns, type ViaColumns } from "../../features/via-features.js";
 import { levelAt } from "../../src/aperture/frame.js";
+import { cellPoints, gridAround } from "../../src/board/cells.js";
 import type { CellGrid } from "../../src/board/raster.js";
 import { predictedMap } from "../../src/scan/readings.js";
 import type { Analysis } from "./analyser.js";
@@ -18,8 +18,8 @@ export function middleOf({ fields }: Analysis): number {
 
 /** Cells as wide as the map is high, which is as fine as its detail. */
 export function mapGrid({ board, sighting }: Analysis): CellGrid {
-  const fine = boardGrid(board, Math.min(MAP_HEIGHT, sighting.height / 4));
-  return boardGrid(board, fine.step * Math.max(1, Math.sqrt((fine.columns * fine.rows) / MOST_CELLS)));
+  const fine = gridAround(board.outline, Math.min(MAP_HEIGHT, sighting.height / 4));
+  return gridAround(board.outline, fine.step * Math.max(1, Math.sqrt((fine.columns * fine.rows) / MOST_CELLS)));
 }
 
 /** The reconstructed Hx and Hy close to the copper, at the cells of each grid in turn. */

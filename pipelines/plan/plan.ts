@@ -2,7 +2,7 @@ import { createSimulator, scanPoints } from "../../datasets/simulator.js";
 import type { Board, Face } from "../../src/board/board.js";
 import { wallsOf } from "../../src/guide/cutoff.js";
 import { seededRandom } from "../../src/noise/random.js";
-import { scanTimes } from "../../src/probes/array.js";
+import { scanTimes, shiftPlan } from "../../src/probes/array.js";
 import { resolvingHeight } from "../../src/probes/resolution.js";
 import { cavityUnder, resonanceWarnings } from "../../src/probes/resonance.js";
 import { geometryOf } from "../../src/scan/grid.js";
@@ -32,6 +32,8 @@ export interface ScanPlan {
   readonly coverage: number;
   /** At each frequency, with one probe and with the thesis's array. */
   readonly seconds: { readonly one_probe: number; readonly array: number };
+  /** How many shifted scans that array needs for this step. */
+  readonly array_shifts: number;
   readonly warnings: readonly string[];
   readonly vias: readonly { readonly id: string; readonly detection_limit_db: number | null }[];
 }
@@ -74,6 +76,7 @@ export async function planScan(board: Board, options: SetupOptions = {}): Promis
       3,
     ),
     seconds: { one_probe: rounded(times.oneProbe, 3), array: rounded(times.array, 3) },
+    array_shifts: shiftPlan(step).shifts.length,
     warnings: [
       ...warnings,
       ...doubts.unexplained,

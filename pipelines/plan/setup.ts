@@ -1,11 +1,11 @@
 import { z } from "zod";
 import type { ScanSetup } from "../../datasets/simulator.js";
 import type { Board, Face } from "../../src/board/board.js";
+import { gridAround } from "../../src/board/cells.js";
 import { area } from "../../src/board/polygon.js";
 import { copperShare } from "../../src/board/raster.js";
 import { asGuide } from "../../src/guide/as-guide.js";
 import { wallsOf } from "../../src/guide/cutoff.js";
-import { gridAround } from "../../src/guide/plates.js";
 import { SPEED_OF_LIGHT } from "../../src/kernels/constants.js";
 import { largestStep } from "../../src/scan/grid.js";
 import { InputError } from "../../src/system/errors.js";

@@ -108,7 +108,7 @@ export async function modelDevice(
   };
 }
 
-export function conditionText({ rank, readings, unknowns, condition_number }: FitSummary): string {
+function conditionText({ rank, readings, unknowns, condition_number }: FitSummary): string {
   return `${(rank ?? 0) < Math.min(readings, unknowns) ? "above " : ""}${condition_number?.toExponential(1)}`;
 }
 

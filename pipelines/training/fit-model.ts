@@ -31,7 +31,7 @@ export interface FitSettings {
 const DEFAULT_FALSE_ALARMS = 0.04;
 
 /** A row for each via that the probe passed over: its features, its design, and its index in `VIA_CLASSES`. */
-export function viaTable(examples: readonly Example[]): ColumnTable {
+function viaTable(examples: readonly Example[]): ColumnTable {
   const [first, ...others] = examples.map(({ design, board, unit, columns, doubts }) => {
     const defective = new Set(unit.defects.map(({ via }) => via));
     const label = board.vias.map(({ id }) => VIA_CLASSES.indexOf(defective.has(id) ? "defective-via" : "sound-via"));

@@ -1,9 +1,10 @@
+import { cellCentre, gridAround } from "../board/cells.js";
 import { type CellGrid, polygonShare } from "../board/raster.js";
-import { centreOf, gridAround } from "../guide/plates.js";
 import { wavenumberAt } from "../kernels/constants.js";
 import { type Dipoles, MAGNETIC } from "../kernels/dipoles.js";
 import type { ComplexVector } from "../linalg/matrix.js";
 import { gram, multiply } from "../linalg/product.js";
+import { median } from "../linalg/vector.js";
 import { assemble } from "./basis.js";
 import type { FaceModel } from "./face-model.js";
 import { faceProbes, levelAt } from "./frame.js";
@@ -11,15 +12,18 @@ import type { MapFit } from "./inspection.js";
 import { type LeakEquations, type Leaks, searchLeaks } from "./leak-search.js";
 import { turned } from "./placement.js";
 
-/** In scan heights: where the map lies, where a leak seems to lie below it once blurred, and a cell's side. */
-export const MAP = { height: 0.25, blurred: 0.6, step: 1 / 3, reach: 7, cellsASample: 9 };
+/**
+ * In scan heights: where the map lies, how far below it a blurred leak seems to lie, and a cell's side. In cells: the
+ * reach of the clutter's median, and how many make one independent sample.
+ */
+const MAP = { height: 0.25, blurred: 0.6, step: 1 / 3, reach: 7, cellsASample: 9 };
 
 /** Hx at every cell and then Hy, in the user's frame. */
 function probesOn({ frame }: FaceModel, grid: CellGrid, height: number): Dipoles {
   const count = grid.columns * grid.rows;
   const [positions, directions] = [new Float64Array(6 * count), new Float64Array(6 * count)];
   for (let row = 0; row < 2 * count; row++) {
-    const [x, y] = centreOf(grid, row % count);
+    const [x, y] = cellCentre(grid, row % count);
     positions.set(
       [...turned([x - frame.shift[0], y - frame.shift[1]], -frame.angle), levelAt(frame.board, frame.face, height)],
       3 * row,
@@ -55,8 +59,8 @@ function clutterWeights(field: ComplexVector, grid: CellGrid, onBoard: Float64Ar
         if (onBoard[j * grid.columns + i]) around.push(powers[j * grid.columns + i]);
       }
     }
-    const median = Float64Array.from(around).sort()[around.length >> 1];
-    return median > 0 ? 1 / Math.sqrt(median * MAP.cellsASample) : 0;
+    const clutter = median(around);
+    return clutter > 0 ? 1 / Math.sqrt(clutter * MAP.cellsASample) : 0;
   });
 }
 

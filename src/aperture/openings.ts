@@ -1,8 +1,8 @@
 import { contours } from "d3-contour";
 import type { Board, Face, Point, Polygon } from "../board/board.js";
+import { gridAround } from "../board/cells.js";
 import { area, distance } from "../board/polygon.js";
 import { type CellGrid, copperShare } from "../board/raster.js";
-import { gridAround } from "../guide/plates.js";
 import type { Site } from "./kernel.js";
 
 /** The distance from each cell's centre to the nearest copper of a face, holes aside. Negative on the copper. */

@@ -1,5 +1,6 @@
 import type { Board } from "../board/board.js";
 import { SPEED_OF_LIGHT } from "../kernels/constants.js";
+import { median } from "../linalg/vector.js";
 
 export interface Walls {
   /** In metres: the median via's diameter, and the median distance from a via to its nearest. */
@@ -7,10 +8,6 @@ export interface Walls {
   readonly pitch: number;
   /** Of the guide's first mode, in Hz. Null where no via faces a wall. */
   readonly cutoff: number | null;
-}
-
-function median(values: readonly number[]): number {
-  return Float64Array.from(values).sort()[values.length >> 1];
 }
 
 /**

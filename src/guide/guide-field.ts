@@ -1,9 +1,10 @@
 import type { Board, Point } from "../board/board.js";
+import { cellCentre, cellsNear } from "../board/cells.js";
 import { ETA, wavenumberAt } from "../kernels/constants.js";
 import { solveBanded } from "../linalg/banded.js";
 import type { ComplexVector } from "../linalg/matrix.js";
 import type { Complex } from "../linalg/vector.js";
-import { cellsNear, centreOf, GAP, OFF_BOARD, PLATED, type Plates } from "./plates.js";
+import { GAP, OFF_BOARD, PLATED, type Plates } from "./plates.js";
 
 /** The field inside a sound board, with 1 V incident at its first port and 50 Ω on every port. */
 export interface GuideField {
@@ -88,7 +89,7 @@ export function guideField(board: Board, plates: Plates, frequency: number): Gui
   for (const [cell, via] of vias.entries()) {
     if (via < 0 || kinds[cell] !== PLATED) continue;
     for (const other of neighboursOf(cell).filter((next) => isFree(next) && kinds[next] === PLATED)) {
-      const [a, b] = [centreOf(grid, cell), centreOf(grid, other)];
+      const [a, b] = [cellCentre(grid, cell), cellCentre(grid, other)];
       const outward = [(a[0] + b[0]) / 2 - board.vias[via].x, (a[1] + b[1]) / 2 - board.vias[via].y];
       const weight = link(cell, other)[0] / Math.max(Math.hypot(...outward), step / 2);
       for (let i = 0; i < 4; i++) viaDrive[4 * via + i] += weight * outward[i >> 1] * voltage[2 * other + (i & 1)];
@@ -102,7 +103,7 @@ export function voltageAt({ grid, kinds }: Plates, { voltage }: GuideField, poin
   let [re, im, total] = [0, 0, 1e-9];
   for (const cell of cellsNear(grid, point, grid.step)) {
     if (kinds[cell] !== PLATED) continue;
-    const [x, y] = centreOf(grid, cell);
+    const [x, y] = cellCentre(grid, cell);
     const weight = Math.max(0, 1 - Math.hypot(x - point[0], y - point[1]) / grid.step);
     re += weight * voltage[2 * cell];
     im += weight * voltage[2 * cell + 1];

@@ -1,5 +1,6 @@
 import { isAngle } from "../formats/scan/axes.js";
 import { DEGREE } from "../formats/units.js";
+import { median } from "../linalg/vector.js";
 import { vectorAt } from "../mesh/vector3.js";
 import { cartesianPoints, type Vector3 } from "../scan/coordinates.js";
 import { geometryOf, type SurfaceCoordinate } from "../scan/grid.js";
@@ -59,7 +60,7 @@ export function countOutlying(set: PointSet, surface: Surface, targets: PointSet
     return distances[distances.length >> 1];
   });
   // A grid crowds its points near a pole, where their own spacing says nothing of the gaps between rings.
-  const usual = spacings.toSorted((a, b) => a - b)[spacings.length >> 1];
+  const usual = median(spacings);
   const places = projectOnto(surface, cartesianPoints(targets));
   let count = 0;
   for (let target = 0, site = 0; 3 * target < places.length; target++) {

@@ -25,7 +25,7 @@ const SIZES = { margin: 2, finest: 0.7 };
 /** How much a triangle on the face that the scan cannot see deserves refinement. */
 const HIDDEN = 0.05;
 
-export function boxOfBoard({ outline, thickness }: Board): Box {
+function boxOfBoard({ outline, thickness }: Board): Box {
   const { min, max } = bounds(outline);
   return { min: [...min, 0], max: [...max, thickness] };
 }

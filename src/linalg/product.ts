@@ -17,7 +17,7 @@ export interface ProductOptions {
 }
 
 /** op(A)·op(B) as a new block outside the arena. */
-export function blockProduct(a: Block, b: Block, { adjointA, adjointB }: ProductOptions = {}): Block {
+function blockProduct(a: Block, b: Block, { adjointA, adjointB }: ProductOptions = {}): Block {
   const [rows, depth] = adjointA ? [a.columns, a.rows] : [a.rows, a.columns];
   const [inner, columns] = adjointB ? [b.columns, b.rows] : [b.rows, b.columns];
   if (depth !== inner) throw new RangeError(`cannot multiply ${rows}×${depth} by ${inner}×${columns}`);

@@ -1,4 +1,4 @@
-import { type Complex, times } from "../linalg/vector.js";
+import { type Complex, median, times } from "../linalg/vector.js";
 import type { FieldMap } from "../scan/scan.js";
 import { formatFrequency } from "../scan/select.js";
 import { InputError } from "../system/errors.js";
@@ -42,11 +42,6 @@ function share(decibels: number): string {
 function levelOf({ samples }: Lattice): number {
   const values = [...samples.values()].flatMap((sites) => [...sites.values()].flat());
   return Math.sqrt(values.reduce((sum, { value }) => sum + value[0] ** 2 + value[1] ** 2, 0) / values.length);
-}
-
-function median(values: readonly number[]): number {
-  const known = values.filter((value) => !Number.isNaN(value)).sort((a, b) => a - b);
-  return known[known.length >> 1] ?? Number.NaN;
 }
 
 function overlapAlignment(lattice: Lattice, { names, align, limitDb }: MergeSettings): Alignment {

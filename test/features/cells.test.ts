@@ -1,12 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { CELL_CLASSES } from "../../features/cell-classes.js";
 import { classifyCells, classMap, surfaceTrainingData } from "../../features/cell-classification.js";
-import { boardGrid, cellCentre, cellPoints } from "../../features/cell-grid.js";
 import { cellLabels, THESIS_CLASSES, thesisLabels } from "../../features/cell-labels.js";
 import { viaPatches, viaVariation } from "../../features/cell-patches.js";
 import { CELL_FEATURES, cellTable } from "../../features/cell-table.js";
 import { fitClassifier } from "../../models/fit.js";
 import { confusionMatrix, recalls } from "../../models/metrics/confusion.js";
+import { cellCentre, cellPoints, gridAround } from "../../src/board/cells.js";
 import { distance } from "../../src/board/polygon.js";
 import { moveBoard, turnBoard } from "../../src/board/transform.js";
 import { bundledDesign, truthCells, truthField } from "./truth.js";
@@ -43,7 +43,7 @@ describe("the cell table", () => {
   });
 
   it("is the same when board and scan are turned, moved and scaled", () => {
-    const [grid, turnedGrid] = [boardGrid(antenna.board, 0.5e-3), boardGrid(turned, 0.5e-3)];
+    const [grid, turnedGrid] = [gridAround(antenna.board.outline, 0.5e-3), gridAround(turned.outline, 0.5e-3)];
     const before = cellTable(antenna.board, "top", grid, [backField(cellPoints([grid], 0))]);
     const after = cellTable(turned, "top", turnedGrid, [turnedField(cellPoints([turnedGrid], 0))]);
     const turnedRow = (i) => (i % grid.columns) * grid.rows + grid.rows - 1 - Math.floor(i / grid.columns);

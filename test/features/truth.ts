@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { type Design, loadDesign } from "../../datasets/design.js";
-import { boardGrid, cellPoints } from "../../features/cell-grid.js";
 import type { LabelledCells } from "../../features/cell-labels.js";
 import { cellTable } from "../../features/cell-table.js";
 import type { CellField } from "../../features/field-variation.js";
 import type { Face } from "../../src/board/board.js";
+import { cellPoints, gridAround } from "../../src/board/cells.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { packagePath } from "../../src/system/package.js";
 
@@ -35,7 +35,7 @@ export async function truthField(design: Design, unit: string, face: Face): Prom
 
 export async function truthCells(design: Design, unit: string, face: Face, step = 0.5e-3): Promise<LabelledCells> {
   const { name, board, labels } = design;
-  const grid = boardGrid(board, step);
+  const grid = gridAround(board.outline, step);
   const field = (await truthField(design, unit, face))(cellPoints([grid], 0));
   const table = cellTable(board, face, grid, [field]);
   return { design: name, board, face, grid, table, regions: labels.regions, defects: labels.defects.get(unit) ?? [] };

@@ -1,5 +1,6 @@
 import { fft2, fftLength } from "../../linalg/fft.js";
 import { type ComplexMatrix, complexMatrix } from "../../linalg/matrix.js";
+import { median } from "../../linalg/vector.js";
 import type { Lines, Sheet } from "./sheet.js";
 
 /** The wavenumbers along u and v of a padded sheet's plane waves, in rad/m and in the FFT's order. */
@@ -72,7 +73,7 @@ export function wienerGain(
     }
   }
   // The power of complex Gaussian noise has a median of ln 2 times its mean.
-  const noise = Float64Array.from(floor).sort()[floor.length >> 1] / Math.LN2;
+  const noise = median(floor) / Math.LN2;
   const gains = new Float64Array(RINGS + 2);
   for (let ring = 0; ring < RINGS; ring++) {
     const gain = counts[ring] === 0 || ring * width <= wavenumber ? 1 : 1 - (noise * counts[ring]) / sums[ring];
