@@ -29,7 +29,7 @@ export function checkGolden(scan: Scan, name: string, look: (scan: Scan) => [Sig
     const [sighting, inspection] = look(scan);
     const { unexplained, unpassable } = findDoubts(sighting, inspection);
     const [doubt] = [...unexplained, ...unpassable];
-    if (doubt) throw new InputError("this design does not explain it", doubt);
+    if (doubt) throw new InputError("it could not pass as a scan of this design", doubt);
     const leaking = sighting.board.vias
       .filter((_, via) => inspection.leaks.logOdds[via] > SURELY_LEAKS)
       .map(({ id }) => id);

@@ -120,7 +120,7 @@ describe("a golden scan", async () => {
 
   test("is refused on another grid, at other frequencies, or of another design", async () => {
     const against = async (other) => (await createDiagnoser(line.board, { golden: [other] })).diagnose(scan);
-    await expect(against(keepPoints(golden, (_, i) => i % 7 === 0))).rejects.toThrow(/--golden.*another grid/);
+    await expect(against(keepPoints(golden, (_, i) => i % 2 === 0))).rejects.toThrow(/--golden.*another grid/);
     await expect(against({ ...golden, maps: golden.maps.slice(1, 2) })).rejects.toThrow(/--golden.*has no 3 GHz/);
     const iris = await scanOf(await design("iris-filter"), "golden");
     await expect(against({ ...iris, maps: iris.maps.slice(0, 1) })).rejects.toThrow(/--golden.*another design/);
