@@ -15,7 +15,9 @@ export interface Findings {
 }
 
 /** The expected drop in misfit at which a leak is found about as often as not. */
-const DETECTABLE = 12;
+const DETECTABLE = 10;
+/** Log odds hardly above those before the scan. A via with any more is not cleared, though it be far from defective. */
+const CLEARED_BELOW = -3.5;
 const DEFAULT_COVERAGE = 0.5;
 /** How fast the score of a model without defective examples rises about its limit. */
 const STEEPNESS = 6;
@@ -65,7 +67,7 @@ export function judge(
     const seen = explained && doubts.reached[via];
     const limit = seen ? detectionLimit(leaks.sensitivity[via]) : null;
     const score = rounded(scores[via]);
-    const cleared = limit !== null && limit <= 0 && leaks.logOdds[via] < 0;
+    const cleared = limit !== null && limit <= 0 && leaks.logOdds[via] < CLEARED_BELOW;
     const status: ViaStatus = seen && score >= threshold ? "defective" : cleared ? "sound" : "untested";
     const [x_mm, y_mm] = [x, y].map((metres) => rounded(metres * 1000, 10));
     return { id, x_mm, y_mm, score, status, evidence: rounded(leaks.evidence[via], 4), detection_limit_db: limit };
