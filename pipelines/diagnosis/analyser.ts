@@ -68,7 +68,7 @@ export async function createAnalyser(board: Board, options: AnalysisOptions = {}
           reconstruct?.(sighting.board, map, fits[f].system.layout) ?? ((probes) => fieldOfFit(fits[f], probes)),
       );
       const inspection = { fits, leaks: reconstruct ? leaksInMaps(fits, placed) : leaks };
-      const doubts = findDoubts(sighting, inspection);
+      const doubts = findDoubts(sighting, { fits, leaks });
       if (options.register && doubts.unexplained.length > 0) throw notConverged();
       return {
         board,

@@ -12,6 +12,8 @@ export interface Doubts {
   readonly unpassable: readonly string[];
   /** For each via, whether the probe passed over it. */
   readonly reached: readonly boolean[];
+  /** The vias at which the copper-aware fit finds a leak, whatever the method. None of them is ever sound. */
+  readonly leaking: readonly number[];
 }
 
 const DOUBT = {
@@ -116,6 +118,7 @@ export function findDoubts({ face, height }: Viewpoint, { fits, leaks }: Inspect
       isCoarse && `The step is too coarse for a probe ${millimetres(1)} high. Scan at a step of ${millimetres(0.5)}.`,
       likeness >= DOUBT.unlike && likeness < DOUBT.hardlyLike && unlike,
     ].filter((doubt) => doubt !== false),
+    leaking: leaks.found,
     reached: all[0].reached.map((_, via) => all.some(({ reached }) => reached[via])),
   };
 }

@@ -67,7 +67,7 @@ export function judge(
     const seen = explained && doubts.reached[via];
     const limit = seen ? detectionLimit(leaks.sensitivity[via]) : null;
     const score = rounded(scores[via]);
-    const cleared = limit !== null && limit <= 0 && leaks.logOdds[via] < CLEARED_BELOW;
+    const cleared = limit !== null && limit <= 0 && leaks.logOdds[via] < CLEARED_BELOW && !doubts.leaking.includes(via);
     const status: ViaStatus = seen && score >= threshold ? "defective" : cleared ? "sound" : "untested";
     const [x_mm, y_mm] = [x, y].map((metres) => rounded(metres * 1000, 10));
     return { id, x_mm, y_mm, score, status, evidence: rounded(leaks.evidence[via], 4), detection_limit_db: limit };
@@ -78,18 +78,23 @@ export function judge(
   const suspect = vias.filter(
     ({ status }, via) => status === "untested" && doubts.reached[via] && leaks.logOdds[via] >= 0,
   );
+  const overlooked = vias.filter(
+    ({ status }, via) => status === "untested" && doubts.leaking.includes(via) && leaks.logOdds[via] < 0,
+  );
   const needed = minCoverage ?? DEFAULT_COVERAGE;
   const percent = (share: number): string => `${Math.floor(100 * share + 1e-9)} %`;
   const notes = [
     missed.length > 0 && `The scan misses part of the board, so these vias are untested: ${listed(missed)}.`,
     suspect.length > 0 &&
       `These vias show a trace of a leak, too faint to call, and count as untested: ${listed(suspect)}.`,
+    overlooked.length > 0 &&
+      `This method shows no leak at ${listed(overlooked)}, but the copper-aware fit does. Use the default method.`,
     coverage < needed &&
       `Only ${percent(coverage)} of the vias were tested, and a pass needs ${percent(needed)}. The probe is too high, the step ` +
         "too coarse, the noise too strong or the vias' current too weak: `nearscope plan` tells what would do.",
   ].filter((note) => note !== false);
   const complete = coverage >= needed && (minCoverage !== undefined || missed.length === 0);
-  const passable = explained && doubts.unpassable.length === 0 && complete;
+  const passable = explained && doubts.unpassable.length === 0 && overlooked.length === 0 && complete;
   return {
     verdict: vias.some(({ status }) => status === "defective") ? "fail" : passable ? "pass" : "inconclusive",
     coverage: rounded(coverage, 4),
