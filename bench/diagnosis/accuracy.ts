@@ -22,7 +22,7 @@ import {
   printHeader,
   printRow,
   TRAINING,
-  UNTOUCHED,
+  HELD_BACK,
 } from "./scoring.js";
 
 const random = seededRandom(1);
@@ -35,7 +35,7 @@ function misplaced(scan: Scan, { board }: Design): Scan {
   return turnedScan(scan, angle, [x + centre[0] - swung[0], y + centre[1] - swung[1], z]);
 }
 
-const all = [...TRAINING, UNTOUCHED];
+const all = [...TRAINING, HELD_BACK];
 const rows = new Map<string, Example[]>([
   ["`back`", await examplesOf(all, "back")],
   ["`back` with `--golden`", await examplesOf(all, "back", { golden: "golden" })],
@@ -57,12 +57,12 @@ const shipped = await readModel();
 for (const [title, designs] of [
   ["first five designs", FIRST_FIVE],
   ["four more designs", TRAINING.slice(FIRST_FIVE.length)],
-  [`${UNTOUCHED}, shipped model`, [UNTOUCHED]],
+  [`${HELD_BACK}, shipped model`, [HELD_BACK]],
 ] as const) {
   printHeader(title);
   for (const [name, examples] of rows) {
     const chosen = within(designs, examples);
-    if (chosen.length > 0) printRow(name, designs[0] === UNTOUCHED ? judged(chosen, shipped.vias) : unseen(chosen));
+    if (chosen.length > 0) printRow(name, designs[0] === HELD_BACK ? judged(chosen, shipped.vias) : unseen(chosen));
   }
 }
 

@@ -10,8 +10,8 @@ import { packagePath } from "../../src/system/package.js";
 
 export const FIRST_FIVE = ["coupler", "filter", "iris-filter", "line", "slot-antenna"];
 export const TRAINING = [...FIRST_FIVE, "back-slot", "bend", "divider", "wide-line"];
-/** Used for no choice of any kind, and not in the shipped model. */
-export const UNTOUCHED = "post-filter";
+/** Kept out of the priors and of the shipped model. */
+export const HELD_BACK = "post-filter";
 
 export const folderOf = (design: string): string => packagePath("datasets", "boards", design);
 
