@@ -17,12 +17,12 @@ import {
   examplesOf,
   FIRST_FIVE,
   folderOf,
+  HELD_BACK,
   judged,
   leftOut,
   printHeader,
   printRow,
   TRAINING,
-  HELD_BACK,
 } from "./scoring.js";
 
 const random = seededRandom(1);
