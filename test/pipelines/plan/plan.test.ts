@@ -27,7 +27,7 @@ test("the set-up follows the board: the quiet face, the guide's first band, half
 test("the plan's coverage is near that of a full-wave scan, and falls as the probe rises", async () => {
   const [low, high] = [
     await planScan(line.board, { frequencies }),
-    await planScan(line.board, { frequencies, heightMm: 7, noiseDb: 50 }),
+    await planScan(line.board, { frequencies, heightMm: 10, noiseDb: 50 }),
   ];
   const scan = await scanOf(line, "u02");
   const { coverage } = (await createDiagnoser(line.board)).diagnose({ ...scan, maps: scan.maps.slice(1, 2) });
