@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import asc from "assemblyscript/asc";
 import { buildSync } from "esbuild";
+import type { Build } from "../src/kernels/compile.js";
 import { packagePath } from "../src/system/package.js";
 
 /** A running process may be loading the file, so it is replaced in one step. */
@@ -27,19 +28,23 @@ function readSource(name: string, folder: string): string | null {
 
 mkdirSync(packagePath("dist", "kernels"), { recursive: true });
 
-const { error } = await asc.main(
-  [
-    "index.ts",
-    ...["--baseDir", packagePath("src", "kernels", "assembly"), "--outFile", "kernels.wasm"],
-    ...["--optimizeLevel", "3", "--shrinkLevel", "0", "--noAssert", "--runtime", "stub", "--use", "abort="],
-    ...["--enable", "simd,threads", "--importMemory", "--sharedMemory", "--noExportMemory"],
-    // Keeps the functions' names, for profilers.
-    "--debug",
-    ...["--initialMemory", "1", "--maximumMemory", "65536"],
-  ],
-  { stderr: process.stderr, readFile: readSource, writeFile: replace },
-);
-if (error) throw error;
+const FEATURES: Record<Build, string> = { fused: "simd,threads,relaxed-simd", plain: "simd,threads" };
+
+for (const [build, features] of Object.entries(FEATURES)) {
+  const { error } = await asc.main(
+    [
+      "index.ts",
+      ...["--baseDir", packagePath("src", "kernels", "assembly"), "--outFile", `${build}.wasm`],
+      ...["--optimizeLevel", "3", "--shrinkLevel", "0", "--noAssert", "--runtime", "stub", "--use", "abort="],
+      ...["--enable", features, "--importMemory", "--sharedMemory", "--noExportMemory"],
+      // Keeps the functions' names, for profilers.
+      "--debug",
+      ...["--initialMemory", "1", "--maximumMemory", "65536"],
+    ],
+    { stderr: process.stderr, readFile: readSource, writeFile: replace },
+  );
+  if (error) throw error;
+}
 
 const worker = buildSync({
   entryPoints: [packagePath("src", "kernels", "worker.ts")],

@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { packagePath } from "../system/package.js";
 import { allocate, arenaMemory } from "./arena.js";
+import { compileKernels } from "./compile.js";
 import { awaitChange, instantiate, type Job, type Kernel, runTasks, Slot, type WorkerSetup } from "./job.js";
 import { threadCount } from "./threads.js";
 
@@ -45,7 +45,7 @@ let loaded: Runtime | undefined;
 
 function runtime(): Runtime {
   if (loaded) return loaded;
-  const module = new WebAssembly.Module(readFileSync(packagePath("dist", "kernels", "kernels.wasm")));
+  const module = compileKernels();
   loaded = {
     module,
     kernels: instantiate(module, arenaMemory()),

@@ -2,13 +2,15 @@ import { inArena, withWorkspace } from "../kernels/arena.js";
 import { runKernel, shareOf } from "../kernels/runtime.js";
 import { threadCount } from "../kernels/threads.js";
 import { openBlasFor } from "./backend.js";
-import { type Block, copyBlock, indexOf, pointerOf, staged, subBlock } from "./block.js";
+import { arenaZeros, type Block, copyBlock, indexOf, pointerOf, staged, subBlock } from "./block.js";
 
 export interface ProductForm {
   readonly adjointA?: boolean;
   readonly adjointB?: boolean;
   /** Only the entries on and below the diagonal are needed. The others may or may not be updated. */
   readonly lower?: boolean;
+  /** C is all zeros. It is then never read, which would fault each page of a new array in twice. */
+  readonly fresh?: boolean;
 }
 
 /** Operands outside the arena pass through it in pieces of these sizes: 25 MB when complex. */
@@ -82,7 +84,7 @@ function addPieces(c: Block, alpha: number, a: Block, b: Block, form: ProductFor
     for (let i = form.lower ? j : 0; i < c.rows; i += PIECE_SIDE) {
       withWorkspace((space) => {
         const home = subBlock(c, i, j, PIECE_SIDE, PIECE_SIDE);
-        const sum = staged(space, home);
+        const sum = form.fresh && !inArena(c.array) ? arenaZeros(space, home) : staged(space, home);
         for (let p = 0; p < depthOf(a, form); p += PIECE_DEPTH) {
           withWorkspace((inner) => {
             const left = staged(inner, pieceOf(a, form.adjointA, i, sum.rows, p));

@@ -90,12 +90,22 @@ export function cloneBlock(from: Block): Block {
   return to;
 }
 
-/** A copy in the arena. Columns start on 16 bytes, and never a multiple of 512 apart, which would crowd the cache. */
-export function arenaCopy(space: Workspace, from: Block): Block {
-  const { rows, columns, parts } = from;
+/** Columns start on 16 bytes, and never a multiple of 512 apart, which would crowd the cache. */
+function reserveLike(space: Workspace, { rows, columns, parts }: Block): Block {
   const even = 2 * Math.ceil((parts * rows) / 2);
   const step = even % 64 === 0 ? even + 8 : even;
-  const to = { array: space.reserve(step * columns), start: 0, step, rows, columns, parts };
+  return { array: space.reserve(step * columns), start: 0, step, rows, columns, parts };
+}
+
+/** Zeros in the arena, in the shape of `like`. */
+export function arenaZeros(space: Workspace, like: Block): Block {
+  const block = reserveLike(space, like);
+  block.array.fill(0);
+  return block;
+}
+
+export function arenaCopy(space: Workspace, from: Block): Block {
+  const to = reserveLike(space, from);
   copyBlock(to, from);
   return to;
 }

@@ -68,8 +68,8 @@ function addProduct(call: Call, c: Block, alpha: number, a: Block, b: Block, for
   const complex = c.parts === 2;
   const depth = form.adjointA ? a.rows : a.columns;
   const [formA, formB] = [form.adjointA, form.adjointB].map((adjoint) => (adjoint ? "C" : "N"));
-  const [factor, one] = [Float64Array.of(alpha, 0), Float64Array.of(1, 0)];
-  const sum = [one, ...operand(c)];
+  const factor = Float64Array.of(alpha, 0);
+  const sum = [Float64Array.of(form.fresh ? 0 : 1, 0), ...operand(c)];
   if (form.lower && a === b)
     call(complex ? "zherk" : "dsyrk", "L", formA, c.rows, depth, factor, ...operand(a), ...sum);
   else

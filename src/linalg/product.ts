@@ -23,7 +23,7 @@ function blockProduct(a: Block, b: Block, { adjointA, adjointB }: ProductOptions
   if (depth !== inner) throw new RangeError(`cannot multiply ${rows}×${depth} by ${inner}×${columns}`);
   if (a.parts !== b.parts) throw new TypeError("cannot multiply a real matrix and a complex one");
   const c = zeroBlock(rows, columns, a.parts);
-  addProduct(c, 1, a, b, { adjointA, adjointB });
+  addProduct(c, 1, a, b, { adjointA, adjointB, fresh: true });
   return c;
 }
 
@@ -37,7 +37,7 @@ export function gram<M extends Matrix>(a: M, of: "columns" | "rows"): SameKind<M
   const block = blockOf(a);
   const size = a[of];
   const result = zeroBlock(size, size, block.parts);
-  addProduct(result, 1, block, block, { adjointA: of === "columns", adjointB: of === "rows", lower: true });
+  addProduct(result, 1, block, block, { adjointA: of === "columns", adjointB: of === "rows", lower: true, fresh: true });
   copyAdjoint(result, result, true);
   if (block.parts === 2) for (let i = 0; i < size; i++) result.array[indexOf(result, i, i) + 1] = 0;
   return matrixOf<M>(result);

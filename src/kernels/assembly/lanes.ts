@@ -13,7 +13,12 @@ export function swap(x: v128): v128 {
 
 /** sum + a·b, lane by lane. @inline */
 export function addProduct(sum: v128, a: v128, b: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(a, b));
+  return ASC_FEATURE_RELAXED_SIMD ? f64x2.relaxed_madd(a, b, sum) : f64x2.add(sum, f64x2.mul(a, b));
+}
+
+/** sum − a·b, lane by lane. @inline */
+export function subtractProduct(sum: v128, a: v128, b: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD ? f64x2.relaxed_nmadd(a, b, sum) : f64x2.sub(sum, f64x2.mul(a, b));
 }
 
 /** @inline */
@@ -34,7 +39,7 @@ export function imaginaryFactor(entry: usize, scale: f64, complex: bool): v128 {
 
 /** sum + x·factor, for a factor split by `realFactor` and `imaginaryFactor`. @inline */
 export function addScaled(sum: v128, x: v128, re: v128, im: v128, complex: bool): v128 {
-  return complex ? f64x2.add(sum, complexProduct(x, re, im)) : addProduct(sum, x, re);
+  return complex ? addProduct(addProduct(sum, x, re), swap(x), im) : addProduct(sum, x, re);
 }
 
 /** x times the complex number whose parts are `re` and, as (−im, im), `im`. @inline */
