@@ -4,8 +4,8 @@ import { ETA } from "./constants.js";
 import { type Dipoles, ELECTRIC } from "./dipoles.js";
 import { runKernel } from "./runtime.js";
 
-/** Numbers in the kernels' record of a dipole, and probes in one task: see `assembly/dipoles.ts`. */
-const RECORD = 8;
+/** Numbers in the kernels' record of a dipole, and probes in one task: see `assembly/strip.ts`. */
+export const RECORD = 8;
 export const STRIP = 128;
 /** The rough cost of one coupling, in floating-point operations. */
 const COUPLING_COST = 100;
@@ -13,7 +13,7 @@ const COUPLING_COST = 100;
 const PANEL_ENTRIES = 2 ** 18;
 
 /** The dipoles as the kernels read them. */
-function dipoleRecords(space: Workspace, dipoles: Dipoles): Float64Array {
+export function dipoleRecords(space: Workspace, dipoles: Dipoles): Float64Array {
   const { positions, directions, kinds } = dipoles;
   if (positions.length !== 3 * kinds.length || directions.length !== positions.length) {
     throw new RangeError("each dipole needs a position, a direction and a kind");

@@ -14,6 +14,7 @@ export type TaskKernel =
   | "fourierLines"
   | "hermitianStep"
   | "productTile"
+  | "rampRows"
   | "rotateStrip"
   | "singleProduct"
   | "singleTransposedProduct"

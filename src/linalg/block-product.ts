@@ -88,7 +88,8 @@ function addPieces(c: Block, alpha: number, a: Block, b: Block, form: ProductFor
         for (let p = 0; p < depthOf(a, form); p += PIECE_DEPTH) {
           withWorkspace((inner) => {
             const left = staged(inner, pieceOf(a, form.adjointA, i, sum.rows, p));
-            const right = staged(inner, pieceOf(b, !form.adjointB, j, sum.columns, p));
+            const twin = a === b && i === j && !form.adjointA !== !form.adjointB && sum.rows === sum.columns;
+            const right = twin ? left : staged(inner, pieceOf(b, !form.adjointB, j, sum.columns, p));
             addTiles(sum, alpha, left, right, form, form.lower ? i - j : NO_BAND);
           });
         }

@@ -1,25 +1,26 @@
 import { type Workspace, withWorkspace } from "../kernels/arena.js";
-import { runKernel } from "../kernels/runtime.js";
 import { openBlasFor } from "./backend.js";
 import {
   arenaCopy,
   type Block,
+  blockOf,
   clearUpper,
   cloneBlock,
   columnOf,
-  indexOf,
   type Matrix,
   matrixOf,
   pickColumns,
-  pointerOf,
   type SameKind,
   squareBlockOf,
   subBlock,
   zeroBlock,
 } from "./block.js";
-import { applyReflectors, makeReflector, normalise, phaseOf } from "./householder.js";
-import type { OpenBlas } from "./openblas.js";
-import { descendingOrder, iterateBand, Rotations, rotationOf } from "./rotations.js";
+import { applyReflectors, normalise, reflect } from "./householder.js";
+import { type ComplexMatrix, type ComplexVector, complexMatrix } from "./matrix.js";
+import { multiply } from "./product.js";
+import type { RotationLog } from "./rotation-log.js";
+import { descendingOrder, Rotations } from "./rotations.js";
+import { diagonaliseBand, tridiagonalise } from "./tridiagonal.js";
 import { type Complex, times } from "./vector.js";
 
 export interface Eigensystem<M> {
@@ -29,116 +30,108 @@ export interface Eigensystem<M> {
   readonly vectors: M;
 }
 
-/** A = (Q·P)·T·(Q·P)ᴴ, with T real and tridiagonal and P the diagonal matrix of `phases`. */
-interface Tridiagonal {
-  readonly diagonal: Float64Array;
-  readonly beside: Float64Array;
-  readonly phases: Complex[];
+/** The r leading eigenvalues of a Hermitian matrix, and their n×r vectors W as an operator. */
+export interface Eigenbasis {
+  readonly values: Float64Array;
+  /** Wᴴ·B */
+  project(b: ComplexMatrix): ComplexMatrix;
+  /** W·C */
+  expand(c: ComplexMatrix): ComplexMatrix;
 }
 
-/** The split of a pass into tasks fixes the order of its sums, so it follows the size and not the threads. */
-const MOST_TASKS = 8;
-const COLUMNS_A_TASK = 128;
-
-/** column −= v·conj(w₀) + w·conj(v₀) */
-function updateColumn(column: Float64Array, v: Float64Array, w: Float64Array, parts: number): void {
-  for (let i = 0; i < column.length; i += parts) {
-    column[i] -= v[i] * w[0] + w[i] * v[0];
-    if (parts === 1) continue;
-    column[i] -= v[i + 1] * w[1] + w[i + 1] * v[1];
-    column[i + 1] -= v[i + 1] * w[0] - v[i] * w[1] + w[i + 1] * v[0] - w[i] * v[1];
-  }
+/** The eigenvectors are the columns `order` of Q·P·R: reflectors, phases and rotations. */
+interface Factored {
+  readonly reflectors: Block;
+  readonly phases: readonly Complex[];
+  readonly rotations: RotationLog;
+  readonly order: readonly number[];
 }
 
-/** w = p − (uᴴp / 2)·u, where p = A·u is the sum of the columns of `shares`. Then H·A·H = A − u·wᴴ − w·uᴴ. */
-function formUpdate(w: Float64Array, u: Float64Array, shares: Block): void {
-  w.set(columnOf(shares, 0));
-  for (let task = 1; task < shares.columns; task++) {
-    const share = columnOf(shares, task);
-    for (let i = 0; i < w.length; i++) w[i] += share[i];
-  }
-  let half = 0;
-  for (let i = 0; i < w.length; i++) half += 0.5 * u[i] * w[i];
-  for (let i = 0; i < w.length; i++) w[i] -= half * u[i];
-}
+/** More vectors than this at once repay forming W. */
+const FEW_VECTORS = 8;
 
-/** Leaves the reflectors of Q below the diagonal. Each update waits for the next product, to share its pass over A. */
-function tridiagonalise(space: Workspace, a: Block): Tridiagonal {
-  const { rows: n, parts } = a;
-  const result: Tridiagonal = { diagonal: new Float64Array(n), beside: new Float64Array(n), phases: [[1, 0]] };
-  const shares = zeroBlock(n, MOST_TASKS, parts, space);
-  let v = space.zeros(parts * n);
-  let w = space.zeros(parts * n);
-  for (let j = 0; j < n; j++) {
-    updateColumn(columnOf(a, j, j), v, w, parts);
-    result.diagonal[j] = a.array[indexOf(a, j, j)];
-    const left = n - 1 - j;
-    if (left === 0) break;
-    const u = columnOf(a, j, j + 1);
-    const beta = makeReflector(u, parts);
-    result.beside[j] = Math.hypot(...beta);
-    result.phases.push(phaseOf(times(result.phases[j], beta)));
-    w = w.subarray(parts);
-    const tasks = Math.min(MOST_TASKS, 2 * Math.ceil(left / COLUMNS_A_TASK / 2));
-    const vectors = [v.byteOffset + 8 * parts, w.byteOffset, u.byteOffset, pointerOf(shares), 8 * shares.step];
-    const values = [pointerOf(subBlock(a, j + 1, j + 1)), 8 * a.step, left, ...vectors, parts - 1, tasks];
-    runKernel("hermitianStep", tasks, 4 * (parts * left) ** 2, values);
-    formUpdate(w, u, subBlock(shares, 0, 0, left, tasks));
-    v = u;
-  }
-  return result;
-}
-
-/** One implicit QR step with Wilkinson's shift. */
-function sweep({ diagonal: d, beside: e }: Tridiagonal, first: number, last: number, rotations: Rotations): void {
-  const gap = (d[last - 1] - d[last]) / 2;
-  const shift = d[last] - e[last - 1] ** 2 / (gap + (gap < 0 ? -1 : 1) * Math.hypot(gap, e[last - 1]));
-  let x = d[first] - shift;
-  let bulge = e[first];
-  rotations.beginSweep(first, last - first);
-  for (let i = first; i < last; i++) {
-    const [c, s, length] = rotationOf(x, bulge);
-    if (i > first) e[i - 1] = length;
-    const mixed = s * (d[i + 1] - d[i]) + 2 * c * e[i];
-    d[i] += s * mixed;
-    d[i + 1] -= s * mixed;
-    x = c * mixed - e[i];
-    e[i] = x;
-    bulge = s * e[i + 1];
-    e[i + 1] *= c;
-    rotations.add(c, s);
-  }
-}
-
-/** Eigenvalues, descending, and their vectors. The block is overwritten. */
-function decompose(space: Workspace, a: Block): Eigensystem<Block> {
-  const { rows: n, parts } = a;
-  const band = tridiagonalise(space, a);
-  const rotations = new Rotations(space, n);
-  iterateBand(band.diagonal, band.beside, (first, last) => sweep(band, first, last, rotations));
-  const order = descendingOrder(band.diagonal);
-  const vectors = zeroBlock(n, n, parts, space);
-  rotations.writeTo(vectors, order, band.phases);
-  const reflectors = subBlock(a, 1, 0, n, n - 1);
-  clearUpper(reflectors);
-  applyReflectors(reflectors, subBlock(vectors, 1, 0));
-  return { values: Float64Array.from(order, (i) => band.diagonal[i]), vectors };
-}
-
-function decomposeWith(library: OpenBlas, space: Workspace, a: Block): Eigensystem<Block> {
-  const values = library.diagonalise(a);
-  const order = descendingOrder(values);
-  return { values: Float64Array.from(order, (i) => values[i]), vectors: pickColumns(space, a, order) };
-}
-
-/** The eigenvalues and eigenvectors of a Hermitian or real symmetric matrix, from its lower triangle. */
-export function hermitianEigen<M extends Matrix>(matrix: M): Eigensystem<SameKind<M>> {
+function decompose(matrix: Matrix): Eigensystem<Block | Factored> {
   return withWorkspace((space) => {
     const a = arenaCopy(space, squareBlockOf(matrix));
     clearUpper(a);
     const scale = normalise(a);
     const library = openBlasFor(4 * a.parts ** 2 * a.rows ** 3);
-    const { values, vectors } = library ? decomposeWith(library, space, a) : decompose(space, a);
-    return { values: values.map((value) => scale * value), vectors: matrixOf<M>(cloneBlock(vectors)) };
+    const sorted = (values: Float64Array): [Float64Array, number[]] => {
+      const order = descendingOrder(values);
+      return [Float64Array.from(order, (i) => scale * values[i]), order];
+    };
+    if (library) {
+      const [values, order] = sorted(library.diagonalise(a));
+      return { values, vectors: cloneBlock(pickColumns(space, a, order)) };
+    }
+    const band = tridiagonalise(space, a);
+    const rotations = diagonaliseBand(band);
+    const [values, order] = sorted(band.diagonal);
+    const reflectors = subBlock(a, 1, 0, a.rows, a.rows - 1);
+    clearUpper(reflectors);
+    return { values, vectors: { reflectors: cloneBlock(reflectors), phases: band.phases, rotations, order } };
   });
+}
+
+function leadingVectors(space: Workspace, { reflectors, phases, rotations, order }: Factored, count: number): Block {
+  const product = new Rotations(space, order.length);
+  rotations.replay(product);
+  const vectors = zeroBlock(order.length, count, reflectors.parts, space);
+  product.writeTo(vectors, order.slice(0, count), phases);
+  applyReflectors(reflectors, subBlock(vectors, 1, 0));
+  return vectors;
+}
+
+function formed<M extends Matrix>(vectors: Block | Factored, count: number): SameKind<M> {
+  if ("array" in vectors) {
+    return matrixOf<M>({ ...vectors, columns: count, array: vectors.array.subarray(0, vectors.step * count) });
+  }
+  return withWorkspace((space) => matrixOf<M>(cloneBlock(leadingVectors(space, vectors, count))));
+}
+
+/** The eigenvalues and eigenvectors of a Hermitian or real symmetric matrix, from its lower triangle. */
+export function hermitianEigen<M extends Matrix>(matrix: M): Eigensystem<SameKind<M>> {
+  const { values, vectors } = decompose(matrix);
+  return { values, vectors: formed<M>(vectors, values.length) };
+}
+
+function turnPhases(x: ComplexVector, phases: readonly Complex[], sign: number): void {
+  for (const [i, [re, im]] of phases.entries()) x.set(times([x[2 * i], x[2 * i + 1]], [re, sign * im]), 2 * i);
+}
+
+function projectOne({ reflectors, phases, rotations, order }: Factored, b: ComplexVector, to: ComplexVector): void {
+  const x = b.slice();
+  for (let j = 0; j < reflectors.columns; j++) reflect(columnOf(reflectors, j, j), x.subarray(2 * j + 2));
+  turnPhases(x, phases, -1);
+  rotations.applyTransposed(x);
+  for (let i = 0; i < to.length; i++) to[i] = x[2 * order[i >> 1] + (i & 1)];
+}
+
+function expandOne({ reflectors, phases, rotations, order }: Factored, c: ComplexVector, x: ComplexVector): void {
+  for (let i = 0; i < c.length; i++) x[2 * order[i >> 1] + (i & 1)] = c[i];
+  rotations.apply(x);
+  turnPhases(x, phases, 1);
+  for (let j = reflectors.columns - 1; j >= 0; j--) reflect(columnOf(reflectors, j, j), x.subarray(2 * j + 2));
+}
+
+/**
+ * The eigenvalues above `tolerance` times the largest, from the matrix's lower triangle. Forming the vectors is most of
+ * a decomposition's work, so they stay in factors until many are applied at once.
+ */
+export function eigenbasis(matrix: ComplexMatrix, tolerance: number): Eigenbasis {
+  const { values: all, vectors } = decompose(matrix);
+  const values = all.filter((value) => value > tolerance * all[0]);
+  let w: ComplexMatrix | undefined;
+  const apply = (input: ComplexMatrix, adjoint: boolean): ComplexMatrix => {
+    if (w || "array" in vectors || input.columns > FEW_VECTORS) {
+      w ??= formed<ComplexMatrix>(vectors, values.length);
+      return multiply(w, input, { adjointA: adjoint });
+    }
+    const output = complexMatrix(adjoint ? values.length : all.length, input.columns);
+    for (let j = 0; j < input.columns; j++) {
+      (adjoint ? projectOne : expandOne)(vectors, columnOf(blockOf(input), j), columnOf(blockOf(output), j));
+    }
+    return output;
+  };
+  return { values, project: (b) => apply(b, true), expand: (c) => apply(c, false) };
 }

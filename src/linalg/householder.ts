@@ -2,7 +2,8 @@ import { withWorkspace } from "../kernels/arena.js";
 import { type Block, indexOf, setUnitDiagonal, staged, subBlock, zeroBlock } from "./block.js";
 import { addProduct } from "./block-product.js";
 import { substitute } from "./cholesky.js";
-import { type Complex, norm } from "./vector.js";
+import type { ComplexVector } from "./matrix.js";
+import { type Complex, innerProduct, norm } from "./vector.js";
 
 /** Reflectors applied as one product. */
 const REFLECTOR_PANEL = 64;
@@ -29,6 +30,15 @@ export function makeReflector(x: Float64Array, parts: number): Complex {
   if (parts === 2) x[1] += length * im;
   for (let i = 0; i < x.length; i++) x[i] *= scale;
   return [-length * re, -length * im];
+}
+
+/** Overwrites x with (I − v·vᴴ)·x. */
+export function reflect(v: ComplexVector, x: ComplexVector): void {
+  const [re, im] = innerProduct(v, x);
+  for (let i = 0; i < v.length; i += 2) {
+    x[i] -= v[i] * re - v[i + 1] * im;
+    x[i + 1] -= v[i] * im + v[i + 1] * re;
+  }
 }
 
 /** H₁·H₂·… = I − V·L⁻ᴴ·Vᴴ, where L is VᴴV below its diagonal and one on it. */

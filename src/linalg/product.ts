@@ -37,7 +37,12 @@ export function gram<M extends Matrix>(a: M, of: "columns" | "rows"): SameKind<M
   const block = blockOf(a);
   const size = a[of];
   const result = zeroBlock(size, size, block.parts);
-  addProduct(result, 1, block, block, { adjointA: of === "columns", adjointB: of === "rows", lower: true, fresh: true });
+  addProduct(result, 1, block, block, {
+    adjointA: of === "columns",
+    adjointB: of === "rows",
+    lower: true,
+    fresh: true,
+  });
   copyAdjoint(result, result, true);
   if (block.parts === 2) for (let i = 0; i < size; i++) result.array[indexOf(result, i, i) + 1] = 0;
   return matrixOf<M>(result);

@@ -5,8 +5,7 @@ import type { Facet } from "../mesh/mesh.js";
 import { cross, dot, minus, unit, vectorAt } from "../mesh/vector3.js";
 import type { Vector3 } from "../scan/coordinates.js";
 import { LAGRANGE, nodeValues, type Shape } from "./basis.js";
-import { distantMoments, MOMENTS, nearMoments, remoteness, segmentGradients } from "./integrals.js";
-import { SIX_POINTS, THREE_POINTS } from "./quadrature.js";
+import { MOMENTS, nearMoments, segmentGradients } from "./integrals.js";
 
 /** A shape X makes two complex vectors, twelve numbers: -L(X) = -jk ∫ [X·g + ∇'·X ∇g/k²], then -K(X) = ∫ ∇g × X. */
 const FIELDS = 12;
@@ -15,12 +14,8 @@ const FIELDS = 12;
 export type Element = (point: Vector3, fields: Float64Array) => void;
 export type ElementMaker = (wavenumber: number, facet: Facet, shapes: readonly Shape[]) => Element;
 
-/** Within this many sizes of a triangle, six points no longer give four digits. */
-const NEAR = 1.3;
 /** Within this many sizes, the Nyström weights are corrected. */
 export const CORRECTED = 3;
-/** Three points give four digits beyond this many sizes, if k·size is small too. */
-const REMOTE = { sizes: 5, phase: 0.5 };
 
 /** Ten numbers a shape: the vectors that weigh the three sets of moments, and the divergence. */
 function packed(shapes: readonly Shape[], vectors: (shape: Shape) => readonly Vector3[]): Float64Array {
@@ -61,30 +56,26 @@ function combine(wavenumber: number, shapes: Float64Array, moments: Float64Array
   }
 }
 
-/** RWG ramps, integrated to about four digits. Their line charges cancel between neighbours and are left out. */
+/** RWG ramps close by, integrated to about four digits. Their line charges cancel between neighbours and are left out. */
 export const rwgElement: ElementMaker = (wavenumber, facet, shapes) => {
   const ramps = packed(shapes, ({ values }) => values);
   const moments = new Float64Array(3 * MOMENTS);
-  const remote = wavenumber * facet.size < REMOTE.phase ? REMOTE.sizes : Number.POSITIVE_INFINITY;
   return (point, fields) => {
-    const sizes = remoteness(facet, point);
-    if (sizes < NEAR) nearMoments(wavenumber, facet, point, moments);
-    else distantMoments(wavenumber, facet, point, sizes < remote ? SIX_POINTS : THREE_POINTS, moments);
+    nearMoments(wavenumber, facet, point, moments);
     combine(wavenumber, ramps, moments, fields);
   };
 };
 
 /**
  * Z₁·Rᵀ + Z₀·lᵀ. The weights at the nodes (Z₁) meet the shapes' values there (R), and their sum, which is the weight of
- * order zero (Z₀), meets the divergences (l). Far away a weight is the kernel at its node. Nearby the weights solve the
+ * order zero (Z₀), meets the divergences (l). These are the corrected weights, for nearby points. They solve the
  * Vandermonde system that integrates kernel × {1, ζ, η} exactly, whose inverse is `LAGRANGE`.
  */
 export const nodeElement: ElementMaker = (wavenumber, facet, shapes) => {
   const atNodes = packed(shapes, ({ values }) => nodeValues(values));
   const [moments, weights] = [new Float64Array(3 * MOMENTS), new Float64Array(3 * MOMENTS)];
   return (point, fields) => {
-    if (remoteness(facet, point) < CORRECTED) nearMoments(wavenumber, facet, point, moments);
-    else distantMoments(wavenumber, facet, point, THREE_POINTS, moments);
+    nearMoments(wavenumber, facet, point, moments);
     for (let node = 0; node < 3; node++) {
       const row = LAGRANGE[node];
       for (let i = 0; i < MOMENTS; i++) {

@@ -14,13 +14,12 @@ const FINE_POINTS = quartered(SIX_POINTS);
 /** Above this k·size, what is left of the kernel after its static part still needs the finer rule. */
 const LARGE = 0.5;
 
-/** Writes a rule's sum for the moments of the three corner functions, less `removed` times the kernel's static part. */
+/** Writes a rule's sum for the moments of the three corner functions, less the kernel's static part. */
 function sumRule(
   wavenumber: number,
   { corners, area }: Pick<Facet, "corners" | "area">,
   point: Vector3,
   rule: Rule,
-  removed: number,
   moments: Float64Array,
 ): void {
   const ax = point[0] - corners[0][0];
@@ -45,9 +44,9 @@ function sumRule(
     const slope = -scale / (distance * distance);
     for (let corner = 0, at = 0; corner < 3; corner++, at += MOMENTS) {
       const share = rule[i + corner];
-      const re = share * slope * (cos - removed + phase * sin);
+      const re = share * slope * (cos - 1 + phase * sin);
       const im = share * slope * (phase * cos - sin);
-      moments[at] += share * scale * (cos - removed);
+      moments[at] += share * scale * (cos - 1);
       moments[at + 1] -= share * scale * sin;
       moments[at + 2] += re * dx;
       moments[at + 3] += im * dx;
@@ -64,20 +63,12 @@ function addStatic(moments: Float64Array, index: number, potential: number, grad
   for (let axis = 0; axis < 3; axis++) moments[MOMENTS * index + 2 + 2 * axis] += gradient[axis] / (4 * Math.PI);
 }
 
-/** Writes the 3×`MOMENTS` moments of a triangle's corner functions, by a rule that suits a distant point. */
-export function distantMoments(
-  wavenumber: number,
-  facet: Facet,
-  point: Vector3,
-  rule: Rule,
-  moments: Float64Array,
-): void {
-  sumRule(wavenumber, facet, point, rule, 0, moments);
-}
-
-/** The same at any distance, also on the triangle: the singular part in closed form, the bounded rest by quadrature. */
+/**
+ * Writes the 3×`MOMENTS` moments of a triangle's corner functions at any distance, also on the triangle: the singular
+ * part in closed form, the bounded rest by quadrature.
+ */
 export function nearMoments(wavenumber: number, facet: Facet, point: Vector3, moments: Float64Array): void {
-  sumRule(wavenumber, facet, point, wavenumber * facet.size > LARGE ? FINE_POINTS : SIX_POINTS, 1, moments);
+  sumRule(wavenumber, facet, point, wavenumber * facet.size > LARGE ? FINE_POINTS : SIX_POINTS, moments);
   staticTriangle(facet, point).forEach(([potential, gradient], corner) => {
     addStatic(moments, corner, potential, gradient);
   });
@@ -86,7 +77,7 @@ export function nearMoments(wavenumber: number, facet: Facet, point: Vector3, mo
 /** The moments of a segment's two end functions, of which only the gradients are complete. */
 export function segmentGradients(wavenumber: number, from: Vector3, to: Vector3, point: Vector3): Float64Array {
   const moments = new Float64Array(3 * MOMENTS);
-  sumRule(wavenumber, { corners: [from, to, to], area: length(minus(to, from)) }, point, SIDE_POINTS, 1, moments);
+  sumRule(wavenumber, { corners: [from, to, to], area: length(minus(to, from)) }, point, SIDE_POINTS, moments);
   staticSegment(from, to, point).forEach((gradient, end) => {
     addStatic(moments, end, 0, gradient);
   });

@@ -1,7 +1,7 @@
 import type { Discretisation } from "../inverse/methods.js";
 import { dipoleField, dipoleMatrix } from "../kernels/dipole-matrix.js";
 import type { Dipoles } from "../kernels/dipoles.js";
-import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../linalg/matrix.js";
+import type { ComplexMatrix, ComplexVector } from "../linalg/matrix.js";
 import { blend, type Mesh } from "../mesh/mesh.js";
 import { length } from "../mesh/vector3.js";
 import { gatherRows } from "../scan/select.js";
@@ -9,6 +9,7 @@ import { type Basis, nystromBasis, rwgBasis } from "./basis.js";
 import {
   CORRECTED,
   chargedElement,
+  type Element,
   type ElementMaker,
   nodeElement,
   readElement,
@@ -19,15 +20,23 @@ import { remoteness } from "./integrals.js";
 import type { PointSources, SourceModel } from "./model.js";
 import { pointSourcesOf } from "./point-sources.js";
 import { SIX_POINTS, THREE_POINTS } from "./quadrature.js";
+import { type LeftOut, RampQuadrature, type RampRules } from "./ramp-quadrature.js";
 
-/** Takes one triangle's share of a column of the matrix: at the given rows, or at all. */
-type Sink = (column: number, entries: ComplexVector, rows?: readonly number[]) => void;
+/** Takes one triangle's share of a column of the matrix, at some rows. */
+type Sink = (column: number, entries: ComplexVector, rows: readonly number[]) => void;
 
-/** The matrix is that of `base`, if any, plus what `assemble` gives. */
+/** A result that holds for distant probes, and what has to be added to it for those near a triangle. */
+type Rough<T> = [result: T, correct: (sink: Sink) => void];
+
 interface Operator {
-  readonly base?: Dipoles;
-  assemble(probes: Dipoles, sink: Sink): void;
+  matrix(probes: Dipoles): Rough<ComplexMatrix>;
+  field(probes: Dipoles, coefficients: ComplexVector): Rough<ComplexVector>;
 }
+
+/** Six points give four digits beyond 1.3 sizes, and each of sixteen parts is a quarter of the size. */
+const RWG_RULES: RampRules = { rule: SIX_POINTS, near: 1.3, clear: 1.3 / 4 };
+/** Far away a Nyström weight is the kernel at its node, and every nearer probe gets corrected weights. */
+const NODE_RULES: RampRules = { rule: THREE_POINTS, near: CORRECTED, clear: Number.POSITIVE_INFINITY };
 
 function selectDipoles({ positions, directions, kinds }: Dipoles, rows: readonly number[]): Dipoles {
   return {
@@ -42,19 +51,33 @@ function columnsOf({ count, shapes }: Basis, triangle: number): number[] {
   return [0, count].flatMap((first) => shapes[triangle].map(({ index }) => first + index));
 }
 
-function rampOperator(wavenumber: number, basis: Basis, makeElement: ElementMaker): Operator {
-  return {
-    assemble(probes, sink) {
-      const stations = stationsOf(probes.positions);
-      const height = 2 * probes.kinds.length;
-      const block = new Float64Array(6 * height);
-      basis.facets.forEach((facet, t) => {
-        readElement(makeElement(wavenumber, facet, basis.shapes[t]), basis.shapes[t].length, probes, stations, block);
-        columnsOf(basis, t).forEach((column, i) => {
-          sink(column, block.subarray(i * height, (i + 1) * height));
-        });
-      });
+/** What some probes read from the unknowns of a triangle, column by column. */
+function readingsOf(element: Element, shapes: number, probes: Dipoles): ComplexVector {
+  const block = new Float64Array(4 * shapes * probes.kinds.length);
+  readElement(element, shapes, probes, stationsOf(probes.positions), block);
+  return block;
+}
+
+function pour(sink: Sink, block: ComplexVector, columns: readonly number[], rows: readonly number[]): void {
+  columns.forEach((column, i) => {
+    sink(column, block.subarray(2 * i * rows.length, 2 * (i + 1) * rows.length), rows);
+  });
+}
+
+function rampOperator(wavenumber: number, basis: Basis, rules: RampRules, makeElement: ElementMaker): Operator {
+  const quadrature = new RampQuadrature(wavenumber, basis, rules);
+  const completed = <T>(probes: Dipoles, [result, leftOut]: [T, LeftOut]): Rough<T> => [
+    result,
+    (sink) => {
+      for (const [t, rows] of leftOut) {
+        const element = makeElement(wavenumber, basis.facets[t], basis.shapes[t]);
+        pour(sink, readingsOf(element, basis.shapes[t].length, selectDipoles(probes, rows)), columnsOf(basis, t), rows);
+      }
     },
+  ];
+  return {
+    matrix: (probes) => completed(probes, quadrature.matrix(probes)),
+    field: (probes, coefficients) => completed(probes, quadrature.field(probes, coefficients)),
   };
 }
 
@@ -68,23 +91,27 @@ function nystromOperator(wavenumber: number, basis: Basis, { dipoles }: PointSou
   base.directions.forEach((value, i) => {
     base.directions[i] = value * Math.sqrt(basis.facets[Math.floor(i / 18) % basis.facets.length].area / 3);
   });
-  return {
-    base,
-    assemble(probes, sink) {
+  const corrections =
+    (probes: Dipoles) =>
+    (sink: Sink): void => {
       const stations = stationsOf(probes.positions);
       basis.facets.forEach((facet, t) => {
         const rows = stations.flatMap(({ point, rows }) => (remoteness(facet, point) < CORRECTED ? rows : []));
         if (rows.length === 0) return;
         const [near, columns] = [selectDipoles(probes, rows), columnsOf(basis, t)];
         const plain = dipoleMatrix(wavenumber, near, selectDipoles(base, columns)).data;
-        const exact = new Float64Array(plain.length);
-        readElement(chargedElement(wavenumber, facet, basis.shapes[t]), 6, near, stationsOf(near.positions), exact);
-        const correction = exact.map((value, i) => value - plain[i]);
-        columns.forEach((column, i) => {
-          sink(column, correction.subarray(2 * i * rows.length, 2 * (i + 1) * rows.length), rows);
-        });
+        const exact = readingsOf(chargedElement(wavenumber, facet, basis.shapes[t]), 6, near);
+        pour(
+          sink,
+          exact.map((value, i) => value - plain[i]),
+          columns,
+          rows,
+        );
       });
-    },
+    };
+  return {
+    matrix: (probes) => [dipoleMatrix(wavenumber, probes, base), corrections(probes)],
+    field: (probes, coefficients) => [dipoleField(wavenumber, probes, base, coefficients), corrections(probes)],
   };
 }
 
@@ -103,14 +130,12 @@ function placesOf({ count, facets, shapes }: Basis): Float64Array {
   return places.map((_, i) => places[i % (3 * count)] / totals[Math.floor(i / 3) % count]);
 }
 
-function matrixOf(wavenumber: number, unknowns: number, operator: Operator, probes: Dipoles): ComplexMatrix {
-  const matrix = operator.base
-    ? dipoleMatrix(wavenumber, probes, operator.base)
-    : complexMatrix(probes.kinds.length, unknowns);
+function matrixOf(operator: Operator, probes: Dipoles): ComplexMatrix {
+  const [matrix, correct] = operator.matrix(probes);
   const { data } = matrix;
-  operator.assemble(probes, (column, entries, rows) => {
-    for (let i = 0; 2 * i < entries.length; i++) {
-      const at = 2 * ((rows ? rows[i] : i) + column * matrix.rows);
+  correct((column, entries, rows) => {
+    for (let i = 0; i < rows.length; i++) {
+      const at = 2 * (rows[i] + column * matrix.rows);
       data[at] += entries[2 * i];
       data[at + 1] += entries[2 * i + 1];
     }
@@ -118,16 +143,13 @@ function matrixOf(wavenumber: number, unknowns: number, operator: Operator, prob
   return matrix;
 }
 
-function fieldOf(wavenumber: number, operator: Operator, probes: Dipoles, coefficients: ComplexVector): ComplexVector {
-  const field = operator.base
-    ? dipoleField(wavenumber, probes, operator.base, coefficients)
-    : new Float64Array(2 * probes.kinds.length);
-  operator.assemble(probes, (column, entries, rows) => {
+function fieldOf(operator: Operator, probes: Dipoles, coefficients: ComplexVector): ComplexVector {
+  const [field, correct] = operator.field(probes, coefficients);
+  correct((column, entries, rows) => {
     const [re, im] = [coefficients[2 * column], coefficients[2 * column + 1]];
-    for (let i = 0; 2 * i < entries.length; i++) {
-      const at = 2 * (rows ? rows[i] : i);
-      field[at] += entries[2 * i] * re - entries[2 * i + 1] * im;
-      field[at + 1] += entries[2 * i] * im + entries[2 * i + 1] * re;
+    for (let i = 0; i < rows.length; i++) {
+      field[2 * rows[i]] += entries[2 * i] * re - entries[2 * i + 1] * im;
+      field[2 * rows[i] + 1] += entries[2 * i] * im + entries[2 * i + 1] * re;
     }
   });
   return field;
@@ -140,7 +162,9 @@ export function surfaceModel(wavenumber: number, mesh: Mesh, discretisation: Dis
   const operator =
     discretisation === "lcn"
       ? nystromOperator(wavenumber, basis, points)
-      : rampOperator(wavenumber, basis, discretisation === "rwg" ? rwgElement : nodeElement);
+      : discretisation === "rwg"
+        ? rampOperator(wavenumber, basis, RWG_RULES, rwgElement)
+        : rampOperator(wavenumber, basis, NODE_RULES, nodeElement);
   const unknowns = 2 * basis.count;
   return {
     wavenumber,
@@ -148,8 +172,8 @@ export function surfaceModel(wavenumber: number, mesh: Mesh, discretisation: Dis
     places: placesOf(basis),
     mesh,
     points,
-    matrix: (probes) => matrixOf(wavenumber, unknowns, operator, probes),
-    field: (probes, coefficients) => fieldOf(wavenumber, operator, probes, coefficients),
+    matrix: (probes) => matrixOf(operator, probes),
+    field: (probes, coefficients) => fieldOf(operator, probes, coefficients),
     radiators: (coefficients) => ({ dipoles: points.dipoles, moments: points.moments(coefficients) }),
   };
 }

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { errorDb } from "../../src/linalg/vector.js";
-import { facetOf } from "../../src/mesh/mesh.js";
-import { distantMoments, nearMoments } from "../../src/sources/integrals.js";
+import { errorDb, times } from "../../src/linalg/vector.js";
+import { blend, facetOf } from "../../src/mesh/mesh.js";
+import { nearMoments } from "../../src/sources/integrals.js";
 import { quartered, SIX_POINTS, THREE_POINTS } from "../../src/sources/quadrature.js";
 import { staticSegment, staticTriangle } from "../../src/sources/static-integrals.js";
 
@@ -11,6 +11,18 @@ const FACET = facetOf([
   [0.3, 0.8, 0],
 ]);
 const BRUTE = [1, 2, 3, 4, 5, 6].reduce(quartered, SIX_POINTS);
+
+function bruteMoments(k, point) {
+  const moments = new Float64Array(24);
+  for (let i = 0; i < BRUTE.length; i += 4) {
+    const offset = blend(FACET.corners, BRUTE.subarray(i)).map((value, axis) => point[axis] - value);
+    const r = Math.hypot(...offset);
+    const g = [Math.cos(k * r), -Math.sin(k * r)].map((part) => (part * FACET.area * BRUTE[i + 3]) / (4 * Math.PI * r));
+    const terms = [g, ...offset.map((along) => times(g, [-along / r ** 2, (-k * along) / r]))].flat();
+    for (let at = 0; at < 24; at++) moments[at] += BRUTE[i + (at >> 3)] * terms[at % 8];
+  }
+  return moments;
+}
 
 test.each([
   ["three", THREE_POINTS, [1, 1, 0], 1 / 12],
@@ -30,10 +42,9 @@ test.each([
   ["in the plane, on a side's prolongation", [1.2, 0, 0]],
   ["far away", [5, -3, 4]],
 ])("near-singular integrals match 24,576 points: %s", (_, point) => {
-  const [ours, brute] = [new Float64Array(24), new Float64Array(24)];
+  const ours = new Float64Array(24);
   nearMoments(1.5, FACET, point, ours);
-  distantMoments(1.5, FACET, point, BRUTE, brute);
-  expect(errorDb(ours, brute)).toBeLessThan(-55);
+  expect(errorDb(ours, bruteMoments(1.5, point))).toBeLessThan(-55);
 });
 
 test("the singular integral at the centre of an equilateral triangle is √3·a·ln(2 + √3)", () => {

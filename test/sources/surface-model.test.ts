@@ -43,6 +43,7 @@ test.each([
   const sources = asDipoles(basisOf(mesh), coefficients);
   for (const point of [
     [0.009, 0.004, 0.0015],
+    [0.009, 0.004, 0.006],
     [0.05, 0.1, -0.2],
   ]) {
     const probes = allProbes([point]);
@@ -50,6 +51,16 @@ test.each([
     expect(errorDb(field, fieldOf(sources, probes))).toBeLessThan(-50);
     expect(errorDb(multiplyVector(model.matrix(probes), coefficients), field)).toBeLessThan(-200);
   }
+});
+
+test.each(["rwg", "rwg-lcn"])("%s rows do not depend on the probes that are assembled with them", (method) => {
+  const model = surfaceModel(K, boxMesh(cube(0.01), 0.007), method);
+  const points = Array.from({ length: 201 }, (_, i) => [0.0001 * (i - 100), 0.003, 0.0102 + 0.0001 * i]);
+  const coefficients = draw(model.unknowns, 5);
+  const apart = Float64Array.from(points.flatMap((point) => [...model.field(allProbes([point]), coefficients)]));
+  const probes = allProbes(points);
+  expect(errorDb(model.field(probes, coefficients), apart)).toBeLessThan(-200);
+  expect(errorDb(multiplyVector(model.matrix(probes), coefficients), apart)).toBeLessThan(-200);
 });
 
 test("RWG has 3 unknowns a triangle on a closed surface, and LCN 12", () => {

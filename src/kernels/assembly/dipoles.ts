@@ -1,15 +1,25 @@
 // The coupling of dipoles, two probes at a time. For source p and probe d, with u, t and g as in strip.ts:
 //   like kinds    z·g·(−t·b − j(a − t²·b)), a = d·p − (d·u)(p·u), b = d·p − 3(d·u)(p·u), z = η for E and 1/η for H
 //   unlike kinds  ±g·(t + j)·d·(u × p), + for E and − for H
-// A dipole is a record of eight numbers: position, direction, and z and the sign that it has as a probe.
 import { addColumn, addProduct, imaginaryFactor, realFactor } from "./lanes";
-import { dot, FIRST_FREE, GREEN_IM, GREEN_RE, INVERSE, loadProbes, locate, PLANE, STRIP, UNIT } from "./strip";
+import {
+  DIRECTION,
+  dot,
+  FIRST_FREE,
+  GREEN_IM,
+  GREEN_RE,
+  IMPEDANCE,
+  INVERSE,
+  loadProbes,
+  locate,
+  PLANE,
+  RECORD,
+  SIGNS,
+  STRIP,
+  UNIT,
+} from "./strip";
 
-const RECORD: usize = 64;
 const SIGN: usize = 56;
-const DIRECTION: usize = 3 * PLANE;
-const IMPEDANCE: usize = 6 * PLANE;
-const SIGNS: usize = 7 * PLANE;
 const COLUMN: usize = FIRST_FREE;
 
 /** Writes one source's coupling to the located probes, interleaved, at `COLUMN`. */

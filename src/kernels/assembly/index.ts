@@ -4,6 +4,7 @@ export { bandedSolve } from "./banded";
 export { dipoleReadings, dipoleRows } from "./dipoles";
 export { addSpectrum, fourierLines } from "./fourier";
 export { productTile } from "./product";
+export { rampRows } from "./ramps";
 export { singleProduct, singleTransposedProduct } from "./single";
 export { directSums } from "./sites";
 export { hermitianStep, rotateStrip } from "./spectral";

@@ -6,7 +6,12 @@ import { polarToParts } from "./phase";
 /** Probes worked on at once. Their planes stay in the first-level cache. */
 export const STRIP = 128;
 export const PLANE: usize = 8 * STRIP;
+/** A dipole is eight numbers: position, direction, and the z and the sign of dipoles.ts that it has as a probe. */
+export const RECORD: usize = 64;
 // The first eight planes hold the probes' records, which start with the position.
+export const DIRECTION: usize = 3 * PLANE;
+export const IMPEDANCE: usize = 6 * PLANE;
+export const SIGNS: usize = 7 * PLANE;
 export const UNIT: usize = 8 * PLANE;
 export const INVERSE: usize = 11 * PLANE;
 export const GREEN_RE: usize = 12 * PLANE;
