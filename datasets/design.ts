@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { Board } from "../src/board/board.js";
 import type { Defect, Labels } from "../src/board/labels.js";
 import { readLabels } from "../src/formats/board/labels.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../src/system/errors.js";
 import { applyDense, denseFits, denseSchema, logSoftmax } from "./dense.js";
 import { checkedRowCount, type FeatureMatrix, largestInRows } from "./feature-matrix.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { numbersSchema } from "./learner.js";
 
 /** Output j is `biases[j] + Σ input[i]·weights[i * biases.length + j]`. */

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { seededRandom } from "../src/noise/random.js";
 import { InputError } from "../src/system/errors.js";
 import { validate } from "../src/system/validate.js";

@@ -1,5 +1,5 @@
 import { kmeans } from "ml-kmeans";
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../src/system/errors.js";
 import { validate } from "../src/system/validate.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { neighbourSearch } from "./kd-tree.js";
 import { numbersSchema, type Sample, type Scorer, type Shape } from "./learner.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** Standardised training rows. Every class from 0 to `classes - 1` has at least one. */
 export interface Sample {

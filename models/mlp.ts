@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { applyDense, denseFits, denseSchema, logSoftmax } from "./dense.js";
 import type { Scorer, Shape } from "./learner.js";
 

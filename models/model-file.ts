@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { readJson, writeWhole } from "../src/formats/files.js";
 import { InputError } from "../src/system/errors.js";
 import { packagePath } from "../src/system/package.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { compact } from "./learner.js";
 
 export const scalingSchema = z

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { numbersSchema, type Scorer, type Shape } from "./learner.js";
 
 /** libsvm's one-against-one layout. */

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { refuseOverwrite } from "../src/formats/files.js";
 import { patternFormatIn, writePatterns } from "../src/formats/pattern/write.js";
 import { asScan, inputFiles, readField, type ScanPaths, type ScanReadOptions } from "../src/formats/scan/read.js";

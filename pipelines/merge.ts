@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Point } from "../src/board/board.js";
 import { refuseOverwrite } from "../src/formats/files.js";
 import { listScans, readScan, type ScanReadOptions } from "../src/formats/scan/read.js";

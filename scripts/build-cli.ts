@@ -10,6 +10,7 @@ await build({
   outdir: packagePath("dist", "cli"),
   bundle: true,
   splitting: true,
+  minifyWhitespace: true,
   format: "esm",
   platform: "node",
   target: "node20",

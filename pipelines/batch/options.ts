@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { BoardReadOptions } from "../../src/formats/board/options.js";
 import { checkScanOptions } from "../../src/formats/scan/check-options.js";
 import type { ScanReadOptions } from "../../src/formats/scan/options.js";

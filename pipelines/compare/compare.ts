@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { asScan, inputFiles, readField, type ScanReadOptions, unitName } from "../../src/formats/scan/read.js";
 import { DEGREE } from "../../src/formats/units.js";

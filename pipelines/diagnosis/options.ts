@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { BOARD_METHODS, type BoardMethod, type DiagnosisModel } from "../../models/model-file.js";
 import type { Fiducial } from "../../src/aperture/placement.js";
 import type { Scan } from "../../src/scan/scan.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Antenna } from "../../src/formats/antenna.js";
 import { quoted } from "../../src/formats/text.js";
 import { DEGREE, toMillimetres } from "../../src/formats/units.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Beam, beamOf } from "../../src/farfield/beam.js";
 import type { Pattern } from "../../src/farfield/pattern.js";
 import { sphereGrid } from "../../src/farfield/radiation.js";

@@ -1,5 +1,5 @@
 import type { Beam } from "../../src/farfield/beam.js";
-import { type Ellipse, ellipseAt, ludwig3 } from "../../src/farfield/polarisation.js";
+import { type Ellipse, ludwig3, stokesAt } from "../../src/farfield/polarisation.js";
 import { directionAt } from "../../src/farfield/radiation.js";
 import type { ValidRegion } from "../../src/farfield/validity.js";
 import { DEGREE } from "../../src/formats/units.js";
@@ -86,7 +86,7 @@ export function polarisationColumns({ pattern, beam, region }: FarField): Record
     co_im: part(co, 1),
     cross_re: part(cross, 0),
     cross_im: part(cross, 1),
-    axial_ratio_db: theta.map((_, i) => hundredths(ellipseAt(co, cross, i).axialRatio)),
+    axial_ratio_db: theta.map((_, i) => hundredths(stokesAt(co, cross, i).axialRatio)),
     valid: theta.map((angle, i) => Number(region.contains(directionAt(angle, phi[i])))),
   };
 }

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Pattern } from "../../src/farfield/pattern.js";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { gridOfPattern, squaredFieldIntegral } from "../../src/formats/pattern/lattice.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Interpolator, interpolateField } from "../../src/interpolation/field.js";
 import { INTERPOLATION_METHODS } from "../../src/interpolation/methods.js";
 import { distinctPlaces } from "../../src/interpolation/places.js";

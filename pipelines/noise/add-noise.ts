@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { noisyMap } from "../../src/noise/generate.js";
 import { NOISE_KINDS } from "../../src/noise/kinds.js";
 import { seededRandom } from "../../src/noise/random.js";

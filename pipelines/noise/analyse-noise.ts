@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { sphereGrid } from "../../src/farfield/radiation.js";
 import { fitSources } from "../../src/inverse/fit.js";
 import { type Complex, norm } from "../../src/linalg/vector.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ScanSetup } from "../../datasets/simulator.js";
 import type { Board, Face } from "../../src/board/board.js";
 import { gridAround } from "../../src/board/cells.js";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { createSimulator } from "../../datasets/simulator.js";
 import type { Board } from "../../src/board/board.js";
 import { DEFECT_KINDS, type Defect } from "../../src/board/labels.js";

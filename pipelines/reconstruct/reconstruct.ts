@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Board } from "../../src/board/board.js";
 import { BOARD_METHODS, type BoardMethod, METHODS, type Method } from "../../src/inverse/methods.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Board } from "../../src/board/board.js";
 import { keepOutsSchema } from "../../src/sampling/keep-out.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 import { readJson, writeWhole } from "../../src/formats/files.js";
 import { AXES_OF, isAngle } from "../../src/formats/scan/axes.js";
 import { DEGREE } from "../../src/formats/units.js";

@@ -1,7 +1,7 @@
 import { surfaceOf } from "../../src/interpolation/surface.js";
 import { pointInside } from "../../src/inverse/problem.js";
 import { wavenumberAt } from "../../src/kernels/constants.js";
-import { distanceToBox, nearestPoint } from "../../src/mesh/box.js";
+import { nearestTo } from "../../src/mesh/box.js";
 import { viaStrategy } from "../../src/sampling/board-vias.js";
 import { errorEstimator } from "../../src/sampling/error-estimate.js";
 import type { SamplingPlan } from "../../src/sampling/sampler.js";
@@ -20,7 +20,7 @@ import type { SamplerSettings } from "./options.js";
 const DENSE = { sources: 12_000, entries: 50_000_000 };
 
 function sourceCount(candidates: Candidates, box: Box): number {
-  const { point, distance } = nearestPoint(cartesianPoints(candidates), (at) => distanceToBox(box, at));
+  const { point, distance } = nearestTo(box, cartesianPoints(candidates));
   if (distance < 1e-9) {
     throw pointInside("scan", point, "inside the source box", "Correct --box, or keep the probe out with --keep-out.");
   }

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { type Design, leaveOneDesignOut } from "../../datasets/design.js";
 import { classifyCells } from "../../features/cell-classification.js";
 import { cellLabels } from "../../features/cell-labels.js";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { Design } from "../../datasets/design.js";
 import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS } from "../../models/classifier.js";

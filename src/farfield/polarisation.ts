@@ -1,5 +1,5 @@
 import type { ComplexVector } from "../linalg/matrix.js";
-import { dot, plus, stretched } from "../mesh/vector3.js";
+import { plus, stretched } from "../mesh/vector3.js";
 import type { Vector3 } from "../scan/coordinates.js";
 import type { Pattern } from "./pattern.js";
 import { directionAt } from "./radiation.js";
@@ -30,19 +30,29 @@ export function ludwig3(
   const ahead = directionAt(axis.theta, axis.phi);
   const [first, second] = tangentsAt(axis);
   const wanted = plus(stretched(first, Math.cos(reference)), second, Math.sin(reference));
-  const turns = theta.map((angle, i) => {
+  const [co, cross] = [new Float64Array(eTheta.length), new Float64Array(eTheta.length)];
+  for (let i = 0; i < theta.length; i++) {
     // The definition is singular opposite the axis, and takes its limit along the meridian there.
-    const here = { theta: angle * (1 - 1e-6), phi: phi[i] };
-    const direction = directionAt(here.theta, here.phi);
-    const co = plus(stretched(wanted, 1 + dot(direction, ahead)), plus(direction, ahead), -dot(wanted, direction));
-    const [along, across] = tangentsAt(here);
-    return Math.atan2(dot(co, across), dot(co, along));
-  });
-  const [cos, sin] = [turns.map(Math.cos), turns.map(Math.sin)];
-  return {
-    co: eTheta.map((value, i) => value * cos[i >> 1] + ePhi[i] * sin[i >> 1]),
-    cross: eTheta.map((value, i) => ePhi[i] * cos[i >> 1] - value * sin[i >> 1]),
-  };
+    const sinTheta = Math.sin(theta[i] * (1 - 1e-6));
+    const cosTheta = Math.cos(theta[i] * (1 - 1e-6));
+    const sinPhi = Math.sin(phi[i]);
+    const cosPhi = Math.cos(phi[i]);
+    // With w wanted, a the axis and r the direction, the co-polar one is w·(1 + r·a) − (r + a)·(r·w).
+    const aOut = ahead[0] * cosPhi + ahead[1] * sinPhi;
+    const wOut = wanted[0] * cosPhi + wanted[1] * sinPhi;
+    const ofW = 1 + aOut * sinTheta + ahead[2] * cosTheta;
+    const ofA = wOut * sinTheta + wanted[2] * cosTheta;
+    const along = ofW * (wOut * cosTheta - wanted[2] * sinTheta) - ofA * (aOut * cosTheta - ahead[2] * sinTheta);
+    const across = ofW * (wanted[1] * cosPhi - wanted[0] * sinPhi) - ofA * (ahead[1] * cosPhi - ahead[0] * sinPhi);
+    const size = Math.sqrt(along * along + across * across);
+    const cos = size > 0 ? along / size : 1;
+    const sin = size > 0 ? across / size : 0;
+    for (let at = 2 * i; at < 2 * i + 2; at++) {
+      co[at] = eTheta[at] * cos + ePhi[at] * sin;
+      cross[at] = ePhi[at] * cos - eTheta[at] * sin;
+    }
+  }
+  return { co, cross };
 }
 
 export interface Ellipse {
@@ -54,12 +64,24 @@ export interface Ellipse {
   readonly tilt: number;
 }
 
-/** From the Stokes parameters of entry i of two components, such as Eθ and Eφ, whose cross product points outwards. */
+/** Three Stokes parameters of entry i of two components, and the axial ratio in dB. */
+export function stokesAt(
+  first: ComplexVector,
+  second: ComplexVector,
+  i: number,
+): Record<"q" | "u" | "v" | "axialRatio", number> {
+  const ofFirst = first[2 * i] ** 2 + first[2 * i + 1] ** 2;
+  const ofSecond = second[2 * i] ** 2 + second[2 * i + 1] ** 2;
+  const q = ofFirst - ofSecond;
+  const u = 2 * (first[2 * i] * second[2 * i] + first[2 * i + 1] * second[2 * i + 1]);
+  const v = 2 * (first[2 * i + 1] * second[2 * i] - first[2 * i] * second[2 * i + 1]);
+  const ratio = (ofFirst + ofSecond + Math.sqrt(q * q + u * u)) / Math.abs(v);
+  return { q, u, v, axialRatio: ratio < 10 ** (LINEAR / 20) ? 20 * Math.log10(ratio) : LINEAR };
+}
+
+/** Of entry i of two components, such as Eθ and Eφ, whose cross product points outwards. */
 export function ellipseAt(first: ComplexVector, second: ComplexVector, i: number): Ellipse {
-  const [a, b, c, d] = [first[2 * i], first[2 * i + 1], second[2 * i], second[2 * i + 1]];
-  const [q, u, v] = [a * a + b * b - c * c - d * d, 2 * (a * c + b * d), 2 * (b * c - a * d)];
-  const ratio = (a * a + b * b + c * c + d * d + Math.hypot(q, u)) / Math.abs(v);
-  const axialRatio = ratio < 10 ** (LINEAR / 20) ? 20 * Math.log10(ratio) : LINEAR;
+  const { q, u, v, axialRatio } = stokesAt(first, second, i);
   // A tilt a hair below zero is zero, not half a turn.
   const tilt = Math.max(0, ((Math.atan2(u, q) / 2 + Math.PI + 0.005) % Math.PI) - 0.005);
   return { axialRatio, sense: axialRatio > 20 ? "linear" : v > 0 ? "right" : "left", tilt };

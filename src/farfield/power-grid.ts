@@ -9,7 +9,9 @@ export interface PowerGrid {
 }
 
 export function powerOf(field: ComplexVector): Float64Array {
-  return Float64Array.from({ length: field.length / 2 }, (_, i) => field[2 * i] ** 2 + field[2 * i + 1] ** 2);
+  const power = new Float64Array(field.length / 2);
+  for (let i = 0; i < field.length; i++) power[i >> 1] += field[i] * field[i];
+  return power;
 }
 
 /** |Eθ|² + |Eφ|² */

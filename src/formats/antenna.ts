@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { boxAround } from "../mesh/box.js";
 import type { Box } from "../scan/scan.js";
 import { InputError } from "../system/errors.js";

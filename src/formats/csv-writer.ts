@@ -18,7 +18,7 @@ export function csvText(header: readonly string[], rows: Iterable<readonly CsvCe
   const lines = [header.map(cellText).join(",")];
   let length = 0;
   for (const row of rows) {
-    const line = row.map(cellText).join(",");
+    const line = (row.every(Number.isFinite) ? row : row.map(cellText)).join(",");
     length += line.length + 1;
     if (length > LONGEST_CSV)
       throw new InputError(

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import {
   closeSync,
   fstatSync,
@@ -112,7 +111,8 @@ export function readJson(path: string): unknown {
 /** Writes a file whole or not at all, making its folder. A name that ends in `.gz` is compressed. */
 export function writeWhole(path: string, data: string | Uint8Array): void {
   const content = /\.gz$/i.test(path) ? gzipSync(data) : data;
-  const partial = join(dirname(path), `.${basename(path).slice(0, 40)}.${randomUUID()}.tmp`);
+  const unique = `${process.pid}-${Math.random().toString(36).slice(2)}`;
+  const partial = join(dirname(path), `.${basename(path).slice(0, 40)}.${unique}.tmp`);
   withFile(path, () => {
     mkdirSync(dirname(path), { recursive: true });
     try {

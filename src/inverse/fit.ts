@@ -1,6 +1,6 @@
 import { wavenumberAt } from "../kernels/constants.js";
 import type { ComplexVector } from "../linalg/matrix.js";
-import { distanceToBox, nearestPoint } from "../mesh/box.js";
+import { nearestTo } from "../mesh/box.js";
 import { geometryOf } from "../scan/grid.js";
 import { type Readings, readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
@@ -48,7 +48,7 @@ export function usableReadings(map: FieldMap): Readings {
 }
 
 export function refuseInBox(box: Box, points: Float64Array, role: PointRole): void {
-  const { point, distance } = nearestPoint(points, (at) => distanceToBox(box, at));
+  const { point, distance } = nearestTo(box, points);
   if (distance > 1e-9) return;
   const remedy =
     role === "scan"

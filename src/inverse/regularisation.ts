@@ -49,7 +49,8 @@ export function filterFactor(solver: Solver, value: number, weight: number): num
 function trialAt({ rows, values, powers, total }: Spectrum, solver: Solver, weight: number): Trial {
   let [inside, misfit, size, freedom, surprise, volume] = [0, 0, 0, 0, 0, 0];
   for (let i = 0; i < values.length; i++) {
-    const [value, power] = [values[i] / values[0], powers[i] / total];
+    const value = values[i] / values[0];
+    const power = powers[i] / total;
     const kept = filterFactor(solver, value, weight);
     const variance = 1 + (value / weight) ** 2;
     inside += power;

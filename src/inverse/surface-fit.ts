@@ -1,4 +1,4 @@
-import { boxAround, centreOf, clearanceOf, distanceToBox, sidesOf, widened } from "../mesh/box.js";
+import { boxAround, centreOf, clearanceOf, distanceToBox, nearestTo, sidesOf, widened } from "../mesh/box.js";
 import { facetsOf, isClosed, type Mesh } from "../mesh/mesh.js";
 import { refined } from "../mesh/refine.js";
 import { boxMesh, discMesh, ellipsoidMesh, planeMesh } from "../mesh/shapes.js";
@@ -71,14 +71,17 @@ function surfaceMaker(surface: SurfaceShape | Mesh, problem: Problem, margin: nu
 
 /** The distance from the surface to the nearest point. One that lies on or in it is refused. */
 function gapTo(mesh: Mesh, points: Float64Array, role: PointRole): number {
+  if (points.length === 0) return Number.POSITIVE_INFINITY;
   const [facets, closed, bounds] = [facetsOf(mesh), isClosed(mesh), boxAround(mesh.vertices)];
-  let gap = Number.POSITIVE_INFINITY;
+  const touching = 1e-6 * length(sidesOf(bounds));
+  // A first bound, a little generous so that its own point is still looked at, rules out nearly all the others.
+  let gap = distanceToSurface(facets, nearestTo(bounds, points).point) + 2 * touching;
   for (let i = 0; 3 * i < points.length; i++) {
-    const point = vectorAt(points, i);
-    const outside = distanceToBox(bounds, point);
+    const outside = distanceToBox(bounds, points, i);
     if (outside >= gap) continue;
+    const point = vectorAt(points, i);
     gap = distanceToSurface(facets, point, gap);
-    if (gap < 1e-6 * length(sidesOf(bounds)) || (closed && outside === 0 && encloses(facets, point))) {
+    if (gap < touching || (closed && outside === 0 && encloses(facets, point))) {
       const remedy = "Choose a tighter surface, such as --surface box, and check its units and frame.";
       throw pointInside(role, point, "on or inside the source surface", remedy);
     }

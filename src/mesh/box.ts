@@ -1,6 +1,6 @@
 import type { Vector3 } from "../scan/coordinates.js";
 import type { Box } from "../scan/scan.js";
-import { byAxis, length, minus, plus, vectorAt } from "./vector3.js";
+import { byAxis, minus, plus, vectorAt } from "./vector3.js";
 
 export function sidesOf({ min, max }: Box): Vector3 {
   return minus(max, min);
@@ -17,36 +17,41 @@ export function widened({ min, max }: Box, margins: Vector3): Box {
 
 /** The smallest box that holds 3n coordinates. */
 export function boxAround(points: Float64Array): Box {
-  const [min, max] = [Infinity, -Infinity].map((start): [number, number, number] => [start, start, start]);
-  points.forEach((value, i) => {
-    min[i % 3] = Math.min(min[i % 3], value);
-    max[i % 3] = Math.max(max[i % 3], value);
-  });
-  return { min, max };
-}
-
-/** Zero on and inside the box. */
-export function distanceToBox({ min, max }: Box, point: Vector3): number {
-  return length(byAxis((axis) => Math.max(min[axis] - point[axis], 0, point[axis] - max[axis])));
-}
-
-/** Of 3n coordinates, the point with the least distance. */
-export function nearestPoint(
-  points: Float64Array,
-  distanceTo: (point: Vector3) => number,
-): { point: Vector3; distance: number } {
-  let nearest = { point: vectorAt(points, 0), distance: Number.POSITIVE_INFINITY };
-  for (let i = 0; 3 * i < points.length; i++) {
-    const point = vectorAt(points, i);
-    const distance = distanceTo(point);
-    if (distance < nearest.distance) nearest = { point, distance };
+  const [min, max] = [new Float64Array(3).fill(Infinity), new Float64Array(3).fill(-Infinity)];
+  for (let i = 0; i < points.length; i++) {
+    min[i % 3] = Math.min(min[i % 3], points[i]);
+    max[i % 3] = Math.max(max[i % 3], points[i]);
   }
-  return nearest;
+  return { min: vectorAt(min, 0), max: vectorAt(max, 0) };
+}
+
+/** From point `index` of a flat array of x, y, z. Zero on and inside the box. */
+export function distanceToBox({ min, max }: Box, points: ArrayLike<number>, index = 0): number {
+  let squared = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    const value = points[3 * index + axis];
+    const beyond = value < min[axis] ? min[axis] - value : value > max[axis] ? value - max[axis] : 0;
+    squared += beyond * beyond;
+  }
+  return Math.sqrt(squared);
+}
+
+/** Of 3n coordinates, the first of the points that lie nearest to a box. */
+export function nearestTo(box: Box, points: Float64Array): { point: Vector3; distance: number } {
+  let nearest = 0;
+  let least = Number.POSITIVE_INFINITY;
+  for (let i = 0; 3 * i < points.length; i++) {
+    const distance = distanceToBox(box, points, i);
+    if (distance >= least) continue;
+    nearest = i;
+    least = distance;
+  }
+  return { point: vectorAt(points, nearest), distance: least };
 }
 
 /** The distance from a box to the nearest of 3n coordinates. */
 export function clearanceOf(box: Box, points: Float64Array): number {
-  return nearestPoint(points, (point) => distanceToBox(box, point)).distance;
+  return nearestTo(box, points).distance;
 }
 
 /** How many pieces no longer than `piece` make up `whole`, whatever the rounding of an exact multiple. */

@@ -48,6 +48,11 @@ export function facetOf(corners: Triple<Vector3>): Facet {
   };
 }
 
+/** The distance from a triangle's centre, in lengths of its longest side. */
+export function remoteness({ centre, size }: Facet, point: Vector3): number {
+  return Math.sqrt((point[0] - centre[0]) ** 2 + (point[1] - centre[1]) ** 2 + (point[2] - centre[2]) ** 2) / size;
+}
+
 export function facetsOf({ vertices, triangles }: Mesh): Facet[] {
   return Array.from({ length: triangles.length / 3 }, (_, t) =>
     facetOf(triple((corner) => vectorAt(vertices, triangles[3 * t + corner]))),

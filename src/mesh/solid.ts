@@ -1,6 +1,9 @@
 import type { Vector3 } from "../scan/coordinates.js";
-import { edgesOf, endsOf, type Facet, facetsOf, type Mesh } from "./mesh.js";
+import { edgesOf, endsOf, type Facet, facetsOf, type Mesh, remoteness } from "./mesh.js";
 import { cross, dot, length, minus, plus } from "./vector3.js";
+
+/** From a triangle's centre, in lengths of its longest side. */
+const FARTHEST_CORNER = 2 / 3;
 
 /** The same surface with neighbouring triangles in one sense, and the normals of each closed part pointing out. */
 export function oriented(mesh: Mesh): Mesh {
@@ -57,7 +60,8 @@ function distanceToFacet({ corners, normal }: Facet, point: Vector3): number {
 export function distanceToSurface(facets: readonly Facet[], point: Vector3, beyond = Number.POSITIVE_INFINITY): number {
   let least = beyond;
   for (const facet of facets) {
-    if (length(minus(point, facet.centre)) - facet.size < least) least = Math.min(least, distanceToFacet(facet, point));
+    if (facet.size * (remoteness(facet, point) - FARTHEST_CORNER) < least)
+      least = Math.min(least, distanceToFacet(facet, point));
   }
   return least;
 }

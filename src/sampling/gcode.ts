@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Vector3 } from "../scan/coordinates.js";
 import type { CoordinateSystem, PointSet } from "../scan/scan.js";
 import { InputError } from "../system/errors.js";

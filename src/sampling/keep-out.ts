@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { AXES_OF } from "../formats/scan/axes.js";
 import { AXES } from "../formats/scan/options.js";
 import type { Vector3 } from "../scan/coordinates.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { PointSet } from "../scan/scan.js";
 import { axisPositions } from "./axes.js";
 import { routeLength } from "./route.js";

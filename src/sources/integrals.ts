@@ -83,8 +83,3 @@ export function segmentGradients(wavenumber: number, from: Vector3, to: Vector3,
   });
   return moments;
 }
-
-/** The distance from a triangle's centre, in lengths of its longest side. */
-export function remoteness({ centre, size }: Facet, point: Vector3): number {
-  return Math.sqrt((point[0] - centre[0]) ** 2 + (point[1] - centre[1]) ** 2 + (point[2] - centre[2]) ** 2) / size;
-}

@@ -2,7 +2,7 @@ import type { Discretisation } from "../inverse/methods.js";
 import { dipoleField, dipoleMatrix } from "../kernels/dipole-matrix.js";
 import type { Dipoles } from "../kernels/dipoles.js";
 import type { ComplexMatrix, ComplexVector } from "../linalg/matrix.js";
-import { blend, type Mesh } from "../mesh/mesh.js";
+import { blend, type Mesh, remoteness } from "../mesh/mesh.js";
 import { length } from "../mesh/vector3.js";
 import { gatherRows } from "../scan/select.js";
 import { type Basis, nystromBasis, rwgBasis } from "./basis.js";
@@ -16,7 +16,6 @@ import {
   rwgElement,
   stationsOf,
 } from "./element.js";
-import { remoteness } from "./integrals.js";
 import type { PointSources, SourceModel } from "./model.js";
 import { pointSourcesOf } from "./point-sources.js";
 import { SIX_POINTS, THREE_POINTS } from "./quadrature.js";

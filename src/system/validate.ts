@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { InputError } from "./errors.js";
 
 /** Checks data against a schema, and reports the first mismatch with its place. */

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Board } from "../../../src/board/board.js";
 import { readText } from "../../../src/formats/files.js";
 import type { UnitResult } from "../../batch/result-file.js";

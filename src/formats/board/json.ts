@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { BoardDraft, CopperLayer, Hole, Point, Polygon } from "../../board/board.js";
 import { InputError } from "../../system/errors.js";
 import { validate } from "../../system/validate.js";

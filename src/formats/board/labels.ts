@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Board, Point } from "../../board/board.js";
 import { DEFECT_KINDS, type Defect, type Labels, REGION_KINDS } from "../../board/labels.js";
 import { InputError } from "../../system/errors.js";

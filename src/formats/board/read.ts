@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { Board, BoardDraft, Port } from "../../board/board.js";
 import { mirrorBoard } from "../../board/transform.js";
 import { blameFile, InputError } from "../../system/errors.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Point } from "../../board/board.js";
 import { blameFile, InputError } from "../../system/errors.js";
 import { validate } from "../../system/validate.js";

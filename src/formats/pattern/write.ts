@@ -20,8 +20,10 @@ function patternCsv(patterns: readonly Pattern[], extra: ExtraColumns = () => ({
     for (const [index, { frequency, theta, phi, eTheta, ePhi }] of patterns.entries()) {
       const columns = Object.values(extras[index]);
       for (let i = 0; i < theta.length; i++) {
-        const field = [eTheta[2 * i], eTheta[2 * i + 1], ePhi[2 * i], ePhi[2 * i + 1]];
-        yield [frequency, toDegrees(theta[i]), toDegrees(phi[i]), ...field, ...columns.map((column) => column[i])];
+        const row = [frequency, toDegrees(theta[i]), toDegrees(phi[i])];
+        row.push(eTheta[2 * i], eTheta[2 * i + 1], ePhi[2 * i], ePhi[2 * i + 1]);
+        for (let j = 0; j < columns.length; j++) row.push(columns[j][i]);
+        yield row;
       }
     }
   }

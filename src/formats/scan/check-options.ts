@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { COMPONENTS } from "../../scan/scan.js";
 import { validate } from "../../system/validate.js";
 import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../units.js";

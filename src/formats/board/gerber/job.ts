@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { validate } from "../../../system/validate.js";
 import { parseJson } from "../../json.js";
 import type { CadFile } from "../bundle.js";
