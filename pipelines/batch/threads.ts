@@ -30,10 +30,13 @@ const UNITS_PER_WORKER = { least: 4, most: 32 } as const;
 /** A worker holds a second unit, so that it has work while this thread is busy with its own. */
 const UNITS_IN_HAND = 2;
 
-/** A worker's start costs its loading and, at worst, what the first unit took here. `nextMs` is what a further one takes. */
+/** The second unit runs on cold code, and this thread loses the kernels' helper to the worker. */
+const CAUTION = 2;
+
+/** A worker's start costs its loading and, at worst, what the first unit took here. `nextMs` is what the second took. */
 export function workersFor(units: number, threads: number, firstMs: number, nextMs: number): number {
   const { least, most } = UNITS_PER_WORKER;
-  const unitsToRepay = Math.min(most, Math.max(least, (LOADING_MS + firstMs) / nextMs));
+  const unitsToRepay = Math.min(most, Math.max(least, (CAUTION * (LOADING_MS + firstMs)) / nextMs));
   return Math.min(threads - 1, Math.floor(units / unitsToRepay));
 }
 

@@ -1,10 +1,12 @@
-import { cholesky, solveTriangular } from "../linalg/cholesky.js";
+import { type Workspace, withWorkspace } from "../kernels/arena.js";
+import { type Block, packedBlock, zeroBlock } from "../linalg/block.js";
+import { addProduct } from "../linalg/block-product.js";
+import { factorPanel, solveComplex, substitute } from "../linalg/cholesky.js";
 import type { ComplexVector, RealMatrix } from "../linalg/matrix.js";
-import { gram, multiply } from "../linalg/product.js";
 import { norm } from "../linalg/vector.js";
 import { type Footprint, squaredStep } from "./layout.js";
 import type { LeakEquations } from "./leak-search.js";
-import { type ApertureSystem, type Projection, type Solution, solveComplex } from "./system.js";
+import type { ApertureSystem, Projection, Solution } from "./system.js";
 
 /** One look at the leaks at one frequency: a scan, or its sum or difference with golden scans. */
 export interface Channel {
@@ -57,7 +59,8 @@ export function channelOf(system: ApertureSystem, values: ComplexVector): Channe
   const { model, peak, footprints, beside, levels } = system.layout;
   const sound = model.soundMoments.map((predicted, hole) => {
     const { rows, weights } = footprints[hole];
-    const atConnector = rows.reduce((sum, row, i) => sum + weights[i] * beside[row] * levels[row], 0);
+    let atConnector = 0;
+    for (let i = 0; i < rows.length; i++) atConnector += weights[i] * beside[rows[i]] * levels[rows[i]];
     const error = Math.hypot(CLUTTER.model, CLUTTER.connector * atConnector) * model.height ** 3;
     const perField = (CLUTTER.blind * (model.holes[hole].diameter / 2) ** 3) ** 2 + error ** 2;
     return predicted ** 2 + perField * peak ** 2 * meanPower(footprints[hole], values);
@@ -85,19 +88,20 @@ export function withShadows(channel: Channel, found: readonly number[], moments:
 
 /** With G and r the normal equations over `noise`, and S the deviations of the moments: the factor of S·G·S + I. */
 function posterior(
-  normal: RealMatrix,
+  space: Workspace,
+  { rows: size, values }: RealMatrix,
   deviations: Float64Array,
   noise: number,
-): { scaled: RealMatrix; factor: RealMatrix } {
-  const size = normal.rows;
-  const [scaled, inner] = [new Float64Array(size * size), new Float64Array(size * size)];
-  for (let j = 0, at = 0; j < size; j++) {
-    for (let i = 0; i < size; i++, at++) {
-      scaled[at] = (deviations[i] * normal.values[at]) / noise;
-      inner[at] = scaled[at] * deviations[j] + (i === j ? 1 : 0);
-    }
+): Block {
+  const inner = space.reserve(size * size);
+  for (let j = 0; j < size; j++) {
+    const scale = deviations[j] / noise;
+    for (let i = 0, at = j * size; i < size; i++, at++) inner[at] = deviations[i] * values[at] * scale;
+    inner[j * (size + 1)] += 1;
   }
-  return { scaled: { ...normal, values: scaled }, factor: cholesky({ ...normal, values: inner }) };
+  const factor = packedBlock(inner, size, size, 1);
+  factorPanel(factor);
+  return factor;
 }
 
 /** Fits a channel, with each hole's moment given the variance `extra` on top of a sound one's. */
@@ -108,9 +112,11 @@ export function fitChannel(
   const deviations = Float64Array.from({ length: 2 * sound.length }, (_, i) =>
     Math.sqrt(sound[i >> 1] + extra(i >> 1)),
   );
-  const { factor } = posterior(system.normal, deviations, nominalNoise);
   const side = projection.holes.map((value, i) => (value * deviations[i >> 1]) / nominalNoise);
-  const whitened = solveComplex(factor, solveComplex(factor, side, false), true);
+  const whitened = withWorkspace((space) => {
+    const factor = posterior(space, system.normal, deviations, nominalNoise);
+    return solveComplex(factor, solveComplex(factor, side, false), true);
+  });
   return system.solve(
     projection,
     whitened.map((value, i) => value * deviations[i >> 1]),
@@ -140,11 +146,20 @@ export function misfitOf({ layout }: ApertureSystem, residual: ComplexVector): M
   };
 }
 
+/** S·[G r], with the real and the imaginary part of r as two more columns. */
+function scaledEquations(space: Workspace, normal: RealMatrix, side: ComplexVector, scales: Float64Array): Block {
+  const { rows: size, values } = normal;
+  const scaled = space.reserve(size * (size + 2));
+  for (let j = 0, at = 0; j < size; j++) for (let i = 0; i < size; i++, at++) scaled[at] = scales[i] * values[at];
+  for (let i = 0; i < 2 * size; i++) scaled[size * (size + (i & 1)) + (i >> 1)] = scales[i >> 1] * side[i];
+  return packedBlock(scaled, size, size + 2, 1);
+}
+
 /**
  * The leaks' equations with the sound holes' moments marginalised out. Where `misfit` says that the model fits worse
- * than elsewhere, a hole may have a larger moment and still be sound.
+ * than elsewhere, a hole may have a larger moment and still be sound. The matrix lies in `space`.
  */
-export function channelEquations(channel: Channel, misfit?: Misfit): Omit<LeakEquations, "prior"> {
+export function channelEquations(space: Workspace, channel: Channel, misfit?: Misfit): Omit<LeakEquations, "prior"> {
   const { system, projection, share, sound, nominalNoise } = channel;
   const { normal } = system;
   const measured = misfit ? Math.min(misfit.total, SPREAD_MISFIT * misfit.noise) : nominalNoise;
@@ -154,19 +169,28 @@ export function channelEquations(channel: Channel, misfit?: Misfit): Omit<LeakEq
     const information = normal.values[i * (normal.rows + 1)];
     return Math.sqrt(sound[i >> 1] + (excess > 0 && information > 0 ? excess / information : 0));
   });
-  const { scaled, factor } = posterior(normal, deviations, noise);
-  const explained = solveTriangular(factor, scaled);
-  const whitened = solveComplex(
-    factor,
-    projection.holes.map((value, i) => (value * deviations[i >> 1]) / noise),
-    false,
-  );
-  // An interleaved complex vector is a real matrix of two rows.
-  const absorbed = multiply({ rows: 2, columns: normal.rows, values: whitened }, explained).values;
-  const { values } = gram(explained, "columns");
-  for (let i = 0; i < values.length; i++) values[i] = share * share * (normal.values[i] / noise - values[i]);
-  return {
-    normal: { ...normal, values },
-    side: projection.holes.map((value, i) => share * (value / noise - absorbed[i])),
-  };
+  const size = normal.rows;
+  const values = space.reserve(size * size);
+  return withWorkspace((inner) => {
+    const explained = scaledEquations(
+      inner,
+      normal,
+      projection.holes,
+      deviations.map((deviation) => deviation / noise),
+    );
+    substitute(posterior(inner, normal, deviations, noise), explained, false);
+    const absorbed = zeroBlock(size + 2, size + 2, 1, inner);
+    addProduct(absorbed, 1, explained, explained, { adjointA: true, lower: true });
+    const { array, step } = absorbed;
+    for (let j = 0; j < size; j++) {
+      for (let i = j; i < size; i++) {
+        values[i + j * size] = share * share * (normal.values[i + j * size] / noise - array[i + j * step]);
+        values[j + i * size] = values[i + j * size];
+      }
+    }
+    return {
+      normal: { ...normal, values },
+      side: projection.holes.map((value, i) => share * (value / noise - array[size + (i & 1) + (i >> 1) * step])),
+    };
+  });
 }

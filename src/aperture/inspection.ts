@@ -1,3 +1,4 @@
+import { withWorkspace } from "../kernels/arena.js";
 import type { ComplexVector } from "../linalg/matrix.js";
 import { bestGain, norm, scaled } from "../linalg/vector.js";
 import {
@@ -82,15 +83,17 @@ interface Look {
 }
 
 function search(model: FaceModel, looks: readonly Look[], misfits?: readonly (readonly Misfit[])[]): Leaks {
-  const equations = looks.map(({ channels, prior }, f): LeakEquations => {
-    const [first, ...others] = channels.map((channel, c) => channelEquations(channel, misfits?.[f][c]));
-    for (const { normal, side } of others) {
-      for (let i = 0; i < normal.values.length; i++) first.normal.values[i] += normal.values[i];
-      for (let i = 0; i < side.length; i++) first.side[i] += side[i];
-    }
-    return { ...first, prior };
+  return withWorkspace((space) => {
+    const equations = looks.map(({ channels, prior }, f): LeakEquations => {
+      const [first, ...others] = channels.map((channel, c) => channelEquations(space, channel, misfits?.[f][c]));
+      for (const { normal, side } of others) {
+        for (let i = 0; i < normal.values.length; i++) first.normal.values[i] += normal.values[i];
+        for (let i = 0; i < side.length; i++) first.side[i] += side[i];
+      }
+      return { ...first, prior };
+    });
+    return searchLeaks(equations, model.frame.board.vias, model.height);
   });
-  return searchLeaks(equations, model.frame.board.vias, model.height);
 }
 
 /** A channel, and how it is explained. */
@@ -143,6 +146,12 @@ function goldenChannels(
   ];
 }
 
+function unweightedNorm(values: ComplexVector, weights: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += (values[i] / weights[i >> 1]) ** 2;
+  return Math.sqrt(sum);
+}
+
 /** Explains a scan, one measurement for each frequency of the model, and weighs the evidence for a leak at each via. */
 export function inspect(model: FaceModel, measurements: readonly Measurement[], store: SystemStore): Inspection {
   const { frequencies } = model.excitation;
@@ -171,7 +180,7 @@ export function inspect(model: FaceModel, measurements: readonly Measurement[], 
   const fits = passes.map(([{ solution, misfit }], f): MapFit => {
     const [{ system }] = looks[f].channels;
     const { peak, values, resemblance, prior } = scans[f];
-    const unexplained = norm(solution.residual.map((value, i) => value / system.weights[i >> 1])) / norm(values);
+    const unexplained = unweightedNorm(solution.residual, system.weights) / norm(values);
     return {
       system,
       solution,

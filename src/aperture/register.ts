@@ -1,5 +1,6 @@
 import { Matrix, solve } from "ml-matrix";
 import type { Point } from "../board/board.js";
+import { withWorkspace } from "../kernels/arena.js";
 import type { ComplexVector } from "../linalg/matrix.js";
 import { innerProduct, scaled } from "../linalg/vector.js";
 import { type Readings, readingsOf } from "../scan/readings.js";
@@ -154,7 +155,9 @@ class Search {
     const { leaks, frame, height } = this.model;
     this.lift += this.withChannel(this.layout(), floor, this.lift, (channel) => {
       const { system } = channel;
-      const { found } = searchLeaks([{ ...channelEquations(channel), prior: leaks[0] }], frame.board.vias, height);
+      const { found } = withWorkspace((space) =>
+        searchLeaks([{ ...channelEquations(space, channel), prior: leaks[0] }], frame.board.vias, height),
+      );
       const withLeaks = (projection: Projection): Solution =>
         fitChannel({ ...channel, projection }, (hole) => freedVariance(leaks[0], found, hole));
       const { amplitudes, moments, residual } = withLeaks(channel.projection);

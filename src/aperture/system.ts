@@ -1,6 +1,7 @@
 import { Lease, type Workspace, withWorkspace } from "../kernels/arena.js";
 import { wavenumberAt } from "../kernels/constants.js";
-import { cholesky, solveTriangular } from "../linalg/cholesky.js";
+import { type Block, packedBlock } from "../linalg/block.js";
+import { cholesky, solveComplex, solveTriangular } from "../linalg/cholesky.js";
 import type { ComplexVector, RealMatrix } from "../linalg/matrix.js";
 import { gram, multiply } from "../linalg/product.js";
 import { type ResidentMatrix, residentMatrix } from "../linalg/resident.js";
@@ -100,16 +101,6 @@ function factorise(
   };
 }
 
-/** Solves with a real triangular factor for a complex right side. */
-export function solveComplex(factor: RealMatrix, side: ComplexVector, adjoint: boolean): ComplexVector {
-  const { rows } = factor;
-  const planes = new Float64Array(side.length);
-  for (let i = 0; i < side.length; i++) planes[(i >> 1) + (i & 1) * rows] = side[i];
-  const { values } = solveTriangular(factor, { rows, columns: 2, values: planes }, { adjoint });
-  for (let i = 0; i < side.length; i++) planes[i] = values[(i >> 1) + (i & 1) * rows];
-  return planes;
-}
-
 function subtract(from: Float64Array, amount: Float64Array): Float64Array {
   const result = new Float64Array(from.length);
   for (let i = 0; i < from.length; i++) result[i] = from[i] - amount[i];
@@ -130,7 +121,7 @@ export class ApertureSystem {
   private readonly kept: Int32Array;
   /** Holds the factor where the kernels read it. */
   private readonly lease = new Lease();
-  private readonly factor: RealMatrix;
+  private readonly factor: Block;
   private readonly innocent: ResidentMatrix;
   private readonly holes: ResidentMatrix;
   /** L⁻¹·NᵀD */
@@ -149,9 +140,10 @@ export class ApertureSystem {
       throw new InputError(problem, "Use a step of half the scan height, or scan the board in parts.");
     }
     const build = (): Factors => withWorkspace((space) => factorise(space, layout, frequency, weights, looseness));
-    const sources = [model.innocent, model.holeBasis].map(({ sites, terms }) => JSON.stringify([sites, terms]));
+    const sources = (): string[] =>
+      [model.innocent, model.holeBasis].map(({ sites, terms }) => JSON.stringify([sites, terms]));
     const factors = cache
-      ? cached(["aperture", sources, probes, peak, frequency, weights, looseness, FAINTEST], build)
+      ? cached(["aperture", sources(), probes, peak, frequency, weights, looseness, FAINTEST], build)
       : build();
     const [size, unknowns] = [factors.kept.length, model.holeBasis.columns];
     this.layout = layout;
@@ -161,7 +153,7 @@ export class ApertureSystem {
     // Copies, so that the rest of a cache entry can be freed.
     this.kept = factors.kept.slice();
     this.normal = { rows: unknowns, columns: unknowns, values: factors.normal.slice() };
-    this.factor = { rows: size, columns: size, values: this.lease.open().copy(factors.factor) };
+    this.factor = packedBlock(this.lease.open().copy(factors.factor), size, size, 1);
     this.innocent = residentMatrix({ rows, columns: size, values: factors.innocent });
     this.holes = residentMatrix({ rows, columns: unknowns, values: factors.holes });
     this.coupling = residentMatrix({ rows: size, columns: unknowns, values: factors.coupling });
@@ -169,7 +161,7 @@ export class ApertureSystem {
 
   /** log det(NᵀN + I): the price, in marginal likelihood, of the innocent sources' freedom. */
   get logDeterminant(): number {
-    return this.kept.reduce((sum, _, i) => sum + 2 * Math.log(this.factor.values[i * (this.kept.length + 1)]), 0);
+    return this.kept.reduce((sum, _, i) => sum + 2 * Math.log(this.factor.array[i * (this.kept.length + 1)]), 0);
   }
 
   /** `values` are the readings of a scan with a peak near 1. */

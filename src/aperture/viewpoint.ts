@@ -1,6 +1,7 @@
 import type { Board, Face } from "../board/board.js";
 import { type Bounds, bounds } from "../board/polygon.js";
 import { asGuide } from "../guide/as-guide.js";
+import { boxAround } from "../mesh/box.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { componentsOf, type FieldMap } from "../scan/scan.js";
 import { formatFrequency, selectPoints } from "../scan/select.js";
@@ -40,11 +41,8 @@ function magneticPart(map: FieldMap): FieldMap {
 }
 
 function checkExtent(board: Board, points: Float64Array): void {
-  const corners = [0, 1].map((axis) => points.filter((_, i) => i % 3 === axis).sort());
-  const scan: Bounds = {
-    min: [corners[0][0], corners[1][0]],
-    max: [corners[0][corners[0].length - 1], corners[1][corners[1].length - 1]],
-  };
+  const { min, max } = boxAround(points);
+  const scan: Bounds = { min: [min[0], min[1]], max: [max[0], max[1]] };
   const own = bounds(board.outline);
   const spans = `the scan spans ${spanOf(scan)}, and the board ${spanOf(own)}`;
   const ratio = sizeOf(scan) / sizeOf(own);
@@ -64,7 +62,9 @@ function checkExtent(board: Board, points: Float64Array): void {
 
 /** The face that the points look at, and their median height above it. */
 export function sideOf(board: Board, points: Float64Array): Pick<Viewpoint, "face" | "height"> {
-  const levels = points.filter((_, i) => i % 3 === 2).sort();
+  const levels = new Float64Array(points.length / 3);
+  for (let i = 0; i < levels.length; i++) levels[i] = points[3 * i + 2];
+  levels.sort();
   const face = levels[levels.length >> 1] < 0 ? "bottom" : "top";
   const [lowest, highest] = [levels[0], levels[levels.length - 1]];
   if (Math.min(heightAbove(board, face, lowest), heightAbove(board, face, highest)) <= 0) {

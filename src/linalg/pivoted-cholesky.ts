@@ -1,5 +1,6 @@
 import { type Workspace, withWorkspace } from "../kernels/arena.js";
 import { type Random, seededRandom } from "../noise/random.js";
+import { openBlasFor } from "./backend.js";
 import {
   adjointBlock,
   type Block,
@@ -13,6 +14,7 @@ import {
   pickColumns,
   type SameKind,
   squareBlockOf,
+  staged,
   subBlock,
   zeroBlock,
 } from "./block.js";
@@ -179,7 +181,18 @@ export function gramFactor<M extends Matrix>(
   of: "columns" | "rows",
   options: LowRankOptions = {},
 ): LowRankFactor<SameKind<M>> {
-  const a = blockOf(matrix);
+  // Every round reads all of A, so the kernels get one copy of it instead of a piece at a time.
+  return withWorkspace((space) => {
+    const a = blockOf(matrix);
+    return factorGram<M>(openBlasFor(a.array.length * a.rows) ? a : staged(space, a), of, options);
+  });
+}
+
+function factorGram<M extends Matrix>(
+  a: Block,
+  of: "columns" | "rows",
+  options: LowRankOptions,
+): LowRankFactor<SameKind<M>> {
   const byRows = of === "rows";
   const pick = (space: Workspace, indices: readonly number[]): Block => {
     if (!byRows) return pickColumns(space, a, indices);
@@ -188,11 +201,12 @@ export function gramFactor<M extends Matrix>(
     return picked;
   };
   const product = (space: Workspace, indices: readonly number[], whole: boolean): Block => {
-    const result = zeroBlock(indices.length, whole ? matrix[of] : indices.length, a.parts, space);
+    const result = zeroBlock(indices.length, whole ? a[of] : indices.length, a.parts, space);
     withWorkspace((inner) => {
       const picked = pick(inner, indices);
-      addProduct(result, 1, picked, whole ? a : picked, { adjointA: true, adjointB: whole && byRows });
+      addProduct(result, 1, picked, whole ? a : picked, { adjointA: true, adjointB: whole && byRows, lower: !whole });
     });
+    if (!whole) copyAdjoint(result, result, true);
     return result;
   };
   return factorInRounds<M>(

@@ -32,11 +32,17 @@ export function anglesOf({ coordinates, points }: PointSet, index: number): [the
   }
 }
 
+/** The unit vector along which a Cartesian component is measured at every point. */
+export function fixedDirection(component: Component): Vector3 | undefined {
+  const axis = component.slice(1);
+  return axis.length === 1 ? [Number(axis === "x"), Number(axis === "y"), Number(axis === "z")] : undefined;
+}
+
 /** The unit vector along which a component is measured at one point. */
 export function componentDirection(component: Component, set: PointSet, index: number): Vector3 {
-  const axis = component.slice(1);
-  if (axis.length === 1) return [Number(axis === "x"), Number(axis === "y"), Number(axis === "z")];
+  const fixed = fixedDirection(component);
+  if (fixed) return fixed;
   const [theta, phi] = anglesOf(set, index);
-  if (axis === "phi") return [-Math.sin(phi), Math.cos(phi), 0];
+  if (component.endsWith("phi")) return [-Math.sin(phi), Math.cos(phi), 0];
   return [Math.cos(theta) * Math.cos(phi), Math.cos(theta) * Math.sin(phi), -Math.sin(theta)];
 }

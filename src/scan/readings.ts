@@ -1,6 +1,6 @@
 import { type Dipoles, ELECTRIC, MAGNETIC } from "../kernels/dipoles.js";
 import type { ComplexVector } from "../linalg/matrix.js";
-import { cartesianPoints, componentDirection } from "./coordinates.js";
+import { cartesianPoints, componentDirection, fixedDirection } from "./coordinates.js";
 import { type Component, componentsOf, type FieldMap, type PointSet } from "./scan.js";
 
 /** The m values that a map holds, as the rows of a linear problem: component after component, gaps left out. */
@@ -23,8 +23,9 @@ function probesFor(set: PointSet, parts: readonly (readonly [Component, Int32Arr
   let row = 0;
   for (const [component, indices] of parts) {
     kinds.fill(component.startsWith("h") ? MAGNETIC : ELECTRIC, row, row + indices.length);
+    const fixed = fixedDirection(component);
     for (let i = 0; i < indices.length; i++, row++) {
-      const direction = componentDirection(component, set, indices[i]);
+      const direction = fixed ?? componentDirection(component, set, indices[i]);
       for (let axis = 0; axis < 3; axis++) {
         positions[3 * row + axis] = points[3 * indices[i] + axis];
         directions[3 * row + axis] = direction[axis];
@@ -34,6 +35,17 @@ function probesFor(set: PointSet, parts: readonly (readonly [Component, Int32Arr
   return { positions, directions, kinds };
 }
 
+/** Writes a field's values and their points from `row` on, and returns the row after the last. */
+function appendMeasured(field: ComplexVector, values: ComplexVector, pointIndex: Int32Array, row: number): number {
+  for (let point = 0; 2 * point < field.length; point++) {
+    if (Number.isNaN(field[2 * point])) continue;
+    values[2 * row] = field[2 * point];
+    values[2 * row + 1] = field[2 * point + 1];
+    pointIndex[row++] = point;
+  }
+  return row;
+}
+
 export function readingsOf(map: FieldMap): Readings {
   const fields = componentsOf(map);
   const pointIndex = new Int32Array((fields.length * map.points.length) / 3);
@@ -41,15 +53,12 @@ export function readingsOf(map: FieldMap): Readings {
   let row = 0;
   const parts = fields.map(([component, field]) => {
     const first = row;
-    for (let point = 0; 2 * point < field.length; point++) {
-      if (Number.isNaN(field[2 * point])) continue;
-      values[2 * row] = field[2 * point];
-      values[2 * row + 1] = field[2 * point + 1];
-      pointIndex[row++] = point;
-    }
+    row = appendMeasured(field, values, pointIndex, first);
     return [component, pointIndex.subarray(first, row)] as const;
   });
-  return { probes: probesFor(map, parts), values: values.slice(0, 2 * row), pointIndex: pointIndex.slice(0, row) };
+  const probes = probesFor(map, parts);
+  if (row === pointIndex.length) return { probes, values, pointIndex };
+  return { probes, values: values.slice(0, 2 * row), pointIndex: pointIndex.slice(0, row) };
 }
 
 /** Fills a map from a model, which `fieldAt` evaluates at every component of every point. */

@@ -3,6 +3,7 @@
 export { bandedSolve } from "./banded";
 export { dipoleReadings, dipoleRows } from "./dipoles";
 export { addSpectrum, fourierLines } from "./fourier";
+export { mixedSolve } from "./mixed-solve";
 export { productTile } from "./product";
 export { rampRows } from "./ramps";
 export { singleProduct, singleTransposedProduct } from "./single";

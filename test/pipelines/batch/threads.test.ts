@@ -3,6 +3,7 @@ import { workersFor } from "../../../pipelines/batch/threads.js";
 
 test.each([
   ["a few quick units", 8, 2, 100, 0],
+  ["a few units, of which the second was still cold", 8, 2, 600, 0],
   ["a few slow units", 8, 2, 2500, 1],
   ["too few units, however slow", 3, 8, 60_000, 0],
   ["many quick units", 70, 8, 10, 2],
