@@ -13,6 +13,7 @@ import {
 import type { FaceModel } from "./face-model.js";
 import { type Layout, peakOf, weightsOf } from "./layout.js";
 import { freedVariance, type LeakEquations, type Leaks, searchLeaks } from "./leak-search.js";
+import { guessNoise } from "./noise-guess.js";
 import { type Resemblance, resemblanceOf } from "./resemblance.js";
 import { ApertureSystem, type Solution, type SystemOptions } from "./system.js";
 
@@ -46,10 +47,16 @@ export interface Inspection {
 
 /** The noise floors that a system can be weighted for. So few that the boards of a batch nearly always share one. */
 const FLOORS = [1e-3, 10 ** -2.5, 1e-2, 10 ** -1.5];
+/** Weights serve a scan whose noise floor is within this factor of theirs. */
+const LEEWAY = 2;
 /** What is left of the innocent sources' prior, and of a sound hole's moment, once a golden scan is subtracted. */
 const AFTER_GOLDEN = { looseness: 0.4, sound: 0.15 };
 /** A board that is driven as the guide model assumes shows this contrast, and none is credited with more than twice. */
 const USUAL_CONTRAST = 0.8;
+
+function offeredFloor(floor: number): number {
+  return FLOORS.find((offered) => floor <= LEEWAY * offered) ?? FLOORS[FLOORS.length - 1];
+}
 
 /** Builds each system when it is first needed, and keeps it. */
 export class SystemStore {
@@ -168,12 +175,15 @@ export function inspect(model: FaceModel, measurements: readonly Measurement[], 
       prior,
     }));
 
-  let floors = scans.map(() => FLOORS[0]);
+  let floors = scans.map(({ layout, values }) => offeredFloor(guessNoise(layout, values)));
   let looks = lookAt(floors);
   let passes = firstPass(model, looks);
-  const measured = passes.map(([{ misfit }]) => FLOORS[0] * Math.sqrt(misfit.noise));
-  if (measured.some((floor) => floor > 2 * FLOORS[0])) {
-    floors = measured.map((floor) => FLOORS.find((offered) => floor <= 2 * offered) ?? FLOORS[FLOORS.length - 1]);
+  const better = passes.map(([{ misfit }], f) => {
+    const ratio = Math.sqrt(misfit.noise);
+    return ratio > LEEWAY || ratio < 1 / LEEWAY ? offeredFloor(floors[f] * ratio) : floors[f];
+  });
+  if (better.some((floor, f) => floor !== floors[f])) {
+    floors = better;
     looks = lookAt(floors);
     passes = firstPass(model, looks);
   }
