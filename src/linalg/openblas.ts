@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { threadCount } from "../kernels/threads.js";
 import type { Block } from "./block.js";
 import type { ProductForm } from "./block-product.js";
+import { hugePageAdviser } from "./huge-pages.js";
 
 /** The routines taken from a system OpenBLAS, on which the factorisations are built as they are on the kernels. */
 export interface OpenBlas {
@@ -28,8 +29,7 @@ const LIBRARY_NAMES: Partial<Record<NodeJS.Platform, readonly string[]>> = {
 /** Threaded routines keep their queues on the stack, and overflow koffi's default. */
 const STACK_BYTES = 16 * 2 ** 20;
 
-function openLibrary(): Library {
-  const koffi: Koffi = createRequire(import.meta.url)("koffi");
+function openLibrary(koffi: Koffi): Library {
   if (Number(koffi.config().sync_stack_size) < STACK_BYTES) koffi.config({ sync_stack_size: STACK_BYTES });
   let failure: unknown;
   for (const name of LIBRARY_NAMES[process.platform] ?? ["libopenblas.so.0"]) {
@@ -102,16 +102,21 @@ function diagonalise(call: Call, a: Block): Float64Array {
 
 /** Throws if koffi or the library is missing, or is not a build that can be called this way. */
 export function loadOpenBlas(): OpenBlas {
-  const library = openLibrary();
+  const koffi: Koffi = createRequire(import.meta.url)("koffi");
+  const library = openLibrary(koffi);
   const config: string = library.func("str openblas_get_config()")();
   if (config.includes("USE64BITINT")) throw new Error("this OpenBLAS has 64-bit integers");
   // Some builds leave LAPACK out, which is better found now than in the middle of a solve.
   library.func("zheevd_", "void", []);
   const call = callerOf(library);
+  const adviseHugePages = hugePageAdviser(koffi);
   return {
     version: config.split(" ").slice(0, 2).join(" "),
     core: library.func("str openblas_get_corename()")(),
-    addProduct: (...operands) => addProduct(call, ...operands),
+    addProduct(c, alpha, a, b, form) {
+      if (form.fresh) adviseHugePages(c.array);
+      addProduct(call, c, alpha, a, b, form);
+    },
     diagonalise: (a) => diagonalise(call, a),
   };
 }
