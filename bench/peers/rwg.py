@@ -12,7 +12,8 @@ import scipy.sparse as sparse
 
 ETA = 376.730313412
 RULE = np.full((3, 3), 1 / 6) + np.eye(3) / 2
-PROBES_AT_ONCE = 64
+# Larger blocks make malloc return their temporaries to the system each time, which nearly doubles the run.
+PROBES_AT_ONCE = 16
 
 
 def box_mesh(low, high, edge):

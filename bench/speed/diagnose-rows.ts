@@ -34,17 +34,25 @@ export function firstBoard(settings: Settings): Result[] {
 
 /** What the other boards add to a run of one, with the cache filled. */
 export function furtherBoards(settings: Settings): Result[] {
-  const cache = { XDG_CACHE_HOME: freshFolder(settings) };
-  const [, one, all] = [ONE, ONE, ALL].map((scans) => diagnose(settings, [scans, "--no-report"], cache));
-  const seconds = (all.seconds - one.seconds) / (BOARDS - 1);
-  return [
-    {
-      work: "each further board, reading included, no report",
+  const cases = [
+    ["no report", "back"],
+    ["noisier scans by a probe array", "array"],
+    ["against a golden scan", "back", "--golden", join(ALL, "golden.csv.gz")],
+  ];
+  return cases.map(([label, folder, ...flags]) => {
+    const cache = { XDG_CACHE_HOME: freshFolder(settings) };
+    const first = join(DESIGN, folder, "u01.csv.gz");
+    const [, one, all] = [first, first, join(DESIGN, folder)].map((scans) =>
+      diagnose(settings, [scans, ...flags, "--no-report"], cache),
+    );
+    const seconds = (all.seconds - one.seconds) / (BOARDS - 1);
+    return {
+      work: `each further board, reading included, ${label}`,
       target: "≤ 100 ms",
       ours: { seconds },
       met: seconds <= 0.1,
-    },
-  ];
+    };
+  });
 }
 
 export function tenBoards(settings: Settings): Result[] {

@@ -9,15 +9,14 @@ import type { PointSet } from "../../src/scan/scan.js";
 import { packagePath } from "../../src/system/package.js";
 import { noisyScan, planePoints, randomAntenna, spherePoints, truePattern, WAVELENGTH } from "./large-antennas.js";
 import {
-  fastest,
   freshFolder,
   measure,
   nearscope,
   outruns,
   peer,
-  peerIfPresent,
   type Result,
   type Run,
+  race,
   type Settings,
 } from "./process.js";
 
@@ -56,13 +55,12 @@ export async function rwgTransform(settings: Settings, edgeMm?: number): Promise
   const scored = async (run: Run, file: string): Promise<Run> =>
     withError(run, await patternError(file, () => truth, PLANAR_LIMIT));
   const command = nearscope("farfield", ...flags, ourFile, "--method", "rwg");
-  const ours = await scored(
-    fastest(settings, () => measure(settings, command)),
-    ourFile,
+  const [run, theirs] = race(
+    settings,
+    () => measure(settings, command),
+    () => measure(settings, peer(settings, "rwg.py", ...flags, peerFile)),
   );
-  const theirs = peerIfPresent(() =>
-    fastest(settings, () => measure(settings, peer(settings, "rwg.py", ...flags, peerFile))),
-  );
+  const ours = await scored(run, ourFile);
   const other = typeof theirs === "object" ? await scored(theirs, peerFile) : theirs;
   const met = ours.seconds <= 3 && outruns(ours, other, 2);
   return [

@@ -5,8 +5,8 @@ import {
   nearscope,
   outruns,
   peer,
-  peerIfPresent,
   type Result,
+  race,
   reported,
   type Settings,
   script,
@@ -17,8 +17,11 @@ const SCALING_POINTS = 100_000;
 
 export function complexProduct(settings: Settings, backend: "wasm" | "openblas"): Result[] {
   const [share, through] = backend === "wasm" ? [0.4, "WebAssembly"] : [0.9, "OpenBLAS"];
-  const [ours] = reported(measure(settings, script("speed/product.ts", PRODUCT_SIZE), { NEARSCOPE_BLAS: backend }));
-  const numpy = peerIfPresent(() => reported(measure(settings, peer(settings, "product.py", PRODUCT_SIZE)))[0]);
+  const [ours, numpy] = race(
+    settings,
+    () => reported(measure(settings, script("speed/product.ts", PRODUCT_SIZE), { NEARSCOPE_BLAS: backend }))[0],
+    () => reported(measure(settings, peer(settings, "product.py", PRODUCT_SIZE)))[0],
+  );
   const work = `complex product, n = ${PRODUCT_SIZE}, through ${through}`;
   return [{ work, target: `≥ ${100 * share} % of NumPy's speed`, ours, peer: numpy, met: outruns(ours, numpy, share) }];
 }

@@ -50,7 +50,7 @@ const CASES: Record<string, (count: number) => Dipoles[]> = {
 function product(probes: Dipoles, sources: Dipoles): { seconds: number; error: number; method: string } {
   const operator = dipoleOperator(WAVENUMBER, probes, sources);
   const moments = new Float64Array(2 * operator.columns).map(() => gaussian(random));
-  const { seconds, result } = timed(4, () => operator.apply(moments));
+  const { seconds, result } = timed(operator.method === "fft" ? 40 : 4, () => operator.apply(moments));
   operator.release();
   const rows = Array.from({ length: CHECKED_ROWS }, () => Math.floor(random() * operator.rows));
   const ours = Float64Array.from(rows.flatMap((row) => [result[2 * row], result[2 * row + 1]]));

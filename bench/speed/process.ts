@@ -77,8 +77,19 @@ export function measure(settings: Settings, command: readonly string[], extra: N
   return { ...JSON.parse(lines[lines.length - 1]), lastLine: lines.at(-2) ?? "" };
 }
 
+function bestOf<T extends Measurement>(runs: readonly T[]): T {
+  return runs.reduce((best, next) => (next.seconds < best.seconds ? next : best));
+}
+
 export function fastest<T extends Measurement>({ repeats }: Settings, run: () => T): T {
-  return Array.from({ length: repeats }, run).reduce((best, next) => (next.seconds < best.seconds ? next : best));
+  return bestOf(Array.from({ length: repeats }, run));
+}
+
+/** The fastest run of each side. They take turns, so that a slow spell of the machine falls on both. */
+export function race<T extends Measurement>(settings: Settings, ours: () => T, theirs: () => T): [T, T | string] {
+  const rounds = Array.from({ length: settings.repeats }, () => [ours(), peerIfPresent(theirs)] as const);
+  const others = rounds.flatMap(([, other]) => (typeof other === "string" ? [] : [other]));
+  return [bestOf(rounds.map(([run]) => run)), others.length > 0 ? bestOf(others) : rounds[0][1]];
 }
 
 /** The figures that a script printed as its last line, one set for each case, with its peak memory unless it gave one. */
