@@ -20,7 +20,8 @@ const ROWS: Record<string, (settings: Settings) => Result[] | Promise<Result[]>>
   product: (settings) => complexProduct(settings, "wasm"),
   "product-openblas": (settings) => complexProduct(settings, "openblas"),
   knn: (settings) => scriptRows(settings, "knn.ts", "weighted KNN, 50,000 rows × 50,000 queries"),
-  plane: largePlane,
+  plane: (settings) => largePlane(settings),
+  "plane-jitter": (settings) => largePlane(settings, 0.2),
   sphere: largeSphere,
   scaling: operatorScaling,
   sampling: (settings) =>

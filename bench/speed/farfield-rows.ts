@@ -91,12 +91,12 @@ async function largeTransform(
   return { ours: withError(run, decibels), decibels };
 }
 
-export async function largePlane(settings: Settings): Promise<Result[]> {
-  const { ours } = await largeTransform(settings, [40, 40, 0], planePoints(317, 5));
+export async function largePlane(settings: Settings, jitterMm = 0): Promise<Result[]> {
+  const { ours } = await largeTransform(settings, [40, 40, 0], planePoints(317, 5, jitterMm / 1000));
   const met = ours.seconds <= 60 && ours.peakBytes <= 2e9;
   return [
     {
-      work: "`farfield`, 100,489 planar points over a 40λ square",
+      work: `\`farfield\`, 100,489 planar points over a 40λ square${jitterMm ? `, each up to ${jitterMm} mm off` : ""}`,
       target: "≤ 60 s, ≤ 2 GB",
       ours,
       peer: NO_DENSE_PEER,

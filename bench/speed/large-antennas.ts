@@ -35,10 +35,12 @@ function gridOf(columns: number, rows: number, pointAt: (i: number, j: number) =
   );
 }
 
-/** `side`² points half a wavelength apart. The height is in wavelengths. */
-export function planePoints(side: number, height: number): PointSet {
+/** `side`² points half a wavelength apart, each up to `jitter` metres off along every axis. The height is in wavelengths. */
+export function planePoints(side: number, height: number, jitter = 0): PointSet {
+  const random = seededRandom(3);
   const at = (i: number): number => ((i - (side - 1) / 2) * WAVELENGTH) / 2;
-  return { coordinates: "cartesian", points: gridOf(side, side, (i, j) => [at(i), at(j), height * WAVELENGTH]) };
+  const nominal = gridOf(side, side, (i, j) => [at(i), at(j), height * WAVELENGTH]);
+  return { coordinates: "cartesian", points: nominal.map((value) => value + jitter * (2 * random() - 1)) };
 }
 
 /** 2·`rings`² points in even steps of both angles. The radius is in wavelengths. */

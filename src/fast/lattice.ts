@@ -48,10 +48,7 @@ export function rulerOf(values: readonly number[], step: number, tolerance: numb
   return fits ? { origin, step, count: marks[marks.length - 1] + 1 } : undefined;
 }
 
-/**
- * The lattice that the dipoles lie on, if there is one. Gaps are allowed, as in a checkerboard, but a positioner's
- * jitter is not: the FFT would put each point on its crossing.
- */
+/** The lattice that the dipoles lie on, if there is one. Gaps are allowed, as in a checkerboard. */
 export function planeLatticeOf(dipoles: Dipoles, tolerance: number): PlaneLattice | undefined {
   const coordinates = [0, 1, 2].map((axis) => coordinatesOf(dipoles, axis, tolerance));
   const normal = coordinates.findLastIndex((values) => values.length === 1);

@@ -6,7 +6,9 @@ import { runKernel, shareOf } from "../kernels/runtime.js";
 import { type Block, pointerOf, zeroBlock } from "../linalg/block.js";
 import { fftLength, transformBlock } from "../linalg/fft.js";
 import type { ComplexVector } from "../linalg/matrix.js";
-import { coordinatesOf, latticeTolerance, planeLatticeOf, type Ruler, rulerOf, stepOf } from "./lattice.js";
+import type { Vector3 } from "../scan/coordinates.js";
+import { type Shift, shiftedLatticeOf, UNSHIFTED } from "./jitter.js";
+import { coordinatesOf, latticeTolerance, type PlaneLattice, type Ruler, rulerOf, stepOf } from "./lattice.js";
 import { type DipoleOperator, type OperatorPlan, requireLength } from "./operator.js";
 
 /** Spectra take 16 bytes a cell. */
@@ -16,9 +18,10 @@ const LONGEST_SIDE = 8192;
 const TRANSFORM_COST = 12;
 const PRODUCT_COST = 2;
 
-/** One Cartesian component of one kind of dipole in one plane. */
+/** One Cartesian component of one kind of dipole on one copy of a lattice. */
 interface Channel {
   readonly height: number;
+  readonly offset: Vector3;
   readonly kind: number;
   readonly axis: number;
   /** For each dipole with such a component: its index, its cell of the grid, and the component. */
@@ -49,9 +52,10 @@ function layoutOf(
   rulers: readonly Ruler[],
   heights: readonly number[],
   rows: number,
+  shifts: readonly Shift[] = UNSHIFTED,
 ): Layout {
   const { positions, directions, kinds } = dipoles;
-  const channels = new Map<number, Channel>();
+  const channels = new Map<number, Omit<Channel, "offset">>();
   const markOf = (i: number, side: number): number =>
     Math.round((positions[3 * i + axes[side]] - rulers[side].origin) / rulers[side].step);
   kinds.forEach((kind, i) => {
@@ -66,7 +70,14 @@ function layoutOf(
       channel.weights.push(directions[3 * i + axis]);
     }
   });
-  return { count: kinds.length, rulers, channels: [...channels.values()] };
+  const copies = [...channels.values()].flatMap((channel) =>
+    shifts.map(({ offset, weightOf }) => ({
+      ...channel,
+      offset,
+      weights: channel.weights.map((weight, i) => weight * weightOf(channel.members[i])),
+    })),
+  );
+  return { count: kinds.length, rulers, channels: copies };
 }
 
 /** `count` unit dipoles for each channel, in the plane's origin at that channel's height. */
@@ -78,8 +89,8 @@ function unitDipoles(channels: readonly Channel[], normal: number, count: number
     kinds: new Uint8Array(total),
   };
   for (let i = 0; i < total; i++) {
-    const { height, kind, axis } = channels[Math.floor(i / count)];
-    dipoles.positions[3 * i + normal] = height;
+    const { height, offset, kind, axis } = channels[Math.floor(i / count)];
+    dipoles.positions[3 * i + normal] = height + offset[normal];
     dipoles.directions[3 * i + axis] = 1;
     dipoles.kinds[i] = kind;
   }
@@ -100,8 +111,8 @@ function storeSpectra(space: Workspace, { wavenumber, axes, sides, probes, sourc
     const line = unitDipoles([channel], axes[2], rows);
     for (let j = 0; j < columns; j++) {
       for (let i = 0; i < rows; i++) {
-        line.positions[3 * i + axes[0]] = offsetAt(0, i);
-        line.positions[3 * i + axes[1]] = offsetAt(1, j);
+        line.positions[3 * i + axes[0]] = offsetAt(0, i) + channel.offset[axes[0]];
+        line.positions[3 * i + axes[1]] = offsetAt(1, j) + channel.offset[axes[1]];
       }
       const { data } = dipoleMatrix(wavenumber, line, senders);
       for (const [s, { array }] of spectra.entries())
@@ -186,18 +197,19 @@ function sharedRulers(sets: readonly Dipoles[], axis: number, tolerance: number)
   return rulers.length === 2 ? rulers : undefined;
 }
 
-/** The FFT operator, if the probes lie on a plane lattice and the sources on a few others, parallel and commensurate. */
-export function planConvolution(wavenumber: number, probes: Dipoles, sources: Dipoles): OperatorPlan | undefined {
-  const lattice = planeLatticeOf(probes, latticeTolerance(wavenumber));
-  if (!lattice) return undefined;
+/** The FFT operator, if the probes lie on or near a plane lattice and the sources on a few others, parallel and commensurate. */
+export function planConvolution(wavenumber: number, scan: Dipoles, sources: Dipoles): OperatorPlan | undefined {
+  const clearanceOf = ({ axes, height }: PlaneLattice): number =>
+    sources.positions.reduce(
+      (least, value, i) => (i % 3 === axes[2] ? Math.min(least, Math.abs(value - height)) : least),
+      Number.POSITIVE_INFINITY,
+    );
+  const found = shiftedLatticeOf(scan, wavenumber, clearanceOf);
+  if (!found) return undefined;
+  const { lattice, probes, shifts } = found;
   const { axes, height } = lattice;
   const heights = coordinatesOf(sources, axes[2], 0);
-  const clearance = heights.reduce(
-    (least, layer) => Math.min(least, Math.abs(layer - height)),
-    Number.POSITIVE_INFINITY,
-  );
-  const tolerance = latticeTolerance(wavenumber, clearance);
-  if (clearance === 0 || coordinatesOf(probes, axes[2], tolerance).length > 1) return undefined;
+  const tolerance = latticeTolerance(wavenumber, clearanceOf(lattice));
   const [u, v] = [axes[0], axes[1]].map((axis) => sharedRulers([probes, sources], axis, tolerance));
   if (!u || !v) return undefined;
   const sides = [u, v].map(([to, from]) => fftLength(to.count + from.count - 1));
@@ -207,7 +219,7 @@ export function planConvolution(wavenumber: number, probes: Dipoles, sources: Di
     wavenumber,
     axes,
     sides,
-    probes: layoutOf(probes, axes, [u[0], v[0]], [height], sides[0]),
+    probes: layoutOf(probes, axes, [u[0], v[0]], [height], sides[0], shifts),
     sources: layoutOf(sources, axes, [u[1], v[1]], heights, sides[0]),
   };
   const [m, n] = [convolution.probes.channels.length, convolution.sources.channels.length];

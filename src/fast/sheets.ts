@@ -3,7 +3,8 @@ import { type Dipoles, ELECTRIC, MAGNETIC } from "../kernels/dipoles.js";
 import { piecesIn, sidesOf } from "../mesh/box.js";
 import type { Box } from "../scan/scan.js";
 import { dipoleCount } from "../sources/lattice.js";
-import { latticeTolerance, type PlaneLattice, planeLatticeOf, type Ruler } from "./lattice.js";
+import { shiftedLatticeOf } from "./jitter.js";
+import type { PlaneLattice, Ruler } from "./lattice.js";
 
 // In wavelengths.
 const WIDEST_STEP = 0.51;
@@ -60,8 +61,9 @@ export function dipolesUnderLattice(
   distance: number,
   probes: Dipoles,
 ): Dipoles | undefined {
-  const lattice = planeLatticeOf(probes, latticeTolerance(wavenumber, distance));
-  if (!lattice) return undefined;
+  const found = shiftedLatticeOf(probes, wavenumber, () => distance);
+  if (!found) return undefined;
+  const { lattice, shifts } = found;
   const { axes, rulers, height } = lattice;
   const [bottom, top] = [box.min[axes[2]], box.max[axes[2]]];
   if (height >= bottom && height <= top) return undefined;
@@ -85,7 +87,7 @@ export function dipolesUnderLattice(
     });
   const nodes = cover((edge) => edge);
   if (gaps === 0) return dipolesOn(lattice, nodes, [(bottom + top) / 2]);
-  if ((gaps + 1) * cellsOf(rulers, nodes) <= MOST_CELLS) {
+  if ((gaps + 1) * shifts.length * cellsOf(rulers, nodes) <= MOST_CELLS) {
     return dipolesOn(
       lattice,
       nodes,

@@ -5,6 +5,7 @@ import { planConvolution } from "../../src/fast/planar.js";
 import { dipoleField } from "../../src/kernels/dipole-matrix.js";
 import { ELECTRIC, MAGNETIC } from "../../src/kernels/dipoles.js";
 import { innerProduct, norm } from "../../src/linalg/vector.js";
+import { seededRandom } from "../../src/noise/random.js";
 import { inBox, onLattice, onSphere, scattered } from "../kernels/support.js";
 import { randomVector, relativeError } from "../linalg/support.js";
 
@@ -87,7 +88,23 @@ describe("the FFT operator", () => {
     expectFaithful(planConvolution(k, probes, sources).build(), probes, sources, 1e-12);
   });
 
-  it("is chosen for a large lattice with rounded coordinates, and not for one with jitter or another step", () => {
+  it.each([
+    ["a little", [3e-3, 3e-3, 3e-3], 0.5, 4],
+    ["much", [0.02, 0.02, 0.02], 0.5, 4],
+    ["height alone", [0, 0, 0.03], 0.5, 4],
+    ["the plane alone", [0.02, 0.02, 0], 0.5, 4],
+    ["a close scan", [1e-3, 1e-3, 1e-3], 0.02, 0.04],
+  ])("follows a positioner's jitter to 1e-4: %s", (_, sizes, step, height) => {
+    // Each line of the grid is off by nothing on average, so that the sources' step suits the one that is fitted.
+    const random = seededRandom(3);
+    const jitter = Array.from({ length: 1600 }, () => sizes.map((size) => size * (random() - 0.5)));
+    const rough = (source, i) =>
+      onLattice(40, step, height)(source, i % 1600).map((x, axis) => x + (i < 1600 ? 1 : -1) * jitter[i % 1600][axis]);
+    const [probes, sources] = [scattered(3200, rough), scattered(400, onLattice(20, step, 0), { seed: 2 })];
+    expectFaithful(planConvolution(k, probes, sources).build(), probes, sources, 1e-4);
+  });
+
+  it("is chosen for a large lattice with rounded coordinates, and not for one far off it or of another step", () => {
     const rough = (size) => (random, i) => onLattice(80, 0.5, 4)(random, i).map((x) => x + size * (random() - 0.5));
     const [probes, sources] = [
       scattered(6400, rough(1e-5), { kinds: [ELECTRIC] }),
@@ -96,7 +113,7 @@ describe("the FFT operator", () => {
     const operator = dipoleOperator(k, probes, sources);
     expect(operator.method).toBe("fft");
     expectFaithful(operator, probes, sources, 1e-4);
-    expect(planConvolution(k, scattered(6400, rough(1e-3)), sources)).toBeUndefined();
+    expect(planConvolution(k, scattered(6400, rough(0.1)), sources)).toBeUndefined();
     expect(planConvolution(k, probes, scattered(100, onLattice(10, 0.43, 0)))).toBeUndefined();
   });
 });

@@ -46,6 +46,20 @@ it.each([
   expect(converged).toBe(true);
 });
 
+it("fits a plane at the positions that a positioner's encoders recorded", () => {
+  const [sides, nominal] = [[4, 4, 0], planeScan(40, 0.5, 2.5)];
+  const jitter = randomVector(3 * 1600, 5);
+  const positions = nominal.positions.map((value, i) => value + 1e-3 * Math.round(4 * jitter[i % jitter.length]));
+  const probes = { ...nominal, positions };
+  const sources = dipolesUnderLattice(boxOf(sides), k, 1.75, probes);
+  expect(dipoleOperator(k, probes, sources).method).toBe("fft");
+  const { error, chosen } = fitted(sides, probes, sources, 1);
+  expect(error).toBeLessThan(-45);
+  const moments = randomVector(2 * sources.kinds.length);
+  const misplaced = errorDb(dipoleField(k, nominal, sources, moments), dipoleField(k, probes, sources, moments));
+  expect(20 * Math.log10(chosen.residual)).toBeLessThan(misplaced - 10);
+});
+
 it("fits scattered points round a box, stops at a stated noise, and can repeat the fit", () => {
   const [sides, probes] = [[0.6, 0.6, 0.3], scattered(300, onSphere(2))];
   const sources = dipolesOnBox(boxOf(sides), k, 1.5);
