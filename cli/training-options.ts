@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { BOARD_METHODS } from "../src/inverse/methods.js";
 import { parsePositive, parseWhole } from "./arguments.js";
 
 export const CLASSIFIER_NAMES = ["knn", "svm", "mlp"];
@@ -19,9 +20,7 @@ export function addTrainingOptions(command: Command): Command {
   return command
     .optionsGroup("Training:")
     .addOption(new Option("--features <set>", "of each via (default: sources)").choices(["sources", "thesis", "both"]))
-    .addOption(
-      new Option("--method <name>", "of reconstruction (default: aperture)").choices(["aperture", "rwg", "pws"]),
-    )
+    .addOption(new Option("--method <name>", "of reconstruction (default: aperture)").choices(BOARD_METHODS))
     .option("--sound-only", "learn from the sound vias alone; no defect is needed")
     .option("--false-alarms <rate>", "sound vias called defective, a board, which sets the threshold", parsePositive)
     .option("--seed <n>", "for every random choice (default: 1)", parseWhole);

@@ -1,6 +1,7 @@
 import type { Board, Face, Via } from "../src/board/board.js";
 import type { CellGrid } from "../src/board/raster.js";
-import { bySize, type CellField, logMeanRatio, magnitudes, planeMisfit } from "./field-variation.js";
+import { magnitudes } from "../src/linalg/vector.js";
+import { bySize, type CellField, logMeanRatio, planeMisfit } from "./field-variation.js";
 import { materialVariation } from "./material-variation.js";
 
 /** A 3×3 patch of cells on each via. It depends on the design alone, so a batch shares it. */

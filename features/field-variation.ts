@@ -1,6 +1,7 @@
 import { Matrix, pseudoInverse } from "ml-matrix";
 import type { CellGrid } from "../src/board/raster.js";
 import type { ComplexVector } from "../src/linalg/matrix.js";
+import { magnitudes } from "../src/linalg/vector.js";
 
 /** The tangential magnetic field at one frequency: a phasor for each cell, NaN where there is none. */
 export interface CellField {
@@ -60,12 +61,6 @@ export function planeMisfit(values: Float64Array, columns: number, column: numbe
     if (mask & (1 << n)) sum += Math.abs(differences[n] - slopeX * OFFSET_X[n] - slopeY * OFFSET_Y[n]);
   }
   return (8 * sum) / count;
-}
-
-export function magnitudes(phasors: ComplexVector): Float64Array {
-  const result = new Float64Array(phasors.length / 2);
-  for (let i = 0; i < result.length; i++) result[i] = Math.sqrt(phasors[2 * i] ** 2 + phasors[2 * i + 1] ** 2);
-  return result;
 }
 
 /** Each cell's share of the plane misfit of a component's magnitude [3.17]. All zero for a field without any. */

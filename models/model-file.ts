@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { readJson, writeWhole } from "../src/formats/files.js";
+import { BOARD_METHODS } from "../src/inverse/methods.js";
 import { InputError } from "../src/system/errors.js";
 import { packagePath } from "../src/system/package.js";
 import { validate } from "../src/system/validate.js";
@@ -7,9 +8,6 @@ import { classifierSchema } from "./classifier.js";
 
 export const MODEL_HEADER = { format: "nearscope-model", version: 1 } as const;
 export const SHIPPED_MODEL_PATH = packagePath("models", "shipped.json");
-
-export const BOARD_METHODS = ["aperture", "rwg", "pws"] as const;
-export type BoardMethod = (typeof BOARD_METHODS)[number];
 
 const range = z.tuple([z.number().positive(), z.number().positive()]).readonly();
 

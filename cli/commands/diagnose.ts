@@ -3,6 +3,7 @@ import type { BatchOptions } from "../../pipelines/batch/options.js";
 import type { BatchSummary } from "../../pipelines/batch/outcome.js";
 import type { WatchOptions } from "../../pipelines/batch/watch.js";
 import type { Point } from "../../src/board/board.js";
+import { BOARD_METHODS } from "../../src/inverse/methods.js";
 import { parseNumber, parsePositive, parseWhole, repeated } from "../arguments.js";
 import { exitStatus, printSummary, progressReporter } from "../batch-output.js";
 import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../board-options.js";
@@ -73,9 +74,7 @@ export function register(program: Command): void {
     .requiredOption("--out <folder>", "for a JSON file per unit, summary.csv and index.html")
     .option("--golden <scan>", "a scan of a sound board, or a folder of them; repeatable", repeated(String))
     .option("--model <file>", "a model from `nearscope train` (default: the shipped one)")
-    .addOption(
-      new Option("--method <name>", "of reconstruction (default: aperture)").choices(["aperture", "rwg", "pws"]),
-    )
+    .addOption(new Option("--method <name>", "of reconstruction (default: aperture)").choices(BOARD_METHODS))
     .option("--min-coverage <share>", "no pass unless this share of the vias, 0 to 1, was tested", parseShare)
     .option("--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround)
     .optionsGroup("Placing the board:")

@@ -1,6 +1,7 @@
 import * as z from "zod";
-import { BOARD_METHODS, type BoardMethod, type DiagnosisModel } from "../../models/model-file.js";
+import type { DiagnosisModel } from "../../models/model-file.js";
 import type { Fiducial } from "../../src/aperture/placement.js";
+import { BOARD_METHODS, type BoardMethod } from "../../src/inverse/methods.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { validate } from "../../src/system/validate.js";
 

@@ -2,11 +2,10 @@ import { AS_DRAWN, type Pose, placeBoard, poseOf } from "../../src/aperture/plac
 import { register } from "../../src/aperture/register.js";
 import { type Viewpoint, viewpointOf } from "../../src/aperture/viewpoint.js";
 import type { Board } from "../../src/board/board.js";
-import { asGuide } from "../../src/guide/as-guide.js";
+import { asGuide, requireVias } from "../../src/guide/as-guide.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
 import { requirePhase } from "../../src/scan/select.js";
-import { InputError } from "../../src/system/errors.js";
 import type { AnalysisOptions } from "./options.js";
 
 /** A scan with its board found under it. The viewpoint is in the scanner's frame. */
@@ -42,8 +41,7 @@ function chosenMaps({ maps }: Scan): { maps: readonly FieldMap[]; warnings: stri
 
 /** Returns the function that places the board under a scan, by the options. */
 export function createSighter(board: Board, options: AnalysisOptions): (scan: Scan) => Sighting {
-  if (board.vias.length === 0)
-    throw new InputError("the board has no vias", 'Add its drill file, or list them under "vias".');
+  requireVias(board);
   const guide = asGuide(board);
   const given = poseOf(board, options.fiducials ?? [], options.flipped ?? false);
   const view = (pose: Pose, maps: readonly FieldMap[]): Viewpoint =>

@@ -3,10 +3,10 @@ import type { Antenna } from "../../src/formats/antenna.js";
 import { quoted } from "../../src/formats/text.js";
 import { DEGREE, toMillimetres } from "../../src/formats/units.js";
 import { type Amplitudes, elementAmplitudes } from "../../src/inverse/elements/amplitudes.js";
-import { elementGains, magnitudes, median } from "../../src/inverse/elements/coupling.js";
+import { elementGains, median } from "../../src/inverse/elements/coupling.js";
 import { refuseInBox, usableReadings } from "../../src/inverse/fit.js";
 import { wavenumberAt } from "../../src/kernels/constants.js";
-import { type Complex, norm } from "../../src/linalg/vector.js";
+import { type Complex, magnitudes, norm } from "../../src/linalg/vector.js";
 import { distanceToBox } from "../../src/mesh/box.js";
 import type { Vector3 } from "../../src/scan/coordinates.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
@@ -116,7 +116,7 @@ function noiseOfGains(fits: readonly Amplitudes[]): number[] {
     const noise = norm(residual) / Math.sqrt((residual.length - values.length) / 2);
     return spreads.map((spread) => (noise * spread) / norm(values));
   });
-  return magnitudes(fits[0].values).map(
+  return [...magnitudes(fits[0].values)].map(
     (size, e) => (Math.hypot(errors[0][e], errors[1][e]) * norm(fits[0].values)) / size,
   );
 }

@@ -4,7 +4,7 @@ import type { Board, Face } from "../../src/board/board.js";
 import { gridAround } from "../../src/board/cells.js";
 import { area } from "../../src/board/polygon.js";
 import { copperShare } from "../../src/board/raster.js";
-import { asGuide } from "../../src/guide/as-guide.js";
+import { asGuide, requireVias } from "../../src/guide/as-guide.js";
 import { wallsOf } from "../../src/guide/cutoff.js";
 import { SPEED_OF_LIGHT } from "../../src/kernels/constants.js";
 import { largestStep } from "../../src/scan/grid.js";
@@ -49,8 +49,7 @@ function quieterFace(board: Board): Face {
 }
 
 export function chooseSetup(board: Board, options: SetupOptions): ScanSetup {
-  if (board.vias.length === 0)
-    throw new InputError("the board has no vias", 'Add its drill file, or list them under "vias".');
+  requireVias(board);
   const { pitch, cutoff } = wallsOf(board);
   const offered = options.frequencies ?? (cutoff && BAND.map((factor) => Number((factor * cutoff).toPrecision(3))));
   if (!offered)

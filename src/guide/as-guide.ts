@@ -30,6 +30,11 @@ function withGround(board: Board): Board {
   };
 }
 
+export function requireVias({ vias }: Board): void {
+  if (vias.length === 0)
+    throw new InputError("the board has no vias", 'Add its drill file, or list them under "vias".');
+}
+
 /** The board with what the guide model needs and its files may lack: two plates, and ports. */
 export function asGuide(board: Board): Board {
   const ports = board.ports.length > 0 ? board.ports : findPorts(board);

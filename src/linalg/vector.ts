@@ -6,6 +6,12 @@ export function times(a: Complex, b: Complex): Complex {
   return [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
 }
 
+export function magnitudes(phasors: ComplexVector): Float64Array {
+  const result = new Float64Array(phasors.length / 2);
+  for (let i = 0; i < result.length; i++) result[i] = Math.sqrt(phasors[2 * i] ** 2 + phasors[2 * i + 1] ** 2);
+  return result;
+}
+
 /** The Euclidean norm of a real or complex vector. */
 export function norm(vector: Float64Array): number {
   let sum = 0;

@@ -1,6 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { cholesky, NotPositiveDefiniteError, solveTriangular } from "../../src/linalg/cholesky.js";
-import { hermitianEigen } from "../../src/linalg/eigen.js";
+import { singularSystem } from "../../src/inverse/singular-system.js";
+import { withWorkspace } from "../../src/kernels/arena.js";
+import { arenaCopy, blockOf } from "../../src/linalg/block.js";
+import { cholesky, NotPositiveDefiniteError, solveComplex, solveTriangular } from "../../src/linalg/cholesky.js";
+import { eigenbasis, hermitianEigen } from "../../src/linalg/eigen.js";
 import { gramFactor, pivotedCholesky } from "../../src/linalg/pivoted-cholesky.js";
 import { gram, multiply, multiplyVector } from "../../src/linalg/product.js";
 import { qr } from "../../src/linalg/qr.js";
@@ -196,6 +199,45 @@ function spectra(kind) {
   });
 }
 
+function complexOnly() {
+  it.each([1, 6, 131])("solves with a real factor of %d rows for a complex side", (n) => {
+    const l = cholesky(gram(randomMatrix("real", 2 * n, n), "columns"));
+    const x = randomMatrix("complex", n, 1, 2);
+    for (const transposed of [false, true]) {
+      const applied = tabulate("complex", n, n, (i, j) => (transposed ? entryOf(l, j, i) : entryOf(l, i, j)));
+      const side = plainProduct(applied, x).data;
+      const solved = withWorkspace((space) => solveComplex(arenaCopy(space, blockOf(l)), side, transposed));
+      expect(relativeError(solved, x.data)).toBeLessThan(1e-13);
+    }
+  });
+
+  it.each([1, 20])("applies the leading eigenvectors to %d columns", (columns) => {
+    const g = gram(withValues("complex", 90, 90, decaying(60, 2)), "columns");
+    const { values, project, expand } = eigenbasis(g, 1e-10);
+    expect(relativeError(values, decaying(60, 4))).toBeLessThan(1e-13);
+    const b = randomMatrix("complex", 90, columns);
+    const product = expand(plainProduct(diagonal("complex", values), project(b)));
+    expect(relativeError(product, plainProduct(g, b))).toBeLessThan(1e-13);
+  });
+
+  it.each([
+    [90, 60],
+    [60, 90],
+    [560, 520],
+    [520, 560],
+  ])("inverts a %d×%d matrix of rank 40 on its range", (rows, columns) => {
+    const a = withValues("complex", rows, columns, decaying(40, 2));
+    const { values, project, expand } = singularSystem(a);
+    expect(relativeError(values, decaying(40, 2))).toBeLessThan(1e-11);
+    const x = plainProduct(adjointOf(a), randomMatrix("complex", rows, 1, 3));
+    const inverse = diagonal(
+      "complex",
+      values.map((value) => 1 / value),
+    );
+    expect(relativeError(expand(plainProduct(inverse, project(plainProduct(a, x)))), x)).toBeLessThan(1e-9);
+  });
+}
+
 /** What every backend must do. */
 export function conformance() {
   describe.each(KINDS)("%s matrices", (kind) => {
@@ -203,4 +245,5 @@ export function conformance() {
     triangles(kind);
     spectra(kind);
   });
+  complexOnly();
 }

@@ -1,6 +1,6 @@
 import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../linalg/matrix.js";
 import { multiplyVector } from "../../linalg/product.js";
-import { type Complex, scaled, times } from "../../linalg/vector.js";
+import { type Complex, magnitudes, scaled, times } from "../../linalg/vector.js";
 import type { Vector3 } from "../../scan/coordinates.js";
 import { matrixOfColumns, ridgeSolution } from "./least-squares.js";
 
@@ -17,13 +17,9 @@ const ROUNDS = 30;
 const OUTLIER = { first: 0.3, last: 0.03 };
 const RIDGE = 1e-4;
 
-export function median(values: readonly number[]): number {
+export function median(values: Float64Array | readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-export function magnitudes(vector: ComplexVector): number[] {
-  return Array.from({ length: vector.length / 2 }, (_, i) => Math.hypot(vector[2 * i], vector[2 * i + 1]));
 }
 
 function quotient(a: Complex, [re, im]: Complex): Complex {
