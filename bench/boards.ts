@@ -5,7 +5,7 @@ import { dark, flatten } from "../src/board/flatten.js";
 import { polygonShare } from "../src/board/raster.js";
 import { layerFromRings } from "../src/board/rings.js";
 import { capsule, disc } from "../src/board/shapes.js";
-import { seededRandom } from "../src/noise/random.js";
+import { seededRandom } from "../src/numerics/random.js";
 
 /** Pads and short tracks strewn over a square, whose side is in metres. */
 function strewn(count: number, side: number): Polygon[] {

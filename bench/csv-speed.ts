@@ -6,8 +6,8 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parse } from "csv-parse/sync";
 import { readScan } from "../src/formats/scan/read.js";
-import { gaussian, seededRandom, shuffled } from "../src/noise/random.js";
-import { packagePath } from "../src/system/package.js";
+import { gaussian, seededRandom, shuffled } from "../src/numerics/random.js";
+import { packagePath } from "../src/runtime/package.js";
 
 const TARGET = { seconds: 3, megabytes: 500 };
 const READERS: Record<string, (path: string) => unknown> = {

@@ -3,12 +3,12 @@
 import { interpolate } from "../pipelines/interpolate/interpolate.js";
 import { addNoise } from "../pipelines/noise/add-noise.js";
 import { readScan } from "../src/formats/scan/read.js";
-import { INTERPOLATION_METHODS } from "../src/interpolation/methods.js";
-import { errorDb } from "../src/linalg/vector.js";
+import { errorDb } from "../src/numerics/linalg/vector.js";
+import { packagePath } from "../src/runtime/package.js";
+import { INTERPOLATION_METHODS } from "../src/scan/interpolation/methods.js";
 import { valuesOf } from "../src/scan/match.js";
 import { componentsOf, type FieldMap, type Scan } from "../src/scan/scan.js";
 import { selectPoints } from "../src/scan/select.js";
-import { packagePath } from "../src/system/package.js";
 
 const read = (antenna: string, name: string): Promise<Scan> =>
   readScan(packagePath("datasets", "antennas", antenna, `${name}.csv.gz`));

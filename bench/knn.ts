@@ -2,8 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { largestInRows } from "../models/feature-matrix.js";
 import { fitKnn, knnScorer } from "../models/knn.js";
-import { gaussian, seededRandom } from "../src/noise/random.js";
-import { packagePath } from "../src/system/package.js";
+import { gaussian, seededRandom } from "../src/numerics/random.js";
+import { packagePath } from "../src/runtime/package.js";
 
 const COUNT = 50_000;
 const NEIGHBOURS = 10;

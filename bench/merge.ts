@@ -2,11 +2,11 @@
 import { readdirSync } from "node:fs";
 import { mergeScans, type NamedScan } from "../pipelines/merge.js";
 import { readScan } from "../src/formats/scan/read.js";
-import { bestGain, type Complex, errorDb, scaled, times } from "../src/linalg/vector.js";
-import { seededRandom } from "../src/noise/random.js";
-import { DEFAULT_ARRAY, loopComponent, shiftPlan } from "../src/probes/array.js";
-import { measuredOnly } from "../src/probes/checkerboard.js";
+import { bestGain, type Complex, errorDb, scaled, times } from "../src/numerics/linalg/vector.js";
+import { seededRandom } from "../src/numerics/random.js";
 import { geometryOf } from "../src/scan/grid.js";
+import { DEFAULT_ARRAY, loopComponent, shiftPlan } from "../src/scan/probes/array.js";
+import { measuredOnly } from "../src/scan/probes/checkerboard.js";
 import { componentsOf, type FieldMap } from "../src/scan/scan.js";
 import { selectPoints } from "../src/scan/select.js";
 

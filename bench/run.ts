@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { Argument, Command } from "commander";
-import { parseWhole } from "../cli/arguments.js";
+import { parseWhole } from "../cli/common/arguments.js";
 import { firstBoard, furtherBoards, tenBoards } from "./speed/diagnose-rows.js";
 import { largePlane, largeSphere, rwgTransform } from "./speed/farfield-rows.js";
 import { complexProduct, help, operatorScaling, scriptRows } from "./speed/kernel-rows.js";

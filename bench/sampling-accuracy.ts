@@ -3,7 +3,7 @@
 import { basename } from "node:path";
 import { addNoise } from "../pipelines/noise/add-noise.js";
 import { sample } from "../pipelines/sample/sample.js";
-import { packagePath } from "../src/system/package.js";
+import { packagePath } from "../src/runtime/package.js";
 import { samplingCase } from "./sampling-score.js";
 
 const bundled = (name: string): string => packagePath("datasets", "antennas", name);

@@ -6,8 +6,8 @@ import { loadDesigns } from "../datasets/design.js";
 import { createDiagnoser } from "../pipelines/diagnosis/diagnoser.js";
 import { sample } from "../pipelines/sample/sample.js";
 import { readScan } from "../src/formats/scan/read.js";
+import { packagePath } from "../src/runtime/package.js";
 import { replayScanner } from "../src/sampling/candidates.js";
-import { packagePath } from "../src/system/package.js";
 
 const bundled = readdirSync(packagePath("datasets", "boards"), { withFileTypes: true })
   .filter((entry) => entry.isDirectory())

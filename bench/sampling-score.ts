@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { farField } from "../pipelines/farfield/farfield.js";
 import { reconstruct } from "../pipelines/reconstruct/reconstruct.js";
-import { readPatterns } from "../src/formats/pattern/read.js";
 import { readScan } from "../src/formats/scan/read.js";
-import { errorDb } from "../src/linalg/vector.js";
+import { readPatterns } from "../src/formats/scan/read-patterns.js";
+import { errorDb } from "../src/numerics/linalg/vector.js";
 import { valuesOf } from "../src/scan/match.js";
 import type { Box, Scan } from "../src/scan/scan.js";
 

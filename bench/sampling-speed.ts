@@ -1,7 +1,7 @@
 // Time and peak memory of choosing 400 points from the 17,161 of yagi/plane-dense. The target is 10 s and 1 GB.
 // Usage: npx tsx bench/sampling-speed.ts
 import { sample } from "../pipelines/sample/sample.js";
-import { packagePath } from "../src/system/package.js";
+import { packagePath } from "../src/runtime/package.js";
 import { samplingCase } from "./sampling-score.js";
 
 const { box, pool, errorOf } = await samplingCase(packagePath("datasets", "antennas", "yagi"));

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { InputError } from "../src/system/errors.js";
+import { InputError } from "../src/runtime/errors.js";
 import { createProgram } from "./program.js";
 
 // A reader that has seen enough, such as `head`, closes the pipe. The files are still to be written.

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { VERSION } from "../src/system/package.js";
+import { VERSION } from "../src/runtime/package.js";
 import { register as addNoise } from "./commands/add-noise.js";
 import { register as board } from "./commands/board.js";
 import { register as compare } from "./commands/compare.js";
@@ -19,7 +19,7 @@ import { register as reconstruct } from "./commands/reconstruct.js";
 import { register as sample } from "./commands/sample.js";
 import { register as simulate } from "./commands/simulate.js";
 import { register as train } from "./commands/train.js";
-import { example } from "./messages.js";
+import { example } from "./common/messages.js";
 
 const GROUPS = {
   "Vias:": [demo, diagnose, train, evaluate, plan, simulate],
@@ -40,7 +40,7 @@ export function createProgram(): Command {
     .exitOverride()
     .hook("preAction", async () => {
       if (!program.opts().verbose) return;
-      const { describeBackend } = await import("../src/linalg/backend.js");
+      const { describeBackend } = await import("../src/numerics/linalg/backend.js");
       console.error(describeBackend());
     });
   for (const [heading, commands] of Object.entries(GROUPS)) {

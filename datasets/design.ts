@@ -7,8 +7,8 @@ import { readLabels } from "../src/formats/board/labels.js";
 import { readBoard } from "../src/formats/board/read.js";
 import { listScans, unitName } from "../src/formats/scan/read.js";
 import { quoted } from "../src/formats/text.js";
-import { InputError } from "../src/system/errors.js";
-import { validate } from "../src/system/validate.js";
+import { InputError } from "../src/runtime/errors.js";
+import { validate } from "../src/runtime/validate.js";
 
 /** One manufactured board of a design. */
 export interface Unit {

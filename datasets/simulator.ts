@@ -1,25 +1,25 @@
-import { edgeCurrents, excitationOf, openLeaks } from "../src/aperture/excitation.js";
-import { grainOf } from "../src/aperture/face-model.js";
-import { type FaceFrame, faceFrame, levelAt } from "../src/aperture/frame.js";
-import type { Site } from "../src/aperture/kernel.js";
-import { peakOf } from "../src/aperture/layout.js";
-import { openingsOf } from "../src/aperture/openings.js";
-import { turned } from "../src/aperture/placement.js";
 import type { Board, Face } from "../src/board/board.js";
 import { cellCentre, gridAround } from "../src/board/cells.js";
 import type { Defect, DefectKind } from "../src/board/labels.js";
-import { asGuide } from "../src/guide/as-guide.js";
-import { wavenumberAt } from "../src/kernels/constants.js";
-import { dipoleField } from "../src/kernels/dipole-matrix.js";
-import { type Dipoles, MAGNETIC } from "../src/kernels/dipoles.js";
-import type { ComplexVector } from "../src/linalg/matrix.js";
-import { scaled } from "../src/linalg/vector.js";
-import { whiteNoise } from "../src/noise/generate.js";
-import { gaussian, type Random } from "../src/noise/random.js";
+import { edgeCurrents, excitationOf, openLeaks } from "../src/diagnosis/aperture/excitation.js";
+import { grainOf } from "../src/diagnosis/aperture/face-model.js";
+import { type FaceFrame, faceFrame, levelAt } from "../src/diagnosis/aperture/frame.js";
+import type { Site } from "../src/diagnosis/aperture/kernel.js";
+import { peakOf } from "../src/diagnosis/aperture/layout.js";
+import { openingsOf } from "../src/diagnosis/aperture/openings.js";
+import { turned } from "../src/diagnosis/aperture/placement.js";
+import { asGuide } from "../src/diagnosis/guide/as-guide.js";
+import { dipoleField } from "../src/em/operators/dipole-matrix.js";
+import { wavenumberAt } from "../src/numerics/constants.js";
+import type { ComplexVector } from "../src/numerics/linalg/matrix.js";
+import { scaled } from "../src/numerics/linalg/vector.js";
+import { gaussian, type Random } from "../src/numerics/random.js";
+import { InputError } from "../src/runtime/errors.js";
+import { LIMITS } from "../src/runtime/limits.js";
+import { type Dipoles, MAGNETIC } from "../src/scan/dipoles.js";
+import { whiteNoise } from "../src/scan/noise/generate.js";
 import { predictedMap } from "../src/scan/readings.js";
 import type { PointSet, Scan } from "../src/scan/scan.js";
-import { InputError } from "../src/system/errors.js";
-import { LIMITS } from "../src/system/limits.js";
 
 /** A planar scan of Hx and Hy over a board. Lengths are in metres. */
 export interface ScanSetup {

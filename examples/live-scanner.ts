@@ -1,11 +1,11 @@
 // Drives a simulated scanner with the ask/tell API until the estimated error is -45 dB, then checks that estimate.
 // Run it with: npx tsx examples/live-scanner.ts
 import { addNoise, type Box, createSampler, type FieldMap, type PointSet, reconstruct } from "../index.js";
+import { dipoleField } from "../src/em/operators/dipole-matrix.js";
 // These only make the simulated device and check the answer. A real scanner needs none of them.
-import { wavenumberAt } from "../src/kernels/constants.js";
-import { dipoleField } from "../src/kernels/dipole-matrix.js";
-import { ELECTRIC } from "../src/kernels/dipoles.js";
-import { errorDb } from "../src/linalg/vector.js";
+import { wavenumberAt } from "../src/numerics/constants.js";
+import { errorDb } from "../src/numerics/linalg/vector.js";
+import { ELECTRIC } from "../src/scan/dipoles.js";
 import { predictedMap, readingsOf } from "../src/scan/readings.js";
 
 const frequency = 3e9;

@@ -2,7 +2,7 @@ import { type Classifier, predictProbabilities } from "../models/classifier.js";
 import { largestInRows, selectRows } from "../models/feature-matrix.js";
 import type { TrainingData } from "../models/fit.js";
 import type { CellGrid } from "../src/board/raster.js";
-import { seededRandom } from "../src/noise/random.js";
+import { seededRandom } from "../src/numerics/random.js";
 import { CELL_CLASSES, type CellClass, SURFACE_CLASSES, VIA_CLASSES } from "./cell-classes.js";
 import { cellLabels, type LabelledCells } from "./cell-labels.js";
 import { CELL_FEATURES, type CellFeature, type CellTable, featureMatrix, indexColumn } from "./cell-table.js";

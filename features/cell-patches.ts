@@ -1,6 +1,6 @@
 import type { Board, Face, Via } from "../src/board/board.js";
 import type { CellGrid } from "../src/board/raster.js";
-import { magnitudes } from "../src/linalg/vector.js";
+import { magnitudes } from "../src/numerics/linalg/vector.js";
 import { bySize, type CellField, logMeanRatio, planeMisfit } from "./field-variation.js";
 import { materialVariation } from "./material-variation.js";
 

@@ -1,7 +1,7 @@
 import { Matrix, pseudoInverse } from "ml-matrix";
 import type { CellGrid } from "../src/board/raster.js";
-import type { ComplexVector } from "../src/linalg/matrix.js";
-import { magnitudes } from "../src/linalg/vector.js";
+import type { ComplexVector } from "../src/numerics/linalg/matrix.js";
+import { magnitudes } from "../src/numerics/linalg/vector.js";
 
 /** The tangential magnetic field at one frequency: a phasor for each cell, NaN where there is none. */
 export interface CellField {

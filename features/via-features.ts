@@ -1,5 +1,5 @@
 import type { FeatureMatrix } from "../models/feature-matrix.js";
-import type { Leaks } from "../src/aperture/leak-search.js";
+import type { Leaks } from "../src/diagnosis/aperture/leak-search.js";
 import type { ViaVariation } from "./cell-patches.js";
 
 /** From the sources. Each is a ratio to the noise or to a prediction, so none is a position or a level. */

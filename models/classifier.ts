@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { InputError } from "../src/system/errors.js";
+import { InputError } from "../src/runtime/errors.js";
 import { applyDense, denseFits, denseSchema, logSoftmax } from "./dense.js";
 import { checkedRowCount, type FeatureMatrix, largestInRows } from "./feature-matrix.js";
 import { knnFits, knnSchema, knnScorer } from "./knn.js";

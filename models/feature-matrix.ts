@@ -1,4 +1,4 @@
-import { InputError } from "../src/system/errors.js";
+import { InputError } from "../src/runtime/errors.js";
 
 /** Row-major: feature j of row i is `values[i * names.length + j]`. */
 export interface FeatureMatrix {

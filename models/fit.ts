@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { seededRandom } from "../src/noise/random.js";
-import { InputError } from "../src/system/errors.js";
-import { validate } from "../src/system/validate.js";
+import { seededRandom } from "../src/numerics/random.js";
+import { InputError } from "../src/runtime/errors.js";
+import { validate } from "../src/runtime/validate.js";
 import {
   CLASSIFIER_KINDS,
   type Classifier,

@@ -1,7 +1,7 @@
 import { kmeans } from "ml-kmeans";
 import * as z from "zod";
-import { InputError } from "../src/system/errors.js";
-import { validate } from "../src/system/validate.js";
+import { InputError } from "../src/runtime/errors.js";
+import { validate } from "../src/runtime/validate.js";
 
 export interface Clustering {
   /** k rows, in the data's own units. */

@@ -1,9 +1,9 @@
 import * as z from "zod";
+import { BOARD_METHODS } from "../src/em/methods.js";
 import { readJson, writeWhole } from "../src/formats/files.js";
-import { BOARD_METHODS } from "../src/inverse/methods.js";
-import { InputError } from "../src/system/errors.js";
-import { packagePath } from "../src/system/package.js";
-import { validate } from "../src/system/validate.js";
+import { InputError } from "../src/runtime/errors.js";
+import { packagePath } from "../src/runtime/package.js";
+import { validate } from "../src/runtime/validate.js";
 import { classifierSchema } from "./classifier.js";
 
 export const MODEL_HEADER = { format: "nearscope-model", version: 1 } as const;

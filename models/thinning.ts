@@ -1,4 +1,4 @@
-import { type Random, shuffled } from "../src/noise/random.js";
+import { type Random, shuffled } from "../src/numerics/random.js";
 import { applyDense, logSoftmax } from "./dense.js";
 import { selectRows } from "./feature-matrix.js";
 import { balanced, classTotals, type Sample } from "./learner.js";

@@ -3,7 +3,7 @@ import type { BoardDraft } from "../src/board/board.js";
 import { type BoardReadOptions, type ImportedBoard, importBoard, missingSubstrate } from "../src/formats/board/read.js";
 import { writeBoard } from "../src/formats/board/write.js";
 import { refuseOverwrite, writeWhole } from "../src/formats/files.js";
-import { InputError } from "../src/system/errors.js";
+import { InputError } from "../src/runtime/errors.js";
 
 export interface ConvertBoardOptions extends BoardReadOptions {
   /** Where to write the board JSON. */

@@ -3,8 +3,8 @@ import { refuseOverwrite } from "../src/formats/files.js";
 import { patternFormatIn, writePatterns } from "../src/formats/pattern/write.js";
 import { asScan, inputFiles, readField, type ScanPaths, type ScanReadOptions } from "../src/formats/scan/read.js";
 import { writeScan } from "../src/formats/scan/write.js";
-import { InputError } from "../src/system/errors.js";
-import { validate } from "../src/system/validate.js";
+import { InputError } from "../src/runtime/errors.js";
+import { validate } from "../src/runtime/validate.js";
 
 export interface ConvertOptions {
   /** A scan is written as CSV. For a pattern the extension picks the format. */

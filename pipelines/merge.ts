@@ -3,16 +3,16 @@ import type { Point } from "../src/board/board.js";
 import { refuseOverwrite } from "../src/formats/files.js";
 import { listScans, readScan, type ScanReadOptions } from "../src/formats/scan/read.js";
 import { writeScan } from "../src/formats/scan/write.js";
-import { toMillimetres } from "../src/formats/units.js";
-import type { Complex } from "../src/linalg/vector.js";
-import type { LoopComponent } from "../src/probes/array.js";
-import { detectFirstLoop, measuredOnly } from "../src/probes/checkerboard.js";
-import { ALIGNMENTS, type AlignMethod, mergeMaps } from "../src/probes/merge.js";
+import type { Complex } from "../src/numerics/linalg/vector.js";
+import { toMillimetres } from "../src/numerics/units.js";
+import { blameFile, InputError } from "../src/runtime/errors.js";
+import { validate } from "../src/runtime/validate.js";
 import { type Grid, geometryOf } from "../src/scan/grid.js";
+import type { LoopComponent } from "../src/scan/probes/array.js";
+import { detectFirstLoop, measuredOnly } from "../src/scan/probes/checkerboard.js";
+import { ALIGNMENTS, type AlignMethod, mergeMaps } from "../src/scan/probes/merge.js";
 import { componentsOf, type FieldMap, type Scan } from "../src/scan/scan.js";
 import { findFrequency, formatFrequency, requirePhase } from "../src/scan/select.js";
-import { blameFile, InputError } from "../src/system/errors.js";
-import { validate } from "../src/system/validate.js";
 
 export interface MergeOptions {
   /** For scans saved in the array's own coordinates: what to add to each one's x and y, in their order. */

@@ -1,6 +1,6 @@
 import { chmodSync, rmSync } from "node:fs";
 import { build } from "esbuild";
-import { packagePath } from "../src/system/package.js";
+import { packagePath } from "../src/runtime/package.js";
 
 // Loading some hundred modules one by one takes longer than a small command does, so the command line is bundled, in
 // chunks that still load only when needed. Of the packages only zod, itself a hundred modules, goes in.

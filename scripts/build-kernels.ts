@@ -2,8 +2,8 @@ import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import asc from "assemblyscript/asc";
 import { buildSync } from "esbuild";
-import type { Build } from "../src/kernels/compile.js";
-import { packagePath } from "../src/system/package.js";
+import type { Build } from "../src/numerics/kernels/compile.js";
+import { packagePath } from "../src/runtime/package.js";
 
 /** A running process may be loading the file, so it is replaced in one step. */
 function replace(name: string, content: Uint8Array | string): void {
@@ -34,7 +34,7 @@ for (const [build, features] of Object.entries(FEATURES)) {
   const { error } = await asc.main(
     [
       "index.ts",
-      ...["--baseDir", packagePath("src", "kernels", "assembly"), "--outFile", `${build}.wasm`],
+      ...["--baseDir", packagePath("src", "numerics", "kernels", "assembly"), "--outFile", `${build}.wasm`],
       ...["--optimizeLevel", "3", "--shrinkLevel", "0", "--noAssert", "--runtime", "stub", "--use", "abort="],
       ...["--enable", features, "--importMemory", "--sharedMemory", "--noExportMemory"],
       // Keeps the functions' names, for profilers.
@@ -47,7 +47,7 @@ for (const [build, features] of Object.entries(FEATURES)) {
 }
 
 const worker = buildSync({
-  entryPoints: [packagePath("src", "kernels", "worker.ts")],
+  entryPoints: [packagePath("src", "numerics", "kernels", "worker.ts")],
   bundle: true,
   platform: "node",
   format: "cjs",

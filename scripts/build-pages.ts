@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
-import { packagePath } from "../src/system/package.js";
+import { packagePath } from "../src/runtime/package.js";
 
 // Each file directly in client/ is an entry. The modules that entries import lie in its subfolders.
 const folder = packagePath("pipelines", "reports", "client");

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { createProgram } from "../cli/program.js";
 import * as library from "../index.js";
-import { packagePath } from "../src/system/package.js";
+import { packagePath } from "../src/runtime/package.js";
 
 // Programs depend on these. A line may be added to the snapshots, and never changed or taken out.
 test("the library's exports", async () => {

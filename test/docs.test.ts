@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, 
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { packagePath } from "../src/system/package.js";
+import { packagePath } from "../src/runtime/package.js";
 
 const pages = [
   "README.md",

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { expect, test } from "vitest";
-import { packagePath } from "../src/system/package.js";
+import { packagePath } from "../src/runtime/package.js";
 
 const LAYERS = ["cli", "pipelines", "datasets", "features", "models", "src"];
 

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { createDiagnoser, readBoard, readLabels, readModel } from "../index.js";
-import { packagePath } from "../src/system/package.js";
+import { packagePath } from "../src/runtime/package.js";
 import { design, named, scanOf } from "./support/designs.js";
 
 // Files as a release wrote them, which are never changed. That of a result is in pipelines/batch/result-file.test.ts.

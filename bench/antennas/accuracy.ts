@@ -2,8 +2,8 @@
 // usage: npx tsx bench/antennas/accuracy.ts [METHOD...]
 import { farField } from "../../pipelines/farfield/farfield.js";
 import { reconstruct } from "../../pipelines/reconstruct/reconstruct.js";
-import { METHODS, type Method } from "../../src/inverse/methods.js";
-import { errorDb } from "../../src/linalg/vector.js";
+import { METHODS, type Method } from "../../src/em/methods.js";
+import { errorDb } from "../../src/numerics/linalg/vector.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import { bundledCase, type Case, directivityOf, patternError, printHead, printRow, stepOf } from "./cases.js";
 import { cylindricalSibling, planarSiblings, sphericalSibling } from "./siblings.js";

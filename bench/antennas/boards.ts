@@ -1,12 +1,12 @@
 // The two plain board methods: correlation with the simulated field 0.75 mm from the copper, for unit u04.
 // usage: npx tsx bench/antennas/boards.ts DESIGN...
 
+import { pwsOnBoard, rwgOnBoard } from "../../src/em/inverse/board-methods.js";
 import { readBoard } from "../../src/formats/board/read.js";
 import { readScan } from "../../src/formats/scan/read.js";
-import { pwsOnBoard, rwgOnBoard } from "../../src/inverse/board-methods.js";
-import { correlation } from "../../src/linalg/vector.js";
+import { correlation } from "../../src/numerics/linalg/vector.js";
+import { packagePath } from "../../src/runtime/package.js";
 import { readingsOf } from "../../src/scan/readings.js";
-import { packagePath } from "../../src/system/package.js";
 import { printHead, printRow } from "./cases.js";
 
 printHead("design", "back, rwg", "back, pws", "front, rwg", "front, pws");

@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
-import type { Pattern } from "../../src/farfield/pattern.js";
-import { integral, totalPower } from "../../src/farfield/power-grid.js";
-import { readPatterns } from "../../src/formats/pattern/read.js";
+import type { Pattern } from "../../src/em/farfield/pattern.js";
+import { integral, totalPower } from "../../src/em/farfield/power-grid.js";
+import { boxAround } from "../../src/em/mesh/box.js";
 import { readScan } from "../../src/formats/scan/read.js";
-import { DEGREE } from "../../src/formats/units.js";
-import { errorDb } from "../../src/linalg/vector.js";
-import { boxAround } from "../../src/mesh/box.js";
+import { readPatterns } from "../../src/formats/scan/read-patterns.js";
+import { errorDb } from "../../src/numerics/linalg/vector.js";
+import { DEGREE } from "../../src/numerics/units.js";
 import { extent } from "../../src/plot/axis.js";
+import { packagePath } from "../../src/runtime/package.js";
 import type { Box, Scan } from "../../src/scan/scan.js";
-import { packagePath } from "../../src/system/package.js";
 
 /** An antenna with its scans by name, and its true far field. */
 export interface Case {

@@ -1,7 +1,7 @@
 // `elements` on arrays solved by nec2c, with their mutual coupling. No default was chosen on them.
 // usage: npx tsx bench/antennas/elements.ts
 import { checkElements } from "../../pipelines/elements/elements.js";
-import { type Complex, times } from "../../src/linalg/vector.js";
+import { type Complex, times } from "../../src/numerics/linalg/vector.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { printHead, printRow } from "./cases.js";
 import { extentOf, necScan, type Rod } from "./nec.js";

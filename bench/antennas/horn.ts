@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { reconstruct } from "../../pipelines/reconstruct/reconstruct.js";
 import { readScan } from "../../src/formats/scan/read.js";
-import { bestGain, errorDb, scaled } from "../../src/linalg/vector.js";
+import { bestGain, errorDb, scaled } from "../../src/numerics/linalg/vector.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import type { Box, Scan } from "../../src/scan/scan.js";
 import { printHead, printRow } from "./cases.js";

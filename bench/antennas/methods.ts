@@ -1,10 +1,10 @@
 // The thesis's comparison of discretisations on one mesh, and the solvers and weight rules side by side.
 // usage: npx tsx bench/antennas/methods.ts
 import { type FarFieldOptions, farField } from "../../pipelines/farfield/farfield.js";
-import { fitSources } from "../../src/inverse/fit.js";
-import { METHODS, SOLVERS, WEIGHT_RULES } from "../../src/inverse/methods.js";
-import { singularValues } from "../../src/linalg/svd.js";
-import { seededRandom, shuffled } from "../../src/noise/random.js";
+import { fitSources } from "../../src/em/inverse/fit.js";
+import { METHODS, SOLVERS, WEIGHT_RULES } from "../../src/em/methods.js";
+import { singularValues } from "../../src/numerics/linalg/svd.js";
+import { seededRandom, shuffled } from "../../src/numerics/random.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { selectPoints } from "../../src/scan/select.js";

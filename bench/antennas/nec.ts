@@ -3,18 +3,18 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Pattern } from "../../src/farfield/pattern.js";
-import { DEGREE } from "../../src/formats/units.js";
-import { SPEED_OF_LIGHT } from "../../src/kernels/constants.js";
-import { MAGNETIC } from "../../src/kernels/dipoles.js";
-import { type Complex, norm } from "../../src/linalg/vector.js";
-import { boxAround } from "../../src/mesh/box.js";
-import { plus, unit } from "../../src/mesh/vector3.js";
-import { gaussian, seededRandom } from "../../src/noise/random.js";
+import type { Pattern } from "../../src/em/farfield/pattern.js";
+import { boxAround } from "../../src/em/mesh/box.js";
+import { stationsOf } from "../../src/em/sources/element.js";
+import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
+import { type Complex, norm } from "../../src/numerics/linalg/vector.js";
+import { gaussian, seededRandom } from "../../src/numerics/random.js";
+import { DEGREE } from "../../src/numerics/units.js";
+import { plus, unit } from "../../src/numerics/vector3.js";
 import type { Vector3 } from "../../src/scan/coordinates.js";
+import { MAGNETIC } from "../../src/scan/dipoles.js";
 import { predictedMap } from "../../src/scan/readings.js";
 import type { Box, Component, PointSet, Scan } from "../../src/scan/scan.js";
-import { stationsOf } from "../../src/sources/element.js";
 
 /** A straight wire, in metres, with a source or a resistor at its middle. */
 export interface Rod {

@@ -1,7 +1,8 @@
 // Antennas and scans unlike the bundled ones. No default was chosen on them.
-import { DEGREE } from "../../src/formats/units.js";
-import { SPEED_OF_LIGHT } from "../../src/kernels/constants.js";
-import { plus } from "../../src/mesh/vector3.js";
+
+import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
+import { DEGREE } from "../../src/numerics/units.js";
+import { plus } from "../../src/numerics/vector3.js";
 import type { Vector3 } from "../../src/scan/coordinates.js";
 import { componentsOf, type PointSet, type Scan } from "../../src/scan/scan.js";
 import type { Case } from "./cases.js";

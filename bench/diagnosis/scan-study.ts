@@ -1,14 +1,15 @@
 // How the reconstruction and its condition number follow a scan's step, area and height, on the full-wave line.
-import { assemble } from "../../src/aperture/basis.js";
-import { faceFrame, faceProbes } from "../../src/aperture/frame.js";
-import { holeSources } from "../../src/aperture/hole-sources.js";
-import { reconstructOnBoard } from "../../src/aperture/reconstruct.js";
+
 import { cellCentre, gridAround } from "../../src/board/cells.js";
 import { bounds } from "../../src/board/polygon.js";
-import { pwsOnBoard } from "../../src/inverse/board-methods.js";
-import { wavenumberAt } from "../../src/kernels/constants.js";
-import { svd } from "../../src/linalg/svd.js";
-import { correlation } from "../../src/linalg/vector.js";
+import { assemble } from "../../src/diagnosis/aperture/basis.js";
+import { faceFrame, faceProbes } from "../../src/diagnosis/aperture/frame.js";
+import { holeSources } from "../../src/diagnosis/aperture/hole-sources.js";
+import { reconstructOnBoard } from "../../src/diagnosis/aperture/reconstruct.js";
+import { pwsOnBoard } from "../../src/em/inverse/board-methods.js";
+import { wavenumberAt } from "../../src/numerics/constants.js";
+import { svd } from "../../src/numerics/linalg/svd.js";
+import { correlation } from "../../src/numerics/linalg/vector.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { design, keepPoints, scanOf } from "../../test/support/designs.js";

@@ -6,7 +6,7 @@ import { type ViaRecord, viaRecords } from "../../pipelines/evaluation/via-recor
 import { analyseExamples, type Example, type ExampleOptions, loadScanSets } from "../../pipelines/training/examples.js";
 import { type FitSettings, fitViaRule } from "../../pipelines/training/fit-model.js";
 import { trainSchema } from "../../pipelines/training/train.js";
-import { packagePath } from "../../src/system/package.js";
+import { packagePath } from "../../src/runtime/package.js";
 
 export const FIRST_FIVE = ["coupler", "filter", "iris-filter", "line", "slot-antenna"];
 export const TRAINING = [...FIRST_FIVE, "back-slot", "bend", "divider", "wide-line"];

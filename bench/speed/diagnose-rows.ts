@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../../src/system/package.js";
+import { packagePath } from "../../src/runtime/package.js";
 import {
   fastest,
   freshFolder,

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Pattern } from "../../src/farfield/pattern.js";
-import { readPatterns } from "../../src/formats/pattern/read.js";
+import type { Pattern } from "../../src/em/farfield/pattern.js";
+import { readPatterns } from "../../src/formats/scan/read-patterns.js";
 import { writeScan } from "../../src/formats/scan/write.js";
-import { errorDb } from "../../src/linalg/vector.js";
+import { errorDb } from "../../src/numerics/linalg/vector.js";
+import { packagePath } from "../../src/runtime/package.js";
 import type { Vector3 } from "../../src/scan/coordinates.js";
 import type { PointSet } from "../../src/scan/scan.js";
-import { packagePath } from "../../src/system/package.js";
 import { noisyScan, planePoints, randomAntenna, spherePoints, truePattern, WAVELENGTH } from "./large-antennas.js";
 import {
   freshFolder,

@@ -1,15 +1,15 @@
 // Simulated scans of large antennas. Their dipoles lie at random, unlike the lattices that are fitted, and their far
 // field is summed here from the closed form.
-import type { Pattern } from "../../src/farfield/pattern.js";
-import { directionAt } from "../../src/farfield/radiation.js";
-import { ETA, SPEED_OF_LIGHT, wavenumberAt } from "../../src/kernels/constants.js";
-import { dipoleField } from "../../src/kernels/dipole-matrix.js";
-import { byAxis, dot, vectorAt } from "../../src/mesh/vector3.js";
-import { gaussian, seededRandom } from "../../src/noise/random.js";
+import type { Pattern } from "../../src/em/farfield/pattern.js";
+import { directionAt } from "../../src/em/farfield/radiation.js";
+import { dipoleField } from "../../src/em/operators/dipole-matrix.js";
+import type { Radiators } from "../../src/em/sources/model.js";
+import { ETA, SPEED_OF_LIGHT, wavenumberAt } from "../../src/numerics/constants.js";
+import { gaussian, seededRandom } from "../../src/numerics/random.js";
+import { byAxis, dot, vectorAt } from "../../src/numerics/vector3.js";
 import type { Vector3 } from "../../src/scan/coordinates.js";
 import { predictedMap } from "../../src/scan/readings.js";
 import type { Component, FieldMap, PointSet } from "../../src/scan/scan.js";
-import type { Radiators } from "../../src/sources/model.js";
 
 export const WAVELENGTH = 0.03;
 const FREQUENCY = SPEED_OF_LIGHT / WAVELENGTH;

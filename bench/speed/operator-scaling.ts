@@ -1,10 +1,11 @@
 // One product of a fast operator at two sizes, ten times apart, with its error against the direct sum.
-import { dipoleOperator } from "../../src/fast/dipole-operator.js";
-import { dipoleField } from "../../src/kernels/dipole-matrix.js";
-import type { Dipoles } from "../../src/kernels/dipoles.js";
-import { errorDb } from "../../src/linalg/vector.js";
-import { gaussian, seededRandom } from "../../src/noise/random.js";
+
+import { dipoleField } from "../../src/em/operators/dipole-matrix.js";
+import { dipoleOperator } from "../../src/em/operators/dipole-operator.js";
+import { errorDb } from "../../src/numerics/linalg/vector.js";
+import { gaussian, seededRandom } from "../../src/numerics/random.js";
 import type { Vector3 } from "../../src/scan/coordinates.js";
+import type { Dipoles } from "../../src/scan/dipoles.js";
 import { gatherRows } from "../../src/scan/select.js";
 import { timed } from "./timing.js";
 

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../../src/system/package.js";
+import { packagePath } from "../../src/runtime/package.js";
 
 export interface Settings {
   readonly threads: number;

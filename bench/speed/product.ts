@@ -1,7 +1,7 @@
 // The complex product of two n×n matrices whose entries are known in closed form, as in peers/product.py.
-import { complexMatrix } from "../../src/linalg/matrix.js";
-import { multiply } from "../../src/linalg/product.js";
-import { norm } from "../../src/linalg/vector.js";
+import { complexMatrix } from "../../src/numerics/linalg/matrix.js";
+import { multiply } from "../../src/numerics/linalg/product.js";
+import { norm } from "../../src/numerics/linalg/vector.js";
 import { timed } from "./timing.js";
 
 const n = Number(process.argv[2]);

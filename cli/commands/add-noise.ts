@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
-import { NOISE_KINDS, type NoiseKind } from "../../src/noise/kinds.js";
-import { parseNumber, parseWhole } from "../arguments.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { NOISE_KINDS, type NoiseKind } from "../../src/scan/noise/kinds.js";
+import { parseNumber, parseWhole } from "../common/arguments.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags {
   readonly out: string;

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../board-options.js";
-import { example, warn } from "../messages.js";
+import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
+import { example, warn } from "../common/messages.js";
 
 interface Flags extends BoardFlags {
   readonly out?: string;

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { parseNumber } from "../arguments.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { parseNumber } from "../common/arguments.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags {
   readonly thetaMax?: number;

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 export function register(program: Command): void {
   const command = program

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { exitStatus, printSummary, progressReporter } from "../batch-output.js";
-import { example } from "../messages.js";
+import { exitStatus, printSummary, progressReporter } from "../common/batch-output.js";
+import { example } from "../common/messages.js";
 
 export function register(program: Command): void {
   program

@@ -1,14 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BatchOptions } from "../../pipelines/batch/options.js";
-import type { BatchSummary } from "../../pipelines/batch/outcome.js";
 import type { WatchOptions } from "../../pipelines/batch/watch.js";
+import type { BatchSummary } from "../../pipelines/results/outcome.js";
 import type { Point } from "../../src/board/board.js";
-import { BOARD_METHODS } from "../../src/inverse/methods.js";
-import { parseNumber, parsePositive, parseWhole, repeated } from "../arguments.js";
-import { exitStatus, printSummary, progressReporter } from "../batch-output.js";
-import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../board-options.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { BOARD_METHODS } from "../../src/em/methods.js";
+import { parseNumber, parsePositive, parseWhole, repeated } from "../common/arguments.js";
+import { exitStatus, printSummary, progressReporter } from "../common/batch-output.js";
+import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends BatchOptions, ScanFlags, BoardFlags {
   readonly fiducial?: BatchOptions["fiducials"];
@@ -47,7 +47,7 @@ async function watch(folders: string[], options: WatchOptions): Promise<BatchSum
 }
 
 async function run(scans: string[], flags: Flags): Promise<void> {
-  const { setThreads } = await import("../../src/kernels/threads.js");
+  const { setThreads } = await import("../../src/numerics/kernels/threads.js");
   if (flags.threads !== undefined) setThreads(flags.threads);
   const options: BatchOptions = {
     ...flags,

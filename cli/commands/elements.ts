@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import type { ElementsOptions } from "../../pipelines/elements/elements.js";
-import { blameFile } from "../../src/system/errors.js";
-import { parsePositive } from "../arguments.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { blameFile } from "../../src/runtime/errors.js";
+import { parsePositive } from "../common/arguments.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, ElementsOptions {
   readonly antenna: string;

@@ -4,8 +4,8 @@ import type { Rate } from "../../pipelines/evaluation/figures.js";
 import type { EvaluationMetrics } from "../../pipelines/evaluation/metrics.js";
 import type { ThesisMetrics } from "../../pipelines/evaluation/thesis.js";
 import type { EvaluateOptions } from "../../pipelines/training/evaluate.js";
-import { example, warn } from "../messages.js";
-import { addTrainingOptions, CLASSIFIER_NAMES, listOf } from "../training-options.js";
+import { example, warn } from "../common/messages.js";
+import { addTrainingOptions, CLASSIFIER_NAMES, listOf } from "../common/training-options.js";
 
 interface Flags extends EvaluateOptions {
   readonly out: string;

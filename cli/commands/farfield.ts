@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
-import { METHODS, type Method } from "../../src/inverse/methods.js";
-import { blameFile } from "../../src/system/errors.js";
-import { parseNumber, parsePositive } from "../arguments.js";
+import { METHODS, type Method } from "../../src/em/methods.js";
+import { blameFile } from "../../src/runtime/errors.js";
+import { parseNumber, parsePositive } from "../common/arguments.js";
 import {
   addDeviceOptions,
   currentsFiles,
@@ -9,9 +9,9 @@ import {
   deviceOptionsFrom,
   surfaceFile,
   writeCurrentsFiles,
-} from "../device-options.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+} from "../common/device-options.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, DeviceFlags {
   readonly out: string;
@@ -48,7 +48,7 @@ async function run(path: string, flags: Flags): Promise<void> {
   );
   if (summary) writeWhole(summary, summaryJson(result));
   if (report) {
-    const { farFieldPage } = await import("../../pipelines/farfield/page.js");
+    const { farFieldPage } = await import("../../pipelines/reports/farfield/page.js");
     writeWhole(report, await farFieldPage(result, unitName(path)));
   }
   warn(result.warnings);

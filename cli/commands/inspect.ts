@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { parsePositive } from "../arguments.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { parsePositive } from "../common/arguments.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags {
   readonly background?: string;
@@ -32,7 +32,7 @@ export function register(program: Command): void {
     )
     .action(async (paths: string[], flags: Flags) => {
       const { inspect } = await import("../../pipelines/inspect/inspect.js");
-      const { inspectionText } = await import("../../pipelines/inspect/text.js");
+      const { inspectionText } = await import("../../pipelines/results/inspection/text.js");
       const { background, align, height, report } = flags;
       const inspection = await inspect(paths, {
         read: scanOptionsFrom(flags),

@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { InterpolateOptions } from "../../pipelines/interpolate/interpolate.js";
-import { INTERPOLATION_METHODS } from "../../src/interpolation/methods.js";
-import { blameFile } from "../../src/system/errors.js";
-import { parsePositive, parseWhole } from "../arguments.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { blameFile } from "../../src/runtime/errors.js";
+import { INTERPOLATION_METHODS } from "../../src/scan/interpolation/methods.js";
+import { parsePositive, parseWhole } from "../common/arguments.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, Omit<InterpolateOptions, "at"> {
   readonly out: string;

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { MergeOptions } from "../../pipelines/merge.js";
 import type { Point } from "../../src/board/board.js";
-import { parseNumber, repeated } from "../arguments.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { parseNumber, repeated } from "../common/arguments.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, Pick<MergeOptions, "firstLoop" | "align"> {
   readonly out: string;

@@ -1,11 +1,16 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { Pool } from "../../pipelines/sample/options.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { COMPONENTS, type Component } from "../../src/scan/scan.js";
-import { InputError } from "../../src/system/errors.js";
-import { parseFrequency } from "../arguments.js";
-import { example, warn } from "../messages.js";
-import { addSamplingOptions, describeProgress, type SamplingFlags, samplerOptionsFrom } from "../sampling-options.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { parseFrequency } from "../common/arguments.js";
+import { example, warn } from "../common/messages.js";
+import {
+  addSamplingOptions,
+  describeProgress,
+  type SamplingFlags,
+  samplerOptionsFrom,
+} from "../common/sampling-options.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends SamplingFlags, ScanFlags {
   readonly session: string;

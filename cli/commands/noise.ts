@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import type { NoiseOptions } from "../../pipelines/noise/analyse-noise.js";
-import { parseBox, parsePositive, parseWhole } from "../arguments.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { parseBox, parsePositive, parseWhole } from "../common/arguments.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, Omit<NoiseOptions, "names"> {
   readonly out: string;
@@ -31,7 +31,7 @@ export function register(program: Command): void {
       const { listScans, readScan } = await import("../../src/formats/scan/read.js");
       const { formatFrequency } = await import("../../src/scan/select.js");
       const { analyseNoise } = await import("../../pipelines/noise/analyse-noise.js");
-      const { noiseFiles } = await import("../../pipelines/noise/noise-files.js");
+      const { noiseFiles } = await import("../../pipelines/reports/noise/files.js");
       const names = await listScans(paths);
       const scans = await Promise.all(names.map((path) => readScan(path, scanOptionsFrom(flags))));
       const analysis = analyseNoise(scans, { box: flags.box, detector: flags.detector, seed: flags.seed, names });

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import type { ScanPlan } from "../../pipelines/plan/plan.js";
-import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../board-options.js";
-import { example, warn } from "../messages.js";
-import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../setup-options.js";
+import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
+import { example, warn } from "../common/messages.js";
+import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
 
 interface Flags extends BoardFlags, SetupFlags {
   readonly board: string;

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import type { ReconstructOptions } from "../../pipelines/reconstruct/reconstruct.js";
-import { BOARD_METHODS, METHODS } from "../../src/inverse/methods.js";
-import { blameFile, InputError } from "../../src/system/errors.js";
-import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../board-options.js";
+import { BOARD_METHODS, METHODS } from "../../src/em/methods.js";
+import { blameFile, InputError } from "../../src/runtime/errors.js";
+import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
 import {
   addDeviceOptions,
   currentsFiles,
@@ -10,9 +10,9 @@ import {
   deviceOptionsFrom,
   surfaceFile,
   writeCurrentsFiles,
-} from "../device-options.js";
-import { example, warn } from "../messages.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+} from "../common/device-options.js";
+import { example, warn } from "../common/messages.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, DeviceFlags, BoardFlags, Pick<ReconstructOptions, "method"> {
   readonly at: string;

@@ -1,7 +1,12 @@
 import type { Command } from "commander";
-import { example, warn } from "../messages.js";
-import { addSamplingOptions, describeProgress, type SamplingFlags, samplerOptionsFrom } from "../sampling-options.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../scan-options.js";
+import { example, warn } from "../common/messages.js";
+import {
+  addSamplingOptions,
+  describeProgress,
+  type SamplingFlags,
+  samplerOptionsFrom,
+} from "../common/sampling-options.js";
+import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends SamplingFlags, ScanFlags {
   readonly out: string;
@@ -36,7 +41,7 @@ export function register(program: Command): void {
       const options = await samplerOptionsFrom(flags);
       const result = sample(pool, options);
       if (report) {
-        const { samplingReport } = await import("../../pipelines/sample/report.js");
+        const { samplingReport } = await import("../../pipelines/reports/sampling/report.js");
         writeWhole(report, await samplingReport(pool, result, options, { speed, dwell }));
       }
       writeScan(out, result.scan);

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { DEFECT_KINDS, type Defect } from "../../src/board/labels.js";
-import { parseWhole, repeated } from "../arguments.js";
-import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../board-options.js";
-import { example, warn } from "../messages.js";
-import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../setup-options.js";
+import { parseWhole, repeated } from "../common/arguments.js";
+import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
+import { example, warn } from "../common/messages.js";
+import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
 
 interface Flags extends BoardFlags, SetupFlags {
   readonly board: string;

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { TrainOptions } from "../../pipelines/training/train.js";
-import { example, warn } from "../messages.js";
-import { addTrainingOptions, CLASSIFIER_NAMES, listOf } from "../training-options.js";
+import { example, warn } from "../common/messages.js";
+import { addTrainingOptions, CLASSIFIER_NAMES, listOf } from "../common/training-options.js";
 
 async function run(designs: string[], flags: TrainOptions): Promise<void> {
   const { train } = await import("../../pipelines/training/train.js");

@@ -1,4 +1,4 @@
-import { seededRandom } from "../../src/noise/random.js";
+import { seededRandom } from "../../src/numerics/random.js";
 
 /** A two-sided 95 % confidence interval. */
 export type Interval = readonly [low: number, high: number];

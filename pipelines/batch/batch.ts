@@ -1,7 +1,7 @@
 import { basename, resolve } from "node:path";
+import type { BatchSummary } from "../results/outcome.js";
 import { Lot } from "./lot.js";
 import { type BatchOptions, checkBatchOptions } from "./options.js";
-import type { BatchSummary } from "./outcome.js";
 import { loadSetup } from "./setup.js";
 
 /**

@@ -1,7 +1,7 @@
-import { packagePath } from "../../src/system/package.js";
+import { packagePath } from "../../src/runtime/package.js";
+import type { BatchSummary } from "../results/outcome.js";
 import { diagnoseBatch } from "./batch.js";
 import type { BatchOptions } from "./options.js";
-import type { BatchSummary } from "./outcome.js";
 
 const NOTE = "These scans are simulated, not measured: a full-wave solver (openEMS) made them, and noise was added.";
 

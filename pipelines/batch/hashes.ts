@@ -5,9 +5,9 @@ import type { Board } from "../../src/board/board.js";
 import { tooLarge, withFile } from "../../src/formats/files.js";
 import { isFolder } from "../../src/formats/scan/folder.js";
 import { scanFiles } from "../../src/formats/scan/read.js";
-import { InputError } from "../../src/system/errors.js";
-import { LIMITS } from "../../src/system/limits.js";
-import type { InputRecord } from "./result-file.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { LIMITS } from "../../src/runtime/limits.js";
+import type { InputRecord } from "../results/result-file.js";
 
 export function sha256(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex");

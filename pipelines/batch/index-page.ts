@@ -2,9 +2,9 @@ import type { Board } from "../../src/board/board.js";
 import { type LotView, lotPage } from "../reports/diagnosis/lot-page.js";
 import type { UnitView } from "../reports/diagnosis/page-data.js";
 import { readPictures, unitView } from "../reports/diagnosis/unit-page.js";
-import type { BatchSummary } from "./outcome.js";
+import type { BatchSummary } from "../results/outcome.js";
+import { mostUrgentFirst } from "../results/urgency.js";
 import type { OutputFolder } from "./output-folder.js";
-import { mostUrgentFirst } from "./urgency.js";
 
 /** The batch page holds the maps of this many units at most, and takes no more once they fill this many bytes. */
 const MOST_MAPS = 40;

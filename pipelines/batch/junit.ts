@@ -1,6 +1,6 @@
 import { type Content, html } from "../../src/plot/html.js";
-import type { BatchSummary, UnitOutcome } from "./outcome.js";
-import { remarksOn } from "./urgency.js";
+import type { BatchSummary, UnitOutcome } from "../results/outcome.js";
+import { remarksOn } from "../results/urgency.js";
 
 /** An inconclusive board is an error and not a skip, since test stations count a skip as a pass. */
 function finding(outcome: UnitOutcome): Content {

@@ -1,11 +1,8 @@
 import { resolve } from "node:path";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { listScans } from "../../src/formats/scan/read.js";
-import { threadCount } from "../../src/kernels/threads.js";
-import { InputError } from "../../src/system/errors.js";
-import { recordScan } from "./hashes.js";
-import { junitXml } from "./junit.js";
-import type { BatchOptions } from "./options.js";
+import { threadCount } from "../../src/numerics/kernels/threads.js";
+import { InputError } from "../../src/runtime/errors.js";
 import {
   type BatchSummary,
   countVerdicts,
@@ -13,9 +10,12 @@ import {
   refusedUnit,
   type Unit,
   type UnitOutcome,
-} from "./outcome.js";
+} from "../results/outcome.js";
+import { resultText } from "../results/result-file.js";
+import { recordScan } from "./hashes.js";
+import { junitXml } from "./junit.js";
+import type { BatchOptions } from "./options.js";
 import { OutputFolder } from "./output-folder.js";
-import { resultText } from "./result-file.js";
 import type { Setup } from "./setup.js";
 import { summaryCsv } from "./summary-csv.js";
 import { runUnits } from "./threads.js";

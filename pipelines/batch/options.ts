@@ -1,10 +1,10 @@
 import * as z from "zod";
-import type { BoardReadOptions } from "../../src/formats/board/options.js";
+import type { BoardReadOptions } from "../../src/formats/board/common/options.js";
+import type { ScanReadOptions } from "../../src/formats/samples/options.js";
 import { checkScanOptions } from "../../src/formats/scan/check-options.js";
-import type { ScanReadOptions } from "../../src/formats/scan/options.js";
-import { validate } from "../../src/system/validate.js";
+import { validate } from "../../src/runtime/validate.js";
 import type { DiagnoserOptions } from "../diagnosis/diagnoser.js";
-import type { UnitOutcome } from "./outcome.js";
+import type { UnitOutcome } from "../results/outcome.js";
 
 /** All that decides a unit's result, but for its scan. Plain data, so a worker thread can take a copy. */
 export interface BatchSettings extends Omit<DiagnoserOptions, "model" | "golden"> {

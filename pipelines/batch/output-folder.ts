@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { withFile, writeWhole } from "../../src/formats/files.js";
-import { InputError } from "../../src/system/errors.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { DIAGNOSIS_DATA_ID } from "../reports/diagnosis/page-data.js";
-import { readResult, type UnitResult } from "./result-file.js";
+import { readResult, type UnitResult } from "../results/result-file.js";
 import type { UnitWork } from "./unit-runner.js";
 
 export const UNIT_PAGES = "units";

@@ -3,12 +3,12 @@ import { readModel, SHIPPED_MODEL_PATH } from "../../models/model-file.js";
 import type { Board } from "../../src/board/board.js";
 import { readBoard } from "../../src/formats/board/read.js";
 import { listScans, readScan } from "../../src/formats/scan/read.js";
+import { VERSION } from "../../src/runtime/package.js";
 import type { Scan } from "../../src/scan/scan.js";
-import { VERSION } from "../../src/system/package.js";
 import type { DiagnoserOptions } from "../diagnosis/diagnoser.js";
+import type { InputRecord, Provenance } from "../results/result-file.js";
 import { recordBoard, recordFile, recordScan, sha256 } from "./hashes.js";
 import { type BatchSettings, settingsOf } from "./options.js";
-import type { InputRecord, Provenance } from "./result-file.js";
 
 /** What the units of a batch share, read once. */
 export interface Setup {

@@ -1,6 +1,6 @@
 import { type CsvCell, csvText } from "../../src/formats/csv-writer.js";
-import type { UnitOutcome } from "./outcome.js";
-import { remarksOn } from "./urgency.js";
+import type { UnitOutcome } from "../results/outcome.js";
+import { remarksOn } from "../results/urgency.js";
 
 const SUMMARY_HEADER = [
   "unit",

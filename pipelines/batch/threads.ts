@@ -1,8 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import type { Piscina } from "piscina";
-import { packagePath } from "../../src/system/package.js";
+import { packagePath } from "../../src/runtime/package.js";
+import { refusedUnit, type Unit } from "../results/outcome.js";
 import type { BatchSettings } from "./options.js";
-import { refusedUnit, type Unit } from "./outcome.js";
 import type { PageOptions, UnitRunner, UnitWork } from "./unit-runner.js";
 
 export interface WorkerData {

@@ -1,8 +1,8 @@
 import { basename, dirname } from "node:path";
 import { refuseOverwrite } from "../../src/formats/files.js";
 import { unitName } from "../../src/formats/scan/read.js";
+import type { Unit } from "../results/outcome.js";
 import { sha256 } from "./hashes.js";
-import type { Unit } from "./outcome.js";
 import type { OutputFolder } from "./output-folder.js";
 
 /** Leaves room for a suffix and an extension within the 255 bytes of a file's name. */

@@ -1,8 +1,8 @@
 import { readScan } from "../../src/formats/scan/read.js";
 import { createDiagnoser } from "../diagnosis/diagnoser.js";
+import { diagnosedUnit, refusedUnit, type Unit, type UnitOutcome } from "../results/outcome.js";
+import { RESULT_FORMAT, RESULT_VERSION, resultText, type UnitResult } from "../results/result-file.js";
 import { recordScan } from "./hashes.js";
-import { diagnosedUnit, refusedUnit, type Unit, type UnitOutcome } from "./outcome.js";
-import { RESULT_FORMAT, RESULT_VERSION, resultText, type UnitResult } from "./result-file.js";
 import type { Setup } from "./setup.js";
 
 /** A unit's outcome with the text of its files, for the main thread to write. */

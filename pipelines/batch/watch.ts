@@ -1,13 +1,13 @@
 import { statSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { withFile } from "../../src/formats/files.js";
-import type { ScanReadOptions } from "../../src/formats/scan/options.js";
+import type { ScanReadOptions } from "../../src/formats/samples/options.js";
 import { readScan } from "../../src/formats/scan/read.js";
-import { InputError } from "../../src/system/errors.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { type BatchSummary, countVerdicts } from "../results/outcome.js";
 import { DropFolder } from "./drop-folder.js";
 import { Lot } from "./lot.js";
 import { type BatchOptions, checkBatchOptions } from "./options.js";
-import { type BatchSummary, countVerdicts } from "./outcome.js";
 import { loadSetup } from "./setup.js";
 
 export interface WatchOptions extends BatchOptions {

@@ -1,5 +1,5 @@
 import { workerData } from "piscina";
-import type { Unit } from "./outcome.js";
+import type { Unit } from "../results/outcome.js";
 import { loadSetup } from "./setup.js";
 import type { WorkerData } from "./threads.js";
 import { createUnitRunner, type UnitRunner, type UnitWork } from "./unit-runner.js";

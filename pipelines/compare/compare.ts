@@ -1,15 +1,15 @@
 import * as z from "zod";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { asScan, inputFiles, readField, type ScanReadOptions, unitName } from "../../src/formats/scan/read.js";
-import { DEGREE } from "../../src/formats/units.js";
-import { bestGain, correlation, errorDb, norm, scaled } from "../../src/linalg/vector.js";
+import { bestGain, correlation, errorDb, norm, scaled } from "../../src/numerics/linalg/vector.js";
+import { DEGREE } from "../../src/numerics/units.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { validate } from "../../src/runtime/validate.js";
 import { magnitudeScan } from "../../src/scan/background.js";
 import { anglesOf } from "../../src/scan/coordinates.js";
 import { commonPart, valuesOf } from "../../src/scan/match.js";
 import { type Component, componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { findFrequency, formatFrequency, selectPoints } from "../../src/scan/select.js";
-import { InputError } from "../../src/system/errors.js";
-import { validate } from "../../src/system/validate.js";
 
 export interface CompareOptions {
   /** Applies to both files. */
@@ -141,7 +141,7 @@ export async function compare(first: string, reference: string, options: Compare
     warnings: [...warnings],
   };
   if (report) {
-    const { comparisonPage } = await import("./page.js");
+    const { comparisonPage } = await import("../reports/compare/page.js");
     writeWhole(report, await comparisonPage([unitName(first), unitName(reference)], comparison, pairs));
   }
   return comparison;

@@ -1,7 +1,7 @@
-import type { Inspection, MapFit } from "../../src/aperture/inspection.js";
-import type { Layout } from "../../src/aperture/layout.js";
-import type { Leaks } from "../../src/aperture/leak-search.js";
-import type { Viewpoint } from "../../src/aperture/viewpoint.js";
+import type { Inspection, MapFit } from "../../src/diagnosis/aperture/inspection.js";
+import type { Layout } from "../../src/diagnosis/aperture/layout.js";
+import type { Leaks } from "../../src/diagnosis/aperture/leak-search.js";
+import type { Viewpoint } from "../../src/diagnosis/aperture/viewpoint.js";
 import { formatFrequency } from "../../src/scan/select.js";
 
 /** Why a scan may not be believed, as sentences for the user. */

@@ -1,13 +1,13 @@
-import { faceProbes } from "../../src/aperture/frame.js";
-import type { Inspection, MapFit } from "../../src/aperture/inspection.js";
-import type { Layout } from "../../src/aperture/layout.js";
-import { fieldOfSolution } from "../../src/aperture/reconstruct.js";
-import type { ComplexVector } from "../../src/linalg/matrix.js";
+import { faceProbes } from "../../src/diagnosis/aperture/frame.js";
+import type { Inspection, MapFit } from "../../src/diagnosis/aperture/inspection.js";
+import type { Layout } from "../../src/diagnosis/aperture/layout.js";
+import { fieldOfSolution } from "../../src/diagnosis/aperture/reconstruct.js";
+import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { matchPoints } from "../../src/scan/match.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import { componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { findFrequency, formatFrequency, selectPoints } from "../../src/scan/select.js";
-import { InputError } from "../../src/system/errors.js";
 import { findDoubts } from "./doubts.js";
 import { raisedMap, type Sighting } from "./sighting.js";
 

@@ -1,9 +1,9 @@
 import { classifyCells, classMap } from "../../features/cell-classification.js";
 import { cellTable } from "../../features/cell-table.js";
 import type { Classifier } from "../../models/classifier.js";
-import { placeProbes } from "../../src/aperture/placement.js";
 import { cellPoints, gridAround } from "../../src/board/cells.js";
 import type { CellGrid } from "../../src/board/raster.js";
+import { placeProbes } from "../../src/diagnosis/aperture/placement.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { Neighbours } from "../../src/scan/neighbours.js";

@@ -1,9 +1,9 @@
 import { viaPatches, viaVariation } from "../../features/cell-patches.js";
 import type { CellField } from "../../features/field-variation.js";
 import { MAP_FEATURES, sourceColumns, type ViaColumns } from "../../features/via-features.js";
-import { levelAt } from "../../src/aperture/frame.js";
 import { cellPoints, gridAround } from "../../src/board/cells.js";
 import type { CellGrid } from "../../src/board/raster.js";
+import { levelAt } from "../../src/diagnosis/aperture/frame.js";
 import { predictedMap } from "../../src/scan/readings.js";
 import type { Analysis } from "./analyser.js";
 import type { Sighting } from "./sighting.js";

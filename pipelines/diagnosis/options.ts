@@ -1,9 +1,9 @@
 import * as z from "zod";
 import type { DiagnosisModel } from "../../models/model-file.js";
-import type { Fiducial } from "../../src/aperture/placement.js";
-import { BOARD_METHODS, type BoardMethod } from "../../src/inverse/methods.js";
+import type { Fiducial } from "../../src/diagnosis/aperture/placement.js";
+import { BOARD_METHODS, type BoardMethod } from "../../src/em/methods.js";
+import { validate } from "../../src/runtime/validate.js";
 import type { Scan } from "../../src/scan/scan.js";
-import { validate } from "../../src/system/validate.js";
 
 /** How scans are turned into evidence. Lengths are in metres. */
 export interface AnalysisOptions {

@@ -1,7 +1,7 @@
 import type { Board } from "../../src/board/board.js";
-import { prepareRwgOnBoard, pwsOnBoard } from "../../src/inverse/board-methods.js";
+import { prepareRwgOnBoard, pwsOnBoard } from "../../src/em/inverse/board-methods.js";
+import type { FieldAt } from "../../src/em/sources/model.js";
 import type { FieldMap } from "../../src/scan/scan.js";
-import type { FieldAt } from "../../src/sources/model.js";
 
 /** `grid` is any object that is the same for as long as the board's place and the map's probes are. */
 export type Reconstructor = (board: Board, map: FieldMap, grid: object) => FieldAt;

@@ -1,8 +1,8 @@
-import { AS_DRAWN, type Pose, placeBoard, poseOf } from "../../src/aperture/placement.js";
-import { register } from "../../src/aperture/register.js";
-import { type Viewpoint, viewpointOf } from "../../src/aperture/viewpoint.js";
 import type { Board } from "../../src/board/board.js";
-import { asGuide, requireVias } from "../../src/guide/as-guide.js";
+import { AS_DRAWN, type Pose, placeBoard, poseOf } from "../../src/diagnosis/aperture/placement.js";
+import { register } from "../../src/diagnosis/aperture/register.js";
+import { type Viewpoint, viewpointOf } from "../../src/diagnosis/aperture/viewpoint.js";
+import { asGuide, requireVias } from "../../src/diagnosis/guide/as-guide.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
 import { requirePhase } from "../../src/scan/select.js";

@@ -1,8 +1,8 @@
 import { type ViaColumns, viaMatrix } from "../../features/via-features.js";
 import { predictProbabilities } from "../../models/classifier.js";
 import type { DiagnosisModel, ViaRule } from "../../models/model-file.js";
-import type { Leaks } from "../../src/aperture/leak-search.js";
 import type { Board } from "../../src/board/board.js";
+import type { Leaks } from "../../src/diagnosis/aperture/leak-search.js";
 import type { Doubts } from "./doubts.js";
 import type { Diagnosis, ViaResult, ViaStatus } from "./result.js";
 

@@ -1,19 +1,19 @@
 import * as z from "zod";
+import { type Amplitudes, elementAmplitudes } from "../../src/em/inverse/elements/amplitudes.js";
+import { elementGains, median } from "../../src/em/inverse/elements/coupling.js";
+import { refuseInBox, usableReadings } from "../../src/em/inverse/fit.js";
+import { distanceToBox } from "../../src/em/mesh/box.js";
 import type { Antenna } from "../../src/formats/antenna.js";
 import { quoted } from "../../src/formats/text.js";
-import { DEGREE, toMillimetres } from "../../src/formats/units.js";
-import { type Amplitudes, elementAmplitudes } from "../../src/inverse/elements/amplitudes.js";
-import { elementGains, median } from "../../src/inverse/elements/coupling.js";
-import { refuseInBox, usableReadings } from "../../src/inverse/fit.js";
-import { wavenumberAt } from "../../src/kernels/constants.js";
-import { type Complex, magnitudes, norm } from "../../src/linalg/vector.js";
-import { distanceToBox } from "../../src/mesh/box.js";
+import { wavenumberAt } from "../../src/numerics/constants.js";
+import { type Complex, magnitudes, norm } from "../../src/numerics/linalg/vector.js";
+import { DEGREE, toMillimetres } from "../../src/numerics/units.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { validate } from "../../src/runtime/validate.js";
 import type { Vector3 } from "../../src/scan/coordinates.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
+import { boxSchema } from "../../src/scan/schemas.js";
 import { atFrequency, findFrequency, formatFrequency, requirePhase } from "../../src/scan/select.js";
-import { InputError } from "../../src/system/errors.js";
-import { validate } from "../../src/system/validate.js";
-import { boxSchema } from "../sample/schemas.js";
 
 export interface ElementsOptions {
   /** An element is faulty if its gain is off by more than this: 3 dB by default. */

@@ -1,6 +1,6 @@
 import { CELL_CLASSES } from "../../features/cell-classes.js";
 import { CELL_FEATURES } from "../../features/cell-table.js";
-import { InputError } from "../../src/system/errors.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { type CellMetrics, type CellRecords, type CellSample, cellMetrics, cellSample } from "./cell-metrics.js";
 import { type ViaMetrics, viaMetrics } from "./via-metrics.js";
 import type { ViaRecord } from "./via-records.js";

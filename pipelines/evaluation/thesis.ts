@@ -5,8 +5,8 @@ import { featureMatrix, THESIS_FEATURES } from "../../features/cell-table.js";
 import { type Classifier, type ClassifierKind, predictProbabilities } from "../../models/classifier.js";
 import { largestInRows, selectRows } from "../../models/feature-matrix.js";
 import { fitClassifier } from "../../models/fit.js";
-import { seededRandom, shuffled } from "../../src/noise/random.js";
-import { InputError } from "../../src/system/errors.js";
+import { seededRandom, shuffled } from "../../src/numerics/random.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { type CellMetrics, type CellOutcome, type CellSample, cellMetrics, cellSample } from "./cell-metrics.js";
 import { type EvaluationSetting, METRICS_HEADER } from "./metrics.js";
 

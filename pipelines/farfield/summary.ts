@@ -1,8 +1,8 @@
-import type { Beam } from "../../src/farfield/beam.js";
-import { type Ellipse, ludwig3, stokesAt } from "../../src/farfield/polarisation.js";
-import { directionAt } from "../../src/farfield/radiation.js";
-import type { ValidRegion } from "../../src/farfield/validity.js";
-import { DEGREE } from "../../src/formats/units.js";
+import type { Beam } from "../../src/em/farfield/beam.js";
+import { type Ellipse, ludwig3, stokesAt } from "../../src/em/farfield/polarisation.js";
+import { directionAt } from "../../src/em/farfield/radiation.js";
+import type { ValidRegion } from "../../src/em/farfield/validity.js";
+import { DEGREE } from "../../src/numerics/units.js";
 import type { FitSummary } from "../reconstruct/device.js";
 import type { FarField, FarFields } from "./farfield.js";
 

@@ -1,8 +1,7 @@
 import * as z from "zod";
-import type { Pattern } from "../../src/farfield/pattern.js";
+import type { Pattern } from "../../src/em/farfield/pattern.js";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { gridOfPattern, squaredFieldIntegral } from "../../src/formats/pattern/lattice.js";
-import { AXES_OF, columnName, inColumnUnit } from "../../src/formats/scan/axes.js";
 import { unitName } from "../../src/formats/scan/folder.js";
 import {
   asScan,
@@ -13,17 +12,18 @@ import {
   type ScanPaths,
   type ScanReadOptions,
 } from "../../src/formats/scan/read.js";
-import { toMillimetres } from "../../src/formats/units.js";
+import { toMillimetres } from "../../src/numerics/units.js";
+import { blameFile, InputError } from "../../src/runtime/errors.js";
+import { validate } from "../../src/runtime/validate.js";
+import { AXES_OF, columnName, inColumnUnit } from "../../src/scan/axes.js";
 import { subtractBackground } from "../../src/scan/background.js";
 import { type GridAxis, geometryOf } from "../../src/scan/grid.js";
 import { magnitudesOf, strongest } from "../../src/scan/hot-spots.js";
 import { estimateNoise } from "../../src/scan/noise-floor.js";
 import { COMPONENTS, componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
-import { blameFile, InputError } from "../../src/system/errors.js";
-import { validate } from "../../src/system/validate.js";
-import { type Overview, overviewOf } from "./overview.js";
-import type { FrequencySummary, GridLines, HotSpot, Inspection } from "./result.js";
-import { samplingOf } from "./sampling.js";
+import { type Overview, overviewOf } from "../results/inspection/overview.js";
+import type { FrequencySummary, GridLines, HotSpot, Inspection } from "../results/inspection/result.js";
+import { samplingOf } from "../results/inspection/sampling.js";
 
 export interface InspectOptions {
   /** Applies to the background too. */
@@ -144,7 +144,7 @@ export async function inspect(input: ScanPaths, given: InspectOptions = {}): Pro
   const overview = overviewOf(scan);
   const inspection = describe(field, scan, overview, options);
   if (report) {
-    const { inspectionPage } = await import("./page.js");
+    const { inspectionPage } = await import("../reports/inspect/page.js");
     const name = paths.map(unitName).join(", ");
     writeWhole(report, await inspectionPage({ name, inspection, scan, overview, measured: asScan(field) }));
   }

@@ -1,11 +1,11 @@
 import { type ClusterOptions, cluster } from "../../models/kmeans.js";
-import type { Interpolator } from "../../src/interpolation/field.js";
-import { interpolateScattered } from "../../src/interpolation/scattered.js";
-import type { Surface } from "../../src/interpolation/surface.js";
-import { vectorAt } from "../../src/mesh/vector3.js";
+import { vectorAt } from "../../src/numerics/vector3.js";
 import { withoutGaps } from "../../src/sampling/variation.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { magnitudesOf } from "../../src/scan/hot-spots.js";
+import type { Interpolator } from "../../src/scan/interpolation/field.js";
+import { interpolateScattered } from "../../src/scan/interpolation/scattered.js";
+import type { Surface } from "../../src/scan/interpolation/surface.js";
 import type { FieldMap } from "../../src/scan/scan.js";
 import { gatherRows } from "../../src/scan/select.js";
 

@@ -1,19 +1,19 @@
 import * as z from "zod";
-import { type Interpolator, interpolateField } from "../../src/interpolation/field.js";
-import { INTERPOLATION_METHODS } from "../../src/interpolation/methods.js";
-import { distinctPlaces } from "../../src/interpolation/places.js";
-import { countOutlying, gridOver, MOST_TARGETS } from "../../src/interpolation/regrid.js";
-import { interpolateScattered } from "../../src/interpolation/scattered.js";
-import { projectOnto, type Surface, surfaceOf } from "../../src/interpolation/surface.js";
-import { SPEED_OF_LIGHT } from "../../src/kernels/constants.js";
+import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { LIMITS } from "../../src/runtime/limits.js";
+import { validate } from "../../src/runtime/validate.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { geometryOf } from "../../src/scan/grid.js";
+import { type Interpolator, interpolateField } from "../../src/scan/interpolation/field.js";
+import { INTERPOLATION_METHODS } from "../../src/scan/interpolation/methods.js";
+import { distinctPlaces } from "../../src/scan/interpolation/places.js";
+import { countOutlying, gridOver, MOST_TARGETS } from "../../src/scan/interpolation/regrid.js";
+import { interpolateScattered } from "../../src/scan/interpolation/scattered.js";
+import { projectOnto, type Surface, surfaceOf } from "../../src/scan/interpolation/surface.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../src/scan/scan.js";
+import { pointSetSchema } from "../../src/scan/schemas.js";
 import { formatFrequency } from "../../src/scan/select.js";
-import { InputError } from "../../src/system/errors.js";
-import { LIMITS } from "../../src/system/limits.js";
-import { validate } from "../../src/system/validate.js";
-import { pointSetSchema } from "../sample/schemas.js";
 import { clusteredSpline, clusterField, type FieldClusters } from "./clustered.js";
 
 const optionsSchema = z

@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { noisyMap } from "../../src/noise/generate.js";
-import { NOISE_KINDS } from "../../src/noise/kinds.js";
-import { seededRandom } from "../../src/noise/random.js";
+import { seededRandom } from "../../src/numerics/random.js";
+import { validate } from "../../src/runtime/validate.js";
+import { noisyMap } from "../../src/scan/noise/generate.js";
+import { NOISE_KINDS } from "../../src/scan/noise/kinds.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { requirePhase } from "../../src/scan/select.js";
-import { validate } from "../../src/system/validate.js";
 
 const optionsSchema = z.strictObject({
   /** The scan's power over the noise's, at each frequency. */

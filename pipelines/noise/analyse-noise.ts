@@ -1,11 +1,13 @@
 import * as z from "zod";
-import { sphereGrid } from "../../src/farfield/radiation.js";
-import { fitSources } from "../../src/inverse/fit.js";
-import { type Complex, norm } from "../../src/linalg/vector.js";
-import { type ErrorBand, errorBand } from "../../src/noise/band.js";
-import { readingCount, seriesOf, withSeries } from "../../src/noise/generate.js";
-import { seededRandom } from "../../src/noise/random.js";
-import { compareRepeats } from "../../src/noise/repeats.js";
+import { sphereGrid } from "../../src/em/farfield/radiation.js";
+import { fitSources } from "../../src/em/inverse/fit.js";
+import { type ErrorBand, errorBand } from "../../src/em/inverse/noise-band.js";
+import { type Complex, norm } from "../../src/numerics/linalg/vector.js";
+import { seededRandom } from "../../src/numerics/random.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { validate } from "../../src/runtime/validate.js";
+import { readingCount, seriesOf, withSeries } from "../../src/scan/noise/generate.js";
+import { compareRepeats } from "../../src/scan/noise/repeats.js";
 import {
   densityOf,
   detectorSpectrum,
@@ -14,12 +16,10 @@ import {
   noiseSpectrum,
   SHORTEST_SERIES,
   type Spectrum,
-} from "../../src/noise/spectrum.js";
+} from "../../src/scan/noise/spectrum.js";
 import { componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
+import { boxSchema } from "../../src/scan/schemas.js";
 import { findFrequency, formatFrequency, requirePhase } from "../../src/scan/select.js";
-import { InputError } from "../../src/system/errors.js";
-import { validate } from "../../src/system/validate.js";
-import { boxSchema } from "../sample/schemas.js";
 
 const optionsSchema = z.strictObject({
   /** The device's extent. With it, the noise is carried to the currents and the pattern. */

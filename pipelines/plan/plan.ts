@@ -1,12 +1,12 @@
 import { createSimulator, scanPoints } from "../../datasets/simulator.js";
 import type { Board, Face } from "../../src/board/board.js";
-import { wallsOf } from "../../src/guide/cutoff.js";
-import { seededRandom } from "../../src/noise/random.js";
-import { scanTimes, shiftPlan } from "../../src/probes/array.js";
-import { resolvingHeight } from "../../src/probes/resolution.js";
-import { cavityUnder, resonanceWarnings } from "../../src/probes/resonance.js";
+import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
+import { seededRandom } from "../../src/numerics/random.js";
+import { validate } from "../../src/runtime/validate.js";
 import { geometryOf } from "../../src/scan/grid.js";
-import { validate } from "../../src/system/validate.js";
+import { scanTimes, shiftPlan } from "../../src/scan/probes/array.js";
+import { resolvingHeight } from "../../src/scan/probes/resolution.js";
+import { cavityUnder, resonanceWarnings } from "../../src/scan/probes/resonance.js";
 import { createAnalyser } from "../diagnosis/analyser.js";
 import { detectionLimit, rounded } from "../diagnosis/verdict.js";
 import { chooseSetup, type SetupOptions, setupSchema } from "./setup.js";

@@ -4,11 +4,11 @@ import type { Board, Face } from "../../src/board/board.js";
 import { gridAround } from "../../src/board/cells.js";
 import { area } from "../../src/board/polygon.js";
 import { copperShare } from "../../src/board/raster.js";
-import { asGuide, requireVias } from "../../src/guide/as-guide.js";
-import { wallsOf } from "../../src/guide/cutoff.js";
-import { SPEED_OF_LIGHT } from "../../src/kernels/constants.js";
+import { asGuide, requireVias } from "../../src/diagnosis/guide/as-guide.js";
+import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
+import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { largestStep } from "../../src/scan/grid.js";
-import { InputError } from "../../src/system/errors.js";
 
 /** The parts of a scan's set-up that the user fixes. The board decides the rest. */
 export interface SetupOptions {

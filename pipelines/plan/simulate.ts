@@ -6,10 +6,10 @@ import type { Board } from "../../src/board/board.js";
 import { DEFECT_KINDS, type Defect } from "../../src/board/labels.js";
 import { writeBoard, writeLabels } from "../../src/formats/board/write.js";
 import { writeScan } from "../../src/formats/scan/write.js";
-import { type Random, seededRandom, shuffled } from "../../src/noise/random.js";
+import { type Random, seededRandom, shuffled } from "../../src/numerics/random.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { validate } from "../../src/runtime/validate.js";
 import type { Scan } from "../../src/scan/scan.js";
-import { InputError } from "../../src/system/errors.js";
-import { validate } from "../../src/system/validate.js";
 import { chooseSetup, type SetupOptions, setupSchema } from "./setup.js";
 
 export interface SimulateOptions extends SetupOptions {

@@ -1,16 +1,15 @@
-import { type Radiation, radiationOf } from "../../src/farfield/radiation.js";
-import { fitSources, type SourceFit, usableReadings } from "../../src/inverse/fit.js";
-import { masked } from "../../src/inverse/mask.js";
-import type { Method } from "../../src/inverse/methods.js";
-
-import type { Trial } from "../../src/inverse/regularisation.js";
-import { residualOf, sensorsOf } from "../../src/inverse/sensors.js";
-import type { ComplexVector } from "../../src/linalg/matrix.js";
+import { type Radiation, radiationOf } from "../../src/em/farfield/radiation.js";
+import { fitSources, type SourceFit, usableReadings } from "../../src/em/inverse/fit.js";
+import { masked } from "../../src/em/inverse/mask.js";
+import type { Trial } from "../../src/em/inverse/regularisation.js";
+import { residualOf, sensorsOf } from "../../src/em/inverse/sensors.js";
+import type { Method } from "../../src/em/methods.js";
+import { type Currents, currentsOf } from "../../src/em/sources/currents.js";
+import type { FieldAt } from "../../src/em/sources/model.js";
+import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
 import { formatFrequency, requirePhase } from "../../src/scan/select.js";
-import { type Currents, currentsOf } from "../../src/sources/currents.js";
-import type { FieldAt } from "../../src/sources/model.js";
 import type { DeviceSettings } from "./options.js";
 import { scanWarnings } from "./scan-warnings.js";
 
@@ -85,7 +84,7 @@ export async function modelDevice(
   const readings = readingsOf(map);
   const head = { frequency_hz: map.frequency, method, readings: readings.probes.kinds.length };
   if (method === "pws") {
-    const { planeWaveFit } = await import("../../src/inverse/plane-waves/fit.js");
+    const { planeWaveFit } = await import("../../src/em/inverse/plane-wave-fit.js");
     const { samples, warnings, fieldAt, radiation } = planeWaveFit(map, box);
     const summary = { ...head, unknowns: samples, weight: null, residual: null, rank: null, condition_number: null };
     return { summary, warnings: [...warnings, ...scanWarnings(map, box)], fieldAt, radiation };

@@ -1,4 +1,6 @@
 import * as z from "zod";
+import { boxAround } from "../../src/em/mesh/box.js";
+import type { Mesh } from "../../src/em/mesh/mesh.js";
 import {
   DISCRETISATIONS,
   type Discretisation,
@@ -10,12 +12,10 @@ import {
   type SurfaceShape,
   WEIGHT_RULES,
   type WeightRule,
-} from "../../src/inverse/methods.js";
-import { boxAround } from "../../src/mesh/box.js";
-import type { Mesh } from "../../src/mesh/mesh.js";
+} from "../../src/em/methods.js";
+import { InputError } from "../../src/runtime/errors.js";
 import type { Box } from "../../src/scan/scan.js";
-import { InputError } from "../../src/system/errors.js";
-import { boxSchema } from "../sample/schemas.js";
+import { boxSchema } from "../../src/scan/schemas.js";
 
 /** How to find the sources of a device. Only its extent is needed. */
 export interface DeviceOptions {

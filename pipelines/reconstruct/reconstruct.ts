@@ -1,14 +1,14 @@
 import * as z from "zod";
 import type { Board } from "../../src/board/board.js";
-import { BOARD_METHODS, type BoardMethod, METHODS, type Method } from "../../src/inverse/methods.js";
+import { BOARD_METHODS, type BoardMethod, METHODS, type Method } from "../../src/em/methods.js";
+import type { FieldAt } from "../../src/em/sources/model.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { LIMITS } from "../../src/runtime/limits.js";
+import { validate } from "../../src/runtime/validate.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { predictedMap } from "../../src/scan/readings.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../src/scan/scan.js";
-import type { FieldAt } from "../../src/sources/model.js";
-import { InputError } from "../../src/system/errors.js";
-import { LIMITS } from "../../src/system/limits.js";
-import { validate } from "../../src/system/validate.js";
-import { pointSetSchema } from "../sample/schemas.js";
+import { pointSetSchema } from "../../src/scan/schemas.js";
 import { type DeviceModel, modelDevice, requireField } from "./device.js";
 import { type DeviceOptions, deviceSchema, FIT_FLAGS, refuseFlags, settingsOf } from "./options.js";
 
@@ -35,8 +35,8 @@ async function boardMethod({
   ...rest
 }: ReconstructOptions): Promise<(board: Board, map: FieldMap) => FieldAt> {
   refuseFlags(rest, { box: "--box", ...FIT_FLAGS }, "--board");
-  if (method === "aperture") return (await import("../../src/aperture/reconstruct.js")).reconstructOnBoard;
-  const { pwsOnBoard, rwgOnBoard } = await import("../../src/inverse/board-methods.js");
+  if (method === "aperture") return (await import("../../src/diagnosis/aperture/reconstruct.js")).reconstructOnBoard;
+  const { pwsOnBoard, rwgOnBoard } = await import("../../src/em/inverse/board-methods.js");
   if (method === "rwg" || method === "pws") return method === "rwg" ? rwgOnBoard : pwsOnBoard;
   throw new InputError(`--method ${method} does not apply to --board`, `Choose one of ${BOARD_METHODS.join(", ")}.`);
 }

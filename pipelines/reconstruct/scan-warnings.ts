@@ -1,10 +1,10 @@
-import { SPEED_OF_LIGHT } from "../../src/kernels/constants.js";
-import { clearanceOf, sidesOf } from "../../src/mesh/box.js";
+import { clearanceOf, sidesOf } from "../../src/em/mesh/box.js";
+import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
 import { type Geometry, geometryOf } from "../../src/scan/grid.js";
 import { type Readings, readingsOf } from "../../src/scan/readings.js";
 import type { Box, FieldMap } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
-import { samplingOf } from "../inspect/sampling.js";
+import { samplingOf } from "../results/inspection/sampling.js";
 
 /** In dB against the peak: a field above this at the scan's edge has been cut off. */
 const STRONG_EDGE = -20;

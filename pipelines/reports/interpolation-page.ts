@@ -2,9 +2,9 @@ import { lineChart, scatterChart } from "../../src/plot/charts.js";
 import type { Html } from "../../src/plot/html.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
-import { canvasOf } from "../inspect/canvas.js";
 import type { FieldClusters } from "../interpolate/clustered.js";
 import type { Interpolation } from "../interpolate/interpolate.js";
+import { canvasOf } from "./canvas.js";
 import { levelMap } from "./level-map.js";
 import { columns, figure, renderPage, section, warningList } from "./page.js";
 

@@ -2,7 +2,7 @@ import { type HeatMap, heatMap } from "../../src/plot/heat-map.js";
 import type { Html } from "../../src/plot/html.js";
 import { magnitudesOf, strongest } from "../../src/scan/hot-spots.js";
 import type { FieldMap } from "../../src/scan/scan.js";
-import { canvasOf, levelAxis, levelsDb } from "../inspect/canvas.js";
+import { canvasOf, levelAxis, levelsDb } from "./canvas.js";
 
 /** The magnitude of a map's field over its surface, in dB below its peak. */
 export function levelMap(map: FieldMap, overlay?: HeatMap["overlay"]): Html {

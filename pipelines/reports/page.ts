@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { type Content, html, trusted } from "../../src/plot/html.js";
-import { packagePath, VERSION } from "../../src/system/package.js";
+import { packagePath, VERSION } from "../../src/runtime/package.js";
 import { PAGE_STYLE } from "./style.js";
 
 export * from "./blocks.js";

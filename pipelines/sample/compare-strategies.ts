@@ -1,6 +1,6 @@
-import { fitSources } from "../../src/inverse/fit.js";
-import { errorDb } from "../../src/linalg/vector.js";
-import { seededRandom, shuffled } from "../../src/noise/random.js";
+import { fitSources } from "../../src/em/inverse/fit.js";
+import { errorDb } from "../../src/numerics/linalg/vector.js";
+import { seededRandom, shuffled } from "../../src/numerics/random.js";
 import { type Motion, travelTime } from "../../src/sampling/motion.js";
 import { STARTING_POINTS, STRATEGIES, type StrategyName } from "../../src/sampling/strategy.js";
 import { geometryOf } from "../../src/scan/grid.js";

@@ -1,4 +1,6 @@
-import { vectorAt } from "../../src/mesh/vector3.js";
+import { vectorAt } from "../../src/numerics/vector3.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { validate } from "../../src/runtime/validate.js";
 import { axisPositions, describePoint } from "../../src/sampling/axes.js";
 import { distinctCandidates, selectCandidates } from "../../src/sampling/candidates.js";
 import { isBlocked, obstaclesOf } from "../../src/sampling/keep-out.js";
@@ -7,8 +9,6 @@ import { Sampler } from "../../src/sampling/sampler.js";
 import { type Candidates, STARTING_POINTS } from "../../src/sampling/strategy.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import type { PointSet } from "../../src/scan/scan.js";
-import { InputError } from "../../src/system/errors.js";
-import { validate } from "../../src/system/validate.js";
 import {
   DEFAULT_BUDGET,
   MOST_CANDIDATES,

@@ -3,7 +3,7 @@ import type { Board } from "../../src/board/board.js";
 import { keepOutsSchema } from "../../src/sampling/keep-out.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";
 import { COMPONENTS, type FieldMap } from "../../src/scan/scan.js";
-import { boxSchema, pointSetSchema } from "./schemas.js";
+import { boxSchema, pointSetSchema } from "../../src/scan/schemas.js";
 
 export const MOST_CANDIDATES = 250_000;
 export const MOST_POINTS = 5000;

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import * as z from "zod";
 import { readJson, writeWhole } from "../../src/formats/files.js";
-import { AXES_OF, isAngle } from "../../src/formats/scan/axes.js";
-import { DEGREE } from "../../src/formats/units.js";
+import { DEGREE } from "../../src/numerics/units.js";
+import { validate } from "../../src/runtime/validate.js";
 import { axisPositions } from "../../src/sampling/axes.js";
+import { AXES_OF, isAngle } from "../../src/scan/axes.js";
 import type { PointSet } from "../../src/scan/scan.js";
-import { validate } from "../../src/system/validate.js";
-import { pointSetSchema } from "./schemas.js";
+import { pointSetSchema } from "../../src/scan/schemas.js";
 
 const FORMAT = "nearscope-sampling-session";
 const VERSION = 1;

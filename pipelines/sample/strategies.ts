@@ -1,7 +1,8 @@
-import { surfaceOf } from "../../src/interpolation/surface.js";
-import { pointInside } from "../../src/inverse/problem.js";
-import { wavenumberAt } from "../../src/kernels/constants.js";
-import { nearestTo } from "../../src/mesh/box.js";
+import { pointInside } from "../../src/em/inverse/problem.js";
+import { nearestTo } from "../../src/em/mesh/box.js";
+import { dipoleCount } from "../../src/em/sources/lattice.js";
+import { wavenumberAt } from "../../src/numerics/constants.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { viaStrategy } from "../../src/sampling/board-vias.js";
 import { errorEstimator } from "../../src/sampling/error-estimate.js";
 import type { SamplingPlan } from "../../src/sampling/sampler.js";
@@ -11,9 +12,8 @@ import { uncertaintyStrategy } from "../../src/sampling/uncertainty.js";
 import { uniformStrategy } from "../../src/sampling/uniform.js";
 import { voronoiCellStrategy } from "../../src/sampling/voronoi-cells.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
+import { surfaceOf } from "../../src/scan/interpolation/surface.js";
 import type { Box } from "../../src/scan/scan.js";
-import { dipoleCount } from "../../src/sources/lattice.js";
-import { InputError } from "../../src/system/errors.js";
 import type { SamplerSettings } from "./options.js";
 
 /** The source model's uncertainty needs a dense matrix of readings by sources. */

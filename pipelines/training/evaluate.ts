@@ -7,8 +7,8 @@ import { FEATURE_SETS } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS, type ClassifierKind } from "../../models/classifier.js";
 import { type DiagnosisModel, readModel } from "../../models/model-file.js";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
-import { InputError } from "../../src/system/errors.js";
-import { validate } from "../../src/system/validate.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { validate } from "../../src/runtime/validate.js";
 import { featuresOf, judge } from "../diagnosis/verdict.js";
 import { type EvaluationMetrics, type EvaluationRun, evaluationMetrics } from "../evaluation/metrics.js";
 import { type ThesisMetrics, thesisMetrics } from "../evaluation/thesis.js";
@@ -185,7 +185,7 @@ export async function evaluate(
   const outputs = out === undefined ? [] : [join(out, "metrics.json"), join(out, "index.html")];
   const metrics = await measure(settings, outputs);
   if (outputs.length > 0) {
-    const { evaluationPage } = await import("../reports/evaluation.js");
+    const { evaluationPage } = await import("../reports/evaluation/page.js");
     writeWhole(outputs[0], `${JSON.stringify(metrics, null, 1)}\n`);
     writeWhole(outputs[1], await evaluationPage(metrics));
   }

@@ -4,10 +4,10 @@ import type { Design } from "../../datasets/design.js";
 import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS } from "../../models/classifier.js";
 import { type DiagnosisModel, writeModel } from "../../models/model-file.js";
+import { BOARD_METHODS } from "../../src/em/methods.js";
 import { refuseOverwrite } from "../../src/formats/files.js";
-import { BOARD_METHODS } from "../../src/inverse/methods.js";
-import { InputError } from "../../src/system/errors.js";
-import { validate } from "../../src/system/validate.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { validate } from "../../src/runtime/validate.js";
 import { analyseExamples, type Example, loadScanSets } from "./examples.js";
 import { type FitSettings, fitModel } from "./fit-model.js";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../system/errors.js";
+import { InputError } from "../runtime/errors.js";
 import type { CopperLayer, Point, Polygon } from "./board.js";
 import { type Link, traceRings } from "./rings.js";
 

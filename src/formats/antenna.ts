@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { boxAround } from "../mesh/box.js";
+import { boxAround } from "../em/mesh/box.js";
+import { InputError } from "../runtime/errors.js";
+import { validate } from "../runtime/validate.js";
 import type { Box } from "../scan/scan.js";
-import { InputError } from "../system/errors.js";
-import { validate } from "../system/validate.js";
 import { readJson } from "./files.js";
 import { quoted } from "./text.js";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../system/errors.js";
+import { InputError } from "../runtime/errors.js";
 
 /** A little under the longest string that Node can hold. */
 const LONGEST_CSV = 500 * 2 ** 20;

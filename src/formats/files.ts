@@ -11,8 +11,8 @@ import {
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { InputError } from "../system/errors.js";
-import { LIMITS } from "../system/limits.js";
+import { InputError } from "../runtime/errors.js";
+import { LIMITS } from "../runtime/limits.js";
 import { parseJson } from "./json.js";
 import { decodeText } from "./text.js";
 

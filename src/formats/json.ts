@@ -1,5 +1,5 @@
-import { InputError } from "../system/errors.js";
-import { LIMITS } from "../system/limits.js";
+import { InputError } from "../runtime/errors.js";
+import { LIMITS } from "../runtime/limits.js";
 import { lineAt, quoted } from "./text.js";
 
 /** The offset of the quote that closes the string opening at `start`, or the text's length. */

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
-import { InputError } from "../system/errors.js";
-import { LIMITS } from "../system/limits.js";
-import { isNanMark, parseNumber } from "./table/numbers.js";
+import { InputError } from "../runtime/errors.js";
+import { LIMITS } from "../runtime/limits.js";
+import { isNanMark, parseNumber } from "./numbers.js";
 import { decodeText, quoted } from "./text.js";
 
 const LONGEST_LINE = 4 * 2 ** 20;

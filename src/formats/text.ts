@@ -1,5 +1,5 @@
 import { constants, isAscii, isUtf8 } from "node:buffer";
-import { InputError } from "../system/errors.js";
+import { InputError } from "../runtime/errors.js";
 
 /** What Windows-1252 has at 0x80 to 0x9f. Node's decoder for it gives Latin-1 there. */
 const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";

@@ -1,6 +1,6 @@
 import { Unzip, UnzipInflate } from "fflate";
-import { InputError } from "../system/errors.js";
-import { LIMITS } from "../system/limits.js";
+import { InputError } from "../runtime/errors.js";
+import { LIMITS } from "../runtime/limits.js";
 import { expansionLimit, tooLarge } from "./files.js";
 
 const MOST_MEMBERS = 50_000;

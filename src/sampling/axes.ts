@@ -1,5 +1,5 @@
-import { AXES_OF, inColumnUnit } from "../formats/scan/axes.js";
-import { byAxis } from "../mesh/vector3.js";
+import { byAxis } from "../numerics/vector3.js";
+import { AXES_OF, inColumnUnit } from "../scan/axes.js";
 import type { Vector3 } from "../scan/coordinates.js";
 import type { PointSet } from "../scan/scan.js";
 

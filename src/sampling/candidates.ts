@@ -1,6 +1,6 @@
-import { distinctPlaces, SAME_PLACE } from "../interpolation/places.js";
-import { vectorAt } from "../mesh/vector3.js";
+import { vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
+import { distinctPlaces, SAME_PLACE } from "../scan/interpolation/places.js";
 import { Neighbours } from "../scan/neighbours.js";
 import { type Readings, readingsOf } from "../scan/readings.js";
 import { componentsOf, type FieldMap, type PointSet } from "../scan/scan.js";

@@ -1,11 +1,11 @@
-import { fitSources, type SourceFit } from "../inverse/fit.js";
-import { rowValues, sensorsOf } from "../inverse/sensors.js";
-import { SPEED_OF_LIGHT } from "../kernels/constants.js";
-import type { Dipoles } from "../kernels/dipoles.js";
-import { norm } from "../linalg/vector.js";
-import { byAxis, minus, plus, unit, vectorAt } from "../mesh/vector3.js";
-import { readingCount } from "../noise/generate.js";
+import { fitSources, type SourceFit } from "../em/inverse/fit.js";
+import { rowValues, sensorsOf } from "../em/inverse/sensors.js";
+import { SPEED_OF_LIGHT } from "../numerics/constants.js";
+import { norm } from "../numerics/linalg/vector.js";
+import { byAxis, minus, plus, unit, vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
+import type { Dipoles } from "../scan/dipoles.js";
+import { readingCount } from "../scan/noise/generate.js";
 import { readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
 import { selectPoints } from "../scan/select.js";

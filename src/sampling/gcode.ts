@@ -1,8 +1,8 @@
 import * as z from "zod";
+import { InputError } from "../runtime/errors.js";
+import { validate } from "../runtime/validate.js";
 import type { Vector3 } from "../scan/coordinates.js";
 import type { CoordinateSystem, PointSet } from "../scan/scan.js";
-import { InputError } from "../system/errors.js";
-import { validate } from "../system/validate.js";
 import { axisPositions, describePoint } from "./axes.js";
 import { detour, isBlocked, keepOutsSchema, obstaclesOf, turningPoints } from "./keep-out.js";
 import { motionSchema } from "./motion.js";

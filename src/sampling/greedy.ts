@@ -1,6 +1,6 @@
-import type { Matrix } from "../linalg/block.js";
-import type { ComplexVector } from "../linalg/matrix.js";
-import { gram } from "../linalg/product.js";
+import type { Matrix } from "../numerics/linalg/block.js";
+import type { ComplexVector } from "../numerics/linalg/matrix.js";
+import { gram } from "../numerics/linalg/product.js";
 import { diagonalOf } from "./posterior.js";
 import { spreadPoints } from "./spread.js";
 

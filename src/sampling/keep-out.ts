@@ -1,9 +1,9 @@
 import * as z from "zod";
-import { AXES_OF } from "../formats/scan/axes.js";
-import { AXES } from "../formats/scan/options.js";
+import { AXES } from "../formats/samples/options.js";
+import { InputError } from "../runtime/errors.js";
+import { AXES_OF } from "../scan/axes.js";
 import type { Vector3 } from "../scan/coordinates.js";
 import type { CoordinateSystem } from "../scan/scan.js";
-import { InputError } from "../system/errors.js";
 import { axisDistance } from "./axes.js";
 
 const rangeSchema = z.tuple([z.number(), z.number()]).refine(([low, high]) => low < high, "a range must rise");

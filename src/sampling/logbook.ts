@@ -1,10 +1,10 @@
-import type { Complex } from "../linalg/vector.js";
-import { vectorAt } from "../mesh/vector3.js";
+import type { Complex } from "../numerics/linalg/vector.js";
+import { vectorAt } from "../numerics/vector3.js";
+import { InputError } from "../runtime/errors.js";
 import { cartesianPoints, type Vector3 } from "../scan/coordinates.js";
 import { Neighbours } from "../scan/neighbours.js";
 import { type Component, componentsOf, type FieldMap } from "../scan/scan.js";
 import { findFrequency, formatFrequency } from "../scan/select.js";
-import { InputError } from "../system/errors.js";
 import { describePoint } from "./axes.js";
 import type { Candidates, Progress } from "./strategy.js";
 

@@ -1,11 +1,11 @@
-import { sensorMatrix, sensorsOf } from "../inverse/sensors.js";
-import type { Dipoles } from "../kernels/dipoles.js";
-import { adjointBlock, blockOf, type Matrix, matrixOf } from "../linalg/block.js";
-import { cholesky, solveTriangular } from "../linalg/cholesky.js";
-import type { ComplexMatrix } from "../linalg/matrix.js";
-import { gram, multiply, multiplyVector } from "../linalg/product.js";
-import { norm } from "../linalg/vector.js";
-import type { SourceModel } from "../sources/model.js";
+import { sensorMatrix, sensorsOf } from "../em/inverse/sensors.js";
+import type { SourceModel } from "../em/sources/model.js";
+import { adjointBlock, blockOf, type Matrix, matrixOf } from "../numerics/linalg/block.js";
+import { cholesky, solveTriangular } from "../numerics/linalg/cholesky.js";
+import type { ComplexMatrix } from "../numerics/linalg/matrix.js";
+import { gram, multiply, multiplyVector } from "../numerics/linalg/product.js";
+import { norm } from "../numerics/linalg/vector.js";
+import type { Dipoles } from "../scan/dipoles.js";
 
 /** A smaller weight, squared, would drown in the rounding of the covariances. */
 const LEAST_WEIGHT = 3e-6;

@@ -1,9 +1,9 @@
-import { distinctPlaces } from "../interpolation/places.js";
-import { sphericalTriangles } from "../interpolation/tessellation.js";
-import { cross, dot, minus, unit, vectorAt } from "../mesh/vector3.js";
+import { cross, dot, minus, unit, vectorAt } from "../numerics/vector3.js";
+import { InputError } from "../runtime/errors.js";
 import type { Vector3 } from "../scan/coordinates.js";
+import { distinctPlaces } from "../scan/interpolation/places.js";
+import { sphericalTriangles } from "../scan/interpolation/tessellation.js";
 import { gatherRows } from "../scan/select.js";
-import { InputError } from "../system/errors.js";
 
 /** The signed solid angle of a triangle of unit vectors (Van Oosterom and Strackee). */
 function solidAngle(a: Vector3, b: Vector3, c: Vector3): number {

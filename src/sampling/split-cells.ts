@@ -1,10 +1,10 @@
-import { SAME_PLACE } from "../interpolation/places.js";
-import type { Surface } from "../interpolation/surface.js";
-import { nearestSites, neighbourhoodOf, tessellate } from "../interpolation/tessellation.js";
-import { vectorAt } from "../mesh/vector3.js";
+import { vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { geometryOf } from "../scan/grid.js";
 import { magnitudesOf } from "../scan/hot-spots.js";
+import { SAME_PLACE } from "../scan/interpolation/places.js";
+import type { Surface } from "../scan/interpolation/surface.js";
+import { nearestSites, neighbourhoodOf, tessellate } from "../scan/interpolation/tessellation.js";
 import type { FieldMap } from "../scan/scan.js";
 import { nearestOnSheet, rowsFor, type Sheet, sheetOf } from "./sheet.js";
 import { type Candidates, STARTING_POINTS, type Strategy } from "./strategy.js";

@@ -1,11 +1,11 @@
-import { fitSources } from "../inverse/fit.js";
-import { wavenumberAt } from "../kernels/constants.js";
-import { clearanceOf, distanceToBox } from "../mesh/box.js";
-import { vectorAt } from "../mesh/vector3.js";
+import { fitSources } from "../em/inverse/fit.js";
+import { clearanceOf, distanceToBox } from "../em/mesh/box.js";
+import { dipolesOnBox } from "../em/sources/lattice.js";
+import { dipoleModel } from "../em/sources/model.js";
+import { wavenumberAt } from "../numerics/constants.js";
+import { vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { type Box, componentsOf, type FieldMap } from "../scan/scan.js";
-import { dipolesOnBox } from "../sources/lattice.js";
-import { dipoleModel } from "../sources/model.js";
 import { probesAt } from "./candidates.js";
 import { chooseInSteps } from "./greedy.js";
 import { noiseVariance, posteriorCovariance, rowsOf } from "./posterior.js";

@@ -1,6 +1,6 @@
-import { interpolateField } from "../interpolation/field.js";
-import { interpolateScattered } from "../interpolation/scattered.js";
-import type { Offset, Surface } from "../interpolation/surface.js";
+import { interpolateField } from "../scan/interpolation/field.js";
+import { interpolateScattered } from "../scan/interpolation/scattered.js";
+import type { Offset, Surface } from "../scan/interpolation/surface.js";
 import { componentsOf, type FieldMap } from "../scan/scan.js";
 
 /**

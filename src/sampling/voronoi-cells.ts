@@ -1,8 +1,8 @@
-import { smoothColumns } from "../interpolation/field.js";
-import type { Surface } from "../interpolation/surface.js";
-import { neighbourhoodOf, type Tessellation, tessellate } from "../interpolation/tessellation.js";
-import { length, minus, vectorAt } from "../mesh/vector3.js";
+import { length, minus, vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
+import { smoothColumns } from "../scan/interpolation/field.js";
+import type { Surface } from "../scan/interpolation/surface.js";
+import { neighbourhoodOf, type Tessellation, tessellate } from "../scan/interpolation/tessellation.js";
 import type { FieldMap } from "../scan/scan.js";
 import { gatherRows } from "../scan/select.js";
 import { sphericalCellAreas } from "./spherical-cells.js";

@@ -1,5 +1,5 @@
-import { bestGain, scaled } from "../linalg/vector.js";
-import { InputError } from "../system/errors.js";
+import { bestGain, scaled } from "../numerics/linalg/vector.js";
+import { InputError } from "../runtime/errors.js";
 import { commonPart, valuesOf } from "./match.js";
 import { componentsOf, type FieldMap, type Scan } from "./scan.js";
 import { findFrequency, formatFrequency } from "./select.js";

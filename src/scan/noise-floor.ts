@@ -1,4 +1,4 @@
-import type { ComplexVector } from "../linalg/matrix.js";
+import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import type { Grid } from "./grid.js";
 
 const BINOMIALS = [

@@ -1,6 +1,6 @@
-import { type Dipoles, ELECTRIC, MAGNETIC } from "../kernels/dipoles.js";
-import type { ComplexVector } from "../linalg/matrix.js";
+import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { cartesianPoints, componentDirection, fixedDirection } from "./coordinates.js";
+import { type Dipoles, ELECTRIC, MAGNETIC } from "./dipoles.js";
 import { type Component, componentsOf, type FieldMap, type PointSet } from "./scan.js";
 
 /** The m values that a map holds, as the rows of a linear problem: component after component, gaps left out. */

@@ -1,4 +1,4 @@
-import type { ComplexVector } from "../linalg/matrix.js";
+import type { ComplexVector } from "../numerics/linalg/matrix.js";
 
 export const COMPONENTS = ["hx", "hy", "hz", "ex", "ey", "ez", "htheta", "hphi", "etheta", "ephi"] as const;
 export type Component = (typeof COMPONENTS)[number];

@@ -1,4 +1,4 @@
-import { InputError } from "../system/errors.js";
+import { InputError } from "../runtime/errors.js";
 import { componentsOf, type FieldMap, type Scan } from "./scan.js";
 
 /** A frequency typed to four digits still finds its map. */

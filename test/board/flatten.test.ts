@@ -7,7 +7,7 @@ import { closedLoops } from "../../src/board/loops.js";
 import { area, contains, distanceToEdge, signedArea } from "../../src/board/polygon.js";
 import { layerFromRings } from "../../src/board/rings.js";
 import { capsule, disc } from "../../src/board/shapes.js";
-import { seededRandom } from "../../src/noise/random.js";
+import { seededRandom } from "../../src/numerics/random.js";
 import { box, hasCopper, mm, plainBoard } from "../support/boards.js";
 
 const boardOf = (rings: Polygon[]) =>

@@ -2,12 +2,12 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readPatterns } from "../../src/formats/pattern/read.js";
 import { readScan } from "../../src/formats/scan/read.js";
+import { readPatterns } from "../../src/formats/scan/read-patterns.js";
 import { scanText } from "../../src/formats/scan/write.js";
-import { errorDb } from "../../src/linalg/vector.js";
+import { errorDb } from "../../src/numerics/linalg/vector.js";
+import { packagePath } from "../../src/runtime/package.js";
 import { readingsOf } from "../../src/scan/readings.js";
-import { packagePath } from "../../src/system/package.js";
 import { folderWith } from "../formats/support.js";
 import { fieldOf, mapOf, patternPair, scanOf, sphere } from "../support/antennas.js";
 

@@ -14,7 +14,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test, vi } from "vitest";
 import { workersFor } from "../../pipelines/batch/threads.js";
-import { packagePath } from "../../src/system/package.js";
+import { packagePath } from "../../src/runtime/package.js";
 import { describeInBrowser, withPage } from "../support/browser.js";
 
 // These run the built command, with the real physics.

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { createProgram } from "../../cli/program.js";
-import { packagePath } from "../../src/system/package.js";
+import { packagePath } from "../../src/runtime/package.js";
 
 const run = (...args: string[]) =>
   spawnSync(process.execPath, [packagePath("dist", "cli", "main.js"), ...args], { encoding: "utf8" });

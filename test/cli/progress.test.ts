@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Progress } from "../../cli/progress.js";
+import { Progress } from "../../cli/common/progress.js";
 
 function screen(isTTY, columns) {
   const written = [];

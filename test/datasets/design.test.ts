@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, it } from "vitest";
 import { leaveOneDesignOut, loadDesign, loadDesigns } from "../../datasets/design.js";
-import { packagePath } from "../../src/system/package.js";
+import { packagePath } from "../../src/runtime/package.js";
 
 const bundled = packagePath("datasets", "boards", "slot-antenna");
 const scratch = mkdtempSync(join(tmpdir(), "nearscope-design-"));

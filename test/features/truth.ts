@@ -6,7 +6,7 @@ import type { CellField } from "../../features/field-variation.js";
 import type { Face } from "../../src/board/board.js";
 import { cellPoints, gridAround } from "../../src/board/cells.js";
 import { readScan } from "../../src/formats/scan/read.js";
-import { packagePath } from "../../src/system/package.js";
+import { packagePath } from "../../src/runtime/package.js";
 
 export function bundledDesign(name: string): Promise<Design> {
   return loadDesign(packagePath("datasets", "boards", name));

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readAntenna } from "../../src/formats/antenna.js";
-import { InputError } from "../../src/system/errors.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { fileWith, refusal } from "./support.js";
 
 const SOUND = {

@@ -7,7 +7,7 @@ import { describe, expect, it } from "vitest";
 import { csvText } from "../../src/formats/csv-writer.js";
 import { readBytes, readJson, readText, refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { unzip } from "../../src/formats/zip.js";
-import { LIMITS } from "../../src/system/limits.js";
+import { LIMITS } from "../../src/runtime/limits.js";
 import { fileWith, folderWith, refusal } from "./support.js";
 
 describe("reading text", () => {

@@ -2,12 +2,12 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { inspect } from "../../pipelines/inspect/inspect.js";
-import { readPatterns } from "../../src/formats/pattern/read.js";
 import { readScan } from "../../src/formats/scan/read.js";
-import { wavenumberAt } from "../../src/kernels/constants.js";
-import { bestGain, errorDb, scaled } from "../../src/linalg/vector.js";
+import { readPatterns } from "../../src/formats/scan/read-patterns.js";
+import { wavenumberAt } from "../../src/numerics/constants.js";
+import { bestGain, errorDb, scaled } from "../../src/numerics/linalg/vector.js";
+import { packagePath } from "../../src/runtime/package.js";
 import { requirePhase } from "../../src/scan/select.js";
-import { packagePath } from "../../src/system/package.js";
 import { refusal } from "./support.js";
 
 const outside = packagePath("..", "shared", "outside");

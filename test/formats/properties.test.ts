@@ -4,14 +4,14 @@ import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { parseJson } from "../../src/formats/json.js";
-import { describeColumn } from "../../src/formats/scan/column-names.js";
+import { describeColumn } from "../../src/formats/samples/column-names.js";
 import { asScan, readField, readScan } from "../../src/formats/scan/read.js";
 import { writeScan } from "../../src/formats/scan/write.js";
 import { splitCells } from "../../src/formats/table/cells.js";
 import { readPlainRow } from "../../src/formats/table/plain-row.js";
 import { unzip } from "../../src/formats/zip.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { valuesOf } from "../../src/scan/match.js";
-import { InputError } from "../../src/system/errors.js";
 import { fileWith, fixture, fixtureText, folderWith } from "./support.js";
 
 const runs = (numRuns) => ({ seed: 20_260, numRuns: numRuns * Number(process.env.NEARSCOPE_FUZZ ?? 1) });

@@ -2,8 +2,8 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "nod
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, expect } from "vitest";
-import { InputError } from "../../src/system/errors.js";
-import { packagePath } from "../../src/system/package.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { packagePath } from "../../src/runtime/package.js";
 
 const root = mkdtempSync(join(tmpdir(), "nearscope-formats-"));
 afterAll(() => rmSync(root, { recursive: true, force: true }));

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { alarmLimit } from "../../models/alarm-limit.js";
-import { seededRandom } from "../../src/noise/random.js";
+import { seededRandom } from "../../src/numerics/random.js";
 
 test.each([0.3, 2, 40])("%f of a new sample pass the limit, on average, when the tail is exponential", (allowed) => {
   const random = seededRandom(4);

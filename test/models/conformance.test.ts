@@ -8,7 +8,7 @@ import {
 } from "../../models/classifier.js";
 import { type ClassifierFit, fitClassifier } from "../../models/fit.js";
 import { areaUnderRoc, rankScores } from "../../models/metrics/ranking.js";
-import { InputError } from "../../src/system/errors.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { rareLeaks, rings } from "./synthetic.js";
 
 const secondColumn = (probabilities) => probabilities.filter((_, i) => i % 2 === 1);

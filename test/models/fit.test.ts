@@ -6,7 +6,7 @@ import { classTotals } from "../../models/learner.js";
 import { fitLogistic } from "../../models/logistic.js";
 import { areaUnderRoc, rankScores } from "../../models/metrics/ranking.js";
 import { thin } from "../../models/thinning.js";
-import { gaussian, seededRandom } from "../../src/noise/random.js";
+import { gaussian, seededRandom } from "../../src/numerics/random.js";
 import { rareLeaks, rings } from "./synthetic.js";
 
 describe("folds", () => {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { cluster, elbowOf } from "../../models/kmeans.js";
-import { gaussian, seededRandom } from "../../src/noise/random.js";
+import { gaussian, seededRandom } from "../../src/numerics/random.js";
 
 const CENTRES = [
   [0, 0, 0],

@@ -6,7 +6,7 @@ import { fitKnn, knnScorer } from "../../models/knn.js";
 import { fitMlp } from "../../models/mlp-training.js";
 import { svmScorer } from "../../models/svm.js";
 import { fitSvm, loadLibsvm } from "../../models/svm-training.js";
-import { gaussian, seededRandom } from "../../src/noise/random.js";
+import { gaussian, seededRandom } from "../../src/numerics/random.js";
 
 /** Overlapping classes, so that many rows lie near a boundary. */
 function overlapping(count, classes, seed) {

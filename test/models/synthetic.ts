@@ -1,5 +1,5 @@
 import type { TrainingData } from "../../models/fit.js";
-import { gaussian, seededRandom } from "../../src/noise/random.js";
+import { gaussian, seededRandom } from "../../src/numerics/random.js";
 
 /** Three classes that no straight line separates: a disc, a ring around it, and a blob. Scales differ 10⁶-fold. */
 export function rings(count: number, seed: number): TrainingData {

@@ -3,8 +3,8 @@ import { loadDesign } from "../../datasets/design.js";
 import { createDiagnoser } from "../../pipelines/diagnosis/diagnoser.js";
 import { sample } from "../../pipelines/sample/sample.js";
 import { readScan } from "../../src/formats/scan/read.js";
+import { packagePath } from "../../src/runtime/package.js";
 import { selectPoints } from "../../src/scan/select.js";
-import { packagePath } from "../../src/system/package.js";
 import { fieldOn, keysOf, plane, scanOf } from "../support/sampling.js";
 
 const { board, units } = await loadDesign(packagePath("datasets", "boards", "iris-filter"));

@@ -1,6 +1,6 @@
 import { inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { gaussian, seededRandom } from "../../src/noise/random.js";
+import { gaussian, seededRandom } from "../../src/numerics/random.js";
 import { mostInformative } from "../../src/sampling/greedy.js";
 import { posteriorCovariance } from "../../src/sampling/posterior.js";
 

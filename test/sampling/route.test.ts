@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { seededRandom, shuffled } from "../../src/noise/random.js";
+import { seededRandom, shuffled } from "../../src/numerics/random.js";
 import { travelTime } from "../../src/sampling/motion.js";
 import { routeLength, shortRoute } from "../../src/sampling/route.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { gaussian, seededRandom } from "../../src/noise/random.js";
+import { gaussian, seededRandom } from "../../src/numerics/random.js";
 import { sphericalCellAreas } from "../../src/sampling/spherical-cells.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 

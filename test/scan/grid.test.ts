@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { gaussian, seededRandom, shuffled } from "../../src/noise/random.js";
+import { gaussian, seededRandom, shuffled } from "../../src/numerics/random.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { hotSpots } from "../../src/scan/hot-spots.js";

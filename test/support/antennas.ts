@@ -1,5 +1,5 @@
+import { packagePath } from "../../src/runtime/package.js";
 import { predictedMap } from "../../src/scan/readings.js";
-import { packagePath } from "../../src/system/package.js";
 
 // Closed forms from the textbook, in spherical components: they share no code with the product's kernels.
 export const FREQUENCY = 2.99792458e9;

@@ -1,6 +1,6 @@
 import type { NamedScan } from "../../pipelines/merge.js";
-import { type Complex, times } from "../../src/linalg/vector.js";
-import { DEFAULT_ARRAY, loopComponent, shiftPlan } from "../../src/probes/array.js";
+import { type Complex, times } from "../../src/numerics/linalg/vector.js";
+import { DEFAULT_ARRAY, loopComponent, shiftPlan } from "../../src/scan/probes/array.js";
 import type { FieldMap } from "../../src/scan/scan.js";
 
 export type Field = (component: "hx" | "hy", x: number, y: number) => Complex;

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { onTestFinished } from "vitest";
 import type { Board, BoardDraft, Face, Point, Polygon } from "../../src/board/board.js";
 import { contains } from "../../src/board/polygon.js";
-import { InputError } from "../../src/system/errors.js";
+import { InputError } from "../../src/runtime/errors.js";
 
 export const DESIGNS = ["coupler", "filter", "iris-filter", "line", "slot-antenna"];
 

@@ -1,9 +1,9 @@
 import { type Design, loadDesign } from "../../datasets/design.js";
 import type { Diagnosis } from "../../pipelines/diagnosis/result.js";
 import { readScan } from "../../src/formats/scan/read.js";
+import { packagePath } from "../../src/runtime/package.js";
 import { componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { selectPoints } from "../../src/scan/select.js";
-import { packagePath } from "../../src/system/package.js";
 
 export const designFolder = (name: string) => packagePath("datasets", "boards", name);
 export const design = (name: string) => loadDesign(designFolder(name));

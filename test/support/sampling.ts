@@ -1,5 +1,5 @@
-import { wavenumberAt } from "../../src/kernels/constants.js";
-import { dipoleField } from "../../src/kernels/dipole-matrix.js";
+import { dipoleField } from "../../src/em/operators/dipole-matrix.js";
+import { wavenumberAt } from "../../src/numerics/constants.js";
 import { predictedMap } from "../../src/scan/readings.js";
 
 /** Holds the two dipoles of `fieldOn`. */

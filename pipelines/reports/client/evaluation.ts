@@ -1,4 +1,4 @@
-import type { ThresholdData, ThresholdStop } from "../evaluation-threshold.js";
+import type { ThresholdData, ThresholdStop } from "../evaluation/threshold.js";
 import { element, pageData } from "./shared/document.js";
 
 function connect(explorer: HTMLElement): void {

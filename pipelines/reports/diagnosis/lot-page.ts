@@ -1,9 +1,9 @@
 import type { Board } from "../../../src/board/board.js";
 import { type Content, type Html, html } from "../../../src/plot/html.js";
-import type { BatchSummary, UnitOutcome } from "../../batch/outcome.js";
 import { UNIT_PAGES } from "../../batch/output-folder.js";
-import type { Provenance } from "../../batch/result-file.js";
-import { mostUrgentFirst, remarksOn } from "../../batch/urgency.js";
+import type { BatchSummary, UnitOutcome } from "../../results/outcome.js";
+import type { Provenance } from "../../results/result-file.js";
+import { mostUrgentFirst, remarksOn } from "../../results/urgency.js";
 import { type Cell, facts, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
 import type { UnitView } from "./page-data.js";
 import { provenanceSection } from "./provenance.js";

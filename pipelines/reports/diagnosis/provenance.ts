@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { type Html, html } from "../../../src/plot/html.js";
-import type { InputRecord, Provenance } from "../../batch/result-file.js";
+import type { InputRecord, Provenance } from "../../results/result-file.js";
 import { paragraph, section, table } from "../blocks.js";
 
 /** `withScan` is false on a page about many scans. */

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import type { Board } from "../../../src/board/board.js";
 import { readText } from "../../../src/formats/files.js";
-import type { UnitResult } from "../../batch/result-file.js";
 import type { DiagnosisImages } from "../../diagnosis/result.js";
+import type { UnitResult } from "../../results/result-file.js";
 import { notice, renderPage } from "../page.js";
 import { DIAGNOSIS_DATA_ID, type Pictures, type UnitView } from "./page-data.js";
 import { drawPictures } from "./pictures.js";

@@ -1,10 +1,10 @@
 import { type BoardDraft, holesOf, type Point, type Polygon } from "../../board/board.js";
 import { area, bounds, contains, distance, distanceToEdge } from "../../board/polygon.js";
-import { InputError } from "../../system/errors.js";
-import { LIMITS } from "../../system/limits.js";
+import { toMillimetres } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
+import { LIMITS } from "../../runtime/limits.js";
 import { quoted } from "../text.js";
-import { toMillimetres } from "../units.js";
-import { BOARD_LIMITS, checkedPoint } from "./schema.js";
+import { BOARD_LIMITS, checkedPoint } from "./common/schema.js";
 
 function describePoint([x, y]: Point): string {
   return `(${Number((x * 1000).toFixed(3))}, ${Number((y * 1000).toFixed(3))}) mm`;

@@ -1,10 +1,10 @@
 import type { Board, Hole, Polygon } from "../../board/board.js";
 import { bounds, circle } from "../../board/polygon.js";
 import { copperShare } from "../../board/raster.js";
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
 import { quoted } from "../text.js";
 import { isOnBoard } from "./check.js";
-import { counted, type DrilledHole } from "./layout.js";
+import { counted, type DrilledHole } from "./common/layout.js";
 
 /** The clearance hole of an M3 or No. 4 screw is wider than this, in metres, and a board has few of them. */
 const WIDEST_VIA = 0.00301;

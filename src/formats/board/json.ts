@@ -1,11 +1,11 @@
 import * as z from "zod";
 import type { BoardDraft, CopperLayer, Hole, Point, Polygon } from "../../board/board.js";
-import { InputError } from "../../system/errors.js";
-import { validate } from "../../system/validate.js";
+import { LENGTH_UNITS, metresPer } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
+import { validate } from "../../runtime/validate.js";
 import { quoted } from "../text.js";
-import { LENGTH_UNITS, metresPer } from "../units.js";
-import { lossTangentSchema, permittivitySchema, thicknessMmSchema } from "./options.js";
-import { checkHeader, idSchema, pointSchema, polygonSchema } from "./schema.js";
+import { lossTangentSchema, permittivitySchema, thicknessMmSchema } from "./common/options.js";
+import { checkHeader, idSchema, pointSchema, polygonSchema } from "./common/schema.js";
 
 export const BOARD_FORMAT = "nearscope-board";
 

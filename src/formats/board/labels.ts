@@ -1,12 +1,12 @@
 import * as z from "zod";
 import type { Board, Point } from "../../board/board.js";
 import { DEFECT_KINDS, type Defect, type Labels, REGION_KINDS } from "../../board/labels.js";
-import { InputError } from "../../system/errors.js";
-import { validate } from "../../system/validate.js";
+import { LENGTH_UNITS, type LengthUnit } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
+import { validate } from "../../runtime/validate.js";
 import { readJson } from "../files.js";
 import { quoted } from "../text.js";
-import { LENGTH_UNITS, type LengthUnit } from "../units.js";
-import { checkHeader, idSchema, polygonSchema } from "./schema.js";
+import { checkHeader, idSchema, polygonSchema } from "./common/schema.js";
 
 export const LABELS_FORMAT = "nearscope-labels";
 

@@ -4,7 +4,7 @@ import { area, bounds, contains } from "../../board/polygon.js";
 import { rectangle } from "../../board/shapes.js";
 import { quoted } from "../text.js";
 import { isOnBoard } from "./check.js";
-import { type BoardSource, counted, type Layout, type OutlineLayer } from "./layout.js";
+import { type BoardSource, counted, type Layout, type OutlineLayer } from "./common/layout.js";
 
 export interface Outline {
   readonly outline: Polygon;

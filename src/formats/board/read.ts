@@ -3,19 +3,19 @@ import { join, resolve } from "node:path";
 import * as z from "zod";
 import type { Board, BoardDraft, Port } from "../../board/board.js";
 import { mirrorBoard } from "../../board/transform.js";
-import { blameFile, InputError } from "../../system/errors.js";
-import { LIMITS } from "../../system/limits.js";
-import { validate } from "../../system/validate.js";
+import { blameFile, InputError } from "../../runtime/errors.js";
+import { LIMITS } from "../../runtime/limits.js";
+import { validate } from "../../runtime/validate.js";
 import { readBytes, tooLarge, withFile } from "../files.js";
 import { parseJson } from "../json.js";
 import { decodeText, quoted } from "../text.js";
-import { type CadFile, cadFilesInFolder, cadFilesInZip, cadKind, isZip, stemOf } from "./bundle.js";
 import { checkBoard } from "./check.js";
+import { type CadFile, cadFilesInFolder, cadFilesInZip, cadKind, isZip, stemOf } from "./common/bundle.js";
+import type { BoardSource } from "./common/layout.js";
+import { type BoardReadOptions, boardReadOptionsSchema, permittivitySchema } from "./common/options.js";
 import { boardFromJson } from "./json.js";
-import type { BoardSource } from "./layout.js";
-import { type BoardReadOptions, boardReadOptionsSchema, permittivitySchema } from "./options.js";
 
-export type { BoardReadOptions } from "./options.js";
+export type { BoardReadOptions } from "./common/options.js";
 
 export interface ImportedBoard {
   readonly board: BoardDraft;

@@ -3,14 +3,14 @@ import { clear, flatten, type Shape } from "../../board/flatten.js";
 import { area, signedArea } from "../../board/polygon.js";
 import { layerFromRings } from "../../board/rings.js";
 import { rectangle } from "../../board/shapes.js";
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
 import { quoted } from "../text.js";
 import { checkOutline } from "./check.js";
+import { type BoardSource, counted, type Layout } from "./common/layout.js";
+import type { BoardReadOptions } from "./common/options.js";
+import { BOARD_LIMITS } from "./common/schema.js";
 import { sortHoles } from "./holes.js";
-import { type BoardSource, counted, type Layout } from "./layout.js";
-import type { BoardReadOptions } from "./options.js";
 import { findOutline } from "./outline.js";
-import { BOARD_LIMITS } from "./schema.js";
 
 const FACES: readonly Face[] = ["top", "bottom"];
 

@@ -1,10 +1,10 @@
 import type { BoardDraft, CopperLayer, Hole, Point, Polygon } from "../../board/board.js";
 import type { Labels } from "../../board/labels.js";
+import { toMillimetres } from "../../numerics/units.js";
 import { writeWhole } from "../files.js";
-import { toMillimetres } from "../units.js";
+import { FILE_VERSION } from "./common/schema.js";
 import { BOARD_FORMAT } from "./json.js";
 import { LABELS_FORMAT } from "./labels.js";
-import { FILE_VERSION } from "./schema.js";
 
 const point = ([x, y]: Point): Point => [toMillimetres(x), toMillimetres(y)];
 const polygon = (points: Polygon): Polygon => points.map(point);

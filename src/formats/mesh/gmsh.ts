@@ -1,4 +1,4 @@
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
 import { badLine, type Line, linesOf, numbersOn } from "./lines.js";
 
 /** The corners of each surface element, by Gmsh's type. Curved elements are taken flat. */

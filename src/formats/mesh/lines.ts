@@ -1,4 +1,4 @@
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
 import { quoted } from "../text.js";
 
 /** A line that is not blank, cut at white space. */

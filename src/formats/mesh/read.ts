@@ -1,11 +1,11 @@
-import { boxAround, sidesOf } from "../../mesh/box.js";
-import { edgesOf, facetOf, type Mesh, meshOf, triple } from "../../mesh/mesh.js";
-import { length, stretched, vectorAt } from "../../mesh/vector3.js";
+import { boxAround, sidesOf } from "../../em/mesh/box.js";
+import { edgesOf, facetOf, type Mesh, meshOf, triple } from "../../em/mesh/mesh.js";
+import { LENGTH_UNITS, type LengthUnit } from "../../numerics/units.js";
+import { length, stretched, vectorAt } from "../../numerics/vector3.js";
+import { blameFile, InputError } from "../../runtime/errors.js";
 import type { Vector3 } from "../../scan/coordinates.js";
-import { blameFile, InputError } from "../../system/errors.js";
 import { readBytes } from "../files.js";
 import { decodeText } from "../text.js";
-import { LENGTH_UNITS, type LengthUnit } from "../units.js";
 import { gmshCorners } from "./gmsh.js";
 import { binaryStlCorners, isBinaryStl, textStlCorners } from "./stl.js";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
 import { quoted } from "../text.js";
 import { badLine, linesOf, numbersOn } from "./lines.js";
 

@@ -1,8 +1,8 @@
-import type { ComplexVector } from "../../linalg/matrix.js";
-import { norm } from "../../linalg/vector.js";
-import type { Currents } from "../../sources/currents.js";
+import type { Currents } from "../../em/sources/currents.js";
+import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { norm } from "../../numerics/linalg/vector.js";
+import { toMillimetres } from "../../numerics/units.js";
 import { writeWhole } from "../files.js";
-import { toMillimetres } from "../units.js";
 
 function lines(count: number, line: (i: number) => readonly number[]): string {
   return Array.from({ length: count }, (_, i) => line(i).join(" ")).join("\n");

@@ -1,8 +1,8 @@
-import type { Pattern } from "../../farfield/pattern.js";
+import type { Pattern } from "../../em/farfield/pattern.js";
+import { DEGREE, hertzPer } from "../../numerics/units.js";
 import { Lines } from "../lines.js";
-import { parseQuantity } from "../scan/column-names.js";
-import type { Samples, TextSource } from "../scan/samples.js";
-import { DEGREE, hertzPer } from "../units.js";
+import { parseQuantity } from "../samples/column-names.js";
+import type { Samples, TextSource } from "../samples/samples.js";
 import { Directions, leadingNumbers } from "./directions.js";
 import { latticeOf, numberRow, stepOf } from "./lattice.js";
 

@@ -1,10 +1,10 @@
-import { wavenumberAt } from "../../kernels/constants.js";
-import { scaled } from "../../linalg/vector.js";
-import { dot, vectorAt } from "../../mesh/vector3.js";
+import { wavenumberAt } from "../../numerics/constants.js";
+import { scaled } from "../../numerics/linalg/vector.js";
+import { DEGREE } from "../../numerics/units.js";
+import { dot, vectorAt } from "../../numerics/vector3.js";
 import { cartesianPoints, type Vector3 } from "../../scan/coordinates.js";
-import { fromPolar, SampleRows } from "../scan/sample-rows.js";
-import { nominalRadius, type Samples, type Source } from "../scan/samples.js";
-import { DEGREE } from "../units.js";
+import { fromPolar, SampleRows } from "../samples/sample-rows.js";
+import { nominalRadius, type Samples, type Source } from "../samples/samples.js";
 
 /** Where a file puts its pattern. */
 export interface PatternFrame {

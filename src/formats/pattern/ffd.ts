@@ -1,8 +1,8 @@
-import type { Pattern } from "../../farfield/pattern.js";
-import { InputError } from "../../system/errors.js";
+import type { Pattern } from "../../em/farfield/pattern.js";
+import { InputError } from "../../runtime/errors.js";
 import { Lines } from "../lines.js";
-import { frequencyBlocks } from "../scan/hfss-blocks.js";
-import type { Samples, TextSource } from "../scan/samples.js";
+import { frequencyBlocks } from "../samples/hfss-blocks.js";
+import type { Samples, TextSource } from "../samples/samples.js";
 import { Directions, leadingNumbers } from "./directions.js";
 import { closedPhis, latticeOf, numberRow } from "./lattice.js";
 

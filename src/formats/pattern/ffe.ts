@@ -1,6 +1,6 @@
-import type { Pattern } from "../../farfield/pattern.js";
-import { fekoBlocks, fekoFileType } from "../scan/feko-blocks.js";
-import type { Samples, TextSource } from "../scan/samples.js";
+import type { Pattern } from "../../em/farfield/pattern.js";
+import { fekoBlocks, fekoFileType } from "../samples/feko-blocks.js";
+import type { Samples, TextSource } from "../samples/samples.js";
 import { Directions, isTurned } from "./directions.js";
 import { latticeOf, numberRow, squaredFieldIntegral } from "./lattice.js";
 

@@ -1,7 +1,7 @@
-import type { Pattern } from "../../farfield/pattern.js";
-import { ETA } from "../../kernels/constants.js";
+import type { Pattern } from "../../em/farfield/pattern.js";
+import { ETA } from "../../numerics/constants.js";
 import { Lines } from "../lines.js";
-import type { Samples, TextSource } from "../scan/samples.js";
+import type { Samples, TextSource } from "../samples/samples.js";
 import { quoted } from "../text.js";
 import { Directions, isTurned } from "./directions.js";
 import { closedPhis, latticeOf, numberRow, squaredFieldIntegral } from "./lattice.js";

@@ -1,7 +1,7 @@
-import type { Pattern } from "../../farfield/pattern.js";
+import type { Pattern } from "../../em/farfield/pattern.js";
+import { DEGREE, toDegrees } from "../../numerics/units.js";
 import { compareRows, sortedOrder } from "../../scan/order.js";
 import type { FieldMap } from "../../scan/scan.js";
-import { DEGREE, toDegrees } from "../units.js";
 
 /** Degrees from 0 to 360, less 360 itself. */
 function wrapped(degrees: number): number {

@@ -1,7 +1,7 @@
-import type { Pattern } from "../../farfield/pattern.js";
+import type { Pattern } from "../../em/farfield/pattern.js";
+import { DEGREE, toDegrees } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
 import { distinctValues, firstAtLeast } from "../../scan/order.js";
-import { InputError } from "../../system/errors.js";
-import { DEGREE, toDegrees } from "../units.js";
 
 /** A pattern on evenly spaced lines of θ and φ, as the vendors' formats need it. */
 export interface Lattice {

@@ -1,8 +1,8 @@
-import type { Pattern } from "../../farfield/pattern.js";
-import { blameFile, InputError } from "../../system/errors.js";
+import type { Pattern } from "../../em/farfield/pattern.js";
+import { toDegrees } from "../../numerics/units.js";
+import { blameFile, InputError } from "../../runtime/errors.js";
 import { csvText } from "../csv-writer.js";
 import { writeWhole } from "../files.js";
-import { toDegrees } from "../units.js";
 import { cutText } from "./cut.js";
 import { ffdText } from "./ffd.js";
 import { ffeText } from "./ffe.js";

@@ -1,8 +1,8 @@
+import { InputError } from "../../runtime/errors.js";
 import { compareRows, sortedOrder } from "../../scan/order.js";
 import { COMPONENTS, type Component, type FieldMap, type Scan } from "../../scan/scan.js";
-import { InputError } from "../../system/errors.js";
+import { missingFrequency, type Samples, type Source } from "../samples/samples.js";
 import { locate, type Positions, pointsAt, positionsOf } from "./positions.js";
-import { missingFrequency, type Samples, type Source } from "./samples.js";
 
 /** Frequencies lie between these, in Hz. */
 const [LOWEST, HIGHEST] = [1, 1e16];

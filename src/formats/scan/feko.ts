@@ -1,12 +1,12 @@
-import { cross, dot, plus, stretched, unit } from "../../mesh/vector3.js";
+import { DEGREE } from "../../numerics/units.js";
+import { cross, dot, plus, stretched, unit } from "../../numerics/vector3.js";
+import { AXES_OF, isAngle } from "../../scan/axes.js";
 import { cartesianPoints, componentDirection, type Vector3 } from "../../scan/coordinates.js";
 import type { Component, CoordinateSystem } from "../../scan/scan.js";
+import { type FekoBlock, fekoBlocks, fekoFileType } from "../samples/feko-blocks.js";
+import { cartesianComponents, SampleRows } from "../samples/sample-rows.js";
+import type { Samples, TextSource } from "../samples/samples.js";
 import { quoted } from "../text.js";
-import { DEGREE } from "../units.js";
-import { AXES_OF, isAngle } from "./axes.js";
-import { type FekoBlock, fekoBlocks, fekoFileType } from "./feko-blocks.js";
-import { cartesianComponents, SampleRows } from "./sample-rows.js";
-import type { Samples, TextSource } from "./samples.js";
 
 type Frame = readonly [Vector3, Vector3, Vector3];
 

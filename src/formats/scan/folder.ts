@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { withFile } from "../files.js";
-import { COMPONENT_IN_NAME } from "./samples.js";
+import { COMPONENT_IN_NAME } from "../samples/samples.js";
 
 const HIDDEN_OR_TEMPORARY = /^[.~#]|~$|\.(tmp|temp|part|partial|crdownload|swp|bak|lock)$|^__MACOSX$/i;
 const NO_SCAN =

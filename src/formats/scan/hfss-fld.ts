@@ -1,10 +1,10 @@
+import { metresPer } from "../../numerics/units.js";
 import type { Component } from "../../scan/scan.js";
 import { Lines } from "../lines.js";
+import { parseQuantity } from "../samples/column-names.js";
+import { cartesianComponents, SampleRows } from "../samples/sample-rows.js";
+import { type Samples, type TextSource, unnamedComponent, unnamedField } from "../samples/samples.js";
 import { quoted } from "../text.js";
-import { metresPer } from "../units.js";
-import { parseQuantity } from "./column-names.js";
-import { cartesianComponents, SampleRows } from "./sample-rows.js";
-import { type Samples, type TextSource, unnamedComponent, unnamedField } from "./samples.js";
 
 const KIND = /^(.{0,40}?)(complex vector|complex scalar|complex|vector|scalar) data "(.*)"/i;
 

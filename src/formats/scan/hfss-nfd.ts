@@ -1,7 +1,7 @@
 import { Lines } from "../lines.js";
-import { frequencyBlocks, startsBlock } from "./hfss-blocks.js";
-import { cartesianComponents, SampleRows } from "./sample-rows.js";
-import type { Samples, TextSource } from "./samples.js";
+import { frequencyBlocks, startsBlock } from "../samples/hfss-blocks.js";
+import { cartesianComponents, SampleRows } from "../samples/sample-rows.js";
+import type { Samples, TextSource } from "../samples/samples.js";
 
 export function isNfd(head: string): boolean {
   return /^[#" ]{0,4}Index[\s,;]{1,4}X[\s,;]{1,4}Y[\s,;]{1,4}Z[\s,;]{1,4}[EH]x ?\(real/im.test(head);

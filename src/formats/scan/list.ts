@@ -1,6 +1,7 @@
 import { basename, dirname, join } from "node:path";
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
 import { readText } from "../files.js";
+import { COMPONENT_IN_NAME, FIELD_IN_NAME } from "../samples/samples.js";
 import {
   dataFileName,
   filesOfScan,
@@ -11,7 +12,6 @@ import {
   unitName,
 } from "./folder.js";
 import { namesPosition } from "./point-files.js";
-import { COMPONENT_IN_NAME, FIELD_IN_NAME } from "./samples.js";
 import { hasPositionColumns } from "./table-content.js";
 import { TOUCHSTONE_NAME } from "./touchstone.js";
 

@@ -1,8 +1,8 @@
-import { InputError } from "../../system/errors.js";
+import { DEGREE } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
 import { Lines } from "../lines.js";
-import { DEGREE } from "../units.js";
-import { cartesianComponents, fromPolar, SampleRows } from "./sample-rows.js";
-import type { Samples, TextSource } from "./samples.js";
+import { cartesianComponents, fromPolar, SampleRows } from "../samples/sample-rows.js";
+import type { Samples, TextSource } from "../samples/samples.js";
 
 const TITLE = /^[- ]*- NEAR (ELECTRIC|MAGNETIC) FIELDS -/m;
 const BANNER = /NUMERICAL ELECTROMAGNETICS? CODE|- STRUCTURE SPECIFICATION -/;

@@ -1,12 +1,12 @@
 import h5wasm, { type Dataset, type File, type Group } from "h5wasm";
-import { wavenumberAt } from "../../kernels/constants.js";
-import { scaled } from "../../linalg/vector.js";
+import { wavenumberAt } from "../../numerics/constants.js";
+import { scaled } from "../../numerics/linalg/vector.js";
+import { InputError } from "../../runtime/errors.js";
+import { LIMITS } from "../../runtime/limits.js";
 import type { Component } from "../../scan/scan.js";
-import { InputError } from "../../system/errors.js";
-import { LIMITS } from "../../system/limits.js";
 import { tooManyRows } from "../lines.js";
-import { crossings, fromPolar } from "./sample-rows.js";
-import { type Content, nominalRadius, type Samples, type Source, unnamedField } from "./samples.js";
+import { crossings, fromPolar } from "../samples/sample-rows.js";
+import { type Content, nominalRadius, type Samples, type Source, unnamedField } from "../samples/samples.js";
 
 /** An open file, read by path. */
 class Dump {

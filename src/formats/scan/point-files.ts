@@ -1,10 +1,10 @@
 import { basename } from "node:path";
-import { InputError } from "../../system/errors.js";
+import { ANGLE_UNITS, DEGREE, LENGTH_UNITS, metresPer, radiansPer } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
+import { AXES_OF, isAngle } from "../../scan/axes.js";
+import type { Axis } from "../samples/options.js";
+import { missingRadius, type Samples, type Source, type TextSource, unnamedComponent } from "../samples/samples.js";
 import { splitCells } from "../table/cells.js";
-import { ANGLE_UNITS, DEGREE, LENGTH_UNITS, metresPer, radiansPer } from "../units.js";
-import { AXES_OF, isAngle } from "./axes.js";
-import type { Axis } from "./options.js";
-import { missingRadius, type Samples, type Source, type TextSource, unnamedComponent } from "./samples.js";
 import { coordinatesOf, missingColumn, openScanTable } from "./table-columns.js";
 import { type Placement, readTable } from "./table-reader.js";
 import { readTouchstone } from "./touchstone.js";

@@ -1,13 +1,13 @@
+import { DEGREE, toDegrees, toMillimetres } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
+import { LIMITS } from "../../runtime/limits.js";
+import { AXES_OF, isAngle } from "../../scan/axes.js";
 import { compareRows, sortedOrder } from "../../scan/order.js";
 import type { CoordinateSystem, PointSet } from "../../scan/scan.js";
 import { gatherRows } from "../../scan/select.js";
-import { InputError } from "../../system/errors.js";
-import { LIMITS } from "../../system/limits.js";
 import { tooManyRows } from "../lines.js";
-import { DEGREE, toDegrees, toMillimetres } from "../units.js";
-import { AXES_OF, isAngle } from "./axes.js";
-import type { ScanReadOptions } from "./options.js";
-import type { Samples } from "./samples.js";
+import type { ScanReadOptions } from "../samples/options.js";
+import type { Samples } from "../samples/samples.js";
 
 /** The places of a point's three numbers, from the slowest to the fastest: x or φ runs fastest. */
 const SLOWEST_FIRST: Record<CoordinateSystem, readonly number[]> = {

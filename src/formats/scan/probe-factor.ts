@@ -1,15 +1,15 @@
-import type { Complex } from "../../linalg/vector.js";
+import type { Complex } from "../../numerics/linalg/vector.js";
+import { InputError } from "../../runtime/errors.js";
 import { firstAtLeast } from "../../scan/order.js";
 import { formatFrequency } from "../../scan/select.js";
-import { InputError } from "../../system/errors.js";
 import { readBytes } from "../files.js";
 import { decodeLines } from "../lines.js";
+import { parseNumber } from "../numbers.js";
+import { describeColumn } from "../samples/column-names.js";
+import type { ScanReadOptions } from "../samples/options.js";
+import { fromPolar } from "../samples/sample-rows.js";
 import { findTable } from "../table/layout.js";
-import { parseNumber } from "../table/numbers.js";
 import { assemble } from "./assemble.js";
-import { describeColumn } from "./column-names.js";
-import type { ScanReadOptions } from "./options.js";
-import { fromPolar } from "./sample-rows.js";
 import { openScanTable, readingsOf } from "./table-columns.js";
 import { readTable } from "./table-reader.js";
 

@@ -1,24 +1,24 @@
-import type { Pattern } from "../../farfield/pattern.js";
-import { wavenumberAt } from "../../kernels/constants.js";
-import { type Complex, scaled } from "../../linalg/vector.js";
+import type { Pattern } from "../../em/farfield/pattern.js";
+import { wavenumberAt } from "../../numerics/constants.js";
+import { type Complex, scaled } from "../../numerics/linalg/vector.js";
+import { blameFile, InputError } from "../../runtime/errors.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../scan/scan.js";
 import { formatFrequency, selectFrequency } from "../../scan/select.js";
-import { blameFile, InputError } from "../../system/errors.js";
 import { mapOfPattern, patternOf } from "../pattern/fold.js";
+import type { ScanReadOptions } from "../samples/options.js";
+import { fromPolar } from "../samples/sample-rows.js";
+import { type Content, missingRadius, nominalRadius, type Source } from "../samples/samples.js";
 import { assemble } from "./assemble.js";
 import { checkScanOptions } from "./check-options.js";
 import { scanFiles } from "./list.js";
-import type { ScanReadOptions } from "./options.js";
 import { distinctPoints } from "./positions.js";
 import { probeFactorOf } from "./probe-factor.js";
 import { readContent } from "./recognise.js";
-import { fromPolar } from "./sample-rows.js";
-import { type Content, missingRadius, nominalRadius, type Source } from "./samples.js";
 import { withoutSeam } from "./seam.js";
 
+export type { ScanReadOptions } from "../samples/options.js";
 export { unitName } from "./folder.js";
 export { listScans, scanFiles } from "./list.js";
-export type { ScanReadOptions } from "./options.js";
 
 /** A file, a folder that is one scan, or several files that together are one. */
 export type ScanPaths = string | readonly string[];

@@ -1,7 +1,7 @@
+import { toDegrees } from "../../numerics/units.js";
+import { AXES_OF } from "../../scan/axes.js";
 import type { FieldMap } from "../../scan/scan.js";
 import { selectPoints } from "../../scan/select.js";
-import { toDegrees } from "../units.js";
-import { AXES_OF } from "./axes.js";
 
 /** Drops each point whose φ lies a full turn past that of another, as where a sweep runs from 0° to 360° inclusive. */
 export function withoutSeam(map: FieldMap): FieldMap {

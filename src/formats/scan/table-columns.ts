@@ -1,10 +1,10 @@
+import { InputError } from "../../runtime/errors.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
-import { InputError } from "../../system/errors.js";
+import { type Column, describeColumn, type Part, type ValueColumn } from "../samples/column-names.js";
+import type { Axis } from "../samples/options.js";
+import type { TextSource } from "../samples/samples.js";
 import { findTable, type Table } from "../table/layout.js";
 import { quoted } from "../text.js";
-import { type Column, describeColumn, type Part, type ValueColumn } from "./column-names.js";
-import type { Axis } from "./options.js";
-import type { TextSource } from "./samples.js";
 
 export type Placed<T> = T & { readonly index: number };
 

@@ -1,6 +1,6 @@
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
+import { type Content, nominalRadius, type TextSource } from "../samples/samples.js";
 import { positionOf } from "./point-files.js";
-import { type Content, nominalRadius, type TextSource } from "./samples.js";
 import {
   columnOf,
   coordinatesOf,

@@ -1,15 +1,15 @@
+import { InputError } from "../../runtime/errors.js";
+import { LIMITS } from "../../runtime/limits.js";
+import { AXES_OF, columnName, isAngle } from "../../scan/axes.js";
 import type { Component, CoordinateSystem } from "../../scan/scan.js";
-import { InputError } from "../../system/errors.js";
-import { LIMITS } from "../../system/limits.js";
 import { tooManyRows } from "../lines.js";
-import { complexParts } from "../table/numbers.js";
+import { complexParts } from "../numbers.js";
+import type { ValueColumn } from "../samples/column-names.js";
+import type { Axis } from "../samples/options.js";
+import { fromPolar } from "../samples/sample-rows.js";
+import { missingRadius, type Samples, type TextSource, unnamedComponent } from "../samples/samples.js";
 import { type Rows, readRows, type Wanted } from "../table/rows.js";
 import { quoted } from "../text.js";
-import { AXES_OF, columnName, isAngle } from "./axes.js";
-import type { ValueColumn } from "./column-names.js";
-import type { Axis } from "./options.js";
-import { fromPolar } from "./sample-rows.js";
-import { missingRadius, type Samples, type TextSource, unnamedComponent } from "./samples.js";
 import {
   columnOf,
   headerError,

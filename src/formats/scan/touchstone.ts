@@ -1,8 +1,8 @@
+import { DEGREE, hertzPer } from "../../numerics/units.js";
 import { Lines } from "../lines.js";
+import { fromPolar } from "../samples/sample-rows.js";
+import type { TextSource } from "../samples/samples.js";
 import { quoted } from "../text.js";
-import { DEGREE, hertzPer } from "../units.js";
-import { fromPolar } from "./sample-rows.js";
-import type { TextSource } from "./samples.js";
 
 /** One entry of a network's matrix at n frequencies. */
 export interface Sweep {

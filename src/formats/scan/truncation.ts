@@ -1,7 +1,7 @@
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
+import type { Source } from "../samples/samples.js";
 import type { Table } from "../table/layout.js";
 import type { Rows } from "../table/rows.js";
-import type { Source } from "./samples.js";
 
 /**
  * Whether the rows are equally long sweeps of one coordinate, but for a shorter last one. The first `keys` of each row's

@@ -1,7 +1,7 @@
+import { AXES_OF, columnName, inColumnUnit } from "../../scan/axes.js";
 import { COMPONENTS, type Component, type FieldMap, type Scan } from "../../scan/scan.js";
 import { csvText } from "../csv-writer.js";
 import { writeWhole } from "../files.js";
-import { AXES_OF, columnName, inColumnUnit } from "./axes.js";
 
 function* rowsOf(maps: readonly FieldMap[], components: readonly Component[], parts: number): Generator<number[]> {
   for (const map of maps) {

@@ -1,6 +1,6 @@
 import { zipSync } from "fflate";
 import readWorkbook from "read-excel-file/node";
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
 import { tooLarge } from "../files.js";
 
 /** The library holds a workbook's XML, and every cell of each sheet's rectangle, in memory. */

@@ -1,5 +1,6 @@
-import { InputError } from "../../system/errors.js";
+import { InputError } from "../../runtime/errors.js";
 import { Lines } from "../lines.js";
+import { type DecimalMark, decimalMarkOf, isNumber } from "../numbers.js";
 import {
   headerSplits,
   isComment,
@@ -9,7 +10,6 @@ import {
   splitCells,
   withoutTrailing,
 } from "./cells.js";
-import { type DecimalMark, decimalMarkOf, isNumber } from "./numbers.js";
 
 /** A table of numbers somewhere in a text, found but not yet read. */
 export interface Table {

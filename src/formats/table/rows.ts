@@ -1,10 +1,10 @@
-import { InputError } from "../../system/errors.js";
-import { LIMITS } from "../../system/limits.js";
+import { InputError } from "../../runtime/errors.js";
+import { LIMITS } from "../../runtime/limits.js";
 import { countLines, tooManyRows } from "../lines.js";
+import { complexParts, isAmbiguous, isNanMark, isNumber, parseNumber } from "../numbers.js";
 import { quoted } from "../text.js";
 import { isComment, isEmptyRow, splitCells, withoutTrailing } from "./cells.js";
 import type { Table } from "./layout.js";
-import { complexParts, isAmbiguous, isNanMark, isNumber, parseNumber } from "./numbers.js";
 import { readPlainRow } from "./plain-row.js";
 
 /** A column to read. */

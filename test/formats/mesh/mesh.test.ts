@@ -2,11 +2,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { facetsOf, isClosed } from "../../../src/em/mesh/mesh.js";
+import { boxMesh } from "../../../src/em/mesh/shapes.js";
 import { readMesh } from "../../../src/formats/mesh/read.js";
 import { writeCurrents } from "../../../src/formats/mesh/vtk.js";
-import { facetsOf, isClosed } from "../../../src/mesh/mesh.js";
-import { boxMesh } from "../../../src/mesh/shapes.js";
-import { InputError } from "../../../src/system/errors.js";
+import { InputError } from "../../../src/runtime/errors.js";
 import { expectClose, fileWith, fixture, folderWith, refusal } from "../support.js";
 
 const cornersOf = (mesh) => facetsOf(mesh).map(({ corners }) => corners);

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { readPatterns } from "../../../src/formats/pattern/read.js";
 import { writePatterns } from "../../../src/formats/pattern/write.js";
 import { readScan } from "../../../src/formats/scan/read.js";
-import { ETA, SPEED_OF_LIGHT } from "../../../src/kernels/constants.js";
+import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
+import { ETA, SPEED_OF_LIGHT } from "../../../src/numerics/constants.js";
 import { expectClose, fileWith, fixture, fixtureText, folderWith, refusal } from "../support.js";
 
 const range = (count, step) => Array.from({ length: count }, (_, i) => i * step);

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
-import { readPatterns } from "../../../src/formats/pattern/read.js";
 import { readScan } from "../../../src/formats/scan/read.js";
-import { ETA, wavenumberAt } from "../../../src/kernels/constants.js";
-import { bestGain, errorDb, scaled } from "../../../src/linalg/vector.js";
+import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
+import { ETA, wavenumberAt } from "../../../src/numerics/constants.js";
+import { bestGain, errorDb, scaled } from "../../../src/numerics/linalg/vector.js";
 import { valuesOf } from "../../../src/scan/match.js";
 import { expectClose, expectSample, fileWith, fixture, fixtureText, PLANE, refusal, sampleValue } from "../support.js";
 

@@ -4,9 +4,9 @@ import { unzipSync, zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
 import { readPoints, readScan } from "../../../src/formats/scan/read.js";
 import { scanText, writeScan } from "../../../src/formats/scan/write.js";
-import { seededRandom, shuffled } from "../../../src/noise/random.js";
+import { seededRandom, shuffled } from "../../../src/numerics/random.js";
+import { packagePath } from "../../../src/runtime/package.js";
 import { requirePhase } from "../../../src/scan/select.js";
-import { packagePath } from "../../../src/system/package.js";
 import { expectClose, expectSample, fileWith, fixture, fixtureText, folderWith, refusal } from "../support.js";
 
 const clean = fixtureText("tables/clean.csv");

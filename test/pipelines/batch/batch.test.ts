@@ -6,7 +6,7 @@ import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { SHIPPED_MODEL_PATH } from "../../../models/model-file.js";
 import { diagnoseBatch } from "../../../pipelines/batch/batch.js";
-import { VERSION } from "../../../src/system/package.js";
+import { VERSION } from "../../../src/runtime/package.js";
 import { benchTop, boardText, SOUND, scanText, V2_BAD } from "./bench-top.js";
 import { CRASH, calls, INCONCLUSIVE, REFUSED } from "./fake-diagnoser.js";
 

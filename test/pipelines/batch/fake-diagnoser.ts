@@ -1,4 +1,4 @@
-import { InputError } from "../../../src/system/errors.js";
+import { InputError } from "../../../src/runtime/errors.js";
 
 // Stands in for the physics, so that tests of batches and pages choose their findings. The scan has one point for each
 // via, whose Hx is that via's score; a negative one means untested, and the values below ask for trouble.

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { readResult } from "../../../pipelines/batch/result-file.js";
+import { readResult } from "../../../pipelines/results/result-file.js";
 import { benchTop } from "./bench-top.js";
 
 const FIXTURE = fileURLToPath(new URL("fixtures/result-v1.json", import.meta.url));

@@ -6,8 +6,8 @@ import { readModel } from "../../../models/model-file.js";
 import { createDiagnoser } from "../../../pipelines/diagnosis/diagnoser.js";
 import { moveBoard, turnBoard } from "../../../src/board/transform.js";
 import { readBoard } from "../../../src/formats/board/read.js";
-import { scaled } from "../../../src/linalg/vector.js";
-import { seededRandom, shuffled } from "../../../src/noise/random.js";
+import { scaled } from "../../../src/numerics/linalg/vector.js";
+import { seededRandom, shuffled } from "../../../src/numerics/random.js";
 import { selectPoints } from "../../../src/scan/select.js";
 import {
   design,

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { createDiagnoser } from "../../../pipelines/diagnosis/diagnoser.js";
 import { simulateScan } from "../../../pipelines/plan/simulate.js";
-import { gaussian, seededRandom } from "../../../src/noise/random.js";
-import { InputError } from "../../../src/system/errors.js";
+import { gaussian, seededRandom } from "../../../src/numerics/random.js";
+import { InputError } from "../../../src/runtime/errors.js";
 import { design, keepPoints, scanOf, withMaps, withPoints, withValues } from "../../support/designs.js";
 
 const line = await design("line");

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { thesisMetrics } from "../../../pipelines/evaluation/thesis.js";
-import { evaluationPage } from "../../../pipelines/reports/evaluation.js";
+import { evaluationPage } from "../../../pipelines/reports/evaluation/page.js";
 import { bundledDesign, truthCells } from "../../features/truth.js";
 
 it("reaches the thesis's accuracy on a random split of full-wave fields, and less by design", async () => {

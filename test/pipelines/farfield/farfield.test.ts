@@ -2,13 +2,13 @@ import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { bundledCase, directivityOf, patternError } from "../../../bench/antennas/cases.js";
 import { farField } from "../../../pipelines/farfield/farfield.js";
-import { farFieldPage } from "../../../pipelines/farfield/page.js";
 import { reconstruct } from "../../../pipelines/reconstruct/reconstruct.js";
+import { farFieldPage } from "../../../pipelines/reports/farfield/page.js";
 import { readScan } from "../../../src/formats/scan/read.js";
-import { bestGain, errorDb, scaled } from "../../../src/linalg/vector.js";
+import { bestGain, errorDb, scaled } from "../../../src/numerics/linalg/vector.js";
+import { packagePath } from "../../../src/runtime/package.js";
 import { readingsOf } from "../../../src/scan/readings.js";
 import { selectPoints } from "../../../src/scan/select.js";
-import { packagePath } from "../../../src/system/package.js";
 import { refusal } from "../../formats/support.js";
 import { cube, FREQUENCY, K, mapOf, patternPair, plane, scanOf, sphere } from "../../support/antennas.js";
 

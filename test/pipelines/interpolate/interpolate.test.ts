@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { interpolate } from "../../../pipelines/interpolate/interpolate.js";
 import { interpolationPage } from "../../../pipelines/reports/interpolation-page.js";
-import { errorDb } from "../../../src/linalg/vector.js";
+import { errorDb } from "../../../src/numerics/linalg/vector.js";
 import { valuesOf } from "../../../src/scan/match.js";
 import { selectPoints } from "../../../src/scan/select.js";
 import { checkerboard, cylinder, fieldOn, plane, scanOf, sphere } from "../../support/sampling.js";

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { addNoise } from "../../../pipelines/noise/add-noise.js";
 import { analyseNoise } from "../../../pipelines/noise/analyse-noise.js";
-import { noiseFiles } from "../../../pipelines/noise/noise-files.js";
-import { errorDb, norm, scaled } from "../../../src/linalg/vector.js";
-import { seriesOf, withSeries } from "../../../src/noise/generate.js";
+import { noiseFiles } from "../../../pipelines/reports/noise/files.js";
+import { errorDb, norm, scaled } from "../../../src/numerics/linalg/vector.js";
+import { seriesOf, withSeries } from "../../../src/scan/noise/generate.js";
 import { selectPoints } from "../../../src/scan/select.js";
 import { BOX, checkerboard, fieldOn, plane, scanOf, sphere } from "../../support/sampling.js";
 

@@ -8,9 +8,9 @@ import { planScan } from "../../../pipelines/plan/plan.js";
 import { chooseSetup } from "../../../pipelines/plan/setup.js";
 import { simulateDesign, simulateScan } from "../../../pipelines/plan/simulate.js";
 import { readBoard } from "../../../src/formats/board/read.js";
-import { correlation } from "../../../src/linalg/vector.js";
+import { correlation } from "../../../src/numerics/linalg/vector.js";
+import { packagePath } from "../../../src/runtime/package.js";
 import { readingsOf } from "../../../src/scan/readings.js";
-import { packagePath } from "../../../src/system/package.js";
 import { design, named, scanOf } from "../../support/designs.js";
 
 const line = await design("line");

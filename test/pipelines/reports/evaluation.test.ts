@@ -5,7 +5,7 @@ import { table } from "arquero";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { CELL_FEATURES } from "../../../features/cell-table.js";
 import { evaluationMetrics } from "../../../pipelines/evaluation/metrics.js";
-import { evaluationPage } from "../../../pipelines/reports/evaluation.js";
+import { evaluationPage } from "../../../pipelines/reports/evaluation/page.js";
 import { describeInBrowser, PHONE, withPage } from "../../support/browser.js";
 import { RECORDS } from "../evaluation/records.js";
 

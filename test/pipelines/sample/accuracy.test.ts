@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { samplingCase } from "../../../bench/sampling-score.js";
 import { addNoise } from "../../../pipelines/noise/add-noise.js";
 import { sample } from "../../../pipelines/sample/sample.js";
-import { packagePath } from "../../../src/system/package.js";
+import { packagePath } from "../../../src/runtime/package.js";
 
 // The fields and the answers come from NEC2. bench/sampling-accuracy.ts runs the full table.
 const open = (name) => samplingCase(packagePath("datasets", "antennas", name));

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { createSampler } from "../../../pipelines/sample/create-sampler.js";
 import { sample } from "../../../pipelines/sample/sample.js";
+import { InputError } from "../../../src/runtime/errors.js";
 import { STRATEGIES } from "../../../src/sampling/strategy.js";
 import { selectPoints } from "../../../src/scan/select.js";
-import { InputError } from "../../../src/system/errors.js";
 import { BOX, checkerboard, cylinder, fieldOn, keysOf, plane, poolOf, scanOf, sphere } from "../../support/sampling.js";
 
 const optionsFor = (strategy, budget) => ({ strategy, budget, box: strategy === "uncertainty" ? BOX : undefined });

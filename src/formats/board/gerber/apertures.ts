@@ -2,10 +2,10 @@ import type { Point, Polygon } from "../../../board/board.js";
 import { clear, dark, flatten, type Shape } from "../../../board/flatten.js";
 import { distance } from "../../../board/polygon.js";
 import { capsule, direction, disc, placed, rectangle } from "../../../board/shapes.js";
-import { InputError } from "../../../system/errors.js";
+import { DEGREE } from "../../../numerics/units.js";
+import { InputError } from "../../../runtime/errors.js";
 import { quoted } from "../../text.js";
-import { DEGREE } from "../../units.js";
-import { BOARD_LIMITS } from "../schema.js";
+import { BOARD_LIMITS } from "../common/schema.js";
 import type { ApertureDefinition, MacroBlock, MacroValue, Variables } from "./commands.js";
 
 /** In metres, about its own origin. */

@@ -1,5 +1,5 @@
 import gerberParser from "gerber-parser";
-import { InputError } from "../../../system/errors.js";
+import { InputError } from "../../../runtime/errors.js";
 import { lineAt, quoted } from "../../text.js";
 
 export type Variables = Record<string, number>;

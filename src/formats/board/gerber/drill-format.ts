@@ -1,9 +1,9 @@
 import type { Point, Polygon } from "../../../board/board.js";
 import { type Bounds, bounds, distance } from "../../../board/polygon.js";
 import { capsule } from "../../../board/shapes.js";
-import { InputError } from "../../../system/errors.js";
-import { LENGTH_UNITS } from "../../units.js";
-import type { DrilledHole } from "../layout.js";
+import { LENGTH_UNITS } from "../../../numerics/units.js";
+import { InputError } from "../../../runtime/errors.js";
+import type { DrilledHole } from "../common/layout.js";
 import type { DrillFormat, DrillProgram } from "./excellon.js";
 
 export interface Drilling {

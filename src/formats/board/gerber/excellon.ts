@@ -1,7 +1,7 @@
-import { InputError } from "../../../system/errors.js";
-import { LIMITS } from "../../../system/limits.js";
+import { LENGTH_UNITS } from "../../../numerics/units.js";
+import { InputError } from "../../../runtime/errors.js";
+import { LIMITS } from "../../../runtime/limits.js";
 import { quoted } from "../../text.js";
-import { LENGTH_UNITS } from "../../units.js";
 
 /** How to read a number that has no decimal point. */
 export interface DrillFormat {

@@ -2,9 +2,9 @@ import type { Point, Polygon } from "../../../board/board.js";
 import type { Shape } from "../../../board/flatten.js";
 import { distance } from "../../../board/polygon.js";
 import { arc, placed, stroke, sweepBetween } from "../../../board/shapes.js";
-import { InputError } from "../../../system/errors.js";
-import { LENGTH_UNITS } from "../../units.js";
-import { checkedPoint, vertexBudget } from "../schema.js";
+import { LENGTH_UNITS } from "../../../numerics/units.js";
+import { InputError } from "../../../runtime/errors.js";
+import { checkedPoint, vertexBudget } from "../common/schema.js";
 import { type Aperture, buildAperture } from "./apertures.js";
 import { type Coordinates, type GerberCommand, gerberCommands, type MacroBlock, type Repeat } from "./commands.js";
 

@@ -1,9 +1,9 @@
 import * as z from "zod";
-import { validate } from "../../../system/validate.js";
+import { validate } from "../../../runtime/validate.js";
 import { parseJson } from "../../json.js";
-import type { CadFile } from "../bundle.js";
-import type { Substrate } from "../layout.js";
-import { combinedSubstrate, overallThicknessWarning } from "../substrate.js";
+import type { CadFile } from "../common/bundle.js";
+import type { Substrate } from "../common/layout.js";
+import { combinedSubstrate, overallThicknessWarning } from "../common/substrate.js";
 
 /** KiCad writes some numbers as strings. One that is neither counts as unstated. */
 const stated = z

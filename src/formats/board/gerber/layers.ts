@@ -1,7 +1,7 @@
-import { InputError } from "../../../system/errors.js";
+import { InputError } from "../../../runtime/errors.js";
 import { quoted } from "../../text.js";
-import type { CadFile } from "../bundle.js";
-import type { BoardReadOptions } from "../options.js";
+import type { CadFile } from "../common/bundle.js";
+import type { BoardReadOptions } from "../common/options.js";
 
 type Role = "top" | "bottom" | "inner" | "outline";
 

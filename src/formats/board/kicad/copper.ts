@@ -1,6 +1,6 @@
 import type { Polygon } from "../../../board/board.js";
 import { clear, dark, flatten, type Shape } from "../../../board/flatten.js";
-import { vertexBudget } from "../schema.js";
+import { vertexBudget } from "../common/schema.js";
 import { closedFigure, type Figure, pointList, polygonsOf } from "./figures.js";
 import { type Items, layersOf, netOf } from "./items.js";
 import { child, children, lengthIn, type Node, numberIn, word } from "./tree.js";

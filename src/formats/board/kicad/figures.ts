@@ -1,7 +1,7 @@
 import type { Point, Polygon } from "../../../board/board.js";
 import { distance } from "../../../board/polygon.js";
 import { arc, placed, stroke, sweepBetween } from "../../../board/shapes.js";
-import { DEGREE } from "../../units.js";
+import { DEGREE } from "../../../numerics/units.js";
 import { child, lengthIn, malformed, type Node, numberAt, numberIn, pointIn, pointOf, word } from "./tree.js";
 
 /**

@@ -1,5 +1,5 @@
 import type { Polygon } from "../../../board/board.js";
-import type { DrilledHole } from "../layout.js";
+import type { DrilledHole } from "../common/layout.js";
 import { type Figure, figureOf, type Placement, placeFigure, placementOf, polygonsOf } from "./figures.js";
 import { padDrill, padFigures } from "./pads.js";
 import { child, children, lengthIn, malformed, type Node, pointIn, word } from "./tree.js";

@@ -1,8 +1,8 @@
-import { InputError } from "../../../system/errors.js";
-import { type CadFile, stemOf } from "../bundle.js";
-import { counted, type Layout } from "../layout.js";
-import type { BoardReadOptions } from "../options.js";
-import { inFile } from "../schema.js";
+import { InputError } from "../../../runtime/errors.js";
+import { type CadFile, stemOf } from "../common/bundle.js";
+import { counted, type Layout } from "../common/layout.js";
+import type { BoardReadOptions } from "../common/options.js";
+import { inFile } from "../common/schema.js";
 import { isUnfilled, layerShapes } from "./copper.js";
 import { ItemReader, type Items } from "./items.js";
 import { chosenLayer, copperLayers, substrateBetween } from "./stackup.js";

@@ -1,7 +1,7 @@
-import { InputError } from "../../../system/errors.js";
+import { InputError } from "../../../runtime/errors.js";
 import { quoted } from "../../text.js";
-import type { Substrate } from "../layout.js";
-import { combinedSubstrate, overallThicknessWarning } from "../substrate.js";
+import type { Substrate } from "../common/layout.js";
+import { combinedSubstrate, overallThicknessWarning } from "../common/substrate.js";
 import { child, children, KICAD_REMEDY, lengthIn, type Node, numberAt, word } from "./tree.js";
 
 /** The names of the copper layers, from the top down. Up to KiCad 5, users could rename them. */

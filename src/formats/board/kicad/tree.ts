@@ -1,7 +1,7 @@
 import type { Point } from "../../../board/board.js";
-import { InputError } from "../../../system/errors.js";
+import { InputError } from "../../../runtime/errors.js";
 import { quoted } from "../../text.js";
-import { checkedPoint } from "../schema.js";
+import { checkedPoint } from "../common/schema.js";
 
 /** One bracket of an S-expression: (name atom... (child...)...). Atoms and children each keep their order. */
 export interface Node {

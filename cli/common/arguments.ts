@@ -1,0 +1,44 @@
+import { InvalidArgumentError } from "commander";
+import type { Box } from "../../src/scan/scan.js";
+
+export function parseNumber(text: string): number {
+  const value = text.trim() === "" ? Number.NaN : Number(text);
+  if (!Number.isFinite(value)) throw new InvalidArgumentError("Give a number, with a point for decimals.");
+  return value;
+}
+
+export function parsePositive(text: string): number {
+  const value = parseNumber(text);
+  if (value <= 0) throw new InvalidArgumentError("Give a number above zero.");
+  return value;
+}
+
+export function parseWhole(text: string): number {
+  const value = parseNumber(text);
+  if (!Number.isSafeInteger(value) || value < 0) throw new InvalidArgumentError("Give a whole number.");
+  return value;
+}
+
+/** "3.4GHz", "900 MHz" or "2.4e9", to Hz. */
+export function parseFrequency(text: string): number {
+  const match = /^\s*(\d*\.?\d+(?:e[+-]?\d+)?)\s*(?:([kmg]?)hz)?\s*$/i.exec(text);
+  if (!match || Number(match[1]) === 0) throw new InvalidArgumentError("Give a frequency such as 3.4GHz.");
+  const value = Number(match[1]) * 1000 ** (match[2] ? "kmg".indexOf(match[2].toLowerCase()) + 1 : 0);
+  return Number(value.toPrecision(15));
+}
+
+/** "x0,y0,z0,x1,y1,z1" in mm, to metres. The corners may come in either order. */
+export function parseBox(text: string): Box {
+  const parts = text.split(",");
+  if (parts.length !== 6) throw new InvalidArgumentError("Give six numbers in mm: x0,y0,z0,x1,y1,z1.");
+  const [x0, y0, z0, x1, y1, z1] = parts.map((part) => parseNumber(part) / 1000);
+  return {
+    min: [Math.min(x0, x1), Math.min(y0, y1), Math.min(z0, z1)],
+    max: [Math.max(x0, x1), Math.max(y0, y1), Math.max(z0, z1)],
+  };
+}
+
+/** Gathers a flag that may be repeated. */
+export function repeated<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T[] {
+  return (text, earlier = []) => [...earlier, parse(text)];
+}

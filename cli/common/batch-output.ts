@@ -1,0 +1,83 @@
+import type { BatchProgress } from "../../pipelines/batch/options.js";
+import type { BatchSummary, UnitOutcome } from "../../pipelines/results/outcome.js";
+import { mostUrgentFirst } from "../../pipelines/results/urgency.js";
+import { warn } from "./messages.js";
+import { Progress } from "./progress.js";
+
+const MOST_ROWS = 25;
+const MOST_WARNINGS = 10;
+const MOST_NAMES = 8;
+
+/** A name from a file must not steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, "\ufffd");
+}
+
+function firstFew(names: readonly string[]): string {
+  const rest = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : "";
+  return names.slice(0, MOST_NAMES).join(", ") + rest;
+}
+
+function cells(outcome: UnitOutcome): string[] {
+  if (outcome.verdict === "error") return [printable(outcome.unit), outcome.verdict, "", ""];
+  const tested = `${Math.floor(outcome.coverage * 100 + 1e-9)} %`;
+  return [printable(outcome.unit), outcome.verdict, tested, printable(firstFew(outcome.defective))];
+}
+
+function tableLines(units: readonly UnitOutcome[]): string[] {
+  const shown = units.length > MOST_ROWS ? mostUrgentFirst(units).slice(0, MOST_ROWS) : units;
+  const rows = [["unit", "verdict", "tested", "defective vias"], ...shown.map(cells)];
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const lines = rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column]))
+      .join("  ")
+      .trimEnd(),
+  );
+  return shown === units ? lines : [...lines, `and ${units.length - shown.length} more in summary.csv`];
+}
+
+/** Each distinct warning once, with the units that it is about. */
+function warningLines({ units, warnings }: BatchSummary): string[] {
+  const unitsByWarning = new Map<string, string[]>();
+  for (const outcome of units) {
+    for (const warning of outcome.verdict === "error" ? [] : outcome.warnings) {
+      if (!unitsByWarning.get(warning)?.push(outcome.unit)) unitsByWarning.set(warning, [outcome.unit]);
+    }
+  }
+  const lines = [...warnings, ...[...unitsByWarning].map(([warning, names]) => `${firstFew(names)}: ${warning}`)];
+  const rest = lines.length > MOST_WARNINGS ? [`${lines.length - MOST_WARNINGS} more; see summary.csv.`] : [];
+  return [...lines.slice(0, MOST_WARNINGS), ...rest].map(printable);
+}
+
+/** Shows progress, and names each bad file as it is met. With `live`, each verdict is printed as it is reached. */
+export function progressReporter(live = false): (progress: BatchProgress) => void {
+  const bar = new Progress("scans");
+  process.once("exit", () => bar.clear());
+  return ({ done, total, outcome }) => {
+    if (outcome?.verdict === "error") {
+      bar.clear();
+      console.error(`error: ${printable(outcome.message)}${outcome.fault ? `\n${outcome.fault}` : ""}`);
+    }
+    if (live && outcome) console.log(cells(outcome).join("  ").trimEnd());
+    if (!live && total > 0) bar.update(done, total);
+  };
+}
+
+export function printSummary(summary: BatchSummary): void {
+  const { units, counts, page } = summary;
+  warn(warningLines(summary));
+  const reused = units.filter((outcome) => outcome.verdict !== "error" && outcome.reused).length;
+  if (reused > 0) console.error(`${reused} of ${units.length} results were up to date and were kept.`);
+  if (units.length > 0) console.log(`${tableLines(units).join("\n")}\n`);
+  const unread = counts.error > 0 ? `, ${counts.error} not diagnosed` : "";
+  console.log(`${counts.pass} passed, ${counts.fail} failed, ${counts.inconclusive} inconclusive${unread}.`);
+  if (page) console.log(`Report: ${page}`);
+}
+
+/** A fault of the product outranks a bad file, which outranks a failed board. */
+export function exitStatus({ units, counts }: BatchSummary, failOnDefect = false): number {
+  if (units.some((outcome) => outcome.verdict === "error" && outcome.fault)) return 1;
+  if (counts.error > 0) return 2;
+  return failOnDefect && counts.fail > 0 ? 3 : 0;
+}

@@ -1,0 +1,67 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { SamplerOptions } from "../../pipelines/sample/options.js";
+import { AXES, type Axis } from "../../src/formats/samples/options.js";
+import type { KeepOut } from "../../src/sampling/keep-out.js";
+import type { Motion } from "../../src/sampling/motion.js";
+import { STRATEGIES } from "../../src/sampling/strategy.js";
+import { parseBox, parseNumber, parsePositive, parseWhole, repeated } from "./arguments.js";
+import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "./board-options.js";
+
+/** The flags of `addSamplingOptions` as commander delivers them. */
+export interface SamplingFlags
+  extends BoardFlags,
+    Partial<Motion>,
+    Pick<SamplerOptions, "box" | "budget" | "strategy" | "batch" | "keepOut"> {
+  readonly board?: string;
+  readonly targetError?: number;
+}
+
+/** "x=-20:20,y=10:40" */
+function parseKeepOut(text: string): KeepOut {
+  const ranges = text.split(",").map((part) => {
+    const [, axis = "", from, to] = /^\s*(\w+)=([^:]+):([^:]+)$/.exec(part) ?? [];
+    if (!AXES.includes(axis as Axis)) throw new InvalidArgumentError(`Give AXIS=FROM:TO, for ${AXES.join(", ")}.`);
+    return [axis, [from, to].map(parseNumber).sort((a, b) => a - b)];
+  });
+  const region = Object.fromEntries(ranges);
+  if (Object.keys(region).length < ranges.length)
+    throw new InvalidArgumentError("Repeat the flag for a second region.");
+  return region;
+}
+
+/** Adds the flags that `sample` and `next` share. */
+export function addSamplingOptions(command: Command): Command {
+  command
+    .option("--box <x0,y0,z0,x1,y1,z1>", "the device's extent in mm", parseBox)
+    .option("--board <path>", "the board's design, in place of --box: choose points for `diagnose`")
+    .option("--budget <n>", "the most points to measure", parseWhole)
+    .option("--target-error <dB>", "stop once the estimated error is this low, as -30", parseNumber)
+    .addOption(new Option("--strategy <name>", "how points are chosen (default: uncertainty)").choices(STRATEGIES))
+    .option(
+      "--batch <n>",
+      "points in each batch after the first (default: half as many again, or a fifth with a target)",
+      parseWhole,
+    )
+    .option(
+      "--keep-out <ranges>",
+      "where the probe must not go, as x=-20:20,y=0:40 or theta=150:180; may be repeated",
+      repeated(parseKeepOut),
+    )
+    .option("--speed <mm/s>", "of the probe, and in degrees a second (default: 50)", parsePositive)
+    .option("--dwell <s>", "the stop at each point (default: 0.05)", parseNumber);
+  return addBoardOptions(command);
+}
+
+/** Picks the sampler's options out of a command's, and reads the board if one is named. */
+export async function samplerOptionsFrom(flags: SamplingFlags): Promise<SamplerOptions> {
+  const { box, budget, strategy, batch, keepOut, targetError: targetErrorDb } = flags;
+  const options = { box, budget, strategy, batch, keepOut, targetErrorDb };
+  if (flags.board === undefined) return options;
+  const { readBoard } = await import("../../src/formats/board/read.js");
+  return { ...options, board: await readBoard(flags.board, boardOptionsFrom(flags)) };
+}
+
+/** "120 points, estimated error -41.3 dB" */
+export function describeProgress(count: number, estimatedErrorDb: number | undefined): string {
+  return `${count} points${estimatedErrorDb === undefined ? "" : `, estimated error ${estimatedErrorDb.toFixed(1)} dB`}`;
+}

@@ -1,0 +1,31 @@
+import { type Command, Option } from "commander";
+import type { SetupOptions } from "../../pipelines/plan/setup.js";
+import { parseFrequency, parseNumber, parsePositive } from "./arguments.js";
+
+/** The flags of `addSetupOptions` as commander delivers them. */
+export interface SetupFlags extends Pick<SetupOptions, "face"> {
+  readonly height?: number;
+  readonly step?: number;
+  readonly margin?: number;
+  readonly frequency?: readonly number[];
+  readonly noise?: number;
+}
+
+/** Adds the flags that fix parts of a scan's set-up. */
+export function addSetupOptions(command: Command): Command {
+  return command
+    .optionsGroup("The scan (by default, chosen for the board):")
+    .addOption(new Option("--face <face>", "to scan").choices(["top", "bottom"]))
+    .option("--height <mm>", "of the probe above that face", parsePositive)
+    .option("--step <mm>", "between points", parsePositive)
+    .option("--margin <mm>", "scanned past the outline", parseNumber)
+    .option("--frequency <list>", "such as 3GHz,3.4GHz; repeatable", (text, earlier: readonly number[] = []) => [
+      ...earlier,
+      ...text.split(",").map(parseFrequency),
+    ])
+    .option("--noise <dB>", "the noise floor below the peak (default: 60)", parsePositive);
+}
+
+export function setupOptionsFrom({ face, height, step, margin, frequency, noise }: SetupFlags): SetupOptions {
+  return { face, heightMm: height, stepMm: step, marginMm: margin, frequencies: frequency, noiseDb: noise };
+}

@@ -1,0 +1,130 @@
+import type { Interval } from "../../../models/metrics/intervals.js";
+import { formatNumber } from "../../../src/plot/axis.js";
+import { type Content, type Html, html } from "../../../src/plot/html.js";
+import type { Rate } from "../../evaluation/figures.js";
+import type { ViaMetrics, ViaSummary } from "../../evaluation/via-metrics.js";
+import { type Cell, columns, facts, figure, paragraph, section, table } from "../blocks.js";
+import { inPerCent, shareChart } from "./cells.js";
+import { thresholdExplorer } from "./threshold.js";
+
+interface Named {
+  readonly name: string;
+  readonly vias: ViaMetrics;
+}
+
+function range(interval: Interval | null, scale: number, digits: number): string {
+  return interval ? `(${interval.map((end) => formatNumber(scale * end, digits)).join(" to ")})` : "";
+}
+
+function shareText({ value, count, of, interval }: Rate): Content {
+  if (value === null) return "–";
+  return html`${formatNumber(100 * value, 1)} % <span class="muted">${range(interval, 100, 1)}, ${count} of ${of}</span>`;
+}
+
+const FIGURES: readonly (readonly [label: string, text: (summary: ViaSummary) => Content])[] = [
+  ["Open vias found (unplated, half-barrel)", ({ recall }) => shareText(recall.open)],
+  ["Unplated found", ({ recall }) => shareText(recall.unplated)],
+  ["Half-barrel found", ({ recall }) => shareText(recall["half-barrel"])],
+  ["Ring cracks found", ({ recall }) => shareText(recall["ring-crack"])],
+  [
+    "False alarms a board",
+    ({ false_alarms_per_board: { value, interval, count, of } }) =>
+      html`${formatNumber(value, 2)} <span class="muted">${range(interval, 1, 2)}, ${count} on ${of}</span>`,
+  ],
+  ["AUC", ({ auc }) => html`${formatNumber(auc.value, 3)} <span class="muted">${range(auc.interval, 1, 3)}</span>`],
+  ["Average precision", ({ average_precision }) => formatNumber(average_precision, 3)],
+  ["Named vias that are defective", ({ precision }) => shareText(precision)],
+  ["Open called sound", ({ open_called_sound }) => shareText(open_called_sound)],
+  ["Sound called untested", ({ sound_called_untested }) => shareText(sound_called_untested)],
+  ["Neighbouring defects both named", ({ neighbours_both_named }) => shareText(neighbours_both_named.all)],
+];
+
+function headline({ name, vias: { overall } }: Named): Html {
+  const found = ({ count, of }: Rate): string => `${count} of ${of}`;
+  return facts([
+    ["Classifier", name],
+    ["Open vias found", found(overall.recall.open)],
+    ["Ring cracks found", found(overall.recall["ring-crack"])],
+    ["False alarms a board", formatNumber(overall.false_alarms_per_board.value, 2)],
+    ["AUC", formatNumber(overall.auc.value, 3)],
+  ]);
+}
+
+function designTable(classifiers: readonly Named[]): Html {
+  const found = ({ count, of, value }: Rate): Cell => ({ content: `${count} of ${of}`, sortBy: value ?? Number.NaN });
+  return table(
+    [
+      { label: "Design" },
+      { label: "Classifier" },
+      { label: "Boards" },
+      { label: "Threshold", digits: 3 },
+      { label: "Open found" },
+      { label: "Ring cracks found" },
+      { label: "False alarms a board", digits: 2 },
+      { label: "Sound called untested", unit: "%", digits: 1 },
+      { label: "AUC", digits: 3 },
+    ],
+    classifiers.flatMap(({ name, vias }) =>
+      vias.designs.map((own) => [
+        own.design,
+        name,
+        own.boards,
+        own.threshold,
+        found(own.recall.open),
+        found(own.recall["ring-crack"]),
+        own.false_alarms_per_board.value,
+        inPerCent(own.sound_called_untested.value),
+        own.auc.value,
+      ]),
+    ),
+    "designs",
+  );
+}
+
+function mistakeTable(classifiers: readonly Named[]): Html {
+  const rows = classifiers.flatMap(({ name, vias }) =>
+    vias.mistakes.map(({ design, unit, via, truth, status, score }) => [
+      name,
+      design,
+      unit,
+      via,
+      truth ?? "sound",
+      status,
+      score,
+    ]),
+  );
+  const heads = ["Classifier", "Design", "Unit", "Via", "Is", "Called"].map((label) => ({ label }));
+  return rows.length > 0 ? table([...heads, { label: "Score", digits: 4 }], rows, "mistakes") : paragraph("None.");
+}
+
+export async function viaSections(classifiers: readonly Named[]): Promise<Html[]> {
+  const chartOf = (x: string, y: string, key: "roc" | "precision_recall"): Promise<Html> =>
+    shareChart(
+      x,
+      y,
+      classifiers.map(({ name, vias }) => ({ name, ...vias[key] })),
+    );
+  const comparison = table(
+    [{ label: "Figure" }, ...classifiers.map(({ name }) => ({ label: name }))],
+    FIGURES.map(([label, text]) => [label, ...classifiers.map(({ vias }) => html`${text(vias.overall)}`)]),
+    "figures",
+  );
+  return [
+    section(
+      "Vias",
+      headline(classifiers[0]),
+      comparison,
+      paragraph("Each model is at its own threshold. Brackets hold 95 % confidence intervals."),
+      columns(
+        figure(await chartOf("Sound vias called defective", "Defects found", "roc"), "ROC over all vias."),
+        figure(await chartOf("Recall", "Precision", "precision_recall"), "Precision against recall."),
+      ),
+    ),
+    section(
+      "Threshold",
+      classifiers.map(({ name, vias }, i) => html`<h3>${name}</h3>${thresholdExplorer(vias, i)}`),
+    ),
+    section("By design", designTable(classifiers)),
+    section("Misses and false alarms", mistakeTable(classifiers)),
+  ];
+}

@@ -1,0 +1,112 @@
+import { cutThrough } from "../../../src/em/farfield/beam.js";
+import { ellipseAt, ludwig3 } from "../../../src/em/farfield/polarisation.js";
+import { powerOf, totalPower, valueTowards } from "../../../src/em/farfield/power-grid.js";
+import { directionAt, sphereGrid } from "../../../src/em/farfield/radiation.js";
+import { DEGREE } from "../../../src/numerics/units.js";
+import { type HeatMap, heatMap } from "../../../src/plot/heat-map.js";
+import { type Html, html } from "../../../src/plot/html.js";
+import { polarChart } from "../../../src/plot/polar.js";
+import type { FarField } from "../../farfield/farfield.js";
+import { columns, figure } from "../page.js";
+
+/** Levels are shown down to this many dB below the peak. */
+const DEPTH = 40;
+/** A broad beam is analysed on a coarser grid than it is drawn on. */
+const FEWEST_STEPS = 90;
+const SHADED = "Grey directions lie outside the valid region.";
+
+/** The stretches of consecutive samples that fail a test, as first and last index. */
+function failingRuns(count: number, passes: (i: number) => boolean): [number, number][] {
+  const runs: [number, number][] = [];
+  for (let i = 0; i < count; i++) {
+    if (passes(i)) continue;
+    const last = runs.at(-1);
+    if (last?.[1] === i - 1) last[1] = i;
+    else runs.push([i, i]);
+  }
+  return runs;
+}
+
+function levelOf({ beam }: FarField, power: number): number {
+  return Math.max(-2 * DEPTH, 10 * Math.log10(power / beam.peak));
+}
+
+/** The two cuts through the peak, co- and cross-polar. */
+function cutFigures(field: FarField): Html {
+  const { beam, region, summary } = field;
+  const { steps } = beam;
+  const { co, cross } = ludwig3(beam.pattern, beam.axis, beam.reference);
+  const angles = Array.from({ length: 2 * steps + 1 }, (_, i) => (180 * i) / steps - 180);
+  const cuts = [0, 1].map((which) => {
+    const cut = cutThrough(beam, which);
+    // The first cut is drawn with +z upwards, and the second with the peak upwards.
+    const directions = angles.map((angle) => cut(angle * DEGREE - (which === 0 ? beam.theta : 0)));
+    const series = Object.entries({ "co-polar": co, "cross-polar": cross }).map(([name, part]) => {
+      const power = { steps, values: powerOf(part) };
+      return { name, x: angles, y: directions.map((direction) => levelOf(field, valueTowards(power, direction))) };
+    });
+    const shaded = failingRuns(angles.length, (i) => region.contains(directions[i])).map(
+      ([first, last]) => [angles[first], angles[last]] as const,
+    );
+    const chart = polarChart({
+      angleLabel: which === 0 ? "θ" : "angle from the peak",
+      radius: { label: "Level", unit: "dB", domain: [-DEPTH, 0] },
+      series,
+      shaded,
+    });
+    const plane =
+      which === 0 ? `The plane φ = ${summary.peak_phi_deg.toFixed(0)}°` : "The plane across it, through the peak";
+    return figure(chart, `${plane}. ${shaded.length > 0 ? SHADED : ""}`);
+  });
+  return columns(...cuts);
+}
+
+/** The total level and the axial ratio over the whole sphere. */
+function sphereFigures(field: FarField): Html {
+  const { pattern, steps } = field.beam;
+  const [width, half] = [2 * steps, 90 / steps];
+  const invalid = Array.from({ length: steps + 1 }, (_, ring) =>
+    failingRuns(width, (i) => field.region.contains(directionAt(pattern.theta[ring * width], pattern.phi[i]))),
+  );
+  const overlay: HeatMap["overlay"] = (toPixel) => {
+    const outlines = invalid.flatMap((runs, ring) =>
+      runs.map(([first, last]) => {
+        const [[x0, y0], [x1, y1]] = [
+          toPixel((2 * first - 1) * half, (2 * ring - 1) * half),
+          toPixel((2 * last + 1) * half, (2 * ring + 1) * half),
+        ];
+        return `M${x0.toFixed(2)} ${y0.toFixed(2)}H${x1.toFixed(2)}V${y1.toFixed(2)}H${x0.toFixed(2)}z`;
+      }),
+    );
+    return html`<path class="invalid" d="${outlines.join("")}" fill="#9aa0a6" fill-opacity="0.7"/>`;
+  };
+  const frame = {
+    columns: width,
+    rows: steps + 1,
+    x: { label: "φ", unit: "°", domain: [-half, 360 - half] },
+    y: { label: "θ", unit: "°", domain: [-half, 180 + half] },
+    overlay,
+  } as const;
+  const levels = totalPower(pattern).map((power) => levelOf(field, power));
+  const ratios = levels.map((_, i) => ellipseAt(pattern.eTheta, pattern.ePhi, i).axialRatio);
+  const note = invalid.some((runs) => runs.length > 0) ? SHADED : "";
+  return columns(
+    figure(
+      heatMap({ ...frame, values: levels, colour: { label: "Level", unit: "dB", domain: [-DEPTH, 0] } }),
+      `Both polarisations together. ${note}`,
+    ),
+    figure(
+      heatMap({ ...frame, values: ratios, colour: { label: "Axial ratio", unit: "dB", domain: [0, DEPTH] } }),
+      "Circular polarisation has an axial ratio of 0 dB.",
+    ),
+  );
+}
+
+export function patternFigures(field: FarField): Html[] {
+  const steps = Math.max(FEWEST_STEPS, field.beam.steps);
+  const beam =
+    steps === field.beam.steps
+      ? field.beam
+      : { ...field.beam, steps, pattern: field.device.radiation().pattern(sphereGrid(steps)) };
+  return [cutFigures({ ...field, beam }), sphereFigures({ ...field, beam })];
+}

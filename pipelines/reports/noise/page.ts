@@ -1,0 +1,146 @@
+import type { ErrorBand } from "../../../src/em/inverse/noise-band.js";
+import { toDegrees } from "../../../src/numerics/units.js";
+import { lineChart, type Series } from "../../../src/plot/charts.js";
+import type { Html } from "../../../src/plot/html.js";
+import { COLOURS } from "../../../src/plot/palettes.js";
+import { strongest } from "../../../src/scan/hot-spots.js";
+import { densityOf } from "../../../src/scan/noise/spectrum.js";
+import { formatFrequency } from "../../../src/scan/select.js";
+import type { FrequencyNoise, NoiseAnalysis } from "../../noise/analyse-noise.js";
+import { columns, figure, paragraph, renderPage, section, table, warningList } from "../page.js";
+
+/** Levels are drawn down to this far below the peak, in dB. */
+const DEPTH = 50;
+
+const powerDb = (power: number): number => 10 * Math.log10(power);
+
+async function spectrumSection({ frequency, spectrum, floor, detector }: FrequencyNoise): Promise<Html> {
+  const x = { label: "Frequency", unit: "cycles a reading", log: true };
+  const { frequencies, densities } = spectrum;
+  const relative = await lineChart({
+    x,
+    y: { label: "Density over the field's power", unit: "dB" },
+    series: [
+      { name: "Measured", x: frequencies, y: densities.map(powerDb), colour: COLOURS.sky },
+      {
+        name: "White plus 1/f",
+        x: frequencies,
+        y: frequencies.map(densityOf(floor)).map(powerDb),
+        colour: COLOURS.black,
+      },
+    ],
+  });
+  const volts =
+    detector &&
+    (await lineChart({
+      x,
+      y: { label: "Density", unit: "dBV²" },
+      series: [{ name: "Detector", x: frequencies, y: detector.densities.map(powerDb) }],
+    }));
+  return section(
+    `Noise spectrum at ${formatFrequency(frequency)}`,
+    columns(
+      figure(relative, "The noise of one repeat, along the rows of the scan."),
+      volts && figure(volts, "The same noise at the output of the square-law detector."),
+    ),
+  );
+}
+
+/** Magnitudes in dB below their peak, between their 2σ bounds. */
+function bandChart(
+  label: string,
+  unit: string,
+  x: number[],
+  values: number[],
+  sigmas: number[],
+  peak: number,
+): Promise<Html> {
+  const curve = (name: string, offset: number, colour: string): Series => ({
+    name,
+    colour,
+    x,
+    y: values.map((value, i) => Math.max(-DEPTH, 2 * powerDb(Math.max(0, value + offset * sigmas[i]) / peak))),
+  });
+  return lineChart({
+    x: { label, unit },
+    y: { label: "Level", unit: "dB" },
+    series: [curve("Fit", 0, COLOURS.blue), curve("+2σ", 2, COLOURS.vermilion), curve("−2σ", -2, COLOURS.green)],
+  });
+}
+
+async function patternFigure({
+  pattern: { theta, phi, eTheta, ePhi },
+  sigmaTheta,
+  sigmaPhi,
+}: ErrorBand): Promise<Html> {
+  const levels = theta.map((_, i) => Math.hypot(eTheta[2 * i], eTheta[2 * i + 1], ePhi[2 * i], ePhi[2 * i + 1]));
+  const peak = strongest(levels);
+  const side = (i: number): number => Math.round(Math.cos(phi[i] - phi[peak]));
+  const cut = [...theta.keys()].filter((i) => Math.abs(Math.sin(phi[i] - phi[peak])) < 1e-9);
+  cut.sort((a, b) => side(a) * theta[a] - side(b) * theta[b]);
+  const angles = cut.map((i) => side(i) * toDegrees(theta[i]));
+  const sigmas = cut.map((i) => Math.hypot(sigmaTheta[i], sigmaPhi[i]));
+  const chart = await bandChart(
+    "θ",
+    "°",
+    angles,
+    cut.map((i) => levels[i]),
+    sigmas,
+    levels[peak],
+  );
+  return figure(chart, `The pattern through its peak, at φ = ${toDegrees(phi[peak])}°.`);
+}
+
+async function currentFigure({ currents: { moments, sigmas } }: ErrorBand): Promise<Html> {
+  const nodes = [...moments.keys()].filter((at) => at % 2 === 0).sort((a, b) => moments[b] - moments[a]);
+  const [values, errors] = [moments, sigmas].map((all) => nodes.map((at) => all[at]));
+  const chart = await bandChart(
+    "Node, strongest first",
+    "",
+    nodes.map((_, rank) => rank + 1),
+    values,
+    errors,
+    values[0],
+  );
+  return figure(chart, "The electric current at each node of the source model.");
+}
+
+/** The figures of every frequency, and the plots of the noisiest. */
+export async function noisePage({ names, mean, frequencies }: NoiseAnalysis): Promise<string> {
+  const worst = frequencies.reduce((a, b) => (b.snrDb < a.snrDb ? b : a));
+  const summary = table(
+    [
+      { label: "Frequency", unit: "GHz" },
+      { label: "SNR of one repeat", unit: "dB", digits: 1 },
+      { label: "Coherence γ²", digits: 6 },
+      { label: "1/f corner", unit: "cycles a reading", digits: 4 },
+    ],
+    frequencies.map(({ frequency, snrDb, coherence, floor }) => [
+      frequency / 1e9,
+      snrDb,
+      coherence,
+      Math.min(0.5, floor.flicker / floor.white),
+    ]),
+  );
+  const drift = table(
+    [{ label: "Scan" }, { label: "Gain", unit: "dB", digits: 2 }, { label: "Phase", unit: "°", digits: 1 }],
+    worst.gains.map(([re, im], i) => [names[i], powerDb(re * re + im * im), toDegrees(Math.atan2(im, re))]),
+  );
+  const body = [
+    warningList(mean.warnings),
+    section("Signal and noise", summary),
+    await spectrumSection(worst),
+    worst.band &&
+      section(
+        "Error band",
+        paragraph("What the noise of the mean scan does to the results. The error of too small a scan is not in it."),
+        columns(await patternFigure(worst.band), await currentFigure(worst.band)),
+      ),
+    section(
+      "Drift between repeats",
+      paragraph("Against the first. It is divided out, and not counted as noise."),
+      drift,
+    ),
+  ];
+  return renderPage({ title: "Noise", subtitle: `${names.length} repeated scans`, body });
+}

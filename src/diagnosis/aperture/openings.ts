@@ -1,0 +1,88 @@
+import { contours } from "d3-contour";
+import type { Board, Face, Point, Polygon } from "../../board/board.js";
+import { gridAround } from "../../board/cells.js";
+import { area, distance } from "../../board/polygon.js";
+import { type CellGrid, copperShare } from "../../board/raster.js";
+import type { Site } from "./kernel.js";
+
+/** The distance from each cell's centre to the nearest copper of a face, holes aside. Negative on the copper. */
+export interface Openings {
+  readonly grid: CellGrid;
+  readonly distances: Float64Array;
+}
+
+const MOST_CELLS = 1.5e6;
+const UNREACHED = 1e12;
+
+/** In place, along one line of a grid: each value becomes the least of (value + squared distance) over the line. */
+function lowerEnvelope(values: Float64Array, first: number, stride: number, count: number): void {
+  const line = new Float64Array(count);
+  for (let i = 0; i < count; i++) line[i] = values[first + i * stride];
+  const [vertices, starts] = [[0], [Number.NEGATIVE_INFINITY]];
+  const crossing = (i: number, j: number): number => (line[i] + i * i - line[j] - j * j) / (2 * (i - j));
+  for (let i = 1; i < count; i++) {
+    while (crossing(i, vertices[vertices.length - 1]) <= starts[starts.length - 1]) {
+      vertices.pop();
+      starts.pop();
+    }
+    starts.push(crossing(i, vertices[vertices.length - 1]));
+    vertices.push(i);
+  }
+  for (let i = 0, piece = 0; i < count; i++) {
+    while (piece + 1 < starts.length && starts[piece + 1] < i) piece++;
+    values[first + i * stride] = line[vertices[piece]] + (i - vertices[piece]) ** 2;
+  }
+}
+
+/** Cells are `finest` wide unless that makes too many, and reach `margin` past the outline. */
+export function openingsOf(board: Board, face: Face, finest: number, margin: number): Openings {
+  const fine = gridAround(board.outline, finest, margin);
+  const step = finest * Math.max(1, Math.sqrt((fine.columns * fine.rows) / MOST_CELLS));
+  const grid = gridAround(board.outline, step, margin);
+  const shares = copperShare(board, face, grid, { holes: false });
+  const distances = new Float64Array(shares.length);
+  for (let cell = 0; cell < shares.length; cell++) distances[cell] = shares[cell] > 0.499 ? 0 : UNREACHED;
+  for (let row = 0; row < grid.rows; row++) lowerEnvelope(distances, row * grid.columns, 1, grid.columns);
+  for (let column = 0; column < grid.columns; column++) lowerEnvelope(distances, column, grid.columns, grid.rows);
+  // Beside an edge, a cell's share of copper places the edge more finely than whole cells do.
+  for (let cell = 0; cell < shares.length; cell++) {
+    distances[cell] = step * (distances[cell] <= 1 ? 0.5 - shares[cell] : Math.sqrt(distances[cell]) - 0.5);
+  }
+  return { grid, distances };
+}
+
+/** The closed lines that keep `offset` from the copper, each running with the copper on its left. */
+export function linesAround({ grid, distances }: Openings, offset: number): Polygon[] {
+  const nearness = distances.map((value) => -value) as unknown as number[];
+  const { coordinates } = contours().size([grid.columns, grid.rows]).contour(nearness, -offset);
+  return coordinates
+    .flat()
+    .map((ring) => ring.map(([i, j]): Point => [grid.x0 + i * grid.step, grid.y0 + j * grid.step]).reverse())
+    .filter((ring) => area(ring) > grid.step ** 2);
+}
+
+/** Cuts a closed line, whose last point repeats its first, into at least four equal sites no longer than `spacing`. */
+export function sitesAlong(line: Polygon, spacing: number, z: number): Site[] {
+  const reached = [0];
+  for (let i = 1; i < line.length; i++) reached.push(reached[i - 1] + distance(line[i - 1], line[i]));
+  const perimeter = reached[reached.length - 1];
+  const count = Math.max(4, Math.ceil(perimeter / spacing - 1e-6));
+  let vertex = 1;
+  const marks = Array.from({ length: 2 * count + 1 }, (_, mark): Point => {
+    const along = (perimeter * mark) / (2 * count);
+    while (vertex < line.length - 1 && reached[vertex] <= along) vertex++;
+    const share = (along - reached[vertex - 1]) / (reached[vertex] - reached[vertex - 1] || 1);
+    const [from, to] = [line[vertex - 1], line[vertex]];
+    return [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])];
+  });
+  return Array.from({ length: count }, (_, i) => {
+    const [from, [x, y], to] = marks.slice(2 * i, 2 * i + 3);
+    const length = Math.max(distance(from, to), 1e-6 * spacing);
+    return { x, y, z, tx: (to[0] - from[0]) / length, ty: (to[1] - from[1]) / length, length };
+  });
+}
+
+/** A site moved to its left, which on a line around copper is onto the copper. */
+export function towardsCopper(site: Site, by: number): Site {
+  return { ...site, x: site.x - by * site.ty, y: site.y + by * site.tx };
+}

@@ -1,0 +1,46 @@
+import { wavenumberAt } from "../../numerics/constants.js";
+import { length } from "../../numerics/vector3.js";
+import type { Vector3 } from "../../scan/coordinates.js";
+import { boxAround, sidesOf } from "../mesh/box.js";
+import { farField } from "../operators/far-field.js";
+import type { Radiators } from "../sources/model.js";
+import type { Pattern } from "./pattern.js";
+
+/** The lines of a grid of directions, in radians. */
+export interface AngleGrid {
+  readonly thetas: Float64Array;
+  readonly phis: Float64Array;
+}
+
+/** The far field of fixed sources, in any grid of directions. */
+export interface Radiation {
+  /** The highest order of spherical wave about the sources' own centre: lobes are at least π/order wide. */
+  readonly order: number;
+  pattern(grid: AngleGrid): Pattern;
+}
+
+/** θ from 0 to π in `steps` steps, and φ from 0 to 2π less one such step. */
+export function sphereGrid(steps: number): AngleGrid {
+  const angles = (count: number): Float64Array => Float64Array.from({ length: count }, (_, i) => (i * Math.PI) / steps);
+  return { thetas: angles(steps + 1), phis: angles(2 * steps) };
+}
+
+export function directionAt(theta: number, phi: number): Vector3 {
+  return [Math.sin(theta) * Math.cos(phi), Math.sin(theta) * Math.sin(phi), Math.cos(theta)];
+}
+
+export function radiationOf({ dipoles, moments }: Radiators, frequency: number): Radiation {
+  const wavenumber = wavenumberAt(frequency);
+  return {
+    order: 1 + (wavenumber * length(sidesOf(boxAround(dipoles.positions)))) / 2,
+    pattern({ thetas, phis }) {
+      const cells = new Float64Array(thetas.length * phis.length);
+      return {
+        frequency,
+        theta: cells.map((_, i) => thetas[Math.floor(i / phis.length)]),
+        phi: cells.map((_, i) => phis[i % phis.length]),
+        ...farField(wavenumber, dipoles, moments, { thetas, phis }),
+      };
+    },
+  };
+}

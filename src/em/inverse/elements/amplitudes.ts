@@ -1,0 +1,131 @@
+import { ETA } from "../../../numerics/constants.js";
+import { solveTriangular } from "../../../numerics/linalg/cholesky.js";
+import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../../numerics/linalg/matrix.js";
+import { multiplyVector } from "../../../numerics/linalg/product.js";
+import { svd } from "../../../numerics/linalg/svd.js";
+import { norm, scaled } from "../../../numerics/linalg/vector.js";
+import { byAxis, plus } from "../../../numerics/vector3.js";
+import type { Vector3 } from "../../../scan/coordinates.js";
+import { type Dipoles, ELECTRIC, MAGNETIC } from "../../../scan/dipoles.js";
+import type { Readings } from "../../../scan/readings.js";
+import { dipoleMatrix } from "../../operators/dipole-matrix.js";
+import { rowValues, sensorsOf, sumOver } from "../sensors.js";
+import { joined, matrixOfColumns, ridgeSolution } from "./least-squares.js";
+
+/** Where n alike elements stand. */
+export interface Layout {
+  /** Each element's centre, on the array's top face. */
+  readonly centres: readonly Vector3[];
+  /** How far below that face an element reaches, in metres. */
+  readonly depth: number;
+}
+
+/** What one scan says of the elements. */
+export interface Amplitudes {
+  /** n, in units that all the scans share. */
+  readonly values: ComplexVector;
+  /** n: the rms error of each for readings with unit noise. */
+  readonly spreads: Float64Array;
+  /** What the elements leave unexplained at each reading. */
+  readonly residual: ComplexVector;
+  /** The readings, in the same units. */
+  readonly rows: ComplexVector;
+}
+
+/** In wavelengths: how far an element's own dipoles lie from its centre. */
+const ARM = 0.15;
+const ROUNDS = 3;
+const RIDGES = { start: 1e-3, shape: 1e-6, amplitudes: 1e-6 };
+
+/** Six dipoles at each of some offsets from each centre: centre after centre. */
+function dipolesAbout(centres: readonly Vector3[], offsets: readonly Vector3[]): Dipoles {
+  const places = centres.flatMap((centre) => offsets.map((offset) => plus(centre, offset)));
+  const six = [ELECTRIC, MAGNETIC].flatMap((kind) => [0, 1, 2].map((axis) => ({ kind, axis })));
+  return {
+    positions: Float64Array.from(places.flatMap((place) => six.flatMap(() => place))),
+    directions: Float64Array.from(
+      places.flatMap(() =>
+        six.flatMap(({ kind, axis }) => byAxis((along) => Number(along === axis) * (kind === MAGNETIC ? ETA : 1))),
+      ),
+    ),
+    kinds: Uint8Array.from(places.flatMap(() => six.map(({ kind }) => kind))),
+  };
+}
+
+/** The diagonal of (L·Lᴴ)⁻¹, rooted. */
+function spreadsOf(factor: ComplexMatrix): Float64Array {
+  const n = factor.rows;
+  const identity = complexMatrix(n, n);
+  for (let i = 0; i < n; i++) identity.data[2 * i * (n + 1)] = 1;
+  const { data } = solveTriangular(factor, identity);
+  return Float64Array.from({ length: n }, (_, j) => norm(data.subarray(2 * n * j, 2 * n * (j + 1))));
+}
+
+/**
+ * Each scan as Σ aₑ·(one shape, moved to element e). The shape is a cluster of dipoles that all elements and scans
+ * share, so nothing need be known of the element. Shape and amplitudes are fitted in turn.
+ */
+export function elementAmplitudes(
+  wavenumber: number,
+  { centres, depth }: Layout,
+  scans: readonly Readings[],
+): Amplitudes[] {
+  const arm = (ARM * 2 * Math.PI) / wavenumber;
+  const levels = depth > arm / 5 ? [0, -depth] : [0];
+  const offsets = [
+    [0, 0],
+    [arm, 0],
+    [-arm, 0],
+    [0, arm],
+    [0, -arm],
+  ].flatMap(([x, y]) => levels.map((z): Vector3 => [x, y, z]));
+  const problems = scans.map(({ probes, values }) => {
+    const sensors = sensorsOf(probes);
+    const rows = rowValues(sensors, values);
+    return { probes: sensors.parts[0], rows: scaled(rows, [1 / norm(rows), 0]) };
+  });
+  const amplitudesFor = (shape: ComplexVector): Amplitudes[] =>
+    problems.map(({ probes, rows }) => {
+      const cluster = offsets.slice(0, shape.length / 12);
+      const matrix = matrixOfColumns(
+        centres.map((centre) =>
+          multiplyVector(dipoleMatrix(wavenumber, probes, dipolesAbout([centre], cluster)), shape),
+        ),
+      );
+      const { x, factor } = ridgeSolution(matrix, rows, RIDGES.amplitudes);
+      return {
+        values: x,
+        spreads: spreadsOf(factor),
+        residual: multiplyVector(matrix, x).map((value, i) => rows[i] - value),
+        rows,
+      };
+    });
+  const shapeFor = (amplitudes: readonly Amplitudes[]): ComplexVector => {
+    const blocks = problems.map(({ probes }, scan) =>
+      sumOver([...centres.entries()], ([e, centre]) => {
+        const { values } = amplitudes[scan];
+        return scaled(dipoleMatrix(wavenumber, probes, dipolesAbout([centre], offsets)).data, [
+          values[2 * e],
+          values[2 * e + 1],
+        ]);
+      }),
+    );
+    const columns = Array.from({ length: 6 * offsets.length }, (_, j) =>
+      joined(
+        blocks.map((block, scan) =>
+          block.subarray(j * problems[scan].rows.length, (j + 1) * problems[scan].rows.length),
+        ),
+      ),
+    );
+    return ridgeSolution(matrixOfColumns(columns), joined(problems.map(({ rows }) => rows)), RIDGES.shape).x;
+  };
+  // The first shape is what the elements have most in common when each has six free dipoles at its centre.
+  const free = ridgeSolution(
+    dipoleMatrix(wavenumber, problems[0].probes, dipolesAbout(centres, [offsets[0]])),
+    problems[0].rows,
+    RIDGES.start,
+  ).x;
+  let amplitudes = amplitudesFor(svd({ rows: 6, columns: centres.length, data: free }).u.data.slice(0, 12));
+  for (let round = 0; round < ROUNDS; round++) amplitudes = amplitudesFor(shapeFor(amplitudes));
+  return amplitudes;
+}

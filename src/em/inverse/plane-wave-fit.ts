@@ -1,0 +1,51 @@
+import { wavenumberAt } from "../../numerics/constants.js";
+import { vectorAt } from "../../numerics/vector3.js";
+import type { Box, FieldMap } from "../../scan/scan.js";
+import type { Radiation } from "../farfield/radiation.js";
+import type { FieldAt } from "../sources/model.js";
+import { usableReadings } from "./fit.js";
+import { planeWaveRadiation } from "./plane-waves/far-field.js";
+import { propagator } from "./plane-waves/propagate.js";
+import { sheetOf } from "./plane-waves/sheet.js";
+import { type PointRole, pointInside } from "./problem.js";
+import { CONJUGATE_WARNING, phaseRunsInward } from "./symptoms.js";
+
+export interface PlaneWaveFit {
+  /** The samples that are transformed. */
+  readonly samples: number;
+  readonly warnings: readonly string[];
+  readonly fieldAt: FieldAt;
+  radiation(): Radiation;
+}
+
+/** The plane-wave spectrum of a planar scan. The box says only which way the waves run and where they begin. */
+export function planeWaveFit(map: FieldMap, box: Box): PlaneWaveFit {
+  const readings = usableReadings(map);
+  const wavenumber = wavenumberAt(map.frequency);
+  const sheet = sheetOf(map);
+  const normal = 3 - sheet.u.axis - sheet.v.axis;
+  const sign = sheet.geometry.level > box.max[normal] ? 1 : -1;
+  const face = (sign > 0 ? box.max : box.min)[normal];
+  const refuseBehind = (points: Float64Array, role: PointRole): void => {
+    const behind = points.findIndex((value, i) => i % 3 === normal && sign * (value - face) < 1e-9);
+    if (behind < 0) return;
+    const remedy = "Plane waves hold only in front of the device. Check the box, or use another method.";
+    throw pointInside(
+      role,
+      vectorAt(points, (behind - normal) / 3),
+      "inside or behind the source box's front face",
+      remedy,
+    );
+  };
+  refuseBehind(readings.probes.positions, "scan");
+  const propagate = propagator(sheet, wavenumber, sign);
+  return {
+    samples: sheet.fields.size * sheet.u.count * sheet.v.count,
+    warnings: phaseRunsInward(readings, box, wavenumber) ? [CONJUGATE_WARNING] : [],
+    fieldAt(probes) {
+      refuseBehind(probes.positions, "requested");
+      return propagate(probes);
+    },
+    radiation: () => planeWaveRadiation(sheet, map.frequency, sign),
+  };
+}

@@ -1,0 +1,52 @@
+import { InputError } from "../../runtime/errors.js";
+import type { Vector3 } from "../../scan/coordinates.js";
+import type { Geometry } from "../../scan/grid.js";
+import type { Readings } from "../../scan/readings.js";
+import type { Box } from "../../scan/scan.js";
+import type { Inverse, Solution } from "./inverse.js";
+import type { Regularisation } from "./regularisation.js";
+import type { Sensors } from "./sensors.js";
+
+/** What every method starts from. */
+export interface Problem {
+  readonly wavenumber: number;
+  readonly readings: Readings;
+  readonly sensors: Sensors;
+  readonly geometry: Geometry;
+  readonly box: Box;
+  /** 3n: where the field will be asked for. The sources keep clear of these points too. */
+  readonly targets: Float64Array;
+  readonly regularisation: Regularisation;
+}
+
+export interface Attempt {
+  readonly inverse: Inverse;
+  readonly solution: Solution;
+  readonly warnings: readonly string[];
+}
+
+export function attemptWith(
+  inverse: Inverse,
+  { readings, regularisation }: Problem,
+  warnings: readonly string[] = [],
+): Attempt {
+  return { inverse, solution: inverse.solve(readings.values, regularisation), warnings };
+}
+
+/** "1.5, -20, 3" from metres, for messages. */
+export function millimetres(values: readonly number[]): string {
+  return values.map((value) => Number((1000 * value).toFixed(2))).join(",");
+}
+
+export type PointRole = "scan" | "requested";
+
+export function pointInside(role: PointRole, point: Vector3, place: string, remedy: string): InputError {
+  return new InputError(`the ${role} point (${millimetres(point)}) mm lies ${place}`, remedy);
+}
+
+/** The axis across a planar scan, and the direction along it from the device to the scan. */
+export function facing({ normal, level }: Geometry, { min, max }: Box): { axis: number; sign: number } | undefined {
+  if (!normal) return undefined;
+  const axis = "xyz".indexOf(normal);
+  return { axis, sign: 2 * level >= min[axis] + max[axis] ? 1 : -1 };
+}

@@ -1,0 +1,60 @@
+import { byAxis, minus, plus, vectorAt } from "../../numerics/vector3.js";
+import type { Vector3 } from "../../scan/coordinates.js";
+import type { Box } from "../../scan/scan.js";
+
+export function sidesOf({ min, max }: Box): Vector3 {
+  return minus(max, min);
+}
+
+export function centreOf({ min, max }: Box): Vector3 {
+  return byAxis((axis) => (min[axis] + max[axis]) / 2);
+}
+
+/** The box with a margin on both sides of each axis. */
+export function widened({ min, max }: Box, margins: Vector3): Box {
+  return { min: minus(min, margins), max: plus(max, margins) };
+}
+
+/** The smallest box that holds 3n coordinates. */
+export function boxAround(points: Float64Array): Box {
+  const [min, max] = [new Float64Array(3).fill(Infinity), new Float64Array(3).fill(-Infinity)];
+  for (let i = 0; i < points.length; i++) {
+    min[i % 3] = Math.min(min[i % 3], points[i]);
+    max[i % 3] = Math.max(max[i % 3], points[i]);
+  }
+  return { min: vectorAt(min, 0), max: vectorAt(max, 0) };
+}
+
+/** From point `index` of a flat array of x, y, z. Zero on and inside the box. */
+export function distanceToBox({ min, max }: Box, points: ArrayLike<number>, index = 0): number {
+  let squared = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    const value = points[3 * index + axis];
+    const beyond = value < min[axis] ? min[axis] - value : value > max[axis] ? value - max[axis] : 0;
+    squared += beyond * beyond;
+  }
+  return Math.sqrt(squared);
+}
+
+/** Of 3n coordinates, the first of the points that lie nearest to a box. */
+export function nearestTo(box: Box, points: Float64Array): { point: Vector3; distance: number } {
+  let nearest = 0;
+  let least = Number.POSITIVE_INFINITY;
+  for (let i = 0; 3 * i < points.length; i++) {
+    const distance = distanceToBox(box, points, i);
+    if (distance >= least) continue;
+    nearest = i;
+    least = distance;
+  }
+  return { point: vectorAt(points, nearest), distance: least };
+}
+
+/** The distance from a box to the nearest of 3n coordinates. */
+export function clearanceOf(box: Box, points: Float64Array): number {
+  return nearestTo(box, points).distance;
+}
+
+/** How many pieces no longer than `piece` make up `whole`, whatever the rounding of an exact multiple. */
+export function piecesIn(whole: number, piece: number): number {
+  return Math.max(1, Math.ceil(whole / piece - 1e-6));
+}

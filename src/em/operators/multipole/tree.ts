@@ -1,0 +1,171 @@
+import type { Workspace } from "../../../numerics/kernels/arena.js";
+import { runKernel } from "../../../numerics/kernels/runtime.js";
+import { type Quadrature, quadratureOf, storeResampling, tapCount } from "./directions.js";
+import { type Expansion, expansionFor } from "./expansion.js";
+import { type Cell, type Cube, centreOfCell, childrenOf, DEEPEST, rootCell } from "./octree.js";
+import { SITE_LENGTH, type Sites } from "./sites.js";
+
+/** Rough costs in nanoseconds, for each direction of a pattern. Only their ratios matter. */
+export const SITE_COST = 5;
+const SHIFT_COST = 4;
+const TAP_COST = 0.9;
+/** Numbers for a direction of a pattern, and integers in the kernels' `Box`. */
+export const SAMPLE_LENGTH = 4;
+const BOX_LENGTH = 6;
+/** Operations in a nanosecond, to tell `runKernel` what a job is worth. */
+export const OPERATIONS_A_NANOSECOND = 10;
+
+/** What the trees of one problem share. */
+export interface Frame {
+  readonly wavenumber: number;
+  readonly cube: Cube;
+  /** By level, from the root. Undefined where boxes are too large or too small. */
+  readonly expansions: readonly (Expansion | undefined)[];
+}
+
+export function frameOf(wavenumber: number, cube: Cube): Frame {
+  let expansions: Frame["expansions"] | undefined;
+  return {
+    wavenumber,
+    cube,
+    // A small far field, which is asked for many times over, needs none of them.
+    get expansions() {
+      expansions ??= Array.from({ length: DEEPEST }, (_, level) => expansionFor((wavenumber * cube.side) / 2 ** level));
+      return expansions;
+    },
+  };
+}
+
+/** The cost of adding a child's pattern to each direction of another. */
+export function resamplingCost(child: Expansion, local: boolean): number {
+  return SHIFT_COST + TAP_COST * tapCount(child.order, local);
+}
+
+/** The cheaper way to a box's pattern: from its own sites, or from its children's patterns. */
+interface Recipe {
+  readonly gathers: boolean;
+  /** Of this box alone, and with all that it needs below. */
+  readonly ownCost: number;
+  readonly cost: number;
+}
+
+/** The octree of one set of sites, grown as far as it is looked at. */
+export class Tree {
+  readonly frame: Frame;
+  readonly sites: Sites;
+  private readonly recipes = new Map<Cell, Recipe>();
+  private readonly levels: (readonly Cell[])[];
+
+  constructor(frame: Frame, sites: Sites) {
+    this.frame = frame;
+    this.sites = sites;
+    this.levels = [[rootCell(sites.keys)]];
+  }
+
+  children(cell: Cell, level: number): readonly Cell[] {
+    return childrenOf(cell, level, this.sites.keys);
+  }
+
+  cells(level: number): readonly Cell[] {
+    this.levels[level] ??= this.cells(level - 1).flatMap((cell) => this.children(cell, level - 1));
+    return this.levels[level];
+  }
+
+  /** For a cell at a level that has an expansion. */
+  recipe(cell: Cell, level: number): Recipe {
+    const recipe = this.recipes.get(cell) ?? this.cheapestRecipe(cell, level);
+    this.recipes.set(cell, recipe);
+    return recipe;
+  }
+
+  /** By level, the cells that need a pattern: the `wanted` ones, and those that theirs are gathered from. */
+  withDescendants(wanted: readonly (ReadonlySet<Cell> | undefined)[]): Cell[][] {
+    const needed: Cell[][] = [];
+    let inherited: Cell[] = [];
+    for (let level = 0; level < wanted.length || inherited.length > 0; level++) {
+      // Children come first, so that each family is consecutive.
+      needed.push([...new Set([...inherited, ...(wanted[level] ?? [])])]);
+      inherited = needed[level].flatMap((cell) => (this.recipe(cell, level).gathers ? this.children(cell, level) : []));
+    }
+    return needed;
+  }
+
+  private cheapestRecipe(cell: Cell, level: number): Recipe {
+    const [own, below] = this.frame.expansions.slice(level) as [Expansion, Expansion?];
+    const cost = SITE_COST * own.samples * (cell.end - cell.first);
+    const direct = { gathers: false, ownCost: cost, cost };
+    if (!below) return direct;
+    const children = this.children(cell, level);
+    const ownCost = children.length * own.samples * resamplingCost(below, !own.delicate);
+    if (ownCost >= cost) return direct;
+    const total = children.reduce((sum, child) => sum + this.recipe(child, level + 1).cost, ownCost);
+    return total < cost ? { gathers: true, ownCost, cost: total } : direct;
+  }
+}
+
+/** One level of a tree as the kernels read it. */
+export interface StoredLevel {
+  readonly quadrature: Quadrature;
+  readonly resampling: number;
+  readonly boxes: number;
+  /** The pointer to each cell's pattern, in the order of `boxes`. */
+  readonly patterns: ReadonlyMap<Cell, number>;
+  readonly cost: number;
+}
+
+/** A tree's sites and patterns in the arena. The patterns are outgoing or incoming, as the sites send or receive. */
+export class StoredTree {
+  readonly sites: Sites;
+  readonly positions: Float64Array;
+  readonly values: Float64Array;
+  /** By level, where any cell has a pattern. */
+  readonly levels: (StoredLevel | undefined)[] = [];
+  private readonly wavenumber: number;
+
+  constructor(space: Workspace, tree: Tree, needed: readonly (readonly Cell[])[]) {
+    this.sites = tree.sites;
+    this.wavenumber = tree.frame.wavenumber;
+    this.positions = space.copy(tree.sites.positions);
+    this.values = space.reserve(SITE_LENGTH * tree.sites.keys.length);
+    for (let level = needed.length - 1; level >= 0; level--) {
+      if (needed[level].length > 0) this.levels[level] = this.storeLevel(space, tree, needed[level], level);
+    }
+  }
+
+  /** Upward, from the sites' moments to every pattern; or downward, adding every incoming wave to the sites' fields. */
+  pass(upward: boolean): void {
+    for (const level of upward ? this.levels.toReversed() : this.levels) {
+      if (level) this.passLevel(level.boxes, level.patterns.size, level.resampling, upward, level.cost);
+    }
+  }
+
+  passLevel(boxes: number, count: number, resampling: number, upward: boolean, cost: number): void {
+    const bands = upward ? Math.ceil(16 / count) : 1;
+    const sites = [this.positions.byteOffset, this.values.byteOffset];
+    const values = [boxes, resampling, ...sites, this.wavenumber, Number(upward), bands];
+    runKernel("treePass", count * bands, OPERATIONS_A_NANOSECOND * cost, values);
+  }
+
+  private storeLevel(space: Workspace, tree: Tree, cells: readonly Cell[], level: number): StoredLevel {
+    const { order, samples, delicate } = tree.frame.expansions[level] as Expansion;
+    const below = this.levels[level + 1];
+    const centres = space.copy(cells.flatMap((cell) => centreOfCell(tree.frame.cube, cell, level))).byteOffset;
+    const storage = space.reserve(SAMPLE_LENGTH * samples * cells.length).byteOffset;
+    const patterns = new Map(cells.map((cell, i) => [cell, storage + 8 * SAMPLE_LENGTH * samples * i]));
+    let nextChild = below?.boxes ?? 0;
+    const boxes = [...patterns].flatMap(([cell, pattern], i) => {
+      const children = tree.recipe(cell, level).gathers ? tree.children(cell, level).length : 0;
+      const box = [centres + 24 * i, pattern, cell.first, children ? 0 : cell.end - cell.first, nextChild, children];
+      nextChild += 4 * BOX_LENGTH * children;
+      return box;
+    });
+    const quadrature = quadratureOf(order);
+    return {
+      quadrature,
+      resampling: storeResampling(space, quadrature, below?.quadrature, !delicate),
+      boxes: space.integers(boxes).byteOffset,
+      patterns,
+      cost: cells.reduce((sum, cell) => sum + tree.recipe(cell, level).ownCost, 0),
+    };
+  }
+}

@@ -1,0 +1,52 @@
+import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
+import type { Dipoles } from "../../scan/dipoles.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { dipoleMatrix } from "../operators/dipole-matrix.js";
+import { fastField } from "../operators/dipole-operator.js";
+
+/** What any probes read from a field that has been reconstructed. */
+export type FieldAt = (probes: Dipoles) => ComplexVector;
+
+/** Point sources with their complex moments. */
+export interface Radiators {
+  readonly dipoles: Dipoles;
+  readonly moments: ComplexVector;
+}
+
+/** Dipoles that have the field of a model's sources away from them. */
+export interface PointSources {
+  readonly dipoles: Dipoles;
+  /** Linear in the model's coefficients. */
+  moments(coefficients: ComplexVector): ComplexVector;
+  adjoint(moments: ComplexVector): ComplexVector;
+}
+
+/** n sources of unknown strength in free space, scaled so that before a scan all are equally likely. */
+export interface SourceModel {
+  /** In rad/m. */
+  readonly wavenumber: number;
+  readonly unknowns: number;
+  /** 3n: where each source lies. */
+  readonly places: Float64Array;
+  /** The surface that carries the currents, unless the sources are dipoles. */
+  readonly mesh?: Mesh;
+  readonly points: PointSources;
+  /** m×n: what each probe reads from each source. */
+  matrix(probes: Dipoles): ComplexMatrix;
+  /** `matrix` times the coefficients, without storing it. */
+  field(probes: Dipoles, coefficients: ComplexVector): ComplexVector;
+  /** The point sources that have the same far field. */
+  radiators(coefficients: ComplexVector): Radiators;
+}
+
+export function dipoleModel(wavenumber: number, dipoles: Dipoles): SourceModel {
+  return {
+    wavenumber,
+    unknowns: dipoles.kinds.length,
+    places: dipoles.positions,
+    points: { dipoles, moments: (coefficients) => coefficients, adjoint: (moments) => moments },
+    matrix: (probes) => dipoleMatrix(wavenumber, probes, dipoles),
+    field: (probes, moments) => fastField(wavenumber, probes, dipoles, moments),
+    radiators: (moments) => ({ dipoles, moments }),
+  };
+}

@@ -1,0 +1,121 @@
+import { type Workspace, withWorkspace } from "../../numerics/kernels/arena.js";
+import { runKernel } from "../../numerics/kernels/runtime.js";
+import { threadCount } from "../../numerics/kernels/threads.js";
+import { blockOf, copyBlock, packedBlock, subBlock } from "../../numerics/linalg/block.js";
+import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../numerics/linalg/matrix.js";
+import { length } from "../../numerics/vector3.js";
+import type { Dipoles } from "../../scan/dipoles.js";
+import { dipoleRecords, RECORD, STRIP } from "../operators/dipole-matrix.js";
+import type { Basis } from "./basis.js";
+import { quartered, type Rule, SIX_POINTS } from "./quadrature.js";
+
+/** Which rule serves a probe, by its distance from a triangle in lengths of the longest side. */
+export interface RampRules {
+  readonly rule: Rule;
+  /** Within this distance of the centre, 96 points replace `rule`. */
+  readonly near: number;
+  /** Of those probes, the ones within this distance of the triangle are left out. */
+  readonly clear: number;
+}
+
+/** For each triangle, the rows that quadrature has left out, ascending. */
+export type LeftOut = Map<number, number[]>;
+
+/** Numbers in the kernel's record of a triangle: see `kernels/assembly/ramps.ts`. */
+const TRIANGLE = 24;
+const RAMPS = 17;
+const FINE_POINTS = quartered(quartered(SIX_POINTS));
+/** The rough cost of one probe and one quadrature point, in floating-point operations. */
+const POINT_COST = 150;
+/** Pairs that a probe is expected to leave out at most. The list is made again if there are more. */
+const USUALLY_LEFT = 16;
+
+function triangleRecords(space: Workspace, { facets, shapes }: Basis): Float64Array {
+  const records = space.zeros(TRIANGLE * facets.length);
+  facets.forEach(({ corners, centre, normal, size, area }, t) => {
+    records.set([...corners.flat(), ...centre, ...normal, size, area], TRIANGLE * t);
+    for (const { index, values, divergence } of shapes[t]) {
+      const foot = values.findIndex((value) => length(value) === 0);
+      records.set([divergence / 2, index], TRIANGLE * t + RAMPS + 2 * foot);
+    }
+  });
+  return records;
+}
+
+/** Overwrites `out` with the rows from `first`, or with their product with the coefficients. */
+type Pass = (out: Float64Array, first: number, rows: number, coefficients?: Float64Array) => void;
+
+/** RWG functions as J and then as M/η, read by quadrature wherever that is accurate. */
+export class RampQuadrature {
+  private readonly wavenumber: number;
+  private readonly basis: Basis;
+  private readonly rules: RampRules;
+
+  constructor(wavenumber: number, basis: Basis, rules: RampRules) {
+    this.wavenumber = wavenumber;
+    this.basis = basis;
+    this.rules = rules;
+  }
+
+  matrix(probes: Dipoles): [ComplexMatrix, LeftOut] {
+    const matrix = complexMatrix(probes.kinds.length, 2 * this.basis.count);
+    const height = 2 * STRIP * threadCount();
+    const leftOut = this.run(probes, (pass) => {
+      for (let first = 0; first < matrix.rows; first += height) {
+        withWorkspace((space) => {
+          const home = subBlock(blockOf(matrix), first, 0, height);
+          const panel = packedBlock(space.reserve(2 * home.rows * home.columns), home.rows, home.columns, 2);
+          pass(panel.array, first, panel.rows);
+          copyBlock(home, panel);
+        });
+      }
+    });
+    return [matrix, leftOut];
+  }
+
+  field(probes: Dipoles, coefficients: ComplexVector): [ComplexVector, LeftOut] {
+    return withWorkspace((space) => {
+      const field = space.reserve(2 * probes.kinds.length);
+      const leftOut = this.run(probes, (pass) => pass(field, 0, probes.kinds.length, space.copy(coefficients)));
+      return [field.slice(), leftOut];
+    });
+  }
+
+  private run(probes: Dipoles, work: (pass: Pass) => void): LeftOut {
+    const { rule, near, clear } = this.rules;
+    const triangles = this.basis.facets.length;
+    const leftOut: LeftOut = new Map();
+    withWorkspace((space) => {
+      const records = dipoleRecords(space, probes).byteOffset;
+      const rules = [rule, FINE_POINTS].map((points) => space.copy([points.length / 4, ...points]).byteOffset);
+      const mesh = [triangleRecords(space, this.basis).byteOffset, triangles, this.basis.count];
+      work((out, first, rows, coefficients) => {
+        const operands = [out.byteOffset, coefficients?.byteOffset ?? 0, records + 8 * RECORD * first, rows];
+        const values = [...operands, ...mesh, ...rules, near, clear, this.wavenumber];
+        const operations = (POINT_COST * rows * triangles * rule.length) / 4;
+        const keys = listed(USUALLY_LEFT * rows, (list) => {
+          out.fill(0);
+          runKernel("rampRows", Math.ceil(rows / STRIP), operations, [...values, list]);
+        });
+        for (const key of keys) {
+          const triangle = Math.floor(key / rows);
+          if (!leftOut.has(triangle)) leftOut.set(triangle, []);
+          leftOut.get(triangle)?.push(first + (key % rows));
+        }
+      });
+    });
+    return new Map([...leftOut].sort(([a], [b]) => a - b));
+  }
+}
+
+/** The keys that `fill` adds to a list in the arena, sorted, since threads add them in any order. */
+function listed(capacity: number, fill: (list: number) => void): Float64Array {
+  const found = withWorkspace((space) => {
+    const list = space.reserve(1 + capacity);
+    const header = new Int32Array(list.buffer, list.byteOffset, 2);
+    header.set([0, capacity]);
+    fill(list.byteOffset);
+    return header[0] > capacity ? header[0] : list.slice(1, 1 + header[0]).sort();
+  });
+  return typeof found === "number" ? listed(found, fill) : found;
+}

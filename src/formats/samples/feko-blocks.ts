@@ -1,0 +1,84 @@
+import type { InputError } from "../../runtime/errors.js";
+import type { Vector3 } from "../../scan/coordinates.js";
+import { Lines } from "../lines.js";
+import { quoted } from "../text.js";
+import type { TextSource } from "./samples.js";
+
+/** One solution block of an .efe, .hfe or .ffe file. */
+export interface FekoBlock {
+  /** In Hz. */
+  readonly frequency: number;
+  /** A `#Key: value` line, by its key in lower case without spaces or hyphens. */
+  readonly setting: (key: string) => string | undefined;
+  readonly vector: (key: string, fallback: Vector3) => Vector3;
+  /** The place in a row of the first of some names that the block has, such as "re(ex)". */
+  readonly column: (...names: string[]) => number;
+  readonly rows: Iterable<readonly [line: number, values: number[]]>;
+  readonly error: (problem: string, remedy: string) => InputError;
+}
+
+export function fekoFileType(head: string): string | undefined {
+  return /^\s{0,20}##File Type: *(.*)/im.exec(head)?.[1].trim().toLowerCase();
+}
+
+/** The rows that the sample counts promise. The faces of a boundary have no simple count. */
+function promisedRows(settings: ReadonlyMap<string, string>, lines: Lines): number {
+  if (/boundary/i.test(settings.get("coordinatesystem") ?? "")) return 1;
+  const counts = [...settings].filter(([key]) => /^no\.of.*samples$/.test(key));
+  return counts.reduce((product, [, value]) => lines.count(product * Number(value), "a number of samples"), 1);
+}
+
+function* rowsOf(lines: Lines, width: number, promised: number): Generator<[number, number[]]> {
+  let count = 0;
+  for (; !(lines.peek() ?? "#").startsWith("#"); count++) {
+    const values = lines.numbers(width, "a row", true);
+    yield [lines.line, values];
+  }
+  if (count < promised) throw lines.truncated(`the block has ${count} of its ${promised} rows`);
+}
+
+/** The blocks of the file's first configuration. Each block's rows must be taken before the next block. */
+export function* fekoBlocks(source: TextSource): Generator<FekoBlock> {
+  const lines = new Lines(source, /^(\*\*|##)/);
+  let configuration: string | undefined;
+  while (lines.peek() !== undefined) {
+    const settings = new Map<string, string>();
+    let names: string[] = [];
+    while (lines.peek()?.startsWith("#")) {
+      const line = lines.expect("a header");
+      const pair = /^#([^:"]+):(.*)$/.exec(line);
+      if (pair) settings.set(pair[1].toLowerCase().replace(/[\s-]/g, ""), pair[2].trim());
+      else if (names.length === 0) names = [...line.matchAll(/"([^"]*)"/g)].map(([, name]) => name.toLowerCase());
+    }
+    const frequency = lines.numbersOf(settings.get("frequency") ?? "")[0];
+    if (frequency === undefined || names.length === 0)
+      throw lines.error("the block lacks its #Frequency or its column names");
+    const rows = rowsOf(lines, names.length, promisedRows(settings, lines));
+    const own = settings.get("configurationname") ?? "";
+    configuration ??= own;
+    if (own !== configuration) {
+      source.warn(`only the first configuration, ${quoted(configuration)}, was read`);
+      while (!rows.next().done);
+      continue;
+    }
+    yield {
+      frequency,
+      rows,
+      setting: (key) => settings.get(key),
+      error: (problem, remedy) => lines.error(problem, remedy),
+      vector: (key, fallback) => {
+        const text = settings.get(key);
+        const [x, y, z] = text
+          ? lines.requireCount(lines.numbersOf(text.replace(/[()]/g, " ")), 3, `the ${key}`)
+          : fallback;
+        return [x, y, z];
+      },
+      column: (...wanted) => {
+        const found = names.findIndex((name) => wanted.includes(name));
+        if (found < 0)
+          throw lines.error(`the block has no column ${quoted(wanted[0])}`, "Export the complex field values.");
+        return found;
+      },
+    };
+  }
+}

@@ -1,0 +1,32 @@
+import type { AngleUnit, FrequencyUnit, LengthUnit } from "../../numerics/units.js";
+import type { Component } from "../../scan/scan.js";
+
+export const AXES = ["x", "y", "z", "r", "rho", "theta", "phi"] as const;
+export type Axis = (typeof AXES)[number];
+
+/** What a scan's file leaves unsaid, and corrections to what it says. Plain data, so it can be stored with a result. */
+export interface ScanReadOptions {
+  /** In Hz. Supplies the frequency where the file has none, and selects one where it has some. */
+  readonly frequency?: number;
+  /** Of a spherical or cylindrical scan whose file gives none. */
+  readonly radiusMm?: number;
+  /** Of a planar scan whose file gives only x and y. */
+  readonly planeZMm?: number;
+  /** Each is used only where the file states no unit. */
+  readonly lengthUnit?: LengthUnit;
+  readonly frequencyUnit?: FrequencyUnit;
+  readonly angleUnit?: AngleUnit;
+  /** Either a name for every column in order (`-` skips one), or renamings such as `"hx_re=Ch1 real"`. */
+  readonly columns?: readonly string[];
+  /** What the probe measured, where the file does not say. */
+  readonly component?: Component;
+  /** The entry of Touchstone files that holds the probe's signal, such as "S21". */
+  readonly parameter?: string;
+  /** The file uses exp(-jωt). */
+  readonly conjugate?: boolean;
+  /** Multiplies every reading: a number, a level such as "-32dB", or the path of a table against frequency. */
+  readonly probeFactor?: number | string;
+  /** Each coordinate becomes `scale`·value + `offset`, with offsets in mm or degrees. */
+  readonly scale?: Partial<Record<Axis, number>>;
+  readonly offset?: Partial<Record<Axis, number>>;
+}

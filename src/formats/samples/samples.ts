@@ -1,0 +1,77 @@
+import { basename, dirname } from "node:path";
+import { InputError } from "../../runtime/errors.js";
+import type { Component, FieldMap, PointSet } from "../../scan/scan.js";
+import type { ScanReadOptions } from "./options.js";
+
+/** What every reader is given besides the file's content. */
+export interface Source {
+  readonly file: string;
+  readonly options: ScanReadOptions;
+  /** Takes a clause without a full stop. */
+  readonly warn: (message: string) => void;
+}
+
+export interface TextSource extends Source {
+  readonly text: string;
+}
+
+/** What every reader gives: n rows in the file's own order, in SI. */
+export interface Samples extends PointSet {
+  readonly file: string;
+  /** In Hz: one for all rows or one for each. Absent where the file states none. */
+  readonly frequency?: number | Float64Array;
+  readonly components: FieldMap["components"];
+  readonly hasPhase: boolean;
+  /** A solver may list a point twice, at a pole or where the faces of a box meet. */
+  readonly mayRepeat?: boolean;
+  /** n: the line of each row. */
+  readonly lines?: ArrayLike<number>;
+}
+
+/**
+ * What a file holds. "far" is a pattern. "angles" is a field over θ and φ that may be either: a scan if the options give
+ * a radius. Both come as spherical samples, at that radius or at 1 m.
+ */
+export interface Content {
+  readonly format: string;
+  readonly kind: "near" | "far" | "angles";
+  readonly blocks: readonly Samples[];
+}
+
+/** The radius, in metres, at which a reader places directions. */
+export function nominalRadius({ options }: Source): number {
+  return (options.radiusMm ?? 1000) / 1000;
+}
+
+/** Matches a component in a file's name, as in "u01_Hx.csv", but not the position in "probe_h_x10_y5". */
+export const COMPONENT_IN_NAME = /(?<![a-z])([eh])_?(x|y|z|theta|phi)(?![a-z\d]|[=.-]?\d)/i;
+
+/** Matches "E", "Hf" or "e-field" in a file's name. */
+export const FIELD_IN_NAME = /(?<![a-z])([eh])(?:f|[_-]?field)?(?![a-z\d])/i;
+
+/** The component of readings that the file does not name: from the options, the file's or folder's name, or Ex. */
+export function unnamedComponent({ file, options, warn }: Source): Component {
+  if (options.component) return options.component;
+  const match = COMPONENT_IN_NAME.exec(basename(file)) ?? COMPONENT_IN_NAME.exec(basename(dirname(file)));
+  if (match) return `${match[1]}${match[2]}`.toLowerCase() as Component;
+  warn("the readings name no field component and were taken as Ex; --component names another");
+  return "ex";
+}
+
+/** Whether a solver's unnamed vector is E or H: from the options, the file's name, or E. */
+export function unnamedField({ file, options, warn }: Source): "e" | "h" {
+  const letter = options.component?.[0] ?? FIELD_IN_NAME.exec(basename(file).replace(/\.[^.]*$/, ""))?.[1];
+  if (!letter) warn("the file does not say whether it holds E or H, so it was taken as E; --component hx makes it H");
+  return letter?.toLowerCase() === "h" ? "h" : "e";
+}
+
+export function missingFrequency(file: string): InputError {
+  return new InputError("the file states no frequency", "Give it with --frequency, as in --frequency 3.4GHz.", {
+    file,
+  });
+}
+
+export function missingRadius(file: string, frequencyToo: boolean): InputError {
+  const problem = `the file gives angles but no radius${frequencyToo ? " or frequency" : ""}`;
+  return new InputError(problem, `Give --radius in mm${frequencyToo ? ", and --frequency" : ""}.`, { file });
+}
