@@ -10,7 +10,7 @@ export { runDemo } from "./pipelines/batch/demo.js";
 export type { BatchOptions } from "./pipelines/batch/options.js";
 export { type WatchOptions, watchBatch } from "./pipelines/batch/watch.js";
 export { type ConvertBoardOptions, convertBoard } from "./pipelines/board.js";
-export { type CompareOptions, type Comparison, compare } from "./pipelines/compare/compare.js";
+export { type CompareOptions, compare } from "./pipelines/compare/compare.js";
 export { type Conversion, type ConvertOptions, convert } from "./pipelines/convert.js";
 export { createDiagnoser, type Diagnoser, type DiagnoserOptions } from "./pipelines/diagnosis/diagnoser.js";
 export type { Diagnosis, DiagnosisImages, Verdict, ViaResult, ViaStatus } from "./pipelines/diagnosis/result.js";
@@ -33,6 +33,7 @@ export {
 } from "./pipelines/plan/simulate.js";
 export { type Reconstruction, type ReconstructOptions, reconstruct } from "./pipelines/reconstruct/reconstruct.js";
 export { farFieldPage } from "./pipelines/reports/farfield/page.js";
+export type { Comparison } from "./pipelines/results/comparison.js";
 export type { Inspection } from "./pipelines/results/inspection/result.js";
 export type { BatchSummary, UnitOutcome } from "./pipelines/results/outcome.js";
 export { readResult, type UnitResult } from "./pipelines/results/result-file.js";

@@ -2,8 +2,8 @@
 
 import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
 import { DEGREE } from "../../src/numerics/units.js";
+import type { Vector3 } from "../../src/numerics/vector3.js";
 import { plus } from "../../src/numerics/vector3.js";
-import type { Vector3 } from "../../src/scan/coordinates.js";
 import { componentsOf, type PointSet, type Scan } from "../../src/scan/scan.js";
 import type { Case } from "./cases.js";
 import { extentOf, necPattern, necScan, type Rod, type WireAntenna } from "./nec.js";

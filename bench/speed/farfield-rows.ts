@@ -4,8 +4,8 @@ import type { Pattern } from "../../src/em/farfield/pattern.js";
 import { readPatterns } from "../../src/formats/scan/read-patterns.js";
 import { writeScan } from "../../src/formats/scan/write.js";
 import { errorDb } from "../../src/numerics/linalg/vector.js";
+import type { Vector3 } from "../../src/numerics/vector3.js";
 import { packagePath } from "../../src/runtime/package.js";
-import type { Vector3 } from "../../src/scan/coordinates.js";
 import type { PointSet } from "../../src/scan/scan.js";
 import { noisyScan, planePoints, randomAntenna, spherePoints, truePattern, WAVELENGTH } from "./large-antennas.js";
 import {

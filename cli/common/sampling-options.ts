@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { SamplerOptions } from "../../pipelines/sample/options.js";
-import { AXES, type Axis } from "../../src/formats/samples/options.js";
 import type { KeepOut } from "../../src/sampling/keep-out.js";
 import type { Motion } from "../../src/sampling/motion.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";
+import { AXES, type Axis } from "../../src/scan/axes.js";
 import { parseBox, parseNumber, parsePositive, parseWhole, repeated } from "./arguments.js";
 import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "./board-options.js";
 

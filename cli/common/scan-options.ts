@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { AXES, type Axis, type ScanReadOptions } from "../../src/formats/samples/options.js";
+import type { ScanReadOptions } from "../../src/formats/samples/options.js";
 import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../../src/numerics/units.js";
+import { AXES, type Axis } from "../../src/scan/axes.js";
 import { COMPONENTS } from "../../src/scan/scan.js";
 import { parseFrequency, parseNumber, parsePositive } from "./arguments.js";
 

@@ -2,11 +2,9 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:f
 import { join, resolve } from "node:path";
 import { withFile, writeWhole } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { DIAGNOSIS_DATA_ID } from "../reports/diagnosis/page-data.js";
+import { DIAGNOSIS_DATA_ID, UNIT_PAGES } from "../reports/diagnosis/page-data.js";
 import { readResult, type UnitResult } from "../results/result-file.js";
 import type { UnitWork } from "./unit-runner.js";
-
-export const UNIT_PAGES = "units";
 
 /** The name under which `writeWhole` prepares a file. */
 const PARTIAL_FILE = /^\..*\.[0-9a-f-]{36}\.tmp$/s;

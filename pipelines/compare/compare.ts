@@ -8,8 +8,9 @@ import { validate } from "../../src/runtime/validate.js";
 import { magnitudeScan } from "../../src/scan/background.js";
 import { anglesOf } from "../../src/scan/coordinates.js";
 import { commonPart, valuesOf } from "../../src/scan/match.js";
-import { type Component, componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
+import { componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { findFrequency, formatFrequency, selectPoints } from "../../src/scan/select.js";
+import type { Comparison, FrequencyError } from "../results/comparison.js";
 
 export interface CompareOptions {
   /** Applies to both files. */
@@ -18,30 +19,6 @@ export interface CompareOptions {
   readonly thetaMaxDeg?: number;
   /** Where to write the page with the overlay. */
   readonly report?: string;
-}
-
-export interface FrequencyError {
-  readonly frequency_hz: number;
-  /** The points or directions, and the components, that the two share. */
-  readonly points: number;
-  readonly components: readonly Component[];
-  /** 20·log10(|first − reference| / |reference|), with nothing fitted. Equal values give -400. */
-  readonly error_db: number;
-  /** The same after the first is multiplied by the best complex constant, whose size and angle follow. */
-  readonly fitted_error_db: number;
-  readonly gain_db: number;
-  readonly phase_deg: number;
-  readonly correlation: number;
-}
-
-export interface Comparison {
-  readonly format: "nearscope-comparison";
-  readonly version: 1;
-  readonly kind: "scan" | "pattern";
-  /** False when either lacks phase, so that magnitudes were compared. */
-  readonly has_phase: boolean;
-  readonly frequencies: readonly FrequencyError[];
-  readonly warnings: readonly string[];
 }
 
 const schema = z

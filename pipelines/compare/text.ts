@@ -1,5 +1,5 @@
 import { formatFrequency } from "../../src/scan/select.js";
-import type { Comparison } from "./compare.js";
+import type { Comparison } from "../results/comparison.js";
 
 /** One line for each frequency. */
 export function comparisonText({ frequencies }: Comparison): string {

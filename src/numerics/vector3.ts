@@ -1,4 +1,4 @@
-import type { Vector3 } from "../scan/coordinates.js";
+export type Vector3 = readonly [number, number, number];
 
 /** Point `index` of a flat array of x, y, z. */
 export function vectorAt(values: ArrayLike<number>, index: number): Vector3 {

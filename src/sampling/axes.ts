@@ -1,6 +1,6 @@
+import type { Vector3 } from "../numerics/vector3.js";
 import { byAxis } from "../numerics/vector3.js";
 import { AXES_OF, inColumnUnit } from "../scan/axes.js";
-import type { Vector3 } from "../scan/coordinates.js";
 import type { PointSet } from "../scan/scan.js";
 
 /**

@@ -1,7 +1,7 @@
 import * as z from "zod";
+import type { Vector3 } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
 import { validate } from "../runtime/validate.js";
-import type { Vector3 } from "../scan/coordinates.js";
 import type { CoordinateSystem, PointSet } from "../scan/scan.js";
 import { axisPositions, describePoint } from "./axes.js";
 import { detour, isBlocked, keepOutsSchema, obstaclesOf, turningPoints } from "./keep-out.js";

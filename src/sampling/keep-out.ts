@@ -1,8 +1,7 @@
 import * as z from "zod";
-import { AXES } from "../formats/samples/options.js";
+import type { Vector3 } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
-import { AXES_OF } from "../scan/axes.js";
-import type { Vector3 } from "../scan/coordinates.js";
+import { AXES, AXES_OF } from "../scan/axes.js";
 import type { CoordinateSystem } from "../scan/scan.js";
 import { axisDistance } from "./axes.js";
 

@@ -1,7 +1,7 @@
 import type { Complex } from "../numerics/linalg/vector.js";
-import { vectorAt } from "../numerics/vector3.js";
+import { type Vector3, vectorAt } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
-import { cartesianPoints, type Vector3 } from "../scan/coordinates.js";
+import { cartesianPoints } from "../scan/coordinates.js";
 import { Neighbours } from "../scan/neighbours.js";
 import { type Component, componentsOf, type FieldMap } from "../scan/scan.js";
 import { findFrequency, formatFrequency } from "../scan/select.js";

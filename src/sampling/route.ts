@@ -1,4 +1,4 @@
-import type { Vector3 } from "../scan/coordinates.js";
+import type { Vector3 } from "../numerics/vector3.js";
 import { axisDistance } from "./axes.js";
 
 /** A pass costs n², and later ones gain little. */

@@ -1,6 +1,6 @@
+import type { Vector3 } from "../numerics/vector3.js";
 import { cross, dot, minus, unit, vectorAt } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
-import type { Vector3 } from "../scan/coordinates.js";
 import { distinctPlaces } from "../scan/interpolation/places.js";
 import { sphericalTriangles } from "../scan/interpolation/tessellation.js";
 import { gatherRows } from "../scan/select.js";

@@ -1,6 +1,8 @@
-import type { Axis } from "../formats/samples/options.js";
 import { toDegrees, toMillimetres } from "../numerics/units.js";
 import type { CoordinateSystem } from "./scan.js";
+
+export const AXES = ["x", "y", "z", "r", "rho", "theta", "phi"] as const;
+export type Axis = (typeof AXES)[number];
 
 /** The three numbers of a point, in order. */
 export const AXES_OF: Record<CoordinateSystem, readonly [Axis, Axis, Axis]> = {

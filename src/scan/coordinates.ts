@@ -1,6 +1,5 @@
+import type { Vector3 } from "../numerics/vector3.js";
 import type { Component, PointSet } from "./scan.js";
-
-export type Vector3 = readonly [number, number, number];
 
 /** x, y, z of each point, in metres. Cartesian points come back without a copy. */
 export function cartesianPoints({ coordinates, points }: PointSet): Float64Array {

@@ -148,3 +148,10 @@ export function geometryOf(set: PointSet): Geometry {
 export function largestStep(wavelength: number, height: number): number {
   return wavelength / (2 * Math.hypot(1, wavelength / height));
 }
+
+/** The axis across a planar scan, and the direction along it from the device to the scan. */
+export function facing({ normal, level }: Geometry, { min, max }: Box): { axis: number; sign: number } | undefined {
+  if (!normal) return undefined;
+  const axis = "xyz".indexOf(normal);
+  return { axis, sign: 2 * level >= min[axis] + max[axis] ? 1 : -1 };
+}

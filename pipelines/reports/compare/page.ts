@@ -6,7 +6,7 @@ import { subtractBackground } from "../../../src/scan/background.js";
 import { magnitudesOf, strongest } from "../../../src/scan/hot-spots.js";
 import type { FieldMap } from "../../../src/scan/scan.js";
 import { formatFrequency } from "../../../src/scan/select.js";
-import type { Comparison } from "../../compare/compare.js";
+import type { Comparison } from "../../results/comparison.js";
 import { type Canvas, canvasOf, levelAxis, levelsDb, paint } from "../canvas.js";
 import { columns, figure, paragraph, renderPage, section, table, warningList } from "../page.js";
 

@@ -1,11 +1,11 @@
 import type { Board } from "../../../src/board/board.js";
 import { type Content, type Html, html } from "../../../src/plot/html.js";
-import { UNIT_PAGES } from "../../batch/output-folder.js";
 import type { BatchSummary, UnitOutcome } from "../../results/outcome.js";
 import type { Provenance } from "../../results/result-file.js";
 import { mostUrgentFirst, remarksOn } from "../../results/urgency.js";
 import { type Cell, facts, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
 import type { UnitView } from "./page-data.js";
+import { UNIT_PAGES } from "./page-data.js";
 import { provenanceSection } from "./provenance.js";
 import { DIAGNOSIS_STYLE } from "./style.js";
 import { percent, stateBadge } from "./symbols.js";

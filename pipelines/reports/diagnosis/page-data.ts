@@ -40,3 +40,6 @@ export interface DiagnosisData {
 }
 
 export const DIAGNOSIS_DATA_ID = "diagnosis-data";
+
+/** The folder, beside the index page, that holds a page for each unit. */
+export const UNIT_PAGES = "units";

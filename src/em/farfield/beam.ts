@@ -1,5 +1,5 @@
+import type { Vector3 } from "../../numerics/vector3.js";
 import { dot, plus, stretched } from "../../numerics/vector3.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import type { Pattern } from "./pattern.js";
 import { type Bearing, type Ellipse, ellipseAt, ludwig3, tangentsAt } from "./polarisation.js";
 import { integral, lobeAround, type PowerGrid, powerOf, totalPower, valueTowards } from "./power-grid.js";

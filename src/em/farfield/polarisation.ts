@@ -1,6 +1,6 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import type { Vector3 } from "../../numerics/vector3.js";
 import { plus, stretched } from "../../numerics/vector3.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import type { Pattern } from "./pattern.js";
 import { directionAt } from "./radiation.js";
 

@@ -1,5 +1,5 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import type { Vector3 } from "../../scan/coordinates.js";
+import type { Vector3 } from "../../numerics/vector3.js";
 import type { Pattern } from "./pattern.js";
 
 /** A quantity on `sphereGrid(steps)`: steps + 1 rings of 2·steps directions. */

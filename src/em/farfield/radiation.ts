@@ -1,6 +1,6 @@
 import { wavenumberAt } from "../../numerics/constants.js";
+import type { Vector3 } from "../../numerics/vector3.js";
 import { length } from "../../numerics/vector3.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import { boxAround, sidesOf } from "../mesh/box.js";
 import { farField } from "../operators/far-field.js";
 import type { Radiators } from "../sources/model.js";

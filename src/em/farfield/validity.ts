@@ -1,9 +1,8 @@
 import { DEGREE } from "../../numerics/units.js";
-import { byAxis, dot, minus, plus, unit, vectorAt } from "../../numerics/vector3.js";
-import { cartesianPoints, type Vector3 } from "../../scan/coordinates.js";
-import { type Geometry, geometryOf } from "../../scan/grid.js";
+import { byAxis, dot, minus, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
+import { cartesianPoints } from "../../scan/coordinates.js";
+import { facing, type Geometry, geometryOf } from "../../scan/grid.js";
 import type { Box, PointSet } from "../../scan/scan.js";
-import { facing } from "../inverse/problem.js";
 import { centreOf } from "../mesh/box.js";
 import { directionAt } from "./radiation.js";
 

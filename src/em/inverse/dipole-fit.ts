@@ -1,5 +1,6 @@
 import { byAxis } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
+import { facing } from "../../scan/grid.js";
 import type { Box } from "../../scan/scan.js";
 import { clearanceOf, sidesOf, widened } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
@@ -7,7 +8,7 @@ import { dipoleModel } from "../sources/model.js";
 import { dipolesUnderLattice } from "../sources/sheets.js";
 import { chooseInverse, isDense, refuseTooMany } from "./choose-inverse.js";
 import { learnedDipoles } from "./learned-prior.js";
-import { type Attempt, attemptWith, facing, millimetres, type Problem } from "./problem.js";
+import { type Attempt, attemptWith, millimetres, type Problem } from "./problem.js";
 import { mostLikely } from "./regularisation.js";
 import { leavesField, prefersConjugate } from "./symptoms.js";
 

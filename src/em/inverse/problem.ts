@@ -1,5 +1,5 @@
+import type { Vector3 } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import type { Geometry } from "../../scan/grid.js";
 import type { Readings } from "../../scan/readings.js";
 import type { Box } from "../../scan/scan.js";
@@ -42,11 +42,4 @@ export type PointRole = "scan" | "requested";
 
 export function pointInside(role: PointRole, point: Vector3, place: string, remedy: string): InputError {
   return new InputError(`the ${role} point (${millimetres(point)}) mm lies ${place}`, remedy);
-}
-
-/** The axis across a planar scan, and the direction along it from the device to the scan. */
-export function facing({ normal, level }: Geometry, { min, max }: Box): { axis: number; sign: number } | undefined {
-  if (!normal) return undefined;
-  const axis = "xyz".indexOf(normal);
-  return { axis, sign: 2 * level >= min[axis] + max[axis] ? 1 : -1 };
 }

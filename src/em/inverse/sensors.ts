@@ -1,7 +1,7 @@
 import { ETA } from "../../numerics/constants.js";
 import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
+import type { Vector3 } from "../../numerics/vector3.js";
 import { perpendiculars, plus, stretched, unit, vectorAt } from "../../numerics/vector3.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
 import type { SourceModel } from "../sources/model.js";
 

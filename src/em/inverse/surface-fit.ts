@@ -1,5 +1,6 @@
 import { byAxis, length, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
+import { facing } from "../../scan/grid.js";
 import { boxAround, centreOf, clearanceOf, distanceToBox, nearestTo, sidesOf, widened } from "../mesh/box.js";
 import { facetsOf, isClosed, type Mesh } from "../mesh/mesh.js";
 import { refined } from "../mesh/refine.js";
@@ -8,7 +9,7 @@ import { distanceToSurface, encloses, oriented } from "../mesh/solid.js";
 import type { Discretisation, SurfaceShape } from "../methods.js";
 import { surfaceModel } from "../sources/surface-model.js";
 import { canEnforceLove, chooseInverse, refuseTooMany } from "./choose-inverse.js";
-import { type Attempt, attemptWith, facing, type PointRole, type Problem, pointInside } from "./problem.js";
+import { type Attempt, attemptWith, type PointRole, type Problem, pointInside } from "./problem.js";
 import { scanStrength } from "./scan-strength.js";
 
 export interface SurfaceOptions {

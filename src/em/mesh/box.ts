@@ -1,5 +1,5 @@
+import type { Vector3 } from "../../numerics/vector3.js";
 import { byAxis, minus, plus, vectorAt } from "../../numerics/vector3.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import type { Box } from "../../scan/scan.js";
 
 export function sidesOf({ min, max }: Box): Vector3 {

@@ -1,5 +1,5 @@
+import type { Vector3 } from "../../numerics/vector3.js";
 import { cross, length, minus, plus, stretched, unit, vectorAt } from "../../numerics/vector3.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 
 /** A surface of flat triangles. */
 export interface Mesh {

@@ -1,5 +1,5 @@
+import type { Vector3 } from "../../numerics/vector3.js";
 import { cross, dot, length, minus, plus } from "../../numerics/vector3.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import { edgesOf, endsOf, type Facet, facetsOf, type Mesh, remoteness } from "./mesh.js";
 
 /** From a triangle's centre, in lengths of its longest side. */

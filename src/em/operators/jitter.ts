@@ -1,8 +1,8 @@
 // A positioner stops a little off each point of its grid. The reading there is a polynomial through the readings on a few
 // shifted copies of the grid, and each of those is a convolution.
 
+import type { Vector3 } from "../../numerics/vector3.js";
 import { byAxis } from "../../numerics/vector3.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { latticeTolerance, type PlaneLattice, planeLatticeOf, stepOf } from "./lattice.js";
 

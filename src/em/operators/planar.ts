@@ -4,7 +4,7 @@ import { runKernel, shareOf } from "../../numerics/kernels/runtime.js";
 import { type Block, pointerOf, zeroBlock } from "../../numerics/linalg/block.js";
 import { fftLength, transformBlock } from "../../numerics/linalg/fft.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import type { Vector3 } from "../../scan/coordinates.js";
+import type { Vector3 } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { dipoleMatrix } from "./dipole-matrix.js";
 import { type Shift, shiftedLatticeOf, UNSHIFTED } from "./jitter.js";

@@ -1,9 +1,9 @@
 import { boxAround, sidesOf } from "../../em/mesh/box.js";
 import { edgesOf, facetOf, type Mesh, meshOf, triple } from "../../em/mesh/mesh.js";
 import { LENGTH_UNITS, type LengthUnit } from "../../numerics/units.js";
+import type { Vector3 } from "../../numerics/vector3.js";
 import { length, stretched, vectorAt } from "../../numerics/vector3.js";
 import { blameFile, InputError } from "../../runtime/errors.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import { readBytes } from "../files.js";
 import { decodeText } from "../text.js";
 import { gmshCorners } from "./gmsh.js";

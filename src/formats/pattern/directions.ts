@@ -1,8 +1,8 @@
 import { wavenumberAt } from "../../numerics/constants.js";
 import { scaled } from "../../numerics/linalg/vector.js";
 import { DEGREE } from "../../numerics/units.js";
-import { dot, vectorAt } from "../../numerics/vector3.js";
-import { cartesianPoints, type Vector3 } from "../../scan/coordinates.js";
+import { dot, type Vector3, vectorAt } from "../../numerics/vector3.js";
+import { cartesianPoints } from "../../scan/coordinates.js";
 import { fromPolar, SampleRows } from "../samples/sample-rows.js";
 import { nominalRadius, type Samples, type Source } from "../samples/samples.js";
 

@@ -1,8 +1,8 @@
 import { hertzPer, metresPer, radiansPer } from "../../numerics/units.js";
+import type { Axis } from "../../scan/axes.js";
 import { isAngle } from "../../scan/axes.js";
 import type { Component } from "../../scan/scan.js";
 import { parseNumber } from "../numbers.js";
-import type { Axis } from "./options.js";
 
 export type Part = "re" | "im" | "magnitude" | "phase";
 

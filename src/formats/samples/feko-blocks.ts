@@ -1,5 +1,5 @@
+import type { Vector3 } from "../../numerics/vector3.js";
 import type { InputError } from "../../runtime/errors.js";
-import type { Vector3 } from "../../scan/coordinates.js";
 import { Lines } from "../lines.js";
 import { quoted } from "../text.js";
 import type { TextSource } from "./samples.js";

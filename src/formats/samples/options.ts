@@ -1,8 +1,6 @@
 import type { AngleUnit, FrequencyUnit, LengthUnit } from "../../numerics/units.js";
+import type { Axis } from "../../scan/axes.js";
 import type { Component } from "../../scan/scan.js";
-
-export const AXES = ["x", "y", "z", "r", "rho", "theta", "phi"] as const;
-export type Axis = (typeof AXES)[number];
 
 /** What a scan's file leaves unsaid, and corrections to what it says. Plain data, so it can be stored with a result. */
 export interface ScanReadOptions {

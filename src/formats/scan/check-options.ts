@@ -1,8 +1,9 @@
 import * as z from "zod";
 import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../../numerics/units.js";
 import { validate } from "../../runtime/validate.js";
+import { AXES } from "../../scan/axes.js";
 import { COMPONENTS } from "../../scan/scan.js";
-import { AXES, type ScanReadOptions } from "../samples/options.js";
+import type { ScanReadOptions } from "../samples/options.js";
 
 const keyOf = <T extends string>(units: Record<T, number>): z.ZodType<T> => z.enum(Object.keys(units) as T[]);
 

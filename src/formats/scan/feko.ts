@@ -1,7 +1,7 @@
 import { DEGREE } from "../../numerics/units.js";
-import { cross, dot, plus, stretched, unit } from "../../numerics/vector3.js";
+import { cross, dot, plus, stretched, unit, type Vector3 } from "../../numerics/vector3.js";
 import { AXES_OF, isAngle } from "../../scan/axes.js";
-import { cartesianPoints, componentDirection, type Vector3 } from "../../scan/coordinates.js";
+import { cartesianPoints, componentDirection } from "../../scan/coordinates.js";
 import type { Component, CoordinateSystem } from "../../scan/scan.js";
 import { type FekoBlock, fekoBlocks, fekoFileType } from "../samples/feko-blocks.js";
 import { cartesianComponents, SampleRows } from "../samples/sample-rows.js";

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { ANGLE_UNITS, DEGREE, LENGTH_UNITS, metresPer, radiansPer } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import type { Axis } from "../../scan/axes.js";
 import { AXES_OF, isAngle } from "../../scan/axes.js";
-import type { Axis } from "../samples/options.js";
 import { missingRadius, type Samples, type Source, type TextSource, unnamedComponent } from "../samples/samples.js";
 import { splitCells } from "../table/cells.js";
 import { coordinatesOf, missingColumn, openScanTable } from "./table-columns.js";

@@ -1,7 +1,7 @@
 import { InputError } from "../../runtime/errors.js";
+import type { Axis } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
 import { type Column, describeColumn, type Part, type ValueColumn } from "../samples/column-names.js";
-import type { Axis } from "../samples/options.js";
 import type { TextSource } from "../samples/samples.js";
 import { findTable, type Table } from "../table/layout.js";
 import { quoted } from "../text.js";

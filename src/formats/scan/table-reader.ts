@@ -1,11 +1,11 @@
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
+import type { Axis } from "../../scan/axes.js";
 import { AXES_OF, columnName, isAngle } from "../../scan/axes.js";
 import type { Component, CoordinateSystem } from "../../scan/scan.js";
 import { tooManyRows } from "../lines.js";
 import { complexParts } from "../numbers.js";
 import type { ValueColumn } from "../samples/column-names.js";
-import type { Axis } from "../samples/options.js";
 import { fromPolar } from "../samples/sample-rows.js";
 import { missingRadius, type Samples, type TextSource, unnamedComponent } from "../samples/samples.js";
 import { type Rows, readRows, type Wanted } from "../table/rows.js";

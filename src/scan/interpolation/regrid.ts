@@ -1,9 +1,9 @@
 import { median } from "../../numerics/linalg/vector.js";
 import { DEGREE } from "../../numerics/units.js";
-import { vectorAt } from "../../numerics/vector3.js";
+import { type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import { isAngle } from "../axes.js";
-import { cartesianPoints, type Vector3 } from "../coordinates.js";
+import { cartesianPoints } from "../coordinates.js";
 import { geometryOf, type SurfaceCoordinate } from "../grid.js";
 import type { PointSet } from "../scan.js";
 import { gatherRows } from "../select.js";

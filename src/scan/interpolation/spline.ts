@@ -1,7 +1,7 @@
 import { cholesky, solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import type { Vector3 } from "../../numerics/vector3.js";
 import { dot, length, minus, plus, unit, vectorAt } from "../../numerics/vector3.js";
-import type { Vector3 } from "../coordinates.js";
 
 /** Gives the row of interpolated values at a point. */
 export type Spline = (point: Vector3) => Float64Array;

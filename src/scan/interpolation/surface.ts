@@ -1,6 +1,6 @@
+import type { Vector3 } from "../../numerics/vector3.js";
 import { vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
-import type { Vector3 } from "../coordinates.js";
 import { type Geometry, geometryOf } from "../grid.js";
 import type { PointSet } from "../scan.js";
 

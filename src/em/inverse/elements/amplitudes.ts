@@ -4,8 +4,8 @@ import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../../
 import { multiplyVector } from "../../../numerics/linalg/product.js";
 import { svd } from "../../../numerics/linalg/svd.js";
 import { norm, scaled } from "../../../numerics/linalg/vector.js";
+import type { Vector3 } from "../../../numerics/vector3.js";
 import { byAxis, plus } from "../../../numerics/vector3.js";
-import type { Vector3 } from "../../../scan/coordinates.js";
 import { type Dipoles, ELECTRIC, MAGNETIC } from "../../../scan/dipoles.js";
 import type { Readings } from "../../../scan/readings.js";
 import { dipoleMatrix } from "../../operators/dipole-matrix.js";
