@@ -16,6 +16,10 @@ export interface AnalysisOptions {
   readonly fiducials?: readonly Fiducial[];
   /** Whether the board lay upside down. Without fiducials, it is taken to be turned about its centre line along y. */
   readonly flipped?: boolean;
+  /** The diameter of the probe's loop. By default it is estimated from the scan. */
+  readonly probeSize?: number;
+  /** The part of the board to diagnose, as x0, y0, x1, y1 in its own frame. By default all that the scan covers. */
+  readonly area?: readonly [number, number, number, number];
   /** A probe array's ground plane, to warn of its resonances. The gap is by default the scan's height. */
   readonly arrayGround?: { readonly width: number; readonly length: number; readonly gap?: number };
 }
@@ -37,6 +41,8 @@ const schema = z.strictObject({
   register: z.boolean().optional(),
   fiducials: z.array(z.strictObject({ board: point, scan: point })).optional(),
   flipped: z.boolean().optional(),
+  probeSize: length.optional(),
+  area: z.tuple([z.number(), z.number(), z.number(), z.number()]).optional(),
   minCoverage: z.number().min(0).max(1).optional(),
   arrayGround: z.strictObject({ width: length, length, gap: length.optional() }).optional(),
 });

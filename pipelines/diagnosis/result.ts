@@ -15,6 +15,22 @@ export interface ViaResult {
   readonly evidence: number;
   /** The weakest leak that would be found, in dB against that of an unplated via here. Null where none would. */
   readonly detection_limit_db: number | null;
+  /** Whether it carries the guide's current. Coverage counts only these. Older results lack this and what follows. */
+  readonly carries_current?: boolean;
+  /** Of a defective via: `open` is unplated or half a barrel, and `partial` a crack or a void. */
+  readonly likely_kind?: "open" | "partial";
+  /** Of a defective via: its leak against that of an unplated via here, and the standard error of that. */
+  readonly leak_db?: number;
+  readonly leak_error_db?: number;
+}
+
+/** One error of the bench, as the scan shows it. */
+export interface BenchError {
+  /** Such as "backlash". */
+  readonly name: string;
+  readonly value: number;
+  readonly standard_error: number;
+  readonly unit: "mm" | "deg" | "dB" | "%";
 }
 
 /** How well the source model explains the scan at one frequency. */
@@ -38,7 +54,7 @@ export interface Placement {
 /** What one scan says about one board. Its keys are those of the result file. */
 export interface Diagnosis {
   readonly verdict: Verdict;
-  /** The share of the vias that were tested, from 0 to 1. */
+  /** The share of the vias that carry current and were tested, from 0 to 1. */
   readonly coverage: number;
   /** The score from which a via is `defective`. */
   readonly threshold: number;
@@ -47,6 +63,9 @@ export interface Diagnosis {
   readonly warnings: readonly string[];
   readonly fit: readonly FitQuality[];
   readonly placement?: Placement;
+  readonly bench?: readonly BenchError[];
+  /** Readings that the fit could not believe and left out. */
+  readonly set_aside?: readonly { readonly x_mm: number; readonly y_mm: number; readonly component: string }[];
   readonly vias: readonly ViaResult[];
 }
 
@@ -66,6 +85,8 @@ export interface DiagnosisImages {
     readonly frequency: number;
     readonly scan: CellImage<Float32Array>;
     readonly reconstruction: CellImage<Float32Array>;
+    /** The part of the reconstruction that the vias' leaks make. */
+    readonly leaks?: CellImage<Float32Array>;
   }[];
   /** Null outside the board. */
   readonly classes: CellImage<readonly (CellClass | null)[]>;

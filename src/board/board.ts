@@ -14,12 +14,21 @@ export interface Hole {
 
 export interface Via extends Hole {
   readonly id: string;
+  /** Plated over with copper, so that it has no opening to leak through. */
+  readonly capped?: boolean;
 }
 
 /** Copper lies wherever a pour does and no clearance or hole does. */
 export interface CopperLayer {
   readonly pours: readonly Polygon[];
   readonly clearances: readonly Polygon[];
+}
+
+/** The layers between one of the guide's two coppers and the air. */
+export interface Cover {
+  readonly thickness: number;
+  /** The names of the copper layers in it that cover most of the board. The probe cannot see through them. */
+  readonly planes: readonly string[];
 }
 
 /** The line across a feed where its connector sits. */
@@ -36,6 +45,8 @@ export interface Board {
   readonly permittivity: number;
   readonly lossTangent: number;
   readonly copper: Readonly<Record<Face, CopperLayer>>;
+  /** What lies over the guide's copper on a face, where that copper is an inner layer of a thicker board. */
+  readonly cover?: Readonly<Partial<Record<Face, Cover>>>;
   readonly vias: readonly Via[];
   /** Holes that are meant to have no barrel. They are never diagnosed. */
   readonly unplatedHoles: readonly Hole[];
