@@ -15,6 +15,7 @@ interface Flags extends BatchOptions, ScanFlags, BoardFlags {
   readonly watch?: boolean;
   readonly settle?: number;
   readonly failOnDefect?: boolean;
+  readonly failOnInconclusive?: boolean;
 }
 
 function parseFiducial(text: string): { board: Point; scan: Point } {
@@ -22,6 +23,15 @@ function parseFiducial(text: string): { board: Point; scan: Point } {
   if (parts.length !== 4) throw new InvalidArgumentError("Give a mark's place on the board and in the scan, in mm.");
   const [bx, by, sx, sy] = parts.map((part) => parseNumber(part) / 1000);
   return { board: [bx, by], scan: [sx, sy] };
+}
+
+/** "x0,y0,x1,y1" in mm, to metres. The corners may come in either order. */
+function parseArea(text: string): BatchOptions["area"] {
+  const parts = text.split(",");
+  if (parts.length !== 4) throw new InvalidArgumentError("Give four numbers in mm: x0,y0,x1,y1.");
+  const [x0, y0, x1, y1] = parts.map((part) => parseNumber(part) / 1000);
+  if (x0 === x1 || y0 === y1) throw new InvalidArgumentError("Give two opposite corners of a rectangle.");
+  return [Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)];
 }
 
 function parseShare(text: string): number {
@@ -61,7 +71,7 @@ async function run(scans: string[], flags: Flags): Promise<void> {
     ? watch(scans, { ...options, settleSeconds: flags.settle })
     : diagnoseBatch(scans, options));
   printSummary(summary);
-  process.exitCode = exitStatus(summary, flags.failOnDefect);
+  process.exitCode = exitStatus(summary, flags);
 }
 
 export function register(program: Command): void {
@@ -76,6 +86,16 @@ export function register(program: Command): void {
     .option("--model <file>", "a model from `nearscope train` (default: the shipped one)")
     .addOption(new Option("--method <name>", "of reconstruction (default: aperture)").choices(BOARD_METHODS))
     .option("--min-coverage <share>", "no pass unless this share of the vias, 0 to 1, was tested", parseShare)
+    .option(
+      "--area <x0,y0,x1,y1>",
+      "the part of the board to diagnose, in mm (default: all that is scanned)",
+      parseArea,
+    )
+    .option(
+      "--probe-size <mm>",
+      "the diameter of the probe's loop (default: estimated)",
+      (mm) => parsePositive(mm) / 1000,
+    )
     .option("--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround)
     .optionsGroup("Placing the board:")
     .option("--register", "find the board's offset, turn and height from each scan")
@@ -90,6 +110,7 @@ export function register(program: Command): void {
     .option("--note <text>", "a line for the top of the pages, such as the lot's number")
     .option("--junit <file>", "also write JUnit XML")
     .option("--fail-on-defect", "exit with status 3 if a board fails")
+    .option("--fail-on-inconclusive", "exit with status 3 if a board fails or is inconclusive")
     .option("--threads <n>", "the most to use (default: one a core, up to 8)", parseWhole)
     .option("--watch", "keep following the folders, until Ctrl-C")
     .option("--settle <seconds>", "how long a watched file must stay unchanged (default: 2)", parsePositive)

@@ -76,8 +76,12 @@ export function printSummary(summary: BatchSummary): void {
 }
 
 /** A fault of the product outranks a bad file, which outranks a failed board. */
-export function exitStatus({ units, counts }: BatchSummary, failOnDefect = false): number {
+export function exitStatus(
+  { units, counts }: BatchSummary,
+  flags: { failOnDefect?: boolean; failOnInconclusive?: boolean } = {},
+): number {
   if (units.some((outcome) => outcome.verdict === "error" && outcome.fault)) return 1;
   if (counts.error > 0) return 2;
-  return failOnDefect && counts.fail > 0 ? 3 : 0;
+  if (flags.failOnInconclusive) return counts.fail + counts.inconclusive > 0 ? 3 : 0;
+  return flags.failOnDefect && counts.fail > 0 ? 3 : 0;
 }

@@ -70,7 +70,7 @@ export function checkBatchOptions(scans: readonly string[], options: BatchOption
 /** The settings alone, in a fixed order. */
 export function settingsOf(options: BatchSettings): BatchSettings {
   const { board, golden, model, method, register, fiducials, flipped, minCoverage, arrayGround } = options;
-  const { scanOptions = {}, boardOptions = {} } = options;
+  const { probeSize, area, scanOptions = {}, boardOptions = {} } = options;
   return {
     board,
     golden,
@@ -79,6 +79,8 @@ export function settingsOf(options: BatchSettings): BatchSettings {
     register,
     fiducials,
     flipped,
+    probeSize,
+    area,
     minCoverage,
     arrayGround,
     scanOptions,
