@@ -20,7 +20,7 @@ export type { ThesisMetrics } from "./pipelines/evaluation/thesis.js";
 export { type FarField, type FarFieldOptions, type FarFields, farField } from "./pipelines/farfield/farfield.js";
 export { type InspectOptions, inspect } from "./pipelines/inspect/inspect.js";
 export { type InterpolateOptions, type Interpolation, interpolate } from "./pipelines/interpolate/interpolate.js";
-export { type Merged, type MergeOptions, mergeScans, type NamedScan } from "./pipelines/merge.js";
+export { type Merged, type MergeOptions, mergeScanFiles, mergeScans, type NamedScan } from "./pipelines/merge.js";
 export { type AddNoiseOptions, addNoise } from "./pipelines/noise/add-noise.js";
 export { analyseNoise, type NoiseAnalysis, type NoiseOptions } from "./pipelines/noise/analyse-noise.js";
 export { planScan, type ScanPlan } from "./pipelines/plan/plan.js";

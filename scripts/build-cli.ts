@@ -3,7 +3,8 @@ import { build } from "esbuild";
 import { packagePath } from "../src/runtime/package.js";
 
 // Loading some hundred modules one by one takes longer than a small command does, so the command line is bundled, in
-// chunks that still load only when needed. Of the packages only zod, itself a hundred modules, goes in.
+// chunks that still load only when needed. Of the packages only zod and d3-array go in: every command needs
+// them, and each is some hundred modules itself.
 rmSync(packagePath("dist", "cli"), { recursive: true, force: true });
 await build({
   entryPoints: [packagePath("cli", "main.ts")],
@@ -19,7 +20,7 @@ await build({
       name: "packages stay outside",
       setup: (bundler) =>
         bundler.onResolve({ filter: /^[@a-z]/ }, ({ path, kind }) =>
-          path === "zod" || kind === "entry-point" ? null : { external: true },
+          path === "zod" || path === "d3-array" || kind === "entry-point" ? null : { external: true },
         ),
     },
   ],

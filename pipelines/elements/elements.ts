@@ -1,13 +1,14 @@
+import { median } from "d3-array";
 import * as z from "zod";
 import { type Amplitudes, elementAmplitudes } from "../../src/em/inverse/elements/amplitudes.js";
-import { elementGains, median } from "../../src/em/inverse/elements/coupling.js";
+import { elementGains } from "../../src/em/inverse/elements/coupling.js";
 import { refuseInBox, usableReadings } from "../../src/em/inverse/fit.js";
 import { distanceToBox } from "../../src/em/mesh/box.js";
 import type { Antenna } from "../../src/formats/antenna.js";
 import { quoted } from "../../src/formats/text.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { type Complex, magnitudes, norm } from "../../src/numerics/linalg/vector.js";
-import { DEGREE, toMillimetres } from "../../src/numerics/units.js";
+import { DEGREE, rounded, toMillimetres } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
@@ -121,9 +122,9 @@ function noiseOfGains(fits: readonly Amplitudes[]): number[] {
   );
 }
 
-const rounded = (value: number, digits: number): number => Number(value.toFixed(digits)) + 0;
-const decibels = (gain: Complex): number => rounded(20 * Math.log10(Math.max(1e-6, Math.hypot(...gain))), 2);
-const degrees = ([re, im]: Complex): number => rounded(Math.atan2(im, re) / DEGREE, 1);
+const decibels = (gain: Complex): number =>
+  Math.round(2000 * Math.log10(Math.max(1e-6, Math.hypot(...gain)))) / 100 + 0;
+const degrees = ([re, im]: Complex): number => Math.round((10 * Math.atan2(im, re)) / DEGREE) / 10 + 0;
 const deviation = ([re, im]: Complex): number => Math.hypot(re - 1, im);
 
 /** The gain and phase of each element of an array against a golden scan, and which are faulty. Most must be sound. */
@@ -159,7 +160,7 @@ export function checkElements(
   refusePoorFit(fits[0], "golden scan");
   refusePoorFit(fits[1], "scan");
   const { drive, radiated } = elementGains(centres, wavenumber, fits[0].values, fits[1].values);
-  const scatter = median(drive.map(deviation));
+  const scatter = median(drive, deviation) ?? 0;
   const noise = noiseOfGains(fits);
   const elements = antenna.elements.map(({ id, x, y }, e): ElementResult => {
     // An open feed carries no current whatever its neighbours induce, so its own current tells more than its drive.
@@ -178,7 +179,7 @@ export function checkElements(
       phase_deg: degrees(gain),
       radiated_gain_db: decibels(radiated[e]),
       radiated_phase_deg: degrees(radiated[e]),
-      uncertainty: rounded(uncertainty, 4),
+      uncertainty: rounded(uncertainty, 3),
     };
   });
   if (SIGNIFICANCE * scatter > 1) {

@@ -8,7 +8,8 @@ import {
   recalls,
 } from "../../models/metrics/confusion.js";
 import { areaUnderRoc, type Curve, rankScores, rocCurve } from "../../models/metrics/ranking.js";
-import { evenlySpaced, rounded, storedCurve } from "./figures.js";
+import { rounded } from "../../src/numerics/units.js";
+import { evenlySpaced, storedCurve } from "./figures.js";
 
 /** The true class of each row of one unit's cell table. */
 export interface CellTruth {
@@ -84,7 +85,7 @@ export function cellSample(
 ): CellSample {
   const byUnit = units.map(({ table, truth }) => {
     const { values } = featureMatrix(table, features);
-    const valuesOf = (row: number): number[] => features.map((_, j) => rounded(values[row * features.length + j]));
+    const valuesOf = (row: number): number[] => features.map((_, j) => rounded(values[row * features.length + j], 5));
     const rows = Array.from(truth.keys());
     return classes.map((_, c) =>
       evenlySpaced(

@@ -1,5 +1,6 @@
 import { type Interval, wilsonInterval } from "../../models/metrics/intervals.js";
 import type { Curve } from "../../models/metrics/ranking.js";
+import { rounded } from "../../src/numerics/units.js";
 
 /** `count` out of `of`. The value is null when there was nothing to count. */
 export interface Rate {
@@ -29,11 +30,6 @@ export function evenlySpaced<T>(items: readonly T[], limit: number): readonly T[
   return Array.from({ length: limit }, (_, i) => items[Math.round((i * (items.length - 1)) / (limit - 1))]);
 }
 
-/** To five significant figures, for the long lists that are only plotted. */
-export function rounded(value: number): number {
-  return Number(value.toPrecision(5));
-}
-
 /** A stored curve has a point at least this often along its length. Areas come from the whole curve. */
 const CURVE_RESOLUTION = 0.004;
 
@@ -44,5 +40,5 @@ export function storedCurve({ x, y }: Curve): Curve {
     const near = last !== undefined && Math.abs(x[i] - x[last]) + Math.abs(y[i] - y[last]) < CURVE_RESOLUTION;
     if (!near || i === x.length - 1) kept.push(i);
   }
-  return { x: kept.map((i) => rounded(x[i])), y: kept.map((i) => rounded(y[i])) };
+  return { x: kept.map((i) => rounded(x[i], 5)), y: kept.map((i) => rounded(y[i], 5)) };
 }

@@ -2,13 +2,14 @@ import { createSimulator, scanPoints } from "../../datasets/simulator.js";
 import type { Board, Face } from "../../src/board/board.js";
 import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
 import { seededRandom } from "../../src/numerics/random.js";
+import { rounded } from "../../src/numerics/units.js";
 import { validate } from "../../src/runtime/validate.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { scanTimes, shiftPlan } from "../../src/scan/probes/array.js";
 import { resolvingHeight } from "../../src/scan/probes/resolution.js";
 import { cavityUnder, resonanceWarnings } from "../../src/scan/probes/resonance.js";
 import { createAnalyser } from "../diagnosis/analyser.js";
-import { detectionLimit, rounded } from "../diagnosis/verdict.js";
+import { detectionLimit } from "../diagnosis/verdict.js";
 import { chooseSetup, type SetupOptions, setupSchema } from "./setup.js";
 
 /** How to scan a board, and what to expect of it. Its keys are those of the plan's file. */
@@ -54,15 +55,17 @@ export async function planScan(board: Board, options: SetupOptions = {}): Promis
   const { min, max } = geometryOf(points).extent;
   const { diameter, pitch, cutoff } = wallsOf(board);
   const times = scanTimes(max[0] - min[0] + step, max[1] - min[1] + step, step);
-  const millimetres = (metres: number): number => rounded(metres * 1000);
   return {
     format: "nearscope-plan",
     version: 1,
     face,
-    height_mm: millimetres(height),
-    z_mm: millimetres(min[2]),
-    step_mm: millimetres(step),
-    area_mm: { x: [millimetres(min[0]), millimetres(max[0])], y: [millimetres(min[1]), millimetres(max[1])] },
+    height_mm: rounded(height * 1000),
+    z_mm: rounded(min[2] * 1000),
+    step_mm: rounded(step * 1000),
+    area_mm: {
+      x: [rounded(min[0] * 1000), rounded(max[0] * 1000)],
+      y: [rounded(min[1] * 1000), rounded(max[1] * 1000)],
+    },
     points: points.points.length / 3,
     frequencies_hz: frequencies,
     cutoff_hz: cutoff && rounded(cutoff, 3),

@@ -8,8 +8,8 @@ import type { Classifier, ClassifierKind } from "../../models/classifier.js";
 import { fitClassifier } from "../../models/fit.js";
 import { checkModel, type DiagnosisModel, MODEL_HEADER, type ViaRule } from "../../models/model-file.js";
 import type { BoardMethod } from "../../src/em/methods.js";
+import { rounded } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { rounded } from "../diagnosis/verdict.js";
 import type { Example } from "./examples.js";
 
 export interface FitSettings {

@@ -45,3 +45,16 @@ export function toMillimetres(metres: number): number {
 export function toDegrees(radians: number): number {
   return Math.round((radians / DEGREE) * 1e9) / 1e9 + 0;
 }
+
+/** `value` to so many significant digits. */
+export function rounded(value: number, digits = 6): number {
+  return Number(value.toPrecision(digits)) + 0;
+}
+
+/** A length for a message, in millimetres and without the unit: "1.5". A point or a box is listed: "0,12.5,3". */
+export function millimetres(metres: number | readonly number[], digits = 4): string {
+  return [metres]
+    .flat()
+    .map((length) => rounded(toMillimetres(length), digits))
+    .join(",");
+}

@@ -1,13 +1,11 @@
 import { SPEED_OF_LIGHT } from "../../../src/numerics/constants.js";
-import { toMillimetres } from "../../../src/numerics/units.js";
+import { millimetres, toMillimetres } from "../../../src/numerics/units.js";
 import { type Geometry, largestStep } from "../../../src/scan/grid.js";
 import { formatFrequency } from "../../../src/scan/select.js";
 import type { Sampling } from "./result.js";
 
 /** The rule is no cliff: a step this much over it passes. */
 const LENIENCY = 1.02;
-
-const mm = (metres: number): string => `${Number((metres * 1000).toPrecision(3))} mm`;
 
 /** Around a device of radius a, the angular step may be λ/2a. A cylinder's axial step is bound as a plane's is. */
 function largestCurvedStep({ shape, level, grid }: Geometry, wavelength: number, height: number): number {
@@ -35,7 +33,7 @@ export function samplingOf(geometry: Geometry, frequency: number, given?: number
     const coarse = !curved && step > (LENIENCY * wavelength) / 2;
     const arc = shape === "cylinder" && grid?.u.step ? grid.u.step * level : step;
     const finding = curved
-      ? `suits a device within ${mm(Math.min(level, (wavelength * level) / (2 * arc)))} of the ${shape === "sphere" ? "centre" : "axis"} ${at}`
+      ? `suits a device within ${millimetres(Math.min(level, (wavelength * level) / (2 * arc)), 3)} mm of the ${shape === "sphere" ? "centre" : "axis"} ${at}`
       : coarse
         ? aliased
         : "is under half a wavelength, but whether it suits the height is not known; give --height";
@@ -44,12 +42,12 @@ export function samplingOf(geometry: Geometry, frequency: number, given?: number
       height_mm: null,
       largest_step_mm: null,
       adequate: coarse ? false : null,
-      summary: `the step of ${mm(step)} ${finding}`,
+      summary: `the step of ${millimetres(step, 3)} mm ${finding}`,
     };
   }
   const largest = curved ? largestCurvedStep(geometry, wavelength, height) : largestStep(wavelength, height);
   const adequate = step <= LENIENCY * largest;
-  const finding = `${adequate ? "suits" : "is too coarse for"} a height of ${mm(height)}, which allows ${mm(largest)} ${at}`;
-  const summary = `the step of ${mm(step)} ${finding}${!curved && frequency > LENIENCY * halfWavelength ? `; it ${aliased}` : ""}`;
+  const finding = `${adequate ? "suits" : "is too coarse for"} a height of ${millimetres(height, 3)} mm, which allows ${millimetres(largest, 3)} mm ${at}`;
+  const summary = `the step of ${millimetres(step, 3)} mm ${finding}${!curved && frequency > LENIENCY * halfWavelength ? `; it ${aliased}` : ""}`;
   return { ...known, height_mm: toMillimetres(height), largest_step_mm: toMillimetres(largest), adequate, summary };
 }

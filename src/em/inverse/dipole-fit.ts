@@ -1,3 +1,4 @@
+import { millimetres } from "../../numerics/units.js";
 import { byAxis } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { facing } from "../../scan/grid.js";
@@ -8,7 +9,7 @@ import { dipoleModel } from "../sources/model.js";
 import { dipolesUnderLattice } from "../sources/sheets.js";
 import { chooseInverse, isDense, refuseTooMany } from "./choose-inverse.js";
 import { learnedDipoles } from "./learned-prior.js";
-import { type Attempt, attemptWith, millimetres, type Problem } from "./problem.js";
+import { type Attempt, attemptWith, type Problem } from "./problem.js";
 import { mostLikely } from "./regularisation.js";
 import { leavesField, prefersConjugate } from "./symptoms.js";
 

@@ -1,5 +1,6 @@
 import { wavenumberAt } from "../../numerics/constants.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { millimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { geometryOf } from "../../scan/grid.js";
 import { type Readings, readingsOf } from "../../scan/readings.js";
@@ -10,7 +11,7 @@ import type { Discretisation } from "../methods.js";
 import type { FieldAt, SourceModel } from "../sources/model.js";
 import { fitDipoles } from "./dipole-fit.js";
 import type { Solution } from "./inverse.js";
-import { type Attempt, millimetres, type PointRole, type Problem, pointInside } from "./problem.js";
+import { type Attempt, type PointRole, type Problem, pointInside } from "./problem.js";
 import type { Regularisation } from "./regularisation.js";
 import { sensorsOf } from "./sensors.js";
 import { fitSurface, type SurfaceOptions } from "./surface-fit.js";

@@ -1,10 +1,10 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { millimetres } from "../../numerics/units.js";
 import { byAxis, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Box } from "../../scan/scan.js";
 import { distanceToBox } from "../mesh/box.js";
 import type { SourceModel } from "../sources/model.js";
-import { millimetres } from "./problem.js";
 
 /**
  * The coefficients with those of the sources in any mask set to zero. A source in the margin around the device counts

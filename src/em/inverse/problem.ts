@@ -1,3 +1,4 @@
+import { millimetres } from "../../numerics/units.js";
 import type { Vector3 } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Geometry } from "../../scan/grid.js";
@@ -31,11 +32,6 @@ export function attemptWith(
   warnings: readonly string[] = [],
 ): Attempt {
   return { inverse, solution: inverse.solve(readings.values, regularisation), warnings };
-}
-
-/** "1.5, -20, 3" from metres, for messages. */
-export function millimetres(values: readonly number[]): string {
-  return values.map((value) => Number((1000 * value).toFixed(2))).join(",");
 }
 
 export type PointRole = "scan" | "requested";

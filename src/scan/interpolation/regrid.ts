@@ -1,4 +1,4 @@
-import { median } from "../../numerics/linalg/vector.js";
+import { median } from "d3-array";
 import { DEGREE } from "../../numerics/units.js";
 import { type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
@@ -60,7 +60,7 @@ export function countOutlying(set: PointSet, surface: Surface, targets: PointSet
     return distances[distances.length >> 1];
   });
   // A grid crowds its points near a pole, where their own spacing says nothing of the gaps between rings.
-  const usual = median(spacings);
+  const usual = median(spacings) ?? Number.NaN;
   const places = projectOnto(surface, cartesianPoints(targets));
   let count = 0;
   for (let target = 0, site = 0; 3 * target < places.length; target++) {

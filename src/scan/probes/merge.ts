@@ -1,4 +1,5 @@
-import { type Complex, median, times } from "../../numerics/linalg/vector.js";
+import { median } from "d3-array";
+import { type Complex, times } from "../../numerics/linalg/vector.js";
 import { InputError } from "../../runtime/errors.js";
 import type { FieldMap } from "../scan.js";
 import { formatFrequency } from "../select.js";
@@ -63,9 +64,10 @@ function overlapAlignment(lattice: Lattice, { names, align, limitDb }: MergeSett
 /** A scan that overlaps none is judged by how it sits among its neighbours. */
 function refuseOutlier(roughness: readonly number[], { names, align, limitDb }: MergeSettings): void {
   const worst = Math.max(...roughness.filter((value) => !Number.isNaN(value)));
-  if (!(worst > limitDb && worst > median(roughness) + OUTLIER_DB)) return;
+  const usual = median(roughness) ?? Number.NaN;
+  if (!(worst > limitDb && worst > usual + OUTLIER_DB)) return;
   throw new InputError(
-    `its values depart from those of the scans around them by ${share(worst)} of the field, and the others' by ${share(median(roughness))}`,
+    `its values depart from those of the scans around them by ${share(worst)} of the field, and the others' by ${share(usual)}`,
     `${SAME_SET_UP}.${align === "smooth" ? "" : " If only its gain or phase drifted, give --align smooth."}`,
     { file: names[roughness.indexOf(worst)] },
   );
@@ -75,10 +77,11 @@ function gainsOf(lattice: Lattice, settings: MergeSettings): Omit<MergedMap, "ma
   const alignment = overlapAlignment(lattice, settings);
   const smoothest = alignBySmoothness(lattice, alignment);
   const after = roughnessDb(lattice, { ...alignment, gains: smoothest ?? alignment.gains });
+  const remaining = median(after) ?? Number.NaN;
   if (settings.align !== "smooth") {
     const before = roughnessDb(lattice, alignment);
     refuseOutlier(before, settings);
-    const drifted = median(before) > Math.max(ROUGHEST_DB, median(after) + OUTLIER_DB);
+    const drifted = (median(before) ?? Number.NaN) > Math.max(ROUGHEST_DB, remaining + OUTLIER_DB);
     const warning = "The scans seem to differ in gain or phase, which --align smooth would lessen.";
     return { gains: alignment.gains, warnings: drifted ? [warning] : [] };
   }
@@ -87,8 +90,8 @@ function gainsOf(lattice: Lattice, settings: MergeSettings): Omit<MergedMap, "ma
     throw new InputError(problem, "Give every shift of the plan, or leave out --align smooth.");
   }
   refuseOutlier(after, settings);
-  if (median(after) > ROUGHEST_DB) {
-    const problem = `no gains make the merged field smooth: its roughness stays at ${share(median(after))} of the field`;
+  if (remaining > ROUGHEST_DB) {
+    const problem = `no gains make the merged field smooth: its roughness stays at ${share(remaining)} of the field`;
     throw new InputError(problem, "Check the shifts, scan at a finer step, or let the scans overlap.");
   }
   const warning = "Gains found by smoothness alone are rough, which can hide faint defects. Overlaps give better ones.";
@@ -97,7 +100,7 @@ function gainsOf(lattice: Lattice, settings: MergeSettings): Omit<MergedMap, "ma
 
 function refuseLargeGains(gains: readonly Complex[], names: readonly string[]): void {
   const levels = gains.map((gain) => -20 * Math.log10(Math.hypot(...gain)));
-  const usual = levels.length > 2 ? median(levels) : 0;
+  const usual = levels.length > 2 ? (median(levels) ?? 0) : 0;
   const departures = levels.map((level) => (Number.isNaN(level) ? Infinity : Math.abs(level - usual)));
   const odd = departures.indexOf(Math.max(...departures));
   if (departures[odd] <= LARGEST_GAIN_DB) return;

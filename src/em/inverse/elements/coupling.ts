@@ -1,3 +1,4 @@
+import { median } from "d3-array";
 import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../../numerics/linalg/matrix.js";
 import { multiplyVector } from "../../../numerics/linalg/product.js";
 import { type Complex, magnitudes, scaled, times } from "../../../numerics/linalg/vector.js";
@@ -17,11 +18,6 @@ const ROUNDS = 30;
 const OUTLIER = { first: 0.3, last: 0.03 };
 const RIDGE = 1e-4;
 
-export function median(values: Float64Array | readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
 function quotient(a: Complex, [re, im]: Complex): Complex {
   const power = re * re + im * im || Number.MIN_VALUE;
   return times(a, [re / power, -im / power]);
@@ -36,11 +32,11 @@ function ratios(above: ComplexVector, below: ComplexVector): Complex[] {
 /** One over the ratio that most elements share: the one that is nearest to the nearer half of the others. */
 function alignment(all: readonly Complex[]): Complex {
   const spread = ([re, im]: Complex): number =>
-    median(all.map((other) => Math.hypot(other[0] - re, other[1] - im))) / Math.hypot(re, im);
+    (median(all, (other) => Math.hypot(other[0] - re, other[1] - im)) ?? 0) / Math.hypot(re, im);
   const spreads = all.map((ratio) => spread(ratio) || 0);
   const turn = quotient([1, 0], all[spreads.indexOf(Math.min(...spreads))]);
   const turned = all.map((ratio) => times(ratio, turn));
-  return quotient(turn, [median(turned.map(([re]) => re)), median(turned.map(([, im]) => im))]);
+  return quotient(turn, [median(turned, ([re]) => re) ?? 0, median(turned, ([, im]) => im) ?? 0]);
 }
 
 /** The mutual impedance of small elements in a plane is a sum of these: exp(-jkd)/dⁿ × {1, cos 2φ, sin 2φ}, n = 1, 2. */
@@ -71,7 +67,7 @@ export function elementGains(
   tested: ComplexVector,
 ): ElementGains {
   const terms = couplingTerms(centres, wavenumber);
-  const typical = median(magnitudes(golden));
+  const typical = median(magnitudes(golden)) ?? 0;
   const [fromGolden, fromTested] = [golden, tested].map((currents) =>
     matrixOfColumns(terms.map((term) => multiplyVector(term, currents))),
   );

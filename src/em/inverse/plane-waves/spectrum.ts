@@ -1,6 +1,6 @@
+import { median } from "d3-array";
 import { fft2, fftLength } from "../../../numerics/linalg/fft.js";
 import { type ComplexMatrix, complexMatrix } from "../../../numerics/linalg/matrix.js";
-import { median } from "../../../numerics/linalg/vector.js";
 import type { Lines, Sheet } from "./sheet.js";
 
 /** The wavenumbers along u and v of a padded sheet's plane waves, in rad/m and in the FFT's order. */
@@ -73,7 +73,7 @@ export function wienerGain(
     }
   }
   // The power of complex Gaussian noise has a median of ln 2 times its mean.
-  const noise = median(floor) / Math.LN2;
+  const noise = (median(floor) ?? Number.NaN) / Math.LN2;
   const gains = new Float64Array(RINGS + 2);
   for (let ring = 0; ring < RINGS; ring++) {
     const gain = counts[ring] === 0 || ring * width <= wavenumber ? 1 : 1 - (noise * counts[ring]) / sums[ring];
