@@ -41,7 +41,7 @@ async function readUnits(scanFolder: string, labels: Labels, labelFile: string):
     const name = unitName(scan);
     const defects = labels.defects.get(name);
     if (!defects) {
-      const remedy = `List it under "defects" in ${labelFile}, with [] if it is sound, or move the scan away.`;
+      const remedy = `List it in ${labelFile}, with no via if it is sound, or move the scan away.`;
       throw new InputError(`unit ${quoted(name)} has no label`, remedy, { file: scan });
     }
     if (units.has(name)) {
@@ -54,18 +54,26 @@ async function readUnits(scanFolder: string, labels: Labels, labelFile: string):
   const unscanned = [...labels.defects.keys()].find((name) => !units.has(name));
   if (unscanned !== undefined) {
     const problem = `unit ${quoted(unscanned)} has no scan in ${scanFolder}`;
-    throw new InputError(problem, "Add the scan, or remove the label.", { file: labelFile, place: "defects" });
+    throw new InputError(problem, "Add the scan, or remove the label.", { file: labelFile });
   }
   return [...units.values()];
+}
+
+/** The path of a design's labels: labels.json, or labels.csv in its place. */
+export function labelFileOf(folder: string): string {
+  const [json, csv] = ["labels.json", "labels.csv"].map((name) => join(folder, name));
+  if (!existsSync(csv)) return json;
+  if (!existsSync(json)) return csv;
+  throw new InputError("it holds both labels.json and labels.csv", "Keep one of them.", { file: folder });
 }
 
 /** Reads a design's board and labels, and lists the units of the scan set `scans`. The scans themselves stay unread. */
 export async function loadDesign(folder: string, scans = "back"): Promise<Design> {
   validate(scanSetSchema, scans, 'Name one such as "back".');
-  const [boardFile, labelFile, scanFolder] = ["board.json", "labels.json", scans].map((name) => join(folder, name));
+  const [boardFile, labelFile, scanFolder] = [join(folder, "board.json"), labelFileOf(folder), join(folder, scans)];
   const missing = [folder, boardFile, labelFile, scanFolder].find((path) => !existsSync(path));
   if (missing !== undefined) {
-    const remedy = `Name a design folder, which holds board.json, labels.json and the folder of scans ${quoted(scans)}.`;
+    const remedy = `Name a design folder, which holds board.json, labels.json or labels.csv, and the folder of scans ${quoted(scans)}.`;
     throw new InputError("there is no such file or folder", remedy, { file: missing });
   }
   const board = await readBoard(boardFile);

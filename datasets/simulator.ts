@@ -38,7 +38,7 @@ export const APPROXIMATE =
   "This scan is approximate: a two-dimensional model of the board made it, not a full-wave solver.";
 
 /** A defect's moment against an unplated via's, and the spread of its logarithm, as on the full-wave boards. */
-const STRENGTHS: Readonly<Record<DefectKind, number>> = { unplated: 1, "half-barrel": 0.95, "ring-crack": 0.35 };
+const STRENGTHS: Partial<Record<DefectKind, number>> = { unplated: 1, "half-barrel": 0.95, "ring-crack": 0.35 };
 const STRENGTH_SPREAD = 0.2;
 /** The receiver's gain wanders by this share from reading to reading, and is unknown by this many dB. */
 const GAIN = { ripple: 0.003, unknownDb: 1 };
@@ -106,7 +106,9 @@ export function createSimulator(board: Board, setup: ScanSetup): (defects: reado
         throw new InputError(`the board has no via "${via}"`, "Use an id from the board's file.", {
           place: "--defect",
         });
-      strengths[index] = STRENGTHS[kind] * Math.exp(STRENGTH_SPREAD * gaussian(random));
+      const strength = STRENGTHS[kind];
+      if (!strength) throw new InputError(`a defect of the kind "${kind}" cannot be simulated`, "Choose another kind.");
+      strengths[index] = strength * Math.exp(STRENGTH_SPREAD * gaussian(random));
     }
     const maps = frequencies.map((frequency, f) => {
       const leaks = openLeaks(excitation, f).map((value, i) => value * strengths[i >> 2]);

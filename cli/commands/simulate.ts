@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DEFECT_KINDS, type Defect } from "../../src/board/labels.js";
+import { type Defect, SIMULATED_KINDS } from "../../src/board/labels.js";
 import { parseWhole, repeated } from "../common/arguments.js";
 import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
 import { example, warn } from "../common/messages.js";
@@ -15,8 +15,9 @@ interface Flags extends BoardFlags, SetupFlags {
 
 function parseDefect(text: string): Defect {
   const [via, named = "unplated"] = text.split(/:(?=[^:]*$)/);
-  const kind = DEFECT_KINDS.find((known) => known === named);
-  if (!kind) throw new InvalidArgumentError(`Give a via and one of ${DEFECT_KINDS.join(", ")}, as in V7:ring-crack.`);
+  const kind = SIMULATED_KINDS.find((known) => known === named);
+  if (!kind)
+    throw new InvalidArgumentError(`Give a via and one of ${SIMULATED_KINDS.join(", ")}, as in V7:ring-crack.`);
   return { via, kind };
 }
 
@@ -44,7 +45,7 @@ export function register(program: Command): void {
     )
     .requiredOption("--board <path>", "the board's design")
     .requiredOption("--out <path>", "the scan CSV, or with --units a new design folder")
-    .option("--defect <via[:kind]>", `${DEFECT_KINDS.join(", ")}; repeatable`, repeated(parseDefect))
+    .option("--defect <via[:kind]>", `${SIMULATED_KINDS.join(", ")}; repeatable`, repeated(parseDefect))
     .addOption(
       new Option("--units <n>", "make this many boards with random defects").argParser(parseWhole).conflicts("defect"),
     )

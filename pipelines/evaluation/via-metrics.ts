@@ -108,6 +108,9 @@ function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
       unplated: recallOf("unplated"),
       "half-barrel": recallOf("half-barrel"),
       "ring-crack": recallOf("ring-crack"),
+      "knee-crack": recallOf("knee-crack"),
+      void: recallOf("void"),
+      undrilled: recallOf("undrilled"),
     },
     precision: shareOf(records.filter(isNamed), isDefect),
     false_alarms_per_board: {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import * as z from "zod";
 import { createSimulator } from "../../datasets/simulator.js";
 import type { Board } from "../../src/board/board.js";
-import { DEFECT_KINDS, type Defect } from "../../src/board/labels.js";
+import { type Defect, SIMULATED_KINDS } from "../../src/board/labels.js";
 import { writeBoard, writeLabels } from "../../src/formats/board/write.js";
 import { writeScan } from "../../src/formats/scan/write.js";
 import { type Random, seededRandom, shuffled } from "../../src/numerics/random.js";
@@ -26,7 +26,7 @@ const REMEDY = "Correct this option of the simulation.";
 const seed = z.int().nonnegative().default(1);
 const scanSchema = setupSchema.extend({
   seed,
-  defects: z.array(z.strictObject({ via: z.string(), kind: z.enum(DEFECT_KINDS) })).default([]),
+  defects: z.array(z.strictObject({ via: z.string(), kind: z.enum(SIMULATED_KINDS) })).default([]),
 });
 const designSchema = setupSchema.extend({ seed, units: z.int().min(1).max(10_000) });
 
@@ -41,13 +41,13 @@ export function simulateScan(board: Board, options: SimulateOptions = {}): Scan 
 function drawDefects({ vias }: Board, random: Random): Defect[] {
   return shuffled(vias, random)
     .slice(0, Math.floor(random() * (MOST_DEFECTS + 1)))
-    .map(({ id }) => ({ via: id, kind: DEFECT_KINDS[Math.floor(random() * DEFECT_KINDS.length)] }));
+    .map(({ id }) => ({ via: id, kind: SIMULATED_KINDS[Math.floor(random() * SIMULATED_KINDS.length)] }));
 }
 
 /** Writes a design folder for `train`, with approximate scans of boards with random defects in its folder `approximate`. */
 export function simulateDesign(board: Board, folder: string, options: SimulateDesignOptions): void {
   const settings = validate(designSchema, options, REMEDY);
-  if (["board.json", "labels.json"].some((name) => existsSync(join(folder, name)))) {
+  if (["board.json", "labels.json", "labels.csv"].some((name) => existsSync(join(folder, name)))) {
     throw new InputError("this folder already holds a design", "Name a new folder, so that no labels are lost.", {
       file: folder,
     });

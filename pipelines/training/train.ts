@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import * as z from "zod";
 import type { Design } from "../../datasets/design.js";
+import { labelFileOf } from "../../datasets/design.js";
 import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS } from "../../models/classifier.js";
 import { type DiagnosisModel, writeModel } from "../../models/model-file.js";
@@ -49,7 +50,7 @@ export function requireDefects(designs: readonly Design[]): void {
       ? "the training set has only one class: no via is labelled defective"
       : "the training set has only one defect",
     "Add boards with defects, or train on sound boards alone with --sound-only.",
-    { file: join(designs[0].folder, "labels.json"), place: "defects" },
+    { file: labelFileOf(designs[0].folder) },
   );
 }
 
@@ -57,7 +58,7 @@ export function requireDefects(designs: readonly Design[]): void {
 export function inputsOf(sets: readonly [Design, string][]): string[] {
   return sets.flatMap(([{ folder, units }]) => [
     join(folder, "board.json"),
-    join(folder, "labels.json"),
+    labelFileOf(folder),
     ...units.map(({ scan }) => scan),
   ]);
 }

@@ -1,7 +1,10 @@
 import type { Face, Polygon } from "./board.js";
 
-export const DEFECT_KINDS = ["unplated", "half-barrel", "ring-crack"] as const;
+export const DEFECT_KINDS = ["unplated", "half-barrel", "ring-crack", "knee-crack", "void", "undrilled"] as const;
 export type DefectKind = (typeof DEFECT_KINDS)[number];
+
+/** The kinds that the approximate simulator can make. */
+export const SIMULATED_KINDS = ["unplated", "half-barrel", "ring-crack"] as const satisfies DefectKind[];
 
 export const REGION_KINDS = ["feedline", "transition", "radiator"] as const;
 export type RegionKind = (typeof REGION_KINDS)[number];

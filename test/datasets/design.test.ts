@@ -30,11 +30,19 @@ it("lists a scan set's units with their defects", async () => {
 
 it.each([
   [{ a: [] }, ["a.csv", "b.csv"], /b\.csv: unit "b" has no label/],
-  [{ a: [], b: [] }, ["a.csv"], /labels\.json, defects: unit "b" has no scan/],
+  [{ a: [], b: [] }, ["a.csv"], /labels\.json: unit "b" has no scan/],
   [{ a: [] }, ["a.csv", "a.csv.gz"], /unit "a" also has the scan/],
   [{ a: [{ via: "V999", kind: "unplated" }] }, ["a.csv"], /labels\.json.*no via "V999"/],
 ])("refuses the labels %j with the scans %j", async (defects, files, message) => {
   await expect(loadDesign(designWith(defects, files))).rejects.toThrow(message);
+});
+
+it("takes labels.csv in place of labels.json, but not beside it", async () => {
+  const folder = designWith({}, ["a.csv", "b.csv"]);
+  writeFileSync(join(folder, "labels.csv"), "unit,via,kind\na,,\nb,V8,void\n");
+  await expect(loadDesign(folder)).rejects.toThrow("both labels.json and labels.csv");
+  rmSync(join(folder, "labels.json"));
+  expect((await loadDesign(folder)).units.map(({ defects }) => defects)).toEqual([[], [{ via: "V8", kind: "void" }]]);
 });
 
 it("refuses a scan set that is absent or outside the design, and a design named twice", async () => {

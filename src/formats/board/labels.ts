@@ -2,11 +2,14 @@ import * as z from "zod";
 import type { Board, Point } from "../../board/board.js";
 import { DEFECT_KINDS, type Defect, type Labels, REGION_KINDS } from "../../board/labels.js";
 import { LENGTH_UNITS, type LengthUnit } from "../../numerics/units.js";
-import { InputError } from "../../runtime/errors.js";
+import { InputError, type InputLocation } from "../../runtime/errors.js";
+import { LIMITS } from "../../runtime/limits.js";
 import { validate } from "../../runtime/validate.js";
-import { readJson } from "../files.js";
+import { readText } from "../files.js";
+import { parseJson } from "../json.js";
 import { quoted } from "../text.js";
 import { checkHeader, idSchema, polygonSchema } from "./common/schema.js";
+import { labelRows } from "./label-table.js";
 
 export const LABELS_FORMAT = "nearscope-labels";
 
@@ -22,7 +25,8 @@ function oneOf<const T extends string>(names: readonly T[]): z.ZodType<T> {
     .pipe(z.enum(names));
 }
 
-const defectsSchema = z.array(z.object({ via: idSchema, kind: oneOf(DEFECT_KINDS) }));
+const kindSchema = oneOf(DEFECT_KINDS);
+const defectsSchema = z.array(z.object({ via: idSchema, kind: kindSchema }));
 const labelsSchema = z.object({
   units: z.enum(Object.keys(LENGTH_UNITS) as LengthUnit[]).default("mm"),
   regions: z
@@ -33,31 +37,60 @@ const labelsSchema = z.object({
   defects: z.record(z.string(), defectsSchema),
 });
 
-function checkVias(defects: readonly Defect[], ids: ReadonlySet<string>, unit: string, file: string): void {
-  const seen = new Set<string>();
-  defects.forEach(({ via }, index) => {
-    const location = { file, place: `defects.${unit}[${index}].via` };
-    if (!ids.has(via)) {
-      const remedy = "Use an id from the board file, and check that the labels belong to this board.";
-      throw new InputError(`the board has no via ${quoted(via)}`, remedy, location);
-    }
-    if (seen.has(via)) throw new InputError(`via ${quoted(via)} is listed twice`, "Keep one entry.", location);
-    seen.add(via);
-  });
+/** What people write for the kind of a sound via, or for the via of a sound unit. */
+const NO_DEFECT = /^(|-|sound|good|ok|none|pass|n\/a)$/i;
+
+/** Adds a defect to those of its unit, once it is known to name a via of the board. */
+function addDefect(list: Defect[], defect: Defect, ids: ReadonlySet<string>, location: InputLocation): void {
+  if (!ids.has(defect.via)) {
+    const remedy = "Use an id from the board file, and check that the labels belong to this board.";
+    throw new InputError(`the board has no via ${quoted(defect.via)}`, remedy, location);
+  }
+  if (list.some(({ via }) => via === defect.via)) {
+    throw new InputError(`via ${quoted(defect.via)} is listed twice`, "Keep one entry.", location);
+  }
+  list.push(defect);
 }
 
-/** Reads a design's labels, and checks that each names a via of its board. */
-export async function readLabels(path: string, board: Pick<Board, "vias">): Promise<Labels> {
-  const data = readJson(path);
-  checkHeader(data, LABELS_FORMAT, path);
-  const json = validate(labelsSchema, data, REMEDY, path);
-  const ids = new Set(board.vias.map(({ id }) => id));
-  const defects = new Map(Object.entries(json.defects));
-  for (const [unit, list] of defects) checkVias(list, ids, unit, path);
+function labelsFromTable(text: string, ids: ReadonlySet<string>, file: string): Labels {
+  const defects = new Map<string, Defect[]>();
+  for (const { unit, via, kind: word, place } of labelRows(text, file)) {
+    const list = defects.get(unit) ?? [];
+    defects.set(unit, list);
+    if (NO_DEFECT.test(word) && (NO_DEFECT.test(via) || (word !== "" && ids.has(via)))) continue;
+    const { data: kind } = kindSchema.safeParse(word);
+    if (!kind) {
+      const problem = word === "" ? `via ${quoted(via)} has no kind` : `the kind ${quoted(word)} is unknown`;
+      const remedy = `Use one of ${DEFECT_KINDS.join(", ")}. For a sound unit, leave the via and the kind empty.`;
+      throw new InputError(problem, remedy, { file, place });
+    }
+    addDefect(list, { via, kind }, ids, { file, place });
+  }
+  return { regions: [], defects };
+}
+
+function labelsFromJson(data: unknown, ids: ReadonlySet<string>, file: string): Labels {
+  checkHeader(data, LABELS_FORMAT, file);
+  const json = validate(labelsSchema, data, REMEDY, file);
+  const defects = new Map<string, Defect[]>();
+  for (const [unit, given] of Object.entries(json.defects)) {
+    const list: Defect[] = [];
+    for (const [i, defect] of given.entries())
+      addDefect(list, defect, ids, { file, place: `defects.${unit}[${i}].via` });
+    defects.set(unit, list);
+  }
   const perMetre = 1 / LENGTH_UNITS[json.units];
   const regions = json.regions.map((region) => ({
     ...region,
     polygon: region.polygon.map(([x, y]): Point => [x / perMetre, y / perMetre]),
   }));
   return { regions, defects };
+}
+
+/** Reads a design's labels, as JSON or as a table of unit, via and kind. Each must name a via of the board. */
+export async function readLabels(path: string, board: Pick<Board, "vias">): Promise<Labels> {
+  const ids = new Set(board.vias.map(({ id }) => id));
+  const text = readText(path, LIMITS.jsonBytes);
+  const isJson = /\.json(\.gz)?$/i.test(path) || /^\s*\{/.test(text);
+  return isJson ? labelsFromJson(parseJson(text, path), ids, path) : labelsFromTable(text, ids, path);
 }

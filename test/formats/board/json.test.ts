@@ -113,3 +113,34 @@ it("reads labels as people type them", async () => {
   const { defects } = await readLabels(path, { vias: [{ ...via, id: "7" }] });
   expect(defects.get("u01")).toEqual([{ via: "7", kind: "ring-crack" }]);
 });
+
+describe("a label table", () => {
+  const board = { vias: ["V1", "V2"].map((id) => ({ ...via, id })) };
+  const read = (text) => readLabels(join(folderWith({ "labels.csv": text }), "labels.csv"), board);
+
+  it.each([
+    "unit,via,kind\ngolden,,\nu01,V1,knee-crack\nu01,V2,void\nu02,V2,undrilled\n",
+    "golden\nu01,V1,knee-crack\nu01,V2,void\nu02,V2,undrilled",
+    '\ufeffSections of lot 7\r\n\r\nDefect;Board;Note;Via ID\r\nsound;golden;;\r\nKnee crack;u01;"two\r\nlines";V1\r\nVOID;u01;;V2\r\nok;u02;;V1\r\nundrilled;u02;;V2\r\n;;;\r\n',
+  ])("gives each unit's defects: %#", async (text) => {
+    expect(Object.fromEntries((await read(text)).defects)).toEqual({
+      golden: [],
+      u01: [
+        { via: "V1", kind: "knee-crack" },
+        { via: "V2", kind: "void" },
+      ],
+      u02: [{ via: "V2", kind: "undrilled" }],
+    });
+  });
+
+  it.each([
+    ["u01,V9,void", /labels\.csv, line 2: the board has no via "V9"/],
+    ["u01,V1,", /line 2: via "V1" has no kind/],
+    ["u01,,void", /line 2: the board has no via ""/],
+    ["u01,V1,bent", /line 2: the kind "bent" is unknown.*knee-crack/],
+    [",V1,void", /line 2: the row names no unit/],
+    ["", /there are no labels/],
+  ])("refuses the row %j", async (row, message) => {
+    await expect(read(`unit,via,kind\n${row}\n`)).rejects.toThrow(message);
+  });
+});
