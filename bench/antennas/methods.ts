@@ -3,7 +3,7 @@
 import { type FarFieldOptions, farField } from "../../pipelines/farfield/farfield.js";
 import { fitSources } from "../../src/em/inverse/fit.js";
 import { METHODS, SOLVERS, WEIGHT_RULES } from "../../src/em/methods.js";
-import { singularValues } from "../../src/numerics/linalg/svd.js";
+import { svd } from "../../src/numerics/linalg/svd.js";
 import { seededRandom, shuffled } from "../../src/numerics/random.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import type { Scan } from "../../src/scan/scan.js";
@@ -41,7 +41,7 @@ for (const antenna of [dipole, yagi]) {
     const values =
       method === "pws"
         ? undefined
-        : singularValues(fitSources(map, antenna.box, { method }).model.matrix(readingsOf(map).probes));
+        : svd(fitSources(map, antenna.box, { method }).model.matrix(readingsOf(map).probes)).values;
     const condition = values ? (values[0] / values[values.length - 1]).toExponential(0) : "";
     printRow(
       antenna.name,

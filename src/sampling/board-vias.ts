@@ -7,12 +7,12 @@ import { sideOf } from "../diagnosis/aperture/viewpoint.js";
 import { asGuide } from "../diagnosis/guide/as-guide.js";
 import { wavenumberAt } from "../numerics/constants.js";
 import { type RealMatrix, realMatrix } from "../numerics/linalg/matrix.js";
+import { posteriorCovariance } from "../numerics/linear-model.js";
 import { InputError } from "../runtime/errors.js";
 import { LIMITS } from "../runtime/limits.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { probesAt } from "./candidates.js";
 import { chooseInSteps, type Prospects } from "./greedy.js";
-import { posteriorCovariance } from "./posterior.js";
 import { spreadPoints } from "./spread.js";
 import type { Candidates, Strategy } from "./strategy.js";
 

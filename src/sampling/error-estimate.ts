@@ -1,7 +1,9 @@
+import { sum } from "d3-array";
 import { fitSources, type SourceFit } from "../em/inverse/fit.js";
 import { rowValues, sensorsOf } from "../em/inverse/sensors.js";
 import { SPEED_OF_LIGHT } from "../numerics/constants.js";
 import { norm } from "../numerics/linalg/vector.js";
+import { diagonalOf, posteriorCovariance } from "../numerics/linear-model.js";
 import { byAxis, minus, plus, unit, vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import type { Dipoles } from "../scan/dipoles.js";
@@ -10,7 +12,7 @@ import { readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
 import { selectPoints } from "../scan/select.js";
 import { probesAt } from "./candidates.js";
-import { diagonalOf, noiseVariance, posteriorCovariance, rowsOf } from "./posterior.js";
+import { noiseVariance, rowsOf } from "./posterior.js";
 import { catchments, spreadPoints } from "./spread.js";
 import type { Candidates, Estimate, Progress } from "./strategy.js";
 import { hasField, spacingFor } from "./uncertainty.js";
@@ -77,7 +79,7 @@ function overconfidence(map: FieldMap, box: Box): number {
     sensorsOf(probes),
     fit.fieldAt(probes).map((part, i) => part - values[i]),
   );
-  return norm(misses) ** 2 / variances.reduce((sum, variance) => sum + variance + noise, 0);
+  return norm(misses) ** 2 / sum(variances, (variance) => variance + noise);
 }
 
 function estimateFor(map: FieldMap, box: Box, probes: Dipoles, shares: Float64Array): Estimate {
@@ -86,9 +88,9 @@ function estimateFor(map: FieldMap, box: Box, probes: Dipoles, shares: Float64Ar
   // A fit with few readings to spare has not been tested by them.
   const factor = fit.chosen.freedom > 0.9 * readingCount(map) ? overconfidence(map, box) : 1;
   const { variances } = expectedErrors(map, fit, probes);
-  const error = factor * variances.reduce((sum, variance, row) => sum + shares[row] * variance, 0);
+  const error = factor * sum(variances, (variance, row) => shares[row] * variance);
   const field = rowValues(sensorsOf(probes), fit.fieldAt(probes));
-  const power = field.reduce((sum, part, i) => sum + shares[i >> 1] * part * part, 0);
+  const power = sum(field, (part, i) => shares[i >> 1] * part * part);
   // A fit that doubts its own sources has taken part of the field for noise, and that part is error too.
   const unexplained = fit.warnings.length > 0 ? fit.chosen.residual ** 2 : 0;
   return { errorDb: 10 * Math.log10(Math.max(error / (error + power), unexplained)), warnings: fit.warnings };

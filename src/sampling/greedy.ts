@@ -1,7 +1,7 @@
 import type { Matrix } from "../numerics/linalg/block.js";
 import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { gram } from "../numerics/linalg/product.js";
-import { diagonalOf } from "./posterior.js";
+import { diagonalOf } from "../numerics/linear-model.js";
 import { spreadPoints } from "./spread.js";
 
 /** What is known, before they are read, of n readings that could be taken. */

@@ -1,9 +1,7 @@
 import { sensorMatrix, sensorsOf } from "../em/inverse/sensors.js";
 import type { SourceModel } from "../em/sources/model.js";
-import { adjointBlock, blockOf, type Matrix, matrixOf } from "../numerics/linalg/block.js";
-import { cholesky, solveTriangular } from "../numerics/linalg/cholesky.js";
 import type { ComplexMatrix } from "../numerics/linalg/matrix.js";
-import { gram, multiply, multiplyVector } from "../numerics/linalg/product.js";
+import { multiplyVector } from "../numerics/linalg/product.js";
 import { norm } from "../numerics/linalg/vector.js";
 import type { Dipoles } from "../scan/dipoles.js";
 
@@ -28,37 +26,4 @@ function largestSingularValue(rows: ComplexMatrix): number {
 /** The noise's variance when each source's is 1, for a regularisation weight given as `Trial.weight` is. */
 export function noiseVariance(measured: ComplexMatrix, weight: number): number {
   return (Math.max(weight, LEAST_WEIGHT) * largestSingularValue(measured)) ** 2;
-}
-
-function factorWithNoise(square: Matrix, noise: number): Matrix {
-  const { array, step, parts, rows } = blockOf(square);
-  for (let i = 0; i < rows; i++) array[i * (step + parts)] += noise;
-  return cholesky(square);
-}
-
-/**
- * The covariance of the field on the `wanted` rows, once the `measured` rows are known to within `noise`, for
- * independent sources of unit variance. It needs no values. The smaller of the two Gram matrices is factored.
- */
-export function posteriorCovariance<M extends Matrix>(measured: M, wanted: M, noise: number): M {
-  if (measured.rows >= measured.columns) {
-    const factor = factorWithNoise(gram(measured, "columns"), noise);
-    const covariance = gram(solveTriangular(factor, matrixOf(adjointBlock(blockOf(wanted)))), "columns");
-    const { array } = blockOf(covariance);
-    for (let i = 0; i < array.length; i++) array[i] *= noise;
-    return covariance as M;
-  }
-  const covariance: Matrix = gram(wanted, "rows");
-  if (measured.rows === 0) return covariance as M;
-  const factor = factorWithNoise(gram(measured, "rows"), noise);
-  const explained = gram(solveTriangular(factor, multiply(measured, wanted, { adjointB: true })), "columns");
-  const [{ array }, { array: less }] = [blockOf(covariance), blockOf(explained)];
-  for (let i = 0; i < array.length; i++) array[i] -= less[i];
-  return covariance as M;
-}
-
-/** The real diagonal of a Hermitian matrix. */
-export function diagonalOf(matrix: Matrix): Float64Array {
-  const { array, step, parts, rows } = blockOf(matrix);
-  return new Float64Array(rows).map((_, i) => array[i * (step + parts)]);
 }

@@ -1,3 +1,4 @@
+import { mean } from "d3-array";
 import type { Geometry } from "../scan/grid.js";
 
 /** A pool unrolled on a rectangle with one corner at (0, 0). Lengths are in metres, at the equator of a sphere. */
@@ -26,7 +27,7 @@ export function sheetOf({ shape, surface, level, grid }: Geometry): Sheet {
 
 /** How many rows a lattice of `count` square cells has on the sheet. */
 export function rowsFor({ width, height, shrinkAt }: Sheet, count: number): number {
-  const meanShrink = [1, 3, 5, 7, 9].reduce((sum, tenths) => sum + shrinkAt((height * tenths) / 10), 0) / 5;
+  const meanShrink = mean([1, 3, 5, 7, 9], (tenths) => shrinkAt((height * tenths) / 10)) ?? 1;
   return Math.max(1, Math.min(count, Math.round(Math.sqrt((count * height) / (width * meanShrink)) || 1)));
 }
 

@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import type { Vector3 } from "../numerics/vector3.js";
 import { cross, dot, minus, unit, vectorAt } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
@@ -42,7 +43,7 @@ export function sphericalCellAreas(positions: Float64Array): Float64Array {
   const areas = cellCorners(sites, triangles).map((corners, site) =>
     corners.reduce((sum, corner, i) => sum + solidAngle(sites[site], corner, corners[(i + 1) % corners.length]), 0),
   );
-  if (!(Math.abs(areas.reduce((sum, area) => sum + area, 0) - 4 * Math.PI) < 1e-6)) {
+  if (!(Math.abs(sum(areas) - 4 * Math.PI) < 1e-6)) {
     throw new InputError(
       "the points do not divide the sphere into cells: they are fewer than four, or lie on one circle",
       "Give points that spread in both θ and φ, or use `--strategy uncertainty`.",

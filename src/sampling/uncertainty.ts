@@ -3,12 +3,13 @@ import { clearanceOf, distanceToBox } from "../em/mesh/box.js";
 import { dipolesOnBox } from "../em/sources/lattice.js";
 import { dipoleModel } from "../em/sources/model.js";
 import { wavenumberAt } from "../numerics/constants.js";
+import { posteriorCovariance } from "../numerics/linear-model.js";
 import { vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { type Box, componentsOf, type FieldMap } from "../scan/scan.js";
 import { probesAt } from "./candidates.js";
 import { chooseInSteps } from "./greedy.js";
-import { noiseVariance, posteriorCovariance, rowsOf } from "./posterior.js";
+import { noiseVariance, rowsOf } from "./posterior.js";
 import type { Candidates, Strategy } from "./strategy.js";
 
 /** The regularisation weight that is assumed until there are values. */

@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { geometryOf } from "../scan/grid.js";
 import { nearestOnSheet, rowsFor, sheetOf } from "./sheet.js";
@@ -10,7 +11,7 @@ function latticePoints(candidates: Candidates, count: number): number[] {
   const sheet = sheetOf(geometry);
   const rows = rowsFor(sheet, count);
   const heights = Array.from({ length: rows }, (_, row) => ((row + 0.5) * sheet.height) / rows);
-  const totalShrink = heights.reduce((sum, v) => sum + sheet.shrinkAt(v), 0);
+  const totalShrink = sum(heights, (v) => sheet.shrinkAt(v));
   // Nodes take the components in turn, or a lattice of even stride would see only one colour of a checkerboard.
   const readers = Object.values(candidates.components).map((flags) => [...flags.keys()].filter((i) => flags[i]));
   const points = new Set<number>();

@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import { interpolateField } from "../scan/interpolation/field.js";
 import { interpolateScattered } from "../scan/interpolation/scattered.js";
 import type { Offset, Surface } from "../scan/interpolation/surface.js";
@@ -22,7 +23,7 @@ export function planeThrough(offsets: readonly Offset[], rises: readonly number[
 
 /** The cells by falling G = (1 + V)(1 + W), where V and W are a cell's shares of the area and of the variation. */
 export function rankCells(areas: readonly number[], variations: readonly number[]): number[] {
-  const [area, variation] = [areas, variations].map((values) => values.reduce((sum, value) => sum + value, 0) || 1);
+  const [area, variation] = [areas, variations].map((values) => sum(values) || 1);
   const ranks = areas.map((_, cell) => (1 + areas[cell] / area) * (1 + variations[cell] / variation));
   return [...ranks.keys()].sort((a, b) => ranks[b] - ranks[a]);
 }

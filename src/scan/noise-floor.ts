@@ -1,3 +1,4 @@
+import { median } from "d3-array";
 import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import type { Grid } from "./grid.js";
 
@@ -45,7 +46,7 @@ export function estimateNoise(grid: Grid, values: ComplexVector, hasPhase: boole
   for (const direction of DIRECTIONS) {
     const medians = BINOMIALS.map((weights) => differencePowers(grid, values, weights, direction))
       .filter((powers) => powers.length >= FEWEST_DIFFERENCES)
-      .map((powers) => powers.sort()[powers.length >> 1]);
+      .map((powers) => median(powers) ?? 0);
     if (medians.length > 0) return Math.sqrt(Math.min(...medians) / MEDIAN_POWER[hasPhase ? "complex" : "real"]);
   }
   return undefined;

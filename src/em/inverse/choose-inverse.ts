@@ -1,6 +1,6 @@
-import { cholesky } from "../../numerics/linalg/cholesky.js";
 import type { ComplexMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
+import { factorWithNoise } from "../../numerics/linear-model.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { loveRows } from "../sources/love.js";
@@ -39,8 +39,7 @@ export function refuseTooMany(unknowns: number, remedy: string): void {
 function lovePenalty(model: SourceModel, mesh: Mesh): ComplexMatrix {
   const normal = gram(loveRows(model, mesh), "columns");
   for (let i = 0; i < normal.data.length; i++) normal.data[i] *= LOVE_WEIGHT ** 2;
-  for (let i = 0; i < normal.rows; i++) normal.data[2 * i * (normal.rows + 1)] += 1;
-  return cholesky(normal);
+  return factorWithNoise(normal, 1);
 }
 
 /** A factored inverse where that fits, and an iterative one elsewhere. `closed` is the mesh to hold Love's condition on. */

@@ -1,11 +1,11 @@
 import { adjointBlock, blockOf, matrixOf } from "../../numerics/linalg/block.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
+import { asColumn, type ComplexMatrix, type ComplexVector } from "../../numerics/linalg/matrix.js";
 import { norm } from "../../numerics/linalg/vector.js";
 import type { SourceModel } from "../sources/model.js";
 import { chooseTrial, filterFactor, lCurve, type Regularisation, type Trial } from "./regularisation.js";
 import { rowValues, type Sensors, sensorMatrix } from "./sensors.js";
-import { asColumn, type SingularSystem, singularSystem } from "./singular-system.js";
+import { type SingularSystem, singularSystem } from "./singular-system.js";
 
 export interface Solution {
   readonly coefficients: ComplexVector;

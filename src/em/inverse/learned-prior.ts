@@ -1,4 +1,5 @@
-import { complexMatrix } from "../../numerics/linalg/matrix.js";
+import { mean, sum } from "d3-array";
+import { diagonalMatrix } from "../../numerics/linalg/matrix.js";
 import { length, stretched, vectorAt } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import type { Solution } from "./inverse.js";
@@ -12,10 +13,7 @@ const REACH = 0.3;
 
 /** For each unknown, the share of it that the data determine: the diagonal of V·F·Vᴴ. */
 function determined({ values, expand }: SingularSystem, weight: number): Float64Array {
-  const roots = complexMatrix(values.length, values.length);
-  values.forEach((value, i) => {
-    roots.data[2 * i * (values.length + 1)] = Math.sqrt(filterFactor("tikhonov", value / values[0], weight));
-  });
+  const roots = diagonalMatrix(values.map((value) => Math.sqrt(filterFactor("tikhonov", value / values[0], weight))));
   const { rows, data } = expand(roots);
   const shares = new Float64Array(rows);
   for (let i = 0; i < data.length; i++) shares[(i >> 1) % rows] += data[i] ** 2;
@@ -56,17 +54,17 @@ export function learnedDipoles(
     const scale = length(vectorAt(current.directions, i)) / length(vectorAt(base.directions, i));
     return scale ** 2 * (coefficients[2 * i] ** 2 + coefficients[2 * i + 1] ** 2);
   });
-  const sum = (values: Float64Array, group: number): number =>
-    values.reduce((total, value, i) => total + (groups[i] === group ? value : 0), 0);
-  const raw = [0, 1, 2, 3, 4, 5].map((group) => sum(powers, group) / (sum(shares, group) + 1e-9));
+  const within = (values: Float64Array, group: number): number =>
+    sum(values, (value, i) => (groups[i] === group ? value : 0));
+  const raw = [0, 1, 2, 3, 4, 5].map((group) => within(powers, group) / (within(shares, group) + 1e-9));
   const byKind = raw.map((variance) => variance / Math.max(...raw) + FLOORS.kind);
   const relative = powers.map((power, i) => power / byKind[groups[i]]);
   const byPlace = localRatio(base.positions, (REACH * 2 * Math.PI) / wavenumber, relative, shares);
-  const mean = byPlace.reduce((total, value) => total + value) / byPlace.length;
+  const usual = mean(byPlace) ?? 1;
   const directions = new Float64Array(base.directions.length);
   groups.forEach((group, i) => {
     directions.set(
-      stretched(vectorAt(base.directions, i), Math.sqrt(byKind[group] * (byPlace[i] / mean + FLOORS.place))),
+      stretched(vectorAt(base.directions, i), Math.sqrt(byKind[group] * (byPlace[i] / usual + FLOORS.place))),
       3 * i,
     );
   });

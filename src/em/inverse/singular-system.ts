@@ -1,6 +1,6 @@
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { eigenbasis } from "../../numerics/linalg/eigen.js";
-import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../numerics/linalg/matrix.js";
+import { type ComplexMatrix, complexMatrix } from "../../numerics/linalg/matrix.js";
 import { gramFactor, pivotedCholesky } from "../../numerics/linalg/pivoted-cholesky.js";
 import { gram, multiply } from "../../numerics/linalg/product.js";
 
@@ -21,10 +21,6 @@ export interface SingularSystem {
   project(b: ComplexMatrix): ComplexMatrix;
   /** V·C */
   expand(c: ComplexMatrix): ComplexMatrix;
-}
-
-export function asColumn(data: ComplexVector): ComplexMatrix {
-  return { rows: data.length / 2, columns: 1, data };
 }
 
 function pickRows({ rows, columns, data }: ComplexMatrix, picked: Int32Array): ComplexMatrix {

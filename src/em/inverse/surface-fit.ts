@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import { byAxis, length, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import { facing } from "../../scan/grid.js";
@@ -102,7 +103,7 @@ function meshFor(
   const margin = Math.min(SIZES.margin * wavelength, clearanceOf(box, positions) / 3, clearanceOf(box, targets) / 2);
   const make = surfaceMaker(surface, problem, margin);
   const sketch = make(typeof surface === "string" ? (length(sidesOf(box)) + 2 * margin) / 6 : Number.POSITIVE_INFINITY);
-  const area = facetsOf(sketch).reduce((sum, facet) => sum + facet.area, 0);
+  const area = sum(facetsOf(sketch), (facet) => facet.area);
   const triangles = Math.max(sketch.triangles.length / 3, (2 * area) / (edge ?? SIZES.coarse * wavelength) ** 2);
   refuseTooMany(
     (discretisation === "lcn" ? 12 : 3) * triangles,

@@ -25,3 +25,27 @@ export function complexMatrix(rows: number, columns: number): ComplexMatrix {
 export function realMatrix(rows: number, columns: number): RealMatrix {
   return { rows, columns, values: new Float64Array(rows * columns) };
 }
+
+export function asColumn(data: ComplexVector): ComplexMatrix {
+  return { rows: data.length / 2, columns: 1, data };
+}
+
+export function matrixOfColumns(columns: readonly ComplexVector[]): ComplexMatrix {
+  const matrix = complexMatrix(columns[0].length / 2, columns.length);
+  columns.forEach((column, j) => {
+    matrix.data.set(column, j * column.length);
+  });
+  return matrix;
+}
+
+/** A view of column j. */
+export function columnAt({ rows, data }: ComplexMatrix, j: number): ComplexVector {
+  return data.subarray(2 * rows * j, 2 * rows * (j + 1));
+}
+
+/** The square matrix with these real values on its diagonal. */
+export function diagonalMatrix(values: ArrayLike<number>): ComplexMatrix {
+  const matrix = complexMatrix(values.length, values.length);
+  for (let i = 0; i < values.length; i++) matrix.data[2 * i * (values.length + 1)] = values[i];
+  return matrix;
+}

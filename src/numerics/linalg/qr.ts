@@ -1,21 +1,6 @@
-import { type Workspace, withWorkspace } from "../kernels/arena.js";
-import {
-  arenaCopy,
-  type Block,
-  blockOf,
-  clearUpper,
-  cloneBlock,
-  columnOf,
-  copyBlock,
-  indexOf,
-  type Matrix,
-  matrixOf,
-  type SameKind,
-  setUnitDiagonal,
-  subBlock,
-  zeroBlock,
-} from "./block.js";
-import { applyReflectors, makeReflector, normalise } from "./householder.js";
+import type { Workspace } from "../kernels/arena.js";
+import { type Block, clearUpper, columnOf, copyBlock, indexOf, subBlock, zeroBlock } from "./block.js";
+import { applyReflectors, makeReflector } from "./householder.js";
 
 /** Turns the columns of `a` into reflectors, moving each finished part of R to `r`. */
 function reduce(a: Block, r: Block): void {
@@ -40,17 +25,4 @@ export function factorQr(space: Workspace, a: Block): { reflectors: Block; r: Bl
   const reflectors = subBlock(a, 0, 0, a.rows, size);
   clearUpper(reflectors);
   return { reflectors, r };
-}
-
-/** A = Q·R, with k = min(rows, columns) orthonormal columns in Q, and R upper triangular with k rows. */
-export function qr<M extends Matrix>(matrix: M): { q: SameKind<M>; r: SameKind<M> } {
-  return withWorkspace((space) => {
-    const a = arenaCopy(space, blockOf(matrix));
-    const scale = normalise(a);
-    const { reflectors, r } = factorQr(space, a);
-    const q = zeroBlock(a.rows, r.rows, a.parts, space);
-    setUnitDiagonal(q);
-    applyReflectors(reflectors, q);
-    return { q: matrixOf<M>(cloneBlock(q)), r: matrixOf<M>({ ...r, array: r.array.map((value) => scale * value) }) };
-  });
 }

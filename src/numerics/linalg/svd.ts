@@ -107,15 +107,6 @@ function reduce(space: Workspace, matrix: Matrix): { scale: number; outer: Block
   return { scale, outer: reflectors, ...bidiagonalise(space, r) };
 }
 
-/** The singular values alone, descending, each to within rounding of the largest. */
-export function singularValues(matrix: Matrix): Float64Array {
-  return withWorkspace((space) => {
-    const { scale, band } = reduce(space, matrix);
-    diagonalise(band, []);
-    return band.diagonal.map((value) => scale * Math.abs(value)).sort((x, y) => y - x);
-  });
-}
-
 /** The thin singular value decomposition. */
 export function svd<M extends Matrix>(matrix: M): SingularSystem<SameKind<M>> {
   return withWorkspace((space) => {

@@ -63,3 +63,14 @@ export function median(values: Iterable<number>): number {
     .sort();
   return known[known.length >> 1] ?? Number.NaN;
 }
+
+/** The vectors end to end. */
+export function joined(vectors: readonly Float64Array[]): Float64Array {
+  const result = new Float64Array(vectors.reduce((total, { length }) => total + length, 0));
+  let at = 0;
+  for (const vector of vectors) {
+    result.set(vector, at);
+    at += vector.length;
+  }
+  return result;
+}

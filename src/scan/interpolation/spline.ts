@@ -1,5 +1,6 @@
-import { cholesky, solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { cholesky } from "../../numerics/linalg/cholesky.js";
+import { realMatrix } from "../../numerics/linalg/matrix.js";
+import { solveFactored } from "../../numerics/linear-model.js";
 import type { Vector3 } from "../../numerics/vector3.js";
 import { dot, length, minus, plus, unit, vectorAt } from "../../numerics/vector3.js";
 
@@ -90,7 +91,7 @@ export function fitSpline(positions: Float64Array, values: Float64Array, width: 
     for (let c = 0; c < width; c++)
       remainder.values[i + c * free.length] = values[width * site + c] - affineAt(shares[i], c);
   });
-  const coefficients = free.length === 0 ? remainder : solve(system, remainder);
+  const coefficients = free.length === 0 ? remainder : solveFactored(cholesky(system), remainder);
 
   return (point) => {
     const coordinates = coordinatesOf(point);
@@ -101,9 +102,4 @@ export function fitSpline(positions: Float64Array, values: Float64Array, width: 
       return sum;
     });
   };
-}
-
-function solve(system: RealMatrix, right: RealMatrix): RealMatrix {
-  const factor = cholesky(system);
-  return solveTriangular(factor, solveTriangular(factor, right), { adjoint: true });
 }

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { solutionOf } from "../../../src/em/inverse/inverse.js";
-import { asColumn, singularSystem } from "../../../src/em/inverse/singular-system.js";
+import { singularSystem } from "../../../src/em/inverse/singular-system.js";
+import { asColumn } from "../../../src/numerics/linalg/matrix.js";
 import { multiply, multiplyVector } from "../../../src/numerics/linalg/product.js";
 import { svd } from "../../../src/numerics/linalg/svd.js";
 import { errorDb, norm } from "../../../src/numerics/linalg/vector.js";

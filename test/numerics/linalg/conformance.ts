@@ -11,8 +11,7 @@ import {
 import { eigenbasis, hermitianEigen } from "../../../src/numerics/linalg/eigen.js";
 import { gramFactor, pivotedCholesky } from "../../../src/numerics/linalg/pivoted-cholesky.js";
 import { gram, multiply, multiplyVector } from "../../../src/numerics/linalg/product.js";
-import { qr } from "../../../src/numerics/linalg/qr.js";
-import { singularValues, svd } from "../../../src/numerics/linalg/svd.js";
+import { svd } from "../../../src/numerics/linalg/svd.js";
 import {
   adjointOf,
   diagonal,
@@ -35,7 +34,7 @@ const wave = (kind) => tabulate(kind, 6, 4, (i, j) => [Math.sin(1 + i * i + 3 * 
 
 /** Has the given singular values. */
 function withValues(kind, rows, columns, values) {
-  const [u, v] = [rows, columns].map((size, seed) => qr(randomMatrix(kind, size, values.length, seed)).q);
+  const [u, v] = [rows, columns].map((size, seed) => svd(randomMatrix(kind, size, values.length, seed)).u);
   return multiply(multiply(u, diagonal(kind, values)), v, { adjointB: true });
 }
 
@@ -159,18 +158,14 @@ function spectra(kind) {
   it.each(Object.keys(shapes))("decomposes a matrix that is %s", (name) => {
     const a = shapes[name]();
     const before = numbersOf(a).slice();
-    const { q, r } = qr(a);
-    expect(relativeError(multiply(q, r), a)).toBeLessThan(1e-13);
-    expect(isLower(adjointOf(r))).toBe(true);
     const { u, values, v } = svd(a);
     expect(relativeError(multiply(multiply(u, diagonal(kind, values)), v, { adjointB: true }), a)).toBeLessThan(1e-13);
-    expect(singularValues(a)).toEqual(values);
     const g = gram(a, "rows");
     const eigen = hermitianEigen(g);
     expect(
       relativeError(multiply(eigen.vectors, diagonal(kind, eigen.values)), multiply(g, eigen.vectors)),
     ).toBeLessThan(1e-13);
-    for (const basis of [q, u, v, eigen.vectors]) expectOrthonormal(basis);
+    for (const basis of [u, v, eigen.vectors]) expectOrthonormal(basis);
     expect(numbersOf(a)).toEqual(before);
   });
 
@@ -184,7 +179,7 @@ function spectra(kind) {
 
   it("keeps singular values twelve decades down to three digits", () => {
     const expected = decaying(40, 12);
-    for (const [i, value] of singularValues(withValues(kind, 70, 40, expected)).entries()) {
+    for (const [i, value] of svd(withValues(kind, 70, 40, expected)).values.entries()) {
       expect(value / expected[i]).toBeCloseTo(1, 3);
     }
   });
@@ -199,8 +194,7 @@ function spectra(kind) {
 
   it("refuses values that are not finite", () => {
     const bad = diagonal(kind, [1, Number.NaN]);
-    for (const decompose of [hermitianEigen, svd, qr, pivotedCholesky])
-      expect(() => decompose(bad)).toThrow("not finite");
+    for (const decompose of [hermitianEigen, svd, pivotedCholesky]) expect(() => decompose(bad)).toThrow("not finite");
   });
 }
 

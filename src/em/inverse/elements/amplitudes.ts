@@ -1,16 +1,22 @@
 import { ETA } from "../../../numerics/constants.js";
 import { solveTriangular } from "../../../numerics/linalg/cholesky.js";
-import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../../numerics/linalg/matrix.js";
+import {
+  type ComplexMatrix,
+  type ComplexVector,
+  columnAt,
+  diagonalMatrix,
+  matrixOfColumns,
+} from "../../../numerics/linalg/matrix.js";
 import { multiplyVector } from "../../../numerics/linalg/product.js";
 import { svd } from "../../../numerics/linalg/svd.js";
-import { norm, scaled } from "../../../numerics/linalg/vector.js";
+import { joined, norm, scaled } from "../../../numerics/linalg/vector.js";
+import { ridgeSolution } from "../../../numerics/linear-model.js";
 import type { Vector3 } from "../../../numerics/vector3.js";
 import { byAxis, plus } from "../../../numerics/vector3.js";
 import { type Dipoles, ELECTRIC, MAGNETIC } from "../../../scan/dipoles.js";
 import type { Readings } from "../../../scan/readings.js";
 import { dipoleMatrix } from "../../operators/dipole-matrix.js";
 import { rowValues, sensorsOf, sumOver } from "../sensors.js";
-import { joined, matrixOfColumns, ridgeSolution } from "./least-squares.js";
 
 /** Where n alike elements stand. */
 export interface Layout {
@@ -54,11 +60,8 @@ function dipolesAbout(centres: readonly Vector3[], offsets: readonly Vector3[]):
 
 /** The diagonal of (L·Lᴴ)⁻¹, rooted. */
 function spreadsOf(factor: ComplexMatrix): Float64Array {
-  const n = factor.rows;
-  const identity = complexMatrix(n, n);
-  for (let i = 0; i < n; i++) identity.data[2 * i * (n + 1)] = 1;
-  const { data } = solveTriangular(factor, identity);
-  return Float64Array.from({ length: n }, (_, j) => norm(data.subarray(2 * n * j, 2 * n * (j + 1))));
+  const inverse = solveTriangular(factor, diagonalMatrix(new Float64Array(factor.rows).fill(1)));
+  return Float64Array.from({ length: factor.rows }, (_, j) => norm(columnAt(inverse, j)));
 }
 
 /**

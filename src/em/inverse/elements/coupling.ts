@@ -1,9 +1,14 @@
 import { median } from "d3-array";
-import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../../numerics/linalg/matrix.js";
+import {
+  type ComplexMatrix,
+  type ComplexVector,
+  complexMatrix,
+  matrixOfColumns,
+} from "../../../numerics/linalg/matrix.js";
 import { multiplyVector } from "../../../numerics/linalg/product.js";
 import { type Complex, magnitudes, scaled, times } from "../../../numerics/linalg/vector.js";
+import { ridgeSolution } from "../../../numerics/linear-model.js";
 import type { Vector3 } from "../../../numerics/vector3.js";
-import { matrixOfColumns, ridgeSolution } from "./least-squares.js";
 
 /** Each element against its golden self, after the two scans' overall gain and phase are aligned. */
 export interface ElementGains {

@@ -1,8 +1,8 @@
 import { inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
+import { posteriorCovariance } from "../../src/numerics/linear-model.js";
 import { gaussian, seededRandom } from "../../src/numerics/random.js";
 import { mostInformative } from "../../src/sampling/greedy.js";
-import { posteriorCovariance } from "../../src/sampling/posterior.js";
 
 const random = seededRandom(5);
 const draw = (rows, columns) => Matrix.random(rows, columns, { random: () => gaussian(random) });

@@ -1,0 +1,56 @@
+// The Gaussian linear model b = A·x + n. Each unknown has variance 1 and the noise has variance `noise`, so the most
+// probable x minimises |Ax − b|² + noise·|x|². Matrices are real or complex.
+import { adjointBlock, blockOf, type Matrix, matrixOf, type SameKind } from "./linalg/block.js";
+import { cholesky, solveTriangular } from "./linalg/cholesky.js";
+import { asColumn, type ComplexMatrix, type ComplexVector } from "./linalg/matrix.js";
+import { gram, multiply } from "./linalg/product.js";
+import { norm } from "./linalg/vector.js";
+
+/** The lower triangular L with L·Lᴴ = G + noise·I. The Gram matrix G is overwritten with that sum. */
+export function factorWithNoise<M extends Matrix>(square: M, noise: number): SameKind<M> {
+  const { array, step, parts, rows } = blockOf(square);
+  for (let i = 0; i < rows; i++) array[i * (step + parts)] += noise;
+  return cholesky(square);
+}
+
+/** (L·Lᴴ)⁻¹·B */
+export function solveFactored<M extends Matrix>(factor: M, b: M): SameKind<M> {
+  return solveTriangular(factor, solveTriangular(factor, b) as Matrix as M, { adjoint: true });
+}
+
+/** The most probable x, for a noise that is `share` of a column's mean power. `factor` is that of AᴴA + noise·I. */
+export function ridgeSolution(
+  a: ComplexMatrix,
+  b: ComplexVector,
+  share: number,
+): { x: ComplexVector; factor: ComplexMatrix } {
+  const factor = factorWithNoise(gram(a, "columns"), (share * norm(a.data) ** 2) / a.columns || 1);
+  return { x: solveFactored(factor, multiply(a, asColumn(b), { adjointA: true })).data, factor };
+}
+
+/**
+ * The covariance of `wanted`·x once `measured`·x has been read. It needs no values. The smaller of the two Gram matrices
+ * is factored.
+ */
+export function posteriorCovariance<M extends Matrix>(measured: M, wanted: M, noise: number): M {
+  if (measured.rows >= measured.columns) {
+    const factor = factorWithNoise<Matrix>(gram(measured, "columns"), noise);
+    const covariance = gram(solveTriangular(factor, matrixOf(adjointBlock(blockOf(wanted)))), "columns");
+    const { array } = blockOf(covariance);
+    for (let i = 0; i < array.length; i++) array[i] *= noise;
+    return covariance as M;
+  }
+  const covariance: Matrix = gram(wanted, "rows");
+  if (measured.rows === 0) return covariance as M;
+  const factor = factorWithNoise<Matrix>(gram(measured, "rows"), noise);
+  const explained = gram(solveTriangular(factor, multiply(measured, wanted, { adjointB: true })), "columns");
+  const [{ array }, { array: less }] = [blockOf(covariance), blockOf(explained)];
+  for (let i = 0; i < array.length; i++) array[i] -= less[i];
+  return covariance as M;
+}
+
+/** The real diagonal of a Hermitian matrix. */
+export function diagonalOf(matrix: Matrix): Float64Array {
+  const { array, step, parts, rows } = blockOf(matrix);
+  return new Float64Array(rows).map((_, i) => array[i * (step + parts)]);
+}
