@@ -33,6 +33,7 @@ export {
 } from "./pipelines/plan/simulate.js";
 export { type Reconstruction, type ReconstructOptions, reconstruct } from "./pipelines/reconstruct/reconstruct.js";
 export { farFieldPage } from "./pipelines/reports/farfield/page.js";
+export { samplingReport } from "./pipelines/reports/sampling/report.js";
 export type { Comparison } from "./pipelines/results/comparison.js";
 export type { Inspection } from "./pipelines/results/inspection/result.js";
 export type { BatchSummary, UnitOutcome } from "./pipelines/results/outcome.js";
@@ -61,6 +62,7 @@ export { setThreads } from "./src/numerics/kernels/threads.js";
 export { describeBackend } from "./src/numerics/linalg/backend.js";
 export type { ComplexVector } from "./src/numerics/linalg/matrix.js";
 export { InputError } from "./src/runtime/errors.js";
+export { type GcodeOptions, gcodeText } from "./src/sampling/gcode.js";
 export type { Sampler } from "./src/sampling/sampler.js";
 export type { Box, Component, FieldMap, PointSet, Scan } from "./src/scan/scan.js";
 export { selectFrequency } from "./src/scan/select.js";

@@ -4,6 +4,7 @@ import { InputError } from "../../src/runtime/errors.js";
 import { COMPONENTS, type Component } from "../../src/scan/scan.js";
 import { parseFrequency } from "../common/arguments.js";
 import { example, warn } from "../common/messages.js";
+import { addGcodeOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
 import {
   addSamplingOptions,
   describeProgress,
@@ -12,13 +13,12 @@ import {
 } from "../common/sampling-options.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
-interface Flags extends SamplingFlags, ScanFlags {
+interface Flags extends SamplingFlags, ScanFlags, GcodeFlags {
   readonly session: string;
   readonly measured: string;
   readonly out: string;
   readonly frequencies?: number[];
   readonly components?: Component[];
-  readonly trigger?: string;
 }
 
 function parseComponents(text: string): Component[] {
@@ -48,9 +48,8 @@ export function register(program: Command): void {
     .option("--frequencies <list>", "measured at each position, as 3.4GHz,3.7GHz", (text) =>
       text.split(",").map(parseFrequency),
     )
-    .option("--components <list>", "measured at each position, as hx,hy", parseComponents)
-    .option("--trigger <code>", "the M-code that takes a reading in G-code (default: M0)");
-  addScanOptions(addSamplingOptions(command))
+    .option("--components <list>", "measured at each position, as hx,hy", parseComponents);
+  addScanOptions(addGcodeOptions(addSamplingOptions(command)))
     .addHelpText(
       "after",
       example(
@@ -61,11 +60,11 @@ export function register(program: Command): void {
     .action(async (path: string, flags: Flags) => {
       const { refuseOverwrite } = await import("../../src/formats/files.js");
       const { nextBatch } = await import("../../pipelines/sample/next-batch.js");
-      const { session, measured, out, speed, dwell, trigger } = flags;
+      const { session, measured, out } = flags;
       refuseOverwrite([out, session], [path, flags.board]);
       const options = {
         ...(await samplerOptionsFrom(flags)),
-        gcode: { speed, dwell, trigger },
+        gcode: gcodeOptionsFrom(flags),
         reading: scanOptionsFrom(flags),
       };
       const result = await nextBatch(await readPool(path, flags), { session, measured, out }, options);

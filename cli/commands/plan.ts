@@ -2,11 +2,14 @@ import type { Command } from "commander";
 import type { ScanPlan } from "../../pipelines/plan/plan.js";
 import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
 import { example, warn } from "../common/messages.js";
+import { addGcodeOptions, addMotionOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
 import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
 
-interface Flags extends BoardFlags, SetupFlags {
+interface Flags extends BoardFlags, SetupFlags, GcodeFlags {
   readonly board: string;
   readonly out?: string;
+  readonly gcode?: string;
+  readonly flipped?: boolean;
 }
 
 function describe(plan: ScanPlan): string {
@@ -35,14 +38,22 @@ function describe(plan: ScanPlan): string {
   return lines.map(([name, text]) => `${name.padEnd(13)}${text}`).join("\n");
 }
 
+const FROM_BELOW =
+  "The G-code takes the probe below Z = 0, to the underside of the board. If the probe comes from above, add --flipped.";
+
 async function run(flags: Flags): Promise<void> {
   const { readBoard } = await import("../../src/formats/board/read.js");
   const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
   const { planScan } = await import("../../pipelines/plan/plan.js");
-  refuseOverwrite([flags.out], [flags.board]);
-  const plan = await planScan(await readBoard(flags.board, boardOptionsFrom(flags)), setupOptionsFrom(flags));
-  if (flags.out) writeWhole(flags.out, `${JSON.stringify(plan, null, 1)}\n`);
-  warn(plan.warnings);
+  const { rasterGcode } = await import("../../pipelines/scan/raster.js");
+  const { out, gcode, flipped = false } = flags;
+  refuseOverwrite([out, gcode], [flags.board]);
+  refuseOverwrite([gcode], [out]);
+  const board = await readBoard(flags.board, boardOptionsFrom(flags));
+  const plan = await planScan(board, setupOptionsFrom({ ...(flipped && { face: "bottom" }), ...flags }));
+  if (gcode) writeWhole(gcode, rasterGcode(board, plan, flipped, gcodeOptionsFrom(flags)));
+  if (out) writeWhole(out, `${JSON.stringify(plan, null, 1)}\n`);
+  warn([...plan.warnings, ...(gcode && plan.face === "bottom" && !flipped ? [FROM_BELOW] : [])]);
   console.log(describe(plan));
 }
 
@@ -55,10 +66,16 @@ export function register(program: Command): void {
     )
     .requiredOption("--board <path>", "the board's design")
     .option("--out <file>", "also write the plan as JSON, with each via's detection limit")
+    .option("--gcode <file>", "also write the raster as G-code")
+    .option("--flipped", "for the G-code: the board lies upside down, under the probe")
     .addHelpText(
       "after",
-      example("plan --board board.json", "plan --board board.json --height 5 --noise 50 --out plan.json"),
+      example(
+        "plan --board board.json",
+        "plan --board board.json --height 5 --noise 50 --out plan.json",
+        "plan --board board.json --flipped --gcode raster.ngc --dialect grbl --trigger M8",
+      ),
     )
     .action(run);
-  addBoardOptions(addSetupOptions(command));
+  addBoardOptions(addMotionOptions(addGcodeOptions(addSetupOptions(command))));
 }

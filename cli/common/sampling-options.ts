@@ -4,8 +4,9 @@ import type { KeepOut } from "../../src/sampling/keep-out.js";
 import type { Motion } from "../../src/sampling/motion.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";
 import { AXES, type Axis } from "../../src/scan/axes.js";
-import { parseBox, parseNumber, parsePositive, parseWhole, repeated } from "./arguments.js";
+import { parseBox, parseNumber, parseWhole, repeated } from "./arguments.js";
 import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "./board-options.js";
+import { addMotionOptions } from "./motion-options.js";
 
 /** The flags of `addSamplingOptions` as commander delivers them. */
 export interface SamplingFlags
@@ -46,10 +47,8 @@ export function addSamplingOptions(command: Command): Command {
       "--keep-out <ranges>",
       "where the probe must not go, as x=-20:20,y=0:40 or theta=150:180; may be repeated",
       repeated(parseKeepOut),
-    )
-    .option("--speed <mm/s>", "of the probe, and in degrees a second (default: 50)", parsePositive)
-    .option("--dwell <s>", "the stop at each point (default: 0.05)", parseNumber);
-  return addBoardOptions(command);
+    );
+  return addBoardOptions(addMotionOptions(command));
 }
 
 /** Picks the sampler's options out of a command's, and reads the board if one is named. */

@@ -5,7 +5,7 @@ import { readText, refuseOverwrite, writeWhole } from "../../src/formats/files.j
 import { readScan, type ScanReadOptions } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { axisPositions } from "../../src/sampling/axes.js";
-import { type Batch, type GcodeOptions, gcodeText } from "../../src/sampling/gcode.js";
+import { type Batch, GCODE_EXTENSIONS, type GcodeOptions, gcodeText } from "../../src/sampling/gcode.js";
 import { AXES_OF, columnName } from "../../src/scan/axes.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { requirePhase } from "../../src/scan/select.js";
@@ -36,8 +36,6 @@ export interface NextBatch {
   readonly estimatedErrorDb?: number;
   readonly warnings: readonly string[];
 }
-
-const GCODE_EXTENSIONS = [".gcode", ".nc", ".ngc"];
 
 /** A scanner that stopped before its first point leaves no file, or a header alone. */
 async function readMeasured(path: string, reading: ScanReadOptions | undefined): Promise<Scan> {

@@ -2,18 +2,33 @@ import * as z from "zod";
 import type { Vector3 } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
 import { validate } from "../runtime/validate.js";
+import { AXES_OF, isAngle } from "../scan/axes.js";
 import type { CoordinateSystem, PointSet } from "../scan/scan.js";
+import { pointSetSchema } from "../scan/schemas.js";
 import { axisPositions, describePoint } from "./axes.js";
+import { DIALECT, DIALECTS, feedFor, moveLine, triggerLines } from "./dialect.js";
 import { detour, isBlocked, keepOutsSchema, obstaclesOf, turningPoints } from "./keep-out.js";
 import { motionSchema } from "./motion.js";
 
+/** An M-code and its numeric words, which can never move the probe. */
+const M_CODE = /^M\d{1,4}( [EIJKLPQRST]-?\d+(\.\d+)?){0,4}$/;
+
 const optionsSchema = motionSchema.extend({
-  /** What takes a reading. One M-code and its numeric words, so that it can never move the probe. */
+  dialect: z.enum(DIALECTS).default("rs274"),
+  /** What takes a reading: one M-code, or several with commas between, of which the later ones follow the `hold`. */
   trigger: z
     .string()
-    .regex(/^M\d{1,4}( [EIJKLPQRST]-?\d+(\.\d+)?){0,4}$/, "the trigger must be one M-code, such as M0 or M64 P1")
-    .default("M0"),
+    .transform((text) => text.split(/[,;]/).map((code) => code.trim()))
+    .refine(
+      (codes) => codes.every((code) => M_CODE.test(code)),
+      "the trigger must be one M-code, such as M0 or M64 P1, or several with commas between",
+    )
+    .prefault("M0"),
+  /** How long the probe waits after a trigger other than a pause, in seconds. */
+  hold: z.number().min(0).max(3600).default(0.2),
   keepOut: keepOutsSchema.default([]),
+  /** The Z, in mm, at which the probe travels to its first point, and to which it withdraws from its last. */
+  safeZMm: z.number().optional(),
 });
 export type GcodeOptions = z.input<typeof optionsSchema>;
 
@@ -23,40 +38,61 @@ export interface Batch extends PointSet {
   readonly from?: Float64Array;
 }
 
-/** The radius is X, θ is A and φ is C. */
-const LETTERS: Record<CoordinateSystem, string> = { cartesian: "XYZ", spherical: "XAC", cylindrical: "XCZ" };
+export const GCODE_EXTENSIONS = [".gcode", ".nc", ".ngc"];
 
-/** Fixed-point, because G-code has no exponents. */
-function word(letter: string, value: number): string {
-  return `${letter}${Number(value.toFixed(4))}`;
+/** From an unknown start no one F suits both kinds of axis, so the linear ones go first and the turning ones after. */
+function firstMoves(coordinates: CoordinateSystem, to: Vector3, speed: number): string[] {
+  return [false, true]
+    .map((turning) => to.map((value, i) => (isAngle(AXES_OF[coordinates][i]) === turning ? value : undefined)))
+    .filter((axes) => axes.some((value) => value !== undefined))
+    .map((axes) => moveLine(coordinates, axes, speed));
 }
 
-/** An RS-274 program that stops and triggers at each point, and goes around keep-out regions within the pool's extent. */
+/** A program that stops and triggers at each point, and goes around keep-out regions within the pool's extent. */
 export function gcodeText(batch: Batch, pool: PointSet, options: GcodeOptions = {}): string {
-  const { speed, dwell, trigger, keepOut } = validate(optionsSchema, options, "Correct the G-code options.");
+  validate(z.object({ batch: pointSetSchema, pool: pointSetSchema }), { batch, pool }, "Give two sets of points.");
+  const settings = validate(optionsSchema, options, "Correct the G-code options.");
+  const { speed, dwell, keepOut, safeZMm } = settings;
   const { coordinates } = batch;
+  if (coordinates !== "cartesian" && settings.dialect === "grbl") {
+    throw new InputError("GRBL has no turning axes", "For a controller that has, use the dialect rs274.");
+  }
+  if (coordinates !== "cartesian" && safeZMm !== undefined) {
+    throw new InputError("a safe Z needs Cartesian points", "Leave it out.", { place: "safeZMm" });
+  }
+  const dialect = DIALECT[settings.dialect];
+  const reading = [dialect.wait(dwell), ...triggerLines(settings.dialect, settings.trigger, settings.hold)];
   const obstacles = obstaclesOf(keepOut, coordinates);
   const turns = turningPoints(obstacles, axisPositions(pool));
-  const move = (to: Vector3): string =>
-    `G1 ${to.map((value, axis) => word(LETTERS[coordinates][axis], value)).join(" ")} ${word("F", 60 * speed)}`;
-
   const stops = axisPositions(batch);
-  const lines = [`(nearscope: ${stops.length} points)`, "G21", "G90"];
+  const withdraw = safeZMm === undefined ? [] : [moveLine(coordinates, [undefined, undefined, safeZMm], speed)];
+
+  const lines = [dialect.comment(`nearscope: ${stops.length} points`), ...dialect.preamble];
   let [here]: (Vector3 | undefined)[] = axisPositions({ coordinates, points: batch.from ?? new Float64Array() });
   if (here && isBlocked(obstacles, here)) here = undefined;
   if (!here && stops.length > 0 && obstacles.length > 0) {
-    lines.push("(The start is unknown: check that the first move is clear of the keep-out regions, then resume)", "M0");
+    const advice = "The start is unknown: check that the first move is clear, then resume";
+    lines.push(dialect.comment(advice), "M0");
   }
   stops.forEach((stop, i) => {
-    const path = here ? detour(obstacles, turns, here, stop) : [];
-    if (!path) {
-      throw new InputError(
-        `the keep-out regions leave no path to the point at ${describePoint(batch, i)}`,
-        "Keep out the walled-off part as well, or write the batch as CSV and move the probe there yourself.",
+    if (here) {
+      const path = detour(obstacles, turns, here, stop);
+      if (!path) {
+        throw new InputError(
+          `the keep-out regions leave no path to the point at ${describePoint(batch, i)}`,
+          "Keep out the walled-off part as well, or write the batch as CSV and move the probe there yourself.",
+        );
+      }
+      const legs = [here, ...path, stop];
+      lines.push(
+        ...legs.slice(1).map((to, leg) => moveLine(coordinates, to, feedFor(coordinates, legs[leg], to, speed))),
       );
+    } else {
+      if (withdraw.length > 0) lines.push(...withdraw, moveLine(coordinates, stop.slice(0, 2), speed));
+      lines.push(...firstMoves(coordinates, stop, speed));
     }
-    lines.push(...path.map(move), move(stop), `G4 ${word("P", dwell)}`, trigger);
+    lines.push(...reading);
     here = stop;
   });
-  return `${[...lines, "M2"].join("\n")}\n`;
+  return `${[...lines, ...withdraw, dialect.end].join("\n")}\n`;
 }
