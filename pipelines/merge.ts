@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Point } from "../src/board/board.js";
 import { refuseOverwrite } from "../src/formats/files.js";
+import { inNameOrder } from "../src/formats/scan/folder.js";
 import { listScans, readScan, type ScanReadOptions } from "../src/formats/scan/read.js";
 import { writeScan } from "../src/formats/scan/write.js";
 import type { Complex } from "../src/numerics/linalg/vector.js";
@@ -127,9 +128,7 @@ export async function mergeScanFiles(
   out: string,
   { reading, ...options }: MergeOptions & { readonly reading?: ScanReadOptions } = {},
 ): Promise<Merged> {
-  // Shifts are given in order, and people count shift2 before shift10.
-  const byNumber = new Intl.Collator("en", { numeric: true }).compare;
-  const files = (await Promise.all(paths.map((path) => listScans([path])))).flatMap((names) => names.sort(byNumber));
+  const files = (await Promise.all(paths.map((path) => listScans([path])))).flatMap(inNameOrder);
   checkCount(files.length);
   refuseOverwrite([out], files);
   const scans: NamedScan[] = [];

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { ScanReadOptions } from "../../src/formats/samples/options.js";
+import { REPEAT_RULES, type ScanReadOptions } from "../../src/formats/samples/options.js";
 import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../../src/numerics/units.js";
 import { AXES, type Axis } from "../../src/scan/axes.js";
 import { COMPONENTS } from "../../src/scan/scan.js";
@@ -46,6 +46,7 @@ export function addScanOptions(command: Command): Command {
     ),
     oneOf("--component <name>", "what the probe measured, where the file does not say", COMPONENTS),
     new Option("--parameter <name>", "the Touchstone entry to read (default: S21, or S11 of one port)"),
+    oneOf("--repeats <rule>", "what to keep of several readings at one point (default: mean)", REPEAT_RULES),
     new Option("--conjugate", "the file uses exp(-jwt)"),
     new Option(
       "--probe-factor <value>",
@@ -73,6 +74,7 @@ export function scanOptionsFrom(flags: ScanFlags): ScanReadOptions {
     columns: flags.columns,
     component: flags.component,
     parameter: flags.parameter,
+    repeats: flags.repeats,
     conjugate: flags.conjugate,
     probeFactor: flags.probeFactor,
     scale: flags.scale,

@@ -6,6 +6,7 @@ import { type Complex, norm } from "../../src/numerics/linalg/vector.js";
 import { seededRandom } from "../../src/numerics/random.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
+import { matchPoints } from "../../src/scan/match.js";
 import { readingCount, seriesOf, withSeries } from "../../src/scan/noise/generate.js";
 import { compareRepeats } from "../../src/scan/noise/repeats.js";
 import {
@@ -19,7 +20,7 @@ import {
 } from "../../src/scan/noise/spectrum.js";
 import { componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { boxSchema } from "../../src/scan/schemas.js";
-import { findFrequency, formatFrequency, requirePhase } from "../../src/scan/select.js";
+import { findFrequency, formatFrequency, requirePhase, selectPoints } from "../../src/scan/select.js";
 
 const optionsSchema = z.strictObject({
   /** The device's extent. With it, the noise is carried to the currents and the pattern. */
@@ -65,11 +66,16 @@ const JITTER = 2e-4;
 /** Below this the repeats share less than they differ by. */
 const LEAST_SNR_DB = 3;
 
+/** A repeat with its points in the order of the first scan's, if it has the same points. */
+function inOrderOf(first: FieldMap, map: FieldMap): FieldMap | undefined {
+  if (map.coordinates !== first.coordinates || map.points.length !== first.points.length) return undefined;
+  if (map.points.every((value, i) => Math.abs(value - first.points[i]) <= JITTER)) return map;
+  const partners = matchPoints(first, map);
+  return partners.includes(-1) ? undefined : selectPoints(map, partners);
+}
+
 function differenceFrom(first: FieldMap, map: FieldMap | undefined): string | undefined {
-  if (!map) return "lacks that frequency";
-  const samePoints = map.coordinates === first.coordinates && map.points.length === first.points.length;
-  if (!samePoints || map.points.some((value, i) => Math.abs(value - first.points[i]) > JITTER))
-    return "has other points";
+  if (!map) return "has other points";
   const gapsOf = (of: FieldMap): string =>
     componentsOf(of)
       .map(([name, values]) => [name, values.map((value) => Number(Number.isNaN(value)))])
@@ -85,8 +91,10 @@ function repeatsAt(first: FieldMap, scans: readonly Scan[], names: readonly stri
     });
   }
   return scans.map((scan, i) => {
-    const map = findFrequency(scan.maps, first.frequency);
-    const difference = scan.hasPhase === scans[0].hasPhase ? differenceFrom(first, map) : "differs in having phase";
+    const found = findFrequency(scan.maps, first.frequency);
+    const map = found && inOrderOf(first, found);
+    const unlike = found ? differenceFrom(first, map) : "lacks that frequency";
+    const difference = scan.hasPhase === scans[0].hasPhase ? unlike : "differs in having phase";
     if (difference || !map) {
       const problem = `against ${names[0]} ${at}, this scan ${difference}`;
       throw new InputError(problem, "Give repeats of one scan, with the same settings.", { file: names[i] });

@@ -63,7 +63,7 @@ export function complexParts(cell: string): [re: string, im: string] | undefined
   return match && isNumber(match[2]) ? [match[1] ?? "0", match[2]] : undefined;
 }
 
-/** How solvers mark a point inside metal or outside the model. */
+/** How programs write a missing value: NaN in its many spellings, real or complex, or a word for it. */
 export function isNanMark(cell: string): boolean {
-  return /^[+-]?(nan(\(ind\))?|1\.#(ind|qnan)\w*)$/i.test(cell);
+  return /^(\(?[+-]?nan(\(ind\)| ?[+-] ?(nan|[\d.e+]+)[ij]\)?)?|[+-]?1\.#(ind|qnan)\w*|#?n\/?a|null|none)$/i.test(cell);
 }

@@ -57,3 +57,8 @@ export function lineAt(text: string, offset: number): number {
 export function quoted(text: string): string {
   return `"${text.slice(0, 40).replace(/\p{Cc}/gu, " ")}${text.length > 40 ? "…" : ""}"`;
 }
+
+/** "1 row" or "16,656 rows". */
+export function counted(count: number, noun: string): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -1,6 +1,6 @@
 import { cartesianPoints } from "../scan/coordinates.js";
-import { componentsOf, type FieldMap, type PointSet, type Scan } from "../scan/scan.js";
-import { gatherRows, selectPoints } from "../scan/select.js";
+import type { FieldMap, PointSet, Scan } from "../scan/scan.js";
+import { gatherRows, measuredPart } from "../scan/select.js";
 import { axisPositions } from "./axes.js";
 import type { Batch } from "./gcode.js";
 import { Logbook } from "./logbook.js";
@@ -70,14 +70,7 @@ export class Sampler {
 
   /** The values so far, in the order of the route. */
   get scan(): Scan {
-    const maps = this.#logbook.progress().maps.map((map) => {
-      const fields = componentsOf(map);
-      const rows = Array.from({ length: map.points.length / 3 }, (_, row) => row);
-      return selectPoints(
-        map,
-        rows.filter((row) => fields.some(([, values]) => !Number.isNaN(values[2 * row]))),
-      );
-    });
+    const maps = this.#logbook.progress().maps.map(measuredPart);
     return { maps, hasPhase: true, warnings: [] };
   }
 

@@ -58,3 +58,38 @@ export function sortedOrder(keys: readonly Float64Array[]): Int32Array {
   }
   return order;
 }
+
+/** Rows that are equal in every key, as groups numbered in the order of their first rows. */
+export interface RowGroups {
+  readonly groupOf: Int32Array;
+  /** The first row of each group, ascending. */
+  readonly firsts: Int32Array;
+}
+
+/** Groups rows by a hash of their bits, so no key may hold NaN or -0. */
+export function groupRows(keys: readonly Float64Array[]): RowGroups {
+  const count = keys[0].length;
+  const hashes = new Int32Array(count);
+  for (const key of keys) {
+    const words = new Int32Array(key.buffer, key.byteOffset, 2 * count);
+    for (let i = 0; i < words.length; i++) {
+      const mixed = Math.imul(hashes[i >> 1] ^ words[i], 0x9e3779b1);
+      hashes[i >> 1] = mixed ^ (mixed >>> 15);
+    }
+  }
+  const slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * count + 1))).fill(-1);
+  const mask = slots.length - 1;
+  const firsts = new Int32Array(count);
+  const groupOf = new Int32Array(count);
+  let groups = 0;
+  for (let row = 0; row < count; row++) {
+    let slot = hashes[row] & mask;
+    while (slots[slot] >= 0 && compareRows(keys, firsts[slots[slot]], row) !== 0) slot = (slot + 1) & mask;
+    if (slots[slot] < 0) {
+      slots[slot] = groups;
+      firsts[groups++] = row;
+    }
+    groupOf[row] = slots[slot];
+  }
+  return { groupOf, firsts: firsts.subarray(0, groups) };
+}

@@ -13,11 +13,14 @@ export interface PointSet {
   readonly points: Float64Array;
 }
 
-/** The field at one frequency. */
+/**
+ * The field at one frequency. Each position stands once. In a map that was read, the points stand in the order in which
+ * the file first gives them, which for a scanner's log is the order of measurement. They are never sorted.
+ */
 export interface FieldMap extends PointSet {
   /** In Hz. */
   readonly frequency: number;
-  /** n phasors for each component, in A/m or V/m. NaN marks one that was not measured. */
+  /** n phasors for each component, in A/m or V/m. NaN marks a gap, even in all of a point's; 0 is a reading. */
   readonly components: Partial<Record<Component, ComplexVector>>;
 }
 

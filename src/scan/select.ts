@@ -2,7 +2,7 @@ import { InputError } from "../runtime/errors.js";
 import { componentsOf, type FieldMap, type Scan } from "./scan.js";
 
 /** A frequency typed to four digits still finds its map. */
-const FREQUENCY_TOLERANCE = 5e-4;
+export const FREQUENCY_TOLERANCE = 5e-4;
 
 /** "3.4 GHz", for messages and labels. */
 export function formatFrequency(hz: number): string {
@@ -62,4 +62,14 @@ export function gatherRows(values: Float64Array, width: number, indices: ArrayLi
 export function selectPoints(map: FieldMap, indices: ArrayLike<number>): FieldMap {
   const components = componentsOf(map).map(([name, values]) => [name, gatherRows(values, 2, indices)]);
   return { ...map, points: gatherRows(map.points, 3, indices), components: Object.fromEntries(components) };
+}
+
+/** The map without the points at which nothing was read. */
+export function measuredPart(map: FieldMap): FieldMap {
+  const fields = componentsOf(map);
+  const points = new Int32Array(map.points.length / 3).map((_, point) => point);
+  return selectPoints(
+    map,
+    points.filter((point) => fields.some(([, values]) => !Number.isNaN(values[2 * point]))),
+  );
 }

@@ -162,14 +162,13 @@ it("any scan that is written comes back to the last digit", async () => {
     minLength: 1,
     selector: ([x]) => x,
   });
-  const property = fc.asyncProperty(rows, async (unsorted) => {
-    const sorted = unsorted.toSorted(([a], [b]) => a - b);
-    const points = Float64Array.from(sorted.flatMap(([x]) => [x / 1e4 / 1000, 0, 0.003]));
+  const property = fc.asyncProperty(rows, async (cells) => {
+    const points = Float64Array.from(cells.flatMap(([x]) => [x / 1e4 / 1000, 0, 0.003]));
     const map = {
       frequency: 1e9,
       coordinates: "cartesian",
       points,
-      components: { hz: Float64Array.from(sorted.flatMap((row) => row.slice(1))) },
+      components: { hz: Float64Array.from(cells.flatMap((row) => row.slice(1))) },
     };
     writeScan(path, { maps: [map], hasPhase: true, warnings: [] });
     expect((await readScan(path)).maps).toEqual([map]);

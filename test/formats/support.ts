@@ -4,6 +4,8 @@ import { dirname, join } from "node:path";
 import { afterAll, expect } from "vitest";
 import { InputError } from "../../src/runtime/errors.js";
 import { packagePath } from "../../src/runtime/package.js";
+import { sortedOrder } from "../../src/scan/order.js";
+import { selectPoints } from "../../src/scan/select.js";
 
 const root = mkdtempSync(join(tmpdir(), "nearscope-formats-"));
 afterAll(() => rmSync(root, { recursive: true, force: true }));
@@ -47,11 +49,17 @@ export const sampleValue = (axis, x, y, hz) => [axis + 1 + x / 4 + hz / 1e10, y 
 /** The fixtures' plane, x fastest, in mm. */
 export const PLANE = [0, 2].flatMap((y) => [-1.5, 0, 1.5].map((x) => [x, y, 3]));
 
+/** A map with its points sorted, x or φ running fastest. */
+export function sorted(map) {
+  const places = map.coordinates === "spherical" ? [0, 1, 2] : [2, 1, 0];
+  return selectPoints(map, sortedOrder(places.map((place) => map.points.filter((_, i) => i % 3 === place))));
+}
+
 /** Checks that a scan is the fixtures' field on their plane. */
 export function expectSample(scan, names, frequencies = [3e9, 3.4e9], plane = PLANE) {
   expect(scan.maps.map((map) => map.frequency)).toEqual(frequencies);
   expect(scan.hasPhase).toBe(true);
-  for (const map of scan.maps) {
+  for (const map of scan.maps.map(sorted)) {
     expectClose(
       map.points,
       plane.flat().map((mm) => mm / 1000),

@@ -1,7 +1,7 @@
 import type { Pattern } from "../../em/farfield/pattern.js";
 import { DEGREE, hertzPer } from "../../numerics/units.js";
 import { Lines } from "../lines.js";
-import { parseQuantity } from "../samples/column-names.js";
+import { describeColumn, parseQuantity } from "../samples/column-names.js";
 import type { Samples, TextSource } from "../samples/samples.js";
 import { Directions, leadingNumbers } from "./directions.js";
 import { latticeOf, numberRow, stepOf } from "./lattice.js";
@@ -12,6 +12,12 @@ function isCutHeader(numbers: readonly number[] = []): boolean {
 }
 
 export function isCut(head: string): boolean {
+  // A table's first rows may look the same, but its first line names columns.
+  const names = head
+    .trimStart()
+    .split("\n", 1)[0]
+    .split(/[,;\t]/);
+  if (names.filter((name) => describeColumn(name)?.kind === "axis").length >= 2) return false;
   const lines = leadingNumbers(head, 3);
   const [header, row] = isCutHeader(lines[0]) ? lines : lines.slice(1);
   return isCutHeader(header) && row?.length === 2 * (header[6] ?? 2) && [1, 2].includes(header[5]);

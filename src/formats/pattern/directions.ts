@@ -45,7 +45,7 @@ export class Directions {
   }
 
   finish(): Samples {
-    return this.rows.finish(this.frequency, { mayRepeat: true });
+    return this.rows.finish(this.frequency);
   }
 }
 

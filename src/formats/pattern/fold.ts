@@ -2,18 +2,20 @@ import type { Pattern } from "../../em/farfield/pattern.js";
 import { DEGREE, toDegrees } from "../../numerics/units.js";
 import { compareRows, sortedOrder } from "../../scan/order.js";
 import type { FieldMap } from "../../scan/scan.js";
+import type { Source } from "../samples/samples.js";
+import { counted } from "../text.js";
 
 /** Degrees from 0 to 360, less 360 itself. */
 function wrapped(degrees: number): number {
-  const rounded = Math.round((((degrees % 360) + 360) % 360) * 1e9) / 1e9;
-  return rounded === 360 ? 0 : rounded;
+  const turn = Math.round((((degrees % 360) + 360) % 360) * 1e9) / 1e9;
+  return turn === 360 ? 0 : turn;
 }
 
 /**
  * A field over any angles as a pattern with θ from 0 to 180° and φ from 0 to below 360°, φ fastest. Going through a pole
  * turns φ by 180° and reverses both unit vectors. A direction that stands twice is kept once; a missing component is 0.
  */
-export function patternOf({ frequency, points, components }: FieldMap): Pattern {
+export function patternOf({ frequency, points, components }: FieldMap, warn: Source["warn"]): Pattern {
   const count = points.length / 3;
   const rows: { theta: number; phi: number; sign: number; point: number }[] = [];
   const twins: typeof rows = [];
@@ -29,6 +31,9 @@ export function patternOf({ frequency, points, components }: FieldMap): Pattern 
   const all = throughPole ? rows.concat(twins) : rows;
   const keys = [Float64Array.from(all, (row) => row.theta), Float64Array.from(all, (row) => row.phi)];
   const kept = sortedOrder(keys).filter((row, i, order) => i === 0 || compareRows(keys, order[i - 1], row) !== 0);
+  const lost = count - kept.filter((row) => row < count).length;
+  if (lost > 0) warn(`left out ${counted(lost, "row")} in a direction that another row has, as at φ = 0° and 360°`);
+  if (Object.values(components).some((values) => values.some(Number.isNaN))) warn("the pattern's gaps were taken as 0");
   const [theta, phi] = keys.map((key) => Float64Array.from(kept, (row) => key[row] * DEGREE));
   const [eTheta, ePhi] = [components.etheta, components.ephi].map((values) =>
     new Float64Array(2 * kept.length).map((_, i) => {

@@ -32,7 +32,7 @@ export type Column =
 
 const PARTS: Record<Part, string> = {
   re: "re|real",
-  im: "im|imag|imaginary",
+  im: "im|img|imag|imaginary",
   magnitude: "mag|magn|magnitude|abs|amp|ampl|amplitude|mod|modulus|level|logmag|linmag",
   phase: "ph|pha|phs|phase|ang|cang|angle|arg",
 };
@@ -43,7 +43,10 @@ const ANY_PART = [...PART_OF.keys()].join("|");
 /** "exre", "reex", "nearephi" and HFSS's far-field "rephi". */
 const JOINED_COMPONENT = new RegExp(`^(${ANY_PART})?(?:near|r)?([eh](?:x|y|z|theta|phi))(${ANY_PART})?$`);
 const JOINED_AXIS = /^(?:pos)?(x|y|z|theta|phi|f|freq|frequency)(?:pos|position|coord)?(mm|cm|mil|deg|rad|[kmg]?hz)?$/;
-const FILLER = /^(pos|position|coord|coordinate|axis|probe|field|near|part|value|of|at|lin|linear|complex|measured?)$/;
+const FILLER =
+  /^(pos|position|coord|coordinate|axis|probe|field|near|part|values?|data|of|at|lin|linear|complex|measured?|peak|marker|signal|reading|received)$/;
+/** Words for a level, which mean an amplitude only in decibels. */
+const POWER = /^(p|pwr|power|rssi)$/;
 const AXIS_OF = new Map<string, Axis>([
   ...(["x", "y", "z", "r", "rho", "theta", "phi"] as const).map((axis) => [axis, axis] as const),
   ["radius", "r"],
@@ -109,6 +112,7 @@ function valueColumn(name: string, variation: string): ValueColumn | undefined {
       column.unit = PREFIXES[prefix] / (metresPer(length) ?? 1);
       return level ? " db " : " ";
     });
+  let isPower = false;
   for (const word of wordsOf(rest)) {
     const angleUnit = radiansPer(word);
     if (PART_OF.has(word)) column.part = PART_OF.get(word);
@@ -116,8 +120,10 @@ function valueColumn(name: string, variation: string): ValueColumn | undefined {
     else if (/^db(m|10|20)?$/.test(word)) column.decade = word === "db10" ? 10 : 20;
     else if (angleUnit) [column.part, column.unit] = ["phase", angleUnit];
     else if (/^s\d\d$/.test(word)) column.channel = word;
+    else if (POWER.test(word)) isPower = true;
     else if (word !== "in") return undefined;
   }
+  if (isPower && !column.decade) return undefined;
   if (column.decade) column.part = "magnitude";
   return column.component || column.part || column.frequency || column.channel ? column : undefined;
 }

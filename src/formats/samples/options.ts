@@ -2,6 +2,8 @@ import type { AngleUnit, FrequencyUnit, LengthUnit } from "../../numerics/units.
 import type { Axis } from "../../scan/axes.js";
 import type { Component } from "../../scan/scan.js";
 
+export const REPEAT_RULES = ["mean", "first", "last"] as const;
+
 /** What a scan's file leaves unsaid, and corrections to what it says. Plain data, so it can be stored with a result. */
 export interface ScanReadOptions {
   /** In Hz. Supplies the frequency where the file has none, and selects one where it has some. */
@@ -20,6 +22,8 @@ export interface ScanReadOptions {
   readonly component?: Component;
   /** The entry of Touchstone files that holds the probe's signal, such as "S21". */
   readonly parameter?: string;
+  /** What to keep of several readings at one point. The mean by default. */
+  readonly repeats?: (typeof REPEAT_RULES)[number];
   /** The file uses exp(-jωt). */
   readonly conjugate?: boolean;
   /** Multiplies every reading: a number, a level such as "-32dB", or the path of a table against frequency. */

@@ -38,16 +38,16 @@ export class SampleRows {
     }
   }
 
-  finish(frequency: Samples["frequency"], extra: Partial<Pick<Samples, "hasPhase" | "mayRepeat">> = {}): Samples {
+  finish(frequency: Samples["frequency"], hasPhase = true): Samples {
     return {
       file: this.source.file,
       coordinates: this.coordinates,
       points: Float64Array.from(this.points),
       frequency,
       components: Object.fromEntries(this.names.map((name, i) => [name, Float64Array.from(this.values[i])])),
-      hasPhase: true,
+      hasPhase,
+      solved: true,
       lines: Int32Array.from(this.lines),
-      ...extra,
     };
   }
 }

@@ -1,5 +1,5 @@
 import { basename, dirname } from "node:path";
-import { InputError } from "../../runtime/errors.js";
+import { InputError, type InputLocation } from "../../runtime/errors.js";
 import type { Component, FieldMap, PointSet } from "../../scan/scan.js";
 import type { ScanReadOptions } from "./options.js";
 
@@ -22,10 +22,15 @@ export interface Samples extends PointSet {
   readonly frequency?: number | Float64Array;
   readonly components: FieldMap["components"];
   readonly hasPhase: boolean;
-  /** A solver may list a point twice, at a pole or where the faces of a box meet. */
-  readonly mayRepeat?: boolean;
+  /** A solver wrote it. A row without a value is then no gap but a place without a field, and files may share points. */
+  readonly solved?: boolean;
   /** n: the line of each row. */
   readonly lines?: ArrayLike<number>;
+}
+
+/** Where one of some rows stands, for a message. */
+export function locateRow({ file, lines }: Pick<Samples, "file" | "lines">, row: number): Required<InputLocation> {
+  return { file, place: lines ? `line ${lines[row]}` : `point ${row + 1}` };
 }
 
 /**

@@ -1,164 +1,165 @@
+import { least, sum } from "d3-array";
 import { InputError } from "../../runtime/errors.js";
-import { compareRows, sortedOrder } from "../../scan/order.js";
 import { COMPONENTS, type Component, type FieldMap, type Scan } from "../../scan/scan.js";
-import { missingFrequency, type Samples, type Source } from "../samples/samples.js";
-import { locate, type Positions, pointsAt, positionsOf } from "./positions.js";
+import { atFrequency, formatFrequency, measuredPart } from "../../scan/select.js";
+import type { Samples, Source } from "../samples/samples.js";
+import { counted } from "../text.js";
+import { type Tone, tonesOf } from "./frequencies.js";
+import { blockOf, locate, type Positions, pointsAt, positionsOf } from "./positions.js";
+import { type Repeat, Repeats } from "./repeats.js";
 
-/** Frequencies lie between these, in Hz. */
-const [LOWEST, HIGHEST] = [1, 1e16];
-const MOST_FREQUENCIES = 100_001;
+/** A checkerboard leaves out half of its readings by design. Fewer gaps than this share are accidents. */
+const GAPS_BY_DESIGN = 0.25;
 
-/** To a millihertz, so that 3.4 GHz and 3400 MHz are one frequency. */
-function roundFrequency(hz: number): number {
-  return hz < 1e12 ? Math.round(hz * 1e3) / 1e3 : Math.round(hz);
-}
+type Fields = readonly (readonly [Component, Float64Array])[];
 
-function frequenciesOf(blocks: readonly Samples[], count: number, fallback: number | undefined): Float64Array {
-  const result = new Float64Array(count);
-  let row = 0;
-  for (const block of blocks) {
-    const frequency = block.frequency ?? fallback;
-    if (frequency === undefined) throw missingFrequency(block.file);
-    for (let i = 0; 3 * i < block.points.length; i++, row++) {
-      const hz = typeof frequency === "number" ? frequency : frequency[i];
-      if (!(hz >= LOWEST && hz <= HIGHEST)) {
-        throw new InputError(`the frequency ${hz} Hz is out of range`, "Check it and its unit.", locate(blocks, row));
-      }
-      result[row] = roundFrequency(hz);
-    }
-  }
-  return result;
-}
-
-/** One component of all blocks, end to end. */
-function joined(blocks: readonly Samples[], name: Component, count: number): Float64Array | undefined {
-  if (blocks.length === 1 || !blocks.some((block) => block.components[name])) return blocks[0].components[name];
-  const values = new Float64Array(2 * count).fill(Number.NaN);
-  let row = 0;
-  for (const block of blocks) {
-    values.set(block.components[name] ?? [], 2 * row);
-    row += block.points.length / 3;
-  }
-  return values;
-}
-
-interface AllRows {
-  readonly blocks: readonly Samples[];
-  readonly positions: Positions;
-  readonly fields: readonly (readonly [Component, Float64Array])[];
-  /** Absent where no point may stand twice. */
-  readonly onRepeat?: () => void;
-}
-
-/** Whether two rows agree, to 1 % of the vector that a component belongs to. */
-function isRepeat({ fields }: AllRows, name: Component, first: number, second: number): boolean {
-  let [size, difference] = [0, 0];
-  for (const [other, field] of fields) {
-    if (other[0] !== name[0]) continue;
-    for (const part of [0, 1]) {
-      size += field[2 * first + part] ** 2 || 0;
-      difference += (field[2 * first + part] - field[2 * second + part]) ** 2 || 0;
-    }
-  }
-  return difference <= 1e-4 * size;
-}
-
-function duplicate({ blocks }: AllRows, name: Component, first: number, second: number): InputError {
-  const [earlier, later] = [locate(blocks, first), locate(blocks, second)];
-  if (earlier.file === later.file) {
-    const problem = `this is a duplicate point: ${earlier.place} already has ${name} at this position and frequency`;
-    return new InputError(problem, "Remove one of the two, or average them.", later);
-  }
-  const problem = `this is a duplicate point: ${earlier.file}, ${earlier.place} already has ${name} there`;
-  return new InputError(problem, "If the files are separate scans, name one of them.", later);
-}
-
-/** Merges the sorted rows of one frequency, each of which has a reading, into points. */
-function mapOf(all: AllRows, rows: Int32Array, frequency: number): FieldMap {
-  const pointOf = new Int32Array(rows.length);
-  const firsts = new Int32Array(rows.length);
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    if (i === 0 || compareRows(all.positions.keys, rows[i - 1], rows[i]) !== 0) firsts[count++] = rows[i];
-    pointOf[i] = count - 1;
-  }
-  const components: FieldMap["components"] = {};
-  for (const [name, field] of all.fields) {
+/** Each component of all blocks, end to end. */
+function fieldsOf({ blocks, starts, count }: Positions): Fields {
+  return COMPONENTS.filter((name) => blocks.some((block) => block.components[name])).map((name) => {
+    const only = blocks.length === 1 && blocks[0].components[name];
+    if (only) return [name, only];
     const values = new Float64Array(2 * count).fill(Number.NaN);
-    let last = -1;
+    for (const [i, block] of blocks.entries()) values.set(block.components[name] ?? [], 2 * starts[i]);
+    return [name, values];
+  });
+}
+
+/** Turns the rows of each frequency into a map, and keeps count of the readings and gaps in them all. */
+class MapMaker {
+  private readings = 0;
+  private gaps = 0;
+  private firstGap = Number.POSITIVE_INFINITY;
+  /** For each position, its point in the map being made, or -1. */
+  private readonly pointOf: Int32Array;
+  private readonly positions: Positions;
+  private readonly fields: Fields;
+  private readonly source: Source;
+  private readonly repeats: Repeats;
+
+  constructor(positions: Positions, fields: Fields, source: Source) {
+    this.positions = positions;
+    this.fields = fields;
+    this.source = source;
+    this.repeats = new Repeats(positions, source);
+    this.pointOf = new Int32Array(positions.firsts.length).fill(-1);
+  }
+
+  mapOf({ frequency, rows }: Tone): FieldMap {
+    const { pointOf, positions } = this;
+    const { groupOf, coordinates } = positions;
+    const found = new Int32Array(rows.length);
+    let count = 0;
     for (let i = 0; i < rows.length; i++) {
-      const re = field[2 * rows[i]];
-      const im = field[2 * rows[i] + 1];
-      if (Number.isNaN(re)) continue;
-      if (!Number.isFinite(re + im)) {
-        throw new InputError(
-          `the value of ${name} is out of range`,
-          "Check it and its unit.",
-          locate(all.blocks, rows[i]),
-        );
+      if (pointOf[groupOf[rows[i]]] >= 0) continue;
+      pointOf[groupOf[rows[i]]] = count;
+      found[count++] = rows[i];
+    }
+    const firsts = found.subarray(0, count);
+    const map: FieldMap = { frequency, coordinates, points: pointsAt(positions, firsts), components: {} };
+    const gathered = this.fields.map(([name, field]) => this.gather(map, name, field, rows));
+    for (const [i, [name, field]] of this.fields.entries()) {
+      if (gathered[i].length > 0) this.repeats.fold(map, name, field, gathered[i]);
+    }
+    for (let i = 0; i < count; i++) pointOf[groupOf[firsts[i]]] = -1;
+    return map;
+  }
+
+  /** Gives the map the first reading of a component at each point, and returns the later ones. */
+  private gather(map: FieldMap, name: Component, field: Float64Array, rows: Int32Array): Repeat[] {
+    const { pointOf, positions } = this;
+    const rowOf = new Int32Array(map.points.length / 3).fill(-1);
+    const values = new Float64Array(2 * rowOf.length).fill(Number.NaN);
+    const repeats: Repeat[] = [];
+    let readings = 0;
+    for (let i = 0; i < rows.length; i++) {
+      const row = rows[i];
+      if (Number.isNaN(field[2 * row])) continue;
+      if (!Number.isFinite(field[2 * row] + field[2 * row + 1])) {
+        throw new InputError(`the value of ${name} is out of range`, "Check it and its unit.", locate(positions, row));
       }
-      if (last >= 0 && pointOf[last] === pointOf[i]) {
-        if (!all.onRepeat || !isRepeat(all, name, rows[last], rows[i])) throw duplicate(all, name, rows[last], rows[i]);
-        all.onRepeat();
+      const point = pointOf[positions.groupOf[row]];
+      if (rowOf[point] >= 0) {
+        repeats.push({ point, row, first: rowOf[point] });
         continue;
       }
-      values[2 * pointOf[i]] = re;
-      values[2 * pointOf[i] + 1] = im;
-      last = i;
+      rowOf[point] = row;
+      values[2 * point] = field[2 * row];
+      values[2 * point + 1] = field[2 * row + 1];
+      readings++;
     }
-    if (last >= 0) components[name] = values;
+    if (readings === 0) return repeats;
+    map.components[name] = values;
+    this.readings += readings;
+    if (readings < rowOf.length) {
+      const isGap = (row: number): boolean => rowOf[pointOf[positions.groupOf[row]]] < 0;
+      this.gaps += rowOf.length - readings;
+      this.firstGap = Math.min(this.firstGap, rows.find(isGap) ?? 0);
+    }
+    return repeats;
   }
-  const { coordinates } = all.positions;
-  return { frequency, coordinates, points: pointsAt(all.positions, firsts.subarray(0, count)), components };
+
+  report(maps: readonly FieldMap[]): void {
+    this.repeats.report(this.readings);
+    if (this.gaps === 0) return;
+    if (this.gaps >= GAPS_BY_DESIGN * (this.gaps + this.readings) && maps.every(isReadEverywhere)) return;
+    const { place } = locate(this.positions, this.firstGap);
+    const share = `${counted(this.gaps, "gap")} beside ${counted(this.readings, "reading")}`;
+    this.source.warn(`empty or NaN values leave ${share}, the first at ${place}`);
+  }
 }
 
-/** The rows, of those in `order`, that hold any reading. */
-function measuredRows(order: Int32Array, fields: AllRows["fields"]): Int32Array {
-  const measured = new Uint8Array(order.length);
-  for (const [, field] of fields) {
-    for (let row = 0; row < order.length; row++) if (!Number.isNaN(field[2 * row])) measured[row] = 1;
-  }
-  return measured.includes(0) ? order.filter((row) => measured[row]) : order;
+function isReadEverywhere(map: FieldMap): boolean {
+  return measuredPart(map).points.length === map.points.length;
+}
+
+/** Leaves out a solver's rows without a value, which lie inside metal, and frequencies without any value. */
+function withValues(tones: readonly Tone[], positions: Positions, fields: Fields, { warn }: Source): Tone[] {
+  const hasValue = (row: number): boolean => fields.some(([, field]) => !Number.isNaN(field[2 * row]));
+  const isKept = (row: number): boolean => hasValue(row) || !blockOf(positions, row).solved;
+  const solved = positions.blocks.some((block) => block.solved);
+  const kept = tones
+    .filter(({ rows }) => rows.some(hasValue))
+    .map((tone) => (solved ? { ...tone, rows: tone.rows.filter(isKept) } : tone));
+  const dropped = positions.count - sum(kept, ({ rows }) => rows.length);
+  const where = solved ? "as inside metal or outside a model" : "at frequencies that have none";
+  if (dropped > 0) warn(`dropped ${dropped} of ${positions.count} points that hold no value, ${where}`);
+  return kept;
+}
+
+/** A file cut off between rows, or a frequency that wanders too far, shows only in a map that lacks positions. */
+function warnOfShortMap(maps: readonly FieldMap[], tones: readonly Tone[], positions: Positions, source: Source): void {
+  const seen = new Uint8Array(positions.firsts.length);
+  for (const { rows } of tones) for (let i = 0; i < rows.length; i++) seen[positions.groupOf[rows[i]]] = 1;
+  const all = seen.includes(0) ? sum(seen) : seen.length;
+  const { frequency, points } = least(maps, (map) => map.points.length) ?? maps[0];
+  if (points.length === 3 * all) return;
+  const cause =
+    maps.every((map) => map.points.length < 3 * all) && tones.length > points.length / 3
+      ? 'if they are all one frequency, skip its column with --columns "-=ITS NAME" and give --frequency'
+      : "the file may be truncated";
+  const lack = `has ${counted(points.length / 3, "point")}, and ${all - points.length / 3} more have only other frequencies`;
+  source.warn(`${formatFrequency(frequency)} ${lack}; ${cause}`);
 }
 
 /**
- * Gathers rows, in any order and from any number of files, into one map for each frequency. Points are sorted with x
- * or φ running fastest, so the order of the rows leaves no trace.
+ * Gathers the rows of any number of files into one map for each frequency, or for the one that the options ask for.
+ * Points keep the order of their first rows.
  */
-export function assemble(blocks: readonly Samples[], { file, options, warn }: Source): Pick<Scan, "maps" | "hasPhase"> {
-  const empty = new InputError(
-    "there are no readings",
-    "Check that the export is complete and lies inside the model.",
-    { file },
-  );
-  if (blocks.length === 0) throw empty;
+export function assemble(blocks: readonly Samples[], source: Source): Pick<Scan, "maps" | "hasPhase"> {
+  const { file, options } = source;
+  const empty = (): InputError =>
+    new InputError("there are no readings", "Check that the export is complete and lies inside the model.", { file });
+  if (blocks.length === 0) throw empty();
   const { hasPhase } = blocks[0];
   const odd = blocks.find((block) => block.hasPhase !== hasPhase);
   if (odd) throw new InputError("only some of the files have phase", "Read them separately.", { file: odd.file });
   const positions = positionsOf(blocks, options);
-  const frequencies = frequenciesOf(blocks, positions.count, options.frequency);
-  const fields = COMPONENTS.flatMap((name) => {
-    const values = joined(blocks, name, positions.count);
-    return values ? [[name, values] as const] : [];
-  });
-  const rows = measuredRows(sortedOrder([frequencies, ...positions.keys]), fields);
-  if (rows.length === 0) throw empty;
-  const dropped = positions.count - rows.length;
-  if (dropped > 0)
-    warn(`dropped ${dropped} of ${positions.count} points that hold no value, as inside metal or outside a model`);
-  const onRepeat = blocks.every((block) => block.mayRepeat)
-    ? (): void => warn("points that the solver lists twice, with the same field, were kept once")
-    : undefined;
-  const maps: FieldMap[] = [];
-  for (let start = 0, end = 1; end <= rows.length; end++) {
-    if (end < rows.length && frequencies[rows[end]] === frequencies[rows[start]]) continue;
-    if (maps.length === MOST_FREQUENCIES) {
-      throw new InputError(`there are more frequencies than the limit of ${MOST_FREQUENCIES}`, "Export fewer.", {
-        file,
-      });
-    }
-    maps.push(mapOf({ blocks, positions, fields, onRepeat }, rows.subarray(start, end), frequencies[rows[start]]));
-    start = end;
-  }
+  const fields = fieldsOf(positions);
+  const tones = withValues(tonesOf(positions, source), positions, fields, source);
+  if (tones.length === 0) throw empty();
+  const maker = new MapMaker(positions, fields, source);
+  const maps = (options.frequency ? [atFrequency(tones, options.frequency)] : tones).map((tone) => maker.mapOf(tone));
+  maker.report(maps);
+  warnOfShortMap(maps, tones, positions, source);
   return { maps, hasPhase };
 }

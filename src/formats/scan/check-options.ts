@@ -3,7 +3,7 @@ import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../../numerics/units
 import { validate } from "../../runtime/validate.js";
 import { AXES } from "../../scan/axes.js";
 import { COMPONENTS } from "../../scan/scan.js";
-import type { ScanReadOptions } from "../samples/options.js";
+import { REPEAT_RULES, type ScanReadOptions } from "../samples/options.js";
 
 const keyOf = <T extends string>(units: Record<T, number>): z.ZodType<T> => z.enum(Object.keys(units) as T[]);
 
@@ -18,6 +18,7 @@ const schema = z
     columns: z.array(z.string()),
     component: z.enum(COMPONENTS),
     parameter: z.string().regex(/^s\d\d$/i, "expected an entry such as S21"),
+    repeats: z.enum(REPEAT_RULES),
     conjugate: z.boolean(),
     probeFactor: z.union([z.number(), z.string().min(1)]),
     scale: z.partialRecord(

@@ -100,7 +100,7 @@ function readBlock(block: FekoBlock, field: string, source: TextSource): Samples
       im[2],
     ]);
   }
-  return rows.finish(block.frequency, { mayRepeat: true });
+  return rows.finish(block.frequency);
 }
 
 /** FEKO .efe and .hfe. A block with its own origin or axes comes out in global Cartesian coordinates. */

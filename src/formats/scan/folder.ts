@@ -44,10 +44,15 @@ export function isComponentFolder(path: string): boolean {
   return basename(path).replace(COMPONENT_IN_NAME, "") === "";
 }
 
+/** As people count: point9 before point10. */
+export function inNameOrder(paths: readonly string[]): string[] {
+  return paths.toSorted(new Intl.Collator("en", { numeric: true }).compare);
+}
+
 /** The files of a folder that is one scan, with those of its subfolders named after a component, such as Hx/. */
 export function filesOfScan(folder: string): string[] {
   const { files, folders } = folderEntries(folder);
-  return [...files, ...folders.filter(isComponentFolder).flatMap((path) => folderEntries(path).files)];
+  return inNameOrder([...files, ...folders.filter(isComponentFolder).flatMap((path) => folderEntries(path).files)]);
 }
 
 /** A scan's name: that of its file or folder, less `.gz` and the format's extension. */

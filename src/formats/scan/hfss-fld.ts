@@ -102,7 +102,7 @@ export function readFld(source: TextSource): Samples[] {
       complex ? Array.from({ length: width - 3 }, (_, i) => row[3 + i] ?? Number.NaN) : [row[3], 0],
     );
   }
-  const samples = rows.finish(undefined, { hasPhase: complex });
+  const samples = rows.finish(undefined, complex);
   const bounds = boundsOf(header);
   if (bounds) refuseMissingRows(bounds, rows.count, lines, source);
   const unit = bounds ? rowUnit(samples.points, bounds, declared, source) : declared;

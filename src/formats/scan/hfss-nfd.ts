@@ -23,6 +23,6 @@ export function readNfd(source: TextSource): Samples[] {
     } while (!startsBlock(lines.peek() ?? "frequency"));
     first ??= rows.count;
     if (rows.count < first) throw lines.truncated(`this frequency has ${rows.count} points and the first has ${first}`);
-    return rows.finish(frequency, { mayRepeat: true });
+    return rows.finish(frequency);
   });
 }

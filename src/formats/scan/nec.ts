@@ -41,8 +41,7 @@ export function readNec(source: TextSource): Samples[] {
     const megahertz = /^FREQUENCY *[:=] *(\S+) *MHZ/i.exec(line)?.[1];
     if (megahertz) frequency = lines.numbersOf(megahertz)[0] * 1e6;
     const kind = TITLE.exec(line.slice(0, 200))?.[1];
-    if (kind)
-      blocks.push(readSection(lines, kind === "ELECTRIC" ? "e" : "h", source).finish(frequency, { mayRepeat: true }));
+    if (kind) blocks.push(readSection(lines, kind === "ELECTRIC" ? "e" : "h", source).finish(frequency));
   }
   if (blocks.length > 0) return blocks;
   throw new InputError("the NEC2 output has no near fields", "Add an NE or NH card, then XQ, and run it again.", {

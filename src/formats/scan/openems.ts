@@ -83,6 +83,7 @@ function nearField(dump: Dump, source: Source): Samples[] {
       frequency,
       components: Object.fromEntries(entries),
       hasPhase: true,
+      solved: true,
     };
   });
 }
@@ -106,6 +107,7 @@ function farField(dump: Dump, source: Source): Samples[] {
       frequency,
       components: { etheta, ephi },
       hasPhase: true,
+      solved: true,
     };
   });
 }

@@ -2,38 +2,37 @@ import { DEGREE, toDegrees, toMillimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
 import { AXES_OF, isAngle } from "../../scan/axes.js";
-import { compareRows, sortedOrder } from "../../scan/order.js";
+import { firstAtLeast, groupRows, type RowGroups } from "../../scan/order.js";
 import type { CoordinateSystem, PointSet } from "../../scan/scan.js";
 import { gatherRows } from "../../scan/select.js";
 import { tooManyRows } from "../lines.js";
 import type { ScanReadOptions } from "../samples/options.js";
-import type { Samples } from "../samples/samples.js";
+import { locateRow, type Samples } from "../samples/samples.js";
 
-/** The places of a point's three numbers, from the slowest to the fastest: x or φ runs fastest. */
-const SLOWEST_FIRST: Record<CoordinateSystem, readonly number[]> = {
-  cartesian: [2, 1, 0],
-  spherical: [0, 1, 2],
-  cylindrical: [0, 2, 1],
-};
 /** In metres or radians. Rounding to a picometre stays exact below this. */
 const FARTHEST = 9000;
 
-/** The rows of several blocks, end to end. */
-export interface Positions {
+/** The rows of several blocks, end to end, grouped by position. */
+export interface Positions extends RowGroups {
+  readonly blocks: readonly Samples[];
+  /** The first row of each block, and then `count`. */
+  readonly starts: readonly number[];
   readonly coordinates: CoordinateSystem;
   readonly count: number;
   /** One array of `count` numbers for each coordinate. */
   readonly columns: readonly Float64Array[];
-  /** The same arrays in the order that sorts points. */
-  readonly keys: readonly Float64Array[];
 }
 
-/** The file and line of a row among those of all blocks. */
-export function locate(blocks: readonly Samples[], row: number): { file: string; place: string } {
-  let [index, own] = [0, row];
-  while (3 * own >= blocks[index].points.length) own -= blocks[index++].points.length / 3;
-  const { file, lines } = blocks[index];
-  return { file, place: lines ? `line ${lines[own]}` : `point ${own + 1}` };
+type Blocks = Pick<Positions, "blocks" | "starts">;
+
+export function blockOf({ blocks, starts }: Blocks, row: number): Samples {
+  return blocks[firstAtLeast(starts, row + 1) - 1];
+}
+
+/** The file and line of a row. */
+export function locate({ blocks, starts }: Blocks, row: number): { file: string; place: string } {
+  const index = firstAtLeast(starts, row + 1) - 1;
+  return locateRow(blocks[index], row - starts[index]);
 }
 
 function refuseOtherAxes(coordinates: CoordinateSystem, { scale, offset }: ScanReadOptions, file: string): void {
@@ -54,7 +53,9 @@ export function positionsOf(blocks: readonly Samples[], options: ScanReadOptions
     throw new InputError(problem, "Export them separately, or in one system.", { file: other.file });
   }
   refuseOtherAxes(coordinates, options, file);
-  const count = blocks.reduce((sum, block) => sum + block.points.length / 3, 0);
+  const starts = [0];
+  for (const [i, { points }] of blocks.entries()) starts.push(starts[i] + points.length / 3);
+  const count = starts[blocks.length];
   if (count > LIMITS.scanRows) throw tooManyRows(file);
   const columns = AXES_OF[coordinates].map((axis, place) => {
     const angle = isAngle(axis);
@@ -67,14 +68,18 @@ export function positionsOf(blocks: readonly Samples[], options: ScanReadOptions
       for (let i = place; i < points.length; i += 3, row++) {
         const value = points[i] * scale + offset;
         if (!(value >= least && value <= FARTHEST)) {
-          throw new InputError(`the coordinate ${axis} is out of range`, "Check it and its unit.", locate(blocks, row));
+          throw new InputError(
+            `the coordinate ${axis} is out of range`,
+            "Check it and its unit.",
+            locate({ blocks, starts }, row),
+          );
         }
         column[row] = angle ? toDegrees(value) * DEGREE : toMillimetres(value) / 1000;
       }
     }
     return column;
   });
-  return { coordinates, count, columns, keys: SLOWEST_FIRST[coordinates].map((place) => columns[place]) };
+  return { blocks, starts, coordinates, count, columns, ...groupRows(columns) };
 }
 
 /** Some rows as the 3n numbers of a point set. */
@@ -90,8 +95,5 @@ export function pointsAt({ columns }: Positions, rows: ArrayLike<number>): Float
 /** Each position once, in the order of its first row. */
 export function distinctPoints(blocks: readonly Samples[], options: ScanReadOptions): PointSet {
   const positions = positionsOf(blocks, options);
-  const firsts = sortedOrder(positions.keys).filter(
-    (row, i, order) => i === 0 || compareRows(positions.keys, order[i - 1], row) !== 0,
-  );
-  return { coordinates: positions.coordinates, points: pointsAt(positions, firsts.sort()) };
+  return { coordinates: positions.coordinates, points: pointsAt(positions, positions.firsts) };
 }

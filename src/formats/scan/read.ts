@@ -3,11 +3,11 @@ import { wavenumberAt } from "../../numerics/constants.js";
 import { type Complex, scaled } from "../../numerics/linalg/vector.js";
 import { blameFile, InputError } from "../../runtime/errors.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../scan/scan.js";
-import { formatFrequency, selectFrequency } from "../../scan/select.js";
 import { mapOfPattern, patternOf } from "../pattern/fold.js";
 import type { ScanReadOptions } from "../samples/options.js";
 import { fromPolar } from "../samples/sample-rows.js";
 import { type Content, missingRadius, nominalRadius, type Source } from "../samples/samples.js";
+import { counted } from "../text.js";
 import { assemble } from "./assemble.js";
 import { checkScanOptions } from "./check-options.js";
 import { scanFiles } from "./list.js";
@@ -61,37 +61,21 @@ function corrected(maps: readonly FieldMap[], hasPhase: boolean, options: ScanRe
   });
 }
 
-/** A file cut off between two rows shows only in its last frequency being short. */
-function warnOfShortMap(maps: readonly FieldMap[], { warn }: Source): void {
-  const [first, last] = [maps[0], maps[maps.length - 1]];
-  if (last.points.length >= first.points.length) return;
-  const [count, most] = [last, first].map(({ points }) => points.length / 3);
-  warn(
-    `${formatFrequency(last.frequency)} has ${count} points but ${formatFrequency(first.frequency)} has ${most}; the file may be truncated`,
-  );
-}
-
-function scanOf(content: Content, source: Source): Omit<Scan, "warnings"> {
-  const { options } = source;
-  const { maps, hasPhase } = assemble(content.blocks, source);
-  warnOfShortMap(maps, source);
-  const chosen = selectFrequency({ maps, hasPhase, warnings: [] }, options.frequency).maps;
-  return { maps: corrected(chosen, hasPhase, options), hasPhase };
-}
-
 function fieldOf(content: Content, source: Source, warnings: ReadonlySet<string>): Field {
   const { format, kind } = content;
-  const { maps, hasPhase } = scanOf(content, source);
+  const { maps: read, hasPhase } = assemble(content.blocks, source);
+  const maps = corrected(read, hasPhase, source.options);
   if (kind !== "near" && source.options.radiusMm === undefined) {
     if (!hasPhase) throw new InputError("the pattern has magnitudes without phase", "Export the complex field.");
-    return { kind: "pattern", format, patterns: maps.map(patternOf), warnings: [...warnings] };
+    const patterns = maps.map((map) => patternOf(map, source.warn));
+    return { kind: "pattern", format, patterns, warnings: [...warnings] };
   }
   const radius = nominalRadius(source);
   if (kind === "far") source.warn("this is a far-field pattern, so the scan is its value times exp(-jkr)/r");
   const placed = maps.map((map) => {
     const once = withoutSeam(map);
-    if (once.points.length < map.points.length)
-      source.warn("points that repeat others a full turn of φ later were left out");
+    const lost = (map.points.length - once.points.length) / 3;
+    if (lost > 0) source.warn(`left out ${counted(lost, "point")} a full turn of φ past the same position`);
     return kind === "far" ? multiplied(once, fromPolar(1 / radius, -wavenumberAt(map.frequency) * radius)) : once;
   });
   return { kind: "scan", format, scan: { maps: placed, hasPhase, warnings: [...warnings] } };
@@ -123,7 +107,7 @@ export function readField(paths: ScanPaths, options: ScanReadOptions = {}): Prom
   );
 }
 
-/** Reads a scan. Each frequency's points are sorted with x or φ running fastest, whatever the order of the rows. */
+/** Reads a scan. Each frequency's points keep the order of the file. */
 export function readScan(paths: ScanPaths, options: ScanReadOptions = {}): Promise<Scan> {
   return read(paths, options, async (list, source, warnings) => {
     const content = await readContent(list, source);

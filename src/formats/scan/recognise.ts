@@ -1,4 +1,5 @@
 import { basename, dirname, join } from "node:path";
+import { sort } from "d3-array";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
 import { readBytes } from "../files.js";
@@ -10,7 +11,7 @@ import { isFfs, readFfs } from "../pattern/ffs.js";
 import type { Content, Samples, Source, TextSource } from "../samples/samples.js";
 import { quoted } from "../text.js";
 import { isFekoNearField, readFekoNearField } from "./feko.js";
-import { dataFileName, filesOfScan, isFolder, isPositionList, mayBeScan } from "./folder.js";
+import { dataFileName, filesOfScan, inNameOrder, isFolder, isPositionList, mayBeScan } from "./folder.js";
 import { isFld, readFld } from "./hfss-fld.js";
 import { isNfd, readNfd } from "./hfss-nfd.js";
 import { isNec, readNec } from "./nec.js";
@@ -84,7 +85,7 @@ async function readArchive(bytes: Buffer, source: Source, context: Context): Pro
   const files = [...members.keys()]
     .filter((name) => name.split("/").every(mayBeScan))
     .map((name) => join(source.file, name));
-  return readSeveral(files.sort(), source, { ...context, bytesOf, inArchive: true });
+  return readSeveral(inNameOrder(files), source, { ...context, bytesOf, inArchive: true });
 }
 
 async function readFile(source: Source, context: Context): Promise<Content> {
@@ -124,7 +125,9 @@ async function readSeveral(files: readonly string[], source: Source, context: Co
   const xml = files.some((file) => /\.xml$/i.test(file));
   const contents: Content[] = [];
   let rows = 0;
-  for (const file of files.filter((file) => file !== list && !(xml && /\.dat$/i.test(file)))) {
+  const ranks = new Map([...(listed?.keys() ?? [])].map((name, rank) => [name, rank]));
+  const own = files.filter((file) => file !== list && !(xml && /\.dat$/i.test(file)));
+  for (const file of sort(own, (file) => ranks.get(basename(file)) ?? ranks.size)) {
     contents.push(await readFile({ ...source, file }, { ...context, listed, among: files.length > 1 }));
     for (const { points } of contents[contents.length - 1].blocks) rows += points.length / 3;
     if (rows > LIMITS.scanRows) throw tooManyRows(source.file);

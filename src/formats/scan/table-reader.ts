@@ -9,7 +9,7 @@ import type { ValueColumn } from "../samples/column-names.js";
 import { fromPolar } from "../samples/sample-rows.js";
 import { missingRadius, type Samples, type TextSource, unnamedComponent } from "../samples/samples.js";
 import { type Rows, readRows, type Wanted } from "../table/rows.js";
-import { quoted } from "../text.js";
+import { counted, quoted } from "../text.js";
 import {
   columnOf,
   headerError,
@@ -21,6 +21,9 @@ import {
 } from "./table-columns.js";
 import { angleUnitOf, frequencyUnitOf, lengthUnitOf, statedFrequency } from "./table-units.js";
 import { checkComplete } from "./truncation.js";
+
+/** What an instrument answers where it has no value. */
+const SCPI_NAN = 9.91e37;
 
 /** Where the rows of a table lie. `fixed` holds coordinates, in SI, that are known from elsewhere. */
 export interface Placement {
@@ -46,7 +49,10 @@ class Numbers {
   copy(index: number, unit: number, target: Float64Array, offset: number, stride: number, part = 0): void {
     const { values, count } = this.rows;
     const [slot, width] = [(this.slots.get(index) ?? 0) + part, this.width];
-    for (let row = 0; row < count; row++) target[offset + row * stride] = values[slot + row * width] * unit;
+    for (let row = 0; row < count; row++) {
+      const value = values[slot + row * width];
+      target[offset + row * stride] = value === SCPI_NAN ? Number.NaN : value * unit;
+    }
   }
 
   /** The first row for which `test` holds of a column's value, or -1. */
@@ -141,11 +147,19 @@ function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source:
     const radians = second.unit ?? angleUnitOf(table, second.index, source, numbers.largest(second.index));
     numbers.copy(second.index, radians, values, 1, 2);
   }
-  for (let i = 0; second && i < values.length; i += 2) {
-    if (Number.isNaN(values[i]) === Number.isNaN(values[i + 1])) continue;
-    const { index } = Number.isNaN(values[i]) ? first : second;
-    const remedy = "Give both halves of a reading or neither; if this is the last line, the file is truncated.";
-    throw numbers.error(i / 2, index, "is empty but its partner is not", remedy);
+  const halves: number[] = [];
+  for (let i = 0; i < values.length; i += 2) {
+    const re = Number.isNaN(values[i]);
+    const im = Number.isNaN(values[i + 1]);
+    if (re || im) values.fill(Number.NaN, i, i + 2);
+    if (second && re !== im) halves.push(i / 2);
+  }
+  if (halves.at(-1) === numbers.rows.count - 1 && !table.text.endsWith("\n")) {
+    throw numbers.error(numbers.rows.count - 1, second.index, "is empty, so the file is truncated", "Copy it again.");
+  }
+  if (halves.length > 0) {
+    const names = [first, second].map(({ index }) => quoted(table.header[index])).join(" and ");
+    source.warn(`only one of ${names} has a value in ${counted(halves.length, "row")}, which makes a gap`);
   }
   if (complex || first.part === "re") return values;
   for (let i = 0; i < values.length; i += 2) {
@@ -168,14 +182,13 @@ export function readTable(
 ): Samples[] {
   const wide = readings.some(({ first }) => first.frequency);
   const frequencyColumn = wide || readings.length === 0 ? undefined : columnOf(table, "frequency");
-  const gaps = solverOf(table) !== undefined;
   const keys = [frequencyColumn, ...AXES_OF[placement.coordinates].map((axis) => axisColumn(table, axis))].flatMap(
     (column) => (column ? [{ index: column.index }] : []),
   );
   const values = readings.flatMap((reading): Wanted[] =>
     isComplexText(table, reading)
-      ? ([0, 1] as const).map((part) => ({ index: reading.first.index, part }))
-      : columnsOf(reading).map(({ index, decade }) => ({ index, level: decade !== undefined, gaps })),
+      ? ([0, 1] as const).map((part) => ({ index: reading.first.index, part, gaps: true }))
+      : columnsOf(reading).map(({ index, decade }) => ({ index, level: decade !== undefined, gaps: true })),
   );
   const numbers = new Numbers(table, [...keys, ...values], source);
   const { count, lines } = numbers.rows;
@@ -188,7 +201,7 @@ export function readTable(
     frequency = new Float64Array(count);
     numbers.copy(index, unit ?? frequencyUnitOf(table, index, source, numbers.largest(index)), frequency, 0, 1);
   }
-  const common = { file: table.file, coordinates: placement.coordinates, lines };
+  const common = { file: table.file, coordinates: placement.coordinates, lines, solved: solverOf(table) !== undefined };
   if (readings.length === 0) {
     return [{ ...common, points: pointsOf(table, numbers, placement, source), components: {}, hasPhase: true }];
   }

@@ -2,7 +2,7 @@ import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
 import { countLines, tooManyRows } from "../lines.js";
 import { complexParts, isAmbiguous, isNanMark, isNumber, parseNumber } from "../numbers.js";
-import { quoted } from "../text.js";
+import { counted, quoted } from "../text.js";
 import { isComment, isEmptyRow, splitCells, withoutTrailing } from "./cells.js";
 import type { Table } from "./layout.js";
 import { readPlainRow } from "./plain-row.js";
@@ -14,7 +14,7 @@ export interface Wanted {
   readonly part?: 0 | 1;
   /** It holds decibels, where "-inf" is a null. */
   readonly level?: boolean;
-  /** A solver wrote it, so "NaN" is a gap. */
+  /** It holds readings, so "NaN" or a dash is a gap. */
   readonly gaps?: boolean;
 }
 
@@ -49,7 +49,7 @@ function withoutUnit(cell: string, heading: string): string {
 }
 
 function cellValue(table: Table, line: number, cell: string, { index, part, level, gaps }: Wanted): number {
-  if (cell === "" || (gaps && isNanMark(cell))) return Number.NaN;
+  if (cell === "" || (gaps && (isNanMark(cell) || /^[-–—]{1,3}$/.test(cell)))) return Number.NaN;
   if (level && /^-inf(inity)?$/i.test(cell)) return Number.NEGATIVE_INFINITY;
   const text = part === undefined ? withoutUnit(cell, table.header[index]) : (complexParts(cell) ?? [cell, "0"])[part];
   const value = parseNumber(text, table.decimalMark);
@@ -59,7 +59,7 @@ function cellValue(table: Table, line: number, cell: string, { index, part, leve
       table,
       line,
       `${subject} is not a number`,
-      "Mend it; only a reading that was not measured may be empty.",
+      "Mend it; a reading that was not measured may be empty or NaN.",
     );
   }
   if (isAmbiguous(text, table.decimalMark)) {
@@ -109,7 +109,7 @@ export function readRows(table: Table, wanted: readonly Wanted[], warn: (message
   const plain = wanted.every(({ part }) => part === undefined);
   const above = new Set(table.preamble.split("\n").map((row) => row.trim()));
   const short: { line: number; cells: number }[] = [];
-  let footer: { line: number; text: string } | undefined;
+  let footer: { line: number; text: string; count: number } | undefined;
   let count = 0;
   let remarks = 0;
 
@@ -131,7 +131,7 @@ export function readRows(table: Table, wanted: readonly Wanted[], warn: (message
       if (!found?.cells.some((cell, i) => slots[i] >= 0 && isNumber(withoutUnit(cell, header[i])))) {
         if (++remarks > MOST_REMARKS)
           throw errorAt(table, line, "most lines are not data", "Check that this is the right file.");
-        if (found) footer ??= { line, text: row };
+        if (found) footer = { line, text: row, ...footer, count: (footer?.count ?? 0) + 1 };
         continue;
       }
       refuseLongRow(table, line, found.cells);
@@ -160,7 +160,10 @@ export function readRows(table: Table, wanted: readonly Wanted[], warn: (message
   }
   if (short.length > 1)
     warn(`${short.length} rows, from line ${short[0].line}, end early; their last cells count as empty`);
-  if (footer) warn(`the text from line ${footer.line} on, ${quoted(footer.text)}, is not data and was left out`);
+  if (footer)
+    warn(
+      `left out ${counted(footer.count, "line")} of text after the data, from line ${footer.line}: ${quoted(footer.text)}`,
+    );
   if (count === 0)
     throw errorAt(table, table.firstLine, "there are no rows of numbers", "Check that this is the right file.");
   return { count, values: values.subarray(0, count * wanted.length), lines: lines.subarray(0, count) };

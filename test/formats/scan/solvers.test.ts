@@ -6,7 +6,17 @@ import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
 import { ETA, wavenumberAt } from "../../../src/numerics/constants.js";
 import { bestGain, errorDb, scaled } from "../../../src/numerics/linalg/vector.js";
 import { valuesOf } from "../../../src/scan/match.js";
-import { expectClose, expectSample, fileWith, fixture, fixtureText, PLANE, refusal, sampleValue } from "../support.js";
+import {
+  expectClose,
+  expectSample,
+  fileWith,
+  fixture,
+  fixtureText,
+  PLANE,
+  refusal,
+  sampleValue,
+  sorted,
+} from "../support.js";
 
 const [E, H] = ["e", "h"].map((field) => [..."xyz"].map((axis) => field + axis));
 const at3GHz = { frequency: 3e9 };
@@ -14,7 +24,8 @@ const at3GHz = { frequency: 3e9 };
 const edited = (name, change, options) => readScan(fileWith(change(fixtureText(name)), "export.txt"), options);
 const withoutLastLine = (text) => text.replace(/.*\n$/, "");
 
-function expectSphere({ maps: [map] }) {
+function expectSphere({ maps }) {
+  const map = sorted(maps[0]);
   const directions = [0, 45, 90].flatMap((theta) => [0, 90, 180, 270].map((phi) => [theta, phi]));
   expect(map.coordinates).toBe("spherical");
   expectClose(
@@ -53,6 +64,8 @@ describe("HFSS", () => {
 
   it("reads .nfd, whose faces share points", async () => {
     expectSample(await edited("hfss/box.nfd", String), [...H, ...E]);
+    const { warnings } = await edited("hfss/box.nfd", (text) => text.replace(/^(7(?:, \S+){3}, )\S+/m, "$19,"));
+    expect(warnings).toContainEqual(expect.stringMatching(/disagree.*line 4 and line 10/));
   });
 
   it("reads reports by rows or by curves, with the seam once", async () => {
@@ -101,7 +114,7 @@ describe("FEKO", () => {
           .replace(/^ +\S+ +0\.0+E\+00 .*\n/gm, "")
           .replace("Theta Samples: 3", "Theta Samples: 2"),
       )
-    ).maps;
+    ).maps.map(sorted);
     // At θ = φ = 90°, r, θ and φ point along +y, -z and -x.
     expectClose(map.points.subarray(9, 12), [0, 0.06, 1]);
     const expected = {
@@ -142,11 +155,6 @@ it.each([
   ["hfss/grid.fld", (text) => text.slice(0, -60), /line 8: the file is truncated/],
   ["hfss/grid.fld", (text) => text.replace("Complex Vector", "Vector"), /line 2: .*without phase/],
   ["hfss/box.nfd", withoutLastLine, /line 17: the file is truncated/],
-  [
-    "hfss/box.nfd",
-    (text) => text.replace(/^(7(?:, \S+){3}, )\S+/m, "$19,"),
-    /line 10: this is a duplicate point: line 4/,
-  ],
   ["cst/paired.txt", (text) => text.slice(0, -30), /line 8: the row is truncated/],
   ["feko/plane.efe", withoutLastLine, /truncated: the block has 5 of its 6 rows/],
   ["feko/plane.efe", (text) => text.replace("Electric Field Values", "Magnetic Vector Potential"), /not a field/],
