@@ -17,12 +17,14 @@ import { register as noise } from "./commands/noise.js";
 import { register as plan } from "./commands/plan.js";
 import { register as reconstruct } from "./commands/reconstruct.js";
 import { register as sample } from "./commands/sample.js";
+import { register as scan } from "./commands/scan.js";
 import { register as simulate } from "./commands/simulate.js";
 import { register as train } from "./commands/train.js";
 import { example } from "./common/messages.js";
 
 const GROUPS = {
   "Vias:": [demo, diagnose, train, evaluate, plan, simulate],
+  "Instruments:": [scan],
   "Antennas:": [farfield, reconstruct, elements],
   "Sampling and noise:": [sample, next, interpolate, noise, addNoise, merge],
   "Files:": [inspect, convert, board, compare],

@@ -1,13 +1,14 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import type { Pool } from "../../pipelines/sample/options.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { COMPONENTS, type Component } from "../../src/scan/scan.js";
+import type { Component } from "../../src/scan/scan.js";
 import { parseFrequency } from "../common/arguments.js";
 import { example, warn } from "../common/messages.js";
 import { addGcodeOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
 import {
   addSamplingOptions,
   describeProgress,
+  parseComponents,
   type SamplingFlags,
   samplerOptionsFrom,
 } from "../common/sampling-options.js";
@@ -19,12 +20,6 @@ interface Flags extends SamplingFlags, ScanFlags, GcodeFlags {
   readonly out: string;
   readonly frequencies?: number[];
   readonly components?: Component[];
-}
-
-function parseComponents(text: string): Component[] {
-  const names = text.toLowerCase().split(",") as Component[];
-  if (names.every((name) => COMPONENTS.includes(name))) return names;
-  throw new InvalidArgumentError(`Give some of ${COMPONENTS.join(", ")}, with commas between.`);
 }
 
 async function readPool(path: string, flags: Flags): Promise<Pool> {

@@ -13,7 +13,7 @@ interface Flags extends BoardFlags, SetupFlags {
   readonly seed?: number;
 }
 
-function parseDefect(text: string): Defect {
+export function parseDefect(text: string): Defect {
   const [via, named = "unplated"] = text.split(/:(?=[^:]*$)/);
   const kind = SIMULATED_KINDS.find((known) => known === named);
   if (!kind)

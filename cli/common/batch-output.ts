@@ -75,11 +75,13 @@ export function printSummary(summary: BatchSummary): void {
   if (page) console.log(`Report: ${page}`);
 }
 
+export interface ExitFlags {
+  readonly failOnDefect?: boolean;
+  readonly failOnInconclusive?: boolean;
+}
+
 /** A fault of the product outranks a bad file, which outranks a failed board. */
-export function exitStatus(
-  { units, counts }: BatchSummary,
-  flags: { failOnDefect?: boolean; failOnInconclusive?: boolean } = {},
-): number {
+export function exitStatus({ units, counts }: BatchSummary, flags: ExitFlags = {}): number {
   if (units.some((outcome) => outcome.verdict === "error" && outcome.fault)) return 1;
   if (counts.error > 0) return 2;
   if (flags.failOnInconclusive) return counts.fail + counts.inconclusive > 0 ? 3 : 0;

@@ -4,6 +4,7 @@ import type { KeepOut } from "../../src/sampling/keep-out.js";
 import type { Motion } from "../../src/sampling/motion.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";
 import { AXES, type Axis } from "../../src/scan/axes.js";
+import { COMPONENTS, type Component } from "../../src/scan/scan.js";
 import { parseBox, parseNumber, parseWhole, repeated } from "./arguments.js";
 import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "./board-options.js";
 import { addMotionOptions } from "./motion-options.js";
@@ -17,8 +18,14 @@ export interface SamplingFlags
   readonly targetError?: number;
 }
 
+export function parseComponents(text: string): Component[] {
+  const names = text.toLowerCase().split(",") as Component[];
+  if (names.every((name) => COMPONENTS.includes(name))) return names;
+  throw new InvalidArgumentError(`Give some of ${COMPONENTS.join(", ")}, with commas between.`);
+}
+
 /** "x=-20:20,y=10:40" */
-function parseKeepOut(text: string): KeepOut {
+export function parseKeepOut(text: string): KeepOut {
   const ranges = text.split(",").map((part) => {
     const [, axis = "", from, to] = /^\s*(\w+)=([^:]+):([^:]+)$/.exec(part) ?? [];
     if (!AXES.includes(axis as Axis)) throw new InvalidArgumentError(`Give AXIS=FROM:TO, for ${AXES.join(", ")}.`);

@@ -11,9 +11,9 @@ export interface SetupFlags extends Pick<SetupOptions, "face"> {
   readonly noise?: number;
 }
 
-/** Adds the flags that fix parts of a scan's set-up. */
-export function addSetupOptions(command: Command): Command {
-  return command
+/** Adds the flags that fix parts of a scan's set-up. A real scan has no use for `noise`. */
+export function addSetupOptions(command: Command, { noise = true } = {}): Command {
+  command
     .optionsGroup("The scan (by default, chosen for the board):")
     .addOption(new Option("--face <face>", "to scan").choices(["top", "bottom"]))
     .option("--height <mm>", "of the probe above that face", parsePositive)
@@ -22,8 +22,10 @@ export function addSetupOptions(command: Command): Command {
     .option("--frequency <list>", "such as 3GHz,3.4GHz; repeatable", (text, earlier: readonly number[] = []) => [
       ...earlier,
       ...text.split(",").map(parseFrequency),
-    ])
-    .option("--noise <dB>", "the noise floor below the peak (default: 60)", parsePositive);
+    ]);
+  return noise
+    ? command.option("--noise <dB>", "the noise floor below the peak (default: 60)", parsePositive)
+    : command;
 }
 
 export function setupOptionsFrom({ face, height, step, margin, frequency, noise }: SetupFlags): SetupOptions {

@@ -1,10 +1,8 @@
 import { existsSync } from "node:fs";
 import * as z from "zod";
 import { readJson, writeWhole } from "../../src/formats/files.js";
-import { DEGREE } from "../../src/numerics/units.js";
 import { validate } from "../../src/runtime/validate.js";
-import { axisPositions } from "../../src/sampling/axes.js";
-import { AXES_OF, isAngle } from "../../src/scan/axes.js";
+import { axisPositions, pointSetAt } from "../../src/sampling/axes.js";
 import type { PointSet } from "../../src/scan/scan.js";
 import { pointSetSchema } from "../../src/scan/schemas.js";
 
@@ -24,8 +22,7 @@ export function readSession(path: string): PointSet | undefined {
   if (!existsSync(path)) return undefined;
   const remedy = "Give the file that `next` wrote, read by that version or a later one, or a new path to start afresh.";
   const { coordinates, asked } = validate(sessionSchema, readJson(path), remedy, path);
-  const units = AXES_OF[coordinates].map((axis) => (isAngle(axis) ? DEGREE : 1e-3));
-  return { coordinates, points: Float64Array.from(asked.flat(), (value, i) => value * units[i % 3]) };
+  return pointSetAt(coordinates, asked);
 }
 
 export function writeSession(path: string, asked: PointSet): void {

@@ -2,7 +2,7 @@ import type { Board } from "../../src/board/board.js";
 import { bounds } from "../../src/board/polygon.js";
 import { toMillimetres } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
-import { axisPositions } from "../../src/sampling/axes.js";
+import { axisPositions, pointSetAt } from "../../src/sampling/axes.js";
 import { type GcodeOptions, gcodeText } from "../../src/sampling/gcode.js";
 import type { PointSet } from "../../src/scan/scan.js";
 import type { ScanPlan } from "../plan/plan.js";
@@ -15,8 +15,8 @@ export function rasterOf({ area_mm, step_mm, z_mm }: ScanPlan): PointSet {
   const [xs, ys] = [area_mm.x, area_mm.y].map(([from, to]) =>
     Array.from({ length: Math.round((to - from) / step_mm) + 1 }, (_, i) => from + i * step_mm),
   );
-  const points = ys.flatMap((y, row) => (row % 2 ? xs.toReversed() : xs).flatMap((x) => [x, y, z_mm]));
-  return { coordinates: "cartesian", points: Float64Array.from(points, (mm) => mm / 1000) };
+  const rows = ys.map((y, row) => (row % 2 ? xs.toReversed() : xs).map((x): Vector3 => [x, y, z_mm]));
+  return pointSetAt("cartesian", rows.flat());
 }
 
 /**
@@ -32,8 +32,7 @@ export function turnedOver(board: Board): (position: Vector3) => Vector3 {
 /** The plan's raster as a program for the machine. */
 export function rasterGcode(board: Board, plan: ScanPlan, flipped: boolean, options: GcodeOptions): string {
   const onMachine = flipped ? turnedOver(board) : (position: Vector3) => position;
-  const stops = axisPositions(rasterOf(plan)).map(onMachine);
-  const raster = { coordinates: "cartesian", points: Float64Array.from(stops.flat(), (mm) => mm / 1000) } as const;
+  const raster = pointSetAt("cartesian", axisPositions(rasterOf(plan)).map(onMachine));
   const [, , safeZMm] = onMachine([0, 0, plan.z_mm + (plan.face === "top" ? 1 : -1) * DEFAULT_CLEARANCE_MM]);
   return gcodeText(raster, raster, { ...options, safeZMm });
 }

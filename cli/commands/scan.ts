@@ -1,0 +1,150 @@
+import { createInterface } from "node:readline";
+import type { Command } from "commander";
+import type { BatchOptions } from "../../pipelines/batch/options.js";
+import type { Question } from "../../pipelines/scan/options.js";
+import type { Defect } from "../../src/board/labels.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { repeated } from "../common/arguments.js";
+import { type ExitFlags, exitStatus, printSummary, progressReporter } from "../common/batch-output.js";
+import { boardOptionsFrom } from "../common/board-options.js";
+import {
+  addDiagnosisOptions,
+  addExitOptions,
+  type DiagnosisFlags,
+  diagnosisOptionsFrom,
+} from "../common/diagnosis-options.js";
+import { interruption } from "../common/interruption.js";
+import { example, warn } from "../common/messages.js";
+import { Progress } from "../common/progress.js";
+import { describeProgress } from "../common/sampling-options.js";
+import {
+  addScannerOptions,
+  measuredScanOptions,
+  type ScannerFlags,
+  scannerOptionsFrom,
+} from "../common/scanner-options.js";
+import { parseDefect } from "./simulate.js";
+
+interface Flags extends ScannerFlags, DiagnosisFlags, ExitFlags {
+  readonly out: string;
+  readonly diagnose?: string;
+  readonly defect?: readonly Defect[];
+}
+
+/** As a shell reports a command that Ctrl-C ended. */
+const INTERRUPTED = 130;
+
+/** Answers from standard input. Those of a pipe wait their turn, but a key pressed before the question counts for nothing. */
+function operator(signal: AbortSignal): { ask(question: Question): Promise<boolean>; close(): void } {
+  const reader = createInterface({ input: process.stdin, terminal: false, signal });
+  const lines: string[] = [];
+  let [ended, wake] = [false, (): void => {}];
+  reader.on("line", (line) => lines.push(line) && wake());
+  reader.on("close", () => {
+    ended = true;
+    wake();
+  });
+  return {
+    async ask({ kind, text }) {
+      if (process.stdin.isTTY) lines.length = 0;
+      process.stderr.write(`${text} ${kind === "move" ? "[y/N]" : "Then press Enter."} `);
+      while (lines.length === 0 && !ended) {
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+      }
+      const answer = lines.shift()?.trim();
+      if (!process.stdin.isTTY || answer === undefined) process.stderr.write("\n");
+      return answer !== undefined && (kind === "move" ? /^y(es)?$/i.test(answer) : !/^no?$/i.test(answer));
+    },
+    close: () => reader.close(),
+  };
+}
+
+/** Reads the model and the golden scans now, so that a mistake in them shows before the probe moves. */
+async function diagnosisOptions(flags: Flags): Promise<BatchOptions | undefined> {
+  const { board, diagnose: out, failOnDefect, failOnInconclusive } = flags;
+  if (out === undefined) {
+    if (!failOnDefect && !failOnInconclusive && !flags.golden) return undefined;
+    throw new InputError("no diagnosis is asked for", "Add --diagnose FOLDER.");
+  }
+  if (board === undefined) throw new InputError("--diagnose needs --board", "Name the board's design.");
+  const reading = { scanOptions: measuredScanOptions(flags), boardOptions: boardOptionsFrom(flags) };
+  const options = { ...diagnosisOptionsFrom(flags), ...reading, board, out };
+  const { loadSetup } = await import("../../pipelines/batch/setup.js");
+  await loadSetup(options);
+  return options;
+}
+
+/** False if it was interrupted. */
+async function measure(flags: Flags): Promise<boolean> {
+  const { measureScan } = await import("../../pipelines/scan/scan.js");
+  const options = await scannerOptionsFrom(flags);
+  const signal = interruption();
+  const { ask, close } = operator(signal);
+  const bar = new Progress("readings");
+  let kept = 0;
+  try {
+    const { scan, estimatedErrorDb } = await measureScan({
+      ...options,
+      out: flags.out,
+      defects: flags.defect,
+      signal,
+      ask: (question) => {
+        bar.clear();
+        return ask(question);
+      },
+      onResume: ({ length }) => console.error(`${flags.out} holds ${length} readings already, which are kept.`),
+      onProgress: ({ taken, left }) => {
+        kept = taken;
+        bar.update(taken, taken + left);
+      },
+      onWarning: (warning) => {
+        bar.clear();
+        warn([warning]);
+      },
+    });
+    console.log(`${flags.out}: ${describeProgress(scan.maps[0].points.length / 3, estimatedErrorDb)}`);
+    return true;
+  } catch (error) {
+    bar.clear();
+    if (kept > 0 || signal.aborted) console.error(`Stopped after ${kept} readings. The same command resumes the scan.`);
+    if (signal.aborted) return false;
+    throw error;
+  } finally {
+    close();
+  }
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { refuseOverwrite } = await import("../../src/formats/files.js");
+  refuseOverwrite([flags.out], [flags.points, flags.board]);
+  const diagnosis = await diagnosisOptions(flags);
+  if (!(await measure(flags))) {
+    process.exitCode = INTERRUPTED;
+  } else if (diagnosis) {
+    const { diagnoseBatch } = await import("../../pipelines/batch/batch.js");
+    const summary = await diagnoseBatch([flags.out], { ...diagnosis, onProgress: progressReporter() });
+    printSummary(summary);
+    process.exitCode = exitStatus(summary, flags);
+  }
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("scan")
+    .summary("move the probe, read the analyser, and write a scan")
+    .description("Move the probe, read the analyser, and write a scan. The same command resumes an interrupted one.")
+    .requiredOption("--out <scan>", "a CSV file, to which each reading is appended at once")
+    .option("--diagnose <folder>", "diagnose the board at the end, and write the results here")
+    .option("--defect <via[:kind]>", "of the simulated analyser's board; repeatable", repeated(parseDefect))
+    .addHelpText(
+      "after",
+      example(
+        "scan --board board.json --motion simulated --analyser simulated --defect V7 --out u01.csv --diagnose results",
+        "scan --board board.json --flipped --motion grbl:/dev/ttyUSB0 --analyser pna:tcp://vna:5025 --out u01.csv",
+      ),
+    )
+    .action(run);
+  addExitOptions(addDiagnosisOptions(addScannerOptions(command, true)));
+}

@@ -1,0 +1,82 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { BatchOptions } from "../../pipelines/batch/options.js";
+import type { Point } from "../../src/board/board.js";
+import { BOARD_METHODS } from "../../src/em/methods.js";
+import { parseNumber, parsePositive, repeated } from "./arguments.js";
+
+/** The flags of `addDiagnosisOptions` as commander delivers them. */
+export interface DiagnosisFlags
+  extends Pick<
+    BatchOptions,
+    "golden" | "model" | "method" | "minCoverage" | "area" | "probeSize" | "arrayGround" | "register" | "note"
+  > {
+  readonly fiducial?: BatchOptions["fiducials"];
+}
+
+function parseFiducial(text: string): { board: Point; scan: Point } {
+  const parts = text.split(",");
+  if (parts.length !== 4) throw new InvalidArgumentError("Give a mark's place on the board and in the scan, in mm.");
+  const [bx, by, sx, sy] = parts.map((part) => parseNumber(part) / 1000);
+  return { board: [bx, by], scan: [sx, sy] };
+}
+
+/** "x0,y0,x1,y1" in mm, to metres. The corners may come in either order. */
+function parseArea(text: string): BatchOptions["area"] {
+  const parts = text.split(",");
+  if (parts.length !== 4) throw new InvalidArgumentError("Give four numbers in mm: x0,y0,x1,y1.");
+  const [x0, y0, x1, y1] = parts.map((part) => parseNumber(part) / 1000);
+  if (x0 === x1 || y0 === y1) throw new InvalidArgumentError("Give two opposite corners of a rectangle.");
+  return [Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)];
+}
+
+function parseShare(text: string): number {
+  const value = parseNumber(text);
+  if (value < 0 || value > 1) throw new InvalidArgumentError("Give a share from 0 to 1, such as 0.9.");
+  return value;
+}
+
+function parseGround(text: string): { width: number; length: number } {
+  const parts = text.split(/[x×]/i);
+  if (parts.length !== 2) throw new InvalidArgumentError("Give the width and the length in mm, such as 400x400.");
+  const [width, length] = parts.map((part) => parsePositive(part) / 1000);
+  return { width, length };
+}
+
+/** Adds the flags that `diagnose`, `scan` and `station` share. */
+export function addDiagnosisOptions(command: Command): Command {
+  return command
+    .optionsGroup("The diagnosis:")
+    .option("--golden <scan>", "a scan of a sound board, or a folder of them; repeatable", repeated(String))
+    .option("--model <file>", "a model from `nearscope train` (default: the shipped one)")
+    .addOption(new Option("--method <name>", "of reconstruction (default: aperture)").choices(BOARD_METHODS))
+    .option("--min-coverage <share>", "no pass unless this share of the vias, 0 to 1, was tested", parseShare)
+    .option(
+      "--area <x0,y0,x1,y1>",
+      "the part of the board to diagnose, in mm (default: all that is scanned)",
+      parseArea,
+    )
+    .option(
+      "--probe-size <mm>",
+      "the diameter of the probe's loop (default: estimated)",
+      (mm) => parsePositive(mm) / 1000,
+    )
+    .option("--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround)
+    .option("--register", "find the board's offset, turn and height from each scan")
+    .option(
+      "--fiducial <bx,by,sx,sy>",
+      "a mark on the board and in the scan, in mm; repeatable",
+      repeated(parseFiducial),
+    )
+    .option("--note <text>", "a line for the top of the pages, such as the lot's number");
+}
+
+export function addExitOptions(command: Command): Command {
+  return command
+    .option("--fail-on-defect", "exit with status 3 if a board fails")
+    .option("--fail-on-inconclusive", "exit with status 3 if a board fails or is inconclusive");
+}
+
+export function diagnosisOptionsFrom(flags: DiagnosisFlags): Omit<BatchOptions, "board" | "out"> {
+  const { golden, model, method, minCoverage, area, probeSize, arrayGround, register, note, fiducial } = flags;
+  return { golden, model, method, minCoverage, area, probeSize, arrayGround, register, note, fiducials: fiducial };
+}

@@ -1,0 +1,137 @@
+import type { Board } from "../../src/board/board.js";
+import { bounds } from "../../src/board/polygon.js";
+import type { TravelLimits } from "../../src/instruments/common/instrument.js";
+import { positionerNamed, receiverNamed } from "../../src/instruments/drivers.js";
+import { Travel } from "../../src/instruments/travel.js";
+import type { Vector3 } from "../../src/numerics/vector3.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { validate } from "../../src/runtime/validate.js";
+import { axisPositions, describePosition } from "../../src/sampling/axes.js";
+import { isBlocked, obstaclesOf } from "../../src/sampling/keep-out.js";
+import { AXES_OF } from "../../src/scan/axes.js";
+import type { Box, Component, CoordinateSystem } from "../../src/scan/scan.js";
+import type { ScanPlan } from "../plan/plan.js";
+import { type ScannerOptions, type ScannerSettings, scannerSchema } from "./options.js";
+import { rasterOf, turnedOver } from "./raster.js";
+
+/** What to measure and how to get there, checked as far as it can be without the instruments. */
+export interface Job {
+  readonly settings: ScannerSettings;
+  readonly coordinates: CoordinateSystem;
+  /** In mm and degrees. An adaptive scan visits some of them. */
+  readonly points: readonly Vector3[];
+  /** Ascending. */
+  readonly frequencies: readonly number[];
+  readonly components: readonly Component[];
+  /** Where the points are those of a board's plan. */
+  readonly plan: ScanPlan | undefined;
+  readonly travel: Travel;
+  /** Between the scan's frame and the machine's, in either direction. */
+  readonly onMachine: (position: Vector3) => Vector3;
+  readonly warnings: readonly string[];
+}
+
+export function isSimulated(instrument: unknown): instrument is string {
+  return typeof instrument === "string" && /^simulated(:|$)/.test(instrument);
+}
+
+function extentOf({ outline, thickness, cover }: Board): Box {
+  const { min, max } = bounds(outline);
+  return {
+    min: [...min, 0 - (cover?.bottom?.thickness ?? 0)],
+    max: [...max, thickness + (cover?.top?.thickness ?? 0)],
+  };
+}
+
+/** Refuses a position, in the machine's frame, that lies beyond the limits given or those of the controller. */
+export function checkReach({ settings, coordinates }: Job, position: Vector3, own: TravelLimits | undefined): void {
+  AXES_OF[coordinates].forEach((axis, i) => {
+    for (const [whose, range] of [
+      ["the limits", settings.limits?.[axis]],
+      ["the controller's limits", own?.[i]],
+    ] as const) {
+      if (!range || (position[i] > range[0] - 1e-6 && position[i] < range[1] + 1e-6)) continue;
+      throw new InputError(
+        `the route reaches ${describePosition(coordinates, position)}, beyond ${whose} of ${axis}, ${range.join(" to ")}`,
+        "Place the device or the machine's zero elsewhere, or scan with a smaller area or --clearance.",
+      );
+    }
+  });
+}
+
+/** Refuses a job of which any point, or any move on the way, is unsafe or out of reach. */
+export function checkRoute(job: Job, start: Vector3, own?: TravelLimits): void {
+  const { travel, points, onMachine } = job;
+  travel.checkStart(start);
+  points.forEach((point, i) => {
+    const ends = [...travel.route(points[i - 1] ?? start, point), travel.withdrawn(point)];
+    for (const end of ends) checkReach(job, onMachine(end), own);
+  });
+}
+
+async function planFor(settings: ScannerSettings): Promise<ScanPlan | undefined> {
+  const {
+    board,
+    points,
+    flipped,
+    face = flipped ? "bottom" : undefined,
+    heightMm,
+    stepMm,
+    marginMm,
+    frequencies,
+  } = settings;
+  if (!board || points) return undefined;
+  const { planScan } = await import("../plan/plan.js");
+  return planScan(board, { face, heightMm, stepMm, marginMm, frequencies });
+}
+
+export async function planJob(options: ScannerOptions): Promise<Job> {
+  // Nothing has to settle on a simulated machine.
+  const { dwell = options.motion === "simulated" ? 0 : undefined } = options;
+  const settings = validate(scannerSchema, { ...options, dwell }, "See `nearscope scan --help`.");
+  const { motion, analyser, board, keepOut, face, clearanceMm, longestStepMm } = settings;
+  if (typeof motion === "string" && motion !== "simulated") positionerNamed(motion);
+  if (typeof analyser === "string" && !isSimulated(analyser)) receiverNamed(analyser);
+
+  const plan = await planFor(settings);
+  const set = settings.points ?? rasterOf(plan as ScanPlan);
+  const { coordinates } = set;
+  const foreign = Object.keys(settings.limits ?? {}).find(
+    (axis) => !(AXES_OF[coordinates] as readonly string[]).includes(axis),
+  );
+  if (foreign)
+    throw new InputError(`the points have no axis ${foreign}`, "Limit their own axes.", { place: "--limits" });
+  // A point that the user listed is never dropped. One of a raster or a pool is only an offer.
+  const offered = plan || (settings.budget ?? settings.targetErrorDb) !== undefined;
+  const obstacles = obstaclesOf(keepOut, coordinates);
+  const all = [...new Map(axisPositions(set).map((point) => [String(point), point])).values()];
+  const points = offered ? all.filter((point) => !isBlocked(obstacles, point)) : all;
+  if (points.length === 0) throw new InputError("every point lies in a keep-out region", "Correct the regions.");
+
+  const device = board ? extentOf(board) : settings.box;
+  const travel = new Travel({ coordinates, points, keepOut, device, face, clearanceMm, longestStepMm });
+  const side = (z: number): boolean => z < 0 === (travel.face === "bottom");
+  if (board && !points.every(([, , z]) => side(z))) {
+    throw new InputError(`some points do not lie off the board's ${travel.face} face`, "Scan one face at a time.");
+  }
+  const blind = coordinates === "cartesian" && !travel.face;
+  const job: Job = {
+    settings,
+    coordinates,
+    points,
+    frequencies: [...new Set(settings.frequencies ?? plan?.frequencies_hz)].sort((a, b) => a - b),
+    components: [...new Set<Component>(settings.components ?? ["hx", "hy"])],
+    plan,
+    travel,
+    onMachine: board && settings.flipped ? turnedOver(board) : (position) => position,
+    warnings: [
+      ...(plan?.warnings ?? []),
+      ...(points.length < all.length ? [`${all.length - points.length} points in keep-out regions are left out.`] : []),
+      ...(blind
+        ? ["Points below z = 0 leave the safe side unknown, so the probe will not draw back. Give --face."]
+        : []),
+    ],
+  };
+  checkRoute(job, travel.withdrawn(points[0]));
+  return job;
+}

@@ -1,0 +1,119 @@
+import { greatest } from "d3-array";
+import type { Vector3 } from "../../src/numerics/vector3.js";
+import { InputError } from "../../src/runtime/errors.js";
+import type { Component } from "../../src/scan/scan.js";
+import { ANOTHER_SETUP, against, type Drift, describeDrift, driftFrom, NOTABLE, referenceAmong } from "./drift.js";
+import type { Job } from "./job.js";
+import { type Journal, OTHER_NAME } from "./journal.js";
+import type { Question, ScanHooks } from "./options.js";
+import { type Instruments, Probe } from "./probe.js";
+import { HOME, startQuestion, turnQuestion } from "./questions.js";
+
+/** One sitting of a scan. It takes the readings that the journal lacks, and moves nothing until one is lacking. */
+export class Run {
+  readonly drift: Drift[] = [];
+  /** Readings taken so far. */
+  taken = 0;
+  readonly #job: Job;
+  readonly #instruments: Instruments;
+  readonly #journal: Journal;
+  readonly #hooks: ScanHooks;
+  readonly #probe: Probe;
+  /** What the probe is turned to read. Undefined before the first move. */
+  #component: Component | undefined;
+  #checkedAt = 0;
+
+  constructor(job: Job, instruments: Instruments, journal: Journal, hooks: ScanHooks) {
+    this.#job = job;
+    this.#instruments = instruments;
+    this.#journal = journal;
+    this.#hooks = hooks;
+    this.#probe = new Probe(job, instruments, hooks.signal);
+  }
+
+  /** Reads every component at the points, with as few turns of the probe as can be. */
+  async measure(points: readonly Vector3[]): Promise<void> {
+    const passes = this.#job.components
+      .toSorted((a, b) => Number(b === this.#component) - Number(a === this.#component))
+      .map((component) => ({ component, missing: points.filter((point) => !this.#journal.has(component, point)) }));
+    let left = passes.reduce((sum, { missing }) => sum + missing.length, 0);
+    for (const { component, missing } of passes) {
+      if (missing.length > 0) await this.#turnTo(component);
+      for (const position of missing) {
+        if (performance.now() - this.#checkedAt > 1000 * this.#job.settings.referenceSeconds)
+          await this.#revisit(component);
+        const reading = { component, position, values: await this.#probe.read(component, position) };
+        this.#journal.append(reading);
+        this.taken++;
+        left--;
+        this.#hooks.onProgress?.({ taken: this.taken, left, reading });
+      }
+    }
+  }
+
+  /** Visits the reference point a last time, draws the probe back, and warns of drift. */
+  async finish(): Promise<void> {
+    await this.#leave();
+    const worst = greatest(this.drift, (drift) => against(NOTABLE, drift));
+    if (!worst || against(NOTABLE, worst) <= 1) return;
+    this.#hooks.onWarning?.(
+      `The scan drifted: ${describeDrift(worst)}. Let the analyser warm up, and keep the cables from flexing.`,
+    );
+  }
+
+  async #leave(): Promise<void> {
+    if (!this.#component) return;
+    await this.#revisit(this.#component);
+    await this.#probe.withdraw();
+  }
+
+  async #turnTo(component: Component): Promise<void> {
+    if (component === this.#component) return;
+    const { components, settings } = this.#job;
+    const byHand = !this.#instruments.tuning.switchesComponents;
+    const first = !this.#component;
+    await this.#leave();
+    if (first && settings.home) await this.#home();
+    if (first) await this.#ask(startQuestion(this.#job, await this.#probe.locate(), byHand ? component : undefined));
+    // An interrupted run may have left the probe turned either way.
+    if (byHand && components.length > 1 && this.#journal.readings.length > 0) {
+      await this.#ask(turnQuestion(this.#job, component));
+    }
+    // The operator has had hands on the machine.
+    await this.#probe.locate();
+    this.#component = component;
+    const drift = await this.#revisit(component);
+    if (!drift || !(against(ANOTHER_SETUP, drift) > 1)) return;
+    throw new InputError(
+      `${describeDrift(drift)}, so new readings would not match the earlier ones`,
+      `Restore the device, the machine's zero and the probe's turn, and run again. Or start afresh: ${OTHER_NAME}`,
+    );
+  }
+
+  async #home(): Promise<void> {
+    const { positioner } = this.#instruments;
+    if (!positioner.home) throw new InputError("this positioner cannot home", "Leave out the option.");
+    await this.#ask(HOME);
+    await positioner.home(this.#hooks.signal);
+  }
+
+  async #ask(question: Question): Promise<void> {
+    const { ask, signal } = this.#hooks;
+    const { yes, motion } = this.#job.settings;
+    if (question.kind === "move" && (yes || motion === "simulated")) return;
+    const agreed = await ask?.(question);
+    signal?.throwIfAborted();
+    if (agreed) return;
+    throw question.kind === "move"
+      ? new InputError("the first move was not confirmed", "Answer yes, or give --yes.")
+      : new InputError("the turn of the probe was not confirmed", "Run the scan again, and answer when it asks.");
+  }
+
+  async #revisit(component: Component): Promise<Drift | undefined> {
+    const reference = this.#job.settings.referenceSeconds > 0 && referenceAmong(this.#journal.readings, component);
+    const drift = reference ? driftFrom(reference, await this.#probe.read(component, reference.position)) : undefined;
+    if (drift) this.drift.push(drift);
+    this.#checkedAt = performance.now();
+    return drift;
+  }
+}

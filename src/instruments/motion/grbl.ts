@@ -1,0 +1,177 @@
+import { setTimeout } from "node:timers/promises";
+import { byAxis, type Vector3 } from "../../numerics/vector3.js";
+import { AXIS_LETTERS, moveLine } from "../../sampling/dialect.js";
+import type { DriverSettings, Positioner, TravelLimits } from "../common/instrument.js";
+import { deadlineIn, type Link } from "../link/link.js";
+import { greet, HOMING_SECONDS, secondsToMove } from "./patience.js";
+
+const MEANINGS: Readonly<Record<string, string>> = {
+  "ALARM:1": "a hard limit",
+  "ALARM:2": "a soft limit",
+  "ALARM:3": "a reset while moving",
+  "error:5": "homing is disabled",
+  "error:8": "it is not idle",
+  "error:9": "it is locked by an alarm",
+  "error:20": "it lacks this command or axis",
+};
+const REHOME = "Clear the cause, then home the machine, as --home does.";
+
+/** The order of the axes in a status report and among the settings. */
+const REPORTED_AXES = "XYZABC";
+const SETTING = { inches: 13, softLimits: 20, travelOfX: 130 } as const;
+/** The work offset comes in one status report of ten at rest, and of thirty otherwise. */
+const REPORTS_PER_OFFSET = 31;
+const POLL_MS = 200;
+const BRAKING_SECONDS = 3;
+const [STATUS, HOLD, RESET] = ["?", "!", "\x18"];
+
+function explained(code: string): string {
+  return Object.hasOwn(MEANINGS, code) ? `${code} (${MEANINGS[code]})` : code;
+}
+
+/** GRBL 1.1 and grblHAL. One line is in flight at a time, so no buffer can overflow. */
+class Grbl implements Positioner {
+  readonly #link: Link;
+  readonly #settings: DriverSettings;
+  /** The controller's own `$n` settings. */
+  readonly #stored = new Map<number, number>();
+  #offset: Vector3 | undefined;
+  #here: Vector3 = [0, 0, 0];
+
+  constructor(link: Link, settings: DriverSettings) {
+    this.#link = link;
+    this.#settings = settings;
+  }
+
+  /** Its answer also follows any status report that was still on its way. */
+  async readSettings(signal?: AbortSignal): Promise<void> {
+    await this.#send("$$", 0, signal);
+  }
+
+  async position(signal?: AbortSignal): Promise<Vector3> {
+    const deadline = deadlineIn(this.#settings.timeoutSeconds);
+    for (let reports = 1; ; reports++) {
+      this.#link.write(STATUS);
+      const report = await this.#reply(/^</, STATUS, deadline, signal);
+      const [state] = report.slice(1).split(/[|:,>]/);
+      if (state === "Run" && performance.now() < deadline) {
+        await setTimeout(POLL_MS);
+        continue;
+      }
+      if (state !== "Idle") {
+        const remedy = state === "Alarm" ? REHOME : "Bring it to rest with its own controls.";
+        throw this.#link.fault(`the controller is in the state ${state}, not Idle`, remedy);
+      }
+      this.#offset = this.#axesIn(report, "WCO") ?? this.#offset;
+      const [work, machine] = [this.#axesIn(report, "WPos"), this.#axesIn(report, "MPos")];
+      if (!this.#offset && reports < REPORTS_PER_OFFSET) continue;
+      if (!this.#offset && machine) this.#settings.onWarning?.("GRBL reports no work offset, so it is taken as zero.");
+      const offset = this.#offset ?? [0, 0, 0];
+      const here = work ?? (machine && byAxis((axis) => machine[axis] - offset[axis]));
+      if (!here?.every(Number.isFinite)) {
+        const letters = AXIS_LETTERS[this.#settings.coordinates];
+        throw this.#link.fault(`its status gives no position of ${letters}`, "Use GRBL 1.1 or later, with these axes.");
+      }
+      [this.#offset, this.#here] = [offset, here];
+      return here;
+    }
+  }
+
+  moveTo(target: Vector3, feed: number, signal?: AbortSignal): Promise<void> {
+    return this.#moving(async () => {
+      await this.#command(`G21 G90 G94 ${moveLine(this.#settings.coordinates, target, feed)}`, 0, signal);
+      // A move's `ok` means only that it is queued. That of a dwell follows the end of all motion.
+      await this.#command("G4 P0.01", secondsToMove(this.#here, target, feed), signal);
+    });
+  }
+
+  async home(signal?: AbortSignal): Promise<void> {
+    await this.#moving(() => this.#command("$H", HOMING_SECONDS, signal));
+    this.#offset = undefined;
+  }
+
+  /** A build puts its home at either end of an axis, so the side on which the probe stands is the one that exists. */
+  async limits(signal?: AbortSignal): Promise<TravelLimits | undefined> {
+    if (!this.#stored.get(SETTING.softLimits)) return undefined;
+    const here = await this.position(signal);
+    return this.#axes().map((reported, axis) => {
+      const travel = Math.abs(this.#stored.get(SETTING.travelOfX + reported) || Number.POSITIVE_INFINITY);
+      const offset = this.#offset?.[axis] ?? 0;
+      const machine = here[axis] + offset;
+      return [(machine > 1e-6 ? 0 : -travel) - offset, (machine < -1e-6 ? 0 : travel) - offset];
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#link.close();
+  }
+
+  #axes(): number[] {
+    return [...AXIS_LETTERS[this.#settings.coordinates]].map((letter) => REPORTED_AXES.indexOf(letter));
+  }
+
+  #axesIn(report: string, label: string): Vector3 | undefined {
+    const values = new RegExp(`\\|${label}:([^|>]+)`).exec(report)?.[1].split(",");
+    const axes = this.#axes();
+    const unit = (axis: number): number => (this.#stored.get(SETTING.inches) && axes[axis] < 3 ? 25.4 : 1);
+    return values && byAxis((axis) => Number(values[axes[axis]]) * unit(axis));
+  }
+
+  /** Takes note of a line that acknowledges nothing. */
+  #hear(line: string): void {
+    const setting = /^\$(\d+)=([\d.-]+)/.exec(line);
+    if (setting) this.#stored.set(Number(setting[1]), Number(setting[2]));
+    if (line.startsWith("ALARM")) throw this.#link.fault(`the controller raised ${explained(line)}`, REHOME);
+    if (/^Grbl/i.test(line)) throw this.#link.fault("the controller was reset, and may have lost its position", REHOME);
+  }
+
+  async #reply(expected: RegExp, asked: string, deadline: number, signal?: AbortSignal): Promise<string> {
+    for (;;) {
+      const line = await this.#link.line(asked, deadline, signal);
+      if (expected.test(line)) return line;
+      this.#hear(line);
+    }
+  }
+
+  #send(text: string, seconds: number, signal?: AbortSignal): Promise<string> {
+    for (let line = this.#link.waitingLine(); line; line = this.#link.waitingLine()) this.#hear(line);
+    signal?.throwIfAborted();
+    this.#link.write(`${text}\n`);
+    return this.#reply(/^(ok|error)/, text, deadlineIn(seconds + this.#settings.timeoutSeconds), signal);
+  }
+
+  async #command(text: string, seconds: number, signal?: AbortSignal): Promise<void> {
+    const reply = await this.#send(text, seconds, signal);
+    if (reply === "ok") return;
+    throw this.#link.fault(`the controller refused ${text} with ${explained(reply)}`, "Check its state and settings.");
+  }
+
+  /** On any failure: brakes, and then empties the queue by a reset, which at standstill keeps the position. */
+  async #moving(motion: () => Promise<void>): Promise<void> {
+    try {
+      await motion();
+    } catch (error) {
+      this.#link.write(HOLD);
+      await this.#braked().catch(() => {});
+      this.#link.write(RESET);
+      throw error;
+    }
+  }
+
+  async #braked(): Promise<void> {
+    const deadline = deadlineIn(BRAKING_SECONDS);
+    for (;;) {
+      this.#link.write(STATUS);
+      // A hold does not stop homing. Only the reset does.
+      if (!/^<(Run|Jog|Hold:1)/.test(await this.#reply(/^</, STATUS, deadline))) return;
+      await setTimeout(POLL_MS);
+    }
+  }
+}
+
+export async function openGrbl(link: Link, settings: DriverSettings, signal?: AbortSignal): Promise<Positioner> {
+  await greet(link, STATUS, /^</, settings.timeoutSeconds, signal);
+  const grbl = new Grbl(link, settings);
+  await grbl.readSettings(signal);
+  return grbl;
+}

@@ -1,0 +1,32 @@
+import type { Scpi } from "./scpi.js";
+import type { Sweeper } from "./swept.js";
+
+/** As a share of the frequency. It holds the tone of a source that shares no reference with the analyser. */
+const SPAN = 1e-4;
+const INPUT_OHMS = 50;
+
+/** The peak voltage of the strongest tone near each frequency, without phase. */
+export function spectrumAnalyser(scpi: Scpi): Sweeper {
+  const { ifBandwidthHz } = scpi.settings;
+  return {
+    hasPhase: false,
+    sweepsBands: false,
+    async prepare(signal) {
+      // Each maker has its own way to stop a trace from holding or averaging earlier sweeps.
+      await scpi.attempt(["AVER OFF", "TRAC1:TYPE WRIT", "TRAC1:MODE WRIT", "DISP:TRAC1:MODE WRIT"], signal);
+      const bandwidth = ifBandwidthHz === undefined ? undefined : `BAND ${ifBandwidthHz}`;
+      await scpi.complete(["INIT:CONT OFF", "UNIT:POW DBM", "CALC:MARK1:STAT ON", bandwidth], signal);
+    },
+    async select({ start }, signal) {
+      await scpi.complete([`FREQ:CENT ${start}`, `FREQ:SPAN ${Math.ceil(SPAN * start)}`], signal);
+      const [centre] = await scpi.numbers("FREQ:CENT?", 1, signal);
+      return { start: centre, stop: centre, points: 1 };
+    },
+    async take(_points, signal) {
+      await scpi.complete(["INIT:IMM"], signal);
+      await scpi.complete(["CALC:MARK1:MAX"], signal);
+      const [dBm] = await scpi.numbers("CALC:MARK1:Y?", 1, signal);
+      return [Math.sqrt(2 * INPUT_OHMS * 1e-3 * 10 ** (dBm / 10)), 0];
+    },
+  };
+}
