@@ -34,12 +34,11 @@ export async function convert(input: ScanPaths, options: ConvertOptions): Promis
   else if ((patternFormatIn(out) ?? "csv") !== "csv") {
     const remedy = "Write it as .csv, or make its pattern with `nearscope farfield`.";
     throw new InputError("the input is a near-field scan, and this is a format for patterns", remedy, { file: out });
-  } else if (/\.(xlsx|fld|nfd|efe|hfe|h5|xml|nfs|json)$/i.test(out)) {
+  } else if (/\.(xlsx|fld|nfd|efe|hfe|h5|xml|nfs|json|mat|npz|npy)$/i.test(out)) {
     throw new InputError("scans are written as CSV only", "End the name in .csv or .csv.gz.", { file: out });
   } else writeScan(out, scan);
   const notes = [
-    !scan.hasPhase &&
-      "the scan has no phase, so magnitudes were written in _mag columns; only inspect and compare use those",
+    !scan.hasPhase && "the scan has no phase, so magnitudes were written in _mag columns",
     field.kind === "pattern" &&
       field.format === "table" &&
       patternFormatIn(out) === "csv" &&

@@ -1,14 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { REPEAT_RULES, type ScanReadOptions } from "../../src/formats/samples/options.js";
+import { GRID_ORDERS, REPEAT_RULES, type ScanReadOptions } from "../../src/formats/samples/options.js";
 import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../../src/numerics/units.js";
 import { AXES, type Axis } from "../../src/scan/axes.js";
 import { COMPONENTS } from "../../src/scan/scan.js";
-import { parseFrequency, parseNumber, parsePositive } from "./arguments.js";
+import { parseFrequency, parseNumber, parsePositive, parseWhole } from "./arguments.js";
 
 /** The flags of `addScanOptions` as commander delivers them. */
-export interface ScanFlags extends Omit<ScanReadOptions, "radiusMm" | "planeZMm"> {
+export interface ScanFlags extends Omit<ScanReadOptions, "radiusMm" | "planeZMm" | "gridStepMm"> {
   readonly radius?: number;
   readonly planeZ?: number;
+  readonly gridStep?: ScanReadOptions["gridStepMm"];
 }
 
 /** "z=0.95" or "x=1,y=-1", added to what an earlier use of the flag gave. */
@@ -19,6 +20,13 @@ function parseByAxis(text: string, earlier: ScanReadOptions["scale"] = {}): Scan
     return [axis, parseNumber(value)];
   });
   return { ...earlier, ...Object.fromEntries(entries) };
+}
+
+/** "3,2" or "3x2" for x and y, or one number for both. */
+function parsePair(text: string, parse: (text: string) => number): [number, number] {
+  const [x, y = x, ...rest] = text.split(/[,x×]/).map(parse);
+  if (rest.length > 0) throw new InvalidArgumentError("Give one number, or one for x and one for y.");
+  return [x, y];
 }
 
 /** An option that takes one of some names, in any letter case. */
@@ -38,6 +46,14 @@ export function addScanOptions(command: Command): Command {
     ),
     new Option("--radius <mm>", "the radius of a scan whose file gives only angles").argParser(parsePositive),
     new Option("--plane-z <mm>", "the z of a scan whose file gives only x and y").argParser(parseNumber),
+    new Option("--grid-step <mm>", "the step of values without positions, or those along x and y: 2,1.5").argParser(
+      (text) => parsePair(text, parsePositive),
+    ),
+    new Option("--grid-size <nx,ny>", "their number of points along x and y").argParser((text) =>
+      parsePair(text, parseWhole),
+    ),
+    oneOf("--grid-order <order>", "the axis along a line of them comes first (default: xy)", GRID_ORDERS),
+    new Option("--dataset <name>", "the sheet, configuration, set of cuts, struct or array to read, by name or number"),
     oneOf("--length-unit <unit>", "where the file states none", Object.keys(LENGTH_UNITS)),
     oneOf("--frequency-unit <unit>", "where the file states none", Object.keys(FREQUENCY_UNITS)),
     oneOf("--angle-unit <unit>", "of angles and phases, where the file states none", Object.keys(ANGLE_UNITS)),
@@ -68,6 +84,10 @@ export function scanOptionsFrom(flags: ScanFlags): ScanReadOptions {
     frequency: flags.frequency,
     radiusMm: flags.radius,
     planeZMm: flags.planeZ,
+    gridStepMm: flags.gridStep,
+    gridSize: flags.gridSize,
+    gridOrder: flags.gridOrder,
+    dataset: flags.dataset,
     lengthUnit: flags.lengthUnit,
     frequencyUnit: flags.frequencyUnit,
     angleUnit: flags.angleUnit,

@@ -25,6 +25,18 @@ export function decodeLines(bytes: Buffer, file: string): string {
   return plain.includes("\u00a0") ? plain.replaceAll("\u00a0", " ") : plain;
 }
 
+/** Whether a text stops within a number, as shown by fixed-width numbers before it that all have an exponent. */
+export function endsInMidNumber(text: string): boolean {
+  const cells = text
+    .slice(-200)
+    .split(/[\s,;]+/)
+    .slice(-4)
+    .map((cell) => cell.replace(/^[+-]/, ""));
+  const last = cells.pop() ?? "";
+  const isWhole = (cell: string): boolean => cell.length === cells[0].length && /^\d\.\d+e[+-]\d+$/i.test(cell);
+  return cells.length === 3 && cells.every(isWhole) && /^\d/.test(last) && last.length < cells[0].length;
+}
+
 export function tooManyRows(file: string): InputError {
   const problem = `there are more rows than the limit of ${LIMITS.scanRows.toLocaleString("en")} (points × frequencies)`;
   return new InputError(problem, "Export fewer points or frequencies.", { file });

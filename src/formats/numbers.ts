@@ -67,3 +67,8 @@ export function complexParts(cell: string): [re: string, im: string] | undefined
 export function isNanMark(cell: string): boolean {
   return /^(\(?[+-]?nan(\(ind\)| ?[+-] ?(nan|[\d.e+]+)[ij]\)?)?|[+-]?1\.#(ind|qnan)\w*|#?n\/?a|null|none)$/i.test(cell);
 }
+
+/** A number, a complex number, or the mark of a missing one. */
+export function isValue(cell: string): boolean {
+  return isNumber(cell) || isNanMark(cell) || complexParts(cell) !== undefined;
+}

@@ -46,6 +46,18 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   return text.includes("\n") ? text : text.replaceAll("\r", "\n");
 }
 
+/** A warning about text that had to be read in a legacy code page, of which only one can be guessed. */
+export function codePageWarning(bytes: Uint8Array, file: string): string | undefined {
+  if (utf16Order(bytes) || isUtf8(bytes)) return undefined;
+  const text = decodeText(bytes, file);
+  const at = text.search(/\P{ASCII}/u);
+  const word = text
+    .slice(Math.max(0, at - 12), at + 24)
+    .split(/["\r\n]/)
+    .find((piece) => /\P{ASCII}/u.test(piece));
+  return `The file is not UTF-8, so it was read as Windows-1252. If ${quoted(word ?? "")} on line ${lineAt(text, at)} is garbled, save it as UTF-8.`;
+}
+
 /** The number, from 1, of the line that holds an offset. */
 export function lineAt(text: string, offset: number): number {
   let line = 1;

@@ -4,10 +4,12 @@ import { gzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
 import { Zip, ZipDeflate, zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
+import { readBoard } from "../../src/formats/board/read.js";
 import { csvText } from "../../src/formats/csv-writer.js";
 import { readBytes, readJson, readText, refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { unzip } from "../../src/formats/zip.js";
 import { LIMITS } from "../../src/runtime/limits.js";
+import { packagePath } from "../../src/runtime/package.js";
 import { fileWith, folderWith, refusal } from "./support.js";
 
 describe("reading text", () => {
@@ -113,4 +115,17 @@ describe("writing", () => {
       ["'@x", 'say "a,b"\n', "'-3"],
     ]);
   });
+});
+
+it("a board's JSON in a legacy code page is read with a warning", async () => {
+  const text = readFileSync(packagePath("test", "fixtures", "board-v1.json"), "utf8").replace(
+    /"name": *"[^"]*"/,
+    '"name": "Prüfling"',
+  );
+  const [legacy, modern] = await Promise.all(
+    ["latin1", "utf8"].map((encoding) => readBoard(fileWith(Buffer.from(text, encoding), "board.json"))),
+  );
+  expect([legacy.name, modern.name]).toEqual(["Prüfling", "Prüfling"]);
+  expect(legacy.warnings).toContainEqual(expect.stringMatching(/Windows-1252.*"Prüfling".*UTF-8/));
+  expect(`${modern.warnings}`).not.toMatch(/UTF-8/);
 });

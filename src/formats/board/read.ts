@@ -8,7 +8,7 @@ import { LIMITS } from "../../runtime/limits.js";
 import { validate } from "../../runtime/validate.js";
 import { readBytes, tooLarge, withFile } from "../files.js";
 import { parseJson } from "../json.js";
-import { decodeText, quoted } from "../text.js";
+import { codePageWarning, decodeText, quoted } from "../text.js";
 import { checkBoard } from "./check.js";
 import { type CadFile, cadFilesInFolder, cadFilesInZip, cadKind, isZip, stemOf } from "./common/bundle.js";
 import type { BoardSource } from "./common/layout.js";
@@ -52,7 +52,9 @@ async function fromFile(path: string, options: BoardReadOptions): Promise<Import
   if (kind === "kicad") return fromCad([{ kind, name: stemOf(path), path, text }], path, options);
   if (kind) throw new InputError("this is one file of a Gerber set", "Give the folder or zip that holds them all.");
   if (!/\.json(\.gz)?$/i.test(path) && !/^\s*\{/.test(text)) throw new InputError("this is not a board", ACCEPTED);
-  return { board: boardFromJson(parseJson(text, path), stemOf(path), path), sources: [], files: [path] };
+  const board = boardFromJson(parseJson(text, path), stemOf(path), path);
+  const warning = codePageWarning(bytes, path);
+  return { board: warning ? { ...board, warnings: [warning] } : board, sources: [], files: [path] };
 }
 
 async function fromFolder(path: string, options: BoardReadOptions): Promise<ImportedBoard> {

@@ -1,8 +1,12 @@
 import type { Pattern } from "../../em/farfield/pattern.js";
-import { DEGREE, hertzPer } from "../../numerics/units.js";
+import { DEGREE, hertzPer, LENGTH_UNITS } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
 import { Lines } from "../lines.js";
 import { describeColumn, parseQuantity } from "../samples/column-names.js";
+import { chosenDataset } from "../samples/datasets.js";
+import { cartesianComponents, fromPolar, SampleRows } from "../samples/sample-rows.js";
 import type { Samples, TextSource } from "../samples/samples.js";
+import { fromCircular, turnedBy } from "./bases.js";
 import { Directions, leadingNumbers } from "./directions.js";
 import { latticeOf, numberRow, stepOf } from "./lattice.js";
 
@@ -23,32 +27,33 @@ export function isCut(head: string): boolean {
   return isCutHeader(header) && row?.length === 2 * (header[6] ?? 2) && [1, 2].includes(header[5]);
 }
 
-/** Eθ and Eφ from the two components of a basis: 1 is θ and φ, 2 right and left circular, 3 Ludwig's co and cross. */
-function toSpherical(basis: number, phi: number, [a, b, c, d]: number[]): number[] {
-  if (basis === 1) return [a, b, c, d];
-  // With exp(+jωt), E_rhc = (E_co + j·E_cross)/√2 and E_lhc = (E_co − j·E_cross)/√2.
-  const [coRe, coIm, crossRe, crossIm] =
-    basis === 3 ? [a, b, c, d] : [a + c, b + d, b - d, c - a].map((value) => value * Math.SQRT1_2);
-  const [cos, sin] = [Math.cos(phi * DEGREE), Math.sin(phi * DEGREE)];
-  return [
-    coRe * cos + crossRe * sin,
-    coIm * cos + crossIm * sin,
-    crossRe * cos - coRe * sin,
-    crossIm * cos - coIm * sin,
-  ];
-}
-
 function frequencyIn(title: string): number | undefined {
   return parseQuantity(/(?<![\d.])\d[\d.]*(?:e[+-]?\d+)? ?[kmg]?hz/i.exec(title.slice(0, 400))?.[0] ?? "", hertzPer);
 }
 
-/**
- * TICRA spherical cuts, with the file's own numbers. The format has no place for a frequency, so one is taken from a
- * cut's title if it has any. A fixed angle that comes again starts the next frequency.
- */
-export function readCut(source: TextSource): Samples[] {
+interface CutPoint {
+  readonly line: number;
+  /** θ in degrees on a sphere, and the distance from the centre on a plane. */
+  readonly along: number;
+  /** In degrees. */
+  readonly phi: number;
+  /** The field along that first coordinate, along φ, and perhaps along the normal. */
+  readonly parts: readonly number[];
+}
+
+/** The cuts of one frequency. */
+interface CutSet {
+  readonly frequency?: number;
+  readonly points: CutPoint[];
+  /** The fixed coordinate of each cut. */
+  readonly fixed: Set<string>;
+}
+
+/** The format has no place for a frequency, but a title may hold one. A cut that comes again starts the next set. */
+function readSets(source: TextSource): CutSet[] {
   const lines = new Lines(source);
-  const sets: { rows: Directions; frequency?: number; fixed: Set<string> }[] = [];
+  const sets: CutSet[] = [];
+  let total = 0;
   while (lines.peek() !== undefined) {
     const title = isCutHeader(leadingNumbers(lines.peek() ?? "", 1)[0]) ? "" : lines.expect("a title");
     const header = lines.numbersOf(lines.expect("the header of a cut"));
@@ -58,23 +63,64 @@ export function readCut(source: TextSource): Samples[] {
       throw lines.error(`ICOMP ${basis} holds no complex field`, "Export linear, circular or θ and φ components.");
     if (![1, 2].includes(sweep) || ![2, 3].includes(components))
       throw lines.error("ICUT must be 1 or 2, and NCOMP 2 or 3");
-    if (components === 3) source.warn("the cuts were taken as spherical, and their third component was left out");
     const frequency = frequencyIn(title);
     let set = sets.at(-1);
     if (!set || set.fixed.has(`${sweep} ${fixed}`) || (frequency ?? set.frequency) !== set.frequency) {
-      set = { rows: new Directions(source, frequency), frequency, fixed: new Set() };
+      set = { frequency, points: [], fixed: new Set() };
       sets.push(set);
     }
     set.fixed.add(`${sweep} ${fixed}`);
-    for (let i = 0, size = lines.count(count, "the number of points"); i < size; i++) {
-      const parts = lines.numbers(2 * components, `row ${i + 1} of ${size}`);
-      const [theta, phi] = sweep === 1 ? [start + i * step, fixed] : [fixed, start + i * step];
-      set.rows.add(lines.line, theta, phi, toSpherical(basis, phi, parts));
+    total = lines.count(total + lines.count(count, "the number of points"), "the number of points");
+    for (let i = 0; i < count; i++) {
+      const row = lines.numbers(2 * components, `row ${i + 1} of ${count}`);
+      const [along, phi] = sweep === 1 ? [start + i * step, fixed] : [fixed, start + i * step];
+      // ICOMP 1 is along the coordinates, 2 right and left circular, and 3 Ludwig's co and cross.
+      const parts = basis === 1 ? row : [...turnedBy(phi, basis === 2 ? fromCircular(row) : row), ...row.slice(4)];
+      set.points.push({ line: lines.line, along, phi, parts });
     }
   }
-  if (sets.length === 1 || sets.every((set) => set.frequency)) return sets.map((set) => set.rows.finish());
-  source.warn(`the file holds ${sets.length} sets of cuts without their frequencies; only the first was read`);
-  return [sets[0].rows.finish()];
+  return sets;
+}
+
+function onSphere({ frequency, points }: CutSet, source: TextSource): Samples {
+  const rows = new Directions(source, frequency);
+  for (const { line, along, phi, parts } of points) rows.add(line, along, phi, parts.slice(0, 4));
+  if (points.some(({ parts }) => parts[4] || parts[5])) {
+    if (source.options.radiusMm === undefined) {
+      const remedy = "Give --radius in mm for a sphere, or --plane-z in mm for a plane.";
+      throw new InputError("the cuts are of a near field, and do not say on what surface", remedy);
+    }
+    source.warn("the radial component was left out; the tangential ones determine the field");
+  }
+  return rows.finish();
+}
+
+function onPlane({ frequency, points }: CutSet, z: number, source: TextSource): Samples {
+  const { lengthUnit } = source.options;
+  if (!lengthUnit) source.warn("the distances along the cuts were taken as metres; --length-unit says otherwise");
+  const rows = new SampleRows(source, "cartesian", cartesianComponents("e"));
+  for (const { line, along, phi, parts } of points) {
+    const [x, y] = fromPolar(along * LENGTH_UNITS[lengthUnit ?? "m"], phi * DEGREE);
+    rows.add(line, [x, y, z], [...turnedBy(-phi, parts), parts[4] ?? Number.NaN, parts[5] ?? Number.NaN]);
+  }
+  return rows.finish(frequency);
+}
+
+/** TICRA cuts, with the file's own numbers. They lie on a sphere, unless the options give the z of a plane. */
+export function readCut(source: TextSource): Samples[] {
+  const sets = readSets(source);
+  const chosen = chosenDataset(
+    sets.map((_, i) => `${i + 1}`),
+    source,
+  );
+  if (chosen === undefined && sets.length > 1 && !sets.every((set) => set.frequency)) {
+    const remedy = `Pick one with --dataset, from 1 to ${sets.length}, and give its --frequency.`;
+    throw new InputError(`the file holds ${sets.length} sets of cuts, without their frequencies`, remedy);
+  }
+  const { planeZMm } = source.options;
+  return (chosen === undefined ? sets : [sets[chosen]]).map((set) =>
+    planeZMm === undefined ? onSphere(set, source) : onPlane(set, planeZMm / 1000, source),
+  );
 }
 
 /** Polar cuts of Eθ and Eφ, each titled with its frequency. */

@@ -92,7 +92,7 @@ function coordinateColumn(words: readonly string[]): Column | undefined {
   // "x in mm" names millimetres, but "x_in" inches.
   const [name, unitName, ...rest] = words.length === 3 && words[1] === "in" ? [words[0], words[2]] : words;
   const axis = AXIS_OF.get(name);
-  if (rest.length > 0 || (!axis && !/^(f|freq|frequency)$/.test(name))) return undefined;
+  if (rest.length > 0 || (!axis && !/^(f|freqs?|frequency|frequencies)$/.test(name))) return undefined;
   const unit = unitName && (axis ? (isAngle(axis) ? radiansPer : metresPer) : hertzPer)(unitName);
   if (unitName && !unit) return undefined;
   return axis ? { kind: "axis", axis, unit: unit || undefined } : { kind: "frequency", unit: unit || undefined };

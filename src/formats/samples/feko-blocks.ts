@@ -1,7 +1,8 @@
 import type { Vector3 } from "../../numerics/vector3.js";
 import type { InputError } from "../../runtime/errors.js";
 import { Lines } from "../lines.js";
-import { quoted } from "../text.js";
+import { counted, quoted } from "../text.js";
+import { chosenDataset, listed } from "./datasets.js";
 import type { TextSource } from "./samples.js";
 
 /** One solution block of an .efe, .hfe or .ffe file. */
@@ -37,10 +38,14 @@ function* rowsOf(lines: Lines, width: number, promised: number): Generator<[numb
   if (count < promised) throw lines.truncated(`the block has ${count} of its ${promised} rows`);
 }
 
-/** The blocks of the file's first configuration. Each block's rows must be taken before the next block. */
+/** The blocks of one configuration, by default the first. Each block's rows must be taken before the next block. */
 export function* fekoBlocks(source: TextSource): Generator<FekoBlock> {
   const lines = new Lines(source, /^(\*\*|##)/);
-  let configuration: string | undefined;
+  const stated = source.text.matchAll(/^[ \t]{0,20}#Configuration ?Name:(.*)/gim);
+  const configurations = [...new Set(Array.from(stated, ([, name]) => name.trim()))];
+  const chosen = configurations.length > 0 ? chosenDataset(configurations, source) : undefined;
+  const configuration = configurations[chosen ?? 0];
+  let skipped = 0;
   while (lines.peek() !== undefined) {
     const settings = new Map<string, string>();
     let names: string[] = [];
@@ -54,11 +59,8 @@ export function* fekoBlocks(source: TextSource): Generator<FekoBlock> {
     if (frequency === undefined || names.length === 0)
       throw lines.error("the block lacks its #Frequency or its column names");
     const rows = rowsOf(lines, names.length, promisedRows(settings, lines));
-    const own = settings.get("configurationname") ?? "";
-    configuration ??= own;
-    if (own !== configuration) {
-      source.warn(`only the first configuration, ${quoted(configuration)}, was read`);
-      while (!rows.next().done);
+    if ((settings.get("configurationname") ?? configuration) !== configuration) {
+      while (!rows.next().done) skipped++;
       continue;
     }
     yield {
@@ -81,4 +83,7 @@ export function* fekoBlocks(source: TextSource): Generator<FekoBlock> {
       },
     };
   }
+  if (skipped === 0 || chosen !== undefined) return;
+  const others = listed(configurations.slice(1).map(quoted));
+  source.warn(`left out ${counted(skipped, "row")} of other configurations; --dataset picks one of ${others}`);
 }

@@ -2,6 +2,8 @@ import type { AngleUnit, FrequencyUnit, LengthUnit } from "../../numerics/units.
 import type { Axis } from "../../scan/axes.js";
 import type { Component } from "../../scan/scan.js";
 
+/** The axis that runs along a line of values comes first. A serpentine scan takes every other line backwards. */
+export const GRID_ORDERS = ["xy", "yx", "xy-serpentine", "yx-serpentine"] as const;
 export const REPEAT_RULES = ["mean", "first", "last"] as const;
 
 /** What a scan's file leaves unsaid, and corrections to what it says. Plain data, so it can be stored with a result. */
@@ -12,6 +14,14 @@ export interface ScanReadOptions {
   readonly radiusMm?: number;
   /** Of a planar scan whose file gives only x and y. */
   readonly planeZMm?: number;
+  /** Of values without positions: one step, or those along x and y. The grid is centred on x = y = 0. */
+  readonly gridStepMm?: number | readonly [x: number, y: number];
+  /** Its points along x and y. By default those of the matrix, the header or a square. */
+  readonly gridSize?: readonly [x: number, y: number];
+  /** "xy" by default. */
+  readonly gridOrder?: (typeof GRID_ORDERS)[number];
+  /** Which sheet, configuration, set of cuts, struct or array to read: its name, or its number from "1". */
+  readonly dataset?: string;
   /** Each is used only where the file states no unit. */
   readonly lengthUnit?: LengthUnit;
   readonly frequencyUnit?: FrequencyUnit;

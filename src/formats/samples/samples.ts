@@ -48,19 +48,25 @@ export function nominalRadius({ options }: Source): number {
   return (options.radiusMm ?? 1000) / 1000;
 }
 
+/** The z, in metres, of points that their files do not place by more than x and y. */
+export function planeZ({ options, warn }: Source): number {
+  if (options.planeZMm === undefined) warn("no z is given, so it is 0; --plane-z sets it");
+  return (options.planeZMm ?? 0) / 1000;
+}
+
 /** Matches a component in a file's name, as in "u01_Hx.csv", but not the position in "probe_h_x10_y5". */
 export const COMPONENT_IN_NAME = /(?<![a-z])([eh])_?(x|y|z|theta|phi)(?![a-z\d]|[=.-]?\d)/i;
 
 /** Matches "E", "Hf" or "e-field" in a file's name. */
 export const FIELD_IN_NAME = /(?<![a-z])([eh])(?:f|[_-]?field)?(?![a-z\d])/i;
 
-/** The component of readings that the file does not name: from the options, the file's or folder's name, or Ex. */
-export function unnamedComponent({ file, options, warn }: Source): Component {
+/** The component of readings that the file does not name: from the options, the file's or folder's name, or x of `field`. */
+export function unnamedComponent({ file, options, warn }: Source, field = "e"): Component {
   if (options.component) return options.component;
   const match = COMPONENT_IN_NAME.exec(basename(file)) ?? COMPONENT_IN_NAME.exec(basename(dirname(file)));
   if (match) return `${match[1]}${match[2]}`.toLowerCase() as Component;
-  warn("the readings name no field component and were taken as Ex; --component names another");
-  return "ex";
+  warn(`the readings name no field component and were taken as ${field.toUpperCase()}x; --component names another`);
+  return `${field}x` as Component;
 }
 
 /** Whether a solver's unnamed vector is E or H: from the options, the file's name, or E. */

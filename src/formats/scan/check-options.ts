@@ -3,7 +3,7 @@ import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../../numerics/units
 import { validate } from "../../runtime/validate.js";
 import { AXES } from "../../scan/axes.js";
 import { COMPONENTS } from "../../scan/scan.js";
-import { REPEAT_RULES, type ScanReadOptions } from "../samples/options.js";
+import { GRID_ORDERS, REPEAT_RULES, type ScanReadOptions } from "../samples/options.js";
 
 const keyOf = <T extends string>(units: Record<T, number>): z.ZodType<T> => z.enum(Object.keys(units) as T[]);
 
@@ -12,6 +12,10 @@ const schema = z
     frequency: z.number().positive(),
     radiusMm: z.number().positive(),
     planeZMm: z.number(),
+    gridStepMm: z.union([z.number().positive(), z.tuple([z.number().positive(), z.number().positive()])]),
+    gridSize: z.tuple([z.int().positive(), z.int().positive()]),
+    gridOrder: z.enum(GRID_ORDERS),
+    dataset: z.string().min(1),
     lengthUnit: keyOf(LENGTH_UNITS),
     frequencyUnit: keyOf(FREQUENCY_UNITS),
     angleUnit: keyOf(ANGLE_UNITS),

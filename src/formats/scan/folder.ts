@@ -6,7 +6,7 @@ import { COMPONENT_IN_NAME } from "../samples/samples.js";
 const HIDDEN_OR_TEMPORARY = /^[.~#]|~$|\.(tmp|temp|part|partial|crdownload|swp|bak|lock)$|^__MACOSX$/i;
 const NO_SCAN =
   /\.(json|md|html?|svg|png|jpe?g|bmp|gif|pdf|docx?|ini|db|py|nec|and)$|^(readme|licen[cs]e|notes?)(\.txt)?$/i;
-const SCAN_EXTENSION = /(?<=.)(\.(csv|tsv|txt|dat|xlsx|fld|nfd|efe|hfe|out|h5|hdf5|xml|nfs|zip))?(\.gz)?$/i;
+const SCAN_EXTENSION = /(?<=.)(\.(csv|tsv|txt|dat|xlsx|fld|nfd|efe|hfe|out|h5|hdf5|xml|nfs|zip|mat|npz|npy))?(\.gz)?$/i;
 
 export function isFolder(path: string): boolean {
   return withFile(path, () => statSync(path, { throwIfNoEntry: false }))?.isDirectory() ?? false;
@@ -49,10 +49,23 @@ export function inNameOrder(paths: readonly string[]): string[] {
   return paths.toSorted(new Intl.Collator("en", { numeric: true }).compare);
 }
 
+/** The faces of an openEMS nf2ff box among some files, if they are there: nf2ff_E_0.h5, or nf2ff_H_xn.h5. */
+export function boxFaces(files: readonly string[]): string[] | undefined {
+  const faces = files.filter((file) => /_[EH]_([0-5]|[xyz][np])\.h5$/.test(file));
+  const all = new Set(faces);
+  const isPaired = faces.every((file) =>
+    all.has(file.replace(/[EH](?=_\w+\.h5$)/, (field) => (field === "E" ? "H" : "E"))),
+  );
+  return faces.length > 2 && isPaired ? faces : undefined;
+}
+
 /** The files of a folder that is one scan, with those of its subfolders named after a component, such as Hx/. */
 export function filesOfScan(folder: string): string[] {
   const { files, folders } = folderEntries(folder);
-  return inNameOrder([...files, ...folders.filter(isComponentFolder).flatMap((path) => folderEntries(path).files)]);
+  return (
+    boxFaces(files) ??
+    inNameOrder([...files, ...folders.filter(isComponentFolder).flatMap((path) => folderEntries(path).files)])
+  );
 }
 
 /** A scan's name: that of its file or folder, less `.gz` and the format's extension. */

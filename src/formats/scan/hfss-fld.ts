@@ -1,12 +1,13 @@
 import { metresPer } from "../../numerics/units.js";
 import type { Component } from "../../scan/scan.js";
 import { Lines } from "../lines.js";
+import { isNumber } from "../numbers.js";
 import { parseQuantity } from "../samples/column-names.js";
-import { cartesianComponents, SampleRows } from "../samples/sample-rows.js";
+import { cartesianComponents, crossings, SampleRows } from "../samples/sample-rows.js";
 import { type Samples, type TextSource, unnamedComponent, unnamedField } from "../samples/samples.js";
 import { quoted } from "../text.js";
 
-const KIND = /^(.{0,40}?)(complex vector|complex scalar|complex|vector|scalar) data "(.*)"/i;
+const KIND = /^(.{0,40}?)(complex vector|complex scalar|complex|vector|scalar) data "(.*)"[\s,;]*$/i;
 
 export function isFld(head: string): boolean {
   return /^(Grid Output Min:|(X, *Y, *Z, *)?(Complex )?(Vector|Scalar|Complex) data ")/im.test(
@@ -33,38 +34,64 @@ function boundsOf(header: string): Bounds | undefined {
   return { min, max, step, unit: metresPer(triples[1][0].replace(/^.*\d/, "")) ?? 1 };
 }
 
+/** What leaves a field a field: smoothing, taking a component or a magnitude, and scaling. */
+const HARMLESS = /^(Smooth|Scalar[XYZ]|CmplxMag|Mag|[*/])\($/i;
+/** "<Ex,Ey,Ez>", "Hy", "E_Field", "Vector_H" and "ComplexMag_E". */
+const FIELD = /^(?:<([EH])x,\1y,\1z>|(?:Vector_|ComplexMag_|Mag_)?([EH])_?([xyz])?(?:_?Field)?)$/;
+
 /** The components that the calculator's expression names, and whether its values are complex. */
 function quantityOf(line: string, lines: Lines, source: TextSource): { names: Component[]; complex: boolean } {
   const match = KIND.exec(line.slice(0, 2000));
   if (!match) throw lines.error(`${quoted(line)} does not name the kind of data`);
-  const [axes, kind, expression] = [match[1], match[2].toLowerCase(), match[3]];
-  if (!/^(X, *Y, *Z, *)?$/i.test(axes))
+  const [axes, kind, expression] = [match[1], match[2].toLowerCase(), match[3].replace(/\s/g, "")];
+  if (!/^(X[\s,;]*Y[\s,;]*Z[\s,;]*)?$/i.test(axes))
     throw lines.error("the grid is not Cartesian", "Export on a Cartesian grid, or on a list of points.");
-  const field = /(?<![a-z])([EH])(?:[xyz]|_?Field)?(?![a-zA-Z])/.exec(expression)?.[1].toLowerCase();
-  if (kind === "complex vector") {
-    if (/<[BDJ]/.test(expression))
-      throw lines.error(`${quoted(expression)} is neither E nor H`, "Export one of those.");
-    return { names: cartesianComponents(field ?? unnamedField(source)), complex: true };
+  const remedy = "Export E or H from the calculator as a complex vector, <Ex,Ey,Ez> or <Hx,Hy,Hz>.";
+  const complex = kind.startsWith("complex");
+  if (!complex && !/(cmplx|complex)_?mag/i.test(expression)) {
+    throw lines.error(`${quoted(match[3])} is a real quantity, without phase`, remedy);
   }
-  if (kind === "vector" || (kind === "scalar" && !/(cmplx|complex)_?mag/i.test(expression))) {
-    const problem = `${quoted(expression)} is a real quantity, without phase`;
-    throw lines.error(problem, "Export E or H from the calculator as a complex vector, <Ex,Ey,Ez> or <Hx,Hy,Hz>.");
+  const tokens = expression.match(/<[^<>]*>|[^(),<]+\(?/g) ?? [];
+  const operands = tokens.filter((token) => !HARMLESS.test(token) && !isNumber(token));
+  const [, vector, letter, own] = FIELD.exec(operands[0] ?? "") ?? [];
+  const field = (vector ?? letter)?.toLowerCase();
+  const isOwnName = operands.length === 1 && !field && /^\w+$/.test(operands[0]);
+  if (operands.length !== 1 || (!field && !(isOwnName && source.options.component))) {
+    const other = isOwnName ? " If that is your name for one of them, say which with --component." : "";
+    throw lines.error(`${quoted(match[3])} is neither E nor H`, remedy + other);
   }
-  const axis = (/Scalar([XYZ])/.exec(expression) ?? /^[^<]*[EH]_?([xyz])(?![a-z])/.exec(expression))?.[1].toLowerCase();
-  return {
-    names: [field && axis ? (`${field}${axis}` as Component) : unnamedComponent(source)],
-    complex: kind !== "scalar",
-  };
+  if (kind.endsWith("vector")) return { names: cartesianComponents(field ?? unnamedField(source)), complex };
+  const axis = (/Scalar([XYZ])/.exec(expression)?.[1] ?? own)?.toLowerCase();
+  return { names: [field && axis ? (`${field}${axis}` as Component) : unnamedComponent(source, field)], complex };
+}
+
+/** The number of lines along each axis. */
+function countsOf({ min, max, step }: Bounds): number[] {
+  return step.map((size, i) => (size > 0 ? Math.floor((max[i] - min[i]) / size + 1e-6) + 1 : 1));
 }
 
 /** The grid may lose its last line on any axis to rounding; any other shortfall is a truncated file. */
-function refuseMissingRows({ min, max, step }: Bounds, count: number, lines: Lines, { warn }: TextSource): void {
-  const [x, y, z] = step.map((size, i) => (size > 0 ? Math.floor((max[i] - min[i]) / size + 1e-6) + 1 : 1));
+function refuseMissingRows(bounds: Bounds, count: number, lines: Lines, { warn }: TextSource): void {
+  const [x, y, z] = countsOf(bounds);
   if (count >= x * y * z) return;
   const shortfall = `it has ${count} of the ${x} × ${y} × ${z} points in its header`;
   if (![x, x - 1].some((a) => [y, y - 1].some((b) => [z, z - 1].some((c) => a * b * c === count))))
     throw lines.truncated(shortfall);
   warn(`the file's grid is short of a line: ${shortfall}`);
+}
+
+/** The points of an export without them: the header's grid, with z running fastest, then y. */
+function gridPoints(bounds: Bounds | undefined, count: number, lines: Lines, file: string): Float64Array {
+  const counts = bounds ? countsOf(bounds) : [];
+  if (!bounds || counts.some((length) => length < 1) || counts[0] * counts[1] * counts[2] !== count) {
+    const grid = bounds
+      ? `there are ${count} for the header's grid of ${counts.join(" × ")}`
+      : "the header has no grid";
+    const remedy = 'If the file is whole, export it again with "Include points in output file".';
+    throw lines.error(`the rows have no positions, and ${grid}`, remedy);
+  }
+  const axes = counts.map((length, axis) => Array.from({ length }, (_, i) => bounds.min[axis] + i * bounds.step[axis]));
+  return crossings(axes.reverse(), [2, 1, 0], 1, file);
 }
 
 /** The unit, of those that rows come in, that puts them within the header's bounds and out to its corner. */
@@ -87,23 +114,26 @@ export function readFld(source: TextSource): Samples[] {
     header += line.slice(0, 2000);
   }
   const tag = /Unit: *"([^"]*)"/i.exec(header)?.[1];
-  const declared = tag === undefined ? 1 : metresPer(tag);
+  const bounds = boundsOf(header);
+  const { lengthUnit } = source.options;
+  if (tag === undefined && !bounds && !lengthUnit)
+    source.warn("the positions were taken as metres; --length-unit says otherwise");
+  const declared = metresPer(tag ?? (bounds ? "m" : (lengthUnit ?? "m")));
   if (!declared) throw lines.error(`the unit ${quoted(tag ?? "")} is not known`, "Export in mm or in metres.");
   const { names, complex } = quantityOf(line, lines, source);
   const rows = new SampleRows(source, "cartesian", names);
-  const width = complex ? 3 + 2 * names.length : 4;
+  const width = (complex ? 2 : 1) * names.length;
+  let lead: number | undefined;
   for (let next = lines.next(); next !== undefined; next = lines.next()) {
     const row = lines.numbersOf(next, true);
+    lead ??= row.length === width || row.length === 1 ? 0 : 3;
     // Some versions write one NaN for a whole vector.
-    if (!(row.length === 4 && Number.isNaN(row[3]))) lines.requireCount(row, width, "a row");
-    rows.add(
-      lines.line,
-      row,
-      complex ? Array.from({ length: width - 3 }, (_, i) => row[3 + i] ?? Number.NaN) : [row[3], 0],
-    );
+    const isGap = row.length === lead + 1 && Number.isNaN(row[lead]);
+    const values = isGap ? Array(width).fill(Number.NaN) : lines.requireCount(row, lead + width, "a row").slice(lead);
+    rows.add(lines.line, row, complex ? values : values.flatMap((magnitude) => [magnitude, 0]));
   }
   const samples = rows.finish(undefined, complex);
-  const bounds = boundsOf(header);
+  if (lead === 0) return [{ ...samples, points: gridPoints(bounds, rows.count, lines, source.file) }];
   if (bounds) refuseMissingRows(bounds, rows.count, lines, source);
   const unit = bounds ? rowUnit(samples.points, bounds, declared, source) : declared;
   return [{ ...samples, points: samples.points.map((value) => value * unit) }];

@@ -7,7 +7,7 @@ import { tooLarge } from "../files.js";
 import { Lines, tooManyRows } from "../lines.js";
 import { describeColumn, parseQuantity } from "../samples/column-names.js";
 import { crossings, fromPolar } from "../samples/sample-rows.js";
-import { type Samples, type TextSource, unnamedComponent } from "../samples/samples.js";
+import { planeZ, type Samples, type TextSource, unnamedComponent } from "../samples/samples.js";
 import { lineAt, quoted } from "../text.js";
 
 const LARGEST_XML = 64 * 2 ** 20;
@@ -63,7 +63,9 @@ function unknown(source: TextSource, what: string, value: string, known: string)
 }
 
 function lengthUnit(document: Document, axis: string, source: TextSource): number {
-  const name = document(`data/measurement/unit_${axis}`) ?? "m";
+  const stated = (of: string): string | undefined => document(`data/measurement/unit_${of}`);
+  if (!stated(axis) && ["x", "y", "z"].some(stated)) source.warn(`${axis} has no unit, so it was taken as metres`);
+  const name = stated(axis) ?? "m";
   const unit = metresPer(name);
   if (!unit) throw unknown(source, "unit", name, "m or mm");
   return unit;
@@ -71,12 +73,15 @@ function lengthUnit(document: Document, axis: string, source: TextSource): numbe
 
 /** The lines of one axis of a grid. A flat axis has neither step nor maximum. */
 function gridLines(document: Document, axis: string, source: TextSource): number[] {
-  const [start = 0, step = 0, end = start] = ["0", "step", "max"].map((suffix) => {
+  const [first, step = 0, last] = ["0", "step", "max"].map((suffix) => {
     const text = document(`data/${axis}${suffix}`);
     const value = text && parseQuantity(text, (unit) => (unit ? metresPer(unit) : lengthUnit(document, axis, source)));
     if (text && value === undefined) throw unknown(source, "length", text, "lengths such as 1.5mm");
     return value === "" ? undefined : value;
   });
+  if (first === undefined && axis !== "z") source.warn(`the grid has no ${axis.toUpperCase()}0, so it starts at 0`);
+  const start = first ?? (axis === "z" ? planeZ(source) : 0);
+  const end = last ?? start;
   const count = step === 0 ? 1 : Math.round((end - start) / step) + 1;
   if (!(count >= 1)) throw unknown(source, "step", String(step), "a step that leads from the start to the maximum");
   if (count > LIMITS.scanRows) throw tooManyRows(source.file);
@@ -97,15 +102,28 @@ function converter(document: Document, format: string, source: TextSource): (a: 
   return (a, b) => fromPolar(unit * (decade ? 10 ** (a / decade) : a), b * DEGREE);
 }
 
-/** Rows of `width` numbers, each with its line. A row may be wrapped, or share a line with others. */
-function readData(data: TextSource, width: number, least: number): { numbers: number[]; starts: number[] } {
+/**
+ * Rows of `width` numbers, each with its line. A row may be wrapped. Rows may share a line only if `mayShare`, since
+ * values that the header does not announce would otherwise pass for further positions.
+ */
+function readData(
+  data: TextSource,
+  width: number,
+  least: number,
+  mayShare: boolean,
+): { numbers: number[]; starts: number[] } {
   const lines = new Lines(data, /^(<!--|!|#)/);
   const [numbers, starts]: number[][] = [[], []];
   let odd: InputError | undefined;
   for (let line = lines.next(); line !== undefined; line = lines.next()) {
     const row = lines.numbersOf(line, true);
-    if (row.length % width !== 0)
-      odd ??= lines.error(`the row is truncated or wrong: it has ${row.length} numbers where ${width} are due`);
+    const wrong = (): InputError =>
+      lines.error(
+        `the row is truncated or wrong: it has ${row.length} numbers where ${width} are due`,
+        "Check that the XML lists every frequency, and the right format.",
+      );
+    if (!mayShare && (numbers.length % width) + row.length > width) throw odd ?? wrong();
+    if (row.length % width !== 0) odd ??= wrong();
     for (const value of row) if ((numbers.push(value) - 1) % width === 0) starts.push(lines.line);
     if (numbers.length > 5 * LIMITS.scanRows) throw tooManyRows(data.file);
   }
@@ -126,6 +144,14 @@ function dataOf(document: Document, source: TextSource, open: (name: string) => 
 /** An emission scan after IEC TR 61967-1-1: one component in Cartesian coordinates. `open` gives a data file by name. */
 export function readIecXml(source: TextSource, open: (name: string) => TextSource): Samples[] {
   const document = parse(source);
+  if (["list", "unit"].some((name) => document(`data/times/${name}`))) {
+    throw new InputError("the scan is in the time domain", "Export it against frequency.", { file: source.file });
+  }
+  if (
+    ["x_y", "x_z", "y_x", "y_z", "z_x", "z_y"].some((part) => Number(document(`data/measurement/v${part}`) ?? 0) !== 0)
+  ) {
+    source.warn("the scan has axes of its own; its positions and component stay in that frame");
+  }
   const field = document("probe/field")?.toLowerCase();
   const named = COMPONENTS.find((name) => name === field);
   if (field && !named && !source.options.component) {
@@ -150,7 +176,8 @@ export function readIecXml(source: TextSource, open: (name: string) => TextSourc
   const width = lead + parts * frequencies.length;
   const data = dataOf(document, source, open);
   const due = grid ? grid[0].length * grid[1].length * grid[2].length : 1;
-  const { numbers, starts } = readData(data, width, due);
+  const isOneLine = listed.length > 0 && !data.text.trim().includes("\n");
+  const { numbers, starts } = readData(data, width, due, grid !== undefined || isOneLine);
   if (grid && starts.length > due) {
     throw new InputError(`there are ${starts.length} points for a grid of ${due}`, "Export it again.", {
       file: data.file,

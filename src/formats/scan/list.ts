@@ -3,6 +3,7 @@ import { InputError } from "../../runtime/errors.js";
 import { readText } from "../files.js";
 import { COMPONENT_IN_NAME, FIELD_IN_NAME } from "../samples/samples.js";
 import {
+  boxFaces,
   dataFileName,
   filesOfScan,
   folderEntries,
@@ -48,6 +49,7 @@ function isOneScan(files: readonly string[], folders: readonly string[]): boolea
   if (files.length === 0) return folders.length > 0 && folders.every(isComponentFolder);
   if (files.every((file) => TOUCHSTONE_NAME.test(file) || isPositionList(file))) return true;
   if (files.length < 2) return false;
+  if (boxFaces(files)) return true;
   // A batch may be named after places on a panel, but then each file has positions of its own.
   const [file] = files;
   if (files.every(namesPosition))

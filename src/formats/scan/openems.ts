@@ -1,84 +1,105 @@
-import h5wasm, { type Dataset, type File, type Group } from "h5wasm";
 import { wavenumberAt } from "../../numerics/constants.js";
 import { scaled } from "../../numerics/linalg/vector.js";
+import { DEGREE, rounded } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
-import { LIMITS } from "../../runtime/limits.js";
 import type { Component } from "../../scan/scan.js";
-import { tooManyRows } from "../lines.js";
+import type { Hdf5 } from "../arrays/hdf5.js";
+import { offsetsOf, type Variable } from "../arrays/variable.js";
 import { crossings, fromPolar } from "../samples/sample-rows.js";
 import { type Content, nominalRadius, type Samples, type Source, unnamedField } from "../samples/samples.js";
 
-/** An open file, read by path. */
-class Dump {
-  private readonly root: File;
-  private readonly file: string;
+/** The field in a dump of each type, in the time or the frequency domain. */
+const FIELD_OF_TYPE: Record<number, "e" | "h"> = { 0: "e", 1: "h", 10: "e", 11: "h" };
+const NEWEST_VERSION = 0.3;
 
-  constructor(root: File, file: string) {
-    this.root = root;
-    this.file = file;
-  }
-
-  has(path: string): boolean {
-    const names = path.split("/");
-    return names.every((name, i) => (this.root.get(`/${names.slice(0, i).join("/")}`) as Group).keys().includes(name));
-  }
-
-  attribute(path: string, name: string): number[] {
-    const value = (this.root.get(`/${path}`) as Group).attrs[name]?.value;
-    return typeof value === "number" ? [value] : Array.from((value ?? []) as ArrayLike<number>, Number);
-  }
-
-  /** A dataset, whose size is checked before it is read: a small file can declare a vast one. */
-  numbers(path: string, size?: number): Float32Array | Float64Array {
-    const dataset = this.has(path) ? (this.root.get(path) as Dataset) : undefined;
-    const count = dataset?.shape?.reduce((product, length) => product * length, 1) ?? 0;
-    if (size === undefined && count > LIMITS.scanRows) throw tooManyRows(this.file);
-    const value =
-      count > 0 && count === (size ?? count) && (dataset?.metadata.size ?? 0) <= 8 ? dataset?.value : undefined;
-    if (value instanceof Float32Array || value instanceof Float64Array) return value;
-    throw new InputError(`the dataset /${path} is missing or has the wrong shape`, "Run openEMS again.", {
-      file: this.file,
-    });
-  }
-
-  /** Mesh lines are single precision: 0.006 is stored as 0.006000000052. */
-  lines(name: string, angle = false): number[] {
-    const tidy = (value: number): number => Number(value.toPrecision(6));
-    return Array.from(this.numbers(`Mesh/${name}`), (value) =>
-      angle ? (tidy((value * 180) / Math.PI) * Math.PI) / 180 : tidy(value),
-    );
-  }
-
-  /** `count` phasors from `first` on, of the `size` in a pair of datasets. */
-  phasors(path: string, size: number, first = 0, count = size): Float64Array {
-    const parts = [this.numbers(`${path}_real`, size), this.numbers(`${path}_imag`, size)];
-    return new Float64Array(2 * count).map((_, i) => parts[i & 1][first + (i >> 1)]);
-  }
+export function isOpenEms(dump: Hdf5): boolean {
+  return dump.has("nf2ff") || dump.attribute("", "openEMS_HDF5_version").length > 0;
 }
 
-function nearField(dump: Dump, source: Source): Samples[] {
-  const { file, warn } = source;
-  const frequencies = dump.attribute("FieldData/FD", "frequency");
+function misshapen(path: string): InputError {
+  return new InputError(`the dataset /${path} is missing or has the wrong shape`, "Run openEMS again.");
+}
+
+/** Mesh lines may be single precision: 0.006 is stored as 0.006000000052. */
+function meshLines(dump: Hdf5, name: string, unit = 1): number[] {
+  const lines = dump.array(`Mesh/${name}`);
+  if (!lines || lines.re.length === 0) throw misshapen(`Mesh/${name}`);
+  return Array.from(lines.re, (value) => rounded(value / unit) * unit);
+}
+
+/**
+ * Values on a mesh with `counts` lines, the first of which run fastest, component after component. The old layout is
+ * stored in that order. The new one has its mesh dimensions the other way round, and its parts in one dataset.
+ */
+function meshValues(dump: Hdf5, path: string, counts: readonly number[], components: number): Float64Array {
+  const whole = dump.array(path);
+  const array: Variable | undefined = whole ?? dump.array(`${path}_real`);
+  const im = whole ? whole.im : dump.array(`${path}_imag`)?.re;
+  const lead = components > 1 ? [components] : [];
+  const shape = [...lead, ...counts.toReversed()];
+  const [order] = whole ? dump.attribute(path, "d_order") : [];
+  const isNew = order ? order === "NXYZ" : whole?.im !== undefined;
+  const turned = (values: readonly number[]): readonly number[] =>
+    isNew ? [...values.slice(0, lead.length), ...values.slice(lead.length).reverse()] : values;
+  if (!array || `${turned(array.shape)}` !== `${shape}` || (!whole && im?.length !== array.re.length))
+    throw misshapen(path);
+  const offsets = offsetsOf(shape, turned(array.strides));
+  return new Float64Array(2 * offsets.length).map((_, i) => (i & 1 ? im : array.re)?.[offsets[i >> 1]] ?? 0);
+}
+
+/** The spectrum of a time-domain dump at one frequency, scaled as openEMS scales its own. */
+function transformed(dump: Hdf5, counts: readonly number[], frequency: number): Float64Array {
+  const paths = dump.keys("FieldData/TD").map((name) => `FieldData/TD/${name}`);
+  const times = paths.map((path) => Number(dump.attribute(path, "time")[0]));
+  const step = Math.abs(times[1] - times[0]);
+  if (!(2 * frequency * step < 1)) {
+    throw new InputError("the dump has too few time steps for this frequency", "Give a lower --frequency.");
+  }
+  const spectrum = new Float64Array(6 * counts[0] * counts[1] * counts[2]);
+  for (const [n, path] of paths.entries()) {
+    const term = scaled(meshValues(dump, path, counts, 3), fromPolar(2 * step, -2 * Math.PI * frequency * times[n]));
+    for (let i = 0; i < term.length; i++) spectrum[i] += term[i];
+  }
+  return spectrum;
+}
+
+function fieldOf(dump: Hdf5, source: Source): "e" | "h" {
+  const [type] = dump.attribute("", "dump_type");
+  const field = type === undefined ? unnamedField(source) : FIELD_OF_TYPE[Number(type)];
+  if (field) return field;
+  throw new InputError(`a dump of type ${type} holds neither E nor H`, "Use dump type 10 for E or 11 for H.");
+}
+
+function nearField(dump: Hdf5, source: Source): Samples[] {
+  const { file, options, warn } = source;
+  const field = fieldOf(dump, source);
+  const inTime = !dump.has("FieldData/FD");
+  if (inTime && !options.frequency) {
+    throw new InputError("the dump is in the time domain", "Give the frequency to take from it with --frequency.");
+  }
+  const frequencies = (inTime ? [options.frequency] : dump.attribute("FieldData/FD", "frequency")).map(Number);
   const cartesian = dump.has("Mesh/x");
   const lines = cartesian
-    ? ["x", "y", "z"].map((name) => dump.lines(name))
-    : [dump.lines("rho"), dump.lines("alpha", true), dump.lines("z")];
+    ? ["x", "y", "z"].map((name) => meshLines(dump, name))
+    : [meshLines(dump, "rho"), meshLines(dump, "alpha", DEGREE), meshLines(dump, "z")];
+  const counts = lines.map(({ length }) => length);
   const points = crossings(lines, [0, 1, 2], frequencies.length, file);
-  const count = points.length / 3;
-  const field = unnamedField(source);
   if (!cartesian) warn("the radial component was left out; the tangential ones determine the field");
   warn(
     "openEMS values are the spectrum of a pulse; divide by the port's spectrum, with --probe-factor, to compare runs",
   );
   return frequencies.map((frequency, index) => {
+    const values = inTime
+      ? transformed(dump, counts, frequency)
+      : meshValues(dump, `FieldData/FD/f${index}`, counts, 3);
+    const size = values.length / 3;
     const entries = (cartesian ? ["x", "y", "z"] : ["", "phi", "z"]).flatMap((axis, place) =>
-      axis
-        ? [[`${field}${axis}` as Component, dump.phasors(`FieldData/FD/f${index}`, 3 * count, place * count, count)]]
-        : [],
+      axis ? [[`${field}${axis}` as Component, values.subarray(place * size, (place + 1) * size)]] : [],
     );
+    const coordinates = cartesian ? "cartesian" : "cylindrical";
     return {
       file,
-      coordinates: cartesian ? "cartesian" : "cylindrical",
+      coordinates,
       points,
       frequency,
       components: Object.fromEntries(entries),
@@ -89,19 +110,19 @@ function nearField(dump: Dump, source: Source): Samples[] {
 }
 
 /** nf2ff gives E at a radius, so r·exp(+jkr) is put back. */
-function farField(dump: Dump, source: Source): Samples[] {
-  const frequencies = dump.attribute("nf2ff", "Frequency");
-  const [radius] = dump.lines("r");
-  const lines = [dump.lines("theta", true), dump.lines("phi", true), [nominalRadius(source)]];
-  const points = crossings(lines, [2, 0, 1], frequencies.length, source.file);
-  return frequencies.map((stored, index) => {
-    const frequency = Number(stored.toPrecision(7));
+function farField(dump: Hdf5, source: Source): Samples[] {
+  const { file } = source;
+  const frequencies = dump.attribute("nf2ff", "Frequency").map((stored) => rounded(Number(stored), 7));
+  const [radius] = meshLines(dump, "r");
+  const [thetas, phis] = ["theta", "phi"].map((name) => meshLines(dump, name, DEGREE));
+  const points = crossings([thetas, phis, [nominalRadius(source)]], [2, 0, 1], frequencies.length, file);
+  return frequencies.map((frequency, index) => {
     const factor = fromPolar(radius, wavenumberAt(frequency) * radius);
     const [etheta, ephi] = ["theta", "phi"].map((axis) =>
-      scaled(dump.phasors(`nf2ff/E_${axis}/FD/f${index}`, points.length / 3), factor),
+      scaled(meshValues(dump, `nf2ff/E_${axis}/FD/f${index}`, [thetas.length, phis.length], 1), factor),
     );
     return {
-      file: source.file,
+      file,
       coordinates: "spherical",
       points,
       frequency,
@@ -112,39 +133,10 @@ function farField(dump: Dump, source: Source): Samples[] {
   });
 }
 
-function contentOf(dump: Dump, source: Source): Content {
-  const refusal = (problem: string, remedy: string): InputError =>
-    new InputError(problem, remedy, { file: source.file });
+/** A dump of E or H, or the output of nf2ff. */
+export function readOpenEms(dump: Hdf5, source: Source): Content {
+  const version = rounded(Number(dump.attribute("", "openEMS_HDF5_version")[0]), 3);
+  if (version > NEWEST_VERSION) source.warn(`the layout has version ${version}, and was read as ${NEWEST_VERSION}`);
   if (dump.has("nf2ff")) return { format: "openEMS far field", kind: "far", blocks: farField(dump, source) };
-  const [version] = dump.attribute("", "openEMS_HDF5_version");
-  if (version === undefined) throw refusal("this HDF5 file was not written by openEMS", "Export the field as CSV.");
-  if (Math.abs(version - 0.2) > 1e-6) {
-    throw refusal(
-      `the layout has version ${Number(version.toPrecision(3))}, and only 0.2 is known`,
-      "Export the field as CSV.",
-    );
-  }
-  if (dump.has("FieldData/FD")) return { format: "openEMS HDF5", kind: "near", blocks: nearField(dump, source) };
-  throw refusal("the dump holds no frequency-domain field", "Use dump type 10 for E or 11 for H.");
-}
-
-/** A frequency-domain dump, or the output of nf2ff. The library sees only a copy in its own memory. */
-export async function readOpenEms(bytes: Buffer, source: Source): Promise<Content> {
-  const library = await h5wasm.ready;
-  const name = "/dump.h5";
-  let root: File | undefined;
-  library.activate_throwing_error_handler();
-  library.FS.writeFile(name, bytes);
-  try {
-    root = new h5wasm.File(name, "r");
-    return contentOf(new Dump(root, source.file), source);
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError("the HDF5 file is truncated or damaged", "Copy it again, once openEMS has finished.", {
-      file: source.file,
-    });
-  } finally {
-    root?.close();
-    library.FS.unlink(name);
-  }
+  return { format: "openEMS HDF5", kind: "near", blocks: nearField(dump, source) };
 }

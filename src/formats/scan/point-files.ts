@@ -3,11 +3,20 @@ import { ANGLE_UNITS, DEGREE, LENGTH_UNITS, metresPer, radiansPer } from "../../
 import { InputError } from "../../runtime/errors.js";
 import type { Axis } from "../../scan/axes.js";
 import { AXES_OF, isAngle } from "../../scan/axes.js";
-import { missingRadius, type Samples, type Source, type TextSource, unnamedComponent } from "../samples/samples.js";
-import { splitCells } from "../table/cells.js";
+import {
+  missingRadius,
+  planeZ,
+  type Samples,
+  type Source,
+  type TextSource,
+  unnamedComponent,
+} from "../samples/samples.js";
 import { coordinatesOf, missingColumn, openScanTable } from "./table-columns.js";
 import { type Placement, readTable } from "./table-reader.js";
 import { readTouchstone } from "./touchstone.js";
+
+/** The one position of all of a file's rows. */
+export type PointPlacement = Required<Pick<Placement, "coordinates" | "fixed">>;
 
 /** "x10.5", "y-3p25mm", "z_m2" and "theta = 90 deg". */
 const COORDINATE =
@@ -29,12 +38,10 @@ export function namesPosition(file: string): boolean {
   return coordinatesIn(basename(file)) !== undefined;
 }
 
-function inSi(axis: Axis, stated: Stated, { file, options, warn }: Source): number {
+function inSi(axis: Axis, stated: Stated, source: Source): number {
+  const { file, options, warn } = source;
   const own = stated.get(axis) ?? (axis === "rho" ? stated.get("r") : undefined);
-  if (!own && axis === "z") {
-    if (options.planeZMm === undefined) warn("the files give no z, so it is 0; --plane-z sets it");
-    return (options.planeZMm ?? 0) / 1000;
-  }
+  if (!own && axis === "z") return planeZ(source);
   if (!own) {
     if (options.radiusMm === undefined) throw missingRadius(file, false);
     return options.radiusMm / 1000;
@@ -48,7 +55,7 @@ function inSi(axis: Axis, stated: Stated, { file, options, warn }: Source): numb
 }
 
 /** The position of a file that holds one point: from its name, or else from the comments at its top. */
-export function positionOf(source: TextSource): Required<Placement> | undefined {
+export function positionOf(source: TextSource): PointPlacement | undefined {
   const comments = source.text.slice(0, 4096).match(/^[!#].*/gm) ?? [];
   const stated =
     coordinatesIn(basename(source.file)) ?? coordinatesIn(comments.filter((line) => /[=:]/.test(line)).join("\n"));
@@ -62,24 +69,23 @@ export function positionOf(source: TextSource): Required<Placement> | undefined 
 }
 
 /** A table with a position and a file's name in each row, as placements by that name. */
-export function readPositionList(source: TextSource): Map<string, Required<Placement>> {
+export function readPositionList(source: TextSource): Map<string, PointPlacement> {
   const table = openScanTable(source);
   const coordinates = coordinatesOf(table);
   if (!coordinates) throw missingColumn(table, "x_mm");
   const column = table.header.findIndex((name) => /file|name/i.test(name));
   if (column < 0) throw new InputError("no column names the files", 'Add one headed "file".', { file: source.file });
-  const [{ points, lines = [] }] = readTable(table, [], { coordinates }, source);
-  const rows = source.text.split("\n");
+  const [{ points, lines }] = readTable(table, [], { coordinates }, source);
   return new Map(
-    Array.from(lines, (line, i) => {
+    table.labelsOf?.(column, { lines }).map((name, i) => {
       const fixed = Object.fromEntries(AXES_OF[coordinates].map((axis, place) => [axis, points[3 * i + place]]));
-      return [splitCells(rows[line - 1], table.separator)?.[column] ?? "", { coordinates, fixed }];
+      return [name, { coordinates, fixed }];
     }),
   );
 }
 
 /** A Touchstone file as the sweep at one point of a scan. */
-export function readTouchstonePoint(source: TextSource, placement: Required<Placement> | undefined): Samples {
+export function readTouchstonePoint(source: TextSource, placement: PointPlacement | undefined): Samples {
   const { frequencies, values, lines } = readTouchstone(source);
   if (!placement) {
     throw new InputError(

@@ -1,23 +1,24 @@
 import { basename, dirname, join } from "node:path";
-import { sort } from "d3-array";
-import { InputError } from "../../runtime/errors.js";
+import { sort, sum } from "d3-array";
+import { blameFile, InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
 import { readBytes } from "../files.js";
-import { decodeLines, tooManyRows } from "../lines.js";
+import { decodeLines, endsInMidNumber, tooManyRows } from "../lines.js";
+import { isCstFarField, readCstFarField } from "../pattern/cst-text.js";
 import { isCut, readCut } from "../pattern/cut.js";
 import { isFfd, readFfd } from "../pattern/ffd.js";
 import { isFfe, readFfe } from "../pattern/ffe.js";
 import { isFfs, readFfs } from "../pattern/ffs.js";
+import { chosenDataset, listed } from "../samples/datasets.js";
 import type { Content, Samples, Source, TextSource } from "../samples/samples.js";
-import { quoted } from "../text.js";
+import { counted, quoted } from "../text.js";
 import { isFekoNearField, readFekoNearField } from "./feko.js";
-import { dataFileName, filesOfScan, inNameOrder, isFolder, isPositionList, mayBeScan } from "./folder.js";
+import { dataFileName, filesOfScan, inNameOrder, isFolder, isPositionList, mayBeScan, unitName } from "./folder.js";
 import { isFld, readFld } from "./hfss-fld.js";
 import { isNfd, readNfd } from "./hfss-nfd.js";
 import { isNec, readNec } from "./nec.js";
-import { positionOf, readPositionList, readTouchstonePoint } from "./point-files.js";
-import { hasPositionColumns, type Purpose, tableContent } from "./table-content.js";
-import type { Placement } from "./table-reader.js";
+import { type PointPlacement, positionOf, readPositionList, readTouchstonePoint } from "./point-files.js";
+import { hasPositionColumns, type LooseArrays, type Purpose, tableContent, textContent } from "./table-content.js";
 import { isTouchstone, TOUCHSTONE_NAME } from "./touchstone.js";
 
 /** Formats that their first lines give away. Any other text is read as a table. */
@@ -29,6 +30,7 @@ const TEXT_FORMATS: readonly [string, Content["kind"], (head: string) => boolean
     ["NEC2 output", "near", isNec, readNec],
     ["FEKO .ffe", "far", isFfe, readFfe],
     ["CST .ffs", "far", isFfs, readFfs],
+    ["CST far-field text", "far", isCstFarField, readCstFarField],
     ["HFSS .ffd", "far", isFfd, readFfd],
     ["TICRA .cut", "angles", isCut, readCut],
   ];
@@ -39,37 +41,57 @@ const LARGEST_ARCHIVE = 256 * 2 ** 20;
 interface Context extends Purpose {
   readonly bytesOf: (file: string) => Buffer;
   readonly inArchive?: boolean;
-  readonly listed?: ReadonlyMap<string, Required<Placement>>;
+  readonly placements?: ReadonlyMap<string, PointPlacement>;
 }
 
 function textSource(source: Source, bytes: Buffer): TextSource {
-  return { ...source, text: decodeLines(bytes, source.file) };
+  const text = decodeLines(bytes, source.file);
+  if (endsInMidNumber(text))
+    source.warn(`${source.file} stops in a number that is shorter than the others; it may be truncated`);
+  return { ...source, text };
 }
 
-function merged(contents: readonly Content[], file: string): Content {
-  if (contents.length === 0)
-    throw new InputError("there is no scan in it", "Check that this is the right path.", { file });
-  const format = [...new Set(contents.map((content) => content.format))].join(", ");
+/** What one file, member or sheet gives. */
+type Part = Content | LooseArrays;
+
+/** The loose arrays of all parts make one scan together. */
+async function merged(parts: readonly Part[], source: Source, purpose: Purpose): Promise<Content> {
+  if (parts.length === 0) throw new InputError("there is no scan in it", "Check that this is the right path.");
+  const format = [...new Set(parts.map((part) => part.format))].join(", ");
+  const contents = parts.filter((part) => "blocks" in part);
+  if (contents.length < parts.length) {
+    const variables = parts.flatMap((part) => ("variables" in part ? part.variables : []));
+    contents.push(await arrayContent({ format, variables }, source, purpose));
+  }
   const kind = contents.find((content) => content.kind !== "near")?.kind ?? "near";
   return { format, kind, blocks: contents.flatMap(({ blocks }) => blocks) };
 }
 
-/** Every sheet that holds a scan. If none does, the first one's complaint stands. */
+/** The sheet that the options pick, or else every sheet with positions. If there is none, they may all be matrices. */
 async function readWorkbook(members: ReadonlyMap<string, Buffer>, source: Source, context: Context): Promise<Content> {
   const { readSheets } = await import("./xlsx.js");
-  const sheets = (await readSheets(members, source.file)).filter(({ text }) => /\S/.test(text));
-  const sources = sheets.map(({ name, text }) => ({
-    ...source,
+  const all = (await readSheets(members, source.file)).filter(({ text }) => /\S/.test(text));
+  const chosen = chosenDataset(
+    all.map(({ name }) => name),
+    source,
+  );
+  const rest = { ...source, options: { ...source.options, dataset: undefined } };
+  const sheets = (chosen === undefined ? all : [all[chosen]]).map(({ name, text }) => ({
+    ...rest,
+    name,
     text,
-    file: sheets.length > 1 ? `${source.file}, sheet ${quoted(name)}` : source.file,
+    file: all.length > 1 ? `${source.file}, sheet ${quoted(name)}` : source.file,
   }));
-  const scans = sources.filter(hasPositionColumns);
-  if (scans.length > 0 && scans.length < sheets.length) {
-    const names = sheets.filter((_, i) => !scans.includes(sources[i])).map(({ name }) => quoted(name));
-    source.warn(`sheets without rows of positions were left out: ${names.slice(0, 6).join(", ")}`);
+  const placed = sheets.filter(hasPositionColumns);
+  const taken =
+    placed.length > 0 ? placed : sheets.filter(({ text }) => /\d\t|\d\n.*\d\n/.test(text.slice(0, 2 ** 16)));
+  const others = sheets.filter((sheet) => !taken.includes(sheet));
+  if (others.length > 0) {
+    const names = others.map(({ name, text }) => `${quoted(name)} (${counted(text.split("\n").length - 1, "row")})`);
+    source.warn(`sheets without rows of positions were left out: ${listed(names, 6)}`);
   }
-  const contents = (scans.length > 0 ? scans : sources.slice(0, 1)).map((sheet) => tableContent(sheet, context));
-  return { ...merged(contents, source.file), format: "Excel workbook" };
+  const parts = taken.map((sheet) => textContent(sheet, sheet.name, context));
+  return { ...(await merged(parts, rest, context)), format: "Excel workbook" };
 }
 
 async function readArchive(bytes: Buffer, source: Source, context: Context): Promise<Content> {
@@ -88,15 +110,51 @@ async function readArchive(bytes: Buffer, source: Source, context: Context): Pro
   return readSeveral(inNameOrder(files), source, { ...context, bytesOf, inArchive: true });
 }
 
-async function readFile(source: Source, context: Context): Promise<Content> {
+/** A file of named arrays that is a scan by itself. */
+async function arrayContent({ format, variables }: LooseArrays, source: Source, purpose: Purpose): Promise<Content> {
+  const { arrayTable } = await import("./array-table.js");
+  return { ...tableContent(arrayTable(variables, source), source, purpose), format };
+}
+
+async function readHdf5(bytes: Buffer, format: string, source: Source, context: Context): Promise<Content> {
+  const [{ withHdf5 }, { isOpenEms, readOpenEms }] = await Promise.all([
+    import("../arrays/hdf5.js"),
+    import("./openems.js"),
+  ]);
+  const part = await withHdf5(bytes, source.file, (content) =>
+    isOpenEms(content) ? readOpenEms(content, source) : { format, variables: content.variables() },
+  );
+  return merged([part], source, context);
+}
+
+/** A file that its first bytes give away as one of the binary formats. */
+async function readBinary(bytes: Buffer, source: Source, context: Context): Promise<Part | undefined> {
   const { file } = source;
-  const bytes = context.bytesOf(file);
-  const signature = bytes.toString("latin1", 0, 4);
-  if (signature === "\x89HDF") return (await import("./openems.js")).readOpenEms(bytes, source);
-  if (signature === "PK\x03\x04" && !context.inArchive) return readArchive(bytes, source, context);
-  if (signature === "\xd0\xcf\x11\xe0") {
+  const start = bytes.toString("latin1", 0, 24);
+  if (start.startsWith("\x89HDF")) return readHdf5(bytes, "HDF5", source, context);
+  if (start.startsWith("MATLAB 7.3 MAT-file")) return readHdf5(bytes, "MATLAB 7.3", source, context);
+  if (start.startsWith("MATLAB 5.0 MAT-file")) {
+    const { readMat } = await import("../arrays/mat.js");
+    return arrayContent({ format: "MATLAB", variables: readMat(bytes, file) }, source, context);
+  }
+  if (start.startsWith("\x93NUMPY")) {
+    return { format: "NumPy", variables: (await import("../arrays/npy.js")).readNpy(bytes, unitName(file), file) };
+  }
+  if (start.startsWith("PK\x03\x04") && !context.inArchive) return readArchive(bytes, source, context);
+  if (start.startsWith("\xd0\xcf\x11\xe0")) {
     throw new InputError("this is an old or encrypted Excel workbook", "Save it as plain .xlsx or as CSV.", { file });
   }
+  if (/\.mat$/i.test(file) && (start.includes("\0") || start.startsWith("# Created by Octave"))) {
+    throw new InputError("this MAT-file is of version 4, or in Octave's own format", "Save it with -v7.", { file });
+  }
+  return undefined;
+}
+
+async function readFile(source: Source, context: Context): Promise<Part> {
+  const { file } = source;
+  const bytes = context.bytesOf(file);
+  const binary = await readBinary(bytes, source, context);
+  if (binary) return binary;
   const own = textSource(source, bytes);
   const head = own.text.slice(0, HEAD_LENGTH);
   if (/^\s*</.test(head)) {
@@ -110,29 +168,37 @@ async function readFile(source: Source, context: Context): Promise<Content> {
     return { format: "IEC 61967-1-1 XML", kind: "near", blocks: (await import("./iec-xml.js")).readIecXml(own, open) };
   }
   if (isTouchstone(head, file)) {
-    const placement = context.among ? (context.listed?.get(basename(file)) ?? positionOf(own)) : undefined;
+    const placement = context.among ? (context.placements?.get(basename(file)) ?? positionOf(own)) : undefined;
     return { format: "Touchstone", kind: "near", blocks: [readTouchstonePoint(own, placement)] };
   }
-  for (const [format, kind, matches, read] of TEXT_FORMATS)
-    if (matches(head)) return { format, kind, blocks: read(own) };
-  return tableContent(own, context);
+  for (const [format, kind, matches, read] of TEXT_FORMATS) {
+    if (!matches(head)) continue;
+    const blocks = read(own);
+    return { format, kind: blocks[0]?.coordinates === "cartesian" ? "near" : kind, blocks };
+  }
+  return textContent(own, unitName(file), context);
 }
 
 /** Files that together are one scan. Beside Touchstone files a table lists positions; beside XML, .dat files are its data. */
 async function readSeveral(files: readonly string[], source: Source, context: Context): Promise<Content> {
   const list = files.some((file) => TOUCHSTONE_NAME.test(file)) ? files.find(isPositionList) : undefined;
-  const listed = list ? readPositionList(textSource({ ...source, file: list }, context.bytesOf(list))) : undefined;
+  const placements = list ? readPositionList(textSource({ ...source, file: list }, context.bytesOf(list))) : undefined;
   const xml = files.some((file) => /\.xml$/i.test(file));
-  const contents: Content[] = [];
+  const parts: Part[] = [];
   let rows = 0;
-  const ranks = new Map([...(listed?.keys() ?? [])].map((name, rank) => [name, rank]));
+  const ranks = new Map([...(placements?.keys() ?? [])].map((name, rank) => [name, rank]));
   const own = files.filter((file) => file !== list && !(xml && /\.dat$/i.test(file)));
   for (const file of sort(own, (file) => ranks.get(basename(file)) ?? ranks.size)) {
-    contents.push(await readFile({ ...source, file }, { ...context, listed, among: files.length > 1 }));
-    for (const { points } of contents[contents.length - 1].blocks) rows += points.length / 3;
+    const part = await readFile({ ...source, file }, { ...context, placements, among: files.length > 1 }).catch(
+      (error) => {
+        throw blameFile(error, file);
+      },
+    );
+    parts.push(part);
+    rows += "blocks" in part ? sum(part.blocks, ({ points }) => points.length / 3) : 0;
     if (rows > LIMITS.scanRows) throw tooManyRows(source.file);
   }
-  return merged(contents, source.file);
+  return merged(parts, source, context);
 }
 
 /** The rows in some files and folders, each file recognised by its content. */

@@ -2,8 +2,11 @@ import { InputError } from "../../runtime/errors.js";
 import type { Axis } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
 import { type Column, describeColumn, type Part, type ValueColumn } from "../samples/column-names.js";
-import type { TextSource } from "../samples/samples.js";
-import { findTable, type Table } from "../table/layout.js";
+import { listed } from "../samples/datasets.js";
+import type { ScanReadOptions } from "../samples/options.js";
+import type { Source, TextSource } from "../samples/samples.js";
+import { type Columns, textColumns } from "../table/columns.js";
+import { findTable } from "../table/layout.js";
 import { quoted } from "../text.js";
 
 export type Placed<T> = T & { readonly index: number };
@@ -14,29 +17,35 @@ export interface Reading {
   readonly parts: Partial<Record<Part, Placed<ValueColumn>>>;
 }
 
-/** A table with the meaning of its columns. */
-export interface ScanTable extends Table {
+/** Columns with their meaning, as far as it is known. */
+export interface ScanTable extends Columns {
   readonly columns: readonly Placed<Column>[];
 }
 
 /** The solver that wrote a table, if its header shows one. */
-export function solverOf({ preamble, header }: Table): "HFSS report" | "CST ASCII" | undefined {
+export function solverOf({ preamble, header }: Columns): "HFSS report" | "CST ASCII" | undefined {
   if (header.some((name) => /Near[EH]/.test(name))) return "HFSS report";
   return /^-{20,}\s*$/m.test(preamble) && header.some((name) => name.includes("xRe")) ? "CST ASCII" : undefined;
 }
 
-export function headerError(table: Table, problem: string, remedy: string): InputError {
-  return new InputError(problem, remedy, { file: table.file, place: `line ${table.headerLine}` });
+export function headerError(table: Columns, problem: string, remedy: string): InputError {
+  return new InputError(problem, remedy, { file: table.file, place: table.place });
 }
 
-export function missingColumn(table: Table, name: string, alternative = ""): InputError {
+export function missingColumn(table: Columns, name: string, alternative = ""): InputError {
   if (table.header.every((cell) => cell === "")) {
-    const remedy = "Name them in order with --columns, as in --columns x_mm,y_mm,z_mm,hx_re,hx_im.";
+    const remedy =
+      "Name them in order with --columns, as in --columns x_mm,y_mm,z_mm,hx_re,hx_im. " +
+      "If there are no positions, as in a matrix, give --grid-step.";
     return headerError(table, "the columns have no header", remedy);
   }
-  const found = table.header.slice(0, 12).map(quoted).join(", ");
-  const remedy = `Add it, or say which it is with --columns "${name}=ITS NAME"${alternative}.`;
-  return headerError(table, `the column ${name} is missing among ${found}`, remedy);
+  const found = listed(table.labels ?? table.header.map(quoted), table.labels ? 40 : 12);
+  const dataset =
+    table.noun === "variable"
+      ? " An array that is a table takes its names in order: --dataset NAME --columns x_mm,y_mm,hx."
+      : "";
+  const remedy = `Add it, or say which it is with --columns "${name}=ITS NAME"${alternative}.${dataset}`;
+  return headerError(table, `the ${table.noun} ${name} is missing among ${found}`, remedy);
 }
 
 function refuseUnknownName(name: string): void {
@@ -46,20 +55,29 @@ function refuseUnknownName(name: string): void {
   throw new InputError(`${quoted(name)} is no name of a scan's column`, remedy, { place: "--columns" });
 }
 
-/** Finds the table in a text and names its columns, by its header and the `columns` option. */
-export function openScanTable(source: TextSource): ScanTable {
-  const given = (source.options.columns ?? []).map((entry) => entry.split(/=(.*)/s).map((side) => side.trim()));
+/** The option `columns`: a name for every column, or new names by the old ones in lower case. */
+export function givenNames({ columns = [] }: ScanReadOptions): { names?: string[]; renamed: Map<string, string> } {
+  const given = columns.map((entry) => entry.split(/=(.*)/s).map((side) => side.trim()));
   for (const [name] of given) refuseUnknownName(name);
   const renamed = new Map(given.filter((sides) => sides.length > 1).map(([name, own]) => [own.toLowerCase(), name]));
   if (renamed.size > 0 && given.some((sides) => sides.length === 1)) {
     const remedy = "Either name every column in order, or give only NAME=HEADING pairs.";
     throw new InputError("the two forms are mixed", remedy, { place: "--columns" });
   }
+  return { names: given.length > 0 && renamed.size === 0 ? given.map(([name]) => name) : undefined, renamed };
+}
+
+/** Finds the table in a text and names its columns, by its header and the `columns` option. */
+export function openScanTable(source: TextSource): ScanTable {
+  const { names, renamed } = givenNames(source.options);
   const describe = (heading: string): Column | undefined =>
     describeColumn(renamed.get(heading.toLowerCase()) ?? heading);
-  const names = given.length > 0 && renamed.size === 0 ? given.map(([name]) => name) : undefined;
-  const table = findTable(source, (heading) => describe(heading) !== undefined, names);
+  const table = textColumns(
+    findTable(source, (heading) => describe(heading) !== undefined, names),
+    source,
+  );
   for (const own of renamed.keys()) {
+    if (table.header.every((heading) => heading === "")) break;
     if (table.header.some((heading) => heading.toLowerCase() === own)) continue;
     throw headerError(table, `there is no column ${quoted(own)}`, "Spell it in --columns as the header does.");
   }
@@ -70,9 +88,10 @@ export function openScanTable(source: TextSource): ScanTable {
   return { ...table, columns };
 }
 
-function twice(table: Table, a: { index: number }, b: { index: number }): InputError {
-  const problem = `the columns ${quoted(table.header[a.index])} and ${quoted(table.header[b.index])} hold the same quantity`;
-  return headerError(table, problem, 'Remove one, or skip it with --columns "-=ITS NAME".');
+function twice(table: Columns, a: { index: number }, b: { index: number }): InputError {
+  const problem = `the ${table.noun}s ${quoted(table.header[a.index])} and ${quoted(table.header[b.index])} hold the same quantity`;
+  const dataset = table.noun === "variable" ? ", or pick a struct with --dataset" : "";
+  return headerError(table, problem, `Remove one, or skip it with --columns "-=ITS NAME"${dataset}.`);
 }
 
 /** The one column of an axis or of the frequency, if there is one. */
@@ -104,12 +123,12 @@ function withImpliedParts(columns: readonly Placed<ValueColumn>[]): Placed<Value
   });
 }
 
-function missingPart(table: Table, { first }: Reading, part: string): InputError {
+function missingPart(table: Columns, { first }: Reading, part: string): InputError {
   return missingColumn(table, first.component ? `${first.component}_${part}` : part);
 }
 
 /** Pairs up the columns of readings. Those that name no component count only where none does. */
-export function readingsOf(table: ScanTable, { warn, options }: TextSource): Reading[] {
+export function readingsOf(table: ScanTable, { warn, options }: Source): Reading[] {
   const all = table.columns.filter((column) => column.kind === "value");
   const named = all.filter((column) => column.component);
   const channels = new Set(all.map((column) => column.channel));
@@ -138,6 +157,6 @@ export function readingsOf(table: ScanTable, { warn, options }: TextSource): Rea
     (name, i) => !used.has(i) && /(^|[^a-z]|near)[eh]_?(x|y|z|r|rho|theta|phi)(?![a-z])/i.test(name),
   );
   if (lost.length > 0)
-    warn(`columns that were left out: ${lost.slice(0, 6).map(quoted).join(", ")}; --columns can name them`);
+    warn(`${table.noun}s that were left out: ${listed(lost.map(quoted), 6)}; --columns can name them`);
   return [...readings.values()];
 }

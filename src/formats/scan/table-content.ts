@@ -1,9 +1,17 @@
 import { InputError } from "../../runtime/errors.js";
-import { type Content, nominalRadius, type TextSource } from "../samples/samples.js";
+import type { Variable } from "../arrays/variable.js";
+import { isNumber } from "../numbers.js";
+import { describeColumn } from "../samples/column-names.js";
+import { type Content, nominalRadius, type Source, type TextSource } from "../samples/samples.js";
+import { withoutTrailing } from "../table/cells.js";
+import { findTable, type Table } from "../table/layout.js";
+import { readMatrix } from "../table/matrix.js";
 import { positionOf } from "./point-files.js";
+import { gridStepOf } from "./raster.js";
 import {
   columnOf,
   coordinatesOf,
+  givenNames,
   missingColumn,
   openScanTable,
   type Reading,
@@ -11,7 +19,7 @@ import {
   type ScanTable,
   solverOf,
 } from "./table-columns.js";
-import { readTable } from "./table-reader.js";
+import { type Placement, readTable } from "./table-reader.js";
 
 /** Why a file is read. */
 export interface Purpose {
@@ -20,6 +28,15 @@ export interface Purpose {
   /** It is one of several, so its name may give its position. */
   readonly among?: boolean;
 }
+
+/** Arrays that may need those of other files to make a scan, as a matrix of levels needs one of phases. */
+export interface LooseArrays {
+  readonly format: string;
+  readonly variables: readonly Variable[];
+}
+
+/** Rows without a header that are this many times their width are a list, not a matrix. */
+const TALLEST_MATRIX = 8;
 
 /** Etheta and Ephi over angles alone, with nothing that marks a near field. */
 function mayBePattern(table: ScanTable, readings: readonly Reading[]): boolean {
@@ -31,24 +48,79 @@ function mayBePattern(table: ScanTable, readings: readonly Reading[]): boolean {
   );
 }
 
-/** A table of any separator: a scan, a pattern, or the sweep at one point. */
-export function tableContent(source: TextSource, { positionsOnly, among }: Purpose): Content {
-  const table = openScanTable(source);
+function placementOf(table: ScanTable, source: Source): Placement | undefined {
+  const hasPositions = table.columns.some((column) => column.kind === "axis" && column.axis !== "z");
+  if (!hasPositions && gridStepOf(table, source)) return { coordinates: "cartesian", isRaster: true };
   const coordinates = coordinatesOf(table);
-  const placement = coordinates ? { coordinates } : among ? positionOf(source) : undefined;
-  if (!placement) throw missingColumn(table, "x_mm");
-  const readings = positionsOnly ? [] : readingsOf(table, source);
-  if (!positionsOnly && readings.length === 0)
-    throw missingColumn(table, coordinates === "spherical" ? "etheta_re" : "hx_re");
+  return coordinates && { coordinates };
+}
+
+/** Named columns as a scan or a pattern. `elsewhere` places rows that have no position of their own. */
+export function tableContent(
+  table: ScanTable,
+  source: Source,
+  { positionsOnly }: Purpose,
+  elsewhere?: Placement,
+): Content {
+  const placement = elsewhere ?? placementOf(table, source);
+  if (!placement) throw missingColumn(table, "x_mm", ", or lay the values on a grid with --grid-step");
+  const { coordinates } = placement;
+  const readings = positionsOnly && !placement.isRaster ? [] : readingsOf(table, source);
+  if (!positionsOnly && readings.length === 0) {
+    const component = coordinates === "spherical" ? "etheta" : "hx";
+    throw missingColumn(table, table.noun === "column" ? `${component}_re` : component);
+  }
   const format = solverOf(table) ?? "table";
-  if (coordinates === "spherical" && mayBePattern(table, readings)) {
-    return {
-      format,
-      kind: "angles",
-      blocks: readTable(table, readings, { coordinates, fixed: { r: nominalRadius(source) } }, source),
-    };
+  if (coordinates === "spherical" && !elsewhere && mayBePattern(table, readings)) {
+    const fixed = { r: nominalRadius(source) };
+    return { format, kind: "angles", blocks: readTable(table, readings, { coordinates, fixed }, source) };
   }
   return { format, kind: "near", blocks: readTable(table, readings, placement, source) };
+}
+
+/** The text as a matrix, if nothing names its columns and the options, its margins or other files can place it. */
+function matrixIn(table: Table, name: string, source: TextSource, { among }: Purpose): Variable[] | undefined {
+  const isNamed = givenNames(source.options).names !== undefined;
+  const width = withoutTrailing(table.firstRow).length;
+  const title =
+    table.preamble
+      .trimEnd()
+      .split("\n")
+      .pop()
+      ?.replace(/^[#%!/\s]+/, "") ?? "";
+  const heading = width === 1 && describeColumn(title)?.kind === "value" ? title : name;
+  const hasGrid = source.options.gridStepMm !== undefined;
+  const hasCorner = !isNumber(table.firstRow[0]);
+  if (!(hasGrid || isNamed || among || hasCorner)) return undefined;
+  try {
+    const variables = readMatrix(table, heading, source);
+    const isList = width > 1 && variables[0].shape[0] > TALLEST_MATRIX * width;
+    return isNamed || variables.length > 1 || (!isList && (hasGrid || among)) ? variables : undefined;
+  } catch (error) {
+    if (hasGrid || isNamed || !(error instanceof InputError)) throw error;
+    return undefined;
+  }
+}
+
+/** Text of any separator: a scan, a pattern, the sweep at one point, or a matrix, which is then called `name`. */
+export function textContent(source: TextSource, name: string, purpose: Purpose): Content | LooseArrays {
+  const { names, renamed } = givenNames(source.options);
+  const isMatrix = names?.length === 1 || renamed.has(name.toLowerCase());
+  const table = isMatrix ? undefined : openScanTable(source);
+  const point = table && !coordinatesOf(table) && purpose.among ? positionOf(source) : undefined;
+  const isBare =
+    !point &&
+    !table?.columns.some((column) => column.kind !== "value" || column.component || column.part || column.channel);
+  const variables = isBare
+    ? matrixIn(
+        findTable(source, () => false),
+        name,
+        source,
+        purpose,
+      )
+    : undefined;
+  if (variables) return { format: "matrix of values", variables };
+  return tableContent(table ?? openScanTable(source), source, purpose, point);
 }
 
 /** Whether a text is a table with positions of its own. */

@@ -2,14 +2,14 @@ import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
 import type { Axis } from "../../scan/axes.js";
 import { AXES_OF, columnName, isAngle } from "../../scan/axes.js";
-import type { Component, CoordinateSystem } from "../../scan/scan.js";
+import { COMPONENTS, type Component, type CoordinateSystem } from "../../scan/scan.js";
 import { tooManyRows } from "../lines.js";
-import { complexParts } from "../numbers.js";
 import type { ValueColumn } from "../samples/column-names.js";
 import { fromPolar } from "../samples/sample-rows.js";
-import { missingRadius, type Samples, type TextSource, unnamedComponent } from "../samples/samples.js";
-import { type Rows, readRows, type Wanted } from "../table/rows.js";
+import { locateRow, missingRadius, planeZ, type Samples, type Source, unnamedComponent } from "../samples/samples.js";
+import type { Rows, Wanted } from "../table/rows.js";
 import { counted, quoted } from "../text.js";
+import { rasterOf } from "./raster.js";
 import {
   columnOf,
   headerError,
@@ -20,7 +20,6 @@ import {
   solverOf,
 } from "./table-columns.js";
 import { angleUnitOf, frequencyUnitOf, lengthUnitOf, statedFrequency } from "./table-units.js";
-import { checkComplete } from "./truncation.js";
 
 /** What an instrument answers where it has no value. */
 const SCPI_NAN = 9.91e37;
@@ -29,6 +28,8 @@ const SCPI_NAN = 9.91e37;
 export interface Placement {
   readonly coordinates: CoordinateSystem;
   readonly fixed?: Partial<Record<Axis, number>>;
+  /** x and y follow from the order of the rows. */
+  readonly isRaster?: boolean;
 }
 
 /** The rows of a table, with each wanted column found by its index in the file. */
@@ -38,10 +39,10 @@ class Numbers {
   private readonly width: number;
   private readonly slots = new Map<number, number>();
 
-  constructor(table: ScanTable, wanted: readonly Wanted[], source: TextSource) {
+  constructor(table: ScanTable, wanted: readonly Wanted[], keys: number) {
     this.table = table;
     this.width = wanted.length;
-    this.rows = readRows(table, wanted, source.warn);
+    this.rows = table.read(wanted, keys);
     for (const [slot, { index, part }] of wanted.entries()) if (!part) this.slots.set(index, slot);
   }
 
@@ -69,8 +70,12 @@ class Numbers {
   }
 
   error(row: number, index: number, problem: string, remedy: string): InputError {
-    const location = { file: this.table.file, place: `line ${this.rows.lines[row]}` };
-    return new InputError(`the cell in column ${quoted(this.table.header[index])} ${problem}`, remedy, location);
+    const { file, noun, header } = this.table;
+    return new InputError(
+      `the cell in ${noun} ${quoted(header[index])} ${problem}`,
+      remedy,
+      locateRow({ file, ...this.rows }, row),
+    );
   }
 
   refuseEmpty(index: number): void {
@@ -84,7 +89,7 @@ function axisColumn(table: ScanTable, axis: Axis): ReturnType<typeof columnOf> {
   return columnOf(table, axis) ?? (axis === "rho" ? columnOf(table, "r") : undefined);
 }
 
-function constantFor(table: ScanTable, axis: Axis, { options, file }: TextSource): number {
+function constantFor(table: ScanTable, axis: Axis, { options, file }: Source): number {
   if (axis === "r" || axis === "rho") {
     if (options.radiusMm === undefined) {
       const stated =
@@ -104,14 +109,16 @@ function pointsOf(
   table: ScanTable,
   numbers: Numbers,
   { coordinates, fixed }: Placement,
-  source: TextSource,
+  raster: Record<string, Float64Array> | undefined,
+  source: Source,
 ): Float64Array {
   const points = new Float64Array(3 * numbers.rows.count);
   for (const [place, axis] of AXES_OF[coordinates].entries()) {
     const column = axisColumn(table, axis);
     if (!column) {
-      const value = fixed?.[axis] ?? constantFor(table, axis, source);
-      for (let i = place; i < points.length; i += 3) points[i] = value;
+      const own = raster?.[axis];
+      const value = own ? 0 : (fixed?.[axis] ?? (raster ? planeZ(source) : constantFor(table, axis, source)));
+      for (let row = 0; 3 * row < points.length; row++) points[3 * row + place] = own?.[row] ?? value;
       continue;
     }
     const { index } = column;
@@ -129,17 +136,17 @@ function columnsOf({ parts: { re, im, magnitude, phase } }: Reading): Placed<Val
   return (re && im ? [re, im] : [magnitude, phase]).filter((column) => column !== undefined);
 }
 
-/** Whether a reading is one column of cells such as "1.5-2i". */
-function isComplexText(table: ScanTable, reading: Reading): boolean {
+/** Whether a reading is one column of complex numbers. */
+function isComplex(table: ScanTable, reading: Reading): boolean {
   const [first, second] = columnsOf(reading);
-  return !second && !first.part && complexParts(table.firstRow[first.index] ?? "") !== undefined;
+  return !second && !first.part && table.isComplex(first.index);
 }
 
-function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source: TextSource): Float64Array {
+function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source: Source): Float64Array {
   const values = new Float64Array(2 * numbers.rows.count);
   const [first, second] = columnsOf(reading);
   const unit = first.unit ?? 1;
-  const complex = isComplexText(table, reading);
+  const complex = isComplex(table, reading);
   numbers.copy(first.index, first.decade ? 1 : unit, values, 0, 2);
   if (complex) numbers.copy(first.index, unit, values, 1, 2, 1);
   else if (second?.part === "im") numbers.copy(second.index, second.unit ?? 1, values, 1, 2);
@@ -154,7 +161,7 @@ function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source:
     if (re || im) values.fill(Number.NaN, i, i + 2);
     if (second && re !== im) halves.push(i / 2);
   }
-  if (halves.at(-1) === numbers.rows.count - 1 && !table.text.endsWith("\n")) {
+  if (halves.at(-1) === numbers.rows.count - 1 && table.isUnterminated) {
     throw numbers.error(numbers.rows.count - 1, second.index, "is empty, so the file is truncated", "Copy it again.");
   }
   if (halves.length > 0) {
@@ -173,12 +180,29 @@ function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source:
   return values;
 }
 
-/** The rows of a CSV, TSV or space-aligned table: one block for each frequency or curve that its header names. */
+/** Readings whose column names no component, by that of each row: from a column such as "pol", or one for all. */
+function byComponent(table: ScanTable, numbers: Numbers, phasors: Float64Array, source: Source): Samples["components"] {
+  const index = table.header.findIndex((name) =>
+    /^(comp(onent)?|pol(ari[sz]ation)?|field|probe|orientation)$/i.test(name),
+  );
+  const labels = (index < 0 ? undefined : table.labelsOf?.(index, numbers.rows))?.map((label) =>
+    label.toLowerCase().replace("_", ""),
+  );
+  const names = COMPONENTS.filter((name) => labels?.includes(name));
+  if (!labels || names.length === 0) return { [unnamedComponent(source)]: phasors };
+  const stray = labels.findIndex((label) => !names.includes(label as Component));
+  if (stray >= 0) throw numbers.error(stray, index, "names no component", `Write one of ${COMPONENTS.join(", ")}.`);
+  return Object.fromEntries(
+    names.map((name) => [name, phasors.map((value, i) => (labels[i >> 1] === name ? value : Number.NaN))]),
+  );
+}
+
+/** The rows of a table: one block for each frequency or curve that its header names. */
 export function readTable(
   table: ScanTable,
   readings: readonly Reading[],
   placement: Placement,
-  source: TextSource,
+  source: Source,
 ): Samples[] {
   const wide = readings.some(({ first }) => first.frequency);
   const frequencyColumn = wide || readings.length === 0 ? undefined : columnOf(table, "frequency");
@@ -186,13 +210,12 @@ export function readTable(
     (column) => (column ? [{ index: column.index }] : []),
   );
   const values = readings.flatMap((reading): Wanted[] =>
-    isComplexText(table, reading)
+    isComplex(table, reading)
       ? ([0, 1] as const).map((part) => ({ index: reading.first.index, part, gaps: true }))
       : columnsOf(reading).map(({ index, decade }) => ({ index, level: decade !== undefined, gaps: true })),
   );
-  const numbers = new Numbers(table, [...keys, ...values], source);
+  const numbers = new Numbers(table, [...keys, ...values], keys.length);
   const { count, lines } = numbers.rows;
-  if (readings.length > 0) checkComplete(table, numbers.rows, keys.length, source);
 
   let frequency: Samples["frequency"] = wide || frequencyColumn ? undefined : statedFrequency(table);
   if (frequencyColumn) {
@@ -201,17 +224,20 @@ export function readTable(
     frequency = new Float64Array(count);
     numbers.copy(index, unit ?? frequencyUnitOf(table, index, source, numbers.largest(index)), frequency, 0, 1);
   }
+  const raster = placement.isRaster
+    ? rasterOf(table, count, typeof frequency === "object" ? frequency : undefined, source)
+    : undefined;
   const common = { file: table.file, coordinates: placement.coordinates, lines, solved: solverOf(table) !== undefined };
   if (readings.length === 0) {
-    return [{ ...common, points: pointsOf(table, numbers, placement, source), components: {}, hasPhase: true }];
+    return [{ ...common, points: pointsOf(table, numbers, placement, raster, source), components: {}, hasPhase: true }];
   }
 
-  const phased = readings.map((reading) => columnsOf(reading).length === 2 || isComplexText(table, reading));
+  const phased = readings.map((reading) => columnsOf(reading).length === 2 || isComplex(table, reading));
   if (phased.includes(true) && phased.includes(false)) {
     const name = quoted(table.header[readings[phased.indexOf(false)].first.index]);
     throw headerError(
       table,
-      `the column ${name} has no phase, though others do`,
+      `the ${table.noun} ${name} has no phase, though others do`,
       'Add it, or skip the column with --columns "-=ITS NAME".',
     );
   }
@@ -224,7 +250,7 @@ export function readTable(
     const curve = JSON.stringify(fixed ?? {});
     const points =
       pointSets.get(curve) ??
-      pointsOf(table, numbers, { ...placement, fixed: { ...placement.fixed, ...fixed } }, source);
+      pointsOf(table, numbers, { ...placement, fixed: { ...placement.fixed, ...fixed } }, raster, source);
     const block = blocks.get(curve + hertz) ?? {
       ...common,
       points,
@@ -232,8 +258,11 @@ export function readTable(
       components: {},
       hasPhase: phased[0],
     };
-    const name: Component = component ?? unnamedComponent(source);
-    block.components[name] = phasorsOf(table, numbers, reading, source);
+    const phasors = phasorsOf(table, numbers, reading, source);
+    Object.assign(
+      block.components,
+      component ? { [component]: phasors } : byComponent(table, numbers, phasors, source),
+    );
     pointSets.set(curve, points);
     if (blocks.set(curve + hertz, block).size * count > LIMITS.scanRows) throw tooManyRows(table.file);
   }

@@ -30,7 +30,7 @@ interface Header {
 
 const withoutComment = (line: string): string => line.split("!", 1)[0].trim();
 
-function readHeader(lines: Lines): Header {
+function readHeader(lines: Lines, { warn }: TextSource): Header {
   const header: Header = { hertz: 1e9, format: "ma", keywords: new Map() };
   const { keywords } = header;
   let seenOptions = false;
@@ -49,6 +49,7 @@ function readHeader(lines: Lines): Header {
       header.hertz = hertzPer(word) ?? header.hertz;
     }
   }
+  if (!seenOptions) warn("a Touchstone file has no option line, so it was read as # GHz S MA");
   return header;
 }
 
@@ -67,7 +68,7 @@ function layoutOf({ keywords }: Header, ports: number, row: number, column: numb
 /** Versions 1 and 2. Takes the `parameter` option: by default S21, or S11 of a one-port. */
 export function readTouchstone(source: TextSource): Sweep {
   const lines = new Lines(source, /^!/);
-  const header = readHeader(lines);
+  const header = readHeader(lines, source);
   const firstWidth = withoutComment(lines.peek() ?? "").split(/\s+/).length;
   const stated = header.keywords.get("number of ports") ?? TOUCHSTONE_NAME.exec(source.file)?.[1];
   const ports = lines.count(Number(stated ?? Math.sqrt((firstWidth - 1) / 2)), "the number of ports");
@@ -75,6 +76,13 @@ export function readTouchstone(source: TextSource): Sweep {
   const [row, column] = [Number(parameter[1]) - 1, Number(parameter[2]) - 1];
   if (Math.min(row, column) < 0 || Math.max(row, column) >= ports) {
     throw lines.error(`a ${ports}-port has no ${parameter}`, "Choose another entry with --parameter.");
+  }
+  if (
+    ports === 2 &&
+    header.keywords.has("version") &&
+    !/^(12_21|21_12)$/.test(header.keywords.get("two-port data order") ?? "")
+  ) {
+    source.warn("a Touchstone file lacks its [Two-Port Data Order], so it was taken as 21_12");
   }
   const { pairs, place } = layoutOf(header, ports, row, column);
   const [frequencies, values, starts]: number[][] = [[], [], []];
@@ -92,8 +100,10 @@ export function readTouchstone(source: TextSource): Sweep {
     }
     const [a, b] = lines.requireCount(numbers, 1 + 2 * pairs, "a frequency").slice(1 + 2 * place);
     records++;
-    // The point at 0 Hz has no field.
-    if (frequency === 0) continue;
+    if (frequency === 0) {
+      source.warn("left out the row at 0 Hz of each Touchstone file, since it has no field");
+      continue;
+    }
     frequencies.push(frequency);
     starts.push(start);
     values.push(

@@ -44,7 +44,8 @@ export function headerSplits(line: string, separator: Separator): string[][] {
   if (separator !== " ") return [cells];
   const joined: string[] = [];
   for (const cell of cells) {
-    if (/^[[(]/.test(cell) && joined.length > 0) joined[joined.length - 1] += ` ${cell}`;
+    const isOpen = /[[(][^\])]*$/.test(joined.at(-1)?.slice(-80) ?? "");
+    if ((isOpen || /^[[(]/.test(cell)) && joined.length > 0) joined[joined.length - 1] += ` ${cell}`;
     else joined.push(cell);
   }
   return [joined, bare.trim().split(/\s{2,}/)];

@@ -1,6 +1,6 @@
 import { InputError } from "../../runtime/errors.js";
 import { Lines } from "../lines.js";
-import { type DecimalMark, decimalMarkOf, isNumber } from "../numbers.js";
+import { type DecimalMark, decimalMarkOf, isNumber, isValue } from "../numbers.js";
 import {
   headerSplits,
   isComment,
@@ -48,16 +48,16 @@ const SEARCHED_CHARACTERS = 2 ** 21;
 /** Only the leading cells of a very wide table decide whether a line is its header. */
 const SCORED_CELLS = 64;
 
-/** Each way to split a line that gives two numbers or more, the likeliest first. */
-function dataSplits(line: string): { separator: Separator; cells: string[] }[] {
+/** Each way to split a line that gives some values, by default two or more, the likeliest first. */
+function dataSplits(line: string, fewest = 2): { separator: Separator; cells: string[] }[] {
   return SEPARATORS.filter((separator) => separator === " " || line.includes(separator))
     .map((separator) => {
       const cells = splitCells(line, separator) ?? splitCells(`${line}"`, separator) ?? [];
       const filled = cells.filter((cell) => cell !== "").slice(0, SCORED_CELLS);
-      const numbers = filled.filter(isNumber).length;
+      const numbers = filled.filter(isValue).length;
       return { separator, cells, numbers, merit: 3 * numbers - filled.length };
     })
-    .filter(({ numbers }) => numbers >= 2)
+    .filter(({ numbers }) => numbers >= fewest)
     .sort((a, b) => b.merit - a.merit);
 }
 
@@ -126,7 +126,7 @@ function firstData(file: string, text: string, width?: number): Omit<Candidate, 
   for (const line of leadingLines(file, text)) {
     const split = isComment(line.text)
       ? undefined
-      : dataSplits(line.text).find(
+      : dataSplits(line.text, Math.min(2, width ?? 2)).find(
           ({ cells }) => !width || [cells, withoutTrailing(cells)].some((c) => c.length === width),
         );
     const blank = split && { ...split, header: split.cells.map(() => ""), headerLine: line.number, data: line };
@@ -152,7 +152,9 @@ export function findTable(
   knows: (name: string) => boolean,
   names?: readonly string[],
 ): Table {
-  const found = names ? firstData(file, text, names.length) : (bestHeader(file, text, knows) ?? firstData(file, text));
+  const found = names
+    ? firstData(file, text, names.length)
+    : (bestHeader(file, text, knows) ?? firstData(file, text) ?? firstData(file, text, 1));
   if (!found) {
     if (!/\S/.test(text)) throw new InputError("the file is empty", "Check that it was saved in full.", { file });
     const problem = names

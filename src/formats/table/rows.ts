@@ -1,7 +1,7 @@
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
 import { countLines, tooManyRows } from "../lines.js";
-import { complexParts, isAmbiguous, isNanMark, isNumber, parseNumber } from "../numbers.js";
+import { complexParts, isAmbiguous, isNanMark, isValue, parseNumber } from "../numbers.js";
 import { counted, quoted } from "../text.js";
 import { isComment, isEmptyRow, splitCells, withoutTrailing } from "./cells.js";
 import type { Table } from "./layout.js";
@@ -22,7 +22,8 @@ export interface Rows {
   readonly count: number;
   /** Row after row, one number for each wanted column. An empty cell is NaN. */
   readonly values: Float64Array;
-  readonly lines: Int32Array;
+  /** The line of each, in a text. */
+  readonly lines?: Int32Array;
 }
 
 const MOST_NUMBERS = 16 * LIMITS.scanRows;
@@ -96,7 +97,7 @@ function refuseLongRow(table: Table, line: number, cells: readonly string[]): vo
 }
 
 /** Reads some columns of every row. Comments, blank rows and repeats of the header are passed over. */
-export function readRows(table: Table, wanted: readonly Wanted[], warn: (message: string) => void): Rows {
+export function readRows(table: Table, wanted: readonly Wanted[], warn: (message: string) => void): Required<Rows> {
   const { text, file, header } = table;
   const capacity = Math.min(countLines(text, table.preamble.length, file), LIMITS.scanRows + 1);
   if (capacity * wanted.length > MOST_NUMBERS) throw tooManyRows(file);
@@ -128,7 +129,7 @@ export function readRows(table: Table, wanted: readonly Wanted[], warn: (message
       const row = text.slice(start, end).trim();
       if (isEmptyRow(row)) continue;
       const found = isComment(row) || above.has(row.replace("\ufeff", "")) ? undefined : rowAt(table, start, line);
-      if (!found?.cells.some((cell, i) => slots[i] >= 0 && isNumber(withoutUnit(cell, header[i])))) {
+      if (!found?.cells.some((cell, i) => slots[i] >= 0 && isValue(withoutUnit(cell, header[i])))) {
         if (++remarks > MOST_REMARKS)
           throw errorAt(table, line, "most lines are not data", "Check that this is the right file.");
         if (found) footer = { line, text: row, ...footer, count: (footer?.count ?? 0) + 1 };

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { inspect } from "../../../pipelines/inspect/inspect.js";
 import { writePatterns } from "../../../src/formats/pattern/write.js";
 import { readScan } from "../../../src/formats/scan/read.js";
 import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
@@ -80,6 +81,55 @@ describe("reading", () => {
     const radius = (10.25 * SPEED_OF_LIGHT) / 3e9;
     const [map] = (await readScan(fixture("patterns/version2.ffs"), { radiusMm: 1000 * radius })).maps;
     expectClose(map.components.etheta.subarray(0, 2), [-1 / radius, -2 / radius]);
+  });
+});
+
+describe("TICRA cuts", () => {
+  it("of several sets without frequencies need one picked", async () => {
+    const read = (dataset) => readPatterns(fixture("cases/three.cut"), { frequency: 12e9, dataset });
+    expect(await refusal(read(undefined))).toMatch(/3 sets of cuts.*--dataset/);
+    expect(await refusal(read("4"))).toMatch(/no dataset "4"/);
+    for (const set of [1, 2, 3]) expect(Math.max(...(await read(`${set}`))[0].eTheta)).toBeCloseTo(set, 5);
+  });
+
+  it("of a near field need their surface, and on a plane give x, y and z components", async () => {
+    const path = fixture("cases/plane.cut");
+    expect(await refusal(readPatterns(path, { frequency: 3e10 }))).toMatch(/--radius.*--plane-z/);
+    const [{ points, components }] = (await readScan(path, { frequency: 3e10, planeZMm: 50 })).maps;
+    expectClose([...points.subarray(0, 3), ...points.subarray(63, 66)], [-0.2, 0, 0.05, 0, -0.2, 0.05]);
+    expectClose([components.ex[42], components.ey[42], components.ez[0]], [Math.exp(-4), 0, -0.1], 1e-7);
+  });
+
+  it("on a plane turn ρ and φ components, along a circle", async () => {
+    const text = "Circle\n0 90 2 5 1 2 3\n1 0 0 2 3 0\n1 0 0 2 3 0\n";
+    const [{ points, components }] = (await readScan(fileWith(text), { frequency: 1e9, planeZMm: 0, lengthUnit: "mm" }))
+      .maps;
+    expectClose([...points, ...components.ex, ...components.ey], [0.005, 0, 0, 0, 0.005, 0, 1, 0, 0, -2, 0, 2, 1, 0]);
+  });
+});
+
+describe("CST's far-field text", () => {
+  it("gives a short dipole's directivity", async () => {
+    const found = await inspect(fixture("cases/farfield.txt.gz"), { read: { frequency: 1e9 } });
+    expect(found).toMatchObject({
+      kind: "pattern",
+      points: 36 * 19,
+      frequencies: [{ directivity_dbi: expect.closeTo(1.76, 1) }],
+    });
+  });
+
+  const watt = Math.sqrt(ETA / (2 * Math.PI));
+  it.each([
+    ["E   ", "Theta", "Phi  ", "dB(V/m)", "20 90 0 0", [0, 10, 1, 0]],
+    ["Dir.", "Theta", "Phi  ", "dBi   ", "20 0 0 180", [10 * watt, 0, -watt, 0]],
+    ["Grlz", "Theta", "Phi  ", "      ", "4 0 0 0", [2 * watt, 0, 0, 0]],
+    ["E   ", "Horiz", "Verti", "V/m   ", "3 0 0 0", [0, 0, -3, 0]],
+    ["E   ", "Left ", "Right", "V/m   ", `0 0 ${Math.SQRT2} 0`, [1, 0, 0, -1]],
+  ])("of %s in %s and %s components, in %s", async (total, first, second, unit, cells, expected) => {
+    const names = [first, second].map((name) => `Abs(${name})[${unit}]  Phase(${name})[deg.]`).join("  ");
+    const text = `Theta [deg.]  Phi   [deg.]  Abs(${total})[${unit}]  ${names}  Ax.Ratio[dB    ]\n${"-".repeat(90)}\n30 90 1 ${cells} 40\n`;
+    const [{ eTheta, ePhi }] = await readPatterns(fileWith(text), { frequency: 1e9 });
+    expectClose([...eTheta, ...ePhi], expected);
   });
 });
 

@@ -18,7 +18,7 @@ describe("a folder that is one scan", () => {
   it("of Touchstone files in every layout, placed by name, comment or list", async () => {
     const scan = await readScan(fixture("touchstone"), { component: "hx" });
     expectSample(scan, ["hx"]);
-    expect(scan.warnings).toEqual([]);
+    expect(scan.warnings).toEqual([expect.stringContaining("0 Hz")]);
   });
 
   it("with a subfolder for each component, and another entry of the matrix", async () => {

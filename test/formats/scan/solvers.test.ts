@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { zipSync } from "fflate";
+import { unzipSync, zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
-import { readScan } from "../../../src/formats/scan/read.js";
+import { listScans, readScan } from "../../../src/formats/scan/read.js";
 import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
 import { ETA, wavenumberAt } from "../../../src/numerics/constants.js";
 import { bestGain, errorDb, scaled } from "../../../src/numerics/linalg/vector.js";
@@ -12,6 +12,7 @@ import {
   fileWith,
   fixture,
   fixtureText,
+  folderWith,
   PLANE,
   refusal,
   sampleValue,
@@ -23,6 +24,8 @@ const at3GHz = { frequency: 3e9 };
 /** Under a name that says nothing, as formats are known by content. */
 const edited = (name, change, options) => readScan(fileWith(change(fixtureText(name)), "export.txt"), options);
 const withoutLastLine = (text) => text.replace(/.*\n$/, "");
+
+const withExpression = (expression) => (text) => text.replace(/data ".*"/, `data "${expression}"`);
 
 function expectSphere({ maps }) {
   const map = sorted(maps[0]);
@@ -62,6 +65,42 @@ describe("HFSS", () => {
     expectSample(await readScan(fixture("hfss/points.fld"), at3GHz), ["hy"], [3e9]);
   });
 
+  it.each(["Smooth(<Hx,Hy,Hz>)", "Vector_H", "*(<Hx,Hy,Hz>, 1)"])("takes %s for a field", async (expression) => {
+    expectSample(await edited("hfss/grid.fld", withExpression(expression), at3GHz), H, [3e9]);
+  });
+
+  it.each([
+    "Cross(<Ex,Ey,Ez>, Conj(<Hx,Hy,Hz>))",
+    "Curl(<Hx,Hy,Hz>)",
+    "Conj(<Ex,Ey,Ez>)",
+    "<Bx,By,Bz>",
+    "Vector_Jsurf",
+    "/(Ex, Hy)",
+  ])("refuses %s", async (expression) => {
+    expect(await refusal(edited("hfss/grid.fld", withExpression(expression), at3GHz))).toMatch(/neither E nor H/);
+  });
+
+  it("reads a named expression once told its field, and a vector of magnitudes", async () => {
+    expectSample(await edited("hfss/grid.fld", withExpression("Scattered"), { ...at3GHz, component: "hx" }), H, [3e9]);
+    const { maps, hasPhase } = await readScan(
+      fileWith('X, Y, Z, Vector data "CmplxMag(<Hx,Hy,Hz>)"\n0 0 1 4 5 6\n'),
+      at3GHz,
+    );
+    expect([hasPhase, ...valuesOf(maps[0])]).toEqual([false, 4, 0, 5, 0, 6, 0]);
+  });
+
+  it("places rows without points on the header's grid, if they fill it", async () => {
+    const unplaced = (text) => text.replace("X, Y, Z, ", "").replace(/^(-?\d\S* +){3}/gm, "");
+    expectSample(await edited("hfss/unit-tag.fld", unplaced, at3GHz), E, [3e9], PLANE.toSpliced(4, 1));
+    const short = edited("hfss/grid.fld", (text) => withoutLastLine(unplaced(text)), at3GHz);
+    expect(await refusal(short)).toMatch(/5 for the header's grid of 3 × 2 × 1.*Include points/);
+  });
+
+  it("warns of a file that stops within its last number", async () => {
+    const { warnings } = await edited("hfss/grid.fld", (text) => text.trimEnd().slice(0, -1), at3GHz);
+    expect(warnings).toEqual([expect.stringMatching(/may be truncated/)]);
+  });
+
   it("reads .nfd, whose faces share points", async () => {
     expectSample(await edited("hfss/box.nfd", String), [...H, ...E]);
     const { warnings } = await edited("hfss/box.nfd", (text) => text.replace(/^(7(?:, \S+){3}, )\S+/m, "$19,"));
@@ -96,6 +135,19 @@ describe("CST", () => {
 describe("FEKO", () => {
   it("reads a block for each frequency", async () => {
     expectSample(await edited("feko/plane.efe", String), E);
+  });
+
+  it("reads one configuration, and counts the rows of the others", async () => {
+    let count = 0;
+    const change = (text) =>
+      text
+        .replace(/^#Configuration.*\n/gm, "")
+        .replace(/^#Frequency/gm, () => `#Configuration Name: C${++count}\n#Frequency`);
+    expect((await edited("feko/plane.efe", change)).warnings).toEqual([
+      expect.stringMatching(/6 rows.*--dataset.*"C2"/),
+    ]);
+    count = 0;
+    expectSample(await edited("feko/plane.efe", change, { dataset: "C2" }), E, [3.4e9]);
   });
 
   it("applies the origin and the U and V vectors to positions and fields", async () => {
@@ -162,9 +214,44 @@ it.each([
   ["iec/inline.xml", (text) => text.replace("\n0 2 0.003", "\n0 two 0.003"), /line 24: "two" is not a number/],
   ["iec/inline.xml", (text) => text.replace(">xyz<", ">rah<"), /"rah" is outside the subset/],
   ["nec/dipole.out", (text) => text.slice(0, text.indexOf("    0.0752")), /truncated/],
+  ["iec/inline.xml", (text) => text.replaceAll("Frequencies", "Times"), /time domain/],
+  [
+    "iec/inline.xml",
+    (text) =>
+      text
+        .replace(">ma<", ">m<")
+        .replace("3000 3400", "3000")
+        .replace(/(\d)\n/g, "$1 1\n"),
+    /8 numbers where 4 are due/,
+  ],
   ["nec/dipole.out", (text) => text.slice(0, 3000), /no near fields.*NE or NH/],
 ])("refuses a faulty %s (%#)", async (name, change, message) => {
   expect(await refusal(edited(name, change, at3GHz))).toMatch(message);
+});
+
+describe("openEMS", () => {
+  it("reads version 0.3 in both layouts, with the field that the dump's type names", async () => {
+    expectSample(await readScan(fileWith(readFileSync(fixture("openems/compound.h5")), "E.h5")), H);
+    const [map] = (await readScan(fixture("cases/version3.h5"))).maps;
+    expect([map.points.length / 3, Object.keys(map.components)]).toEqual([4, H]);
+    expect(await readPatterns(fixture("openems/far-compound.h5"))).toEqual(
+      await readPatterns(fixture("openems/far.h5")),
+    );
+  });
+
+  it("takes one frequency from a dump in the time domain", async () => {
+    expectSample(await readScan(fixture("openems/time.h5"), at3GHz), H, [3e9]);
+    expect(await refusal(readScan(fixture("openems/time.h5")))).toMatch(/time domain.*--frequency/);
+    expect(await refusal(readScan(fixture("openems/time.h5"), { frequency: 7e9 }))).toMatch(/too few time steps/);
+  });
+
+  it("reads the faces of an nf2ff box as one scan, among a run's other files", async () => {
+    const folder = folderWith({ ...unzipSync(readFileSync(fixture("cases/box.zip"))), port_ut1: "% t u\n0 0\n1 1\n" });
+    expect(await listScans([folder])).toEqual([folder]);
+    const { maps, warnings } = await readScan(folder);
+    expect([maps[0].points.length / 3, Object.keys(maps[0].components)]).toEqual([218, [...H, ...E]]);
+    expect(warnings.join()).not.toMatch(/disagree/);
+  });
 });
 
 describe("real solver output, against the closed form of a short dipole along z", () => {

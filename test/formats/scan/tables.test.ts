@@ -40,6 +40,16 @@ describe("a table saved in an ordinary way", () => {
     ["units said twice", withHeader(`${header}\nHz,mm,mm,mm,,,,`)],
     ["units in the cells", eachRow((cells) => cells.map((cell, i) => cell + ([" Hz", "mm"][i] ?? "")))],
     ["groups over parts", withHeader(",,,,Hx,,Hy,\nf [Hz],x [mm],y [mm],z [mm],re,im,re,im")],
+    [
+      "a column of components",
+      [
+        "f_hz,x_mm,y_mm,z_mm,Pol,re,im",
+        ...rows.flatMap((row) => [
+          row.replace(/((,[^,]*){2})(,[^,]*){2}$/, ",Hx$1"),
+          row.replace(/(,[^,]*){2}((,[^,]*){2})$/, ",H_y$2"),
+        ]),
+      ].join("\n"),
+    ],
     ["other spellings", withHeader("Freq,X pos (mm),y / mm,Z in mm,Re(H_x),Im{Hx},HyReal,imag Hy [A/m]")],
     [
       "complex cells",
@@ -150,6 +160,13 @@ describe("bad input names its place and its remedy", () => {
       "a.xlsx",
     );
   };
+
+  it("or a workbook's sheet", async () => {
+    expectSample(await readScan(fixture("tables/workbook.xlsx"), { dataset: "hy" }), ["hy"]);
+    expect(await refusal(readScan(fixture("tables/workbook.xlsx"), { dataset: "Hz" }))).toMatch(
+      /--dataset one of .*"Hx"/,
+    );
+  });
 
   it("in a workbook", async () => {
     const faulty = workbookWith((xml) => xml.replace(/<c r="E6".*?<\/c>/, '<c r="E6" t="e"><v>#DIV/0!</v></c>'));

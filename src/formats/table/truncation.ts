@@ -1,7 +1,7 @@
 import { InputError } from "../../runtime/errors.js";
 import type { Source } from "../samples/samples.js";
-import type { Table } from "../table/layout.js";
-import type { Rows } from "../table/rows.js";
+import type { Table } from "./layout.js";
+import type { Rows } from "./rows.js";
 
 /**
  * Whether the rows are equally long sweeps of one coordinate, but for a shorter last one. The first `keys` of each row's
@@ -24,7 +24,12 @@ function endsInMidSweep({ values, count }: Rows, keys: number): boolean {
 }
 
 /** Looks for a cut that left every row whole: by the grid that a scanner announces, or by the rhythm of the rows. */
-export function checkComplete({ file, preamble, text }: Table, rows: Rows, keys: number, { warn }: Source): void {
+export function checkComplete(
+  { file, preamble, text }: Table,
+  rows: Required<Rows>,
+  keys: number,
+  { warn }: Source,
+): void {
   const line = rows.lines[rows.count - 1];
   const truncated = (evidence: string): InputError =>
     new InputError(`the file is truncated: ${evidence}`, "Copy or export it again.", { file, place: `line ${line}` });

@@ -1,0 +1,18 @@
+import { InputError } from "../../runtime/errors.js";
+import { quoted } from "../text.js";
+import type { Source } from "./samples.js";
+
+/** Some names for a message, and how many more there are. */
+export function listed(names: readonly string[], most = 12): string {
+  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
+}
+
+/** Which of a file's sheets, configurations or sets of cuts the option `dataset` picks: by name, or by number from 1. */
+export function chosenDataset(names: readonly string[], { file, options: { dataset } }: Source): number | undefined {
+  if (dataset === undefined) return undefined;
+  const named = names.findIndex((name) => name.toLowerCase() === dataset.toLowerCase());
+  const index = named < 0 ? Number(dataset) - 1 : named;
+  if (index in names) return index;
+  const remedy = `Give --dataset one of ${listed(names.map(quoted))}.`;
+  throw new InputError(`there is no dataset ${quoted(dataset)}`, remedy, { file });
+}

@@ -1,0 +1,54 @@
+import { complexParts } from "../numbers.js";
+import type { Source } from "../samples/samples.js";
+import { splitCells } from "./cells.js";
+import type { Table } from "./layout.js";
+import { type Rows, readRows, type Wanted } from "./rows.js";
+import { checkComplete } from "./truncation.js";
+
+/** Named columns of numbers, not yet read: those of a text, or arrays that are spread over the same rows. */
+export interface Columns {
+  readonly file: string;
+  /** The text above them. */
+  readonly preamble: string;
+  readonly header: readonly string[];
+  /** For messages: what one is called, where the names stand, and how to show each. */
+  readonly noun: "column" | "variable";
+  readonly place?: string;
+  readonly labels?: readonly string[];
+  /** The last row has no line ending, so it may have been cut. */
+  readonly isUnterminated?: boolean;
+  /** Of a matrix: the values in each of its rows, and the number of rows. */
+  readonly matrixSize?: readonly [along: number, across: number];
+  readonly isComplex: (index: number) => boolean;
+  /** The first `keys` of `wanted` are the frequency and the position. */
+  readonly read: (wanted: readonly Wanted[], keys: number) => Rows;
+  /** The text of a column in rows that were read. */
+  readonly labelsOf?: (index: number, rows: { readonly lines?: ArrayLike<number> }) => string[];
+}
+
+/** Whether a column's cells are complex shows within this many characters: the first may be real, or gaps. */
+const SAMPLE = 2 ** 14;
+
+export function textColumns(table: Table, source: Source): Columns {
+  const { file, preamble, header, text, separator } = table;
+  const sample = text.slice(preamble.length, preamble.length + SAMPLE);
+  const leading = /[\d.][ij]/.test(sample) ? sample.split("\n").map((row) => splitCells(row, separator) ?? []) : [];
+  return {
+    file,
+    preamble,
+    header,
+    noun: "column",
+    place: `line ${table.headerLine}`,
+    isUnterminated: !text.endsWith("\n"),
+    isComplex: (index) => [table.firstRow, ...leading].some((cells) => complexParts(cells[index] ?? "") !== undefined),
+    read: (wanted, keys) => {
+      const rows = readRows(table, wanted, source.warn);
+      if (wanted.length > keys) checkComplete(table, rows, keys, source);
+      return rows;
+    },
+    labelsOf: (index, { lines = [] }) => {
+      const all = text.split("\n");
+      return Array.from(lines, (line) => splitCells(all[line - 1], separator)?.[index] ?? "");
+    },
+  };
+}
