@@ -61,7 +61,7 @@ export class Lines {
   private readonly file: string;
   private readonly skip: RegExp | undefined;
 
-  /** `next` passes over blank lines and those that `skip` matches. */
+  /** `next` passes over blank lines, lines of separators alone, and those that `skip` matches. */
   constructor(source: { readonly text: string; readonly file: string }, skip?: RegExp) {
     this.text = source.text;
     this.file = source.file;
@@ -83,7 +83,7 @@ export class Lines {
   next(): string | undefined {
     for (let line = this.raw(); line !== undefined; line = this.raw()) {
       const trimmed = line.trim();
-      if (trimmed !== "" && !this.skip?.test(trimmed)) return trimmed;
+      if (/[^\s,;]/.test(trimmed) && !this.skip?.test(trimmed)) return trimmed;
     }
     return undefined;
   }

@@ -59,7 +59,7 @@ export function decimalMarkOf(cells: readonly string[]): DecimalMark {
 /** The real and imaginary parts of "1.5-2e-3i", "(1.5+2j)" or "2i", as text. */
 export function complexParts(cell: string): [re: string, im: string] | undefined {
   if (cell.length > LONGEST_NUMBER) return undefined;
-  const match = /^(?:(.*[\d.])(?=[+-]))?([+-]?[\d.].*)[ij]$/.exec(cell.replace(/[\s()]/g, "").replace("+-", "-"));
+  const match = /^(?:(.*[\d.])(?=[+-]))?([+-]?[\d.].*)[ij]$/i.exec(cell.replace(/[\s()]/g, "").replace("+-", "-"));
   return match && isNumber(match[2]) ? [match[1] ?? "0", match[2]] : undefined;
 }
 

@@ -10,9 +10,9 @@ export function isNfd(head: string): boolean {
 /** HFSS near-field data: an index, x, y and z in metres, then the fields that the first line names. */
 export function readNfd(source: TextSource): Samples[] {
   const lines = new Lines(source, /^#(?! *index)/i);
-  const header = lines.expect("the header");
+  let header = lines.expect("the header");
+  while (!isNfd(header)) header = lines.expect("the header");
   const fields = new Set([...header.matchAll(/([eh])x ?\(/gi)].map(([, field]) => field.toLowerCase()));
-  if (fields.size === 0) throw lines.error("the header names no field");
   const names = [...fields].flatMap(cartesianComponents);
   let first: number | undefined;
   return frequencyBlocks(lines, (frequency) => {

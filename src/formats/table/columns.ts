@@ -1,5 +1,6 @@
 import { complexParts } from "../numbers.js";
 import type { Source } from "../samples/samples.js";
+import { counted } from "../text.js";
 import { splitCells } from "./cells.js";
 import type { Table } from "./layout.js";
 import { type Rows, readRows, type Wanted } from "./rows.js";
@@ -29,10 +30,20 @@ export interface Columns {
 /** Whether a column's cells are complex shows within this many characters: the first may be real, or gaps. */
 const SAMPLE = 2 ** 14;
 
+/** Where no header marks the start of the data, a first row that is damaged passes for a title. */
+function warnOfRowsAbove({ preamble, header, firstLine, separator }: Table, { warn }: Source): void {
+  const above = preamble.trimEnd().split("\n");
+  const isRow = (line: string): boolean =>
+    /^[\s"(]{0,40}[+-]?\.?\d/.test(line) && splitCells(line, separator)?.[0] !== header[0];
+  const count = above.length - 1 - above.findLastIndex((line) => !isRow(line));
+  if (count > 0)
+    warn(`left out ${counted(count, "line")} of numbers above line ${firstLine}, unlike the rows that follow`);
+}
+
 export function textColumns(table: Table, source: Source): Columns {
   const { file, preamble, header, text, separator } = table;
   const sample = text.slice(preamble.length, preamble.length + SAMPLE);
-  const leading = /[\d.][ij]/.test(sample) ? sample.split("\n").map((row) => splitCells(row, separator) ?? []) : [];
+  const leading = /[\d.][ij]/i.test(sample) ? sample.split("\n").map((row) => splitCells(row, separator) ?? []) : [];
   return {
     file,
     preamble,
@@ -42,6 +53,7 @@ export function textColumns(table: Table, source: Source): Columns {
     isUnterminated: !text.endsWith("\n"),
     isComplex: (index) => [table.firstRow, ...leading].some((cells) => complexParts(cells[index] ?? "") !== undefined),
     read: (wanted, keys) => {
+      warnOfRowsAbove(table, source);
       const rows = readRows(table, wanted, source.warn);
       if (wanted.length > keys) checkComplete(table, rows, keys, source);
       return rows;

@@ -83,7 +83,7 @@ describe("values without positions", () => {
             .join(separator)}\n`,
       )
       .join("");
-  const complex = ([re, im]) => `${re}${im}i`;
+  const complex = ([re, im]) => `${re}${im}I`;
   const columns = ["hx_re", "hx_im"];
 
   it.each([
@@ -147,6 +147,11 @@ describe("values without positions", () => {
       0.1,
       0.01,
     ]);
+  });
+
+  it("count the rows above them that do not fit", async () => {
+    const { warnings } = await readScan(fileWith(`7\n${list([0, 1, 2, 3])}`), { ...onPlane, columns });
+    expect(warnings).toContainEqual(expect.stringMatching(/left out 1 line of numbers above line 2/));
   });
 
   it("give what the same field with positions gives", async () => {

@@ -103,6 +103,7 @@ describe("HFSS", () => {
 
   it("reads .nfd, whose faces share points", async () => {
     expectSample(await edited("hfss/box.nfd", String), [...H, ...E]);
+    expectSample(await edited("hfss/box.nfd", (text) => `Run 4\n${text.replaceAll("\n", "\n,,,\n")}`), [...H, ...E]);
     const { warnings } = await edited("hfss/box.nfd", (text) => text.replace(/^(7(?:, \S+){3}, )\S+/m, "$19,"));
     expect(warnings).toContainEqual(expect.stringMatching(/disagree.*line 4 and line 10/));
   });
