@@ -47,13 +47,14 @@ export type { Question, Reading, ScannerOptions, ScanProgress } from "./pipeline
 export { type Measurement, measureScan, type ScanOptions } from "./pipelines/scan/scan.js";
 export { type EvaluateOptions, evaluate } from "./pipelines/training/evaluate.js";
 export { type Training, type TrainOptions, train } from "./pipelines/training/train.js";
-export type { Board, Face, Via } from "./src/board/board.js";
+export type { Board, BoardDraft, Cover, Face, Port, Via } from "./src/board/board.js";
+export { findPorts } from "./src/board/feeds.js";
 export type { Defect, DefectKind, Labels } from "./src/board/labels.js";
 export type { Pattern } from "./src/em/farfield/pattern.js";
 export type { Mesh } from "./src/em/mesh/mesh.js";
 export { type Antenna, readAntenna } from "./src/formats/antenna.js";
 export { readLabels } from "./src/formats/board/labels.js";
-export { type BoardReadOptions, readBoard } from "./src/formats/board/read.js";
+export { type BoardReadOptions, type ImportedBoard, importBoard, readBoard } from "./src/formats/board/read.js";
 export { writeBoard, writeLabels } from "./src/formats/board/write.js";
 export { readMesh } from "./src/formats/mesh/read.js";
 export { writeCurrents } from "./src/formats/mesh/vtk.js";

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { createDiagnoser, readBoard, readLabels, readModel } from "../index.js";
+import { writeBoard } from "../src/formats/board/write.js";
 import { packagePath } from "../src/runtime/package.js";
+import { folderWith } from "./support/boards.js";
 import { design, named, scanOf } from "./support/designs.js";
 
 // Files as a release wrote them, which are never changed. That of a result is in pipelines/batch/result-file.test.ts.
@@ -19,6 +21,15 @@ test.each(["knn", "svm", "mlp", "sound-only"])(
     expect(named(diagnoser.diagnose({ ...scan, maps: scan.maps.slice(1, 2) }))).toEqual(["V22", "V23"]);
   },
 );
+
+test("a version 2 board opens whole, and is written as it was", async () => {
+  const board = await readBoard(fixture("board-v2.json"));
+  expect(board.cover).toEqual({ bottom: { thickness: 0.001, planes: ["B.Cu"] } });
+  expect(board.vias.map(({ capped }) => capped)).toEqual([true, undefined]);
+  const path = `${folderWith({})}/board.json`;
+  writeBoard(path, board);
+  expect(JSON.parse(readFileSync(path, "utf8"))).toEqual({ ...stored("board-v2.json"), version: expect.any(Number) });
+});
 
 test("a version 1 board and its labels open whole", async () => {
   const board = await readBoard(fixture("board-v1.json"));

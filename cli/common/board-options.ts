@@ -7,6 +7,7 @@ type PortLine = readonly [number, number, number, number];
 /** The flags of `addBoardOptions` as commander delivers them. */
 export interface BoardFlags extends Pick<BoardReadOptions, "permittivity" | "lossTangent" | "drillFormat" | "negateY"> {
   readonly thickness?: number;
+  readonly boardThickness?: number;
   readonly port?: readonly PortLine[];
   readonly topCopper?: string;
   readonly bottomCopper?: string;
@@ -26,7 +27,10 @@ function parsePort(text: string): PortLine {
 /** Adds the flags that say how to read a board. The command defines `--board` itself. */
 export function addBoardOptions(command: Command): Command {
   const options = [
-    new Option("--thickness <mm>", "of the substrate, between the outer copper layers").argParser(parsePositive),
+    new Option("--thickness <mm>", "of the substrate, between the guide's two copper layers").argParser(parsePositive),
+    new Option("--board-thickness <mm>", "of the whole board, if layers lie outside the guide").argParser(
+      parsePositive,
+    ),
     new Option("--permittivity <value>", "of the substrate, relative").argParser(parsePositive),
     new Option("--loss-tangent <value>", "of the substrate").argParser(parseNumber),
     new Option("--port <x0,y0,x1,y1>", "a line across a feed, in mm; repeat it, the driven one first").argParser(
@@ -51,6 +55,7 @@ export function addBoardOptions(command: Command): Command {
 export function boardOptionsFrom(flags: BoardFlags): BoardReadOptions {
   return {
     thicknessMm: flags.thickness,
+    boardThicknessMm: flags.boardThickness,
     permittivity: flags.permittivity,
     lossTangent: flags.lossTangent,
     portsMm: flags.port,

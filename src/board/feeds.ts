@@ -9,6 +9,8 @@ const NUDGE = 1e-5;
 /** More strips or pins than this are hatching, headers or parts, not the feeds of a microwave board. */
 const MOST_PADS = 64;
 
+type Artboard = Pick<BoardDraft, "outline" | "copper" | "vias" | "unplatedHoles" | "componentHoles">;
+
 /** A stretch of copper along a cut. `start` and `end` are distances along it. */
 interface Span extends Port {
   readonly start: number;
@@ -142,7 +144,7 @@ function stripsAround(layer: CopperLayer, loop: Polygon, widest: number, holes: 
   });
 }
 
-function edgePorts(board: BoardDraft): Port[] {
+function edgePorts(board: Artboard): Port[] {
   const corners = withoutNeedlessCorners(board.outline, 1e-9);
   const loop = signedArea(corners) > 0 ? corners : corners.toReversed();
   const { min, max } = bounds(loop);
@@ -162,7 +164,7 @@ function edgePorts(board: BoardDraft): Port[] {
 }
 
 /** The one narrow strip that leaves a pin's pad. A ground pin has copper all round, or several spokes. */
-function pinPort(board: BoardDraft, { x, y, diameter }: Hole): Port | undefined {
+function pinPort(board: Artboard, { x, y, diameter }: Hole): Port | undefined {
   for (const setback of SETBACKS) {
     const loop = circle([x, y], diameter + 2 * (setback + NUDGE), 32).toReversed();
     for (const layer of [board.copper.top, board.copper.bottom]) {
@@ -178,7 +180,7 @@ function pinPort(board: BoardDraft, { x, y, diameter }: Hole): Port | undefined 
  * none such, a connector's pin. Looking along a feed into the board, `from` is on the right. The order is by x and
  * then y, and does not say which port is driven.
  */
-export function findPorts(board: BoardDraft): Port[] {
+export function findPorts(board: Artboard): Port[] {
   const atEdge = edgePorts(board);
   const pins = atEdge.length > 0 ? [] : (board.componentHoles ?? []);
   const ports = [...atEdge, ...(pins.length > MOST_PADS ? [] : pins.flatMap((pin) => pinPort(board, pin) ?? []))];

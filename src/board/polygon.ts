@@ -17,6 +17,12 @@ export function bounds(points: Polygon): Bounds {
   return { min: [x0, y0], max: [x1, y1] };
 }
 
+/** The rectangle round some points, anticlockwise. */
+export function boxRound(points: Polygon): Polygon {
+  const { min, max } = bounds(points);
+  return [min, [max[0], min[1]], max, [min[0], max[1]]];
+}
+
 /** By the even-odd rule. A point on an edge belongs to the side that has the greater x, or else the greater y. */
 export function contains(polygon: Polygon, [x, y]: Point): boolean {
   let inside = false;
@@ -70,4 +76,22 @@ export function circle([x, y]: Point, diameter: number, sides: number): Polygon 
   const turn = (2 * Math.PI) / sides;
   const radius = (diameter / 2) * Math.sqrt(turn / Math.sin(turn));
   return Array.from({ length: sides }, (_, i) => [x + radius * Math.cos(i * turn), y + radius * Math.sin(i * turn)]);
+}
+
+/** The point a share of the way from `a` to `b`. */
+export function between(a: Point, b: Point, share: number): Point {
+  return [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])];
+}
+
+/** About a thousand points spread evenly over a polygon's box, less those outside it. They fall on no regular grid. */
+export function pointsOver(polygon: Polygon): Point[] {
+  const { min, max } = bounds(polygon);
+  const [count, golden] = [987, (Math.sqrt(5) - 1) / 2];
+  return Array.from(
+    { length: count },
+    (_, i): Point => [
+      min[0] + ((i + 0.5) / count) * (max[0] - min[0]),
+      min[1] + (((i + 0.5) * golden) % 1) * (max[1] - min[1]),
+    ],
+  ).filter((point) => contains(polygon, point));
 }

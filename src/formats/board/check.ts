@@ -15,12 +15,15 @@ export function isOnBoard(outline: Polygon, point: Point, margin = 1e-6): boolea
   return contains(outline, point) || distanceToEdge(outline, point) < margin;
 }
 
+export function checkHoleCount(count: number): void {
+  if (count <= LIMITS.vias) return;
+  const problem = `there are ${count} holes, above the limit of ${LIMITS.vias}`;
+  throw new InputError(problem, "Export one board, not a panel.", { place: "vias" });
+}
+
 function checkSize(board: BoardDraft): void {
   const holes = holesOf(board);
-  if (holes.length > LIMITS.vias) {
-    const problem = `there are ${holes.length} holes, above the limit of ${LIMITS.vias}`;
-    throw new InputError(problem, "Export one board, not a panel.", { place: "vias" });
-  }
+  checkHoleCount(holes.length);
   const { top, bottom } = board.copper;
   const points = [top.pours, top.clearances, bottom.pours, bottom.clearances].flat(2);
   if (points.length > BOARD_LIMITS.vertices) {

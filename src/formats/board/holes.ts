@@ -1,101 +1,143 @@
-import type { Board, Hole, Polygon } from "../../board/board.js";
-import { bounds, circle } from "../../board/polygon.js";
-import { copperShare } from "../../board/raster.js";
+import { group, range } from "d3-array";
+import type { Board, Face, Hole, Point, Polygon } from "../../board/board.js";
+import { centreOf, nearbySearch } from "../../board/nearby.js";
+import { between, circle } from "../../board/polygon.js";
 import { InputError } from "../../runtime/errors.js";
 import { quoted } from "../text.js";
-import { isOnBoard } from "./check.js";
-import { counted, type DrilledHole } from "./common/layout.js";
+import { checkHoleCount, isOnBoard } from "./check.js";
+import {
+  counted,
+  type DrilledHole,
+  FEWEST_IN_A_WALL,
+  type Layout,
+  listed,
+  type Sheet,
+  sampleOf,
+} from "./common/layout.js";
+import { holesOfGuide } from "./places.js";
+import { type Guide, spanOf } from "./stackup.js";
 
 /** The clearance hole of an M3 or No. 4 screw is wider than this, in metres, and a board has few of them. */
 const WIDEST_VIA = 0.00301;
 const MOST_SCREWS = 8;
+/** Of a wall, in diameters. */
+const WIDEST_PITCH = 8;
 
 type SortedHoles = Required<Pick<Board, "vias" | "unplatedHoles" | "componentHoles" | "warnings">>;
 
-/** To a tenth of a micrometre, by y and then x, and once each: drill files repeat holes, and footprints stack pads. */
-function distinct(holes: readonly DrilledHole[]): DrilledHole[] {
+/** To a tenth of a micrometre, by y and then x. */
+function inOrder(holes: readonly DrilledHole[]): DrilledHole[] {
   const rounded = (metres: number): number => Math.round(metres * 1e7) / 1e7 + 0;
   const micrometres = (metres: number): number => Math.round(metres * 1e6);
-  const byPlace = new Map<string, DrilledHole>();
-  for (const hole of holes) {
-    const [x, y, diameter] = [hole.x, hole.y, hole.diameter].map(rounded);
-    const key = `${micrometres(x)} ${micrometres(y)}`;
-    const other = byPlace.get(key);
-    const wins = !other || diameter > other.diameter || (diameter === other.diameter && other.plated === undefined);
-    if (wins && diameter > 0) byPlace.set(key, { ...hole, x, y, diameter });
-  }
-  return [...byPlace.values()].sort((a, b) => micrometres(a.y) - micrometres(b.y) || a.x - b.x);
+  return holes
+    .map((hole) => ({ ...hole, x: rounded(hole.x), y: rounded(hole.y), diameter: rounded(hole.diameter) }))
+    .filter(({ diameter }) => diameter > 0)
+    .sort((a, b) => micrometres(a.y) - micrometres(b.y) || a.x - b.x);
 }
 
-/** Whether either face has copper at a hole or just round it. A barrel is plated onto such copper. */
-function copperFinder(copper: Board["copper"], outline: Polygon): (hole: Hole) => boolean {
-  const { min, max } = bounds(outline);
-  const step = Math.max(max[0] - min[0], max[1] - min[1]) / 1000;
-  const [columns, rows] = [0, 1].map((axis) => Math.ceil((max[axis] - min[axis]) / step) + 1);
-  const grid = { x0: min[0], y0: min[1], step, columns, rows };
-  const undrilled = { copper, vias: [], unplatedHoles: [] };
-  const faces = [copperShare(undrilled, "top", grid), copperShare(undrilled, "bottom", grid)];
-  return ({ x, y, diameter }) =>
-    [[x, y], ...circle([x, y], diameter + 5e-5, 8)].some(([px, py]) => {
-      const cell = Math.floor((py - min[1]) / step) * columns + Math.floor((px - min[0]) / step);
-      return faces.some((shares) => shares[cell] > 0);
-    });
+/** Whether a sheet has copper at a hole or just round it. A barrel is plated onto such copper. */
+function touches({ artwork }: Sheet, hole: Hole): boolean {
+  const covers = (point: Point): boolean => artwork.covers(point);
+  return covers(centreOf(hole)) || circle(centreOf(hole), hole.diameter + 5e-5, 8).some(covers);
 }
 
 function onBoard(holes: readonly DrilledHole[], outline: Polygon): DrilledHole[] {
-  const kept = holes.filter(({ x, y }) => isOnBoard(outline, [x, y]));
+  const kept = holes.filter((hole) => isOnBoard(outline, centreOf(hole)));
   if (kept.length >= 0.75 * holes.length) return kept;
   throw new InputError(
     `${holes.length - kept.length} of ${counted(holes.length, "hole")} lie outside the outline`,
-    "Export one board, with the same origin and units for its drills and layers, or give --drill-format or --outline.",
+    "Export one board, with the same origin and units for its drills and layers, or give --drill, --drill-format or --outline.",
   );
+}
+
+/** Of footprints' holes of one size, those that form a wall: copper runs unbroken from each to the next, as between no pins. */
+function wallAmong(holes: readonly DrilledHole[], faces: readonly Sheet[]): DrilledHole[] {
+  const centres = holes.map(centreOf);
+  const near = nearbySearch(centres, WIDEST_PITCH * holes[0].diameter);
+  const joined = holes.filter((_, index) => {
+    const next = centres[near(centres[index])[1]];
+    const path = next && range(1, 24).map((step) => between(centres[index], next, step / 24));
+    return path && faces.some(({ artwork }) => path.every((point) => artwork.covers(point)));
+  });
+  return joined.length >= Math.max(FEWEST_IN_A_WALL, holes.length / 2) ? joined : [];
+}
+
+/** Tells the vias among plated holes from the holes of pins and screws. */
+function viaTest(plated: readonly DrilledHole[], faces: readonly Sheet[]): (hole: DrilledHole) => boolean {
+  const bySize = (holes: readonly DrilledHole[]): Map<number, DrilledHole[]> =>
+    group(holes, ({ diameter }) => diameter);
+  const sizes = bySize(plated);
+  const ofFootprints = bySize(plated.filter(({ inFootprint }) => inFootprint));
+  const walls = new Set([...ofFootprints.values()].flatMap((same) => wallAmong(same, faces)));
+  return (hole) =>
+    hole.part === undefined &&
+    (!hole.inFootprint || walls.has(hole)) &&
+    (hole.diameter <= WIDEST_VIA || (sizes.get(hole.diameter)?.length ?? 0) > MOST_SCREWS);
 }
 
 function componentWarning(holes: readonly DrilledHole[]): string {
   const parts = [...new Set(holes.flatMap(({ part }) => (part === undefined ? [] : [quoted(part)])))].sort();
-  const owners =
-    parts.length > 0 ? [`belonging to ${parts.slice(0, 6).join(", ")}${parts.length > 6 ? " and others" : ""}`] : [];
-  const wide = holes.some(({ part }) => part === undefined) ? ["too wide for a via"] : [];
+  const reasons = [
+    parts.length > 0 && `belonging to ${parts.slice(0, 6).join(", ")}${parts.length > 6 ? " and others" : ""}`,
+    holes.some(({ inFootprint }) => inFootprint) && "drilled for components",
+    holes.some(({ part, inFootprint }) => part === undefined && !inFootprint) && "too wide for a via",
+  ];
   return (
-    `Kept ${counted(holes.length, "plated hole")} apart from the vias, as ${[...owners, ...wide].join(" or ")}. ` +
+    `Kept ${counted(holes.length, "plated hole")} apart from the vias, as ${reasons.filter(Boolean).join(" or ")}. ` +
     "With --max-via-diameter, every plated hole up to that width is a via."
   );
 }
 
+/** A plated hole has a pad on each outer layer that it reaches. Where most have none, something was misread. */
+function missingPadWarnings(holes: readonly DrilledHole[], sheets: readonly Sheet[]): string[] {
+  return [0, sheets.length - 1].flatMap((index) => {
+    const sheet = sheets[index];
+    const reaching = sampleOf(
+      holes.filter(({ plated, span }) => plated !== false && (span?.includes(index) ?? true)),
+      500,
+    );
+    const missed = reaching.filter((hole) => !touches(sheet, hole)).length;
+    if (sheet.name === undefined || sheet.fault || missed <= reaching.length / 2) return [];
+    return [
+      `Most plated holes meet no copper on ${listed([sheet])}. Check in the drawing of --draw that this layer is not ` +
+        "mirrored or negative, and that the drill files belong to it.",
+    ];
+  });
+}
+
 /** Sorts holes into vias, numbered by y and then x, and the rest. `widestVia`, in metres, replaces every other rule. */
 export function sortHoles(
-  drilled: readonly DrilledHole[],
+  { holes: drilled, sheets }: Layout,
+  guide: Guide,
   outline: Polygon,
-  copper: Board["copper"],
   widestVia?: number,
 ): SortedHoles {
-  const all = distinct(drilled);
+  const { holes: all, warnings } = holesOfGuide(inOrder(drilled), spanOf(guide), sheets.length);
   const holes = onBoard(all, outline);
-  const unstated = holes.filter(({ plated }) => plated === undefined);
-  const hasCopper = unstated.length > 0 ? copperFinder(copper, outline) : undefined;
-  const bare = new Set(unstated.filter((hole) => !hasCopper?.(hole)));
+  checkHoleCount(holes.length);
+  const faces = (["top", "bottom"] satisfies Face[]).map((face) => sheets[guide[face]]);
+  const witnesses = [...new Set([...faces, sheets[0], sheets[sheets.length - 1]])];
+  const bare = new Set(
+    holes.filter((hole) => hole.plated === undefined && !witnesses.some((sheet) => touches(sheet, hole))),
+  );
   const isPlated = (hole: DrilledHole): boolean => hole.plated !== false && !bare.has(hole);
   const plated = holes.filter(isPlated);
-  const bySize = new Map<number, number>();
-  for (const { diameter } of plated) bySize.set(diameter, (bySize.get(diameter) ?? 0) + 1);
-  const isVia = ({ diameter, part }: DrilledHole): boolean =>
-    widestVia === undefined
-      ? part === undefined && (diameter <= WIDEST_VIA || (bySize.get(diameter) ?? 0) > MOST_SCREWS)
-      : diameter <= widestVia + 1e-9;
+  const isVia = widestVia === undefined ? viaTest(plated, faces) : ({ diameter }: Hole) => diameter <= widestVia + 1e-9;
   const [vias, others] = [plated.filter(isVia), plated.filter((hole) => !isVia(hole))];
-  const blind = vias.filter((hole) => hole.blind).length;
+  const capped = vias.filter((hole) => hole.capped).length;
   const plain = ({ x, y, diameter }: Hole): Hole => ({ x, y, diameter });
   return {
-    vias: vias.map((hole, i) => ({ id: `V${i + 1}`, ...plain(hole) })),
+    vias: vias.map((hole, i) => ({ id: `V${i + 1}`, ...plain(hole), ...(hole.capped && { capped: true }) })),
     unplatedHoles: holes.filter((hole) => !isPlated(hole)).map(plain),
     componentHoles: others.map(plain),
     warnings: [
+      ...warnings,
       all.length > holes.length && `Left out ${counted(all.length - holes.length, "hole")} outside the outline.`,
+      ...missingPadWarnings(holes, sheets),
       bare.size > 0 &&
         `Took ${counted(bare.size, "hole")} with no copper on either face as unplated; the files do not say.`,
       others.length > 0 && componentWarning(others),
-      blind > 0 &&
-        `Listed ${counted(blind, "blind via")} as through; a scan sees each only from the face that it reaches.`,
+      capped > 0 && `The files cap ${counted(capped, "via")} with copper, which leaves no opening to leak through.`,
       vias.length === 0 && "The board has no vias.",
     ].filter((warning) => warning !== false),
   };

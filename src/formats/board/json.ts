@@ -7,7 +7,8 @@ import { quoted } from "../text.js";
 import { lossTangentSchema, permittivitySchema, thicknessMmSchema } from "./common/options.js";
 import { checkHeader, idSchema, pointSchema, polygonSchema } from "./common/schema.js";
 
-export const BOARD_FORMAT = "nearscope-board";
+/** Version 2 added `cover` and `capped`. Both are optional, so version 1 is read as it is. */
+export const BOARD_FORMAT = { format: "nearscope-board", version: 2 };
 
 const REMEDY = "Mend the board file; docs/boards.md describes its keys.";
 
@@ -18,6 +19,11 @@ const holeSchema = z.object({
   diameter: z.number().positive("a diameter is above zero"),
 });
 
+const coverSchema = z.strictObject({
+  thickness: z.number().positive("a cover's thickness is above zero"),
+  planes: z.array(z.string().max(200)).default([]),
+});
+
 const boardSchema = z.object({
   name: z.string().max(200).optional(),
   units: z.string('the units are not stated, as in "units": "mm"'),
@@ -26,11 +32,18 @@ const boardSchema = z.object({
   permittivity: permittivitySchema.nullish(),
   loss_tangent: lossTangentSchema.nullish(),
   copper: z.object({ top: layerSchema, bottom: layerSchema }),
-  vias: z.array(holeSchema.extend({ id: idSchema })),
+  cover: z.strictObject({ top: coverSchema.optional(), bottom: coverSchema.optional() }).optional(),
+  vias: z.array(holeSchema.extend({ id: idSchema, capped: z.boolean().optional() })),
   unplated_holes: z.array(holeSchema).default([]),
   component_holes: z.array(holeSchema).default([]),
   ports: z.array(z.object({ from: pointSchema, to: pointSchema })).default([]),
 });
+
+/** The same cover with its lengths in another unit. */
+export function convertedCover(cover: BoardDraft["cover"], convert: (length: number) => number): BoardDraft["cover"] {
+  const faces = Object.entries(cover ?? {}).filter(([, layers]) => layers);
+  return Object.fromEntries(faces.map(([face, layers]) => [face, { ...layers, thickness: convert(layers.thickness) }]));
+}
 
 /** Parsed board JSON, in metres. `name` stands in where the file has none. */
 export function boardFromJson(data: unknown, name: string, file: string): BoardDraft {
@@ -60,7 +73,8 @@ export function boardFromJson(data: unknown, name: string, file: string): BoardD
     permittivity: json.permittivity ?? undefined,
     lossTangent: json.loss_tangent ?? undefined,
     copper: { top: layer(json.copper.top), bottom: layer(json.copper.bottom) },
-    vias: json.vias.map((via) => ({ id: via.id, ...hole(via) })),
+    ...(json.cover && { cover: convertedCover(json.cover, metres) }),
+    vias: json.vias.map((via) => ({ id: via.id, ...hole(via), ...(via.capped && { capped: true }) })),
     unplatedHoles: json.unplated_holes.map(hole),
     componentHoles: json.component_holes.map(hole),
     ports: json.ports.map(({ from, to }) => ({ from: point(from), to: point(to) })),

@@ -11,7 +11,7 @@ import { quoted } from "../text.js";
 import { checkHeader, idSchema, polygonSchema } from "./common/schema.js";
 import { labelRows } from "./label-table.js";
 
-export const LABELS_FORMAT = "nearscope-labels";
+export const LABELS_FORMAT = { format: "nearscope-labels", version: 1 };
 
 const REMEDY = "Mend the label file; docs/boards.md describes its keys.";
 

@@ -1,10 +1,12 @@
 import type { Point, Polygon } from "../../board/board.js";
 import { closedLoops } from "../../board/loops.js";
-import { area, bounds, contains } from "../../board/polygon.js";
-import { rectangle } from "../../board/shapes.js";
+import { centreOf } from "../../board/nearby.js";
+import { area, bounds, boxRound, contains, pointsOver } from "../../board/polygon.js";
+import { InputError } from "../../runtime/errors.js";
 import { quoted } from "../text.js";
 import { isOnBoard } from "./check.js";
-import { type BoardSource, counted, type Layout, type OutlineLayer } from "./common/layout.js";
+import { type BoardSource, counted, type Layout, type OutlineLayer, type Sheet, sampleOf } from "./common/layout.js";
+import { BOARD_LIMITS } from "./common/schema.js";
 
 export interface Outline {
   readonly outline: Polygon;
@@ -14,19 +16,36 @@ export interface Outline {
   readonly warnings: readonly string[];
 }
 
-function boxRound(points: readonly Point[]): Polygon {
-  const { min, max } = bounds(points);
-  return rectangle([(min[0] + max[0]) / 2, (min[1] + max[1]) / 2], max[0] - min[0], max[1] - min[1]);
+/**
+ * Dimension lines make a figure larger than the board, and divide it. The board is then that part of the figure which
+ * has all of its holes and nearly all of its copper.
+ */
+function boardWithin(
+  figure: Polygon,
+  faces: readonly Polygon[],
+  centres: readonly Point[],
+  sheets: readonly Sheet[],
+): Polygon {
+  const holes = centres.filter((point) => isOnBoard(figure, point));
+  const face = faces.findLast((loop) => holes.length > 0 && holes.every((point) => isOnBoard(loop, point)));
+  if (!face || area(face) > 0.99 * area(figure)) return figure;
+  const copper = pointsOver(figure).filter((point) => sheets.some(({ artwork }) => artwork.covers(point)));
+  return copper.filter((point) => contains(face, point)).length >= 0.95 * copper.length ? face : figure;
 }
 
 /** A layer may also hold a drawing's frame, or parts: the board is the smallest loop round nearly all the holes. */
-function outlineOn(layer: OutlineLayer, centres: readonly Point[], leastArea: number): Outline | undefined {
-  const loops = closedLoops(layer.paths);
-  const sample = centres.filter((_, i) => i % Math.ceil(centres.length / 500) === 0);
+function outlineOn(
+  layer: OutlineLayer,
+  centres: readonly Point[],
+  sheets: readonly Sheet[],
+  leastArea: number,
+): Outline | undefined {
+  const { figures: loops, faces } = closedLoops(layer.paths);
   const holdsHoles = (loop: Polygon): boolean =>
-    sample.filter((point) => isOnBoard(loop, point)).length >= 0.9 * sample.length;
+    centres.filter((point) => isOnBoard(loop, point)).length >= 0.9 * centres.length;
   const fitting = loops.filter((loop) => area(loop) >= leastArea && holdsHoles(loop));
-  const outline = (sample.length > 0 ? fitting.at(-1) : fitting[0]) ?? (layer.certain ? loops[0] : undefined);
+  const figure = (centres.length > 0 ? fitting.at(-1) : fitting[0]) ?? (layer.certain ? loops[0] : undefined);
+  const outline = figure && boardWithin(figure, faces, centres, sheets);
   // A window may close where the edge round it does not.
   if (!outline || (fitting.length === 0 && area(outline) < area(boxRound(layer.paths.flat())) / 10)) return undefined;
   const cutouts = layer.certain ? loops.filter((loop) => area(loop) < area(outline) && contains(outline, loop[0])) : [];
@@ -36,11 +55,21 @@ function outlineOn(layer: OutlineLayer, centres: readonly Point[], leastArea: nu
 }
 
 /** The board's edge, from the first outline layer that has one, or else a rectangle with a warning. */
-export function findOutline({ outlines, holes }: Layout, copper: readonly Point[]): Outline {
-  const centres = holes.map(({ x, y }): Point => [x, y]);
-  const drawn = boxRound([...copper, ...centres]);
+export function findOutline({ outlines, holes, sheets, named }: Layout): Outline {
+  const centres = holes.map(centreOf);
+  const faces = [sheets[named.top ?? 0], sheets[named.bottom ?? sheets.length - 1]];
+  const corners = faces.flatMap(({ drawing }) => drawing.shapes.flatMap(({ rings }) => rings.map(bounds)));
+  if (corners.length === 0) throw new InputError("the board has no copper", "Check that this is the right file.");
+  // A negative layer begins with copper everywhere, which says nothing of the board's size.
+  const copper = corners.flatMap(({ min, max }) =>
+    max[0] - min[0] < BOARD_LIMITS.coordinate && min[0] <= max[0] ? [min, max] : [],
+  );
+  const reach = boxRound(copper);
+  // Screw holes may lie beyond the copper, but holes far from it were misread.
+  const margin = Math.sqrt(area(reach)) / 2;
+  const drawn = boxRound([...reach, ...centres.filter((centre) => isOnBoard(reach, centre, margin))]);
   for (const layer of outlines) {
-    const found = outlineOn(layer, centres, layer.certain ? 0 : area(drawn) / 10);
+    const found = outlineOn(layer, sampleOf(centres, 500), faces, layer.certain ? 0 : area(drawn) / 10);
     if (found) return found;
   }
   const open = outlines.find(({ certain, paths }) => certain && area(boxRound(paths.flat())) > area(drawn) / 2);

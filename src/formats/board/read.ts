@@ -83,6 +83,7 @@ function withOptions(read: BoardDraft, options: BoardReadOptions): BoardDraft {
 
 /** As `readBoard`, but it leaves unknown what neither the files nor the options give, and says what it read. */
 export async function importBoard(path: string, options: BoardReadOptions = {}): Promise<ImportedBoard> {
+  validate(z.string("the board's path is not a string"), path, ACCEPTED);
   const given = validate(boardReadOptionsSchema, options, "Correct this option.");
   try {
     const isFolder = withFile(path, () => statSync(path)).isDirectory();
@@ -107,7 +108,10 @@ export async function readBoard(path: string, options: BoardReadOptions = {}): P
   const { board } = await importBoard(path, options);
   const missing = missingSubstrate(board);
   if (missing) {
-    throw new InputError(`the substrate's ${missing.what} is not stated`, `Give ${missing.flags}.`, { file: path });
+    const part = board.cover ? ", for the guide's own layer and not the whole board" : "";
+    throw new InputError(`the substrate's ${missing.what} is not stated`, `Give ${missing.flags}${part}.`, {
+      file: path,
+    });
   }
   if (board.lossTangent !== undefined) return board as Board;
   const warning = "The substrate's loss tangent is not stated, so it is taken as 0. --loss-tangent gives it.";

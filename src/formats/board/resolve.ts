@@ -1,71 +1,84 @@
-import type { BoardDraft, CopperLayer, Face, Polygon } from "../../board/board.js";
+import type { BoardDraft, CopperLayer, Polygon } from "../../board/board.js";
+import { findPorts } from "../../board/feeds.js";
 import { clear, flatten, type Shape } from "../../board/flatten.js";
-import { area, signedArea } from "../../board/polygon.js";
 import { layerFromRings } from "../../board/rings.js";
 import { rectangle } from "../../board/shapes.js";
-import { InputError } from "../../runtime/errors.js";
-import { quoted } from "../text.js";
 import { checkOutline } from "./check.js";
-import { type BoardSource, counted, type Layout } from "./common/layout.js";
+import { type BoardSource, counted, type Layout, listed } from "./common/layout.js";
 import type { BoardReadOptions } from "./common/options.js";
 import { BOARD_LIMITS } from "./common/schema.js";
+import { findGuide } from "./guide.js";
 import { sortHoles } from "./holes.js";
 import { findOutline } from "./outline.js";
+import { coverOf, substrateOf } from "./stackup.js";
 
-const FACES: readonly Face[] = ["top", "bottom"];
+const FACES = ["top", "bottom"] as const;
+const BARE: CopperLayer = { pours: [], clearances: [] };
 
-/** The inner layers hide behind a face that is mostly copper, but not behind a bare one. */
-function layerWarnings(
-  rings: readonly Polygon[][],
+/** Returns each sheet's copper, merged once, less what is milled away. */
+function copperOfSheets(
+  { sheets, slots }: Layout,
   outline: Polygon,
-  innerLayers: readonly string[],
-  options: BoardReadOptions,
-): string[] {
-  const covered = rings.map((face) => face.reduce((sum, ring) => sum + signedArea(ring), 0) / area(outline));
-  const bare = FACES.flatMap((face, i) => (covered[i] === 0 ? [`The ${face} face has no copper.`] : []));
-  if (innerLayers.length === 0) return bare;
-  const advice =
-    Math.min(...covered) < 0.5 && !options.top && !options.bottom
-      ? " A face is mostly bare: if an inner layer is the guide's ground, name it with --bottom-copper or --top-copper."
-      : "";
-  const names = innerLayers.slice(0, 4).map((name) => quoted(name.slice(-40)));
-  return [...bare, `Left out ${counted(innerLayers.length, "other copper layer")} (${names.join(", ")}).${advice}`];
+  cutouts: readonly Polygon[],
+): (sheet: number) => CopperLayer {
+  const everywhere = rectangle([0, 0], 4 * BOARD_LIMITS.coordinate, 4 * BOARD_LIMITS.coordinate);
+  const milled: Shape[] = [...[...cutouts, ...slots].map(clear), { rings: [everywhere, outline], dark: false }];
+  const merged: CopperLayer[] = [];
+  return (sheet) => {
+    merged[sheet] ??= layerFromRings(flatten([...sheets[sheet].drawing.shapes, ...milled]));
+    return merged[sheet];
+  };
 }
 
-/** Turns what CAD files draw into a board: its outline, its copper merged and trimmed to that, and its holes. */
+/** Turns what CAD files draw into a board: its outline, the guide's two coppers trimmed to that, and its holes. */
 export function resolveLayout(
   layout: Layout,
   options: BoardReadOptions,
 ): { board: BoardDraft; sources: BoardSource[] } {
-  const drawn = FACES.flatMap((face) => layout.copper[face].flatMap(({ rings }) => rings.flat()));
-  if (drawn.length === 0) throw new InputError("the board has no copper", "Check that this is the right file.");
-  // A negative layer begins with copper everywhere, which says nothing of the board's size.
-  const copperPoints = drawn.filter(([x]) => Math.abs(x) < BOARD_LIMITS.coordinate);
-  const { outline, cutouts, ...edge } = findOutline(layout, copperPoints);
+  const { name, sheets, slots } = layout;
+  const { outline, cutouts, ...edge } = findOutline(layout);
   checkOutline(outline);
-  const everywhere = rectangle([0, 0], 4 * BOARD_LIMITS.coordinate, 4 * BOARD_LIMITS.coordinate);
-  const milled: Shape[] = [...[...cutouts, ...layout.slots].map(clear), { rings: [everywhere, outline], dark: false }];
-  const rings = FACES.map((face) => flatten([...layout.copper[face], ...milled]));
-  const [top, bottom]: CopperLayer[] = rings.map(layerFromRings);
-  const widestVia = options.maxViaDiameterMm && options.maxViaDiameterMm / 1000;
-  const holes = sortHoles(layout.holes, outline, { top, bottom }, widestVia);
-  const slots = layout.slots.length;
+  const copperOf = copperOfSheets(layout, outline, cutouts);
+  const [vias, unplatedHoles] = [false, true].map((bare) =>
+    layout.holes.filter(({ plated }) => (plated === false) === bare).map((hole) => ({ ...hole, id: "" })),
+  );
+  const hasFeed = (sheet: number): boolean =>
+    findPorts({ outline, copper: { top: copperOf(sheet), bottom: BARE }, vias, unplatedHoles }).length > 0;
+  const { guide, ...choice } = findGuide(layout, hasFeed, options);
+  const holes = sortHoles(layout, guide, outline, options.maxViaDiameterMm && options.maxViaDiameterMm / 1000);
+  const copper = { top: copperOf(guide.top), bottom: copperOf(guide.bottom) };
+  const [substrate, cover] = [substrateOf(layout, guide, options), coverOf(layout, guide, outline, options)];
+  const others = sheets.filter(
+    (sheet, index) => sheet.name !== undefined && index !== guide.top && index !== guide.bottom,
+  );
   const warnings = [
-    ...layout.warnings,
-    ...edge.warnings,
-    ...layerWarnings(rings, outline, layout.innerLayers, options),
-    ...(slots > 0 ? [`Kept ${counted(slots, "milled slot")} as bare areas. Slots are not diagnosed.`] : []),
-    ...holes.warnings,
+    layout.warnings,
+    edge.warnings,
+    choice.warnings,
+    FACES.flatMap((face) => sheets[guide[face]].drawing.warnings),
+    FACES.map((face) => copper[face].pours.length === 0 && `The ${face} face has no copper.`),
+    others.map(
+      (sheet) => sheet.fault !== undefined && `The layer ${listed([sheet])} could not be read: ${sheet.fault}.`,
+    ),
+    substrate.warnings,
+    cover.warnings,
+    slots.length > 0 && `Kept ${counted(slots.length, "milled slot")} as bare areas. Slots are not diagnosed.`,
+    holes.warnings,
   ];
   const nanometres = (metres: number): number => Math.round(metres * 1e9) / 1e9 + 0;
   const board: BoardDraft = {
-    name: layout.name,
+    name,
     outline: outline.map(([x, y]) => [nanometres(x), nanometres(y)]),
-    ...layout.substrate,
-    copper: { top, bottom },
+    ...substrate,
+    copper,
+    ...cover,
     ...holes,
     ports: [],
-    warnings,
+    warnings: warnings.flat().filter((warning) => typeof warning === "string"),
   };
-  return { board, sources: [...layout.sources, ...edge.sources] };
+  const sources = [
+    ...FACES.map((face) => [`${face} copper`, sheets[guide[face]].name]),
+    ...others.map((sheet) => ["other copper", sheet.name]),
+  ].flatMap(([role = "", source]): BoardSource[] => (source === undefined ? [] : [[role, source]]));
+  return { board, sources: [...sources, ...layout.sources, ...edge.sources] };
 }

@@ -2,8 +2,7 @@ import type { BoardDraft, CopperLayer, Hole, Point, Polygon } from "../../board/
 import type { Labels } from "../../board/labels.js";
 import { toMillimetres } from "../../numerics/units.js";
 import { writeWhole } from "../files.js";
-import { FILE_VERSION } from "./common/schema.js";
-import { BOARD_FORMAT } from "./json.js";
+import { BOARD_FORMAT, convertedCover } from "./json.js";
 import { LABELS_FORMAT } from "./labels.js";
 
 const point = ([x, y]: Point): Point => [toMillimetres(x), toMillimetres(y)];
@@ -32,15 +31,15 @@ function jsonText(content: object): string {
 /** Writes board JSON in millimetres. What is unknown of the substrate is written as `null`. */
 export function writeBoard(path: string, board: BoardDraft): void {
   const content = {
-    format: BOARD_FORMAT,
-    version: FILE_VERSION,
+    ...BOARD_FORMAT,
     name: board.name,
     units: "mm",
     thickness: board.thickness === undefined ? null : toMillimetres(board.thickness),
     permittivity: board.permittivity ?? null,
     loss_tangent: board.lossTangent ?? null,
+    ...(board.cover && { cover: convertedCover(board.cover, toMillimetres) }),
     ports: board.ports.map(({ from, to }) => ({ from: point(from), to: point(to) })),
-    vias: board.vias.map((via) => ({ id: via.id, ...hole(via) })),
+    vias: board.vias.map((via) => ({ id: via.id, ...hole(via), ...(via.capped && { capped: true }) })),
     unplated_holes: board.unplatedHoles.map(hole),
     component_holes: (board.componentHoles ?? []).map(hole),
     outline: polygon(board.outline),
@@ -52,5 +51,5 @@ export function writeBoard(path: string, board: BoardDraft): void {
 export function writeLabels(path: string, labels: Labels): void {
   const regions = labels.regions.map((region) => ({ ...region, polygon: polygon(region.polygon) }));
   const defects = Object.fromEntries(labels.defects);
-  writeWhole(path, jsonText({ format: LABELS_FORMAT, version: FILE_VERSION, regions, defects }));
+  writeWhole(path, jsonText({ ...LABELS_FORMAT, regions, defects }));
 }

@@ -1,17 +1,19 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { runDrill, settleFormats } from "../../../src/formats/board/gerber/drill-format.js";
+import { bounds } from "../../../src/board/polygon.js";
+import { fitDrills } from "../../../src/formats/board/gerber/drill-fit.js";
 import { parseExcellon } from "../../../src/formats/board/gerber/excellon.js";
+import { Pads } from "../../../src/formats/board/gerber/pads.js";
 import { damaged, mm, valueOrRefusal } from "../../support/boards.js";
 
 const BOARD = { min: mm(0, -30), max: mm(60, 0) };
 
 function drill(lines: string, pads = [mm(25.4, -12.7)]) {
   const program = parseExcellon(lines.replaceAll("|", "\r\n"));
-  const { formats, warnings } = settleFormats([program], { extent: BOARD, pads });
-  const { holes, cuts } = runDrill(program, formats[0]);
+  const { drillings, warnings } = fitDrills([program], { extent: BOARD, pads: new Pads(pads) });
+  const [{ holes, slots }] = drillings;
   const rounded = holes.map(({ x, y, diameter }) => [x, y, diameter].map((value) => +(value * 1000).toFixed(3)));
-  return { holes: rounded, plated: holes.map(({ plated }) => plated), cuts, warnings };
+  return { holes: rounded, plated: holes.map(({ plated }) => plated), slots, warnings };
 }
 
 const TWO_HOLES = [
@@ -44,6 +46,10 @@ it.each([
     "tools in Allegro's comments",
     ";T01 Holesize 1. = 20.0 Tolerance = +0.0/-0.0 PLATED MILS Quantity = 2|%|T01|X00100000Y-00050000|X00200000|M30",
   ],
+  [
+    "Allegro's stops in place of tool changes",
+    ";Holesize 1. = 20.0 Tolerance = +0.0/-0.0 PLATED MILS|;Holesize 2. = 0.508 Tolerance = +0/-0 OPTIONAL MM|%|X00100000Y-00050000|M00|X00200000|M30",
+  ],
 ])("takes an unstated format from the board, and says so: %s", (_, text) => {
   expect(drill(text)).toMatchObject({ holes: TWO_HOLES, warnings: [expect.stringContaining("--drill-format")] });
 });
@@ -62,11 +68,12 @@ it.each([
 const SLOTS = "M48|METRIC|T1C1.0|%|T1|X1.Y-1.G85X4.Y-1.|G00X8.Y-1.|M15|G01Y-6.|M16|G05|X20.Y-2.|M30";
 
 it("keeps slots out of the holes", () => {
-  const { holes, cuts } = drill(SLOTS);
+  const { holes, slots } = drill(SLOTS);
   expect(holes).toEqual([[20, -2, 1]]);
-  expect(cuts).toEqual([
-    [mm(1, -1), mm(4, -1), 0.001],
-    [mm(8, -1), mm(8, -6), 0.001],
+  const corners = slots.map(bounds).map(({ min, max }) => [...min, ...max].map((value) => +(value * 1000).toFixed(2)));
+  expect(corners).toEqual([
+    [0.5, -1.5, 4.5, -0.5],
+    [7.5, -6.5, 8.5, -0.5],
   ]);
 });
 
@@ -85,7 +92,7 @@ it("gives finite holes or an InputError for any damage", async () => {
   const texts = damaged(`;FILE_FORMAT=3:3|${SLOTS}`, ["|", "T", "X", "C", "G85", "R9", "G91|", "INCH,LZ|", ";"]);
   const property = fc.asyncProperty(texts, async (text) => {
     const drilled = await valueOrRefusal(() => drill(text));
-    expect([drilled?.holes ?? [], drilled?.cuts ?? []].flat(3).every(Number.isFinite)).toBe(true);
+    expect([drilled?.holes ?? [], drilled?.slots ?? []].flat(3).every(Number.isFinite)).toBe(true);
   });
   await fc.assert(property, { seed: 1, numRuns: 1000 });
 });

@@ -54,6 +54,13 @@ describe("layers", () => {
     ["a.cmp", "a.sol", "a.dim", "a.stc"],
     ["CAM/copper_top.gbr", "CAM/copper_bottom.gbr", "CAM/profile.gbr", "CAM/soldermask_top.gbr"],
     ["a.toplayer.ger", "a.bottomlayer.ger", "a.boardoutline.ger", "a.topsoldermask.ger"],
+    ["EtchLayerTop.gdo", "EtchLayerBottom.gdo", "BoardOutline.gdo", "SoldermaskTop.gdo"],
+    ["art001.pho", "art002.pho", "outline.pho", "sm001.pho"],
+    ["Layer 1.gbr", "Layer 2.gbr", "Mechanical 1.gbr", "Top Solder.gbr"],
+    ["mask-top_L1_TOP.gbr", "mask-top_L2_BOT.gbr", "mask-top_Profile.gbr", "mask-top_Pads_Top.gbr"],
+    ["a Top Copper.TXT", "a Bottom Copper.TXT", "a Board Edge.TXT", "a Top Solder Resist.TXT"],
+    ["component.gbr", "solder.gbr", "contour.gbr", "soldermask.gbr"],
+    ["Gerber_TopLayer.GTL", "Gerber_BottomLayer.GBL", "Gerber_BoardOutlineLayer.GKO", "Gerber_DocumentLayer.GDL"],
     ["TOP.art", "BOTTOM.art", "OUTLINE.art", "SILK_TOP.art"],
   ])("are recognised by names like %s", async (top, bottom, outline, mask) => {
     const files = {
@@ -71,11 +78,12 @@ describe("layers", () => {
     });
   });
 
-  it("are recognised by attribute before name, and inner ones are left out", async () => {
+  it("are recognised by attribute before name, and inner ones are listed", async () => {
     const files = { "a.gbl": TOP, "a.gtl": BOTTOM, b: TOP.replace("L1,Top", "L2,Inr"), c: EDGE, d: DRILL };
     const { sources, board } = await importBoard(folderWith(files));
     expect(sources).toContainEqual(["top copper", "a.gbl"]);
-    expect(board.warnings).toEqual(['Left out 1 other copper layer ("b").']);
+    expect(sources).toContainEqual(["other copper", "b"]);
+    expect(board.warnings).toEqual([expect.stringContaining('between the outer layers, "a.gbl" and "a.gtl"')]);
   });
 
   it("must be named when they are unknown or ambiguous", async () => {
@@ -138,9 +146,9 @@ describe("holes", () => {
     const drills = (span: string, x: number) =>
       `%TF.FileFunction,Plated,${span}*%\n%FSLAX23Y23*%%MOMM*%%ADD10C,0.3*%D10*X${x}000Y5000D03*M02*`;
     const files = { a: drills("1,4,PTH", 1), b: drills("1,2,Blind", 2), c: drills("2,3,Buried", 3) };
-    const board = await read({ top: TOP, bottom: BOTTOM, edge: EDGE, ...files });
+    const board = await read({ top: TOP, bottom: BOTTOM.replace("L2", "L4"), edge: EDGE, ...files });
     expect(board.vias.map(({ x }) => x)).toEqual([0.001, 0.002]);
-    expect(board.warnings).toEqual([expect.stringContaining("buried"), expect.stringContaining("1 blind via")]);
+    expect(board.warnings?.join()).toMatch(/Left out 1 blind or buried via.*Listed 1 blind via/);
   });
 
   it("follow the options", async () => {
@@ -155,7 +163,7 @@ describe("holes", () => {
   });
 
   it("are refused when they miss the board, or are absent", async () => {
-    const elsewhere = gerberFiles(plainBoard())["board-PTH.drl"];
+    const elsewhere = gerberFiles(plainBoard())["board-PTH.drl"].replace("X-20.5", "X-21.5");
     await expect(read({ ...kicad(), "board-PTH.drl": elsewhere })).rejects.toThrow(
       /3 of 3 holes lie outside.*same origin/,
     );
@@ -209,6 +217,7 @@ it.skipIf(!existsSync(REAL))(
   async () => {
     const { board } = await importBoard(REAL);
     expect(board.vias).toHaveLength(120);
+    expect(board.warnings?.[0]).toMatch(/guide between "cpw_test-F.Cu.gbr" and "cpw_test-In2.Cu.gbr"/);
     expect(new Set(board.vias.map(({ diameter }) => diameter))).toEqual(new Set([0.0003, 0.0004]));
     expect(bounds(board.outline)).toEqual({ min: mm(114.5, -97.5), max: mm(164, -82.5) });
     expect(findPorts(board)).toHaveLength(2);

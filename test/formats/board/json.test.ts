@@ -33,7 +33,7 @@ it.each(DESIGNS)("%s survives a round trip, and keeps the shape of its file", as
   expect(await readBoard(`${folder}/board.json`)).toEqual(board);
   expect(await readLabels(`${folder}/labels.json`, board)).toEqual(labels);
   const [written, given] = [folder, source].map((path) => JSON.parse(readFileSync(`${path}/board.json`, "utf8")));
-  expect(written).toMatchObject({ ...given, format: "nearscope-board", version: 1 });
+  expect(written).toMatchObject({ ...given, format: "nearscope-board", version: 2 });
 });
 
 describe("a board file", () => {
@@ -65,7 +65,9 @@ describe("a board file", () => {
     [{ units: "m", thickness: 0.001 }, /outline: the board is 10000 mm long/],
     [{ thickness: 0 }, /thickness: /],
     [{ permittivity: 0.5 }, /permittivity: .*at least 1/],
-    [{ version: 2 }, /version: the file has version 2.*Update nearscope/],
+    [{ cover: { bottom: { thickness: 0 } } }, /cover\.bottom\.thickness/],
+    [{ vias: [{ ...via, capped: "yes" }] }, /vias\[0\]\.capped/],
+    [{ version: 3 }, /version: the file has version 3.*Update nearscope/],
     [{ format: "nearscope-labels" }, /format: /],
     [
       {

@@ -182,6 +182,42 @@ it("takes the substrate between the chosen layers from the stack-up", async () =
   await expect(read(layout(""), { bottom: "In7.Cu" })).rejects.toThrow(/--bottom-copper: .*"In1\.Cu"/);
 });
 
+it("finds the guide under a feed, and what covers it", async () => {
+  const plane = (layer: string) => `(gr_rect (start 0 0) (end 40 20) (fill yes) (layer ${layer}))`;
+  const feed = "(gr_rect (start 0 9) (end 20 10) (fill yes) (layer F.Cu))";
+  const board = await read(layout(STACK + feed + plane("In1.Cu") + plane("B.Cu")));
+  expect(board).toMatchObject({ thickness: 0.0005, permittivity: 2 });
+  expect(board.cover).toEqual({ bottom: { thickness: 0.001, planes: ["B.Cu"] } });
+  const unstacked = await read(layout(feed + plane("In1.Cu")));
+  expect(unstacked).toMatchObject({ thickness: 0.0008, cover: { bottom: { thickness: 0.0008, planes: [] } } });
+  expect(unstacked.warnings).toContainEqual(expect.stringContaining("The thickness is a guess"));
+});
+
+it("takes no user layer for copper, whatever its type", async () => {
+  const board = await read(layout(STACK).replace('"Edge.Cuts" user)', '"Edge.Cuts" user) (39 "User.1" signal)'));
+  expect([board.thickness, hasCopper(board, "bottom", 39, 1)]).toEqual([0.0015, true]);
+});
+
+it.each([
+  ["no", [undefined, true, undefined, undefined]],
+  ["yes", [true, true, undefined, true]],
+])("caps the vias that say so, where the board's default is %s", async (setup, capped) => {
+  const vias = ["(capping yes)", "(capping no) (filling yes)", "(capping none) (tenting front back)"].map(
+    (words, i) => `(via (at ${i + 1} 5) (size 0.6) (drill 0.3) (layers F.Cu B.Cu) ${words})`,
+  );
+  expect((await read(layout(`(setup (capping ${setup})) ${vias.join("")}`))).vias.map((via) => via.capped)).toEqual(
+    capped,
+  );
+});
+
+it("keeps a back-drilled via where its barrel is left", async () => {
+  const text = layout(
+    "(via (at 5 5) (size 1) (drill 0.3) (layers F.Cu B.Cu) (backdrill (size 0.5) (layers B.Cu In1.Cu)))",
+  );
+  expect((await read(text, { bottom: "In1.Cu" })).vias).toHaveLength(2);
+  expect(await read(text, { top: "In1.Cu" })).toMatchObject({ vias: [{ x: 0.039 }], unplatedHoles: [hole(5, 5, 0.5)] });
+});
+
 it.each([
   [layout("").slice(0, -1), /a\.kicad_pcb, line 4: .*truncated/],
   [layout("(via (at 1,5 2))"), /line 4: "at" has "1,5" where a number belongs/],
@@ -212,4 +248,8 @@ it.skipIf(!existsSync(REAL))("reads the real 18 GHz board: 2 rows of 20 vias, an
   );
   expect(board.componentHoles).toHaveLength(28);
   expect(findPorts(board)).toHaveLength(2);
+  expect(board.warnings).toContainEqual(expect.stringContaining('guide between "F.Cu" and "In1.Cu"'));
+  expect((await importBoard(REAL, { thicknessMm: 0.17 })).board.cover).toEqual({
+    bottom: { thickness: 0.00143, planes: [] },
+  });
 });

@@ -5,7 +5,7 @@ import { readBytes, tooLarge, withFile } from "../../files.js";
 import { decodeText } from "../../text.js";
 import { BOARD_LIMITS } from "./schema.js";
 
-export type CadKind = "gerber" | "excellon" | "kicad" | "job";
+export type CadKind = "gerber" | "excellon" | "kicad" | "job" | "pairs";
 
 export interface CadFile {
   readonly kind: CadKind;
@@ -29,10 +29,11 @@ export function cadKind(bytes: Uint8Array, name: string): CadKind | undefined {
   const head = Buffer.from(bytes.subarray(0, HEAD_BYTES)).toString("latin1").replaceAll("\0", "");
   if (/^[^\w{]*\(kicad_pcb\b/.test(head.slice(0, 200))) return "kicad";
   if (/^[^\w[]*\{/.test(head.slice(0, 200))) return head.includes('"GeneralSpecs"') ? "job" : undefined;
+  if (/LayersSetName=.*DrillFile=/i.test(head.slice(0, 2000))) return "pairs";
   if (/[%*]\s?FS[LTD]?[AI]?\w{0,8}X\d\d|%MO(MM|IN)\*|%ADD\d/.test(head)) return "gerber";
   const hasTools = /^[ \t]*T\d+([A-Z;][^\n]*)?\s*?$/im.test(head);
   const hasHoles = /^[ \t]*(T\d+)?X[+-]?[\d.]+ ?Y[+-]?[\d.]+[ \t\r]*$/im.test(head);
-  return /^\W{0,8}M48\b/im.test(head) || (hasTools && hasHoles) ? "excellon" : undefined;
+  return /^\W{0,8}M48\b|^;.*Holesize \d+\. =/im.test(head) || (hasTools && hasHoles) ? "excellon" : undefined;
 }
 
 export function isZip(bytes: Uint8Array): boolean {

@@ -1,13 +1,25 @@
+import { Artwork } from "../../../board/artwork.js";
 import type { BoardDraft, Face, Hole, Point, Polygon } from "../../../board/board.js";
 import type { Shape } from "../../../board/flatten.js";
+import { InputError } from "../../../runtime/errors.js";
+import { quoted } from "../../text.js";
 
+/** Fewer plated holes of a footprint than this are leads, and no wall. */
+export const FEWEST_IN_A_WALL = 8;
+
+/** A run of copper layers, by their indices from the top. */
+export type Span = readonly [first: number, last: number];
+
+/** What the files do not say of a hole is absent. */
 export interface DrilledHole extends Hole {
-  /** Absent where the files do not say. */
   readonly plated?: boolean;
-  /** The part whose pin or screw the hole takes, where the files say that it is not a via. */
+  /** Whether it belongs to a footprint, and is no free via. A footprint may still hold a wall of vias. */
+  readonly inFootprint?: boolean;
+  /** The part whose pin or screw the hole takes, where it is certainly no via. */
   readonly part?: string;
-  /** It stops at an inner layer. */
-  readonly blind?: boolean;
+  readonly capped?: boolean;
+  /** Absent for a hole through the whole board. */
+  readonly span?: Span;
 }
 
 /** Lines that may hold the board's edge, in no order. */
@@ -20,21 +32,66 @@ export interface OutlineLayer {
 
 export type Substrate = Pick<BoardDraft, "thickness" | "permittivity" | "lossTangent">;
 
+/** The board's cross-section, as far as the files give it. */
+export interface Stackup {
+  /** Copper and dielectric, from the top down. */
+  readonly plies: readonly (Substrate & { readonly isCopper: boolean })[];
+  /** Of the finished board. */
+  readonly thickness?: number;
+}
+
 /** What a part of the board was read from, as ["top copper", "board.gtl"]. */
 export type BoardSource = readonly [role: string, name: string];
+
+export interface Drawing {
+  readonly shapes: readonly Shape[];
+  readonly warnings: readonly string[];
+}
+
+/** One copper layer. It is drawn when it is first needed. */
+export class Sheet {
+  /** Absent where the files hold no such layer. */
+  readonly name?: string;
+  readonly #draw: () => Drawing;
+  #drawing?: Drawing;
+  #artwork?: Artwork;
+  /** Why `artwork` is blank, if the layer could not be drawn. */
+  fault?: string;
+
+  constructor(name?: string, draw = (): Drawing => ({ shapes: [], warnings: [] })) {
+    [this.name, this.#draw] = [name, draw];
+  }
+
+  get drawing(): Drawing {
+    this.#drawing ??= this.#draw();
+    return this.#drawing;
+  }
+
+  /** For looking at a layer that the guide may not need, so a fault in it is kept and not thrown. */
+  get artwork(): Artwork {
+    try {
+      this.#artwork ??= new Artwork(this.drawing.shapes);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      [this.fault, this.#artwork] = [error.problem, new Artwork([])];
+    }
+    return this.#artwork;
+  }
+}
 
 /** What CAD files draw, in metres, before it is resolved to a board. */
 export interface Layout {
   readonly name: string;
-  readonly copper: Readonly<Record<Face, readonly Shape[]>>;
-  /** The names of the copper layers that were not read. */
-  readonly innerLayers: readonly string[];
+  /** From the top down: at least two. */
+  readonly sheets: readonly Sheet[];
+  /** The sheets that the options name as the guide's faces. */
+  readonly named: Readonly<Partial<Record<Face, number>>>;
   /** The likeliest first. */
   readonly outlines: readonly OutlineLayer[];
   readonly holes: readonly DrilledHole[];
   /** Milled openings. */
   readonly slots: readonly Polygon[];
-  readonly substrate: Substrate;
+  readonly stackup: Stackup;
   readonly sources: readonly BoardSource[];
   readonly warnings: readonly string[];
 }
@@ -42,4 +99,15 @@ export interface Layout {
 /** "1 hole" or "3 holes". */
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** The names of files or layers for a message, each by its end. */
+export function listed(named: readonly { readonly name?: string }[], most = 12): string {
+  const names = named.slice(0, most).map(({ name = "" }) => quoted(name.slice(-40)));
+  return names.join(", ") + (named.length > most ? " and more" : "");
+}
+
+/** At most `count` of some items, spread evenly over them. */
+export function sampleOf<T>(items: readonly T[], count: number): T[] {
+  return items.filter((_, i) => i % Math.ceil(items.length / count) === 0);
 }

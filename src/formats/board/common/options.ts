@@ -15,8 +15,10 @@ export const lossTangentSchema = z
 
 /** What a board's files lack or leave ambiguous. A value given here overrides the files' own. */
 export interface BoardReadOptions {
-  /** Of the dielectric between the outer copper layers. */
+  /** Of the dielectric between the guide's two copper layers. */
   readonly thicknessMm?: number;
+  /** Of the whole board, for CAD files that have layers outside the guide and no stack-up. */
+  readonly boardThicknessMm?: number;
   readonly permittivity?: number;
   readonly lossTangent?: number;
   /** Each is x0, y0, x1, y1: the line across a feed. The first is driven. */
@@ -37,6 +39,7 @@ export interface BoardReadOptions {
 
 export const boardReadOptionsSchema: z.ZodType<BoardReadOptions> = z.strictObject({
   thicknessMm: thicknessMmSchema.optional(),
+  boardThicknessMm: thicknessMmSchema.optional(),
   permittivity: permittivitySchema.optional(),
   lossTangent: lossTangentSchema.optional(),
   portsMm: z.array(z.tuple([z.number(), z.number(), z.number(), z.number()])).optional(),

@@ -22,8 +22,11 @@ export const BOARD_LIMITS = {
   files: 2000,
 } as const;
 
-/** The version of the board and label files that is written, and the newest that is read. */
-export const FILE_VERSION = 1;
+/** A stored format, with the version that is written, which is the newest that is read. */
+export interface FileFormat {
+  readonly format: string;
+  readonly version: number;
+}
 
 /** People who number their vias write the ids as numbers. */
 export const idSchema = z.preprocess(
@@ -34,14 +37,14 @@ export const pointSchema = z.tuple([z.number(), z.number()], "a point is a pair 
 export const polygonSchema = z.array(pointSchema).min(3, "a polygon needs at least three points");
 
 /** Files that state neither `format` nor `version` are version 1. */
-export function checkHeader(data: unknown, format: string, file: string): void {
+export function checkHeader(data: unknown, { format, version: newest }: FileFormat, file: string): void {
   const header = z.object({
     format: z.literal(format, `the format is not "${format}"`).optional(),
     version: z.int().positive().optional(),
   });
   const { version = 1 } = validate(header, data, "Check that this is the right file.", file);
-  if (version > FILE_VERSION) {
-    const problem = `the file has version ${version}, and this nearscope reads up to version ${FILE_VERSION}`;
+  if (version > newest) {
+    const problem = `the file has version ${version}, and this nearscope reads up to version ${newest}`;
     throw new InputError(problem, "Update nearscope.", { file, place: "version" });
   }
 }

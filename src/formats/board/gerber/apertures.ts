@@ -109,6 +109,7 @@ export function buildAperture(
   }
   const [across, up] = hole.map((length) => checkedLength(length * unit));
   const holes = across > 0 ? [up > 0 ? rectangle(ORIGIN, across, up) : disc(ORIGIN, across)] : [];
-  const diameter = shape === "circle" ? params[0] * unit : undefined;
+  const diameter =
+    shape === "circle" || (shape === "obround" && params[0] === params[1]) ? params[0] * unit : undefined;
   return { rings: [standardOutline(definition, unit), ...holes], diameter };
 }

@@ -2,6 +2,7 @@ import { LENGTH_UNITS } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
 import { LIMITS } from "../../../runtime/limits.js";
 import { quoted } from "../../text.js";
+import type { DrilledHole } from "../common/layout.js";
 
 /** How to read a number that has no decimal point. */
 export interface DrillFormat {
@@ -14,11 +15,13 @@ export interface DrillFormat {
   readonly zeros: "LZ" | "TZ";
 }
 
+type Traits = Pick<DrilledHole, "plated" | "inFootprint" | "capped">;
+
 export interface DrillTool {
-  /** In `unit` if the tool has its own, and otherwise in the file's. */
+  /** In `unit` if the tool has its own, and otherwise in the file's. It is 0 for a router of no stated size. */
   readonly diameter: number;
   readonly unit?: number;
-  readonly plated?: boolean;
+  readonly traits: Traits;
 }
 
 /** One motion of the machine. Coordinates stay text until the format is known; an absent one does not change. */
@@ -46,6 +49,15 @@ const IGNORED = /^(M(48|95|47.*|0?[69]|18|19)|%|G(4[012]|93(X[0.]+)?(Y[0.]+)?)|[
 const HEADER_WORD = /^[A-WZ]{2}/;
 const REMEDY = "Export the drill file again, in Excellon format.";
 
+/** What an X2 aperture function says of a tool's holes. Type VII of IPC-4761 is filled and capped. */
+export function traitsOf(apertureFunction: string): Traits {
+  return {
+    ...(/BACKDRILL/i.test(apertureFunction) && { plated: false }),
+    inFootprint: /(COMPONENT|MECHANICAL|CASTELLATED)DRILL/i.test(apertureFunction),
+    capped: /VIADRILL,VII\b/i.test(apertureFunction),
+  };
+}
+
 /** The machine's state while a file is read. */
 class Reader {
   format: Partial<DrillFormat> = {};
@@ -53,7 +65,7 @@ class Reader {
   readonly #tools = new Map<number, DrillTool>();
   #selected: number | undefined;
   /** What the comments say of the tools defined next. */
-  #plated: boolean | undefined;
+  #traits: Traits = {};
   #relative = false;
   #routing: "move" | "cut" | undefined;
 
@@ -64,11 +76,15 @@ class Reader {
     if (kicad) this.#setUnit(kicad[1]);
     if (kicad?.[2]) this.format = { ...this.format, zeros: kicad[2] === "SUPPRESS TRAILING" ? "LZ" : "TZ" };
     const plating = /(?:TYPE=|FUNCTION,)(NON_?|MIXED)?PLAT/.exec(text);
-    if (plating) this.#plated = plating[1] === "MIXED" ? undefined : !plating[1];
-    const allegro = /HOLESIZE (\d+)\. = +([\d.]+) TOLERANCE = \S+ (NON_)?PLATED (MILS|MM)/.exec(text);
+    if (plating) this.#traits = { plated: plating[1] === "MIXED" ? undefined : !plating[1] };
+    if (text.includes("APERFUNCTION")) this.#traits = { ...this.#traits, ...traitsOf(text) };
+    const allegro = /HOLESIZE (\d+)\. = +([\d.]+) .*?(NON_)?(PLATED|OPTIONAL) (MILS|MM)/.exec(text);
     if (!allegro) return;
-    const unit = allegro[4] === "MM" ? LENGTH_UNITS.mm : LENGTH_UNITS.mil;
-    this.#tools.set(Number(allegro[1]), { diameter: Number(allegro[2]), unit, plated: !allegro[3] });
+    const unit = allegro[5] === "MM" ? LENGTH_UNITS.mm : LENGTH_UNITS.mil;
+    const plated = allegro[4] === "PLATED" ? !allegro[3] : undefined;
+    this.#tools.set(Number(allegro[1]), { diameter: Number(allegro[2]), unit, traits: { plated } });
+    // Allegro may select no tools: it starts with the first, and stops for each change.
+    this.#selected ??= Number(allegro[1]);
   }
 
   command(line: string): void {
@@ -79,6 +95,7 @@ class Reader {
     else if (tool) this.#toolLine(Number(tool[1]), /C([\d.]+)/.exec(tool[2])?.[1], tool[3]);
     else if (motion) this.#motion(motion);
     else if (/^(G9[01]|ICI(,ON|,OFF)?)$/.test(line)) this.#relative = !/G90|OFF/.test(line);
+    else if (line === "M00" && this.#selected !== undefined) this.#selected++;
     else if (line === "G81") this.#routing = undefined;
     else if (/^M1[567]$/.test(line)) this.#routing &&= line === "M15" ? "cut" : "move";
     else if (!IGNORED.test(line) && !(this.moves.length === 0 && HEADER_WORD.test(line)))
@@ -101,7 +118,10 @@ class Reader {
 
   #toolLine(number: number, diameter: string | undefined, rest: string): void {
     if (diameter !== undefined) {
-      this.#tools.set(number, { diameter: Number(diameter), plated: this.#plated ?? this.#tools.get(number)?.plated });
+      this.#tools.set(number, {
+        diameter: Number(diameter),
+        traits: { ...this.#tools.get(number)?.traits, ...this.#traits },
+      });
     }
     this.#selected = number;
     if (rest.startsWith("T")) throw new InputError("two tools are selected at once", REMEDY);
@@ -111,7 +131,7 @@ class Reader {
   #motion([, mode, repeats, x, y, slot, slotX, slotY]: RegExpExecArray): void {
     if (mode) this.#routing = mode === "5" ? undefined : mode === "0" ? "move" : "cut";
     if (x === undefined && y === undefined) return;
-    const tool = this.#tools.get(this.#selected ?? -1);
+    const tool = this.#tools.get(this.#selected ?? -1) ?? (this.#routing && { diameter: 0, traits: {} });
     if (!tool) {
       const problem = this.#selected ? `the tool T${this.#selected} has no diameter` : "no tool is selected";
       throw new InputError(problem, "Export the drill file again, with its tool list in the header.");

@@ -12,6 +12,9 @@ export interface Flash {
   readonly at: Point;
   /** Of a round aperture. */
   readonly diameter?: number;
+  /** The number of its D code. */
+  readonly aperture: string;
+  readonly shape: Shape;
 }
 
 /** What a Gerber file draws, in metres. */
@@ -139,7 +142,10 @@ class Plotter {
     const { rings, diameter } = this.#aperture();
     this.#paint(rings.map((ring) => placed(ring, at)));
     if (!this.#dark) return;
-    for (const offset of this.#offsets) this.image.flashes.push({ at: placed([at], offset)[0], diameter });
+    const [aperture, shapes] = [String(this.#settings.get("tool")), this.image.shapes.slice(-this.#offsets.length)];
+    for (const [i, offset] of this.#offsets.entries()) {
+      this.image.flashes.push({ at: placed([at], offset)[0], diameter, aperture, shape: shapes[i] });
+    }
   }
 
   #operate(operation: string, { x, y, i = 0, j = 0 }: Coordinates): void {

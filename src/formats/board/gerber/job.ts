@@ -2,8 +2,18 @@ import * as z from "zod";
 import { validate } from "../../../runtime/validate.js";
 import { parseJson } from "../../json.js";
 import type { CadFile } from "../common/bundle.js";
-import type { Substrate } from "../common/layout.js";
-import { combinedSubstrate, overallThicknessWarning } from "../common/substrate.js";
+import type { Stackup } from "../common/layout.js";
+import { baseName } from "./roles.js";
+
+/** What a Gerber job file says. */
+export interface Job {
+  readonly name: string;
+  readonly stackup: Stackup;
+  /** The IPC-4761 types of the board's vias. */
+  readonly protections: readonly string[];
+  /** A file's X2 function in lower case. */
+  functionOf(file: CadFile): string | undefined;
+}
 
 /** KiCad writes some numbers as strings. One that is neither counts as unstated. */
 const stated = z
@@ -11,24 +21,30 @@ const stated = z
   .optional()
   .catch(undefined);
 const jobSchema = z.object({
-  GeneralSpecs: z.object({ BoardThickness: stated }),
+  GeneralSpecs: z.object({
+    BoardThickness: stated,
+    ViaProtection: z.union([z.string(), z.array(z.string())]).catch([]),
+  }),
+  FilesAttributes: z.array(z.object({ Path: z.string(), FileFunction: z.string() })).catch([]),
   MaterialStackup: z
     .array(z.object({ Type: z.string(), Thickness: stated, DielectricConstant: stated, LossTangent: stated }))
     .default([]),
 });
 
-/** The substrate between the outer copper layers, from a Gerber job file. */
-export function jobSubstrate({ text, path }: CadFile): { substrate: Substrate; warnings: string[] } {
+export function readJob({ name, text, path }: CadFile): Job {
   const job = validate(jobSchema, parseJson(text, path), "Export the job file again, or remove it.", path);
   const metres = (mm?: number): number | undefined => (mm ? mm / 1000 : undefined);
-  const substrate = combinedSubstrate(
-    job.MaterialStackup.filter(({ Type }) => Type === "Dielectric").map((layer) => ({
-      thickness: metres(layer.Thickness),
-      permittivity: layer.DielectricConstant,
-      lossTangent: layer.LossTangent,
-    })),
-  );
-  const overall = metres(job.GeneralSpecs.BoardThickness);
-  if (substrate.thickness || !overall) return { substrate, warnings: [] };
-  return { substrate: { thickness: overall }, warnings: [overallThicknessWarning(overall)] };
+  const plies = job.MaterialStackup.filter(({ Type }) => Type === "Dielectric" || Type === "Copper").map((layer) => ({
+    isCopper: layer.Type === "Copper",
+    thickness: metres(layer.Thickness),
+    permittivity: layer.DielectricConstant,
+    lossTangent: layer.LossTangent,
+  }));
+  return {
+    name,
+    stackup: { plies, thickness: metres(job.GeneralSpecs.BoardThickness) },
+    protections: [job.GeneralSpecs.ViaProtection].flat(),
+    functionOf: (file) =>
+      job.FilesAttributes.find(({ Path }) => Path.split(/[\\/]/).at(-1) === baseName(file))?.FileFunction.toLowerCase(),
+  };
 }

@@ -1,74 +1,51 @@
+import { greatest, least, sort } from "d3-array";
+import type { Face } from "../../../board/board.js";
 import { InputError } from "../../../runtime/errors.js";
 import { quoted } from "../../text.js";
 import type { CadFile } from "../common/bundle.js";
+import { counted, listed } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
+import { type Job, readJob } from "./job.js";
+import { type LayerPair, layerPairs } from "./layer-pairs.js";
+import {
+  extensionOf,
+  fileFunction,
+  headerOf,
+  layerNumber,
+  ownWords,
+  RANKS,
+  type Reading,
+  type Role,
+  roleOf,
+} from "./roles.js";
 
-type Role = "top" | "bottom" | "inner" | "outline";
-
-/** The files of a fabrication set, by what they hold. */
+/** The files of one board's fabrication set, by what they hold. */
 export interface LayerFiles {
-  readonly top?: CadFile;
-  readonly bottom?: CadFile;
-  readonly inner: readonly CadFile[];
+  /** From the top down, with a gap for each layer that has no file. */
+  readonly copper: readonly (CadFile | undefined)[];
+  readonly named: Readonly<Partial<Record<Face, number>>>;
   /** The likeliest first. */
   readonly outlines: readonly { readonly file: CadFile; readonly certain: boolean }[];
   readonly drills: readonly CadFile[];
   readonly unplatedDrills: readonly CadFile[];
+  /** These flash the vias that are capped. */
+  readonly cappings: readonly CadFile[];
+  readonly job?: Job;
+  readonly pairs: readonly LayerPair[];
+  /** The words of a file's name, less the project's. */
+  readonly wordsOf: (file: CadFile) => string;
+  readonly warnings: readonly string[];
 }
 
-/** X2 file functions. */
-const FUNCTIONS: Record<Role, RegExp> = {
-  top: /^copper,l\d+,top/,
-  bottom: /^copper,l\d+,bot/,
-  inner: /^copper,l\d+,inr/,
-  outline: /^profile/,
-};
-
-/** Lower-case names, the surest first: what CAD programs write, then what people choose. */
-const NAMES: Record<Role, readonly RegExp[]> = {
-  top: [
-    /\.(gtl|cmp|top)$|(^|[^a-z])f[._]cu[._]|(copper_?(signal_)?|etchlayer\d+)top|top[ _-]?(layer|copper)\./,
-    /(^|[^a-z])(top|front|component|(l|layer|lyr|art)[ _]?0*1)([ _-]?(cu|cop|copper|layer|side))?\.(gbr|grb|ger|gbx|gdo|art|pho|gerber)$/,
-  ],
-  bottom: [
-    /\.(gbl|sol|bot)$|(^|[^a-z])b[._]cu[._]|(copper_?(signal_)?|etchlayer\d+)bot|bot(tom)?[ _-]?(layer|copper)\./,
-    /(^|[^a-z])(bot|bottom|back)([ _-]?(cu|cop|copper|layer|side))?\.(gbr|grb|ger|gbx|gdo|art|pho|gerber)$/,
-  ],
-  inner: [/\.(g\d+l?|gl\d+|gp\d+|ly\d+|in\d+)$|in\d+[._]cu|inner|copper_?(signal_|plane_|l)\d/],
-  outline: [
-    /edge[._ ]?cuts|outline|profile|contour|\.(gko|dim|oln|bor)$/,
-    /\.(gm\d*|gml|mil)$|mechanical|border|keep-?out/,
-  ],
-};
-/** Layers that are named after a side but hold no copper. */
-const NOT_COPPER =
-  /mask|silk|paste|legend|overlay|assy|assembl|stencil|resist|courtyard|(^|[^a-z])(pads?|sm|ss|fab)[ _-]/;
-
-export function baseName({ name }: CadFile): string {
-  return name.slice(name.lastIndexOf("/") + 1);
+interface Layer extends Partial<Reading> {
+  readonly file: CadFile;
+  readonly words: string;
+  /** Its X2 file function. */
+  readonly stated: string;
 }
 
-/** The X2 file function in lower case, which may stand in a comment; empty if there is none, or one that says nothing of the outline. */
-export function fileFunction({ text }: CadFile): string {
-  const stated = /TF\.FileFunction,([^*\r\n]*)/.exec(text.slice(0, 8192))?.[1].toLowerCase() ?? "";
-  return /^(other|keep-out)/.test(stated) ? "" : stated;
-}
-
-/** 0 by attribute, then by ever looser names; Infinity if the file does not have the role. */
-function rankOf(file: CadFile, role: Role): number {
-  const stated = fileFunction(file);
-  if (stated) return FUNCTIONS[role].test(stated) ? 0 : Infinity;
-  const name = baseName(file).toLowerCase();
-  const index = NAMES[role].findIndex((pattern) => pattern.test(name));
-  const sure = /\.(gtl|gbl)$|[fb][._]cu[._]/.test(name);
-  if (role === "outline" ? sure || /\.g[tb][spo]$/.test(name) : !sure && NOT_COPPER.test(name)) return Infinity;
-  return index < 0 ? Infinity : index + 1;
-}
-
-function listed(files: readonly CadFile[]): string {
-  const names = files.slice(0, 12).map(({ name }) => quoted(name.slice(-40)));
-  return files.length > 12 ? `${names.join(", ")} and more` : names.join(", ");
-}
+/** Of copper. A greater number in an attribute is a mistake. */
+const MOST_LAYERS = 64;
 
 function named(files: readonly CadFile[], name: string, flag: string): CadFile {
   const wanted = `/${name.replaceAll("\\", "/").toLowerCase()}`;
@@ -83,61 +60,166 @@ function named(files: readonly CadFile[], name: string, flag: string): CadFile {
   throw new InputError(problem, `Name one of ${listed(matches.length > 0 ? matches : files)}.`, { place: flag });
 }
 
-function copperFile(gerbers: readonly CadFile[], face: "top" | "bottom", name?: string): CadFile | undefined {
-  const flag = `--${face}-copper`;
-  if (name !== undefined) return named(gerbers, name, flag);
-  const best = Math.min(...gerbers.map((file) => rankOf(file, face)));
-  const matches = gerbers.filter((file) => best < Infinity && rankOf(file, face) === best);
-  if (matches.length < 2) return matches[0];
-  throw new InputError(`several files could be the ${face} copper: ${listed(matches)}`, `Name one with ${flag}.`);
+function layersOf(files: readonly CadFile[], job?: Job): Layer[] {
+  const gerbers = files.filter(({ kind }) => kind === "gerber");
+  const wordsOf = ownWords(gerbers);
+  return gerbers.map((file) => {
+    const [words, stated] = [wordsOf(file), fileFunction(file) || (job?.functionOf(file) ?? "")];
+    return { file, words, stated, ...roleOf(file, words, stated) };
+  });
 }
 
-/** A face may be bare only if no file is left that could hold its copper. */
-function refuseUnrecognised(gerbers: readonly CadFile[], { top, bottom, inner, outlines }: LayerFiles): void {
-  if (top && bottom) return;
-  const known = [top, bottom, ...inner, ...outlines.map(({ file }) => file)];
-  const unknown = gerbers.filter((file) => {
-    const name = baseName(file).toLowerCase();
-    return !known.includes(file) && !fileFunction(file) && !NOT_COPPER.test(name) && !/\.g[tb][spo]$/.test(name);
-  });
-  if ((top || bottom) && unknown.length === 0) return;
-  const faces = [...(top ? [] : ["top"]), ...(bottom ? [] : ["bottom"])];
-  throw new InputError(
-    `no file is recognised as the ${faces.join(" or ")} copper`,
-    `Give ${faces.map((face) => `--${face}-copper`).join(" and ")} one of ${listed(unknown.length > 0 ? unknown : gerbers)}.`,
+/** The layers that have a role most surely. */
+function surest(layers: readonly Layer[], role: Role): Layer[] {
+  const all = layers.filter((layer) => layer.role === role);
+  const best = least(all, ({ rank }) => rank);
+  return all.filter(({ rank }) => rank === best?.rank);
+}
+
+/** Several top layers mean several boards. Each file belongs to the one whose path begins most like its own. */
+function filesOfBoard(files: readonly CadFile[], anchor: CadFile | undefined): readonly CadFile[] {
+  const tops = layersOf(files).flatMap(({ role, file }) => (role === "top" ? [file] : []));
+  if (!anchor || tops.length < 2) return files;
+  const likeness = (a: CadFile, b: CadFile): number =>
+    [...`${a.name.toLowerCase()}\0`].findIndex((letter, i) => letter !== b.name[i]?.toLowerCase());
+  const own = greatest(tops, (top) => likeness(top, anchor)) ?? anchor;
+  return files.filter((file) =>
+    tops.every((top) => top === own || (file !== top && likeness(top, file) <= likeness(own, file))),
   );
 }
 
-/** Gives each file its role: by the options, else by its X2 attribute, else by its name. */
-export function assignLayers(files: readonly CadFile[], options: BoardReadOptions): LayerFiles {
-  const gerbers = files.filter(({ kind }) => kind === "gerber");
-  const [top, bottom] = [copperFile(gerbers, "top", options.top), copperFile(gerbers, "bottom", options.bottom)];
-  if (top && top === bottom) {
-    throw new InputError(
-      `${listed([top])} is both the top and the bottom copper`,
-      "Give --top-copper and --bottom-copper.",
+function outerLayer(layers: readonly Layer[], face: Face): Layer | undefined {
+  const matches = surest(layers, face);
+  if (matches.length > 1) {
+    const problem = `several files could be the ${face} copper: ${listed(matches.map(({ file }) => file))}`;
+    throw new InputError(problem, `Name one with --${face}-copper.`);
+  }
+  // Where layers are only numbered, the first is the top, and the last is the bottom of an even number.
+  const numbered = sort(
+    layers.filter(({ role, stated, words }) => role === "inner" && !stated && layerNumber(words) !== undefined),
+    ({ words }) => layerNumber(words),
+  );
+  const [first, last] = [numbered[0], numbered.at(-1)].map((layer) => layerNumber(layer?.words ?? "") ?? NaN);
+  if (face === "top") return matches[0] ?? (first <= 1 ? numbered[0] : undefined);
+  return matches[0] ?? (last > 0 && (last + Number(first === 0)) % 2 === 0 ? numbered.at(-1) : undefined);
+}
+
+/** A face may be bare only if no file is left that could hold its copper. */
+function refuseUnrecognised(layers: readonly Layer[], top?: Layer, bottom?: Layer): void {
+  const unknown = layers.filter((layer) => !layer.role && layer !== top && layer !== bottom);
+  if ((top && bottom) || ((top || bottom) && unknown.length === 0)) return;
+  const faces = [...(top ? [] : ["top"]), ...(bottom ? [] : ["bottom"])];
+  const files = (unknown.length > 0 ? unknown : layers).map(({ file }) => file);
+  throw new InputError(
+    `no file is recognised as the ${faces.join(" or ")} copper`,
+    `Give ${faces.map((face) => `--${face}-copper`).join(" and ")} one of ${listed(files)}.`,
+  );
+}
+
+/** A copper layer's number from the top, which is 1, in its X2 function; 0 if there is none. */
+function levelOf(layer: Layer | undefined): number {
+  const level = Number(/^copper,l(\d+)/.exec(layer?.stated ?? "")?.[1] ?? 0);
+  return level <= MOST_LAYERS ? level : 0;
+}
+
+/** The inner layers by their X2 levels, which show a missing file too, or else by the first order that tells them apart. */
+function innerFiles(
+  inner: readonly Layer[],
+  bottom: Layer | undefined,
+  pairs: readonly LayerPair[],
+): (CadFile | undefined)[] {
+  const isComplete = (places: readonly number[]): boolean =>
+    new Set(places.filter((place) => place > 0)).size === inner.length;
+  const levels = inner.map((layer) => levelOf(layer) - 1);
+  if (isComplete(levels)) {
+    return Array.from(
+      { length: Math.max(0, ...levels, levelOf(bottom) - 2) },
+      (_, i) => inner[levels.indexOf(i + 1)]?.file,
     );
   }
-  const others = gerbers.filter((file) => file !== top && file !== bottom);
-  const outlines =
-    options.outline === undefined
-      ? others
-          .filter((file) => rankOf(file, "outline") < Infinity)
-          .sort((a, b) => rankOf(a, "outline") - rankOf(b, "outline"))
-          .map((file) => ({ file, certain: rankOf(file, "outline") < 2 && !/\.gko$/i.test(file.name) }))
-      : [{ file: named(gerbers, options.outline, "--outline"), certain: true }];
-  const unplatedDrills = options.unplatedDrills?.map((name) => named(files, name, "--unplated-drill")) ?? [];
-  const excellon = files.filter(({ kind }) => kind === "excellon");
-  const found = excellon.length > 0 ? excellon : gerbers.filter((file) => /^(non)?plated/.test(fileFunction(file)));
-  const drills = options.drills?.map((name) => named(files, name, "--drill")) ?? found;
-  const layers = {
-    top,
-    bottom,
-    inner: others.filter((file) => rankOf(file, "inner") < Infinity),
-    outlines,
-    drills: [...new Set([...drills, ...unplatedDrills])],
-    unplatedDrills,
+  const through = greatest(pairs, ({ layers }) => layers.length)?.layers ?? [];
+  const orders = [
+    inner.map(({ file }) => Number(/Layer_Physical_Order=(\d+)/.exec(headerOf(file))?.[1])),
+    inner.map(({ file }) => through.indexOf(extensionOf(file)) + 1),
+  ];
+  const order = orders.find(isComplete) ?? inner.map(({ words }) => Number(/(\d+)\D*$/.exec(words)?.[1] ?? 0));
+  return sort(inner.keys(), (i) => order[i]).map((i) => inner[i].file);
+}
+
+function copperStack(
+  layers: readonly Layer[],
+  given: Partial<Record<Face, CadFile>>,
+  pairs: readonly LayerPair[],
+): Pick<LayerFiles, "copper" | "named"> {
+  const [top, bottom] = (["top", "bottom"] as const).map((face) => {
+    const own = layers.find(({ file }) => file === given[face]);
+    const isInner = own?.role === "inner";
+    const other = face === "top" ? given.bottom : given.top;
+    return own && !isInner
+      ? own
+      : outerLayer(
+          layers.filter((layer) => layer.file !== other || layer.role === "inner"),
+          face,
+        );
+  });
+  const [upper, lower] = [given.top, given.bottom].map((file) => layers.find((layer) => layer.file === file));
+  refuseUnrecognised(layers, upper ?? top, lower ?? bottom);
+  const inner = layers.filter((layer) => layer.role === "inner" && layer !== top && layer !== bottom);
+  const copper = [top?.file, ...innerFiles(inner, bottom, pairs), bottom?.file];
+  const [first, last] = [given.top, given.bottom].map((file) => file && copper.indexOf(file));
+  if ((first ?? 0) === (last ?? copper.length - 1) || (given.top && given.top === given.bottom)) {
+    const problem = `${listed([given.top ?? given.bottom ?? {}])} is both the top and the bottom copper`;
+    throw new InputError(problem, "Give --top-copper and --bottom-copper.");
+  }
+  return { copper, named: { top: first, bottom: last } };
+}
+
+/** Gives each file its role, and leaves out those of other boards. */
+export function assignLayers(all: readonly CadFile[], options: BoardReadOptions): LayerFiles {
+  const gerbers = all.filter(({ kind }) => kind === "gerber");
+  const gerberNamed = (name: string | undefined, flag: string): CadFile | undefined =>
+    name === undefined ? undefined : named(gerbers, name, flag);
+  const given = {
+    top: gerberNamed(options.top, "--top-copper"),
+    bottom: gerberNamed(options.bottom, "--bottom-copper"),
   };
-  refuseUnrecognised(gerbers, layers);
-  return layers;
+  const outline = gerberNamed(options.outline, "--outline");
+  const drills = options.drills?.map((name) => named(all, name, "--drill"));
+  const unplatedDrills = options.unplatedDrills?.map((name) => named(all, name, "--unplated-drill")) ?? [];
+  const chosen = [given.top, given.bottom, outline, ...(drills ?? []), ...unplatedDrills];
+  const own = new Set(filesOfBoard(all, given.top ?? given.bottom));
+  const files = all.filter((file) => own.has(file) || chosen.includes(file));
+  const jobFile = files.find(({ kind }) => kind === "job");
+  const job = jobFile && readJob(jobFile);
+  const pairs = files.filter(({ kind }) => kind === "pairs").flatMap(layerPairs);
+  const layers = layersOf(files, job).filter(
+    ({ file }) => file !== outline || file === given.top || file === given.bottom,
+  );
+  const stack = copperStack(layers, given, pairs);
+  const having = (role: Role): Layer[] =>
+    layers.filter((layer) => layer.role === role && !stack.copper.includes(layer.file));
+  const excellon = files.filter(({ kind }) => kind === "excellon");
+  const found =
+    excellon.length > 0 ? excellon : layers.flatMap(({ file, stated }) => (/^(non)?plated/.test(stated) ? [file] : []));
+  const foreign = all.filter((file) => !files.includes(file));
+  return {
+    ...stack,
+    outlines: outline
+      ? [{ file: outline, certain: true }]
+      : sort(having("outline"), ({ rank }) => rank).map(({ file, rank }) => ({
+          file,
+          // Altium's keep-out layer holds other figures too.
+          certain: rank !== RANKS.loose && (rank !== RANKS.extension || extensionOf(file) !== "gko"),
+        })),
+    drills: [...new Set([...(drills ?? found), ...unplatedDrills])],
+    unplatedDrills,
+    cappings: having("capping").map(({ file }) => file),
+    job,
+    pairs,
+    wordsOf: ownWords(layers.map(({ file }) => file)),
+    warnings:
+      foreign.length > 0
+        ? [`Left out ${counted(foreign.length, "file")} of another board: ${listed(foreign, 4)}.`]
+        : [],
+  };
 }

@@ -1,5 +1,5 @@
 import type { Polygon } from "../../../board/board.js";
-import type { DrilledHole } from "../common/layout.js";
+import { type DrilledHole, FEWEST_IN_A_WALL, type Span } from "../common/layout.js";
 import { type Figure, figureOf, type Placement, placeFigure, placementOf, polygonsOf } from "./figures.js";
 import { padDrill, padFigures } from "./pads.js";
 import { child, children, lengthIn, malformed, type Node, pointIn, word } from "./tree.js";
@@ -20,14 +20,11 @@ export interface Items {
   readonly slots: Polygon[];
   readonly zones: Node[];
   readonly texts: Node[];
-  buriedVias: number;
 }
 
 /** Connectors, mounting holes and test points, by their reference or by their footprint's name. */
 const FITTING_REFERENCE = /^(J|P|CN|CON|CONN|SMA|H|MH|MK|TP)\d/i;
 const FITTING_NAME = /connector|pin_?(header|socket)|mounting_?hole|(^|[^a-z])sma([^a-z]|$)/i;
-
-const FEWEST_IN_A_WALL = 8;
 
 export function netOf(node: Node): string {
   const net = word(node, "net") ?? "";
@@ -52,15 +49,17 @@ function referenceOf(footprint: Node): string {
   return label?.atoms[1] ?? "";
 }
 
-/** Sorts a layout's nodes. `copper` lists its copper layers from the top down, and `faces` the two that are read. */
+/** Sorts a layout's nodes. `copper` lists its copper layers from the top down. */
 export class ItemReader {
-  readonly items: Items = { drawn: [], holes: [], slots: [], zones: [], texts: [], buriedVias: 0 };
+  readonly items: Items = { drawn: [], holes: [], slots: [], zones: [], texts: [] };
   readonly #root: Node;
   readonly #copper: readonly string[];
-  readonly #faces: readonly string[];
+  /** Whether vias are capped where they do not say. */
+  readonly #capping: boolean;
 
-  constructor(root: Node, copper: readonly string[], faces: readonly string[]) {
-    [this.#root, this.#copper, this.#faces] = [root, copper, faces];
+  constructor(root: Node, copper: readonly string[]) {
+    [this.#root, this.#copper] = [root, copper];
+    this.#capping = word(child(root, "setup"), "capping") === "yes";
     this.#readGraphics(root, { at: [0, 0], angle: 0 });
     for (const via of children(root, "via")) this.#readVia(via);
     for (const footprint of children(root, "footprint", "module")) {
@@ -72,13 +71,13 @@ export class ItemReader {
   #readGraphics(parent: Node, placement: Placement): void {
     for (const node of parent.children) {
       const layers = layersOf(node, this.#copper);
-      const onFace = layers.some((layer) => this.#faces.includes(layer));
-      if (!onFace && !layers.includes("Edge.Cuts")) continue;
+      const onCopper = layers.some((layer) => this.#copper.includes(layer));
+      if (!onCopper && !layers.includes("Edge.Cuts")) continue;
       const figure = figureOf(node);
       if (figure) this.items.drawn.push({ layers, net: netOf(node), figures: [placeFigure(figure, placement)] });
       // A footprint's zones are stored in the board's frame already.
       else if (node.name === "zone") this.items.zones.push(node);
-      else if (onFace && /_text/.test(node.name)) this.items.texts.push(node);
+      else if (onCopper && /_text/.test(node.name)) this.items.texts.push(node);
     }
   }
 
@@ -93,17 +92,25 @@ export class ItemReader {
     );
   }
 
+  #spanOf(node: Node): Span {
+    const ends = layersOf(node, this.#copper).map((layer) => this.#copper.indexOf(layer));
+    return ends.length !== 2 || ends.includes(-1)
+      ? [0, this.#copper.length - 1]
+      : [Math.min(...ends), Math.max(...ends)];
+  }
+
   #readVia(via: Node): void {
-    const ends = layersOf(via, this.#copper).map((layer) => this.#copper.indexOf(layer));
-    const through = ends.length !== 2 || ends.includes(-1);
-    const layers = through ? this.#copper : this.#copper.slice(Math.min(...ends), Math.max(...ends) + 1);
-    const reached = this.#faces.filter((face) => layers.includes(face)).length;
-    const [at, diameter] = [pointIn(via, "at"), lengthIn(via, "drill") ?? this.#classDrill(via)];
+    const [span, [x, y]] = [this.#spanOf(via), pointIn(via, "at")];
+    const diameter = lengthIn(via, "drill") ?? this.#classDrill(via);
     if (!diameter) throw malformed(via, 'lacks its "drill"');
-    const figure = { path: [at], width: lengthIn(via, "size") ?? 0, filled: false };
-    this.items.drawn.push({ layers, net: netOf(via), figures: [figure] });
-    if (reached === 0) this.items.buriedVias++;
-    else this.items.holes.push({ x: at[0], y: at[1], diameter, plated: true, blind: reached === 1 });
+    const figure: Figure = { path: [[x, y]], width: lengthIn(via, "size") ?? 0, filled: false };
+    this.items.drawn.push({ layers: this.#copper.slice(span[0], span[1] + 1), net: netOf(via), figures: [figure] });
+    const capping = word(via, "capping");
+    const capped = capping === "yes" || (capping !== "no" && this.#capping);
+    this.items.holes.push({ x, y, diameter, plated: true, span, capped });
+    for (const drill of children(via, "backdrill", "tertiary_drill")) {
+      this.items.holes.push({ x, y, diameter: lengthIn(drill, "size") ?? 0, plated: false, span: this.#spanOf(drill) });
+    }
   }
 
   /** A footprint's plated holes are vias, unless it is a fitting or they are few of their net among others: leads. */

@@ -1,57 +1,55 @@
 import { InputError } from "../../../runtime/errors.js";
+import { quoted } from "../../text.js";
 import { type CadFile, stemOf } from "../common/bundle.js";
-import { counted, type Layout } from "../common/layout.js";
+import { counted, type Layout, Sheet } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
 import { inFile } from "../common/schema.js";
 import { isUnfilled, layerShapes } from "./copper.js";
-import { ItemReader, type Items } from "./items.js";
-import { chosenLayer, copperLayers, substrateBetween } from "./stackup.js";
+import { ItemReader, type Items, layersOf } from "./items.js";
+import { chosenLayer, copperLayers, stackupOf } from "./stackup.js";
 import { type Node, numberIn, parseTree } from "./tree.js";
 
 /** The file version of KiCad 9. */
 const NEWEST_VERSION = 20241229;
 
-function warningsOf({ zones, texts, buriedVias }: Items, version: number, negateY: boolean | undefined): string[] {
-  const unfilled = zones.filter(isUnfilled).length;
-  return [
-    version > NEWEST_VERSION && "The layout is from a KiCad newer than 9. Check the drawing that --draw gives.",
-    !negateY &&
-      "Coordinates are KiCad's own, in which y runs down as seen from the top. If your scanner's y runs up, give --negate-y.",
+function sheetOf(items: Items, layer: string, version: number, copper: readonly string[]): Sheet {
+  const on = (nodes: readonly Node[]): Node[] => nodes.filter((node) => layersOf(node, copper).includes(layer));
+  const [unfilled, texts] = [on(items.zones).filter(isUnfilled).length, on(items.texts).length];
+  const warnings = [
     unfilled > 0 &&
-      `Poured ${counted(unfilled, "unfilled zone")} without thermal reliefs or edge clearance. Fill the zones in KiCad for the exact copper.`,
-    texts.length > 0 && `Left out ${counted(texts.length, "text")} in copper.`,
-    buriedVias > 0 && `Left out ${counted(buriedVias, "buried via")}, which reach neither face.`,
+      `Poured ${counted(unfilled, "unfilled zone")} on ${quoted(layer)} without thermal reliefs or edge clearance. Fill the zones in KiCad for the exact copper.`,
+    texts > 0 && `Left out ${counted(texts, "text")} in the copper of ${quoted(layer)}.`,
   ].filter((warning) => warning !== false);
+  return new Sheet(layer, () => ({ shapes: layerShapes(items, layer, version, copper), warnings }));
 }
 
 function layoutOf(root: Node, name: string, options: BoardReadOptions): Layout {
   const version = numberIn(root, "version") ?? 0;
   const copper = copperLayers(root);
-  const [first, last] = [copper[0], copper[copper.length - 1]];
-  const top = chosenLayer(copper, options.top ?? first, "--top-copper");
-  const bottom = chosenLayer(copper, options.bottom ?? last, "--bottom-copper");
-  if (copper.indexOf(top) >= copper.indexOf(bottom)) {
+  const top = chosenLayer(copper, options.top, "--top-copper");
+  const bottom = chosenLayer(copper, options.bottom, "--bottom-copper");
+  if ((top ?? 0) >= (bottom ?? copper.length - 1)) {
     throw new InputError(
       "the top copper does not lie above the bottom copper",
       "Check --top-copper and --bottom-copper.",
     );
   }
-  const { items } = new ItemReader(root, copper, [top, bottom]);
-  const stack = substrateBetween(root, [top, bottom], top === first && bottom === last);
+  const { items } = new ItemReader(root, copper);
   const edges = items.drawn.filter(({ layers }) => layers.includes("Edge.Cuts")).flatMap(({ figures }) => figures);
   return {
     name,
-    copper: { top: layerShapes(items, top, version, copper), bottom: layerShapes(items, bottom, version, copper) },
-    innerLayers: copper.filter((layer) => layer !== top && layer !== bottom),
+    sheets: copper.map((layer) => sheetOf(items, layer, version, copper)),
+    named: { top, bottom },
     outlines: [{ name: "Edge.Cuts", paths: edges.map(({ path }) => path), certain: true }],
     holes: items.holes,
     slots: items.slots,
-    substrate: stack.substrate,
-    sources: [
-      ["top copper", top],
-      ["bottom copper", bottom],
-    ],
-    warnings: [...warningsOf(items, version, options.negateY), ...(options.thicknessMm ? [] : stack.warnings)],
+    stackup: stackupOf(root),
+    sources: [],
+    warnings: [
+      version > NEWEST_VERSION && "The layout is from a KiCad newer than 9. Check the drawing that --draw gives.",
+      !options.negateY &&
+        "Coordinates are KiCad's own, in which y runs down as seen from the top. If your scanner's y runs up, give --negate-y.",
+    ].filter((warning) => warning !== false),
   };
 }
 

@@ -1,23 +1,25 @@
 import { InputError } from "../../../runtime/errors.js";
 import { quoted } from "../../text.js";
-import type { Substrate } from "../common/layout.js";
-import { combinedSubstrate, overallThicknessWarning } from "../common/substrate.js";
+import type { Stackup, Substrate } from "../common/layout.js";
 import { child, children, KICAD_REMEDY, lengthIn, type Node, numberAt, word } from "./tree.js";
 
 /** The names of the copper layers, from the top down. Up to KiCad 5, users could rename them. */
 export function copperLayers(root: Node): string[] {
   const layers = child(root, "layers")?.children ?? [];
+  // KiCad 9 may give a user layer the type of a copper one.
   const names = layers
-    .filter(({ atoms }) => /^(signal|power|mixed|jumper)$/.test(atoms[1]))
-    .map(({ atoms }) => atoms[0]);
+    .filter(({ atoms }) => /^(signal|power|mixed|jumper)$/.test(atoms[1]) && !/^User\.\d+$/.test(atoms[0]))
+    .map(({ atoms }) => atoms[0])
+    .sort((a, b) => Number(a === "B.Cu") - Number(b === "B.Cu"));
   if (names.length < 2) throw new InputError("the layout lists fewer than two copper layers", KICAD_REMEDY);
   return names;
 }
 
-/** The layer that an option names, in any letter case. */
-export function chosenLayer(layers: readonly string[], name: string, flag: string): string {
-  const layer = layers.find((candidate) => candidate.toLowerCase() === name.toLowerCase());
-  if (layer) return layer;
+/** The index of the layer that an option names, in any letter case. */
+export function chosenLayer(layers: readonly string[], name: string | undefined, flag: string): number | undefined {
+  if (name === undefined) return undefined;
+  const index = layers.findIndex((candidate) => candidate.toLowerCase() === name.toLowerCase());
+  if (index >= 0) return index;
   const remedy = `Name one of ${layers.slice(0, 32).map(quoted).join(", ")}.`;
   throw new InputError(`the layout has no copper layer ${quoted(name)}`, remedy, { place: flag });
 }
@@ -33,17 +35,16 @@ function sublayers(layer: Node): Substrate[] {
   }));
 }
 
-/** The dielectric between two copper layers. `outer` says that they are the board's own faces. */
-export function substrateBetween(
-  root: Node,
-  faces: readonly string[],
-  outer: boolean,
-): { substrate: Substrate; warnings: string[] } {
-  const stack = children(child(child(root, "setup"), "stackup"), "layer");
-  const [first, last] = faces.map((name) => stack.findIndex(({ atoms }) => atoms[0] === name)).sort((a, b) => a - b);
-  const between = first < 0 ? [] : stack.slice(first + 1, last);
-  const substrate = combinedSubstrate(between.filter((layer) => word(layer, "type") !== "copper").flatMap(sublayers));
-  const overall = lengthIn(child(root, "general"), "thickness");
-  if (substrate.thickness || !outer || !overall) return { substrate, warnings: [] };
-  return { substrate: { thickness: overall }, warnings: [overallThicknessWarning(overall)] };
+/** What lies from the top copper to the bottom copper. */
+export function stackupOf(root: Node): Stackup {
+  const layers = children(child(child(root, "setup"), "stackup"), "layer");
+  const isCopper = (layer: Node): boolean => word(layer, "type") === "copper";
+  const plies = layers
+    .slice(layers.findIndex(isCopper), layers.findLastIndex(isCopper) + 1)
+    .flatMap((layer) =>
+      isCopper(layer)
+        ? [{ isCopper: true, thickness: lengthIn(layer, "thickness") }]
+        : sublayers(layer).map((sublayer) => ({ ...sublayer, isCopper: false })),
+    );
+  return { plies, thickness: lengthIn(child(root, "general"), "thickness") || undefined };
 }

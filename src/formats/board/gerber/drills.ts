@@ -1,0 +1,161 @@
+import type { Point, Polygon } from "../../../board/board.js";
+import { centreOf } from "../../../board/nearby.js";
+import type { Bounds } from "../../../board/polygon.js";
+import type { CadFile } from "../common/bundle.js";
+import { type DrilledHole, FEWEST_IN_A_WALL, listed, type Span } from "../common/layout.js";
+import type { BoardReadOptions } from "../common/options.js";
+import { inFile } from "../common/schema.js";
+import { type DrillSource, fitDrills, platedCentres } from "./drill-fit.js";
+import { type Drilling, parseDrillFormat } from "./drill-format.js";
+import { parseExcellon, traitsOf } from "./excellon.js";
+import type { GerberImage } from "./image.js";
+import type { LayerFiles } from "./layers.js";
+import { Pads } from "./pads.js";
+import { baseName, extensionOf, fileFunction } from "./roles.js";
+import { statedSpan } from "./spans.js";
+
+/** The Gerber files of a set, each plotted once. */
+export interface Plots {
+  image(file: CadFile): GerberImage;
+  /** None for a layer that has no file, or that cannot be read. */
+  padsOn(file: CadFile | undefined): Point[];
+}
+
+/** Round flashes are holes. Whatever else a Gerber drill file draws is milled. */
+function drawnDrilling({ text }: CadFile, { flashes, shapes }: GerberImage): Drilling {
+  const functions = new Map<string, string>();
+  let current = "";
+  for (const [, attribute, code] of text.matchAll(/TA\.AperFunction,([^*]*)|\bTD[*.]|%ADD0*(\d+)/g)) {
+    if (code) functions.set(code, current);
+    else current = attribute ?? "";
+  }
+  const round = flashes.filter(({ diameter }) => diameter);
+  const drilled = new Set(round.map(({ shape }) => shape));
+  return {
+    holes: round.map(({ at: [x, y], diameter = 0, aperture }) => ({
+      x,
+      y,
+      diameter,
+      ...traitsOf(functions.get(aperture) ?? ""),
+    })),
+    slots: shapes.filter((shape) => shape.dark && !drilled.has(shape)).flatMap(({ rings }) => rings.slice(0, 1)),
+  };
+}
+
+/** Whether a drill file's attribute or name says that its holes are plated. */
+function platingOf(file: CadFile): boolean | undefined {
+  const label = /^(non)?plated/.exec(fileFunction(file))?.[0] ?? baseName(file).toLowerCase();
+  if (/npth|(non|un)[ _-]?plated|[_-]np\.|back[ _-]?drill|-bd-/.test(label)) return false;
+  return /(^|[^a-z])(pth|plated)/.test(label) ? true : undefined;
+}
+
+function sourceOf(file: CadFile, { unplatedDrills }: LayerFiles, plots: Plots, format?: string): DrillSource {
+  const [isUnplated, plating] = [unplatedDrills.includes(file), platingOf(file)];
+  const plated = (stated?: boolean): boolean | undefined => !isUnplated && (stated ?? plating);
+  if (file.kind === "gerber") {
+    const { holes, slots } = drawnDrilling(file, plots.image(file));
+    return { holes: holes.map((hole) => ({ ...hole, plated: plated(hole.plated) })), slots };
+  }
+  const program = inFile(file.path, () => parseExcellon(file.text));
+  return {
+    format: { ...program.format, ...(format && parseDrillFormat(format)) },
+    moves: program.moves.map(({ tool, ...move }) => ({
+      ...move,
+      tool: { ...tool, traits: { ...tool.traits, plated: plated(tool.traits.plated) } },
+    })),
+  };
+}
+
+/** Where nothing states a file's span, the outermost layers that have pads for its holes show it. */
+function spanOfPads(centres: readonly Point[], layers: readonly Pads[]): Span | undefined {
+  const padded = layers.map((pads) => pads.shareOf(centres) > 0.5);
+  const [first, last] = [padded.indexOf(true), padded.lastIndexOf(true)];
+  return first < last ? [first, last] : undefined;
+}
+
+/** Each file's span. Only of several files may one be blind without saying so. */
+function spansOf(layers: LayerFiles, drillings: readonly Drilling[], plots: Plots): (Span | undefined)[] {
+  const centres = drillings.map((drilling) => platedCentres([drilling]));
+  const stated = layers.drills.map((file) => statedSpan(file, layers));
+  const drilling = centres.flatMap((holes, i) => (holes.length > 0 ? [i] : []));
+  if (layers.copper.length === 2 || drilling.length < 2 || drilling.every((i) => stated[i])) return stated;
+  const pads = layers.copper.map((file) => new Pads(plots.padsOn(file)));
+  const shown = centres.map((holes) => spanOfPads(holes, pads));
+  const flashesPads = shown.some((span) => span && span[1] - span[0] === pads.length - 1);
+  return stated.map((span, i) => span ?? (flashesPads ? shown[i] : undefined));
+}
+
+/** Of a file whose holes miss the pads, on a board that has pads for the holes of another, or as many pads. */
+function strayWarnings(
+  { drills, copper }: LayerFiles,
+  drillings: readonly Drilling[],
+  spans: readonly (Span | undefined)[],
+  pads: Pads,
+): string[] {
+  const centres = drillings.map((drilling) => platedCentres([drilling]));
+  const shares = centres.map((holes) => pads.shareOf(holes));
+  return drills.flatMap((file, i) => {
+    if (spans[i] === undefined && copper.length > 2 && /^tx\d+$/.test(extensionOf(file))) {
+      return [
+        `The holes of ${listed([file])} are taken to run through the board. Altium's .LDP file would say which layers they join.`,
+      ];
+    }
+    const isBuried = spans[i]?.every((end) => end > 0 && end < copper.length - 1);
+    const expectsPads = shares.some((share) => share > 0.8) || pads.centres.length >= centres[i].length;
+    if (isBuried || centres[i].length < FEWEST_IN_A_WALL || shares[i] > 0.2 || !expectsPads) return [];
+    return [
+      `The holes of ${listed([file])} lie on no pads. If the file is another board's, name the right ones with --drill. ` +
+        "If its holes are unplated, name it with --unplated-drill.",
+    ];
+  });
+}
+
+/** Marks the vias that a capping layer flashes, or all if the job file says so and no file singles any out. */
+function withCaps(
+  holes: DrilledHole[],
+  { cappings, job }: LayerFiles,
+  plots: Plots,
+): { holes: DrilledHole[]; warnings: string[] } {
+  const caps = new Pads(cappings.flatMap((file) => plots.image(file).flashes.map(({ at }) => at)));
+  const marked = holes.map((hole) => (caps.has(centreOf(hole)) ? { ...hole, capped: true } : hole));
+  if (!job?.protections.includes("VII") || marked.some(({ capped }) => capped)) return { holes: marked, warnings: [] };
+  if (job.protections.length === 1) return { holes: holes.map((hole) => ({ ...hole, capped: true })), warnings: [] };
+  return {
+    holes,
+    warnings: ['The job file says that some vias are capped, but not which. Mark them "capped" in the board JSON.'],
+  };
+}
+
+/** The holes and slots of a set's drill files. `extent` holds all that its layers draw. */
+export function readDrills(
+  layers: LayerFiles,
+  plots: Plots,
+  extent: Bounds,
+  { drillFormat }: BoardReadOptions,
+): { holes: DrilledHole[]; slots: Polygon[]; warnings: string[] } {
+  const { drills, copper } = layers;
+  const pads = new Pads([copper[0], copper.at(-1)].flatMap((file) => plots.padsOn(file)));
+  const sources = drills.map((file) => sourceOf(file, layers, plots, drillFormat));
+  const { drillings, warnings } = fitDrills(sources, { extent, pads }, drillFormat !== undefined);
+  const spans = spansOf(layers, drillings, plots);
+  // EasyEDA lists the vias again in a file of their own, so whatever is only in another file belongs to a footprint.
+  const listsVias = drills.map(({ name }) => /through_via\./i.test(name));
+  const drilled = drillings.flatMap(({ holes }, i) => {
+    const inFootprint = listsVias.includes(true) && /pth_through\./i.test(drills[i].name);
+    return holes.map((hole) => ({ ...hole, span: spans[i], ...(inFootprint && { inFootprint }) }));
+  });
+  const capped = withCaps(drilled, layers, plots);
+  const unsized = drills.filter(
+    (_, i) => "moves" in sources[i] && sources[i].moves.some(({ tool }) => tool.diameter === 0),
+  );
+  return {
+    holes: capped.holes,
+    slots: drillings.flatMap(({ slots }) => slots),
+    warnings: [
+      ...warnings,
+      ...strayWarnings(layers, drillings, spans, pads),
+      ...(unsized.length > 0 ? [`Left out what tools of no stated size make in ${listed(unsized)}.`] : []),
+      ...capped.warnings,
+    ],
+  };
+}

@@ -1,0 +1,135 @@
+import { sum } from "d3-array";
+import type { Board, Cover, Face, Polygon } from "../../board/board.js";
+import { pointsOver } from "../../board/polygon.js";
+import { toMillimetres } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
+import type { Layout, Span, Stackup, Substrate } from "./common/layout.js";
+import type { BoardReadOptions } from "./common/options.js";
+
+/** Of most boards, in metres. */
+const USUAL_THICKNESS = 0.0016;
+
+/** The guide's two sheets, by their indices. The top's is the greater on a board that the options turn over. */
+export type Guide = Readonly<Record<Face, number>>;
+
+export function spanOf({ top, bottom }: Guide): Span {
+  return [Math.min(top, bottom), Math.max(top, bottom)];
+}
+
+/**
+ * The dielectric layers between two sheets of copper as one. Their field is normal to them, so they add like
+ * capacitors in series. Whatever one layer lacks is unknown for the whole.
+ */
+function combined(layers: readonly Substrate[]): Substrate {
+  const total = (term: (layer: Required<Substrate>) => number): number =>
+    layers.reduce((subtotal, { thickness = NaN, permittivity = NaN, lossTangent = NaN }) => {
+      return subtotal + term({ thickness, permittivity, lossTangent });
+    }, 0);
+  const known = (value: number): number | undefined =>
+    layers.length > 0 && Number.isFinite(value) ? Number(value.toPrecision(6)) : undefined;
+  const thickness = total((layer) => layer.thickness);
+  const elastance = total((layer) => layer.thickness / layer.permittivity);
+  const loss = total((layer) => (layer.lossTangent * layer.thickness) / layer.permittivity);
+  return {
+    thickness: known(thickness) || undefined,
+    permittivity: known(thickness / elastance) || undefined,
+    lossTangent: known(loss / elastance),
+  };
+}
+
+/** The plies between two sheets; none if the stack-up does not match the sheets. */
+function pliesBetween({ stackup: { plies }, sheets }: Layout, [first, last]: Span): Stackup["plies"] {
+  if (last - first === sheets.length - 1) return plies;
+  const coppers = plies.flatMap(({ isCopper }, index) => (isCopper ? [index] : []));
+  return coppers.length === sheets.length ? plies.slice(coppers[first] + 1, coppers[last]) : [];
+}
+
+function dielectricBetween(layout: Layout, span: Span): Substrate {
+  return combined(pliesBetween(layout, span).filter(({ isCopper }) => !isCopper));
+}
+
+/** Of the finished board in metres, if the options or the files state it. */
+function statedThickness(layout: Layout, { boardThicknessMm }: BoardReadOptions): number | undefined {
+  if (boardThicknessMm !== undefined) return boardThicknessMm / 1000;
+  return layout.stackup.thickness ?? dielectricBetween(layout, [0, layout.sheets.length - 1]).thickness;
+}
+
+/** Whether the thickness that the options give leaves no room for layers outside the guide. */
+export function givesWholeThickness(layout: Layout, options: BoardReadOptions): boolean {
+  return (options.thicknessMm ?? 0) / 1000 > 0.9 * (statedThickness(layout, options) ?? USUAL_THICKNESS);
+}
+
+/**
+ * The dielectric between the guide's sheets. Without a stack-up, it gets its share of the whole board's thickness,
+ * unless the options name an inner layer: whoever does so knows better.
+ */
+export function substrateOf(
+  layout: Layout,
+  guide: Guide,
+  options: BoardReadOptions,
+): Substrate & Pick<Board, "warnings"> {
+  const [first, last] = spanOf(guide);
+  const [substrate, whole] = [dielectricBetween(layout, [first, last]), statedThickness(layout, options)];
+  const share = (last - first) / (layout.sheets.length - 1);
+  const isNamed = (layout.named.top ?? layout.named.bottom) !== undefined;
+  if (substrate.thickness || options.thicknessMm || !whole || (share < 1 && isNamed)) return substrate;
+  const thickness = Number((share * whole).toPrecision(share < 1 ? 3 : 6));
+  const source = share < 1 ? "a guess, the guide's equal share of the whole board" : "that of the whole board";
+  const warning =
+    `The thickness is ${source}, ${toMillimetres(thickness)} mm, as the files have no stack-up. ` +
+    "Give --thickness if the substrate differs.";
+  return { thickness, warnings: [warning] };
+}
+
+/** The thickness of each layer outside the guide, where no stack-up gives it: an equal share of what the guide leaves. */
+function sharedThickness(
+  layout: Layout,
+  inside: number,
+  options: BoardReadOptions,
+): { each: number; warning?: string } {
+  const [gaps, stated] = [layout.sheets.length - 1, statedThickness(layout, options)];
+  const whole = stated ?? USUAL_THICKNESS;
+  const own = options.thicknessMm ? options.thicknessMm / 1000 : (whole * inside) / gaps;
+  if (options.boardThicknessMm && own >= whole) {
+    const problem = "the guide is as thick as the whole board, though layers lie outside it";
+    throw new InputError(problem, "Give the guide's own --thickness.", { place: "--board-thickness" });
+  }
+  const each =
+    givesWholeThickness(layout, options) && !options.boardThicknessMm ? own / inside : (whole - own) / (gaps - inside);
+  const total = own + each * (gaps - inside);
+  const warning =
+    `The files have no stack-up, so the board is taken as ${Number((total * 1000).toFixed(3))} mm thick, in equal layers ` +
+    "outside the guide. --board-thickness and --thickness set this.";
+  return { each, warning: options.boardThicknessMm && options.thicknessMm ? undefined : warning };
+}
+
+/** What lies between each face of the guide and the air. */
+export function coverOf(
+  layout: Layout,
+  guide: Guide,
+  outline: Polygon,
+  options: BoardReadOptions,
+): Pick<Board, "cover" | "warnings"> {
+  const { sheets } = layout;
+  const [first, last] = spanOf(guide);
+  const cover: Partial<Record<Face, Cover>> = {};
+  const warnings = new Set<string>();
+  for (const face of ["top", "bottom"] as const) {
+    const span: Span = guide[face] === first ? [0, first] : [last, sheets.length - 1];
+    const over = sheets.filter((_, index) => index >= span[0] && index <= span[1] && index !== guide[face]);
+    if (over.length === 0) continue;
+    const points = pointsOver(outline);
+    // A layer that cannot be read may be a plane.
+    const planes = over
+      .filter((sheet) => sheet.artwork.shareOf(points) > 0.5 || sheet.fault)
+      .map(({ name = "" }) => name);
+    let thickness = sum(pliesBetween(layout, span), (ply) => ply.thickness);
+    if (!dielectricBetween(layout, span).thickness) {
+      const { each, warning } = sharedThickness(layout, last - first, options);
+      thickness = each * over.length;
+      if (warning) warnings.add(warning);
+    }
+    cover[face] = { thickness: Number(thickness.toPrecision(6)), planes };
+  }
+  return cover.top || cover.bottom ? { cover, warnings: [...warnings] } : {};
+}
