@@ -12,16 +12,20 @@ import { loadSetup } from "./setup.js";
 export async function diagnoseBatch(scans: readonly string[], options: BatchOptions): Promise<BatchSummary> {
   checkBatchOptions(scans, options);
   const lot = new Lot(await loadSetup(options), options);
-  const found: string[][] = [];
-  for (const source of scans) {
-    try {
-      found.push(await lot.list(source));
-    } catch (error) {
-      if (scans.length === 1) throw error;
-      lot.refuse({ unit: basename(source), scan: resolve(source) }, error);
+  try {
+    const found: string[][] = [];
+    for (const source of scans) {
+      try {
+        found.push(await lot.list(source));
+      } catch (error) {
+        if (scans.length === 1) throw error;
+        lot.refuse({ unit: basename(source), scan: resolve(source) }, error);
+      }
     }
+    await lot.add(found.flat());
+    options.signal?.throwIfAborted();
+    return await lot.summarise();
+  } finally {
+    lot.close();
   }
-  await lot.add(found.flat());
-  options.signal?.throwIfAborted();
-  return lot.summarise();
 }

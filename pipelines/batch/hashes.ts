@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
+import { max } from "d3-array";
 import type { Board } from "../../src/board/board.js";
 import { tooLarge, withFile } from "../../src/formats/files.js";
 import { isFolder } from "../../src/formats/scan/folder.js";
@@ -35,4 +36,15 @@ export function recordScan(path: string): InputRecord {
 /** The hash of a board that lies in a folder is that of the design as it was read. */
 export function recordBoard(path: string, board: Board): InputRecord {
   return isFolder(path) ? { path: resolve(path), sha256: sha256(JSON.stringify(board)) } : recordFile(path);
+}
+
+/** Stands for a scan's absolute path in its result. */
+export function placeOf(path: string): string {
+  return sha256(path).slice(0, 12);
+}
+
+/** When the last of a scan's files was written. */
+export function scannedAt(path: string): string {
+  const times = scanFiles(path).map((file) => withFile(file, () => statSync(file)).mtimeMs);
+  return new Date(max(times) ?? Date.now()).toISOString();
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { Board } from "../../src/board/board.js";
 import { type LotView, lotPage } from "../reports/diagnosis/lot-page.js";
 import type { UnitView } from "../reports/diagnosis/page-data.js";
@@ -24,6 +25,8 @@ export async function indexPage(
   for (const { unit, verdict } of mostUrgentFirst(summary.units)) {
     const result = verdict === "error" ? undefined : await folder.result(unit);
     if (!result) continue;
+    // A station goes on serving its page meanwhile.
+    await setImmediate();
     provenance ??= result;
     for (const { id, status } of result.vias) {
       const tally = tallies.get(id);

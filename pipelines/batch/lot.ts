@@ -1,12 +1,14 @@
 import { resolve } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { listScans } from "../../src/formats/scan/read.js";
 import { threadCount } from "../../src/numerics/kernels/threads.js";
-import { InputError } from "../../src/runtime/errors.js";
 import {
   type BatchSummary,
   countVerdicts,
   diagnosedUnit,
+  forFiles,
+  mendable,
   refusedUnit,
   type Unit,
   type UnitOutcome,
@@ -16,6 +18,7 @@ import { recordScan } from "./hashes.js";
 import { junitXml } from "./junit.js";
 import type { BatchOptions } from "./options.js";
 import { OutputFolder } from "./output-folder.js";
+import type { PassingFaults } from "./passing-faults.js";
 import type { Setup } from "./setup.js";
 import { summaryCsv } from "./summary-csv.js";
 import { runUnits } from "./threads.js";
@@ -27,7 +30,7 @@ function hashIfReadable(scan: string): string | undefined {
   try {
     return recordScan(scan).sha256;
   } catch (error) {
-    if (error instanceof InputError) return undefined;
+    if (mendable(error, scan)) return undefined;
     throw error;
   }
 }
@@ -38,19 +41,37 @@ export class Lot {
   readonly #options: BatchOptions;
   readonly #pageOptions: PageOptions | undefined;
   readonly #folder: OutputFolder;
+  readonly #faults: PassingFaults | undefined;
   readonly #names: UnitNames;
   /** By scan, in the order of arrival. Undefined while the scan waits. */
   readonly #outcomes = new Map<string, UnitOutcome | undefined>();
   #runner: Promise<UnitRunner> | undefined;
   #summarised = false;
 
-  constructor(setup: Setup, options: BatchOptions) {
+  /** Locks the output folder until `close`. With `faults`, an old summary that cannot be removed stops nothing. */
+  constructor(setup: Setup, options: BatchOptions, faults?: PassingFaults) {
+    this.#faults = faults;
     this.#setup = setup;
     this.#options = options;
     this.#pageOptions = options.report === false ? undefined : { note: options.note };
     this.#folder = new OutputFolder(options.out, options.junit);
     this.#names = new UnitNames(this.#folder, setup.inputPaths);
-    this.#guard(setup.inputPaths);
+  }
+
+  close(): void {
+    this.#folder.lock.release();
+  }
+
+  /** The lot as it stands. */
+  get summary(): BatchSummary {
+    const units = [...this.#outcomes.values()].filter((outcome) => outcome !== undefined);
+    const warnings = renamingWarnings(units.filter(({ verdict }) => verdict !== "error"));
+    const page = this.#pageOptions && this.#summarised ? this.#folder.indexPath : undefined;
+    return { units, counts: countVerdicts(units), warnings, page };
+  }
+
+  isRefused(scan: string): boolean {
+    return this.#outcomes.get(scan)?.verdict === "error";
   }
 
   /** The absolute paths of the scans that a file or folder stands for. The lot's own JUnit file is not one. */
@@ -75,6 +96,8 @@ export class Lot {
   /** Diagnoses those of the scans that have no up-to-date result. */
   async add(scans: readonly string[]): Promise<void> {
     this.#guard(scans);
+    this.#folder.lock.renew();
+    const before = new Map(scans.map((scan) => [scan, this.#outcomes.get(scan)]));
     const hashes = new Map(scans.map((scan) => [scan, hashIfReadable(scan)]));
     const waiting: Unit[] = [];
     for (const unit of await this.#names.assign(hashes)) {
@@ -88,7 +111,8 @@ export class Lot {
     let done = 0;
     onProgress?.({ done, total: waiting.length });
     const runner = await this.prepare();
-    if (!this.#summarised) this.#folder.removeSummaries();
+    const clear = (): void => this.#folder.removeSummaries();
+    if (!this.#summarised) await (this.#faults?.attempt("summarise", this.#options.out, clear) ?? clear());
     await runUnits(waiting, {
       runner,
       workerData: { settings: this.#setup.settings, pageOptions: this.#pageOptions },
@@ -97,7 +121,10 @@ export class Lot {
       accept: (work) => {
         this.#folder.store(work);
         this.#outcomes.set(work.outcome.scan, work.outcome);
-        onProgress?.({ done: ++done, total: waiting.length, outcome: work.outcome });
+        // A watch tries a refused scan again and again, and the same refusal is no news.
+        const repeated =
+          work.outcome.verdict === "error" && isDeepStrictEqual(work.outcome, before.get(work.outcome.scan));
+        onProgress?.({ done: ++done, total: waiting.length, outcome: repeated ? undefined : work.outcome });
       },
     });
   }
@@ -106,11 +133,10 @@ export class Lot {
   async summarise(): Promise<BatchSummary> {
     const folder = this.#folder;
     const { board } = this.#setup;
-    const units = [...this.#outcomes.values()].filter((outcome) => outcome !== undefined);
-    const warnings = renamingWarnings(units.filter(({ verdict }) => verdict !== "error"));
-    const summary = { units, counts: countVerdicts(units), warnings, page: this.#pageOptions && folder.indexPath };
+    const summary = forFiles(this.summary);
+    this.#guard([]);
+    folder.lock.renew();
     folder.removeLeftovers();
-    writeWhole(folder.summaryPath, summaryCsv(units));
     if (folder.junitPath) writeWhole(folder.junitPath, junitXml(board.name, summary));
     if (this.#pageOptions) {
       const { indexPage } = await import("./index-page.js");
@@ -118,13 +144,15 @@ export class Lot {
     } else {
       folder.removeIndex();
     }
+    // This goes last, as it is the one that a spreadsheet may hold open.
+    writeWhole(folder.summaryPath, summaryCsv(summary.units));
     this.#summarised = true;
-    return summary;
+    return this.summary;
   }
 
   #guard(inputs: readonly string[]): void {
     const { summaryPath, indexPath, junitPath } = this.#folder;
-    refuseOverwrite([summaryPath, indexPath, junitPath], inputs);
+    refuseOverwrite([summaryPath, indexPath, junitPath], [...this.#setup.inputPaths, ...inputs]);
   }
 
   /** The outcome of an earlier run, if its files are all there and nothing that it depends on has changed. */
@@ -140,6 +168,6 @@ export class Lot {
     const result = { ...stored, unit, ...provenance };
     const moved = stored.unit !== unit || JSON.stringify(stored.inputs) !== JSON.stringify(result.inputs);
     if (moved) writeWhole(this.#folder.resultPath(unit), resultText(result));
-    return diagnosedUnit(result, true);
+    return diagnosedUnit(result, scan, true);
   }
 }

@@ -1,13 +1,14 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { withFile, writeWhole } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { DIAGNOSIS_DATA_ID, UNIT_PAGES } from "../reports/diagnosis/page-data.js";
 import { readResult, type UnitResult } from "../results/result-file.js";
+import { Lock } from "./lock.js";
 import type { UnitWork } from "./unit-runner.js";
 
 /** The name under which `writeWhole` prepares a file. */
-const PARTIAL_FILE = /^\..*\.[0-9a-f-]{36}\.tmp$/s;
+const PARTIAL_FILE = /^\..+\.\d+-[0-9a-z]*\.tmp$/s;
 
 function remove(path: string): void {
   withFile(path, () => rmSync(path, { force: true }));
@@ -17,12 +18,13 @@ function holds(path: string, text: string): boolean {
   return existsSync(path) && withFile(path, () => readFileSync(path)).includes(text);
 }
 
-/** The files of a batch. Only the main thread writes them. */
+/** The files of a batch. Only one run writes them, and only its main thread. */
 export class OutputFolder {
   readonly path: string;
   readonly summaryPath: string;
   readonly indexPath: string;
   readonly junitPath: string | undefined;
+  readonly lock: Lock;
   readonly #leftovers: string[];
 
   constructor(path: string, junit: string | undefined) {
@@ -30,7 +32,7 @@ export class OutputFolder {
     this.summaryPath = join(this.path, "summary.csv");
     this.indexPath = join(this.path, "index.html");
     this.junitPath = junit && resolve(junit);
-    withFile(path, () => mkdirSync(path, { recursive: true }));
+    this.lock = new Lock(join(this.path, ".nearscope.lock"), path);
     this.#leftovers = [this.path, join(this.path, UNIT_PAGES)].filter(existsSync).flatMap((folder) =>
       withFile(folder, () => readdirSync(folder))
         .filter((name) => PARTIAL_FILE.test(name))
@@ -73,6 +75,7 @@ export class OutputFolder {
    */
   store({ outcome: { unit, scan }, result, page }: UnitWork): void {
     if (!result && !existsSync(scan)) return;
+    this.lock.renew();
     if (page) writeWhole(this.pagePath(unit), page);
     else remove(this.pagePath(unit));
     if (result) writeWhole(this.resultPath(unit), result);
@@ -90,7 +93,7 @@ export class OutputFolder {
     if (this.junitPath && this.isJunit(this.junitPath)) remove(this.junitPath);
   }
 
-  /** Removes what a killed run left half written. By now, a run that is still alive has renamed its own. */
+  /** Removes what a killed run left half written. */
   removeLeftovers(): void {
     for (const path of this.#leftovers.splice(0)) remove(path);
   }

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { basename } from "node:path";
 import { readModel, SHIPPED_MODEL_PATH } from "../../models/model-file.js";
 import type { Board } from "../../src/board/board.js";
 import { readBoard } from "../../src/formats/board/read.js";
@@ -6,8 +7,9 @@ import { listScans, readScan } from "../../src/formats/scan/read.js";
 import { VERSION } from "../../src/runtime/package.js";
 import type { Scan } from "../../src/scan/scan.js";
 import type { DiagnoserOptions } from "../diagnosis/diagnoser.js";
-import type { InputRecord, Provenance } from "../results/result-file.js";
-import { recordBoard, recordFile, recordScan, sha256 } from "./hashes.js";
+import { nameOnly } from "../results/folderless.js";
+import { type InputRecord, type Provenance, RESULT_VERSION } from "../results/result-file.js";
+import { placeOf, recordBoard, recordFile, recordScan, sha256 } from "./hashes.js";
 import { type BatchSettings, settingsOf } from "./options.js";
 
 /** What the units of a batch share, read once. */
@@ -20,12 +22,12 @@ export interface Setup {
   provenanceOf(scan: InputRecord): Provenance;
 }
 
-/** Keys in order and nothing undefined, so that equal options give equal text. */
+/** Keys in order and nothing undefined, so that equal options give equal text. Paths become names. */
 function canonical<T>(data: T): T {
   const sorted = (_: string, value: unknown): unknown =>
     value && typeof value === "object" && !Array.isArray(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : value;
+      : nameOnly(value);
   return JSON.parse(JSON.stringify(data, sorted));
 }
 
@@ -46,9 +48,16 @@ export async function loadSetup(given: BatchSettings): Promise<Setup> {
   for (const { path } of inputs.golden) golden.push(await readScan(path, scanOptions));
 
   const records = Object.values(inputs).flat();
+  const named = ({ path, sha256 }: InputRecord): InputRecord => ({ path: basename(path), sha256 });
+  const names = {
+    board: named(inputs.board),
+    model: named(inputs.model),
+    golden: inputs.golden.map(named),
+    ...(inputs.probe_factor && { probe_factor: named(inputs.probe_factor) }),
+  };
   const versions = { nearscope_version: VERSION, model_version: model.version };
   const recorded = canonical(options);
-  const shared = sha256(JSON.stringify([versions, records.map((record) => record.sha256), recorded]));
+  const shared = sha256(JSON.stringify([RESULT_VERSION, versions, records.map((record) => record.sha256), recorded]));
   return {
     settings,
     board,
@@ -56,7 +65,7 @@ export async function loadSetup(given: BatchSettings): Promise<Setup> {
     inputPaths: records.map(({ path }) => path),
     provenanceOf: (scan) => ({
       ...versions,
-      inputs: { scan, ...inputs },
+      inputs: { scan: { ...named(scan), place: placeOf(scan.path) }, ...names },
       options: recorded,
       fingerprint: sha256(shared + scan.sha256),
     }),

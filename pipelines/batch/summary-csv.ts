@@ -12,6 +12,7 @@ const SUMMARY_HEADER = [
   "top_score",
   "scan",
   "remarks",
+  "scanned_at",
 ] as const;
 
 function row(outcome: UnitOutcome): CsvCell[] {
@@ -25,7 +26,8 @@ function row(outcome: UnitOutcome): CsvCell[] {
           outcome.coverage,
           outcome.topScore,
         ];
-  return [outcome.unit, outcome.verdict, ...findings, outcome.scan, remarksOn(outcome).join(" ")];
+  const scannedAt = outcome.verdict === "error" ? null : outcome.scannedAt;
+  return [outcome.unit, outcome.verdict, ...findings, outcome.scan, remarksOn(outcome).join(" "), scannedAt];
 }
 
 export function summaryCsv(units: readonly UnitOutcome[]): string {

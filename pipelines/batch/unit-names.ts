@@ -2,7 +2,7 @@ import { basename, dirname } from "node:path";
 import { refuseOverwrite } from "../../src/formats/files.js";
 import { unitName } from "../../src/formats/scan/read.js";
 import type { Unit } from "../results/outcome.js";
-import { sha256 } from "./hashes.js";
+import { placeOf } from "./hashes.js";
 import type { OutputFolder } from "./output-folder.js";
 
 /** Leaves room for a suffix and an extension within the 255 bytes of a file's name. */
@@ -21,7 +21,7 @@ function shorten(name: string): string {
 function namesFor(scan: string): string[] {
   const plain = unitName(scan) || "unit";
   const placed = shorten(`${plain}@${basename(dirname(scan))}`);
-  return [shorten(plain), placed, `${placed}-${sha256(scan).slice(0, 12)}`];
+  return [shorten(plain), placed, `${placed}-${placeOf(scan)}`];
 }
 
 /** Gives each scan a name whose files belong to no other scan, of this run or an earlier one. */
@@ -52,7 +52,12 @@ export class UnitNames {
       }
     };
 
-    for (const scan of hashes.keys()) await claimFirst(scan, async (name) => (await ownerOf(name))?.path === scan);
+    for (const scan of hashes.keys()) {
+      await claimFirst(scan, async (name) => {
+        const owner = await ownerOf(name);
+        return owner !== undefined && (owner.place ?? placeOf(owner.path)) === placeOf(scan);
+      });
+    }
     for (const [scan, hash] of hashes) {
       await claimFirst(scan, async (name) => {
         const owner = await ownerOf(name);

@@ -1,8 +1,9 @@
 import { readScan } from "../../src/formats/scan/read.js";
 import { createDiagnoser } from "../diagnosis/diagnoser.js";
+import { withoutFolders } from "../results/folderless.js";
 import { diagnosedUnit, refusedUnit, type Unit, type UnitOutcome } from "../results/outcome.js";
 import { RESULT_FORMAT, RESULT_VERSION, resultText, type UnitResult } from "../results/result-file.js";
-import { recordScan } from "./hashes.js";
+import { recordScan, scannedAt } from "./hashes.js";
 import type { Setup } from "./setup.js";
 
 /** A unit's outcome with the text of its files, for the main thread to write. */
@@ -28,17 +29,20 @@ export async function createUnitRunner(setup: Setup, pageOptions: PageOptions | 
       // Hashing comes before reading: a file that changes in between then looks changed to the next run.
       const provenance = setup.provenanceOf(recordScan(unit.scan));
       const scan = await readScan(unit.scan, setup.settings.scanOptions);
-      const diagnosis = diagnoser.diagnose(scan);
+      const { verdict, warnings: doubts, ...findings } = diagnoser.diagnose(scan);
+      const warnings = new Set([...doubts, ...scan.warnings, ...(setup.board.warnings ?? [])]);
       const result: UnitResult = {
         format: RESULT_FORMAT,
         version: RESULT_VERSION,
         unit: unit.unit,
-        ...diagnosis,
-        warnings: [...new Set([...diagnosis.warnings, ...scan.warnings, ...(setup.board.warnings ?? [])])],
+        scanned_at: scannedAt(unit.scan),
+        verdict,
+        warnings: [...warnings].map((warning) => withoutFolders(warning, [unit.scan, ...setup.inputPaths])),
+        ...findings,
         ...provenance,
       };
       const page = pages?.unitPage(setup.board, result, await diagnoser.images(scan), pageOptions?.note);
-      return { outcome: diagnosedUnit(result, false), result: resultText(result), page };
+      return { outcome: diagnosedUnit(result, unit.scan, false), result: resultText(result), page };
     } catch (error) {
       return { outcome: refusedUnit(unit, error) };
     }

@@ -2,22 +2,34 @@ import { statSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { withFile } from "../../src/formats/files.js";
 import type { ScanReadOptions } from "../../src/formats/samples/options.js";
+import { folderEntries } from "../../src/formats/scan/folder.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { type BatchSummary, countVerdicts } from "../results/outcome.js";
+import type { BatchSummary } from "../results/outcome.js";
 import { DropFolder } from "./drop-folder.js";
 import { Lot } from "./lot.js";
 import { type BatchOptions, checkBatchOptions } from "./options.js";
+import { PassingFaults } from "./passing-faults.js";
 import { loadSetup } from "./setup.js";
 
 export interface WatchOptions extends BatchOptions {
   /** How long a file must stay unchanged before it is read. 2 by default. */
   readonly settleSeconds?: number;
-  /** Called when a folder that was there can no longer be reached. The watch goes on. */
+  /** Hears of each fault of the file system, once for as long as it lasts. The watch goes on. */
   readonly onWarning?: (warning: string) => void;
 }
 
+/** What a station hears besides. */
+export interface Follower {
+  /** A file that is still being written has changed. */
+  onGrowth(scan: string): Promise<void>;
+  /** The lot has new outcomes. */
+  onArrival(): Promise<void>;
+}
+
 const LONGEST_POLL_MS = 500;
+/** A spreadsheet may hold the summary for hours, and trying again takes at most one part in so many of that time. */
+const REST_FACTOR = 10;
 
 /** A whole scan can be read, has the same number of points at each frequency, and is no shorter than the one before. */
 function wholenessTest(options: ScanReadOptions | undefined): (path: string) => Promise<boolean> {
@@ -32,9 +44,55 @@ function wholenessTest(options: ScanReadOptions | undefined): (path: string) => 
   };
 }
 
-function requireFolder(path: string): void {
+export function requireFolder(path: string): void {
   if (withFile(path, () => statSync(path)).isDirectory()) return;
   throw new InputError("only a folder can be watched", "Name the folder that the scanner writes to.", { file: path });
+}
+
+async function scansIn(lot: Lot, folder: string): Promise<string[]> {
+  requireFolder(folder);
+  folderEntries(folder);
+  // The folder can be read, so a refusal says that it holds no scan, which is usual here.
+  return lot.list(folder).catch((error) => (error instanceof InputError ? [] : Promise.reject(error)));
+}
+
+/** Adds to a lot what is in the folders and what arrives, until `options.signal` aborts. What fails is tried again. */
+export async function follow(
+  lot: Lot,
+  folders: readonly string[],
+  options: WatchOptions,
+  faults: PassingFaults,
+  follower?: Follower,
+): Promise<void> {
+  const { signal, settleSeconds = 2 } = options;
+  const drop = new DropFolder(settleSeconds * 1000, wholenessTest(options.scanOptions));
+  let summaryDueAt = Number.POSITIVE_INFINITY;
+  while (!signal?.aborted) {
+    const present = new Set<string>();
+    for (const folder of folders) {
+      await faults.attempt(`list ${folder}`, folder, async () => {
+        for (const scan of await scansIn(lot, folder)) present.add(scan);
+      });
+    }
+    const arrived = await drop.completed([...present], performance.now());
+    if (drop.growing) await follower?.onGrowth(drop.growing);
+    if (arrived.length > 0) {
+      const add = (scans: readonly string[]): Promise<boolean> =>
+        faults.attempt("add", options.out, () => lot.add(scans));
+      // One scan that cannot be stored must not hold up the others.
+      const failed = new Set((await add(arrived)) ? [] : arrived);
+      for (const scan of failed.size > 1 ? arrived : []) if (await add([scan])) failed.delete(scan);
+      for (const scan of arrived) if (failed.has(scan) || lot.isRefused(scan)) drop.retry(scan, performance.now());
+      await follower?.onArrival();
+      summaryDueAt = 0;
+    }
+    const now = performance.now();
+    if (now >= summaryDueAt) {
+      const written = await faults.attempt("summarise", options.out, () => lot.summarise());
+      summaryDueAt = written ? Number.POSITIVE_INFINITY : now + REST_FACTOR * (performance.now() - now);
+    }
+    await setTimeout(Math.min(LONGEST_POLL_MS, (settleSeconds * 1000) / 4));
+  }
 }
 
 /**
@@ -44,32 +102,13 @@ function requireFolder(path: string): void {
 export async function watchBatch(folders: readonly string[], options: WatchOptions): Promise<BatchSummary> {
   checkBatchOptions(folders, options);
   folders.forEach(requireFolder);
-  const { signal, settleSeconds = 2 } = options;
-  const lot = new Lot(await loadSetup(options), options);
-  await lot.prepare();
-  const drop = new DropFolder(settleSeconds * 1000, wholenessTest(options.scanOptions));
-  const unreachable = new Set<string>();
-  const list = async (folder: string): Promise<string[]> => {
-    try {
-      requireFolder(folder);
-      unreachable.delete(folder);
-    } catch (error) {
-      if (!unreachable.has(folder)) options.onWarning?.((error as Error).message);
-      unreachable.add(folder);
-    }
-    // A folder with no scan in it is refused elsewhere, but is usual here.
-    return lot.list(folder).catch((error) => (error instanceof InputError ? [] : Promise.reject(error)));
-  };
-
-  let summary: BatchSummary | undefined;
-  while (!signal?.aborted) {
-    const present = (await Promise.all(folders.map(list))).flat();
-    const arrived = await drop.completed([...new Set(present)], performance.now());
-    if (arrived.length > 0) {
-      await lot.add(arrived);
-      summary = await lot.summarise();
-    }
-    await setTimeout(Math.min(LONGEST_POLL_MS, (settleSeconds * 1000) / 4));
+  const faults = new PassingFaults(options.onWarning);
+  const lot = new Lot(await loadSetup(options), options, faults);
+  try {
+    await lot.prepare();
+    await follow(lot, folders, options, faults);
+    return lot.summary;
+  } finally {
+    lot.close();
   }
-  return summary ?? { units: [], counts: countVerdicts([]), warnings: [] };
 }

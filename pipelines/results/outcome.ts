@@ -1,5 +1,7 @@
+import { basename } from "node:path";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
 import type { Verdict } from "../diagnosis/result.js";
+import { withoutFolders } from "./folderless.js";
 import type { UnitResult } from "./result-file.js";
 
 /** A scan's absolute path, and the name that its outputs take. */
@@ -17,6 +19,8 @@ export interface DiagnosedUnit extends Unit {
   readonly untestedCount: number;
   readonly topScore: number;
   readonly warnings: readonly string[];
+  /** When the scan's file was last written, in ISO 8601. */
+  readonly scannedAt?: string;
   /** Whether an earlier run's result was still up to date. */
   readonly reused: boolean;
 }
@@ -39,18 +43,27 @@ export interface BatchSummary {
   readonly page?: string;
 }
 
-export function diagnosedUnit(result: UnitResult, reused: boolean): DiagnosedUnit {
-  const { unit, inputs, verdict, coverage, warnings } = result;
+export function diagnosedUnit(result: UnitResult, scan: string, reused: boolean): DiagnosedUnit {
+  const { unit, verdict, coverage, warnings, scanned_at: scannedAt } = result;
   const vias = result.vias.toSorted((a, b) => b.score - a.score);
   const defective = vias.filter(({ status }) => status === "defective").map(({ id }) => id);
   const untestedCount = vias.filter(({ status }) => status === "untested").length;
   const topScore = vias[0]?.score ?? 0;
-  return { unit, scan: inputs.scan.path, verdict, coverage, defective, untestedCount, topScore, warnings, reused };
+  return { unit, scan, verdict, coverage, defective, untestedCount, topScore, warnings, scannedAt, reused };
 }
 
-export function refusedUnit({ unit, scan }: Unit, thrown: unknown): RefusedUnit {
-  const error = blameFile(thrown, scan);
-  if (error instanceof InputError) return { unit, scan, verdict: "error", message: error.message };
+/** The error as one that the user can mend, unless it is the product's fault. A share that is lost gives any code. */
+export function mendable(thrown: unknown, file: string): InputError | undefined {
+  const error = blameFile(thrown, file);
+  if (error instanceof InputError) return error;
+  const { code } = Object(error);
+  if (!/^(E[A-Z_]+|UNKNOWN)$/.test(code) || code.startsWith("ERR_")) return undefined;
+  return new InputError(`the file system failed with ${code}`, "Check the disk or the share.", { file });
+}
+
+export function refusedUnit({ unit, scan }: Unit, error: unknown): RefusedUnit {
+  const known = mendable(error, scan);
+  if (known) return { unit, scan, verdict: "error", message: known.message };
   const message = `${scan}: nearscope failed on this scan through a fault of its own. Please report it.`;
   return { unit, scan, verdict: "error", message, fault: (error instanceof Error && error.stack) || String(error) };
 }
@@ -59,4 +72,15 @@ export function countVerdicts(units: readonly UnitOutcome[]): BatchSummary["coun
   const counts = { pass: 0, fail: 0, inconclusive: 0, error: 0 };
   for (const { verdict } of units) counts[verdict]++;
   return counts;
+}
+
+/** The summary as its files hold it. */
+export function forFiles(summary: BatchSummary): BatchSummary {
+  const units = summary.units.map((outcome) => ({
+    ...outcome,
+    scan: basename(outcome.scan),
+    ...(outcome.verdict === "error" && { message: withoutFolders(outcome.message, [outcome.scan]) }),
+  }));
+  const scans = summary.units.map(({ scan }) => scan);
+  return { ...summary, units, warnings: summary.warnings.map((warning) => withoutFolders(warning, scans)) };
 }

@@ -5,12 +5,14 @@ import { validate } from "../../src/runtime/validate.js";
 import type { Diagnosis } from "../diagnosis/result.js";
 
 export const RESULT_FORMAT = "nearscope-result";
-export const RESULT_VERSION = 1;
+export const RESULT_VERSION = 2;
 
 export interface InputRecord {
-  /** Absolute. */
+  /** The file's name. In version 1, its absolute path. */
   readonly path: string;
   readonly sha256: string;
+  /** Of the scan: a hash of where it lay, which tells scans of one name apart. */
+  readonly place?: string;
 }
 
 /** What a result was made from. */
@@ -33,8 +35,10 @@ export interface Provenance {
 /** The content of `<unit>.json`. */
 export interface UnitResult extends Diagnosis, Provenance {
   readonly format: typeof RESULT_FORMAT;
-  readonly version: typeof RESULT_VERSION;
+  readonly version: 1 | typeof RESULT_VERSION;
   readonly unit: string;
+  /** When the scan's file was last written, in ISO 8601. Version 1 lacks it. */
+  readonly scanned_at?: string;
 }
 
 /** JSON writes a number that is not finite as null, as the level of a zero field is. */
@@ -42,13 +46,14 @@ const measure = z
   .number()
   .nullable()
   .transform((value) => value ?? Number.NaN);
-const input = z.object({ path: z.string(), sha256: z.string() });
+const input = z.object({ path: z.string(), sha256: z.string(), place: z.string().optional() });
 const header = z.object({ format: z.literal(RESULT_FORMAT), version: z.int().min(1) });
 
 const schema: z.ZodType<UnitResult> = z.looseObject({
   format: z.literal(RESULT_FORMAT),
-  version: z.literal(RESULT_VERSION),
+  version: z.literal([1, RESULT_VERSION]),
   unit: z.string(),
+  scanned_at: z.iso.datetime().optional(),
   verdict: z.enum(["pass", "fail", "inconclusive"]),
   coverage: z.number(),
   threshold: z.number(),
@@ -65,6 +70,17 @@ const schema: z.ZodType<UnitResult> = z.looseObject({
       flipped: z.boolean(),
     })
     .optional(),
+  bench: z
+    .array(
+      z.looseObject({
+        name: z.string(),
+        value: measure,
+        standard_error: measure,
+        unit: z.enum(["mm", "deg", "dB", "%"]),
+      }),
+    )
+    .optional(),
+  set_aside: z.array(z.looseObject({ x_mm: z.number(), y_mm: z.number(), component: z.string() })).optional(),
   vias: z.array(
     z.looseObject({
       id: z.string(),
@@ -74,6 +90,10 @@ const schema: z.ZodType<UnitResult> = z.looseObject({
       status: z.enum(["defective", "sound", "untested"]),
       evidence: measure,
       detection_limit_db: z.number().nullable(),
+      carries_current: z.boolean().optional(),
+      likely_kind: z.enum(["open", "partial"]).optional(),
+      leak_db: measure.optional(),
+      leak_error_db: measure.optional(),
     }),
   ),
   nearscope_version: z.string(),

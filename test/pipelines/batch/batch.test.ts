@@ -1,5 +1,7 @@
+import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, utimesSync } from "node:fs";
+import { hostname } from "node:os";
 import { gzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
 import { XMLParser, XMLValidator } from "fast-xml-parser";
@@ -69,17 +71,35 @@ describe("outputs", () => {
     await diagnoseBatch(top.scans, { ...top.options, golden, minCoverage: 0.5, scanOptions: { conjugate: true } });
     expect(top.json("out/a.json")).toMatchObject({
       format: "nearscope-result",
-      version: 1,
+      version: 2,
       nearscope_version: VERSION,
       inputs: {
         scan: { sha256: sha256(golden[0]) },
         board: { sha256: sha256(top.options.board) },
         model: { sha256: sha256(SHIPPED_MODEL_PATH) },
-        golden: [{ path: golden[0], sha256: sha256(golden[0]) }],
+        golden: [{ path: "a.csv", sha256: sha256(golden[0]) }],
       },
       options: { minCoverage: 0.5, scanOptions: { conjugate: true } },
     });
     expect(calls.created).toMatchObject([{ minCoverage: 0.5, golden: [{ hasPhase: true }] }]);
+  });
+
+  test("say when each board was scanned, and not where any file lay", async () => {
+    const top = benchTop({ ...THREE, "d.csv": "junk" });
+    utimesSync(top.path("scans/a.csv"), 1e9, 1e9);
+    const probeFactor = top.put("factor.csv", "frequency_hz,factor_db\n1e9,0\n5e9,0\n");
+    const scans = [...top.scans, top.put("late/a.csv", SOUND)];
+    const summary = await diagnoseBatch(scans, {
+      ...top.options,
+      junit: top.path("out/j.xml"),
+      scanOptions: { probeFactor },
+    });
+    expect(summary.counts).toMatchObject({ pass: 3, error: 1 });
+    expect(top.json("out/a.json").scanned_at).toBe("2001-09-09T01:46:40.000Z");
+    expect(parse(top.text("out/summary.csv"), { columns: true })[0].scanned_at).toBe("2001-09-09T01:46:40.000Z");
+    for (const name of ["a.json", "summary.csv", "j.xml", "index.html", "units/a.html"]) {
+      expect(top.text(`out/${name}`)).not.toContain(top.path());
+    }
   });
 
   test("hold no page, and cost no images, without a report", async () => {
@@ -115,7 +135,7 @@ describe("a bad file", () => {
     const summary = await diagnoseBatch([top.path("gone.csv"), top.path("empty"), ...top.scans], top.options);
     expect(verdicts(summary)).toEqual({ gone: "error", empty: "error", a: "error", b: "error", c: "error", d: "pass" });
     expect(summary.units.filter(({ fault }) => fault).map(({ unit }) => unit)).toEqual(["c"]);
-    expect(top.text("out/summary.csv")).toContain(`${top.path("scans/b.csv")}: the probe is too high. Scan closer.`);
+    expect(top.text("out/summary.csv")).toContain(",b.csv: the probe is too high. Scan closer.");
   });
 
   test("loses the pass that it had before it went bad", async () => {
@@ -180,9 +200,10 @@ describe("a second run", () => {
     const top = benchTop(THREE);
     await diagnoseBatch(top.scans, top.options);
     renameSync(top.path("scans"), top.path("archive"));
+    const { place } = top.json("out/a.json").inputs.scan;
     const summary = await diagnoseBatch([top.path("archive")], top.options);
     expect([Object.keys(verdicts(summary)), redone(summary)]).toEqual([ALL, []]);
-    expect(top.json("out/a.json").inputs.scan.path).toBe(top.path("archive/a.csv"));
+    expect(top.json("out/a.json").inputs.scan.place).not.toBe(place);
   });
 
   test("resumes after an abort, which leaves no summary of the results before it", async () => {
@@ -193,7 +214,7 @@ describe("a second run", () => {
     const onProgress = ({ done }) => done === 1 && stop.abort();
     await expect(diagnoseBatch(top.scans, { ...options, signal: stop.signal, onProgress })).rejects.toThrow(/abort/);
     expect(readdirSync(top.path("out"))).toEqual(["a.json", "b.json", "c.json", "units"]);
-    const leftover = top.put("out/.b.json.123e4567-e89b-12d3-a456-426614174000.tmp", "{");
+    const leftover = top.put("out/.b.json.4242-k3j9x0q2m1z.tmp", "{");
     expect(redone(await diagnoseBatch(top.scans, options))).toEqual(["b", "c"]);
     expect(existsSync(leftover)).toBe(false);
   });
@@ -217,6 +238,40 @@ describe("a second run", () => {
   });
 });
 
+describe("the output folder", () => {
+  test("takes one run at a time", async () => {
+    const top = benchTop(THREE);
+    const runs = await Promise.allSettled([0, 1].map(() => diagnoseBatch(top.scans, top.options)));
+    expect(runs.map(({ status }) => status).sort()).toEqual(["fulfilled", "rejected"]);
+    expect(runs.find(({ reason }) => reason).reason.message).toMatch(/another run is writing here \(process \d+ on /);
+    expect(redone(await diagnoseBatch(top.scans, top.options))).toEqual([]);
+  });
+
+  const ended = spawnSync(process.execPath, ["-v"]).pid;
+  test.each([
+    ["a process that has ended", `${ended} ${hostname()} x\n`, 0, true],
+    ["a living process", `${process.ppid} ${hostname()} x\n`, 0, false],
+    ["another computer", `${ended} elsewhere x\n`, 0, false],
+    ["another computer that has fallen silent", `${ended} elsewhere x\n`, 600, true],
+    ["a run that died as it began", "", 10, true],
+  ])("locked by %s", async (_, holder, ageSeconds, isFree) => {
+    const top = benchTop(THREE);
+    const then = Date.now() / 1000 - ageSeconds;
+    utimesSync(top.put("out/.nearscope.lock", holder), then, then);
+    await diagnoseBatch(top.scans, top.options).catch(() => {});
+    expect(["a.json", ".nearscope.lock"].map((name) => existsSync(top.path("out", name)))).toEqual([isFree, !isFree]);
+  });
+
+  test("is left alone by a run whose lock was taken from it", async () => {
+    const top = benchTop(THREE);
+    const onProgress = ({ done }) => done === 1 && top.put("out/.nearscope.lock", "1 elsewhere x\n");
+    await expect(diagnoseBatch(top.scans, { ...top.options, report: false, onProgress })).rejects.toThrow(
+      /another run/,
+    );
+    expect(readdirSync(top.path("out"))).toEqual([".nearscope.lock", "a.json"]);
+  });
+});
+
 describe("names", () => {
   test("that clash stay apart, and keep their files whatever the order", async () => {
     const top = benchTop({ "u.csv": SOUND });
@@ -237,6 +292,15 @@ describe("names", () => {
     await diagnoseBatch(top.scans, top.options);
     await diagnoseBatch([top.put("late/u.csv", SOUND)], top.options);
     expect([top.json("out/u.json").verdict, top.json("out/u@late.json").verdict]).toEqual(["fail", "pass"]);
+  });
+
+  test("that a result of version 1 holds stay with its scan", async () => {
+    const top = benchTop({ "u.csv": SOUND });
+    const old = JSON.parse(readFileSync(new URL("fixtures/result-v1.json", import.meta.url), "utf8"));
+    old.inputs.scan.path = top.path("scans/u.csv");
+    top.put("out/u.json", JSON.stringify(old));
+    const summary = await diagnoseBatch([top.put("late/u.csv", V2_BAD), ...top.scans], top.options);
+    expect(verdicts(summary)).toEqual({ "u@late": "fail", u: "pass" });
   });
 
   test("may be those of the batch's own files, or as long as a name can be", async () => {

@@ -11,8 +11,13 @@ test("a result of version 1 opens, with every key", async () => {
   expect(await readResult(FIXTURE)).toEqual(stored);
 });
 
+test("a result of version 2 opens, with every key", async () => {
+  const path = FIXTURE.replace("v1", "v2");
+  expect(await readResult(path)).toEqual(JSON.parse(readFileSync(path, "utf8")));
+});
+
 test.each([
-  [{ version: 2, vias: "anything" }, /u\.json, version: .*version 2.*Upgrade nearscope/],
+  [{ version: 3, vias: "anything" }, /u\.json, version: .*version 3.*Upgrade nearscope/],
   [{ format: "nearscope-model" }, /u\.json, format: /],
   [{ vias: [{ ...stored.vias[0], status: "fine" }] }, /u\.json, vias\[0\]\.status: /],
 ])("a result with %j is refused at its place", async (change, message) => {

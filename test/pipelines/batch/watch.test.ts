@@ -7,6 +7,20 @@ import { benchTop, SOUND, V2_BAD } from "./bench-top.js";
 
 vi.mock("../../../pipelines/diagnosis/diagnoser.js", () => import("./fake-diagnoser.js"));
 
+const outage = vi.hoisted(() => ({ call: "", path: /$^/, code: "", hits: 0 }));
+vi.mock("node:fs", async (original) => {
+  const fs = await original();
+  const failing =
+    (call) =>
+    (...args) => {
+      if (call !== outage.call || !args.some((arg) => outage.path.test(arg))) return fs[call](...args);
+      outage.hits++;
+      throw Object.assign(new Error(outage.code), { code: outage.code });
+    };
+  const calls = ["statSync", "readdirSync", "openSync", "readFileSync", "renameSync", "rmSync"];
+  return { ...fs, ...Object.fromEntries(calls.map((call) => [call, failing(call)])) };
+});
+
 describe("a drop folder", () => {
   test("gives a file once it has stopped changing, and again only after it changes", async () => {
     const file = benchTop().put("scans/a.csv", "1");
@@ -56,6 +70,40 @@ test("a watch diagnoses arrivals, reports a bad one, and outlasts its folder", a
   expect((await watching).counts).toEqual({ pass: 2, fail: 1, inconclusive: 0, error: 0 });
   expect(onWarning).toHaveBeenCalledOnce();
   expect(top.text("out/index.html")).toContain("3 scans");
+});
+
+test.each([
+  ["statSync", /scans/, "UNKNOWN"],
+  ["readdirSync", /scans/, "EHOSTDOWN"],
+  ["readdirSync", /scans/, "EACCES"],
+  ["readFileSync", /a\.csv$/, "EIO"],
+  ["openSync", /a\.csv$/, "EBUSY"],
+  ["renameSync", /a\.json$/, "ENOSPC"],
+  ["renameSync", /summary\.csv$/, "EPERM"],
+  ["rmSync", /summary\.csv$/, "EBUSY", 1],
+  ["readFileSync", /lock$/, "ESTALE"],
+])("a watch outlives %s of %s failing with %s, and says so once", async (call, path, code, hits = 2) => {
+  const top = benchTop();
+  const stop = new AbortController();
+  const heard = [];
+  const watching = watchBatch(top.scans, {
+    ...{ ...top.options, report: false, settleSeconds: 0.01, signal: stop.signal },
+    onWarning: (warning) => heard.push(warning),
+    onProgress: ({ outcome }) => outcome?.verdict === "error" && heard.push(outcome.message),
+  });
+  const until = (condition) => Promise.race([watching, vi.waitUntil(condition, { timeout: 60_000, interval: 5 })]);
+  try {
+    await until(() => existsSync(top.path("out")));
+    Object.assign(outage, { call, path, code, hits: 0 });
+    top.put("scans/a.csv", SOUND);
+    await until(() => outage.hits >= hits && heard.length > 0);
+    outage.call = "";
+    await until(() => existsSync(top.path("out/summary.csv")) && top.text("out/summary.csv").includes("a,pass"));
+  } finally {
+    stop.abort();
+  }
+  expect((await watching).counts).toEqual({ pass: 1, fail: 0, inconclusive: 0, error: 0 });
+  expect(heard).toEqual([expect.not.stringContaining("fault of its own")]);
 });
 
 test("only a folder can be watched", async () => {
