@@ -15,25 +15,34 @@ const pages = [
 const textOf = (page: string) => readFileSync(packagePath(page), "utf8");
 
 // The pages that walk a user through: their `sh` and `js` blocks run in order, in a folder with the package installed.
-test.each(["first-scan.md", "training.md", "commands.md", "scanning.md", "instruments.md", "library.md"])(
-  "the examples of %s run",
-  (page) => {
-    const cwd = mkdtempSync(join(tmpdir(), "nearscope-docs-"));
-    onTestFinished(() => rmSync(cwd, { recursive: true }));
-    mkdirSync(join(cwd, "node_modules"));
-    symlinkSync(packagePath(), join(cwd, "node_modules", "nearscope"));
-    symlinkSync(packagePath("datasets"), join(cwd, "datasets"));
-    const preamble = `nearscope() { "${process.execPath}" node_modules/nearscope/dist/cli/main.js "$@"; }\n`;
-    const blocks = [...textOf(join("docs", page)).matchAll(/^```(sh|js)\n(.*?)^```/gms)];
-    expect(blocks.length).toBeGreaterThan(0);
-    for (const [, language, code] of blocks) {
-      const [command, ...args] =
-        language === "sh" ? ["bash", "-ec", preamble + code] : [process.execPath, "--input-type=module", "-e", code];
-      const { status, stderr } = spawnSync(command, args, { cwd, encoding: "utf8" });
-      expect(status, `${code}\n${stderr}`).toBe(0);
-    }
-  },
-);
+test.each([
+  "first-scan.md",
+  "training.md",
+  "commands.md",
+  "scanning.md",
+  "instruments.md",
+  "library.md",
+  "formats.md",
+  "inspect.md",
+  "interpolation.md",
+  "noise.md",
+  "probe-arrays.md",
+])("the examples of %s run", (page) => {
+  const cwd = mkdtempSync(join(tmpdir(), "nearscope-docs-"));
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  mkdirSync(join(cwd, "node_modules"));
+  symlinkSync(packagePath(), join(cwd, "node_modules", "nearscope"));
+  symlinkSync(packagePath("datasets"), join(cwd, "datasets"));
+  const preamble = `nearscope() { "${process.execPath}" node_modules/nearscope/dist/cli/main.js "$@"; }\n`;
+  const blocks = [...textOf(join("docs", page)).matchAll(/^```(sh|js)\n(.*?)^```/gms)];
+  expect(blocks.length).toBeGreaterThan(0);
+  for (const [, language, code] of blocks) {
+    const [command, ...args] =
+      language === "sh" ? ["bash", "-ec", preamble + code] : [process.execPath, "--input-type=module", "-e", code];
+    const { status, stderr } = spawnSync(command, args, { cwd, encoding: "utf8" });
+    expect(status, `${code}\n${stderr}`).toBe(0);
+  }
+});
 
 test.each(pages)("the links and source paths of %s lead somewhere", (page) => {
   const links = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, link]) => join(dirname(page), link));

@@ -89,3 +89,13 @@ test.each([
 test("too short a scan is refused", () => {
   expect(() => analyseNoise(repeats(selectPoints(clean, [1, 2, 3]), 2, { snrDb: 20 }))).toThrow(/fewer than 16/);
 });
+
+test("a repeat may list its points in another order", () => {
+  const scans = repeats(clean, 2, { snrDb: 30 });
+  const count = clean.points.length / 3;
+  const backwards = selectPoints(
+    scans[1].maps[0],
+    Array.from({ length: count }, (_, i) => count - 1 - i),
+  );
+  expect(analyseNoise([scans[0], scanOf(backwards)]).frequencies).toEqual(analyseNoise(scans).frequencies);
+});
