@@ -77,7 +77,7 @@ export class Repeats {
     const [earlier, later] = [locate(this.positions, this.example.first), locate(this.positions, this.example.row)];
     const twoFiles = earlier.file !== later.file;
     const [first, second] = [earlier, later].map(({ file, place }) => (twoFiles ? `${file}, ${place}` : place));
-    if (!options.repeats && this.foreign > readings / 2) {
+    if (!options.repeats && this.foreign > Math.max(readings, this.count) / 2) {
       const remedy = twoFiles
         ? "If the files are separate scans, name one of them."
         : "If a column of frequencies or heights tells them apart, name it with --columns.";

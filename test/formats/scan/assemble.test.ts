@@ -97,6 +97,11 @@ describe("repeated points", () => {
     );
   });
 
+  it("are averaged where one pass of many went wrong", async () => {
+    const { warnings } = await read([...pass(), ...pass(), ...pass(), ...pass(-3)]);
+    expect(warnings).toContainEqual(expect.stringMatching(/144 repeats disagree/));
+  });
+
   it("are refused where they make another scan, unless a rule is given", async () => {
     const rows = [...pass(), ...pass(-3)];
     expect(await refusal(read(rows))).toMatch(/most points are duplicates.*--columns.*--repeats mean/);

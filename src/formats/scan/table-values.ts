@@ -1,0 +1,135 @@
+import { InputError } from "../../runtime/errors.js";
+import { COMPONENTS, type Component } from "../../scan/scan.js";
+import type { ValueColumn } from "../samples/column-names.js";
+import { fromPolar } from "../samples/sample-rows.js";
+import { locateRow, type Samples, type Source, unnamedComponent } from "../samples/samples.js";
+import type { Rows, Wanted } from "../table/rows.js";
+import { counted, quoted } from "../text.js";
+import type { Placed, Reading, ScanTable } from "./table-columns.js";
+import { angleUnitOf } from "./table-units.js";
+
+/** What an instrument answers where it has no value. */
+const SCPI_NAN = 9.91e37;
+
+/** The rows of a table, with each wanted column found by its index in the file. */
+export class Numbers {
+  readonly rows: Rows;
+  private readonly table: ScanTable;
+  private readonly width: number;
+  private readonly slots = new Map<number, number>();
+
+  constructor(table: ScanTable, wanted: readonly Wanted[], keys: number) {
+    this.table = table;
+    this.width = wanted.length;
+    this.rows = table.read(wanted, keys);
+    for (const [slot, { index, part }] of wanted.entries()) if (!part) this.slots.set(index, slot);
+  }
+
+  /** Writes a column, times `unit`, to every `stride`-th place of `target`. `part` 1 takes a complex cell's second half. */
+  copy(index: number, unit: number, target: Float64Array, offset: number, stride: number, part = 0): void {
+    const { values, count } = this.rows;
+    const [slot, width] = [(this.slots.get(index) ?? 0) + part, this.width];
+    for (let row = 0; row < count; row++) {
+      const value = values[slot + row * width];
+      target[offset + row * stride] = value === SCPI_NAN ? Number.NaN : value * unit;
+    }
+  }
+
+  /** The first row for which `test` holds of a column's value, or -1. */
+  find(index: number, test: (value: number) => boolean): number {
+    const slot = this.slots.get(index) ?? 0;
+    for (let row = 0; row < this.rows.count; row++) if (test(this.rows.values[slot + row * this.width])) return row;
+    return -1;
+  }
+
+  largest(index: number): number {
+    const values = new Float64Array(this.rows.count);
+    this.copy(index, 1, values, 0, 1);
+    return values.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
+  }
+
+  error(row: number, index: number, problem: string, remedy: string): InputError {
+    const { file, noun, header } = this.table;
+    return new InputError(
+      `the cell in ${noun} ${quoted(header[index])} ${problem}`,
+      remedy,
+      locateRow({ file, ...this.rows }, row),
+    );
+  }
+
+  refuseEmpty(index: number): void {
+    const row = this.find(index, Number.isNaN);
+    if (row >= 0) throw this.error(row, index, "is empty", "Fill it in, or remove the row.");
+  }
+}
+
+/** The two columns that a reading is made from, or the one. */
+export function columnsOf({ parts: { re, im, magnitude, phase } }: Reading): Placed<ValueColumn>[] {
+  return (re && im ? [re, im] : [magnitude, phase]).filter((column) => column !== undefined);
+}
+
+/** Whether a reading is one column of complex numbers. */
+export function isComplex(table: ScanTable, reading: Reading): boolean {
+  const [first, second] = columnsOf(reading);
+  return !second && !first.part && table.isComplex(first.index);
+}
+
+export function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source: Source): Float64Array {
+  const values = new Float64Array(2 * numbers.rows.count);
+  const [first, second] = columnsOf(reading);
+  const unit = first.unit ?? 1;
+  const complex = isComplex(table, reading);
+  numbers.copy(first.index, first.decade ? 1 : unit, values, 0, 2);
+  if (complex) numbers.copy(first.index, unit, values, 1, 2, 1);
+  else if (second?.part === "im") numbers.copy(second.index, second.unit ?? 1, values, 1, 2);
+  else if (second) {
+    const radians = second.unit ?? angleUnitOf(table, second.index, source, numbers.largest(second.index));
+    numbers.copy(second.index, radians, values, 1, 2);
+  }
+  const halves: number[] = [];
+  for (let i = 0; i < values.length; i += 2) {
+    const re = Number.isNaN(values[i]);
+    const im = Number.isNaN(values[i + 1]);
+    if (re || im) values.fill(Number.NaN, i, i + 2);
+    if (second && re !== im) halves.push(i / 2);
+  }
+  if (halves.at(-1) === numbers.rows.count - 1 && table.isUnterminated) {
+    throw numbers.error(numbers.rows.count - 1, second.index, "is empty, so the file is truncated", "Copy it again.");
+  }
+  if (halves.length > 0) {
+    const names = [first, second].map(({ index }) => quoted(table.header[index])).join(" and ");
+    source.warn(`only one of ${names} has a value in ${counted(halves.length, "row")}, which makes a gap`);
+  }
+  if (complex || first.part === "re") return values;
+  for (let i = 0; i < values.length; i += 2) {
+    const magnitude = first.decade ? unit * 10 ** (values[i] / first.decade) : values[i];
+    if (magnitude < 0) {
+      const remedy = 'If the column holds decibels, say so in its header or with --columns, as in "hx_db=ITS NAME".';
+      throw numbers.error(i / 2, first.index, "is a magnitude below zero", remedy);
+    }
+    [values[i], values[i + 1]] = fromPolar(magnitude, values[i + 1]);
+  }
+  return values;
+}
+
+/** Readings whose column names no component, by that of each row: from a column such as "pol", or one for all. */
+export function byComponent(
+  table: ScanTable,
+  numbers: Numbers,
+  phasors: Float64Array,
+  source: Source,
+): Samples["components"] {
+  const index = table.header.findIndex((name) =>
+    /^(comp(onent)?|pol(ari[sz]ation)?|field|probe|orientation)$/i.test(name),
+  );
+  const labels = (index < 0 ? undefined : table.labelsOf?.(index, numbers.rows))?.map((label) =>
+    label.toLowerCase().replace("_", ""),
+  );
+  const names = COMPONENTS.filter((name) => labels?.includes(name));
+  if (!labels || names.length === 0) return { [unnamedComponent(source)]: phasors };
+  const stray = labels.findIndex((label) => !names.includes(label as Component));
+  if (stray >= 0) throw numbers.error(stray, index, "names no component", `Write one of ${COMPONENTS.join(", ")}.`);
+  return Object.fromEntries(
+    names.map((name) => [name, phasors.map((value, i) => (labels[i >> 1] === name ? value : Number.NaN))]),
+  );
+}
