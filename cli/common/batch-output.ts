@@ -1,21 +1,15 @@
 import type { BatchProgress } from "../../pipelines/batch/options.js";
 import type { BatchSummary, UnitOutcome } from "../../pipelines/results/outcome.js";
-import { mostUrgentFirst } from "../../pipelines/results/urgency.js";
+import { firstFew, lotWarnings, mostUrgentFirst } from "../../pipelines/results/urgency.js";
 import { warn } from "./messages.js";
 import { Progress } from "./progress.js";
 
 const MOST_ROWS = 25;
 const MOST_WARNINGS = 10;
-const MOST_NAMES = 8;
 
 /** A name from a file must not steer the terminal. */
 function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, "\ufffd");
-}
-
-function firstFew(names: readonly string[]): string {
-  const rest = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : "";
-  return names.slice(0, MOST_NAMES).join(", ") + rest;
 }
 
 function cells(outcome: UnitOutcome): string[] {
@@ -37,19 +31,6 @@ function tableLines(units: readonly UnitOutcome[]): string[] {
   return shown === units ? lines : [...lines, `and ${units.length - shown.length} more in summary.csv`];
 }
 
-/** Each distinct warning once, with the units that it is about. */
-function warningLines({ units, warnings }: BatchSummary): string[] {
-  const unitsByWarning = new Map<string, string[]>();
-  for (const outcome of units) {
-    for (const warning of outcome.verdict === "error" ? [] : outcome.warnings) {
-      if (!unitsByWarning.get(warning)?.push(outcome.unit)) unitsByWarning.set(warning, [outcome.unit]);
-    }
-  }
-  const lines = [...warnings, ...[...unitsByWarning].map(([warning, names]) => `${firstFew(names)}: ${warning}`)];
-  const rest = lines.length > MOST_WARNINGS ? [`${lines.length - MOST_WARNINGS} more; see summary.csv.`] : [];
-  return [...lines.slice(0, MOST_WARNINGS), ...rest].map(printable);
-}
-
 /** Shows progress, and names each bad file as it is met. With `live`, each verdict is printed as it is reached. */
 export function progressReporter(live = false): (progress: BatchProgress) => void {
   const bar = new Progress("scans");
@@ -66,7 +47,7 @@ export function progressReporter(live = false): (progress: BatchProgress) => voi
 
 export function printSummary(summary: BatchSummary): void {
   const { units, counts, page } = summary;
-  warn(warningLines(summary));
+  warn(lotWarnings(summary, MOST_WARNINGS).map(printable));
   const reused = units.filter((outcome) => outcome.verdict !== "error" && outcome.reused).length;
   if (reused > 0) console.error(`${reused} of ${units.length} results were up to date and were kept.`);
   if (units.length > 0) console.log(`${tableLines(units).join("\n")}\n`);

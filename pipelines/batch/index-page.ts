@@ -1,8 +1,10 @@
 import { setImmediate } from "node:timers/promises";
 import type { Board } from "../../src/board/board.js";
+import type { BenchRecord } from "../reports/diagnosis/bench-trends.js";
 import { type LotView, lotPage } from "../reports/diagnosis/lot-page.js";
 import type { UnitView } from "../reports/diagnosis/page-data.js";
 import { readPictures, unitView } from "../reports/diagnosis/unit-page.js";
+import { ViaTallies } from "../reports/diagnosis/via-failures.js";
 import type { BatchSummary } from "../results/outcome.js";
 import { mostUrgentFirst } from "../results/urgency.js";
 import type { OutputFolder } from "./output-folder.js";
@@ -18,7 +20,8 @@ export async function indexPage(
   folder: OutputFolder,
   note?: string,
 ): Promise<string> {
-  const tallies = new Map(board.vias.map((via) => [via.id, { via, defective: 0, untested: 0, sound: 0 }]));
+  const tallies = new ViaTallies(board);
+  const benches: BenchRecord[] = [];
   const views: UnitView[] = [];
   let provenance: LotView["provenance"];
   let bytes = 0;
@@ -28,15 +31,13 @@ export async function indexPage(
     // A station goes on serving its page meanwhile.
     await setImmediate();
     provenance ??= result;
-    for (const { id, status } of result.vias) {
-      const tally = tallies.get(id);
-      if (tally) tally[status]++;
-    }
+    tallies.add(result.vias);
+    benches.push({ unit, scanned_at: result.scanned_at, bench: result.bench });
     const pictures =
       views.length < MOST_MAPS && bytes < MOST_MAP_BYTES && readPictures(folder.pagePath(unit), result, note);
     if (!pictures) continue;
     views.push(unitView(result, pictures));
     bytes += JSON.stringify(views.at(-1)).length;
   }
-  return lotPage({ board, summary, tallies: [...tallies.values()], views, provenance, note });
+  return lotPage({ board, summary, tallies: tallies.all, benches, views, provenance, note });
 }

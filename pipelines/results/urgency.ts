@@ -1,4 +1,4 @@
-import type { UnitOutcome } from "./outcome.js";
+import type { BatchSummary, UnitOutcome } from "./outcome.js";
 
 const ORDER: readonly UnitOutcome["verdict"][] = ["fail", "error", "inconclusive", "pass"];
 
@@ -10,4 +10,22 @@ export function mostUrgentFirst<T extends UnitOutcome>(units: readonly T[]): T[]
 /** What there is to know about a unit beyond its verdict. */
 export function remarksOn(outcome: UnitOutcome): readonly string[] {
   return outcome.verdict === "error" ? [outcome.message] : outcome.warnings;
+}
+
+/** "V1, V2 and 3 more" */
+export function firstFew(names: readonly string[], most = 8): string {
+  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
+}
+
+/** The batch's own warnings, then each distinct one of its units with their names, the commonest first. */
+export function lotWarnings({ units, warnings }: BatchSummary, most: number): string[] {
+  const unitsByWarning = new Map<string, string[]>();
+  for (const outcome of units) {
+    for (const warning of outcome.verdict === "error" ? [] : outcome.warnings) {
+      if (!unitsByWarning.get(warning)?.push(outcome.unit)) unitsByWarning.set(warning, [outcome.unit]);
+    }
+  }
+  const shared = [...unitsByWarning].sort(([, a], [, b]) => b.length - a.length);
+  const lines = [...warnings, ...shared.map(([warning, names]) => `${firstFew(names)}: ${warning}`)];
+  return lines.length > most ? [...lines.slice(0, most), `${lines.length - most} more; see summary.csv.`] : lines;
 }

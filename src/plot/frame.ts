@@ -26,7 +26,7 @@ export function toPixel(frame: Frame, x: number, y: number): [number, number] {
 /** The border, ticks and titles, as SVG. */
 export function frameAxes(frame: Frame): Html {
   const { x, y, width, height } = frame;
-  const across = ticks(...x.domain, Math.max(2, width / 70)).map((tick) => {
+  const across = ticks(Math.min(...x.domain), Math.max(...x.domain), Math.max(2, width / 70)).map((tick) => {
     const at = toPixel(frame, tick, 0)[0].toFixed(1);
     return html`<path d="M${at} ${height}v5"/><text x="${at}" y="${height + 18}">${formatNumber(tick)}</text>`;
   });

@@ -10,6 +10,8 @@ export interface Viewport {
   /** In pixels. */
   readonly width: number;
   readonly height: number;
+  /** As seen from the bottom: the board is turned over like a page, so x runs to the left. */
+  readonly mirrored?: boolean;
 }
 
 /** The viewport of a given width that shows all of an extent, and is no higher than `maxHeight`. */
@@ -19,13 +21,13 @@ export function fitViewport([x0, y0, x1, y1]: Extent, width: number, maxHeight: 
   return { centre: [(x0 + x1) / 2, (y0 + y1) / 2], scale, width, height };
 }
 
-export function boardFrame({ centre, scale, width, height }: Viewport): Frame {
+export function boardFrame({ centre, scale, width, height, mirrored }: Viewport): Frame {
   const about = (middle: number, pixels: number): [number, number] => [
     middle - pixels / scale / 2,
     middle + pixels / scale / 2,
   ];
   return {
-    x: { label: "x", unit: "mm", domain: about(centre[0], width) },
+    x: { label: "x", unit: "mm", domain: about(centre[0], mirrored ? -width : width) },
     y: { label: "y", unit: "mm", domain: about(centre[1], height) },
     width,
     height,
@@ -34,7 +36,8 @@ export function boardFrame({ centre, scale, width, height }: Viewport): Frame {
 
 /** The SVG transform from the board's mm, y upwards, to a viewport's pixels. */
 export function boardTransform(viewport: Viewport): string {
-  return `translate(${toPixel(boardFrame(viewport), 0, 0).join(" ")}) scale(${viewport.scale} ${-viewport.scale})`;
+  const { scale, mirrored } = viewport;
+  return `translate(${toPixel(boardFrame(viewport), 0, 0).join(" ")}) scale(${mirrored ? -scale : scale} ${-scale})`;
 }
 
 /** Puts a mark that is drawn in pixels about the origin at a point of the board. */

@@ -1,9 +1,10 @@
 import type { Board } from "../../../src/board/board.js";
-import { type Content, type Html, html } from "../../../src/plot/html.js";
+import { type Html, html } from "../../../src/plot/html.js";
 import type { BatchSummary, UnitOutcome } from "../../results/outcome.js";
 import type { Provenance } from "../../results/result-file.js";
-import { mostUrgentFirst, remarksOn } from "../../results/urgency.js";
+import { lotWarnings, mostUrgentFirst, remarksOn } from "../../results/urgency.js";
 import { type Cell, facts, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
+import { type BenchRecord, benchTrendsSection } from "./bench-trends.js";
 import type { UnitView } from "./page-data.js";
 import { UNIT_PAGES } from "./page-data.js";
 import { provenanceSection } from "./provenance.js";
@@ -16,6 +17,7 @@ export interface LotView {
   readonly board: Board;
   readonly summary: BatchSummary;
   readonly tallies: readonly ViaTally[];
+  readonly benches: readonly BenchRecord[];
   /** The units whose maps the page holds. */
   readonly views: readonly UnitView[];
   /** Of any one unit. Undefined when none was diagnosed. */
@@ -29,8 +31,8 @@ function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-function yieldSection({ units, counts }: BatchSummary): Html {
-  const diagnosed = units.length - counts.error;
+export function yieldSection(counts: BatchSummary["counts"]): Html {
+  const diagnosed = counts.pass + counts.fail + counts.inconclusive;
   return section(
     "Lot",
     facts([
@@ -83,23 +85,22 @@ function unitsSection({ units, counts }: BatchSummary, views: readonly UnitView[
   );
 }
 
-function lotWarnings({ warnings }: BatchSummary): Content {
-  const rest = warnings.length - MOST_WARNINGS;
-  return warningList(rest > 0 ? [...warnings.slice(0, MOST_WARNINGS), `And ${rest} more.`] : warnings);
-}
-
 /** The page of a whole batch. For a single scan it is that unit's page. */
-export function lotPage({ board, summary, tallies, views, provenance, note }: LotView): string {
+export function lotPage({ board, summary, tallies, benches, views, provenance, note }: LotView): string {
   const single = summary.units.length === 1 && views.length === 1;
   return renderPage({
     title: `Via diagnosis of ${board.name}`,
     subtitle: `${counted(summary.units.length, "scan")} of a design with ${counted(board.vias.length, "via")}`,
     body: [
       note && notice(note, "good"),
-      lotWarnings(summary),
-      !single && yieldSection(summary),
+      warningList(single ? summary.warnings : lotWarnings(summary, MOST_WARNINGS)),
+      !single && yieldSection(summary.counts),
       views.length > 0 && viewerSection(board, views),
-      !single && [unitsSection(summary, views), provenance && viaFailuresSection(board, tallies)],
+      !single && [
+        unitsSection(summary, views),
+        provenance && viaFailuresSection(board, tallies),
+        benchTrendsSection(benches),
+      ],
       provenance && provenanceSection(provenance, single),
       diagnosisData(board, views),
     ],

@@ -10,7 +10,7 @@ export interface Picture {
 }
 
 export interface FieldPicture extends Picture {
-  /** The level at the dark end of the colours, against the picture's own peak. */
+  /** The level at the dark end of the colours, against the level at the bright end. */
   readonly floorDb: number;
 }
 
@@ -19,6 +19,7 @@ export interface Pictures {
     readonly frequency: number;
     readonly scan: FieldPicture;
     readonly reconstruction: FieldPicture;
+    readonly leaks?: FieldPicture;
   }[];
   readonly classes: Picture;
 }
@@ -27,6 +28,7 @@ export interface UnitView {
   readonly unit: string;
   /** Tells a later run whether the page is still up to date. */
   readonly stamp: string;
+  readonly scannedAt?: string;
   readonly diagnosis: Diagnosis;
   readonly pictures: Pictures;
 }

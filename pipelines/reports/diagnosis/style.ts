@@ -6,8 +6,8 @@ export const DIAGNOSIS_STYLE = `
 .toolbar button, .toolbar select { min-width: 36px; max-width: 70vw; height: 34px; padding: 0 10px; border: 1px solid #aab3bc; border-radius: 4px; background: #fff; cursor: pointer; }
 .toolbar button:disabled, .toolbar select:disabled { opacity: .45; cursor: default; }
 #zoom { margin-left: auto; }
-.viewer { display: grid; gap: 8px 24px; grid-template-columns: minmax(0, 1fr) 410px; }
-#views { display: grid; gap: 8px; grid-template-columns: repeat(3, minmax(0, 1fr)); margin-bottom: 10px; }
+.viewer { display: grid; gap: 8px 24px; grid-template-columns: minmax(0, 1fr) 500px; }
+#views { display: grid; gap: 8px; grid-auto-flow: column; grid-auto-columns: minmax(0, 1fr); margin-bottom: 10px; }
 #views button { padding: 4px; border: 2px solid var(--rule); border-radius: 4px; background: #fff; font-size: 13px; cursor: pointer; }
 #views button[aria-pressed=true] { border-color: var(--accent); color: var(--accent); font-weight: 600; }
 #views svg { display: block; width: 100%; max-height: 100px; margin-bottom: 2px; pointer-events: none; }
@@ -27,23 +27,30 @@ export const DIAGNOSIS_STYLE = `
 .untested { stroke: var(--ink); stroke-width: 1.8; }
 .via-name { fill: var(--ink); stroke: #fff; stroke-width: 3.5; stroke-linejoin: round; paint-order: stroke; font-size: 13px; font-weight: 700; text-anchor: middle; }
 .chosen { fill: none; stroke: ${COLOURS.yellow}; stroke-width: 2.5; }
-#tooltip { position: absolute; z-index: 1; width: 230px; padding: 8px 10px; border: 1px solid #8a949e; border-radius: 4px; background: #fff; box-shadow: 0 2px 8px #0003; font-size: 13px; pointer-events: none; }
+#tooltip { position: absolute; z-index: 1; width: 250px; padding: 8px 10px; border: 1px solid #8a949e; border-radius: 4px; background: #fff; box-shadow: 0 2px 8px #0003; font-size: 13px; pointer-events: none; }
 #tooltip dl { display: grid; grid-template-columns: auto auto; margin: 4px 0 0; }
 #tooltip dt { color: var(--muted); }
 #tooltip dd { margin: 0; text-align: right; }
 #ranking h3 { margin-top: 0; }
 #ranking .table { max-height: 540px; }
-#ranking th, #ranking td { padding-inline: 6px; }
+#ranking th, #ranking td { padding-inline: 5px; font-size: 13px; }
 #vias td button { padding: 0; border: 0; background: none; color: var(--accent); text-decoration: underline; cursor: pointer; }
 #units td:last-child:not(:empty) { min-width: 280px; }
-#fit { width: auto; }
+#fit, #bench { width: auto; }
+#verdict small { color: var(--muted); font-size: 13px; font-weight: 400; }
+.set-aside { stroke: #ff4fd8; stroke-width: 6; stroke-linecap: square; vector-effect: non-scaling-stroke; }
+#bench-trends { display: flex; flex-wrap: wrap; gap: 0 24px; }
+#bench-trends h3 { margin: 6px 0 2px 54px; }
+#bench-trends h3::first-letter { text-transform: uppercase; }
+.trend { fill: ${COLOURS.blue}; stroke: ${COLOURS.blue}; }
+.zero { stroke: var(--rule); }
 #vias tbody tr:hover { background: var(--wash); }
 .note { color: var(--muted); font-size: 13px; }
 .failures { fill: ${COLOURS.vermilion}; stroke: #fff; }
 .rate { white-space: nowrap; }
 .bar { display: inline-block; height: 10px; margin-right: 6px; background: ${COLOURS.vermilion}; }
 .hash { font: 12px ui-monospace, monospace; overflow-wrap: anywhere; }
-@media (max-width: 900px), print { .viewer { display: block; } }
+@media (max-width: 1000px), print { .viewer { display: block; } }
 @media (max-width: 600px) {
   #ranking th, #ranking td { padding-inline: 3px; }
   #views button { padding: 2px; font-size: 11px; }

@@ -5,9 +5,10 @@ import { COLOURS } from "../../../src/plot/palettes.js";
 import type { Verdict, ViaStatus } from "../../diagnosis/result.js";
 import { badge, type Tone } from "../blocks.js";
 
-export const CLASS_COLOURS: Readonly<Record<CellClass, string>> = {
+export const CLASS_COLOURS: Readonly<Record<CellClass | "untested-via", string>> = {
   "defective-via": COLOURS.vermilion,
   "sound-via": COLOURS.sky,
+  "untested-via": "#8a949e",
   feedline: COLOURS.green,
   transition: COLOURS.yellow,
   radiator: COLOURS.purple,

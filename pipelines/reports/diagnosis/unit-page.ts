@@ -16,7 +16,7 @@ const picture = z.object({
 });
 const field = picture.extend({ floorDb: z.number() });
 const pictures = z.object({
-  fields: z.array(z.object({ frequency: z.number(), scan: field, reconstruction: field })),
+  fields: z.array(z.object({ frequency: z.number(), scan: field, reconstruction: field, leaks: field.optional() })),
   classes: picture,
 });
 const storedData = z.object({ units: z.tuple([z.object({ stamp: z.string(), pictures })]) });
@@ -27,14 +27,15 @@ function stampOf({ fingerprint, unit }: UnitResult, note = ""): string {
 }
 
 export function unitView(result: UnitResult, pictures: Pictures, note?: string): UnitView {
-  const { unit, verdict, coverage, threshold, face, height_mm, warnings, fit, placement, vias } = result;
-  const diagnosis = { verdict, coverage, threshold, face, height_mm, warnings, fit, placement, vias };
-  return { unit, stamp: stampOf(result, note), diagnosis, pictures };
+  const { unit, verdict, coverage, threshold, face, height_mm, warnings, fit, placement, bench, set_aside, vias } =
+    result;
+  const diagnosis = { verdict, coverage, threshold, face, height_mm, warnings, fit, placement, bench, set_aside, vias };
+  return { unit, stamp: stampOf(result, note), scannedAt: result.scanned_at, diagnosis, pictures };
 }
 
 /** One unit's own page. It is also where the batch page finds the unit's maps. */
 export function unitPage(board: Board, result: UnitResult, images: DiagnosisImages, note?: string): string {
-  const views = [unitView(result, drawPictures(images), note)];
+  const views = [unitView(result, drawPictures(images, board, result), note)];
   return renderPage({
     title: `Via diagnosis of ${board.name}`,
     body: [

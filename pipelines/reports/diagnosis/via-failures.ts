@@ -1,17 +1,37 @@
 import type { Board, Via } from "../../../src/board/board.js";
-import { boardLayers, svgMm } from "../../../src/plot/board.js";
+import { svgMm } from "../../../src/plot/board.js";
 import { frameAxes, viewBox } from "../../../src/plot/frame.js";
 import { type Html, html } from "../../../src/plot/html.js";
-import type { ViaStatus } from "../../diagnosis/result.js";
+import type { ViaResult, ViaStatus } from "../../diagnosis/result.js";
 import { type Cell, columns, figure, paragraph, section, table } from "../blocks.js";
 import { boardFrame, boardTransform, fitViewport, markAt } from "./board-frame.js";
 import { percent } from "./symbols.js";
 import { viaNames } from "./via-names.js";
-import { mapExtent } from "./viewer.js";
+import { mapExtent, outlineOf } from "./viewer.js";
 
 /** In how many units of a lot a via had each status. */
 export interface ViaTally extends Readonly<Record<ViaStatus, number>> {
   readonly via: Via;
+}
+
+/** Counts the statuses of a lot's vias, one unit at a time. */
+export class ViaTallies {
+  readonly #byId: Map<string, { via: Via } & Record<ViaStatus, number>>;
+
+  constructor({ vias }: Board) {
+    this.#byId = new Map(vias.map((via) => [via.id, { via, defective: 0, untested: 0, sound: 0 }]));
+  }
+
+  get all(): ViaTally[] {
+    return [...this.#byId.values()];
+  }
+
+  add(vias: readonly Pick<ViaResult, "id" | "status">[]): void {
+    for (const { id, status } of vias) {
+      const tally = this.#byId.get(id);
+      if (tally) tally[status]++;
+    }
+  }
 }
 
 const LARGEST_RADIUS = 8;
@@ -33,7 +53,7 @@ function failureMap(board: Board, failing: readonly ViaTally[]): Html {
   });
   const names = viaNames(frame, marks.slice(0, NAMED_ON_MAP));
   return html`<div class="plot"><svg id="lot-map" viewBox="${viewBox(frame)}" width="508" role="img"
- aria-label="Where vias fail"><g transform="${boardTransform(viewport)}">${boardLayers(board, "top", "outline")}</g>
+ aria-label="Where vias fail"><g transform="${boardTransform(viewport)}">${outlineOf(board, "top")}</g>
 ${discs}${names}${frameAxes(frame)}</svg></div>`;
 }
 

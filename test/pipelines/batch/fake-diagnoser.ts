@@ -6,6 +6,9 @@ export const REFUSED = 7;
 export const CRASH = 8;
 export const INCONCLUSIVE = 9;
 
+/** Untested, and carrying no current. */
+export const IDLE = -2;
+
 export const calls = { created: [], diagnosed: 0, imaged: 0 };
 
 function image(columns, rows, step, value) {
@@ -18,6 +21,8 @@ function image(columns, rows, step, value) {
 export async function createDiagnoser(board, options) {
   calls.created.push(options);
   const scoresOf = (scan) => board.vias.map((_, i) => scan.maps[0].components.hx[2 * i]);
+  // A board of this name gets none of the optional findings.
+  const plain = () => board.name === "plain";
   return {
     diagnose(scan) {
       calls.diagnosed++;
@@ -37,6 +42,13 @@ export async function createDiagnoser(board, options) {
           status,
           evidence: 400 * score,
           detection_limit_db: untested ? null : -12,
+          ...(!plain() &&
+            status === "defective" && {
+              likely_kind: score > 0.75 ? "open" : "partial",
+              leak_db: -1.5,
+              leak_error_db: 0.5,
+            }),
+          ...(!plain() && { carries_current: scores[i] !== IDLE }),
         };
       });
       return {
@@ -47,6 +59,10 @@ export async function createDiagnoser(board, options) {
         height_mm: 3,
         warnings: unexplained ? ["The scan holds only <noise>."] : [],
         fit: [{ frequency_hz: 3e9, noise_db: unexplained ? Number.NEGATIVE_INFINITY : -60, residual_db: -45 }],
+        ...(!plain() && {
+          bench: [{ name: "backlash", value: scores[1] / 10, standard_error: 0.004, unit: "mm" }],
+          set_aside: [{ x_mm: 30, y_mm: 5, component: "hx" }],
+        }),
         vias,
       };
     },
@@ -62,11 +78,15 @@ export async function createDiagnoser(board, options) {
         );
         return { ...cells, values: Float32Array.from(cells.values) };
       };
-      const classes = image(41, 21, 0.001, (x, y) => (x < 0.005 && y < 0.005 ? "feedline" : "background"));
+      const classes = image(41, 21, 0.001, (x, y) => {
+        if (board.vias.some((via) => Math.hypot(x - via.x, y - via.y) < 0.0015)) return "sound-via";
+        return x < 0.005 && y < 0.005 ? "feedline" : "background";
+      });
       const fields = [3e9, 4e9].map((frequency) => ({
         frequency,
         scan: field(1e7 / frequency),
         reconstruction: field(3e6 / frequency),
+        leaks: plain() ? undefined : field(2e6 / frequency),
       }));
       return { fields, classes };
     },

@@ -1,9 +1,10 @@
 import { statSync } from "node:fs";
+import { decode } from "fast-png";
 import { expect, test, vi } from "vitest";
 import { diagnoseBatch } from "../../../pipelines/batch/batch.js";
 import { describeInBrowser, PHONE, withPage } from "../../support/browser.js";
 import { benchTop, SOUND, V2_BAD } from "../batch/bench-top.js";
-import { INCONCLUSIVE } from "../batch/fake-diagnoser.js";
+import { IDLE, INCONCLUSIVE } from "../batch/fake-diagnoser.js";
 
 vi.mock("../../../pipelines/diagnosis/diagnoser.js", () => import("../batch/fake-diagnoser.js"));
 
@@ -44,14 +45,17 @@ describeInBrowser("the diagnosis page", () => {
       expect(await column(page, "vias", 1)).toEqual(["V2", "V1", "V4", "V3"]);
       expect(await page.textContent("#verdict")).toContain("Untested: V3.");
 
+      expect(await page.textContent(".notice")).toContain("u10: The scan holds only <noise>.");
+      expect(await page.locator("#bench-trends circle").count()).toBe(4);
+
       const seen = new Set([await picture(page)]);
       await page.selectOption("#frequency", "3 GHz");
       seen.add(await picture(page));
-      for (const view of ["Scan", "Class map"]) {
+      for (const view of ["Reconstruction", "Scan", "Class map"]) {
         await page.getByRole("button", { name: view, exact: true }).click();
         seen.add(await picture(page));
       }
-      expect(seen.size).toBe(4);
+      expect(seen.size).toBe(5);
       expect(await page.textContent("#key")).toContain("feedline");
 
       await page.selectOption("#unit", "u3: fail");
@@ -80,7 +84,9 @@ describeInBrowser("the diagnosis page", () => {
       // A wheel event reports whole pixels.
       const [px, py] = [Math.round(x), Math.round(y)];
       await page.mouse.move(px, py);
-      expect(await page.innerText("#tooltip")).toMatch(/V2 defective.*0\.900.*360 × noise.*−12 dB/s);
+      expect(await page.innerText("#tooltip")).toMatch(
+        /V2 defective.*unplated.*−1\.5 ± 0\.5 dB.*0\.900.*26 dB over the noise.*−12 dB/s,
+      );
       await page.mouse.wheel(0, -400);
       await page.waitForSelector("#map.zoomed");
       const zoom = (await page.locator("#layer image").boundingBox()).width / image.width;
@@ -100,6 +106,43 @@ describeInBrowser("the diagnosis page", () => {
 
       await page.getByRole("button", { name: "V4" }).click();
       expect(await page.innerText("#tooltip")).toContain("V4 sound");
+    });
+  });
+
+  test("leads with the leaks, says where and what each defect is, and paints no untested via as sound", async () => {
+    await withPage(await pageOf({ "u.csv": [IDLE, 0.6, -1, 0.04] }), async (page) => {
+      expect(await page.textContent("#views [aria-pressed=true]")).toContain("Leaks");
+      const row = await page.locator("#vias tbody tr").first().locator("td").allTextContents();
+      expect(row).toEqual(["V2", "defective", "partial", "16.00", "14.00", "0.600", "24", "−12"]);
+      expect(await page.textContent("#verdict")).toMatch(/2 of 3.*Untested: V3\..*1 of the 4 vias, which carry none/s);
+      expect(await column(page, "bench", 2)).toEqual(["0.060"]);
+      await page.getByRole("button", { name: "Scan", exact: true }).click();
+      expect(await page.locator("#layer .set-aside").count()).toBe(1);
+
+      await page.getByRole("button", { name: "Class map" }).click();
+      const { data, palette, width } = decode(Buffer.from((await picture(page)).split(",")[1], "base64"));
+      const colourAt = (x, y) => palette[data[(20 - y) * width + x]].slice(0, 3);
+      expect([colourAt(24, 10), colourAt(32, 10)]).toEqual([
+        [138, 148, 158],
+        [86, 180, 233],
+      ]);
+    });
+  });
+
+  test("opens without the optional findings, and shows the board from the bottom", async () => {
+    await withPage(await pageOf({ "u.csv": V2_BAD }, { name: "plain" }), async (page) => {
+      expect(await page.textContent("#views [aria-pressed=true]")).toContain("Reconstruction");
+      await page.selectOption("#side", "bottom");
+      const mark = page.locator("#marks .defective");
+      const [x, y] = await centreOf(mark);
+      const image = await page.locator("#layer image").boundingBox();
+      const fromRight = (pixel) => (1 - (pixel - image.x) / image.width) * 41 - 0.5;
+      expect(fromRight(x)).toBeCloseTo(16, 1);
+      expect(fromRight((await centreOf(page.locator("#axes text", { hasText: /^30$/ })))[0])).toBeCloseTo(30, 0);
+      await page.mouse.move(Math.round(x), Math.round(y));
+      await page.mouse.wheel(0, -400);
+      await page.waitForSelector("#map.zoomed");
+      expect(Math.abs((await centreOf(mark))[0] - x)).toBeLessThan(2);
     });
   });
 

@@ -24,6 +24,7 @@ export class BoardMap {
   #vias: readonly ViaResult[] = [];
   #chosen: ViaResult | undefined;
   #zoom = 1;
+  #mirrored = false;
   #centre: readonly [number, number] = [0, 0];
 
   constructor(extent: Extent, diametersMm: ReadonlyMap<string, number>) {
@@ -37,7 +38,8 @@ export class BoardMap {
     addEventListener("resize", () => this.#draw());
   }
 
-  show(layer: Layer, vias: readonly ViaResult[]): void {
+  show(layer: Layer, vias: readonly ViaResult[], mirrored: boolean): void {
+    this.#mirrored = mirrored;
     if (vias !== this.#vias) this.#chosen = undefined;
     this.#vias = vias;
     element("#window").setAttribute("class", layer.kind);
@@ -73,13 +75,13 @@ export class BoardMap {
       const slack = Math.max(0, (this.#extent[axis + 2] - this.#extent[axis] - pixels / scale) / 2);
       return Math.min(whole.centre[axis] + slack, Math.max(whole.centre[axis] - slack, this.#centre[axis]));
     };
-    return { ...whole, scale, centre: [held(0, whole.width), held(1, whole.height)] };
+    return { ...whole, scale, mirrored: this.#mirrored, centre: [held(0, whole.width), held(1, whole.height)] };
   }
 
   /** Shifts the centre by pixels of the present view, then takes the new zoom. */
   #moveTo(zoom: number, dx: number, dy: number): void {
     const { centre, scale } = this.#viewport();
-    this.#centre = [centre[0] + dx / scale, centre[1] - dy / scale];
+    this.#centre = [centre[0] + (this.#mirrored ? -dx : dx) / scale, centre[1] - dy / scale];
     this.#zoom = zoom;
     this.#draw();
   }

@@ -1,14 +1,13 @@
-import { CELL_CLASSES } from "../../../../features/cell-classes.js";
 import { type Html, html } from "../../../../src/plot/html.js";
 import { colourBar, legend, swatch } from "../../../../src/plot/legend.js";
-import type { Picture, UnitView } from "../../diagnosis/page-data.js";
+import type { UnitView } from "../../diagnosis/page-data.js";
 import { CLASS_COLOURS } from "../../diagnosis/symbols.js";
 
-export const VIEWS = { scan: "Scan", reconstruction: "Reconstruction", classes: "Class map" } as const;
+/** The first that a unit has is shown first. */
+export const VIEWS = { leaks: "Leaks", reconstruction: "Reconstruction", scan: "Scan", classes: "Class map" } as const;
 export type View = keyof typeof VIEWS;
 
 export interface Layer {
-  readonly picture: Picture;
   readonly kind: "field" | "classes";
   /** The picture under the board's drawing, as SVG in the board's mm. */
   readonly markup: Html;
@@ -17,17 +16,32 @@ export interface Layer {
 }
 
 const CLASS_KEY = legend(
-  CELL_CLASSES.map((name) => ({ name: name.replace("-", " "), symbol: swatch(CLASS_COLOURS[name]) })),
+  Object.entries(CLASS_COLOURS).map(([name, colour]) => ({ name: name.replace("-", " "), symbol: swatch(colour) })),
 );
+
+const LABELS = {
+  leaks: "|H| of the vias' leaks alone",
+  reconstruction: "Tangential |H| near the copper",
+  scan: "Tangential |H| at the probe",
+} as const;
+
+export function viewsOf({ pictures }: UnitView): View[] {
+  return (Object.keys(VIEWS) as View[]).filter((view) => view === "classes" || pictures.fields[0]?.[view]);
+}
 
 export function layerOf({ pictures, diagnosis }: UnitView, view: View, frequencyIndex: number): Layer {
   const field = view === "classes" ? undefined : pictures.fields[frequencyIndex]?.[view];
   const picture = field ?? pictures.classes;
   const [x0, y0, x1, y1] = picture.extent;
+  const setAside = (view === "scan" ? (diagnosis.set_aside ?? []) : []).map(
+    ({ x_mm, y_mm }) => html`<path class="set-aside" d="M${x_mm} ${y_mm}h0.001"/>`,
+  );
   const markup = html`<image href="${picture.image}" x="${x0}" y="${-y1}" width="${x1 - x0}" height="${y1 - y0}"
- transform="scale(1 -1)" preserveAspectRatio="none"/><use href="#drawing-${diagnosis.face}"/>`;
-  if (!field) return { picture, kind: "classes", markup, key: CLASS_KEY };
-  const label = `Tangential |H| ${view === "scan" ? "at the probe" : "near the copper"}`;
-  const key = colourBar({ label, unit: "dB from its peak", domain: [field.floorDb, 0] }, "sequential");
-  return { picture, kind: "field", markup, key };
+ transform="scale(1 -1)" preserveAspectRatio="none"/><use href="#drawing-${diagnosis.face}"/>${setAside}`;
+  if (!field || view === "classes") return { kind: "classes", markup, key: CLASS_KEY };
+  const ownPeak = view !== "leaks" || diagnosis.vias.some(({ status }) => status === "defective");
+  const unit = ownPeak ? "dB from its peak" : "dB from the whole field's peak";
+  const bar = colourBar({ label: LABELS[view], unit, domain: [field.floorDb, 0] }, "sequential");
+  const mark = { name: "reading left out", symbol: html`<path class="set-aside" d="M0 0h0.001"/>` };
+  return { kind: "field", markup, key: html`${bar}${setAside.length > 0 && legend([mark])}` };
 }

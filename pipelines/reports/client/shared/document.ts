@@ -16,3 +16,11 @@ export function pageData<T>(id: string): T {
 export function fill(selector: string, content: Content): void {
   element(selector).innerHTML = html`${content}`.toString();
 }
+
+/** Runs `action` with the value of a data attribute when an element that has it is pressed. */
+export function onPress(attribute: string, action: (value: string) => void): void {
+  document.addEventListener("click", (event) => {
+    const value = (event.target as Element).closest<HTMLElement>(`[data-${attribute}]`)?.dataset[attribute];
+    if (value !== undefined) action(value);
+  });
+}
