@@ -1,4 +1,5 @@
 import { bounds } from "../../src/board/polygon.js";
+import { counted } from "../../src/formats/board/common/layout.js";
 import type { ImportedBoard } from "../../src/formats/board/read.js";
 import { svgMm } from "../../src/plot/board.js";
 import { boardDrawing } from "../../src/plot/board-drawing.js";
@@ -14,6 +15,10 @@ export function boardPage({ board, sources }: ImportedBoard): string {
     ["Unplated holes", board.unplatedHoles.length],
     board.thickness ? ["Thickness", `${svgMm(board.thickness)} mm`] : ["Thickness", "not stated", "caution"],
     board.permittivity ? ["Permittivity", board.permittivity] : ["Permittivity", "not stated", "caution"],
+    ...Object.entries(board.cover ?? {}).map(([face, { thickness, planes }]): [string, string] => [
+      `Layers ${face === "top" ? "above" : "below"} the guide`,
+      `${Number(svgMm(thickness).toFixed(2))} mm, ${planes.length === 0 ? "no plane" : counted(planes.length, "plane")}`,
+    ]),
   ]);
   const vias = table(
     [{ label: "Via" }, ...["x", "y", "Diameter"].map((label) => ({ label, unit: "mm", digits: 3 }))],
@@ -22,7 +27,13 @@ export function boardPage({ board, sources }: ImportedBoard): string {
   const body = [
     headline,
     warningList(board.warnings ?? []),
-    section("Copper and holes", figure(boardDrawing(board), "Point at a hole to see its id, size and position.")),
+    section(
+      "Copper and holes",
+      figure(
+        boardDrawing(board),
+        "Vias are named where there is room. Point at any hole to see its name, size and position.",
+      ),
+    ),
     sources.length > 0 && section("Read from", table([{ label: "Part" }, { label: "File or layer" }], sources)),
     section("Vias", vias),
   ];

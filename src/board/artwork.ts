@@ -57,12 +57,15 @@ export class Artwork {
   /** Whether the last shape over a point is dark. */
   covers([x, y]: Point): boolean {
     const [edges, band] = [this.#edges, this.#bandOf(y)];
-    let [shape, inside] = [-1, false];
+    let shape = -1;
+    let inside = false;
     for (let entry = this.#starts[band + 1] - 1; entry >= this.#starts[band]; entry--) {
       const edge = this.#listed[entry];
       if (this.#shapeOf[edge] !== shape && inside) break;
       shape = this.#shapeOf[edge];
-      const [at, y0, y1] = [4 * edge, edges[4 * edge + 1], edges[4 * edge + 3]];
+      const at = 4 * edge;
+      const y0 = edges[at + 1];
+      const y1 = edges[at + 3];
       if (y0 <= y && y < y1 && x < edges[at] + ((y - y0) * (edges[at + 2] - edges[at])) / (y1 - y0)) inside = !inside;
     }
     return inside && this.#shapes[shape].dark;
@@ -95,7 +98,10 @@ export class Artwork {
 /** Equal bands over all but the outermost edges, since the backdrop of a negative layer has its corners far away. */
 function bandsFor(edges: Float64Array): (y: number) => number {
   const step = 4 * Math.ceil(edges.length / 4000);
-  const heights = edges.filter((_, at) => at % step === 1).sort();
+  const heights = Float64Array.from(
+    { length: Math.ceil(edges.length / (step || 1)) },
+    (_, i) => edges[i * step + 1],
+  ).sort();
   const trimmed = Math.min(4, heights.length >> 2);
   const [low, high] = [heights[trimmed] ?? 0, heights[heights.length - 1 - trimmed] ?? 0];
   const range = high - low || 1;

@@ -13,8 +13,8 @@ const STEPS_PER_METRE = 1e6;
 /** A strip or gap thinner than this many micrometres is what rounding leaves between shapes that abut. */
 const SLIVER = 0.9;
 /** Edges times bands, which bounds the time, and pieces of boundary, which bounds the memory. */
-const MOST_WORK = 2e8;
-const MOST_LINKS = 2e6;
+const MOST_WORK = 1e9;
+const MOST_LINKS = 4e6;
 
 interface Edge {
   readonly x0: number;
@@ -41,9 +41,13 @@ function edgesOf(shapes: readonly Shape[]): Edge[] {
   const edges: Edge[] = [];
   shapes.forEach(({ rings }, shape) => {
     for (const ring of rings) {
-      const points = ring.map(([x, y]) => [Math.round(x * STEPS_PER_METRE), Math.round(y * STEPS_PER_METRE)]);
-      for (let i = 0, j = points.length - 1; i < points.length; j = i++) {
-        const [[x0, y0], [x1, y1]] = points[i][1] < points[j][1] ? [points[i], points[j]] : [points[j], points[i]];
+      for (let i = 0, j = ring.length - 1; i < ring.length; j = i++) {
+        const low = ring[i][1] < ring[j][1] ? ring[i] : ring[j];
+        const high = low === ring[i] ? ring[j] : ring[i];
+        const x0 = Math.round(low[0] * STEPS_PER_METRE);
+        const y0 = Math.round(low[1] * STEPS_PER_METRE);
+        const x1 = Math.round(high[0] * STEPS_PER_METRE);
+        const y1 = Math.round(high[1] * STEPS_PER_METRE);
         if (y0 < y1) edges.push({ x0, y0, y1, slope: (x1 - x0) / (y1 - y0), shape, x: x0, side: 0, since: 0 });
       }
     }
@@ -168,7 +172,8 @@ function sweep(shapes: readonly Shape[]): Link[] {
  * edges run anticlockwise and holes clockwise.
  */
 export function flatten(shapes: readonly Shape[]): Polygon[] {
-  return traceRings(sweep(shapes)).map((ring) => ring.map(([x, y]) => [x / STEPS_PER_METRE, y / STEPS_PER_METRE]));
+  const inMetres = (point: Point): Point => [point[0] / STEPS_PER_METRE, point[1] / STEPS_PER_METRE];
+  return traceRings(sweep(shapes)).map((ring) => ring.map(inMetres));
 }
 
 /** The edges of a face's copper as `flatten` gives them, undrilled. */

@@ -8,11 +8,11 @@ export interface Bounds {
 /** Of no points: infinite, with `min` above `max`. */
 export function bounds(points: Polygon): Bounds {
   let [x0, y0, x1, y1] = [Infinity, Infinity, -Infinity, -Infinity];
-  for (const [x, y] of points) {
-    x0 = Math.min(x0, x);
-    y0 = Math.min(y0, y);
-    x1 = Math.max(x1, x);
-    y1 = Math.max(y1, y);
+  for (let i = 0; i < points.length; i++) {
+    x0 = Math.min(x0, points[i][0]);
+    y0 = Math.min(y0, points[i][1]);
+    x1 = Math.max(x1, points[i][0]);
+    y1 = Math.max(y1, points[i][1]);
   }
   return { min: [x0, y0], max: [x1, y1] };
 }

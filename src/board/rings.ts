@@ -3,6 +3,17 @@ import { area, type Bounds, bounds, contains, distance, signedArea } from "./pol
 
 export type Link = readonly [from: Point, to: Point];
 
+/** A point at which links meet. */
+interface Junction {
+  readonly point: Point;
+  readonly exits: Junction[];
+  /** Its index in the path being walked, or -1. */
+  visited: number;
+}
+
+/** The clearances of a layer are looked up by this many bands of y. */
+const BANDS = 256;
+
 function cross(a: Point, b: Point, c: Point): number {
   return (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0]);
 }
@@ -38,34 +49,54 @@ function sideLengths(ring: Polygon): number[] {
  * at a junction, and closing a ring wherever the walk meets itself, keeps rings from crossing.
  */
 export function traceRings(links: readonly Link[]): Polygon[] {
-  const key = ([x, y]: Point): string => `${x} ${y}`;
-  const exits = new Map<string, Point[]>();
-  for (const [from, to] of links) exits.get(key(from))?.push(to) ?? exits.set(key(from), [to]);
+  const rows = new Map<number, Map<number, Junction>>();
+  const junctionAt = (point: Point): Junction => {
+    const row = rows.get(point[1]) ?? new Map<number, Junction>();
+    const junction = row.get(point[0]) ?? { point, exits: [], visited: -1 };
+    rows.set(point[1], row.set(point[0], junction));
+    return junction;
+  };
+  const starts = links.map((link) => {
+    const from = junctionAt(link[0]);
+    from.exits.push(junctionAt(link[1]));
+    return from;
+  });
   const rings: Polygon[] = [];
-  for (const [start] of links) {
+  for (const start of starts) {
+    if (start.exits.length === 0) continue;
     const path = [start];
-    const visited = new Map([[key(start), 0]]);
-    for (let [before, here] = [start, start]; ; ) {
-      const ways = exits.get(key(here)) ?? [];
-      const next = ways.sort((a, b) => bend(before, here, a) - bend(before, here, b)).pop();
-      if (!next) break;
-      [before, here] = [here, next];
-      const index = visited.get(key(here));
-      if (index === undefined) {
-        visited.set(key(here), path.push(here) - 1);
+    start.visited = 0;
+    for (let before = start, here = start; here.exits.length > 0; ) {
+      const turn = ({ point }: Junction): number => bend(before.point, here.point, point);
+      if (here.exits.length > 1) here.exits.sort((a, b) => turn(a) - turn(b));
+      before = here;
+      here = here.exits.pop() ?? here;
+      if (here.visited < 0) {
+        here.visited = path.push(here) - 1;
         continue;
       }
-      const loop = path.splice(index + 1);
-      for (const point of loop) visited.delete(key(point));
-      rings.push(withoutNeedlessCorners([here, ...loop], 0.5));
+      const loop = path.splice(here.visited + 1);
+      for (const junction of loop) junction.visited = -1;
+      rings.push(
+        withoutNeedlessCorners(
+          [here, ...loop].map(({ point }) => point),
+          0.5,
+        ),
+      );
     }
+    for (const junction of path) junction.visited = -1;
   }
   // A ring whose mean width is below one step is rounding residue.
   return rings.filter((ring) => ring.length > 2 && 2 * area(ring) > sideLengths(ring).reduce((a, b) => a + b));
 }
 
 function encloses(outer: Bounds, inner: Bounds): boolean {
-  return [0, 1].every((axis) => outer.min[axis] <= inner.min[axis] && inner.max[axis] <= outer.max[axis]);
+  return (
+    outer.min[0] <= inner.min[0] &&
+    inner.max[0] <= outer.max[0] &&
+    outer.min[1] <= inner.min[1] &&
+    inner.max[1] <= outer.max[1]
+  );
 }
 
 /** A point just inside an anticlockwise ring, which a corner is not where two rings touch. */
@@ -94,9 +125,17 @@ export function layerFromRings(rings: readonly Polygon[]): CopperLayer {
     .map((ring) => ({ ring, size: -signedArea(ring), box: bounds(ring), islands: [] as Polygon[] }))
     .filter(({ size }) => size > 0)
     .sort((a, b) => a.size - b.size);
+  const { min, max } = bounds(holes.flatMap(({ box }) => [box.min, box.max]));
+  const bandOf = (y: number): number => Math.floor((BANDS * (y - min[1])) / (max[1] - min[1]));
+  const bands = Array.from({ length: BANDS + 1 }, (): typeof holes => []);
+  for (const hole of holes) {
+    for (let band = bandOf(hole.box.min[1]); band <= bandOf(hole.box.max[1]); band++) bands[band].push(hole);
+  }
   for (const pour of pours) {
     const [box, size, point] = [bounds(pour), area(pour), innerPoint(pour)];
-    const parent = holes.find((hole) => hole.size > size && encloses(hole.box, box) && contains(hole.ring, point));
+    const parent = bands[bandOf(point[1])]?.find(
+      (hole) => hole.size > size && encloses(hole.box, box) && contains(hole.ring, point),
+    );
     parent?.islands.push(pour);
   }
   return { pours, clearances: holes.map(({ ring, islands }) => withIslands(ring, islands)) };

@@ -28,7 +28,7 @@ export function rectangle([x, y]: Point, width: number, height: number): Polygon
 /** Turns points about the origin, from x towards y by an angle in radians, and then moves them. */
 export function placed(points: Polygon, [dx, dy]: Point, angle = 0): Point[] {
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  return points.map(([x, y]) => [dx + cos * x - sin * y, dy + sin * x + cos * y]);
+  return points.map((point) => [dx + cos * point[0] - sin * point[1], dy + sin * point[0] + cos * point[1]]);
 }
 
 export function direction(from: Point, to: Point): number {

@@ -75,7 +75,7 @@ it("closes an outline from lines in any order, with a gap, an overlap and a spur
     [mm(50, 0), mm(60, 5), mm(50, 10)],
     [...box(5, 5, 8, 8), mm(5, 5)],
   ];
-  const loops = closedLoops(lines);
+  const loops = closedLoops(lines).figures;
   expect(loops.map((loop) => area(loop) * 1e6)).toEqual([expect.closeTo(600, 6), expect.closeTo(9, 6)]);
   expect(loops[0].toSorted()).toEqual(box(0, 0, 30, 20).toSorted());
 });

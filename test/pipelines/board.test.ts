@@ -38,6 +38,21 @@ it("draws a page and a picture in which names stay text", async () => {
   expect(pixels.subarray(middleOfTopFace, middleOfTopFace + 3).toString("hex")).toBe("e3b27f");
 });
 
+it("names the vias in the drawing, and the driven port", async () => {
+  const folder = folderWith({});
+  const ports = [
+    { from: mm(40, 11), to: mm(40, 9) },
+    { from: mm(0, 9), to: mm(0, 11) },
+  ];
+  writeBoard(`${folder}/b.json`, plainBoard({ ports }));
+  await convertBoard(`${folder}/b.json`, { draw: `${folder}/b.svg` });
+  const texts = [
+    ...readFileSync(`${folder}/b.svg`, "utf8").matchAll(/<text x="([\d.]+)"[^>]*>((?:V|port)[^<]*)/g),
+  ].slice(0, 5);
+  const leftToRight = texts.sort((a, b) => Number(a[1]) - Number(b[1])).map(([, , text]) => text);
+  expect(leftToRight).toEqual(["port 2", "V1", "V2", "V3", "port 1, driven"]);
+});
+
 it("writes nothing over an input, or when an option is wrong", async () => {
   const files = gerberFiles(plainBoard());
   const folder = folderWith(files);

@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import { type BoardDraft, holesOf, type Point, type Polygon } from "../../board/board.js";
 import { area, bounds, contains, distance, distanceToEdge } from "../../board/polygon.js";
 import { toMillimetres } from "../../numerics/units.js";
@@ -25,12 +26,13 @@ function checkSize(board: BoardDraft): void {
   const holes = holesOf(board);
   checkHoleCount(holes.length);
   const { top, bottom } = board.copper;
-  const points = [top.pours, top.clearances, bottom.pours, bottom.clearances].flat(2);
-  if (points.length > BOARD_LIMITS.vertices) {
-    const problem = `the polygons have ${points.length} vertices, above the limit of ${BOARD_LIMITS.vertices}`;
+  const polygons = [top.pours, top.clearances, bottom.pours, bottom.clearances].flat();
+  const vertices = sum(polygons, ({ length }) => length);
+  if (vertices > BOARD_LIMITS.vertices) {
+    const problem = `the polygons have ${vertices} vertices, above the limit of ${BOARD_LIMITS.vertices}`;
     throw new InputError(problem, "Export one board, not a panel, with coarser arcs.", { place: "copper" });
   }
-  for (const [x, y] of [...board.outline, ...points]) checkedPoint(x, y);
+  for (const polygon of [board.outline, ...polygons]) for (const point of polygon) checkedPoint(point[0], point[1]);
   for (const { x, y } of holes) checkedPoint(x, y);
 }
 

@@ -4,7 +4,7 @@ import { centreOf, nearbySearch } from "../../board/nearby.js";
 import { between, circle } from "../../board/polygon.js";
 import { InputError } from "../../runtime/errors.js";
 import { quoted } from "../text.js";
-import { checkHoleCount, isOnBoard } from "./check.js";
+import { isOnBoard } from "./check.js";
 import {
   counted,
   type DrilledHole,
@@ -114,7 +114,6 @@ export function sortHoles(
 ): SortedHoles {
   const { holes: all, warnings } = holesOfGuide(inOrder(drilled), spanOf(guide), sheets.length);
   const holes = onBoard(all, outline);
-  checkHoleCount(holes.length);
   const faces = (["top", "bottom"] satisfies Face[]).map((face) => sheets[guide[face]]);
   const witnesses = [...new Set([...faces, sheets[0], sheets[sheets.length - 1]])];
   const bare = new Set(

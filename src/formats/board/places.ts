@@ -10,7 +10,8 @@ function overlap({ span }: DrilledHole, [first, last]: Span): number {
   return Math.min(last, span?.[1] ?? last) - Math.max(first, span?.[0] ?? first);
 }
 
-function byPlace(holes: readonly DrilledHole[]): DrilledHole[][] {
+/** The holes at each place that is drilled. */
+export function byPlace(holes: readonly DrilledHole[]): DrilledHole[][] {
   const near = nearbySearch(holes.map(centreOf), SAME_PLACE);
   const taken = new Set<number>();
   return holes.flatMap((hole, index) => {

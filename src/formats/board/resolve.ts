@@ -1,15 +1,18 @@
 import type { BoardDraft, CopperLayer, Polygon } from "../../board/board.js";
 import { findPorts } from "../../board/feeds.js";
 import { clear, flatten, type Shape } from "../../board/flatten.js";
+import { bounds } from "../../board/polygon.js";
 import { layerFromRings } from "../../board/rings.js";
 import { rectangle } from "../../board/shapes.js";
-import { checkOutline } from "./check.js";
+import { visibleShapes } from "../../board/visible.js";
+import { checkHoleCount, checkOutline } from "./check.js";
 import { type BoardSource, counted, type Layout, listed } from "./common/layout.js";
 import type { BoardReadOptions } from "./common/options.js";
 import { BOARD_LIMITS } from "./common/schema.js";
 import { findGuide } from "./guide.js";
 import { sortHoles } from "./holes.js";
 import { findOutline } from "./outline.js";
+import { byPlace } from "./places.js";
 import { coverOf, substrateOf } from "./stackup.js";
 
 const FACES = ["top", "bottom"] as const;
@@ -25,7 +28,8 @@ function copperOfSheets(
   const milled: Shape[] = [...[...cutouts, ...slots].map(clear), { rings: [everywhere, outline], dark: false }];
   const merged: CopperLayer[] = [];
   return (sheet) => {
-    merged[sheet] ??= layerFromRings(flatten([...sheets[sheet].drawing.shapes, ...milled]));
+    const { drawing, artwork } = sheets[sheet];
+    merged[sheet] ??= layerFromRings(flatten([...visibleShapes(drawing.shapes, artwork, bounds(outline)), ...milled]));
     return merged[sheet];
   };
 }
@@ -36,6 +40,7 @@ export function resolveLayout(
   options: BoardReadOptions,
 ): { board: BoardDraft; sources: BoardSource[] } {
   const { name, sheets, slots } = layout;
+  checkHoleCount(byPlace(layout.holes).length);
   const { outline, cutouts, ...edge } = findOutline(layout);
   checkOutline(outline);
   const copperOf = copperOfSheets(layout, outline, cutouts);

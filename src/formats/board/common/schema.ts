@@ -11,9 +11,9 @@ export const BOARD_LIMITS = {
   coordinate: 100,
   outlineVertices: 10_000,
   /** Of all copper polygons together. */
-  vertices: 1_000_000,
+  vertices: 3_000_000,
   /** Of the shapes on one CAD layer, before they are merged. */
-  drawnVertices: 3_000_000,
+  drawnVertices: 5_000_000,
   /** Of the CAD files in a folder or archive together. */
   cadBytes: 64 * 2 ** 20,
   /** Of all that an archive unpacks to. */

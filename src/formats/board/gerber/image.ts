@@ -25,6 +25,7 @@ export interface GerberImage {
   readonly flashes: Flash[];
 }
 
+const IN_PLACE: Point = [0, 0];
 const REMEDY = "Export the Gerber files again, as RS-274X or X2.";
 
 /** In single-quadrant mode the offsets have no sign: the centre is the one that gives a quarter turn at most. */
@@ -55,7 +56,7 @@ class Plotter {
   #operation = "move";
   #dark = true;
   #contour: Point[] = [];
-  #offsets: Point[] = [[0, 0]];
+  #offsets: Point[] = [IN_PLACE];
 
   run(command: GerberCommand): void {
     if (command.type === "op") this.#operate(command.op === "last" ? this.#operation : command.op, command.coord);
@@ -97,7 +98,10 @@ class Plotter {
   #paint(rings: readonly Polygon[]): void {
     this.#spend(this.#offsets.length * rings.reduce((sum, ring) => sum + ring.length, 1));
     for (const offset of this.#offsets) {
-      this.image.shapes.push({ rings: rings.map((ring) => placed(ring, offset)), dark: this.#dark });
+      this.image.shapes.push({
+        rings: offset === IN_PLACE ? rings : rings.map((ring) => placed(ring, offset)),
+        dark: this.#dark,
+      });
     }
   }
 
