@@ -11,7 +11,8 @@ const HIDDEN_UNITS = 16;
 const STEPS = 100;
 const LEARNING_RATE = 0.05;
 
-let loading: Promise<TensorFlow> | undefined;
+let native: Promise<TensorFlow | undefined> | undefined;
+let webAssembly: Promise<TensorFlow> | undefined;
 
 /** Undefined when the package is absent, or when its install could not fetch the native library. */
 function nativeTensorFlow(): TensorFlow | undefined {
@@ -31,9 +32,7 @@ async function webAssemblyTensorFlow(): Promise<TensorFlow> {
 }
 
 /** Full-batch Adam on the weighted cross-entropy plus `decay` times the squared weights. Only the start is random. */
-export async function fitMlp(sample: Sample, decay: number, seed: number): Promise<Mlp> {
-  loading ??= withoutNewHandlers(async () => nativeTensorFlow() ?? webAssemblyTensorFlow());
-  const tf = await loading;
+function fitWith(tf: TensorFlow, sample: Sample, decay: number, seed: number): Mlp {
   const { width, classes, labels, weights } = sample;
   const total = weights.reduce((a, b) => a + b);
   const weightedTargets = new Float32Array(labels.length * classes);
@@ -66,4 +65,17 @@ export async function fitMlp(sample: Sample, decay: number, seed: number): Promi
   } finally {
     for (const resource of [network, inputs, targets, optimiser]) resource.dispose();
   }
+}
+
+/** Trains on tfjs-node where that works, and otherwise on WebAssembly. */
+export async function fitMlp(sample: Sample, decay: number, seed: number): Promise<Mlp> {
+  native ??= withoutNewHandlers(async () => nativeTensorFlow());
+  const tf = await native;
+  try {
+    if (tf && !webAssembly) return fitWith(tf, sample, decay, seed);
+  } catch {
+    // It is reported to load under Node 23 and later, and then to throw. A fault of ours will throw again below.
+  }
+  webAssembly ??= withoutNewHandlers(webAssemblyTensorFlow);
+  return fitWith(await webAssembly, sample, decay, seed);
 }
