@@ -5,6 +5,9 @@ import { buildSync } from "esbuild";
 import type { Build } from "../src/numerics/kernels/compile.js";
 import { packagePath } from "../src/runtime/package.js";
 
+// package.json runs this without tsx, which would parse the compiler's 13 MB again, and with V8's baseline compiler
+// alone, since optimising Binaryen costs more than it saves. Together they cut the time to a quarter.
+
 /** A running process may be loading the file, so it is replaced in one step. */
 function replace(name: string, content: Uint8Array | string): void {
   const path = packagePath("dist", "kernels", name);
