@@ -45,6 +45,7 @@ export { type Sampling, sample } from "./pipelines/sample/sample.js";
 export type { Drift } from "./pipelines/scan/drift.js";
 export type { Question, Reading, ScannerOptions, ScanProgress } from "./pipelines/scan/options.js";
 export { type Measurement, measureScan, type ScanOptions } from "./pipelines/scan/scan.js";
+export { runStation, type StationOptions } from "./pipelines/station/station.js";
 export { type EvaluateOptions, evaluate } from "./pipelines/training/evaluate.js";
 export { type Training, type TrainOptions, train } from "./pipelines/training/train.js";
 export type { Board, BoardDraft, Cover, Face, Port, Via } from "./src/board/board.js";

@@ -19,12 +19,13 @@ import { register as reconstruct } from "./commands/reconstruct.js";
 import { register as sample } from "./commands/sample.js";
 import { register as scan } from "./commands/scan.js";
 import { register as simulate } from "./commands/simulate.js";
+import { register as station } from "./commands/station.js";
 import { register as train } from "./commands/train.js";
 import { example } from "./common/messages.js";
 
 const GROUPS = {
   "Vias:": [demo, diagnose, train, evaluate, plan, simulate],
-  "Instruments:": [scan],
+  "Instruments:": [scan, station],
   "Antennas:": [farfield, reconstruct, elements],
   "Sampling and noise:": [sample, next, interpolate, noise, addNoise, merge],
   "Files:": [inspect, convert, board, compare],

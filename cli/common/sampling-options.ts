@@ -41,7 +41,7 @@ export function parseKeepOut(text: string): KeepOut {
 export function addSamplingOptions(command: Command): Command {
   command
     .option("--box <x0,y0,z0,x1,y1,z1>", "the device's extent in mm", parseBox)
-    .option("--board <path>", "the board's design, in place of --box: choose points for `diagnose`")
+    .option("--board <path>", "the board's design, in place of --box: the points are for `diagnose`")
     .option("--budget <n>", "the most points to measure", parseWhole)
     .option("--target-error <dB>", "stop once the estimated error is this low, as -30", parseNumber)
     .addOption(new Option("--strategy <name>", "how points are chosen (default: uncertainty)").choices(STRATEGIES))

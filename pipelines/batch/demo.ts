@@ -3,10 +3,13 @@ import type { BatchSummary } from "../results/outcome.js";
 import { diagnoseBatch } from "./batch.js";
 import type { BatchOptions } from "./options.js";
 
-const NOTE = "These scans are simulated, not measured: a full-wave solver (openEMS) made them, and noise was added.";
+export const DEMO = {
+  board: packagePath("datasets", "demo", "board.json"),
+  scans: packagePath("datasets", "demo", "scans"),
+  note: "These scans are simulated, not measured: a full-wave solver (openEMS) made them, and noise was added.",
+} as const;
 
 /** Diagnoses the scans that ship with the package. */
 export function runDemo(options: Pick<BatchOptions, "out" | "onProgress">): Promise<BatchSummary> {
-  const board = packagePath("datasets", "demo", "board.json");
-  return diagnoseBatch([packagePath("datasets", "demo", "scans")], { ...options, board, note: NOTE });
+  return diagnoseBatch([DEMO.scans], { ...options, board: DEMO.board, note: DEMO.note });
 }

@@ -68,7 +68,8 @@ export class DropFolder {
   }
 }
 
-function stampOf(path: string): string {
+/** Changes whenever a scan's files do. */
+export function stampOf(path: string): string {
   try {
     const stats = scanFiles(path).map((file) => statSync(file));
     return sha256(stats.map(({ size, mtimeMs, ino }) => `${size} ${mtimeMs} ${ino}`).join());

@@ -40,7 +40,7 @@ export class Lot {
   readonly #setup: Setup;
   readonly #options: BatchOptions;
   readonly #pageOptions: PageOptions | undefined;
-  readonly #folder: OutputFolder;
+  readonly folder: OutputFolder;
   readonly #faults: PassingFaults | undefined;
   readonly #names: UnitNames;
   /** By scan, in the order of arrival. Undefined while the scan waits. */
@@ -54,19 +54,19 @@ export class Lot {
     this.#setup = setup;
     this.#options = options;
     this.#pageOptions = options.report === false ? undefined : { note: options.note };
-    this.#folder = new OutputFolder(options.out, options.junit);
-    this.#names = new UnitNames(this.#folder, setup.inputPaths);
+    this.folder = new OutputFolder(options.out, options.junit);
+    this.#names = new UnitNames(this.folder, setup.inputPaths);
   }
 
   close(): void {
-    this.#folder.lock.release();
+    this.folder.lock.release();
   }
 
   /** The lot as it stands. */
   get summary(): BatchSummary {
     const units = [...this.#outcomes.values()].filter((outcome) => outcome !== undefined);
     const warnings = renamingWarnings(units.filter(({ verdict }) => verdict !== "error"));
-    const page = this.#pageOptions && this.#summarised ? this.#folder.indexPath : undefined;
+    const page = this.#pageOptions && this.#summarised ? this.folder.indexPath : undefined;
     return { units, counts: countVerdicts(units), warnings, page };
   }
 
@@ -77,7 +77,7 @@ export class Lot {
   /** The absolute paths of the scans that a file or folder stands for. The lot's own JUnit file is not one. */
   async list(source: string): Promise<string[]> {
     const scans = (await listScans([source])).map((scan) => resolve(scan));
-    return scans.filter((scan) => scan === resolve(source) || !this.#folder.isJunit(scan));
+    return scans.filter((scan) => scan === resolve(source) || !this.folder.isJunit(scan));
   }
 
   /** Records a source that could not be listed. */
@@ -96,7 +96,7 @@ export class Lot {
   /** Diagnoses those of the scans that have no up-to-date result. */
   async add(scans: readonly string[]): Promise<void> {
     this.#guard(scans);
-    this.#folder.lock.renew();
+    this.folder.lock.renew();
     const before = new Map(scans.map((scan) => [scan, this.#outcomes.get(scan)]));
     const hashes = new Map(scans.map((scan) => [scan, hashIfReadable(scan)]));
     const waiting: Unit[] = [];
@@ -111,7 +111,7 @@ export class Lot {
     let done = 0;
     onProgress?.({ done, total: waiting.length });
     const runner = await this.prepare();
-    const clear = (): void => this.#folder.removeSummaries();
+    const clear = (): void => this.folder.removeSummaries();
     if (!this.#summarised) await (this.#faults?.attempt("summarise", this.#options.out, clear) ?? clear());
     await runUnits(waiting, {
       runner,
@@ -119,7 +119,7 @@ export class Lot {
       threads,
       signal,
       accept: (work) => {
-        this.#folder.store(work);
+        this.folder.store(work);
         this.#outcomes.set(work.outcome.scan, work.outcome);
         // A watch tries a refused scan again and again, and the same refusal is no news.
         const repeated =
@@ -131,7 +131,7 @@ export class Lot {
 
   /** Writes the files that cover the whole lot. */
   async summarise(): Promise<BatchSummary> {
-    const folder = this.#folder;
+    const folder = this.folder;
     const { board } = this.#setup;
     const summary = forFiles(this.summary);
     this.#guard([]);
@@ -151,23 +151,23 @@ export class Lot {
   }
 
   #guard(inputs: readonly string[]): void {
-    const { summaryPath, indexPath, junitPath } = this.#folder;
+    const { summaryPath, indexPath, junitPath } = this.folder;
     refuseOverwrite([summaryPath, indexPath, junitPath], [...this.#setup.inputPaths, ...inputs]);
   }
 
   /** The outcome of an earlier run, if its files are all there and nothing that it depends on has changed. */
   async #reuse({ unit, scan }: Unit, sha256: string | undefined): Promise<UnitOutcome | undefined> {
-    const stored = await this.#folder.result(unit);
+    const stored = await this.folder.result(unit);
     if (!stored || !sha256) return undefined;
     const provenance = this.#setup.provenanceOf({ path: scan, sha256 });
     if (stored.fingerprint !== provenance.fingerprint) return undefined;
     if (this.#pageOptions) {
       const { readPictures } = await import("../reports/diagnosis/unit-page.js");
-      if (!readPictures(this.#folder.pagePath(unit), { ...stored, unit }, this.#pageOptions.note)) return undefined;
+      if (!readPictures(this.folder.pagePath(unit), { ...stored, unit }, this.#pageOptions.note)) return undefined;
     }
     const result = { ...stored, unit, ...provenance };
     const moved = stored.unit !== unit || JSON.stringify(stored.inputs) !== JSON.stringify(result.inputs);
-    if (moved) writeWhole(this.#folder.resultPath(unit), resultText(result));
+    if (moved) writeWhole(this.folder.resultPath(unit), resultText(result));
     return diagnosedUnit(result, scan, true);
   }
 }

@@ -83,7 +83,7 @@ export async function follow(
       const failed = new Set((await add(arrived)) ? [] : arrived);
       for (const scan of failed.size > 1 ? arrived : []) if (await add([scan])) failed.delete(scan);
       for (const scan of arrived) if (failed.has(scan) || lot.isRefused(scan)) drop.retry(scan, performance.now());
-      await follower?.onArrival();
+      await faults.attempt("tell", options.out, () => follower?.onArrival());
       summaryDueAt = 0;
     }
     const now = performance.now();

@@ -68,7 +68,7 @@ export function refusedUnit({ unit, scan }: Unit, error: unknown): RefusedUnit {
   return { unit, scan, verdict: "error", message, fault: (error instanceof Error && error.stack) || String(error) };
 }
 
-export function countVerdicts(units: readonly UnitOutcome[]): BatchSummary["counts"] {
+export function countVerdicts(units: readonly Pick<UnitOutcome, "verdict">[]): BatchSummary["counts"] {
   const counts = { pass: 0, fail: 0, inconclusive: 0, error: 0 };
   for (const { verdict } of units) counts[verdict]++;
   return counts;

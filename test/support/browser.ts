@@ -18,7 +18,7 @@ export const describeInBrowser = describe.skipIf(!executablePath && process.env.
 
 export const PHONE: BrowserContextOptions = { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile: true };
 
-/** Opens an HTML file, runs `use`, and fails on any console error, uncaught exception or network request. */
+/** Opens an HTML file or a loopback address, runs `use`, and fails on any console error, exception or other request. */
 export async function withPage(
   path: string,
   use: (page: Page) => Promise<void>,
@@ -26,8 +26,9 @@ export async function withPage(
 ): Promise<void> {
   if (!executablePath) throw new Error("Chromium is not on PATH. Install it, or set NEARSCOPE_CHROMIUM to its path.");
   browser ??= chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
-  const page = await (await browser).newPage({ viewport: { width: 1280, height: 900 }, offline: true, ...options });
-  const url = pathToFileURL(path).href;
+  const origin = path.startsWith("http://127.0.0.1:") ? new URL(path).origin : undefined;
+  const page = await (await browser).newPage({ viewport: { width: 1280, height: 900 }, offline: !origin, ...options });
+  const url = origin ? path : pathToFileURL(path).href;
   const problems: string[] = [];
   page.on("console", (message) => message.type() === "error" && problems.push(`console: ${message.text()}`));
   page.on("pageerror", (error) => problems.push(`exception: ${error.message}`));
@@ -35,6 +36,7 @@ export async function withPage(
     "request",
     (request) =>
       (request.isNavigationRequest() && request.url().startsWith("file:")) ||
+      new URL(request.url()).origin === origin ||
       problems.push(`request: ${request.url()}`),
   );
   try {

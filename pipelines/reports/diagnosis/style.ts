@@ -6,7 +6,7 @@ export const DIAGNOSIS_STYLE = `
 .toolbar button, .toolbar select { min-width: 36px; max-width: 70vw; height: 34px; padding: 0 10px; border: 1px solid #aab3bc; border-radius: 4px; background: #fff; cursor: pointer; }
 .toolbar button:disabled, .toolbar select:disabled { opacity: .45; cursor: default; }
 #zoom { margin-left: auto; }
-.viewer { display: grid; gap: 8px 24px; grid-template-columns: minmax(0, 1fr) 500px; }
+.viewer { display: grid; gap: 8px 24px; grid-template-columns: minmax(0, 1fr) 510px; }
 #views { display: grid; gap: 8px; grid-auto-flow: column; grid-auto-columns: minmax(0, 1fr); margin-bottom: 10px; }
 #views button { padding: 4px; border: 2px solid var(--rule); border-radius: 4px; background: #fff; font-size: 13px; cursor: pointer; }
 #views button[aria-pressed=true] { border-color: var(--accent); color: var(--accent); font-weight: 600; }
@@ -33,7 +33,9 @@ export const DIAGNOSIS_STYLE = `
 #tooltip dd { margin: 0; text-align: right; }
 #ranking h3 { margin-top: 0; }
 #ranking .table { max-height: 540px; }
-#ranking th, #ranking td { padding-inline: 5px; font-size: 13px; }
+#ranking th, #ranking td { padding-inline: 4px; font-size: 13px; }
+#ranking .badge { padding-inline: 4px; }
+#ranking th:not([aria-sort]) button::after { content: none; }
 #vias td button { padding: 0; border: 0; background: none; color: var(--accent); text-decoration: underline; cursor: pointer; }
 #units td:last-child:not(:empty) { min-width: 280px; }
 #fit, #bench { width: auto; }

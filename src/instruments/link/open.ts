@@ -40,7 +40,8 @@ async function openSerialPort(name: string, path: string, baudRate: number): Pro
     const remedy = "Run `npm install serialport`, or reach the instrument over tcp://HOST:PORT.";
     throw new InputError("the optional package serialport could not be loaded", remedy, { place: name });
   });
-  const port = new SerialPort({ path, baudRate, autoOpen: false });
+  // If DTR dropped on closing, the next opening would reset an Arduino. On Windows the same option never raises it.
+  const port = new SerialPort({ path, baudRate, autoOpen: false, hupcl: process.platform === "win32" });
   await promisify(port.open.bind(port))().catch(({ message }: Error) => {
     const remedy = "Check its name and your permission to use it, and close any other program that holds it.";
     throw new InputError(`the serial port could not be opened (${message.replace(/^Error:? /, "")})`, remedy, {

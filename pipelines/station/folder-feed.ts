@@ -1,0 +1,96 @@
+import { readScan } from "../../src/formats/scan/read.js";
+import { quoted } from "../../src/formats/text.js";
+import { toMillimetres } from "../../src/numerics/units.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { cartesianPoints } from "../../src/scan/coordinates.js";
+import { componentsOf, type FieldMap } from "../../src/scan/scan.js";
+import { stampOf } from "../batch/drop-folder.js";
+import { type Follower, follow, type WatchOptions } from "../batch/watch.js";
+import type { LivePoint } from "../reports/station/state.js";
+import type { Desk, Feed } from "./desk.js";
+
+function livePoints(map: FieldMap): LivePoint[] {
+  const points = cartesianPoints(map);
+  return Array.from({ length: points.length / 3 }, (_, i) => [
+    toMillimetres(points[3 * i]),
+    toMillimetres(points[3 * i + 1]),
+    componentsOf(map).reduce((sum, [, values]) => sum + (values[2 * i] ** 2 + values[2 * i + 1] ** 2 || 0), 0),
+  ]);
+}
+
+/** Scans that another program writes. A serial number goes to the one scan that is finished after it was entered. */
+export class FolderFeed implements Feed, Follower {
+  readonly #desk: Desk;
+  readonly #folder: string;
+  readonly #options: WatchOptions;
+  /** With the stamps of the scans that were there when it was entered. */
+  #awaited: { readonly serial: string; readonly earlier: ReadonlyMap<string, string> } | undefined;
+
+  constructor(desk: Desk, folder: string, options: WatchOptions) {
+    this.#desk = desk;
+    this.#folder = folder;
+    this.#options = options;
+  }
+
+  run(): Promise<void> {
+    return follow(this.#desk.lot, [this.#folder], this.#options, this.#desk.faults, this);
+  }
+
+  async start(serial: string): Promise<void> {
+    const scans = await this.#desk.lot.list(this.#folder).catch(() => []);
+    if (this.#awaited) {
+      throw new InputError(
+        `the scan of ${quoted(this.#awaited.serial)} is still awaited`,
+        "Wait for it, or press Stop.",
+      );
+    }
+    this.#awaited = { serial, earlier: new Map(scans.map((scan) => [scan, stampOf(scan)])) };
+    this.#desk.notices = [];
+    this.#desk.showLive([]);
+    this.#desk.showing = { phase: "waiting", serial };
+  }
+
+  stop(): void {
+    this.#awaited = undefined;
+    this.#desk.showing = { phase: "ready" };
+  }
+
+  answer(): void {
+    throw new InputError("nothing was asked", "Reload the page.");
+  }
+
+  async onGrowth(path: string): Promise<void> {
+    this.#desk.showing = { phase: "scanning", serial: this.#awaited?.serial };
+    // A file that ends in the middle of a row keeps the last picture.
+    const scan = await readScan(path, this.#options.scanOptions).catch(() => undefined);
+    if (scan) this.#desk.showLive(livePoints(scan.maps[0]));
+  }
+
+  async onArrival(): Promise<void> {
+    const desk = this.#desk;
+    const news = await desk.ledger.refresh();
+    const awaited = this.#awaited;
+    if (!awaited) {
+      // The page must not show an old verdict as that of the board on the table.
+      const [only, ...others] = news.filter((outcome) => outcome.verdict === "error" || !outcome.reused);
+      const unsettled = typeof desk.showing !== "string" || only;
+      if (unsettled) desk.showing = only && others.length === 0 ? only.unit : { phase: "ready" };
+      return;
+    }
+    const { serial, earlier } = awaited;
+    const fresh = news.filter(({ scan }) => earlier.get(scan) !== stampOf(scan));
+    const [only, ...others] = fresh.filter(({ verdict }) => verdict !== "error");
+    if (fresh.length > 0)
+      desk.notices = fresh.flatMap((outcome) => (outcome.verdict === "error" ? [outcome.message] : []));
+    if (!only) {
+      desk.showing = { phase: "waiting", serial };
+    } else if (others.length > 0) {
+      this.stop();
+      desk.notices = [`Several scans arrived at once, so none was given the serial number ${serial}.`];
+    } else {
+      this.#awaited = undefined;
+      await desk.faults.attempt("log", this.#options.out, () => desk.ledger.annotate(only.unit, { serial }));
+      desk.showing = only.unit;
+    }
+  }
+}
