@@ -1,5 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
-import { isComment, isEmptyRow, SEPARATORS, type Separator, splitCells } from "../table/cells.js";
+import { isComment, SEPARATORS, type Separator, splitCells } from "../table/cells.js";
 
 /** One row of a label table. An empty `via` says that the unit is sound. */
 export interface LabelRow {
@@ -47,12 +47,15 @@ export function labelRows(text: string, file: string): LabelRow[] {
   for (let index = next; index < lines.length; index++) {
     const place = `line ${index + 1}`;
     let line = lines[index];
-    if (isEmptyRow(line) || isComment(line) || line === lines[next - 1]) continue;
+    if (!/[\p{L}\d]/u.test(line) || isComment(line) || line === lines[next - 1]) continue;
     // A quoted note may run over several lines.
     while (!splitCells(line, separator) && index + 1 < lines.length) line += ` ${lines[++index]}`;
     const cells = splitCells(line, separator);
     if (!cells) throw new InputError("a quote is never closed", "Mend that line.", { file, place });
     const [unit, via, kind] = columns.map((column) => cells[column] ?? "");
+    if (next === 0 && rows.length === 0 && /^via/i.test(via) && !/\d/.test(via)) {
+      throw new InputError("the header lacks a column of unit, via or kind", REMEDY, { file, place });
+    }
     if (unit === "") throw new InputError("the row names no unit", REMEDY, { file, place });
     rows.push({ unit, via, kind, place });
   }

@@ -50,7 +50,8 @@ async function fromFile(path: string, options: BoardReadOptions): Promise<Import
   if (bytes.length > LIMITS.jsonBytes) throw tooLarge(path, LIMITS.jsonBytes);
   const [kind, text] = [cadKind(bytes, path), decodeText(bytes, path)];
   if (kind === "kicad") return fromCad([{ kind, name: stemOf(path), path, text }], path, options);
-  if (kind) throw new InputError("this is one file of a Gerber set", "Give the folder or zip that holds them all.");
+  if (kind && kind !== "empty")
+    throw new InputError("this is one file of a Gerber set", "Give the folder or zip that holds them all.");
   if (!/\.json(\.gz)?$/i.test(path) && !/^\s*\{/.test(text)) throw new InputError("this is not a board", ACCEPTED);
   const board = boardFromJson(parseJson(text, path), stemOf(path), path);
   const warning = codePageWarning(bytes, path);
@@ -59,7 +60,7 @@ async function fromFile(path: string, options: BoardReadOptions): Promise<Import
 
 async function fromFolder(path: string, options: BoardReadOptions): Promise<ImportedBoard> {
   const files = cadFilesInFolder(path);
-  if (files.length > 0) return fromCad(files, path, options);
+  if (files.some(({ kind }) => kind !== "empty")) return fromCad(files, path, options);
   if (existsSync(join(path, "board.json"))) return fromFile(join(path, "board.json"), options);
   const zips = readdirSync(path).filter((name) => /\.zip$/i.test(name));
   return zips.length === 1 ? fromFile(join(path, zips[0]), options) : fromCad([], path, options);

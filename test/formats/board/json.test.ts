@@ -122,7 +122,7 @@ describe("a label table", () => {
 
   it.each([
     "unit,via,kind\ngolden,,\nu01,V1,knee-crack\nu01,V2,void\nu02,V2,undrilled\n",
-    "golden\nu01,V1,knee-crack\nu01,V2,void\nu02,V2,undrilled",
+    "golden\nu01,V1,knee-crack\nu01,V2,void\nu02,V2,undrilled\n```",
     '\ufeffSections of lot 7\r\n\r\nDefect;Board;Note;Via ID\r\nsound;golden;;\r\nKnee crack;u01;"two\r\nlines";V1\r\nVOID;u01;;V2\r\nok;u02;;V1\r\nundrilled;u02;;V2\r\n;;;\r\n',
   ])("gives each unit's defects: %#", async (text) => {
     expect(Object.fromEntries((await read(text)).defects)).toEqual({

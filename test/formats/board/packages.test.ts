@@ -194,6 +194,12 @@ it.each([
   expect(board.warnings).toEqual([expect.stringContaining("6 files of another board")]);
 });
 
+it("an empty drill file is not passed over in silence", async () => {
+  expect((await read({ ...TWO, "b-NPTH.drl": "" })).warnings).toEqual([
+    expect.stringContaining('1 empty file: "b-NPTH.drl"'),
+  ]);
+});
+
 describe("an inner layer", () => {
   const antipad = flashes([[20, 10]]);
   const thermals = `%AMT*7,0,0,1.5,1,0.3,45*%%ADD12T*%${flashes(WALLS, 12)}`;
@@ -248,6 +254,11 @@ describe("the stack", () => {
   ])("shows the guide by %s", async (_, changes, expected) =>
     expect(await faces({ ...FOUR, ...changes })).toEqual(expected),
   );
+
+  it("says when its order is a guess", async () => {
+    const { warnings } = await read({ ...TWO, "b.g1": PADDED, "b.gp1": gerber("") });
+    expect(warnings?.[0]).toMatch(/order of the inner layers.*"b.g1", "b.gp1"/);
+  });
 
   it("keeps the outer layers for a thickness that is the whole board's, and says so", async () => {
     const board = await read({ ...FOUR, "b.gtl": FED }, { thicknessMm: 1.6 });

@@ -5,7 +5,7 @@ import { readBytes, tooLarge, withFile } from "../../files.js";
 import { decodeText } from "../../text.js";
 import { BOARD_LIMITS } from "./schema.js";
 
-export type CadKind = "gerber" | "excellon" | "kicad" | "job" | "pairs";
+export type CadKind = "gerber" | "excellon" | "kicad" | "job" | "pairs" | "empty";
 
 export interface CadFile {
   readonly kind: CadKind;
@@ -25,6 +25,7 @@ const NEVER_CAD = /\.(csv|gz|zip|png|jpe?g|pdf|html?|md|xlsx?|step|stp|wrl|pcbdo
 /** What the start of a file says that it is. A file named as copper counts as Gerber, so that damage to it is reported. */
 export function cadKind(bytes: Uint8Array, name: string): CadKind | undefined {
   if (/(\.g[tb]l|[fb][._]cu\.gbr)$/i.test(name)) return "gerber";
+  if (bytes.length === 0 && /\.(drl|xln|exc|ncd|cnc|tap|tx[t\d]|gbr|gp?\d+|gbrjob)$/i.test(name)) return "empty";
   // Dropping zero bytes lets UTF-16 be recognised too.
   const head = Buffer.from(bytes.subarray(0, HEAD_BYTES)).toString("latin1").replaceAll("\0", "");
   if (/^[^\w{]*\(kicad_pcb\b/.test(head.slice(0, 200))) return "kicad";

@@ -77,8 +77,13 @@ function surest(layers: readonly Layer[], role: Role): Layer[] {
 }
 
 /** Several top layers mean several boards. Each file belongs to the one whose path begins most like its own. */
-function filesOfBoard(files: readonly CadFile[], anchor: CadFile | undefined): readonly CadFile[] {
-  const tops = layersOf(files).flatMap(({ role, file }) => (role === "top" ? [file] : []));
+function filesOfBoard(files: readonly CadFile[], given: CadFile | undefined): readonly CadFile[] {
+  const layers = layersOf(files);
+  const tops = layers.flatMap(({ role, rank = Infinity, file }) =>
+    role === "top" && rank <= RANKS.extension ? [file] : [],
+  );
+  const [first, ...rivals] = surest(layers, "top");
+  const anchor = given ?? (rivals.length === 0 ? first?.file : undefined);
   if (!anchor || tops.length < 2) return files;
   const likeness = (a: CadFile, b: CadFile): number =>
     [...`${a.name.toLowerCase()}\0`].findIndex((letter, i) => letter !== b.name[i]?.toLowerCase());
@@ -127,30 +132,31 @@ function innerFiles(
   inner: readonly Layer[],
   bottom: Layer | undefined,
   pairs: readonly LayerPair[],
-): (CadFile | undefined)[] {
+): { files: (CadFile | undefined)[]; warnings: string[] } {
   const isComplete = (places: readonly number[]): boolean =>
     new Set(places.filter((place) => place > 0)).size === inner.length;
   const levels = inner.map((layer) => levelOf(layer) - 1);
   if (isComplete(levels)) {
-    return Array.from(
-      { length: Math.max(0, ...levels, levelOf(bottom) - 2) },
-      (_, i) => inner[levels.indexOf(i + 1)]?.file,
-    );
+    const length = Math.max(0, ...levels, levelOf(bottom) - 2);
+    return { files: Array.from({ length }, (_, i) => inner[levels.indexOf(i + 1)]?.file), warnings: [] };
   }
   const through = greatest(pairs, ({ layers }) => layers.length)?.layers ?? [];
   const orders = [
     inner.map(({ file }) => Number(/Layer_Physical_Order=(\d+)/.exec(headerOf(file))?.[1])),
     inner.map(({ file }) => through.indexOf(extensionOf(file)) + 1),
+    inner.map(({ words }) => Number(/(\d+)\D*$/.exec(words)?.[1] ?? 0) + 1),
   ];
-  const order = orders.find(isComplete) ?? inner.map(({ words }) => Number(/(\d+)\D*$/.exec(words)?.[1] ?? 0));
-  return sort(inner.keys(), (i) => order[i]).map((i) => inner[i].file);
+  const order = orders.find(isComplete);
+  const files = sort(inner.keys(), (i) => (order ?? orders[2])[i]).map((i) => inner[i].file);
+  const warning = `The files do not give the order of the inner layers. From the top down, it is taken as ${listed(files)}.`;
+  return { files, warnings: order ? [] : [warning] };
 }
 
 function copperStack(
   layers: readonly Layer[],
   given: Partial<Record<Face, CadFile>>,
   pairs: readonly LayerPair[],
-): Pick<LayerFiles, "copper" | "named"> {
+): Pick<LayerFiles, "copper" | "named" | "warnings"> {
   const [top, bottom] = (["top", "bottom"] as const).map((face) => {
     const own = layers.find(({ file }) => file === given[face]);
     const isInner = own?.role === "inner";
@@ -165,13 +171,14 @@ function copperStack(
   const [upper, lower] = [given.top, given.bottom].map((file) => layers.find((layer) => layer.file === file));
   refuseUnrecognised(layers, upper ?? top, lower ?? bottom);
   const inner = layers.filter((layer) => layer.role === "inner" && layer !== top && layer !== bottom);
-  const copper = [top?.file, ...innerFiles(inner, bottom, pairs), bottom?.file];
+  const { files, warnings } = innerFiles(inner, bottom, pairs);
+  const copper = [top?.file, ...files, bottom?.file];
   const [first, last] = [given.top, given.bottom].map((file) => file && copper.indexOf(file));
   if ((first ?? 0) === (last ?? copper.length - 1) || (given.top && given.top === given.bottom)) {
     const problem = `${listed([given.top ?? given.bottom ?? {}])} is both the top and the bottom copper`;
     throw new InputError(problem, "Give --top-copper and --bottom-copper.");
   }
-  return { copper, named: { top: first, bottom: last } };
+  return { copper, named: { top: first, bottom: last }, warnings };
 }
 
 /** Gives each file its role, and leaves out those of other boards. */
@@ -201,6 +208,7 @@ export function assignLayers(all: readonly CadFile[], options: BoardReadOptions)
   const excellon = files.filter(({ kind }) => kind === "excellon");
   const found =
     excellon.length > 0 ? excellon : layers.flatMap(({ file, stated }) => (/^(non)?plated/.test(stated) ? [file] : []));
+  const empty = files.filter(({ kind }) => kind === "empty");
   const foreign = all.filter((file) => !files.includes(file));
   return {
     ...stack,
@@ -217,9 +225,10 @@ export function assignLayers(all: readonly CadFile[], options: BoardReadOptions)
     job,
     pairs,
     wordsOf: ownWords(layers.map(({ file }) => file)),
-    warnings:
-      foreign.length > 0
-        ? [`Left out ${counted(foreign.length, "file")} of another board: ${listed(foreign, 4)}.`]
-        : [],
+    warnings: [
+      foreign.length > 0 && `Left out ${counted(foreign.length, "file")} of another board: ${listed(foreign, 4)}.`,
+      empty.length > 0 && `Left out ${counted(empty.length, "empty file")}: ${listed(empty, 4)}. Check the export.`,
+      ...stack.warnings,
+    ].filter((warning) => warning !== false),
   };
 }

@@ -118,7 +118,10 @@ function byName(file: CadFile, words: string): Reading | undefined {
 export function roleOf(file: CadFile, words: string, stated: string): Reading | undefined {
   const role = FUNCTIONS.find(([pattern]) => pattern.test(stated))?.[1];
   if (role) return { role, rank: RANKS.attribute };
-  const [named, titled] = [byName(file, words), byWords(titleOf(file), RANKS.title)];
+  const etched: Reading | undefined = /G04 Layer: +ETCH\//.test(headerOf(file))
+    ? { role: "inner", rank: RANKS.title }
+    : undefined;
+  const [named, titled] = [byName(file, words), byWords(titleOf(file), RANKS.title) ?? etched];
   // A name such as "l4" may be that of an outer layer.
   const isVague =
     named?.role === "inner" && named.rank === RANKS.name && (titled?.role === "top" || titled?.role === "bottom");

@@ -24,7 +24,9 @@ function endsOf(file: CadFile, layers: LayerFiles): number[] {
   const pair = pairs.find(({ drill }) => drill === baseName(file).toLowerCase() || drill === extensionOf(file));
   const ends = pair ? [pair.layers[0], pair.layers[pair.layers.length - 1]] : [];
   if (pair) return ends.map((end) => copper.findIndex((layer) => layer && extensionOf(layer) === end));
-  const words = copper.length > 2 ? (NAMED_SPAN.exec(layers.wordsOf(file))?.slice(1) ?? []) : [];
+  // Numbers in the name of the only drill file are a date or a revision.
+  const words =
+    copper.length > 2 && layers.drills.length > 1 ? (NAMED_SPAN.exec(layers.wordsOf(file))?.slice(1) ?? []) : [];
   return words.map((end) => indexOfEnd(end, layers));
 }
 
