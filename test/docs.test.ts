@@ -17,6 +17,7 @@ const textOf = (page: string) => readFileSync(packagePath(page), "utf8");
 // The pages that walk a user through: their `sh` and `js` blocks run in order, in a folder with the package installed.
 test.each([
   "first-scan.md",
+  "boards.md",
   "training.md",
   "commands.md",
   "scanning.md",

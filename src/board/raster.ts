@@ -1,5 +1,5 @@
 import { type BoardDraft, type Face, holesOf, type Polygon } from "./board.js";
-import { circle } from "./polygon.js";
+import { type Bounds, bounds, circle } from "./polygon.js";
 
 /**
  * Square cells, in metres. (`x0`, `y0`) is the lower left corner of the first cell, so the cell at index
@@ -24,6 +24,19 @@ interface Edge {
   /** The first scanline that it no longer crosses. */
   readonly end: number;
   readonly polygon: number;
+}
+
+const boxes = new WeakMap<Polygon, Bounds>();
+
+/** A grid over a small part of a large board meets few of its polygons. */
+function meets({ x0, y0, step, columns, rows }: CellGrid, { min, max }: Bounds): boolean {
+  return max[0] >= x0 && max[1] >= y0 && min[0] <= x0 + columns * step && min[1] <= y0 + rows * step;
+}
+
+function boxOf(polygon: Polygon): Bounds {
+  const box = boxes.get(polygon) ?? bounds(polygon);
+  boxes.set(polygon, box);
+  return box;
 }
 
 /** The edges that begin on each scanline. */
@@ -114,7 +127,10 @@ export function copperShare(
   { holes = true }: { readonly holes?: boolean } = {},
 ): Float32Array {
   const { pours, clearances } = board.copper[face];
-  const drilled = holes ? holesOf(board) : [];
+  const within = (polygons: readonly Polygon[]): Polygon[] => polygons.filter((polygon) => meets(grid, boxOf(polygon)));
+  const drilled = (holes ? holesOf(board) : []).filter(({ x, y, diameter }) =>
+    meets(grid, { min: [x - diameter, y - diameter], max: [x + diameter, y + diameter] }),
+  );
   const discs = drilled.map(({ x, y, diameter }) => circle([x, y], diameter, HOLE_SIDES));
-  return polygonShare(pours, grid, [...clearances, ...discs]);
+  return polygonShare(within(pours), grid, [...within(clearances), ...discs]);
 }
