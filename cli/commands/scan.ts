@@ -1,7 +1,5 @@
-import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import type { BatchOptions } from "../../pipelines/batch/options.js";
-import type { Question } from "../../pipelines/scan/options.js";
 import type { Defect } from "../../src/board/labels.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { repeated } from "../common/arguments.js";
@@ -15,6 +13,7 @@ import {
 } from "../common/diagnosis-options.js";
 import { interruption } from "../common/interruption.js";
 import { example, warn } from "../common/messages.js";
+import { Operator } from "../common/operator.js";
 import { Progress } from "../common/progress.js";
 import { describeProgress } from "../common/sampling-options.js";
 import {
@@ -33,33 +32,6 @@ interface Flags extends ScannerFlags, DiagnosisFlags, ExitFlags {
 
 /** As a shell reports a command that Ctrl-C ended. */
 const INTERRUPTED = 130;
-
-/** Answers from standard input. Those of a pipe wait their turn, but a key pressed before the question counts for nothing. */
-function operator(signal: AbortSignal): { ask(question: Question): Promise<boolean>; close(): void } {
-  const reader = createInterface({ input: process.stdin, terminal: false, signal });
-  const lines: string[] = [];
-  let [ended, wake] = [false, (): void => {}];
-  reader.on("line", (line) => lines.push(line) && wake());
-  reader.on("close", () => {
-    ended = true;
-    wake();
-  });
-  return {
-    async ask({ kind, text }) {
-      if (process.stdin.isTTY) lines.length = 0;
-      process.stderr.write(`${text} ${kind === "move" ? "[y/N]" : "Then press Enter."} `);
-      while (lines.length === 0 && !ended) {
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-        });
-      }
-      const answer = lines.shift()?.trim();
-      if (!process.stdin.isTTY || answer === undefined) process.stderr.write("\n");
-      return answer !== undefined && (kind === "move" ? /^y(es)?$/i.test(answer) : !/^no?$/i.test(answer));
-    },
-    close: () => reader.close(),
-  };
-}
 
 /** Reads the model and the golden scans now, so that a mistake in them shows before the probe moves. */
 async function diagnosisOptions(flags: Flags): Promise<BatchOptions | undefined> {
@@ -81,9 +53,8 @@ async function measure(flags: Flags): Promise<boolean> {
   const { measureScan } = await import("../../pipelines/scan/scan.js");
   const options = await scannerOptionsFrom(flags);
   const signal = interruption();
-  const { ask, close } = operator(signal);
-  const bar = new Progress("readings");
-  let kept = 0;
+  const operator = new Operator(signal);
+  let [bar, kept, before] = [new Progress("readings"), 0, 0];
   try {
     const { scan, estimatedErrorDb } = await measureScan({
       ...options,
@@ -92,12 +63,14 @@ async function measure(flags: Flags): Promise<boolean> {
       signal,
       ask: (question) => {
         bar.clear();
-        return ask(question);
+        // The operator's time says nothing of the pace.
+        [bar, before] = [new Progress("readings"), kept];
+        return operator.ask(question);
       },
       onResume: ({ length }) => console.error(`${flags.out} holds ${length} readings already, which are kept.`),
       onProgress: ({ taken, left }) => {
         kept = taken;
-        bar.update(taken, taken + left);
+        bar.update(taken - before, taken - before + left);
       },
       onWarning: (warning) => {
         bar.clear();
@@ -112,7 +85,7 @@ async function measure(flags: Flags): Promise<boolean> {
     if (signal.aborted) return false;
     throw error;
   } finally {
-    close();
+    operator.close();
   }
 }
 

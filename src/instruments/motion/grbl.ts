@@ -51,6 +51,7 @@ class Grbl implements Positioner {
   async position(signal?: AbortSignal): Promise<Vector3> {
     const deadline = deadlineIn(this.#settings.timeoutSeconds);
     for (let reports = 1; ; reports++) {
+      this.#catchUp();
       this.#link.write(STATUS);
       const report = await this.#reply(/^</, STATUS, deadline, signal);
       const [state] = report.slice(1).split(/[|:,>]/);
@@ -125,6 +126,11 @@ class Grbl implements Positioner {
     if (/^Grbl/i.test(line)) throw this.#link.fault("the controller was reset, and may have lost its position", REHOME);
   }
 
+  /** Hears what came unasked, so that an old line is never taken for an answer. */
+  #catchUp(): void {
+    for (let line = this.#link.waitingLine(); line; line = this.#link.waitingLine()) this.#hear(line);
+  }
+
   async #reply(expected: RegExp, asked: string, deadline: number, signal?: AbortSignal): Promise<string> {
     for (;;) {
       const line = await this.#link.line(asked, deadline, signal);
@@ -134,7 +140,7 @@ class Grbl implements Positioner {
   }
 
   #send(text: string, seconds: number, signal?: AbortSignal): Promise<string> {
-    for (let line = this.#link.waitingLine(); line; line = this.#link.waitingLine()) this.#hear(line);
+    this.#catchUp();
     signal?.throwIfAborted();
     this.#link.write(`${text}\n`);
     return this.#reply(/^(ok|error)/, text, deadlineIn(seconds + this.#settings.timeoutSeconds), signal);
