@@ -194,6 +194,17 @@ it.each([
   expect(board.warnings).toEqual([expect.stringContaining("6 files of another board")]);
 });
 
+it("of two boards in a folder whose layers are named by words, one is read if it is named", async () => {
+  const board = (name, holes) => ({
+    [`${name}.top.gbr`]: PADDED,
+    [`${name}.bottom.gbr`]: PADDED,
+    [`${name}.plated-drill.cnc`]: excellon(holes),
+  });
+  const files = { ...board("guide", WALLS), ...board("supply", row(9, 9)) };
+  expect(places((await read(files, { top: "guide.top.gbr" })).vias)).toEqual(WALLS);
+  await expect(read(files)).rejects.toThrow("Name one with --top-copper");
+});
+
 it("an empty drill file is not passed over in silence", async () => {
   expect((await read({ ...TWO, "b-NPTH.drl": "" })).warnings).toEqual([
     expect.stringContaining('1 empty file: "b-NPTH.drl"'),

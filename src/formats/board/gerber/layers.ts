@@ -79,10 +79,9 @@ function surest(layers: readonly Layer[], role: Role): Layer[] {
 /** Several top layers mean several boards. Each file belongs to the one whose path begins most like its own. */
 function filesOfBoard(files: readonly CadFile[], given: CadFile | undefined): readonly CadFile[] {
   const layers = layersOf(files);
-  const tops = layers.flatMap(({ role, rank = Infinity, file }) =>
-    role === "top" && rank <= RANKS.extension ? [file] : [],
-  );
   const [first, ...rivals] = surest(layers, "top");
+  const loosest = Math.max(first?.rank ?? 0, RANKS.extension);
+  const tops = layers.flatMap(({ role, rank = Infinity, file }) => (role === "top" && rank <= loosest ? [file] : []));
   const anchor = given ?? (rivals.length === 0 ? first?.file : undefined);
   if (!anchor || tops.length < 2) return files;
   const likeness = (a: CadFile, b: CadFile): number =>
