@@ -1,11 +1,12 @@
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
-import { type CacheEntry, decodeEntry, encodeEntry, hashValue } from "./cache-entry.js";
-import { VERSION } from "./package.js";
+import { type CacheEntry, decodeEntry, encodeEntry } from "./cache-entry.js";
+import { fingerprint, RUNNING_CODE } from "./cache-key.js";
 
 export type { CacheEntry };
+export { fingerprint };
 
 /** The folder's size limit. The entries used longest ago go first. */
 const CAPACITY_BYTES = 2 ** 30;
@@ -67,17 +68,15 @@ function load(name: string): CacheEntry | undefined {
 
 /**
  * The named typed arrays that `build` returns, from the disk if they were stored there before. `keyParts` must hold
- * everything that they depend on: numbers, strings, typed arrays, and arrays, maps and plain objects of those. The
- * package's version is added. A damaged entry is rebuilt.
+ * everything that they depend on: numbers, strings, typed arrays, and arrays, maps and plain objects of those. A large
+ * part that several keys share can be given by its `fingerprint`. An entry that other code stored, or a damaged one, is rebuilt.
  */
 export function cached<T extends { [K in keyof T]: CacheEntry[string] }>(
   keyParts: readonly unknown[],
   build: () => T,
   capacityBytes: number = CAPACITY_BYTES,
 ): T {
-  const hash = createHash("sha256");
-  hashValue(hash, [VERSION, keyParts]);
-  const name = `${hash.digest("hex")}.bin`;
+  const name = `${fingerprint([RUNNING_CODE, keyParts])}.bin`;
   const stored = attempt(() => load(name));
   if (stored) return stored as T;
   const entry = build();
