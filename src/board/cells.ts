@@ -48,3 +48,8 @@ export function cellPoints(grids: readonly CellGrid[], z: number): Float64Array 
     ),
   );
 }
+
+/** The cell that holds a point of the grid. */
+export function cellAt({ x0, y0, step, columns }: CellGrid, x: number, y: number): number {
+  return Math.floor((y - y0) / step) * columns + Math.floor((x - x0) / step);
+}

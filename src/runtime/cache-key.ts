@@ -57,7 +57,7 @@ export function fingerprint(value: unknown): string {
 /** The name, size and time of each file of code in a folder and below it. Reading the files would take longer. */
 function codeIn(folder: string): unknown[] {
   if (!existsSync(folder)) return [];
-  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry): unknown[] => {
     const path = join(folder, entry.name);
     if (entry.isDirectory()) return [entry.name, codeIn(path)];
     const stats = CODE_FILE.test(entry.name) && statSync(path, { throwIfNoEntry: false });

@@ -1,14 +1,15 @@
-import type { Board, Point } from "../../board/board.js";
+import type { Board, Hole, Point } from "../../board/board.js";
 import { cellCentre, cellsNear } from "../../board/cells.js";
 import { ETA, wavenumberAt } from "../../numerics/constants.js";
-import { solveBanded } from "../../numerics/linalg/banded.js";
+import { type AddEntry, solveOnGrid } from "../../numerics/linalg/dissection.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
-import { GAP, OFF_BOARD, PLATED, type Plates } from "./plates.js";
+import { cellsOfVia, GAP, OFF_BOARD, PLATED, type Plates } from "./plates.js";
+import { isThin, type ThinVia, thinVia, thinViaDrive } from "./thin-via.js";
 
 /** The field inside a sound board, with 1 V incident at its first port and 50 Ω on every port. */
 export interface GuideField {
-  /** Between the plates, in volts, for each cell. */
+  /** Between the plates, in volts, in the order of `Plates.unknowns`. */
   readonly voltage: ComplexVector;
   /**
    * For each via, x and then y of ∮ (∂V/∂n)·n dl round its barrel, in volts. It points to the side on which the barrel
@@ -28,85 +29,128 @@ const PORT_OHMS = 50;
 /** A floor under the loss tangent, which keeps a closed cavity's resonances finite. */
 const LEAST_LOSS = 0.002;
 
+/** How many of a cell's two neighbours, `stride` away, are of a kind. */
+function beside({ kinds }: Plates, cell: number, stride: number, kind: number): number {
+  return Number(kinds[cell - stride] === kind) + Number(kinds[cell + stride] === kind);
+}
+
+/** The admittance between two plated neighbours. */
+function link(plates: Plates, thickness: number, a: number, b: number): number {
+  const { grid, unknowns } = plates;
+  const sideways = Math.abs(a - b) === 1 ? grid.columns : 1;
+  const gaps = beside(plates, a, sideways, GAP) + beside(plates, b, sideways, GAP);
+  const rims = beside(plates, a, sideways, OFF_BOARD) + beside(plates, b, sideways, OFF_BOARD);
+  // A barrel stands on the face between two cells, half a link away.
+  const shortened = unknowns[a] < 0 || unknowns[b] < 0 ? 2 : 1;
+  return shortened * (1 + (thickness * (FRINGE.gapCurrent * gaps + FRINGE.rimCurrent * rims)) / (2 * grid.step));
+}
+
+function addCells(add: AddEntry, board: Board, plates: Plates, cells: Int32Array, frequency: number): void {
+  const { grid, kinds, unknowns } = plates;
+  const { columns, step } = grid;
+  const { thickness, permittivity } = board;
+  const k2 = wavenumberAt(frequency) ** 2;
+  const loss = Math.max(LEAST_LOSS, board.lossTangent);
+  const acrossGap = -k2 * thickness ** 2 * (1 + permittivity) * ACROSS_GAP.capacitance;
+  const edges = (cell: number, kind: number): number =>
+    (beside(plates, cell, 1, kind) + beside(plates, cell, columns, kind)) * step * thickness;
+  const offsets = [-1, 1, -columns, columns];
+  cells.forEach((cell, i) => {
+    add(i, i, 1e-9, 0);
+    for (const offset of offsets) {
+      const other = cell + offset;
+      if (kinds[other] === OFF_BOARD) continue;
+      const plated = kinds[cell] === PLATED && kinds[other] === PLATED;
+      const re = plated ? link(plates, thickness, cell, other) : acrossGap;
+      const im = plated ? 0 : -acrossGap * ACROSS_GAP.loss;
+      add(i, i, re, im);
+      if (other < cell && unknowns[other] >= 0) add(i, unknowns[other], -re, -im);
+    }
+    if (kinds[cell] !== PLATED) return;
+    const inSubstrate = k2 * permittivity * (step ** 2 + FRINGE.gapCharge * edges(cell, GAP));
+    const inAir = k2 * FRINGE.rimCharge * edges(cell, OFF_BOARD);
+    add(i, i, -inSubstrate - inAir, inSubstrate * loss + inAir * FRINGE.rimLoss);
+  });
+}
+
+function addThinVia(add: AddEntry, { unknowns }: Plates, { taps, admittance }: ThinVia): void {
+  for (const [i, a] of taps.entries()) {
+    for (const b of taps.slice(i)) add(unknowns[a.cell], unknowns[b.cell], admittance * a.share * b.share, 0);
+  }
+}
+
+function isLive({ kinds, unknowns }: Plates, cell: number): boolean {
+  return kinds[cell] === PLATED && unknowns[cell] >= 0;
+}
+
+function voltageOf({ unknowns }: Plates, voltage: ComplexVector, cell: number): Complex {
+  return unknowns[cell] < 0 ? [0, 0] : [voltage[2 * unknowns[cell]], voltage[2 * unknowns[cell] + 1]];
+}
+
+/** The drive of a via that fills cells, from the currents that flow into them. */
+function thickViaDrive(via: Hole, plates: Plates, thickness: number, voltage: ComplexVector): number[] {
+  const { grid, kinds } = plates;
+  const drive = [0, 0, 0, 0];
+  for (const cell of cellsOfVia(grid, via).filter((each) => kinds[each] === PLATED)) {
+    for (const other of [cell - 1, cell + 1, cell - grid.columns, cell + grid.columns]) {
+      if (!isLive(plates, other)) continue;
+      const [a, b, outside] = [cellCentre(grid, cell), cellCentre(grid, other), voltageOf(plates, voltage, other)];
+      const outward = [(a[0] + b[0]) / 2 - via.x, (a[1] + b[1]) / 2 - via.y];
+      const weight = link(plates, thickness, cell, other) / Math.max(Math.hypot(...outward), grid.step / 2);
+      for (let i = 0; i < 4; i++) drive[i] += weight * outward[i >> 1] * outside[i & 1];
+    }
+  }
+  return drive;
+}
+
+function solvedCells({ unknowns }: Plates): Int32Array {
+  const cells: number[] = [];
+  for (let cell = 0; cell < unknowns.length; cell++) if (unknowns[cell] >= 0) cells.push(cell);
+  return new Int32Array(cells);
+}
+
 /**
  * Solves ∇²V + k²εV = 0 between the plates by finite differences, with V = 0 on the vias. Admittances are in units of
  * 1/(jωμt). It has no field outside the board, so it is good to a few dB: enough for a prior, not for a verdict.
  */
 export function guideField(board: Board, plates: Plates, frequency: number): GuideField {
-  const { grid, kinds, vias } = plates;
-  const { columns, rows, step } = grid;
-  const { thickness, permittivity } = board;
-  const k2 = wavenumberAt(frequency) ** 2;
-  const loss = Math.max(LEAST_LOSS, board.lossTangent);
-  // The unknowns run along the narrow side first, which keeps the band narrow.
-  const unknown = (cell: number): number =>
-    columns <= rows ? cell : (cell % columns) * rows + Math.floor(cell / columns);
-  const beside = (cell: number, stride: number, kind: number): number =>
-    Number(kinds[cell - stride] === kind) + Number(kinds[cell + stride] === kind);
-  const fringeWidth = (cell: number, stride: number): number =>
-    thickness * (FRINGE.gapCurrent * beside(cell, stride, GAP) + FRINGE.rimCurrent * beside(cell, stride, OFF_BOARD));
-  const acrossGap = -k2 * thickness ** 2 * (1 + permittivity) * ACROSS_GAP.capacitance;
-  const link = (a: number, b: number): Complex => {
-    if (kinds[a] !== PLATED || kinds[b] !== PLATED) return [acrossGap, -acrossGap * ACROSS_GAP.loss];
-    const sideways = Math.abs(a - b) === 1 ? columns : 1;
-    // A barrel stands on the face between two cells, half a link away.
-    const shortened = vias[a] >= 0 || vias[b] >= 0 ? 2 : 1;
-    return [shortened * (1 + (fringeWidth(a, sideways) + fringeWidth(b, sideways)) / (2 * step)), 0];
-  };
-  const isFree = (cell: number): boolean => kinds[cell] !== OFF_BOARD && vias[cell] < 0;
-  const neighboursOf = (cell: number): number[] =>
-    [cell - 1, cell + 1, cell - columns, cell + columns].filter((other) => kinds[other] !== OFF_BOARD);
-
-  const solution = solveBanded(kinds.length, Math.min(columns, rows), (add) => {
-    for (let cell = 0; cell < kinds.length; cell++) {
-      const i = unknown(cell);
-      add(i, i, isFree(cell) ? 1e-9 : 1, 0);
-      if (!isFree(cell)) continue;
-      for (const other of neighboursOf(cell)) {
-        const [re, im] = link(cell, other);
-        add(i, i, re, im);
-        if (other < cell && isFree(other)) add(i, unknown(other), -re, -im);
-      }
-      if (kinds[cell] !== PLATED) continue;
-      const edges = (kind: number): number => (beside(cell, 1, kind) + beside(cell, columns, kind)) * step * thickness;
-      const inSubstrate = k2 * permittivity * (step ** 2 + FRINGE.gapCharge * edges(GAP));
-      const inAir = k2 * FRINGE.rimCharge * edges(OFF_BOARD);
-      add(i, i, -inSubstrate - inAir, inSubstrate * loss + inAir * FRINGE.rimLoss);
-    }
-    const sources = new Float64Array(2 * kinds.length);
-    for (const [port, cells] of plates.ports.entries()) {
-      const admittance = (wavenumberAt(frequency) * ETA * thickness) / PORT_OHMS / cells.length;
-      for (const i of cells.filter(isFree).map(unknown)) {
+  const { grid, unknowns } = plates;
+  const cells = solvedCells(plates);
+  const thin = board.vias.map((via) =>
+    isThin(via, grid.step) ? thinVia(via, grid, (cell) => isLive(plates, cell)) : undefined,
+  );
+  const voltage = solveOnGrid(cells, grid.columns, (add) => {
+    addCells(add, board, plates, cells, frequency);
+    for (const via of thin) if (via) addThinVia(add, plates, via);
+    const sources = new Float64Array(2 * cells.length);
+    for (const [port, loaded] of plates.ports.entries()) {
+      const admittance = (wavenumberAt(frequency) * ETA * board.thickness) / PORT_OHMS / loaded.length;
+      for (const i of loaded.map((cell) => unknowns[cell]).filter((unknown) => unknown >= 0)) {
         add(i, i, 0, admittance);
         if (port === 0) sources[2 * i + 1] = 2 * admittance;
       }
     }
     return sources;
   });
-  const voltage = solution.map((_, i) => solution[2 * unknown(i >> 1) + (i & 1)]);
-
-  const viaDrive = new Float64Array(4 * board.vias.length);
-  for (const [cell, via] of vias.entries()) {
-    if (via < 0 || kinds[cell] !== PLATED) continue;
-    for (const other of neighboursOf(cell).filter((next) => isFree(next) && kinds[next] === PLATED)) {
-      const [a, b] = [cellCentre(grid, cell), cellCentre(grid, other)];
-      const outward = [(a[0] + b[0]) / 2 - board.vias[via].x, (a[1] + b[1]) / 2 - board.vias[via].y];
-      const weight = link(cell, other)[0] / Math.max(Math.hypot(...outward), step / 2);
-      for (let i = 0; i < 4; i++) viaDrive[4 * via + i] += weight * outward[i >> 1] * voltage[2 * other + (i & 1)];
-    }
-  }
-  return { voltage, viaDrive };
+  const drives = thin.flatMap((via, index) =>
+    via
+      ? thinViaDrive(via, grid.columns, (cell) => (isLive(plates, cell) ? voltageOf(plates, voltage, cell) : undefined))
+      : thickViaDrive(board.vias[index], plates, board.thickness, voltage),
+  );
+  return { voltage, viaDrive: Float64Array.from(drives) };
 }
 
 /** The voltage at a point, from the plated cells around it; zero where there are none. */
-export function voltageAt({ grid, kinds }: Plates, { voltage }: GuideField, point: Point): Complex {
+export function voltageAt(plates: Plates, { voltage }: GuideField, point: Point): Complex {
+  const { grid, kinds } = plates;
   let [re, im, total] = [0, 0, 1e-9];
   for (const cell of cellsNear(grid, point, grid.step)) {
     if (kinds[cell] !== PLATED) continue;
     const [x, y] = cellCentre(grid, cell);
     const weight = Math.max(0, 1 - Math.hypot(x - point[0], y - point[1]) / grid.step);
-    re += weight * voltage[2 * cell];
-    im += weight * voltage[2 * cell + 1];
+    const value = voltageOf(plates, voltage, cell);
+    re += weight * value[0];
+    im += weight * value[1];
     total += weight;
   }
   return [re / total, im / total];

@@ -1,8 +1,9 @@
 // Kernels that start with (task, scratch) do one independent share of a job and may run on any thread. All pointers
 // and steps are in bytes.
-export { bandedSolve } from "./banded";
+
 export { dipoleReadings, dipoleRows } from "./dipoles";
 export { addSpectrum, fourierLines } from "./fourier";
+export { eliminateFront } from "./front";
 export { mixedSolve } from "./mixed-solve";
 export { productTile } from "./product";
 export { rampRows } from "./ramps";
