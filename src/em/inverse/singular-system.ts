@@ -1,8 +1,8 @@
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { eigenbasis } from "../../numerics/linalg/eigen.js";
 import { type ComplexMatrix, complexMatrix } from "../../numerics/linalg/matrix.js";
-import { gramFactor, pivotedCholesky } from "../../numerics/linalg/pivoted-cholesky.js";
 import { gram, multiply } from "../../numerics/linalg/product.js";
+import { gramFactor, pivotedCholesky } from "../../numerics/pivoted-cholesky.js";
 
 /** Squaring the matrix loses the singular values below this share of the largest. */
 export const RESOLUTION = 3e-7;

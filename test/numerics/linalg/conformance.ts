@@ -9,9 +9,9 @@ import {
   solveTriangular,
 } from "../../../src/numerics/linalg/cholesky.js";
 import { eigenbasis, hermitianEigen } from "../../../src/numerics/linalg/eigen.js";
-import { gramFactor, pivotedCholesky } from "../../../src/numerics/linalg/pivoted-cholesky.js";
 import { gram, multiply, multiplyVector } from "../../../src/numerics/linalg/product.js";
 import { svd } from "../../../src/numerics/linalg/svd.js";
+import { gramFactor, pivotedCholesky } from "../../../src/numerics/pivoted-cholesky.js";
 import {
   adjointOf,
   diagonal,

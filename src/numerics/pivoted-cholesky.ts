@@ -1,6 +1,5 @@
-import { type Workspace, withWorkspace } from "../kernels/arena.js";
-import { type Random, seededRandom } from "../random.js";
-import { openBlasFor } from "./backend.js";
+import { type Workspace, withWorkspace } from "./kernels/arena.js";
+import { openBlasFor } from "./linalg/backend.js";
 import {
   adjointBlock,
   type Block,
@@ -17,10 +16,11 @@ import {
   staged,
   subBlock,
   zeroBlock,
-} from "./block.js";
-import { addProduct } from "./block-product.js";
-import { substitute } from "./cholesky.js";
-import { norm } from "./vector.js";
+} from "./linalg/block.js";
+import { addProduct } from "./linalg/block-product.js";
+import { substitute } from "./linalg/cholesky.js";
+import { norm } from "./linalg/vector.js";
+import { type Random, seededRandom } from "./random.js";
 
 export interface LowRankOptions {
   /** Stop when no diagonal entry of G − L·Lᴴ exceeds this share of G's largest. The default is 1e-14. */
