@@ -13,6 +13,7 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test, vi } from "vitest";
+import { exitStatus } from "../../cli/common/batch-output.js";
 import { workersFor } from "../../pipelines/batch/threads.js";
 import { packagePath } from "../../src/runtime/package.js";
 import { describeInBrowser, withPage } from "../support/browser.js";
@@ -73,6 +74,16 @@ test("a batch that is killed and resumed on two threads gives the bytes of a run
   expect(textOf("resumed", "summary.csv")).toContain(textOf("straight", "summary.csv"));
 });
 
+test.each([
+  [{ inconclusive: 1 }, { failOnDefect: true }, 0],
+  [{ inconclusive: 1 }, { failOnInconclusive: true }, 3],
+  [{ fail: 1 }, { failOnInconclusive: true }, 3],
+  [{ pass: 1 }, { failOnInconclusive: true }, 0],
+])("a lot of %j with %j exits with %i", (counts, flags, status) => {
+  const none = { pass: 0, fail: 0, inconclusive: 0, error: 0 };
+  expect(exitStatus({ units: [], counts: { ...none, ...counts } }, flags)).toBe(status);
+});
+
 test("a watch prints each verdict and ends cleanly on Ctrl-C", async () => {
   mkdirSync(join(root, "drop"));
   const watch = start("diagnose", "drop", ...BOARD, "--out", "watched", "--watch", "--settle", "0.1", "--no-report");
@@ -88,6 +99,7 @@ test.each([
   ["--min-coverage", "90"],
   ["--array-ground", "400"],
   ["--threads", "0"],
+  ["--area", "0,0,0,5"],
 ])("%s %s is bad usage", async (flag, value) => {
   const { status, stderr } = await run("diagnose", scanOf("u01"), ...BOARD, "--out", "unused", flag, value);
   expect(status).toBe(2);
