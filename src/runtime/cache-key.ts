@@ -1,6 +1,6 @@
 import { createCipheriv, createHash } from "node:crypto";
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { join, sep } from "node:path";
+import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { packagePath, VERSION } from "./package.js";
 
@@ -58,7 +58,7 @@ export function fingerprint(value: unknown): string {
 function codeIn(folder: string): unknown[] {
   if (!existsSync(folder)) return [];
   return readdirSync(folder, { withFileTypes: true }).flatMap((entry): unknown[] => {
-    const path = join(folder, entry.name);
+    const path = folder + sep + entry.name;
     if (entry.isDirectory()) return [entry.name, codeIn(path)];
     const stats = CODE_FILE.test(entry.name) && statSync(path, { throwIfNoEntry: false });
     return stats ? [entry.name, stats.size, stats.mtimeMs] : [];
