@@ -4,11 +4,11 @@ import { integral, totalPower } from "../../src/em/farfield/power-grid.js";
 import { boxAround } from "../../src/em/mesh/box.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { readPatterns } from "../../src/formats/scan/read-patterns.js";
-import { errorDb } from "../../src/numerics/linalg/vector.js";
+import { bestGain, errorDb, joined, magnitudes, scaled } from "../../src/numerics/linalg/vector.js";
 import { DEGREE } from "../../src/numerics/units.js";
 import { extent } from "../../src/plot/axis.js";
 import { packagePath } from "../../src/runtime/package.js";
-import type { Box, Scan } from "../../src/scan/scan.js";
+import { type Box, componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
 
 /** An antenna with its scans by name, and its true far field. */
 export interface Case {
@@ -34,14 +34,14 @@ export function stepOf({ phi }: Pattern): number {
   return 360 / new Set(phi).size;
 }
 
-/** In dB, between patterns on one grid, up to a θ in degrees. */
-export function patternError(ours: Pattern, truth: Pattern, limit: number): number {
+/** In dB, between patterns on one grid, up to a θ in degrees, and if `aligned` with one complex constant fitted. */
+export function patternError(ours: Pattern, truth: Pattern, limit: number, aligned = false): number {
   const [a, b] = [ours, truth].map(({ theta, eTheta, ePhi }) =>
     Float64Array.from(
       [eTheta, ePhi].flatMap((field) => Array.from(field.filter((_, i) => theta[i >> 1] <= limit * DEGREE + 1e-9))),
     ),
   );
-  return errorDb(a, b);
+  return errorDb(aligned ? scaled(a, bestGain(a, b)) : a, b);
 }
 
 /** In dBi, at the strongest direction of the pattern's own grid. */
@@ -58,4 +58,22 @@ export function printHead(...cells: string[]): void {
   console.log();
   printRow(...cells);
   printRow(...cells.map(() => "---"));
+}
+
+/** A result, and the seconds of processor time that it took. */
+export async function timed<T>(work: () => Promise<T>): Promise<[T, string]> {
+  const start = process.cpuUsage();
+  const result = await work();
+  const { user, system } = process.cpuUsage(start);
+  return [result, ((user + system) / 1e6).toFixed(1)];
+}
+
+/** Maps of one frequency, with the same components and coordinates, as one scan without phase. */
+export function magnitudesOf(...maps: FieldMap[]): Scan {
+  const components = componentsOf(maps[0]).map(([name]) => {
+    const sizes = magnitudes(joined(maps.map((map) => map.components[name] ?? new Float64Array())));
+    return [name, new Float64Array(2 * sizes.length).map((_, i) => (i & 1 ? 0 : sizes[i >> 1]))];
+  });
+  const points = joined(maps.map((map) => map.points));
+  return { maps: [{ ...maps[0], points, components: Object.fromEntries(components) }], hasPhase: false, warnings: [] };
 }

@@ -33,7 +33,7 @@ printHead(
 for (const antenna of [dipole, yagi]) {
   const scan = await antenna.scan("plane");
   const [map] = scan.maps;
-  for (const method of METHODS) {
+  for (const method of METHODS.filter((name) => name !== "spherical")) {
     const start = process.cpuUsage();
     const { unknowns, residual, error } = await transform(antenna, scan, { method });
     const seconds = (process.cpuUsage(start).user / 1e6).toFixed(1);

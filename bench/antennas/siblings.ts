@@ -8,7 +8,7 @@ import { componentsOf, type PointSet, type Scan } from "../../src/scan/scan.js";
 import type { Case } from "./cases.js";
 import { extentOf, necPattern, necScan, type Rod, type WireAntenna } from "./nec.js";
 
-function grid(
+export function grid(
   coordinates: PointSet["coordinates"],
   columns: number,
   rows: number,
@@ -28,7 +28,7 @@ export function plane(z: number): PointSet {
 }
 
 /** One element is a dipole. */
-function yagi(frequency: number, count: number, centre: Vector3, boom: Vector3, along: Vector3): WireAntenna {
+export function yagi(frequency: number, count: number, centre: Vector3, boom: Vector3, along: Vector3): WireAntenna {
   const wavelength = SPEED_OF_LIGHT / frequency;
   const rods = Array.from(
     { length: count },

@@ -1,13 +1,16 @@
 import { type Command, Option } from "commander";
+import type { GainReference } from "../../pipelines/farfield/gain.js";
 import { METHODS, type Method } from "../../src/em/methods.js";
-import { blameFile } from "../../src/runtime/errors.js";
-import { parseNumber, parsePositive } from "../common/arguments.js";
+import { blameFile, InputError } from "../../src/runtime/errors.js";
+import type { Box } from "../../src/scan/scan.js";
+import { formatFrequency } from "../../src/scan/select.js";
+import { parseBox, parseFrequency, parseNumber, parsePositive } from "../common/arguments.js";
 import {
   addDeviceOptions,
   currentsFiles,
   type DeviceFlags,
+  deviceFiles,
   deviceOptionsFrom,
-  surfaceFile,
   writeCurrentsFiles,
 } from "../common/device-options.js";
 import { example, warn } from "../common/messages.js";
@@ -20,27 +23,61 @@ interface Flags extends ScanFlags, DeviceFlags {
   readonly coPolar?: number;
   readonly summary?: string;
   readonly report?: string;
+  readonly reference?: string;
+  readonly referenceBox?: Box;
+  readonly referenceGain?: GainReference["gainDbi"];
+  readonly calibrated?: boolean;
 }
 
-async function run(path: string, flags: Flags): Promise<void> {
+/** "15.2", or "8GHz=14.9,10GHz=16.4". */
+function parseGains(text: string): GainReference["gainDbi"] {
+  if (!text.includes("=")) return parseNumber(text);
+  return text.split(",").map((entry) => {
+    const [frequency, gain = ""] = entry.split("=");
+    return { frequency: parseFrequency(frequency), gainDbi: parseNumber(gain) };
+  });
+}
+
+/** The reference's scan is read with the same flags as the device's. */
+async function referenceFrom(flags: Flags): Promise<GainReference | undefined> {
+  const { reference, referenceBox: box, referenceGain: gainDbi } = flags;
+  if (reference === undefined && gainDbi === undefined && !box) return undefined;
+  if (reference === undefined || gainDbi === undefined)
+    throw new InputError(
+      "gain needs a reference antenna's scan and its gain",
+      "Give --reference and --reference-gain.",
+    );
+  const { readScan } = await import("../../src/formats/scan/read.js");
+  return { scan: await readScan(reference, scanOptionsFrom(flags)), box, gainDbi };
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
   const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
   const { patternFormatOf, writePatterns } = await import("../../src/formats/pattern/write.js");
   const { readScan, unitName } = await import("../../src/formats/scan/read.js");
-  const { farField } = await import("../../pipelines/farfield/farfield.js");
+  const { farField, resolvedPattern } = await import("../../pipelines/farfield/farfield.js");
   const { beamFacts, polarisationColumns, summaryJson } = await import("../../pipelines/farfield/summary.js");
-  const { fitText } = await import("../../pipelines/reconstruct/device.js");
+  const { fitDetail } = await import("../../pipelines/reconstruct/model.js");
+  const { wantsMesh } = await import("../../pipelines/reconstruct/options.js");
   const { out, method, summary, report } = flags;
-  patternFormatOf(out);
-  const scan = await readScan(path, scanOptionsFrom(flags));
-  const currents = currentsFiles(flags, scan, method !== "pws");
-  refuseOverwrite([out, summary, report, ...currents], [path, surfaceFile(flags), flags.probeFactor?.toString()]);
+  const format = patternFormatOf(out);
+  const scan = await readScan(paths, scanOptionsFrom(flags));
+  const currents = currentsFiles(flags, scan, method !== "pws" && method !== "spherical");
+  refuseOverwrite(
+    [out, summary, report, ...currents],
+    [...paths, flags.reference, ...deviceFiles(flags), flags.probeFactor?.toString()],
+  );
+  const device = await deviceOptionsFrom(flags, scan, method, currents.length > 0 || report !== undefined);
   const result = await farField(scan, {
-    ...(await deviceOptionsFrom(flags, method, currents.length > 0 || report !== undefined)),
-    method,
+    ...device,
+    // Spherical waves have no currents to write.
+    method: method ?? (currents.length > 0 && !wantsMesh(device) ? "dipoles" : undefined),
+    reference: await referenceFrom(flags),
+    calibrated: flags.calibrated ?? (flags.probeFactor === undefined ? undefined : true),
     stepDeg: flags.step,
     coPolarDeg: flags.coPolar,
   });
-  const patterns = result.frequencies.map(({ pattern }) => pattern);
+  const patterns = result.frequencies.map((field) => (format === "sph" ? resolvedPattern(field) : field.pattern));
   writePatterns(out, patterns, (pattern) => polarisationColumns(result.frequencies[patterns.indexOf(pattern)]));
   await writeCurrentsFiles(
     currents,
@@ -49,11 +86,12 @@ async function run(path: string, flags: Flags): Promise<void> {
   if (summary) writeWhole(summary, summaryJson(result));
   if (report) {
     const { farFieldPage } = await import("../../pipelines/reports/farfield/page.js");
-    writeWhole(report, await farFieldPage(result, unitName(path)));
+    writeWhole(report, await farFieldPage(result, paths.map((path) => unitName(path)).join(" and ")));
   }
   warn(result.warnings);
   for (const { summary: figures } of result.frequencies) {
-    console.log([fitText(figures), ...beamFacts(figures).map(([label, value]) => `  ${label}: ${value}`)].join("\n"));
+    const lines = [...beamFacts(figures), ["Fit", fitDetail(figures)]].map(([label, value]) => `  ${label}: ${value}`);
+    console.log([formatFrequency(figures.frequency_hz), ...lines].join("\n"));
   }
 }
 
@@ -61,11 +99,20 @@ export function register(program: Command): void {
   const command = program
     .command("farfield")
     .description("find a device's far-field pattern from a planar, spherical, cylindrical or scattered scan")
-    .argument("<scan>", "E or H, with phase")
-    .requiredOption("--out <pattern>", "the pattern to write: .csv, .ffd, .ffs, .ffe or .cut")
-    .addOption(new Option("--method <name>", "how the device is modelled (default: dipoles)").choices(METHODS))
+    .argument("<scan...>", "E or H: with phase, or magnitudes on two surfaces, in one file or several")
+    .requiredOption("--out <pattern>", "the pattern to write: .csv, .ffd, .ffs, .ffe, .cut or .sph")
+    .addOption(
+      new Option(
+        "--method <name>",
+        "how the device is modelled (default: dipoles, or spherical on a full sphere)",
+      ).choices(METHODS),
+    )
     .option("--step <deg>", "of theta and phi (default: 2)", parsePositive)
     .option("--co-polar <deg>", "the co-polar direction from x towards y (default: that at the peak)", parseNumber)
+    .option("--reference <scan>", "give the gain, by comparison with this scan of a reference antenna")
+    .option("--reference-gain <dBi>", "that antenna's gain: 15.2, or 8GHz=14.9,10GHz=16.4", parseGains)
+    .option("--reference-box <x0,y0,z0,x1,y1,z1>", "its extent in mm (default: found from its scan)", parseBox)
+    .option("--calibrated", "the readings are peak V/m or A/m: give the radiated power (default: with --probe-factor)")
     .option("--summary <file>", "write the printed figures as JSON")
     .option("--report <file>", "write a page with cuts, the pattern, the currents, the residual and the L-curve");
   addScanOptions(addDeviceOptions(command))
@@ -76,9 +123,9 @@ export function register(program: Command): void {
         "farfield sphere.csv --surface horn.stl --mask=-5,-5,-90,5,5,-40 --currents horn.vtk --out horn.ffd",
       ),
     )
-    .action((path: string, flags: Flags) =>
-      run(path, flags).catch((error) => {
-        throw blameFile(error, path);
+    .action((paths: string[], flags: Flags) =>
+      run(paths, flags).catch((error) => {
+        throw blameFile(error, paths.join(", "));
       }),
     );
 }

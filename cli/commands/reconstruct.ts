@@ -1,14 +1,14 @@
 import { type Command, Option } from "commander";
 import type { ReconstructOptions } from "../../pipelines/reconstruct/reconstruct.js";
 import { BOARD_METHODS, METHODS } from "../../src/em/methods.js";
-import { blameFile, InputError } from "../../src/runtime/errors.js";
+import { blameFile } from "../../src/runtime/errors.js";
 import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
 import {
   addDeviceOptions,
   currentsFiles,
   type DeviceFlags,
+  deviceFiles,
   deviceOptionsFrom,
-  surfaceFile,
   writeCurrentsFiles,
 } from "../common/device-options.js";
 import { example, warn } from "../common/messages.js";
@@ -20,23 +20,26 @@ interface Flags extends ScanFlags, DeviceFlags, BoardFlags, Pick<ReconstructOpti
   readonly board?: string;
 }
 
-async function run(path: string, flags: Flags): Promise<void> {
+async function run(paths: string[], flags: Flags): Promise<void> {
   const { refuseOverwrite } = await import("../../src/formats/files.js");
   const { readPoints, readScan } = await import("../../src/formats/scan/read.js");
   const { writeScan } = await import("../../src/formats/scan/write.js");
-  const { fitText } = await import("../../pipelines/reconstruct/device.js");
+  const { fitText } = await import("../../pipelines/reconstruct/model.js");
   const { reconstruct } = await import("../../pipelines/reconstruct/reconstruct.js");
   const { out, method } = flags;
-  const scan = await readScan(path, scanOptionsFrom(flags));
-  const currents = currentsFiles(flags, scan, method !== "pws" && flags.board === undefined);
-  refuseOverwrite([out, ...currents], [path, flags.at, flags.board, surfaceFile(flags), flags.probeFactor?.toString()]);
+  const scan = await readScan(paths, scanOptionsFrom(flags));
+  const currents = currentsFiles(flags, scan, method !== "pws" && method !== "spherical" && flags.board === undefined);
+  refuseOverwrite(
+    [out, ...currents],
+    [...paths, flags.at, flags.board, ...deviceFiles(flags), flags.probeFactor?.toString()],
+  );
   const at = await readPoints(flags.at);
   const board =
     flags.board === undefined
       ? undefined
       : await (await import("../../src/formats/board/read.js")).readBoard(flags.board, boardOptionsFrom(flags));
   const result = await reconstruct(scan, at, {
-    ...(await deviceOptionsFrom(flags, method, currents.length > 0)),
+    ...(await deviceOptionsFrom(flags, scan, method, currents.length > 0)),
     board,
     method,
   });
@@ -51,7 +54,7 @@ export function register(program: Command): void {
   const command = program
     .command("reconstruct")
     .description("give the scanned components of a device's or a board's field at other points")
-    .argument("<scan>", "E or H, with phase")
+    .argument("<scan...>", "E or H: with phase, or magnitudes on two surfaces, in one file or several")
     .requiredOption("--at <points>", "where the field is wanted: a scan, or positions alone")
     .requiredOption("--out <scan>", "the scan to write")
     .option("--board <board>", "the board that was scanned, in place of --box")
@@ -64,12 +67,9 @@ export function register(program: Command): void {
         "reconstruct u01.csv --board board.json --at surface.csv --frequency 3.4GHz --out field.csv",
       ),
     )
-    .action(async (path: string, flags: Flags) => {
-      if (!flags.box && flags.board === undefined && surfaceFile(flags) === undefined) {
-        throw new InputError("nothing says what was scanned", "Give --box=x0,y0,z0,x1,y1,z1 in mm, or --board.");
-      }
-      await run(path, flags).catch((error) => {
-        throw blameFile(error, path);
-      });
-    });
+    .action((paths: string[], flags: Flags) =>
+      run(paths, flags).catch((error) => {
+        throw blameFile(error, paths.join(", "));
+      }),
+    );
 }

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import type { DeviceModel } from "../../pipelines/reconstruct/device.js";
+import type { DeviceModel } from "../../pipelines/reconstruct/model.js";
 import type { DeviceOptions } from "../../pipelines/reconstruct/options.js";
 import { SOLVERS, SURFACES, type SurfaceShape, WEIGHT_RULES } from "../../src/em/methods.js";
 import { LENGTH_UNITS, type LengthUnit } from "../../src/numerics/units.js";
@@ -8,13 +8,14 @@ import type { Box, Scan } from "../../src/scan/scan.js";
 import { parseBox, parsePositive, repeated } from "./arguments.js";
 
 /** The flags of `addDeviceOptions` as commander delivers them. */
-export interface DeviceFlags extends Pick<DeviceOptions, "box" | "solver" | "weight"> {
+export interface DeviceFlags extends Pick<DeviceOptions, "box" | "solver" | "weight" | "probeWaveguide"> {
   readonly surface?: string;
   readonly surfaceUnit?: LengthUnit;
   readonly edge?: number;
   readonly love?: boolean;
   readonly snr?: number;
   readonly probeSize?: number;
+  readonly probePattern?: string;
   readonly mask?: readonly Box[];
   readonly currents?: string;
 }
@@ -23,7 +24,7 @@ export interface DeviceFlags extends Pick<DeviceOptions, "box" | "solver" | "wei
 export function addDeviceOptions(command: Command): Command {
   command.option(
     "--box <x0,y0,z0,x1,y1,z1>",
-    "the device's own extent in mm, which may be flat; write --box=...",
+    "the device's own extent in mm, which may be flat; write --box=... (default: found from the scan)",
     parseBox,
   );
   const options = [
@@ -40,6 +41,8 @@ export function addDeviceOptions(command: Command): Command {
     new Option("--probe-size <mm>", "correct for a loop of this diameter, or a dipole of this length").argParser(
       parsePositive,
     ),
+    new Option("--probe-pattern <pattern>", "correct for a probe that radiates this, along +z and polarised along x"),
+    new Option("--probe-waveguide <size>", "correct for an open-ended waveguide: WR90, or 22.86x10.16 in mm"),
     new Option("--mask <x0,y0,z0,x1,y1,z1>", "radiate without the currents in this box; repeatable").argParser(
       repeated(parseBox),
     ),
@@ -50,13 +53,25 @@ export function addDeviceOptions(command: Command): Command {
 }
 
 /** The file that --surface names, if it names one. */
-export function surfaceFile({ surface }: DeviceFlags): string | undefined {
+function surfaceFile({ surface }: DeviceFlags): string | undefined {
   return SURFACES.includes(surface as SurfaceShape) ? undefined : surface;
 }
 
-/** Picks the fit's options out of a command's, reading the surface if it is a file. */
+/** The files that the flags name. */
+export function deviceFiles(flags: DeviceFlags): (string | undefined)[] {
+  return [surfaceFile(flags), flags.probePattern];
+}
+
+/** A scan at one frequency lends it to a pattern whose file states none. */
+async function readProbe(path: string, { maps }: Scan): Promise<DeviceOptions["probePattern"]> {
+  const { readPatterns } = await import("../../src/formats/scan/read-patterns.js");
+  return readPatterns(path, maps.length === 1 ? { frequency: maps[0].frequency } : {});
+}
+
+/** Picks the fit's options out of a command's, reading the files that they name. */
 export async function deviceOptionsFrom(
   flags: DeviceFlags,
+  scan: Scan,
   method: string | undefined,
   showsCurrents: boolean,
 ): Promise<Omit<DeviceOptions, "method">> {
@@ -79,6 +94,8 @@ export async function deviceOptionsFrom(
     weight,
     snrDb: flags.snr,
     probeSizeMm: flags.probeSize,
+    probePattern: flags.probePattern === undefined ? undefined : await readProbe(flags.probePattern, scan),
+    probeWaveguide: flags.probeWaveguide,
     masks: flags.mask,
   };
 }
@@ -89,7 +106,7 @@ export function currentsFiles({ currents }: DeviceFlags, { maps }: Scan, hasSour
   if (!hasSources)
     throw new InputError(
       "--currents needs sources fitted on a box or surface",
-      "Give --box, and a method other than pws.",
+      "Give --box, and a method other than pws or spherical.",
     );
   if (!/\.vtk$/i.test(currents))
     throw new InputError("currents are written as legacy VTK", "End the name in .vtk.", { file: currents });

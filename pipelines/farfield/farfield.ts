@@ -1,22 +1,34 @@
 import * as z from "zod";
+import { type Accuracy, accuracyOf } from "../../src/em/farfield/accuracy.js";
 import { type Beam, beamOf } from "../../src/em/farfield/beam.js";
 import type { Pattern } from "../../src/em/farfield/pattern.js";
 import { sphereGrid } from "../../src/em/farfield/radiation.js";
-import { type ValidRegion, validRegion } from "../../src/em/farfield/validity.js";
+import { type ValidRegion, validRegion, WHOLE_SPHERE } from "../../src/em/farfield/validity.js";
+import { centreOf } from "../../src/em/mesh/box.js";
+import { degreeFor } from "../../src/em/modes/waves.js";
 import { MOST_DIRECTIONS } from "../../src/formats/pattern/write.js";
+import { wavenumberAt } from "../../src/numerics/constants.js";
 import { DEGREE } from "../../src/numerics/units.js";
+import { length } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
-import { type DeviceModel, modelDevice, requireField } from "../reconstruct/device.js";
+import { atFrequency, formatFrequency } from "../../src/scan/select.js";
+import { modelDevice, requireField } from "../reconstruct/device.js";
+import type { DeviceModel } from "../reconstruct/model.js";
 import { type DeviceOptions, deviceSchema, settingsOf } from "../reconstruct/options.js";
-import { type BeamSummary, beamSummary } from "./summary.js";
+import { type GainReference, referenceGainAt, referenceSchema, requireReference } from "./gain.js";
+import { type BeamSummary, beamSummary, DOUBTFUL } from "./summary.js";
 
 export interface FarFieldOptions extends DeviceOptions {
   /** Of θ and φ. It divides 180, and is 2 by default. */
   readonly stepDeg?: number;
   /** Ludwig 3's co-polar direction, from x towards y. By default, the polarisation at the peak. */
   readonly coPolarDeg?: number;
+  /** Gives the gain, by comparison. */
+  readonly reference?: GainReference;
+  /** The readings are peak V/m or A/m, so that the radiated power can be stated. */
+  readonly calibrated?: boolean;
 }
 
 /** The result at one frequency. */
@@ -37,6 +49,8 @@ export interface FarFields {
 const optionsSchema = deviceSchema.extend({
   stepDeg: z.number().positive().max(180).optional(),
   coPolarDeg: z.number().optional(),
+  reference: referenceSchema.optional(),
+  calibrated: z.boolean().optional(),
 });
 
 function stepsOf(stepDeg: number, frequencies: number): number {
@@ -55,21 +69,91 @@ function stepsOf(stepDeg: number, frequencies: number): number {
   );
 }
 
+interface Analysis extends Pick<FarField, "device" | "region" | "beam"> {
+  readonly accuracy?: Accuracy;
+  readonly warnings: readonly string[];
+}
+
+function doubtsAbout(frequency: number, beam: Beam, accuracy?: Accuracy): string[] {
+  const at = formatFrequency(frequency);
+  return [
+    accuracy !== undefined &&
+      accuracy.pattern > DOUBTFUL &&
+      `At ${at} the pattern may be in error by ${(20 * Math.log10(accuracy.pattern)).toFixed(0)} dB, and the directivity by ${accuracy.directivityDb.toFixed(1)} dB. The scan has too few samples for a device of this size, or too much noise: add points, or tighten --box.`,
+    beam.cutOff &&
+      `At ${at} the beam is cut off: it is still within 3 dB of its highest level where the valid region ends. Point the antenna at the scan, or scan around it.`,
+  ].filter((warning) => warning !== false);
+}
+
+async function analyse(map: FieldMap, hasPhase: boolean, options: FarFieldOptions): Promise<Analysis> {
+  const device = await modelDevice(map, options, { hasPhase });
+  const [radiation, uncertainty] = [device.radiation(), device.uncertainty()];
+  const region = device.waves ? WHOLE_SPHERE : validRegion(map, device.box);
+  const beam = beamOf(radiation, region, options.coPolarDeg && options.coPolarDeg * DEGREE);
+  const accuracy = uncertainty && accuracyOf(radiation, uncertainty, beam, region);
+  return {
+    device,
+    region,
+    beam,
+    accuracy,
+    warnings: [...device.warnings, ...doubtsAbout(map.frequency, beam, accuracy)],
+  };
+}
+
+/** The reference goes through the same probe correction as the device, and is otherwise fitted by default. */
+async function gainOf(
+  { beam }: Analysis,
+  frequency: number,
+  reference: GainReference,
+  { probePattern, probeWaveguide, probeSizeMm }: DeviceOptions,
+): Promise<{ gainDbi: number; warnings: string[] }> {
+  const { scan, box } = reference;
+  const options = { box, probePattern, probeWaveguide, probeSizeMm };
+  const attempt = async (): Promise<Analysis> => {
+    const map = atFrequency(scan.maps, frequency);
+    requireField({ ...scan, maps: [map] }, options);
+    return analyse(map, scan.hasPhase, options);
+  };
+  const known = await attempt().catch((error) => {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(error.problem, error.remedy.replace("--box", "--reference-box"), { place: "--reference" });
+  });
+  return {
+    gainDbi: referenceGainAt(reference, frequency) + 10 * Math.log10(beam.peak / known.beam.peak),
+    warnings: [...scan.warnings, ...known.warnings].map(
+      (warning) => `Reference antenna: ${warning.replaceAll("--box", "--reference-box")}`,
+    ),
+  };
+}
+
 /** The far-field pattern of a scanned device, with its figures, at each frequency. */
-export async function farField(scan: Scan, options: FarFieldOptions): Promise<FarFields> {
+export async function farField(scan: Scan, options: FarFieldOptions = {}): Promise<FarFields> {
   validate(optionsSchema, options, "Correct the far-field options.");
-  const { stepDeg = 2, coPolarDeg } = options;
-  const settings = settingsOf(options);
-  requireField(scan);
+  const { stepDeg = 2, reference, calibrated } = options;
+  const settings = { ...options, ...settingsOf(options) };
+  requireField(scan, settings);
+  if (reference) requireReference(reference, scan);
   const steps = stepsOf(stepDeg, scan.maps.length);
   const frequencies: FarField[] = [];
+  const warnings = [...scan.warnings];
+  if (typeof reference?.gainDbi === "number" && scan.maps.length > 1)
+    warnings.push("The reference's one gain was used at every frequency. --reference-gain also takes a list.");
   for (const map of scan.maps) {
-    const device = await modelDevice(map, settings);
-    const radiation = device.radiation();
-    const region = validRegion(map, settings.box);
-    const beam = beamOf(radiation, region, coPolarDeg && coPolarDeg * DEGREE);
-    const pattern = steps === beam.steps ? beam.pattern : radiation.pattern(sphereGrid(steps));
-    frequencies.push({ pattern, summary: beamSummary(device.summary, beam, region), map, device, region, beam });
+    const analysis = await analyse(map, scan.hasPhase, settings);
+    const { device, region, beam, accuracy } = analysis;
+    const gain = reference && (await gainOf(analysis, map.frequency, reference, options));
+    const pattern = steps === beam.steps ? beam.pattern : device.radiation().pattern(sphereGrid(steps));
+    const summary = beamSummary(device.summary, beam, region, { accuracy, gainDbi: gain?.gainDbi, calibrated });
+    frequencies.push({ pattern, summary, map, device, region, beam });
+    warnings.push(...analysis.warnings, ...(gain?.warnings ?? []));
   }
-  return { frequencies, warnings: [...scan.warnings, ...frequencies.flatMap(({ device }) => device.warnings)] };
+  return { frequencies, warnings };
+}
+
+/** The pattern on a grid that resolves all its spherical waves about the origin, whatever step was asked for. */
+export function resolvedPattern({ device, map }: FarField): Pattern {
+  const radiation = device.radiation();
+  const wavenumber = wavenumberAt(map.frequency);
+  const radius = radiation.order / wavenumber + length(centreOf(device.box));
+  return radiation.pattern(sphereGrid(2 + (device.summary.degree ?? degreeFor(wavenumber, radius))));
 }

@@ -1,9 +1,11 @@
+import type { Accuracy } from "../../src/em/farfield/accuracy.js";
 import type { Beam } from "../../src/em/farfield/beam.js";
 import { type Ellipse, ludwig3, stokesAt } from "../../src/em/farfield/polarisation.js";
 import { directionAt } from "../../src/em/farfield/radiation.js";
 import type { ValidRegion } from "../../src/em/farfield/validity.js";
+import { ETA } from "../../src/numerics/constants.js";
 import { DEGREE } from "../../src/numerics/units.js";
-import type { FitSummary } from "../reconstruct/device.js";
+import { type FitSummary, retrievalText } from "../reconstruct/model.js";
 import type { FarField, FarFields } from "./farfield.js";
 
 /** Levels are against the peak. A beamwidth or side lobe that the valid region does not hold is null. */
@@ -12,6 +14,16 @@ export interface BeamSummary extends FitSummary {
   readonly directivity_dbi: number;
   /** The power that the directivity counts: a planar scan says nothing of the other side. */
   readonly directivity_over: "sphere" | "scanned half-space";
+  /** The half-power beam reaches past the valid region. The peak, directivity and gain are then not the antenna's. */
+  readonly beam_cut_off: boolean;
+  /** Bounds that the true errors seldom pass: of the complex pattern over the valid region, and of the directivity. */
+  readonly pattern_error_db: number | null;
+  readonly directivity_error_db: number | null;
+  /** By comparison with a reference antenna. */
+  readonly gain_dbi?: number;
+  /** Of a calibrated scan: the power over `directivity_over`, and the EIRP at the peak. */
+  readonly radiated_power_dbm?: number;
+  readonly eirp_dbm?: number;
   readonly peak_theta_deg: number;
   readonly peak_phi_deg: number;
   /** In the cut through the peak along θ, and in that across it. */
@@ -26,16 +38,31 @@ export interface BeamSummary extends FitSummary {
   readonly sense: Ellipse["sense"];
 }
 
+/** A pattern that may be in error by more than this share is not called valid. */
+export const DOUBTFUL = 0.1;
+
 const hundredths = (value: number): number => Math.round(100 * value) / 100 + 0;
 const decibels = (power: number): number => hundredths(10 * Math.log10(Math.max(power, 1e-10)));
+const dbm = (voltsSquared: number): number => hundredths(30 + 10 * Math.log10(voltsSquared / (2 * ETA)));
 const degrees = (angle: number): number => hundredths(angle / DEGREE);
 
-export function beamSummary(fit: FitSummary, beam: Beam, region: ValidRegion): BeamSummary {
+export function beamSummary(
+  fit: FitSummary,
+  beam: Beam,
+  region: ValidRegion,
+  { accuracy, gainDbi, calibrated }: { accuracy?: Accuracy; gainDbi?: number; calibrated?: boolean },
+): BeamSummary {
+  const doubtful = accuracy !== undefined && accuracy.pattern > DOUBTFUL;
   return {
     ...fit,
-    valid: region.description,
+    valid: doubtful ? `doubtful ${region.description}, as the scan does not determine the pattern` : region.description,
     directivity_dbi: decibels(beam.directivity),
     directivity_over: region.boresight ? "scanned half-space" : "sphere",
+    beam_cut_off: beam.cutOff,
+    pattern_error_db: accuracy ? decibels(accuracy.pattern ** 2) : null,
+    directivity_error_db: accuracy ? hundredths(accuracy.directivityDb) : null,
+    ...(gainDbi !== undefined && { gain_dbi: hundredths(gainDbi) }),
+    ...(calibrated && { radiated_power_dbm: dbm(beam.total), eirp_dbm: dbm(4 * Math.PI * beam.peak) }),
     peak_theta_deg: degrees(beam.theta),
     peak_phi_deg: degrees(beam.phi),
     beamwidths_deg: beam.widths.map((width) => width && degrees(width)),
@@ -48,22 +75,48 @@ export function beamSummary(fit: FitSummary, beam: Beam, region: ValidRegion): B
   };
 }
 
-/** The figures in words, for the terminal and the page. */
-export function beamFacts(summary: BeamSummary): [label: string, value: string][] {
-  const { directivity_dbi, directivity_over, beamwidths_deg, side_lobe_db, axial_ratio_db, sense } = summary;
-  const [along, across] = beamwidths_deg.map((width) => (width === null ? "none" : `${width.toFixed(1)}°`));
+type Fact = [label: string, value: string];
+
+/** What says how strong the beam is, or that the scan cannot say. */
+function strengthFacts(summary: BeamSummary): (Fact | false)[] {
+  const { directivity_dbi, directivity_error_db, gain_dbi, radiated_power_dbm, eirp_dbm, beam_cut_off } = summary;
+  const half = summary.directivity_over !== "sphere";
+  const level = `${directivity_dbi.toFixed(2)} dBi${directivity_error_db === null ? "" : ` ± ${directivity_error_db.toFixed(2)} dB`}`;
+  const atLeast = beam_cut_off ? "at least " : "";
+  const direction = `theta ${summary.peak_theta_deg.toFixed(1)}°, phi ${summary.peak_phi_deg.toFixed(1)}°`;
   return [
-    ["Valid", summary.valid],
-    [
-      `Directivity${directivity_over === "sphere" ? "" : ` (${directivity_over})`}`,
-      `${directivity_dbi.toFixed(2)} dBi`,
+    beam_cut_off && ["Beam", "cut off by the edge of the scan"],
+    gain_dbi !== undefined && ["Gain", `${atLeast}${gain_dbi.toFixed(2)} dBi`],
+    beam_cut_off
+      ? ["Directivity", "not known from this scan"]
+      : half
+        ? ["Directivity, if nothing radiates backwards", level]
+        : ["Directivity", level],
+    radiated_power_dbm !== undefined && [
+      half ? "Power radiated towards the scan's side" : "Total radiated power",
+      `${radiated_power_dbm.toFixed(2)} dBm`,
     ],
-    ["Peak", `theta ${summary.peak_theta_deg.toFixed(1)}°, phi ${summary.peak_phi_deg.toFixed(1)}°`],
+    eirp_dbm !== undefined && ["EIRP", `${atLeast}${eirp_dbm.toFixed(2)} dBm`],
+    [beam_cut_off ? "Strongest direction within the scan" : "Peak", direction],
+  ];
+}
+
+/** The figures in words, for the terminal and the page: the antenna's first, and then how far to trust them. */
+export function beamFacts(summary: BeamSummary): Fact[] {
+  const { beamwidths_deg, side_lobe_db, axial_ratio_db, sense, pattern_error_db, phase_retrieval } = summary;
+  const unknown = summary.beam_cut_off ? "cut off" : "all round";
+  const [along, across] = beamwidths_deg.map((width) => (width === null ? unknown : `${width.toFixed(1)}°`));
+  const facts: (Fact | false)[] = [
+    ...strengthFacts(summary),
     ["Beamwidth along, across theta", `${along}, ${across}`],
-    ["Side-lobe level", side_lobe_db === null ? "none" : `${side_lobe_db.toFixed(1)} dB`],
+    ["Side-lobe level", side_lobe_db === null ? "none seen" : `${side_lobe_db.toFixed(1)} dB`],
     [`Cross-polar level (co-polar at ${summary.co_polar_deg.toFixed(0)}°)`, `${summary.cross_polar_db.toFixed(1)} dB`],
     ["Axial ratio", `${axial_ratio_db.toFixed(1)} dB, ${sense === "linear" ? sense : `${sense}-hand`}`],
+    ["Valid", summary.valid.replace(/^within .*/, "$&, and further towards the scan's corners")],
+    ["Pattern error", pattern_error_db === null ? "not estimated" : `below ${pattern_error_db.toFixed(0)} dB`],
+    phase_retrieval !== undefined && ["Phase retrieval", retrievalText(phase_retrieval)],
   ];
+  return facts.filter((fact) => fact !== false);
 }
 
 export function summaryJson({ frequencies, warnings }: FarFields): string {

@@ -1,120 +1,116 @@
 import { type Radiation, radiationOf } from "../../src/em/farfield/radiation.js";
-import { fitSources, type SourceFit, usableReadings } from "../../src/em/inverse/fit.js";
+import { fitSources, usableReadings } from "../../src/em/inverse/fit.js";
 import { masked } from "../../src/em/inverse/mask.js";
-import type { Trial } from "../../src/em/inverse/regularisation.js";
-import { residualOf, sensorsOf } from "../../src/em/inverse/sensors.js";
-import type { Method } from "../../src/em/methods.js";
-import { type Currents, currentsOf } from "../../src/em/sources/currents.js";
-import type { FieldAt } from "../../src/em/sources/model.js";
+import type { Discretisation } from "../../src/em/methods.js";
+import { resampledRadiation } from "../../src/em/modes/resampled.js";
+import { retrievePhase } from "../../src/em/phaseless/retrieve.js";
+import { currentsOf } from "../../src/em/sources/currents.js";
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
-import { readingsOf } from "../../src/scan/readings.js";
-import type { FieldMap, Scan } from "../../src/scan/scan.js";
-import { formatFrequency, requirePhase } from "../../src/scan/select.js";
-import type { DeviceSettings } from "./options.js";
+import { millimetres, rounded } from "../../src/numerics/units.js";
+import { readingCount } from "../../src/scan/noise/generate.js";
+import type { Box, FieldMap, Scan } from "../../src/scan/scan.js";
+import { formatFrequency } from "../../src/scan/select.js";
+import type { DeviceModel } from "./model.js";
+import { type DeviceOptions, tunesSources } from "./options.js";
+import { requireRetrievable, retrievalSummary, retrievalWarnings } from "./phaseless.js";
+import { type ProbeCorrection, probeCorrection } from "./probe.js";
 import { scanWarnings } from "./scan-warnings.js";
+import { sphericalDevice } from "./spherical.js";
 
-/** The plane-wave spectrum inverts nothing, so its last four figures are null. */
-export interface FitSummary {
-  readonly frequency_hz: number;
-  readonly method: Method;
-  readonly readings: number;
-  readonly unknowns: number;
-  /** The regularisation weight, as a share of the largest singular value. */
-  readonly weight: number | null;
-  /** |fitted − measured| / |measured| at the probes. */
-  readonly residual: number | null;
-  /** The singular values that were resolved. With fewer than the matrix has, the condition number is a lower bound. */
-  readonly rank: number | null;
-  readonly condition_number: number | null;
-}
-
-/** What a fit of sources has to show. */
-export interface SourceDetail {
-  readonly curve: readonly Trial[];
-  readonly chosen: Trial;
-  currents(): Currents;
-  /** Measured less fitted, for each of `readingsOf(map)`. */
-  residual(): ComplexVector;
-}
-
-/** A device at one frequency. */
-export interface DeviceModel {
-  readonly summary: FitSummary;
-  readonly warnings: readonly string[];
-  readonly fieldAt: FieldAt;
-  readonly sources?: SourceDetail;
-  radiation(): Radiation;
+/** What is asked of a device besides its options. */
+export interface DeviceRequest {
+  readonly hasPhase: boolean;
+  /** 3n: where its field will be asked for, if not only far away. */
+  readonly targets?: Float64Array;
 }
 
 /** Refuses a scan that no method can use, before any frequency's work starts. */
-export function requireField(scan: Scan): void {
-  requirePhase(scan);
-  scan.maps.forEach(usableReadings);
-}
-
-function figuresOf({ model, chosen, values }: SourceFit): Omit<FitSummary, "frequency_hz" | "method" | "readings"> {
-  const short = (value: number): number => Number(value.toPrecision(3));
-  return {
-    unknowns: model.unknowns,
-    weight: short(chosen.weight),
-    residual: short(chosen.residual),
-    rank: values.length,
-    condition_number: short(values[0] / values[values.length - 1]),
-  };
-}
-
-/** `targets` (3n) are where the field will be asked for. */
-export async function modelDevice(
-  map: FieldMap,
-  settings: DeviceSettings,
-  targets?: Float64Array,
-): Promise<DeviceModel> {
-  const {
-    box,
-    method,
-    surface,
-    edgeMm,
-    solver,
-    weight,
-    snrDb,
-    probeSizeMm = 0,
-    masks,
-    love = masks !== undefined,
-  } = settings;
-  const readings = readingsOf(map);
-  const head = { frequency_hz: map.frequency, method, readings: readings.probes.kinds.length };
-  if (method === "pws") {
-    const { planeWaveFit } = await import("../../src/em/inverse/plane-wave-fit.js");
-    const { samples, warnings, fieldAt, radiation } = planeWaveFit(map, box);
-    const summary = { ...head, unknowns: samples, weight: null, residual: null, rank: null, condition_number: null };
-    return { summary, warnings: [...warnings, ...scanWarnings(map, box)], fieldAt, radiation };
+export function requireField(scan: Scan, options: DeviceOptions): void {
+  for (const map of scan.maps) {
+    usableReadings(map);
+    if (!scan.hasPhase) requireRetrievable(map, options);
   }
-  const [edge, probeSize, noise] = [edgeMm && edgeMm / 1000, probeSizeMm / 1000, snrDb && 10 ** (-snrDb / 20)];
-  const fit = fitSources(map, box, { method, surface, edge, love, solver, rule: weight, noise, probeSize, targets });
-  const { model, curve, chosen } = fit;
-  const coefficients = masks ? masked(model, fit.coefficients, box, masks) : fit.coefficients;
+}
+
+async function planeWaveDevice(map: FieldMap, box: Box): Promise<DeviceModel> {
+  const { planeWaveFit } = await import("../../src/em/inverse/plane-wave-fit.js");
+  const { samples, warnings, fieldAt, radiation } = planeWaveFit(map, box);
+  const none = { weight: null, residual: null, rank: null, condition_number: null };
   return {
-    summary: { ...head, ...figuresOf(fit) },
-    warnings: [...fit.warnings, ...scanWarnings(map, box)],
-    fieldAt: (probes) => model.field(probes, coefficients),
-    radiation: () => radiationOf(model.radiators(coefficients), map.frequency),
-    sources: {
-      curve,
-      chosen,
-      currents: () => currentsOf(model, coefficients),
-      residual: () => residualOf(sensorsOf(readings.probes, probeSize), model, fit.coefficients, readings.values),
-    },
+    summary: { frequency_hz: map.frequency, method: "pws", readings: readingCount(map), unknowns: samples, ...none },
+    warnings,
+    box,
+    fieldAt,
+    radiation,
+    uncertainty: () => undefined,
   };
 }
 
-function conditionText({ rank, readings, unknowns, condition_number }: FitSummary): string {
-  return `${(rank ?? 0) < Math.min(readings, unknowns) ? "above " : ""}${condition_number?.toExponential(1)}`;
+function sourceDevice(
+  map: FieldMap,
+  box: Box,
+  method: "dipoles" | Discretisation,
+  { surface, edgeMm, solver, weight, snrDb, masks, love = masks !== undefined }: DeviceOptions,
+  probe: ProbeCorrection,
+  { hasPhase, targets }: DeviceRequest,
+): DeviceModel {
+  const [edge, noise] = [edgeMm && edgeMm / 1000, snrDb && 10 ** (-snrDb / 20)];
+  const options = { method, surface, edge, love, solver, rule: weight, noise, probe: probe.model(box), targets };
+  const fit = hasPhase ? fitSources(map, box, { ...options, iterate: true }) : retrievePhase(map, box, options);
+  const retrieval = "starts" in fit ? retrievalSummary(fit) : undefined;
+  const { model, curve, chosen, values } = fit;
+  const radiating = (all: ComplexVector): ComplexVector => (masks ? masked(model, all, box, masks) : all);
+  const coefficients = radiating(fit.coefficients);
+  let radiation: Radiation | undefined;
+  return {
+    summary: {
+      frequency_hz: map.frequency,
+      method,
+      readings: readingCount(map),
+      unknowns: model.unknowns,
+      weight: rounded(chosen.weight, 3),
+      residual: rounded(chosen.residual, 3),
+      rank: values.length,
+      condition_number: rounded(values[0] / values[values.length - 1], 3),
+      ...(retrieval && { phase_retrieval: retrieval }),
+    },
+    warnings: [
+      ...fit.warnings,
+      ...(retrieval ? retrievalWarnings(retrieval, map.frequency) : []),
+      ...probe.warnings(box),
+    ],
+    box,
+    fieldAt: (probes) => model.field(probes, coefficients),
+    radiation() {
+      radiation ??= resampledRadiation(model.radiators(coefficients), map.frequency);
+      return radiation;
+    },
+    uncertainty() {
+      const { draws, even } = fit.errors();
+      return { draws: draws.map((draw) => radiationOf(model.radiators(radiating(draw)), map.frequency)), even };
+    },
+    sources: { curve, chosen, currents: () => currentsOf(model, coefficients), residual: fit.residual },
+  };
 }
 
-/** One line for the terminal. */
-export function fitText(summary: FitSummary): string {
-  const { frequency_hz, method, readings, unknowns, weight, residual } = summary;
-  const head = `${formatFrequency(frequency_hz)}: ${method}, ${readings} readings, ${unknowns} unknowns`;
-  if (weight === null || residual === null) return head;
-  return `${head}, weight ${weight.toExponential(1)}, residual ${Number((100 * residual).toPrecision(2))} %, condition number ${conditionText(summary)}`;
+/** The model of a device at one frequency. `options` have been through `settingsOf`. */
+export async function modelDevice(map: FieldMap, options: DeviceOptions, request: DeviceRequest): Promise<DeviceModel> {
+  const probe = probeCorrection(map, options);
+  // Close to a device its waves diverge, so they are the default only for the far field.
+  const mayUseWaves = options.method ? options.method === "spherical" : !request.targets && !tunesSources(options);
+  const waves = mayUseWaves && request.hasPhase && sphericalDevice(map, options, probe);
+  if (waves) return waves;
+
+  const { method = "dipoles" } = options;
+  const box = options.box ?? (await import("../../src/em/inverse/extent.js")).apparentExtent(map);
+  const device =
+    method === "pws"
+      ? await planeWaveDevice(map, box)
+      : sourceDevice(map, box, method === "spherical" ? "dipoles" : method, options, probe, request);
+  const warnings = [...device.warnings, ...scanWarnings(map, box)];
+  if (options.box) return { ...device, warnings };
+  const corners = millimetres([...box.min, ...box.max]);
+  const assumed = `No --box was given. At ${formatFrequency(map.frequency)} the scan shows the sources within --box=${corners}, which was assumed. The device's own extent gives a better result.`;
+  const summary = { ...device.summary, assumed_box_mm: corners.split(",").map(Number) };
+  return { ...device, summary, warnings: [assumed, ...warnings] };
 }

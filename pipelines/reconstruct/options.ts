@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { Pattern } from "../../src/em/farfield/pattern.js";
 import { boxAround } from "../../src/em/mesh/box.js";
 import type { Mesh } from "../../src/em/mesh/mesh.js";
 import {
@@ -17,11 +18,14 @@ import { InputError } from "../../src/runtime/errors.js";
 import type { Box } from "../../src/scan/scan.js";
 import { boxSchema } from "../../src/scan/schemas.js";
 
-/** How to find the sources of a device. Only its extent is needed. */
+/** How to find the sources of a device. Nothing is needed, but its extent helps. */
 export interface DeviceOptions {
-  /** The device's own extent, in metres. It may be flat, and may be left out when `surface` is a mesh. */
+  /** The device's own extent, in metres. It may be flat. By default it is that of a `surface` mesh, or is found from the scan. */
   readonly box?: Box;
-  /** The default is "dipoles", or "rwg" when `surface`, `edgeMm` or `love` is given. */
+  /**
+   * The default is "dipoles", or "rwg" when `surface`, `edgeMm` or `love` is given. The far field of a full, regular
+   * sphere takes "spherical" where that is as accurate.
+   */
   readonly method?: Method;
   readonly surface?: SurfaceShape | Mesh;
   /** The side of a mesh cell. By default it follows the wavelength and the scan's height. */
@@ -35,6 +39,10 @@ export interface DeviceOptions {
   readonly snrDb?: number;
   /** The diameter of the loop that read H, or the length of the dipole that read E. */
   readonly probeSizeMm?: number;
+  /** What the probe would radiate at each frequency, with its boresight along +z and its polarisation along x. */
+  readonly probePattern?: readonly Pattern[];
+  /** An open-ended waveguide as the probe: a name such as "WR90", or its inner sides in mm, such as "22.86x10.16". */
+  readonly probeWaveguide?: string;
   /** The sources in these boxes, in metres, are fitted but do not radiate. */
   readonly masks?: readonly Box[];
 }
@@ -50,6 +58,14 @@ const meshSchema = z
     "expected three vertex indices for each triangle",
   );
 
+const numbers = z.instanceof(Float64Array).refine((values) => values.every(Number.isFinite), "expected finite numbers");
+const patternSchema = z
+  .object({ frequency: z.number().positive(), theta: numbers, phi: numbers, eTheta: numbers, ePhi: numbers })
+  .refine(
+    ({ theta, phi, eTheta, ePhi }) => [2 * phi.length, eTheta.length, ePhi.length].every((n) => n === 2 * theta.length),
+    "expected two complex values for each direction",
+  );
+
 export const deviceSchema = z.strictObject({
   box: boxSchema.optional(),
   method: z.enum(METHODS).optional(),
@@ -60,33 +76,43 @@ export const deviceSchema = z.strictObject({
   weight: z.enum(WEIGHT_RULES).optional(),
   snrDb: z.number().positive().optional(),
   probeSizeMm: z.number().nonnegative().optional(),
+  probePattern: z.array(patternSchema).min(1).optional(),
+  probeWaveguide: z.string().optional(),
   masks: z.array(boxSchema).optional(),
 });
 
-export type DeviceSettings = DeviceOptions & { readonly box: Box; readonly method: Method };
+type Flags = Partial<Record<keyof DeviceOptions, string>>;
 
-const MESH_FLAGS = { surface: "--surface", edgeMm: "--edge", love: "--love" } as const;
-export const FIT_FLAGS = {
-  ...MESH_FLAGS,
-  solver: "--solver",
-  weight: "--weight",
-  snrDb: "--snr",
+const MESH_FLAGS: Flags = { surface: "--surface", edgeMm: "--edge", love: "--love" };
+export const LINEAR_FLAGS: Flags = { ...MESH_FLAGS, solver: "--solver", weight: "--weight", snrDb: "--snr" };
+const SOURCE_FLAGS: Flags = { ...LINEAR_FLAGS, masks: "--mask" };
+const PROBE_FLAGS: Flags = {
   probeSizeMm: "--probe-size",
-  masks: "--mask",
-} as const;
+  probePattern: "--probe-pattern",
+  probeWaveguide: "--probe-waveguide",
+};
+export const FIT_FLAGS: Flags = { ...SOURCE_FLAGS, ...PROBE_FLAGS };
+/** What each method has no use for. */
+const FOREIGN_FLAGS: Partial<Record<Method, Flags>> = { dipoles: MESH_FLAGS, spherical: SOURCE_FLAGS, pws: FIT_FLAGS };
+
+function givenOf(options: DeviceOptions, flags: Flags): string[] {
+  return Object.entries(flags).flatMap(([name, flag]) => (options[name as keyof Flags] === undefined ? [] : [flag]));
+}
+
+/** Whether any option is given that only a fit of sources has a use for. */
+export function tunesSources(options: DeviceOptions): boolean {
+  return givenOf(options, SOURCE_FLAGS).length > 0;
+}
 
 /** An option that would be ignored is refused. */
 export function refuseFlags(
   options: DeviceOptions,
-  flags: Partial<Record<keyof DeviceOptions, string>>,
+  flags: Flags,
   subject: string,
+  remedy = "Leave it out, or choose --box with --method rwg.",
 ): void {
-  const given = Object.entries(flags).find(([name]) => options[name as keyof DeviceOptions] !== undefined);
-  if (given)
-    throw new InputError(
-      `${given[1]} does not apply to ${subject}`,
-      "Leave it out, or choose --box with --method rwg.",
-    );
+  const [given] = givenOf(options, flags);
+  if (given) throw new InputError(`${given} does not apply to ${subject}`, remedy);
 }
 
 /** Whether the options ask for currents on a mesh. */
@@ -101,14 +127,18 @@ export function wantsMesh({
     : [surface, edgeMm, love].some((given) => given !== undefined);
 }
 
-export function settingsOf(options: DeviceOptions): DeviceSettings {
+/** The options with what they imply. Those that contradict each other are refused. */
+export function settingsOf(options: DeviceOptions): DeviceOptions {
   const { surface } = options;
-  const method = options.method ?? (wantsMesh(options) ? "rwg" : "dipoles");
-  const box = options.box ?? (typeof surface === "object" ? boxAround(surface.vertices) : undefined);
-  if (!box) throw new InputError("the device's extent is missing", "Give --box=x0,y0,z0,x1,y1,z1 in mm.");
-  if (method === "pws" || method === "dipoles")
-    refuseFlags(options, method === "pws" ? FIT_FLAGS : MESH_FLAGS, `--method ${method}`);
+  const method = options.method ?? (wantsMesh(options) ? "rwg" : undefined);
+  if (method) refuseFlags(options, FOREIGN_FLAGS[method] ?? {}, `--method ${method}`);
   if (options.snrDb !== undefined && options.weight)
     throw new InputError("--snr and --weight both choose the weight", "Give one of them.");
-  return { ...options, box, method };
+  const probes = givenOf(options, PROBE_FLAGS);
+  if (probes.length > 1) throw new InputError(`${probes.join(" and ")} each describe the probe`, "Give one of them.");
+  return {
+    ...options,
+    method,
+    box: options.box ?? (typeof surface === "object" ? boxAround(surface.vertices) : undefined),
+  };
 }

@@ -9,7 +9,9 @@ import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { predictedMap } from "../../src/scan/readings.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../src/scan/scan.js";
 import { pointSetSchema } from "../../src/scan/schemas.js";
-import { type DeviceModel, modelDevice, requireField } from "./device.js";
+import { requirePhase } from "../../src/scan/select.js";
+import { modelDevice, requireField } from "./device.js";
+import type { DeviceModel } from "./model.js";
 import { type DeviceOptions, deviceSchema, FIT_FLAGS, refuseFlags, settingsOf } from "./options.js";
 
 export interface ReconstructOptions extends Omit<DeviceOptions, "method"> {
@@ -45,7 +47,12 @@ async function boardMethod({
 export async function reconstruct(scan: Scan, at: PointSet, options: ReconstructOptions): Promise<Reconstruction> {
   validate(optionsSchema, options, "Correct the reconstruction options.");
   validate(pointSetSchema, at, "Correct the requested points.");
-  requireField(scan);
+  const { board, method } = options;
+  if (board) requirePhase(scan);
+  else if (method === "aperture")
+    throw new InputError("--method aperture needs the board's copper", "Give --board in place of --box.");
+  const settings = board ? {} : settingsOf({ ...options, method: method as Method | undefined });
+  requireField(scan, settings);
   const rows = (at.points.length / 3) * scan.maps.length;
   if (rows === 0 || rows > LIMITS.scanRows) {
     throw new InputError(
@@ -54,7 +61,6 @@ export async function reconstruct(scan: Scan, at: PointSet, options: Reconstruct
     );
   }
 
-  const { board, method } = options;
   const devices: DeviceModel[] = [];
   const maps: FieldMap[] = [];
   for (const map of scan.maps) {
@@ -62,9 +68,10 @@ export async function reconstruct(scan: Scan, at: PointSet, options: Reconstruct
     if (board) {
       fieldAt = (await boardMethod(options))(board, map);
     } else {
-      if (method === "aperture")
-        throw new InputError("--method aperture needs the board's copper", "Give --board in place of --box.");
-      const device = await modelDevice(map, settingsOf({ ...options, method }), cartesianPoints(at));
+      const device = await modelDevice(map, settings, {
+        hasPhase: scan.hasPhase,
+        targets: cartesianPoints(at),
+      });
       devices.push(device);
       fieldAt = device.fieldAt;
     }

@@ -1,9 +1,10 @@
-import { clearanceOf, sidesOf } from "../../src/em/mesh/box.js";
+import { clearanceOf, independentWaves } from "../../src/em/mesh/box.js";
 import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
 import { type Geometry, geometryOf } from "../../src/scan/grid.js";
 import { type Readings, readingsOf } from "../../src/scan/readings.js";
 import type { Box, FieldMap } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
+import { surfacesOf } from "../../src/scan/surfaces.js";
 import { samplingOf } from "../results/inspection/sampling.js";
 
 /** In dB against the peak: a field above this at the scan's edge has been cut off. */
@@ -14,11 +15,8 @@ function undersampling(geometry: Geometry, { probes }: Readings, box: Box, frequ
     const sampling = samplingOf(geometry, frequency, clearanceOf(box, probes.positions));
     return sampling?.adequate === false ? `The scan is undersampled: ${sampling.summary}.` : undefined;
   }
-  // Scattered points have no step. An aperture of area A radiates about 2πA/λ² independent waves to each side.
-  const [, width, height] = sidesOf(box)
-    .map((side) => (side * frequency) / SPEED_OF_LIGHT + 0.5)
-    .sort((a, b) => a - b);
-  const waves = Math.round(2 * Math.PI * width * height * (geometry.shape === "plane" ? 1 : 2));
+  // Scattered points have no step.
+  const waves = independentWaves(box, SPEED_OF_LIGHT / frequency, geometry.shape !== "plane");
   if (probes.kinds.length >= waves) return undefined;
   return `The scan is undersampled: at ${formatFrequency(frequency)} the box radiates about ${waves} independent waves, against ${probes.kinds.length} readings.`;
 }
@@ -50,10 +48,11 @@ function strongEdge(geometry: Geometry, { values, pointIndex }: Readings): strin
   return `The field at the scan's edge is only ${Math.abs(level).toFixed(0)} dB below its peak, so the result there is truncated or extrapolated. A wider scan would help.`;
 }
 
-/** What the scan itself lacks, whichever method reads it. */
+/** What the scan itself lacks, whichever method reads it. Of several surfaces, one that is good enough makes up for the rest. */
 export function scanWarnings(map: FieldMap, box: Box): string[] {
-  const [geometry, readings] = [geometryOf(map), readingsOf(map)];
-  return [undersampling(geometry, readings, box, map.frequency), strongEdge(geometry, readings)].filter(
-    (warning) => warning !== undefined,
-  );
+  const found = surfacesOf(map).map((surface) => {
+    const [geometry, readings] = [geometryOf(surface), readingsOf(surface)];
+    return [undersampling(geometry, readings, box, map.frequency), strongEdge(geometry, readings)];
+  });
+  return found[0].flatMap((warning, kind) => (warning && found.every((each) => each[kind]) ? [warning] : []));
 }

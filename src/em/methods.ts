@@ -3,7 +3,7 @@
 export const DISCRETISATIONS = ["rwg", "lcn", "rwg-lcn"] as const;
 export type Discretisation = (typeof DISCRETISATIONS)[number];
 
-export const METHODS = ["dipoles", ...DISCRETISATIONS, "pws"] as const;
+export const METHODS = ["dipoles", ...DISCRETISATIONS, "pws", "spherical"] as const;
 export type Method = (typeof METHODS)[number];
 
 export const BOARD_METHODS = ["aperture", "rwg", "pws"] as const;

@@ -5,6 +5,7 @@ import { cholesky, solveTriangular } from "./linalg/cholesky.js";
 import { asColumn, type ComplexMatrix, type ComplexVector } from "./linalg/matrix.js";
 import { gram, multiply } from "./linalg/product.js";
 import { norm } from "./linalg/vector.js";
+import { gaussian, type Random } from "./random.js";
 
 /** The lower triangular L with L·Lᴴ = G + noise·I. The Gram matrix G is overwritten with that sum. */
 export function factorWithNoise<M extends Matrix>(square: M, noise: number): SameKind<M> {
@@ -53,4 +54,9 @@ export function posteriorCovariance<M extends Matrix>(measured: M, wanted: M, no
 export function diagonalOf(matrix: Matrix): Float64Array {
   const { array, step, parts, rows } = blockOf(matrix);
   return new Float64Array(rows).map((_, i) => array[i * (step + parts)]);
+}
+
+/** Independent complex Gaussian entries of a given rms. */
+export function gaussianMatrix(rows: number, columns: number, rms: number, random: Random): ComplexMatrix {
+  return { rows, columns, data: new Float64Array(2 * rows * columns).map(() => Math.SQRT1_2 * rms * gaussian(random)) };
 }

@@ -13,3 +13,12 @@ export interface Dipoles {
   /** n: `ELECTRIC` or `MAGNETIC`. */
   readonly kinds: Uint8Array;
 }
+
+/** A view of the dipoles from `first` to before `end`. */
+export function sliceOf({ positions, directions, kinds }: Dipoles, first: number, end: number): Dipoles {
+  return {
+    positions: positions.subarray(3 * first, 3 * end),
+    directions: directions.subarray(3 * first, 3 * end),
+    kinds: kinds.subarray(first, end),
+  };
+}

@@ -61,6 +61,15 @@ export function readingsOf(map: FieldMap): Readings {
   return { probes, values: values.slice(0, 2 * row), pointIndex: pointIndex.slice(0, row) };
 }
 
+/** A probe for every point of each component in turn. */
+export function probesAt(set: PointSet, components: readonly Component[]): Dipoles {
+  const all = new Int32Array(set.points.length / 3).map((_, point) => point);
+  return probesFor(
+    set,
+    components.map((name) => [name, all]),
+  );
+}
+
 /** Fills a map from a model, which `fieldAt` evaluates at every component of every point. */
 export function predictedMap(
   set: PointSet,
@@ -69,13 +78,7 @@ export function predictedMap(
   fieldAt: (probes: Dipoles) => ComplexVector,
 ): FieldMap {
   const count = set.points.length / 3;
-  const all = new Int32Array(count).map((_, point) => point);
-  const field = fieldAt(
-    probesFor(
-      set,
-      components.map((name) => [name, all]),
-    ),
-  );
+  const field = fieldAt(probesAt(set, components));
   const entries = components.map((name, c) => [name, field.slice(2 * c * count, 2 * (c + 1) * count)]);
   return { frequency, coordinates: set.coordinates, points: set.points, components: Object.fromEntries(entries) };
 }

@@ -2,10 +2,11 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { magnitudesOf } from "../../bench/antennas/cases.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { readPatterns } from "../../src/formats/scan/read-patterns.js";
 import { scanText } from "../../src/formats/scan/write.js";
-import { errorDb } from "../../src/numerics/linalg/vector.js";
+import { correlation, errorDb } from "../../src/numerics/linalg/vector.js";
 import { packagePath } from "../../src/runtime/package.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import { folderWith } from "../formats/support.js";
@@ -27,7 +28,7 @@ test("farfield writes the pattern, the figures and the currents", async () => {
   const { status, stdout } = run(folder, "farfield", "scan.csv", BOX, "--out", "p.csv", ...flags);
   const text = (name) => readFileSync(join(folder, name), "utf8");
   expect(status).toBe(0);
-  expect(stdout).toMatch(/unknowns, weight .*, residual .* %, condition number.*Directivity: 1\.76 dBi/s);
+  expect(stdout).toMatch(/^\S+ GHz\n {2}Directivity: 1\.76 dBi.*unknowns, weight .*, residual .* %, condition number/s);
   expect(errorDb(...patternPair(DIPOLE, (await readPatterns(join(folder, "p.csv")))[0]))).toBeLessThan(-55);
   expect(text("p.csv")).toMatch(/^frequency_hz,theta_deg,phi_deg,etheta_re,etheta_im,ephi_re,ephi_im,co_re,/);
   expect(JSON.parse(text("s.json"))).toMatchObject({
@@ -35,6 +36,23 @@ test("farfield writes the pattern, the figures and the currents", async () => {
     frequencies: [{ method: "rwg", valid: "in every direction" }],
   });
   expect(text("c.vtk")).toContain("CELL_DATA");
+});
+
+test("farfield gives the gain against a reference, and writes spherical waves", async () => {
+  const folder = folderWith(FILES);
+  const flags = ["--reference", "scan.csv", "--reference-gain", "2GHz=1,4GHz=1", "--calibrated"];
+  const { stdout } = run(folder, "farfield", "scan.csv", "--out", "p.sph", ...flags);
+  expect(stdout).toMatch(/Gain: 1\.00 dBi.*Total radiated power/s);
+  expect(errorDb(...patternPair(DIPOLE, (await readPatterns(join(folder, "p.sph")))[0]))).toBeLessThan(-70);
+});
+
+test("reconstruct takes magnitudes on two surfaces in two files", async () => {
+  const sizes = (radius) => scanText(magnitudesOf(mapOf(DIPOLE, sphere(6, radius), ["htheta", "hphi"])));
+  const folder = folderWith({ ...FILES, "a.csv": sizes(0.03), "b.csv": sizes(0.1) });
+  const { stderr } = run(folder, "reconstruct", "a.csv", "b.csv", BOX, "--at", "at.csv", "--out", "o.csv");
+  expect(stderr).toMatch(/\d of 8 independent starts agree/);
+  const { probes, values } = readingsOf((await readScan(join(folder, "o.csv"))).maps[0]);
+  expect(correlation(values, fieldOf(DIPOLE, probes))).toBeGreaterThan(0.999);
 });
 
 test("reconstruct gives the scanned components at positions alone", async () => {

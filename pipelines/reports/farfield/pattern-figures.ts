@@ -5,6 +5,7 @@ import { directionAt, sphereGrid } from "../../../src/em/farfield/radiation.js";
 import { DEGREE } from "../../../src/numerics/units.js";
 import { type HeatMap, heatMap } from "../../../src/plot/heat-map.js";
 import { type Html, html } from "../../../src/plot/html.js";
+import { colourBar } from "../../../src/plot/legend.js";
 import { polarChart } from "../../../src/plot/polar.js";
 import type { FarField } from "../../farfield/farfield.js";
 import { columns, figure } from "../page.js";
@@ -13,6 +14,7 @@ import { columns, figure } from "../page.js";
 const DEPTH = 40;
 /** A broad beam is analysed on a coarser grid than it is drawn on. */
 const FEWEST_STEPS = 90;
+const SOLID_STEPS = 90;
 const SHADED = "Grey directions lie outside the valid region.";
 
 /** The stretches of consecutive samples that fail a test, as first and last index. */
@@ -102,11 +104,34 @@ function sphereFigures(field: FarField): Html {
   );
 }
 
+/** The data of client/pattern.ts: a byte for each direction, with the level in its upper seven bits and 1 if valid. */
+function solidFigure(field: FarField): Html {
+  const { pattern, steps } = field.beam;
+  const power = totalPower(pattern);
+  const bytes = new Uint8Array(2 * SOLID_STEPS * (SOLID_STEPS + 1));
+  // A cell takes the strongest of the directions that fall in it, so that no narrow lobe is lost.
+  power.forEach((value, i) => {
+    const [ring, column] = [Math.floor(i / (2 * steps)), i % (2 * steps)].map((line) =>
+      Math.round((line * SOLID_STEPS) / steps),
+    );
+    const cell = 2 * SOLID_STEPS * ring + (column % (2 * SOLID_STEPS));
+    const radius = Math.max(0, Math.min(127, Math.round(127 * (1 + levelOf(field, value) / DEPTH))));
+    const valid = field.region.contains(directionAt(pattern.theta[i], pattern.phi[i]));
+    bytes[cell] = Math.max(bytes[cell], 2 * radius + Number(valid));
+  });
+  const canvas = html`<canvas class="solid" width="880" height="880" tabindex="0" role="img" aria-label="The pattern in three dimensions"
+ data-steps="${SOLID_STEPS}" data-levels="${Buffer.from(bytes).toString("base64")}"></canvas>`;
+  return figure(
+    html`<div class="plot">${canvas}${colourBar({ label: "Level", unit: "dB", domain: [-DEPTH, 0] }, "sequential")}</div>`,
+    `Drag the pattern, or use the arrow keys, to turn it. ${bytes.every((byte) => byte % 2 === 1) ? "" : SHADED}`,
+  );
+}
+
 export function patternFigures(field: FarField): Html[] {
   const steps = Math.max(FEWEST_STEPS, field.beam.steps);
   const beam =
     steps === field.beam.steps
       ? field.beam
       : { ...field.beam, steps, pattern: field.device.radiation().pattern(sphereGrid(steps)) };
-  return [cutFigures({ ...field, beam }), sphereFigures({ ...field, beam })];
+  return [solidFigure({ ...field, beam }), cutFigures({ ...field, beam }), sphereFigures({ ...field, beam })];
 }

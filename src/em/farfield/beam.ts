@@ -1,10 +1,10 @@
 import type { Vector3 } from "../../numerics/vector3.js";
-import { dot, plus, stretched } from "../../numerics/vector3.js";
+import { plus, stretched } from "../../numerics/vector3.js";
 import type { Pattern } from "./pattern.js";
 import { type Bearing, type Ellipse, ellipseAt, ludwig3, tangentsAt } from "./polarisation.js";
 import { integral, lobeAround, type PowerGrid, powerOf, totalPower, valueTowards } from "./power-grid.js";
 import { directionAt, type Radiation, sphereGrid } from "./radiation.js";
-import type { ValidRegion } from "./validity.js";
+import { shareAhead, type ValidRegion } from "./validity.js";
 
 /** A pattern's figures, taken within its valid region. Angles are in radians, and levels are ratios of power. */
 export interface Beam extends Bearing {
@@ -15,6 +15,10 @@ export interface Beam extends Bearing {
   readonly peak: number;
   /** After a planar scan, it counts only the power on the scan's side. */
   readonly directivity: number;
+  /** ∫|r·E|² over those directions. */
+  readonly total: number;
+  /** Whether the half-power beam reaches past the valid region. The true peak may then lie outside it. */
+  readonly cutOff: boolean;
   /** Between the half-power points on the two `cutThrough` circles; null where the beam does not fall that far. */
   readonly widths: readonly (number | null)[];
   /** The highest lobe but the main one, over the peak. */
@@ -87,14 +91,17 @@ export function beamOf(radiation: Radiation, given: ValidRegion, reference?: num
   const steps = Math.min(MOST_STEPS, 36 * Math.ceil((SAMPLES_A_LOBE * radiation.order) / 36));
   const pattern = radiation.pattern(sphereGrid(steps));
   const power = { steps, values: totalPower(pattern) };
-  const towards = (cell: number): Vector3 => directionAt(pattern.theta[cell], pattern.phi[cell]);
-  const ahead = (direction: Vector3): number => (given.boresight ? dot(given.boresight, direction) : 1);
-  const inGiven = power.values.map((_, cell) => Number(given.contains(towards(cell))));
+  const [inGiven, ahead] = [new Uint8Array(power.values.length), new Float64Array(power.values.length)];
+  for (let cell = 0; cell < ahead.length; cell++) {
+    const direction = directionAt(pattern.theta[cell], pattern.phi[cell]);
+    inGiven[cell] = Number(given.contains(direction));
+    ahead[cell] = shareAhead(given, direction);
+  }
   // A scan that makes no direction valid still has a beam to describe.
   const region = inGiven.includes(1)
     ? given
-    : { ...given, contains: (direction: Vector3): boolean => ahead(direction) > 0 };
-  const valid = (cell: number): boolean => (region === given ? inGiven[cell] === 1 : region.contains(towards(cell)));
+    : { ...given, contains: (direction: Vector3): boolean => shareAhead(given, direction) === 1 };
+  const valid = (cell: number): boolean => (region === given ? inGiven : ahead)[cell] === 1;
   const top = Math.max(0, strongest(power.values, valid, TIE));
   const fine = sharpened(radiation, pattern.theta[top], pattern.phi[top], Math.PI / steps);
   const direction = {
@@ -102,10 +109,7 @@ export function beamOf(radiation: Radiation, given: ValidRegion, reference?: num
     phi: (fine.pattern.phi[fine.cell] + 2 * Math.PI) % (2 * Math.PI),
   };
   const peak = totalPower(fine.pattern)[fine.cell];
-  const counted = power.values.map((value, cell) => {
-    const side = ahead(towards(cell));
-    return Math.abs(side) < 1e-9 ? value / 2 : side > 0 ? value : 0;
-  });
+  const total = integral({ steps, values: power.values.map((value, cell) => value * ahead[cell]) });
   const lobe = lobeAround(power, top);
   const second = strongest(power.values, (cell) => valid(cell) && !lobe[cell]);
   const axis = ludwigAxis(direction, given);
@@ -118,7 +122,9 @@ export function beamOf(radiation: Radiation, given: ValidRegion, reference?: num
     steps,
     ...direction,
     peak,
-    directivity: (4 * Math.PI * peak) / integral({ steps, values: counted }),
+    directivity: (4 * Math.PI * peak) / total,
+    total,
+    cutOff: power.values.some((value, cell) => lobe[cell] === 1 && value >= peak / 2 && !valid(cell)),
     widths: [0, 1].map((cut) => widthAlong(cutThrough(direction, cut), power, peak, region)),
     sideLobe: second < 0 ? null : power.values[second] / peak,
     ellipse,

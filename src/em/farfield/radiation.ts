@@ -29,18 +29,24 @@ export function directionAt(theta: number, phi: number): Vector3 {
   return [Math.sin(theta) * Math.cos(phi), Math.sin(theta) * Math.sin(phi), Math.cos(theta)];
 }
 
+/** A field over a grid, with φ running fastest, as a pattern. */
+export function patternOn(
+  { thetas, phis }: AngleGrid,
+  frequency: number,
+  field: Pick<Pattern, "eTheta" | "ePhi">,
+): Pattern {
+  const [theta, phi] = [0, 1].map(() => new Float64Array(thetas.length * phis.length));
+  thetas.forEach((angle, ring) => {
+    theta.fill(angle, ring * phis.length, (ring + 1) * phis.length);
+    phi.set(phis, ring * phis.length);
+  });
+  return { frequency, theta, phi, ...field };
+}
+
 export function radiationOf({ dipoles, moments }: Radiators, frequency: number): Radiation {
   const wavenumber = wavenumberAt(frequency);
   return {
     order: 1 + (wavenumber * length(sidesOf(boxAround(dipoles.positions)))) / 2,
-    pattern({ thetas, phis }) {
-      const cells = new Float64Array(thetas.length * phis.length);
-      return {
-        frequency,
-        theta: cells.map((_, i) => thetas[Math.floor(i / phis.length)]),
-        phi: cells.map((_, i) => phis[i % phis.length]),
-        ...farField(wavenumber, dipoles, moments, { thetas, phis }),
-      };
-    },
+    pattern: (grid) => patternOn(grid, frequency, farField(wavenumber, dipoles, moments, grid)),
   };
 }

@@ -1,9 +1,11 @@
+import { least } from "d3-array";
 import { DEGREE } from "../../numerics/units.js";
 import { byAxis, dot, minus, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { cartesianPoints } from "../../scan/coordinates.js";
 import { facing, type Geometry, geometryOf } from "../../scan/grid.js";
-import type { Box, PointSet } from "../../scan/scan.js";
-import { centreOf } from "../mesh/box.js";
+import type { Box, FieldMap, PointSet } from "../../scan/scan.js";
+import { surfacesOf } from "../../scan/surfaces.js";
+import { centreOf, clearanceOf, cornersOf } from "../mesh/box.js";
 import { directionAt } from "./radiation.js";
 
 /** The directions in which every ray from the device passes through the scan. Elsewhere a pattern is extrapolated. */
@@ -15,12 +17,9 @@ export interface ValidRegion {
   contains(direction: Vector3): boolean;
 }
 
+const EVERYWHERE = "in every direction";
 /** Points of an irregular scan that are looked at. */
 const LOOKED_AT = 2000;
-
-function cornersOf({ min, max }: Box): Vector3[] {
-  return Array.from({ length: 8 }, (_, corner) => byAxis((axis) => ((corner >> axis) & 1 ? max : min)[axis]));
-}
 
 /** tan θ = (L − D)/2a, taken for each side of the scan. */
 function planarRegion({ extent, level }: Geometry, box: Box, normal: number, sign: number): ValidRegion {
@@ -95,7 +94,7 @@ function describe(contains: ValidRegion["contains"]): string {
     Array.from({ length: 72 }, (_, phi) => contains(directionAt(theta * DEGREE, 5 * phi * DEGREE))),
   );
   const whole = rings.map((ring) => ring.every(Boolean));
-  if (whole.every(Boolean)) return "in every direction";
+  if (whole.every(Boolean)) return EVERYWHERE;
   const [first, last] = [whole.indexOf(true), whole.lastIndexOf(true)];
   if (first >= 0 && whole.slice(first, last).every(Boolean)) return `for theta from ${first}° to ${last}°`;
   const share = rings.reduce(
@@ -105,10 +104,28 @@ function describe(contains: ValidRegion["contains"]): string {
   return `over ${Math.round(100 * share)} % of the sphere`;
 }
 
-export function validRegion(set: PointSet, box: Box): ValidRegion {
+/** Of several surfaces on one side of the device, or around it, the nearest covers the most. */
+function widestSurface(map: FieldMap, box: Box): FieldMap {
+  const surfaces = surfacesOf(map);
+  if (surfaces.length === 1) return map;
+  const sides = new Set(surfaces.map((surface) => facing(geometryOf(surface), box)?.sign));
+  return (sides.size === 1 && least(surfaces, (surface) => clearanceOf(box, cartesianPoints(surface)))) || map;
+}
+
+export const WHOLE_SPHERE: ValidRegion = { description: EVERYWHERE, contains: () => true };
+
+export function validRegion(map: FieldMap, box: Box): ValidRegion {
+  const set = widestSurface(map, box);
   const geometry = geometryOf(set);
   const front = facing(geometry, box);
   if (front) return planarRegion(geometry, box, front.axis, front.sign);
   const contains = geometry.shape === "irregular" ? scatteredTest(set, box) : curvedTest(geometry, box);
-  return { description: describe(contains), contains };
+  const description = describe(contains);
+  return description === EVERYWHERE ? WHOLE_SPHERE : { description, contains };
+}
+
+/** How much of the power in a direction a scan accounts for: a plane says nothing of the side behind the device. */
+export function shareAhead({ boresight }: ValidRegion, direction: Vector3): number {
+  const side = boresight ? dot(boresight, direction) : 1;
+  return Math.abs(side) < 1e-9 ? 0.5 : Number(side > 0);
 }

@@ -3,15 +3,24 @@ import { byAxis } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { facing } from "../../scan/grid.js";
 import type { Box } from "../../scan/scan.js";
-import { clearanceOf, sidesOf, widened } from "../mesh/box.js";
+import { clearanceOf, independentWaves, sidesOf, widened } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
 import { dipolesUnderLattice } from "../sources/sheets.js";
 import { chooseInverse, isDense, refuseTooMany } from "./choose-inverse.js";
+import { closeScanSheet } from "./close-scan.js";
+import { iterativeInverse } from "./iterative.js";
 import { learnedDipoles } from "./learned-prior.js";
 import { type Attempt, attemptWith, type Problem } from "./problem.js";
 import { mostLikely } from "./regularisation.js";
 import { leavesField, prefersConjugate } from "./symptoms.js";
+
+export interface DipoleOptions {
+  /** False keeps the dipoles on the stated box and equally likely, whatever the scan says. */
+  readonly adapt?: boolean;
+  /** Lets a plane be fitted by iteration where that is much faster. `freedom` then says little, and `refit` is slow. */
+  readonly iterate?: boolean;
+}
 
 /** A close probe asks for more dipoles than radiation needs. It gets this many, or as many as there are readings. */
 const GENEROUS = 2500;
@@ -19,9 +28,11 @@ const GENEROUS = 2500;
 const LEARNING = { rows: 2000, work: 2.5e9 };
 /** Learning goes on while a round adds this much evidence for each reading. */
 const ROUNDS = { gain: 0.1, underdetermined: 5, otherwise: 2 };
+const ITERATED = { work: 8e9, readingsAWave: 6, residual: 0.005, iterations: 130, stall: 0.995 };
 const WIDENING = { rounds: 8, cheapRows: 1000, cheapResidual: 0.015 };
 
-function resolvedDistance({ wavenumber, readings, targets }: Problem, box: Box): number {
+/** The distance from the box at which its dipoles can afford to give a smooth field. */
+export function resolvedDistance({ wavenumber, readings, targets }: Problem, box: Box): number {
   const toScan = clearanceOf(box, readings.probes.positions);
   const allowed = Math.max(
     GENEROUS,
@@ -41,12 +52,29 @@ function evidenceOf({ solution }: Attempt): number {
   return mostLikely(solution.curve).evidence;
 }
 
+/** A box with a margin, but none towards a planar scan. Undefined if it comes twice as near to a point as the given one. */
+export function widerBox(
+  { geometry, readings, targets, box: given }: Problem,
+  box: Box,
+  margin: number,
+): Box | undefined {
+  const across = facing(geometry, given)?.axis;
+  const wider = widened(
+    box,
+    byAxis((axis) => (axis === across ? 0 : margin)),
+  );
+  const room = (of: Box): number => Math.min(clearanceOf(of, readings.probes.positions), clearanceOf(of, targets));
+  return room(wider) < room(given) / 2 ? undefined : wider;
+}
+
+export function widenedWarning({ min, max }: Box): string {
+  return `Part of the field comes from outside the box, so the sources fill --box=${millimetres([...min, ...max])}.`;
+}
+
 /** Widens a box that leaves part of the field unexplained, for as long as that makes the scan clearly more likely. */
 function widenedAttempt(problem: Problem, first: Attempt): Attempt {
-  const { wavenumber, readings, sensors, geometry, targets } = problem;
+  const { wavenumber, readings, sensors } = problem;
   const rows = sensors.scales.length;
-  const across = facing(geometry, problem.box)?.axis;
-  const room = Math.min(...[readings.probes.positions, targets].map((points) => clearanceOf(problem.box, points)));
   // A small problem is tried wider on less suspicion, as that costs little.
   const suspect = rows <= WIDENING.cheapRows && first.solution.chosen.residual > WIDENING.cheapResidual;
   if (!suspect && !leavesField(first.inverse, sensors, readings, first.solution)) return first;
@@ -57,17 +85,13 @@ function widenedAttempt(problem: Problem, first: Attempt): Attempt {
       1.5 / wavenumber,
       Math.min(0.15, best.solution.chosen.residual / 2) * Math.max(...sidesOf(box)),
     );
-    const wider = widened(
-      box,
-      byAxis((axis) => (axis === across ? 0 : margin)),
-    );
-    if ([readings.probes.positions, targets].some((points) => clearanceOf(wider, points) < room / 2)) break;
+    const wider = widerBox(problem, box, margin);
+    if (!wider) break;
     const distance = resolvedDistance(problem, wider);
     if (!isDense(rows, dipoleCount(wider, wavenumber, distance))) break;
     const next = attemptOn(problem, dipolesOnBox(wider, wavenumber, distance));
     if (evidenceOf(next) < evidenceOf(best) + 10 + 0.02 * rows) break;
-    const warning = `Part of the field comes from outside the box, so the sources fill --box=${millimetres([...wider.min, ...wider.max])}.`;
-    [best, box] = [{ ...next, warnings: [warning] }, wider];
+    [best, box] = [{ ...next, warnings: [widenedWarning(wider)] }, wider];
   }
   return best;
 }
@@ -82,7 +106,14 @@ function learnedAttempt(problem: Problem, first: Attempt): Attempt {
     const current = best.inverse.model.points.dipoles;
     const next = attemptOn(
       problem,
-      learnedDipoles(base, current, problem.wavenumber, best.inverse.system, best.solution),
+      learnedDipoles(
+        base,
+        current,
+        problem.wavenumber,
+        best.inverse.system,
+        best.solution.coefficients,
+        mostLikely(best.solution.curve).weight,
+      ),
     );
     const gain = evidenceOf(next) - evidenceOf(best);
     if (gain > 0) best = { ...next, warnings: first.warnings };
@@ -91,16 +122,38 @@ function learnedAttempt(problem: Problem, first: Attempt): Attempt {
   return best;
 }
 
-/** Dipoles on the box. Unless `adapt` is false, the scan may widen the box and reweigh the dipoles. */
-export function fitDipoles(problem: Problem, adapt: boolean): Attempt {
+/**
+ * A noisy, well-sampled plane needs no factored matrix: a few dozen products by FFT reach its noise. Undefined where the
+ * factors are cheap, or are needed because the scan is very clean or shows more than the box explains.
+ */
+function iteratedAttempt(problem: Problem, distance: number): Attempt | undefined {
+  const { box, wavenumber, readings, sensors } = problem;
+  const [rows, unknowns] = [sensors.scales.length, dipoleCount(box, wavenumber, distance)];
+  const plentiful = rows > ITERATED.readingsAWave * independentWaves(box, (2 * Math.PI) / wavenumber, false);
+  if (!plentiful || sensors.parts.length > 1 || rows * unknowns * Math.min(rows, unknowns) < ITERATED.work)
+    return undefined;
+  const dipoles = dipolesUnderLattice(box, wavenumber, distance, readings.probes, 0);
+  if (!dipoles) return undefined;
+  const attempt = attemptWith(iterativeInverse(dipoleModel(wavenumber, dipoles), sensors, ITERATED), problem);
+  const { inverse, solution } = attempt;
+  const reachedNoise = solution.converged && solution.chosen.residual > ITERATED.residual;
+  return reachedNoise && !leavesField(inverse, sensors, readings, solution) ? attempt : undefined;
+}
+
+/** Dipoles on the box. */
+export function fitDipoles(problem: Problem, { adapt = true, iterate = false }: DipoleOptions): Attempt {
   const { box, wavenumber, readings } = problem;
   refuseTooMany(
     dipoleCount(box, wavenumber, Number.POSITIVE_INFINITY),
     "Check that --box is in mm and that the frequency is right.",
   );
+  const sheet = adapt && closeScanSheet(problem);
+  if (sheet) return learnedAttempt(problem, attemptOn(problem, sheet));
   const distance = resolvedDistance(problem, box);
   const dense = isDense(readings.probes.kinds.length, dipoleCount(box, wavenumber, distance));
-  const aligned = dense ? undefined : dipolesUnderLattice(box, wavenumber, distance, problem.sensors.parts[0]);
+  const iterated = dense && iterate && iteratedAttempt(problem, distance);
+  if (iterated) return iterated;
+  const aligned = dense ? undefined : dipolesUnderLattice(box, wavenumber, distance, readings.probes);
   const first = attemptOn(problem, aligned ?? dipolesOnBox(box, wavenumber, distance));
   if (!adapt || !first.inverse.system || prefersConjugate(first.inverse, readings, first.solution)) return first;
   return learnedAttempt(problem, widenedAttempt(problem, first));

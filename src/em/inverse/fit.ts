@@ -1,30 +1,29 @@
+import { range } from "d3-array";
 import { wavenumberAt } from "../../numerics/constants.js";
-import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { type ComplexVector, columnAt } from "../../numerics/linalg/matrix.js";
 import { millimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { geometryOf } from "../../scan/grid.js";
 import { type Readings, readingsOf } from "../../scan/readings.js";
 import type { Box, FieldMap } from "../../scan/scan.js";
 import { formatFrequency } from "../../scan/select.js";
-import { nearestTo } from "../mesh/box.js";
+import { surfacesOf } from "../../scan/surfaces.js";
+import { independentWaves, nearestTo } from "../mesh/box.js";
 import type { Discretisation } from "../methods.js";
 import type { FieldAt, SourceModel } from "../sources/model.js";
-import { fitDipoles } from "./dipole-fit.js";
+import { type DipoleOptions, fitDipoles } from "./dipole-fit.js";
 import type { Solution } from "./inverse.js";
 import { type Attempt, type PointRole, type Problem, pointInside } from "./problem.js";
 import type { Regularisation } from "./regularisation.js";
-import { sensorsOf } from "./sensors.js";
+import { type ProbeModel, residualOf, sensorsOf } from "./sensors.js";
 import { fitSurface, type SurfaceOptions } from "./surface-fit.js";
 import { CONJUGATE_WARNING, leavesField, phaseRunsInward, prefersConjugate } from "./symptoms.js";
 
-export interface FitOptions extends Regularisation, SurfaceOptions {
+export interface FitOptions extends Regularisation, DipoleOptions, SurfaceOptions {
   readonly method?: "dipoles" | Discretisation;
-  /** In metres: the diameter of the loop that read H, or the length of the dipole that read E. */
-  readonly probeSize?: number;
+  readonly probe?: ProbeModel;
   /** 3n: where the field will be asked for. */
   readonly targets?: Float64Array;
-  /** False keeps the dipoles on the stated box and equally likely, whatever the scan says. */
-  readonly adapt?: boolean;
 }
 
 export interface SourceFit extends Solution {
@@ -33,6 +32,10 @@ export interface SourceFit extends Solution {
   readonly fieldAt: FieldAt;
   /** The coefficients for other readings of the same probes, with the same prior and weight: a linear map. */
   refit(readings: ComplexVector): ComplexVector;
+  /** Measured less fitted, for each of `readingsOf(map)`. */
+  residual(): ComplexVector;
+  /** Coefficients that are each as likely as this fit's error, and a further relative error of no known shape. */
+  errors(): { draws: ComplexVector[]; even: number };
 }
 
 /** A residual above this is worth a warning, if it is not noise. */
@@ -78,19 +81,47 @@ function warningsAbout(
   return found;
 }
 
-/** Fits sources in or around `box`, the device's extent, to one frequency of a scan. */
-export function fitSources(map: FieldMap, box: Box, options: FitOptions = {}): SourceFit {
-  const { method = "dipoles", targets = new Float64Array(), adapt = true } = options;
+function errorsOf({ inverse, solution }: Attempt, problem: Problem): ReturnType<SourceFit["errors"]> {
+  const { readings, sensors, regularisation, box, wavenumber, geometry } = problem;
+  const { residual } = solution.chosen;
+  const draws = inverse.errors?.(readings.values, solution, regularisation);
+  if (draws) {
+    // Field that the sources cannot make is missing from their pattern too.
+    const even = leavesField(inverse, sensors, readings, solution) ? residual : 0;
+    return { draws: range(draws.columns).map((j) => columnAt(draws, j)), even };
+  }
+  // A draw would cost an iterative fit as much again. Each wave that the box radiates takes up one reading's noise.
+  const share = independentWaves(box, (2 * Math.PI) / wavenumber, !geometry.normal) / sensors.scales.length;
+  const unseen = Math.sqrt(Math.max(0, 1 - 1 / share));
+  return { draws: [], even: Math.hypot(residual * Math.sqrt(3 * share), unseen) };
+}
+
+/** What a fit starts from. Points inside the box are refused. */
+export function problemOf(map: FieldMap, box: Box, options: FitOptions): Problem {
+  const { method = "dipoles", targets = new Float64Array() } = options;
   const readings = usableReadings(map);
-  const sensors = sensorsOf(readings.probes, options.probeSize);
+  const sensors = sensorsOf(readings.probes, options.probe);
   // A user's own surface may be hollow where its bounding box is not, and is checked for itself.
   if (method === "dipoles" || typeof options.surface !== "object") {
     for (const { positions } of sensors.parts) refuseInBox(box, positions, "scan");
     refuseInBox(box, targets, "requested");
   }
   const wavenumber = wavenumberAt(map.frequency);
-  const problem = { wavenumber, readings, sensors, geometry: geometryOf(map), box, targets, regularisation: options };
-  const attempt = method === "dipoles" ? fitDipoles(problem, adapt) : fitSurface(problem, method, options);
+  // Parallel planes face the device as one plane does.
+  const surfaces = surfacesOf(map).map(geometryOf);
+  const geometry =
+    surfaces.length > 1
+      ? { ...geometryOf(map), normal: surfaces[0].normal, level: surfaces[0].level, grid: undefined }
+      : surfaces[0];
+  return { wavenumber, readings, sensors, geometry, box, targets, regularisation: options };
+}
+
+/** Fits sources in or around `box`, the device's extent, to one frequency of a scan. */
+export function fitSources(map: FieldMap, box: Box, options: FitOptions = {}): SourceFit {
+  const { method = "dipoles" } = options;
+  const problem = problemOf(map, box, options);
+  const { readings, sensors } = problem;
+  const attempt = method === "dipoles" ? fitDipoles(problem, options) : fitSurface(problem, method, options);
   const { inverse, solution } = attempt;
   return {
     ...solution,
@@ -98,5 +129,7 @@ export function fitSources(map: FieldMap, box: Box, options: FitOptions = {}): S
     warnings: warningsAbout(attempt, problem),
     fieldAt: (probes) => inverse.model.field(probes, solution.coefficients),
     refit: (values) => inverse.solveAt(values, solution.chosen.weight, options),
+    residual: () => residualOf(sensors, inverse.model, solution.coefficients, readings.values),
+    errors: () => errorsOf(attempt, problem),
   };
 }

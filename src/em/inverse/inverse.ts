@@ -1,9 +1,12 @@
-import { adjointBlock, blockOf, matrixOf } from "../../numerics/linalg/block.js";
+import { adjointOf } from "../../numerics/linalg/block.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { asColumn, type ComplexMatrix, type ComplexVector } from "../../numerics/linalg/matrix.js";
+import { multiply } from "../../numerics/linalg/product.js";
 import { norm } from "../../numerics/linalg/vector.js";
+import { gaussianMatrix } from "../../numerics/linear-model.js";
+import { seededRandom } from "../../numerics/random.js";
 import type { SourceModel } from "../sources/model.js";
-import { chooseTrial, filterFactor, lCurve, type Regularisation, type Trial } from "./regularisation.js";
+import { chooseTrial, filterFactor, lCurve, mostLikely, type Regularisation, type Trial } from "./regularisation.js";
 import { rowValues, type Sensors, sensorMatrix } from "./sensors.js";
 import { type SingularSystem, singularSystem } from "./singular-system.js";
 
@@ -25,6 +28,8 @@ export interface Inverse {
   solve(readings: ComplexVector, regularisation?: Regularisation): Solution;
   /** The coefficients at a given weight: linear in the readings. */
   solveAt(readings: ComplexVector, weight: number, regularisation?: Regularisation): ComplexVector;
+  /** Of a factored matrix: columns of coefficients, each as likely as the error of a solution for these readings. */
+  errors?(readings: ComplexVector, solution: Solution, regularisation?: Regularisation): ComplexMatrix;
 }
 
 /** Data b in the singular vectors of an operator. */
@@ -36,14 +41,20 @@ export interface Projection {
   expand(c: ComplexVector): ComplexVector;
 }
 
+/** Draws of a solution's error. Their mean power is then known to about 1 dB. */
+export const DRAWS = 8;
+
+/** From a singular component of the data to that of the solution. */
+function gainAt(values: Float64Array, i: number, weight: number, { solver = "tikhonov" }: Regularisation = {}): number {
+  return filterFactor(solver, values[i] / values[0], weight) / values[i];
+}
+
 export function filtered(
   { values, projected, expand }: Projection,
   weight: number,
-  { solver = "tikhonov" }: Regularisation = {},
+  regularisation?: Regularisation,
 ): ComplexVector {
-  return expand(
-    projected.map((part, i) => (part * filterFactor(solver, values[i >> 1] / values[0], weight)) / values[i >> 1]),
-  );
+  return expand(projected.map((part, i) => part * gainAt(values, i >> 1, weight, regularisation)));
 }
 
 export function solutionOf(projection: Projection, b: ComplexVector, regularisation: Regularisation = {}): Solution {
@@ -55,19 +66,14 @@ export function solutionOf(projection: Projection, b: ComplexVector, regularisat
   return { coefficients: filtered(projection, chosen.weight, regularisation), chosen, curve, values };
 }
 
-function adjointOf(a: ComplexMatrix): ComplexMatrix {
-  return matrixOf<ComplexMatrix>(adjointBlock(blockOf(a)));
-}
-
-/** The system of A·P⁻ᴴ, whose solutions come back as coefficients of A. */
-function penalisedSystem(model: SourceModel, sensors: Sensors, penalty: ComplexMatrix): SingularSystem {
-  const system = singularSystem(adjointOf(solveTriangular(penalty, adjointOf(sensorMatrix(sensors, model)))));
-  return { ...system, expand: (c) => solveTriangular(penalty, system.expand(c), { adjoint: true }) };
-}
-
 /** Minimises |Ax − b|² + α²|Pᴴx|², where the lower triangular `penalty` P is the identity unless given. */
 export function prepareInverse(model: SourceModel, sensors: Sensors, penalty?: ComplexMatrix): Inverse {
-  const system = penalty ? penalisedSystem(model, sensors, penalty) : singularSystem(sensorMatrix(sensors, model));
+  // The system is that of A·P⁻ᴴ, whose unknowns are all equally likely.
+  const matrix = sensorMatrix(sensors, model);
+  const whitened = penalty ? adjointOf(solveTriangular(penalty, adjointOf(matrix))) : matrix;
+  const restored = (x: ComplexMatrix): ComplexMatrix => (penalty ? solveTriangular(penalty, x, { adjoint: true }) : x);
+  const own = singularSystem(whitened);
+  const system: SingularSystem = { ...own, expand: (c) => restored(own.expand(c)) };
   const projectionOf = (b: ComplexVector): Projection => ({
     values: system.values,
     projected: system.project(asColumn(b)).data,
@@ -82,5 +88,24 @@ export function prepareInverse(model: SourceModel, sensors: Sensors, penalty?: C
     },
     solveAt: (readings, weight, regularisation) =>
       filtered(projectionOf(rowValues(sensors, readings)), weight, regularisation),
+    errors(readings, { curve, chosen }, regularisation) {
+      // Sources and noise are drawn as the scan makes likeliest, and go through the same fit.
+      const likeliest = mostLikely(curve);
+      // A fit with few readings to spare has not been tested by them, and its prior has been bent to suit them.
+      const doubt = 1 + 2 * (likeliest.freedom / whitened.rows) ** 4;
+      const noise = (doubt * likeliest.noise * norm(rowValues(sensors, readings))) / Math.sqrt(whitened.rows);
+      const random = seededRandom(1);
+      const sources = gaussianMatrix(whitened.columns, DRAWS, noise / (likeliest.weight * own.values[0]), random);
+      const scans = gaussianMatrix(whitened.rows, DRAWS, noise, random);
+      multiply(whitened, sources).data.forEach((value, i) => {
+        scans.data[i] += value;
+      });
+      const projected = own.project(scans);
+      const data = projected.data.map(
+        (part, i) => part * gainAt(own.values, (i >> 1) % projected.rows, chosen.weight, regularisation),
+      );
+      const fitted = own.expand({ ...projected, data });
+      return restored({ ...sources, data: sources.data.map((value, i) => value - fitted.data[i]) });
+    },
   };
 }

@@ -1,9 +1,8 @@
 import { mean, sum } from "d3-array";
-import { diagonalMatrix } from "../../numerics/linalg/matrix.js";
+import { type ComplexVector, diagonalMatrix } from "../../numerics/linalg/matrix.js";
 import { length, stretched, vectorAt } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
-import type { Solution } from "./inverse.js";
-import { filterFactor, mostLikely } from "./regularisation.js";
+import { filterFactor } from "./regularisation.js";
 import type { SingularSystem } from "./singular-system.js";
 
 /** No kind of dipole falls below this share of the strongest kind's variance, and no place below this of the mean. */
@@ -39,16 +38,17 @@ function localRatio(positions: Float64Array, reach: number, above: Float64Array,
 /**
  * One step of MacKay's update towards the largest marginal likelihood: a group's variance becomes its fitted power over
  * the number of its unknowns that the data determine. The groups are the six kinds of dipole, then neighbourhoods.
- * `solution` belongs to `current`, which is `base` with other lengths.
+ * The coefficients were fitted at `weight` to `current`, which is `base` with other lengths.
  */
 export function learnedDipoles(
   base: Dipoles,
   current: Dipoles,
   wavenumber: number,
   system: SingularSystem,
-  { coefficients, curve }: Solution,
+  coefficients: ComplexVector,
+  weight: number,
 ): Dipoles {
-  const shares = determined(system, mostLikely(curve).weight);
+  const shares = determined(system, weight);
   const groups = base.kinds.map((kind, i) => 3 * kind + vectorAt(base.directions, i).findIndex(Boolean));
   const powers = shares.map((_, i) => {
     const scale = length(vectorAt(current.directions, i)) / length(vectorAt(base.directions, i));

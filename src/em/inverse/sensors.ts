@@ -1,17 +1,35 @@
+import { pairs, range } from "d3-array";
 import { ETA } from "../../numerics/constants.js";
 import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
+import { type Complex, scaled } from "../../numerics/linalg/vector.js";
 import type { Vector3 } from "../../numerics/vector3.js";
-import { perpendiculars, plus, stretched, unit, vectorAt } from "../../numerics/vector3.js";
+import { dot, perpendiculars, plus, stretched, unit, vectorAt } from "../../numerics/vector3.js";
 import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
+import { type Aim, frameAt } from "../probe/aim.js";
+import type { Probe } from "../probe/probe.js";
 import type { SourceModel } from "../sources/model.js";
 
 /** The rows of the inverse problem. A reading of H counts as η·H, so that E and H in one scan weigh alike. */
 export interface Sensors {
-  /** m point probes each: a row is the sum of what they read. */
-  readonly parts: readonly Dipoles[];
+  /** A row is the weighted sum of what the parts read. */
+  readonly parts: readonly SensorPart[];
   /** m: from a reading to its row. */
   readonly scales: Float64Array;
+  /** Stretches of rows, as first and end, within each of which a part of a planar scan lies on one lattice. */
+  readonly runs: readonly (readonly [number, number])[];
 }
+
+/** m point probes, one for each row. */
+export interface SensorPart extends Dipoles {
+  /** 1 unless given. */
+  readonly weight?: Complex;
+}
+
+/**
+ * How a probe differs from an ideal one. A number is its size in metres: the diameter of a loop, for readings of H, or
+ * the length of a dipole, for E.
+ */
+export type ProbeModel = number | { readonly probe: Probe; readonly aim: Aim };
 
 /** Both rules below have this many points and are exact to degree 5. */
 const RULE_POINTS = 7;
@@ -30,23 +48,49 @@ function dipolePoint(axis: Vector3, part: number): [offset: Vector3, weight: num
   return [stretched(axis, (-1) ** part * Math.sqrt(2 / 5)), 5 / 72];
 }
 
-/** `size` is the diameter of a loop, for readings of H, and the length of a dipole, for E. Zero is an ideal probe. */
-export function sensorsOf(probes: Dipoles, size = 0): Sensors {
+/** Each of a probe's dipoles, as it stands at every reading. */
+function turnedParts(probes: Dipoles, probe: Probe, aim: Aim): SensorPart[] {
+  const frames = Array.from(probes.kinds, (_, row) => frameAt(probes, row, aim));
+  return probe.map(({ offset, direction, kind, weight }) => {
+    const [positions, directions] = [probes.positions.slice(), new Float64Array(probes.positions.length)];
+    frames.forEach((frame, row) => {
+      for (let i = 0; i < 9; i++) {
+        const [own, axis] = [Math.floor(i / 3), i % 3];
+        positions[3 * row + axis] += frame[own][axis] * offset[own];
+        directions[3 * row + axis] += frame[own][axis] * direction[own] * (kind === MAGNETIC ? ETA : 1);
+      }
+    });
+    return { positions, directions, kinds: probes.kinds.map(() => kind), weight };
+  });
+}
+
+/** A probe is turned for each component, which shifts its dipoles. On a curved scan it turns at every row. */
+function runsOf({ directions, kinds }: Dipoles): [number, number][] {
+  const turns = range(1, kinds.length).filter(
+    (row) => dot(vectorAt(directions, row), vectorAt(directions, row - 1)) < 1,
+  );
+  return pairs([0, ...(turns.length < 6 ? turns : []), kinds.length]);
+}
+
+export function sensorsOf(probes: Dipoles, model: ProbeModel = 0): Sensors {
   const { kinds } = probes;
   const scales = Float64Array.from(kinds, (kind) => (kind === MAGNETIC ? ETA : 1));
+  if (typeof model === "object")
+    return { parts: turnedParts(probes, model.probe, model.aim), scales, runs: runsOf(probes) };
+  const runs = [[0, kinds.length] as const];
   const directions = probes.directions.map((value, i) => value * scales[Math.floor(i / 3)]);
-  if (size === 0) return { parts: [{ ...probes, directions }], scales };
+  if (model === 0) return { parts: [{ ...probes, directions }], scales, runs };
   const parts = Array.from({ length: RULE_POINTS }, (_, part) => {
     const moved = { kinds, positions: probes.positions.slice(), directions: directions.slice() };
     kinds.forEach((kind, row) => {
       const direction = vectorAt(directions, row);
       const [offset, weight] = (kind === MAGNETIC ? loopPoint : dipolePoint)(unit(direction), part);
-      moved.positions.set(plus(vectorAt(probes.positions, row), offset, size / 2), 3 * row);
+      moved.positions.set(plus(vectorAt(probes.positions, row), offset, model / 2), 3 * row);
       moved.directions.set(stretched(direction, weight), 3 * row);
     });
     return moved;
   });
-  return { parts, scales };
+  return { parts, scales, runs };
 }
 
 export function rowValues({ scales }: Sensors, readings: ComplexVector): ComplexVector {
@@ -63,16 +107,29 @@ export function sumOver<T>(items: readonly T[], result: (item: T) => ComplexVect
   return total;
 }
 
-export function sensorMatrix({ parts, scales }: Sensors, model: SourceModel): ComplexMatrix {
-  return { rows: scales.length, columns: model.unknowns, data: sumOver(parts, (part) => model.matrix(part).data) };
+/** What a part reads, as its share of the rows. */
+export function weighed({ weight }: SensorPart, values: ComplexVector): ComplexVector {
+  return weight ? scaled(values, weight) : values;
+}
+
+/** The rows, from what each part reads. */
+export function readBy({ parts }: Sensors, read: (part: Dipoles) => ComplexVector): ComplexVector {
+  return sumOver(parts, (part) => weighed(part, read(part)));
+}
+
+export function sensorMatrix(sensors: Sensors, model: SourceModel): ComplexMatrix {
+  const data = readBy(sensors, (part) => model.matrix(part).data);
+  return { rows: sensors.scales.length, columns: model.unknowns, data };
 }
 
 /** The readings less what the sources give, in the readings' own units. */
 export function residualOf(
-  { parts, scales }: Sensors,
+  sensors: Sensors,
   model: SourceModel,
   coefficients: ComplexVector,
   readings: ComplexVector,
 ): ComplexVector {
-  return sumOver(parts, (part) => model.field(part, coefficients)).map((row, i) => readings[i] - row / scales[i >> 1]);
+  return readBy(sensors, (part) => model.field(part, coefficients)).map(
+    (row, i) => readings[i] - row / sensors.scales[i >> 1],
+  );
 }

@@ -1,6 +1,6 @@
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { eigenbasis } from "../../numerics/linalg/eigen.js";
-import { type ComplexMatrix, complexMatrix } from "../../numerics/linalg/matrix.js";
+import { type ComplexMatrix, complexMatrix, pickRows } from "../../numerics/linalg/matrix.js";
 import { gram, multiply } from "../../numerics/linalg/product.js";
 import { gramFactor, pivotedCholesky } from "../../numerics/pivoted-cholesky.js";
 
@@ -8,7 +8,6 @@ import { gramFactor, pivotedCholesky } from "../../numerics/pivoted-cholesky.js"
 export const RESOLUTION = 3e-7;
 /** Up to this size, finding the rank first costs more than it saves. */
 const SMALL_SIZE = 512;
-const TOLERANCE = RESOLUTION ** 2;
 /** From this size on, the rank is seldom above half of it, and forming only the pivots' rows is faster. */
 const LOW_RANK_SIZE = 1500;
 const ADJOINT = { adjointA: true };
@@ -21,17 +20,6 @@ export interface SingularSystem {
   project(b: ComplexMatrix): ComplexMatrix;
   /** V·C */
   expand(c: ComplexMatrix): ComplexMatrix;
-}
-
-function pickRows({ rows, columns, data }: ComplexMatrix, picked: Int32Array): ComplexMatrix {
-  const result = complexMatrix(picked.length, columns);
-  for (let j = 0, to = 0; j < columns; j++) {
-    for (const row of picked) {
-      result.data[to++] = data[2 * (row + j * rows)];
-      result.data[to++] = data[2 * (row + j * rows) + 1];
-    }
-  }
-  return result;
 }
 
 function spreadRows({ columns, data }: ComplexMatrix, picked: Int32Array, rows: number): ComplexMatrix {
@@ -52,8 +40,8 @@ function divided(c: ComplexMatrix, values: Float64Array): ComplexMatrix {
 }
 
 /** The Gram matrix of the smaller side is W·Σ²·Wᴴ. W is that side's singular vectors, and A gives the other's. */
-function fromGram(a: ComplexMatrix, tall: boolean): SingularSystem {
-  const w = eigenbasis(gram(a, tall ? "columns" : "rows"), TOLERANCE);
+function fromGram(a: ComplexMatrix, tall: boolean, tolerance: number): SingularSystem {
+  const w = eigenbasis(gram(a, tall ? "columns" : "rows"), tolerance);
   const values = w.values.map(Math.sqrt);
   if (tall) return { values, project: (b) => divided(w.project(multiply(a, b, ADJOINT)), values), expand: w.expand };
   return { values, project: w.project, expand: (c) => multiply(a, w.expand(divided(c, values)), ADJOINT) };
@@ -63,14 +51,14 @@ function fromGram(a: ComplexMatrix, tall: boolean): SingularSystem {
  * The Gram matrix of the smaller side is L·Lᴴ, with as many columns in L as A has rank, and LᴴL = W·Σ²·Wᴴ. That side's
  * singular vectors are L·W·Σ⁻¹. The other side's are Q·W, where Q orthonormalises the pivots' columns (or rows) of A.
  */
-function fromFactor(a: ComplexMatrix, tall: boolean): SingularSystem {
+function fromFactor(a: ComplexMatrix, tall: boolean, tolerance: number): SingularSystem {
   const side = tall ? "columns" : "rows";
   const { factor, pivots } =
     tall && a.columns >= LOW_RANK_SIZE
-      ? gramFactor(a, side, { tolerance: TOLERANCE })
-      : pivotedCholesky(gram(a, side), { tolerance: TOLERANCE });
+      ? gramFactor(a, side, { tolerance })
+      : pivotedCholesky(gram(a, side), { tolerance });
   const triangle = pickRows(factor, pivots);
-  const w = eigenbasis(gram(factor, "columns"), TOLERANCE);
+  const w = eigenbasis(gram(factor, "columns"), tolerance);
   const values = w.values.map(Math.sqrt);
   if (tall) {
     return {
@@ -87,6 +75,7 @@ function fromFactor(a: ComplexMatrix, tall: boolean): SingularSystem {
   };
 }
 
-export function singularSystem(a: ComplexMatrix): SingularSystem {
-  return (Math.min(a.rows, a.columns) <= SMALL_SIZE ? fromGram : fromFactor)(a, a.rows >= a.columns);
+/** Singular values below `resolution` times the largest are left out. */
+export function singularSystem(a: ComplexMatrix, resolution = RESOLUTION): SingularSystem {
+  return (Math.min(a.rows, a.columns) <= SMALL_SIZE ? fromGram : fromFactor)(a, a.rows >= a.columns, resolution ** 2);
 }

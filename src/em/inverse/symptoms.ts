@@ -1,4 +1,5 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { conjugated } from "../../numerics/linalg/vector.js";
 import { dot, length, minus, vectorAt } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import type { Readings } from "../../scan/readings.js";
@@ -52,7 +53,7 @@ export function leavesField({ model }: Inverse, sensors: Sensors, readings: Read
 
 /** Whether the sources explain the conjugate of the readings clearly better than the readings. */
 export function prefersConjugate(inverse: Inverse, { values }: Readings, { curve }: Solution): boolean {
-  const conjugate = inverse.solve(values.map((value, i) => (i & 1 ? -value : value)));
+  const conjugate = inverse.solve(conjugated(values));
   const [asRead, turned] = [mostLikely(curve), mostLikely(conjugate.curve)];
   // A collimated beam from a box that is too small fits badly either way, and the less bad way means nothing.
   const fits = turned.residual < Math.max(0.05, asRead.residual / 2);

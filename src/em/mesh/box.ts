@@ -1,5 +1,5 @@
 import type { Vector3 } from "../../numerics/vector3.js";
-import { byAxis, minus, plus, vectorAt } from "../../numerics/vector3.js";
+import { byAxis, length, minus, plus, vectorAt } from "../../numerics/vector3.js";
 import type { Box } from "../../scan/scan.js";
 
 export function sidesOf({ min, max }: Box): Vector3 {
@@ -57,4 +57,22 @@ export function clearanceOf(box: Box, points: Float64Array): number {
 /** How many pieces no longer than `piece` make up `whole`, whatever the rounding of an exact multiple. */
 export function piecesIn(whole: number, piece: number): number {
   return Math.max(1, Math.ceil(whole / piece - 1e-6));
+}
+
+export function cornersOf({ min, max }: Box): Vector3[] {
+  return Array.from({ length: 8 }, (_, corner) => byAxis((axis) => ((corner >> axis) & 1 ? max : min)[axis]));
+}
+
+/** The radius of the smallest sphere about the origin that holds a box. */
+export function radiusAbout(box: Box): number {
+  return Math.max(...cornersOf(box).map(length));
+}
+
+/** A face of area A radiates about 2πA/λ² independent waves. A plane sees the largest face, and a scan `around` all six. */
+export function independentWaves(box: Box, wavelength: number, around: boolean): number {
+  const [depth, width, height] = sidesOf(box)
+    .map((side) => side / wavelength)
+    .sort((a, b) => a - b);
+  const face = (width + 0.5) * (height + 0.5);
+  return Math.round(2 * Math.PI * (around ? 2 * (face + depth * (width + height + 1)) : face));
 }

@@ -13,6 +13,8 @@ export interface KrylovOptions {
   readonly iterations?: number;
   /** After this many iterations, and at the last, a residual that is under 0.5 % and falls only slowly is accepted too. */
   readonly patience?: number;
+  /** What is left is taken for noise once five iterations leave this share of the residual: 0.97 by default. */
+  readonly stall?: number;
 }
 
 /** A ≈ U·diag(values)·Vᴴ on the Krylov space of b, where any filter of the singular values is cheap to try. */
@@ -97,7 +99,7 @@ function bidiagonalise(
   operator: Operator,
   start: ComplexVector,
   basis: Basis,
-  { tolerance, iterations, patience }: Required<KrylovOptions>,
+  { tolerance, iterations, patience, stall }: Required<KrylovOptions>,
 ): { alphas: number[]; betas: number[]; converged: boolean } {
   const [alphas, betas, residuals]: number[][] = [[], [], [1]];
   let [u, v]: ComplexVector[] = [start, new Float64Array(2 * operator.columns)];
@@ -117,7 +119,7 @@ function bidiagonalise(
     cosine *= alpha / length;
     const residual = (residuals[k] * beta) / length;
     residuals.push(residual);
-    const share = k >= patience && residual < FAIR_RESIDUAL ? IMPATIENT_SHARE : STALL_SHARE;
+    const share = k >= patience && residual < FAIR_RESIDUAL ? IMPATIENT_SHARE : stall;
     const stalled = residual > share * residuals[k + 1 - STALL_WINDOW];
     if (residual <= tolerance || stalled) return { alphas, betas, converged: true };
   }
@@ -129,7 +131,12 @@ export function krylovSystem(operator: Operator, b: ComplexVector, options: Kryl
   requireLength(b, operator.rows);
   const iterations = Math.min(options.iterations ?? 200, Math.ceil(BASIS_BYTES / (16 * operator.columns)));
   const patience = Math.min(options.patience ?? iterations, iterations - 1);
-  const limits = { tolerance: options.tolerance ?? OPERATOR_ACCURACY, iterations, patience };
+  const limits = {
+    tolerance: options.tolerance ?? OPERATOR_ACCURACY,
+    iterations,
+    patience,
+    stall: options.stall ?? STALL_SHARE,
+  };
   const [basis, start] = [new Basis(), b.slice()];
   const size = normalise(start);
   const { alphas, betas, converged } = bidiagonalise(operator, start, basis, limits);

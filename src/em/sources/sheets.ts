@@ -60,6 +60,7 @@ export function dipolesUnderLattice(
   wavenumber: number,
   distance: number,
   probes: Dipoles,
+  marginSteps = MARGIN_STEPS,
 ): Dipoles | undefined {
   const found = shiftedLatticeOf(probes, wavenumber, () => distance);
   if (!found) return undefined;
@@ -72,7 +73,7 @@ export function dipolesUnderLattice(
   const fine = Math.max(...sidesOf(box)) / FEWEST_STEPS;
   if (step > fine && dipoleCount(box, wavenumber, distance) <= FEW_DIPOLES) return undefined;
   const widest = Math.min(WIDEST_STEP * wavelength, distance / 1.5, Math.max(fine, step));
-  const margin = MARGIN_STEPS * widest;
+  const margin = marginSteps * widest;
   const depth = top - bottom;
   // A plane sees only the waves that travel towards it, so sheets may be twice as far apart as their nodes.
   const gaps = depth < FLAT * Math.min(wavelength, distance) ? 0 : piecesIn(depth, 2 * widest);

@@ -3,6 +3,7 @@ import { toDegrees } from "../../numerics/units.js";
 import { blameFile, InputError } from "../../runtime/errors.js";
 import { csvText } from "../csv-writer.js";
 import { writeWhole } from "../files.js";
+import { sphText } from "../modes/sph.js";
 import { cutText } from "./cut.js";
 import { ffdText } from "./ffd.js";
 import { ffeText } from "./ffe.js";
@@ -31,21 +32,25 @@ function patternCsv(patterns: readonly Pattern[], extra: ExtraColumns = () => ({
   return csvText([...header, ...Object.keys(extras[0] ?? {})], rows());
 }
 
-const WRITERS = { csv: patternCsv, ffd: ffdText, ffs: ffsText, ffe: ffeText, cut: cutText };
+const WRITERS = { csv: patternCsv, ffd: ffdText, ffs: ffsText, ffe: ffeText, cut: cutText, sph: sphText };
 export type PatternFormat = keyof typeof WRITERS;
 
 /** The format that a name's extension picks, before any `.gz`, if it picks one. */
 export function patternFormatIn(path: string): PatternFormat | undefined {
-  return /\.(csv|ffd|ffs|ffe|cut)(\.gz)?$/i.exec(path)?.[1].toLowerCase() as PatternFormat | undefined;
+  return /\.(csv|ffd|ffs|ffe|cut|sph)(\.gz)?$/i.exec(path)?.[1].toLowerCase() as PatternFormat | undefined;
 }
 
 /** As `patternFormatIn`, but refuses any other name. Call it before long work. */
 export function patternFormatOf(path: string): PatternFormat {
   const format = patternFormatIn(path);
   if (format) return format;
-  throw new InputError("the extension names no pattern format", "End the name in .csv, .ffd, .ffs, .ffe or .cut.", {
-    file: path,
-  });
+  throw new InputError(
+    "the extension names no pattern format",
+    "End the name in .csv, .ffd, .ffs, .ffe, .cut or .sph.",
+    {
+      file: path,
+    },
+  );
 }
 
 /** Writes one pattern for each frequency, in the format that the extension picks. Only CSV takes `extra`. */

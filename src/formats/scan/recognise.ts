@@ -4,6 +4,7 @@ import { blameFile, InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
 import { readBytes } from "../files.js";
 import { decodeLines, endsInMidNumber, tooManyRows } from "../lines.js";
+import { isSph, readSph } from "../modes/sph.js";
 import { isCstFarField, readCstFarField } from "../pattern/cst-text.js";
 import { isCut, readCut } from "../pattern/cut.js";
 import { isFfd, readFfd } from "../pattern/ffd.js";
@@ -31,6 +32,7 @@ const TEXT_FORMATS: readonly [string, Content["kind"], (head: string) => boolean
     ["FEKO .ffe", "far", isFfe, readFfe],
     ["CST .ffs", "far", isFfs, readFfs],
     ["CST far-field text", "far", isCstFarField, readCstFarField],
+    ["TICRA .sph", "far", isSph, readSph],
     ["HFSS .ffd", "far", isFfd, readFfd],
     ["TICRA .cut", "angles", isCut, readCut],
   ];

@@ -159,3 +159,7 @@ export function clearUpper(block: Block): void {
     block.array.fill(0, indexOf(block, 0, j), indexOf(block, Math.min(j, block.rows), j));
   }
 }
+
+export function adjointOf(a: ComplexMatrix): ComplexMatrix {
+  return matrixOf<ComplexMatrix>(adjointBlock(blockOf(a)));
+}

@@ -49,3 +49,14 @@ export function diagonalMatrix(values: ArrayLike<number>): ComplexMatrix {
   for (let i = 0; i < values.length; i++) matrix.data[2 * i * (values.length + 1)] = values[i];
   return matrix;
 }
+
+export function pickRows({ rows, columns, data }: ComplexMatrix, picked: Int32Array): ComplexMatrix {
+  const result = complexMatrix(picked.length, columns);
+  for (let j = 0, to = 0; j < columns; j++) {
+    for (const row of picked) {
+      result.data[to++] = data[2 * (row + j * rows)];
+      result.data[to++] = data[2 * (row + j * rows) + 1];
+    }
+  }
+  return result;
+}

@@ -74,3 +74,12 @@ export function joined(vectors: readonly Float64Array[]): Float64Array {
   }
   return result;
 }
+
+export function quotient(a: Complex, [re, im]: Complex): Complex {
+  const power = re * re + im * im || Number.MIN_VALUE;
+  return times(a, [re / power, -im / power]);
+}
+
+export function conjugated(vector: ComplexVector): ComplexVector {
+  return vector.map((value, i) => (i & 1 ? -value : value));
+}

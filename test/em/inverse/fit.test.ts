@@ -220,7 +220,7 @@ test.each([
     return read;
   });
   const error = (probeSize) =>
-    errorDb(fitSources(map, FLAT, { probeSize, adapt: false }).fieldAt(ELSEWHERE), fieldOf(PAIR, ELSEWHERE));
+    errorDb(fitSources(map, FLAT, { probe: probeSize, adapt: false }).fieldAt(ELSEWHERE), fieldOf(PAIR, ELSEWHERE));
   expect(error(size)).toBeLessThan(-55);
   expect(error(0)).toBeGreaterThan(-40);
 });

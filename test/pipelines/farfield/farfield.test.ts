@@ -123,7 +123,9 @@ test.each([
 
 test.each([
   [/without phase/, { ...SCAN, hasPhase: false }, {}],
-  [/extent is missing/, SCAN, { box: undefined }],
+  [/extent is missing/, scanOf(mapOf(DIPOLE, plane(4, 0.02, 0.1), ["ey"])), { box: undefined }],
+  [/regular grid over a whole sphere/, scanOf(mapOf(DIPOLE, plane(4, 0.02, 0.1), ["ey"])), { method: "spherical" }],
+  [/each describe the probe/, SCAN, { probeSizeMm: 2, probeWaveguide: "WR284" }],
   [/does not divide 180/, SCAN, { stepDeg: 7 }],
   [/over \d+ rows/, SCAN, { stepDeg: 0.01 }],
   [/--snr does not apply to --method pws/, SCAN, { method: "pws", snrDb: 30 }],

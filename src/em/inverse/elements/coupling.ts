@@ -6,7 +6,7 @@ import {
   matrixOfColumns,
 } from "../../../numerics/linalg/matrix.js";
 import { multiplyVector } from "../../../numerics/linalg/product.js";
-import { type Complex, magnitudes, scaled, times } from "../../../numerics/linalg/vector.js";
+import { type Complex, magnitudes, quotient, scaled, times } from "../../../numerics/linalg/vector.js";
 import { ridgeSolution } from "../../../numerics/linear-model.js";
 import type { Vector3 } from "../../../numerics/vector3.js";
 
@@ -22,11 +22,6 @@ const ROUNDS = 30;
 /** Misfits beyond this share of a typical element count as faults. It shrinks from the first figure to the second. */
 const OUTLIER = { first: 0.3, last: 0.03 };
 const RIDGE = 1e-4;
-
-function quotient(a: Complex, [re, im]: Complex): Complex {
-  const power = re * re + im * im || Number.MIN_VALUE;
-  return times(a, [re / power, -im / power]);
-}
 
 function ratios(above: ComplexVector, below: ComplexVector): Complex[] {
   return Array.from({ length: above.length / 2 }, (_, i) =>

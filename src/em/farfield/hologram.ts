@@ -1,0 +1,59 @@
+import { range } from "d3-array";
+import { ETA, wavenumberAt } from "../../numerics/constants.js";
+import { type ComplexMatrix, type ComplexVector, matrixOfColumns } from "../../numerics/linalg/matrix.js";
+import { multiply } from "../../numerics/linalg/product.js";
+import { times } from "../../numerics/linalg/vector.js";
+import { MAGNETIC } from "../../scan/dipoles.js";
+import { tangentsAt } from "./polarisation.js";
+import { directionAt, type Radiation } from "./radiation.js";
+
+/** A grid on a plane normal to an axis, seen from the side `sign`. Lengths are in metres. */
+export interface Aperture {
+  readonly axis: number;
+  readonly sign: number;
+  readonly level: number;
+  /** The grid's lines along the two other axes, in order. */
+  readonly lines: readonly [Float64Array, Float64Array];
+}
+
+/**
+ * The field on a plane that the pattern ahead of it implies: E = −jk/2π·∫ F·exp(−jk·r̂·r) dΩ. It lacks the evanescent
+ * waves, so it shows nothing finer than half a wavelength. Gives one component of E or H, with the first line fastest.
+ */
+export function hologram(
+  radiation: Radiation,
+  { axis, sign, level, lines }: Aperture,
+): (kind: number, along: number) => ComplexVector {
+  const steps = Math.ceil(1.3 * radiation.order) + 16;
+  const angles = (count: number): Float64Array => Float64Array.from(range(count), (i) => ((i + 0.5) * Math.PI) / steps);
+  const { frequency, theta, phi, eTheta, ePhi } = radiation.pattern({ thetas: angles(steps), phis: angles(2 * steps) });
+  const wavenumber = wavenumberAt(frequency);
+  const waves = range(theta.length)
+    .map((i) => ({ i, out: directionAt(theta[i], phi[i]), tangents: tangentsAt({ theta: theta[i], phi: phi[i] }) }))
+    .filter(({ out }) => sign * out[axis] > 0);
+  const [u, v] = [0, 1, 2].filter((other) => other !== axis);
+  const phases = (along: number, places: Float64Array, turn: number): ComplexMatrix =>
+    matrixOfColumns(
+      Array.from(places, (place) =>
+        new Float64Array(2 * waves.length).map((_, i) =>
+          (i & 1 ? Math.sin : Math.cos)(turn * wavenumber * waves[i >> 1].out[along] * place),
+        ),
+      ),
+    );
+  const [first, second] = [phases(u, lines[0], 1), phases(v, lines[1], -1)];
+  return (kind, along) => {
+    const amplitudes = waves.map(({ i, out, tangents: [t, p] }) => {
+      const [ofTheta, ofPhi] = kind === MAGNETIC ? [p[along] / ETA, -t[along] / ETA] : [t[along], p[along]];
+      const size = (wavenumber * Math.PI * Math.sin(theta[i])) / (2 * steps ** 2);
+      const phase = wavenumber * out[axis] * level;
+      return times(
+        [ofTheta * eTheta[2 * i] + ofPhi * ePhi[2 * i], ofTheta * eTheta[2 * i + 1] + ofPhi * ePhi[2 * i + 1]],
+        [-size * Math.sin(phase), -size * Math.cos(phase)],
+      );
+    });
+    const data = new Float64Array(second.data.length);
+    for (let at = 0; at < data.length; at += 2)
+      data.set(times(amplitudes[(at >> 1) % waves.length], [second.data[at], second.data[at + 1]]), at);
+    return multiply(first, { ...second, data }, { adjointA: true }).data;
+  };
+}

@@ -1,0 +1,142 @@
+import { greatest, least, max, range, sum } from "d3-array";
+import { wavenumberAt } from "../../numerics/constants.js";
+import { conjugated } from "../../numerics/linalg/vector.js";
+import { byAxis, length, type Vector3 } from "../../numerics/vector3.js";
+import { InputError } from "../../runtime/errors.js";
+import { type Geometry, geometryOf } from "../../scan/grid.js";
+import { predictedMap, readingsOf } from "../../scan/readings.js";
+import { type Box, type Component, componentsOf, type FieldMap } from "../../scan/scan.js";
+import { surfacesOf } from "../../scan/surfaces.js";
+import { boxAround, centreOf, clearanceOf, independentWaves, piecesIn, sidesOf, widened } from "../mesh/box.js";
+import { fastField } from "../operators/dipole-operator.js";
+import type { FieldAt } from "../sources/model.js";
+import { propagator } from "./plane-waves/propagate.js";
+import { sheetOf } from "./plane-waves/sheet.js";
+import { rowValues, sensorsOf } from "./sensors.js";
+
+/** Shares of the strongest power, above which a place counts as a source: in a plane's image, and in a volume's. */
+const BRIGHT = { plane: 0.04, volume: 0.1 };
+/** The most points along a side of each. */
+const SIDE = { plane: 100, volume: 28 };
+/** An image is as sharp as the area that holds this share of its power is small. */
+const CORE = 0.85;
+/** Users put the origin at the antenna, so its plane is taken unless its image is this much larger than the sharpest. */
+const ORIGIN_ALLOWANCE = 1.7;
+
+interface Image {
+  readonly points: readonly Vector3[];
+  readonly powers: readonly number[];
+}
+
+function unclear(reason: string): InputError {
+  return new InputError(`the device's extent is missing, and ${reason}`, "Give --box=x0,y0,z0,x1,y1,z1 in mm.");
+}
+
+function latticeIn(box: Box, step: number, most: number): Vector3[] {
+  const lines = sidesOf(box).map((side, axis) => {
+    const pieces = side > 0 ? Math.min(most, piecesIn(side, step)) : 0;
+    return range(pieces + 1).map((i) => box.min[axis] + (side * i) / Math.max(1, pieces));
+  });
+  return lines[2].flatMap((z) => lines[1].flatMap((y) => lines[0].map((x): Vector3 => [x, y, z])));
+}
+
+function imageOf(points: readonly Vector3[], names: readonly Component[], fieldAt: FieldAt): Image {
+  const set = { coordinates: "cartesian", points: Float64Array.from(points.flat()) } as const;
+  const fields = componentsOf(predictedMap(set, 0, names, fieldAt));
+  return {
+    points,
+    powers: points.map((_, i) => sum(fields, ([, field]) => field[2 * i] ** 2 + field[2 * i + 1] ** 2)),
+  };
+}
+
+function brightBox({ points, powers }: Image, share: number): Box {
+  const limit = share * (max(powers) ?? 0);
+  return boxAround(Float64Array.from(points.filter((_, i) => powers[i] >= limit).flat()));
+}
+
+function coreSize({ powers }: Image): number {
+  let left = CORE * sum(powers);
+  return Float64Array.from(powers)
+    .sort()
+    .reverse()
+    .findIndex((power) => {
+      left -= power;
+      return left <= 0;
+    });
+}
+
+/** Carries the plane's waves back to the depth at which they are most compact. The device lies towards the origin. */
+function behindPlane(map: FieldMap, { extent, level, step }: Geometry, normal: number): Box {
+  const wavelength = (2 * Math.PI) / wavenumberAt(map.frequency);
+  const sign = level < -step / 100 ? -1 : 1;
+  const sheet = sheetOf(map);
+  // Reversed in time, the waves run on to the mirror image of their sources, and no evanescent one is amplified.
+  const reversed = [...sheet.fields].map(
+    ([name, field]) => [name, { ...field, data: conjugated(field.data) }] as const,
+  );
+  const mirrored = propagator({ ...sheet, fields: new Map(reversed) }, wavenumberAt(map.frequency), sign);
+  const fieldAt: FieldAt = (probes) =>
+    mirrored({
+      ...probes,
+      positions: probes.positions.map((value, i) => (i % 3 === normal ? 2 * level - value : value)),
+    });
+  const sliceAt = (depth: number): Image & { depth: number; size: number } => {
+    const [min, max] = [extent.min, extent.max].map((corner) =>
+      byAxis((axis) => (axis === normal ? level - sign * depth : corner[axis])),
+    );
+    const image = imageOf(latticeIn({ min, max }, step, SIDE.plane), [...sheet.fields.keys()], fieldAt);
+    return { ...image, depth, size: coreSize(image) };
+  };
+  const nearest = Math.min(step, wavelength / 2);
+  const count = Math.log(length(sidesOf(extent)) / nearest) / Math.log(1.3);
+  const sharpest = least(
+    range(Math.max(1, count)).map((i) => sliceAt(nearest * 1.3 ** i)),
+    ({ size }) => size,
+  );
+  const origin = Math.abs(level) > step / 2 ? sliceAt(Math.abs(level)) : undefined;
+  const best = origin && sharpest && origin.size <= ORIGIN_ALLOWANCE * sharpest.size + 4 ? origin : sharpest;
+  const found = best && brightBox(best, BRIGHT.plane);
+  const spans = (axis: number): boolean => !found || sidesOf(found)[axis] > 0.9 * sidesOf(extent)[axis];
+  if (!found || [0, 1, 2].every((axis) => axis === normal || spans(axis)))
+    throw unclear("the field fills the whole scan at every depth");
+  return widened(
+    found,
+    byAxis((axis) => (axis === normal ? Math.min(wavelength / 4, best.depth / 3) : 0)),
+  );
+}
+
+/** Sends the readings back in time from a scan that surrounds the device. They meet where they came from. */
+function insideScan(map: FieldMap, { shape, extent }: Geometry): Box {
+  const wavenumber = wavenumberAt(map.frequency);
+  const wavelength = (2 * Math.PI) / wavenumber;
+  const { probes, values } = readingsOf(map);
+  const sensors = sensorsOf(probes);
+  const centre = shape === "cylinder" ? byAxis((axis) => (axis === 2 ? centreOf(extent)[2] : 0)) : ([0, 0, 0] as const);
+  const radius = clearanceOf({ min: centre, max: centre }, probes.positions);
+  // Beyond this reach, the gaps between the points make images of their own.
+  const reach = Math.min(0.55 * radius, 0.1 * wavelength * Math.sqrt(probes.kinds.length) + wavelength / 2);
+  const room = widened(
+    { min: centre, max: centre },
+    byAxis((axis) => (shape === "cylinder" && axis === 2 ? sidesOf(extent)[2] / 2 : reach)),
+  );
+  const moments = conjugated(rowValues(sensors, values));
+  const imageIn = (box: Box): Box => {
+    const points = latticeIn(box, wavelength / 3, SIDE.volume);
+    const image = imageOf(points, ["ex", "ey", "ez"], (at) => fastField(wavenumber, at, sensors.parts[0], moments));
+    const margin = Math.min(radius / 20, wavelength / 4);
+    return widened(brightBox(image, BRIGHT.volume), [margin, margin, margin]);
+  };
+  const found = imageIn(room);
+  if (probes.kinds.length < independentWaves(found, wavelength, true))
+    throw unclear("the scan has too few points to show it");
+  return found;
+}
+
+/** A box that holds the sources, from the scan alone. A scan that does not show them is refused. */
+export function apparentExtent(whole: FieldMap): Box {
+  const map = greatest(surfacesOf(whole), (surface) => sum(readingsOf(surface).values, (part) => part ** 4)) ?? whole;
+  const geometry = geometryOf(map);
+  if (map.points.length < 3 * 25) throw unclear("the scan has too few points to show it");
+  if (geometry.normal) return behindPlane(map, geometry, "xyz".indexOf(geometry.normal));
+  return insideScan(map, geometry);
+}

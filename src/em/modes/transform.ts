@@ -1,0 +1,89 @@
+import { range, sum } from "d3-array";
+import { type ComplexMatrix, columnAt, matrixOfColumns } from "../../numerics/linalg/matrix.js";
+import { gram, multiply, multiplyVector } from "../../numerics/linalg/product.js";
+import { conjugated, norm } from "../../numerics/linalg/vector.js";
+import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
+import { gaussian, seededRandom } from "../../numerics/random.js";
+import type { Pattern } from "../farfield/pattern.js";
+import { harmonics, type Modes, powersOf, truncated } from "./modes.js";
+import { type Rings, ringsOf } from "./rings.js";
+import { farRows, type WaveRows } from "./waves.js";
+
+export interface Expansion {
+  readonly modes: Modes;
+  /** In watts, for each degree from 0: the power found, and that which noise of the residual's size would give. */
+  readonly power: readonly number[];
+  readonly noise: readonly number[];
+  /** The rings' values less the waves'. */
+  readonly residual: ComplexMatrix;
+  /** Its size over theirs. */
+  readonly misfit: number;
+}
+
+/** As a share of a column's power. It only keeps a wave that no ring sees from making the system singular. */
+const RIDGE = 1e-11;
+
+const conjugate = (matrix: ComplexMatrix): ComplexMatrix => ({ ...matrix, data: conjugated(matrix.data) });
+
+/** The least-squares solutions, with a ridge in proportion to each column: their sizes span many decades. */
+function solved(a: ComplexMatrix, sides: ComplexMatrix): ComplexMatrix {
+  const normal = gram(a, "columns");
+  const { rows, data } = normal;
+  for (let i = 0; i < rows; i++) data[2 * i * (rows + 1)] *= 1 + RIDGE;
+  return solveFactored(factorWithNoise(normal, Number.MIN_VALUE ** 0.5), multiply(a, sides, { adjointA: true }));
+}
+
+/**
+ * The waves up to a degree that best explain some rings. `rows` is what the points at φ = 0 read. Every other point
+ * reads the same times exp(−jmφ), so a Fourier transform along the rings leaves one small problem for each order.
+ */
+export function expand({ phis, values }: Rings, frequency: number, degree: number, rows: WaveRows): Expansion {
+  const most = Math.min(degree, (phis.length - 1) >> 1);
+  const orders = range(-most, most + 1);
+  const waves = harmonics(phis, orders);
+  const byOrder = conjugate(multiply(values, waves, { adjointA: true }));
+  const random = seededRandom(1);
+  const solutions = orders.map((m, i) => {
+    const [a, measured] = [rows(m), columnAt(byOrder, i).map((value) => value / phis.length)];
+    // A draw of unit noise goes through the same solve, to show what noise does to each degree.
+    const noise = measured.map(() => gaussian(random) / Math.sqrt(2 * phis.length));
+    const both = solved(a, matrixOfColumns([measured, noise]));
+    return { signal: columnAt(both, 0), noise: columnAt(both, 1), fitted: multiplyVector(a, columnAt(both, 0)) };
+  });
+  const [modes, noise] = (["signal", "noise"] as const).map((part) => ({
+    frequency,
+    degree,
+    orders: solutions.map((solution) => solution[part]),
+  }));
+  const fitted = multiply(waves, conjugate(matrixOfColumns(solutions.map((each) => each.fitted))), { adjointB: true });
+  const residual = { ...values, data: values.data.map((value, i) => value - fitted.data[i]) };
+  const spare = values.rows * values.columns - sum(modes.orders, ({ length }) => length / 2);
+  const variance = norm(residual.data) ** 2 / Math.max(1, spare);
+  return {
+    modes,
+    power: powersOf(modes).map((powers) => sum(powers)),
+    noise: powersOf(noise).map((powers) => variance * sum(powers)),
+    residual,
+    misfit: norm(residual.data) / norm(values.data),
+  };
+}
+
+/** The highest degree that stands clear of the noise, and holds more than a share of the power. */
+export function lastDegree({ power, noise }: Expansion, share: number): number {
+  const floor = share * sum(power);
+  return Math.max(
+    1,
+    power.findLastIndex((watts, n) => watts > 2 * noise[n] + floor),
+  );
+}
+
+/** The waves of a pattern, and the share of it that they miss. Undefined unless it fills a regular grid on the sphere. */
+export function modesOfPattern(pattern: Pattern): { modes: Modes; misfit: number } | undefined {
+  const rings = ringsOf(
+    Array.from(pattern.theta, (theta, i) => [theta, pattern.phi[i]] as const),
+    [pattern.eTheta, pattern.ePhi],
+  );
+  if (!rings) return undefined;
+  const expansion = expand(rings, pattern.frequency, rings.degree, farRows(rings.thetas, rings.degree));
+  return { modes: truncated(expansion.modes, lastDegree(expansion, 1e-12)), misfit: expansion.misfit };
+}

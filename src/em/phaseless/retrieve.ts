@@ -1,0 +1,222 @@
+import { max, maxIndex, mean, range, rollup } from "d3-array";
+import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { multiplyVector } from "../../numerics/linalg/product.js";
+import { bestGain, magnitudes, norm, quotient, scaled } from "../../numerics/linalg/vector.js";
+import { seededRandom, shuffled } from "../../numerics/random.js";
+import { length, minus, vectorAt } from "../../numerics/vector3.js";
+import { InputError } from "../../runtime/errors.js";
+import type { Dipoles } from "../../scan/dipoles.js";
+import { readingCount } from "../../scan/noise/generate.js";
+import { type Box, componentsOf, type FieldMap } from "../../scan/scan.js";
+import { selectPoints } from "../../scan/select.js";
+import { surfaceIndex } from "../../scan/surfaces.js";
+import { resolvedDistance, widenedWarning, widerBox } from "../inverse/dipole-fit.js";
+import { type FitOptions, problemOf, type SourceFit } from "../inverse/fit.js";
+import { DRAWS, solutionOf } from "../inverse/inverse.js";
+import { learnedDipoles } from "../inverse/learned-prior.js";
+import type { Problem } from "../inverse/problem.js";
+import { readBy, type Sensors } from "../inverse/sensors.js";
+import { centreOf, distanceToBox, sidesOf } from "../mesh/box.js";
+import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
+import { dipoleModel } from "../sources/model.js";
+import { type Basis, basisOf, reweighed } from "./basis.js";
+import { fieldOf, type MagnitudeProblem, misfitOf, resized, withMagnitudes } from "./magnitudes.js";
+import { type Answer, STARTS, solveMagnitudes } from "./solve.js";
+
+/** Sources fitted to magnitudes. Their overall phase is arbitrary: the strongest reading is given a phase of zero. */
+export interface Retrieval extends Omit<SourceFit, "refit" | "fieldAt"> {
+  readonly starts: number;
+  /** The starts that ended at this answer. */
+  readonly agreeing: number;
+  /** The largest relative difference at the probes to another answer that fits as well, or that noise leaves open. */
+  readonly spread: number;
+}
+
+/** The matrix is formed, so a scan is thinned to this many entries, but not below this many readings. */
+const LIMIT = { entries: 3e7, fewestRows: 1200 };
+/** A wider box is tried while this share of the magnitudes is unexplained, up to so many times. */
+const WIDENING = { residual: 0.008, rounds: 5, work: 1.2e7 };
+/** The prior is learned up to so many times, while the answer is uncertain by more than this. */
+const LEARNING = { rounds: 2, uncertainty: 0.015, decisive: 0.9 };
+const POOR_FIT = 0.1;
+
+interface Round {
+  readonly box: Box;
+  readonly basis: Basis;
+  readonly problem: MagnitudeProblem;
+  readonly answer: Answer;
+  readonly field: ComplexVector;
+  readonly residual: number;
+  /** Amplitudes as likely as the error: draws of the noise's effect, in turn with the differences to rival answers. */
+  readonly errors: readonly ComplexVector[];
+  readonly spread: number;
+  /** The spread of an earlier round that this one did not resolve. */
+  readonly inherited?: number;
+}
+
+/** The same sensors, scaled so that each surface's magnitudes have the same rms, and all of them unit length. */
+function balanced({ readings, sensors }: Problem, surfaceOf: Int32Array): Sensors {
+  const sizes = magnitudes(readings.values).map((size, row) => size * sensors.scales[row]);
+  const surface = (row: number): number => surfaceOf[readings.pointIndex[row]];
+  const powers = rollup(range(sizes.length), (rows) => mean(rows, (row) => sizes[row] ** 2), surface);
+  const weights = sizes.map((_, row) => 1 / Math.sqrt(sizes.length * (powers.get(surface(row)) || 1)));
+  return {
+    ...sensors,
+    scales: sensors.scales.map((scale, row) => scale * weights[row]),
+    parts: sensors.parts.map((part) => ({
+      ...part,
+      directions: part.directions.map((value, i) => value * weights[Math.floor(i / 3)]),
+    })),
+  };
+}
+
+/** The phases of a wave from the box's centre, of one from its whole surface, and of one in between. */
+function outgoingWaves({ wavenumber, readings: { probes } }: Problem, box: Box): ComplexVector[] {
+  return [0, 0.5, 1].map((share) =>
+    Float64Array.from(
+      range(probes.kinds.length).flatMap((row) => {
+        const point = vectorAt(probes.positions, row);
+        const way = (1 - share) * length(minus(point, centreOf(box))) + share * distanceToBox(box, point);
+        return [Math.cos(wavenumber * way), -Math.sin(wavenumber * way)];
+      }),
+    ),
+  );
+}
+
+function roundOn(scan: Problem, box: Box, basis: Basis, second: Uint8Array, earlier?: Round): Round {
+  const measured = magnitudes(scan.readings.values).map((size, row) => size * scan.sensors.scales[row]);
+  const problem = { fields: basis.fields, strengths: basis.strengths, measured };
+  const hints = { guesses: outgoingWaves(scan, box), earlier: earlier?.field, second, least: basis.resolution };
+  const answer = solveMagnitudes(problem, hints);
+  const field = fieldOf(problem, answer.amplitudes);
+  const noise = answer.errors(DRAWS).map((draw) => resized(problem, draw));
+  const own = resized(problem, answer.amplitudes);
+  const rivals = answer.rivals.map((rival) =>
+    scaled(rival, bestGain(fieldOf(problem, rival), field)).map((part, i) => part - own[i]),
+  );
+  const power = (error: ComplexVector): number => (norm(fieldOf(problem, error)) / norm(field)) ** 2;
+  return {
+    box,
+    basis,
+    problem,
+    answer,
+    field,
+    residual: Math.sqrt(misfitOf(problem, field)) / norm(measured),
+    errors: noise.map((draw, j) => draw.map((part, i) => part + (rivals[j % rivals.length]?.[i] ?? 0))),
+    spread: Math.sqrt(Math.max(mean(noise, power) ?? 0, max(rivals, power) ?? 0)),
+  };
+}
+
+const coefficientsOf = ({ basis, problem }: Round, amplitudes: ComplexVector): ComplexVector =>
+  multiplyVector(basis.combinations, resized(problem, amplitudes));
+
+/** The best round: the box is widened, and then the prior learned, for as long as each makes the scan more likely. */
+function bestRound(scan: Problem, second: Uint8Array): Round {
+  const { wavenumber, sensors } = scan;
+  const rows = sensors.scales.length;
+  const dipolesOn = (box: Box): Dipoles => dipolesOnBox(box, wavenumber, resolvedDistance(scan, box));
+  let best = roundOn(scan, scan.box, basisOf(wavenumber, dipolesOn(scan.box), sensors), second);
+  for (let round = 0; round < WIDENING.rounds && best.residual > WIDENING.residual; round++) {
+    const box = widerBox(scan, best.box, Math.max(2 / wavenumber, 0.17 * Math.max(...sidesOf(best.box))));
+    if (!box || rows * dipoleCount(box, wavenumber, resolvedDistance(scan, box)) > WIDENING.work) break;
+    const next = roundOn(scan, box, basisOf(wavenumber, dipolesOn(box), sensors), second, best);
+    if (next.answer.evidence < best.answer.evidence + 10 + 0.02 * rows) break;
+    best = next;
+  }
+  const plain = best.basis;
+  for (
+    let round = 0;
+    round < LEARNING.rounds && (best.spread > LEARNING.uncertainty || best.answer.agreeing < 2);
+    round++
+  ) {
+    const { basis, answer } = best;
+    const coefficients = coefficientsOf(best, answer.amplitudes);
+    const dipoles = learnedDipoles(
+      plain.dipoles,
+      basis.dipoles,
+      wavenumber,
+      basis.system,
+      coefficients,
+      Math.SQRT2 * answer.weight,
+    );
+    const next = roundOn(scan, best.box, reweighed(plain, dipoles), second, best);
+    if (next.answer.evidence < answer.evidence) break;
+    // A prior that was learned from one of several equally good answers favours it, and settles nothing.
+    const unsettled = answer.rivals.length > 0 && next.residual > LEARNING.decisive * best.residual;
+    if (unsettled) return { ...next, inherited: best.spread };
+    best = next;
+  }
+  return best;
+}
+
+/** A random part of a scan that is too large for its matrix to be formed. */
+function thinned(map: FieldMap, scan: Problem): FieldMap {
+  const unknowns = dipoleCount(scan.box, scan.wavenumber, resolvedDistance(scan, scan.box));
+  const [rows, points] = [Math.floor(LIMIT.entries / unknowns), map.points.length / 3];
+  if (rows >= readingCount(map)) return map;
+  if (rows < LIMIT.fewestRows) {
+    throw new InputError(
+      `without phase, the box may need at most ${LIMIT.entries / LIMIT.fewestRows} unknowns, and this one needs ${unknowns}`,
+      "Check that --box is in mm and is tight, or measure with phase.",
+    );
+  }
+  return selectPoints(map, shuffled(range(points), seededRandom(1)).slice(0, (points * rows) / readingCount(map)));
+}
+
+/** Fits dipoles on a box to a map of magnitudes on two or more surfaces. */
+export function retrievePhase(
+  whole: FieldMap,
+  box: Box,
+  options: Pick<FitOptions, "probe" | "targets"> = {},
+): Retrieval {
+  const full = problemOf(whole, box, options);
+  const map = thinned(whole, full);
+  const given = problemOf(map, box, options);
+  const scan = { ...given, sensors: balanced(given, surfaceIndex(map)) };
+  const firsts = componentsOf(map)[0][1].filter((value, i) => i % 2 === 0 && !Number.isNaN(value)).length;
+  const best = bestRound(
+    scan,
+    Uint8Array.from(scan.sensors.scales, (_, row) => Number(row >= firsts)),
+  );
+  const { basis, problem, answer, field, residual, spread, inherited = 0 } = best;
+
+  const strongest = maxIndex(magnitudes(scan.readings.values));
+  const [re, im] = field.subarray(2 * strongest);
+  const turn = quotient([Math.hypot(re, im), 0], [re, im]);
+  const coefficients = scaled(coefficientsOf(best, answer.amplitudes), turn);
+  const model = dipoleModel(scan.wavenumber, basis.dipoles);
+  // The L-curve is that of the readings with their retrieved phase.
+  const completed = withMagnitudes(problem.measured, field);
+  const projected = multiplyVector(basis.fields, completed, { adjoint: true }).map(
+    (part, i) => part / basis.strengths[i >> 1],
+  );
+  const linear = solutionOf({ values: basis.system.values, projected, expand: (c) => c }, completed, {
+    noise: residual,
+  });
+  const warnings = [
+    map !== whole && `Without phase, only ${readingCount(map)} of the ${readingCount(whole)} readings were used.`,
+    best.box !== box && widenedWarning(best.box),
+    residual > POOR_FIT &&
+      `The sources leave ${(100 * residual).toFixed(0)} % of the magnitudes unexplained. Check the box, the distance between the surfaces, and that the source's level did not change.`,
+  ];
+  return {
+    ...linear,
+    chosen: { ...linear.chosen, weight: answer.weight, residual },
+    coefficients,
+    model,
+    warnings: warnings.filter((warning) => warning !== false),
+    starts: STARTS,
+    agreeing: answer.agreeing,
+    spread: Math.max(spread, inherited),
+    residual() {
+      const fitted = readBy(full.sensors, (part) => model.field(part, coefficients)).map(
+        (part, i) => part / full.sensors.scales[i >> 1],
+      );
+      return withMagnitudes(magnitudes(full.readings.values), fitted).map((part, i) => part - fitted[i]);
+    },
+    errors: () => ({
+      draws: best.errors.map((error) => scaled(coefficientsOf(best, error), turn)),
+      even: Math.hypot(residual, inherited),
+    }),
+  };
+}
