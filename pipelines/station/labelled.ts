@@ -11,7 +11,13 @@ import type { Scan } from "../../src/scan/scan.js";
 const SCAN_SET = "back";
 
 /** Adds a unit to a design folder for `train`, or replaces it. Other labels in the folder stay. */
-export async function addLabelledUnit(folder: string, board: Board, unit: string, scan: Scan, defects: readonly Defect[]): Promise<void> {
+export async function addLabelledUnit(
+  folder: string,
+  board: Board,
+  unit: string,
+  scan: Scan,
+  defects: readonly Defect[],
+): Promise<void> {
   const path = join(folder, "labels.json");
   const labels = existsSync(path) ? await readLabels(path, board) : { regions: [], defects: [] };
   writeBoard(join(folder, "board.json"), board);
