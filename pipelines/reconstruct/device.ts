@@ -86,6 +86,8 @@ function sourceDevice(
       return radiation;
     },
     uncertainty() {
+      // An answer that no second start confirms may be a local minimum, whose error is anyone's guess.
+      if (retrieval && retrieval.agreeing < 2) return undefined;
       const { draws, even } = fit.errors();
       return { draws: draws.map((draw) => radiationOf(model.radiators(radiating(draw)), map.frequency)), even };
     },

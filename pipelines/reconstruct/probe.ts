@@ -3,6 +3,7 @@ import type { ProbeModel } from "../../src/em/inverse/sensors.js";
 import { cornersOf } from "../../src/em/mesh/box.js";
 import { aimOf } from "../../src/em/probe/aim.js";
 import { fitProbe } from "../../src/em/probe/fit-probe.js";
+import { fromPrincipalPlanes } from "../../src/em/probe/principal-planes.js";
 import { firstNull, kindReadBy, type Probe } from "../../src/em/probe/probe.js";
 import { waveguideProbe } from "../../src/em/probe/waveguide.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
@@ -25,9 +26,13 @@ const POOR_FIT = 0.02;
 /** Readings at which the probe's view of the device is looked at. */
 const LOOKED_AT = 400;
 
-function fromPatterns({ probePattern = [] }: DeviceOptions, frequency: number): ReturnType<typeof fitProbe> {
+function fromPatterns(
+  { probePattern = [] }: DeviceOptions,
+  frequency: number,
+): ReturnType<typeof fitProbe> & { fromCuts: boolean } {
   const pattern = findFrequency(probePattern, frequency);
-  if (pattern) return fitProbe({ ...pattern, frequency });
+  const filled = pattern && fromPrincipalPlanes(pattern);
+  if (pattern) return { ...fitProbe({ ...(filled ?? pattern), frequency }), fromCuts: filled !== undefined };
   throw new InputError(
     `the probe's pattern has no data at ${formatFrequency(frequency)}`,
     "Export it at each frequency of the scan, or choose one with --frequency.",
@@ -53,15 +58,17 @@ function nullWarning(probe: Probe, map: FieldMap, box: Box): string | false {
 export function probeCorrection(map: FieldMap, options: DeviceOptions): ProbeCorrection {
   const { probePattern, probeWaveguide, probeSizeMm = 0 } = options;
   if (!probePattern && probeWaveguide === undefined) return { model: () => probeSizeMm / 1000, warnings: () => [] };
-  const { probe, misfit } =
+  const { probe, misfit, fromCuts } =
     probeWaveguide === undefined
       ? fromPatterns(options, map.frequency)
-      : { probe: waveguideProbe(probeWaveguide, map.frequency), misfit: 0 };
+      : { probe: waveguideProbe(probeWaveguide, map.frequency), misfit: 0, fromCuts: false };
   const reads = kindReadBy(probe, wavenumberAt(map.frequency));
   return {
     model: (box) => ({ probe, aim: aimOf(map, box) }),
     warnings: (box) =>
       [
+        fromCuts &&
+          "The probe's pattern has few cuts, so it was filled in from those at phi = 0 and 90°, as for a round probe.",
         misfit > POOR_FIT &&
           `Dipoles match the probe's pattern at ${formatFrequency(map.frequency)} only to ${(20 * Math.log10(misfit)).toFixed(0)} dB. Check that it is clean, and that its phase refers to a point within two wavelengths of the probe's opening.`,
         readingsOf(map).probes.kinds.some((kind) => kind !== reads) &&

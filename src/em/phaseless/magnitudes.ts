@@ -1,8 +1,9 @@
 import { sum } from "d3-array";
 import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
-import { pickRows } from "../../numerics/linalg/matrix.js";
+import { columnAt, pickRows } from "../../numerics/linalg/matrix.js";
 import { multiplyVector } from "../../numerics/linalg/product.js";
 import { correlation, magnitudes, norm } from "../../numerics/linalg/vector.js";
+import type { Random } from "../../numerics/random.js";
 
 /** The problem |B·c| = y, for r amplitudes c that are all equally likely. Its cost is ‖|Bc| − y‖² + weight²·‖c‖². */
 export interface MagnitudeProblem {
@@ -21,12 +22,31 @@ export function strongerThan({ fields, strengths, measured }: MagnitudeProblem, 
   return { fields: { rows: fields.rows, columns: kept.length, data }, strengths: kept, measured };
 }
 
-/** The problem in some of its rows, scaled to keep the lengths of the columns. */
-export function inRows(problem: MagnitudeProblem, rows: Int32Array): MagnitudeProblem {
-  const scale = Math.sqrt(problem.measured.length / rows.length);
-  const fields = pickRows(problem.fields, rows);
-  for (let i = 0; i < fields.data.length; i++) fields.data[i] *= scale;
-  return { ...problem, fields, measured: Float64Array.from(rows, (row) => scale * problem.measured[row]) };
+/**
+ * The problem in about `count` of its rows. Each is drawn by its leverage, since a few readings close to the device may
+ * hold all its fine detail, and is scaled to stand for those left out.
+ */
+export function sampled(
+  problem: MagnitudeProblem,
+  count: number,
+  random: Random,
+): { part: MagnitudeProblem; rows: Int32Array } {
+  const { fields: all, strengths, measured } = problem;
+  const leverage = new Float64Array(all.rows);
+  for (let j = 0; j < all.columns; j++)
+    columnAt(all, j).forEach((part, i) => {
+      leverage[i >> 1] += (part / strengths[j]) ** 2;
+    });
+  let chances = leverage.map((value) => value + all.columns / all.rows / 4);
+  for (let pass = 0; pass < 10; pass++) {
+    const scale = count / sum(chances);
+    chances = chances.map((chance) => Math.min(1, chance * scale));
+  }
+  const rows = Int32Array.from(chances.keys()).filter((row) => random() < chances[row]);
+  const scales = Float64Array.from(rows, (row) => 1 / Math.sqrt(chances[row]));
+  const fields = pickRows(all, rows);
+  for (let i = 0; i < fields.data.length; i++) fields.data[i] *= scales[(i >> 1) % rows.length];
+  return { part: { fields, strengths, measured: scales.map((scale, i) => scale * measured[rows[i]]) }, rows };
 }
 
 /** Amplitudes cut or padded to a problem's columns. */

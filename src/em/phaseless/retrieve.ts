@@ -5,7 +5,7 @@ import { bestGain, magnitudes, norm, quotient, scaled } from "../../numerics/lin
 import { seededRandom, shuffled } from "../../numerics/random.js";
 import { length, minus, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
-import type { Dipoles } from "../../scan/dipoles.js";
+import { type Dipoles, ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
 import { readingCount } from "../../scan/noise/generate.js";
 import { type Box, componentsOf, type FieldMap } from "../../scan/scan.js";
 import { selectPoints } from "../../scan/select.js";
@@ -35,9 +35,11 @@ export interface Retrieval extends Omit<SourceFit, "refit" | "fieldAt"> {
 /** The matrix is formed, so a scan is thinned to this many entries, but not below this many readings. */
 const LIMIT = { entries: 3e7, fewestRows: 1200 };
 /** A wider box is tried while this share of the magnitudes is unexplained, up to so many times. */
-const WIDENING = { residual: 0.008, rounds: 5, work: 1.2e7 };
+const WIDENING = { residual: 0.008, unconfirmed: 0.04, rounds: 5, work: 1.2e7 };
 /** The prior is learned up to so many times, while the answer is uncertain by more than this. */
-const LEARNING = { rounds: 2, uncertainty: 0.015, decisive: 0.9 };
+const LEARNING = { rounds: 2, uncertainty: 0.015, decisive: 0.9, otherKind: 0.01 };
+/** This many agreeing starts confirm an answer. */
+const CONFIRMED = 3;
 const POOR_FIT = 0.1;
 
 interface Round {
@@ -110,41 +112,56 @@ function roundOn(scan: Problem, box: Box, basis: Basis, second: Uint8Array, earl
 const coefficientsOf = ({ basis, problem }: Round, amplitudes: ComplexVector): ComplexVector =>
   multiplyVector(basis.combinations, resized(problem, amplitudes));
 
-/** The best round: the box is widened, and then the prior learned, for as long as each makes the scan more likely. */
-function bestRound(scan: Problem, second: Uint8Array): Round {
+/** Widens the box for as long as that makes the scan clearly more likely. */
+function widenedRound(scan: Problem, second: Uint8Array): Round {
   const { wavenumber, sensors } = scan;
   const rows = sensors.scales.length;
-  const dipolesOn = (box: Box): Dipoles => dipolesOnBox(box, wavenumber, resolvedDistance(scan, box));
-  let best = roundOn(scan, scan.box, basisOf(wavenumber, dipolesOn(scan.box), sensors), second);
-  for (let round = 0; round < WIDENING.rounds && best.residual > WIDENING.residual; round++) {
+  const roundIn = (box: Box, earlier?: Round): Round => {
+    const dipoles = dipolesOnBox(box, wavenumber, resolvedDistance(scan, box));
+    return roundOn(scan, box, basisOf(wavenumber, dipoles, sensors), second, earlier);
+  };
+  let best = roundIn(scan.box);
+  for (let round = 0; round < WIDENING.rounds; round++) {
+    // Where the starts disagree, a small residual is more likely a local minimum's than the box's.
+    if (best.residual < (best.answer.agreeing < CONFIRMED ? WIDENING.unconfirmed : WIDENING.residual)) break;
     const box = widerBox(scan, best.box, Math.max(2 / wavenumber, 0.17 * Math.max(...sidesOf(best.box))));
     if (!box || rows * dipoleCount(box, wavenumber, resolvedDistance(scan, box)) > WIDENING.work) break;
-    const next = roundOn(scan, box, basisOf(wavenumber, dipolesOn(box), sensors), second, best);
+    const next = roundIn(box, best);
     if (next.answer.evidence < best.answer.evidence + 10 + 0.02 * rows) break;
     best = next;
   }
-  const plain = best.basis;
-  for (
-    let round = 0;
-    round < LEARNING.rounds && (best.spread > LEARNING.uncertainty || best.answer.agreeing < 2);
-    round++
-  ) {
-    const { basis, answer } = best;
-    const coefficients = coefficientsOf(best, answer.amplitudes);
-    const dipoles = learnedDipoles(
-      plain.dipoles,
-      basis.dipoles,
-      wavenumber,
-      basis.system,
-      coefficients,
-      Math.SQRT2 * answer.weight,
-    );
+  return best;
+}
+
+/**
+ * Tries narrower priors on the same dipoles, which leave fewer local minima: electric or magnetic dipoles alone, and then
+ * priors learned from the best answer so far. Each is kept if it makes the scan more likely.
+ */
+function narrowedRound(scan: Problem, second: Uint8Array, first: Round): Round {
+  const plain = first.basis;
+  let best = first;
+  const improvesWith = (dipoles: Dipoles): boolean => {
     const next = roundOn(scan, best.box, reweighed(plain, dipoles), second, best);
-    if (next.answer.evidence < answer.evidence) break;
-    // A prior that was learned from one of several equally good answers favours it, and settles nothing.
-    const unsettled = answer.rivals.length > 0 && next.residual > LEARNING.decisive * best.residual;
-    if (unsettled) return { ...next, inherited: best.spread };
-    best = next;
+    if (next.answer.evidence < best.answer.evidence) return false;
+    // A prior that picks one of several equally good answers has not shown the others to be wrong.
+    const open = Math.max(best.inherited ?? 0, best.answer.rivals.length > 0 ? best.spread : 0);
+    best = { ...next, inherited: next.residual < LEARNING.decisive * best.residual ? 0 : open };
+    return true;
+  };
+  const { kinds, directions } = plain.dipoles;
+  for (const kind of [ELECTRIC, MAGNETIC]) {
+    if (best.answer.agreeing >= CONFIRMED) break;
+    const share = (i: number): number => (kinds[Math.floor(i / 3)] === kind ? 1 : LEARNING.otherKind);
+    improvesWith({ ...plain.dipoles, directions: directions.map((value, i) => value * share(i)) });
+  }
+  for (let round = 0; round < LEARNING.rounds; round++) {
+    const { basis, answer, spread } = best;
+    if (spread < LEARNING.uncertainty && answer.agreeing > 1) break;
+    const [coefficients, weight] = [coefficientsOf(best, answer.amplitudes), Math.SQRT2 * answer.weight];
+    if (
+      !improvesWith(learnedDipoles(plain.dipoles, basis.dipoles, scan.wavenumber, basis.system, coefficients, weight))
+    )
+      break;
   }
   return best;
 }
@@ -174,10 +191,8 @@ export function retrievePhase(
   const given = problemOf(map, box, options);
   const scan = { ...given, sensors: balanced(given, surfaceIndex(map)) };
   const firsts = componentsOf(map)[0][1].filter((value, i) => i % 2 === 0 && !Number.isNaN(value)).length;
-  const best = bestRound(
-    scan,
-    Uint8Array.from(scan.sensors.scales, (_, row) => Number(row >= firsts)),
-  );
+  const second = Uint8Array.from(scan.sensors.scales, (_, row) => Number(row >= firsts));
+  const best = narrowedRound(scan, second, widenedRound(scan, second));
   const { basis, problem, answer, field, residual, spread, inherited = 0 } = best;
 
   const strongest = maxIndex(magnitudes(scan.readings.values));

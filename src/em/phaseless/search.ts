@@ -1,6 +1,8 @@
 import { mean, range } from "d3-array";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
+import { hermitianEigen } from "../../numerics/linalg/eigen.js";
 import {
+  asColumn,
   type ComplexMatrix,
   type ComplexVector,
   columnAt,
@@ -16,8 +18,12 @@ import { type MagnitudeProblem, withMagnitudes } from "./magnitudes.js";
 export const SEARCH_WEIGHT = 0.02;
 /** The relaxation falls from the first figure, at which the iteration wanders, to the second, at which it settles. */
 const RELAXATION = { first: 0.97, last: 0.7 };
+/** A lifted start is this many fields, whose powers add. */
+export const RANK = 3;
+/** The share by which all but the strongest of them shrink in an iteration rises from the first figure to the second. */
+const SQUEEZE = { first: 5e-4, last: 0.2 };
 const MOMENTUM = 0.9;
-const ITERATIONS = { spectral: 25, wandering: 150, settling: 40 };
+const ITERATIONS = { spectral: 25, wandering: 150, lifted: 150, settling: 40 };
 
 /** Iterations between the fields that the sources can make and those that have the measured magnitudes. */
 export interface Search {
@@ -25,11 +31,45 @@ export interface Search {
   spectralStart(): ComplexVector;
   /** From each field, by relaxed averaged alternating reflections, which climb out of most local minima. */
   wander(starts: readonly ComplexVector[]): ComplexVector[];
-  /** From each field downhill, by alternating projections with momentum. Gives the amplitudes that it ends at. */
+  /**
+   * From each `RANK` fields to one. Several fields whose powers add have ways round the local minima of a single one, as
+   * in a convex relaxation. They are gradually squeezed into one.
+   */
+  lift(starts: readonly ComplexVector[]): ComplexVector[];
+  /** From each field downhill. Gives the amplitudes that it ends at. */
   settle(starts: readonly ComplexVector[]): ComplexVector[];
 }
 
 const columnsOf = (matrix: ComplexMatrix): ComplexVector[] => range(matrix.columns).map((j) => columnAt(matrix, j));
+
+/** Scales each `RANK` fields in place, so that at each row their powers add up to the measured one. */
+function shareMagnitudes(measured: Float64Array, { rows, data }: ComplexMatrix): ComplexVector {
+  for (let first = 0; first < data.length; first += 2 * rows * RANK) {
+    for (let row = 0; row < rows; row++) {
+      const [from, end] = [first + 2 * row, first + 2 * rows * RANK];
+      let power = 0;
+      for (let at = from; at < end; at += 2 * rows) power += data[at] ** 2 + data[at + 1] ** 2;
+      const scale = measured[row] / (Math.sqrt(power) || 1);
+      for (let at = from; at < end; at += 2 * rows) {
+        data[at] *= scale;
+        data[at + 1] *= scale;
+      }
+    }
+  }
+  return data;
+}
+
+/** In each `RANK` columns, shrinks in place all but their strongest combination, which it gives. */
+function squeeze({ rows, columns, data }: ComplexMatrix, share: number): ComplexVector[] {
+  return range(0, columns, RANK).map((first) => {
+    const group = { rows, columns: RANK, data: data.subarray(2 * rows * first, 2 * rows * (first + RANK)) };
+    const mix = asColumn(columnAt(hermitianEigen(gram(group, "columns")).vectors, 0));
+    const strongest = multiply(group, mix);
+    const kept = multiply(strongest, mix, { adjointB: true }).data;
+    for (let i = 0; i < kept.length; i++) group.data[i] += share * (kept[i] - group.data[i]);
+    return strongest.data;
+  });
+}
 
 export function searchIn({ fields, measured }: MagnitudeProblem): Search {
   // With L·Lᴴ = BᴴB + α² and Q = B·L⁻ᴴ, the regularised fit of a field z is Q·Qᴴ·z.
@@ -41,6 +81,23 @@ export function searchIn({ fields, measured }: MagnitudeProblem): Search {
   const shares = (data: ComplexVector): ComplexMatrix =>
     multiply(q, { rows: q.rows, columns: data.length / 2 / q.rows, data }, { adjointA: true });
   const fitted = (data: ComplexVector): ComplexVector => multiply(q, shares(data)).data;
+  /** Alternating projections with momentum. `after` may change each iterate. */
+  const project = (
+    starts: readonly ComplexVector[],
+    passes: number,
+    sized: (made: ComplexMatrix) => ComplexVector,
+    after?: (now: ComplexMatrix, progress: number) => void,
+  ): ComplexMatrix => {
+    let now = shares(sized(matrixOfColumns(starts)));
+    let before = now.data;
+    for (let pass = 0; pass < passes; pass++) {
+      const last = before;
+      const ahead = { ...now, data: now.data.map((part, i) => part + MOMENTUM * (part - last[i])) };
+      [before, now] = [now.data, shares(sized(multiply(q, ahead)))];
+      after?.(now, pass / passes);
+    }
+    return now;
+  };
   return {
     spectralStart() {
       const expected = new Float64Array(q.rows);
@@ -71,15 +128,24 @@ export function searchIn({ fields, measured }: MagnitudeProblem): Search {
       }
       return columnsOf(state);
     },
-    settle(starts) {
-      let now = shares(withMagnitudes(measured, matrixOfColumns(starts).data));
-      let before = now.data;
-      for (let pass = 0; pass < ITERATIONS.settling; pass++) {
-        const last = before;
-        const ahead = { ...now, data: now.data.map((part, i) => part + MOMENTUM * (part - last[i])) };
-        [before, now] = [now.data, shares(withMagnitudes(measured, multiply(q, ahead).data))];
-      }
-      return columnsOf(multiply(toAmplitudes, now));
+    lift(starts) {
+      let strongest: ComplexVector[] = [];
+      project(
+        starts,
+        ITERATIONS.lifted,
+        (made) => shareMagnitudes(measured, made),
+        (now, progress) => {
+          strongest = squeeze(now, SQUEEZE.first * (SQUEEZE.last / SQUEEZE.first) ** progress);
+        },
+      );
+      return columnsOf(multiply(q, matrixOfColumns(strongest)));
     },
+    settle: (starts) =>
+      columnsOf(
+        multiply(
+          toAmplitudes,
+          project(starts, ITERATIONS.settling, ({ data }) => withMagnitudes(measured, data)),
+        ),
+      ),
   };
 }

@@ -2,19 +2,19 @@ import { greatest, range, sort } from "d3-array";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { scaled } from "../../numerics/linalg/vector.js";
 import { gaussianMatrix } from "../../numerics/linear-model.js";
-import { seededRandom, shuffled } from "../../numerics/random.js";
+import { seededRandom } from "../../numerics/random.js";
 import { gatherRows } from "../../scan/select.js";
 import {
   costOf,
   distanceBetween,
   fieldOf,
-  inRows,
   type MagnitudeProblem,
   resized,
+  sampled,
   strongerThan,
 } from "./magnitudes.js";
 import { descend, type Minimum } from "./newton.js";
-import { SEARCH_WEIGHT, searchIn } from "./search.js";
+import { RANK, SEARCH_WEIGHT, searchIn } from "./search.js";
 
 export interface Hints {
   /** Fields over all rows whose phases are worth a start each. Random starts make up the number. */
@@ -43,7 +43,7 @@ const ROWS = { aColumn: 6, fewest: 1500 };
 const REFINED = { most: 4, cost: 1.5 };
 const STEPS = { each: 16, best: 8 };
 /** A minimum whose cost is within this factor of the least fits as well. */
-const AS_GOOD = 1.1;
+const AS_GOOD = 1.03;
 
 interface Candidate {
   readonly amplitudes: ComplexVector;
@@ -67,8 +67,7 @@ function distinct<T extends Candidate>(candidates: readonly T[], cost: (candidat
 export function solveMagnitudes(whole: MagnitudeProblem, { guesses, earlier, second, least }: Hints): Answer {
   const random = seededRandom(1);
   const count = Math.max(ROWS.fewest, ROWS.aColumn * strongerThan(whole, SEARCH_WEIGHT / 5).strengths.length);
-  const rows = Int32Array.from(shuffled(range(whole.measured.length), random).slice(0, count)).sort();
-  const part = inRows(whole, rows);
+  const { part, rows } = sampled(whole, count, random);
   const coarse = strongerThan(part, SEARCH_WEIGHT / 5);
   const search = searchIn(coarse);
   const candidates = (fields: readonly ComplexVector[], votes: number): Candidate[] =>
@@ -76,9 +75,10 @@ export function solveMagnitudes(whole: MagnitudeProblem, { guesses, earlier, sec
   const searchCost = ({ amplitudes }: Candidate): number => costOf(coarse, amplitudes, SEARCH_WEIGHT);
 
   const starts = [search.spectralStart(), ...guesses.map((guess) => gatherRows(guess, 2, rows))];
-  while (starts.length < STARTS)
-    starts.push(fieldOf(coarse, gaussianMatrix(coarse.strengths.length, 1, 1, random).data));
-  const found = distinct(candidates(search.wander(starts), 1), searchCost);
+  const drawn = range(RANK * (STARTS - starts.length)).map(() =>
+    fieldOf(coarse, gaussianMatrix(coarse.strengths.length, 1, 1, random).data),
+  );
+  const found = distinct(candidates([...search.wander(starts), ...search.lift(drawn)], 1), searchCost);
   const turned = [1, 2, 3].map((quarters) => {
     const other = scaled(found[0].field, [Math.cos((quarters * Math.PI) / 2), Math.sin((quarters * Math.PI) / 2)]);
     return other.map((value, i) => (second[rows[i >> 1]] ? value : found[0].field[i]));

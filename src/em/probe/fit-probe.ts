@@ -1,14 +1,16 @@
-import { greatest, maxIndex, range, sum } from "d3-array";
+import { maxIndex, minIndex, range, sum } from "d3-array";
 import { wavenumberAt } from "../../numerics/constants.js";
+import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import {
   type ComplexMatrix,
   type ComplexVector,
   columnAt,
+  diagonalMatrix,
   matrixOfColumns,
   type RealMatrix,
 } from "../../numerics/linalg/matrix.js";
 import { gram, multiply, multiplyVector } from "../../numerics/linalg/product.js";
-import { joined, norm, scaled } from "../../numerics/linalg/vector.js";
+import { joined, magnitudes, norm, scaled } from "../../numerics/linalg/vector.js";
 import { factorWithNoise, ridgeSolution, solveFactored } from "../../numerics/linear-model.js";
 import { seededRandom, shuffled } from "../../numerics/random.js";
 import { byAxis, dot, length, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
@@ -22,6 +24,7 @@ import { BORESIGHT, normalised, type Probe, responseOf } from "./probe.js";
 /** Each site multiplies the work of a fit, so the search ends at this many, or at this misfit. */
 const MOST_SITES = 12;
 const CLOSE_ENOUGH = 1e-3;
+const WORST_MISFIT = 0.3;
 const DIRECTIONS = { ahead: 240, behind: 60 };
 /** The device lies ahead of the probe, so the back of the pattern only steadies the fit. */
 const WEIGHT_BEHIND = 0.03;
@@ -194,10 +197,36 @@ function dipolesOf({ sites, moments }: SiteFit): Probe {
       return [0, 1].map((part) => ({ offset, kind, axis: byAxis((along) => turned[2 * along + part]) }));
     }),
   );
-  const faint = CLOSE_ENOUGH * length(greatest(axes, ({ axis }) => length(axis))?.axis ?? [0, 0, 0]);
   return axes
-    .filter(({ axis }) => length(axis) > faint)
+    .filter(({ axis }) => length(axis) > 0)
     .map(({ offset, kind, axis }) => ({ offset, kind, direction: unit(axis), weight: [1, 0] }));
+}
+
+/** Weighs the dipoles afresh, and drops the one that is missed least for as long as the misfit hardly grows. */
+function pruned(target: Target, all: Probe): { dipoles: Probe; x: ComplexVector; misfit: number } {
+  const rows = rowsOf(target, all);
+  const fitOf = (kept: readonly number[]): ReturnType<typeof pruned> & { spare: number } => {
+    const matrix = matrixOfColumns(kept.map((j) => columnAt(rows, j)));
+    const { x, factor } = ridgeSolution(matrix, target.values, RIDGE);
+    const inverse = solveTriangular(factor, diagonalMatrix(kept.map(() => 1)));
+    return {
+      dipoles: kept.map((j) => all[j]),
+      x,
+      misfit: norm(multiplyVector(matrix, x).map((value, i) => value - target.values[i])),
+      spare: kept[minIndex(magnitudes(x), (size, j) => size / norm(columnAt(inverse, j)))],
+    };
+  };
+  let kept = range(all.length);
+  let fit = fitOf(kept);
+  const allowed = Math.hypot(1.1 * fit.misfit, CLOSE_ENOUGH);
+  while (kept.length > 1) {
+    const { spare } = fit;
+    kept = kept.filter((j) => j !== spare);
+    const next = fitOf(kept);
+    if (next.misfit > allowed) break;
+    fit = next;
+  }
+  return fit;
 }
 
 /**
@@ -215,10 +244,14 @@ export function fitProbe(pattern: Pattern): { probe: Probe; misfit: number } {
     const { sites, residual } = fits[fits.length - 1];
     fits.push(settled(target, fitAt(target, [...sites, nextSite(residual)])));
   }
-  const dipoles = dipolesOf(fits[fits.length - (stalled() ? 4 : 1)]);
-  const rows = rowsOf(target, dipoles);
-  const { x } = ridgeSolution(rows, target.values, RIDGE);
+  const { dipoles, x, misfit } = pruned(target, dipolesOf(fits[fits.length - (stalled() ? 4 : 1)]));
   const probe = dipoles.map((dipole, i): Probe[number] => ({ ...dipole, weight: [x[2 * i], x[2 * i + 1]] }));
+  if (misfit > WORST_MISFIT) {
+    throw new InputError(
+      `a few dipoles cannot radiate the probe's pattern, and miss ${Math.round(100 * misfit)} % of it`,
+      "A probe may be about two wavelengths wide, and its phase must refer to a point near its opening.",
+    );
+  }
   const typical = 1 / Math.sqrt(target.bearings.length);
   if (norm(responseOf(probe, target.wavenumber, [BORESIGHT])) < 0.3 * typical) {
     throw new InputError(
@@ -226,8 +259,5 @@ export function fitProbe(pattern: Pattern): { probe: Probe; misfit: number } {
       "Turn it so that its boresight lies along +z and its polarisation along x.",
     );
   }
-  return {
-    probe: normalised(probe, target.wavenumber),
-    misfit: norm(multiplyVector(rows, x).map((value, i) => value - target.values[i])),
-  };
+  return { probe: normalised(probe, target.wavenumber), misfit };
 }

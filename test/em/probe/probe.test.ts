@@ -5,6 +5,7 @@ import { iterativeInverse } from "../../../src/em/inverse/iterative.js";
 import { sensorsOf } from "../../../src/em/inverse/sensors.js";
 import { aimOf } from "../../../src/em/probe/aim.js";
 import { fitProbe } from "../../../src/em/probe/fit-probe.js";
+import { fromPrincipalPlanes } from "../../../src/em/probe/principal-planes.js";
 import { responseOf } from "../../../src/em/probe/probe.js";
 import { waveguideProbe, waveguideSize } from "../../../src/em/probe/waveguide.js";
 import { errorDb } from "../../../src/numerics/linalg/vector.js";
@@ -18,7 +19,8 @@ const patternFrom = (values, blank) => ({
   eTheta: values.filter((_, i) => i % 4 < 2),
   ePhi: values.filter((_, i) => i % 4 >= 2),
 });
-const BLANK = patternOn(sphereGrid(18), FREQUENCY, { eTheta: new Float64Array(1368), ePhi: new Float64Array(1368) });
+const BLANK_FIELD = { eTheta: new Float64Array(1368), ePhi: new Float64Array(1368) };
+const BLANK = patternOn(sphereGrid(18), FREQUENCY, BLANK_FIELD);
 
 // No symmetry hides a wrong handedness. Its boresight response along x is 1: 0.5 + 0.5·j·exp(−jπ/2).
 const PROBE = [
@@ -116,6 +118,16 @@ test("an open waveguide has the closed-form pattern of its aperture, and a fit o
   const ahead = bearings.filter(({ theta }) => theta < 1.5);
   for (const each of [waveguideProbe("WR284", FREQUENCY), fitProbe(patternFrom(truth, BLANK)).probe])
     expect(errorDb(responseOf(each, K, ahead), truth.subarray(0, 4 * ahead.length))).toBeLessThan(-50);
+});
+
+test("two cuts give the whole pattern of a round probe", () => {
+  const round = [PROBE[0], PROBE[1]].map((dipole) => ({ ...dipole, at: [0, 0, dipole.at[2]], along: [1, 0, 0] }));
+  const grid = { thetas: sphereGrid(18).thetas, phis: Float64Array.of(0, Math.PI / 4, Math.PI / 2) };
+  const cuts = patternOn(grid, FREQUENCY, BLANK_FIELD);
+  const filled = fromPrincipalPlanes(patternFrom(patternPair(round, cuts)[1], cuts));
+  expect(filled.theta).toHaveLength(19 * 24);
+  expect(errorDb(...patternPair(round, filled))).toBeLessThan(-200);
+  expect(fromPrincipalPlanes(BLANK)).toBeUndefined();
 });
 
 test("waveguides go by name or size, and a probe that cannot be right is refused", async () => {
