@@ -18,6 +18,7 @@ export { checkElements, type ElementsOptions, type ElementsResult } from "./pipe
 export type { EvaluationMetrics } from "./pipelines/evaluation/metrics.js";
 export type { ThesisMetrics } from "./pipelines/evaluation/thesis.js";
 export { type FarField, type FarFieldOptions, type FarFields, farField } from "./pipelines/farfield/farfield.js";
+export type { GainReference } from "./pipelines/farfield/gain.js";
 export { type InspectOptions, inspect } from "./pipelines/inspect/inspect.js";
 export { type InterpolateOptions, type Interpolation, interpolate } from "./pipelines/interpolate/interpolate.js";
 export { type Merged, type MergeOptions, mergeScanFiles, mergeScans, type NamedScan } from "./pipelines/merge.js";

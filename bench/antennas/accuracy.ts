@@ -27,30 +27,18 @@ async function nearError({ box, scan }: Case, name: string, method: Method): Pro
 
 const planar = [await bundledCase("dipole"), await bundledCase("yagi"), ...planarSiblings()];
 const rows = [
-  ["plane to far field", -40, planar, "plane", farError],
-  ["checkerboard at 30 dB SNR to far field", -33, planar, "plane-checkerboard-30db", farError],
-  ["plane to the plane 0.1λ further out", -50, planar, "plane", nearError],
-  [
-    "sphere to far field (directivity)",
-    "-55 (0.05)",
-    [await bundledCase("array"), sphericalSibling()],
-    "sphere",
-    farError,
-  ],
-  [
-    "cylinder to far field (directivity)",
-    "-45 (0.05)",
-    [await bundledCase("collinear"), cylindricalSibling()],
-    "cylinder",
-    farError,
-  ],
+  ["plane to far field", planar, "plane", farError],
+  ["checkerboard at 30 dB SNR to far field", planar, "plane-checkerboard-30db", farError],
+  ["plane to the plane 0.1λ further out", planar, "plane", nearError],
+  ["sphere to far field (directivity)", [await bundledCase("array"), sphericalSibling()], "sphere", farError],
+  ["cylinder to far field (directivity)", [await bundledCase("collinear"), cylindricalSibling()], "cylinder", farError],
 ] as const;
 
-printHead("case", "target", "antenna", ...methods);
-for (const [title, target, cases, scan, errorOf] of rows) {
+printHead("case", "antenna", ...methods);
+for (const [title, cases, scan, errorOf] of rows) {
   for (const [i, antenna] of cases.entries()) {
     const errors: string[] = [];
     for (const method of methods) errors.push(await errorOf(antenna, scan, method));
-    printRow(i === 0 ? title : "", i === 0 ? target : "", antenna.name, ...errors);
+    printRow(i === 0 ? title : "", antenna.name, ...errors);
   }
 }

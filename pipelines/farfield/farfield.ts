@@ -12,7 +12,7 @@ import { DEGREE } from "../../src/numerics/units.js";
 import { length } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
-import type { FieldMap, Scan } from "../../src/scan/scan.js";
+import { type Component, componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { atFrequency, formatFrequency } from "../../src/scan/select.js";
 import { modelDevice, requireField } from "../reconstruct/device.js";
 import type { DeviceModel } from "../reconstruct/model.js";
@@ -74,12 +74,14 @@ interface Analysis extends Pick<FarField, "device" | "region" | "beam"> {
   readonly warnings: readonly string[];
 }
 
-function doubtsAbout(frequency: number, beam: Beam, accuracy?: Accuracy): string[] {
+function doubtsAbout(frequency: number, beam: Beam, accuracy?: Accuracy, only?: Component): string[] {
   const at = formatFrequency(frequency);
   return [
     accuracy !== undefined &&
       accuracy.pattern > DOUBTFUL &&
       `At ${at} the pattern may be in error by ${(20 * Math.log10(accuracy.pattern)).toFixed(0)} dB, and the directivity by ${accuracy.directivityDb.toFixed(1)} dB. The scan has too few samples for a device of this size, or too much noise: add points, or tighten --box.`,
+    only !== undefined &&
+      `Only ${only} was scanned. The other polarisation, and with it the cross-polar level and the axial ratio, is not measured, and the error bounds leave it out.`,
     beam.cutOff &&
       `At ${at} the beam is cut off: it is still within 3 dB of its highest level where the valid region ends. Point the antenna at the scan, or scan around it.`,
   ].filter((warning) => warning !== false);
@@ -90,13 +92,15 @@ async function analyse(map: FieldMap, hasPhase: boolean, options: FarFieldOption
   const [radiation, uncertainty] = [device.radiation(), device.uncertainty()];
   const region = device.waves ? WHOLE_SPHERE : validRegion(map, device.box);
   const beam = beamOf(radiation, region, options.coPolarDeg && options.coPolarDeg * DEGREE);
-  const accuracy = uncertainty && accuracyOf(radiation, uncertainty, beam, region);
+  const [[first], ...others] = componentsOf(map);
+  const only = others.length === 0 ? first : undefined;
+  const accuracy = uncertainty && accuracyOf(radiation, { ...uncertainty, only }, beam, region);
   return {
     device,
     region,
     beam,
     accuracy,
-    warnings: [...device.warnings, ...doubtsAbout(map.frequency, beam, accuracy)],
+    warnings: [...device.warnings, ...doubtsAbout(map.frequency, beam, accuracy, only)],
   };
 }
 

@@ -1,8 +1,11 @@
 import { mean, range } from "d3-array";
 import { bestGain, joined, norm } from "../../numerics/linalg/vector.js";
-import type { Vector3 } from "../../numerics/vector3.js";
+import { dot, type Vector3 } from "../../numerics/vector3.js";
+import { fixedDirection } from "../../scan/coordinates.js";
+import type { Component } from "../../scan/scan.js";
 import type { Beam } from "./beam.js";
 import type { Pattern } from "./pattern.js";
+import { tangentsAt } from "./polarisation.js";
 import { directionAt, type Radiation } from "./radiation.js";
 import { shareAhead, type ValidRegion } from "./validity.js";
 
@@ -12,6 +15,8 @@ export interface Uncertainty {
   readonly draws: readonly Radiation[];
   /** A relative error that is spread evenly over all directions. */
   readonly even: number;
+  /** The one component that was scanned, if there was no other. The bounds are then those of its polarisation. */
+  readonly only?: Component;
 }
 
 /** Bounds that the true errors seldom pass. */
@@ -27,13 +32,27 @@ const COVERAGE = { pattern: 1.3, directivity: 2.5 };
 /** No bound is stated below these: the operators, and the rounding of a scan's file, are good to no better. */
 const FLOOR: Accuracy = { pattern: 1e-3, directivityDb: 0.01 };
 
-/** Eθ and Eφ, each direction scaled by the root of its weight. */
-function weighted({ eTheta, ePhi }: Pattern, roots: Float64Array): Float64Array {
-  return joined([eTheta, ePhi].map((field) => field.map((value, i) => value * roots[i >> 1])));
+/** The part of a far field that one component of E or H shows: its weights on Eθ and Eφ in each direction. */
+function partSeenBy(component: Component, { theta, phi }: Pattern): (readonly [number, number])[] {
+  const fixed = fixedDirection(component);
+  return Array.from(theta, (angle, i) => {
+    const [onTheta, onPhi] = fixed
+      ? tangentsAt({ theta: angle, phi: phi[i] }).map((tangent) => dot(tangent, fixed))
+      : [Number(component.endsWith("theta")), Number(component.endsWith("phi"))];
+    return component.startsWith("h") ? [-onPhi, onTheta] : [onTheta, onPhi];
+  });
+}
+
+/** Eθ and Eφ, or the part of them that is `seen`, with each direction scaled by the root of its weight. */
+function weighted({ eTheta, ePhi }: Pattern, roots: Float64Array, seen?: ReturnType<typeof partSeenBy>): Float64Array {
+  const fields = seen
+    ? [eTheta.map((value, i) => value * seen[i >> 1][0] + ePhi[i] * seen[i >> 1][1])]
+    : [eTheta, ePhi];
+  return joined(fields.map((field) => field.map((value, i) => value * roots[i >> 1])));
 }
 
 /** The mean squared errors of some draws: of the pattern, of all the counted power, and of ln(directivity). */
-function spreadOf(radiation: Radiation, draws: readonly Radiation[], beam: Beam, region: ValidRegion): number[] {
+function spreadOf(radiation: Radiation, { draws, only }: Uncertainty, beam: Beam, region: ValidRegion): number[] {
   const steps = Math.ceil(radiation.order) + 8;
   // The peak's own lines come last, and stand for no area.
   const lines = (count: number, last: number): Float64Array =>
@@ -49,10 +68,11 @@ function spreadOf(radiation: Radiation, draws: readonly Radiation[], beam: Beam,
   const counted = rootsOf((direction) => shareAhead(region, direction));
   const valid = rootsOf((direction) => Number(region.contains(direction)));
   const weights = [valid.some(Boolean) ? valid : counted, counted, theta.map((_, i) => Number(i === theta.length - 1))];
-  const fields = weights.map((roots) => weighted(pattern, roots));
+  const seen = only && partSeenBy(only, pattern);
+  const fields = weights.map((roots) => weighted(pattern, roots, seen));
   const squares = draws.map((draw) => {
     const error = draw.pattern(grid);
-    const errors = weights.map((roots) => weighted(error, roots));
+    const errors = weights.map((roots) => weighted(error, roots, seen));
     const [whole, peak] = [1, 2].map((i) => bestGain(fields[i], errors[i]));
     const [inValid, inAll] = [0, 1].map((i) => (norm(errors[i]) / norm(fields[i])) ** 2);
     // ln D changes by twice the real part of this difference, whose phase is as likely to be any other.
@@ -61,13 +81,9 @@ function spreadOf(radiation: Radiation, draws: readonly Radiation[], beam: Beam,
   return range(3).map((i) => mean(squares, (each) => each[i]) ?? 0);
 }
 
-export function accuracyOf(
-  radiation: Radiation,
-  { draws, even }: Uncertainty,
-  beam: Beam,
-  region: ValidRegion,
-): Accuracy {
-  const [pattern, power, directivity] = draws.length > 0 ? spreadOf(radiation, draws, beam, region) : [0, 0, 0];
+export function accuracyOf(radiation: Radiation, uncertainty: Uncertainty, beam: Beam, region: ValidRegion): Accuracy {
+  const { draws, even } = uncertainty;
+  const [pattern, power, directivity] = draws.length > 0 ? spreadOf(radiation, uncertainty, beam, region) : [0, 0, 0];
   const scatter = Math.sqrt(directivity + (2 * even ** 2) / beam.directivity);
   // An error also carries power of its own, which biases the directivity.
   const bias = COVERAGE.pattern * (power + even ** 2);

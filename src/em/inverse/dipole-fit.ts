@@ -147,9 +147,12 @@ export function fitDipoles(problem: Problem, { adapt = true, iterate = false }: 
     dipoleCount(box, wavenumber, Number.POSITIVE_INFINITY),
     "Check that --box is in mm and that the frequency is right.",
   );
-  const sheet = adapt && closeScanSheet(problem);
-  if (sheet) return learnedAttempt(problem, attemptOn(problem, sheet));
   const distance = resolvedDistance(problem, box);
+  // A small device keeps its box: its dipoles are dense enough, and a learned prior finds where they are strong.
+  const small =
+    readings.probes.kinds.length <= LEARNING.rows && distance < 1.5 * clearanceOf(box, readings.probes.positions);
+  const sheet = adapt && !small && closeScanSheet(problem);
+  if (sheet) return learnedAttempt(problem, attemptOn(problem, sheet));
   const dense = isDense(readings.probes.kinds.length, dipoleCount(box, wavenumber, distance));
   const iterated = dense && iterate && iteratedAttempt(problem, distance);
   if (iterated) return iterated;

@@ -1,4 +1,4 @@
-import { greatest, least, max, range, sum } from "d3-array";
+import { greatest, max, min, range, sum } from "d3-array";
 import { wavenumberAt } from "../../numerics/constants.js";
 import { conjugated } from "../../numerics/linalg/vector.js";
 import { byAxis, length, type Vector3 } from "../../numerics/vector3.js";
@@ -20,8 +20,11 @@ const BRIGHT = { plane: 0.04, volume: 0.1 };
 const SIDE = { plane: 100, volume: 28 };
 /** An image is as sharp as the area that holds this share of its power is small. */
 const CORE = 0.85;
-/** Users put the origin at the antenna, so its plane is taken unless its image is this much larger than the sharpest. */
-const ORIGIN_ALLOWANCE = 1.7;
+/**
+ * How much larger than the sharpest an image may be. Users put the origin at the antenna, so its plane is preferred.
+ * Otherwise the deepest is taken, since a beam may come to a focus in front of its antenna.
+ */
+const ALLOWANCE = { origin: 1.7, deeper: 1.4 };
 
 interface Image {
   readonly points: readonly Vector3[];
@@ -81,20 +84,21 @@ function behindPlane(map: FieldMap, { extent, level, step }: Geometry, normal: n
       positions: probes.positions.map((value, i) => (i % 3 === normal ? 2 * level - value : value)),
     });
   const sliceAt = (depth: number): Image & { depth: number; size: number } => {
-    const [min, max] = [extent.min, extent.max].map((corner) =>
+    const [low, high] = [extent.min, extent.max].map((corner) =>
       byAxis((axis) => (axis === normal ? level - sign * depth : corner[axis])),
     );
-    const image = imageOf(latticeIn({ min, max }, step, SIDE.plane), [...sheet.fields.keys()], fieldAt);
+    const image = imageOf(latticeIn({ min: low, max: high }, step, SIDE.plane), [...sheet.fields.keys()], fieldAt);
     return { ...image, depth, size: coreSize(image) };
   };
   const nearest = Math.min(step, wavelength / 2);
   const count = Math.log(length(sidesOf(extent)) / nearest) / Math.log(1.3);
-  const sharpest = least(
-    range(Math.max(1, count)).map((i) => sliceAt(nearest * 1.3 ** i)),
-    ({ size }) => size,
-  );
+  const slices = range(Math.max(1, count)).map((i) => sliceAt(nearest * 1.3 ** i));
+  const sharpest = min(slices, ({ size }) => size) ?? 0;
   const origin = Math.abs(level) > step / 2 ? sliceAt(Math.abs(level)) : undefined;
-  const best = origin && sharpest && origin.size <= ORIGIN_ALLOWANCE * sharpest.size + 4 ? origin : sharpest;
+  const best =
+    origin && origin.size <= ALLOWANCE.origin * sharpest + 4
+      ? origin
+      : slices.findLast(({ size }) => size <= ALLOWANCE.deeper * sharpest);
   const found = best && brightBox(best, BRIGHT.plane);
   const spans = (axis: number): boolean => !found || sidesOf(found)[axis] > 0.9 * sidesOf(extent)[axis];
   if (!found || [0, 1, 2].every((axis) => axis === normal || spans(axis)))

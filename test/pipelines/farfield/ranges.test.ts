@@ -80,6 +80,13 @@ test("the yagi's beam is called cut off, with no directivity, and its noise give
   expect(margin).toBeLessThan(10);
 });
 
+test("a scan of one component is told so, and is not called doubtful for the other", async () => {
+  const scan = scanOf(mapOf([{ at: [0.01, 0, 0], along: [1, 0, 0] }], plane(12, 0.04, 0.12), ["hy"]));
+  const { frequencies, warnings } = await farField(scan, { box: cube(0.03), stepDeg: 90 });
+  expect(frequencies[0].summary.pattern_error_db).toBeLessThan(-40);
+  expect(warnings.join()).toMatch(/Only hy was scanned/);
+});
+
 const dipole = (size) => [{ at: [0, 0, 0], along: [1, 0, 0], moment: [size, 0] }];
 const HUYGENS = [...dipole(0.5), { at: [0, 0, 0], along: [0, 1, 0], moment: [0.5, 0], magnetic: true }];
 
