@@ -81,7 +81,7 @@ function doubtsAbout(frequency: number, beam: Beam, accuracy?: Accuracy, only?: 
       accuracy.pattern > DOUBTFUL &&
       `At ${at} the pattern may be in error by ${(20 * Math.log10(accuracy.pattern)).toFixed(0)} dB, and the directivity by ${accuracy.directivityDb.toFixed(1)} dB. The scan has too few samples for a device of this size, or too much noise: add points, or tighten --box.`,
     only !== undefined &&
-      `Only ${only} was scanned. The other polarisation, and with it the cross-polar level and the axial ratio, is not measured, and the error bounds leave it out.`,
+      `Only ${only} was scanned. The other polarisation, and with it the cross-polar level and the axial ratio, is not measured, and the pattern's error leaves it out.`,
     beam.cutOff &&
       `At ${at} the beam is cut off: it is still within 3 dB of its highest level where the valid region ends. Point the antenna at the scan, or scan around it.`,
   ].filter((warning) => warning !== false);

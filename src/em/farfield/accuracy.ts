@@ -15,7 +15,7 @@ export interface Uncertainty {
   readonly draws: readonly Radiation[];
   /** A relative error that is spread evenly over all directions. */
   readonly even: number;
-  /** The one component that was scanned, if there was no other. The bounds are then those of its polarisation. */
+  /** The one component that was scanned, if there was no other. The pattern's bound is then that of its polarisation. */
   readonly only?: Component;
 }
 
@@ -69,10 +69,10 @@ function spreadOf(radiation: Radiation, { draws, only }: Uncertainty, beam: Beam
   const valid = rootsOf((direction) => Number(region.contains(direction)));
   const weights = [valid.some(Boolean) ? valid : counted, counted, theta.map((_, i) => Number(i === theta.length - 1))];
   const seen = only && partSeenBy(only, pattern);
-  const fields = weights.map((roots) => weighted(pattern, roots, seen));
+  const fields = weights.map((roots, i) => weighted(pattern, roots, i === 0 ? seen : undefined));
   const squares = draws.map((draw) => {
     const error = draw.pattern(grid);
-    const errors = weights.map((roots) => weighted(error, roots, seen));
+    const errors = weights.map((roots, i) => weighted(error, roots, i === 0 ? seen : undefined));
     const [whole, peak] = [1, 2].map((i) => bestGain(fields[i], errors[i]));
     const [inValid, inAll] = [0, 1].map((i) => (norm(errors[i]) / norm(fields[i])) ** 2);
     // ln D changes by twice the real part of this difference, whose phase is as likely to be any other.
