@@ -1,21 +1,24 @@
+import { max } from "d3-array";
 import type { Board, Face } from "../src/board/board.js";
 import { cellCentre, gridAround } from "../src/board/cells.js";
 import type { Defect, DefectKind } from "../src/board/labels.js";
-import { edgeCurrents, excitationOf, openLeaks } from "../src/diagnosis/aperture/excitation.js";
-import { grainOf } from "../src/diagnosis/aperture/face-model.js";
-import { type FaceFrame, faceFrame, levelAt } from "../src/diagnosis/aperture/frame.js";
-import type { Site } from "../src/diagnosis/aperture/kernel.js";
-import { peakOf } from "../src/diagnosis/aperture/layout.js";
-import { openingsOf } from "../src/diagnosis/aperture/openings.js";
-import { turned } from "../src/diagnosis/aperture/placement.js";
+import type { Bounds } from "../src/board/polygon.js";
+import { turned } from "../src/board/transform.js";
 import { asGuide } from "../src/diagnosis/guide/as-guide.js";
+import { edgeCurrents, excitationOf, openLeaks } from "../src/diagnosis/sources/excitation.js";
+import { resolutionOf } from "../src/diagnosis/sources/face-model.js";
+import { type FaceFrame, faceFrame, levelAt } from "../src/diagnosis/sources/frame.js";
+import type { Site } from "../src/diagnosis/sources/kernel.js";
+import { openingsOf } from "../src/diagnosis/sources/openings.js";
+import { INITIAL_PRIORS } from "../src/diagnosis/sources/priors.js";
 import { dipoleField } from "../src/em/operators/dipole-matrix.js";
 import { wavenumberAt } from "../src/numerics/constants.js";
 import type { ComplexVector } from "../src/numerics/linalg/matrix.js";
-import { scaled } from "../src/numerics/linalg/vector.js";
+import { magnitudes, scaled } from "../src/numerics/linalg/vector.js";
 import { gaussian, type Random } from "../src/numerics/random.js";
 import { InputError } from "../src/runtime/errors.js";
 import { LIMITS } from "../src/runtime/limits.js";
+import { magnitudeScan } from "../src/scan/background.js";
 import { type Dipoles, MAGNETIC } from "../src/scan/dipoles.js";
 import { whiteNoise } from "../src/scan/noise/generate.js";
 import { predictedMap } from "../src/scan/readings.js";
@@ -30,6 +33,10 @@ export interface ScanSetup {
   readonly margin: number;
   /** In Hz, ascending. */
   readonly frequencies: readonly number[];
+  /** The part of the board to scan, if not all. */
+  readonly area?: Bounds;
+  /** False for a receiver that reads magnitudes alone. */
+  readonly hasPhase: boolean;
   /** As a share of the peak. */
   readonly noiseFloor: number;
 }
@@ -43,13 +50,17 @@ const STRENGTH_SPREAD = 0.2;
 /** The receiver's gain wanders by this share from reading to reading, and is unknown by this many dB. */
 const GAIN = { ripple: 0.003, unknownDb: 1 };
 
-export function scanPoints(board: Board, { face, height, step, margin, frequencies }: ScanSetup): PointSet {
-  const grid = gridAround(board.outline, step, margin + step / 2);
+export function scanPoints(board: Board, { face, height, step, margin, frequencies, area }: ScanSetup): PointSet {
+  const grid = gridAround(area ? [area.min, area.max] : board.outline, step, margin + step / 2);
   const count = grid.columns * grid.rows;
   if (count * frequencies.length > LIMITS.scanRows / 10) {
-    throw new InputError(`the scan would have ${count} points at each frequency`, "Use a larger step.", {
-      place: "--step",
-    });
+    throw new InputError(
+      `the scan would have ${count} points at each frequency`,
+      "Use a larger step, or name a part of the board with --area.",
+      {
+        place: "--step",
+      },
+    );
   }
   const z = levelAt(board, face, height);
   const points = Array.from({ length: count }, (_, cell) => [...cellCentre(grid, cell), z]);
@@ -78,7 +89,7 @@ function dipolesOf(
 
 function onTheBench(field: ComplexVector, noiseFloor: number, random: Random): ComplexVector {
   const [floor, ripple] = [whiteNoise(field.length / 2, random), whiteNoise(field.length / 2, random)];
-  const level = noiseFloor * peakOf(field);
+  const level = noiseFloor * (max(magnitudes(field)) as number);
   const noisy = field.map(
     (value, i) => value + level * floor[i] + GAIN.ripple * Math.hypot(field[i & ~1], field[i | 1]) * ripple[i],
   );
@@ -94,9 +105,9 @@ export function createSimulator(board: Board, setup: ScanSetup): (defects: reado
   const { face, height, frequencies, noiseFloor } = setup;
   const points = scanPoints(board, setup);
   const frame = faceFrame(asGuide(board), face);
-  const grain = grainOf(height, frequencies);
-  const excitation = excitationOf(frame.board, frequencies, grain);
-  const edges = edgeCurrents(excitation, openingsOf(frame.board, face, grain / 4, grain), grain);
+  const resolution = resolutionOf(height, frequencies);
+  const excitation = excitationOf(frame.board, frequencies, resolution);
+  const edges = edgeCurrents(excitation, openingsOf(frame.board, face, resolution / 4, resolution), resolution);
   const sources = dipolesOf(frame, [...edges.sites, ...frame.board.vias.map(({ x, y }) => ({ x, y, tx: 1, ty: 0 }))]);
   return (defects, random) => {
     const strengths = new Float64Array(board.vias.length);
@@ -111,13 +122,14 @@ export function createSimulator(board: Board, setup: ScanSetup): (defects: reado
       strengths[index] = strength * Math.exp(STRENGTH_SPREAD * gaussian(random));
     }
     const maps = frequencies.map((frequency, f) => {
-      const leaks = openLeaks(excitation, f).map((value, i) => value * strengths[i >> 2]);
+      const leaks = openLeaks(excitation, f).map((value, i) => value * INITIAL_PRIORS["leak.size"] * strengths[i >> 2]);
       // The copper's image doubles every moment.
       const moments = Float64Array.from([...edges.moments[f], ...leaks], (value) => 2 * value);
       return predictedMap(points, frequency, ["hx", "hy"], (probes) =>
         onTheBench(dipoleField(wavenumberAt(frequency), probes, sources, moments), noiseFloor, random),
       );
     });
-    return { maps, hasPhase: true, warnings: [APPROXIMATE] };
+    const scan = { maps, hasPhase: true, warnings: [APPROXIMATE] };
+    return setup.hasPhase ? scan : magnitudeScan(scan);
   };
 }

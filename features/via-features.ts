@@ -1,9 +1,29 @@
+import { max, median, sum } from "d3-array";
 import type { FeatureMatrix } from "../models/feature-matrix.js";
-import type { Leaks } from "../src/diagnosis/aperture/leak-search.js";
+import { contains, distanceToEdge } from "../src/board/polygon.js";
+import { dropsOf, sensitivityOf, strengthOf, type ViaLeak } from "../src/diagnosis/leaks/search.js";
+import type { ScanFit } from "../src/diagnosis/scan-fit.js";
+import { distanceToPort } from "../src/diagnosis/sources/frame.js";
+import { Neighbours } from "../src/scan/neighbours.js";
 import type { ViaVariation } from "./cell-patches.js";
+import { matchedOutputs, phaseAgainstFeeds, phaseAmongLeaks } from "./leak-phase.js";
 
-/** From the sources. Each is a ratio to the noise or to a prediction, so none is a position or a level. */
-const SOURCE_FEATURES = ["odds", "sensitivity"] as const;
+/** From the sources. Each is a ratio to the noise, to a prediction or to the scan's height, so none is a position or a level. */
+const SOURCE_FEATURES = [
+  "odds",
+  "sensitivity",
+  "strength",
+  "misfit",
+  "clutter",
+  "edge",
+  "connector",
+  "evenness",
+  "alongWall",
+  "phase",
+  "feedPhase",
+  "surroundings",
+  "shadow",
+] as const;
 /** The thesis's, from the map around a via. The two variations are sorted by size, so a quarter turn changes neither. */
 export const MAP_FEATURES = ["variationLarger", "variationSmaller", "material"] as const;
 
@@ -18,13 +38,67 @@ export type FeatureSet = keyof typeof FEATURE_SETS;
 export type ViaColumns = Record<(typeof SOURCE_FEATURES)[number], Float64Array> &
   Partial<Pick<ViaVariation, (typeof MAP_FEATURES)[number]>>;
 
+/** In scan heights: nothing further from a via than this bears on it. */
+const NEAR = 4;
+
 /** Log odds run from tens below zero to thousands above. This keeps the decisive range, near zero, linear. */
 function squashed(logOdds: number): number {
   return Math.asinh(logOdds / 8);
 }
 
-export function sourceColumns({ logOdds, sensitivity }: Leaks): ViaColumns {
-  return { odds: logOdds.map(squashed), sensitivity: sensitivity.map((expected) => Math.log10(1 + expected)) };
+/** `docs/method.md` says what each feature means. */
+export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColumns {
+  const {
+    bands,
+    placed: { height },
+  } = fit;
+  const { setup, tiles } = bands[0].model;
+  const { board } = setup.frame;
+  const { vias, outline } = board;
+  const outputs = matchedOutputs(fit, leaks);
+  const drops = leaks.map(dropsOf);
+  const evidence = drops.map((each) => sum(each));
+  const index = new Neighbours(Float64Array.from(vias.flatMap(({ x, y }) => [x / height, y / height, 0])), NEAR);
+  const around = vias.map(({ x, y }, via) =>
+    index.within(x / height, y / height, 0).filter(({ point }) => point !== via),
+  );
+  const clutter = new Float64Array(vias.length);
+  for (const { factors } of tiles)
+    for (const [i, via] of factors.vias.entries()) clutter[via] = Math.max(clutter[via], factors.clutter[i]);
+  const column = (valueAt: (leak: ViaLeak, via: number) => number): Float64Array => Float64Array.from(leaks, valueAt);
+  return {
+    odds: column(({ logOdds }) => squashed(logOdds)),
+    sensitivity: column((leak) => Math.log10(1 + sensitivityOf(leak))),
+    strength: column((leak) => strengthOf(leak).decibels),
+    misfit: column(({ misfit }) => Math.log(misfit)),
+    clutter,
+    edge: column((_, via) => {
+      const place = [vias[via].x, vias[via].y] as const;
+      return contains(outline, place) ? Math.min(NEAR, distanceToEdge(outline, place) / height) : 0;
+    }),
+    connector: column((_, via) => Math.min(2 * NEAR, distanceToPort(board, [vias[via].x, vias[via].y]) / height)),
+    evenness: column((_, via) =>
+      evidence[via] > 0 ? evidence[via] ** 2 / sum(drops[via], (drop) => drop * drop) / drops[via].length : 0,
+    ),
+    alongWall: column((_, via) =>
+      Math.min(1, sum(outputs[via], ({ value: [re, im] }) => re * re + im * im) / (1 + evidence[via])),
+    ),
+    phase: phaseAmongLeaks(fit, leaks, outputs),
+    feedPhase: phaseAgainstFeeds(fit, outputs),
+    surroundings: column((_, via) =>
+      Math.log(
+        (median(around[via], ({ point }) => (leaks[point].found ? undefined : evidence[point] / drops[point].length)) ??
+          2) + 1,
+      ),
+    ),
+    shadow: column((_, via) =>
+      Math.log1p(
+        max(around[via], ({ point, squared }) =>
+          leaks[point].found ? evidence[point] / (1 + squared / 4) / (3 + evidence[via]) : 0,
+        ) ?? 0,
+      ),
+    ),
+  };
 }
 
 /** The named columns, as a classifier takes them. */

@@ -1,4 +1,6 @@
 import * as z from "zod";
+import type { SoundReference } from "../src/diagnosis/reference.js";
+import { INITIAL_PRIORS, PRIOR_NAMES } from "../src/diagnosis/sources/priors.js";
 import { BOARD_METHODS } from "../src/em/methods.js";
 import { readJson, writeWhole } from "../src/formats/files.js";
 import { InputError } from "../src/runtime/errors.js";
@@ -6,7 +8,7 @@ import { packagePath } from "../src/runtime/package.js";
 import { validate } from "../src/runtime/validate.js";
 import { classifierSchema } from "./classifier.js";
 
-export const MODEL_HEADER = { format: "nearscope-model", version: 1 } as const;
+export const MODEL_HEADER = { format: "nearscope-model", version: 2 } as const;
 export const SHIPPED_MODEL_PATH = packagePath("models", "shipped.json");
 
 const range = z.tuple([z.number().positive(), z.number().positive()]).readonly();
@@ -18,11 +20,29 @@ const viasSchema = z.discriminatedUnion("kind", [
 ]);
 export type ViaRule = z.infer<typeof viasSchema>;
 
+const numbers = z.array(z.number()).readonly();
+const referenceSchema: z.ZodType<SoundReference> = z
+  .strictObject({
+    design: z.string(),
+    face: z.enum(["top", "bottom"]),
+    height_mm: z.number().positive(),
+    noise: numbers,
+    maps: z.array(z.strictObject({ frequency: z.number().positive(), field: numbers, moments: numbers })).readonly(),
+  })
+  .refine(
+    ({ noise, maps }) =>
+      maps.every(({ field, moments }) => field.length === 4 * noise.length && moments.length === field.length),
+    "the sizes do not match",
+  );
+
 const modelSchema = z
   .strictObject({
     format: z.literal(MODEL_HEADER.format),
     version: z.literal(MODEL_HEADER.version),
     method: z.enum(BOARD_METHODS),
+    priors: z.record(z.enum(PRIOR_NAMES), z.number().positive()).readonly(),
+    /** What the vias of the designs that it was adapted to show when they are sound. */
+    references: z.array(referenceSchema).readonly(),
     vias: viasSchema,
     /** For the cells outside the vias. Null when the labels named no region, and all are background. */
     surface: classifierSchema.nullable(),
@@ -59,7 +79,10 @@ export function checkModel(data: unknown, file?: string): DiagnosisModel {
       place: "version",
     });
   }
-  return validate(modelSchema, data, "The model is damaged: restore it, or train it again.", file);
+  // Version 1 had no priors of its own.
+  const current =
+    header.data.version === 1 ? { ...(data as object), ...MODEL_HEADER, priors: INITIAL_PRIORS, references: [] } : data;
+  return validate(modelSchema, current, "The model is damaged: restore it, or train it again.", file);
 }
 
 export async function readModel(path: string = SHIPPED_MODEL_PATH): Promise<DiagnosisModel> {

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { createDiagnoser, readBoard, readLabels, readModel } from "../index.js";
+import { INITIAL_PRIORS } from "../src/diagnosis/sources/priors.js";
 import { writeBoard } from "../src/formats/board/write.js";
 import { packagePath } from "../src/runtime/package.js";
 import { folderWith } from "./support/boards.js";
@@ -14,13 +15,19 @@ test.each(["knn", "svm", "mlp", "sound-only"])(
   "a version 1 model, %s, opens whole and still finds leaks",
   async (kind) => {
     const model = await readModel(fixture(`model-v1-${kind}.json`));
-    expect(model).toEqual(stored(`model-v1-${kind}.json`));
+    expect(model).toEqual({ ...stored(`model-v1-${kind}.json`), version: 2, priors: INITIAL_PRIORS, references: [] });
     const line = await design("line");
     const scan = await scanOf(line, "u07");
     const diagnoser = await createDiagnoser(line.board, { model });
     expect(named(diagnoser.diagnose({ ...scan, maps: scan.maps.slice(1, 2) }))).toEqual(["V22", "V23"]);
   },
 );
+
+test("a version 2 model opens whole, with its priors and what it learnt of a design", async () => {
+  const model = await readModel(fixture("model-v2.json"));
+  expect(model).toEqual(stored("model-v2.json"));
+  expect(model.references).toHaveLength(1);
+});
 
 test("a version 2 board opens whole, and is written as it was", async () => {
   const board = await readBoard(fixture("board-v2.json"));

@@ -1,84 +1,120 @@
-// The tables of docs/accuracy.md. With `--misplaced`, also the slow row of registered boards.
+// The tables of docs/accuracy.md. Name the ones to make: sealed, left-out, magnitudes, adapted, field.
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
-import type { Design } from "../../datasets/design.js";
+import { basename, join } from "node:path";
+import { mean, min, range } from "d3-array";
 import { readModel } from "../../models/model-file.js";
-import type { Example } from "../../pipelines/training/examples.js";
-import { centreOfBoard, turned } from "../../src/diagnosis/aperture/placement.js";
-import { reconstructOnBoard } from "../../src/diagnosis/aperture/reconstruct.js";
+import { adaptModel } from "../../pipelines/training/adapt.js";
+import { analyseExamples, type Example, loadScanSets, type ScanSet } from "../../pipelines/training/examples.js";
+import { fitViaRule } from "../../pipelines/training/fit-model.js";
+import { trainSchema } from "../../pipelines/training/train.js";
+import { reconstructOnBoard } from "../../src/diagnosis/reconstruct.js";
 import { readBoard } from "../../src/formats/board/read.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { correlation } from "../../src/numerics/linalg/vector.js";
-import { seededRandom } from "../../src/numerics/random.js";
 import { readingsOf } from "../../src/scan/readings.js";
-import type { Scan } from "../../src/scan/scan.js";
-import { turnedScan } from "../../test/support/designs.js";
-import {
-  examplesOf,
-  FIRST_FIVE,
-  folderOf,
-  HELD_BACK,
-  judged,
-  leftOut,
-  printHeader,
-  printRow,
-  TRAINING,
-} from "./scoring.js";
+import { errorsIn, examplesOf, foldersIn, judged, printHeader, printRow, withoutPhase } from "./scoring.js";
 
-const random = seededRandom(1);
+const shipped = await readModel();
+const [boards, sealed] = [foldersIn("boards"), foldersIn("sealed")];
 
-/** Off by up to 1.5 mm each way, 1° and 0.3 mm in height. */
-function misplaced(scan: Scan, { board }: Design): Scan {
-  const [x, y, angle, z] = [0.0015, 0.0015, Math.PI / 180, 0.0003].map((most) => most * (2 * random() - 1));
-  const centre = centreOfBoard(board);
-  const swung = turned(centre, angle);
-  return turnedScan(scan, angle, [x + centre[0] - swung[0], y + centre[1] - swung[1], z]);
+/** Designs that neither the priors nor the classifier ever saw. */
+async function sealedTable(): Promise<void> {
+  const of = (scans: string, golden?: string): Promise<Example[]> => examplesOf(sealed, scans, { ...shipped, golden });
+  printHeader("sealed designs");
+  printRow("ideal", judged(await of("ideal"), shipped.vias));
+  printRow("bench", judged([...(await of("bench")), ...(await of("bench-2"))], shipped.vias));
+  printRow(
+    "bench, with `--golden`",
+    judged([...(await of("bench", "golden")), ...(await of("bench-2", "golden"))], shipped.vias),
+  );
+  printRow("bench, top face", judged(await of("bench-front"), shipped.vias));
 }
 
-const all = [...TRAINING, HELD_BACK];
-const rows = new Map<string, Example[]>([
-  ["`back`", await examplesOf(all, "back")],
-  ["`back` with `--golden`", await examplesOf(all, "back", { golden: "golden" })],
-  ["`front`", await examplesOf(all, "front")],
-  ["`array`", await examplesOf(all, "array")],
-]);
-const training = ["`back`", "`front`", "`array`"].flatMap((name) => rows.get(name) ?? []);
-if (process.argv.includes("--misplaced")) {
-  rows.set(
-    "`back`, misplaced, with `--register`",
-    await examplesOf(FIRST_FIVE, "back", { register: true, prepare: misplaced }),
+/** The classifier never sees the design that it judges. The priors are the shipped ones, which saw them all. */
+async function leftOutTable(): Promise<void> {
+  const sets = ["ideal", "bench", "bench-front", "back", "front", "array"];
+  const all: Example[] = [];
+  for (const scans of sets) all.push(...(await examplesOf(boards, scans, shipped)));
+  const designs = [...new Set(all.map(({ design }) => design))];
+  const folds = [];
+  for (const fold of range(6)) {
+    const isHeld = ({ design }: Example): boolean => designs.indexOf(design) % 6 === fold;
+    const rule = await fitViaRule(
+      all.filter((example) => !isHeld(example)),
+      trainSchema.parse({ designs }),
+    );
+    folds.push({ rule, held: all.filter(isHeld) });
+  }
+  printHeader("designs left out");
+  for (const name of sets)
+    printRow(
+      name,
+      folds.flatMap(({ rule, held }) =>
+        judged(
+          held.filter(({ scans }) => scans === name),
+          rule,
+        ),
+      ),
+    );
+  const bare = min(range(0, 1, 0.05), (limit) => errorsIn(judged(all, { kind: "limit", limit })));
+  console.log(
+    `\nMisses and false alarms: ${errorsIn(folds.flatMap(({ rule, held }) => judged(held, rule)))}, and ${bare} at the best bare threshold.`,
   );
 }
 
-const within = (designs: readonly string[], examples: readonly Example[]): Example[] =>
-  examples.filter(({ design }) => designs.includes(design));
-const unseen = await leftOut(within(TRAINING, training));
-const shipped = await readModel();
-for (const [title, designs] of [
-  ["first five designs", FIRST_FIVE],
-  ["four more designs", TRAINING.slice(FIRST_FIVE.length)],
-  [`${HELD_BACK}, shipped model`, [HELD_BACK]],
-] as const) {
-  printHeader(title);
-  for (const [name, examples] of rows) {
-    const chosen = within(designs, examples);
-    if (chosen.length > 0) printRow(name, designs[0] === HELD_BACK ? judged(chosen, shipped.vias) : unseen(chosen));
+async function magnitudeTable(): Promise<void> {
+  printHeader("without phase");
+  const plain = ["line", "iris-filter", "slot-antenna", "post-filter", "bend"];
+  const rows = [
+    ["back", boards.filter((folder) => plain.includes(basename(folder)))],
+    ["ideal", sealed],
+    ["bench", sealed],
+  ] as const;
+  for (const [scans, folders] of rows)
+    printRow(scans, judged(await examplesOf(folders, scans, { ...shipped, prepare: withoutPhase }), shipped.vias));
+}
+
+/** Adapts to four boards of each sealed design, two of them sound, and judges its other boards. */
+async function adaptedTable(): Promise<void> {
+  const teaching = ["golden", "u02", "u01", "u03"];
+  const errors = [0, 0];
+  for (const [design, scans] of await loadScanSets(sealed, ["bench", "bench-front"])) {
+    const part = (isTeaching: boolean): ScanSet[] => [
+      [{ ...design, units: design.units.filter(({ name }) => teaching.includes(name) === isTeaching) }, scans],
+    ];
+    for (const [i, model] of [shipped, (await adaptModel(shipped, part(true))).model].entries()) {
+      errors[i] += errorsIn(
+        judged(await analyseExamples(part(false), { ...model, features: [], cellUnits: 0 }), model.vias),
+      );
+    }
+  }
+  console.log(`\nMisses and false alarms: ${errors[0]} with the shipped model, and ${errors[1]} once it is adapted.`);
+}
+
+async function fieldTable(): Promise<void> {
+  console.log("\n| correlation at 0.75 mm | bottom | top |\n|---|---|---|");
+  for (const folder of boards.filter((each) => readdirSync(each).includes("truth"))) {
+    const board = await readBoard(join(folder, "board.json"));
+    const means = [];
+    for (const face of ["back", "front"]) {
+      const figures = [];
+      for (const name of readdirSync(join(folder, "truth")).filter((file) => file.includes(face))) {
+        const truth = readingsOf((await readScan(join(folder, "truth", name))).maps[0]);
+        const { maps } = await readScan(join(folder, face, name.replace(`-${face}`, "")));
+        figures.push(correlation(reconstructOnBoard(board, maps[1])(truth.probes), truth.values));
+      }
+      means.push(mean(figures)?.toFixed(3));
+    }
+    console.log(`| ${basename(folder)} | ${means.join(" | ")} |`);
   }
 }
 
-console.log("\n| correlation at 0.75 mm | bottom | top |\n|---|---|---|");
-for (const design of all) {
-  const folder = folderOf(design);
-  const board = await readBoard(join(folder, "board.json"));
-  const means = [];
-  for (const face of ["back", "front"]) {
-    const figures = [];
-    for (const name of readdirSync(join(folder, "truth")).filter((file) => file.includes(face))) {
-      const truth = readingsOf((await readScan(join(folder, "truth", name))).maps[0]);
-      const { maps } = await readScan(join(folder, face, name.replace(`-${face}`, "")));
-      figures.push(correlation(reconstructOnBoard(board, maps[1])(truth.probes), truth.values));
-    }
-    means.push((figures.reduce((a, b) => a + b) / figures.length).toFixed(3));
-  }
-  console.log(`| ${design} | ${means.join(" | ")} |`);
-}
+const TABLES = {
+  sealed: sealedTable,
+  "left-out": leftOutTable,
+  magnitudes: magnitudeTable,
+  adapted: adaptedTable,
+  field: fieldTable,
+};
+for (const [name, table] of Object.entries(TABLES))
+  if (process.argv.length === 2 || process.argv.includes(name)) await table();

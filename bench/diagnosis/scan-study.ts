@@ -2,10 +2,10 @@
 
 import { cellCentre, gridAround } from "../../src/board/cells.js";
 import { bounds } from "../../src/board/polygon.js";
-import { assemble } from "../../src/diagnosis/aperture/basis.js";
-import { faceFrame, faceProbes } from "../../src/diagnosis/aperture/frame.js";
-import { holeSources } from "../../src/diagnosis/aperture/hole-sources.js";
-import { reconstructOnBoard } from "../../src/diagnosis/aperture/reconstruct.js";
+import { reconstructOnBoard } from "../../src/diagnosis/reconstruct.js";
+import { assemble } from "../../src/diagnosis/sources/basis.js";
+import { faceFrame, faceProbes } from "../../src/diagnosis/sources/frame.js";
+import { holeSources } from "../../src/diagnosis/sources/hole-sources.js";
 import { pwsOnBoard } from "../../src/em/inverse/board-methods.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { svd } from "../../src/numerics/linalg/svd.js";
@@ -32,6 +32,7 @@ const sheet = holeSources(
     y,
     diameter: 0,
   })),
+  SHEET_PITCH,
 );
 const { min, max } = bounds(line.board.outline);
 

@@ -1,87 +1,95 @@
+import { readdirSync } from "node:fs";
 import type { ViaRule } from "../../models/model-file.js";
 import { judge } from "../../pipelines/diagnosis/verdict.js";
 import type { Rate } from "../../pipelines/evaluation/figures.js";
 import { viaMetrics } from "../../pipelines/evaluation/via-metrics.js";
 import { type ViaRecord, viaRecords } from "../../pipelines/evaluation/via-records.js";
-import { analyseExamples, type Example, type ExampleOptions, loadScanSets } from "../../pipelines/training/examples.js";
-import { type FitSettings, fitViaRule } from "../../pipelines/training/fit-model.js";
-import { trainSchema } from "../../pipelines/training/train.js";
+import {
+  analyseExamples,
+  type Example,
+  type ExampleOptions,
+  loadScanSets,
+  type UnitOptions,
+} from "../../pipelines/training/examples.js";
 import { packagePath } from "../../src/runtime/package.js";
-
-export const FIRST_FIVE = ["coupler", "filter", "iris-filter", "line", "slot-antenna"];
-export const TRAINING = [...FIRST_FIVE, "back-slot", "bend", "divider", "wide-line"];
-/** Kept out of the priors and of the shipped model. */
-export const HELD_BACK = "post-filter";
+import { componentsOf, type Scan } from "../../src/scan/scan.js";
 
 export const folderOf = (design: string): string => packagePath("datasets", "boards", design);
 
+export function foldersIn(name: "boards" | "sealed"): string[] {
+  return readdirSync(packagePath("datasets", name)).map((design) => packagePath("datasets", name, design));
+}
+
+/** Of the folders that have this scan set. */
 export async function examplesOf(
-  designs: readonly string[],
+  folders: readonly string[],
   scans: string,
-  options: Partial<ExampleOptions> = {},
+  options: UnitOptions & Partial<ExampleOptions>,
 ): Promise<Example[]> {
-  const sets = await loadScanSets(designs.map(folderOf), [scans]);
+  const sets = await loadScanSets(
+    folders.filter((folder) => readdirSync(folder).includes(scans)),
+    [scans],
+  );
   return analyseExamples(sets, { features: [], cellUnits: 0, onProgress: console.error, ...options });
 }
 
 export function judged(examples: readonly Example[], vias: ViaRule): ViaRecord[] {
   return examples.flatMap((example) =>
-    viaRecords({ name: example.design, board: example.board }, example.unit, judge(example, { vias })),
+    viaRecords(
+      { name: example.design, board: example.board },
+      { ...example.unit, name: `${example.scans}/${example.unit.name}` },
+      judge(example, { vias }),
+    ),
   );
 }
 
-/** Returns what judges each example by a rule that was trained on the other designs' examples. */
-export async function leftOut(
-  training: readonly Example[],
-  settings: Partial<FitSettings> = {},
-): Promise<(examples: readonly Example[]) => ViaRecord[]> {
-  const defaults = trainSchema.parse({ designs: ["any"] });
-  const rules = new Map<string, ViaRule>();
-  for (const held of new Set(training.map(({ design }) => design))) {
-    rules.set(
-      held,
-      await fitViaRule(
-        training.filter(({ design }) => design !== held),
-        { ...defaults, ...settings },
-      ),
-    );
-  }
-  return (examples) =>
-    [...rules].flatMap(([name, rule]) =>
-      judged(
-        examples.filter(({ design }) => design === name),
-        rule,
-      ),
-    );
+export function withoutPhase({ maps, warnings }: Scan): Scan {
+  const sizes = (values: Float64Array): Float64Array =>
+    values.map((value, i) => (i & 1 ? 0 : Math.hypot(value, values[i + 1])));
+  return {
+    maps: maps.map((map) => ({
+      ...map,
+      components: Object.fromEntries(componentsOf(map).map(([name, values]) => [name, sizes(values)])),
+    })),
+    hasPhase: false,
+    warnings,
+  };
 }
 
+const COLUMNS = [
+  "boards with an open via that pass",
+  "good boards that pass",
+  "good boards that fail",
+  "open found",
+  "cracks and voids found",
+  "false alarms a board",
+  "open called `sound`",
+  "sound called `untested`",
+  "kind right",
+];
+
 export function printHeader(first: string): void {
-  const names = [
-    first,
-    "open found",
-    "ring cracks found",
-    "false alarms a board",
-    "AUC",
-    "open called `sound`",
-    "sound called `untested`",
-    "open pairs both named",
-  ];
-  console.log(`\n| ${names.join(" | ")} |\n|${"---|".repeat(names.length)}`);
+  console.log(`\n| ${[first, ...COLUMNS].join(" | ")} |\n|${"---|".repeat(COLUMNS.length + 1)}`);
 }
 
 export function printRow(name: string, records: readonly ViaRecord[]): void {
-  const { recall, false_alarms_per_board, auc, open_called_sound, sound_called_untested, neighbours_both_named } =
-    viaMetrics(records, 1).overall;
+  const { verdicts, recall, false_alarms_per_board, open_called_sound, sound_called_untested, kind_right } = viaMetrics(
+    records,
+    1,
+  ).overall;
   const percent = ({ value }: Rate): string => `${Math.round(100 * (value ?? 0))} %`;
   const counted = (rate: Rate): string => `${rate.count}/${rate.of}`;
   const cells = [
-    name,
-    ...[recall.open, recall["ring-crack"]].map((rate) => `${counted(rate)} (${percent(rate)})`),
+    ...[verdicts.open_passed, verdicts.good_passed, verdicts.good_failed, recall.open, recall.partial].map(counted),
     false_alarms_per_board.value?.toFixed(2),
-    auc.value?.toFixed(3),
     counted(open_called_sound),
-    percent(sound_called_untested),
-    counted(neighbours_both_named.open),
+    ...[sound_called_untested, kind_right].map(percent),
   ];
-  console.log(`| ${cells.join(" | ")} |`);
+  console.log(`| ${[name, ...cells].join(" | ")} |`);
+}
+
+/** Leaks that were not named, and sound vias that were. */
+export function errorsIn(records: readonly ViaRecord[]): number {
+  return records.filter(({ truth, status }) => truth !== "undrilled" && (truth !== null) !== (status === "defective"))
+    .length;
 }

@@ -24,7 +24,9 @@ function summary(metrics: EvaluationMetrics | ThesisMetrics): string[] {
   const found = ({ count, of }: Rate): string => `${count} of ${of}`;
   return metrics.classifiers.map(
     ({ name, vias: { overall } }) =>
-      `${name}: open vias found ${found(overall.recall.open)}, ring cracks ${found(overall.recall["ring-crack"])}, ` +
+      `${name}: defective boards passed ${found(overall.verdicts.defective_passed)} (${found(overall.verdicts.open_passed)} with an open via), ` +
+      `good boards failed ${found(overall.verdicts.good_failed)}, inconclusive ${found(overall.verdicts.inconclusive)}\n` +
+      `${name}: open vias found ${found(overall.recall.open)}, cracks and voids ${found(overall.recall.partial)}, ` +
       `false alarms ${overall.false_alarms_per_board.count} on ${overall.boards} boards, AUC ${overall.auc.value?.toFixed(3) ?? "none"}`,
   );
 }
@@ -51,7 +53,7 @@ export function register(program: Command): void {
     .option("--train-scans <folders>", "those of the other designs to train on (default: all but truth)", listOf())
     .option("--classifier <kinds>", "to compare, with commas (default: knn,svm)", listOf(CLASSIFIER_NAMES))
     .addOption(new Option("--golden [unit]", "compare each scan with this sound unit of its design").preset("golden"))
-    .option("--register", "find each board's offset, turn and height from its scan")
+    .option("--register", "has no effect: each board's placement is always found from its scan")
     .addOption(
       new Option("--protocol <name>", "thesis: a random split of one board's cells (default: by-design)").choices([
         "by-design",

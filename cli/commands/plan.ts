@@ -28,12 +28,13 @@ function describe(plan: ScanPlan): string {
     ["resolution", `the raw field shows neighbouring vias apart up to ${plan.resolving_height_mm} mm high`],
     [
       "coverage",
-      `about ${Math.round(100 * plan.coverage)} % of ${plan.vias.length} vias, with noise ${plan.noise_db} dB below the peak`,
+      `about ${Math.round(100 * plan.coverage)} % of the ${plan.vias.filter((via) => via.carries_current).length} vias that carry current, of ${plan.vias.length} in all, with noise ${plan.noise_db} dB below the peak`,
     ],
     [
       "time",
       `${duration(seconds.one_probe)} with one probe, ${duration(seconds.array)} with an array in ${plan.array_shifts} shifts, at each frequency`,
     ],
+    ...plan.assumptions.map((text, i) => [i === 0 ? "assumed" : "", text]),
   ];
   return lines.map(([name, text]) => `${name.padEnd(13)}${text}`).join("\n");
 }

@@ -19,11 +19,12 @@ export function register(program: Command): void {
     .argument("<designs...>", "design folders")
     .requiredOption("--out <file>", "the model file")
     .addOption(new Option("--classifier <kind>", "(default: knn)").choices(CLASSIFIER_NAMES))
-    .option("--scans <folders>", "the folders of scans to use, with commas (default: all but truth)", listOf())
-    .addHelpText(
-      "after",
-      example("train boards/* --out model.json", "train boards/line --sound-only --false-alarms 0.05 --out model.json"),
+    .option(
+      "--from <model>",
+      "adapt this model, or the shipped one, to a few boards of your own; none need be defective",
     )
+    .option("--scans <folders>", "the folders of scans to use, with commas (default: all but truth)", listOf())
+    .addHelpText("after", example("train my-design --from shipped --out model.json", "train boards/* --out model.json"))
     .action(run);
   addTrainingOptions(command);
 }

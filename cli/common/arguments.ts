@@ -42,3 +42,12 @@ export function parseBox(text: string): Box {
 export function repeated<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T[] {
   return (text, earlier = []) => [...earlier, parse(text)];
 }
+
+/** "x0,y0,x1,y1" in mm, to metres. The corners may come in either order. */
+export function parseArea(text: string): [number, number, number, number] {
+  const parts = text.split(",");
+  if (parts.length !== 4) throw new InvalidArgumentError("Give four numbers in mm: x0,y0,x1,y1.");
+  const [x0, y0, x1, y1] = parts.map((part) => parseNumber(part) / 1000);
+  if (x0 === x1 || y0 === y1) throw new InvalidArgumentError("Give two opposite corners of a rectangle.");
+  return [Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)];
+}

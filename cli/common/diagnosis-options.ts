@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BatchOptions } from "../../pipelines/batch/options.js";
 import type { Point } from "../../src/board/board.js";
 import { BOARD_METHODS } from "../../src/em/methods.js";
-import { parseNumber, parsePositive, repeated } from "./arguments.js";
+import { parseArea, parseNumber, parsePositive, repeated } from "./arguments.js";
 
 /** The flags of `addDiagnosisOptions` as commander delivers them. */
 export interface DiagnosisFlags
@@ -18,15 +18,6 @@ function parseFiducial(text: string): { board: Point; scan: Point } {
   if (parts.length !== 4) throw new InvalidArgumentError("Give a mark's place on the board and in the scan, in mm.");
   const [bx, by, sx, sy] = parts.map((part) => parseNumber(part) / 1000);
   return { board: [bx, by], scan: [sx, sy] };
-}
-
-/** "x0,y0,x1,y1" in mm, to metres. The corners may come in either order. */
-function parseArea(text: string): BatchOptions["area"] {
-  const parts = text.split(",");
-  if (parts.length !== 4) throw new InvalidArgumentError("Give four numbers in mm: x0,y0,x1,y1.");
-  const [x0, y0, x1, y1] = parts.map((part) => parseNumber(part) / 1000);
-  if (x0 === x1 || y0 === y1) throw new InvalidArgumentError("Give two opposite corners of a rectangle.");
-  return [Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)];
 }
 
 function parseShare(text: string): number {
@@ -49,19 +40,19 @@ export function addDiagnosisOptions(command: Command): Command {
     .option("--golden <scan>", "a scan of a sound board, or a folder of them; repeatable", repeated(String))
     .option("--model <file>", "a model from `nearscope train` (default: the shipped one)")
     .addOption(new Option("--method <name>", "of reconstruction (default: aperture)").choices(BOARD_METHODS))
-    .option("--min-coverage <share>", "no pass unless this share of the vias, 0 to 1, was tested", parseShare)
+    .option(
+      "--min-coverage <share>",
+      "no pass unless this share of the vias that carry current was tested (default: 0.85)",
+      parseShare,
+    )
     .option(
       "--area <x0,y0,x1,y1>",
       "the part of the board to diagnose, in mm (default: all that is scanned)",
       parseArea,
     )
-    .option(
-      "--probe-size <mm>",
-      "the diameter of the probe's loop (default: estimated)",
-      (mm) => parsePositive(mm) / 1000,
-    )
+    .option("--probe-size <mm>", "the diameter of the probe's loop, if known", (mm) => parsePositive(mm) / 1000)
     .option("--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround)
-    .option("--register", "find the board's offset, turn and height from each scan")
+    .option("--register", "has no effect: the board's offset and turn are always found from each scan")
     .option(
       "--fiducial <bx,by,sx,sy>",
       "a mark on the board and in the scan, in mm; repeatable",

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import type { SetupOptions } from "../../pipelines/plan/setup.js";
-import { parseFrequency, parseNumber, parsePositive } from "./arguments.js";
+import { parseArea, parseFrequency, parseNumber, parsePositive } from "./arguments.js";
 
 /** The flags of `addSetupOptions` as commander delivers them. */
 export interface SetupFlags extends Pick<SetupOptions, "face"> {
@@ -9,6 +9,8 @@ export interface SetupFlags extends Pick<SetupOptions, "face"> {
   readonly margin?: number;
   readonly frequency?: readonly number[];
   readonly noise?: number;
+  readonly area?: SetupOptions["area"];
+  readonly magnitudes?: boolean;
 }
 
 /** Adds the flags that fix parts of a scan's set-up. A real scan has no use for `noise`. */
@@ -24,10 +26,31 @@ export function addSetupOptions(command: Command, { noise = true } = {}): Comman
       ...text.split(",").map(parseFrequency),
     ]);
   return noise
-    ? command.option("--noise <dB>", "the noise floor below the peak (default: 60)", parsePositive)
+    ? command
+        .option("--noise <dB>", "the noise floor below the peak (default: 60)", parsePositive)
+        .option("--area <x0,y0,x1,y1>", "the part of the board to scan, in mm", parseArea)
+        .option("--magnitudes", "the receiver reads no phase, as a spectrum analyser does")
     : command;
 }
 
-export function setupOptionsFrom({ face, height, step, margin, frequency, noise }: SetupFlags): SetupOptions {
-  return { face, heightMm: height, stepMm: step, marginMm: margin, frequencies: frequency, noiseDb: noise };
+export function setupOptionsFrom({
+  face,
+  height,
+  step,
+  margin,
+  frequency,
+  noise,
+  area,
+  magnitudes,
+}: SetupFlags): SetupOptions {
+  return {
+    face,
+    heightMm: height,
+    stepMm: step,
+    marginMm: margin,
+    frequencies: frequency,
+    noiseDb: noise,
+    area,
+    magnitudes,
+  };
 }

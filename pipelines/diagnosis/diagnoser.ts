@@ -1,12 +1,21 @@
 import { checkModel, type DiagnosisModel, readModel } from "../../models/model-file.js";
 import type { Board } from "../../src/board/board.js";
+import { bounds } from "../../src/board/polygon.js";
+import { type PlacedScan, sideOf } from "../../src/diagnosis/placement/placed-scan.js";
+import { placeBoard } from "../../src/diagnosis/placement/pose.js";
+import { HIDDEN_TURN, hidesHalfTurn } from "../../src/diagnosis/placement/symmetry.js";
+import { designKey } from "../../src/diagnosis/reference.js";
+import { rounded } from "../../src/numerics/units.js";
+import { cartesianPoints } from "../../src/scan/coordinates.js";
+import { resonanceWarnings } from "../../src/scan/probes/resonance.js";
 import type { Scan } from "../../src/scan/scan.js";
-import { type Analysis, createAnalyser } from "./analyser.js";
-import { viaColumns } from "./map-features.js";
-import { checkDiagnoserOptions, type DiagnoserOptions } from "./options.js";
+import { type Analysis, analyse, type Context, createContext } from "./analysis.js";
+import { benchFacts } from "./bench-facts.js";
+import { findingsOf } from "./findings.js";
+import { GoldenScans } from "./golden.js";
+import { checkArguments, checkScan, type DiagnoserOptions } from "./options.js";
 import type { Diagnosis, DiagnosisImages } from "./result.js";
-import { type Sighting, wasMoved } from "./sighting.js";
-import { featuresOf, judge, rounded } from "./verdict.js";
+import { featuresOf, judge } from "./verdict.js";
 
 export type { DiagnoserOptions };
 
@@ -18,10 +27,14 @@ export interface Diagnoser {
   images(scan: Scan): Promise<DiagnosisImages>;
 }
 
+const UNSEEN_DEFECTS =
+  "A via is called sound when its barrel is not open. That does not cover a hole that was never drilled, which has no opening " +
+  "to leak through, and it covers a crack only where the detection limit is below about −9 dB.";
+
 /** A value this far outside the training range, as a factor, draws a warning. */
 const LEEWAY = 1.15;
 
-function rangeWarnings({ training }: DiagnosisModel, { board, height, maps }: Sighting): string[] {
+function rangeWarnings({ training }: DiagnosisModel, { board, height, maps }: PlacedScan): string[] {
   const quantities = [
     ["via diameters", "mm", training.via_diameter_mm, board.vias.map(({ diameter }) => diameter * 1000)],
     ["scan heights", "mm", training.height_mm, [height * 1000]],
@@ -37,59 +50,73 @@ function rangeWarnings({ training }: DiagnosisModel, { board, height, maps }: Si
   });
 }
 
-function diagnosisOf(analysis: Analysis, model: DiagnosisModel, options: DiagnoserOptions): Diagnosis {
-  const { board, face, sighting, inspection, doubts } = analysis;
-  const { method = "aperture", minCoverage } = options;
-  const columns = viaColumns(analysis, featuresOf(model.vias));
-  const { vias, warnings, ...verdict } = judge({ board, columns, leaks: inspection.leaks, doubts }, model, minCoverage);
-  const decibels = (ratio: number): number => Math.round(200 * Math.log10(Math.max(ratio, 1e-10))) / 10;
-  const millimetres = (metres: number): number => Math.round(metres * 1e6) / 1000 + 0;
-  const { shift, turn, flipped } = sighting.pose;
-  return {
-    ...verdict,
-    face,
-    height_mm: millimetres(sighting.height),
-    warnings: [
-      ...warnings,
-      ...analysis.warnings,
-      ...rangeWarnings(model, sighting),
-      ...(method === model.method
-        ? []
-        : [`The model was trained with the ${model.method} method, not with ${method}.`]),
-    ],
-    fit: inspection.fits.map(({ system, noiseFloor, unexplained }) => ({
-      frequency_hz: system.frequency,
-      noise_db: decibels(noiseFloor),
-      residual_db: decibels(unexplained),
-    })),
-    ...(wasMoved(sighting) && {
-      placement: {
-        x_mm: millimetres(shift[0]),
-        y_mm: millimetres(shift[1]),
-        turn_deg: Math.round((turn * 180_000) / Math.PI) / 1000 + 0,
-        height_mm: millimetres(sighting.face === "top" ? sighting.raised : -sighting.raised),
-        flipped,
-      },
-    }),
-    vias,
+/** What the user should know of the design, the set-up and the model, whatever the verdict. */
+function setupWarnings({ fit }: Analysis, model: DiagnosisModel, { options }: Context): string[] {
+  const { board, height, maps } = fit.placed;
+  const { method = "aperture", golden = [], arrayGround: ground } = options;
+  const { min, max } = bounds(board.outline);
+  const cavity = ground && {
+    length: Math.min(max[0] - min[0], ground.width),
+    width: Math.min(max[1] - min[1], ground.length),
+    gap: ground.gap ?? height,
   };
+  const isCoarse = fit.bands.some(({ model: { setup } }) => setup.expected.coarsening[0] > 1.1);
+  return [
+    ...(board.warnings ?? []),
+    ...(cavity
+      ? resonanceWarnings(
+          cavity,
+          maps.map(({ frequency }) => frequency),
+        )
+      : []),
+    ...rangeWarnings(model, fit.placed),
+    isCoarse &&
+      "The board is too large for the guide model to resolve its feed and its smallest vias, so the detection limits are less sure.",
+    method !== model.method && `The model was trained with the ${model.method} method, not with ${method}.`,
+    method !== "aperture" && golden.length > 0 && `The ${method} method makes no use of a golden scan.`,
+  ].filter((warning) => warning !== false);
 }
 
 export async function createDiagnoser(board: Board, options: DiagnoserOptions = {}): Promise<Diagnoser> {
-  checkDiagnoserOptions(options);
+  checkArguments(board, options);
   const model = options.model ? checkModel(options.model) : await readModel();
-  const analyser = await createAnalyser(board, options);
+  const context = await createContext(board, model.priors, options);
+  const golden = new GoldenScans(options.golden ?? [], context);
+  const learnt = model.references.filter((each) => each.design === designKey(board));
   let last: { scan: Scan; analysis: Analysis; diagnosis: Diagnosis } | undefined;
+
   const work = (scan: Scan): NonNullable<typeof last> => {
-    const analysis = analyser.analyse(scan);
-    last = { scan, analysis, diagnosis: diagnosisOf(analysis, model, options) };
+    checkScan(scan);
+    const analysis = analyse(scan, context, [...golden.referencesFor(scan), ...learnt]);
+    const findings = findingsOf(analysis, context, featuresOf(model.vias));
+    const { vias, warnings, ...verdict } = judge(findings, model, options.minCoverage);
+    const { placed } = analysis.fit;
+    const stated = sideOf(placeBoard(board, context.pose), cartesianPoints(scan.maps[0])).height;
+    const { warnings: benchWarnings, ...facts } = benchFacts(analysis.fit, stated);
+    const diagnosis = {
+      ...verdict,
+      face: placed.face,
+      height_mm: rounded(1000 * placed.height, 4),
+      warnings: [
+        ...analysis.mended.map(({ mistake }) => `${mistake} The diagnosis allows for this.`),
+        ...analysis.notes,
+        ...warnings,
+        ...benchWarnings,
+        ...golden.notesFor(scan, analysis),
+        ...setupWarnings(analysis, model, context),
+      ],
+      limits: [UNSEEN_DEFECTS, ...(hidesHalfTurn(placed.board) ? [HIDDEN_TURN] : [])],
+      ...facts,
+      vias,
+    };
+    last = { scan, analysis, diagnosis };
     return last;
   };
   return {
     diagnose: (scan) => work(scan).diagnosis,
     async images(scan) {
-      const { analysis, diagnosis } = last?.scan === scan ? last : work(scan);
       const { imagesOf } = await import("./images.js");
+      const { analysis, diagnosis } = last?.scan === scan ? last : work(scan);
       return imagesOf(analysis, model.surface, diagnosis.vias);
     },
   };

@@ -1,84 +1,96 @@
-import { faceProbes } from "../../src/diagnosis/aperture/frame.js";
-import type { Inspection, MapFit } from "../../src/diagnosis/aperture/inspection.js";
-import type { Layout } from "../../src/diagnosis/aperture/layout.js";
-import { fieldOfSolution } from "../../src/diagnosis/aperture/reconstruct.js";
-import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
+import { isDeepStrictEqual } from "node:util";
+import { referenceOf, type SoundReference } from "../../src/diagnosis/reference.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { matchPoints } from "../../src/scan/match.js";
-import { readingsOf } from "../../src/scan/readings.js";
-import { componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
-import { findFrequency, formatFrequency, selectPoints } from "../../src/scan/select.js";
+import type { Scan } from "../../src/scan/scan.js";
+import { findFrequency, formatFrequency } from "../../src/scan/select.js";
+import { type Analysis, analyse, type Context } from "./analysis.js";
 import { findDoubts } from "./doubts.js";
-import { raisedMap, type Sighting } from "./sighting.js";
 
-/** A golden scan that the design explains. */
-export interface Golden {
-  readonly name: string;
+/** Log odds above any that a sound via has shown. */
+const SURELY_LEAKS = 15;
+
+interface Golden {
   readonly scan: Scan;
-  readonly sighting: Sighting;
-  readonly fits: readonly MapFit[];
-  readonly warnings: readonly string[];
+  readonly analysis: Analysis;
 }
 
-/** Log odds far above any that a sound via has shown. */
-const SURELY_LEAKS = 25;
-
-/** Refuses a golden scan that is not of this design. `look` places the board under a scan and inspects it. */
-export function checkGolden(scan: Scan, name: string, look: (scan: Scan) => [Sighting, Inspection]): Golden {
+function checked(scan: Scan, name: string, context: Context): Golden {
   try {
-    const [sighting, inspection] = look(scan);
-    const { unexplained, unpassable } = findDoubts(sighting, inspection);
-    const [doubt] = [...unexplained, ...unpassable];
+    const analysis = analyse(scan, context);
+    const [doubt] = findDoubts(analysis, context).unexplained;
     if (doubt) throw new InputError("it could not pass as a scan of this design", doubt);
-    const leaking = sighting.board.vias
-      .filter((_, via) => inspection.leaks.logOdds[via] > SURELY_LEAKS)
+    const leaking = context.target.board.vias
+      .filter((_, via) => analysis.ownLeaks[via].logOdds > SURELY_LEAKS)
       .map(({ id }) => id);
-    const warnings =
-      leaking.length > 0
-        ? [`In ${name}, ${leaking.join(", ")} seem to leak, and will look defective on every board.`]
-        : [];
-    return { name, scan, sighting, fits: inspection.fits, warnings };
+    if (leaking.length > 0) {
+      throw new InputError(
+        `it leaks at ${leaking.join(", ")}, and would hide the same defect on other boards`,
+        "Scan a sound board, or leave out --golden.",
+      );
+    }
+    return { scan, analysis };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(`${name} cannot be used: ${error.problem}`, error.remedy, { place: "--golden" });
   }
 }
 
-function refusal(problem: string): InputError {
-  return new InputError(problem, "Scan the golden board on the same grid and at the same frequencies as the others.", {
-    place: "--golden",
-  });
-}
+/** Scans of sound boards. Each is fitted like any other, so it need not share a scan's grid, placement, gain or phase. */
+export class GoldenScans {
+  private readonly all: readonly Golden[];
+  private readonly reference?: SoundReference;
 
-/** The golden scan at the points and components of `map`, with the same gaps. */
-function matching({ name, scan }: Golden, map: FieldMap, raised: number): FieldMap {
-  const whole = findFrequency(scan.maps, map.frequency);
-  if (!whole) throw refusal(`${name} has no ${formatFrequency(map.frequency)}`);
-  const partners = matchPoints(map, raisedMap(whole, raised));
-  const lacking = partners.filter((partner) => partner < 0).length;
-  if (lacking > 0)
-    throw refusal(`${name} lies on another grid, without ${lacking} of the scan's ${partners.length} points`);
-  const { components } = selectPoints(whole, partners);
-  const entries = componentsOf(map).map(([component, values]) => {
-    const own = components[component];
-    if (!own || own.some((value, i) => Number.isNaN(value) && !Number.isNaN(values[i]))) {
-      throw refusal(`${name} lacks ${component} where the scan has it`);
-    }
-    return [component, own.map((value, i) => (Number.isNaN(values[i]) ? Number.NaN : value))];
-  });
-  return { ...map, components: Object.fromEntries(entries) };
-}
+  /** Refuses one that is not of this design, or that leaks. */
+  constructor(scans: readonly Scan[], context: Context) {
+    this.all = scans.map((scan, i) =>
+      checked(scan, scans.length > 1 ? `golden scan ${i + 1}` : "the golden scan", context),
+    );
+    this.reference = GoldenScans.referenceFrom(this.all);
+    context.fitter.goldenFits.push(...this.all.flatMap(({ analysis: { fit } }) => (fit.hasPhase ? fit.bands : [])));
+  }
 
-/** What the golden board read at the probes of `map`, or would have, had it lain where the sighted board did. */
-export function goldenReadings(golden: Golden, sighting: Sighting, map: FieldMap, layout: Layout): ComplexVector {
-  const matched = matching(golden, map, sighting.raised);
-  if (golden.sighting.pose === sighting.pose) return readingsOf(matched).values;
-  const fit = golden.fits[golden.sighting.maps.indexOf(findFrequency(golden.sighting.maps, map.frequency) as FieldMap)];
-  if (!fit) throw refusal(`${golden.name} was not fitted at ${formatFrequency(map.frequency)}`);
-  const { probes, values } = readingsOf(raisedMap(matched, golden.sighting.raised - sighting.raised));
-  // Only the model's part is moved. The noise stays, as the comparison counts on it.
-  const [asRead, asWanted] = [faceProbes(fit.system.layout.model.frame, probes), layout.probes].map((at) =>
-    fieldOfSolution(fit.system.layout, fit.system.frequency, fit.solution, at),
-  );
-  return values.map((value, i) => value + fit.peak * (asWanted[i] - asRead[i]));
+  private static referenceFrom(golden: readonly Golden[]): SoundReference | undefined {
+    const usable = golden.filter(({ analysis }) => analysis.fit.hasPhase);
+    return usable.length > 0
+      ? referenceOf(usable.map(({ analysis: { fit, ownLeaks } }) => ({ fit, leaks: ownLeaks })))
+      : undefined;
+  }
+
+  private othersThan(scan: Scan): Golden[] {
+    return this.all.filter((golden) => !isDeepStrictEqual(golden.scan.maps, scan.maps));
+  }
+
+  /** None, or one. A scan is never compared with itself. */
+  referencesFor(scan: Scan): SoundReference[] {
+    const others = this.othersThan(scan);
+    const reference = others.length === this.all.length ? this.reference : GoldenScans.referenceFrom(others);
+    return reference ? [reference] : [];
+  }
+
+  notesFor(scan: Scan, { steady, fields, fit }: Analysis): string[] {
+    const others = this.othersThan(scan);
+    const itself =
+      others.length < this.all.length
+        ? ["The golden scan is this scan itself, and was refused as its reference: a board always agrees with itself."]
+        : [];
+    if (others.length === 0 || !fit.hasPhase) return itself;
+    const unserved = fields.filter((_, f) => !steady[f]).map(({ frequency }) => frequency);
+    const cause = others.every(({ analysis }) => !analysis.fit.hasPhase)
+      ? "it has no phase"
+      : unserved.some((frequency) => !findFrequency(others[0].analysis.fields, frequency))
+        ? "it lacks that frequency"
+        : "it is of another face or height, or its field is unlike this scan's";
+    return [
+      ...itself,
+      ...new Set(
+        others.flatMap(({ analysis }) => analysis.mended.map(({ mistake }) => `In the golden scan: ${mistake}`)),
+      ),
+      ...(unserved.length > 0
+        ? [`The golden scan was not used at ${unserved.map(formatFrequency).join(", ")}: ${cause}.`]
+        : []),
+      ...(steady.some((each) => each?.isConjugate)
+        ? ["The golden scan has the other phase convention, so its complex conjugate was used."]
+        : []),
+    ];
+  }
 }

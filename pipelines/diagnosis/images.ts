@@ -1,14 +1,15 @@
 import { classifyCells, classMap } from "../../features/cell-classification.js";
 import { cellTable } from "../../features/cell-table.js";
+import type { CellField } from "../../features/field-variation.js";
 import type { Classifier } from "../../models/classifier.js";
 import { cellPoints, gridAround } from "../../src/board/cells.js";
 import type { CellGrid } from "../../src/board/raster.js";
-import { placeProbes } from "../../src/diagnosis/aperture/placement.js";
+import { placeProbes } from "../../src/diagnosis/placement/pose.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { Neighbours } from "../../src/scan/neighbours.js";
 import { componentsOf, type FieldMap } from "../../src/scan/scan.js";
-import type { Analysis } from "./analyser.js";
+import type { Analysis } from "./analysis.js";
 import { fieldOnCells, mapGrid, middleOf } from "./map-features.js";
 import type { CellImage, DiagnosisImages, ViaResult } from "./result.js";
 
@@ -17,11 +18,12 @@ function imageOf<Values>({ x0, y0, step, columns, rows }: CellGrid, values: Valu
 }
 
 /** The scan as it was read, in the drawn board's frame: each cell shows the nearest reading of each component. */
-function scanImage({ board, sighting }: Analysis, map: FieldMap): CellImage<Float32Array> {
+function scanImage({ fit: { placed } }: Analysis, map: FieldMap): CellImage<Float32Array> {
+  const { board, height, pose } = placed;
   const { step } = geometryOf(map);
-  const grid = gridAround(board.outline, step / 2, 2 * sighting.height);
+  const grid = gridAround(board.outline, step / 2, 2 * height);
   const cells = cellPoints([grid], 0);
-  const { positions } = placeProbes(board, sighting.pose, {
+  const { positions } = placeProbes(board, pose, {
     positions: cells,
     directions: cells,
     kinds: new Uint8Array(),
@@ -43,20 +45,24 @@ function scanImage({ board, sighting }: Analysis, map: FieldMap): CellImage<Floa
 }
 
 export function imagesOf(analysis: Analysis, surface: Classifier | null, vias: readonly ViaResult[]): DiagnosisImages {
-  const { board, face, sighting } = analysis;
+  const { board, face } = analysis.fit.placed;
   const grid = mapGrid(analysis);
-  const fields = sighting.maps.map((_, f) => fieldOnCells(analysis, f, [grid]));
-  const table = cellTable(board, face, grid, [fields[middleOf(analysis)]]);
-  return {
-    fields: fields.map(({ hx, hy }, f) => ({
-      frequency: sighting.maps[f].frequency,
-      scan: scanImage(analysis, sighting.maps[f]),
-      reconstruction: imageOf(
-        grid,
-        Float32Array.from({ length: hx.length / 2 }, (_, i) =>
-          Math.hypot(hx[2 * i], hx[2 * i + 1], hy[2 * i], hy[2 * i + 1]),
-        ),
+  const maps = analysis.fit.bands.flatMap(({ band }) => band.maps);
+  const fields = analysis.fields.map(({ field }) => fieldOnCells(analysis, field, [grid]));
+  const table = cellTable(board, face, grid, [fields[analysis.fields.indexOf(middleOf(analysis))]]);
+  const sizeImage = ({ hx, hy }: CellField): CellImage<Float32Array> =>
+    imageOf(
+      grid,
+      new Float32Array(hx.length / 2).map((_, i) =>
+        Math.sqrt(hx[2 * i] ** 2 + hx[2 * i + 1] ** 2 + hy[2 * i] ** 2 + hy[2 * i + 1] ** 2),
       ),
+    );
+  return {
+    fields: analysis.fields.map(({ frequency, leaks }, f) => ({
+      frequency,
+      scan: scanImage(analysis, maps[f]),
+      reconstruction: sizeImage(fields[f]),
+      ...(leaks && { leaks: sizeImage(fieldOnCells(analysis, leaks, [grid])) }),
     })),
     classes: imageOf(grid, classMap(table, grid, classifyCells(table, surface, vias))),
   };

@@ -1,7 +1,9 @@
 import * as z from "zod";
 import type { DiagnosisModel } from "../../models/model-file.js";
-import type { Fiducial } from "../../src/diagnosis/aperture/placement.js";
+import type { Board } from "../../src/board/board.js";
+import type { Fiducial } from "../../src/diagnosis/placement/pose.js";
 import { BOARD_METHODS, type BoardMethod } from "../../src/em/methods.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
 import type { Scan } from "../../src/scan/scan.js";
 
@@ -9,14 +11,14 @@ import type { Scan } from "../../src/scan/scan.js";
 export interface AnalysisOptions {
   /** Of reconstruction. By default "aperture", the copper-aware one. */
   readonly method?: BoardMethod;
-  /** Scans of sound boards, at the same points and frequencies. */
+  /** Scans of sound boards, of the same face and at about the same height. */
   readonly golden?: readonly Scan[];
-  /** Whether to find each board's small offset, turn and height error from its scan. */
+  /** Has no effect: each board's offset and turn are always found from its scan. */
   readonly register?: boolean;
   readonly fiducials?: readonly Fiducial[];
   /** Whether the board lay upside down. Without fiducials, it is taken to be turned about its centre line along y. */
   readonly flipped?: boolean;
-  /** The diameter of the probe's loop. By default it is estimated from the scan. */
+  /** The diameter of the probe's loop. Without it, the loop's blur is left to the source model. */
   readonly probeSize?: number;
   /** The part of the board to diagnose, as x0, y0, x1, y1 in its own frame. By default all that the scan covers. */
   readonly area?: readonly [number, number, number, number];
@@ -27,7 +29,7 @@ export interface AnalysisOptions {
 export interface DiagnoserOptions extends AnalysisOptions {
   /** By default, the shipped one. */
   readonly model?: DiagnosisModel;
-  /** The share of the vias, 0 to 1, that must be tested for a pass. By default half, with none outside the scan. */
+  /** Of the vias that carry current, the share that must be tested for a pass. By default 0.85, with none outside the scan. */
   readonly minCoverage?: number;
 }
 
@@ -46,6 +48,28 @@ const schema = z.strictObject({
   minCoverage: z.number().min(0).max(1).optional(),
   arrayGround: z.strictObject({ width: length, length, gap: length.optional() }).optional(),
 });
+
+const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
+
+/** Refuses what a program passed in place of the thing that `reader` gives. */
+function refuse(value: unknown, what: string, reader: string): never {
+  const given = typeof value === "string" ? "a path" : value instanceof Promise ? "a promise" : `not a ${what}`;
+  throw new InputError(`the ${what} is ${given}`, `Pass what \`await ${reader}(path)\` gives.`);
+}
+
+export function checkScan(scan: Scan): void {
+  if (!isObject(scan) || !Array.isArray(scan.maps) || scan.maps.length === 0) refuse(scan, "scan", "readScan");
+}
+
+export function checkBoard(board: Board): void {
+  if (!isObject(board) || !Array.isArray(board.vias) || !Array.isArray(board.outline))
+    refuse(board, "board", "readBoard");
+}
+
+export function checkArguments(board: Board, options: DiagnoserOptions): void {
+  checkBoard(board);
+  checkDiagnoserOptions(options);
+}
 
 export function checkDiagnoserOptions(options: DiagnoserOptions): void {
   validate(schema, options, "Correct this option of the diagnosis.");

@@ -1,19 +1,35 @@
 import type { Board } from "../../src/board/board.js";
+import type { Reconstruction } from "../../src/diagnosis/fitted-sources.js";
+import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
+import { leaksInMaps } from "../../src/diagnosis/leaks-in-maps.js";
+import { placeBoard, placeProbes } from "../../src/diagnosis/placement/pose.js";
+import type { ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { prepareRwgOnBoard, pwsOnBoard } from "../../src/em/inverse/board-methods.js";
 import type { FieldAt } from "../../src/em/sources/model.js";
+import { InputError } from "../../src/runtime/errors.js";
 import type { FieldMap } from "../../src/scan/scan.js";
 
-/** `grid` is any object that is the same for as long as the board's place and the map's probes are. */
-export type Reconstructor = (board: Board, map: FieldMap, grid: object) => FieldAt;
+export type OtherMethod = (fit: ScanFit) => { leaks: ViaLeak[]; fields: Reconstruction[] };
 
-/** The thesis's reconstructions, which know nothing of the copper. */
-export function reconstructor(method: "rwg" | "pws"): Reconstructor {
-  if (method === "pws") return pwsOnBoard;
+/** The thesis's reconstructions, which know nothing of the copper, and the leaks that show in their maps. */
+export function otherMethod(method: "rwg" | "pws"): OtherMethod {
   const prepared = new WeakMap<object, Map<number, (map: FieldMap) => FieldAt>>();
-  return (board, map, grid) => {
-    const ofGrid = prepared.get(grid) ?? new Map();
-    const solve = ofGrid.get(map.frequency) ?? prepareRwgOnBoard(board, map);
-    prepared.set(grid, ofGrid.set(map.frequency, solve));
-    return solve(map);
+  const solve = (board: Board, map: FieldMap, setup: object): FieldAt => {
+    if (method === "pws") return pwsOnBoard(board, map);
+    const ofSetup = prepared.get(setup) ?? new Map();
+    const solver = ofSetup.get(map.frequency) ?? prepareRwgOnBoard(board, map);
+    prepared.set(setup, ofSetup.set(map.frequency, solver));
+    return solver(map);
+  };
+  return (fit) => {
+    if (!fit.hasPhase) throw new InputError(`--method ${method} needs a scan with phase`, "Use the default method.");
+    const { board, pose } = fit.placed;
+    const fields = fit.bands.flatMap(({ band, model }) =>
+      band.maps.map((map): Reconstruction => {
+        const fieldAt = solve(placeBoard(board, pose), map, model.setup);
+        return { frequency: map.frequency, field: (probes) => fieldAt(placeProbes(board, pose, probes)) };
+      }),
+    );
+    return { fields, leaks: leaksInMaps(fit, fields) };
   };
 }

@@ -1,6 +1,8 @@
 import type { CellClass } from "../../features/cell-classes.js";
 import type { Face } from "../../src/board/board.js";
+import type { BenchError } from "../../src/diagnosis/bench/report.js";
 
+export type { BenchError };
 export type Verdict = "pass" | "fail" | "inconclusive";
 export type ViaStatus = "defective" | "sound" | "untested";
 
@@ -22,15 +24,6 @@ export interface ViaResult {
   /** Of a defective via: its leak against that of an unplated via here, and the standard error of that. */
   readonly leak_db?: number;
   readonly leak_error_db?: number;
-}
-
-/** One error of the bench, as the scan shows it. */
-export interface BenchError {
-  /** Such as "backlash". */
-  readonly name: string;
-  readonly value: number;
-  readonly standard_error: number;
-  readonly unit: "mm" | "deg" | "dB" | "%";
 }
 
 /** How well the source model explains the scan at one frequency. */
@@ -61,10 +54,12 @@ export interface Diagnosis {
   readonly face: Face;
   readonly height_mm: number;
   readonly warnings: readonly string[];
+  /** What no scan of this design can show, whatever the verdict. Older results lack it. */
+  readonly limits?: readonly string[];
   readonly fit: readonly FitQuality[];
   readonly placement?: Placement;
   readonly bench?: readonly BenchError[];
-  /** Readings that the fit could not believe and left out. */
+  /** Readings that the fit could not believe and left out, in the board's frame. */
   readonly set_aside?: readonly { readonly x_mm: number; readonly y_mm: number; readonly component: string }[];
   readonly vias: readonly ViaResult[];
 }

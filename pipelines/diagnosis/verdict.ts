@@ -1,34 +1,27 @@
 import { type ViaColumns, viaMatrix } from "../../features/via-features.js";
 import { predictProbabilities } from "../../models/classifier.js";
 import type { DiagnosisModel, ViaRule } from "../../models/model-file.js";
-import type { Board } from "../../src/board/board.js";
-import type { Leaks } from "../../src/diagnosis/aperture/leak-search.js";
-import type { Doubts } from "./doubts.js";
+import { rounded } from "../../src/numerics/units.js";
+import type { Findings } from "./findings.js";
 import type { Diagnosis, ViaResult, ViaStatus } from "./result.js";
-
-/** What the verdict on a unit rests on. It is small, so that training can keep it for every unit. */
-export interface Findings {
-  readonly board: Board;
-  readonly columns: ViaColumns;
-  readonly leaks: Leaks;
-  readonly doubts: Doubts;
-}
 
 /** The expected drop in misfit at which a leak is found about as often as not. */
 const DETECTABLE = 10;
-/** Log odds hardly above those before the scan. A via with any more is not cleared, though it be far from defective. */
-const CLEARED_BELOW = -3.5;
-const DEFAULT_COVERAGE = 0.5;
+/** A via is cleared when the scan is this many times likelier if it is sound than if it is open, as a logarithm. */
+const CLEARING_RATIO = -1;
+export const DEFAULT_COVERAGE = 0.85;
+/** A calibrated score knows of false leaks at edges and connectors, but may not dismiss log odds as high as these. */
+const UNDENIABLE = 12;
+/** Of the defects that are found, twice as many are open as partial, as a logarithm. */
+const OPEN_ODDS = Math.LN2;
 /** How fast the score of a model without defective examples rises about its limit. */
 const STEEPNESS = 6;
-
-export const rounded = (value: number, digits = 6): number => Number(value.toPrecision(digits));
 
 export function featuresOf(rule: ViaRule): string[] {
   return rule.kind === "limit" ? ["odds"] : rule.classifier.features.map(({ name }) => name);
 }
 
-function scoresOf(rule: ViaRule, columns: ViaColumns): { scores: Float64Array; threshold: number } {
+export function scoresOf(rule: ViaRule, columns: ViaColumns): { scores: Float64Array; threshold: number } {
   if (rule.kind === "limit") {
     return { scores: columns.odds.map((odds) => 1 / (1 + Math.exp(STEEPNESS * (rule.limit - odds)))), threshold: 0.5 };
   }
@@ -41,60 +34,94 @@ function scoresOf(rule: ViaRule, columns: ViaColumns): { scores: Float64Array; t
   };
 }
 
+const tenths = (value: number): number => Math.round(10 * value) / 10 + 0;
+
 /** The weakest leak that would be found, in dB against an unplated via's; null where none would. */
 export function detectionLimit(sensitivity: number): number | null {
-  return sensitivity > 1e-6 ? Math.round(100 * Math.log10(DETECTABLE / sensitivity)) / 10 + 0 : null;
+  return sensitivity > 1e-6 ? tenths(10 * Math.log10(DETECTABLE / sensitivity)) : null;
 }
 
-function listed(vias: readonly ViaResult[]): string {
-  return (
-    vias
-      .slice(0, 8)
-      .map(({ id }) => id)
-      .join(", ") + (vias.length > 8 ? ` and ${vias.length - 8} more` : "")
-  );
+/** Whether a via with this detection limit can be cleared. */
+export function isWithinLimit(limit: number | null): boolean {
+  return limit !== null && limit <= 0;
+}
+
+export function listed(vias: readonly { readonly id: string }[]): string {
+  const names = vias.slice(0, 8).map(({ id }) => id);
+  return names.join(", ") + (vias.length > 8 ? ` and ${vias.length - 8} more` : "");
+}
+
+function viaResults({ board, vias, doubts }: Findings, scores: Float64Array, threshold: number): ViaResult[] {
+  return vias.map((finding, via): ViaResult => {
+    const { id, x, y, capped } = board.vias[via];
+    const seen = doubts.unexplained.length === 0 && doubts.reached[via] && !capped;
+    const limit = seen ? detectionLimit(finding.sensitivity) : null;
+    const score = rounded(scores[via]);
+    const cleared =
+      isWithinLimit(limit) && finding.openRatio < CLEARING_RATIO && finding.ownLogOdds <= 0 && score < 0.5;
+    const status: ViaStatus = seen && score >= threshold ? "defective" : cleared ? "sound" : "untested";
+    return {
+      id,
+      x_mm: rounded(1000 * x, 10),
+      y_mm: rounded(1000 * y, 10),
+      score,
+      status,
+      evidence: rounded(finding.evidence, 4),
+      detection_limit_db: limit,
+      carries_current: finding.carriesCurrent,
+      ...(status === "defective" && {
+        likely_kind: finding.openRatio + OPEN_ODDS > finding.partialRatio ? "open" : "partial",
+        leak_db: tenths(finding.strength.decibels),
+        leak_error_db: tenths(finding.strength.error),
+      }),
+    };
+  });
 }
 
 /** Scores each via and decides. A via that could not have been seen is never sound, and a doubtful scan never passes. */
 export function judge(
-  { board, columns, leaks, doubts }: Findings,
+  findings: Findings,
   { vias: rule }: Pick<DiagnosisModel, "vias">,
   minCoverage?: number,
 ): Pick<Diagnosis, "verdict" | "coverage" | "threshold" | "warnings" | "vias"> {
-  const { scores, threshold } = scoresOf(rule, columns);
-  const explained = doubts.unexplained.length === 0;
-  const vias = board.vias.map(({ id, x, y }, via): ViaResult => {
-    const seen = explained && doubts.reached[via];
-    const limit = seen ? detectionLimit(leaks.sensitivity[via]) : null;
-    const score = rounded(scores[via]);
-    const cleared = limit !== null && limit <= 0 && leaks.logOdds[via] < CLEARED_BELOW && !doubts.leaking.includes(via);
-    const status: ViaStatus = seen && score >= threshold ? "defective" : cleared ? "sound" : "untested";
-    const [x_mm, y_mm] = [x, y].map((metres) => rounded(metres * 1000, 10));
-    return { id, x_mm, y_mm, score, status, evidence: rounded(leaks.evidence[via], 4), detection_limit_db: limit };
+  const { board, doubts } = findings;
+  const { scores, threshold } = scoresOf(rule, findings.columns);
+  const vias = viaResults(findings, scores, threshold);
+  const untested = (test: (via: number) => unknown): ViaResult[] =>
+    vias.filter(({ status }, via) => status === "untested" && doubts.wanted[via] && test(via));
+  const mattering = vias.filter(({ carries_current }, via) => carries_current && doubts.wanted[via]);
+  const coverage = mattering.filter(({ status }) => status !== "untested").length / mattering.length || 0;
+  const missed = untested((via) => !doubts.reached[via] && vias[via].carries_current);
+  const capped = untested((via) => board.vias[via].capped);
+  const limit = rule.kind === "limit" ? 0 : UNDENIABLE;
+  const isSuspect = (via: number): boolean => scores[via] >= 0.5 || findings.vias[via].logOdds > limit;
+  const suspect = untested((via) => doubts.reached[via] && !board.vias[via].capped && isSuspect(via));
+  const overlooked = untested((via) => {
+    const { logOdds, ownLogOdds } = findings.vias[via];
+    return doubts.reached[via] && ownLogOdds > 0 && logOdds !== ownLogOdds && !isSuspect(via);
   });
-  const untested = vias.filter(({ status }) => status === "untested");
-  const coverage = 1 - untested.length / vias.length;
-  const missed = vias.filter((_, via) => !doubts.reached[via]);
-  const suspect = vias.filter(
-    ({ status }, via) => status === "untested" && doubts.reached[via] && leaks.logOdds[via] >= 0,
-  );
-  const overlooked = vias.filter(
-    ({ status }, via) => status === "untested" && doubts.leaking.includes(via) && leaks.logOdds[via] < 0,
-  );
   const needed = minCoverage ?? DEFAULT_COVERAGE;
   const percent = (share: number): string => `${Math.floor(100 * share + 1e-9)} %`;
+  const outside = doubts.wanted.filter((isWanted) => !isWanted).length;
   const notes = [
-    missed.length > 0 && `The scan misses part of the board, so these vias are untested: ${listed(missed)}.`,
+    outside > 0 &&
+      `The verdict covers the ${vias.length - outside} vias in the area that was asked for, and not the other ${outside}.`,
+    missed.length > 0 &&
+      `The scan covers part of the board: it reaches ${mattering.length - missed.length} of the ${mattering.length} vias that carry current, ` +
+        `and not ${listed(missed)}. Those are untested. To let this part pass by itself, name it with --area.`,
+    capped.length > 0 &&
+      `A via capped with copper has no opening to leak through, so these are untested: ${listed(capped)}.`,
     suspect.length > 0 &&
-      `These vias show a trace of a leak, too faint to call, and count as untested: ${listed(suspect)}.`,
+      `These vias are likelier to leak than not, but too faintly to be called defective: ${listed(suspect)}. Scan again, lower or with less noise.`,
     overlooked.length > 0 &&
       `This method shows no leak at ${listed(overlooked)}, but the copper-aware fit does. Use the default method.`,
     coverage < needed &&
-      `Only ${percent(coverage)} of the vias were tested, and a pass needs ${percent(needed)}. The probe is too high, the step ` +
-        "too coarse, the noise too strong or the vias' current too weak: `nearscope plan` tells what would do.",
+      `Only ${percent(coverage)} of the vias that carry current were tested, and a pass needs ${percent(needed)}. ` +
+        "Lower the probe, reduce the noise or scan the other face: `nearscope plan` tells what each would give.",
   ].filter((note) => note !== false);
-  const complete = coverage >= needed && (minCoverage !== undefined || missed.length === 0);
-  const passable = explained && doubts.unpassable.length === 0 && overlooked.length === 0 && complete;
+  const explained = doubts.unexplained.length === 0;
+  const complete = mattering.length > 0 && coverage >= needed && (minCoverage !== undefined || missed.length === 0);
+  const passable = explained && complete && doubts.unpassable.length + overlooked.length + suspect.length === 0;
   return {
     verdict: vias.some(({ status }) => status === "defective") ? "fail" : passable ? "pass" : "inconclusive",
     coverage: rounded(coverage, 4),

@@ -1,3 +1,4 @@
+import { mean } from "d3-array";
 import type { ConfusionMatrix } from "../../models/metrics/confusion.js";
 import { clusterBootstrap, type Interval, poissonInterval } from "../../models/metrics/intervals.js";
 import {
@@ -9,8 +10,8 @@ import {
   rankScores,
   rocCurve,
 } from "../../models/metrics/ranking.js";
-import type { DefectKind } from "../../src/board/labels.js";
-import type { ViaStatus } from "../diagnosis/result.js";
+import { type DefectKind, isOpen as isOpenKind } from "../../src/board/labels.js";
+import type { Verdict, ViaStatus } from "../diagnosis/result.js";
 import { evenlySpaced, groupBy, type Rate, share, storedCurve } from "./figures.js";
 import type { ViaRecord } from "./via-records.js";
 
@@ -20,13 +21,19 @@ export const CALLS: readonly ViaStatus[] = ["defective", "sound", "untested"];
 /** Everything but the AUC and the average precision is at the thresholds that the records were called with. */
 export interface ViaSummary {
   readonly boards: number;
+  /** Whole boards. A good one has no defect. One with an open via must never pass; a missing hole alone cannot be seen. */
+  readonly verdicts: Readonly<
+    Record<"defective_passed" | "open_passed" | "good_passed" | "good_failed" | "inconclusive", Rate>
+  >;
   readonly vias: number;
   /** The interval is a bootstrap over boards. */
   readonly auc: { readonly value: number | null; readonly interval: Interval | null };
   readonly average_precision: number | null;
   readonly confusion: ConfusionMatrix;
-  /** "open" is unplated and half-barrel together. */
-  readonly recall: Readonly<Record<DefectKind | "open" | "all", Rate>>;
+  /** "open" is unplated and half-barrel together, and "partial" the cracks and voids. */
+  readonly recall: Readonly<Record<DefectKind | "open" | "partial" | "all", Rate>>;
+  /** Of the defects that were found, those whose `likely_kind` is right. */
+  readonly kind_right: Rate;
   readonly precision: Rate;
   readonly false_alarms_per_board: Rate;
   readonly open_called_sound: Rate;
@@ -46,6 +53,8 @@ export interface ViaMetrics {
   readonly designs: readonly (ViaSummary & { readonly design: string; readonly threshold: number })[];
   readonly roc: Curve;
   readonly precision_recall: Curve;
+  /** For bands of the score: its mean, and the share of the vias there that are defective. Untested vias count too. */
+  readonly reliability: readonly { readonly score: number; readonly defective: Rate }[];
   /** By falling threshold. */
   readonly sweep: readonly SweepPoint[];
   /** Every defect that was not named and every false alarm, worst first, up to 200 of each. */
@@ -53,11 +62,13 @@ export interface ViaMetrics {
 }
 
 const BOOTSTRAP_DRAWS = 400;
+const SCORE_BANDS = [0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1];
 const SWEEP_POINTS = 200;
 const LISTED_MISTAKES = 200;
 
 const isDefect = ({ truth }: ViaRecord): boolean => truth !== null;
-const isOpen = ({ truth }: ViaRecord): boolean => truth === "unplated" || truth === "half-barrel";
+const isOpen = ({ truth }: ViaRecord): boolean => isOpenKind(truth);
+const isLeak = ({ truth }: ViaRecord): boolean => truth !== null && truth !== "undrilled";
 const isNamed = ({ status }: ViaRecord): boolean => status === "defective";
 
 function rank(records: readonly ViaRecord[]): Ranking {
@@ -93,8 +104,17 @@ function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
   const falseAlarms = sound.filter(isNamed).length;
   const pairs = boards.flatMap(neighbourPairs);
   const ranking = rank(records);
+  const called = (verdict: Verdict, among: (board: ViaRecord[]) => boolean): Rate =>
+    shareOf(boards.filter(among), ([first]) => first.verdict === verdict);
   return {
     boards: boards.length,
+    verdicts: {
+      defective_passed: called("pass", (board) => board.some(isDefect)),
+      open_passed: called("pass", (board) => board.some(isOpen)),
+      good_passed: called("pass", (board) => !board.some(isDefect)),
+      good_failed: called("fail", (board) => !board.some(isDefect)),
+      inconclusive: called("inconclusive", () => true),
+    },
     vias: records.length,
     auc: {
       value: areaUnderRoc(ranking),
@@ -105,6 +125,10 @@ function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
     recall: {
       all: shareOf(defects, isNamed),
       open: shareOf(open, isNamed),
+      partial: shareOf(
+        records.filter((r) => isLeak(r) && !isOpen(r)),
+        isNamed,
+      ),
       unplated: recallOf("unplated"),
       "half-barrel": recallOf("half-barrel"),
       "ring-crack": recallOf("ring-crack"),
@@ -112,6 +136,10 @@ function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
       void: recallOf("void"),
       undrilled: recallOf("undrilled"),
     },
+    kind_right: shareOf(
+      records.filter((r) => isLeak(r) && isNamed(r)),
+      (r) => isOpen(r) === (r.likely_kind === "open"),
+    ),
     precision: shareOf(records.filter(isNamed), isDefect),
     false_alarms_per_board: {
       count: falseAlarms,
@@ -167,6 +195,14 @@ export function viaMetrics(records: readonly ViaRecord[], seed: number): ViaMetr
     ),
     roc: storedCurve(rocCurve(ranking)),
     precision_recall: storedCurve(precisionRecallCurve(ranking)),
+    reliability: SCORE_BANDS.flatMap((top, i) => {
+      const band = records.filter(
+        ({ score, truth }) => truth !== "undrilled" && score <= top && score > (SCORE_BANDS[i - 1] ?? -1),
+      );
+      return band.length > 0
+        ? [{ score: mean(band, ({ score }) => score) as number, defective: shareOf(band, isDefect) }]
+        : [];
+    }),
     sweep: sweep(descending),
     mistakes: [falseAlarms, missed]
       .flatMap((list) => list.slice(0, LISTED_MISTAKES))

@@ -2,7 +2,7 @@ import type { Unit } from "../../datasets/design.js";
 import type { Board, Via } from "../../src/board/board.js";
 import type { DefectKind } from "../../src/board/labels.js";
 import { distance } from "../../src/board/polygon.js";
-import type { ViaResult, ViaStatus } from "../diagnosis/result.js";
+import type { Verdict, ViaResult, ViaStatus } from "../diagnosis/result.js";
 
 /** One via of one unit: what it is, and what it was called. */
 export interface ViaRecord {
@@ -14,6 +14,9 @@ export interface ViaRecord {
   readonly score: number;
   readonly status: ViaStatus;
   readonly threshold: number;
+  /** Of its board. */
+  readonly verdict?: Verdict;
+  readonly likely_kind?: ViaResult["likely_kind"];
   /** Of a defective via, the ids of the defective vias next to it. */
   readonly neighbours?: readonly string[];
 }
@@ -35,7 +38,12 @@ export function viaRecords(
   {
     vias,
     threshold,
-  }: { readonly vias: readonly Pick<ViaResult, "id" | "score" | "status">[]; readonly threshold: number },
+    verdict,
+  }: {
+    readonly vias: readonly Pick<ViaResult, "id" | "score" | "status" | "likely_kind">[];
+    readonly threshold: number;
+    readonly verdict?: Verdict;
+  },
 ): ViaRecord[] {
   const kinds = new Map(unit.defects.map(({ via, kind }) => [via, kind]));
   const defective = design.board.vias.filter(({ id }) => kinds.has(id));
@@ -45,7 +53,7 @@ export function viaRecords(
       defective.filter((other) => areNeighbours(design.board, via, other)).map(({ id }) => id),
     ]),
   );
-  return vias.map(({ id, score, status }) => ({
+  return vias.map(({ id, score, status, likely_kind }) => ({
     design: design.name,
     unit: unit.name,
     via: id,
@@ -53,6 +61,8 @@ export function viaRecords(
     score,
     status,
     threshold,
+    verdict,
+    likely_kind,
     neighbours: neighbours.get(id),
   }));
 }

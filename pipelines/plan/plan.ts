@@ -1,15 +1,16 @@
-import { createSimulator, scanPoints } from "../../datasets/simulator.js";
+import { scanPoints } from "../../datasets/simulator.js";
 import type { Board, Face } from "../../src/board/board.js";
+import { asGuide, describeGuide } from "../../src/diagnosis/guide/as-guide.js";
 import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
-import { seededRandom } from "../../src/numerics/random.js";
+import { HIDDEN_TURN, hidesHalfTurn } from "../../src/diagnosis/placement/symmetry.js";
 import { rounded } from "../../src/numerics/units.js";
 import { validate } from "../../src/runtime/validate.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { scanTimes, shiftPlan } from "../../src/scan/probes/array.js";
 import { resolvingHeight } from "../../src/scan/probes/resolution.js";
 import { cavityUnder, resonanceWarnings } from "../../src/scan/probes/resonance.js";
-import { createAnalyser } from "../diagnosis/analyser.js";
-import { detectionLimit } from "../diagnosis/verdict.js";
+import { checkBoard } from "../diagnosis/options.js";
+import { coverageAdvice, expectedCoverage, narrowed } from "./coverage.js";
 import { chooseSetup, type SetupOptions, setupSchema } from "./setup.js";
 
 /** How to scan a board, and what to expect of it. Its keys are those of the plan's file. */
@@ -29,30 +30,32 @@ export interface ScanPlan {
   /** Up to which two neighbouring leaks show as two in the raw field. The reconstruction resolves them from higher. */
   readonly resolving_height_mm: number;
   readonly noise_db: number;
-  /** The share of the vias at which an open barrel would be found. */
+  /** Of the vias that carry current, the share at which an open barrel would be found. */
   readonly coverage: number;
   /** At each frequency, with one probe and with the thesis's array. */
   readonly seconds: { readonly one_probe: number; readonly array: number };
   /** How many shifted scans that array needs for this step. */
   readonly array_shifts: number;
+  /** Which feed and layers were taken, and what no scan of this design can show. */
+  readonly assumptions: readonly string[];
   readonly warnings: readonly string[];
-  readonly vias: readonly { readonly id: string; readonly detection_limit_db: number | null }[];
+  readonly vias: readonly {
+    readonly id: string;
+    readonly detection_limit_db: number | null;
+    readonly carries_current: boolean;
+  }[];
 }
 
 /** Chooses what the options leave open, and finds the coverage by diagnosing an approximate scan of a sound board. */
 export async function planScan(board: Board, options: SetupOptions = {}): Promise<ScanPlan> {
-  const setup = chooseSetup(board, validate(setupSchema, options, "Correct this option of the plan."));
+  checkBoard(board);
+  const settings = validate(setupSchema, options, "Correct this option of the plan.");
+  const setup = narrowed(board, chooseSetup(board, settings));
   const { face, height, step, frequencies, noiseFloor } = setup;
-  const analyser = await createAnalyser(board);
-  const { inspection, doubts, warnings } = analyser.analyse(createSimulator(board, setup)([], seededRandom(1)));
-  analyser.release();
-  const vias = board.vias.map(({ id }, via) => ({
-    id,
-    detection_limit_db:
-      doubts.reached[via] && doubts.unexplained.length === 0 ? detectionLimit(inspection.leaks.sensitivity[via]) : null,
-  }));
+  const expected = await expectedCoverage(board, setup);
   const points = scanPoints(board, setup);
   const { min, max } = geometryOf(points).extent;
+  const guide = asGuide(board);
   const { diameter, pitch, cutoff } = wallsOf(board);
   const times = scanTimes(max[0] - min[0] + step, max[1] - min[1] + step, step);
   return {
@@ -74,18 +77,16 @@ export async function planScan(board: Board, options: SetupOptions = {}): Promis
       2,
     ),
     noise_db: rounded(-20 * Math.log10(noiseFloor)),
-    coverage: rounded(
-      vias.filter(({ detection_limit_db: limit }) => limit !== null && limit <= 0).length / vias.length,
-      3,
-    ),
+    coverage: rounded(expected.coverage, 3),
     seconds: { one_probe: rounded(times.oneProbe, 3), array: rounded(times.array, 3) },
     array_shifts: shiftPlan(step).shifts.length,
+    assumptions: [...describeGuide(board), ...(hidesHalfTurn(guide) ? [HIDDEN_TURN] : [])],
     warnings: [
-      ...warnings,
-      ...doubts.unexplained,
-      ...doubts.unpassable,
+      ...(guide.warnings ?? []),
+      ...expected.doubts,
+      ...(await coverageAdvice(board, settings, setup, expected)),
       ...resonanceWarnings(cavityUnder(board.outline, height), frequencies),
     ],
-    vias,
+    vias: expected.vias,
   };
 }

@@ -2,13 +2,15 @@ import * as z from "zod";
 import type { ScanSetup } from "../../datasets/simulator.js";
 import type { Board, Face } from "../../src/board/board.js";
 import { gridAround } from "../../src/board/cells.js";
-import { area } from "../../src/board/polygon.js";
+import { area, bounds } from "../../src/board/polygon.js";
 import { copperShare } from "../../src/board/raster.js";
 import { asGuide, requireVias } from "../../src/diagnosis/guide/as-guide.js";
 import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
 import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
+import { millimetres } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { largestStep } from "../../src/scan/grid.js";
+import { formatFrequency } from "../../src/scan/select.js";
 
 /** The parts of a scan's set-up that the user fixes. The board decides the rest. */
 export interface SetupOptions {
@@ -21,6 +23,10 @@ export interface SetupOptions {
   readonly frequencies?: readonly number[];
   /** How far the noise floor lies below the scan's peak; 60 by default. */
   readonly noiseDb?: number;
+  /** The part of the board to scan, as x0, y0, x1, y1 in metres. */
+  readonly area?: readonly [number, number, number, number];
+  /** Whether the receiver reads magnitudes alone, as a spectrum analyser does. */
+  readonly magnitudes?: boolean;
 }
 
 export const setupSchema = z.strictObject({
@@ -30,17 +36,23 @@ export const setupSchema = z.strictObject({
   marginMm: z.number().nonnegative().optional(),
   frequencies: z.array(z.number().positive()).min(1).max(64).optional(),
   noiseDb: z.number().positive().optional(),
+  area: z.tuple([z.number(), z.number(), z.number(), z.number()]).optional(),
+  magnitudes: z.boolean().optional(),
 });
 
 /** In cut-off frequencies: well inside the band of the first mode, and far enough apart to move a standing wave. */
 const BAND = [1.4, 1.55, 1.7];
-/** A probe follows the via pitch down, within what a positioner can hold and where a leak still shows. In metres. */
-const HEIGHTS = { lowest: 0.5e-3, highest: 3e-3 };
+/** The probe stands one via pitch high, but no higher than this share of the wavelength, or the leaks would blur. */
+const HIGHEST = 1 / 15;
+/** A board is at least this many wavelengths long at any frequency that was meant. */
+const SHORTEST = 1e-4;
 
 const twoDigits = (value: number): number => Number(value.toPrecision(2));
 
-/** The face with more copper has fewer feeds to drown a leak. */
+/** The face with more copper has fewer feeds to drown a leak. One that lies under more layers shows less, or nothing. */
 function quieterFace(board: Board): Face {
+  const [overTop, overBottom] = (["top", "bottom"] as const).map((face) => board.cover?.[face]?.thickness ?? 0);
+  if (overTop !== overBottom) return overTop < overBottom ? "top" : "bottom";
   const grid = gridAround(board.outline, Math.sqrt(area(board.outline)) / 100, 0);
   const [top, bottom] = (["top", "bottom"] as const).map((face) =>
     copperShare(board, face, grid).reduce((a, b) => a + b),
@@ -57,12 +69,36 @@ export function chooseSetup(board: Board, options: SetupOptions): ScanSetup {
       place: "--frequency",
     });
   const frequencies = [...new Set(offered)].sort((a, b) => a - b);
+  const wavelength = SPEED_OF_LIGHT / frequencies[frequencies.length - 1];
+  if (Math.sqrt(area(board.outline)) < SHORTEST * (SPEED_OF_LIGHT / frequencies[0])) {
+    throw new InputError(
+      `${formatFrequency(frequencies[0])} is too low for this board`,
+      `If ${frequencies[0]} GHz was meant, write ${frequencies[0]}GHz.`,
+      { place: "--frequency" },
+    );
+  }
+  const face = options.face ?? quieterFace(asGuide(board));
+  const cover = board.cover?.[face]?.thickness ?? 0;
   const height = options.heightMm
     ? options.heightMm / 1000
-    : twoDigits(Math.min(HEIGHTS.highest, Math.max(HEIGHTS.lowest, pitch)));
-  const wavelength = SPEED_OF_LIGHT / frequencies[frequencies.length - 1];
+    : twoDigits(Math.max(Math.min(pitch, HIGHEST * wavelength), 1.3 * cover));
+  if (height <= cover) {
+    throw new InputError(
+      `a probe ${millimetres(height)} mm from the guide's copper would lie inside the ${millimetres(cover)} mm of board that cover it`,
+      `The height counts from that copper, so it must be over ${millimetres(cover)} mm.`,
+      { place: "--height" },
+    );
+  }
+  const part = options.area;
   return {
-    face: options.face ?? quieterFace(asGuide(board)),
+    face,
+    area:
+      part &&
+      bounds([
+        [part[0], part[1]],
+        [part[2], part[3]],
+      ]),
+    hasPhase: !options.magnitudes,
     height,
     step: options.stepMm ? options.stepMm / 1000 : twoDigits(largestStep(wavelength, height)),
     margin: options.marginMm === undefined ? 2 * height : options.marginMm / 1000,

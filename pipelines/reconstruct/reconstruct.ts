@@ -37,7 +37,7 @@ async function boardMethod({
   ...rest
 }: ReconstructOptions): Promise<(board: Board, map: FieldMap) => FieldAt> {
   refuseFlags(rest, { box: "--box", ...FIT_FLAGS }, "--board");
-  if (method === "aperture") return (await import("../../src/diagnosis/aperture/reconstruct.js")).reconstructOnBoard;
+  if (method === "aperture") return (await import("../../src/diagnosis/reconstruct.js")).reconstructOnBoard;
   const { pwsOnBoard, rwgOnBoard } = await import("../../src/em/inverse/board-methods.js");
   if (method === "rwg" || method === "pws") return method === "rwg" ? rwgOnBoard : pwsOnBoard;
   throw new InputError(`--method ${method} does not apply to --board`, `Choose one of ${BOARD_METHODS.join(", ")}.`);

@@ -60,6 +60,7 @@ const schema: z.ZodType<UnitResult> = z.looseObject({
   face: z.enum(["top", "bottom"]),
   height_mm: measure,
   warnings: z.array(z.string()),
+  limits: z.array(z.string()).optional(),
   fit: z.array(z.looseObject({ frequency_hz: z.number(), noise_db: measure, residual_db: measure })),
   placement: z
     .looseObject({

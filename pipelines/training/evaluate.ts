@@ -1,11 +1,12 @@
 import { join } from "node:path";
 import * as z from "zod";
-import { type Design, leaveOneDesignOut } from "../../datasets/design.js";
+import { leaveOneDesignOut } from "../../datasets/design.js";
 import { classifyCells } from "../../features/cell-classification.js";
 import { cellLabels } from "../../features/cell-labels.js";
 import { FEATURE_SETS } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS, type ClassifierKind } from "../../models/classifier.js";
 import { type DiagnosisModel, readModel } from "../../models/model-file.js";
+import { INITIAL_PRIORS } from "../../src/diagnosis/sources/priors.js";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
@@ -13,8 +14,9 @@ import { featuresOf, judge } from "../diagnosis/verdict.js";
 import { type EvaluationMetrics, type EvaluationRun, evaluationMetrics } from "../evaluation/metrics.js";
 import { type ThesisMetrics, thesisMetrics } from "../evaluation/thesis.js";
 import { viaRecords } from "../evaluation/via-records.js";
-import { analyseExamples, type Example, loadScanSets } from "./examples.js";
+import { analyseExamples, type Example, loadScanSets, type ScanSet } from "./examples.js";
 import { fitModel } from "./fit-model.js";
+import { priorEvidence, priorsFrom } from "./fit-priors.js";
 import {
   inputsOf,
   requireDefects,
@@ -24,7 +26,7 @@ import {
   unexplainedWarnings,
 } from "./train.js";
 
-export interface EvaluateOptions extends Omit<TrainOptions, "scans" | "classifier" | "out"> {
+export interface EvaluateOptions extends Omit<TrainOptions, "scans" | "classifier" | "out" | "from"> {
   /** The folder for `metrics.json` and `index.html`. Without it nothing is written. */
   readonly out?: string;
   /** The path of a model to judge. Without it, each design is judged by a model trained on the others. */
@@ -39,10 +41,11 @@ export interface EvaluateOptions extends Omit<TrainOptions, "scans" | "classifie
   readonly protocol?: "by-design" | "thesis";
   /** The unit that serves as each design's golden scan. */
   readonly golden?: string;
+  /** Has no effect: placement is always fitted. */
   readonly register?: boolean;
 }
 
-const schema = trainSchema.omit({ classifier: true }).extend({
+const schema = trainSchema.omit({ classifier: true, from: true }).extend({
   model: z.string().min(1).optional(),
   scans: z.string().min(1).default("back"),
   trainScans: trainSchema.shape.scans,
@@ -72,20 +75,35 @@ function recordsOf(
   };
 }
 
-/** The examples that `train` would learn from. Those that were judged without a golden scan or registration serve again. */
-async function trainingExamples(
-  sets: readonly [Design, string][],
-  judged: readonly Example[],
+/**
+ * Analyses each design with priors that were fitted without it: once to be judged, and in all its scan sets to train the
+ * classifiers that judge the others.
+ */
+async function leftOutExamples(
+  judgedSets: readonly ScanSet[],
+  trainingSets: readonly ScanSet[],
   settings: Settings,
-): Promise<Example[]> {
-  const { method, onProgress, golden, register, features } = settings;
-  const isJudged = (scans: string): boolean => scans === settings.scans && golden === undefined && !register;
-  const options = { method, onProgress, features: FEATURE_SETS[features], cellUnits: TRAINING_CELL_UNITS };
-  const others = await analyseExamples(
-    sets.filter(([, scans]) => !isJudged(scans)),
-    options,
-  );
-  return sets.some(([, scans]) => isJudged(scans)) ? [...judged, ...others] : others;
+): Promise<[judged: Example[], training: Example[]]> {
+  const { method, onProgress, golden } = settings;
+  const evidence = await priorEvidence(trainingSets, INITIAL_PRIORS, 0, onProgress);
+  const [judged, training]: Example[][] = [[], []];
+  for (const set of judgedSets) {
+    const [{ name }] = set;
+    const priors = priorsFrom(
+      INITIAL_PRIORS,
+      evidence.filter(({ design }) => design !== name),
+    );
+    const options = { priors, method, onProgress, features: FEATURE_SETS[settings.features] };
+    const own = await analyseExamples([set], { ...options, golden, cellUnits: CELL_UNITS });
+    judged.push(...own);
+    for (const other of trainingSets.filter(([design]) => design.name === name)) {
+      const isJudged = other[1] === settings.scans && golden === undefined;
+      training.push(
+        ...(isJudged ? own : await analyseExamples([other], { ...options, cellUnits: TRAINING_CELL_UNITS })),
+      );
+    }
+  }
+  return [judged, training];
 }
 
 async function leftOutRuns(
@@ -101,6 +119,7 @@ async function leftOutRuns(
       const model = await fitModel(
         training.filter(({ design }) => design !== held),
         { ...settings, classifier },
+        INITIAL_PRIORS,
       );
       parts.push(
         recordsOf(
@@ -119,17 +138,12 @@ async function leftOutRuns(
   return runs;
 }
 
-async function leftOutMetrics(sets: readonly [Design, string][], settings: Settings): Promise<EvaluationMetrics> {
-  const { scans, seed, features, soundOnly } = settings;
+async function leftOutMetrics(sets: readonly ScanSet[], settings: Settings): Promise<EvaluationMetrics> {
+  const { scans, seed, soundOnly } = settings;
   for (const { training } of leaveOneDesignOut(sets.map(([design]) => design)))
     if (!soundOnly) requireDefects(training);
   const trainingSets = await loadScanSets(settings.designs, settings.trainScans);
-  const examples = await analyseExamples(sets, {
-    ...settings,
-    features: FEATURE_SETS[features],
-    cellUnits: CELL_UNITS,
-  });
-  const training = await trainingExamples(trainingSets, examples, settings);
+  const [examples, training] = await leftOutExamples(sets, trainingSets, settings);
   const runs = await leftOutRuns(examples, training, settings);
   return evaluationMetrics({
     protocol: "leave-one-design-out",
@@ -141,12 +155,12 @@ async function leftOutMetrics(sets: readonly [Design, string][], settings: Setti
 }
 
 async function givenMetrics(
-  sets: readonly [Design, string][],
+  sets: readonly ScanSet[],
   model: DiagnosisModel,
   settings: Settings,
 ): Promise<EvaluationMetrics> {
   const { scans, seed } = settings;
-  const options = { ...settings, method: model.method, features: featuresOf(model.vias), cellUnits: CELL_UNITS };
+  const options = { ...settings, ...model, features: featuresOf(model.vias), cellUnits: CELL_UNITS };
   const records = recordsOf(await analyseExamples(sets, options), model);
   const seen = sets.map(([{ name }]) => name).filter((name) => model.training.designs.includes(name));
   const warnings =
@@ -167,8 +181,14 @@ async function measure(settings: Settings, outputs: readonly string[]): Promise<
     throw new InputError("the thesis's protocol trains classifiers of its own", "Leave out --model.", {
       place: "--protocol",
     });
-  const boards = sets.map(([design]): [Design, string] => [{ ...design, units: design.units.slice(0, 1) }, scans]);
-  const examples = await analyseExamples(boards, { ...settings, golden: undefined, features: [], cellUnits: 1 });
+  const boards = sets.map(([design]): ScanSet => [{ ...design, units: design.units.slice(0, 1) }, scans]);
+  const examples = await analyseExamples(boards, {
+    ...settings,
+    priors: INITIAL_PRIORS,
+    golden: undefined,
+    features: [],
+    cellUnits: 1,
+  });
   return thesisMetrics(
     examples.flatMap(({ cells }) => cells ?? []),
     { scans, seed, kinds: classifiers },

@@ -3,13 +3,18 @@ import { join } from "node:path";
 import { type Design, loadDesigns, type Unit } from "../../datasets/design.js";
 import type { LabelledCells } from "../../features/cell-labels.js";
 import { cellTable } from "../../features/cell-table.js";
-import type { BoardMethod } from "../../src/em/methods.js";
+import type { DiagnosisModel } from "../../models/model-file.js";
+import { designKey } from "../../src/diagnosis/reference.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
 import type { Scan } from "../../src/scan/scan.js";
-import { type Analysis, createAnalyser } from "../diagnosis/analyser.js";
-import { fieldOnCells, mapGrid, middleOf, viaColumns } from "../diagnosis/map-features.js";
-import type { Findings } from "../diagnosis/verdict.js";
+import { type Analysis, analyse, type Context, createContext } from "../diagnosis/analysis.js";
+import { type Findings, findingsOf } from "../diagnosis/findings.js";
+import { GoldenScans } from "../diagnosis/golden.js";
+import { fieldOnCells, mapGrid, middleOf } from "../diagnosis/map-features.js";
+
+/** A design, with the units of one of its folders of scans, and that folder's name. */
+export type ScanSet = readonly [design: Design, scans: string];
 
 /** One labelled scan, analysed. The labels are joined here, after the analysis, which never sees them. */
 export interface Example extends Findings {
@@ -22,17 +27,20 @@ export interface Example extends Findings {
   readonly cells?: LabelledCells;
 }
 
-export interface ExampleOptions {
-  readonly method?: BoardMethod;
+export interface UnitOptions
+  extends Pick<DiagnosisModel, "priors">,
+    Partial<Pick<DiagnosisModel, "method" | "references">> {
+  /** The name of a unit that serves as each design's golden scan, and is then no example itself. */
+  readonly golden?: string;
+  /** Changes each scan before it is analysed, as a study of a harder set-up does. */
+  readonly prepare?: (scan: Scan, design: Design, unit: Unit) => Scan;
+}
+
+export interface ExampleOptions extends UnitOptions {
   /** The via features that will be needed. */
   readonly features: readonly string[];
   /** How many units of each design get a cell table. */
   readonly cellUnits: number;
-  /** The name of a unit that serves as each design's golden scan, and is then no example itself. */
-  readonly golden?: string;
-  readonly register?: boolean;
-  /** Changes each scan before it is analysed, as a study of a harder set-up does. */
-  readonly prepare?: (scan: Scan, design: Design, unit: Unit) => Scan;
   readonly onProgress?: (message: string) => void;
 }
 
@@ -47,51 +55,43 @@ function scanSetsOf(folder: string): string[] {
 }
 
 function cellsOf(analysis: Analysis, { name, labels }: Design, { defects }: Unit): LabelledCells {
-  const { board, face } = analysis;
+  const { board, face } = analysis.fit.placed;
   const grid = mapGrid(analysis);
-  const table = cellTable(board, face, grid, [fieldOnCells(analysis, middleOf(analysis), [grid])]);
+  const table = cellTable(board, face, grid, [fieldOnCells(analysis, middleOf(analysis).field, [grid])]);
   return { design: name, board, face, grid, table, regions: labels.regions, defects };
 }
 
-async function examplesOf(design: Design, scans: string, options: ExampleOptions): Promise<Example[]> {
-  const { method, register, features, cellUnits, prepare = (scan): Scan => scan } = options;
+/** Analyses each unit as `diagnose` would, and hands it to `use` while its factorisations are still in memory. */
+export async function analyseUnits(
+  [design]: ScanSet,
+  options: UnitOptions,
+  use: (analysis: Analysis, context: Context, unit: Unit) => void,
+): Promise<void> {
+  const { priors, method, references = [], prepare = (scan): Scan => scan } = options;
   const golden = design.units.filter(({ name }) => name === options.golden);
   if (options.golden !== undefined && (golden.length === 0 || golden[0].defects.length > 0)) {
     throw new InputError(`there is no sound unit "${options.golden}"`, "Name one that every design has.", {
       file: design.folder,
     });
   }
-  const references = await Promise.all(golden.map(({ scan }) => readScan(scan)));
-  const analyser = await createAnalyser(design.board, { method, register, golden: references }).catch((error) => {
-    throw blameFile(error, design.folder);
-  });
-  const examples: Example[] = [];
-  for (const unit of design.units.filter((candidate) => !golden.includes(candidate))) {
-    try {
-      const analysis = analyser.analyse(prepare(await readScan(unit.scan), design, unit));
-      const { board, sighting, inspection, doubts } = analysis;
-      examples.push({
-        design: design.name,
-        scans,
-        unit,
-        board,
-        doubts,
-        leaks: inspection.leaks,
-        columns: viaColumns(analysis, features),
-        height: sighting.height,
-        frequencies: sighting.maps.map(({ frequency }) => frequency),
-        cells: examples.length < cellUnits ? cellsOf(analysis, design, unit) : undefined,
-      });
-    } catch (error) {
-      throw blameFile(error, unit.scan);
+  const learnt = references.filter((each) => each.design === designKey(design.board));
+  let file = design.folder;
+  try {
+    const context = await createContext(design.board, priors, { method });
+    const goldenScans = new GoldenScans(await Promise.all(golden.map(({ scan }) => readScan(scan))), context);
+    for (const unit of design.units.filter((candidate) => !golden.includes(candidate))) {
+      file = unit.scan;
+      const scan = prepare(await readScan(unit.scan), design, unit);
+      use(analyse(scan, context, [...goldenScans.referencesFor(scan), ...learnt]), context, unit);
     }
+    context.fitter.release();
+  } catch (error) {
+    throw blameFile(error, file);
   }
-  analyser.release();
-  return examples;
 }
 
 /** Every design with each scan set that it has of those named, or with all that it has. No scan is read yet. */
-export async function loadScanSets(folders: readonly string[], named?: readonly string[]): Promise<[Design, string][]> {
+export async function loadScanSets(folders: readonly string[], named?: readonly string[]): Promise<ScanSet[]> {
   const offered = folders.map(scanSetsOf);
   const sets = named ?? [...new Set(offered.flat())].sort();
   const unserved = folders.find((_, i) => !sets.some((scans) => offered[i].includes(scans)));
@@ -99,7 +99,7 @@ export async function loadScanSets(folders: readonly string[], named?: readonly 
   if (unserved !== undefined) await loadDesigns([unserved], sets[0]);
   // Folders of one name must stay apart, and the same, in every scan set.
   const names = new Map<string, string>();
-  const loaded: [Design, string][] = [];
+  const loaded: ScanSet[] = [];
   for (const scans of sets) {
     const having = folders.filter((_, i) => offered[i].includes(scans));
     for (const design of await loadDesigns(having.length > 0 ? having : folders, scans)) {
@@ -112,11 +112,22 @@ export async function loadScanSets(folders: readonly string[], named?: readonly 
   return loaded;
 }
 
-export async function analyseExamples(sets: readonly [Design, string][], options: ExampleOptions): Promise<Example[]> {
+export async function analyseExamples(sets: readonly ScanSet[], options: ExampleOptions): Promise<Example[]> {
   const examples: Example[] = [];
   for (const [i, [design, scans]] of sets.entries()) {
     options.onProgress?.(`[${i + 1}/${sets.length}] ${design.name}: ${design.units.length} ${scans} scans`);
-    examples.push(...(await examplesOf(design, scans, options)));
+    const first = examples.length;
+    await analyseUnits([design, scans], options, (analysis, context, unit) => {
+      examples.push({
+        ...findingsOf(analysis, context, options.features),
+        design: design.name,
+        scans,
+        unit,
+        height: analysis.fit.placed.height,
+        frequencies: analysis.fields.map(({ frequency }) => frequency),
+        cells: examples.length - first < options.cellUnits ? cellsOf(analysis, design, unit) : undefined,
+      });
+    });
   }
   return examples;
 }

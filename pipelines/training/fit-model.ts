@@ -7,6 +7,7 @@ import { alarmLimit } from "../../models/alarm-limit.js";
 import type { Classifier, ClassifierKind } from "../../models/classifier.js";
 import { fitClassifier } from "../../models/fit.js";
 import { checkModel, type DiagnosisModel, MODEL_HEADER, type ViaRule } from "../../models/model-file.js";
+import type { Priors } from "../../src/diagnosis/sources/priors.js";
 import type { BoardMethod } from "../../src/em/methods.js";
 import { rounded } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
@@ -29,8 +30,10 @@ const DEFAULT_FALSE_ALARMS = 0.04;
 function viaTable(examples: readonly Example[]): ColumnTable {
   const [first, ...others] = examples.map(({ design, board, unit, columns, doubts }) => {
     const defective = new Set(unit.defects.map(({ via }) => via));
+    // A missing hole does not leak, so it would only teach that a defect may look like nothing.
+    const undrilled = new Set(unit.defects.flatMap(({ via, kind }) => (kind === "undrilled" ? via : [])));
     const label = board.vias.map(({ id }) => VIA_CLASSES.indexOf(defective.has(id) ? "defective-via" : "sound-via"));
-    const reached = Array.from(label.keys()).filter((via) => doubts.reached[via]);
+    const reached = Array.from(label.keys()).filter((via) => doubts.reached[via] && !undrilled.has(board.vias[via].id));
     return table({ ...columns, label, design: label.map(() => design) }).reify(reached);
   });
   return first.concat(...others);
@@ -71,7 +74,11 @@ function rangeOf(values: readonly number[]): [number, number] {
 }
 
 /** Everything is learnt from these examples alone: scaling, hyperparameters, calibration and threshold. */
-export async function fitModel(all: readonly Example[], settings: FitSettings): Promise<DiagnosisModel> {
+export async function fitModel(
+  all: readonly Example[],
+  settings: FitSettings,
+  priors: Priors,
+): Promise<DiagnosisModel> {
   const examples = all.filter(({ doubts }) => doubts.unexplained.length === 0 && doubts.reached.includes(true));
   if (examples.length === 0) {
     throw new InputError(
@@ -83,6 +90,8 @@ export async function fitModel(all: readonly Example[], settings: FitSettings): 
   return checkModel({
     ...MODEL_HEADER,
     method: settings.method,
+    priors,
+    references: [],
     vias: await fitViaRule(examples, settings),
     surface: await fitSurface(examples, settings),
     training: {

@@ -4,17 +4,22 @@ import type { Design } from "../../datasets/design.js";
 import { labelFileOf } from "../../datasets/design.js";
 import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS } from "../../models/classifier.js";
-import { type DiagnosisModel, writeModel } from "../../models/model-file.js";
+import { type DiagnosisModel, readModel, writeModel } from "../../models/model-file.js";
+import { INITIAL_PRIORS } from "../../src/diagnosis/sources/priors.js";
 import { BOARD_METHODS } from "../../src/em/methods.js";
 import { refuseOverwrite } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
-import { analyseExamples, type Example, loadScanSets } from "./examples.js";
+import { adaptModel } from "./adapt.js";
+import { analyseExamples, type Example, loadScanSets, type ScanSet } from "./examples.js";
 import { type FitSettings, fitModel } from "./fit-model.js";
+import { fitPriors } from "./fit-priors.js";
 
 export interface TrainOptions extends Partial<FitSettings> {
   /** The folders of scans to use, in each design. By default all but `truth`. */
   readonly scans?: readonly string[];
+  /** "shipped", or the path of a model: that model is adapted to the designs, and no new classifier is learnt. */
+  readonly from?: string;
   /** The path of a model file to write. */
   readonly out?: string;
   readonly onProgress?: (message: string) => void;
@@ -26,7 +31,7 @@ export interface Training {
 }
 
 /** The cells between the vias are nearly the same on every unit. */
-export const TRAINING_CELL_UNITS = 2;
+export const TRAINING_CELL_UNITS = 1;
 
 export const trainSchema = z.strictObject({
   designs: z.array(z.string().min(1)).min(1, "no design is named"),
@@ -37,6 +42,7 @@ export const trainSchema = z.strictObject({
   falseAlarms: z.number().positive().max(10).optional(),
   seed: z.int().nonnegative().default(1),
   scans: z.array(z.string().min(1)).min(1).optional(),
+  from: z.string().min(1).optional(),
   out: z.string().min(1).optional(),
   onProgress: z.custom<TrainOptions["onProgress"]>((value) => typeof value === "function").optional(),
 });
@@ -49,13 +55,13 @@ export function requireDefects(designs: readonly Design[]): void {
     defects === 0
       ? "the training set has only one class: no via is labelled defective"
       : "the training set has only one defect",
-    "Add boards with defects, or train on sound boards alone with --sound-only.",
+    "Add boards with defects, adapt the shipped model with --from shipped, or train on sound boards alone with --sound-only.",
     { file: labelFileOf(designs[0].folder) },
   );
 }
 
 /** Every file that the designs were read from. */
-export function inputsOf(sets: readonly [Design, string][]): string[] {
+export function inputsOf(sets: readonly ScanSet[]): string[] {
   return sets.flatMap(([{ folder, units }]) => [
     join(folder, "board.json"),
     labelFileOf(folder),
@@ -69,28 +75,45 @@ export function unexplainedWarnings(examples: readonly Example[]): string[] {
   );
 }
 
-/** Learns a model from labelled design folders. The same designs, options and seed give the same model. */
-export async function train(designs: readonly string[], options: TrainOptions = {}): Promise<Training> {
-  const settings = validate(trainSchema, { ...options, designs }, "Correct this option of the training.");
-  const sets = await loadScanSets(designs, settings.scans);
-  refuseOverwrite([settings.out], inputsOf(sets));
+type Settings = z.output<typeof trainSchema>;
+
+async function trainAnew(sets: readonly ScanSet[], settings: Settings): Promise<Training> {
   if (!settings.soundOnly) requireDefects(sets.map(([design]) => design));
   const { method, onProgress } = settings;
+  const priors = await fitPriors(sets, INITIAL_PRIORS, onProgress);
   const examples = await analyseExamples(sets, {
+    priors,
     method,
     onProgress,
     features: FEATURE_SETS[settings.features],
     cellUnits: TRAINING_CELL_UNITS,
   });
-  const model = await fitModel(examples, settings);
-  if (settings.out !== undefined) writeModel(settings.out, model);
+  onProgress?.("the classifiers");
+  const model = await fitModel(examples, settings, priors);
   const { boards, false_alarms_per_board: rate } = model.training;
-  const few = rate * boards < 1;
-  return {
-    model,
-    warnings: [
-      ...unexplainedWarnings(examples),
-      ...(few ? [`With ${boards} boards, the rate of ${rate} false alarms a board is extrapolated.`] : []),
-    ],
-  };
+  const few =
+    rate * boards < 1 ? [`With ${boards} boards, the rate of ${rate} false alarms a board is extrapolated.`] : [];
+  return { model, warnings: [...unexplainedWarnings(examples), ...few] };
+}
+
+/** Learns a model from labelled design folders. The same designs, options and seed give the same model. */
+export async function train(designs: readonly string[], options: TrainOptions = {}): Promise<Training> {
+  const settings = validate(trainSchema, { ...options, designs }, "Correct this option of the training.");
+  const { from, out, onProgress } = settings;
+  const idle = (["classifier", "features", "method", "falseAlarms"] as const).find(
+    (name) => options[name] !== undefined,
+  );
+  if (from !== undefined && idle) {
+    throw new InputError(
+      `the option ${idle} does not go with --from, which keeps the model's classifier`,
+      "Leave out one of the two.",
+    );
+  }
+  const sets = await loadScanSets(designs, settings.scans);
+  refuseOverwrite([out], inputsOf(sets));
+  const training = await (from === undefined
+    ? trainAnew(sets, settings)
+    : adaptModel(await readModel(from === "shipped" ? undefined : from), sets, onProgress));
+  if (out !== undefined) writeModel(out, training.model);
+  return training;
 }

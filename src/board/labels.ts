@@ -3,6 +3,11 @@ import type { Face, Polygon } from "./board.js";
 export const DEFECT_KINDS = ["unplated", "half-barrel", "ring-crack", "knee-crack", "void", "undrilled"] as const;
 export type DefectKind = (typeof DEFECT_KINDS)[number];
 
+/** Whether the barrel is open along its whole length, rather than cracked or holed. */
+export function isOpen(kind: DefectKind | null): boolean {
+  return kind === "unplated" || kind === "half-barrel";
+}
+
 /** The kinds that the approximate simulator can make. */
 export const SIMULATED_KINDS = ["unplated", "half-barrel", "ring-crack"] as const satisfies DefectKind[];
 

@@ -35,3 +35,8 @@ export function turnBoard<B extends BoardDraft>(board: B, angle: number, [cx, cy
 export function mirrorBoard<B extends BoardDraft>(board: B, coordinate: "x" | "y"): B {
   return mapBoard(board, ([x, y]) => (coordinate === "x" ? [0 - x, y] : [x, 0 - y]));
 }
+
+/** A point turned anticlockwise about the origin. */
+export function turned([x, y]: Point, angle: number): Point {
+  return [x * Math.cos(angle) - y * Math.sin(angle), x * Math.sin(angle) + y * Math.cos(angle)];
+}

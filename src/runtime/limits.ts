@@ -7,8 +7,7 @@ export const LIMITS = {
   /** Points times frequencies in one scan. */
   scanRows: 5_000_000,
   vias: 20_000,
-  /** Of the copper-aware method: the holes of a board, the unknowns of its openings, and those times the readings. */
-  diagnosedHoles: 2_000,
-  apertureUnknowns: 10_000,
-  apertureEntries: 150_000_000,
+  /** Of the copper-aware method: the pieces of a face's copper edges, and one tile's sources times its readings. */
+  edgeSites: 100_000,
+  tileEntries: 150_000_000,
 } as const;

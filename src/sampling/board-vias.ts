@@ -1,15 +1,17 @@
+import { mean } from "d3-array";
 import type { Board } from "../board/board.js";
-import { assemble } from "../diagnosis/aperture/basis.js";
-import { type FaceModel, faceModel } from "../diagnosis/aperture/face-model.js";
-import { faceProbes } from "../diagnosis/aperture/frame.js";
-import { type Layout, layoutOf, weightsOf } from "../diagnosis/aperture/layout.js";
-import { sideOf } from "../diagnosis/aperture/viewpoint.js";
+import { commonLevel, type ProbeLayout, probeLayout, weightsOf } from "../diagnosis/fit/layout.js";
+import { sourceMatrices, tileSources } from "../diagnosis/fit/tile-factors.js";
 import { asGuide } from "../diagnosis/guide/as-guide.js";
-import { wavenumberAt } from "../numerics/constants.js";
+import { sideOf } from "../diagnosis/placement/placed-scan.js";
+import { expectedLeaks } from "../diagnosis/sources/expected-leaks.js";
+import { type FaceModel, faceModel } from "../diagnosis/sources/face-model.js";
+import { type FaceProbes, faceProbes } from "../diagnosis/sources/frame.js";
+import { INITIAL_PRIORS } from "../diagnosis/sources/priors.js";
 import { type RealMatrix, realMatrix } from "../numerics/linalg/matrix.js";
+import { joined } from "../numerics/linalg/vector.js";
 import { posteriorCovariance } from "../numerics/linear-model.js";
 import { InputError } from "../runtime/errors.js";
-import { LIMITS } from "../runtime/limits.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { probesAt } from "./candidates.js";
 import { chooseInSteps, type Prospects } from "./greedy.js";
@@ -23,42 +25,37 @@ const FAINT = 0.3;
 /** This share of the budget is spread by distance alone, against all that the model does not know. */
 const SPREAD_SHARE = 0.4;
 
-/** Columns for each hole's moment: the Cholesky factor of a faint leak's covariance, averaged over the frequencies. */
-function leakColumns(model: FaceModel, moments: RealMatrix): Float64Array {
-  const { rows, values } = moments;
-  const result = new Float64Array(values.length);
-  model.soundMoments.forEach((sound, hole) => {
+/** What every probe reads, in units of its noise, of sources with unit variance: faint leaks, then the nuisance sources. */
+function sourceMatrix(model: FaceModel, probes: FaceProbes, layout: ProbeLayout): RealMatrix {
+  const everywhere = { min: [-Infinity, -Infinity], max: [Infinity, Infinity] } as const;
+  const sources = tileSources(model, probes, everywhere);
+  const weights = weightsOf(layout, NOISE_FLOOR, INITIAL_PRIORS);
+  const [nuisance, { rows, values }] = sourceMatrices(
+    model,
+    sources,
+    weights,
+    commonLevel(layout.levels),
+    INITIAL_PRIORS,
+  );
+  const { covariances } = expectedLeaks(
+    model.excitation,
+    layout.levels.map(() => FAINT * INITIAL_PRIORS["leak.size"]),
+  );
+  const leaks = new Float64Array(2 * rows * model.frame.board.vias.length);
+  for (const [i, via] of sources.vias.entries()) {
+    // The Cholesky factor of the leak's covariance, averaged over the frequencies.
     const [xx, xy, yy] = [0, 1, 2].map(
       (part) =>
-        (FAINT ** 2 * model.leaks.reduce((sum, own) => sum + (own[3 * hole + part] ?? 0), 0)) / model.leaks.length,
+        mean(layout.levels, (_, f) => covariances[3 * (f * model.frame.board.vias.length + via) + part]) as number,
     );
-    const a = Math.sqrt(xx + sound ** 2);
-    const b = a > 0 ? xy / a : 0;
-    const c = Math.sqrt(Math.max(0, yy + sound ** 2 - b * b));
-    for (let x = 2 * hole * rows, y = x + rows, end = y; x < end; x++, y++) {
-      result[x] = a * values[x] + b * values[y];
-      result[y] = c * values[y];
+    const [a, b] = [Math.sqrt(xx), xy / Math.sqrt(xx) || 0];
+    const c = Math.sqrt(Math.max(0, yy - b * b));
+    for (let x = 2 * i * rows, y = x + rows, end = y; x < end; x++, y++) {
+      leaks[x] = a * values[x] + b * values[y];
+      leaks[y] = c * values[y];
     }
-  });
-  return result;
-}
-
-/** What every probe reads, in units of its noise, of sources with unit variance: the holes', then the innocent ones. */
-function sourceMatrix(layout: Layout, frequency: number): RealMatrix {
-  const { model, probes, peak } = layout;
-  const [rows, columns] = [probes.pointOf.length, model.holeBasis.columns + model.innocent.columns];
-  if (rows * columns > LIMITS.apertureEntries) {
-    const problem = `${rows} possible readings of ${columns} sources are more than the copper-aware method takes`;
-    throw new InputError(problem, "Use a pool with a step of half the scan height.");
   }
-  const scales = weightsOf(layout, NOISE_FLOOR).map((weight) => weight / peak);
-  const [holes, innocent] = [model.holeBasis, model.innocent].map((basis) =>
-    assemble(basis, wavenumberAt(frequency), probes, scales),
-  );
-  const matrix = realMatrix(rows, columns);
-  matrix.values.set(leakColumns(model, holes));
-  matrix.values.set(innocent.values, holes.values.length);
-  return matrix;
+  return { rows, columns: leaks.length / rows + nuisance.columns, values: joined([leaks, nuisance.values]) };
 }
 
 /** Some rows of a matrix, below `blank` rows of zeros. */
@@ -86,13 +83,22 @@ function prospectsOf(
 }
 
 /** Gaps are narrowest over the vias, and over the strong field of the feeds, by which a scan is scaled. */
-function spacingOver({ model, probes, levels }: Layout, pointIndex: Int32Array, count: number): Float64Array {
+function spacingOver(
+  model: FaceModel,
+  probes: FaceProbes,
+  { feeds }: ProbeLayout,
+  pointIndex: Int32Array,
+  count: number,
+): Float64Array {
   const { height, frame } = model;
   const spacing = new Float64Array(count).fill(Number.MAX_VALUE);
   pointIndex.forEach((candidate, row) => {
     const [x, y] = probes.points.subarray(3 * probes.pointOf[row]);
     const nearest = frame.board.vias.reduce((least, via) => Math.min(least, Math.hypot(via.x - x, via.y - y)), 1);
-    spacing[candidate] = Math.min(Math.sqrt(Math.max(1, nearest / (1.5 * height))), 0.6 / levels[row] ** 0.5);
+    spacing[candidate] = Math.min(
+      Math.sqrt(Math.max(1, nearest / (1.5 * height))),
+      0.6 / feeds[probes.pointOf[row]] ** 0.5,
+    );
   });
   return spacing;
 }
@@ -115,9 +121,10 @@ export function viaStrategy(candidates: Candidates, board: Board, budget: number
     const rowsAt = Array.from({ length: positions.length / 3 }, (): number[] => []);
     const { probes, pointIndex } = probesAt(magnetic, [...rowsAt.keys()]);
     for (const [row, point] of pointIndex.entries()) rowsAt[point].push(row);
-    const layout = layoutOf(model, faceProbes(model.frame, probes));
-    const sources = sourceMatrix(layout, candidates.frequencies[candidates.frequencies.length >> 1]);
-    const spacing = spacingOver(layout, pointIndex, rowsAt.length);
+    const local = faceProbes(model.frame, probes);
+    const layout = probeLayout(model, local);
+    const sources = sourceMatrix(model, local, layout);
+    const spacing = spacingOver(model, local, layout, pointIndex, rowsAt.length);
 
     const spread = spreadPoints(positions, chosen, Math.round(SPREAD_SHARE * budget) - chosen.length, spacing);
     const known = [...chosen, ...spread];

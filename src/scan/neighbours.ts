@@ -41,6 +41,13 @@ export class Neighbours {
     return false;
   }
 
+  /** Every point within the radius, once. */
+  within(x: number, y: number, z: number): { point: number; squared: number }[] {
+    const found = new Map<number, number>();
+    this.some(x, y, z, (point, squared) => !found.set(point, squared));
+    return Array.from(found, ([point, squared]) => ({ point, squared }));
+  }
+
   /** The nearest point within the radius, or -1. */
   nearest(x: number, y: number, z: number): number {
     let [best, least] = [-1, Number.POSITIVE_INFINITY];

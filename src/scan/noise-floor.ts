@@ -14,7 +14,7 @@ const DIRECTIONS = [
 const FEWEST_DIFFERENCES = 16;
 const MOST_DIFFERENCES = 20_000;
 /** The median of |n|² over its mean, for complex and for real Gaussian noise. */
-const MEDIAN_POWER = { complex: Math.LN2, real: 0.4549 };
+export const MEDIAN_POWER = { complex: Math.LN2, real: 0.4549 };
 
 /** |difference|² of a stencil wherever it fits on measured points, scaled so that white noise keeps its power. */
 function differencePowers(grid: Grid, values: ComplexVector, weights: number[], [a, b, c, d]: number[]): Float64Array {

@@ -27,9 +27,35 @@ function stampOf({ fingerprint, unit }: UnitResult, note = ""): string {
 }
 
 export function unitView(result: UnitResult, pictures: Pictures, note?: string): UnitView {
-  const { unit, verdict, coverage, threshold, face, height_mm, warnings, fit, placement, bench, set_aside, vias } =
-    result;
-  const diagnosis = { verdict, coverage, threshold, face, height_mm, warnings, fit, placement, bench, set_aside, vias };
+  const {
+    unit,
+    verdict,
+    coverage,
+    threshold,
+    face,
+    height_mm,
+    warnings,
+    limits,
+    fit,
+    placement,
+    bench,
+    set_aside,
+    vias,
+  } = result;
+  const diagnosis = {
+    verdict,
+    coverage,
+    threshold,
+    face,
+    height_mm,
+    warnings,
+    limits,
+    fit,
+    placement,
+    bench,
+    set_aside,
+    vias,
+  };
   return { unit, stamp: stampOf(result, note), scannedAt: result.scanned_at, diagnosis, pictures };
 }
 

@@ -22,10 +22,19 @@ function shareText({ value, count, of, interval }: Rate): Content {
 }
 
 const FIGURES: readonly (readonly [label: string, text: (summary: ViaSummary) => Content])[] = [
+  ["Boards with an open via that passed", ({ verdicts }) => shareText(verdicts.open_passed)],
+  ["Boards with any defect that passed", ({ verdicts }) => shareText(verdicts.defective_passed)],
+  ["Good boards that passed", ({ verdicts }) => shareText(verdicts.good_passed)],
+  ["Good boards that failed", ({ verdicts }) => shareText(verdicts.good_failed)],
+  ["Boards that were inconclusive", ({ verdicts }) => shareText(verdicts.inconclusive)],
   ["Open vias found (unplated, half-barrel)", ({ recall }) => shareText(recall.open)],
   ["Unplated found", ({ recall }) => shareText(recall.unplated)],
   ["Half-barrel found", ({ recall }) => shareText(recall["half-barrel"])],
   ["Ring cracks found", ({ recall }) => shareText(recall["ring-crack"])],
+  ["Knee cracks found", ({ recall }) => shareText(recall["knee-crack"])],
+  ["Voids found", ({ recall }) => shareText(recall.void)],
+  ["Missing holes found", ({ recall }) => shareText(recall.undrilled)],
+  ["Likely kind right", ({ kind_right }) => shareText(kind_right)],
   [
     "False alarms a board",
     ({ false_alarms_per_board: { value, interval, count, of } }) =>
@@ -43,10 +52,11 @@ function headline({ name, vias: { overall } }: Named): Html {
   const found = ({ count, of }: Rate): string => `${count} of ${of}`;
   return facts([
     ["Classifier", name],
+    ["Defective boards passed", found(overall.verdicts.defective_passed)],
+    ["Good boards failed", found(overall.verdicts.good_failed)],
+    ["Inconclusive boards", found(overall.verdicts.inconclusive)],
     ["Open vias found", found(overall.recall.open)],
-    ["Ring cracks found", found(overall.recall["ring-crack"])],
     ["False alarms a board", formatNumber(overall.false_alarms_per_board.value, 2)],
-    ["AUC", formatNumber(overall.auc.value, 3)],
   ]);
 }
 
@@ -59,7 +69,7 @@ function designTable(classifiers: readonly Named[]): Html {
       { label: "Boards" },
       { label: "Threshold", digits: 3 },
       { label: "Open found" },
-      { label: "Ring cracks found" },
+      { label: "Cracks and voids found" },
       { label: "False alarms a board", digits: 2 },
       { label: "Sound called untested", unit: "%", digits: 1 },
       { label: "AUC", digits: 3 },
@@ -71,7 +81,7 @@ function designTable(classifiers: readonly Named[]): Html {
         own.boards,
         own.threshold,
         found(own.recall.open),
-        found(own.recall["ring-crack"]),
+        found(own.recall.partial),
         own.false_alarms_per_board.value,
         inPerCent(own.sound_called_untested.value),
         own.auc.value,
@@ -97,6 +107,15 @@ function mistakeTable(classifiers: readonly Named[]): Html {
   return rows.length > 0 ? table([...heads, { label: "Score", digits: 4 }], rows, "mistakes") : paragraph("None.");
 }
 
+function reliabilityChart(classifiers: readonly Named[]): Promise<Html> {
+  const curves = classifiers.map(({ name, vias: { reliability } }) => ({
+    name,
+    x: reliability.map(({ score }) => score),
+    y: reliability.map(({ defective }) => defective.value ?? 0),
+  }));
+  return shareChart("Score", "Vias that are defective", [...curves, { name: "calibrated", x: [0, 1], y: [0, 1] }]);
+}
+
 export async function viaSections(classifiers: readonly Named[]): Promise<Html[]> {
   const chartOf = (x: string, y: string, key: "roc" | "precision_recall"): Promise<Html> =>
     shareChart(
@@ -111,13 +130,17 @@ export async function viaSections(classifiers: readonly Named[]): Promise<Html[]
   );
   return [
     section(
-      "Vias",
+      "Boards and vias",
       headline(classifiers[0]),
       comparison,
       paragraph("Each model is at its own threshold. Brackets hold 95 % confidence intervals."),
       columns(
         figure(await chartOf("Sound vias called defective", "Defects found", "roc"), "ROC over all vias."),
         figure(await chartOf("Recall", "Precision", "precision_recall"), "Precision against recall."),
+        figure(
+          await reliabilityChart(classifiers),
+          "Reliability: a calibrated score lies on the diagonal. Missing holes are left out.",
+        ),
       ),
     ),
     section(

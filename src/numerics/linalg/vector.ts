@@ -56,14 +56,6 @@ export function correlation(a: ComplexVector, b: ComplexVector): number {
   return Math.hypot(...innerProduct(a, b)) / (norm(a) * norm(b));
 }
 
-/** Of real values, NaN aside: the middle one, or the upper of the middle two. NaN if there is none. */
-export function median(values: Iterable<number>): number {
-  const known = Float64Array.from(values)
-    .filter((value) => !Number.isNaN(value))
-    .sort();
-  return known[known.length >> 1] ?? Number.NaN;
-}
-
 /** The vectors end to end. */
 export function joined(vectors: readonly Float64Array[]): Float64Array {
   const result = new Float64Array(vectors.reduce((total, { length }) => total + length, 0));

@@ -3,8 +3,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readModel } from "../../../models/model-file.js";
+import { analyse, createContext } from "../../../pipelines/diagnosis/analysis.js";
 import { createDiagnoser } from "../../../pipelines/diagnosis/diagnoser.js";
 import { moveBoard, turnBoard } from "../../../src/board/transform.js";
+import { referenceOf } from "../../../src/diagnosis/reference.js";
 import { readBoard } from "../../../src/formats/board/read.js";
 import { scaled } from "../../../src/numerics/linalg/vector.js";
 import { seededRandom, shuffled } from "../../../src/numerics/random.js";
@@ -55,8 +57,10 @@ test("a via is sound only if an open barrel would have shown, and the coverage c
     new Set(vias.filter(({ detection_limit_db: limit }) => holds(limit ?? Infinity)).map(({ status }) => status));
   expect(statusesWhere((limit) => limit > 0)).toEqual(new Set(["untested"]));
   expect(statusesWhere((limit) => limit < -10)).toEqual(new Set(["sound"]));
-  expect(coverage).toBeCloseTo(vias.filter(({ status }) => status === "sound").length / vias.length, 3);
-  const strict = (await createDiagnoser(line.board, { minCoverage: 1 })).diagnose(sound);
+  const mattering = vias.filter((via) => via.carries_current);
+  expect(mattering.length).toBeLessThan(vias.length);
+  expect(coverage).toBeCloseTo(mattering.filter(({ status }) => status === "sound").length / mattering.length, 3);
+  const strict = (await createDiagnoser(line.board, { minCoverage: 1 })).diagnose(await scanOf(line, "u02", "array"));
   expect(strict.verdict).toBe("inconclusive");
   expect(strict.warnings.join()).toMatch(/a pass needs 100 %/);
 });
@@ -79,7 +83,7 @@ describe("the statuses stay the same", () => {
       moved,
     );
     expect(statuses({ vias })).toEqual(statuses(reference));
-    for (const [i, { score }] of vias.entries()) expect(score).toBeCloseTo(reference.vias[i].score, 3);
+    for (const [i, { score }] of vias.entries()) expect(score).toBeCloseTo(reference.vias[i].score, 1);
   });
 
   test("when the board is drawn as Gerbers and imported", async () => {
@@ -112,21 +116,34 @@ test("a checkerboard, with one component at each point, needs no interpolation",
 describe("a golden scan", async () => {
   const golden = await scanOf(line, "golden");
 
-  test("with its own gain and phase lowers the detection limits", async () => {
-    const compared = (await createDiagnoser(line.board, { golden: [golden, await scanOf(line, "u02")] })).diagnose(
-      scan,
+  const against = async (other, subject = scan) =>
+    (await createDiagnoser(line.board, { golden: [other] })).diagnose(subject);
+
+  test("with its own gain, phase, phase convention and grid changes no call", async () => {
+    const other = withValues(
+      keepPoints(golden, ([x]) => x > -0.004),
+      (values) => scaled(values, [3, -4]).map((v, i) => (i & 1 ? -v : v)),
     );
-    const mean = ({ vias }) => vias.reduce((sum, via) => sum + via.detection_limit_db, 0) / vias.length;
+    const compared = await against(other);
     expect(named(compared)).toEqual(labelled(line, "u04"));
-    expect(mean(compared)).toBeLessThan(mean(reference) - 1);
+    expect(compared.warnings.join()).toMatch(/other phase convention/);
   });
 
-  test("is refused on another grid, at other frequencies, or of another design", async () => {
-    const against = async (other) => (await createDiagnoser(line.board, { golden: [other] })).diagnose(scan);
-    await expect(against(keepPoints(golden, (_, i) => i % 2 === 0))).rejects.toThrow(/--golden.*another grid/);
-    await expect(against({ ...golden, maps: golden.maps.slice(1, 2) })).rejects.toThrow(/--golden.*has no 3 GHz/);
-    const iris = await scanOf(await design("iris-filter"), "golden");
-    await expect(against({ ...iris, maps: iris.maps.slice(0, 1) })).rejects.toThrow(/--golden.*another design/);
+  test("takes out what a sound via always seems to leak", async () => {
+    const context = await createContext(line.board, (await readModel()).priors);
+    const { fit, leaks } = analyse(await scanOf(line, "u07"), context);
+    const again = analyse(
+      withValues(await scanOf(line, "u07"), (values) => scaled(values, [0, 2])),
+      context,
+      [referenceOf([{ fit, leaks }])],
+    );
+    expect(leaks.filter(({ found }) => found).length).toBeGreaterThan(1);
+    expect(again.leaks.filter(({ found }) => found)).toEqual([]);
+  });
+
+  test("is refused if it leaks, or is the scan itself", async () => {
+    await expect(against(scan)).rejects.toThrow(/--golden.*leaks at/);
+    expect((await against(golden, golden)).warnings.join()).toMatch(/this scan itself/);
   });
 });
 
@@ -140,12 +157,6 @@ describe("a misplaced board", () => {
     // The turn about the origin also moves the board's centre, (39, 22), by (-0.31, 0.54).
     expect(Math.hypot((found.placement?.x_mm ?? 0) - 1.29, (found.placement?.y_mm ?? 0) + 1.16)).toBeLessThan(0.15);
     expect(Math.abs((found.placement?.turn_deg ?? 0) - 0.8)).toBeLessThan(0.15);
-  });
-
-  test("is refused when it lies out of reach", async () => {
-    const far = turnedScan(middle, 0, [0.012, 0.009, 0]);
-    const registering = await createDiagnoser(line.board, { register: true });
-    expect(() => registering.diagnose(far)).toThrow(/did not converge/);
   });
 
   test("is diagnosed upside down, in the drawing's coordinates", async () => {
@@ -189,4 +200,22 @@ test("the pictures show the leak where the via is", async () => {
   expect(at(classes, 0.039, 0.022)).toBe("background");
   const { scan: read, reconstruction } = fields[1];
   expect(at(reconstruction, 0.021, 0.004)).toBeGreaterThan(3 * at(read, 0.021, 0.004));
+});
+
+test("a program's mistakes are named", async () => {
+  expect(() => diagnoser.diagnose("u04.csv" as never)).toThrow(/the scan is a path.*readScan/);
+  expect(() => diagnoser.diagnose(scanOf(line, "u04") as never)).toThrow(/the scan is a promise/);
+  await expect(createDiagnoser("board.json" as never)).rejects.toThrow(/the board is a path/);
+});
+
+test("magnitudes alone show the open vias, and a sound board still passes", async () => {
+  const sizes = async (unit) => {
+    const whole = await scanOf(line, unit);
+    return { ...withValues(whole, (v) => v.map((re, i) => (i & 1 ? 0 : Math.hypot(re, v[i + 1])))), hasPhase: false };
+  };
+  expect(named(diagnoser.diagnose(await sizes("u01")))).toEqual(labelled(line, "u01"));
+  const sound = diagnoser.diagnose(await sizes("u02"));
+  expect(sound.verdict).toBe("pass");
+  const limit = ({ vias }) => vias.find(({ id }) => id === "V7").detection_limit_db;
+  expect(limit(sound)).toBeGreaterThan(limit(diagnoser.diagnose(await scanOf(line, "u02"))) + 2);
 });

@@ -1,32 +1,57 @@
 import { expect, test } from "vitest";
-import { sourceColumns } from "../../../features/via-features.js";
 import { judge } from "../../../pipelines/diagnosis/verdict.js";
 import { plainBoard } from "../../support/boards.js";
 
+const CLEAN = {
+  logOdds: -8,
+  openRatio: -8,
+  partialRatio: -4,
+  sensitivity: 1000,
+  evidence: 0,
+  strength: { decibels: -20, error: 5 },
+  ownLogOdds: -8,
+  carriesCurrent: true,
+};
+
 /** Two clean vias, and a third as given. */
-function judged(logOdds: number, sensitivity: number, leaking: number[] = []) {
-  const leaks = {
-    found: [],
-    logOdds: Float64Array.of(-8, -8, logOdds),
-    sensitivity: Float64Array.of(1000, 1000, sensitivity),
-    evidence: new Float64Array(3),
-  };
-  const doubts = { unexplained: [], unpassable: [], reached: [true, true, true], leaking };
-  const { verdict, vias, warnings } = judge(
-    { board: plainBoard(), columns: sourceColumns(leaks), leaks, doubts },
-    { vias: { kind: "limit", limit: 0.5 } },
-  );
-  return [verdict, vias[2].status, vias[2].detection_limit_db, warnings.join()];
+function judged(third, capped = false) {
+  const vias = [CLEAN, CLEAN, { ...CLEAN, ...third }];
+  const plain = plainBoard();
+  const board = { ...plain, vias: plain.vias.map((via, i) => ({ ...via, capped: capped && i === 2 })) };
+  const doubts = { unexplained: [], unpassable: [], wanted: [true, true, true], reached: [true, true, true] };
+  const columns = { odds: Float64Array.from(vias, ({ logOdds }) => Math.asinh(logOdds / 8)) };
+  const result = judge({ board, columns, vias, doubts } as never, { vias: { kind: "limit", limit: 0.5 } });
+  return [result.verdict, result.vias[2].status, result.vias[2].likely_kind, result.warnings.join()];
 }
 
-test("a via is sound only where a leak would have shown and none is hinted at", () => {
-  expect(judged(-8, 1000)).toEqual(["pass", "sound", -20, ""]);
-  expect(judged(-4, 1)).toEqual(["pass", "untested", 10, ""]);
-  expect(judged(-2, 1000)).toEqual(["pass", "untested", -20, ""]);
-  expect(judged(1, 1000)).toEqual(["pass", "untested", -20, expect.stringMatching(/trace of a leak.*V3/)]);
-  expect(judged(30, 1000)).toEqual(["fail", "defective", -20, ""]);
+test("a via is sound only where the scan speaks against an open barrel", () => {
+  expect(judged({})).toEqual(["pass", "sound", undefined, ""]);
+  expect(judged({ sensitivity: 1 }).slice(0, 2)).toEqual(["inconclusive", "untested"]);
+  expect(judged({ logOdds: -3, ownLogOdds: -3, openRatio: 1 }).slice(0, 2)).toEqual(["inconclusive", "untested"]);
+});
+
+test("a pass rests on the vias that carry current", () => {
+  expect(judged({ sensitivity: 1, carriesCurrent: false })).toEqual(["pass", "untested", undefined, ""]);
+});
+
+test("a via that is likelier to leak than not never passes, even if it should carry nothing", () => {
+  const [verdict, status, , warnings] = judged({ logOdds: 1, ownLogOdds: 1, carriesCurrent: false });
+  expect([verdict, status, warnings]).toEqual([
+    "inconclusive",
+    "untested",
+    expect.stringMatching(/likelier to leak.*V3/),
+  ]);
+});
+
+test("a defect gets the kind that fits it better", () => {
+  expect(judged({ logOdds: 30, openRatio: 34, partialRatio: 20 })).toEqual(["fail", "defective", "open", ""]);
+  expect(judged({ logOdds: 30, openRatio: 20, partialRatio: 34 })).toEqual(["fail", "defective", "partial", ""]);
+});
+
+test("a capped via is untested", () => {
+  expect(judged({}, true).slice(1)).toEqual(["untested", undefined, expect.stringMatching(/capped.*V3/)]);
 });
 
 test("a leak that another method overlooks keeps the board from passing", () => {
-  expect(judged(-8, 1000, [2])).toEqual(["inconclusive", "untested", -20, expect.stringMatching(/no leak at V3/)]);
+  expect(judged({ ownLogOdds: 1 }).slice(1)).toEqual(["untested", undefined, expect.stringMatching(/no leak at V3/)]);
 });

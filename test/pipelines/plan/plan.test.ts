@@ -33,6 +33,8 @@ test("the plan's coverage is near that of a full-wave scan, and falls as the pro
   const { coverage } = (await createDiagnoser(line.board)).diagnose({ ...scan, maps: scan.maps.slice(1, 2) });
   expect(Math.abs(low.coverage - coverage)).toBeLessThan(0.1);
   expect(high.coverage).toBeLessThan(low.coverage - 0.1);
+  expect(high.warnings.join()).toMatch(/too faint 10 mm away.*It would be \d+ % with --height 6/);
+  expect(low.assumptions.join()).toMatch(/driven.*turned half round/s);
   expect(low.seconds.one_probe).toBeCloseTo(2 * low.points * 0.05, 0);
 });
 
@@ -78,12 +80,26 @@ test("simulated units form a design folder, which is never written over", async 
 
 const real = packagePath("..", "shared", "outside", "siw-18ghz-kicad", "siw.kicad_pcb");
 
-test.skipIf(!existsSync(real))("a real 18 GHz board gets a plan, and a simulated defect on it is found", async () => {
-  const board = await readBoard(real, { bottom: "In1.Cu", thicknessMm: 0.17, permittivity: 3.66 });
-  const plan = await planScan(board, { frequencies: [18e9] });
-  expect(plan.cutoff_hz).toBeGreaterThan(13e9);
-  expect(plan.cutoff_hz).toBeLessThan(14.5e9);
-  expect(plan.coverage).toBeGreaterThan(0.9);
-  const scan = simulateScan(board, { frequencies: [18e9], defects: [{ via: "V11", kind: "unplated" }] });
-  expect(named((await createDiagnoser(board)).diagnose(scan))).toEqual(["V11"]);
+test.skipIf(!existsSync(real))(
+  "a probe is never planned inside the layers that cover a real board's guide",
+  async () => {
+    const board = await readBoard(real, { bottom: "In1.Cu", thicknessMm: 0.17, permittivity: 3.66 });
+    expect(chooseSetup(board, { frequencies: [18e9] }).face).toBe("top");
+    expect(chooseSetup(board, { frequencies: [18e9], face: "bottom" }).height).toBeGreaterThan(0.00143);
+    expect(() => chooseSetup(board, { frequencies: [18e9], face: "bottom", heightMm: 1.1 })).toThrow(
+      /inside the 1.43 mm/,
+    );
+  },
+);
+
+test("a frequency without its unit is questioned", async () => {
+  await expect(planScan(line.board, { frequencies: [3.4] })).rejects.toThrow(/If 3.4 GHz was meant/);
+});
+
+test("a simulated defect is found, and an area limits the plan", async () => {
+  const scan = simulateScan(line.board, { frequencies, defects: [{ via: "V7", kind: "unplated" }] });
+  expect(named((await createDiagnoser(line.board)).diagnose(scan))).toEqual(["V7"]);
+  const { area_mm, vias } = await planScan(line.board, { frequencies, area: [0.03, 0, 0.045, 0.01] });
+  expect(area_mm.x[1] - area_mm.x[0]).toBeLessThan(32);
+  expect(vias.filter((via) => via.carries_current).length).toBeLessThan(7);
 });

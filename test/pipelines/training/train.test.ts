@@ -72,6 +72,29 @@ test("sound boards alone are refused, unless asked for, and then find defects", 
   expect(named(diagnosis)).toEqual(labelled(whole, "u07"));
 });
 
+test("training moves the priors towards the scans, whatever they start from", async () => {
+  const shipped = await readModel();
+  const [from, start] = [join(root, "off.json"), { "leak.size": 1, "smooth.1": 3 }];
+  writeFileSync(from, JSON.stringify({ ...shipped, priors: { ...shipped.priors, ...start } }));
+  const { priors } = (await train([line], { from })).model;
+  expect(priors["leak.size"]).toBeLessThan(0.4);
+  expect(priors["smooth.1"]).toBeLessThan(1);
+});
+
+test("a model adapts to a few boards with no labelled defect, and warns of the one that leaks", async () => {
+  const mislabelled = await copyOf("line", "mislabelled", ({ golden, u02 }) => ({ golden, u02, u07: [] }));
+  const { model, warnings } = await train([mislabelled], { from: "shipped" });
+  expect(warnings).toEqual([expect.stringMatching(/u07\.csv leaks at V22, V23, which the labels call sound/)]);
+  expect([model.vias, model.references.length]).toEqual([(await readModel()).vias, 1]);
+  // The leak that it was shown is not learnt as sound.
+  const whole = await design("line");
+  const scan = await scanOf(whole, "u07");
+  expect(
+    named((await createDiagnoser(whole.board, { model })).diagnose({ ...scan, maps: scan.maps.slice(1, 2) })),
+  ).toEqual(["V22", "V23"]);
+  await expect(train([mislabelled], { from: "shipped", classifier: "svm" })).rejects.toThrow(/does not go with --from/);
+});
+
 test("bad input names the file, the place and the remedy", async () => {
   const stray = await copyOf("line", "stray", () => ({ u01: [{ via: "V999", kind: "unplated" }] }));
   await expect(train([stray])).rejects.toThrow(/labels\.json.*V999/);
@@ -82,7 +105,7 @@ test("bad input names the file, the place and the remedy", async () => {
 
   const [shipped, path] = [await readModel(), join(root, "bad.json")];
   for (const [model, cause] of [
-    [{ ...shipped, version: 2 }, /bad\.json, version:.*Upgrade nearscope/],
+    [{ ...shipped, version: 3 }, /bad\.json, version:.*Upgrade nearscope/],
     [{ ...shipped, training: { ...shipped.training, boards: "many" } }, /bad\.json, training\.boards:.*damaged/],
     [{ vias: [] }, /bad\.json.*not a nearscope model/],
   ] as const) {

@@ -25,7 +25,7 @@ function signalDb({ evidence }: ViaResult): number {
 
 /** The verdict, and all that qualifies it. */
 export function verdictPanel({ diagnosis, scannedAt }: UnitView): Content {
-  const { verdict, vias, coverage, face, height_mm, warnings } = diagnosis;
+  const { verdict, vias, coverage, face, height_mm, warnings, limits = [] } = diagnosis;
   const defective = vias.filter(({ status }) => status === "defective");
   const counted = vias.filter(({ carries_current }) => carries_current !== false);
   const untested = counted.filter(({ status }) => status === "untested");
@@ -43,6 +43,7 @@ export function verdictPanel({ diagnosis, scannedAt }: UnitView): Content {
       notice(html`<strong>Untested:</strong> ${names(untested)}. A defect there might not show in this scan.`),
     idle > 0 &&
       html`<p class="note">Not counted above: ${idle} of the ${vias.length} vias, which carry none of the guide's current.</p>`,
+    limits.map((limit) => html`<p class="note">${limit}</p>`),
   ];
 }
 

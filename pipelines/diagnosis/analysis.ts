@@ -1,0 +1,79 @@
+import type { Board } from "../../src/board/board.js";
+import { findLeaks } from "../../src/diagnosis/find-leaks.js";
+import { type Reconstruction, reconstructions } from "../../src/diagnosis/fitted-sources.js";
+import { requireVias } from "../../src/diagnosis/guide/as-guide.js";
+import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
+import { fitMending, type MendedFit } from "../../src/diagnosis/mistakes.js";
+import { checkChannels } from "../../src/diagnosis/placement/channels.js";
+import { placeScan, type Target, targetOf } from "../../src/diagnosis/placement/placed-scan.js";
+import { type Pose, poseOf } from "../../src/diagnosis/placement/pose.js";
+import { type SoundReference, steadyMoments } from "../../src/diagnosis/reference.js";
+import { ScanFitter } from "../../src/diagnosis/scan-fit.js";
+import type { Priors } from "../../src/diagnosis/sources/priors.js";
+import type { FieldMap, Scan } from "../../src/scan/scan.js";
+import type { AnalysisOptions } from "./options.js";
+import type { OtherMethod } from "./other-methods.js";
+
+/** What stays the same from one scan of a design to the next. */
+export interface Context {
+  readonly target: Target;
+  /** Where the options say that the board lay. */
+  readonly pose: Pose;
+  readonly fitter: ScanFitter;
+  readonly options: AnalysisOptions;
+  readonly otherMethod?: OtherMethod;
+}
+
+/** All that a scan says, before any classifier. */
+export interface Analysis extends MendedFit {
+  /** By the chosen method, and by the copper-aware one, which always runs since it shows whether a scan can be believed. */
+  readonly leaks: readonly ViaLeak[];
+  readonly ownLeaks: readonly ViaLeak[];
+  /** For each frequency, band after band. */
+  readonly fields: readonly Reconstruction[];
+  /** What the reference added at each of them, if anything. */
+  readonly steady: ReturnType<typeof steadyMoments>;
+  readonly notes: readonly string[];
+}
+
+/** Neighbouring frequencies see much the same. */
+const MOST_FREQUENCIES = 8;
+
+export async function createContext(board: Board, priors: Priors, options: AnalysisOptions = {}): Promise<Context> {
+  requireVias(board);
+  const { method = "aperture", area, probeSize } = options;
+  return {
+    target: { ...targetOf(board), area: area && { min: [area[0], area[1]], max: [area[2], area[3]] } },
+    pose: poseOf(board, options.fiducials ?? [], options.flipped ?? false),
+    fitter: new ScanFitter({ priors, probeSize }),
+    options,
+    otherMethod: method === "aperture" ? undefined : (await import("./other-methods.js")).otherMethod(method),
+  };
+}
+
+function chosenMaps({ maps }: Scan): { maps: readonly FieldMap[]; notes: string[] } {
+  if (maps.length <= MOST_FREQUENCIES) return { maps, notes: [] };
+  const stride = (maps.length - 1) / (MOST_FREQUENCIES - 1);
+  return {
+    maps: Array.from({ length: MOST_FREQUENCIES }, (_, i) => maps[Math.round(i * stride)]),
+    notes: [
+      `Of the scan's ${maps.length} frequencies, ${MOST_FREQUENCIES} were used, spread evenly from first to last.`,
+    ],
+  };
+}
+
+/** The method, from a scan to its leaks. The first of the `references` that suits the scan is used. */
+export function analyse(
+  scan: Scan,
+  { target, pose, fitter, otherMethod }: Context,
+  references: readonly SoundReference[] = [],
+): Analysis {
+  const chosen = chosenMaps(scan);
+  const { maps, hasPhase, notes } = checkChannels({ ...scan, maps: chosen.maps });
+  const placed = placeScan(target, maps, pose);
+  const { fit, quality, mended } = fitMending(fitter, placed, hasPhase);
+  const steady = references.map((reference) => steadyMoments(reference, fit)).find((each) => each.some(Boolean)) ?? [];
+  const ownLeaks = findLeaks(fit, steady);
+  const { leaks, fields } = otherMethod?.(fit) ?? { leaks: ownLeaks, fields: reconstructions(fit, ownLeaks) };
+  return { fit, quality, mended, leaks, ownLeaks, fields, steady, notes: [...chosen.notes, ...notes] };
+}

@@ -1,0 +1,96 @@
+import { rollups } from "d3-array";
+import { FAULTS } from "../../src/diagnosis/bench/bad-readings.js";
+import { benchErrors } from "../../src/diagnosis/bench/report.js";
+import { columnOf } from "../../src/diagnosis/fit/band.js";
+import { type BandFit, poseFound, type ScanFit } from "../../src/diagnosis/scan-fit.js";
+import { wavenumberAt } from "../../src/numerics/constants.js";
+import { norm } from "../../src/numerics/linalg/vector.js";
+import { DEGREE } from "../../src/numerics/units.js";
+import { COMPONENTS } from "../../src/scan/scan.js";
+import type { Diagnosis } from "./result.js";
+
+/** A result lists at most so many readings that were set aside, and a warning so many. */
+const LISTED = { result: 500, warning: 3 };
+/** In scan heights inside the outline. Nearer the edge, a reading that stands out is as likely the model's fault. */
+const WELL_INSIDE = 0.5;
+
+const decibels = (ratio: number): number => Math.round(200 * Math.log10(Math.max(ratio, 1e-10))) / 10;
+const thousandths = (value: number): number => Math.round(1000 * value) / 1000 + 0;
+
+function qualityByFrequency({ band, model, noise, residual, corrected }: BandFit): Diagnosis["fit"] {
+  return band.frequencies.map((frequency_hz, f) => {
+    const [re, im] = [columnOf(corrected, 2 * f), columnOf(corrected, 2 * f + 1)];
+    const peak = Math.sqrt(re.reduce((most, value, row) => Math.max(most, value * value + im[row] ** 2), 0));
+    const [left, whole] = [residual.stitched, corrected].map((fields, i) =>
+      Math.hypot(
+        ...[0, 1].map((part) =>
+          norm(columnOf(fields, 2 * f + part).map((value, row) => (i === 0 ? value / model.weights[row] : value))),
+        ),
+      ),
+    );
+    return {
+      frequency_hz,
+      noise_db: decibels((model.floor * Math.sqrt(noise[f])) / peak),
+      residual_db: decibels(left / whole),
+    };
+  });
+}
+
+/** What the fit found out about the bench. `statedHeight` is the one that the scan's file gave. */
+export function benchFacts(
+  fit: ScanFit,
+  statedHeight: number,
+): Pick<Diagnosis, "fit" | "placement" | "bench" | "set_aside" | "warnings"> {
+  const { bands, placed, hasPhase } = fit;
+  const { shift, turn, flipped } = poseFound(fit);
+  const { estimates, band } = bands[bands.length >> 1];
+  const faults = bands.flatMap(({ band: { components }, faults: kinds, model }) =>
+    Array.from(kinds.keys())
+      .filter((row) => kinds[row] && (FAULTS[kinds[row]] !== "spike" || model.setup.expected.depths[row] > WELL_INSIDE))
+      .map((row) => ({
+        x_mm: thousandths(1000 * model.setup.geometry.probes.positions[3 * row]),
+        y_mm: thousandths(1000 * model.setup.geometry.probes.positions[3 * row + 1]),
+        component: COMPONENTS[components[row]],
+        cause: FAULTS[kinds[row]],
+      })),
+  );
+  const counts = rollups(
+    faults,
+    ({ length }) => length,
+    ({ cause }) => cause,
+  ).map(([cause, count]) => `${count} ${cause}`);
+  const places = faults
+    .slice(0, LISTED.warning)
+    .map(({ x_mm, y_mm, component }) => `${component} at (${x_mm}, ${y_mm}) mm`);
+  const bench = benchErrors(
+    estimates,
+    band.components,
+    placed.height,
+    wavenumberAt(band.frequencies[band.frequencies.length >> 1]),
+    hasPhase,
+  );
+  const reversed = bench.filter(({ name, value }) => name.startsWith("phase of") && Math.abs(value) > 135);
+  return {
+    fit: bands.flatMap(qualityByFrequency),
+    placement: {
+      x_mm: thousandths(1000 * shift[0]),
+      y_mm: thousandths(1000 * shift[1]),
+      turn_deg: thousandths(turn / DEGREE),
+      height_mm: thousandths(1000 * (placed.height - statedHeight)),
+      flipped,
+    },
+    bench,
+    set_aside: faults.slice(0, LISTED.result),
+    warnings: [
+      ...reversed.map(
+        ({ name }) =>
+          `The sign of ${name.replace("phase of ", "")} is flipped, as when the loop is turned the other way between the passes. This was undone.`,
+      ),
+      ...(faults.length > 0
+        ? [
+            `Bad readings were set aside (${counts.join(", ")}): ${places.join(", ")}${faults.length > places.length ? " and others" : ""}.`,
+          ]
+        : []),
+    ],
+  };
+}

@@ -1,0 +1,63 @@
+import { range } from "d3-array";
+import { checkModel, type DiagnosisModel } from "../../models/model-file.js";
+import { referenceOf, type SoundExample, type SoundReference } from "../../src/diagnosis/reference.js";
+import { findingsOf } from "../diagnosis/findings.js";
+import { featuresOf, judge, listed } from "../diagnosis/verdict.js";
+import { analyseUnits, type ScanSet } from "./examples.js";
+import { fitPriors } from "./fit-priors.js";
+
+/** In scan heights: a via this near a leak shows that leak's shadow, and not what it shows when all is sound. */
+const SHADOWED = 4;
+
+/** What a set's vias show when they are sound. A via that is labelled sound and leaks is left out, with a warning. */
+async function referenceFrom(set: ScanSet, model: DiagnosisModel, warnings: string[]): Promise<SoundReference[]> {
+  const { vias } = set[0].board;
+  const examples: SoundExample[] = [];
+  await analyseUnits(set, model, (analysis, context, unit) => {
+    const findings = findingsOf(analysis, context, featuresOf(model.vias));
+    const [doubt] = findings.doubts.unexplained;
+    if (doubt) return void warnings.push(`${unit.scan} trains nothing. ${doubt}`);
+    const labelled = new Set(unit.defects.map(({ via }) => via));
+    const surprises = judge(findings, model).vias.filter(
+      ({ id, status }) => status === "defective" && !labelled.has(id),
+    );
+    if (surprises.length > 0)
+      warnings.push(
+        `${unit.scan} leaks at ${listed(surprises)}, which the labels call sound. Check the board and its label.`,
+      );
+    const leaking = vias.filter(({ id }) => labelled.has(id) || surprises.some((via) => via.id === id));
+    const reach = SHADOWED * analysis.fit.placed.height;
+    const defective = range(vias.length).filter((via) =>
+      leaking.some(({ x, y }) => Math.hypot(x - vias[via].x, y - vias[via].y) < reach),
+    );
+    if (analysis.fit.hasPhase)
+      examples.push({ fit: analysis.fit, leaks: analysis.ownLeaks, defective: new Set(defective) });
+  });
+  return examples.length > 0 ? [referenceOf(examples)] : [];
+}
+
+/**
+ * Adapts a model to a user's designs: their priors, and what each via shows on their bench when it is sound. The classifier
+ * stays, so a few boards are enough, and none need have a defect.
+ */
+export async function adaptModel(
+  from: DiagnosisModel,
+  sets: readonly ScanSet[],
+  onProgress?: (message: string) => void,
+): Promise<{ model: DiagnosisModel; warnings: string[] }> {
+  const model = { ...from, priors: await fitPriors(sets, from.priors, onProgress) };
+  const [references, warnings]: [SoundReference[], string[]] = [[], []];
+  for (const set of sets) {
+    onProgress?.(`sound vias of ${set[0].name}: ${set[0].units.length} ${set[1]} scans`);
+    references.push(...(await referenceFrom(set, model, warnings)));
+  }
+  const units = sets.flatMap(([design]) => design.units);
+  const training = {
+    ...from.training,
+    designs: [...new Set([...from.training.designs, ...sets.map(([{ name }]) => name)])],
+    scans: [...new Set([...from.training.scans, ...sets.map(([, scans]) => scans)])],
+    boards: from.training.boards + units.length,
+    defects: from.training.defects + units.flatMap(({ defects }) => defects).length,
+  };
+  return { model: checkModel({ ...model, references: [...references, ...from.references], training }), warnings };
+}

@@ -1,0 +1,305 @@
+import { range, sum } from "d3-array";
+import { solveTriangular } from "../../numerics/linalg/cholesky.js";
+import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { type Complex, norm } from "../../numerics/linalg/vector.js";
+import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
+import { columnOf, dot, type Fields } from "../fit/band.js";
+import type { Residual, SourceModel } from "../fit/source-model.js";
+import { DERIVATIVES, type Derivative, type Derivatives, derivativesOf } from "../fit/stencils.js";
+import { markSpikes, residualPowers } from "./bad-readings.js";
+import type { Term } from "./terms.js";
+
+/** The size of one error: a real number, or a complex one at each frequency. */
+export interface Estimate {
+  readonly values: readonly Complex[];
+  readonly error: number;
+}
+
+/** A band's readings with the bench's errors taken out. */
+export interface BenchFit {
+  /** What a perfect bench would have read. The readings that were left out hold what the others predict. */
+  readonly corrected: Fields;
+  /** For each reading, an index into `FAULTS`. */
+  readonly faults: Uint8Array;
+  readonly residual: Residual;
+  /** By the terms' names. */
+  readonly estimates: ReadonlyMap<string, Estimate>;
+  /** For each frequency, the power of the nuisance sources against their prior. Every pattern that the scan resolves counts alike. */
+  readonly detail: readonly number[];
+  /** The slope of the log likelihood with the probe's height, against that of log det C alone. Above zero, the probe was higher. */
+  readonly smoothness: number;
+}
+
+const MOST_STEPS = 6;
+/** The fit has settled when a step would lower the misfit by less than this share. */
+const SETTLED = 0.03;
+/** In prior standard deviations. The terms are of first order, so a longer step means nothing. */
+const LONGEST_STEP = 2;
+
+/**
+ * The residual holds the model's own errors too, and the same ones at every frequency. So the scan counts this many times
+ * less against the priors than its noise alone would say. With less, the terms bend to those errors and make false alarms.
+ */
+const TEMPERING = 15;
+
+/** The real unknowns, in prior standard deviations: one for a mechanical term, and two a frequency for an electrical one. */
+class Unknowns {
+  readonly terms: readonly Term[];
+  readonly values: Float64Array;
+  /** Of their priors. */
+  readonly means: Float64Array;
+  private readonly starts: number[] = [];
+
+  constructor(terms: readonly Term[], frequencies: number) {
+    let count = 0;
+    for (const { electrical } of terms) {
+      this.starts.push(count);
+      count += electrical ? 2 * frequencies : 1;
+    }
+    this.terms = terms;
+    this.means = new Float64Array(count);
+    for (const [term, { mean = 0, deviation }] of terms.entries()) this.means[this.starts[term]] = mean / deviation;
+    this.values = this.means.slice();
+  }
+
+  /** Where a term's real part stands, and its imaginary part if it has one. */
+  indices(term: number, f: number): number[] {
+    const start = this.starts[term];
+    return this.terms[term].electrical ? [start + 2 * f, start + 2 * f + 1] : [start];
+  }
+
+  /** The terms that are proportional to a derivative. */
+  uses(derivative: Derivative): { term: number; shape: Float64Array }[] {
+    return this.terms.flatMap(({ parts }, term) =>
+      parts.filter(([name]) => name === derivative).map(([, shape]) => ({ term, shape })),
+    );
+  }
+
+  size(term: number, f: number): Complex {
+    const [re, im = 0] = this.indices(term, f).map((i) => this.values[i] * this.terms[term].deviation);
+    return [re, im];
+  }
+}
+
+/** The fields of every term at one frequency, at one standard deviation. */
+function termFields(terms: readonly Term[], derivatives: Derivatives, f: number): Fields {
+  const fields = realMatrix(derivatives.field.rows, 2 * terms.length);
+  for (let j = 0; j < fields.columns; j++) {
+    const [column, { parts, deviation }] = [columnOf(fields, j), terms[j >> 1]];
+    for (const [name, shape] of parts) {
+      const derivative = columnOf(derivatives[name], 2 * f + (j & 1));
+      for (let row = 0; row < column.length; row++) column[row] += deviation * shape[row] * derivative[row];
+    }
+  }
+  return fields;
+}
+
+/** The Cholesky factor of Re(Bᴴ·C⁻¹·B) + stiffness: the misfit's curvature with the sources fitted anew, and the prior's. */
+function curvatureOf(model: SourceModel, unknowns: Unknowns, derivatives: Derivatives, stiffness: number): RealMatrix {
+  const { terms, values } = unknowns;
+  const curvature = realMatrix(values.length, values.length);
+  for (let f = 0; 2 * f < derivatives.field.columns; f++) {
+    const products = model.gram(termFields(terms, derivatives, f));
+    const at = (i: number, j: number): number => products.values[i + j * products.rows];
+    const indices = terms.map((_, term) => unknowns.indices(term, f));
+    for (let a = 0; a < terms.length; a++) {
+      for (let b = 0; b < terms.length; b++) {
+        const re = at(2 * a, 2 * b) + at(2 * a + 1, 2 * b + 1);
+        const im = at(2 * a, 2 * b + 1) - at(2 * a + 1, 2 * b);
+        for (let p = 0; p < indices[a].length; p++) {
+          for (let q = 0; q < indices[b].length; q++) {
+            curvature.values[indices[a][p] + indices[b][q] * values.length] += p === q ? re : p > q ? im : -im;
+          }
+        }
+      }
+    }
+  }
+  return factorWithNoise(curvature, stiffness);
+}
+
+/**
+ * The slope of the log marginal likelihood: Re(Bᴴ·C⁻¹·y), less the slope of log det C and the prior's pull. The misfit
+ * alone would favour any error whose removal makes the scan weaker or smoother.
+ */
+function gradientOf(
+  model: SourceModel,
+  unknowns: Unknowns,
+  derivatives: Derivatives,
+  { stitched }: Residual,
+  detail: readonly number[],
+  stiffness: number,
+): RealMatrix {
+  const gradient = unknowns.values.map((value, i) => stiffness * (unknowns.means[i] - value));
+  const { weights, leverage } = model;
+  const [re, im] = [weights.slice(), weights.slice()];
+  for (const name of DERIVATIVES.filter((each) => unknowns.uses(each).length > 0)) {
+    for (const [f, power] of detail.entries()) {
+      const [a, b, c, d] = [derivatives[name], stitched].flatMap((fields) => [
+        columnOf(fields, 2 * f),
+        columnOf(fields, 2 * f + 1),
+      ]);
+      const trace = leverage[name];
+      for (let row = 0; row < re.length; row++) {
+        re[row] = weights[row] * (a[row] * c[row] + b[row] * d[row]) - power * trace[row];
+        im[row] = weights[row] * (a[row] * d[row] - b[row] * c[row]);
+      }
+      for (const { term, shape } of unknowns.uses(name)) {
+        for (const [p, index] of unknowns.indices(term, f).entries())
+          gradient[index] += unknowns.terms[term].deviation * dot(shape, p === 0 ? re : im);
+      }
+    }
+  }
+  return { rows: gradient.length, columns: 1, values: gradient };
+}
+
+/** The readings without the errors. Gains are divided out exactly, and the others are taken off to first order. */
+function correctedBy(unknowns: Unknowns, readings: Fields, derivatives?: Derivatives): Fields {
+  const { rows, columns } = readings;
+  const result = { rows, columns, values: readings.values.slice() };
+  const [sizeRe, sizeIm] = [new Float64Array(rows), new Float64Array(rows)];
+  for (const name of derivatives ? DERIVATIVES : (["field"] as const)) {
+    const own = unknowns.uses(name);
+    for (let f = 0; own.length > 0 && 2 * f < columns; f++) {
+      if (f === 0 || unknowns.terms[own[0].term].electrical) {
+        sizeRe.fill(0);
+        sizeIm.fill(0);
+        for (const { term, shape } of own) {
+          const [a, b] = unknowns.size(term, f);
+          for (let row = 0; row < rows; row++) {
+            sizeRe[row] += a * shape[row];
+            sizeIm[row] += b * shape[row];
+          }
+        }
+      }
+      const [re, im] = [columnOf(result, 2 * f), columnOf(result, 2 * f + 1)];
+      if (name === "field") {
+        for (let row = 0; row < rows; row++) {
+          const gain = Math.exp(-sizeRe[row]);
+          const cos = gain * Math.cos(sizeIm[row]);
+          const sin = gain * Math.sin(sizeIm[row]);
+          const turnedRe = re[row] * cos + im[row] * sin;
+          im[row] = im[row] * cos - re[row] * sin;
+          re[row] = turnedRe;
+        }
+        continue;
+      }
+      const [a, b] = [0, 1].map((part) => columnOf((derivatives as Derivatives)[name], 2 * f + part));
+      for (let row = 0; row < rows; row++) {
+        re[row] -= sizeRe[row] * a[row] - sizeIm[row] * b[row];
+        im[row] -= sizeRe[row] * b[row] + sizeIm[row] * a[row];
+      }
+    }
+  }
+  return result;
+}
+
+/** The second pass may have any phase against the first, as when the loop was turned the other way. That has a closed form. */
+function startPhases(model: SourceModel, unknowns: Unknowns, readings: Fields): boolean {
+  const term = unknowns.terms.findIndex(({ name }) => name === "gain 2");
+  if (term < 0) return false;
+  const [[, pass]] = unknowns.terms[term].parts;
+  const halves = realMatrix(readings.rows, 2 * readings.columns);
+  for (let j = 0; j < readings.columns; j++) {
+    const [whole, first, second] = [columnOf(readings, j), columnOf(halves, 2 * j), columnOf(halves, 2 * j + 1)];
+    for (let row = 0; row < whole.length; row++) (pass[row] ? second : first)[row] = whole[row];
+  }
+  const { rows, values } = model.gram(halves);
+  const phases = range(readings.columns / 2).map((f) => {
+    const at = (i: number, j: number): number => values[4 * f + i + (4 * f + j) * rows];
+    return Math.atan2(at(2, 1) - at(0, 3), -at(0, 1) - at(2, 3));
+  });
+  const { deviation } = unknowns.terms[term];
+  if (phases.every((phase) => Math.abs(phase) < 2 * deviation)) return false;
+  for (const [f, phase] of phases.entries()) {
+    const [, index] = unknowns.indices(term, f);
+    unknowns.means[index] = phase / deviation;
+    unknowns.values[index] = phase / deviation;
+  }
+  return true;
+}
+
+/** The part of the readings that the sources explain, and its `detail`. */
+function explained({ weights, freedom }: SourceModel, corrected: Fields, { stitched }: Residual): [Fields, number[]] {
+  const field = realMatrix(corrected.rows, corrected.columns);
+  const powers = new Array<number>(field.columns / 2).fill(0);
+  for (let j = 0; j < field.columns; j++) {
+    const [to, from, left] = [field, corrected, stitched].map((fields) => columnOf(fields, j));
+    let power = 0;
+    for (let row = 0; row < to.length; row++) {
+      to[row] = from[row] - left[row] / weights[row];
+      power += to[row] * weights[row] * left[row];
+    }
+    powers[j >> 1] += power;
+  }
+  const resolved = freedom.length - sum(freedom);
+  return [field, powers.map((power) => Math.max(0, power) / resolved)];
+}
+
+function smoothnessOf(
+  { weights, leverage }: SourceModel,
+  { height }: Derivatives,
+  { stitched }: Residual,
+  detail: readonly number[],
+): number {
+  const seen = (j: number): number =>
+    dot(
+      columnOf(height, j).map((value, row) => value * weights[row]),
+      columnOf(stitched, j),
+    );
+  return 1 - sum(range(height.columns), (j) => seen(j) / detail[j >> 1]) / detail.length / sum(leverage.height);
+}
+
+function standardErrors(factor: RealMatrix, temper: number): number[] {
+  const units = realMatrix(factor.rows, factor.rows);
+  for (let i = 0; i < factor.rows; i++) units.values[i * (factor.rows + 1)] = 1;
+  const inverse = solveTriangular(factor, units);
+  return range(factor.rows).map((j) => norm(columnOf(inverse, j)) * Math.sqrt(temper / 2));
+}
+
+/**
+ * Fits the bench along with the board, by Gauss-Newton steps on the misfit that is left when the sources are fitted anew.
+ * Readings that stand out are set aside as it goes. `given` marks those that are known to be bad.
+ */
+export function fitBench(model: SourceModel, terms: readonly Term[], measured: Fields, given: Uint8Array): BenchFit {
+  const { stencils, geometry } = model.setup;
+  const frequencies = measured.columns / 2;
+  const [unknowns, faults] = [new Unknowns(terms, frequencies), given.slice()];
+  const readings: Fields = { ...measured, values: measured.values.map((value) => value || 0) };
+  let [corrected, residual] = [readings, model.residual(readings, faults)];
+  const refit = (fields: Fields): void => {
+    corrected = fields;
+    residual = model.residual(corrected, faults);
+  };
+  const findsSpikes = (): boolean =>
+    markSpikes(residualPowers(residual.stitched, model.freedom), frequencies, stencils, faults) > 0;
+  // A spike would bend the first step, which is the longest.
+  if (findsSpikes()) refit(readings);
+  if (startPhases(model, unknowns, readings)) refit(correctedBy(unknowns, readings));
+
+  const stiffness = (TEMPERING * frequencies) / 2;
+  let [factor, detail, smoothness]: [RealMatrix | undefined, number[], number] = [undefined, [], 0];
+  for (let step = 0, isLast = false; !isLast; step++) {
+    let field: Fields;
+    [field, detail] = explained(model, corrected, residual);
+    const derivatives = derivativesOf(field, stencils, geometry.components);
+    smoothness = smoothnessOf(model, derivatives, residual, detail);
+    factor ??= curvatureOf(model, unknowns, derivatives, stiffness);
+    const gradient = gradientOf(model, unknowns, derivatives, residual, detail, stiffness);
+    const change = solveFactored(factor, gradient).values;
+    const share = Math.min(1, LONGEST_STEP / change.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
+    for (let i = 0; i < change.length; i++) unknowns.values[i] += share * change[i];
+    isLast = step + 1 === MOST_STEPS || dot(change, gradient.values) < SETTLED * residual.misfit;
+    if (step > 0) findsSpikes();
+    refit(correctedBy(unknowns, readings, derivatives));
+  }
+  if (findsSpikes()) refit(corrected);
+  const errors = standardErrors(factor as RealMatrix, 2 * stiffness);
+  const estimates = terms.map(({ name, deviation, electrical }, term): [string, Estimate] => [
+    name,
+    {
+      values: range(electrical ? frequencies : 1).map((f) => unknowns.size(term, f)),
+      error: deviation * errors[unknowns.indices(term, 0)[0]],
+    },
+  ]);
+  return { corrected, faults, residual, estimates: new Map(estimates), detail, smoothness };
+}

@@ -1,0 +1,75 @@
+import { extent, range } from "d3-array";
+import { DEGREE } from "../../numerics/units.js";
+import { COMPONENTS } from "../../scan/scan.js";
+import type { Estimate } from "./bench-fit.js";
+import { DRIFT_TERMS } from "./terms.js";
+
+/** One error of the bench, as the scan shows it. */
+export interface BenchError {
+  /** Such as "backlash along x". */
+  readonly name: string;
+  readonly value: number;
+  readonly standard_error: number;
+  readonly unit: "mm" | "deg" | "dB" | "%";
+}
+
+const NEPER_DB = 20 / Math.LN10;
+
+/** The bench's errors in a user's units, at the band's middle frequency. `height` is the scan's, in metres. */
+export function benchErrors(
+  estimates: ReadonlyMap<string, Estimate>,
+  components: Uint8Array,
+  height: number,
+  wavenumber: number,
+  hasPhase: boolean,
+): BenchError[] {
+  const passes = [...new Set(components)].map((index) => COMPONENTS[index]);
+  const middle = (term: string, part = 0): number => {
+    const values = estimates.get(term)?.values ?? [[0, 0]];
+    return values[values.length >> 1][part];
+  };
+  const entry = (
+    name: string,
+    term: string,
+    unit: BenchError["unit"],
+    scale: number,
+    value = middle(term),
+  ): BenchError[] => {
+    const error = estimates.get(term)?.error;
+    const tidy = (number: number): number => Math.round(1000 * scale * number) / 1000 + 0;
+    return error === undefined || (unit === "deg" && !hasPhase && !term.startsWith("skew"))
+      ? []
+      : [{ name, value: tidy(value), standard_error: tidy(error), unit }];
+  };
+  const swing = (pass: number, part: number): number => {
+    const at = (time: number): number =>
+      range(1, DRIFT_TERMS + 1).reduce(
+        (total, n) => total + middle(`drift ${pass} ${n}`, part) * Math.cos(n * Math.PI * time),
+        0,
+      );
+    const [low, high] = extent(range(0, 1.01, 0.05), at) as [number, number];
+    return high - low;
+  };
+  const millimetres = 1000 * height;
+  return [
+    ...["x", "y"].flatMap((axis) => entry(`backlash along ${axis}`, `backlash ${axis}`, "mm", 2 * millimetres)),
+    ...passes.flatMap((name, i) => [
+      ...["x", "y"].flatMap((axis) =>
+        entry(`offset of ${name} along ${axis}`, `offset ${axis} ${i + 1}`, "mm", millimetres),
+      ),
+      ...entry(`gain of ${name} against ${passes[0]}`, `gain ${i + 1}`, "dB", NEPER_DB),
+      ...entry(`phase of ${name} against ${passes[0]}`, `gain ${i + 1}`, "deg", 1 / DEGREE, middle(`gain ${i + 1}`, 1)),
+      ...entry(`skew of ${name}`, `skew ${i + 1}`, "deg", 1 / DEGREE, middle(`skew ${i + 1}`) - middle("turn")),
+      ...entry(`gain drift of ${name}`, `drift ${i + 1} 1`, "dB", NEPER_DB, swing(i + 1, 0)),
+      ...entry(`phase drift of ${name}`, `drift ${i + 1} 1`, "deg", 1 / DEGREE, swing(i + 1, 1)),
+    ]),
+    // The curl of H is j·k times Ez over the impedance of free space.
+    ...entry(
+      "pickup of Ez",
+      "pickup",
+      "%",
+      100 * wavenumber * height,
+      Math.hypot(middle("pickup"), middle("pickup", 1)),
+    ),
+  ];
+}

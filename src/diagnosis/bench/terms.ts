@@ -1,0 +1,89 @@
+import { mean } from "d3-array";
+import { distinctValues, firstAtLeast } from "../../scan/order.js";
+import type { Band } from "../fit/band.js";
+import type { Derivative } from "../fit/stencils.js";
+
+/** To first order, an error adds its size times `shape` times a derivative of the true field to each reading. */
+export interface Term {
+  readonly name: string;
+  readonly parts: readonly (readonly [derivative: Derivative, shape: Float64Array])[];
+  /** The standard deviation of its prior: a few times what a careful bench shows. */
+  readonly deviation: number;
+  /** The mean of its prior, if that is not zero. */
+  readonly mean?: number;
+  /** An electrical error is complex and has a size at each frequency. A mechanical one has one real size. */
+  readonly electrical?: boolean;
+}
+
+/** Drift is a cosine series along the order of measurement, with this many terms for each component. */
+export const DRIFT_TERMS = 3;
+
+/**
+ * For each reading, +1 or −1 by the way that the probe was moving along an axis. A file that was sorted has lost that,
+ * and then every second line is taken to have run backwards.
+ */
+function travel({ components }: Pick<Band, "components">, places: Float64Array, axis: number): Float64Array {
+  const at = (row: number, along = axis): number => places[3 * row + along];
+  const beside = (row: number, by: number): number => (components[row + by] === components[row] ? row + by : row);
+  const moves = Float64Array.from(components, (_, row) => at(beside(row, 1)) - at(beside(row, -1)));
+  const ways = moves.map((move) => (Math.abs(move) > 0.05 ? Math.sign(move) : 0));
+  const isOrdered = (mean(moves, Math.abs) as number) < 4;
+  if (isOrdered && Math.abs(mean(ways) as number) < 0.5) return ways;
+  const lines = distinctValues(ways.map((_, row) => Math.round(20 * at(row, 1 - axis))));
+  return ways.map((_, row) => 1 - 2 * (firstAtLeast(lines, Math.round(20 * at(row, 1 - axis))) % 2));
+}
+
+/**
+ * The errors of a bench that can be told from the board's own field. `places` holds x, y and height of each reading, in
+ * scan heights and about the board's centre. Sizes are in scan heights, radians and nepers.
+ *
+ * Height, tilt, bow, a loop of unknown size, cable flex and crosstalk have no term. A scan with them is still the field of
+ * some sources on the board, so the nuisance sources take them up, and a term for them would fit the model's errors instead.
+ */
+export function benchTerms(
+  band: Pick<Band, "components" | "points">,
+  places: Float64Array,
+  loopRadius?: number,
+): Term[] {
+  const { components, points } = band;
+  const shape = (at: (row: number) => number): Float64Array =>
+    new Float64Array(components.length).map((_, row) => at(row));
+  const [x, y] = [0, 1].map((axis) => shape((row) => places[3 * row + axis]));
+  const one = shape(() => 1);
+  const passes = [...new Set(components)].map((own) => shape((row) => Number(components[row] === own)));
+  const last = points.reduce((most, point) => Math.max(most, point), 1);
+  const mechanical = (name: string, deviation: number, ...parts: Term["parts"]): Term => ({ name, deviation, parts });
+  const electrical = (name: string, deviation: number, ...parts: Term["parts"]): Term => ({
+    name,
+    deviation,
+    parts,
+    electrical: true,
+  });
+  const hasBoth = components.includes(0) && components.includes(1);
+  return [
+    mechanical("x", 0.3, ["x", one]),
+    mechanical("y", 0.3, ["y", one]),
+    mechanical("turn", 0.01, ["x", y.map((value) => -value)], ["y", x]),
+    mechanical("backlash x", 0.05, ["x", travel(band, places, 0)]),
+    mechanical("backlash y", 0.05, ["y", travel(band, places, 1)]),
+    // A loop of radius R reads the mean over its area, which is R²/8 times the bend too little.
+    ...(loopRadius ? [{ ...mechanical("loop", 1e-4, ["bend", shape(() => -1)]), mean: loopRadius ** 2 / 8 }] : []),
+    ...passes
+      .slice(1)
+      .flatMap((pass, i) => [
+        mechanical(`offset x ${i + 2}`, 0.1, ["x", pass]),
+        mechanical(`offset y ${i + 2}`, 0.1, ["y", pass]),
+        electrical(`gain ${i + 2}`, 0.25, ["field", pass]),
+      ]),
+    ...(hasBoth ? passes.slice(0, 2).map((pass, i) => mechanical(`skew ${i + 1}`, 0.1, ["across", pass])) : []),
+    ...(hasBoth ? [electrical("pickup", 0.4, ["curl", one])] : []),
+    ...passes.flatMap((pass, i) =>
+      Array.from({ length: DRIFT_TERMS }, (_, n) =>
+        electrical(`drift ${i + 1} ${n + 1}`, 0.05 / (n + 1), [
+          "field",
+          shape((row) => pass[row] * Math.cos(((n + 1) * Math.PI * points[row]) / last)),
+        ]),
+      ),
+    ),
+  ];
+}

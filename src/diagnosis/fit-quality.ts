@@ -1,0 +1,58 @@
+import { max, mean, median, sum } from "d3-array";
+import { columnOf } from "./fit/band.js";
+import { WIDTH } from "./fit/stencils.js";
+import type { BandFit, ScanFit } from "./scan-fit.js";
+
+/** How well a scan is explained. */
+export interface FitQuality {
+  /** The correlation of the residual from one reading to the next. White noise leaves it below zero, as the fit takes the smooth part. */
+  readonly structure: number;
+  /** The power of the nuisance sources against their prior: low for a scan that is too smooth, and high for one too sharp. */
+  readonly detail: number;
+  /** As in `BenchFit`. */
+  readonly smoothness: number;
+  /** Of the noisiest frequency, as a share of the scan's level. */
+  readonly noiseFloor: number;
+  /** The share of the readings that were set aside. */
+  readonly setAside: number;
+}
+
+function structureOf({ model, residual: { stitched }, faults }: BandFit): number {
+  const { same } = model.setup.stencils;
+  let [shared, power] = [0, Number.MIN_VALUE];
+  for (let j = 0; j < stitched.columns; j++) {
+    const column = columnOf(stitched, j);
+    for (let row = 0; row < column.length; row++) {
+      if (faults[row]) continue;
+      power += 4 * column[row] ** 2;
+      for (let n = 1; n <= 4; n++)
+        if (same[WIDTH * row + n] !== row) shared += column[row] * column[same[WIDTH * row + n]];
+    }
+  }
+  return shared / power;
+}
+
+export function qualityOf({ bands }: ScanFit): FitQuality {
+  return {
+    structure: mean(bands, structureOf) as number,
+    detail: median(bands.flatMap(({ detail }) => detail)) as number,
+    smoothness: mean(bands, ({ smoothness }) => smoothness) as number,
+    noiseFloor: max(bands, ({ model, noise }) => model.floor * Math.sqrt(Math.max(...noise))) as number,
+    setAside: sum(bands, ({ faults }) => faults.filter(Boolean).length) / sum(bands, ({ faults }) => faults.length),
+  };
+}
+
+/** What setting a reading aside costs in log likelihood: about what the spike test demands of it. */
+const FAULT_COST = 12;
+
+/** Minus the log marginal likelihood for each reading, with the overall scale fitted. It compares fits of the same readings. */
+export function costOf({ bands }: ScanFit): number {
+  const costs = bands.map(({ model, residual, levels, faults }) => {
+    const count = faults.length * levels.length;
+    const determinant =
+      sum(model.tiles, ({ factors }) => factors.logDeterminant[0]) / model.overlap - 2 * sum(model.weights, Math.log);
+    const perReading = Math.log(residual.misfit / count) + 2 * (mean(levels, Math.log) as number);
+    return count * perReading + levels.length * (determinant + FAULT_COST * faults.filter(Boolean).length);
+  });
+  return sum(costs) / sum(bands, ({ faults, levels }) => faults.length * levels.length);
+}

@@ -1,0 +1,236 @@
+import { isDeepStrictEqual } from "node:util";
+import { range, sum } from "d3-array";
+import type { Board, Face } from "../../board/board.js";
+import { bounds } from "../../board/polygon.js";
+import { blockOf } from "../../numerics/linalg/block.js";
+import { addProduct } from "../../numerics/linalg/block-product.js";
+import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { joined } from "../../numerics/linalg/vector.js";
+import { cached, fingerprint } from "../../runtime/cache.js";
+import type { Dipoles } from "../../scan/dipoles.js";
+import { blockAt, widened } from "../leaks/block.js";
+import { type ExpectedLeaks, expectedLeaks } from "../sources/expected-leaks.js";
+import { type FaceModel, faceModel } from "../sources/face-model.js";
+import { type FaceFrame, type FaceProbes, faceFrame, faceProbes } from "../sources/frame.js";
+import type { Priors } from "../sources/priors.js";
+import { type Band, columnOf, type Fields } from "./band.js";
+import { type Footprint, footprintsOf } from "./footprints.js";
+import { commonLevel, probeLayout, weightsOf } from "./layout.js";
+import { type Leverage, leverageOf } from "./leverage.js";
+import { type Stencils, stencilsOf } from "./stencils.js";
+import { someRows, subtractProduct, Tile } from "./tile.js";
+import { factorise, sourceMatrices, type TileSources, tileSources } from "./tile-factors.js";
+import { coresOf, placeOf, within } from "./tiling.js";
+
+/** All that a source model depends on. */
+export interface Geometry extends Pick<Band, "frequencies" | "components"> {
+  /** With its driven port first. */
+  readonly board: Board;
+  readonly face: Face;
+  readonly height: number;
+  /** In the board's own frame. */
+  readonly probes: Dipoles;
+  /** x, y and height of each probe along the scanner's axes, in scan heights and about the board's centre. */
+  readonly places: Float64Array;
+  readonly priors: Priors;
+  /** For tests of the tiling. */
+  readonly tileReadings?: number;
+}
+
+/** The part of a source model that does not depend on the noise. */
+export interface Expectations extends ExpectedLeaks {
+  /** As in `ProbeLayout`. */
+  readonly depths: Float64Array;
+  readonly levels: Float64Array;
+  /** Its `fields`, end to end. */
+  readonly fields: Float32Array;
+  /** One number: the step of the guide model's grid over the one that it should have. */
+  readonly coarsening: Float64Array;
+}
+
+/** A board that is placed anew keeps its face. */
+let lastFace: { readonly key: unknown; readonly model: FaceModel } | undefined;
+
+/** A design under a set of probes. Its parts are built when first asked for, or read from the disk. */
+export class Setup {
+  readonly geometry: Geometry;
+  /** Of all the geometry but the priors, for the cache. */
+  readonly key: string;
+  readonly frame: FaceFrame;
+  readonly probes: FaceProbes;
+  readonly expected: Expectations;
+  readonly stencils: Stencils;
+  readonly footprints: readonly Footprint[];
+  private face?: FaceModel;
+  private readonly models = new Map<number, SourceModel>();
+
+  constructor(geometry: Geometry) {
+    const { board, face, probes, components, places } = geometry;
+    this.geometry = geometry;
+    this.key = fingerprint({ ...geometry, priors: null });
+    this.frame = faceFrame(board, face);
+    this.probes = faceProbes(this.frame, probes);
+    this.footprints = footprintsOf(this.frame, this.probes, geometry.height);
+    this.stencils = cached(["stencils", components, places], () => stencilsOf(geometry, places));
+    this.expected = cached(["expectations", this.key], () => {
+      const { excitation } = this.faceModel;
+      const { depths, levels, fields } = probeLayout(this.faceModel, this.probes);
+      const leaks = expectedLeaks(
+        excitation,
+        levels.map((level) => commonLevel(levels) / level),
+      );
+      return {
+        ...leaks,
+        depths,
+        fields: new Float32Array(joined(fields)),
+        levels: Float64Array.from(levels),
+        coarsening: Float64Array.of(excitation.plates.coarsening),
+      };
+    });
+  }
+
+  get faceModel(): FaceModel {
+    const { board, face, height, frequencies } = this.geometry;
+    const key = [board, face, height, frequencies];
+    if (!this.face && !isDeepStrictEqual(lastFace?.key, key))
+      lastFace = { key, model: faceModel(board, face, height, frequencies) };
+    this.face ??= lastFace?.model as FaceModel;
+    return this.face;
+  }
+
+  /** `floor` is the noise floor as a share of the scan's level. */
+  modelFor(floor: number): SourceModel {
+    const model = this.models.get(floor) ?? new SourceModel(this, floor);
+    this.models.set(floor, model);
+    return model;
+  }
+
+  holds(model: SourceModel): boolean {
+    return this.models.get(model.floor) === model;
+  }
+
+  /** Frees the factorisations. They are read again when next needed. */
+  release(): void {
+    for (const { tiles } of this.models.values()) for (const tile of tiles) tile.release();
+    this.models.clear();
+  }
+}
+
+/** While the bench is fitted, each via may have this share of an open one's moment. */
+const TOLERATED = 1;
+
+/** What the sources leave of some fields, weighted. */
+export interface Residual {
+  /** C⁻¹·y, each reading from the tile whose core holds it. */
+  readonly stitched: Fields;
+  /** yᵀ·C⁻¹·y, summed over the fields. */
+  readonly misfit: number;
+}
+
+/** The sources of a set-up, weighted for one noise floor and factorised tile by tile. Fields have a level of 1. */
+export class SourceModel {
+  readonly setup: Setup;
+  readonly floor: number;
+  readonly tiles: readonly Tile[];
+  /** m: one over each reading's likely error. */
+  readonly weights: Float64Array;
+  /** m: the share of a reading's own error that stays in the residual. */
+  readonly freedom: Float64Array;
+  readonly leverage: Leverage;
+  /** m: the tile whose core holds each reading. */
+  private readonly owners: Int32Array;
+
+  constructor(setup: Setup, floor: number) {
+    const { geometry, probes, expected } = setup;
+    const { priors, height, tileReadings } = geometry;
+    const key = [setup.key, priors, floor];
+    this.setup = setup;
+    this.floor = floor;
+    this.weights = cached(["weights", key], () => ({
+      weights: weightsOf(probeLayout(setup.faceModel, probes), floor, priors),
+    })).weights;
+    const places = range(this.weights.length).map((row) => placeOf(probes, row));
+    const cores = coresOf(
+      bounds(places),
+      places.length,
+      height,
+      tileReadings ? { whole: 0, tile: tileReadings } : undefined,
+    ).filter((core) => places.some((place) => within(core, place)));
+    this.owners = Int32Array.from(places, (place) => cores.findIndex((core) => within(core, place)));
+    this.tiles = cores.map((core, index) => {
+      const factors = cached(["tile", key, index], () => {
+        const sources = tileSources(setup.faceModel, probes, core);
+        const weights = Float64Array.from(sources.rows, (row) => this.weights[row]);
+        const matrices = sourceMatrices(setup.faceModel, sources, weights, commonLevel(expected.levels), priors);
+        return factorise(sources, matrices, this.tolerated(sources));
+      });
+      return new Tile(core, factors);
+    });
+    const modes = this.tiles.map(({ factors, tolerantModes }) => ({ rows: factors.rows, modes: tolerantModes }));
+    this.leverage = cached(["leverage", key], () =>
+      leverageOf(modes, this.owners, this.weights, setup.stencils, geometry.components),
+    );
+    this.freedom = this.leverage.field.map((share) => Math.max(1 - share, 1e-4));
+  }
+
+  /** How many tiles read the mean reading. A sum over the tiles is divided by this. */
+  get overlap(): number {
+    return sum(this.tiles, ({ factors }) => factors.rows.length) / this.weights.length;
+  }
+
+  private tolerated({ vias }: TileSources): Float64Array {
+    const { expected, geometry } = this.setup;
+    const [count, size] = [geometry.frequencies.length, TOLERATED * geometry.priors["leak.size"]];
+    return new Float64Array(2 * vias.length).map((_, j) => {
+      const at = (f: number): number =>
+        widened(blockAt(expected.covariances, f * geometry.board.vias.length + vias[j >> 1]), 0.1)[j & 1 ? "yy" : "xx"];
+      return size * Math.sqrt(range(count).reduce((sum, f) => sum + at(f), 0) / count);
+    });
+  }
+
+  /** A tile's rows of some fields, weighted, and the places among them of the readings that are marked in `gaps`. */
+  partOf({ factors: { rows } }: Tile, fields: Fields, gaps: Uint8Array): [Fields, number[]] {
+    const part = someRows(fields, rows);
+    const weights = someRows({ rows: gaps.length, columns: 1, values: this.weights }, rows).values;
+    for (let j = 0; j < part.columns; j++) {
+      const column = columnOf(part, j);
+      for (let i = 0; i < column.length; i++) column[i] *= weights[i];
+    }
+    const missing: number[] = [];
+    for (let i = 0; i < rows.length; i++) if (gaps[rows[i]]) missing.push(i);
+    return [part, missing];
+  }
+
+  /** Also fills the gaps of `fields` with what the other readings predict. */
+  residual(fields: Fields, gaps: Uint8Array): Residual {
+    const stitched = realMatrix(fields.rows, fields.columns);
+    let misfit = 0;
+    for (const [index, tile] of this.tiles.entries()) {
+      const { rows } = tile.factors;
+      const [part, missing] = this.partOf(tile, fields, gaps);
+      const projection = tile.project(part, missing);
+      const left = subtractProduct({ ...part, values: part.values.slice() }, tile.tolerantModes, projection);
+      for (let j = 0; j < fields.columns; j++) {
+        const [given, rest, field, own] = [part, left, fields, stitched].map((matrix) => columnOf(matrix, j));
+        for (let i = 0; i < rows.length; i++) {
+          misfit += given[i] * rest[i];
+          if (this.owners[rows[i]] === index) own[rows[i]] = rest[i];
+        }
+        for (const i of missing) if (this.owners[rows[i]] === index) field[rows[i]] = given[i] / this.weights[rows[i]];
+      }
+    }
+    return { stitched, misfit: misfit / this.overlap };
+  }
+
+  /** Bᵀ·C⁻¹·B. The gaps are ignored. */
+  gram(fields: Fields): RealMatrix {
+    const result = realMatrix(fields.columns, fields.columns);
+    for (const tile of this.tiles) {
+      const [part] = this.partOf(tile, fields, new Uint8Array(fields.rows));
+      const projection = tile.project(part, []);
+      addProduct(blockOf(result), 1, blockOf(part), blockOf(part), { adjointA: true });
+      subtractProduct(result, projection, projection, true);
+    }
+    return { ...result, values: result.values.map((value) => value / this.overlap) };
+  }
+}

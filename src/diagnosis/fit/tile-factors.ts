@@ -1,0 +1,207 @@
+import { range, sum } from "d3-array";
+import { type Bounds, bounds } from "../../board/polygon.js";
+import { cholesky, solveTriangular } from "../../numerics/linalg/cholesky.js";
+import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { gram, multiply } from "../../numerics/linalg/product.js";
+import { joined, norm } from "../../numerics/linalg/vector.js";
+import { factorWithNoise } from "../../numerics/linear-model.js";
+import { gramFactor } from "../../numerics/pivoted-cholesky.js";
+import { InputError } from "../../runtime/errors.js";
+import { LIMITS } from "../../runtime/limits.js";
+import { gatherRows } from "../../scan/select.js";
+import { assemble, type Basis, patternsOf } from "../sources/basis.js";
+import type { FaceModel } from "../sources/face-model.js";
+import { type FaceProbes, someProbes } from "../sources/frame.js";
+import { holeSources } from "../sources/hole-sources.js";
+import { type Drivers, deviationOf, type Priors } from "../sources/priors.js";
+import { type SmoothField, smoothColumns, smoothField } from "../sources/smooth-field.js";
+import { columnOf } from "./band.js";
+import { OVERLAP, placeOf, within } from "./tiling.js";
+
+/** The part of the scan and of the sources that one tile takes in. */
+export interface TileSources {
+  /** Its m readings and its vias, as indices into the whole scan's and the board's. */
+  readonly rows: Int32Array;
+  readonly vias: Int32Array;
+  readonly probes: FaceProbes;
+  /** Its n nuisance sources are these patterns, and then these waves. */
+  readonly patterns: Basis;
+  readonly smooth: SmoothField;
+  readonly drivers: readonly Drivers[];
+}
+
+/**
+ * The weighted problem y = N·a + D·m + noise of one tile, where a are the nuisance amplitudes and m the vias' moments.
+ * With a marginalised, y has the covariance C = I + N·Nᵀ. No scan enters it, so every board of a design shares it.
+ */
+export interface TileFactors {
+  readonly rows: Int32Array;
+  readonly vias: Int32Array;
+  /** U, m×r, with C⁻¹ = I − U·Uᵀ. */
+  readonly modes: Float32Array;
+  /** Further columns of U, with which every via may leak a little, so that no leak pulls on the fit of the bench. */
+  readonly leakModes: Float32Array;
+  /** C⁻¹·D, m×2v: the matched filter of each moment. */
+  readonly filters: Float32Array;
+  /** Dᵀ·C⁻¹·D */
+  readonly normal: Float64Array;
+  /** v: of the variance of each via's filters, the share that the nuisance sources make and not the noise. */
+  readonly clutter: Float64Array;
+  /** n×r: takes Uᵀ·y to the likeliest a, in standard deviations. */
+  readonly amplitudes: Float32Array;
+  /** n: from 0 to 1, how much of each amplitude the scan determines. */
+  readonly determined: Float64Array;
+  /** One number: log det C, with the further columns. */
+  readonly logDeterminant: Float64Array;
+}
+
+/** In scan heights past a tile's probes: the nuisance sources and the vias that it takes in. */
+const REACH = { nuisance: 3, vias: 1 };
+/** A source adds nothing once the others span all its field but this power, in units of one reading's noise. */
+const FAINTEST = 0.6;
+
+export function tileSources(model: FaceModel, all: FaceProbes, core: Bounds): TileSources {
+  const { nuisance, frame, height, wavenumber } = model;
+  const rows = Int32Array.from(
+    range(all.pointOf.length).filter((row) => within(core, placeOf(all, row), OVERLAP * height)),
+  );
+  const probes = someProbes(all, rows);
+  const extent = bounds(Array.from(rows, (row) => placeOf(all, row)));
+  const columns = range(nuisance.columns).filter((j) => within(extent, nuisance.places[j], REACH.nuisance * height));
+  const smooth = smoothField(extent, probes, height, wavenumber);
+  const { vias } = frame.board;
+  return {
+    rows,
+    vias: Int32Array.from(
+      range(vias.length).filter((v) => within(extent, [vias[v].x, vias[v].y], REACH.vias * height)),
+    ),
+    probes,
+    patterns: patternsOf(nuisance, columns),
+    smooth,
+    drivers: [...columns.map((j) => nuisance.drivers[j]), ...smooth.waves.map(({ drivers }) => drivers)],
+  };
+}
+
+function scaleColumns(matrix: RealMatrix, scaleOf: (column: number) => number): RealMatrix {
+  for (let j = 0; j < matrix.columns; j++) {
+    const [column, scale] = [columnOf(matrix, j), scaleOf(j)];
+    for (let i = 0; i < column.length; i++) column[i] *= scale;
+  }
+  return matrix;
+}
+
+function someColumns({ rows, values }: RealMatrix, columns: ArrayLike<number>): RealMatrix {
+  return { rows, columns: columns.length, values: gatherRows(values, rows, columns) };
+}
+
+export function transposed({ rows, columns, values }: RealMatrix): RealMatrix {
+  const result = realMatrix(columns, rows);
+  for (let j = 0; j < columns; j++)
+    for (let i = 0; i < rows; i++) result.values[j + i * columns] = values[i + j * rows];
+  return result;
+}
+
+function identity(size: number): RealMatrix {
+  const result = realMatrix(size, size);
+  for (let i = 0; i < size; i++) result.values[i * (size + 1)] = 1;
+  return result;
+}
+
+function logDeterminantOf({ rows, values }: RealMatrix): number {
+  return range(rows).reduce((sum, i) => sum + 2 * Math.log(values[i * (rows + 1)]), 0);
+}
+
+/** The weighted fields N and D, for sources whose fields are divided by `level`. */
+export function sourceMatrices(
+  model: FaceModel,
+  sources: TileSources,
+  weights: Float64Array,
+  level: number,
+  priors: Priors,
+): [RealMatrix, RealMatrix] {
+  const { rows, vias, probes, patterns, smooth, drivers } = sources;
+  if (rows.length * (drivers.length + 2 * vias.length) > LIMITS.tileEntries) {
+    throw new InputError(
+      `the scan has ${rows.length} readings within a few probe heights of one place, which is more than the fit takes`,
+      "Leave out points until the step is about half the probe's height. A finer one adds little.",
+    );
+  }
+  const scales = weights.map((weight) => weight / level);
+  const parts = [assemble(patterns, model.wavenumber, probes, scales), smoothColumns(smooth, probes, scales)];
+  const nuisance = { rows: rows.length, columns: drivers.length, values: joined(parts.map(({ values }) => values)) };
+  const holes = holeSources(
+    Array.from(vias, (v) => model.frame.board.vias[v]),
+    model.height,
+  );
+  return [
+    scaleColumns(nuisance, (j) => deviationOf(drivers[j], priors)),
+    assemble(holes, model.wavenumber, probes, scales),
+  ];
+}
+
+/**
+ * The sources outnumber the patterns that a scan can tell apart, so N is first cut to N ≈ Q·Rᵀ with an orthonormal Q of r
+ * columns. Then C⁻¹ = I − Q·(I − (I + RᵀR)⁻¹)·Qᵀ, and U is Q times the Cholesky factor F of the bracket.
+ */
+function marginalised(
+  nuisance: RealMatrix,
+): Pick<TileFactors, "amplitudes" | "determined"> & { modes: RealMatrix; logDeterminant: number } {
+  const strongest = Math.max(...range(nuisance.columns).map((j) => norm(columnOf(nuisance, j)) ** 2));
+  const { factor, pivots } = gramFactor(nuisance, "columns", { tolerance: FAINTEST / strongest });
+  const rank = pivots.length;
+  const across = transposed(factor);
+  const posterior = factorWithNoise(gram(factor, "columns"), 1);
+  const root = solveTriangular(posterior, identity(rank));
+  const bracket = gram(root, "columns");
+  bracket.values.forEach((value, i) => {
+    bracket.values[i] = Number(i % (rank + 1) === 0) - value;
+  });
+  const shrink = cholesky(bracket);
+  const whitened = multiply(root, across);
+  const back = multiply(root, solveTriangular(shrink, identity(rank), { adjoint: true }));
+  return {
+    modes: multiply(
+      someColumns(nuisance, pivots),
+      solveTriangular(transposed(someColumns(across, pivots)), shrink, { adjoint: true }),
+    ),
+    amplitudes: new Float32Array(multiply(whitened, back, { adjointA: true }).values),
+    determined: Float64Array.from(range(nuisance.columns), (j) => norm(columnOf(whitened, j)) ** 2),
+    logDeterminant: logDeterminantOf(posterior),
+  };
+}
+
+/** `tolerated` holds a standard deviation for each of the 2v moments. */
+export function factorise(
+  { rows, vias }: TileSources,
+  [nuisance, leaks]: [RealMatrix, RealMatrix],
+  tolerated: Float64Array,
+): TileFactors {
+  const { modes, logDeterminant, ...rest } = marginalised(nuisance);
+  const explained = multiply(modes, multiply(modes, leaks, { adjointA: true })).values;
+  const filters = { ...leaks, values: leaks.values.map((value, i) => value - explained[i]) };
+  const normal = multiply(leaks, filters, { adjointA: true });
+  const seen = range(leaks.columns).filter(
+    (j) => tolerated[j] ** 2 * normal.values[j * (leaks.columns + 1)] > FAINTEST,
+  );
+  const among = (matrix: RealMatrix): RealMatrix => scaleColumns(someColumns(matrix, seen), (j) => tolerated[seen[j]]);
+  const loose = factorWithNoise(among(transposed(among(normal))), 1);
+  return {
+    ...rest,
+    rows,
+    vias,
+    modes: new Float32Array(modes.values),
+    leakModes: new Float32Array(
+      multiply(among(filters), solveTriangular(loose, identity(seen.length)), { adjointB: true }).values,
+    ),
+    filters: new Float32Array(filters.values),
+    normal: normal.values,
+    clutter: Float64Array.from(vias, (_, v) => {
+      const total = (power: (j: number) => number): number =>
+        sum([2 * v, 2 * v + 1], (j) => tolerated[j] ** 2 * power(j));
+      return (
+        1 - total((j) => norm(columnOf(filters, j)) ** 2) / total((j) => normal.values[j * (leaks.columns + 1)]) || 0
+      );
+    }),
+    logDeterminant: Float64Array.of(logDeterminant + logDeterminantOf(loose)),
+  };
+}

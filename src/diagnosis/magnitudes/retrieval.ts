@@ -1,0 +1,157 @@
+import { least, mean, range } from "d3-array";
+import { realMatrix } from "../../numerics/linalg/matrix.js";
+import { seededRandom } from "../../numerics/random.js";
+import type { BenchFit } from "../bench/bench-fit.js";
+import { columnOf, type Fields } from "../fit/band.js";
+import type { SourceModel } from "../fit/source-model.js";
+
+/** Starts besides the guide model's phases. Each is a plane wave of random direction in each component. */
+const RANDOM_STARTS = 3;
+/**
+ * A model that assumes this much noise has few patterns, so it is quick, and it passes over the shallow minima in which a
+ * finer one would stop.
+ */
+const COARSE_FLOOR = 0.05;
+const ROUNDS = { coarse: 60, fine: 40, last: 25 };
+/** How much of the last step is added to the next, as in the fast Griffin-Lim algorithm. */
+const MOMENTUM = 0.95;
+
+/** Gives each field of `phases` the magnitudes of the same frequency in `sizes`, in place. The starts follow one another. */
+function impose(phases: Fields, sizes: Fields): Fields {
+  for (let j = 0; j < phases.columns; j += 2) {
+    const [re, im, size] = [columnOf(phases, j), columnOf(phases, j + 1), columnOf(sizes, j % sizes.columns)];
+    for (let row = 0; row < re.length; row++) {
+      const scale = size[row] / Math.sqrt(re[row] * re[row] + im[row] * im[row]);
+      re[row] = Number.isFinite(scale) ? re[row] * scale : size[row];
+      im[row] = Number.isFinite(scale) ? im[row] * scale : 0;
+    }
+  }
+  return phases;
+}
+
+/** Alternates between the field of the sources and the measured magnitudes. Returns the fields, and the misfit of each. */
+function alternate(
+  model: SourceModel,
+  start: Fields,
+  sizes: Fields,
+  gaps: Uint8Array,
+  rounds: number,
+): { fields: Fields; misfits: number[] } {
+  const { rows, columns } = start;
+  const { weights } = model;
+  const fields = impose({ rows, columns, values: start.values.slice() }, sizes);
+  const before = fields.values.slice();
+  for (let round = 0; ; round++) {
+    const { stitched } = model.residual(fields, gaps);
+    if (round === rounds) {
+      const misfitOf = (j: number): number =>
+        columnOf(fields, j).reduce(
+          (total, value, row) => total + value * weights[row] * stitched.values[j * rows + row],
+          0,
+        );
+      return { fields, misfits: range(0, columns, 2).map((j) => misfitOf(j) + misfitOf(j + 1)) };
+    }
+    // The last rounds settle without momentum.
+    const push = round === 0 || round > rounds - 4 ? 0 : MOMENTUM;
+    for (let j = 0, at = 0; j < columns; j++) {
+      for (let row = 0; row < rows; row++, at++) {
+        const fitted = fields.values[at] - stitched.values[at] / weights[row];
+        fields.values[at] = fitted + push * (fitted - before[at]);
+        before[at] = fitted;
+      }
+    }
+    impose(fields, sizes);
+  }
+}
+
+function startsFor({ setup }: SourceModel, columns: number, golden?: Fields): Fields {
+  const { places, components } = setup.geometry;
+  const rows = components.length;
+  const starts = realMatrix(rows, columns * (golden ? 1 : 1 + RANDOM_STARTS));
+  if (golden) return golden;
+  for (let j = 0; j < columns; j++) {
+    columnOf(starts, j).forEach((_, row, column) => {
+      column[row] = setup.expected.fields[2 * ((j >> 1) * rows + row) + (j & 1)];
+    });
+  }
+  const random = seededRandom(1);
+  for (let j = columns; j < starts.columns; j += 2) {
+    // In radians a scan height, about the free-space wavenumber.
+    const waves = range(10).map(() => [0.6 * (random() - 0.5), 0.6 * (random() - 0.5), 2 * Math.PI * random()]);
+    const phases = Float64Array.from(
+      components,
+      (own, row) => waves[own][0] * places[3 * row] + waves[own][1] * places[3 * row + 1] + waves[own][2],
+    );
+    columnOf(starts, j).set(phases.map(Math.cos));
+    columnOf(starts, j + 1).set(phases.map(Math.sin));
+  }
+  return starts;
+}
+
+function sizesOf(fields: Fields, floor = 0): Fields {
+  const sizes = realMatrix(fields.rows, fields.columns);
+  for (let j = 0; j < fields.columns; j += 2) {
+    const im = columnOf(fields, j + 1);
+    // The noise across the field adds its power to a magnitude, which matters in the nulls.
+    columnOf(sizes, j).set(
+      columnOf(fields, j).map((re, row) => Math.sqrt(Math.max(0, re * re + im[row] ** 2 - floor ** 2 / 2)) || 0),
+    );
+  }
+  return sizes;
+}
+
+/** |⟨a, b⟩| over the norms, or the same with b conjugated if that is larger: a real model cannot tell the two apart. */
+function likeness(fields: Fields, a: number, b: number): number {
+  const dot = (i: number, j: number): number =>
+    columnOf(fields, i).reduce((total, value, row) => total + value * fields.values[j * fields.rows + row], 0);
+  const [rr, ii, ri, ir] = [dot(a, b), dot(a + 1, b + 1), dot(a, b + 1), dot(a + 1, b)];
+  return Math.max(Math.hypot(rr + ii, ri - ir), Math.hypot(rr - ii, ri + ir)) / (dot(a, a) + dot(a + 1, a + 1));
+}
+
+/**
+ * Finds phases with which a scan of magnitudes is a field of the model's sources, and fits the bench to it. They need not
+ * be the true ones: the smooth field only has to serve as the reference wave for the leaks.
+ */
+export function fitMagnitudes(
+  model: SourceModel,
+  readings: Fields,
+  faults: Uint8Array,
+  fitBench: (fields: Fields) => BenchFit,
+  golden?: Fields,
+): BenchFit & { agreement: number[] } {
+  const { rows, columns } = readings;
+  const sizes = sizesOf(readings, model.floor);
+  const coarse = alternate(
+    model.setup.modelFor(COARSE_FLOOR),
+    startsFor(model, columns, golden),
+    sizes,
+    faults,
+    golden ? 5 : ROUNDS.coarse,
+  );
+  const chosen = realMatrix(rows, columns);
+  const agreement = range(columns / 2).map((f) => {
+    const starts = range(f, coarse.misfits.length, columns / 2);
+    const best = least(starts, (start) => coarse.misfits[start]) as number;
+    chosen.values.set(coarse.fields.values.subarray(2 * best * rows, 2 * (best + 1) * rows), 2 * f * rows);
+    return (
+      mean(
+        starts.filter((start) => start !== best),
+        (start) => likeness(coarse.fields, 2 * best, 2 * start),
+      ) ?? 1
+    );
+  });
+  const fit = fitBench(alternate(model, chosen, sizes, faults, ROUNDS.fine).fields);
+  const { fields: corrected } = alternate(model, fit.corrected, sizesOf(fit.corrected), fit.faults, ROUNDS.last);
+  const { stitched, misfit } = model.residual(corrected, fit.faults);
+  // The phases take up the half of the noise that lies across the field, and a little of the rest.
+  const restored = Math.sqrt(2.4);
+  return {
+    ...fit,
+    corrected,
+    agreement,
+    residual: {
+      stitched: { ...stitched, values: stitched.values.map((value) => value * restored) },
+      misfit: misfit * restored ** 2,
+    },
+  };
+}

@@ -1,0 +1,198 @@
+import { isDeepStrictEqual } from "node:util";
+import { median, sum } from "d3-array";
+import type { Point } from "../board/board.js";
+import { distance } from "../board/polygon.js";
+import { realMatrix } from "../numerics/linalg/matrix.js";
+import { geometryOf } from "../scan/grid.js";
+import { estimateNoise, MEDIAN_POWER } from "../scan/noise-floor.js";
+import { componentsOf } from "../scan/scan.js";
+import { plainFaults } from "./bench/bad-readings.js";
+import { type BenchFit, fitBench } from "./bench/bench-fit.js";
+import { benchTerms, type Term } from "./bench/terms.js";
+import { type Band, bandsOf, columnOf, type Fields } from "./fit/band.js";
+import { levelOf } from "./fit/layout.js";
+import { type Geometry, Setup, type SourceModel } from "./fit/source-model.js";
+import { fitMagnitudes } from "./magnitudes/retrieval.js";
+import type { PlacedScan } from "./placement/placed-scan.js";
+import { centreOfBoard, type Pose, placeProbes, undone } from "./placement/pose.js";
+import { heightAbove } from "./sources/frame.js";
+import type { Priors } from "./sources/priors.js";
+
+/** How one band of a scan is explained by the sources and the bench. */
+export interface BandFit extends BenchFit {
+  /** Of a scan without phase: for each frequency, how far the other starts agree with the best one, from 0 to 1. */
+  readonly agreement?: readonly number[];
+  readonly band: Band;
+  readonly model: SourceModel;
+  /** For each frequency, the scan's level in its own unit. The fit is of the scan divided by that. */
+  readonly levels: readonly number[];
+  /** For each frequency, the power of the noise against what the model's weights assume. */
+  readonly noise: readonly number[];
+}
+
+export interface ScanFit {
+  readonly placed: PlacedScan;
+  readonly hasPhase: boolean;
+  readonly bands: readonly BandFit[];
+}
+
+export interface FitOptions extends Pick<Geometry, "tileReadings"> {
+  readonly priors: Priors;
+  /** The loop's diameter, in metres. */
+  readonly probeSize?: number;
+}
+
+/** The noise floors that a model can be weighted for lie this factor apart, so that a batch nearly always shares one. */
+const FLOORS = { lowest: 1.25e-3, factor: 2.5, count: 5 };
+/** The fit is repeated with other weights if the noise turns out to be this many times stronger or weaker. */
+const LEEWAY = 2.2;
+/** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`. */
+const PLACING = { furthest: 0.28, step: 0.15, rounds: 6 };
+/** Set-ups are kept in memory up to about this many readings in all, and those of the last scan always. */
+const KEPT_READINGS = 40_000;
+
+function offeredFloor(floor: number): number {
+  const steps = Math.round(Math.log(floor / FLOORS.lowest) / Math.log(FLOORS.factor)) || 0;
+  return FLOORS.lowest * FLOORS.factor ** Math.max(0, Math.min(FLOORS.count - 1, steps));
+}
+
+/** The noise floor as a share of the level, without any fit. Undefined if the points lie on no grid. */
+function guessFloor({ maps }: Band, levels: readonly number[], hasPhase: boolean): number | undefined {
+  const middle = maps.length >> 1;
+  const { grid } = geometryOf(maps[middle]);
+  const noise = grid && median(componentsOf(maps[middle]), ([, values]) => estimateNoise(grid, values, hasPhase));
+  return noise && (noise * (hasPhase ? 1 : Math.SQRT2)) / levels[middle];
+}
+
+/** For each frequency, the mean squared residual over the board, which glitches and poorly fitted places hardly move. */
+function noiseOf({ freedom, setup }: SourceModel, { residual, faults }: BenchFit, hasPhase: boolean): number[] {
+  const { depths } = setup.expected;
+  return Array.from({ length: residual.stitched.columns / 2 }, (_, f) => {
+    const [re, im] = [0, 1].map((part) => columnOf(residual.stitched, 2 * f + part));
+    const powers = re.map((value, row) =>
+      faults[row] || depths[row] < 0 ? Number.NaN : (value ** 2 + im[row] ** 2) / freedom[row],
+    );
+    return (median(powers) ?? 1) / MEDIAN_POWER[hasPhase ? "complex" : "real"];
+  });
+}
+
+/** Fits scans of one design. The set-ups of the last few grids are kept, and no result depends on which. */
+export class ScanFitter {
+  readonly options: FitOptions;
+  /** Fits of golden scans with phase, from which a scan without it can start. */
+  readonly goldenFits: BandFit[] = [];
+  private kept: { readonly setup: Setup; readonly points: Int32Array; readonly terms: readonly Term[] }[] = [];
+
+  constructor(options: FitOptions) {
+    this.options = options;
+  }
+
+  private setupFor({ board, face, height, pose }: PlacedScan, band: Band): { setup: Setup; terms: readonly Term[] } {
+    const { priors, probeSize, tileReadings } = this.options;
+    const { frequencies, components, points } = band;
+    const probes = placeProbes(board, undone(pose), band.probes);
+    const centre = centreOfBoard(board);
+    const places = band.probes.positions.map(
+      (value, i) =>
+        (i % 3 === 2 ? heightAbove(board, face, probes.positions[i]) : value - centre[i % 3] - pose.shift[i % 3]) /
+        height,
+    );
+    const geometry: Geometry = { board, face, height, frequencies, components, probes, places, priors, tileReadings };
+    const known = this.kept.find((entry) =>
+      isDeepStrictEqual([entry.setup.geometry, entry.points], [geometry, points]),
+    );
+    const entry = known ?? {
+      setup: new Setup(geometry),
+      points,
+      terms: benchTerms(band, places, probeSize && probeSize / 2 / height),
+    };
+    this.kept = [entry, ...this.kept.filter((other) => other !== entry)];
+    return entry;
+  }
+
+  private fitBand(placed: PlacedScan, band: Band, hasPhase: boolean, floor?: number): BandFit {
+    const { setup, terms } = this.setupFor(placed, band);
+    const faults = plainFaults(band, hasPhase);
+    const readings: Fields = realMatrix(band.values.rows, band.values.columns);
+    const levels = band.frequencies.map((_, f) => {
+      const parts = [0, 1].map((part) => columnOf(band.values, 2 * f + part));
+      const [re, im] = parts;
+      const level = levelOf(
+        re.map((value, row) => Math.sqrt(value ** 2 + im[row] ** 2)),
+        setup.expected.depths,
+      );
+      for (const [p, part] of parts.entries()) columnOf(readings, 2 * f + p).set(part.map((value) => value / level));
+      return level;
+    });
+    const fitAt = (assumed: number): BandFit => {
+      const model = setup.modelFor(assumed);
+      const withPhases = (fields: Fields): BenchFit => fitBench(model, terms, fields, faults);
+      const fit = hasPhase
+        ? withPhases(readings)
+        : fitMagnitudes(model, readings, faults, withPhases, this.phasesFor(setup));
+      return { ...fit, band, model, levels, noise: noiseOf(model, fit, hasPhase) };
+    };
+    if (floor !== undefined) return fitAt(floor);
+    const first = fitAt(offeredFloor(guessFloor(band, levels, hasPhase) ?? 0));
+    const ratio = Math.sqrt(median(first.noise) as number);
+    const better = offeredFloor(first.model.floor * ratio);
+    return Math.abs(Math.log(ratio)) > Math.log(LEEWAY) && better !== first.model.floor ? fitAt(better) : first;
+  }
+
+  /** A golden board's field, if one with phase was scanned in this set-up. */
+  private phasesFor({ geometry }: Setup): Fields | undefined {
+    return this.goldenFits.find(({ model }) => isDeepStrictEqual(model.setup.geometry, geometry))?.corrected;
+  }
+
+  /** Fits the scan where it is placed. The weights are for the noise `floor`, or else for the one that the scan shows. */
+  fitInPlace(placed: PlacedScan, hasPhase: boolean, floor?: number): ScanFit {
+    const bands = bandsOf(placed.maps).map((band) => this.fitBand(placed, band, hasPhase, floor));
+    while (this.kept.length > bands.length && sum(this.kept, ({ points }) => points.length) > KEPT_READINGS)
+      this.kept.pop()?.setup.release();
+    return { placed, hasPhase, bands };
+  }
+
+  /** Follows the board, if it lies too far off for the bench's terms, which are of first order. */
+  fit(placed: PlacedScan, hasPhase: boolean): ScanFit {
+    const { board, height } = placed;
+    const radius = Math.max(...board.outline.map((corner) => distance(corner, centreOfBoard(board))));
+    let fit = this.fitInPlace(placed, hasPhase);
+    for (let round = 0; round < PLACING.rounds; round++) {
+      const [now, found] = [fit.placed.pose, poseFound(fit)];
+      if (
+        Math.max(distance(found.shift, now.shift) / Math.SQRT2, Math.abs(found.turn - now.turn) * radius) <
+        PLACING.furthest * height
+      )
+        break;
+      const snapped = (value: number, from: number, step: number): number =>
+        from + step * Math.round((value - from) / step);
+      const [x, y] = [0, 1].map((axis) => snapped(found.shift[axis], placed.pose.shift[axis], PLACING.step * height));
+      const turn = snapped(found.turn, placed.pose.turn, (PLACING.step * height) / radius);
+      fit = this.fitInPlace({ ...placed, pose: { ...now, turn, shift: [x, y] } }, hasPhase);
+    }
+    return fit;
+  }
+
+  /** Frees the factorisations. They are read or built again for the next scan. */
+  release(): void {
+    for (const { setup } of this.kept.splice(0)) setup.release();
+  }
+}
+
+/** A mechanical term's size, from the bands weighted by how well each knows it. */
+export function mechanicalEstimate({ bands }: ScanFit, name: string): { value: number; error: number } {
+  const known = bands.flatMap(({ estimates }) => estimates.get(name) ?? []);
+  const information = sum(known, ({ error }) => error ** -2);
+  return {
+    value: sum(known, ({ values, error }) => values[0][0] / error ** 2) / information,
+    error: information ** -0.5,
+  };
+}
+
+/** Where the board lay. The terms say how the probe was off, so the board was off the other way. */
+export function poseFound(fit: ScanFit): Pose {
+  const { pose, height } = fit.placed;
+  const [x, y, turn] = ["x", "y", "turn"].map((name) => mechanicalEstimate(fit, name).value);
+  const shift: Point = [pose.shift[0] - x * height, pose.shift[1] - y * height];
+  return { ...pose, turn: pose.turn - turn, shift };
+}
