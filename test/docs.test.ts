@@ -7,6 +7,7 @@ import { packagePath } from "../src/runtime/package.js";
 
 const pages = [
   "README.md",
+  "CONTRIBUTING.md",
   join("datasets", "README.md"),
   ...readdirSync(packagePath("docs"))
     .filter((name) => name.endsWith(".md"))
@@ -19,6 +20,7 @@ test.each([
   "first-scan.md",
   "boards.md",
   "training.md",
+  "classifiers.md",
   "commands.md",
   "scanning.md",
   "instruments.md",
