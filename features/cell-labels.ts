@@ -29,8 +29,8 @@ export interface LabelledCells {
   readonly defects: readonly Defect[];
 }
 
-/** From the other face, a feedline shows within this many metres of its connector. */
-const CONNECTOR_REACH = 2.6e-3;
+/** From the other face, a feedline shows within this many board thicknesses of its connector. */
+const CONNECTOR_REACH = 26 / 15;
 /** A via with another within this many of the smaller diameter is part of a wall. */
 const WALL_PITCH = 3;
 
@@ -39,7 +39,7 @@ function regionsOfRows({ board, face, grid, table, regions }: LabelledCells): (R
   const connectors = connectorsOf(board);
   return Array.from(indexColumn(table, "cell"), (cell) => {
     const point = cellCentre(grid, cell);
-    const atConnector = (): boolean => Math.hypot(...fromConnector(connectors, point)) < CONNECTOR_REACH;
+    const atConnector = (): boolean => Math.hypot(...fromConnector(connectors, point)) < CONNECTOR_REACH * board.thickness;
     return regions.find(
       ({ kind, side, polygon }) =>
         contains(polygon, point) && (side === face || (kind === "feedline" && atConnector())),

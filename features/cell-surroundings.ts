@@ -2,15 +2,15 @@ import type { Board, Point, Port } from "../src/board/board.js";
 import { distance, distanceToEdge, nearestOnSegment } from "../src/board/polygon.js";
 import type { CellGrid } from "../src/board/raster.js";
 
-/** A clearance this close to the outline runs off the board. */
-const AT_EDGE = 0.5e-3;
+/** A clearance this many board thicknesses from the outline runs off the board. */
+const AT_EDGE = 1 / 3;
 
 /** The ports. A board that names none is taken to have a connector wherever a clearance meets its edge. */
-export function connectorsOf({ ports, copper, outline }: Board): readonly Port[] {
+export function connectorsOf({ ports, copper, outline, thickness }: Board): readonly Port[] {
   if (ports.length > 0) return ports;
   const corners = [...copper.top.clearances, ...copper.bottom.clearances].flat();
   return corners
-    .filter((point) => distanceToEdge(outline, point) < AT_EDGE)
+    .filter((point) => distanceToEdge(outline, point) < AT_EDGE * thickness)
     .map((point) => ({ from: point, to: point }));
 }
 

@@ -28,14 +28,10 @@ export type CellFeature = (typeof THESIS_FEATURES)[number] | (typeof CELL_FEATUR
  */
 export type CellTable = ColumnTable;
 
-/** In metres: a cell this near a clearance may belong to a feed or a slot. */
-const NEAR = 1.5e-3;
-/** A length l enters as 1 / (1 + l / this), which is 0 for what is absent. */
-const LENGTH_SCALE = 10e-3;
-
-function closeness(length: number): number {
-  return 1 / (1 + length / LENGTH_SCALE);
-}
+/** In board thicknesses: a cell this near a clearance may belong to a feed or a slot. */
+const NEAR = 1;
+/** In board thicknesses. A length l enters as 1 / (1 + l / this), which is 0 for what is absent. */
+const LENGTH_SCALE = 20 / 3;
 
 /** `fields` holds the field over `face` at the grid's cell centres, at one or more frequencies. */
 export function cellTable(board: Board, face: Face, grid: CellGrid, fields: readonly CellField[]): CellTable {
@@ -50,13 +46,14 @@ export function cellTable(board: Board, face: Face, grid: CellGrid, fields: read
   const clearance = Float64Array.from(polygonShare([board.outline], grid), (share, i) =>
     Math.max(0, share - copper[i]),
   );
+  const closeness = (length: number): number => 1 / (1 + length / board.thickness / LENGTH_SCALE);
   const connectors = connectorsOf(board);
   const features: Record<CellFeature, Float64Array> = {
     variationX,
     variationY,
     ...bySize(variationX, variationY),
     material: materialVariation(board, face, grid),
-    clearance: localMean(clearance, grid, NEAR),
+    clearance: localMean(clearance, grid, NEAR * board.thickness),
     strip: stripWidths(clearance, grid).map(closeness),
     connector: clearance.map((_, i) => closeness(Math.hypot(...fromConnector(connectors, cellCentre(grid, i))))),
   };

@@ -53,7 +53,7 @@ export function register(program: Command): void {
     .option("--train-scans <folders>", "those of the other designs to train on (default: all but truth)", listOf())
     .option("--classifier <kinds>", "to compare, with commas (default: knn,svm)", listOf(CLASSIFIER_NAMES))
     .addOption(new Option("--golden [unit]", "compare each scan with this sound unit of its design").preset("golden"))
-    .option("--register", "has no effect: each board's placement is always found from its scan")
+    .option("--register", "refine each board's offset and turn, as diagnose does with it")
     .addOption(
       new Option("--protocol <name>", "thesis: a random split of one board's cells (default: by-design)").choices([
         "by-design",

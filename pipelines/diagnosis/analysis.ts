@@ -41,11 +41,11 @@ const MOST_FREQUENCIES = 8;
 
 export async function createContext(board: Board, priors: Priors, options: AnalysisOptions = {}): Promise<Context> {
   requireVias(board);
-  const { method = "aperture", area, probeSize } = options;
+  const { method = "aperture", area, probeSize, register } = options;
   return {
     target: { ...targetOf(board), area: area && { min: [area[0], area[1]], max: [area[2], area[3]] } },
     pose: poseOf(board, options.fiducials ?? [], options.flipped ?? false),
-    fitter: new ScanFitter({ priors, probeSize }),
+    fitter: new ScanFitter({ priors, probeSize, register }),
     options,
     otherMethod: method === "aperture" ? undefined : (await import("./other-methods.js")).otherMethod(method),
   };

@@ -2,7 +2,7 @@ import { rollups } from "d3-array";
 import { FAULTS } from "../../src/diagnosis/bench/bad-readings.js";
 import { benchErrors } from "../../src/diagnosis/bench/report.js";
 import { columnOf } from "../../src/diagnosis/fit/band.js";
-import { type BandFit, poseFound, type ScanFit } from "../../src/diagnosis/scan-fit.js";
+import { type BandFit, type ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { norm } from "../../src/numerics/linalg/vector.js";
 import { DEGREE } from "../../src/numerics/units.js";
@@ -42,7 +42,7 @@ export function benchFacts(
   statedHeight: number,
 ): Pick<Diagnosis, "fit" | "placement" | "bench" | "set_aside" | "warnings"> {
   const { bands, placed, hasPhase } = fit;
-  const { shift, turn, flipped } = poseFound(fit);
+  const { shift, turn, flipped } = fit.found ?? placed.pose;
   const { estimates, band } = bands[bands.length >> 1];
   const faults = bands.flatMap(({ band: { components }, faults: kinds, model }) =>
     Array.from(kinds.keys())

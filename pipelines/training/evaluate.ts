@@ -41,7 +41,6 @@ export interface EvaluateOptions extends Omit<TrainOptions, "scans" | "classifie
   readonly protocol?: "by-design" | "thesis";
   /** The unit that serves as each design's golden scan. */
   readonly golden?: string;
-  /** Has no effect: placement is always fitted. */
   readonly register?: boolean;
 }
 
@@ -84,7 +83,7 @@ async function leftOutExamples(
   trainingSets: readonly ScanSet[],
   settings: Settings,
 ): Promise<[judged: Example[], training: Example[]]> {
-  const { method, onProgress, golden } = settings;
+  const { method, onProgress, golden, register } = settings;
   const evidence = await priorEvidence(trainingSets, INITIAL_PRIORS, 0, onProgress);
   const [judged, training]: Example[][] = [[], []];
   for (const set of judgedSets) {
@@ -94,10 +93,10 @@ async function leftOutExamples(
       evidence.filter(({ design }) => design !== name),
     );
     const options = { priors, method, onProgress, features: FEATURE_SETS[settings.features] };
-    const own = await analyseExamples([set], { ...options, golden, cellUnits: CELL_UNITS });
+    const own = await analyseExamples([set], { ...options, golden, register, cellUnits: CELL_UNITS });
     judged.push(...own);
     for (const other of trainingSets.filter(([design]) => design.name === name)) {
-      const isJudged = other[1] === settings.scans && golden === undefined;
+      const isJudged = other[1] === settings.scans && golden === undefined && !register;
       training.push(
         ...(isJudged ? own : await analyseExamples([other], { ...options, cellUnits: TRAINING_CELL_UNITS })),
       );

@@ -1,4 +1,4 @@
-import { deviation, mean, sort } from "d3-array";
+import { median, sort } from "d3-array";
 import type { Design } from "../../datasets/design.js";
 import { isOpen } from "../../src/board/labels.js";
 import { sensitivityOf, strengthOf } from "../../src/diagnosis/leaks/search.js";
@@ -23,6 +23,8 @@ const UNITS = { soundest: 2, leakiest: 3 };
 const CLEARLY_SEEN = 100;
 /** The present leak priors hold this many defects' worth of belief. */
 const BELIEF = 6;
+/** The median distance of a normal variable from its mean. Medians, because two open vias side by side leak far more. */
+const NORMAL_MEDIAN = 0.6745;
 
 async function evidenceOf([design, scans]: ScanSet, priors: Priors): Promise<PriorEvidence> {
   const ranked = sort(design.units, ({ defects }) => defects.length);
@@ -65,9 +67,9 @@ export function priorsFrom(priors: Priors, evidence: readonly PriorEvidence[]): 
   const [open, partial] = (["open", "partial"] as const).map((kind) => evidence.flatMap((each) => each[kind]));
   const blend = (seen: number | undefined, count: number, held: number): number =>
     (count * (seen ?? held) + BELIEF * held) / (count + BELIEF);
-  const shift = blend(mean(open), open.length, 0);
+  const shift = blend(median(open), open.length, 0);
   const fraction = blend(
-    mean(partial, (strength) => strength - shift),
+    median(partial, (strength) => strength - shift),
     partial.length,
     Math.log(priors["leak.partial"]),
   );
@@ -77,7 +79,7 @@ export function priorsFrom(priors: Priors, evidence: readonly PriorEvidence[]): 
       evidence.flatMap(({ tallies }) => tallies),
     ),
     "leak.size": rounded(priors["leak.size"] * Math.exp(shift), 3),
-    "leak.spread": rounded(blend(deviation(open), Math.max(0, open.length - 1), priors["leak.spread"]), 3),
+    "leak.spread": rounded(blend(median(open, (strength) => Math.abs(strength - shift) / NORMAL_MEDIAN), Math.max(0, open.length - 1), priors["leak.spread"]), 3),
     "leak.partial": rounded(Math.exp(fraction), 3),
   };
 }

@@ -64,7 +64,8 @@ function bandEquations(
   const { model, corrected, faults, noise, detail } = fit;
   const { expected, geometry } = model.setup;
   const [part, gaps] = model.partOf(tile, corrected, faults);
-  const { normal, rightHandSides } = tile.leakEquations(part, gaps);
+  // Without phase the gaps stay filled in, as the phases are marginalised over every reading.
+  const { normal, rightHandSides } = tile.leakEquations(part, hasPhase ? gaps : []);
   const clutter = new Map(Array.from(tile.factors.vias, (via, i) => [via, tile.factors.clutter[i]]));
   return noise.map((power, f) => {
     const scale = 1 / Math.max(LEAST_NOISE, power);

@@ -1,9 +1,7 @@
-import { wavenumberAt } from "../numerics/constants.js";
 import { costOf, type FitQuality, qualityOf } from "./fit-quality.js";
 import { type Alternative, atHeight, heightMistake, misplacements, swapped } from "./placement/alternatives.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import type { ScanFit, ScanFitter } from "./scan-fit.js";
-import { cableField } from "./sources/face-model.js";
 
 /** A scan's fit, after the mistakes that it showed were undone. */
 export interface MendedFit {
@@ -42,8 +40,7 @@ export function isWrong({ structure, detail }: FitQuality): boolean {
 }
 
 function isHeightSuspect({ bands, hasPhase }: ScanFit, { smoothness, structure }: FitQuality): boolean {
-  const { geometry, expected } = bands[0].model.setup;
-  const showsFeeds = expected.levels[0] > 3 * cableField(wavenumberAt(geometry.frequencies[0]), geometry.height);
+  const { showsFeeds } = bands[0].model.setup;
   const heightSign = smoothness - 5 * structure;
   return hasPhase && !showsFeeds && (heightSign < HEIGHT_SIGN.least || heightSign > HEIGHT_SIGN.most);
 }
@@ -108,5 +105,5 @@ export function fitMending(fitter: ScanFitter, placed: PlacedScan, hasPhase: boo
   // The trials may have pushed the first fit's factorisations out of memory.
   return fit.bands.every(({ model }) => model.setup.holds(model))
     ? asGiven
-    : { ...asGiven, fit: fitter.fitInPlace(fit.placed, hasPhase) };
+    : { ...asGiven, fit: { ...fit, ...fitter.fitInPlace(fit.placed, hasPhase) } };
 }

@@ -7,10 +7,10 @@ import { reconstructions } from "./fitted-sources.js";
 import { placeScan, targetOf } from "./placement/placed-scan.js";
 import { AS_DRAWN } from "./placement/pose.js";
 import { ScanFitter } from "./scan-fit.js";
-import { INITIAL_PRIORS } from "./sources/priors.js";
+import { INITIAL_PRIORS, withoutSlack } from "./sources/priors.js";
 
 /** Fits the copper-aware model to one frequency of a scan, with the board where the drawing has it. */
 export function reconstructOnBoard(board: Board, map: FieldMap): (probes: Dipoles) => ComplexVector {
-  const fit = new ScanFitter({ priors: INITIAL_PRIORS }).fitInPlace(placeScan(targetOf(board), [map], AS_DRAWN), true);
+  const fit = new ScanFitter({ priors: withoutSlack(INITIAL_PRIORS) }).fitInPlace(placeScan(targetOf(board), [map], AS_DRAWN), true);
   return reconstructions(fit, findLeaks(fit))[0].field;
 }

@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
-import { median, sum } from "d3-array";
+import { median, range, sum } from "d3-array";
 import type { Point } from "../board/board.js";
 import { distance } from "../board/polygon.js";
 import { realMatrix } from "../numerics/linalg/matrix.js";
 import { geometryOf } from "../scan/grid.js";
 import { estimateNoise, MEDIAN_POWER } from "../scan/noise-floor.js";
-import { componentsOf } from "../scan/scan.js";
+import { cartesianPoints } from "../scan/coordinates.js";
+import { selectPoints } from "../scan/select.js";
+import { componentsOf, type FieldMap } from "../scan/scan.js";
 import { plainFaults } from "./bench/bad-readings.js";
 import { type BenchFit, fitBench } from "./bench/bench-fit.js";
 import { benchTerms, type Term } from "./bench/terms.js";
@@ -14,9 +16,9 @@ import { levelOf } from "./fit/layout.js";
 import { type Geometry, Setup, type SourceModel } from "./fit/source-model.js";
 import { fitMagnitudes } from "./magnitudes/retrieval.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
-import { centreOfBoard, type Pose, placeProbes, undone } from "./placement/pose.js";
+import { centreOfBoard, type Pose, placePoint, placeProbes, undone } from "./placement/pose.js";
 import { heightAbove } from "./sources/frame.js";
-import type { Priors } from "./sources/priors.js";
+import { type Priors, withoutSlack } from "./sources/priors.js";
 
 /** How one band of a scan is explained by the sources and the bench. */
 export interface BandFit extends BenchFit {
@@ -34,20 +36,32 @@ export interface ScanFit {
   readonly placed: PlacedScan;
   readonly hasPhase: boolean;
   readonly bands: readonly BandFit[];
+  /** Where the board lay, if that was looked for. The model stands at `placed.pose`, which is near it. */
+  readonly found?: Pose;
 }
 
 export interface FitOptions extends Pick<Geometry, "tileReadings"> {
   readonly priors: Priors;
   /** The loop's diameter, in metres. */
   readonly probeSize?: number;
+  /** Whether to build a model for where each board lay, however little it was off. */
+  readonly register?: boolean;
 }
 
 /** The noise floors that a model can be weighted for lie this factor apart, so that a batch nearly always shares one. */
 const FLOORS = { lowest: 1.25e-3, factor: 2.5, count: 5 };
 /** The fit is repeated with other weights if the noise turns out to be this many times stronger or weaker. */
 const LEEWAY = 2.2;
-/** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`. */
-const PLACING = { furthest: 0.28, step: 0.15, rounds: 6 };
+/**
+ * The nuisance sources take up part of a misplacement, and the terms see only the share `seen` of it on full-wave scans.
+ * They see it best under weights for a high noise `floor`, which hide the errors of the slopes. A board that lies further
+ * off than `furthest` gets a new model, at a multiple of `step`. Both are in scan heights.
+ */
+const PLACING = { floor: 0.05, seen: { plain: 0.5, feeds: 0.75 }, rounds: 8, usual: { furthest: 0.27, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
+/** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
+const PLACING_REACH = { points: 4000, heights: 12 };
+const FEWEST_TO_PLACE = 100;
+const PLACING_TERMS = ["x", "y", "turn", "gain 2"];
 /** Set-ups are kept in memory up to about this many readings in all, and those of the last scan always. */
 const KEPT_READINGS = 40_000;
 
@@ -81,6 +95,7 @@ export class ScanFitter {
   readonly options: FitOptions;
   /** Fits of golden scans with phase, from which a scan without it can start. */
   readonly goldenFits: BandFit[] = [];
+  private placer?: ScanFitter;
   private kept: { readonly setup: Setup; readonly points: Int32Array; readonly terms: readonly Term[] }[] = [];
 
   constructor(options: FitOptions) {
@@ -110,8 +125,9 @@ export class ScanFitter {
     return entry;
   }
 
-  private fitBand(placed: PlacedScan, band: Band, hasPhase: boolean, floor?: number): BandFit {
-    const { setup, terms } = this.setupFor(placed, band);
+  private fitBand(placed: PlacedScan, band: Band, hasPhase: boolean, floor?: number, only?: readonly string[]): BandFit {
+    const { setup, terms: all } = this.setupFor(placed, band);
+    const terms = all.filter(({ name }) => only?.includes(name) ?? true);
     const faults = plainFaults(band, hasPhase);
     const readings: Fields = realMatrix(band.values.rows, band.values.columns);
     const levels = band.frequencies.map((_, f) => {
@@ -147,52 +163,60 @@ export class ScanFitter {
   /** Fits the scan where it is placed. The weights are for the noise `floor`, or else for the one that the scan shows. */
   fitInPlace(placed: PlacedScan, hasPhase: boolean, floor?: number): ScanFit {
     const bands = bandsOf(placed.maps).map((band) => this.fitBand(placed, band, hasPhase, floor));
-    while (this.kept.length > bands.length && sum(this.kept, ({ points }) => points.length) > KEPT_READINGS)
-      this.kept.pop()?.setup.release();
+    this.forgetAllBut(bands.length + 1);
     return { placed, hasPhase, bands };
   }
 
-  /** Follows the board, if it lies too far off for the bench's terms, which are of first order. */
-  fit(placed: PlacedScan, hasPhase: boolean): ScanFit {
-    const { board, height } = placed;
+  private forgetAllBut(needed: number): void {
+    while (this.kept.length > needed && sum(this.kept, ({ points }) => points.length) > KEPT_READINGS) this.kept.pop()?.setup.release();
+  }
+
+  private poseSeenFrom(placed: PlacedScan, isWhole: boolean): Pose {
+    const { board, pose, height } = placed;
+    const [portX, portY] = placePoint(board.ports[0].from, centreOfBoard(board), pose);
+    const nearPort = (map: FieldMap): FieldMap => {
+      const points = cartesianPoints(map);
+      const isNear = (i: number): boolean => Math.hypot(points[3 * i] - portX, points[3 * i + 1] - portY) < PLACING_REACH.heights * height;
+      return selectPoints(map, range(points.length / 3).filter(isNear));
+    };
+    const maps = isWhole ? placed.maps : placed.maps.map(nearPort);
+    if (maps.some(({ points }) => points.length < 3 * FEWEST_TO_PLACE)) return pose;
+    const bands = bandsOf(maps);
+    const terms = PLACING_TERMS.filter((name) => isWhole || name !== "turn");
+    const { estimates, model } = this.fitBand(placed, bands[bands.length >> 1], true, PLACING.floor, terms);
+    this.forgetAllBut(bands.length + 1);
+    const seen = PLACING.seen[model.setup.showsFeeds ? "feeds" : "plain"];
+    const [x, y, turn] = PLACING_TERMS.map((name) => (estimates.get(name)?.values[0][0] ?? 0) / seen);
+    // The terms say how the probe was off, so the board was off the other way.
+    return { ...pose, turn: pose.turn - turn, shift: [pose.shift[0] - x * height, pose.shift[1] - y * height] };
+  }
+
+  /** Finds where the board lay, moves the model there if that is too far for terms of first order, and fits the scan. */
+  fit(given: PlacedScan, hasPhase: boolean): ScanFit {
+    if (!hasPhase) return this.fitInPlace(given, hasPhase);
+    const { board, height } = given;
+    const { furthest, step } = PLACING[this.options.register ? "exact" : "usual"];
     const radius = Math.max(...board.outline.map((corner) => distance(corner, centreOfBoard(board))));
-    let fit = this.fitInPlace(placed, hasPhase);
+    // x, y, and the turn as an arc at the board's corner, in scan heights.
+    const offsets = ({ shift, turn }: Pose): number[] =>
+      [shift[0] - given.pose.shift[0], shift[1] - given.pose.shift[1], (turn - given.pose.turn) * radius].map((length) => length / height);
+    const isWhole = this.options.register === true || given.maps[0].points.length / 3 < PLACING_REACH.points;
+    this.placer ??= this.options.register ? new ScanFitter({ priors: withoutSlack(this.options.priors) }) : this;
+    let [placed, found] = [given, this.placer.poseSeenFrom(given, isWhole)];
     for (let round = 0; round < PLACING.rounds; round++) {
-      const [now, found] = [fit.placed.pose, poseFound(fit)];
-      if (
-        Math.max(distance(found.shift, now.shift) / Math.SQRT2, Math.abs(found.turn - now.turn) * radius) <
-        PLACING.furthest * height
-      )
-        break;
-      const snapped = (value: number, from: number, step: number): number =>
-        from + step * Math.round((value - from) / step);
-      const [x, y] = [0, 1].map((axis) => snapped(found.shift[axis], placed.pose.shift[axis], PLACING.step * height));
-      const turn = snapped(found.turn, placed.pose.turn, (PLACING.step * height) / radius);
-      fit = this.fitInPlace({ ...placed, pose: { ...now, turn, shift: [x, y] } }, hasPhase);
+      const [now, next] = [offsets(placed.pose), offsets(found)];
+      if (next.every((offset, i) => Math.abs(offset - now[i]) < furthest)) break;
+      const [x, y, arc] = next.map((offset) => height * step * Math.round(offset / step));
+      const shift: Point = [given.pose.shift[0] + x, given.pose.shift[1] + y];
+      placed = { ...given, pose: { ...given.pose, shift, turn: given.pose.turn + arc / radius } };
+      found = this.placer.poseSeenFrom(placed, isWhole);
     }
-    return fit;
+    return { ...this.fitInPlace(placed, hasPhase), found };
   }
 
   /** Frees the factorisations. They are read or built again for the next scan. */
   release(): void {
     for (const { setup } of this.kept.splice(0)) setup.release();
+    if (this.placer !== this) this.placer?.release();
   }
-}
-
-/** A mechanical term's size, from the bands weighted by how well each knows it. */
-export function mechanicalEstimate({ bands }: ScanFit, name: string): { value: number; error: number } {
-  const known = bands.flatMap(({ estimates }) => estimates.get(name) ?? []);
-  const information = sum(known, ({ error }) => error ** -2);
-  return {
-    value: sum(known, ({ values, error }) => values[0][0] / error ** 2) / information,
-    error: information ** -0.5,
-  };
-}
-
-/** Where the board lay. The terms say how the probe was off, so the board was off the other way. */
-export function poseFound(fit: ScanFit): Pose {
-  const { pose, height } = fit.placed;
-  const [x, y, turn] = ["x", "y", "turn"].map((name) => mechanicalEstimate(fit, name).value);
-  const shift: Point = [pose.shift[0] - x * height, pose.shift[1] - y * height];
-  return { ...pose, turn: pose.turn - turn, shift };
 }

@@ -63,7 +63,7 @@ export function benchTerms(
   return [
     mechanical("x", 0.3, ["x", one]),
     mechanical("y", 0.3, ["y", one]),
-    mechanical("turn", 0.01, ["x", y.map((value) => -value)], ["y", x]),
+    mechanical("turn", 0.02, ["x", y.map((value) => -value)], ["y", x]),
     mechanical("backlash x", 0.05, ["x", travel(band, places, 0)]),
     mechanical("backlash y", 0.05, ["y", travel(band, places, 1)]),
     // A loop of radius R reads the mean over its area, which is R²/8 times the bend too little.

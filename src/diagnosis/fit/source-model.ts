@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { range, sum } from "d3-array";
 import type { Board, Face } from "../../board/board.js";
 import { bounds } from "../../board/polygon.js";
+import { wavenumberAt } from "../../numerics/constants.js";
 import { blockOf } from "../../numerics/linalg/block.js";
 import { addProduct } from "../../numerics/linalg/block-product.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
@@ -10,7 +11,7 @@ import { cached, fingerprint } from "../../runtime/cache.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { blockAt, widened } from "../leaks/block.js";
 import { type ExpectedLeaks, expectedLeaks } from "../sources/expected-leaks.js";
-import { type FaceModel, faceModel } from "../sources/face-model.js";
+import { cableField, type FaceModel, faceModel } from "../sources/face-model.js";
 import { type FaceFrame, type FaceProbes, faceFrame, faceProbes } from "../sources/frame.js";
 import type { Priors } from "../sources/priors.js";
 import { type Band, columnOf, type Fields } from "./band.js";
@@ -103,6 +104,12 @@ export class Setup {
     const model = this.models.get(floor) ?? new SourceModel(this, floor);
     this.models.set(floor, model);
     return model;
+  }
+
+  /** Whether feeds or slots on this face set the scan's level, rather than the cables and the board's edges. */
+  get showsFeeds(): boolean {
+    const { frequencies, height } = this.geometry;
+    return this.expected.levels[0] > 3 * cableField(wavenumberAt(frequencies[0]), height);
   }
 
   holds(model: SourceModel): boolean {

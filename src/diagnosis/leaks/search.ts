@@ -83,7 +83,7 @@ export function sensitivityOf({ evidence }: ViaLeak): number {
 export function dropsOf({ evidence }: ViaLeak): number[] {
   return evidence.map(
     ({ information, rightHandSide, prior, direction }) =>
-      quadratic(posterior(information, scaledBlock(foundPrior(prior), 100)), rightHandSide) / (direction ? 2 : 1),
+      Math.max(0, quadratic(posterior(information, scaledBlock(foundPrior(prior), 10)), rightHandSide)) / (direction ? 2 : 1),
   );
 }
 

@@ -8,7 +8,7 @@ import { blockAt } from "../leaks/block.js";
 import type { Linearised } from "../leaks/equations.js";
 
 /** Keeps the equations solvable along the phase changes that the sources can follow entirely. */
-const RIDGE = 1e-5;
+const RIDGE = 1e-4;
 
 /** Each via's likeliest direction, and the prior of the real and the imaginary part of its moment along that. */
 export function alongWalls(covariances: Float64Array): { directions: Float64Array; priors: Float64Array } {

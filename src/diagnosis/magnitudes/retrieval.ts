@@ -12,9 +12,10 @@ const RANDOM_STARTS = 3;
  * finer one would stop.
  */
 const COARSE_FLOOR = 0.05;
-const ROUNDS = { coarse: 60, fine: 40, last: 25 };
+const ROUNDS = { coarse: 60, reflecting: 80, fine: 30, last: 25 };
 /** How much of the last step is added to the next, as in the fast Griffin-Lim algorithm. */
 const MOMENTUM = 0.95;
+const RELAXATION = 0.95;
 
 /** Gives each field of `phases` the magnitudes of the same frequency in `sizes`, in place. The starts follow one another. */
 function impose(phases: Fields, sizes: Fields): Fields {
@@ -27,6 +28,27 @@ function impose(phases: Fields, sizes: Fields): Fields {
     }
   }
   return phases;
+}
+
+/**
+ * Luke's relaxed averaged alternating reflections. It does not settle, but it walks out of the local minima in which a null
+ * of the field has the wrong sense of rotation.
+ */
+function reflect(model: SourceModel, start: Fields, sizes: Fields, gaps: Uint8Array, rounds: number): Fields {
+  const { weights } = model;
+  const state = impose({ ...start, values: start.values.slice() }, sizes).values;
+  for (let round = 0; round < rounds; round++) {
+    const measured = impose({ ...start, values: state.slice() }, sizes).values;
+    const mirrored = { ...start, values: measured.map((value, i) => 2 * value - state[i]) };
+    const left = model.residual(mirrored, gaps).stitched.values;
+    for (let at = 0; at < state.length; ) {
+      for (let row = 0; row < start.rows; row++, at++) {
+        const fitted = mirrored.values[at] - left[at] / weights[row];
+        state[at] = RELAXATION * (state[at] + fitted - measured[at]) + (1 - RELAXATION) * measured[at];
+      }
+    }
+  }
+  return { ...start, values: state };
 }
 
 /** Alternates between the field of the sources and the measured magnitudes. Returns the fields, and the misfit of each. */
@@ -140,7 +162,7 @@ export function fitMagnitudes(
       ) ?? 1
     );
   });
-  const fit = fitBench(alternate(model, chosen, sizes, faults, ROUNDS.fine).fields);
+  const fit = fitBench(alternate(model, reflect(model, chosen, sizes, faults, ROUNDS.reflecting), sizes, faults, ROUNDS.fine).fields);
   const { fields: corrected } = alternate(model, fit.corrected, sizesOf(fit.corrected), fit.faults, ROUNDS.last);
   const { stitched, misfit } = model.residual(corrected, fit.faults);
   // The phases take up the half of the noise that lies across the field, and a little of the rest.

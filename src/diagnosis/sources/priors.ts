@@ -76,3 +76,11 @@ export type Drivers = readonly (readonly [prior: PriorName, factor: number])[];
 export function deviationOf(drivers: Drivers, priors: Priors): number {
   return Math.sqrt(drivers.reduce((sum, [name, factor]) => sum + (priors[name] * factor) ** 2, 0));
 }
+
+/** These sources let the search for leaks shrug off the model's errors, at the edges above all. */
+const SLACK = { names: /inner|corner|smooth/, kept: 0.15 };
+
+/** For where that freedom does harm: it roughens the field close to the copper, and hides where the board lay. */
+export function withoutSlack(priors: Priors): Priors {
+  return Object.fromEntries(PRIOR_NAMES.map((name) => [name, priors[name] * (SLACK.names.test(name) ? SLACK.kept : 1)])) as Priors;
+}

@@ -72,7 +72,6 @@ test.each([
     withComponents(leaky, ({ hx, hy }) => ({ hx, hy: hy.map(() => 1e-3 * gaussian(random)) })),
     /hy channel is dead/,
   ],
-  ["an unlocked source", withValues(leaky, randomPhases), /no real phase/],
   ["a half turn", turnedScan(leaky, Math.PI, [0.015, 0.015, 0]), /turned half round/],
   ["a mirrored axis", withPoints(leaky, ([x, y, z]) => [0.015 - x, y, z]), /mirrored: the scanner's x/],
   ["the wrong sign of z", withPoints(leaky, ([x, y, z]) => [x, y, -z]), /z has the wrong sign/],
@@ -84,6 +83,11 @@ test.each([
 ])("%s is named, and the defect is still found", (_, scan, cause) => {
   const diagnosis = diagnoser.diagnose(scan);
   expect([named(diagnosis), diagnosis.warnings.join()]).toEqual([defects, expect.stringMatching(cause)]);
+});
+
+test("an unlocked source is named, and the magnitudes still show the defect", () => {
+  const diagnosis = diagnoser.diagnose(withValues(leaky, randomPhases));
+  expect([named(diagnosis), diagnosis.warnings.join()]).toEqual([defects, expect.stringMatching(/no real phase/)]);
 });
 
 test("the top face given as the bottom is named", () => {
