@@ -11,7 +11,8 @@ import { replayScanner } from "../src/sampling/candidates.js";
 
 const bundled = readdirSync(packagePath("datasets", "boards"), { withFileTypes: true })
   .filter((entry) => entry.isDirectory())
-  .map(({ name }) => packagePath("datasets", "boards", name));
+  .map(({ name }) => packagePath("datasets", "boards", name))
+  .filter((folder) => readdirSync(folder).includes("back"));
 const totals: Record<string, Record<string, number>> = {};
 
 for (const { name, board, units } of await loadDesigns(process.argv.length > 2 ? process.argv.slice(2) : bundled)) {

@@ -39,7 +39,8 @@ function regionsOfRows({ board, face, grid, table, regions }: LabelledCells): (R
   const connectors = connectorsOf(board);
   return Array.from(indexColumn(table, "cell"), (cell) => {
     const point = cellCentre(grid, cell);
-    const atConnector = (): boolean => Math.hypot(...fromConnector(connectors, point)) < CONNECTOR_REACH * board.thickness;
+    const atConnector = (): boolean =>
+      Math.hypot(...fromConnector(connectors, point)) < CONNECTOR_REACH * board.thickness;
     return regions.find(
       ({ kind, side, polygon }) =>
         contains(polygon, point) && (side === face || (kind === "feedline" && atConnector())),

@@ -81,8 +81,10 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
       evidence[via] > 0 ? evidence[via] ** 2 / sum(drops[via], (drop) => drop * drop) / drops[via].length : 0,
     ),
     // Without phase, only the part along the wall is ever seen.
-    alongWall: column((_, via) => !fit.hasPhase ? 0.7 :
-      Math.min(1, sum(outputs[via], ({ value: [re, im] }) => re * re + im * im) / (1 + evidence[via])),
+    alongWall: column((_, via) =>
+      !fit.hasPhase
+        ? 0.7
+        : Math.min(1, sum(outputs[via], ({ value: [re, im] }) => re * re + im * im) / (1 + evidence[via])),
     ),
     phase: phaseAmongLeaks(fit, leaks, outputs),
     feedPhase: phaseAgainstFeeds(fit, outputs),

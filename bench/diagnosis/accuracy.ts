@@ -1,4 +1,4 @@
-// The tables of docs/accuracy.md. Name the ones to make: sealed, left-out, magnitudes, adapted, field.
+// The tables of docs/accuracy.md. Name the ones to make: sealed, left-out, magnitudes, adapted, field, or tolerance FOLDER.
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { mean, min, range } from "d3-array";
@@ -109,6 +109,21 @@ async function fieldTable(): Promise<void> {
   }
 }
 
+/** `folder` is a design that datasets/fullwave/tolerance.py wrote. */
+async function toleranceTable(folder: string): Promise<void> {
+  const sets = await loadScanSets([folder]);
+  console.log("\n| error and level | leaks named | false alarms | the sound board |\n|---|---|---|---|");
+  for (const set of sets) {
+    const records = judged(await analyseExamples([set], { ...shipped, features: [], cellUnits: 0 }), shipped.vias);
+    const leaks = records.filter(({ truth }) => truth !== null && truth !== "undrilled");
+    const named = (vias: typeof records): number => vias.filter(({ status }) => status === "defective").length;
+    const sound = records.find(({ unit }) => unit.endsWith("u02"))?.verdict;
+    console.log(
+      `| ${set[1]} | ${named(leaks)}/${leaks.length} | ${named(records.filter(({ truth }) => truth === null))} | ${sound} |`,
+    );
+  }
+}
+
 const TABLES = {
   sealed: sealedTable,
   "left-out": leftOutTable,
@@ -118,3 +133,4 @@ const TABLES = {
 };
 for (const [name, table] of Object.entries(TABLES))
   if (process.argv.length === 2 || process.argv.includes(name)) await table();
+if (process.argv[2] === "tolerance") await toleranceTable(process.argv[3]);

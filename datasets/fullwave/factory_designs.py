@@ -1,4 +1,4 @@
-"""The designs with connectors and cables that `build.py` solves. Lengths are in cells of the solver."""
+"""The designs with connectors and cables that `build_factory.py` solves. Lengths are in cells of the solver."""
 from factory_layout import FactoryLayout, rectangle
 
 RIGHT, LEFT, UP, DOWN = (1, 0), (-1, 0), (0, 1), (0, -1)

@@ -2,7 +2,7 @@ import { rollups } from "d3-array";
 import { FAULTS } from "../../src/diagnosis/bench/bad-readings.js";
 import { benchErrors } from "../../src/diagnosis/bench/report.js";
 import { columnOf } from "../../src/diagnosis/fit/band.js";
-import { type BandFit, type ScanFit } from "../../src/diagnosis/scan-fit.js";
+import type { BandFit, ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { norm } from "../../src/numerics/linalg/vector.js";
 import { DEGREE } from "../../src/numerics/units.js";

@@ -1,22 +1,33 @@
 import { range } from "d3-array";
 import { checkModel, type DiagnosisModel } from "../../models/model-file.js";
+import type { PlacedScan } from "../../src/diagnosis/placement/placed-scan.js";
 import { referenceOf, type SoundExample, type SoundReference } from "../../src/diagnosis/reference.js";
 import { findingsOf } from "../diagnosis/findings.js";
 import { featuresOf, judge, listed } from "../diagnosis/verdict.js";
 import { analyseUnits, type ScanSet } from "./examples.js";
+import { rangeOf } from "./fit-model.js";
 import { fitPriors } from "./fit-priors.js";
 
 /** In scan heights: a via this near a leak shows that leak's shadow, and not what it shows when all is sound. */
 const SHADOWED = 4;
 
 /** What a set's vias show when they are sound. A via that is labelled sound and leaks is left out, with a warning. */
-async function referenceFrom(set: ScanSet, model: DiagnosisModel, warnings: string[]): Promise<SoundReference[]> {
+async function referenceFrom(
+  set: ScanSet,
+  model: DiagnosisModel,
+  warnings: string[],
+  placings: PlacedScan[],
+): Promise<SoundReference[]> {
   const { vias } = set[0].board;
   const examples: SoundExample[] = [];
   await analyseUnits(set, model, (analysis, context, unit) => {
     const findings = findingsOf(analysis, context, featuresOf(model.vias));
     const [doubt] = findings.doubts.unexplained;
     if (doubt) return void warnings.push(`${unit.scan} trains nothing. ${doubt}`);
+    placings.push({
+      ...analysis.fit.placed,
+      maps: analysis.fit.placed.maps.map((map) => ({ ...map, components: {} })),
+    });
     const labelled = new Set(unit.defects.map(({ via }) => via));
     const surprises = judge(findings, model).vias.filter(
       ({ id, status }) => status === "defective" && !labelled.has(id),
@@ -47,15 +58,29 @@ export async function adaptModel(
 ): Promise<{ model: DiagnosisModel; warnings: string[] }> {
   const model = { ...from, priors: await fitPriors(sets, from.priors, onProgress) };
   const [references, warnings]: [SoundReference[], string[]] = [[], []];
+  const placings: PlacedScan[] = [];
   for (const set of sets) {
     onProgress?.(`sound vias of ${set[0].name}: ${set[0].units.length} ${set[1]} scans`);
-    references.push(...(await referenceFrom(set, model, warnings)));
+    references.push(...(await referenceFrom(set, model, warnings, placings)));
   }
+  const widened = (known: readonly number[], seen: readonly number[]): [number, number] => rangeOf([...known, ...seen]);
   const units = sets.flatMap(([design]) => design.units);
   const training = {
     ...from.training,
     designs: [...new Set([...from.training.designs, ...sets.map(([{ name }]) => name)])],
     scans: [...new Set([...from.training.scans, ...sets.map(([, scans]) => scans)])],
+    via_diameter_mm: widened(
+      from.training.via_diameter_mm,
+      placings.flatMap(({ board }) => board.vias.map(({ diameter }) => 1000 * diameter)),
+    ),
+    height_mm: widened(
+      from.training.height_mm,
+      placings.map(({ height }) => 1000 * height),
+    ),
+    frequency_hz: widened(
+      from.training.frequency_hz,
+      placings.flatMap(({ maps }) => maps.map(({ frequency }) => frequency)),
+    ),
     boards: from.training.boards + units.length,
     defects: from.training.defects + units.flatMap(({ defects }) => defects).length,
   };

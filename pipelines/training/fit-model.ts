@@ -68,7 +68,7 @@ async function fitSurface(examples: readonly Example[], { classifier, seed }: Fi
   return (await fitClassifier(classifier, data, { seed, rowsPerClass: 400 })).model;
 }
 
-function rangeOf(values: readonly number[]): [number, number] {
+export function rangeOf(values: readonly number[]): [number, number] {
   const sorted = Float64Array.from(values).sort();
   return [rounded(sorted[0]), rounded(sorted[sorted.length - 1])];
 }

@@ -79,7 +79,14 @@ export function priorsFrom(priors: Priors, evidence: readonly PriorEvidence[]): 
       evidence.flatMap(({ tallies }) => tallies),
     ),
     "leak.size": rounded(priors["leak.size"] * Math.exp(shift), 3),
-    "leak.spread": rounded(blend(median(open, (strength) => Math.abs(strength - shift) / NORMAL_MEDIAN), Math.max(0, open.length - 1), priors["leak.spread"]), 3),
+    "leak.spread": rounded(
+      blend(
+        median(open, (strength) => Math.abs(strength - shift) / NORMAL_MEDIAN),
+        Math.max(0, open.length - 1),
+        priors["leak.spread"],
+      ),
+      3,
+    ),
     "leak.partial": rounded(Math.exp(fraction), 3),
   };
 }

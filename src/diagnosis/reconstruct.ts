@@ -11,6 +11,9 @@ import { INITIAL_PRIORS, withoutSlack } from "./sources/priors.js";
 
 /** Fits the copper-aware model to one frequency of a scan, with the board where the drawing has it. */
 export function reconstructOnBoard(board: Board, map: FieldMap): (probes: Dipoles) => ComplexVector {
-  const fit = new ScanFitter({ priors: withoutSlack(INITIAL_PRIORS) }).fitInPlace(placeScan(targetOf(board), [map], AS_DRAWN), true);
+  const fit = new ScanFitter({ priors: withoutSlack(INITIAL_PRIORS) }).fitInPlace(
+    placeScan(targetOf(board), [map], AS_DRAWN),
+    true,
+  );
   return reconstructions(fit, findLeaks(fit))[0].field;
 }

@@ -3,11 +3,11 @@ import { median, range, sum } from "d3-array";
 import type { Point } from "../board/board.js";
 import { distance } from "../board/polygon.js";
 import { realMatrix } from "../numerics/linalg/matrix.js";
+import { cartesianPoints } from "../scan/coordinates.js";
 import { geometryOf } from "../scan/grid.js";
 import { estimateNoise, MEDIAN_POWER } from "../scan/noise-floor.js";
-import { cartesianPoints } from "../scan/coordinates.js";
-import { selectPoints } from "../scan/select.js";
 import { componentsOf, type FieldMap } from "../scan/scan.js";
+import { selectPoints } from "../scan/select.js";
 import { plainFaults } from "./bench/bad-readings.js";
 import { type BenchFit, fitBench } from "./bench/bench-fit.js";
 import { benchTerms, type Term } from "./bench/terms.js";
@@ -22,8 +22,6 @@ import { type Priors, withoutSlack } from "./sources/priors.js";
 
 /** How one band of a scan is explained by the sources and the bench. */
 export interface BandFit extends BenchFit {
-  /** Of a scan without phase: for each frequency, how far the other starts agree with the best one, from 0 to 1. */
-  readonly agreement?: readonly number[];
   readonly band: Band;
   readonly model: SourceModel;
   /** For each frequency, the scan's level in its own unit. The fit is of the scan divided by that. */
@@ -57,7 +55,13 @@ const LEEWAY = 2.2;
  * They see it best under weights for a high noise `floor`, which hide the errors of the slopes. A board that lies further
  * off than `furthest` gets a new model, at a multiple of `step`. Both are in scan heights.
  */
-const PLACING = { floor: 0.05, seen: { plain: 0.5, feeds: 0.75 }, rounds: 8, usual: { furthest: 0.27, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
+const PLACING = {
+  floor: 0.05,
+  seen: { plain: 0.5, feeds: 0.75 },
+  rounds: 8,
+  usual: { furthest: 0.27, step: 0.2 },
+  exact: { furthest: 0.05, step: 0.04 },
+};
 /** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
 const PLACING_REACH = { points: 4000, heights: 12 };
 const FEWEST_TO_PLACE = 100;
@@ -125,7 +129,13 @@ export class ScanFitter {
     return entry;
   }
 
-  private fitBand(placed: PlacedScan, band: Band, hasPhase: boolean, floor?: number, only?: readonly string[]): BandFit {
+  private fitBand(
+    placed: PlacedScan,
+    band: Band,
+    hasPhase: boolean,
+    floor?: number,
+    only?: readonly string[],
+  ): BandFit {
     const { setup, terms: all } = this.setupFor(placed, band);
     const terms = all.filter(({ name }) => only?.includes(name) ?? true);
     const faults = plainFaults(band, hasPhase);
@@ -168,7 +178,8 @@ export class ScanFitter {
   }
 
   private forgetAllBut(needed: number): void {
-    while (this.kept.length > needed && sum(this.kept, ({ points }) => points.length) > KEPT_READINGS) this.kept.pop()?.setup.release();
+    while (this.kept.length > needed && sum(this.kept, ({ points }) => points.length) > KEPT_READINGS)
+      this.kept.pop()?.setup.release();
   }
 
   private poseSeenFrom(placed: PlacedScan, isWhole: boolean): Pose {
@@ -176,7 +187,8 @@ export class ScanFitter {
     const [portX, portY] = placePoint(board.ports[0].from, centreOfBoard(board), pose);
     const nearPort = (map: FieldMap): FieldMap => {
       const points = cartesianPoints(map);
-      const isNear = (i: number): boolean => Math.hypot(points[3 * i] - portX, points[3 * i + 1] - portY) < PLACING_REACH.heights * height;
+      const isNear = (i: number): boolean =>
+        Math.hypot(points[3 * i] - portX, points[3 * i + 1] - portY) < PLACING_REACH.heights * height;
       return selectPoints(map, range(points.length / 3).filter(isNear));
     };
     const maps = isWhole ? placed.maps : placed.maps.map(nearPort);
@@ -199,7 +211,9 @@ export class ScanFitter {
     const radius = Math.max(...board.outline.map((corner) => distance(corner, centreOfBoard(board))));
     // x, y, and the turn as an arc at the board's corner, in scan heights.
     const offsets = ({ shift, turn }: Pose): number[] =>
-      [shift[0] - given.pose.shift[0], shift[1] - given.pose.shift[1], (turn - given.pose.turn) * radius].map((length) => length / height);
+      [shift[0] - given.pose.shift[0], shift[1] - given.pose.shift[1], (turn - given.pose.turn) * radius].map(
+        (length) => length / height,
+      );
     const isWhole = this.options.register === true || given.maps[0].points.length / 3 < PLACING_REACH.points;
     this.placer ??= this.options.register ? new ScanFitter({ priors: withoutSlack(this.options.priors) }) : this;
     let [placed, found] = [given, this.placer.poseSeenFrom(given, isWhole)];

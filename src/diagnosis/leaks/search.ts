@@ -83,7 +83,8 @@ export function sensitivityOf({ evidence }: ViaLeak): number {
 export function dropsOf({ evidence }: ViaLeak): number[] {
   return evidence.map(
     ({ information, rightHandSide, prior, direction }) =>
-      Math.max(0, quadratic(posterior(information, scaledBlock(foundPrior(prior), 10)), rightHandSide)) / (direction ? 2 : 1),
+      Math.max(0, quadratic(posterior(information, scaledBlock(foundPrior(prior), 10)), rightHandSide)) /
+      (direction ? 2 : 1),
   );
 }
 

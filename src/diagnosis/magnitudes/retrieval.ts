@@ -1,4 +1,4 @@
-import { least, mean, range } from "d3-array";
+import { least, range } from "d3-array";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { BenchFit } from "../bench/bench-fit.js";
@@ -86,11 +86,10 @@ function alternate(
   }
 }
 
-function startsFor({ setup }: SourceModel, columns: number, golden?: Fields): Fields {
+function startsFor({ setup }: SourceModel, columns: number): Fields {
   const { places, components } = setup.geometry;
   const rows = components.length;
-  const starts = realMatrix(rows, columns * (golden ? 1 : 1 + RANDOM_STARTS));
-  if (golden) return golden;
+  const starts = realMatrix(rows, columns * (1 + RANDOM_STARTS));
   for (let j = 0; j < columns; j++) {
     columnOf(starts, j).forEach((_, row, column) => {
       column[row] = setup.expected.fields[2 * ((j >> 1) * rows + row) + (j & 1)];
@@ -122,14 +121,6 @@ function sizesOf(fields: Fields, floor = 0): Fields {
   return sizes;
 }
 
-/** |⟨a, b⟩| over the norms, or the same with b conjugated if that is larger: a real model cannot tell the two apart. */
-function likeness(fields: Fields, a: number, b: number): number {
-  const dot = (i: number, j: number): number =>
-    columnOf(fields, i).reduce((total, value, row) => total + value * fields.values[j * fields.rows + row], 0);
-  const [rr, ii, ri, ir] = [dot(a, b), dot(a + 1, b + 1), dot(a, b + 1), dot(a + 1, b)];
-  return Math.max(Math.hypot(rr + ii, ri - ir), Math.hypot(rr - ii, ri + ir)) / (dot(a, a) + dot(a + 1, a + 1));
-}
-
 /**
  * Finds phases with which a scan of magnitudes is a field of the model's sources, and fits the bench to it. They need not
  * be the true ones: the smooth field only has to serve as the reference wave for the leaks.
@@ -140,29 +131,25 @@ export function fitMagnitudes(
   faults: Uint8Array,
   fitBench: (fields: Fields) => BenchFit,
   golden?: Fields,
-): BenchFit & { agreement: number[] } {
+): BenchFit {
   const { rows, columns } = readings;
   const sizes = sizesOf(readings, model.floor);
   const coarse = alternate(
     model.setup.modelFor(COARSE_FLOOR),
-    startsFor(model, columns, golden),
+    golden ?? startsFor(model, columns),
     sizes,
     faults,
     golden ? 5 : ROUNDS.coarse,
   );
   const chosen = realMatrix(rows, columns);
-  const agreement = range(columns / 2).map((f) => {
+  for (let f = 0; 2 * f < columns; f++) {
     const starts = range(f, coarse.misfits.length, columns / 2);
     const best = least(starts, (start) => coarse.misfits[start]) as number;
     chosen.values.set(coarse.fields.values.subarray(2 * best * rows, 2 * (best + 1) * rows), 2 * f * rows);
-    return (
-      mean(
-        starts.filter((start) => start !== best),
-        (start) => likeness(coarse.fields, 2 * best, 2 * start),
-      ) ?? 1
-    );
-  });
-  const fit = fitBench(alternate(model, reflect(model, chosen, sizes, faults, ROUNDS.reflecting), sizes, faults, ROUNDS.fine).fields);
+  }
+  const fit = fitBench(
+    alternate(model, reflect(model, chosen, sizes, faults, ROUNDS.reflecting), sizes, faults, ROUNDS.fine).fields,
+  );
   const { fields: corrected } = alternate(model, fit.corrected, sizesOf(fit.corrected), fit.faults, ROUNDS.last);
   const { stitched, misfit } = model.residual(corrected, fit.faults);
   // The phases take up the half of the noise that lies across the field, and a little of the rest.
@@ -170,7 +157,6 @@ export function fitMagnitudes(
   return {
     ...fit,
     corrected,
-    agreement,
     residual: {
       stitched: { ...stitched, values: stitched.values.map((value) => value * restored) },
       misfit: misfit * restored ** 2,

@@ -82,5 +82,7 @@ const SLACK = { names: /inner|corner|smooth/, kept: 0.15 };
 
 /** For where that freedom does harm: it roughens the field close to the copper, and hides where the board lay. */
 export function withoutSlack(priors: Priors): Priors {
-  return Object.fromEntries(PRIOR_NAMES.map((name) => [name, priors[name] * (SLACK.names.test(name) ? SLACK.kept : 1)])) as Priors;
+  return Object.fromEntries(
+    PRIOR_NAMES.map((name) => [name, priors[name] * (SLACK.names.test(name) ? SLACK.kept : 1)]),
+  ) as Priors;
 }
