@@ -12,7 +12,6 @@ import { fieldOnCells, middleOf } from "./map-features.js";
 export interface ViaFinding {
   readonly logOdds: number;
   readonly openRatio: number;
-  readonly partialRatio: number;
   readonly sensitivity: number;
   readonly evidence: number;
   readonly strength: { readonly decibels: number; readonly error: number };
@@ -45,7 +44,6 @@ export function findingsOf(analysis: Analysis, context: Context, features: reado
     (leak, via): ViaFinding => ({
       logOdds: leak.logOdds,
       openRatio: leak.openRatio,
-      partialRatio: leak.partialRatio,
       ...outlookOf(fit, leak, via),
       evidence: sum(dropsOf(leak)),
       strength: strengthOf(leak),

@@ -12,8 +12,10 @@ const CLEARING_RATIO = -1;
 export const DEFAULT_COVERAGE = 0.85;
 /** A calibrated score knows of false leaks at edges and connectors, but may not dismiss log odds as high as these. */
 const UNDENIABLE = 12;
-/** Of the defects that are found, twice as many are open as partial, as a logarithm. */
-const OPEN_ODDS = Math.LN2;
+/** In dB against an open via's leak. It parts the open barrels from the cracks and voids best on the full-wave boards. */
+const OPEN_FROM = -6;
+/** Where an open barrel would stand far out, this low a score clears a via, though clutter leave its odds in doubt. */
+const PLAIN = { sensitivity: 100, score: 0.05 };
 /** How fast the score of a model without defective examples rises about its limit. */
 const STEEPNESS = 6;
 
@@ -57,8 +59,13 @@ function viaResults({ board, vias, doubts }: Findings, scores: Float64Array, thr
     const seen = doubts.unexplained.length === 0 && doubts.reached[via] && !capped;
     const limit = seen ? detectionLimit(finding.sensitivity) : null;
     const score = rounded(scores[via]);
-    const cleared =
-      isWithinLimit(limit) && finding.openRatio < CLEARING_RATIO && finding.ownLogOdds <= 0 && score < 0.5;
+    const isRuledOut = finding.openRatio < CLEARING_RATIO && finding.ownLogOdds <= 0 && score < 0.5;
+    const isPlain =
+      finding.sensitivity > PLAIN.sensitivity &&
+      score < PLAIN.score &&
+      finding.ownLogOdds === finding.logOdds &&
+      finding.logOdds < UNDENIABLE;
+    const cleared = isWithinLimit(limit) && (isRuledOut || isPlain);
     const status: ViaStatus = seen && score >= threshold ? "defective" : cleared ? "sound" : "untested";
     return {
       id,
@@ -70,7 +77,7 @@ function viaResults({ board, vias, doubts }: Findings, scores: Float64Array, thr
       detection_limit_db: limit,
       carries_current: finding.carriesCurrent,
       ...(status === "defective" && {
-        likely_kind: finding.openRatio + OPEN_ODDS > finding.partialRatio ? "open" : "partial",
+        likely_kind: finding.strength.decibels > OPEN_FROM ? "open" : "partial",
         leak_db: tenths(finding.strength.decibels),
         leak_error_db: tenths(finding.strength.error),
       }),

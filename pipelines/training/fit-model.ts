@@ -19,12 +19,12 @@ export interface FitSettings {
   readonly method: BoardMethod;
   /** Whether to learn from the sound vias alone. */
   readonly soundOnly: boolean;
-  /** Sound vias called defective, a board, which sets the threshold. By default 0.04, with a threshold of at least a half. */
+  /** Sound vias called defective, a board, which sets the threshold. By default 0.07, with a threshold of at least a half. */
   readonly falseAlarms?: number;
   readonly seed: number;
 }
 
-const DEFAULT_FALSE_ALARMS = 0.04;
+const DEFAULT_FALSE_ALARMS = 0.07;
 
 /** A row for each via that the probe passed over: its features, its design, and its index in `VIA_CLASSES`. */
 function viaTable(examples: readonly Example[]): ColumnTable {

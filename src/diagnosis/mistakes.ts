@@ -28,6 +28,8 @@ const HEIGHTS = { factor: 1.35, steps: 5, bias: 1.15, wrong: 1.38 };
 const TRIAL_FLOOR = 0.003125;
 /** With no more structure than this in its residual, a decisive alternative ends the search. */
 const EXPLAINED = 0.03;
+/** With a white residual at this share of its level, a scan holds nothing that another reading could explain. */
+const ONLY_NOISE = 0.1;
 const MOST_TILES = 4;
 
 export function isMisfitting({ structure, detail }: FitQuality): boolean {
@@ -98,6 +100,7 @@ export function fitMending(fitter: ScanFitter, placed: PlacedScan, hasPhase: boo
   const fit = fitter.fit(placed, hasPhase);
   const asGiven = { fit, quality: qualityOf(fit), mended: [] };
   const isSuspect = isMisfitting(asGiven.quality);
+  if (asGiven.quality.noiseFloor > ONLY_NOISE && asGiven.quality.structure < SUSPECT.structure) return asGiven;
   if (!isSuspect && !isHeightSuspect(fit, asGiven.quality)) return asGiven;
   const mistake = likeliestMistake(fitter, fit, !isSuspect);
   const other = mistake && fitter.fit(mistake.placed, hasPhase);

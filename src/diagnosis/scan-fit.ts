@@ -14,6 +14,7 @@ import { benchTerms, type Term } from "./bench/terms.js";
 import { type Band, bandsOf, columnOf, type Fields } from "./fit/band.js";
 import { levelOf } from "./fit/layout.js";
 import { type Geometry, Setup, type SourceModel } from "./fit/source-model.js";
+import { costOf } from "./fit-quality.js";
 import { fitMagnitudes } from "./magnitudes/retrieval.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import { centreOfBoard, type Pose, placePoint, placeProbes, undone } from "./placement/pose.js";
@@ -44,6 +45,8 @@ export interface FitOptions extends Pick<Geometry, "tileReadings"> {
   readonly probeSize?: number;
   /** Whether to build a model for where each board lay, however little it was off. */
   readonly register?: boolean;
+  /** The names of the bench's terms to fit, if not all. */
+  readonly terms?: readonly string[];
 }
 
 /** The noise floors that a model can be weighted for lie this factor apart, so that a batch nearly always shares one. */
@@ -64,6 +67,8 @@ const PLACING = {
 };
 /** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
 const PLACING_REACH = { points: 4000, heights: 12 };
+/** A turn is tried as an arc of so many scan heights at the board's corner, with weights for this noise floor. */
+const [TURN_TRIAL, TURN_FLOOR] = [0.45, 0.008];
 const FEWEST_TO_PLACE = 100;
 const PLACING_TERMS = ["x", "y", "turn", "gain 2"];
 /** Set-ups are kept in memory up to about this many readings in all, and those of the last scan always. */
@@ -137,7 +142,7 @@ export class ScanFitter {
     only?: readonly string[],
   ): BandFit {
     const { setup, terms: all } = this.setupFor(placed, band);
-    const terms = all.filter(({ name }) => only?.includes(name) ?? true);
+    const terms = all.filter(({ name }) => (only ?? this.options.terms)?.includes(name) ?? true);
     const faults = plainFaults(band, hasPhase);
     const readings: Fields = realMatrix(band.values.rows, band.values.columns);
     const levels = band.frequencies.map((_, f) => {
@@ -203,6 +208,21 @@ export class ScanFitter {
     return { ...pose, turn: pose.turn - turn, shift: [pose.shift[0] - x * height, pose.shift[1] - y * height] };
   }
 
+  /** The slopes hardly show a turn, so the likelihood is tried either side of it, and a parabola laid through. */
+  private turnedToFit(placed: PlacedScan, trial: number): PlacedScan {
+    const turnedBy = (angle: number): PlacedScan => ({
+      ...placed,
+      pose: { ...placed.pose, turn: placed.pose.turn + angle },
+    });
+    const maps = [placed.maps[placed.maps.length >> 1]];
+    const [low, middle, high] = [-trial, 0, trial].map((angle) =>
+      costOf(this.fitInPlace({ ...turnedBy(angle), maps }, true, TURN_FLOOR)),
+    );
+    return turnedBy(
+      trial * Math.max(-1, Math.min(1, (low - high) / (2 * Math.max(low - 2 * middle + high, Number.MIN_VALUE)))),
+    );
+  }
+
   /** Finds where the board lay, moves the model there if that is too far for terms of first order, and fits the scan. */
   fit(given: PlacedScan, hasPhase: boolean): ScanFit {
     if (!hasPhase) return this.fitInPlace(given, hasPhase);
@@ -215,7 +235,9 @@ export class ScanFitter {
         (length) => length / height,
       );
     const isWhole = this.options.register === true || given.maps[0].points.length / 3 < PLACING_REACH.points;
-    this.placer ??= this.options.register ? new ScanFitter({ priors: withoutSlack(this.options.priors) }) : this;
+    this.placer ??= this.options.register
+      ? new ScanFitter({ priors: withoutSlack(this.options.priors), terms: ["gain 2"] })
+      : this;
     let [placed, found] = [given, this.placer.poseSeenFrom(given, isWhole)];
     for (let round = 0; round < PLACING.rounds; round++) {
       const [now, next] = [offsets(placed.pose), offsets(found)];
@@ -224,6 +246,11 @@ export class ScanFitter {
       const shift: Point = [given.pose.shift[0] + x, given.pose.shift[1] + y];
       placed = { ...given, pose: { ...given.pose, shift, turn: given.pose.turn + arc / radius } };
       found = this.placer.poseSeenFrom(placed, isWhole);
+    }
+    // The second pass starts near the valley's middle, where the parabola is unbiased.
+    for (let pass = 0; this.options.register && pass < 2; pass++) {
+      placed = this.placer.turnedToFit({ ...placed, pose: found }, (TURN_TRIAL * height) / radius);
+      found = placed.pose;
     }
     return { ...this.fitInPlace(placed, hasPhase), found };
   }

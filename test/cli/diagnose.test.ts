@@ -88,7 +88,7 @@ test("a watch prints each verdict and ends cleanly on Ctrl-C", async () => {
   mkdirSync(join(root, "drop"));
   const watch = start("diagnose", "drop", ...BOARD, "--out", "watched", "--watch", "--settle", "0.1", "--no-report");
   await until(() => watch.output.stderr.includes("Watching"));
-  copyFileSync(scanOf("golden"), join(root, "drop", "u1.csv.gz"));
+  copyFileSync(join(DESIGN, "back", "golden.csv.gz"), join(root, "drop", "u1.csv.gz"));
   await until(() => /^u1 +pass/m.test(watch.output.stdout));
   watch.child.kill("SIGINT");
   expect(await watch.finished).toMatchObject({ status: 0, stdout: expect.stringContaining("1 passed, 0 failed") });

@@ -13,7 +13,7 @@ const LEAST_POWER = 1e-3;
 /** A via carries the guide's current if it has this share of the strong vias' power. */
 const CARRYING = 10 ** -1.5;
 /** What a via borrowed may be found, but not counted on. Of an idle via's own power, only this share may. */
-const TRUSTED_WHEN_IDLE = 0.25;
+const TRUSTED_WHEN_IDLE = 0.5;
 /** The strong vias' power is that of the via of this rank, so that one post in a resonator does not set it. */
 const STRONG_RANK = 6;
 

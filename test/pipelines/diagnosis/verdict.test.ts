@@ -5,7 +5,6 @@ import { plainBoard } from "../../support/boards.js";
 const CLEAN = {
   logOdds: -8,
   openRatio: -8,
-  partialRatio: -4,
   sensitivity: 1000,
   evidence: 0,
   strength: { decibels: -20, error: 5 },
@@ -27,7 +26,10 @@ function judged(third, capped = false) {
 test("a via is sound only where the scan speaks against an open barrel", () => {
   expect(judged({})).toEqual(["pass", "sound", undefined, ""]);
   expect(judged({ sensitivity: 1 }).slice(0, 2)).toEqual(["inconclusive", "untested"]);
-  expect(judged({ logOdds: -3, ownLogOdds: -3, openRatio: 1 }).slice(0, 2)).toEqual(["inconclusive", "untested"]);
+  expect(judged({ logOdds: -3, ownLogOdds: -3, openRatio: 1, sensitivity: 30 }).slice(0, 2)).toEqual([
+    "inconclusive",
+    "untested",
+  ]);
 });
 
 test("a pass rests on the vias that carry current", () => {
@@ -44,8 +46,8 @@ test("a via that is likelier to leak than not never passes, even if it should ca
 });
 
 test("a defect gets the kind that fits it better", () => {
-  expect(judged({ logOdds: 30, openRatio: 34, partialRatio: 20 })).toEqual(["fail", "defective", "open", ""]);
-  expect(judged({ logOdds: 30, openRatio: 20, partialRatio: 34 })).toEqual(["fail", "defective", "partial", ""]);
+  expect(judged({ logOdds: 30, strength: { decibels: 1, error: 2 } })).toEqual(["fail", "defective", "open", ""]);
+  expect(judged({ logOdds: 30, strength: { decibels: -11, error: 2 } })).toEqual(["fail", "defective", "partial", ""]);
 });
 
 test("a capped via is untested", () => {
