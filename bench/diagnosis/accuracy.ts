@@ -68,7 +68,6 @@ async function magnitudeTable(): Promise<void> {
   const rows = [
     ["back", boards.filter((folder) => plain.includes(basename(folder)))],
     ["ideal", sealed],
-    ["bench", sealed],
   ] as const;
   for (const [scans, folders] of rows)
     printRow(scans, judged(await examplesOf(folders, scans, { ...shipped, prepare: withoutPhase }), shipped.vias));
