@@ -1,6 +1,6 @@
 import { median } from "d3-array";
 import { within } from "../../src/diagnosis/fit/tiling.js";
-import { isMisfitting, isWrong, type MendedFit } from "../../src/diagnosis/mistakes.js";
+import { isMisfitting, isOnlyNoise, isWrong, type MendedFit } from "../../src/diagnosis/mistakes.js";
 import { millimetres } from "../../src/numerics/units.js";
 import type { Context } from "./analysis.js";
 
@@ -34,7 +34,7 @@ export function findDoubts({ fit, quality, mended }: MendedFit, { target }: Cont
   );
   const planes = board.cover?.[face]?.planes ?? [];
   const isNoisy = !(quality.noiseFloor < DOUBT.noiseFloor);
-  const isUnlike = isWrong(quality);
+  const isUnlike = isWrong(quality) && !isOnlyNoise(quality);
   const causes = fit.hasPhase
     ? "Swapped components, a turned, mirrored or flipped board, the other face and other heights do not explain it. " +
       "Check that it is of this design, that the board lay within a probe's height of where the scan says, and that the phase is in the right unit."
@@ -56,7 +56,7 @@ export function findDoubts({ fit, quality, mended }: MendedFit, { target }: Cont
     unpassable: [
       isCoarse &&
         `The step is too coarse for a probe ${millimetres(height, 2)} mm high. Scan at a step of ${millimetres(height / 2, 2)} mm.`,
-      !isUnlike &&
+      !isWrong(quality) &&
         isMisfitting(quality) &&
         `The model explains the scan only roughly, so the board cannot pass. ${causes}`,
       mended.some(({ isExact }) => !isExact) && "With a height that was only estimated, the board cannot pass.",

@@ -32,6 +32,10 @@ const EXPLAINED = 0.03;
 const ONLY_NOISE = 0.1;
 const MOST_TILES = 4;
 
+export function isOnlyNoise({ noiseFloor, structure }: FitQuality): boolean {
+  return noiseFloor > ONLY_NOISE && structure < SUSPECT.structure;
+}
+
 export function isMisfitting({ structure, detail }: FitQuality): boolean {
   return structure > SUSPECT.structure || detail > SUSPECT.mostDetail;
 }
@@ -100,7 +104,7 @@ export function fitMending(fitter: ScanFitter, placed: PlacedScan, hasPhase: boo
   const fit = fitter.fit(placed, hasPhase);
   const asGiven = { fit, quality: qualityOf(fit), mended: [] };
   const isSuspect = isMisfitting(asGiven.quality);
-  if (asGiven.quality.noiseFloor > ONLY_NOISE && asGiven.quality.structure < SUSPECT.structure) return asGiven;
+  if (isOnlyNoise(asGiven.quality)) return asGiven;
   if (!isSuspect && !isHeightSuspect(fit, asGiven.quality)) return asGiven;
   const mistake = likeliestMistake(fitter, fit, !isSuspect);
   const other = mistake && fitter.fit(mistake.placed, hasPhase);
