@@ -62,12 +62,7 @@ export class FittedSources {
       for (let i = 0; i < leaks.length; i++)
         part.values[(2 * f + (i & 1)) * part.rows + (i >> 1)] -= leaks[i] * model.weights[sources.rows[i >> 1]];
     }
-    const gains = {
-      rows: sources.drivers.length,
-      columns: tile.modes.columns,
-      values: new Float64Array(tile.factors.amplitudes),
-    };
-    const result = { sources, amplitudes: multiply(gains, tile.project(part, gaps, tile.modes)) };
+    const result = { sources, amplitudes: model.amplitudesOf(tile, part, gaps) };
     this.known.set(tile, result);
     return result;
   }

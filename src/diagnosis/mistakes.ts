@@ -1,5 +1,6 @@
 import { costOf, type FitQuality, qualityOf } from "./fit-quality.js";
 import { type Alternative, atHeight, heightMistake, misplacements, swapped } from "./placement/alternatives.js";
+import { fitPlacing } from "./placement/find-pose.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import type { ScanFit, ScanFitter } from "./scan-fit.js";
 
@@ -101,16 +102,13 @@ function likeliestMistake(
 
 /** Fits a scan. If that looks wrong, it tries the usual mistakes, and undoes the one that explains the scan. */
 export function fitMending(fitter: ScanFitter, placed: PlacedScan, hasPhase: boolean): MendedFit {
-  const fit = fitter.fit(placed, hasPhase);
+  const fit = fitPlacing(fitter, placed, hasPhase);
   const asGiven = { fit, quality: qualityOf(fit), mended: [] };
   const isSuspect = isMisfitting(asGiven.quality);
   if (isOnlyNoise(asGiven.quality)) return asGiven;
   if (!isSuspect && !isHeightSuspect(fit, asGiven.quality)) return asGiven;
   const mistake = likeliestMistake(fitter, fit, !isSuspect);
-  const other = mistake && fitter.fit(mistake.placed, hasPhase);
+  const other = mistake && fitPlacing(fitter, mistake.placed, hasPhase);
   if (other && !isWrong(qualityOf(other))) return { fit: other, quality: qualityOf(other), mended: [mistake] };
-  // The trials may have pushed the first fit's factorisations out of memory.
-  return fit.bands.every(({ model }) => model.setup.holds(model))
-    ? asGiven
-    : { ...asGiven, fit: { ...fit, ...fitter.fitInPlace(fit.placed, hasPhase) } };
+  return { ...asGiven, fit: fitter.revived(fit) };
 }

@@ -1,7 +1,7 @@
 import { mean } from "d3-array";
 import { rounded } from "../numerics/units.js";
 import { columnOf } from "./fit/band.js";
-import { probeLayout } from "./fit/layout.js";
+import { determinedShares } from "./fit/marginalise.js";
 import { fittedSources } from "./fitted-sources.js";
 import type { ViaLeak } from "./leaks/search.js";
 import type { ScanFit } from "./scan-fit.js";
@@ -40,10 +40,11 @@ export function tallyOf(fit: ScanFit, leaks: readonly ViaLeak[]): Tally {
         amplitudes,
         sources: { drivers },
       } = sources.nuisanceOf(tile);
+      const determined = determinedShares(model.reducedOf(tile));
       for (const [j, own] of drivers.entries())
-        add(own, deviationOf(own, priors), powerAt(amplitudes, j), tile.factors.determined[j]);
+        add(own, deviationOf(own, priors), powerAt(amplitudes, j), determined[j]);
     }
-    for (const [row, own] of probeLayout(model.setup.faceModel, model.setup.probes).errors.entries()) {
+    for (const [row, own] of model.setup.layout.errors.entries()) {
       if (!faults[row]) add(own, 1 / model.weights[row], powerAt(residual.stitched, row), model.freedom[row]);
     }
   }

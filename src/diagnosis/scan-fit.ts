@@ -1,23 +1,19 @@
 import { isDeepStrictEqual } from "node:util";
-import { median, range, sum } from "d3-array";
-import type { Point } from "../board/board.js";
-import { distance } from "../board/polygon.js";
+import { median, sum } from "d3-array";
 import { realMatrix } from "../numerics/linalg/matrix.js";
-import { cartesianPoints } from "../scan/coordinates.js";
+import { medianInPlace } from "../numerics/median.js";
 import { geometryOf } from "../scan/grid.js";
 import { estimateNoise, MEDIAN_POWER } from "../scan/noise-floor.js";
-import { componentsOf, type FieldMap } from "../scan/scan.js";
-import { selectPoints } from "../scan/select.js";
+import { componentsOf } from "../scan/scan.js";
 import { plainFaults } from "./bench/bad-readings.js";
 import { type BenchFit, fitBench } from "./bench/bench-fit.js";
 import { benchTerms, type Term } from "./bench/terms.js";
 import { type Band, bandsOf, columnOf, type Fields } from "./fit/band.js";
 import { levelOf } from "./fit/layout.js";
 import { type Geometry, Setup, type SourceModel } from "./fit/source-model.js";
-import { costOf } from "./fit-quality.js";
 import { fitMagnitudes } from "./magnitudes/retrieval.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
-import { centreOfBoard, type Pose, placePoint, placeProbes, undone } from "./placement/pose.js";
+import { centreOfBoard, type Pose, placeProbes, undone } from "./placement/pose.js";
 import { heightAbove } from "./sources/frame.js";
 import { type Priors, withoutSlack } from "./sources/priors.js";
 
@@ -53,24 +49,6 @@ export interface FitOptions extends Pick<Geometry, "tileReadings"> {
 const FLOORS = { lowest: 1.25e-3, factor: 2.5, count: 5 };
 /** The fit is repeated with other weights if the noise turns out to be this many times stronger or weaker. */
 const LEEWAY = 2.2;
-/**
- * The nuisance sources take up part of a misplacement, and the terms see only the share `seen` of it on full-wave scans.
- * They see it best under weights for a high noise `floor`, which hide the errors of the slopes. A board that lies further
- * off than `furthest` gets a new model, at a multiple of `step`. Both are in scan heights.
- */
-const PLACING = {
-  floor: 0.05,
-  seen: { plain: 0.5, feeds: 0.75 },
-  rounds: 8,
-  usual: { furthest: 0.27, step: 0.2 },
-  exact: { furthest: 0.05, step: 0.04 },
-};
-/** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
-const PLACING_REACH = { points: 4000, heights: 12 };
-/** A turn is tried as an arc of so many scan heights at the board's corner, with weights for this noise floor. */
-const [TURN_TRIAL, TURN_FLOOR] = [0.45, 0.008];
-const FEWEST_TO_PLACE = 100;
-const PLACING_TERMS = ["x", "y", "turn", "gain 2"];
 /** Set-ups are kept in memory up to about this many readings in all, and those of the last scan always. */
 const KEPT_READINGS = 40_000;
 
@@ -92,11 +70,18 @@ function noiseOf({ freedom, setup }: SourceModel, { residual, faults }: BenchFit
   const { depths } = setup.expected;
   return Array.from({ length: residual.stitched.columns / 2 }, (_, f) => {
     const [re, im] = [0, 1].map((part) => columnOf(residual.stitched, 2 * f + part));
-    const powers = re.map((value, row) =>
-      faults[row] || depths[row] < 0 ? Number.NaN : (value ** 2 + im[row] ** 2) / freedom[row],
-    );
-    return (median(powers) ?? 1) / MEDIAN_POWER[hasPhase ? "complex" : "real"];
+    const powers = new Float64Array(re.length);
+    let count = 0;
+    for (let row = 0; row < re.length; row++)
+      if (!faults[row] && depths[row] >= 0) powers[count++] = (re[row] ** 2 + im[row] ** 2) / freedom[row];
+    return (medianInPlace(powers.subarray(0, count)) ?? 1) / MEDIAN_POWER[hasPhase ? "complex" : "real"];
   });
+}
+
+interface KeptSetup {
+  readonly key: unknown;
+  readonly setup: Setup;
+  readonly terms: readonly Term[];
 }
 
 /** Fits scans of one design. The set-ups of the last few grids are kept, and no result depends on which. */
@@ -104,32 +89,29 @@ export class ScanFitter {
   readonly options: FitOptions;
   /** Fits of golden scans with phase, from which a scan without it can start. */
   readonly goldenFits: BandFit[] = [];
-  private placer?: ScanFitter;
-  private kept: { readonly setup: Setup; readonly points: Int32Array; readonly terms: readonly Term[] }[] = [];
+  private strict?: ScanFitter;
+  private kept: KeptSetup[] = [];
 
   constructor(options: FitOptions) {
     this.options = options;
   }
 
-  private setupFor({ board, face, height, pose }: PlacedScan, band: Band): { setup: Setup; terms: readonly Term[] } {
+  private setupFor({ board, face, height, pose }: PlacedScan, band: Band): KeptSetup {
     const { priors, probeSize, tileReadings } = this.options;
     const { frequencies, components, points } = band;
-    const probes = placeProbes(board, undone(pose), band.probes);
-    const centre = centreOfBoard(board);
-    const places = band.probes.positions.map(
-      (value, i) =>
-        (i % 3 === 2 ? heightAbove(board, face, probes.positions[i]) : value - centre[i % 3] - pose.shift[i % 3]) /
-        height,
-    );
-    const geometry: Geometry = { board, face, height, frequencies, components, probes, places, priors, tileReadings };
-    const known = this.kept.find((entry) =>
-      isDeepStrictEqual([entry.setup.geometry, entry.points], [geometry, points]),
-    );
-    const entry = known ?? {
-      setup: new Setup(geometry),
-      points,
-      terms: benchTerms(band, places, probeSize && probeSize / 2 / height),
+    const key = [board, face, height, pose, frequencies, components, points, band.probes];
+    const build = (): KeptSetup => {
+      const probes = placeProbes(board, undone(pose), band.probes);
+      const centre = centreOfBoard(board);
+      const places = band.probes.positions.map(
+        (value, i) =>
+          (i % 3 === 2 ? heightAbove(board, face, probes.positions[i]) : value - centre[i % 3] - pose.shift[i % 3]) /
+          height,
+      );
+      const setup = new Setup({ board, face, height, frequencies, components, probes, places, priors, tileReadings });
+      return { key, setup, terms: benchTerms(band, places, probeSize && probeSize / 2 / height) };
     };
+    const entry = this.kept.find((each) => isDeepStrictEqual(each.key, key)) ?? build();
     this.kept = [entry, ...this.kept.filter((other) => other !== entry)];
     return entry;
   }
@@ -176,88 +158,33 @@ export class ScanFitter {
   }
 
   /** Fits the scan where it is placed. The weights are for the noise `floor`, or else for the one that the scan shows. */
-  fitInPlace(placed: PlacedScan, hasPhase: boolean, floor?: number): ScanFit {
-    const bands = bandsOf(placed.maps).map((band) => this.fitBand(placed, band, hasPhase, floor));
+  fitInPlace(placed: PlacedScan, hasPhase: boolean, floor?: number, terms?: readonly string[]): ScanFit {
+    const bands = bandsOf(placed.maps).map((band) => this.fitBand(placed, band, hasPhase, floor, terms));
     this.forgetAllBut(bands.length + 1);
     return { placed, hasPhase, bands };
   }
 
   private forgetAllBut(needed: number): void {
-    while (this.kept.length > needed && sum(this.kept, ({ points }) => points.length) > KEPT_READINGS)
+    while (this.kept.length > needed && sum(this.kept, ({ setup }) => setup.geometry.components.length) > KEPT_READINGS)
       this.kept.pop()?.setup.release();
   }
 
-  private poseSeenFrom(placed: PlacedScan, isWhole: boolean): Pose {
-    const { board, pose, height } = placed;
-    const [portX, portY] = placePoint(board.ports[0].from, centreOfBoard(board), pose);
-    const nearPort = (map: FieldMap): FieldMap => {
-      const points = cartesianPoints(map);
-      const isNear = (i: number): boolean =>
-        Math.hypot(points[3 * i] - portX, points[3 * i + 1] - portY) < PLACING_REACH.heights * height;
-      return selectPoints(map, range(points.length / 3).filter(isNear));
-    };
-    const maps = isWhole ? placed.maps : placed.maps.map(nearPort);
-    if (maps.some(({ points }) => points.length < 3 * FEWEST_TO_PLACE)) return pose;
-    const bands = bandsOf(maps);
-    const terms = PLACING_TERMS.filter((name) => isWhole || name !== "turn");
-    const { estimates, model } = this.fitBand(placed, bands[bands.length >> 1], true, PLACING.floor, terms);
-    this.forgetAllBut(bands.length + 1);
-    const seen = PLACING.seen[model.setup.showsFeeds ? "feeds" : "plain"];
-    const [x, y, turn] = PLACING_TERMS.map((name) => (estimates.get(name)?.values[0][0] ?? 0) / seen);
-    // The terms say how the probe was off, so the board was off the other way.
-    return { ...pose, turn: pose.turn - turn, shift: [pose.shift[0] - x * height, pose.shift[1] - y * height] };
+  /** The fit itself, unless later fits have pushed its factorisations out of memory. */
+  revived(fit: ScanFit): ScanFit {
+    const isHeld = fit.bands.every(({ model }) => model.setup.holds(model));
+    return isHeld ? fit : { ...fit, ...this.fitInPlace(fit.placed, fit.hasPhase) };
   }
 
-  /** The slopes hardly show a turn, so the likelihood is tried either side of it, and a parabola laid through. */
-  private turnedToFit(placed: PlacedScan, trial: number): PlacedScan {
-    const turnedBy = (angle: number): PlacedScan => ({
-      ...placed,
-      pose: { ...placed.pose, turn: placed.pose.turn + angle },
-    });
-    const maps = [placed.maps[placed.maps.length >> 1]];
-    const [low, middle, high] = [-trial, 0, trial].map((angle) =>
-      costOf(this.fitInPlace({ ...turnedBy(angle), maps }, true, TURN_FLOOR)),
-    );
-    return turnedBy(
-      trial * Math.max(-1, Math.min(1, (low - high) / (2 * Math.max(low - 2 * middle + high, Number.MIN_VALUE)))),
-    );
-  }
-
-  /** Finds where the board lay, moves the model there if that is too far for terms of first order, and fits the scan. */
-  fit(given: PlacedScan, hasPhase: boolean): ScanFit {
-    if (!hasPhase) return this.fitInPlace(given, hasPhase);
-    const { board, height } = given;
-    const { furthest, step } = PLACING[this.options.register ? "exact" : "usual"];
-    const radius = Math.max(...board.outline.map((corner) => distance(corner, centreOfBoard(board))));
-    // x, y, and the turn as an arc at the board's corner, in scan heights.
-    const offsets = ({ shift, turn }: Pose): number[] =>
-      [shift[0] - given.pose.shift[0], shift[1] - given.pose.shift[1], (turn - given.pose.turn) * radius].map(
-        (length) => length / height,
-      );
-    const isWhole = this.options.register === true || given.maps[0].points.length / 3 < PLACING_REACH.points;
-    this.placer ??= this.options.register
-      ? new ScanFitter({ priors: withoutSlack(this.options.priors), terms: ["gain 2"] })
-      : this;
-    let [placed, found] = [given, this.placer.poseSeenFrom(given, isWhole)];
-    for (let round = 0; round < PLACING.rounds; round++) {
-      const [now, next] = [offsets(placed.pose), offsets(found)];
-      if (next.every((offset, i) => Math.abs(offset - now[i]) < furthest)) break;
-      const [x, y, arc] = next.map((offset) => height * step * Math.round(offset / step));
-      const shift: Point = [given.pose.shift[0] + x, given.pose.shift[1] + y];
-      placed = { ...given, pose: { ...given.pose, shift, turn: given.pose.turn + arc / radius } };
-      found = this.placer.poseSeenFrom(placed, isWhole);
-    }
-    // The second pass starts near the valley's middle, where the parabola is unbiased.
-    for (let pass = 0; this.options.register && pass < 2; pass++) {
-      placed = this.placer.turnedToFit({ ...placed, pose: found }, (TURN_TRIAL * height) / radius);
-      found = placed.pose;
-    }
-    return { ...this.fitInPlace(placed, hasPhase), found };
+  /** The fitter that looks for the board. An exact search needs priors without the slack that hides where it lay. */
+  get placer(): ScanFitter {
+    if (!this.options.register) return this;
+    this.strict ??= new ScanFitter({ priors: withoutSlack(this.options.priors), terms: ["gain 2"] });
+    return this.strict;
   }
 
   /** Frees the factorisations. They are read or built again for the next scan. */
   release(): void {
     for (const { setup } of this.kept.splice(0)) setup.release();
-    if (this.placer !== this) this.placer?.release();
+    this.strict?.release();
   }
 }

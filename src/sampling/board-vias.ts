@@ -8,6 +8,7 @@ import { expectedLeaks } from "../diagnosis/sources/expected-leaks.js";
 import { type FaceModel, faceModel } from "../diagnosis/sources/face-model.js";
 import { type FaceProbes, faceProbes } from "../diagnosis/sources/frame.js";
 import { INITIAL_PRIORS } from "../diagnosis/sources/priors.js";
+import { type Workspace, withWorkspace } from "../numerics/kernels/arena.js";
 import { type RealMatrix, realMatrix } from "../numerics/linalg/matrix.js";
 import { joined } from "../numerics/linalg/vector.js";
 import { posteriorCovariance } from "../numerics/linear-model.js";
@@ -26,11 +27,12 @@ const FAINT = 0.3;
 const SPREAD_SHARE = 0.4;
 
 /** What every probe reads, in units of its noise, of sources with unit variance: faint leaks, then the nuisance sources. */
-function sourceMatrix(model: FaceModel, probes: FaceProbes, layout: ProbeLayout): RealMatrix {
+function sourceMatrix(space: Workspace, model: FaceModel, probes: FaceProbes, layout: ProbeLayout): RealMatrix {
   const everywhere = { min: [-Infinity, -Infinity], max: [Infinity, Infinity] } as const;
   const sources = tileSources(model, probes, everywhere);
   const weights = weightsOf(layout, NOISE_FLOOR, INITIAL_PRIORS);
   const [nuisance, { rows, values }] = sourceMatrices(
+    space,
     model,
     sources,
     weights,
@@ -123,7 +125,7 @@ export function viaStrategy(candidates: Candidates, board: Board, budget: number
     for (const [row, point] of pointIndex.entries()) rowsAt[point].push(row);
     const local = faceProbes(model.frame, probes);
     const layout = probeLayout(model, local);
-    const sources = sourceMatrix(model, local, layout);
+    const sources = withWorkspace((space) => sourceMatrix(space, model, local, layout));
     const spacing = spacingOver(model, local, layout, pointIndex, rowsAt.length);
 
     const spread = spreadPoints(positions, chosen, Math.round(SPREAD_SHARE * budget) - chosen.length, spacing);

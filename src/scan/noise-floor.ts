@@ -1,5 +1,6 @@
-import { median } from "d3-array";
+import { cross, range } from "d3-array";
 import type { ComplexVector } from "../numerics/linalg/matrix.js";
+import { medianInPlace } from "../numerics/median.js";
 import type { Grid } from "./grid.js";
 
 const BINOMIALS = [
@@ -21,19 +22,25 @@ function differencePowers(grid: Grid, values: ComplexVector, weights: number[], 
   const [columns, rows] = [grid.u.values.length, grid.v.values.length];
   const gain = weights.reduce((sum, weight) => sum + weight * weight, 0) ** 2;
   const stride = 1 + 2 * Math.floor(grid.pointAt.length / (2 * MOST_DIFFERENCES));
-  const powers: number[] = [];
-  for (let start = 0; start < grid.pointAt.length; start += stride) {
-    let [re, im] = [0, 0];
-    for (let k = 0; k < weights.length ** 2 && !Number.isNaN(re); k++) {
-      const [i, j] = [k % weights.length, Math.floor(k / weights.length)];
-      const [column, row] = [(start % columns) + i * a + j * c, Math.floor(start / columns) + i * b + j * d];
-      const point = column >= 0 && column < columns && row < rows ? grid.pointAt[column + row * columns] : -1;
-      re += point < 0 ? Number.NaN : weights[i] * weights[j] * values[2 * point];
-      im += point < 0 ? Number.NaN : weights[i] * weights[j] * values[2 * point + 1];
+  const reach = weights.length - 1;
+  const terms = cross(range(weights.length), range(weights.length));
+  const offsets = Int32Array.from(terms, ([i, j]) => i * a + j * c + (i * b + j * d) * columns);
+  const factors = Float64Array.from(terms, ([i, j]) => weights[i] * weights[j]);
+  const [left, right, top] = [reach * Math.max(0, -c), reach * (a + Math.max(0, c)), reach * (b + d)];
+  const powers = new Float64Array(Math.ceil(grid.pointAt.length / stride));
+  let count = 0;
+  for (let start = 0; start < columns * (rows - top); start += stride) {
+    if (start % columns < left || (start % columns) + right >= columns) continue;
+    let re = 0;
+    let im = 0;
+    for (let k = 0; k < offsets.length; k++) {
+      const point = grid.pointAt[start + offsets[k]];
+      re += point < 0 ? Number.NaN : factors[k] * values[2 * point];
+      im += point < 0 ? Number.NaN : factors[k] * values[2 * point + 1];
     }
-    if (!Number.isNaN(re)) powers.push((re * re + im * im) / gain);
+    if (!Number.isNaN(re)) powers[count++] = (re * re + im * im) / gain;
   }
-  return Float64Array.from(powers);
+  return powers.subarray(0, count);
 }
 
 /**
@@ -46,7 +53,7 @@ export function estimateNoise(grid: Grid, values: ComplexVector, hasPhase: boole
   for (const direction of DIRECTIONS) {
     const medians = BINOMIALS.map((weights) => differencePowers(grid, values, weights, direction))
       .filter((powers) => powers.length >= FEWEST_DIFFERENCES)
-      .map((powers) => median(powers) ?? 0);
+      .map((powers) => medianInPlace(powers) ?? 0);
     if (medians.length > 0) return Math.sqrt(Math.min(...medians) / MEDIAN_POWER[hasPhase ? "complex" : "real"]);
   }
   return undefined;

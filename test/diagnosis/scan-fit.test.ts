@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { loadDesign } from "../../datasets/design.js";
 import { createDiagnoser } from "../../pipelines/diagnosis/diagnoser.js";
 import { findLeaks } from "../../src/diagnosis/find-leaks.js";
+import { fitPlacing } from "../../src/diagnosis/placement/find-pose.js";
 import { placeScan } from "../../src/diagnosis/placement/placed-scan.js";
 import { AS_DRAWN } from "../../src/diagnosis/placement/pose.js";
 import { ScanFitter } from "../../src/diagnosis/scan-fit.js";
@@ -37,7 +38,7 @@ test("a board five times larger, at a fifth of the frequency, gives the same res
 test("tiles find the same leaks as the whole", () => {
   const placed = placeScan({ board }, scan.maps, AS_DRAWN);
   const [whole, tiled] = [undefined, 1500].map((tileReadings) =>
-    new ScanFitter({ priors: INITIAL_PRIORS, tileReadings }).fit(placed, true),
+    fitPlacing(new ScanFitter({ priors: INITIAL_PRIORS, tileReadings }), placed, true),
   );
   expect([whole, tiled].map(({ bands }) => bands[0].model.tiles.length > 2)).toEqual([false, true]);
   const [one, many] = [whole, tiled].map((fit) => findLeaks(fit).map(({ logOdds }) => logOdds));

@@ -1,4 +1,5 @@
 import { median } from "d3-array";
+import { medianInPlace } from "../../numerics/median.js";
 import { type Band, columnOf, type Fields } from "../fit/band.js";
 import { type Stencils, WIDTH } from "../fit/stencils.js";
 
@@ -52,7 +53,7 @@ export function residualPowers(residual: Fields, freedom: Float64Array): Float64
  * spreads over several readings, so neither is taken for one.
  */
 export function markSpikes(powers: Float64Array, frequencies: number, { same }: Stencils, faults: Uint8Array): number {
-  const usual = median(powers.filter((_, row) => row % 7 === 0 && !faults[row])) ?? 0;
+  const usual = medianInPlace(powers.filter((_, row) => row % 7 === 0 && !faults[row])) ?? 0;
   // Noise alone passes this about once in ten million readings.
   const limit = 3.5 + 15 / frequencies;
   const spikes: number[] = [];

@@ -1,13 +1,14 @@
 import { range, sum } from "d3-array";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { identity, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { type Complex, norm } from "../../numerics/linalg/vector.js";
 import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
 import { columnOf, dot, type Fields } from "../fit/band.js";
 import type { Residual, SourceModel } from "../fit/source-model.js";
-import { DERIVATIVES, type Derivative, type Derivatives, derivativesOf } from "../fit/stencils.js";
+import { DERIVATIVES, type Derivatives, derivativesOf } from "../fit/stencils.js";
 import { markSpikes, residualPowers } from "./bad-readings.js";
 import type { Term } from "./terms.js";
+import { correctedBy, termFields, Unknowns } from "./unknowns.js";
 
 /** The size of one error: a real number, or a complex one at each frequency. */
 export interface Estimate {
@@ -41,58 +42,6 @@ const LONGEST_STEP = 2;
  * less against the priors than its noise alone would say. With less, the terms bend to those errors and make false alarms.
  */
 const TEMPERING = 15;
-
-/** The real unknowns, in prior standard deviations: one for a mechanical term, and two a frequency for an electrical one. */
-class Unknowns {
-  readonly terms: readonly Term[];
-  readonly values: Float64Array;
-  /** Of their priors. */
-  readonly means: Float64Array;
-  private readonly starts: number[] = [];
-
-  constructor(terms: readonly Term[], frequencies: number) {
-    let count = 0;
-    for (const { electrical } of terms) {
-      this.starts.push(count);
-      count += electrical ? 2 * frequencies : 1;
-    }
-    this.terms = terms;
-    this.means = new Float64Array(count);
-    for (const [term, { mean = 0, deviation }] of terms.entries()) this.means[this.starts[term]] = mean / deviation;
-    this.values = this.means.slice();
-  }
-
-  /** Where a term's real part stands, and its imaginary part if it has one. */
-  indices(term: number, f: number): number[] {
-    const start = this.starts[term];
-    return this.terms[term].electrical ? [start + 2 * f, start + 2 * f + 1] : [start];
-  }
-
-  /** The terms that are proportional to a derivative. */
-  uses(derivative: Derivative): { term: number; shape: Float64Array }[] {
-    return this.terms.flatMap(({ parts }, term) =>
-      parts.filter(([name]) => name === derivative).map(([, shape]) => ({ term, shape })),
-    );
-  }
-
-  size(term: number, f: number): Complex {
-    const [re, im = 0] = this.indices(term, f).map((i) => this.values[i] * this.terms[term].deviation);
-    return [re, im];
-  }
-}
-
-/** The fields of every term at one frequency, at one standard deviation. */
-function termFields(terms: readonly Term[], derivatives: Derivatives, f: number): Fields {
-  const fields = realMatrix(derivatives.field.rows, 2 * terms.length);
-  for (let j = 0; j < fields.columns; j++) {
-    const [column, { parts, deviation }] = [columnOf(fields, j), terms[j >> 1]];
-    for (const [name, shape] of parts) {
-      const derivative = columnOf(derivatives[name], 2 * f + (j & 1));
-      for (let row = 0; row < column.length; row++) column[row] += deviation * shape[row] * derivative[row];
-    }
-  }
-  return fields;
-}
 
 /** The Cholesky factor of Re(Bᴴ·C⁻¹·B) + stiffness: the misfit's curvature with the sources fitted anew, and the prior's. */
 function curvatureOf(model: SourceModel, unknowns: Unknowns, derivatives: Derivatives, stiffness: number): RealMatrix {
@@ -152,47 +101,6 @@ function gradientOf(
   return { rows: gradient.length, columns: 1, values: gradient };
 }
 
-/** The readings without the errors. Gains are divided out exactly, and the others are taken off to first order. */
-function correctedBy(unknowns: Unknowns, readings: Fields, derivatives?: Derivatives): Fields {
-  const { rows, columns } = readings;
-  const result = { rows, columns, values: readings.values.slice() };
-  const [sizeRe, sizeIm] = [new Float64Array(rows), new Float64Array(rows)];
-  for (const name of derivatives ? DERIVATIVES : (["field"] as const)) {
-    const own = unknowns.uses(name);
-    for (let f = 0; own.length > 0 && 2 * f < columns; f++) {
-      if (f === 0 || unknowns.terms[own[0].term].electrical) {
-        sizeRe.fill(0);
-        sizeIm.fill(0);
-        for (const { term, shape } of own) {
-          const [a, b] = unknowns.size(term, f);
-          for (let row = 0; row < rows; row++) {
-            sizeRe[row] += a * shape[row];
-            sizeIm[row] += b * shape[row];
-          }
-        }
-      }
-      const [re, im] = [columnOf(result, 2 * f), columnOf(result, 2 * f + 1)];
-      if (name === "field") {
-        for (let row = 0; row < rows; row++) {
-          const gain = Math.exp(-sizeRe[row]);
-          const cos = gain * Math.cos(sizeIm[row]);
-          const sin = gain * Math.sin(sizeIm[row]);
-          const turnedRe = re[row] * cos + im[row] * sin;
-          im[row] = im[row] * cos - re[row] * sin;
-          re[row] = turnedRe;
-        }
-        continue;
-      }
-      const [a, b] = [0, 1].map((part) => columnOf((derivatives as Derivatives)[name], 2 * f + part));
-      for (let row = 0; row < rows; row++) {
-        re[row] -= sizeRe[row] * a[row] - sizeIm[row] * b[row];
-        im[row] -= sizeRe[row] * b[row] + sizeIm[row] * a[row];
-      }
-    }
-  }
-  return result;
-}
-
 /** The second pass may have any phase against the first, as when the loop was turned the other way. That has a closed form. */
 function startPhases(model: SourceModel, unknowns: Unknowns, readings: Fields): boolean {
   const term = unknowns.terms.findIndex(({ name }) => name === "gain 2");
@@ -250,9 +158,7 @@ function smoothnessOf(
 }
 
 function standardErrors(factor: RealMatrix, temper: number): number[] {
-  const units = realMatrix(factor.rows, factor.rows);
-  for (let i = 0; i < factor.rows; i++) units.values[i * (factor.rows + 1)] = 1;
-  const inverse = solveTriangular(factor, units);
+  const inverse = solveTriangular(factor, identity(factor.rows));
   return range(factor.rows).map((j) => norm(columnOf(inverse, j)) * Math.sqrt(temper / 2));
 }
 

@@ -29,6 +29,13 @@ export function columnOf({ rows, values }: RealMatrix, column: number): Float64A
   return values.subarray(column * rows, (column + 1) * rows);
 }
 
+export function someRows({ rows: height, columns, values }: RealMatrix, rows: ArrayLike<number>): RealMatrix {
+  const result = realMatrix(rows.length, columns);
+  const [to, count] = [result.values, rows.length];
+  for (let j = 0; j < columns; j++) for (let i = 0; i < count; i++) to[i + j * count] = values[rows[i] + j * height];
+  return result;
+}
+
 export function dot(a: Float64Array, b: Float64Array): number {
   let total = 0;
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];

@@ -1,6 +1,5 @@
-import type { RealMatrix } from "../../numerics/linalg/matrix.js";
 import { DERIVATIVES, type Derivative, type Stencils, WIDTH } from "./stencils.js";
-import { transposed } from "./tile-factors.js";
+import type { Tile } from "./tile.js";
 
 /**
  * For each derivative T, the diagonal of T·U·Uᵀ: each reading's part in the slope of log det C when the probes change by
@@ -8,14 +7,9 @@ import { transposed } from "./tile-factors.js";
  */
 export type Leverage = Readonly<Record<Derivative, Float64Array>>;
 
-export interface TileModes {
-  readonly rows: Int32Array;
-  readonly modes: RealMatrix;
-}
-
 /** `owners` gives the tile that answers for each reading. */
 export function leverageOf(
-  tiles: readonly TileModes[],
+  tiles: readonly Tile[],
   owners: Int32Array,
   weights: Float64Array,
   stencils: Stencils,
@@ -24,20 +18,27 @@ export function leverageOf(
   const { same, other, sameWeights, otherWeights } = stencils;
   const leverage = Object.fromEntries(DERIVATIVES.map((name) => [name, new Float64Array(owners.length)])) as Leverage;
   const places = new Int32Array(owners.length);
-  for (const [tile, { rows, modes }] of tiles.entries()) {
-    const { values, rows: rank } = transposed(modes);
+  for (const [
+    tile,
+    {
+      factors: { rows },
+      modes,
+    },
+  ] of tiles.entries()) {
     places.fill(-1);
     for (let i = 0; i < rows.length; i++) places[rows[i]] = i;
-    const coupling = (row: number, near: number): number => {
-      if (places[near] < 0) return 0;
-      let total = 0;
-      for (let a = rank * places[row], b = rank * places[near], end = a + rank; a < end; a++, b++)
-        total += values[a] * values[b];
-      return (total * weights[row]) / weights[near];
-    };
+    const partners = new Int32Array(2 * WIDTH * rows.length).fill(-1);
+    for (let i = 0; i < rows.length; i++) {
+      for (let n = 0; owners[rows[i]] === tile && n < WIDTH; n++) {
+        partners[2 * (WIDTH * i + n)] = places[same[WIDTH * rows[i] + n]];
+        partners[2 * (WIDTH * i + n) + 1] = places[other[WIDTH * rows[i] + n]];
+      }
+    }
+    const products = modes.rowProducts(partners);
     for (const row of rows.filter((each) => owners[each] === tile)) {
-      for (let at = WIDTH * row; at < WIDTH * (row + 1); at++) {
-        const [alike, crossed] = [coupling(row, same[at]), coupling(row, other[at])];
+      for (let at = WIDTH * row, from = 2 * WIDTH * places[row]; at < WIDTH * (row + 1); at++, from += 2) {
+        const alike = (products[from] * weights[row]) / weights[same[at]];
+        const crossed = (products[from + 1] * weights[row]) / weights[other[at]];
         if (at === WIDTH * row) leverage.field[row] = alike;
         leverage.x[row] += sameWeights[4 * at] * alike;
         leverage.y[row] += sameWeights[4 * at + 1] * alike;

@@ -3,9 +3,9 @@ import { range, sum } from "d3-array";
 import type { Board, Face } from "../../board/board.js";
 import { bounds } from "../../board/polygon.js";
 import { wavenumberAt } from "../../numerics/constants.js";
-import { blockOf } from "../../numerics/linalg/block.js";
-import { addProduct } from "../../numerics/linalg/block-product.js";
+import { withWorkspace } from "../../numerics/kernels/arena.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { gram, multiply } from "../../numerics/linalg/product.js";
 import { joined } from "../../numerics/linalg/vector.js";
 import { cached, fingerprint } from "../../runtime/cache.js";
 import type { Dipoles } from "../../scan/dipoles.js";
@@ -16,10 +16,11 @@ import { type FaceFrame, type FaceProbes, faceFrame, faceProbes } from "../sourc
 import type { Priors } from "../sources/priors.js";
 import { type Band, columnOf, type Fields } from "./band.js";
 import { type Footprint, footprintsOf } from "./footprints.js";
-import { commonLevel, probeLayout, weightsOf } from "./layout.js";
+import { commonLevel, type ProbeLayout, probeLayout, weightsOf } from "./layout.js";
 import { type Leverage, leverageOf } from "./leverage.js";
+import { amplitudeGains } from "./marginalise.js";
 import { type Stencils, stencilsOf } from "./stencils.js";
-import { someRows, subtractProduct, Tile } from "./tile.js";
+import { Tile } from "./tile.js";
 import { factorise, sourceMatrices, type TileSources, tileSources } from "./tile-factors.js";
 import { coresOf, placeOf, within } from "./tiling.js";
 
@@ -63,6 +64,7 @@ export class Setup {
   readonly stencils: Stencils;
   readonly footprints: readonly Footprint[];
   private face?: FaceModel;
+  private laidOut?: ProbeLayout;
   private readonly models = new Map<number, SourceModel>();
 
   constructor(geometry: Geometry) {
@@ -75,7 +77,7 @@ export class Setup {
     this.stencils = cached(["stencils", components, places], () => stencilsOf(geometry, places));
     this.expected = cached(["expectations", this.key], () => {
       const { excitation } = this.faceModel;
-      const { depths, levels, fields } = probeLayout(this.faceModel, this.probes);
+      const { depths, levels, fields } = this.layout;
       const leaks = expectedLeaks(
         excitation,
         levels.map((level) => commonLevel(levels) / level),
@@ -97,6 +99,11 @@ export class Setup {
       lastFace = { key, model: faceModel(board, face, height, frequencies) };
     this.face ??= lastFace?.model as FaceModel;
     return this.face;
+  }
+
+  get layout(): ProbeLayout {
+    this.laidOut ??= probeLayout(this.faceModel, this.probes);
+    return this.laidOut;
   }
 
   /** `floor` is the noise floor as a share of the scan's level. */
@@ -146,15 +153,17 @@ export class SourceModel {
   readonly leverage: Leverage;
   /** m: the tile whose core holds each reading. */
   private readonly owners: Int32Array;
+  private readonly key: readonly unknown[];
 
   constructor(setup: Setup, floor: number) {
     const { geometry, probes, expected } = setup;
     const { priors, height, tileReadings } = geometry;
     const key = [setup.key, priors, floor];
+    this.key = key;
     this.setup = setup;
     this.floor = floor;
     this.weights = cached(["weights", key], () => ({
-      weights: weightsOf(probeLayout(setup.faceModel, probes), floor, priors),
+      weights: weightsOf(setup.layout, floor, priors),
     })).weights;
     const places = range(this.weights.length).map((row) => placeOf(probes, row));
     const cores = coresOf(
@@ -165,17 +174,25 @@ export class SourceModel {
     ).filter((core) => places.some((place) => within(core, place)));
     this.owners = Int32Array.from(places, (place) => cores.findIndex((core) => within(core, place)));
     this.tiles = cores.map((core, index) => {
-      const factors = cached(["tile", key, index], () => {
-        const sources = tileSources(setup.faceModel, probes, core);
-        const weights = Float64Array.from(sources.rows, (row) => this.weights[row]);
-        const matrices = sourceMatrices(setup.faceModel, sources, weights, commonLevel(expected.levels), priors);
-        return factorise(sources, matrices, this.tolerated(sources));
-      });
+      const factors = cached(["tile", key, index], () =>
+        withWorkspace((space) => {
+          const sources = tileSources(setup.faceModel, probes, core);
+          const weights = Float64Array.from(sources.rows, (row) => this.weights[row]);
+          const matrices = sourceMatrices(
+            space,
+            setup.faceModel,
+            sources,
+            weights,
+            commonLevel(expected.levels),
+            priors,
+          );
+          return factorise(sources, matrices, this.tolerated(sources));
+        }),
+      );
       return new Tile(core, factors);
     });
-    const modes = this.tiles.map(({ factors, tolerantModes }) => ({ rows: factors.rows, modes: tolerantModes }));
     this.leverage = cached(["leverage", key], () =>
-      leverageOf(modes, this.owners, this.weights, setup.stencils, geometry.components),
+      leverageOf(this.tiles, this.owners, this.weights, setup.stencils, geometry.components),
     );
     this.freedom = this.leverage.field.map((share) => Math.max(1 - share, 1e-4));
   }
@@ -197,11 +214,11 @@ export class SourceModel {
 
   /** A tile's rows of some fields, weighted, and the places among them of the readings that are marked in `gaps`. */
   partOf({ factors: { rows } }: Tile, fields: Fields, gaps: Uint8Array): [Fields, number[]] {
-    const part = someRows(fields, rows);
-    const weights = someRows({ rows: gaps.length, columns: 1, values: this.weights }, rows).values;
+    const { weights } = this;
+    const part = realMatrix(rows.length, fields.columns);
     for (let j = 0; j < part.columns; j++) {
-      const column = columnOf(part, j);
-      for (let i = 0; i < column.length; i++) column[i] *= weights[i];
+      const [to, from] = [columnOf(part, j), columnOf(fields, j)];
+      for (let i = 0; i < to.length; i++) to[i] = from[rows[i]] * weights[rows[i]];
     }
     const missing: number[] = [];
     for (let i = 0; i < rows.length; i++) if (gaps[rows[i]]) missing.push(i);
@@ -215,13 +232,13 @@ export class SourceModel {
     for (const [index, tile] of this.tiles.entries()) {
       const { rows } = tile.factors;
       const [part, missing] = this.partOf(tile, fields, gaps);
-      const projection = tile.project(part, missing);
-      const left = subtractProduct({ ...part, values: part.values.slice() }, tile.tolerantModes, projection);
+      const fitted = tile.modes.product(tile.project(part, missing));
       for (let j = 0; j < fields.columns; j++) {
-        const [given, rest, field, own] = [part, left, fields, stitched].map((matrix) => columnOf(matrix, j));
+        const [given, taken, field, own] = [part, fitted, fields, stitched].map((matrix) => columnOf(matrix, j));
         for (let i = 0; i < rows.length; i++) {
-          misfit += given[i] * rest[i];
-          if (this.owners[rows[i]] === index) own[rows[i]] = rest[i];
+          const rest = given[i] - taken[i];
+          misfit += given[i] * rest;
+          if (this.owners[rows[i]] === index) own[rows[i]] = rest;
         }
         for (const i of missing) if (this.owners[rows[i]] === index) field[rows[i]] = given[i] / this.weights[rows[i]];
       }
@@ -229,14 +246,30 @@ export class SourceModel {
     return { stitched, misfit: misfit / this.overlap };
   }
 
+  /** R, as in `TileFactors`. */
+  reducedOf({ factors: { reduced }, rank }: Tile): RealMatrix {
+    return { rows: reduced.length / rank, columns: rank, values: new Float64Array(reduced) };
+  }
+
+  /** The likeliest amplitudes of a tile's nuisance sources, in standard deviations, for its part of some fields. */
+  amplitudesOf(tile: Tile, part: Fields, gaps: readonly number[]): RealMatrix {
+    const reduced = this.reducedOf(tile);
+    const { values } = cached(["gains", this.key, this.tiles.indexOf(tile)], () => ({
+      values: amplitudeGains(reduced).values,
+    }));
+    return multiply(
+      reduced,
+      multiply({ rows: tile.rank, columns: tile.rank, values }, tile.project(part, gaps, tile.rank)),
+    );
+  }
+
   /** Bᵀ·C⁻¹·B. The gaps are ignored. */
   gram(fields: Fields): RealMatrix {
     const result = realMatrix(fields.columns, fields.columns);
     for (const tile of this.tiles) {
       const [part] = this.partOf(tile, fields, new Uint8Array(fields.rows));
-      const projection = tile.project(part, []);
-      addProduct(blockOf(result), 1, blockOf(part), blockOf(part), { adjointA: true });
-      subtractProduct(result, projection, projection, true);
+      const [whole, taken] = [part, tile.project(part, [])].map((each) => gram(each, "columns").values);
+      for (let i = 0; i < whole.length; i++) result.values[i] += whole[i] - taken[i];
     }
     return { ...result, values: result.values.map((value) => value / this.overlap) };
   }

@@ -71,15 +71,19 @@ export function stencilsOf({ components }: Pick<Band, "components">, places: Flo
   const rows = components.length;
   const [same, other] = [new Int32Array(WIDTH * rows), new Int32Array(WIDTH * rows)];
   const [sameWeights, otherWeights] = [new Float32Array(4 * WIDTH * rows), new Float32Array(2 * WIDTH * rows)];
-  const index = new Neighbours(places, REACH);
-  const known = new Map<string, number[][]>();
+  const indices = [REACH / 2, REACH].map((reach) => new Neighbours(places, reach));
+  const known = new Map<number, number[][]>();
   for (let row = 0; row < rows; row++) {
     const [x, y, z] = places.subarray(3 * row, 3 * row + 3);
     const offset = (to: number, axis: number): number =>
       Math.round(1e4 * (places[3 * to + axis] - places[3 * row + axis]));
+    const own = components[row];
+    const wanted = own < 2 ? [own, 1 - own] : [own];
+    const suffices = (found: readonly { point: number }[]): boolean =>
+      wanted.every((component) => found.filter(({ point }) => components[point] === component).length >= WIDTH);
+    const close = indices[0].within(x, y, z);
     // The slant picks the same ones of equally near readings in whatever order they come.
-    const around = index
-      .within(x, y, z)
+    const around = (suffices(close) ? close : indices[1].within(x, y, z))
       .map(({ point, squared }) => ({ point, rank: squared + 1e-8 * (offset(point, 0) + 0.3 * offset(point, 1)) }))
       .sort((a, b) => a.rank - b.rank);
     const at =
@@ -90,7 +94,6 @@ export function stencilsOf({ components }: Pick<Band, "components">, places: Flo
       (dx: number, dy: number, dz: number) =>
       (to: number): number =>
         (at(dx, dy, dz)(to) - at(-dx, -dy, -dz)(to)) / (2 * NUDGE);
-    const own = components[row];
     const [ax, ay] = [NUDGE * Number(own === 0), NUDGE * Number(own === 1)];
     const bend = (to: number): number => (at(ax, ay, 0)(to) - 2 * at(0, 0, 0)(to) + at(-ax, -ay, 0)(to)) / NUDGE ** 2;
     const fill = (
@@ -104,8 +107,11 @@ export function stencilsOf({ components }: Pick<Band, "components">, places: Flo
         .filter(({ point }) => components[point] === component)
         .slice(0, WIDTH)
         .map(({ point }) => point);
-      // On a grid most readings have the same surroundings.
-      const key = `${own} ${component} ${z.toFixed(4)} ${near.map((to) => [offset(to, 0), offset(to, 1), offset(to, 2)])}`;
+      // On a grid most readings have the same surroundings, which this hashes.
+      const key = near.reduce(
+        (hash, to) => Math.sin(1e3 * hash + offset(to, 0) + Math.SQRT2 * offset(to, 1) + Math.E * offset(to, 2)),
+        own + Math.LN2 * component + Math.LN10 * Math.round(1e4 * z),
+      );
       const solved = known.get(key) ?? krige(places, near, functionals);
       known.set(key, solved);
       list.fill(row, WIDTH * row, WIDTH * (row + 1)).set(near, WIDTH * row);
@@ -127,24 +133,31 @@ export function derivativesOf(field: Fields, stencils: Stencils, components: Uin
     const [re, im] = [columnOf(field, j), columnOf(field, j + 1)];
     const [x, y, height, bend, across, curl] = all.map(({ values }) => values);
     for (let row = 0, to = j * field.rows, next = to + field.rows; row < field.rows; row++, to++, next++) {
-      let [xRe, xIm, yRe, yIm, zRe, zIm, bRe, bIm, aRe, aIm, sRe, sIm] = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+      // biome-ignore format: twelve sums, which an array would keep out of the registers
+      let xRe = 0, xIm = 0, yRe = 0, yIm = 0, zRe = 0, zIm = 0, bRe = 0, bIm = 0, aRe = 0, aIm = 0, sRe = 0, sIm = 0;
       for (let at = WIDTH * row, end = at + WIDTH; at < end; at++) {
         const u = re[same[at]];
         const v = im[same[at]];
-        xRe += sameWeights[4 * at] * u;
-        xIm += sameWeights[4 * at] * v;
-        yRe += sameWeights[4 * at + 1] * u;
-        yIm += sameWeights[4 * at + 1] * v;
-        zRe += sameWeights[4 * at + 2] * u;
-        zIm += sameWeights[4 * at + 2] * v;
-        bRe += sameWeights[4 * at + 3] * u;
-        bIm += sameWeights[4 * at + 3] * v;
+        let weight = sameWeights[4 * at];
+        xRe += weight * u;
+        xIm += weight * v;
+        weight = sameWeights[4 * at + 1];
+        yRe += weight * u;
+        yIm += weight * v;
+        weight = sameWeights[4 * at + 2];
+        zRe += weight * u;
+        zIm += weight * v;
+        weight = sameWeights[4 * at + 3];
+        bRe += weight * u;
+        bIm += weight * v;
         const p = re[other[at]];
         const q = im[other[at]];
-        aRe += otherWeights[2 * at] * p;
-        aIm += otherWeights[2 * at] * q;
-        sRe += otherWeights[2 * at + 1] * p;
-        sIm += otherWeights[2 * at + 1] * q;
+        weight = otherWeights[2 * at];
+        aRe += weight * p;
+        aIm += weight * q;
+        weight = otherWeights[2 * at + 1];
+        sRe += weight * p;
+        sIm += weight * q;
       }
       x[to] = xRe;
       x[next] = xIm;

@@ -1,21 +1,24 @@
 import { range, sum } from "d3-array";
 import { type Bounds, bounds } from "../../board/polygon.js";
-import { cholesky, solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
-import { gram, multiply } from "../../numerics/linalg/product.js";
-import { joined, norm } from "../../numerics/linalg/vector.js";
+import type { Workspace } from "../../numerics/kernels/arena.js";
+import { blockOf, copyAdjoint } from "../../numerics/linalg/block.js";
+import { solveTriangular } from "../../numerics/linalg/cholesky.js";
+import { identity, type RealMatrix, transposed } from "../../numerics/linalg/matrix.js";
+import { multiply } from "../../numerics/linalg/product.js";
+import { ResidentMatrix } from "../../numerics/linalg/resident.js";
+import { norm } from "../../numerics/linalg/vector.js";
 import { factorWithNoise } from "../../numerics/linear-model.js";
-import { gramFactor } from "../../numerics/pivoted-cholesky.js";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
 import { gatherRows } from "../../scan/select.js";
-import { assemble, type Basis, patternsOf } from "../sources/basis.js";
+import { assemble, assembleInto, type Basis, patternsOf } from "../sources/basis.js";
 import type { FaceModel } from "../sources/face-model.js";
 import { type FaceProbes, someProbes } from "../sources/frame.js";
 import { holeSources } from "../sources/hole-sources.js";
 import { type Drivers, deviationOf, type Priors } from "../sources/priors.js";
 import { type SmoothField, smoothColumns, smoothField } from "../sources/smooth-field.js";
 import { columnOf } from "./band.js";
+import { FAINTEST, logDeterminantOf, marginalised } from "./marginalise.js";
 import { OVERLAP, placeOf, within } from "./tiling.js";
 
 /** The part of the scan and of the sources that one tile takes in. */
@@ -47,18 +50,14 @@ export interface TileFactors {
   readonly normal: Float64Array;
   /** v: of the variance of each via's filters, the share that the nuisance sources make and not the noise. */
   readonly clutter: Float64Array;
-  /** n×r: takes Uᵀ·y to the likeliest a, in standard deviations. */
-  readonly amplitudes: Float32Array;
-  /** n: from 0 to 1, how much of each amplitude the scan determines. */
-  readonly determined: Float64Array;
+  /** R, n×r, from which the nuisance sources' amplitudes follow. */
+  readonly reduced: Float32Array;
   /** One number: log det C, with the further columns. */
   readonly logDeterminant: Float64Array;
 }
 
 /** In scan heights past a tile's probes: the nuisance sources and the vias that it takes in. */
 const REACH = { nuisance: 3, vias: 1 };
-/** A source adds nothing once the others span all its field but this power, in units of one reading's noise. */
-const FAINTEST = 0.6;
 
 export function tileSources(model: FaceModel, all: FaceProbes, core: Bounds): TileSources {
   const { nuisance, frame, height, wavenumber } = model;
@@ -94,25 +93,9 @@ function someColumns({ rows, values }: RealMatrix, columns: ArrayLike<number>): 
   return { rows, columns: columns.length, values: gatherRows(values, rows, columns) };
 }
 
-export function transposed({ rows, columns, values }: RealMatrix): RealMatrix {
-  const result = realMatrix(columns, rows);
-  for (let j = 0; j < columns; j++)
-    for (let i = 0; i < rows; i++) result.values[j + i * columns] = values[i + j * rows];
-  return result;
-}
-
-function identity(size: number): RealMatrix {
-  const result = realMatrix(size, size);
-  for (let i = 0; i < size; i++) result.values[i * (size + 1)] = 1;
-  return result;
-}
-
-function logDeterminantOf({ rows, values }: RealMatrix): number {
-  return range(rows).reduce((sum, i) => sum + 2 * Math.log(values[i * (rows + 1)]), 0);
-}
-
-/** The weighted fields N and D, for sources whose fields are divided by `level`. */
+/** The weighted fields N and D, for sources whose fields are divided by `level`. N lies in the workspace. */
 export function sourceMatrices(
+  space: Workspace,
   model: FaceModel,
   sources: TileSources,
   weights: Float64Array,
@@ -127,47 +110,16 @@ export function sourceMatrices(
     );
   }
   const scales = weights.map((weight) => weight / level);
-  const parts = [assemble(patterns, model.wavenumber, probes, scales), smoothColumns(smooth, probes, scales)];
-  const nuisance = { rows: rows.length, columns: drivers.length, values: joined(parts.map(({ values }) => values)) };
+  const deviations = drivers.map((own) => deviationOf(own, priors));
+  const nuisance = { rows: rows.length, columns: drivers.length, values: space.zeros(rows.length * drivers.length) };
+  assembleInto(nuisance.values, patterns, model.wavenumber, probes, scales, deviations);
+  const waves = scaleColumns(smoothColumns(smooth, probes, scales), (j) => deviations[patterns.columns + j]);
+  nuisance.values.set(waves.values, rows.length * patterns.columns);
   const holes = holeSources(
     Array.from(vias, (v) => model.frame.board.vias[v]),
     model.height,
   );
-  return [
-    scaleColumns(nuisance, (j) => deviationOf(drivers[j], priors)),
-    assemble(holes, model.wavenumber, probes, scales),
-  ];
-}
-
-/**
- * The sources outnumber the patterns that a scan can tell apart, so N is first cut to N ≈ Q·Rᵀ with an orthonormal Q of r
- * columns. Then C⁻¹ = I − Q·(I − (I + RᵀR)⁻¹)·Qᵀ, and U is Q times the Cholesky factor F of the bracket.
- */
-function marginalised(
-  nuisance: RealMatrix,
-): Pick<TileFactors, "amplitudes" | "determined"> & { modes: RealMatrix; logDeterminant: number } {
-  const strongest = Math.max(...range(nuisance.columns).map((j) => norm(columnOf(nuisance, j)) ** 2));
-  const { factor, pivots } = gramFactor(nuisance, "columns", { tolerance: FAINTEST / strongest });
-  const rank = pivots.length;
-  const across = transposed(factor);
-  const posterior = factorWithNoise(gram(factor, "columns"), 1);
-  const root = solveTriangular(posterior, identity(rank));
-  const bracket = gram(root, "columns");
-  bracket.values.forEach((value, i) => {
-    bracket.values[i] = Number(i % (rank + 1) === 0) - value;
-  });
-  const shrink = cholesky(bracket);
-  const whitened = multiply(root, across);
-  const back = multiply(root, solveTriangular(shrink, identity(rank), { adjoint: true }));
-  return {
-    modes: multiply(
-      someColumns(nuisance, pivots),
-      solveTriangular(transposed(someColumns(across, pivots)), shrink, { adjoint: true }),
-    ),
-    amplitudes: new Float32Array(multiply(whitened, back, { adjointA: true }).values),
-    determined: Float64Array.from(range(nuisance.columns), (j) => norm(columnOf(whitened, j)) ** 2),
-    logDeterminant: logDeterminantOf(posterior),
-  };
+  return [nuisance, assemble(holes, model.wavenumber, probes, scales)];
 }
 
 /** `tolerated` holds a standard deviation for each of the 2v moments. */
@@ -176,20 +128,24 @@ export function factorise(
   [nuisance, leaks]: [RealMatrix, RealMatrix],
   tolerated: Float64Array,
 ): TileFactors {
-  const { modes, logDeterminant, ...rest } = marginalised(nuisance);
-  const explained = multiply(modes, multiply(modes, leaks, { adjointA: true })).values;
-  const filters = { ...leaks, values: leaks.values.map((value, i) => value - explained[i]) };
+  const { modes, reduced, logDeterminant } = marginalised(nuisance);
+  const resident = new ResidentMatrix({ rows: rows.length, columns: modes.length / rows.length, values: modes });
+  const filters = resident.product(resident.transposedProduct(leaks));
+  resident.release();
+  for (let i = 0; i < leaks.values.length; i++) filters.values[i] = leaks.values[i] - filters.values[i];
   const normal = multiply(leaks, filters, { adjointA: true });
+  // The search undoes its own updates, which needs exact symmetry.
+  copyAdjoint(blockOf(normal), blockOf(normal), true);
   const seen = range(leaks.columns).filter(
     (j) => tolerated[j] ** 2 * normal.values[j * (leaks.columns + 1)] > FAINTEST,
   );
   const among = (matrix: RealMatrix): RealMatrix => scaleColumns(someColumns(matrix, seen), (j) => tolerated[seen[j]]);
   const loose = factorWithNoise(among(transposed(among(normal))), 1);
   return {
-    ...rest,
+    reduced,
     rows,
     vias,
-    modes: new Float32Array(modes.values),
+    modes,
     leakModes: new Float32Array(
       multiply(among(filters), solveTriangular(loose, identity(seen.length)), { adjointB: true }).values,
     ),

@@ -1,9 +1,10 @@
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
-import { gram, multiply } from "../../numerics/linalg/product.js";
+import { gram } from "../../numerics/linalg/product.js";
+import { joined } from "../../numerics/linalg/vector.js";
 import { factorWithNoise } from "../../numerics/linear-model.js";
 import { columnOf, type Fields } from "../fit/band.js";
-import { subtractProduct, type Tile } from "../fit/tile.js";
+import type { Tile } from "../fit/tile.js";
 import { blockAt } from "../leaks/block.js";
 import type { Linearised } from "../leaks/equations.js";
 
@@ -22,15 +23,31 @@ export function alongWalls(covariances: Float64Array): { directions: Float64Arra
   return { directions, priors };
 }
 
-/** What lies across the field in the columns of a real matrix, first as they are and then times j. */
-function across(matrix: RealMatrix, cos: Float64Array, sin: Float64Array): RealMatrix {
-  const result = realMatrix(matrix.rows, 2 * matrix.columns);
+/** Tᵀ·T, for T = [−sin·U, cos·U]. */
+function gramAcross({ modes, rank }: Tile, cos: Float64Array, sin: Float64Array): RealMatrix {
+  const [first, mixed, second] = [sin.map((s) => s * s), sin.map((s, row) => -s * cos[row]), cos.map((c) => c * c)].map(
+    (weights) => modes.weightedGram(weights, rank),
+  );
+  return stacked(
+    { rows: rank, columns: 2 * rank, values: joined([first.values, mixed.values]) },
+    { rows: rank, columns: 2 * rank, values: joined([mixed.values, second.values]) },
+  );
+}
+
+function stacked(top: RealMatrix, bottom: RealMatrix): RealMatrix {
+  const result = realMatrix(top.rows + bottom.rows, top.columns);
+  for (let j = 0; j < top.columns; j++) {
+    columnOf(result, j).set(columnOf(top, j));
+    columnOf(result, j).set(columnOf(bottom, j), top.rows);
+  }
+  return result;
+}
+
+function scaledRows(matrix: RealMatrix, scales: Float64Array, sign: number): RealMatrix {
+  const result = realMatrix(matrix.rows, matrix.columns);
   for (let j = 0; j < matrix.columns; j++) {
-    const [column, plain, turned] = [columnOf(matrix, j), columnOf(result, 2 * j), columnOf(result, 2 * j + 1)];
-    for (let row = 0; row < column.length; row++) {
-      plain[row] = -sin[row] * column[row];
-      turned[row] = cos[row] * column[row];
-    }
+    const [to, from] = [columnOf(result, j), columnOf(matrix, j)];
+    for (let row = 0; row < to.length; row++) to[row] = sign * scales[row] * from[row];
   }
   return result;
 }
@@ -50,27 +67,26 @@ export function withoutPhase(
   const angles = re.map((value, row) => Math.atan2(im[row], value));
   const [cos, sin] = [angles.map(Math.cos), angles.map(Math.sin)];
   const [rows, size] = [field.rows, normal.rows];
-  const { filters } = tile.factors;
-  const along = realMatrix(rows, size / 2);
-  along.values.forEach((_, i) => {
-    const [via, row] = [Math.floor(i / rows), i % rows];
-    along.values[i] =
-      directions[2 * via] * filters[2 * via * rows + row] +
-      directions[2 * via + 1] * filters[(2 * via + 1) * rows + row];
-  });
-  const left = subtractProduct(
-    { ...field, values: field.values.slice() },
-    tile.modes,
-    multiply(tile.modes, field, { adjointA: true }),
-  );
-  // The leaks' columns, and the residual as one more.
+  const fitted = tile.modes.product(tile.project(field, [], tile.rank)).values;
+  // What lies across the field of each leak's filter, as it is and times j, and of the residual.
   const moves = realMatrix(rows, size + 1);
-  moves.values.set(across(along, cos, sin).values);
-  columnOf(moves, size).set(angles.map((_, row) => cos[row] * left.values[rows + row] - sin[row] * left.values[row]));
-  const modes = across(tile.modes, cos, sin);
-  const square = gram(modes, "columns");
-  const factor = factorWithNoise({ ...square, values: square.values.map((value) => -value) }, 1 + RIDGE);
-  const [direct, followed] = [moves, solveTriangular(factor, multiply(modes, moves, { adjointA: true }))].map(
+  for (let j = 0; j < size; j += 2) {
+    const [x, y] = [tile.filters.column(j), tile.filters.column(j + 1)];
+    const [plain, turned] = [columnOf(moves, j), columnOf(moves, j + 1)];
+    for (let row = 0; row < rows; row++) {
+      const along = directions[j] * x[row] + directions[j + 1] * y[row];
+      plain[row] = -sin[row] * along;
+      turned[row] = cos[row] * along;
+    }
+  }
+  columnOf(moves, size).set(angles.map((_, row) => sin[row] * fitted[row] - cos[row] * fitted[rows + row]));
+  const square = gramAcross(tile, cos, sin);
+  for (let i = 0; i < square.values.length; i++) square.values[i] = -square.values[i];
+  const seen = stacked(
+    tile.project(scaledRows(moves, sin, -1), [], tile.rank),
+    tile.project(scaledRows(moves, cos, 1), [], tile.rank),
+  );
+  const [direct, followed] = [moves, solveTriangular(factorWithNoise(square, 1 + RIDGE), seen)].map(
     (part) => gram(part, "columns").values,
   );
   const lost = (i: number, j: number): number => direct[i + j * (size + 1)] + followed[i + j * (size + 1)];

@@ -1,7 +1,7 @@
 import { STRIP } from "../../em/operators/dipole-matrix.js";
 import { withWorkspace } from "../../numerics/kernels/arena.js";
 import { runKernel } from "../../numerics/kernels/runtime.js";
-import { type ComplexVector, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import type { ComplexVector, RealMatrix } from "../../numerics/linalg/matrix.js";
 import type { FaceProbes } from "./frame.js";
 import { COUPLING_COST, cutterFor, type Site } from "./kernel.js";
 
@@ -57,6 +57,23 @@ export function patternsOf({ sites, terms, columns }: Basis, kept: ArrayLike<num
 
 /** What each probe reads of each pattern, with row i scaled by `rowScales[i]`. */
 export function assemble(basis: Basis, wavenumber: number, probes: FaceProbes, rowScales: Float64Array): RealMatrix {
+  const [rows, columns] = [rowScales.length, basis.columns];
+  return withWorkspace((space) => {
+    const values = space.zeros(rows * columns);
+    assembleInto(values, basis, wavenumber, probes, rowScales);
+    return { rows, columns, values: values.slice() };
+  });
+}
+
+/** The same, added to the first columns of a matrix in the arena, and with column j scaled by `columnScales[j]`. */
+export function assembleInto(
+  matrix: Float64Array,
+  basis: Basis,
+  wavenumber: number,
+  probes: FaceProbes,
+  rowScales: Float64Array,
+  columnScales?: readonly number[],
+): void {
   const { points, pointOf, directions } = probes;
   const rows = pointOf.length;
   const cut = cutterFor(points);
@@ -66,7 +83,7 @@ export function assemble(basis: Basis, wavenumber: number, probes: FaceProbes, r
     for (const position of pieces) {
       sources.push(...position, basis.terms[index].length);
       for (const { column, part, weight } of basis.terms[index]) {
-        const scale = (4 * Math.PI * wavenumber * weight) / pieces.length;
+        const scale = (4 * Math.PI * wavenumber * weight * (columnScales?.[column] ?? 1)) / pieces.length;
         terms.push(column, scale * (part === ALONG ? site.tx : -site.ty), scale * (part === ALONG ? site.ty : site.tx));
       }
     }
@@ -77,18 +94,12 @@ export function assemble(basis: Basis, wavenumber: number, probes: FaceProbes, r
     records[i + 3 * row] = points[3 * pointOf[row] + (i % 3)];
     records[i + 3 * row + 3] = directions[i] * rowScales[row];
   }
-  const matrix = realMatrix(rows, basis.columns);
   withWorkspace((space) => {
-    // The kernel writes rows in pairs.
-    const height = rows + (rows % 2);
-    const padded = space.zeros(height * basis.columns);
     const [readers, from, weights] = [records, sources, terms].map((list) => space.copy(list).byteOffset);
     const count = sources.length / 4;
-    const values = [padded.byteOffset, height, readers, rows, from, count, weights, wavenumber];
+    const values = [matrix.byteOffset, readers, rows, from, count, weights, wavenumber];
     runKernel("standingRows", Math.ceil(rows / STRIP), COUPLING_COST * rows * count, values);
-    for (let j = 0; j < basis.columns; j++) matrix.values.set(padded.subarray(j * height, j * height + rows), j * rows);
   });
-  return matrix;
 }
 
 /** The moments of the sites, as `fieldOfSites` takes them, for an amplitude of each pattern. */

@@ -17,6 +17,7 @@ export type TaskKernel =
   | "rampRows"
   | "rotateStrip"
   | "singleProduct"
+  | "singleRowProducts"
   | "singleTransposedProduct"
   | "standingRows"
   | "standingSums"

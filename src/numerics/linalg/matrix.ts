@@ -26,6 +26,19 @@ export function realMatrix(rows: number, columns: number): RealMatrix {
   return { rows, columns, values: new Float64Array(rows * columns) };
 }
 
+export function identity(size: number): RealMatrix {
+  const result = realMatrix(size, size);
+  for (let i = 0; i < size; i++) result.values[i * (size + 1)] = 1;
+  return result;
+}
+
+export function transposed({ rows, columns, values }: RealMatrix): RealMatrix {
+  const result = realMatrix(columns, rows);
+  for (let j = 0; j < columns; j++)
+    for (let i = 0; i < rows; i++) result.values[j + i * columns] = values[i + j * rows];
+  return result;
+}
+
 export function asColumn(data: ComplexVector): ComplexMatrix {
   return { rows: data.length / 2, columns: 1, data };
 }

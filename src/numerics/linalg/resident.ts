@@ -1,76 +1,143 @@
-import { Lease, withWorkspace } from "../kernels/arena.js";
+import { Lease, type Workspace, withWorkspace } from "../kernels/arena.js";
 import { runKernel, shareOf } from "../kernels/runtime.js";
-import type { ComplexVector } from "./matrix.js";
+import { blockOf, copyAdjoint } from "./block.js";
+import { type RealMatrix, realMatrix } from "./matrix.js";
 
-/** A real matrix that stays where the kernels read it. Its entries are single precision and its sums double. */
-export interface ResidentMatrix {
-  readonly rows: number;
-  readonly columns: number;
-  /** A·x */
-  apply(x: ComplexVector): ComplexVector;
-  /** Aᵀ·x */
-  applyTransposed(x: ComplexVector): ComplexVector;
-  /** Frees the memory at once. The matrix cannot be applied afterwards. */
-  release(): void;
-}
-
-/** Copies a column-major real matrix into the arena, for many products with complex vectors at the speed of memory. */
-export function residentMatrix(matrix: {
+/** A column-major real matrix of either precision. */
+export interface AnyRealMatrix {
   readonly rows: number;
   readonly columns: number;
   readonly values: Float32Array | Float64Array;
-}): ResidentMatrix {
-  const { rows, columns } = matrix;
-  if (matrix.values.length !== rows * columns) {
-    throw new RangeError(`${matrix.values.length} entries do not fill a ${rows}×${columns} matrix`);
-  }
-  const [height, width] = [2 * Math.ceil(rows / 2), 4 * Math.ceil(columns / 4)];
-  const lease = new Lease();
-  const { buffer, byteOffset } = lease.open().zeros((height * width) / 2);
-  const entries = new Float32Array(buffer, byteOffset, height * width);
-  for (let j = 0; j < columns; j++) entries.set(matrix.values.subarray(j * rows, (j + 1) * rows), j * height);
+}
 
-  const multiply = (x: ComplexVector, transposed: boolean): ComplexVector => {
-    lease.open();
-    if (x.length !== 2 * (transposed ? rows : columns)) {
-      throw new RangeError(`a vector of ${x.length / 2} entries does not fit a ${rows}×${columns} matrix`);
-    }
+/** Fixed, so that the order of the sums does not depend on the threads. */
+const ROW_PRODUCT_TASKS = 4;
+/** As in the kernel. */
+const SLICE = 64;
+/** Entries of a result that one task keeps in the cache. */
+const CACHED_ENTRIES = 2 ** 15;
+
+const padded = (count: number, unit: number): number => unit * Math.ceil(count / unit);
+
+function singles(space: Workspace, length: number): Float32Array {
+  const { buffer, byteOffset } = space.zeros(Math.ceil(length / 2));
+  return new Float32Array(buffer, byteOffset, length);
+}
+
+/** The parts side by side, in single precision and in the arena, with zeros to fill `height` and `width`. */
+function paddedCopy(space: Workspace, parts: readonly AnyRealMatrix[], height: number, width: number): Float32Array {
+  const copy = singles(space, height * width);
+  let at = 0;
+  for (const { rows, columns, values } of parts) {
+    for (let j = 0; j < columns; j++, at += height) copy.set(values.subarray(j * rows, (j + 1) * rows), at);
+  }
+  return copy;
+}
+
+function unpadded(values: Float32Array | Float64Array, height: number, rows: number, columns: number): RealMatrix {
+  const result = realMatrix(rows, columns);
+  for (let j = 0; j < columns; j++) result.values.set(values.subarray(j * height, j * height + rows), j * rows);
+  return result;
+}
+
+/**
+ * A tall real matrix A that stays where the kernels read it, for many products with a few columns each. It is single
+ * precision, so a product is good to about a millionth of its largest entries.
+ */
+export class ResidentMatrix {
+  readonly rows: number;
+  readonly columns: number;
+  private readonly height: number;
+  private readonly entries: Float32Array;
+  private readonly lease = new Lease();
+
+  /** Copies the parts, side by side. */
+  constructor(...parts: readonly AnyRealMatrix[]) {
+    this.rows = parts[0].rows;
+    this.columns = parts.reduce((total, { columns }) => total + columns, 0);
+    this.height = padded(this.rows, 4);
+    this.entries = paddedCopy(this.lease.open(), parts, this.height, padded(this.columns, 4));
+  }
+
+  private get pointer(): number {
+    this.lease.open();
+    return this.entries.byteOffset;
+  }
+
+  /** A view of column j. */
+  column(j: number): Float32Array {
+    return this.entries.subarray(j * this.height, j * this.height + this.rows);
+  }
+
+  /** The listed rows of its first columns. */
+  someRows(rows: readonly number[], columns = this.columns): RealMatrix {
+    const result = realMatrix(rows.length, columns);
+    for (let j = 0, to = 0; j < columns; j++)
+      for (const row of rows) result.values[to++] = this.entries[row + j * this.height];
+    return result;
+  }
+
+  private dots(space: Workspace, other: number, sides: number, columns: number, isLower: boolean): RealMatrix {
+    const [width, even] = [padded(columns, 4), padded(sides, 2)];
+    const sums = space.zeros(width * even);
+    const share = Math.min(64, shareOf(width, 4, 4));
+    const values = [sums.byteOffset, this.pointer, other, this.height, width, even, share, Number(isLower)];
+    runKernel("singleTransposedProduct", Math.ceil(width / share), 2 * this.height * width * even, values);
+    return unpadded(sums, width, columns, sides);
+  }
+
+  /** Aᵀ·X, for its first columns. */
+  transposedProduct(x: AnyRealMatrix, columns = this.columns): RealMatrix {
+    if (x.rows !== this.rows) throw new RangeError(`${x.rows} rows do not fit a matrix of ${this.rows}`);
     return withWorkspace((space) => {
-      const [planes, interleaved] = [space.zeros(2 * height), space.zeros(2 * width)];
-      const [to, from, length] = transposed ? [interleaved, planes, width] : [planes, interleaved, height];
-      if (transposed) split(planes, x);
-      else interleaved.set(x);
-      const share = shareOf(length, 8, transposed ? 4 : 1);
-      const values = [to.byteOffset, byteOffset, from.byteOffset, height, width, share];
-      const kernel = transposed ? "singleTransposedProduct" : "singleProduct";
-      runKernel(kernel, Math.ceil(length / share), 4 * height * width, values);
-      return transposed ? interleaved.slice(0, 2 * columns) : joined(planes, rows);
+      const copy = paddedCopy(space, [x], this.height, padded(x.columns, 2));
+      return this.dots(space, copy.byteOffset, x.columns, columns, false);
     });
-  };
-  return {
-    rows,
-    columns,
-    apply: (x) => multiply(x, false),
-    applyTransposed: (x) => multiply(x, true),
-    release: () => lease.release(),
-  };
-}
-
-/** Puts the real parts in the first half of `planes` and the imaginary parts in the second. */
-function split(planes: Float64Array, x: ComplexVector): void {
-  const half = planes.length / 2;
-  for (let i = 0; 2 * i < x.length; i++) {
-    planes[i] = x[2 * i];
-    planes[half + i] = x[2 * i + 1];
   }
-}
 
-function joined(planes: Float64Array, count: number): ComplexVector {
-  const half = planes.length / 2;
-  const x = new Float64Array(2 * count);
-  for (let i = 0; i < count; i++) {
-    x[2 * i] = planes[i];
-    x[2 * i + 1] = planes[half + i];
+  /** Aᵀ·diag(weights)·A, for its first columns. */
+  weightedGram(weights: Float64Array, columns = this.columns): RealMatrix {
+    return withWorkspace((space) => {
+      const scaled = singles(space, this.height * padded(columns, 2));
+      for (let j = 0; j < columns; j++) {
+        for (let i = 0, at = j * this.height; i < this.rows; i++, at++) scaled[at] = this.entries[at] * weights[i];
+      }
+      const square = this.dots(space, scaled.byteOffset, columns, columns, true);
+      copyAdjoint(blockOf(square), blockOf(square), true);
+      return square;
+    });
   }
-  return x;
+
+  /** A·X, for as many of its first columns as X has rows. */
+  product(x: AnyRealMatrix): RealMatrix {
+    if (x.rows > this.columns) throw new RangeError(`${x.rows} rows do not fit a matrix of ${this.columns} columns`);
+    const [width, even] = [padded(x.rows, 4), padded(x.columns, 2)];
+    return withWorkspace((space) => {
+      const [sums, copy] = [singles(space, this.height * even), paddedCopy(space, [x], width, even)];
+      const share = Math.min(padded(CACHED_ENTRIES / even, 16), shareOf(this.height, 16, 1));
+      const values = [sums.byteOffset, this.pointer, copy.byteOffset, this.height, width, even, share];
+      runKernel("singleProduct", Math.ceil(this.height / share), 2 * this.height * width * even, values);
+      return unpadded(sums, this.height, this.rows, x.columns);
+    });
+  }
+
+  /** Some entries of A·Aᵀ. `partners` lists equally many columns of that for each row, and a negative one gives zero. */
+  rowProducts(partners: Int32Array): Float64Array {
+    const count = partners.length;
+    return withWorkspace((space) => {
+      const sums = space.zeros(ROW_PRODUCT_TASKS * count);
+      const turned = space.reserve((ROW_PRODUCT_TASKS * SLICE * this.height) / 2);
+      const pointers = [sums.byteOffset, this.pointer, turned.byteOffset, space.integers(partners).byteOffset];
+      const sizes = [this.height, padded(this.columns, 4), this.rows, count / this.rows, ROW_PRODUCT_TASKS];
+      runKernel("singleRowProducts", ROW_PRODUCT_TASKS, 2 * count * this.columns, [...pointers, ...sizes]);
+      const total = sums.slice(0, count);
+      for (let i = count; i < sums.length; i += count) for (let k = 0; k < count; k++) total[k] += sums[i + k];
+      return total;
+    });
+  }
+
+  /** Frees the memory at once. The matrix cannot be used afterwards. */
+  release(): void {
+    this.lease.release();
+  }
 }

@@ -7,7 +7,7 @@ import { cholesky, solveTriangular } from "../../../src/numerics/linalg/cholesky
 import { hermitianEigen } from "../../../src/numerics/linalg/eigen.js";
 import { fft2 } from "../../../src/numerics/linalg/fft.js";
 import { gram, multiplyVector } from "../../../src/numerics/linalg/product.js";
-import { residentMatrix } from "../../../src/numerics/linalg/resident.js";
+import { ResidentMatrix } from "../../../src/numerics/linalg/resident.js";
 import { packagePath } from "../../../src/runtime/package.js";
 import { randomMatrix, randomVector } from "../linalg/support.js";
 import { inBox, scattered } from "./support.js";
@@ -20,12 +20,12 @@ it("gives the same bits with one thread and with three", () => {
   const results = (threads) => {
     setThreads(threads);
     const g = gram(a, "columns");
-    const resident = residentMatrix(real);
+    const resident = new ResidentMatrix(real);
     return [
       hermitianEigen(g).vectors.data,
       solveTriangular(cholesky(g), g).data,
       multiplyVector(a, randomVector(576)),
-      resident.applyTransposed(resident.apply(randomVector(576))),
+      resident.transposedProduct(resident.product(randomMatrix("real", 576, 3))).values,
       fft2(a).data,
       dipoleMatrix(6, probes, scattered(20, inBox([1, 1, 1]))).data,
       planMultipole(6, probes, sources).build().apply(randomVector(4800)),

@@ -1,27 +1,37 @@
 import { expect, it } from "vitest";
-import { residentMatrix } from "../../../src/numerics/linalg/resident.js";
+import { ResidentMatrix } from "../../../src/numerics/linalg/resident.js";
 import { adjointOf, plainProduct, randomMatrix, relativeError, tabulate } from "./support.js";
 
 it.each([
-  [1, 1],
-  [8, 12],
-  [131, 37],
-])("applies a %i×%i matrix with single-precision entries and double-precision sums", (rows, columns) => {
-  const { values } = randomMatrix("real", rows, columns);
-  const rounded = tabulate("complex", rows, columns, (i, j) => [Math.fround(values[i + j * rows]), 0]);
-  const [x, y] = [randomMatrix("complex", columns, 1), randomMatrix("complex", rows, 1)];
-  for (const given of [values, Float32Array.from(values)]) {
-    const matrix = residentMatrix({ rows, columns, values: given });
-    expect(relativeError(matrix.apply(x.data), plainProduct(rounded, x).data)).toBeLessThan(1e-14);
-    expect(relativeError(matrix.applyTransposed(y.data), plainProduct(adjointOf(rounded), y).data)).toBeLessThan(1e-14);
-    matrix.release();
+  [1, 1, 1],
+  [8, 12, 2],
+  [1131, 137, 7],
+])("a %i×%i matrix and %i columns give the products of a plain loop, to single precision", (rows, columns, sides) => {
+  const [a, x, y] = [
+    randomMatrix("real", rows, columns),
+    randomMatrix("real", columns, sides),
+    randomMatrix("real", rows, sides),
+  ];
+  const matrix = new ResidentMatrix(a);
+  const weights = y.values.slice(0, rows);
+  const weighted = tabulate("real", rows, columns, (i, j) => [weights[i] * a.values[i + j * rows], 0]);
+  const partners = Int32Array.from({ length: 3 * rows }, (_, i) => (i % 3 === 2 ? -1 : (7 * i) % rows));
+  const outer = plainProduct(a, adjointOf(a)).values;
+  for (const [ours, plain] of [
+    [matrix.product(x).values, plainProduct(a, x).values],
+    [matrix.transposedProduct(y).values, plainProduct(adjointOf(a), y).values],
+    [matrix.weightedGram(weights).values, plainProduct(adjointOf(a), weighted).values],
+    [matrix.rowProducts(partners), Float64Array.from(partners, (j, i) => outer[Math.floor(i / 3) + j * rows] ?? 0)],
+  ]) {
+    expect(relativeError(ours, plain)).toBeLessThan(1e-6);
   }
+  matrix.release();
 });
 
-it("refuses a vector of the wrong length, and any after release", () => {
-  const matrix = residentMatrix(randomMatrix("real", 3, 2));
-  expect(() => matrix.apply(new Float64Array(6))).toThrow("does not fit");
+it("refuses columns of the wrong length, and any after release", () => {
+  const matrix = new ResidentMatrix(randomMatrix("real", 3, 2));
+  expect(() => matrix.product(randomMatrix("real", 3, 1))).toThrow("do not fit");
   matrix.release();
   matrix.release();
-  expect(() => matrix.apply(new Float64Array(4))).toThrow("after release");
+  expect(() => matrix.product(randomMatrix("real", 2, 1))).toThrow("after release");
 });

@@ -7,7 +7,7 @@ export { eliminateFront } from "./front";
 export { mixedSolve } from "./mixed-solve";
 export { productTile } from "./product";
 export { rampRows } from "./ramps";
-export { singleProduct, singleTransposedProduct } from "./single";
+export { singleProduct, singleRowProducts, singleTransposedProduct } from "./single";
 export { directSums } from "./sites";
 export { hermitianStep, rotateStrip } from "./spectral";
 export { standingRows, standingSums } from "./standing";

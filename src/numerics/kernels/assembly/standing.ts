@@ -17,13 +17,12 @@ function closeAt(at: usize): v128 {
 /**
  * One strip of rows of a matrix whose columns are patterns of dipoles. A probe is a position and a direction. A source
  * is a position and its number of terms, and a term is a column and the x and y of its moment. The matrix starts at
- * zero and has an even `height`.
+ * zero.
  */
 export function standingRows(
   task: i32,
   scratch: usize,
   matrix: usize,
-  height: i32,
   probes: usize,
   probeCount: i32,
   sources: usize,
@@ -53,9 +52,13 @@ export function standingRows(
     for (const last = term + 24 * i32(load<f64>(source, 24)); term < last; term += 24) {
       const x = v128.load64_splat(term, 8);
       const y = v128.load64_splat(term, 16);
-      let out = matrix + 8 * (first + height * i32(load<f64>(term)));
+      let out = matrix + 8 * (first + probeCount * i32(load<f64>(term)));
       for (let at = scratch; at < end; at += 16) {
-        v128.store(out, addProduct(addProduct(v128.load(out), x, v128.load(at, FROM_X)), y, v128.load(at, FROM_Y)));
+        const isPair = at + 8 < end;
+        const before = isPair ? v128.load(out) : v128.load64_zero(out);
+        const sum = addProduct(addProduct(before, x, v128.load(at, FROM_X)), y, v128.load(at, FROM_Y));
+        if (isPair) v128.store(out, sum);
+        else v128.store64_lane(out, sum, 0);
         out += 16;
       }
     }

@@ -1,0 +1,89 @@
+// The nuisance sources N outnumber the patterns that a scan can tell apart, so they are first cut to N ≈ Q·Rᵀ, with an
+// orthonormal Q of r columns. Then C⁻¹ = I − Q·(I − S⁻¹)·Qᵀ with S = I + RᵀR, and U is Q times a factor F of the bracket.
+import { max, range } from "d3-array";
+import { withWorkspace } from "../../numerics/kernels/arena.js";
+import { blockOf, staged, subBlock, zeroBlock } from "../../numerics/linalg/block.js";
+import { addProduct } from "../../numerics/linalg/block-product.js";
+import { solveTriangular } from "../../numerics/linalg/cholesky.js";
+import { identity, type RealMatrix, transposed } from "../../numerics/linalg/matrix.js";
+import { gram, multiply } from "../../numerics/linalg/product.js";
+import { norm } from "../../numerics/linalg/vector.js";
+import { factorWithNoise } from "../../numerics/linear-model.js";
+import { gramFactor } from "../../numerics/pivoted-cholesky.js";
+import { columnOf, someRows } from "./band.js";
+
+/** A source adds nothing once the others span all its field but this power, in units of one reading's noise. */
+export const FAINTEST = 0.6;
+/** Columns of U that are formed at once. */
+const PANEL = 256;
+
+export function logDeterminantOf({ rows, values }: RealMatrix): number {
+  return range(rows).reduce((sum, i) => sum + 2 * Math.log(values[i * (rows + 1)]), 0);
+}
+
+/** The last row and column first. It turns a lower triangle into an upper one. */
+function reversed(square: RealMatrix): RealMatrix {
+  return { ...square, values: square.values.reverse() };
+}
+
+/** L⁻¹ for S = L·Lᵀ, and the upper triangular F. */
+function factorsOf(reduced: RealMatrix): { whitening: RealMatrix; shrink: RealMatrix; logDeterminant: number } {
+  const posterior = factorWithNoise(gram(reduced, "columns"), 1);
+  const whitening = solveTriangular(posterior, identity(reduced.columns));
+  const bracket = gram(whitening, "columns");
+  for (let i = 0; i < bracket.values.length; i++) bracket.values[i] = -bracket.values[i];
+  const shrink = reversed(factorWithNoise(reversed(bracket), 1));
+  return { whitening, shrink, logDeterminant: logDeterminantOf(posterior) };
+}
+
+/** In place, and in the order listed. */
+function moveToFront(matrix: RealMatrix, columns: Int32Array): void {
+  const order = range(matrix.columns);
+  const spare = new Float64Array(matrix.rows);
+  for (const [to, column] of columns.entries()) {
+    const from = order.indexOf(column);
+    spare.set(columnOf(matrix, to));
+    columnOf(matrix, to).set(columnOf(matrix, from));
+    columnOf(matrix, from).set(spare);
+    [order[to], order[from]] = [column, order[to]];
+  }
+}
+
+/** U, R, and log det C. N is used up. */
+export function marginalised(nuisance: RealMatrix): {
+  modes: Float32Array;
+  reduced: Float32Array;
+  logDeterminant: number;
+} {
+  const strongest = max(range(nuisance.columns), (j) => norm(columnOf(nuisance, j)) ** 2) as number;
+  const { factor, pivots } = gramFactor(nuisance, "columns", { tolerance: FAINTEST / strongest });
+  const { shrink, logDeterminant } = factorsOf(factor);
+  const modes = new Float32Array(nuisance.rows * pivots.length);
+  moveToFront(nuisance, pivots);
+  withWorkspace((space) => {
+    // Upper triangular, so each panel of U needs only the pivots up to its last.
+    const mixing = staged(space, blockOf(solveTriangular(someRows(factor, pivots), shrink, { adjoint: true })));
+    for (let first = 0; first < pivots.length; first += PANEL) {
+      withWorkspace((inner) => {
+        const part = subBlock(mixing, 0, first, first + PANEL, PANEL);
+        const panel = zeroBlock(nuisance.rows, part.columns, 1, inner);
+        addProduct(panel, 1, subBlock(blockOf(nuisance), 0, 0, nuisance.rows, part.rows), part);
+        modes.set(panel.array, first * nuisance.rows);
+      });
+    }
+  });
+  return { modes, reduced: new Float32Array(factor.values), logDeterminant };
+}
+
+/** R·S⁻¹·F⁻ᵀ is split in two, as S⁻¹·F⁻ᵀ alone is r×r: it takes Uᵀ·y to what R takes to the likeliest amplitudes. */
+export function amplitudeGains(reduced: RealMatrix): RealMatrix {
+  const { whitening, shrink } = factorsOf(reduced);
+  const unshrunk = solveTriangular(transposed(shrink), identity(shrink.rows));
+  return multiply(whitening, multiply(whitening, unshrunk), { adjointA: true });
+}
+
+/** For each source, from 0 to 1: how much of its amplitude the scan determines. */
+export function determinedShares(reduced: RealMatrix): Float64Array {
+  const whitened = solveTriangular(factorWithNoise(gram(reduced, "columns"), 1), transposed(reduced));
+  return Float64Array.from(range(reduced.rows), (j) => norm(columnOf(whitened, j)) ** 2);
+}

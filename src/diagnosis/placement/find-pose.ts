@@ -1,0 +1,102 @@
+import { range } from "d3-array";
+import type { Point } from "../../board/board.js";
+import { distance } from "../../board/polygon.js";
+import { cartesianPoints } from "../../scan/coordinates.js";
+import type { FieldMap } from "../../scan/scan.js";
+import { selectPoints } from "../../scan/select.js";
+import { bandsOf } from "../fit/band.js";
+import { costOf } from "../fit-quality.js";
+import type { BandFit, ScanFit, ScanFitter } from "../scan-fit.js";
+import type { PlacedScan } from "./placed-scan.js";
+import { centreOfBoard, type Pose, placePoint } from "./pose.js";
+
+/**
+ * The nuisance sources take up part of a misplacement, and on full-wave scans the terms see only this share of it. They
+ * see more under weights for a high noise floor, which hide the errors of the slopes, but that takes a model of its own.
+ */
+const SEEN = { usual: 0.35, coarse: 0.5, coarseOverFeeds: 0.75 };
+const COARSE_FLOOR = 0.05;
+/** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`. */
+const MOVING = { usual: { furthest: 0.27, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
+const MOST_MOVES = 8;
+/** In scan heights: if the usual fit shows the board this near, the coarse one is not asked. */
+const NEAR = 0.17;
+/** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
+const PLACING_REACH = { points: 4000, heights: 12 };
+/** A turn is tried as an arc of so many scan heights at the board's corner, with weights for this noise floor. */
+const [TURN_TRIAL, TURN_FLOOR] = [0.45, 0.008];
+const FEWEST_TO_PLACE = 100;
+const PLACING_TERMS = ["x", "y", "turn", "gain 2"];
+
+function poseShownBy({ estimates }: BandFit, { pose, height }: PlacedScan, seen: number): Pose {
+  const [x, y, turn] = PLACING_TERMS.map((name) => (estimates.get(name)?.values[0][0] ?? 0) / seen);
+  // The terms say how the probe was off, so the board was off the other way.
+  return { ...pose, turn: pose.turn - turn, shift: [pose.shift[0] - x * height, pose.shift[1] - y * height] };
+}
+
+function coarsePose(fitter: ScanFitter, placed: PlacedScan, isWhole: boolean): Pose {
+  const { board, pose, height } = placed;
+  const [portX, portY] = placePoint(board.ports[0].from, centreOfBoard(board), pose);
+  const nearPort = (map: FieldMap): FieldMap => {
+    const points = cartesianPoints(map);
+    const isNear = (i: number): boolean =>
+      Math.hypot(points[3 * i] - portX, points[3 * i + 1] - portY) < PLACING_REACH.heights * height;
+    return selectPoints(map, range(points.length / 3).filter(isNear));
+  };
+  const maps = isWhole ? placed.maps : placed.maps.map(nearPort);
+  if (maps.some(({ points }) => points.length < 3 * FEWEST_TO_PLACE)) return pose;
+  const bands = bandsOf(maps);
+  const terms = PLACING_TERMS.filter((name) => isWhole || name !== "turn");
+  const [fit] = fitter.fitInPlace({ ...placed, maps: bands[bands.length >> 1].maps }, true, COARSE_FLOOR, terms).bands;
+  return poseShownBy(fit, placed, fit.model.setup.showsFeeds ? SEEN.coarseOverFeeds : SEEN.coarse);
+}
+
+/** The slopes hardly show a turn, so the likelihood is tried either side of it, and a parabola laid through. */
+function turnedToFit(fitter: ScanFitter, placed: PlacedScan, trial: number): PlacedScan {
+  const turnedBy = (angle: number): PlacedScan => ({
+    ...placed,
+    pose: { ...placed.pose, turn: placed.pose.turn + angle },
+  });
+  const maps = [placed.maps[placed.maps.length >> 1]];
+  const [low, middle, high] = [-trial, 0, trial].map((angle) =>
+    costOf(fitter.fitInPlace({ ...turnedBy(angle), maps }, true, TURN_FLOOR)),
+  );
+  return turnedBy(
+    trial * Math.max(-1, Math.min(1, (low - high) / (2 * Math.max(low - 2 * middle + high, Number.MIN_VALUE)))),
+  );
+}
+
+/** Finds where the board lay, moves the model there if that is too far for terms of first order, and fits the scan. */
+export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: boolean): ScanFit {
+  if (!hasPhase) return fitter.fitInPlace(given, hasPhase);
+  const { board, height } = given;
+  const { register = false } = fitter.options;
+  const { furthest, step } = MOVING[register ? "exact" : "usual"];
+  const radius = Math.max(...board.outline.map((corner) => distance(corner, centreOfBoard(board))));
+  // x, y, and the turn as an arc at the board's corner, in scan heights.
+  const offsets = ({ shift, turn }: Pose): number[] =>
+    [shift[0] - given.pose.shift[0], shift[1] - given.pose.shift[1], (turn - given.pose.turn) * radius].map(
+      (length) => length / height,
+    );
+  const isWhole = register || given.maps[0].points.length / 3 < PLACING_REACH.points;
+  const asGiven = isWhole && !register ? fitter.fitInPlace(given, hasPhase) : undefined;
+  if (asGiven) {
+    const found = poseShownBy(asGiven.bands[asGiven.bands.length >> 1], given, SEEN.usual);
+    if (offsets(found).every((offset) => Math.abs(offset) < NEAR)) return { ...asGiven, found };
+  }
+  let [placed, found] = [given, coarsePose(fitter.placer, given, isWhole)];
+  for (let move = 0; move < MOST_MOVES; move++) {
+    const [now, next] = [offsets(placed.pose), offsets(found)];
+    if (next.every((offset, i) => Math.abs(offset - now[i]) < furthest)) break;
+    const [x, y, arc] = next.map((offset) => height * step * Math.round(offset / step));
+    const shift: Point = [given.pose.shift[0] + x, given.pose.shift[1] + y];
+    placed = { ...given, pose: { ...given.pose, shift, turn: given.pose.turn + arc / radius } };
+    found = coarsePose(fitter.placer, placed, isWhole);
+  }
+  // The second pass starts near the valley's middle, where the parabola is unbiased.
+  for (let pass = 0; register && pass < 2; pass++) {
+    placed = turnedToFit(fitter.placer, { ...placed, pose: found }, (TURN_TRIAL * height) / radius);
+    found = placed.pose;
+  }
+  return { ...(asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitInPlace(placed, hasPhase)), found };
+}
