@@ -1,4 +1,4 @@
-import { Matrix, pseudoInverse } from "ml-matrix";
+import { sum } from "d3-array";
 import type { CellGrid } from "../src/board/raster.js";
 import type { ComplexVector } from "../src/numerics/linalg/matrix.js";
 import { magnitudes } from "../src/numerics/linalg/vector.js";
@@ -20,11 +20,15 @@ const stencils: Float64Array[] = [];
  * neighbours exist, so it is solved once for each case.
  */
 function slopeStencil(mask: number): Float64Array {
-  stencils[mask] ??= Float64Array.from(
-    pseudoInverse(
-      new Matrix(OFFSET_X.map((dx, n) => (mask & (1 << n) ? [dx, OFFSET_Y[n]] : [0, 0]))),
-      1e-9,
-    ).to1DArray(),
+  if (stencils[mask]) return stencils[mask];
+  const [x, y] = [OFFSET_X, OFFSET_Y].map((offsets) => offsets.map((offset, n) => (mask & (1 << n) ? offset : 0)));
+  const [xx, xy, yy] = [sum(x, (a) => a * a), sum(x, (a, n) => a * y[n]), sum(y, (b) => b * b)];
+  const determinant = xx * yy - xy * xy;
+  // Neighbours in one line fix only the slope along it, and the other is left at zero.
+  const [p, q, r, scale] = determinant > 0 ? [yy, -xy, xx, determinant] : [1, 0, 1, xx + yy];
+  stencils[mask] = Float64Array.from(
+    [...x.map((a, n) => p * a + q * y[n]), ...x.map((a, n) => q * a + r * y[n])],
+    (value) => value / scale,
   );
   return stencils[mask];
 }
@@ -56,11 +60,11 @@ export function planeMisfit(values: Float64Array, columns: number, column: numbe
     slopeX += stencil[n] * differences[n];
     slopeY += stencil[8 + n] * differences[n];
   }
-  let sum = 0;
+  let total = 0;
   for (let n = 0; n < 8; n++) {
-    if (mask & (1 << n)) sum += Math.abs(differences[n] - slopeX * OFFSET_X[n] - slopeY * OFFSET_Y[n]);
+    if (mask & (1 << n)) total += Math.abs(differences[n] - slopeX * OFFSET_X[n] - slopeY * OFFSET_Y[n]);
   }
-  return (8 * sum) / count;
+  return (8 * total) / count;
 }
 
 /** Each cell's share of the plane misfit of a component's magnitude [3.17]. All zero for a field without any. */
@@ -77,9 +81,9 @@ const LEAST_RATIO = 1e-4;
 /** log₁₀ of the mean over the frequencies. Each ratio is free of its frequency's unknown gain, so they can be mixed. */
 export function logMeanRatio(byFrequency: readonly Float64Array[]): Float64Array {
   return byFrequency[0].map((_, i) => {
-    let sum = 0;
-    for (const ratios of byFrequency) sum += ratios[i] || 0;
-    return Math.log10(sum / byFrequency.length + LEAST_RATIO);
+    let total = 0;
+    for (const ratios of byFrequency) total += ratios[i] || 0;
+    return Math.log10(total / byFrequency.length + LEAST_RATIO);
   });
 }
 

@@ -1,7 +1,7 @@
 import { range, sum } from "d3-array";
 import { columnOf } from "../src/diagnosis/fit/band.js";
 import { pairAt, quadratic } from "../src/diagnosis/leaks/block.js";
-import type { ViaLeak } from "../src/diagnosis/leaks/search.js";
+import { logSumExp, type ViaLeak } from "../src/diagnosis/leaks/search.js";
 import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
 import { type Complex, innerProduct } from "../src/numerics/linalg/vector.js";
 
@@ -13,8 +13,28 @@ export interface Output {
 
 /** Leaks set the phase of the others from these log odds up, and from this many scan heights away at most. */
 const REFERENCE = { logOdds: 5, reach: 30 };
-/** On full-wave boards a leak's output lies this many radians from the feeds' field, each against its prediction. */
-const FROM_FEEDS = 3.4;
+/**
+ * How many leaks the feeds count for. Over a face with feeds, a leak's output lies opposite to their field, each against its
+ * prediction. Over the other face the cables and edges hardly tell.
+ */
+const FEEDS_COUNT = { shown: 3, hidden: 0.1 };
+/** A reference of `weak` leaks is known to 3 dB, and none better than `best`, as the guide model has its own errors. */
+const CERTAINTY = { weak: 0.4, best: 0.93 };
+/** Cracks and open barrels together: the moment against that of `leak.size`, and its probability. */
+const STRENGTHS = [
+  [0.1, 0.1],
+  [0.2, 0.2],
+  [0.4, 0.27],
+  [0.8, 0.3],
+  [1.6, 0.1],
+  [4, 0.03],
+];
+/** At a sound via: the power of the outputs against the noise's, and its probability. */
+const CLUTTER = [
+  [1, 0.98],
+  [3, 0.01],
+  [10, 0.01],
+];
 
 /** For each via and frequency. A scan without phase has none. */
 export function matchedOutputs({ bands }: ScanFit, leaks: readonly ViaLeak[]): Output[][] {
@@ -37,7 +57,7 @@ export function matchedOutputs({ bands }: ScanFit, leaks: readonly ViaLeak[]): O
  * How far the outputs lie along a phasor for each frequency, in standard deviations of the noise. A phasor's size, up to 1,
  * says how well it is known.
  */
-function agreement(outputs: readonly Output[], phasors: readonly Complex[]): number {
+export function agreement(outputs: readonly Output[], phasors: readonly Complex[]): number {
   const along = sum(
     outputs,
     ({ value: [re, im], expected }, f) => expected * (re * phasors[f][0] + im * phasors[f][1]),
@@ -45,36 +65,16 @@ function agreement(outputs: readonly Output[], phasors: readonly Complex[]): num
   return Math.asinh(along / Math.sqrt(sum(outputs, ({ expected }) => expected ** 2) / 2) / 5) || 0;
 }
 
-/** The guide model knows the currents' phases from via to via, so true leaks agree in phase with one another. */
-export function phaseAmongLeaks(
-  { placed: { board, height } }: ScanFit,
-  leaks: readonly ViaLeak[],
-  outputs: readonly Output[][],
-): Float64Array {
-  const references = range(leaks.length).filter((via) => leaks[via].logOdds > REFERENCE.logOdds);
-  return Float64Array.from(board.vias, ({ x, y }, via) => {
-    const others = references.filter(
-      (other) =>
-        other !== via && Math.hypot(board.vias[other].x - x, board.vias[other].y - y) < REFERENCE.reach * height,
-    );
-    const phasors = outputs[via].map((_, f): Complex => {
-      // Each leak counts about alike, however strong, since the doubt lies in the guide model.
-      const [re, im] = [0, 1].map((part) =>
-        sum(others, (other) => outputs[other][f].value[part] / Math.hypot(2, ...outputs[other][f].value)),
-      );
-      const size = Math.max(Math.hypot(re, im), 0.8);
-      return [re / size, im / size];
-    });
-    return agreement(outputs[via], phasors);
-  });
-}
-
-/** The phase of the scan against the guide model's field, where that is strong, with their correlation's root as its size. */
+/** The phase of the scan against the guide model's field, where that is strong, turned to that of a leak. Its size is in leaks. */
 function feedPhasors({ model, corrected, levels }: BandFit): Complex[] {
   const { fields, depths } = model.setup.expected;
+  const count = FEEDS_COUNT[model.setup.showsFeeds ? "shown" : "hidden"];
   return levels.map((_, f) => {
     const [re, im] = [columnOf(corrected, 2 * f), columnOf(corrected, 2 * f + 1)];
-    let [along, across, predicted, measured] = [0, 0, 0, 0];
+    let along = 0;
+    let across = 0;
+    let predicted = 0;
+    let measured = 0;
     for (let row = 0, at = 2 * f * re.length; row < re.length; row++, at += 2) {
       const weight = depths[row] > 0 ? fields[at] ** 2 + fields[at + 1] ** 2 : 0;
       along += weight * (fields[at] * re[row] + fields[at + 1] * im[row]);
@@ -83,15 +83,52 @@ function feedPhasors({ model, corrected, levels }: BandFit): Complex[] {
       measured += weight * (re[row] ** 2 + im[row] ** 2);
     }
     const [size, angle] = [
-      Math.sqrt(Math.hypot(along, across) / Math.sqrt(predicted * measured)) || 0,
-      Math.atan2(across, along) + FROM_FEEDS,
+      count * Math.sqrt(Math.hypot(along, across) / Math.sqrt(predicted * measured)) || 0,
+      Math.atan2(across, along) + Math.PI,
     ];
     return [size * Math.cos(angle), size * Math.sin(angle)];
   });
 }
 
-/** A true leak also has a fixed phase against the feeds. That shows well over a face with feeds, and roughly over the other. */
-export function phaseAgainstFeeds({ bands }: ScanFit, outputs: readonly Output[][]): Float64Array {
-  const phasors = bands.flatMap(feedPhasors);
-  return Float64Array.from(outputs, (own) => agreement(own, phasors));
+/**
+ * For each via and frequency, the phase that its output would have if it leaked. The guide model knows the currents' phases
+ * from via to via, so the feeds and the other leaks show it. A phasor's size, below 1, says how well.
+ */
+export function expectedPhasors(
+  { bands, placed: { board, height } }: ScanFit,
+  leaks: readonly ViaLeak[],
+  outputs: readonly Output[][],
+): Complex[][] {
+  const feeds = bands.flatMap(feedPhasors);
+  const references = range(leaks.length).filter((via) => leaks[via].logOdds > REFERENCE.logOdds);
+  return board.vias.map(({ x, y }, via) => {
+    const others = references.filter(
+      (other) =>
+        other !== via && Math.hypot(board.vias[other].x - x, board.vias[other].y - y) < REFERENCE.reach * height,
+    );
+    return feeds.map((feed, f): Complex => {
+      // Each leak counts about alike, however strong, since the doubt lies in the guide model.
+      const [re, im] = [0, 1].map(
+        (part) =>
+          feed[part] +
+          sum(others, (other) => outputs[other][f].value[part] / Math.hypot(2, ...outputs[other][f].value)),
+      );
+      const scale = CERTAINTY.best / Math.hypot(re, im, CERTAINTY.weak);
+      return [scale * re, scale * im];
+    });
+  });
+}
+
+/** The log likelihood ratio of a leak with the expected phases against none. `size` is the prior `leak.size`. */
+export function coherentRatio(outputs: readonly Output[], phasors: readonly Complex[], size: number): number {
+  const likelihood = (strength: number, noise: number): number =>
+    sum(outputs, ({ value: [re, im], expected }, f) => {
+      const [amplitude, [cos, sin]] = [strength * size * expected, phasors[f]];
+      const variance = noise + amplitude ** 2 * (1 - cos * cos - sin * sin);
+      return -((re - amplitude * cos) ** 2 + (im - amplitude * sin) ** 2) / variance - Math.log(variance);
+    });
+  return (
+    logSumExp(STRENGTHS.map(([strength, share]) => Math.log(share) + likelihood(strength, 1))) -
+    logSumExp(CLUTTER.map(([noise, share]) => Math.log(share) + likelihood(0, noise)))
+  );
 }

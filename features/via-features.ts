@@ -1,12 +1,13 @@
 import { max, median, sum } from "d3-array";
 import type { FeatureMatrix } from "../models/feature-matrix.js";
 import { contains, distanceToEdge } from "../src/board/polygon.js";
+import { residualPowers } from "../src/diagnosis/bench/bad-readings.js";
 import { dropsOf, sensitivityOf, strengthOf, type ViaLeak } from "../src/diagnosis/leaks/search.js";
-import type { ScanFit } from "../src/diagnosis/scan-fit.js";
+import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
 import { distanceToPort } from "../src/diagnosis/sources/frame.js";
 import { Neighbours } from "../src/scan/neighbours.js";
 import type { ViaVariation } from "./cell-patches.js";
-import { matchedOutputs, phaseAgainstFeeds, phaseAmongLeaks } from "./leak-phase.js";
+import { agreement, coherentRatio, expectedPhasors, matchedOutputs } from "./leak-phase.js";
 
 /** From the sources. Each is a ratio to the noise, to a prediction or to the scan's height, so none is a position or a level. */
 const SOURCE_FEATURES = [
@@ -20,7 +21,8 @@ const SOURCE_FEATURES = [
   "evenness",
   "alongWall",
   "phase",
-  "feedPhase",
+  "coherence",
+  "contrast",
   "surroundings",
   "shadow",
 ] as const;
@@ -46,6 +48,17 @@ function squashed(logOdds: number): number {
   return Math.asinh(logOdds / 8);
 }
 
+/** For each via, the power of the field's bend around it against the noise. The model's errors grow with it. */
+function roughnessOf({ model: { setup, weights }, bend }: BandFit): number[] {
+  const powers = residualPowers(
+    bend,
+    weights.map((weight) => 1 / (weight * weight)),
+  );
+  return setup.footprints.map(({ rows, weights: shares }) =>
+    shares.reduce((total, share, i) => total + share * powers[rows[i]], 0),
+  );
+}
+
 /** `docs/method.md` says what each feature means. */
 export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColumns {
   const {
@@ -56,6 +69,8 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
   const { board } = setup.frame;
   const { vias, outline } = board;
   const outputs = matchedOutputs(fit, leaks);
+  const phasors = expectedPhasors(fit, leaks, outputs);
+  const roughness = roughnessOf(bands[0]);
   const drops = leaks.map(dropsOf);
   const evidence = drops.map((each) => sum(each));
   const index = new Neighbours(Float64Array.from(vias.flatMap(({ x, y }) => [x / height, y / height, 0])), NEAR);
@@ -86,8 +101,12 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
         ? 0.7
         : Math.min(1, sum(outputs[via], ({ value: [re, im] }) => re * re + im * im) / (1 + evidence[via])),
     ),
-    phase: phaseAmongLeaks(fit, leaks, outputs),
-    feedPhase: phaseAgainstFeeds(fit, outputs),
+    phase: column((_, via) => agreement(outputs[via], phasors[via])),
+    coherence: column(({ logOdds }, via) => {
+      const size = setup.geometry.priors["leak.size"];
+      return Math.asinh((fit.hasPhase ? coherentRatio(outputs[via], phasors[via], size) : logOdds) / 4);
+    }),
+    contrast: column((_, via) => Math.log((1 + evidence[via]) / (1 + roughness[via]))),
     surroundings: column((_, via) =>
       Math.log(
         (median(around[via], ({ point }) => (leaks[point].found ? undefined : evidence[point] / drops[point].length)) ??

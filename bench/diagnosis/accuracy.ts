@@ -1,4 +1,4 @@
-// The tables of docs/accuracy.md. Name the ones to make: sealed, left-out, magnitudes, adapted, field, or tolerance FOLDER.
+// The tables of docs/accuracy.md. Name the ones to make: sealed, large, left-out, magnitudes, adapted, field, or tolerance FOLDER.
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { mean, min, range } from "d3-array";
@@ -30,12 +30,19 @@ async function sealedTable(): Promise<void> {
   printRow("bench, top face", judged(await of("bench-front"), shipped.vias));
 }
 
+/** A design that is solved in tiles, and that the model never saw either. */
+async function largeTable(): Promise<void> {
+  printHeader("large design");
+  for (const scans of ["ideal", "bench", "bench-front"])
+    printRow(scans, judged(await examplesOf(foldersIn("large"), scans, shipped), shipped.vias));
+}
+
 /** The classifier never sees the design that it judges. The priors are the shipped ones, which saw them all. */
 async function leftOutTable(): Promise<void> {
   const sets = ["ideal", "bench", "bench-front", "back", "front", "array"];
   const all: Example[] = [];
   for (const scans of sets) all.push(...(await examplesOf(boards, scans, shipped)));
-  const designs = [...new Set(all.map(({ design }) => design))];
+  const designs = [...new Set(all.map(({ design }) => design))].sort();
   const folds = [];
   for (const fold of range(6)) {
     const isHeld = ({ design }: Example): boolean => designs.indexOf(design) % 6 === fold;
@@ -64,10 +71,10 @@ async function leftOutTable(): Promise<void> {
 
 async function magnitudeTable(): Promise<void> {
   printHeader("without phase");
-  const plain = ["line", "iris-filter", "slot-antenna", "post-filter", "bend"];
   const rows = [
-    ["back", boards.filter((folder) => plain.includes(basename(folder)))],
+    ["back", boards],
     ["ideal", sealed],
+    ["bench", sealed],
   ] as const;
   for (const [scans, folders] of rows)
     printRow(scans, judged(await examplesOf(folders, scans, { ...shipped, prepare: withoutPhase }), shipped.vias));
@@ -125,6 +132,7 @@ async function toleranceTable(folder: string): Promise<void> {
 
 const TABLES = {
   sealed: sealedTable,
+  large: largeTable,
   "left-out": leftOutTable,
   magnitudes: magnitudeTable,
   adapted: adaptedTable,

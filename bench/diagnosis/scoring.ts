@@ -16,7 +16,7 @@ import { componentsOf, type Scan } from "../../src/scan/scan.js";
 
 export const folderOf = (design: string): string => packagePath("datasets", "boards", design);
 
-export function foldersIn(name: "boards" | "sealed"): string[] {
+export function foldersIn(name: "boards" | "sealed" | "large"): string[] {
   return readdirSync(packagePath("datasets", name)).map((design) => packagePath("datasets", name, design));
 }
 

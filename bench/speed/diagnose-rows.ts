@@ -27,31 +27,27 @@ function diagnose(settings: Settings, flags: readonly string[], environment?: No
 }
 
 export function firstBoard(settings: Settings): Result[] {
-  const ours = diagnose(settings, [ONE]);
-  const met = ours.seconds <= 10 && ours.peakBytes <= 1e9;
-  return [{ work: "`diagnose`, first board of a design, with its report", target: "≤ 10 s, ≤ 1 GB", ours, met }];
+  const cache = { XDG_CACHE_HOME: freshFolder(settings) };
+  const once = { ...settings, repeats: 1 };
+  const empty = diagnose(once, [ONE, "--no-report"], cache);
+  diagnose(once, [ONE], cache);
+  const [cached, reported] = [["--no-report"], []].map((flags) => diagnose(settings, [ONE, ...flags], cache));
+  return [
+    { work: "`diagnose`, first board of a design, no report", ours: empty },
+    { work: "one board in a new process, design cached, no report", ours: cached },
+    { work: "the same with its report", ours: reported },
+  ];
 }
 
 /** What the other boards add to a run of one, with the cache filled. */
 export function furtherBoards(settings: Settings): Result[] {
-  const cases = [
-    ["no report", "back"],
-    ["noisier scans by a probe array", "array"],
-    ["against a golden scan", "back", "--golden", join(ALL, "golden.csv.gz")],
-  ];
-  return cases.map(([label, folder, ...flags]) => {
-    const cache = { XDG_CACHE_HOME: freshFolder(settings) };
-    const first = join(DESIGN, folder, "u01.csv.gz");
-    const [, one, all] = [first, first, join(DESIGN, folder)].map((scans) =>
-      diagnose(settings, [scans, ...flags, "--no-report"], cache),
-    );
+  const cases = [["bench fitted"], ["against a golden scan", "--golden", join(ALL, "golden.csv.gz")]];
+  const cache = { XDG_CACHE_HOME: freshFolder(settings) };
+  diagnose({ ...settings, repeats: 1 }, [ALL, "--no-report"], cache);
+  return cases.map(([label, ...flags]) => {
+    const [one, all] = [ONE, ALL].map((scans) => diagnose(settings, [scans, ...flags, "--no-report"], cache));
     const seconds = (all.seconds - one.seconds) / (BOARDS - 1);
-    return {
-      work: `each further board, reading included, ${label}`,
-      target: "≤ 100 ms",
-      ours: { seconds },
-      met: seconds <= 0.1,
-    };
+    return { work: `each further board, reading included, ${label}`, ours: { seconds } };
   });
 }
 
@@ -62,6 +58,6 @@ export function tenBoards(settings: Settings): Result[] {
     if (!yardstick || !existsSync(yardstick)) throw new Missing("no --yardstick file");
     return fastest(settings, () => measure(settings, [python, yardstick, "back", DESIGN]));
   });
-  const met = outruns(ours, peer, 3);
-  return [{ work: "ten boards, no report, against the NumPy yardstick", target: "≥ 3× faster", ours, peer, met }];
+  const met = outruns(ours, peer, 10);
+  return [{ work: "ten boards, no report, against the NumPy yardstick", target: "≥ 10× faster", ours, peer, met }];
 }

@@ -12,6 +12,8 @@ const CLEARING_RATIO = -1;
 export const DEFAULT_COVERAGE = 0.85;
 /** A calibrated score knows of false leaks at edges and connectors, but may not dismiss log odds as high as these. */
 const UNDENIABLE = 12;
+/** Where the scan itself makes a leak likelier than not, this score keeps a board from passing. */
+const SUSPECT_SCORE = 0.3;
 /** In dB against an open via's leak. It parts the open barrels from the cracks and voids best on the full-wave boards. */
 const OPEN_FROM = -6;
 /** Where an open barrel would stand far out, this low a score clears a via, though clutter leave its odds in doubt. */
@@ -101,7 +103,10 @@ export function judge(
   const missed = untested((via) => !doubts.reached[via] && vias[via].carries_current);
   const capped = untested((via) => board.vias[via].capped);
   const limit = rule.kind === "limit" ? 0 : UNDENIABLE;
-  const isSuspect = (via: number): boolean => scores[via] >= 0.5 || findings.vias[via].logOdds > limit;
+  const isSuspect = (via: number): boolean => {
+    const { logOdds } = findings.vias[via];
+    return scores[via] >= (logOdds > 0 ? SUSPECT_SCORE : 0.5) || logOdds > limit;
+  };
   const suspect = untested((via) => doubts.reached[via] && !board.vias[via].capped && isSuspect(via));
   const overlooked = untested((via) => {
     const { logOdds, ownLogOdds } = findings.vias[via];

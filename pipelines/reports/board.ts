@@ -1,6 +1,6 @@
 import { bounds } from "../../src/board/polygon.js";
-import { counted } from "../../src/formats/board/common/layout.js";
 import type { ImportedBoard } from "../../src/formats/board/read.js";
+import { counted } from "../../src/formats/text.js";
 import { svgMm } from "../../src/plot/board.js";
 import { boardDrawing } from "../../src/plot/board-drawing.js";
 import { facts, figure, renderPage, section, table, warningList } from "./page.js";

@@ -1,6 +1,6 @@
+import { fitPlacing } from "./find-pose.js";
 import { costOf, type FitQuality, qualityOf } from "./fit-quality.js";
 import { type Alternative, atHeight, heightMistake, misplacements, swapped } from "./placement/alternatives.js";
-import { fitPlacing } from "./placement/find-pose.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import type { ScanFit, ScanFitter } from "./scan-fit.js";
 

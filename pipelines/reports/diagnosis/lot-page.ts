@@ -1,4 +1,5 @@
 import type { Board } from "../../../src/board/board.js";
+import { counted } from "../../../src/formats/text.js";
 import { type Html, html } from "../../../src/plot/html.js";
 import type { BatchSummary, UnitOutcome } from "../../results/outcome.js";
 import type { Provenance } from "../../results/result-file.js";
@@ -26,10 +27,6 @@ export interface LotView {
 }
 
 const MOST_WARNINGS = 5;
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 export function yieldSection(counts: BatchSummary["counts"]): Html {
   const diagnosed = counts.pass + counts.fail + counts.inconclusive;

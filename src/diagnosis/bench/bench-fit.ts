@@ -29,6 +29,8 @@ export interface BenchFit {
   readonly detail: readonly number[];
   /** The slope of the log likelihood with the probe's height, against that of log det C alone. Above zero, the probe was higher. */
   readonly smoothness: number;
+  /** The second derivative of the explained field along each probe's axis. */
+  readonly bend: Fields;
 }
 
 const MOST_STEPS = 6;
@@ -108,13 +110,14 @@ function startPhases(model: SourceModel, unknowns: Unknowns, readings: Fields): 
   const [[, pass]] = unknowns.terms[term].parts;
   const halves = realMatrix(readings.rows, 2 * readings.columns);
   for (let j = 0; j < readings.columns; j++) {
-    const [whole, first, second] = [columnOf(readings, j), columnOf(halves, 2 * j), columnOf(halves, 2 * j + 1)];
+    const at = 2 * j - (j & 1);
+    const [whole, first, second] = [columnOf(readings, j), columnOf(halves, at), columnOf(halves, at + 2)];
     for (let row = 0; row < whole.length; row++) (pass[row] ? second : first)[row] = whole[row];
   }
   const { rows, values } = model.gram(halves);
   const phases = range(readings.columns / 2).map((f) => {
     const at = (i: number, j: number): number => values[4 * f + i + (4 * f + j) * rows];
-    return Math.atan2(at(2, 1) - at(0, 3), -at(0, 1) - at(2, 3));
+    return Math.atan2(at(1, 2) - at(0, 3), -at(0, 2) - at(1, 3));
   });
   const { deviation } = unknowns.terms[term];
   if (phases.every((phase) => Math.abs(phase) < 2 * deviation)) return false;
@@ -149,11 +152,12 @@ function smoothnessOf(
   { stitched }: Residual,
   detail: readonly number[],
 ): number {
-  const seen = (j: number): number =>
-    dot(
-      columnOf(height, j).map((value, row) => value * weights[row]),
-      columnOf(stitched, j),
-    );
+  const seen = (j: number): number => {
+    const [slope, left] = [columnOf(height, j), columnOf(stitched, j)];
+    let total = 0;
+    for (let row = 0; row < left.length; row++) total += slope[row] * weights[row] * left[row];
+    return total;
+  };
   return 1 - sum(range(height.columns), (j) => seen(j) / detail[j >> 1]) / detail.length / sum(leverage.height);
 }
 
@@ -184,10 +188,12 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
 
   const stiffness = (TEMPERING * frequencies) / 2;
   let [factor, detail, smoothness]: [RealMatrix | undefined, number[], number] = [undefined, [], 0];
+  let bend = readings;
   for (let step = 0, isLast = false; !isLast; step++) {
     let field: Fields;
     [field, detail] = explained(model, corrected, residual);
     const derivatives = derivativesOf(field, stencils, geometry.components);
+    bend = derivatives.bend;
     smoothness = smoothnessOf(model, derivatives, residual, detail);
     factor ??= curvatureOf(model, unknowns, derivatives, stiffness);
     const gradient = gradientOf(model, unknowns, derivatives, residual, detail, stiffness);
@@ -207,5 +213,5 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
       error: deviation * errors[unknowns.indices(term, 0)[0]],
     },
   ]);
-  return { corrected, faults, residual, estimates: new Map(estimates), detail, smoothness };
+  return { corrected, faults, residual, estimates: new Map(estimates), detail, smoothness, bend };
 }

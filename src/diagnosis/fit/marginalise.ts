@@ -13,7 +13,7 @@ import { gramFactor } from "../../numerics/pivoted-cholesky.js";
 import { columnOf, someRows } from "./band.js";
 
 /** A source adds nothing once the others span all its field but this power, in units of one reading's noise. */
-export const FAINTEST = 0.6;
+export const FAINTEST = 2.5;
 /** Columns of U that are formed at once. */
 const PANEL = 256;
 

@@ -53,6 +53,12 @@ const STRENGTHS = [
   [4.5, 0.03],
 ];
 
+/**
+ * Without phase, a retrieval that sticks shows as a leak at that one frequency. So in the end each frequency's log
+ * likelihood ratio grows only as its logarithm past this, and a leak must show at several.
+ */
+const DOUBTED_FROM = 4;
+
 export function logSumExp(values: readonly number[]): number {
   const most = Math.max(...values);
   return Number.isFinite(most) ? most + Math.log(values.reduce((sum, value) => sum + Math.exp(value - most), 0)) : most;
@@ -69,6 +75,13 @@ export function logRatio(evidence: ViaLeak["evidence"], strength: number): numbe
     total += direction ? ratio / 2 : ratio;
   }
   return total;
+}
+
+function doubtedRatio(evidence: ViaLeak["evidence"], strength: number): number {
+  return sum(evidence, (each) => {
+    const ratio = logRatio([each], strength);
+    return each.direction && ratio > 0 ? DOUBTED_FROM * Math.log1p(ratio / DOUBTED_FROM) : ratio;
+  });
 }
 
 /** The drop in misfit to be expected were the via open, in units of the noise power. */
@@ -137,10 +150,11 @@ export function searchLeaks(
         direction: directions?.subarray(2 * via, 2 * via + 2),
       };
     });
+    const ratioOf = isFinal ? doubtedRatio : logRatio;
     const [openRatio, partialRatio] = [1, priors["leak.partial"]].map((typical) =>
       logSumExp(
         STRENGTHS.map(
-          ([node, weight]) => Math.log(weight) + logRatio(evidence, typical * Math.exp(node * priors["leak.spread"])),
+          ([node, weight]) => Math.log(weight) + ratioOf(evidence, typical * Math.exp(node * priors["leak.spread"])),
         ),
       ),
     );
@@ -189,12 +203,20 @@ export function searchLeaks(
     });
     return greatest(starts, (start) => start.odds)?.vias ?? [best];
   };
+  const tried = new Set<string>();
   for (let round = 0; round < 2 * vias.length; round++) {
     const best = odds.reduce((most, value, via) => (value > odds[most] ? via : most), 0);
     if (!(odds[best] > 0)) break;
     // The odds of a via far from the last leak were not brought up to date.
     odds[best] = weigh(best).logOdds;
     if (odds[best] <= 0) continue;
+    // Choosing again can undo a step, and the search would then go round in a circle.
+    const step = `${best} after ${[...found].sort()}`;
+    if (tried.has(step)) {
+      odds[best] = 0;
+      continue;
+    }
+    tried.add(step);
     for (const via of bestStart(best)) toggle(via);
     chooseAgain(() => near(best));
   }

@@ -3,17 +3,9 @@ import type { Board, Face, Hole, Point, Polygon } from "../../board/board.js";
 import { centreOf, nearbySearch } from "../../board/nearby.js";
 import { between, circle } from "../../board/polygon.js";
 import { InputError } from "../../runtime/errors.js";
-import { quoted } from "../text.js";
+import { counted, quoted } from "../text.js";
 import { isOnBoard } from "./check.js";
-import {
-  counted,
-  type DrilledHole,
-  FEWEST_IN_A_WALL,
-  type Layout,
-  listed,
-  type Sheet,
-  sampleOf,
-} from "./common/layout.js";
+import { type DrilledHole, FEWEST_IN_A_WALL, type Layout, listed, type Sheet, sampleOf } from "./common/layout.js";
 import { holesOfGuide } from "./places.js";
 import { type Guide, spanOf } from "./stackup.js";
 

@@ -3,9 +3,9 @@ import { closedLoops } from "../../board/loops.js";
 import { centreOf } from "../../board/nearby.js";
 import { area, bounds, boxRound, contains, pointsOver } from "../../board/polygon.js";
 import { InputError } from "../../runtime/errors.js";
-import { quoted } from "../text.js";
+import { counted, quoted } from "../text.js";
 import { isOnBoard } from "./check.js";
-import { type BoardSource, counted, type Layout, type OutlineLayer, type Sheet, sampleOf } from "./common/layout.js";
+import { type BoardSource, type Layout, type OutlineLayer, type Sheet, sampleOf } from "./common/layout.js";
 import { BOARD_LIMITS } from "./common/schema.js";
 
 export interface Outline {

@@ -1,6 +1,7 @@
 import { greatest, max, min } from "d3-array";
 import { centreOf, nearbySearch } from "../../board/nearby.js";
-import { counted, type DrilledHole, type Span } from "./common/layout.js";
+import { counted } from "../text.js";
+import type { DrilledHole, Span } from "./common/layout.js";
 
 /** Holes whose centres are this close, in metres, are at one place: files round them differently. */
 const SAME_PLACE = 2e-5;

@@ -1,7 +1,9 @@
 import { Lease, type Workspace, withWorkspace } from "../kernels/arena.js";
 import { runKernel, shareOf } from "../kernels/runtime.js";
+import { openBlasFor } from "./backend.js";
 import { blockOf, copyAdjoint } from "./block.js";
 import { type RealMatrix, realMatrix } from "./matrix.js";
+import type { OpenBlas } from "./openblas.js";
 
 /** A column-major real matrix of either precision. */
 export interface AnyRealMatrix {
@@ -12,6 +14,8 @@ export interface AnyRealMatrix {
 
 /** Fixed, so that the order of the sums does not depend on the threads. */
 const ROW_PRODUCT_TASKS = 4;
+/** OpenBLAS packs A, which repays only with more columns than these on the other side. */
+const FEW_SIDES = 12;
 /** As in the kernel. */
 const SLICE = 64;
 /** Entries of a result that one task keeps in the cache. */
@@ -64,6 +68,11 @@ export class ResidentMatrix {
     return this.entries.byteOffset;
   }
 
+  private libraryFor(columns: number, sides: number): OpenBlas | undefined {
+    this.lease.open();
+    return sides > FEW_SIDES ? openBlasFor(2 * this.height * columns * sides) : undefined;
+  }
+
   /** A view of column j. */
   column(j: number): Float32Array {
     return this.entries.subarray(j * this.height, j * this.height + this.rows);
@@ -77,11 +86,22 @@ export class ResidentMatrix {
     return result;
   }
 
-  private dots(space: Workspace, other: number, sides: number, columns: number, isLower: boolean): RealMatrix {
+  private dots(space: Workspace, other: Float32Array, sides: number, columns: number, isLower: boolean): RealMatrix {
     const [width, even] = [padded(columns, 4), padded(sides, 2)];
+    const library = this.libraryFor(width, even);
+    if (library) {
+      const result = singles(space, width * even);
+      library.singleProduct(result, this.entries, other, {
+        rows: width,
+        columns: even,
+        depth: this.height,
+        transposed: true,
+      });
+      return unpadded(result, width, columns, sides);
+    }
     const sums = space.zeros(width * even);
     const share = Math.min(64, shareOf(width, 4, 4));
-    const values = [sums.byteOffset, this.pointer, other, this.height, width, even, share, Number(isLower)];
+    const values = [sums.byteOffset, this.pointer, other.byteOffset, this.height, width, even, share, Number(isLower)];
     runKernel("singleTransposedProduct", Math.ceil(width / share), 2 * this.height * width * even, values);
     return unpadded(sums, width, columns, sides);
   }
@@ -91,7 +111,7 @@ export class ResidentMatrix {
     if (x.rows !== this.rows) throw new RangeError(`${x.rows} rows do not fit a matrix of ${this.rows}`);
     return withWorkspace((space) => {
       const copy = paddedCopy(space, [x], this.height, padded(x.columns, 2));
-      return this.dots(space, copy.byteOffset, x.columns, columns, false);
+      return this.dots(space, copy, x.columns, columns, false);
     });
   }
 
@@ -102,7 +122,7 @@ export class ResidentMatrix {
       for (let j = 0; j < columns; j++) {
         for (let i = 0, at = j * this.height; i < this.rows; i++, at++) scaled[at] = this.entries[at] * weights[i];
       }
-      const square = this.dots(space, scaled.byteOffset, columns, columns, true);
+      const square = this.dots(space, scaled, columns, columns, true);
       copyAdjoint(blockOf(square), blockOf(square), true);
       return square;
     });
@@ -116,7 +136,15 @@ export class ResidentMatrix {
       const [sums, copy] = [singles(space, this.height * even), paddedCopy(space, [x], width, even)];
       const share = Math.min(padded(CACHED_ENTRIES / even, 16), shareOf(this.height, 16, 1));
       const values = [sums.byteOffset, this.pointer, copy.byteOffset, this.height, width, even, share];
-      runKernel("singleProduct", Math.ceil(this.height / share), 2 * this.height * width * even, values);
+      const library = this.libraryFor(width, even);
+      if (library)
+        library.singleProduct(sums, this.entries, copy, {
+          rows: this.height,
+          columns: even,
+          depth: width,
+          transposed: false,
+        });
+      else runKernel("singleProduct", Math.ceil(this.height / share), 2 * this.height * width * even, values);
       return unpadded(sums, this.height, this.rows, x.columns);
     });
   }

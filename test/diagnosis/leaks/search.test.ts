@@ -61,3 +61,21 @@ test.each([
   expect([...result.keys()].filter((via) => result[via].found)).toEqual(expected);
   expect([...result.keys()].filter((via) => result[via].logOdds > 0)).toEqual(expected);
 });
+
+test("without phase, a strong sign at one frequency counts for less than weaker ones at three", () => {
+  const oddsOf = (sizes) =>
+    searchLeaks(
+      sizes.map((size) => ({
+        normal: { rows: 2, columns: 2, values: Float64Array.of(50, 0, 0, 50) },
+        rightHandSide: Float64Array.of(size * Math.sqrt(50), 0, 0, 0),
+        priors: Float64Array.of(1, 0, 1),
+        misfits: Float64Array.of(1),
+        directions: Float64Array.of(1, 0),
+      })),
+      vias.slice(0, 1),
+      0.003,
+      INITIAL_PRIORS,
+    )[0].logOdds;
+  expect(oddsOf([9, 0, 0])).toBeLessThan(2);
+  expect(oddsOf([5, 5, 5])).toBeGreaterThan(6);
+});

@@ -25,7 +25,7 @@ it("gives the same bits with one thread and with three", () => {
       hermitianEigen(g).vectors.data,
       solveTriangular(cholesky(g), g).data,
       multiplyVector(a, randomVector(576)),
-      resident.transposedProduct(resident.product(randomMatrix("real", 576, 3))).values,
+      resident.transposedProduct(resident.product(randomMatrix("real", 288, 3))).values,
       fft2(a).data,
       dipoleMatrix(6, probes, scattered(20, inBox([1, 1, 1]))).data,
       planMultipole(6, probes, sources).build().apply(randomVector(4800)),

@@ -96,11 +96,6 @@ export interface Layout {
   readonly warnings: readonly string[];
 }
 
-/** "1 hole" or "3 holes". */
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 /** The names of files or layers for a message, each by its end. */
 export function listed(named: readonly { readonly name?: string }[], most = 12): string {
   const names = named.slice(0, most).map(({ name = "" }) => quoted(name.slice(-40)));

@@ -1,9 +1,9 @@
 import { greatest, least, sort } from "d3-array";
 import type { Face } from "../../../board/board.js";
 import { InputError } from "../../../runtime/errors.js";
-import { quoted } from "../../text.js";
+import { counted, quoted } from "../../text.js";
 import type { CadFile } from "../common/bundle.js";
-import { counted, listed } from "../common/layout.js";
+import { listed } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
 import { type Job, readJob } from "./job.js";
 import { type LayerPair, layerPairs } from "./layer-pairs.js";

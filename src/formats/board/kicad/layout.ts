@@ -1,7 +1,7 @@
 import { InputError } from "../../../runtime/errors.js";
-import { quoted } from "../../text.js";
+import { counted, quoted } from "../../text.js";
 import { type CadFile, stemOf } from "../common/bundle.js";
-import { counted, type Layout, Sheet } from "../common/layout.js";
+import { type Layout, Sheet } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
 import { inFile } from "../common/schema.js";
 import { isUnfilled, layerShapes } from "./copper.js";

@@ -55,10 +55,15 @@ function addDots(c: usize, cStep: usize, a: usize, x: usize, step: usize, bytes:
   addLanes(c + cStep + 24, t3);
 }
 
+function isZero(x: usize, bytes: usize): bool {
+  for (const end = x + bytes; x < end; x += 16) if (v128.any_true(v128.load(x))) return false;
+  return true;
+}
+
 /** `share` rows of C += Aᵀ·X. C is double precision. With `lower`, most entries above its diagonal are left out. */
 export function singleTransposedProduct(
   task: i32,
-  _scratch: usize,
+  scratch: usize,
   c: usize,
   a: usize,
   x: usize,
@@ -71,17 +76,14 @@ export function singleTransposedProduct(
   const step = <usize>rows * 4;
   const end = min(columns, (task + 1) * share);
   for (let from: usize = 0; from < step; from += RUN) {
+    const bytes = min(RUN, step - from);
+    // A field of one component alone is zero in half its rows.
+    for (let k = 0; k < sides; k++) store<bool>(scratch + k, isZero(x + step * k + from, bytes));
     for (let j = task * share; j < end; j += 4) {
       const last = lower ? min(sides, j + 4) : sides;
       for (let k = 0; k < last; k += 2) {
-        addDots(
-          c + 8 * (j + columns * k),
-          8 * columns,
-          a + step * j + from,
-          x + step * k + from,
-          step,
-          min(RUN, step - from),
-        );
+        if (load<bool>(scratch + k) && load<bool>(scratch + k, 1)) continue;
+        addDots(c + 8 * (j + columns * k), 8 * columns, a + step * j + from, x + step * k + from, step, bytes);
       }
     }
   }

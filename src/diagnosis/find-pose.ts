@@ -1,14 +1,14 @@
 import { range } from "d3-array";
-import type { Point } from "../../board/board.js";
-import { distance } from "../../board/polygon.js";
-import { cartesianPoints } from "../../scan/coordinates.js";
-import type { FieldMap } from "../../scan/scan.js";
-import { selectPoints } from "../../scan/select.js";
-import { bandsOf } from "../fit/band.js";
-import { costOf } from "../fit-quality.js";
-import type { BandFit, ScanFit, ScanFitter } from "../scan-fit.js";
-import type { PlacedScan } from "./placed-scan.js";
-import { centreOfBoard, type Pose, placePoint } from "./pose.js";
+import type { Point } from "../board/board.js";
+import { distance } from "../board/polygon.js";
+import { cartesianPoints } from "../scan/coordinates.js";
+import type { FieldMap } from "../scan/scan.js";
+import { selectPoints } from "../scan/select.js";
+import { bandsOf } from "./fit/band.js";
+import { costOf } from "./fit-quality.js";
+import type { PlacedScan } from "./placement/placed-scan.js";
+import { centreOfBoard, type Pose, placePoint } from "./placement/pose.js";
+import type { BandFit, ScanFit, ScanFitter } from "./scan-fit.js";
 
 /**
  * The nuisance sources take up part of a misplacement, and on full-wave scans the terms see only this share of it. They
