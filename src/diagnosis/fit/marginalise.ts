@@ -12,8 +12,11 @@ import { factorWithNoise } from "../../numerics/linear-model.js";
 import { gramFactor } from "../../numerics/pivoted-cholesky.js";
 import { columnOf, someRows } from "./band.js";
 
-/** A source adds nothing once the others span all its field but this power, in units of one reading's noise. */
-export const FAINTEST = 2.5;
+/**
+ * A source adds nothing once the others span all its field but this power, in units of one reading's noise. It must be
+ * small, as what is left of a thousand sources adds up: at 0.6 that makes several times the false alarms over feeds.
+ */
+const FAINTEST = 0.02;
 /** Columns of U that are formed at once. */
 const PANEL = 256;
 

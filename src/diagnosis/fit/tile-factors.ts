@@ -18,7 +18,7 @@ import { holeSources } from "../sources/hole-sources.js";
 import { type Drivers, deviationOf, type Priors } from "../sources/priors.js";
 import { type SmoothField, smoothColumns, smoothField } from "../sources/smooth-field.js";
 import { columnOf } from "./band.js";
-import { FAINTEST, logDeterminantOf, marginalised } from "./marginalise.js";
+import { logDeterminantOf, marginalised } from "./marginalise.js";
 import { OVERLAP, placeOf, within } from "./tiling.js";
 
 /** The part of the scan and of the sources that one tile takes in. */
@@ -58,6 +58,8 @@ export interface TileFactors {
 
 /** In scan heights past a tile's probes: the nuisance sources and the vias that it takes in. */
 const REACH = { nuisance: 3, vias: 1 };
+/** In units of one reading's noise power. A weaker leak cannot pull on the fit of the bench. */
+const FAINTEST_LEAK = 0.6;
 
 export function tileSources(model: FaceModel, all: FaceProbes, core: Bounds): TileSources {
   const { nuisance, frame, height, wavenumber } = model;
@@ -137,7 +139,7 @@ export function factorise(
   // The search undoes its own updates, which needs exact symmetry.
   copyAdjoint(blockOf(normal), blockOf(normal), true);
   const seen = range(leaks.columns).filter(
-    (j) => tolerated[j] ** 2 * normal.values[j * (leaks.columns + 1)] > FAINTEST,
+    (j) => tolerated[j] ** 2 * normal.values[j * (leaks.columns + 1)] > FAINTEST_LEAK,
   );
   const among = (matrix: RealMatrix): RealMatrix => scaleColumns(someColumns(matrix, seen), (j) => tolerated[seen[j]]);
   const loose = factorWithNoise(among(transposed(among(normal))), 1);
