@@ -71,8 +71,9 @@ async function leftOutTable(): Promise<void> {
 
 async function magnitudeTable(): Promise<void> {
   printHeader("without phase");
+  const plain = ["line", "iris-filter", "slot-antenna", "post-filter", "bend"];
   const rows = [
-    ["back", boards],
+    ["back", boards.filter((folder) => plain.includes(basename(folder)))],
     ["ideal", sealed],
     ["bench", sealed],
   ] as const;

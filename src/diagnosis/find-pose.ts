@@ -19,12 +19,14 @@ const COARSE_FLOOR = 0.05;
 /** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`. */
 const MOVING = { usual: { furthest: 0.27, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
 const MOST_MOVES = 8;
+/** In scan heights. A search that leads further has run away, as it does on a scan that is wrong in some other way. */
+const REACH = 1.5;
 /** In scan heights: if the usual fit shows the board this near, the coarse one is not asked. */
 const NEAR = 0.17;
 /** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
 const PLACING_REACH = { points: 4000, heights: 12 };
-/** A turn is tried as an arc of so many scan heights at the board's corner, with weights for this noise floor. */
-const [TURN_TRIAL, TURN_FLOOR] = [0.45, 0.008];
+/** In scan heights: a turn is tried as an arc at the board's corner, and a shift as it is. The weights are for this noise floor. */
+const TRIAL = { arc: 0.45, shift: 0.2, floor: 0.008 };
 const FEWEST_TO_PLACE = 100;
 const PLACING_TERMS = ["x", "y", "turn", "gain 2"];
 
@@ -51,19 +53,24 @@ function coarsePose(fitter: ScanFitter, placed: PlacedScan, isWhole: boolean): P
   return poseShownBy(fit, placed, fit.model.setup.showsFeeds ? SEEN.coarseOverFeeds : SEEN.coarse);
 }
 
-/** The slopes hardly show a turn, so the likelihood is tried either side of it, and a parabola laid through. */
-function turnedToFit(fitter: ScanFitter, placed: PlacedScan, trial: number): PlacedScan {
-  const turnedBy = (angle: number): PlacedScan => ({
-    ...placed,
-    pose: { ...placed.pose, turn: placed.pose.turn + angle },
+/**
+ * The slopes hardly show a turn, and are biased by a tenth of a height. So the likelihood is tried either side of the pose,
+ * along each of the `steps` of x, y and turn, and a parabola is laid through.
+ */
+function likeliestPose(fitter: ScanFitter, placed: PlacedScan, steps: readonly (readonly number[])[]): Pose {
+  const moved = (pose: Pose, [x, y, turn]: readonly number[], share: number): Pose => ({
+    ...pose,
+    shift: [pose.shift[0] + share * x, pose.shift[1] + share * y],
+    turn: pose.turn + share * turn,
   });
   const maps = [placed.maps[placed.maps.length >> 1]];
-  const [low, middle, high] = [-trial, 0, trial].map((angle) =>
-    costOf(fitter.fitInPlace({ ...turnedBy(angle), maps }, true, TURN_FLOOR)),
-  );
-  return turnedBy(
-    trial * Math.max(-1, Math.min(1, (low - high) / (2 * Math.max(low - 2 * middle + high, Number.MIN_VALUE)))),
-  );
+  const costAt = (pose: Pose): number => costOf(fitter.fitInPlace({ ...placed, pose, maps }, true, TRIAL.floor));
+  const middle = costAt(placed.pose);
+  return steps.reduce((pose: Pose, step) => {
+    const [low, high] = [-1, 1].map((share) => costAt(moved(placed.pose, step, share)));
+    const share = (low - high) / (2 * Math.max(low - 2 * middle + high, Number.MIN_VALUE));
+    return moved(pose, step, Math.max(-1, Math.min(1, share)));
+  }, placed.pose);
 }
 
 /** Finds where the board lay, moves the model there if that is too far for terms of first order, and fits the scan. */
@@ -84,19 +91,22 @@ export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: bool
     const found = poseShownBy(asGiven.bands[asGiven.bands.length >> 1], given, SEEN.usual);
     if (offsets(found).every((offset) => Math.abs(offset) < NEAR)) return { ...asGiven, found };
   }
+  const inPlace = (placed: PlacedScan): ScanFit =>
+    asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitInPlace(placed, hasPhase);
   let [placed, found] = [given, coarsePose(fitter.placer, given, isWhole)];
   for (let move = 0; move < MOST_MOVES; move++) {
     const [now, next] = [offsets(placed.pose), offsets(found)];
+    if (next.some((offset) => Math.abs(offset) > REACH)) return inPlace(given);
     if (next.every((offset, i) => Math.abs(offset - now[i]) < furthest)) break;
     const [x, y, arc] = next.map((offset) => height * step * Math.round(offset / step));
     const shift: Point = [given.pose.shift[0] + x, given.pose.shift[1] + y];
     placed = { ...given, pose: { ...given.pose, shift, turn: given.pose.turn + arc / radius } };
     found = coarsePose(fitter.placer, placed, isWhole);
   }
+  if (!register) return { ...inPlace(placed), found };
+  const [turn, shift] = [[0, 0, (TRIAL.arc * height) / radius], TRIAL.shift * height] as const;
   // The second pass starts near the valley's middle, where the parabola is unbiased.
-  for (let pass = 0; register && pass < 2; pass++) {
-    placed = turnedToFit(fitter.placer, { ...placed, pose: found }, (TURN_TRIAL * height) / radius);
-    found = placed.pose;
-  }
-  return { ...(asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitInPlace(placed, hasPhase)), found };
+  for (const steps of [[turn], [turn, [shift, 0, 0], [0, shift, 0]]])
+    found = likeliestPose(fitter.placer, { ...given, pose: found }, steps);
+  return { ...inPlace({ ...given, pose: found }), found };
 }

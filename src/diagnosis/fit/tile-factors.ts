@@ -57,7 +57,7 @@ export interface TileFactors {
 }
 
 /** In scan heights past a tile's probes: the nuisance sources and the vias that it takes in. */
-const REACH = { nuisance: 3, vias: 1 };
+const REACH = { nuisance: 3, vias: 2 };
 /** In units of one reading's noise power. A weaker leak cannot pull on the fit of the bench. */
 const FAINTEST_LEAK = 0.6;
 

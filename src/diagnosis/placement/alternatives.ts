@@ -77,8 +77,11 @@ export function misplacements(placed: PlacedScan): Alternative[] {
         maps: moved(placed, axis, (value) => 2 * centre[axis] - value),
       }),
     ),
-    ...(negated > 0.1 * height ? [exact(faceMistake("z has the wrong sign"), atHeight(placed, negated, true))] : []),
-    exact(faceMistake("z was counted from the wrong side"), atHeight(placed, height, true)),
+    // Sources that lie too near explain nearly any scan, so the greater height is tried first.
+    ...[
+      ...(negated > 0.1 * height ? [exact(faceMistake("z has the wrong sign"), atHeight(placed, negated, true))] : []),
+      exact(faceMistake("z was counted from the wrong side"), atHeight(placed, height, true)),
+    ].sort((a, b) => b.placed.height - a.placed.height),
     ...[0, Math.PI].map((turn) =>
       exact(
         `The board lay ${over.flipped ? "upside down" : "the right way up"}, turned over about ${turn ? "x" : "y"}: see --flipped and --fiducial.`,

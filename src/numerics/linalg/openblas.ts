@@ -4,13 +4,6 @@ import type { Block } from "./block.js";
 import type { ProductForm } from "./block-product.js";
 import { hugePageAdviser } from "./huge-pages.js";
 
-export interface SingleShape {
-  readonly rows: number;
-  readonly columns: number;
-  readonly depth: number;
-  readonly transposed: boolean;
-}
-
 /** The routines taken from a system OpenBLAS, on which the factorisations are built as they are on the kernels. */
 export interface OpenBlas {
   /** Such as "OpenBLAS 0.3.21". */
@@ -18,8 +11,6 @@ export interface OpenBlas {
   /** The processor that it chose its kernels for. */
   readonly core: string;
   addProduct(c: Block, alpha: number, a: Block, b: Block, form: ProductForm): void;
-  /** C = Aᵀ·B, or C = A·B, for packed single-precision matrices of which C has `rows` × `columns` entries. */
-  singleProduct(c: Float32Array, a: Float32Array, b: Float32Array, shape: SingleShape): void;
   /** Overwrites a Hermitian block with its eigenvectors, and returns the eigenvalues, ascending. */
   diagonalise(a: Block): Float64Array;
 }
@@ -27,7 +18,7 @@ export interface OpenBlas {
 type Koffi = typeof import("koffi");
 type Library = ReturnType<Koffi["load"]>;
 /** A number stands for a Fortran integer, and a string for one letter. */
-type Argument = number | string | Float64Array | Float32Array | Int32Array;
+type Argument = number | string | Float64Array | Int32Array;
 type Call = (routine: string, ...values: Argument[]) => void;
 
 /** Builds with 32-bit integers. */
@@ -125,11 +116,6 @@ export function loadOpenBlas(): OpenBlas {
     addProduct(c, alpha, a, b, form) {
       if (form.fresh) adviseHugePages(c.array);
       addProduct(call, c, alpha, a, b, form);
-    },
-    singleProduct(c, a, b, { rows, columns, depth, transposed }) {
-      const [one, zero] = [Float32Array.of(1), Float32Array.of(0)];
-      const left = [a, transposed ? depth : rows];
-      call("sgemm", transposed ? "T" : "N", "N", rows, columns, depth, one, ...left, b, depth, zero, c, rows);
     },
     diagonalise: (a) => diagonalise(call, a),
   };

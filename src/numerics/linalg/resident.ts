@@ -1,9 +1,7 @@
 import { Lease, type Workspace, withWorkspace } from "../kernels/arena.js";
 import { runKernel, shareOf } from "../kernels/runtime.js";
-import { openBlasFor } from "./backend.js";
 import { blockOf, copyAdjoint } from "./block.js";
 import { type RealMatrix, realMatrix } from "./matrix.js";
-import type { OpenBlas } from "./openblas.js";
 
 /** A column-major real matrix of either precision. */
 export interface AnyRealMatrix {
@@ -14,8 +12,6 @@ export interface AnyRealMatrix {
 
 /** Fixed, so that the order of the sums does not depend on the threads. */
 const ROW_PRODUCT_TASKS = 4;
-/** OpenBLAS packs A, which repays only with more columns than these on the other side. */
-const FEW_SIDES = 12;
 /** As in the kernel. */
 const SLICE = 64;
 /** Entries of a result that one task keeps in the cache. */
@@ -46,7 +42,8 @@ function unpadded(values: Float32Array | Float64Array, height: number, rows: num
 
 /**
  * A tall real matrix A that stays where the kernels read it, for many products with a few columns each. It is single
- * precision, so a product is good to about a millionth of its largest entries.
+ * precision, so a product is good to about a millionth of its largest entries. That would show in results, so it never
+ * goes to OpenBLAS, whose rounding depends on the threads.
  */
 export class ResidentMatrix {
   readonly rows: number;
@@ -68,11 +65,6 @@ export class ResidentMatrix {
     return this.entries.byteOffset;
   }
 
-  private libraryFor(columns: number, sides: number): OpenBlas | undefined {
-    this.lease.open();
-    return sides > FEW_SIDES ? openBlasFor(2 * this.height * columns * sides) : undefined;
-  }
-
   /** A view of column j. */
   column(j: number): Float32Array {
     return this.entries.subarray(j * this.height, j * this.height + this.rows);
@@ -88,17 +80,6 @@ export class ResidentMatrix {
 
   private dots(space: Workspace, other: Float32Array, sides: number, columns: number, isLower: boolean): RealMatrix {
     const [width, even] = [padded(columns, 4), padded(sides, 2)];
-    const library = this.libraryFor(width, even);
-    if (library) {
-      const result = singles(space, width * even);
-      library.singleProduct(result, this.entries, other, {
-        rows: width,
-        columns: even,
-        depth: this.height,
-        transposed: true,
-      });
-      return unpadded(result, width, columns, sides);
-    }
     const sums = space.zeros(width * even);
     const share = Math.min(64, shareOf(width, 4, 4));
     const values = [sums.byteOffset, this.pointer, other.byteOffset, this.height, width, even, share, Number(isLower)];
@@ -136,15 +117,7 @@ export class ResidentMatrix {
       const [sums, copy] = [singles(space, this.height * even), paddedCopy(space, [x], width, even)];
       const share = Math.min(padded(CACHED_ENTRIES / even, 16), shareOf(this.height, 16, 1));
       const values = [sums.byteOffset, this.pointer, copy.byteOffset, this.height, width, even, share];
-      const library = this.libraryFor(width, even);
-      if (library)
-        library.singleProduct(sums, this.entries, copy, {
-          rows: this.height,
-          columns: even,
-          depth: width,
-          transposed: false,
-        });
-      else runKernel("singleProduct", Math.ceil(this.height / share), 2 * this.height * width * even, values);
+      runKernel("singleProduct", Math.ceil(this.height / share), 2 * this.height * width * even, values);
       return unpadded(sums, this.height, this.rows, x.columns);
     });
   }
