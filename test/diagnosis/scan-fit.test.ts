@@ -41,6 +41,8 @@ test("tiles find the same leaks as the whole", () => {
     fitPlacing(new ScanFitter({ priors: INITIAL_PRIORS, tileReadings }), placed, true),
   );
   expect([whole, tiled].map(({ bands }) => bands[0].model.tiles.length > 2)).toEqual([false, true]);
+  for (const [f, detail] of whole.bands[0].detail.entries())
+    expect(Math.abs(Math.log(tiled.bands[0].detail[f] / detail))).toBeLessThan(0.35);
   const [one, many] = [whole, tiled].map((fit) => findLeaks(fit).map(({ logOdds }) => logOdds));
   expect(one.filter((odds) => odds > 5).length).toBeGreaterThan(2);
   for (const [via, odds] of one.entries()) expect(Math.abs(many[via] - odds)).toBeLessThan(4 + 0.25 * Math.abs(odds));

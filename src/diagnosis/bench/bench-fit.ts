@@ -130,20 +130,18 @@ function startPhases(model: SourceModel, unknowns: Unknowns, readings: Fields): 
 }
 
 /** The part of the readings that the sources explain, and its `detail`. */
-function explained({ weights, freedom }: SourceModel, corrected: Fields, { stitched }: Residual): [Fields, number[]] {
+function explained(
+  { weights, freedom }: SourceModel,
+  corrected: Fields,
+  { stitched, powers }: Residual,
+): [Fields, number[]] {
   const field = realMatrix(corrected.rows, corrected.columns);
-  const powers = new Array<number>(field.columns / 2).fill(0);
   for (let j = 0; j < field.columns; j++) {
     const [to, from, left] = [field, corrected, stitched].map((fields) => columnOf(fields, j));
-    let power = 0;
-    for (let row = 0; row < to.length; row++) {
-      to[row] = from[row] - left[row] / weights[row];
-      power += to[row] * weights[row] * left[row];
-    }
-    powers[j >> 1] += power;
+    for (let row = 0; row < to.length; row++) to[row] = from[row] - left[row] / weights[row];
   }
   const resolved = freedom.length - sum(freedom);
-  return [field, powers.map((power) => Math.max(0, power) / resolved)];
+  return [field, range(0, field.columns, 2).map((j) => Math.max(0, powers[j] + powers[j + 1]) / resolved)];
 }
 
 function smoothnessOf(

@@ -139,6 +139,8 @@ export interface Residual {
   readonly stitched: Fields;
   /** yᵀ·C⁻¹·y, summed over the fields. */
   readonly misfit: number;
+  /** For each field, the part of that which is the squared amplitudes of the sources. It cannot be had from `stitched`. */
+  readonly powers: Float64Array;
 }
 
 /** The sources of a set-up, weighted for one noise floor and factorised tile by tile. Fields have a level of 1. */
@@ -228,6 +230,7 @@ export class SourceModel {
   /** Also fills the gaps of `fields` with what the other readings predict. */
   residual(fields: Fields, gaps: Uint8Array): Residual {
     const stitched = realMatrix(fields.rows, fields.columns);
+    const powers = new Float64Array(fields.columns);
     let misfit = 0;
     for (const [index, tile] of this.tiles.entries()) {
       const { rows } = tile.factors;
@@ -238,12 +241,13 @@ export class SourceModel {
         for (let i = 0; i < rows.length; i++) {
           const rest = given[i] - taken[i];
           misfit += given[i] * rest;
+          powers[j] += taken[i] * rest;
           if (this.owners[rows[i]] === index) own[rows[i]] = rest;
         }
         for (const i of missing) if (this.owners[rows[i]] === index) field[rows[i]] = given[i] / this.weights[rows[i]];
       }
     }
-    return { stitched, misfit: misfit / this.overlap };
+    return { stitched, misfit: misfit / this.overlap, powers: powers.map((power) => power / this.overlap) };
   }
 
   /** R, as in `TileFactors`. */

@@ -151,7 +151,7 @@ export function fitMagnitudes(
     alternate(model, reflect(model, chosen, sizes, faults, ROUNDS.reflecting), sizes, faults, ROUNDS.fine).fields,
   );
   const { fields: corrected } = alternate(model, fit.corrected, sizesOf(fit.corrected), fit.faults, ROUNDS.last);
-  const { stitched, misfit } = model.residual(corrected, fit.faults);
+  const { stitched, misfit, powers } = model.residual(corrected, fit.faults);
   // The phases take up the half of the noise that lies across the field, and a little of the rest.
   const restored = Math.sqrt(2.4);
   return {
@@ -160,6 +160,7 @@ export function fitMagnitudes(
     residual: {
       stitched: { ...stitched, values: stitched.values.map((value) => value * restored) },
       misfit: misfit * restored ** 2,
+      powers,
     },
   };
 }
