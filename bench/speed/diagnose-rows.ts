@@ -33,21 +33,47 @@ export function firstBoard(settings: Settings): Result[] {
   diagnose(once, [ONE], cache);
   const [cached, reported] = [["--no-report"], []].map((flags) => diagnose(settings, [ONE, ...flags], cache));
   return [
-    { work: "`diagnose`, first board of a design, no report", ours: empty },
-    { work: "one board in a new process, design cached, no report", ours: cached },
-    { work: "the same with its report", ours: reported },
+    {
+      work: "`diagnose`, first board of a design, no report",
+      target: "≤ 10 s, ≤ 1 GB",
+      ours: empty,
+      met: empty.seconds <= 10 && empty.peakBytes <= 1e9,
+    },
+    {
+      work: "one board in a new process, design cached, no report",
+      target: "≤ 0.5 s",
+      ours: cached,
+      met: cached.seconds <= 0.5,
+    },
+    {
+      work: "the same with its report",
+      target: "≤ 0.1 s more",
+      ours: reported,
+      met: reported.seconds - cached.seconds <= 0.1,
+    },
   ];
 }
 
 /** What the other boards add to a run of one, with the cache filled. */
 export function furtherBoards(settings: Settings): Result[] {
-  const cases = [["bench fitted"], ["against a golden scan", "--golden", join(ALL, "golden.csv.gz")]];
-  const cache = { XDG_CACHE_HOME: freshFolder(settings) };
-  diagnose({ ...settings, repeats: 1 }, [ALL, "--no-report"], cache);
-  return cases.map(([label, ...flags]) => {
-    const [one, all] = [ONE, ALL].map((scans) => diagnose(settings, [scans, ...flags, "--no-report"], cache));
+  const cases = [
+    ["no report", "back"],
+    ["noisier scans by a probe array", "array"],
+    ["against a golden scan", "back", "--golden", join(ALL, "golden.csv.gz")],
+  ];
+  return cases.map(([label, folder, ...flags]) => {
+    const cache = { XDG_CACHE_HOME: freshFolder(settings) };
+    const first = join(DESIGN, folder, "u01.csv.gz");
+    const [, one, all] = [first, first, join(DESIGN, folder)].map((scans) =>
+      diagnose(settings, [scans, ...flags, "--no-report"], cache),
+    );
     const seconds = (all.seconds - one.seconds) / (BOARDS - 1);
-    return { work: `each further board, reading included, ${label}`, ours: { seconds } };
+    return {
+      work: `each further board, reading included, ${label}`,
+      target: "≤ 100 ms",
+      ours: { seconds },
+      met: seconds <= 0.1,
+    };
   });
 }
 

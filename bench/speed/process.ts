@@ -22,12 +22,12 @@ export interface Measurement {
 /** One line of the table. */
 export interface Result {
   readonly work: string;
-  readonly target?: string;
+  readonly target: string;
   readonly ours: Measurement;
   /** Or why there is none. */
   readonly peer?: Measurement | string;
   /** Undefined when the target needs a peer that was skipped. */
-  readonly met?: boolean;
+  readonly met: boolean | undefined;
 }
 
 /** Thrown for something that is not installed or built, which is no failure. */

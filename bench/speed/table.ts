@@ -18,7 +18,7 @@ function line(texts: readonly string[]): string {
 
 export const HEADER = [line(COLUMNS), line(COLUMNS.map(() => "---"))].join("\n");
 
-export function resultLine({ work, target = "", ours, peer, met }: Result): string {
+export function resultLine({ work, target, ours, peer, met }: Result): string {
   const ratio = typeof peer === "object" ? (peer.seconds / ours.seconds).toFixed(2) : "";
   return line([work, target, ...cells(ours), ...cells(peer), ratio, met === undefined ? "" : met ? "yes" : "**no**"]);
 }

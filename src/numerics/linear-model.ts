@@ -14,6 +14,13 @@ export function factorWithNoise<M extends Matrix>(square: M, noise: number): Sam
   return cholesky(square);
 }
 
+/** The lower triangular L with L·Lᴴ = (1 + ridge)·I − G. G is overwritten. */
+export function factorComplement<M extends Matrix>(square: M, ridge = 0): SameKind<M> {
+  const { array } = blockOf(square);
+  for (let i = 0; i < array.length; i++) array[i] = -array[i];
+  return factorWithNoise(square, 1 + ridge);
+}
+
 /** (L·Lᴴ)⁻¹·B */
 export function solveFactored<M extends Matrix>(factor: M, b: M): SameKind<M> {
   return solveTriangular(factor, solveTriangular(factor, b) as Matrix as M, { adjoint: true });

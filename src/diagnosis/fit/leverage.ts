@@ -18,13 +18,8 @@ export function leverageOf(
   const { same, other, sameWeights, otherWeights } = stencils;
   const leverage = Object.fromEntries(DERIVATIVES.map((name) => [name, new Float64Array(owners.length)])) as Leverage;
   const places = new Int32Array(owners.length);
-  for (const [
-    tile,
-    {
-      factors: { rows },
-      modes,
-    },
-  ] of tiles.entries()) {
+  for (const [tile, { factors, modes }] of tiles.entries()) {
+    const { rows } = factors;
     places.fill(-1);
     for (let i = 0; i < rows.length; i++) places[rows[i]] = i;
     const partners = new Int32Array(2 * WIDTH * rows.length).fill(-1);

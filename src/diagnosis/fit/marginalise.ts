@@ -2,13 +2,13 @@
 // orthonormal Q of r columns. Then C⁻¹ = I − Q·(I − S⁻¹)·Qᵀ with S = I + RᵀR, and U is Q times a factor F of the bracket.
 import { max, range } from "d3-array";
 import { withWorkspace } from "../../numerics/kernels/arena.js";
-import { blockOf, staged, subBlock, zeroBlock } from "../../numerics/linalg/block.js";
+import { adjointOf, blockOf, staged, subBlock, zeroBlock } from "../../numerics/linalg/block.js";
 import { addProduct } from "../../numerics/linalg/block-product.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { identity, type RealMatrix, transposed } from "../../numerics/linalg/matrix.js";
+import { identity, type RealMatrix } from "../../numerics/linalg/matrix.js";
 import { gram, multiply } from "../../numerics/linalg/product.js";
 import { norm } from "../../numerics/linalg/vector.js";
-import { factorWithNoise } from "../../numerics/linear-model.js";
+import { factorComplement, factorWithNoise } from "../../numerics/linear-model.js";
 import { gramFactor } from "../../numerics/pivoted-cholesky.js";
 import { columnOf, someRows } from "./band.js";
 
@@ -33,9 +33,7 @@ function reversed(square: RealMatrix): RealMatrix {
 function factorsOf(reduced: RealMatrix): { whitening: RealMatrix; shrink: RealMatrix; logDeterminant: number } {
   const posterior = factorWithNoise(gram(reduced, "columns"), 1);
   const whitening = solveTriangular(posterior, identity(reduced.columns));
-  const bracket = gram(whitening, "columns");
-  for (let i = 0; i < bracket.values.length; i++) bracket.values[i] = -bracket.values[i];
-  const shrink = reversed(factorWithNoise(reversed(bracket), 1));
+  const shrink = reversed(factorComplement(reversed(gram(whitening, "columns"))));
   return { whitening, shrink, logDeterminant: logDeterminantOf(posterior) };
 }
 
@@ -81,12 +79,12 @@ export function marginalised(nuisance: RealMatrix): {
 /** R·S⁻¹·F⁻ᵀ is split in two, as S⁻¹·F⁻ᵀ alone is r×r: it takes Uᵀ·y to what R takes to the likeliest amplitudes. */
 export function amplitudeGains(reduced: RealMatrix): RealMatrix {
   const { whitening, shrink } = factorsOf(reduced);
-  const unshrunk = solveTriangular(transposed(shrink), identity(shrink.rows));
+  const unshrunk = solveTriangular(adjointOf(shrink), identity(shrink.rows));
   return multiply(whitening, multiply(whitening, unshrunk), { adjointA: true });
 }
 
 /** For each source, from 0 to 1: how much of its amplitude the scan determines. */
 export function determinedShares(reduced: RealMatrix): Float64Array {
-  const whitened = solveTriangular(factorWithNoise(gram(reduced, "columns"), 1), transposed(reduced));
+  const whitened = solveTriangular(factorWithNoise(gram(reduced, "columns"), 1), adjointOf(reduced));
   return Float64Array.from(range(reduced.rows), (j) => norm(columnOf(whitened, j)) ** 2);
 }

@@ -1,9 +1,9 @@
 import { range, sum } from "d3-array";
 import { type Bounds, bounds } from "../../board/polygon.js";
 import type { Workspace } from "../../numerics/kernels/arena.js";
-import { blockOf, copyAdjoint } from "../../numerics/linalg/block.js";
+import { adjointOf, blockOf, copyAdjoint } from "../../numerics/linalg/block.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { identity, type RealMatrix, transposed } from "../../numerics/linalg/matrix.js";
+import { identity, type RealMatrix } from "../../numerics/linalg/matrix.js";
 import { multiply } from "../../numerics/linalg/product.js";
 import { ResidentMatrix } from "../../numerics/linalg/resident.js";
 import { norm } from "../../numerics/linalg/vector.js";
@@ -142,7 +142,7 @@ export function factorise(
     (j) => tolerated[j] ** 2 * normal.values[j * (leaks.columns + 1)] > FAINTEST_LEAK,
   );
   const among = (matrix: RealMatrix): RealMatrix => scaleColumns(someColumns(matrix, seen), (j) => tolerated[seen[j]]);
-  const loose = factorWithNoise(among(transposed(among(normal))), 1);
+  const loose = factorWithNoise(among(adjointOf(among(normal))), 1);
   return {
     reduced,
     rows,

@@ -5,7 +5,7 @@ import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import type { RealMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
 import { ResidentMatrix } from "../../numerics/linalg/resident.js";
-import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
+import { factorComplement, solveFactored } from "../../numerics/linear-model.js";
 import { columnOf, type Fields, someRows } from "./band.js";
 import type { TileFactors } from "./tile-factors.js";
 
@@ -20,8 +20,7 @@ function subtractProduct(c: RealMatrix, a: RealMatrix, b: RealMatrix, adjointA =
 
 /** The Cholesky factor of C⁻¹ among some readings, given their rows of U. */
 function factorAmong(modes: RealMatrix): RealMatrix {
-  const square = gram(modes, "rows");
-  return factorWithNoise({ ...square, values: square.values.map((value) => -value) }, 1 + GAP_RIDGE);
+  return factorComplement(gram(modes, "rows"), GAP_RIDGE);
 }
 
 /** One tile's factors, where the kernels can read them. All fields are weighted, and have the tile's rows. */

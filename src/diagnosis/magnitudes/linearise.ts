@@ -2,7 +2,7 @@ import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
 import { joined } from "../../numerics/linalg/vector.js";
-import { factorWithNoise } from "../../numerics/linear-model.js";
+import { factorComplement } from "../../numerics/linear-model.js";
 import { columnOf, type Fields } from "../fit/band.js";
 import type { Tile } from "../fit/tile.js";
 import { blockAt } from "../leaks/block.js";
@@ -80,15 +80,12 @@ export function withoutPhase(
     }
   }
   columnOf(moves, size).set(angles.map((_, row) => sin[row] * fitted[row] - cos[row] * fitted[rows + row]));
-  const square = gramAcross(tile, cos, sin);
-  for (let i = 0; i < square.values.length; i++) square.values[i] = -square.values[i];
+  const factor = factorComplement(gramAcross(tile, cos, sin), RIDGE);
   const seen = stacked(
     tile.project(scaledRows(moves, sin, -1), [], tile.rank),
     tile.project(scaledRows(moves, cos, 1), [], tile.rank),
   );
-  const [direct, followed] = [moves, solveTriangular(factorWithNoise(square, 1 + RIDGE), seen)].map(
-    (part) => gram(part, "columns").values,
-  );
+  const [direct, followed] = [moves, solveTriangular(factor, seen)].map((part) => gram(part, "columns").values);
   const lost = (i: number, j: number): number => direct[i + j * (size + 1)] + followed[i + j * (size + 1)];
 
   const alongOf = (via: number, at: (unknown: number) => number): number =>

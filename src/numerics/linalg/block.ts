@@ -160,6 +160,6 @@ export function clearUpper(block: Block): void {
   }
 }
 
-export function adjointOf(a: ComplexMatrix): ComplexMatrix {
-  return matrixOf<ComplexMatrix>(adjointBlock(blockOf(a)));
+export function adjointOf<M extends Matrix>(a: M): SameKind<M> {
+  return matrixOf<M>(adjointBlock(blockOf(a)));
 }

@@ -32,13 +32,6 @@ export function identity(size: number): RealMatrix {
   return result;
 }
 
-export function transposed({ rows, columns, values }: RealMatrix): RealMatrix {
-  const result = realMatrix(columns, rows);
-  for (let j = 0; j < columns; j++)
-    for (let i = 0; i < rows; i++) result.values[j + i * columns] = values[i + j * rows];
-  return result;
-}
-
 export function asColumn(data: ComplexVector): ComplexMatrix {
   return { rows: data.length / 2, columns: 1, data };
 }

@@ -29,6 +29,8 @@ function paddedCopy(space: Workspace, parts: readonly AnyRealMatrix[], height: n
   const copy = singles(space, height * width);
   let at = 0;
   for (const { rows, columns, values } of parts) {
+    if (values.length !== rows * columns)
+      throw new RangeError(`${values.length} entries do not fill a ${rows}×${columns} matrix`);
     for (let j = 0; j < columns; j++, at += height) copy.set(values.subarray(j * rows, (j + 1) * rows), at);
   }
   return copy;
