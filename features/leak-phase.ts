@@ -1,5 +1,5 @@
 import { range, sum } from "d3-array";
-import { columnOf } from "../src/diagnosis/fit/band.js";
+import { columnOf } from "../src/diagnosis/fit/fields.js";
 import { pairAt, quadratic } from "../src/diagnosis/leaks/block.js";
 import { logSumExp, type ViaLeak } from "../src/diagnosis/leaks/search.js";
 import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";

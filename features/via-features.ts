@@ -1,7 +1,7 @@
 import { max, median, sum } from "d3-array";
 import type { FeatureMatrix } from "../models/feature-matrix.js";
 import { contains, distanceToEdge } from "../src/board/polygon.js";
-import { residualPowers } from "../src/diagnosis/bench/bad-readings.js";
+import { columnsOf, powersOf } from "../src/diagnosis/fit/fields.js";
 import { dropsOf, sensitivityOf, strengthOf, type ViaLeak } from "../src/diagnosis/leaks/search.js";
 import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
 import { distanceToPort } from "../src/diagnosis/sources/frame.js";
@@ -49,12 +49,9 @@ function squashed(logOdds: number): number {
 }
 
 /** For each via, the power of the field's bend around it against the noise. The model's errors grow with it. */
-function roughnessOf({ model: { setup, weights }, bend }: BandFit): number[] {
-  const powers = residualPowers(
-    bend,
-    weights.map((weight) => 1 / (weight * weight)),
-  );
-  return setup.footprints.map(({ rows, weights: shares }) =>
+function roughnessOf({ model, bend }: BandFit): number[] {
+  const powers = powersOf(columnsOf(model.weighted(bend)));
+  return model.setup.footprints.map(({ rows, weights: shares }) =>
     shares.reduce((total, share, i) => total + share * powers[rows[i]], 0),
   );
 }

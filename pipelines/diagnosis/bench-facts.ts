@@ -1,10 +1,10 @@
-import { rollups } from "d3-array";
+import { max, rollups, sum } from "d3-array";
 import { FAULTS } from "../../src/diagnosis/bench/bad-readings.js";
 import { benchErrors } from "../../src/diagnosis/bench/report.js";
-import { columnOf } from "../../src/diagnosis/fit/band.js";
+import { partsOf, powersOf } from "../../src/diagnosis/fit/fields.js";
 import type { BandFit, ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
-import { norm } from "../../src/numerics/linalg/vector.js";
+import { dot, entrywise } from "../../src/numerics/linalg/entrywise.js";
 import { DEGREE } from "../../src/numerics/units.js";
 import { COMPONENTS } from "../../src/scan/scan.js";
 import type { Diagnosis } from "./result.js";
@@ -19,19 +19,12 @@ const thousandths = (value: number): number => Math.round(1000 * value) / 1000 +
 
 function qualityByFrequency({ band, model, noise, residual, corrected }: BandFit): Diagnosis["fit"] {
   return band.frequencies.map((frequency_hz, f) => {
-    const [re, im] = [columnOf(corrected, 2 * f), columnOf(corrected, 2 * f + 1)];
-    const peak = Math.sqrt(re.reduce((most, value, row) => Math.max(most, value * value + im[row] ** 2), 0));
-    const [left, whole] = [residual.stitched, corrected].map((fields, i) =>
-      Math.hypot(
-        ...[0, 1].map((part) =>
-          norm(columnOf(fields, 2 * f + part).map((value, row) => (i === 0 ? value / model.weights[row] : value))),
-        ),
-      ),
-    );
+    const [left, whole] = [residual.stitched, corrected].map((fields) => powersOf(partsOf(fields, f)));
+    const peak = Math.sqrt(max(whole) as number);
     return {
       frequency_hz,
       noise_db: decibels((model.floor * Math.sqrt(noise[f])) / peak),
-      residual_db: decibels(left / whole),
+      residual_db: decibels(Math.sqrt(dot(left, entrywise(model.errors, model.errors)) / sum(whole))),
     };
   });
 }

@@ -1,14 +1,17 @@
+import { range } from "d3-array";
 import { classifyCells, classMap } from "../../features/cell-classification.js";
 import { cellTable } from "../../features/cell-table.js";
 import type { CellField } from "../../features/field-variation.js";
 import type { Classifier } from "../../models/classifier.js";
 import { cellPoints, gridAround } from "../../src/board/cells.js";
 import type { CellGrid } from "../../src/board/raster.js";
+import { partsOf, powersOf } from "../../src/diagnosis/fit/fields.js";
 import { placeProbes } from "../../src/diagnosis/placement/pose.js";
-import { cartesianPoints } from "../../src/scan/coordinates.js";
+import type { BandFit } from "../../src/diagnosis/scan-fit.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { Neighbours } from "../../src/scan/neighbours.js";
-import { componentsOf, type FieldMap } from "../../src/scan/scan.js";
+import { COMPONENTS } from "../../src/scan/scan.js";
+import { gatherRows } from "../../src/scan/select.js";
 import type { Analysis } from "./analysis.js";
 import { fieldOnCells, mapGrid, middleOf } from "./map-features.js";
 import type { CellImage, DiagnosisImages, ViaResult } from "./result.js";
@@ -18,36 +21,34 @@ function imageOf<Values>({ x0, y0, step, columns, rows }: CellGrid, values: Valu
 }
 
 /** The scan as it was read, in the drawn board's frame: each cell shows the nearest reading of each component. */
-function scanImage({ fit: { placed } }: Analysis, map: FieldMap): CellImage<Float32Array> {
+function scanImages({ fit: { placed } }: Analysis, { band }: BandFit): CellImage<Float32Array>[] {
   const { board, height, pose } = placed;
-  const { step } = geometryOf(map);
+  const { step } = geometryOf(band.maps[0]);
   const grid = gridAround(board.outline, step / 2, 2 * height);
   const cells = cellPoints([grid], 0);
-  const { positions } = placeProbes(board, pose, {
-    positions: cells,
-    directions: cells,
-    kinds: new Uint8Array(),
-  });
-  const points = cartesianPoints(map);
-  const powers = new Float32Array(grid.columns * grid.rows);
-  for (const [, values] of componentsOf(map).filter(([name]) => name !== "hz")) {
-    const read = Array.from({ length: values.length / 2 }, (_, i) => i).filter((i) => !Number.isNaN(values[2 * i]));
-    const index = new Neighbours(
-      Float64Array.from(read.flatMap((i) => [points[3 * i], points[3 * i + 1], 0])),
-      1.1 * step,
+  const { positions } = placeProbes(board, pose, { positions: cells, directions: cells, kinds: new Uint8Array() });
+  const nearest = [...new Set(band.components)]
+    .filter((component) => COMPONENTS[component] !== "hz")
+    .map((component) => {
+      const rows = range(band.components.length).filter((row) => band.components[row] === component);
+      const places = gatherRows(band.probes.positions, 3, rows).map((value, i) => (i % 3 === 2 ? 0 : value));
+      const index = new Neighbours(places, 1.1 * step);
+      return range(0, positions.length, 3).map((at) => rows[index.nearest(positions[at], positions[at + 1], 0)]);
+    });
+  return band.frequencies.map((_, f) => {
+    const powers = powersOf(partsOf(band.values, f));
+    const sizeAt = (cell: number): number => Math.sqrt(nearest.reduce((total, rows) => total + powers[rows[cell]], 0));
+    return imageOf(
+      grid,
+      new Float32Array(grid.columns * grid.rows).map((_, cell) => sizeAt(cell)),
     );
-    for (let cell = 0; cell < powers.length; cell++) {
-      const point = read[index.nearest(positions[3 * cell], positions[3 * cell + 1], 0)];
-      powers[cell] += values[2 * point] ** 2 + values[2 * point + 1] ** 2;
-    }
-  }
-  return imageOf(grid, powers.map(Math.sqrt));
+  });
 }
 
 export function imagesOf(analysis: Analysis, surface: Classifier | null, vias: readonly ViaResult[]): DiagnosisImages {
   const { board, face } = analysis.fit.placed;
   const grid = mapGrid(analysis);
-  const maps = analysis.fit.bands.flatMap(({ band }) => band.maps);
+  const scans = analysis.fit.bands.flatMap((fit) => scanImages(analysis, fit));
   const fields = analysis.fields.map(({ field }) => fieldOnCells(analysis, field, [grid]));
   const table = cellTable(board, face, grid, [fields[analysis.fields.indexOf(middleOf(analysis))]]);
   const sizeImage = ({ hx, hy }: CellField): CellImage<Float32Array> =>
@@ -60,7 +61,7 @@ export function imagesOf(analysis: Analysis, surface: Classifier | null, vias: r
   return {
     fields: analysis.fields.map(({ frequency, leaks }, f) => ({
       frequency,
-      scan: scanImage(analysis, maps[f]),
+      scan: scans[f],
       reconstruction: sizeImage(fields[f]),
       ...(leaks && { leaks: sizeImage(fieldOnCells(analysis, leaks, [grid])) }),
     })),

@@ -42,11 +42,11 @@ export function viaOfCells({ vias }: Pick<Board, "vias">, grid: CellGrid): Int32
 
 /** The centres of the cells of each grid in turn, at height `z`: 3n numbers, as a `PointSet` holds them. */
 export function cellPoints(grids: readonly CellGrid[], z: number): Float64Array {
-  return Float64Array.from(
-    grids.flatMap((grid) =>
-      Array.from({ length: grid.columns * grid.rows }, (_, i) => [...cellCentre(grid, i), z]).flat(),
-    ),
-  );
+  const points = new Float64Array(3 * grids.reduce((count, { columns, rows }) => count + columns * rows, 0)).fill(z);
+  let at = 0;
+  for (const grid of grids)
+    for (let cell = 0; cell < grid.columns * grid.rows; cell++, at += 3) points.set(cellCentre(grid, cell), at);
+  return points;
 }
 
 /** The cell that holds a point of the grid. */

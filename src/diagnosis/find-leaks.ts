@@ -3,7 +3,7 @@ import type { Via } from "../board/board.js";
 import { realMatrix } from "../numerics/linalg/matrix.js";
 import { gatherRows } from "../scan/select.js";
 import { residualPowers } from "./bench/bad-readings.js";
-import { columnOf } from "./fit/band.js";
+import { columnOf } from "./fit/fields.js";
 import type { Tile } from "./fit/tile.js";
 import { within } from "./fit/tiling.js";
 import { type LeakEquations, type Linearised, type SteadyMoments, subtractSteady } from "./leaks/equations.js";
@@ -63,7 +63,7 @@ function bandEquations(
 ): LeakEquations[] {
   const { model, corrected, faults, noise, detail } = fit;
   const { expected, geometry } = model.setup;
-  const [part, gaps] = model.partOf(tile, corrected, faults);
+  const [part, gaps] = [model.partOf(tile, corrected), tile.gapsAmong(faults)];
   // Without phase the gaps stay filled in, as the phases are marginalised over every reading.
   const { normal, rightHandSides } = tile.leakEquations(part, hasPhase ? gaps : []);
   const clutter = new Map(Array.from(tile.factors.vias, (via, i) => [via, tile.factors.clutter[i]]));

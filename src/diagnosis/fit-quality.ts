@@ -1,5 +1,6 @@
 import { max, mean, median, sum } from "d3-array";
-import { columnOf } from "./fit/band.js";
+import { dot } from "../numerics/linalg/entrywise.js";
+import { columnsOf } from "./fit/fields.js";
 import { WIDTH } from "./fit/stencils.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
 
@@ -17,19 +18,19 @@ export interface FitQuality {
   readonly setAside: number;
 }
 
-function structureOf({ model, residual: { stitched }, faults }: BandFit): number {
-  const { same } = model.setup.stencils;
-  let [shared, power] = [0, Number.MIN_VALUE];
-  for (let j = 0; j < stitched.columns; j++) {
-    const column = columnOf(stitched, j);
-    for (let row = 0; row < column.length; row++) {
-      if (faults[row]) continue;
-      power += 4 * column[row] ** 2;
-      for (let n = 1; n <= 4; n++)
-        if (same[WIDTH * row + n] !== row) shared += column[row] * column[same[WIDTH * row + n]];
-    }
+/** Σ column·(the mean of its four nearest readings), over the readings that count. */
+function sharedWithNeighbours(column: Float64Array, same: Int32Array, faults: Uint8Array): number {
+  let shared = 0;
+  for (let row = 0; row < column.length; row++) {
+    for (let at = WIDTH * row + 1; !faults[row] && at <= WIDTH * row + 4; at++)
+      if (same[at] !== row) shared += column[row] * column[same[at]];
   }
-  return shared / power;
+  return shared / 4;
+}
+
+function structureOf({ model, residual: { stitched }, faults }: BandFit): number {
+  const shared = sum(columnsOf(stitched), (column) => sharedWithNeighbours(column, model.setup.stencils.same, faults));
+  return shared / (dot(stitched.values, stitched.values) || 1);
 }
 
 export function qualityOf({ bands }: ScanFit): FitQuality {

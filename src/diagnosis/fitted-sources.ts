@@ -1,10 +1,10 @@
 import { range, sum } from "d3-array";
-import { type ComplexVector, type RealMatrix, realMatrix } from "../numerics/linalg/matrix.js";
-import { multiply } from "../numerics/linalg/product.js";
+import { addScaled } from "../numerics/linalg/entrywise.js";
+import type { ComplexVector, RealMatrix } from "../numerics/linalg/matrix.js";
 import { millimetres } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
 import { type Dipoles, MAGNETIC } from "../scan/dipoles.js";
-import { columnOf } from "./fit/band.js";
+import { columnOf } from "./fit/fields.js";
 import { commonLevel } from "./fit/layout.js";
 import type { Tile } from "./fit/tile.js";
 import { type TileSources, tileSources } from "./fit/tile-factors.js";
@@ -15,8 +15,9 @@ import { momentsOf } from "./sources/basis.js";
 import { type FaceProbes, faceProbes, readField, someProbes } from "./sources/frame.js";
 import { holeSources } from "./sources/hole-sources.js";
 import { fieldOfSites } from "./sources/kernel.js";
+import { fieldOnMap } from "./sources/map-field.js";
 import { deviationOf } from "./sources/priors.js";
-import { smoothColumns } from "./sources/smooth-field.js";
+import { fieldOfWaves } from "./sources/smooth-field.js";
 
 /** In scan heights: the field is given up to here. */
 const HIGHEST = 3.7;
@@ -56,7 +57,7 @@ export class FittedSources {
     if (known) return known;
     const { model, corrected, faults } = this.fit;
     const sources = tileSources(model.setup.faceModel, model.setup.probes, tile.core);
-    const [part, gaps] = model.partOf(tile, corrected, faults);
+    const [part, gaps] = [model.partOf(tile, corrected), tile.gapsAmong(faults)];
     for (const f of this.moments.keys()) {
       const leaks = this.leakField(f, sources.probes);
       for (let i = 0; i < leaks.length; i++)
@@ -74,7 +75,7 @@ export class FittedSources {
     const level = commonLevel(setup.expected.levels);
     for (const tile of tiles) {
       const rows = Int32Array.from(
-        range(probes.pointOf.length).filter((row) => within(tile.core, placeOf(probes, row))),
+        range(probes.pointOf.length).filter((row) => tiles.length === 1 || within(tile.core, placeOf(probes, row))),
       );
       if (rows.length === 0) continue;
       const { sources, amplitudes } = this.nuisanceOf(tile);
@@ -83,15 +84,10 @@ export class FittedSources {
       const sizes = new Float64Array(2 * drivers.length).map(
         (_, i) => columnOf(amplitudes, 2 * f + (i & 1))[i >> 1] * deviationOf(drivers[i >> 1], setup.geometry.priors),
       );
-      const edges = readField(
-        local,
-        fieldOfSites(patterns.sites, momentsOf(patterns, sizes), setup.faceModel.wavenumber, local.points),
-      );
-      const waves = { ...realMatrix(2, smooth.waves.length), values: sizes.subarray(2 * patterns.columns) };
-      const { values } = multiply(waves, smoothColumns(smooth, local, new Float64Array(rows.length).fill(1)), {
-        adjointB: true,
-      });
-      for (let i = 0; i < edges.length; i++) total[2 * rows[i >> 1] + (i & 1)] += (edges[i] + values[i]) / level;
+      const edges = fieldOnMap(patterns.sites, momentsOf(patterns, sizes), setup.faceModel.wavenumber, local.points);
+      const waves = fieldOfWaves(smooth, sizes.subarray(2 * patterns.columns), local.points);
+      const read = readField(local, addScaled(edges, 1, waves));
+      for (let i = 0; i < read.length; i++) total[2 * rows[i >> 1] + (i & 1)] += read[i] / level;
     }
     return total;
   }

@@ -1,6 +1,6 @@
 import { mean } from "d3-array";
 import { rounded } from "../numerics/units.js";
-import { columnOf } from "./fit/band.js";
+import { columnOf } from "./fit/fields.js";
 import { determinedShares } from "./fit/marginalise.js";
 import { fittedSources } from "./fitted-sources.js";
 import type { ViaLeak } from "./leaks/search.js";

@@ -5,7 +5,7 @@ import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { bestGain, correlation, scaled } from "../numerics/linalg/vector.js";
 import { rounded } from "../numerics/units.js";
 import { findFrequency } from "../scan/select.js";
-import { columnOf } from "./fit/band.js";
+import { columnOf } from "./fit/fields.js";
 import { applied, pairAt, posterior, quadratic, scaledBlock } from "./leaks/block.js";
 import { foundPrior, type SteadyMoments } from "./leaks/equations.js";
 import type { ViaLeak } from "./leaks/search.js";

@@ -8,7 +8,8 @@ import { componentsOf } from "../scan/scan.js";
 import { plainFaults } from "./bench/bad-readings.js";
 import { type BenchFit, fitBench } from "./bench/bench-fit.js";
 import { benchTerms, type Term } from "./bench/terms.js";
-import { type Band, bandsOf, columnOf, type Fields } from "./fit/band.js";
+import { type Band, bandsOf } from "./fit/band.js";
+import { columnOf, type Fields, partsOf, powersOf } from "./fit/fields.js";
 import { levelOf } from "./fit/layout.js";
 import { type Geometry, Setup, type SourceModel } from "./fit/source-model.js";
 import { fitMagnitudes } from "./magnitudes/retrieval.js";
@@ -69,11 +70,10 @@ function guessFloor({ maps }: Band, levels: readonly number[], hasPhase: boolean
 function noiseOf({ freedom, setup }: SourceModel, { residual, faults }: BenchFit, hasPhase: boolean): number[] {
   const { depths } = setup.expected;
   return Array.from({ length: residual.stitched.columns / 2 }, (_, f) => {
-    const [re, im] = [0, 1].map((part) => columnOf(residual.stitched, 2 * f + part));
-    const powers = new Float64Array(re.length);
+    const powers = powersOf(partsOf(residual.stitched, f));
     let count = 0;
-    for (let row = 0; row < re.length; row++)
-      if (!faults[row] && depths[row] >= 0) powers[count++] = (re[row] ** 2 + im[row] ** 2) / freedom[row];
+    for (let row = 0; row < powers.length; row++)
+      if (!faults[row] && depths[row] >= 0) powers[count++] = powers[row] / freedom[row];
     return (medianInPlace(powers.subarray(0, count)) ?? 1) / MEDIAN_POWER[hasPhase ? "complex" : "real"];
   });
 }
@@ -128,13 +128,12 @@ export class ScanFitter {
     const faults = plainFaults(band, hasPhase);
     const readings: Fields = realMatrix(band.values.rows, band.values.columns);
     const levels = band.frequencies.map((_, f) => {
-      const parts = [0, 1].map((part) => columnOf(band.values, 2 * f + part));
-      const [re, im] = parts;
-      const level = levelOf(
-        re.map((value, row) => Math.sqrt(value ** 2 + im[row] ** 2)),
-        setup.expected.depths,
-      );
-      for (const [p, part] of parts.entries()) columnOf(readings, 2 * f + p).set(part.map((value) => value / level));
+      const parts = partsOf(band.values, f);
+      const level = levelOf(powersOf(parts), setup.expected.depths);
+      for (const [p, part] of parts.entries()) {
+        const column = columnOf(readings, 2 * f + p);
+        for (let row = 0; row < column.length; row++) column[row] = part[row] / level || 0;
+      }
       return level;
     });
     const fitAt = (assumed: number): BandFit => {

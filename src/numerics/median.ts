@@ -1,7 +1,11 @@
 import { quickselect } from "d3-array";
 
-/** The upper median of numbers that may be reordered. Unlike d3's `median`, it does not copy them first. */
+/** The number that would stand at `rank` once sorted. The values are reordered. Unlike d3's `quantile`, it does not copy them. */
+export function rankedInPlace<T extends Float32Array | Float64Array>(values: T, rank: number): number | undefined {
+  return quickselect(values, rank, 0, values.length - 1, (a, b) => (a as number) - (b as number))[rank];
+}
+
+/** The upper median. */
 export function medianInPlace(values: Float64Array): number | undefined {
-  const middle = values.length >> 1;
-  return quickselect(values, middle, 0, values.length - 1, (a, b) => (a as number) - (b as number))[middle];
+  return rankedInPlace(values, values.length >> 1);
 }

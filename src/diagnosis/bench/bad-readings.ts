@@ -1,6 +1,7 @@
 import { median } from "d3-array";
 import { medianInPlace } from "../../numerics/median.js";
-import { type Band, columnOf, type Fields } from "../fit/band.js";
+import type { Band } from "../fit/band.js";
+import { columnOf, columnsOf, type Fields, powersOf } from "../fit/fields.js";
 import { type Stencils, WIDTH } from "../fit/stencils.js";
 
 /** Why a reading is left out. 0 means that it is not. */
@@ -40,11 +41,8 @@ export function plainFaults(
 
 /** For each reading, its squared residual over what its noise would leave, summed over the frequencies. */
 export function residualPowers(residual: Fields, freedom: Float64Array): Float64Array {
-  const powers = new Float64Array(residual.rows);
-  for (let j = 0; j < residual.columns; j++) {
-    const column = columnOf(residual, j);
-    for (let row = 0; row < powers.length; row++) powers[row] += (column[row] * column[row]) / freedom[row];
-  }
+  const powers = powersOf(columnsOf(residual));
+  for (let row = 0; row < powers.length; row++) powers[row] /= freedom[row];
   return powers;
 }
 

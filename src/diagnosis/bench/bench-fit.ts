@@ -1,9 +1,10 @@
 import { range, sum } from "d3-array";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
+import { addEntrywise, addScaled, dot } from "../../numerics/linalg/entrywise.js";
 import { identity, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { type Complex, norm } from "../../numerics/linalg/vector.js";
 import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
-import { columnOf, dot, type Fields } from "../fit/band.js";
+import { columnOf, conjugateProducts, type Fields, partsOf } from "../fit/fields.js";
 import type { Residual, SourceModel } from "../fit/source-model.js";
 import { DERIVATIVES, type Derivatives, derivativesOf } from "../fit/stencils.js";
 import { markSpikes, residualPowers } from "./bad-readings.js";
@@ -81,19 +82,11 @@ function gradientOf(
   stiffness: number,
 ): RealMatrix {
   const gradient = unknowns.values.map((value, i) => stiffness * (unknowns.means[i] - value));
-  const { weights, leverage } = model;
-  const [re, im] = [weights.slice(), weights.slice()];
+  const pull = model.weighted(stitched);
   for (const name of DERIVATIVES.filter((each) => unknowns.uses(each).length > 0)) {
     for (const [f, power] of detail.entries()) {
-      const [a, b, c, d] = [derivatives[name], stitched].flatMap((fields) => [
-        columnOf(fields, 2 * f),
-        columnOf(fields, 2 * f + 1),
-      ]);
-      const trace = leverage[name];
-      for (let row = 0; row < re.length; row++) {
-        re[row] = weights[row] * (a[row] * c[row] + b[row] * d[row]) - power * trace[row];
-        im[row] = weights[row] * (a[row] * d[row] - b[row] * c[row]);
-      }
+      const [re, im] = conjugateProducts(partsOf(derivatives[name], f), partsOf(pull, f));
+      addScaled(re, -power, model.leverage[name]);
       for (const { term, shape } of unknowns.uses(name)) {
         for (const [p, index] of unknowns.indices(term, f).entries())
           gradient[index] += unknowns.terms[term].deviation * dot(shape, p === 0 ? re : im);
@@ -111,8 +104,8 @@ function startPhases(model: SourceModel, unknowns: Unknowns, readings: Fields): 
   const halves = realMatrix(readings.rows, 2 * readings.columns);
   for (let j = 0; j < readings.columns; j++) {
     const at = 2 * j - (j & 1);
-    const [whole, first, second] = [columnOf(readings, j), columnOf(halves, at), columnOf(halves, at + 2)];
-    for (let row = 0; row < whole.length; row++) (pass[row] ? second : first)[row] = whole[row];
+    const second = addEntrywise(columnOf(halves, at + 2), 1, pass, columnOf(readings, j));
+    addScaled(addScaled(columnOf(halves, at), 1, columnOf(readings, j)), -1, second);
   }
   const { rows, values } = model.gram(halves);
   const phases = range(readings.columns / 2).map((f) => {
@@ -129,34 +122,19 @@ function startPhases(model: SourceModel, unknowns: Unknowns, readings: Fields): 
   return true;
 }
 
-/** The part of the readings that the sources explain, and its `detail`. */
-function explained(
-  { weights, freedom }: SourceModel,
-  corrected: Fields,
-  { stitched, powers }: Residual,
-): [Fields, number[]] {
-  const field = realMatrix(corrected.rows, corrected.columns);
-  for (let j = 0; j < field.columns; j++) {
-    const [to, from, left] = [field, corrected, stitched].map((fields) => columnOf(fields, j));
-    for (let row = 0; row < to.length; row++) to[row] = from[row] - left[row] / weights[row];
-  }
-  const resolved = freedom.length - sum(freedom);
-  return [field, range(0, field.columns, 2).map((j) => Math.max(0, powers[j] + powers[j + 1]) / resolved)];
+function detailOf({ resolved }: SourceModel, { powers }: Residual): number[] {
+  return range(0, powers.length, 2).map((j) => Math.max(0, powers[j] + powers[j + 1]) / resolved);
 }
 
 function smoothnessOf(
-  { weights, leverage }: SourceModel,
+  model: SourceModel,
   { height }: Derivatives,
   { stitched }: Residual,
   detail: readonly number[],
 ): number {
-  const seen = (j: number): number => {
-    const [slope, left] = [columnOf(height, j), columnOf(stitched, j)];
-    let total = 0;
-    for (let row = 0; row < left.length; row++) total += slope[row] * weights[row] * left[row];
-    return total;
-  };
-  return 1 - sum(range(height.columns), (j) => seen(j) / detail[j >> 1]) / detail.length / sum(leverage.height);
+  const pull = model.weighted(stitched);
+  const seen = sum(range(height.columns), (j) => dot(columnOf(height, j), columnOf(pull, j)) / detail[j >> 1]);
+  return 1 - seen / detail.length / sum(model.leverage.height);
 }
 
 function standardErrors(factor: RealMatrix, temper: number): number[] {
@@ -166,13 +144,13 @@ function standardErrors(factor: RealMatrix, temper: number): number[] {
 
 /**
  * Fits the bench along with the board, by Gauss-Newton steps on the misfit that is left when the sources are fitted anew.
- * Readings that stand out are set aside as it goes. `given` marks those that are known to be bad.
+ * Readings that stand out are set aside as it goes. `given` marks those that are known to be bad, which hold zero.
  */
 export function fitBench(model: SourceModel, terms: readonly Term[], measured: Fields, given: Uint8Array): BenchFit {
   const { stencils, geometry } = model.setup;
   const frequencies = measured.columns / 2;
   const [unknowns, faults] = [new Unknowns(terms, frequencies), given.slice()];
-  const readings: Fields = { ...measured, values: measured.values.map((value) => value || 0) };
+  const readings: Fields = { ...measured, values: measured.values.slice() };
   let [corrected, residual] = [readings, model.residual(readings, faults)];
   const refit = (fields: Fields): void => {
     corrected = fields;
@@ -188,9 +166,8 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
   let [factor, detail, smoothness]: [RealMatrix | undefined, number[], number] = [undefined, [], 0];
   let bend = readings;
   for (let step = 0, isLast = false; !isLast; step++) {
-    let field: Fields;
-    [field, detail] = explained(model, corrected, residual);
-    const derivatives = derivativesOf(field, stencils, geometry.components);
+    detail = detailOf(model, residual);
+    const derivatives = derivativesOf(model.explained(corrected, residual), stencils, geometry.components);
     bend = derivatives.bend;
     smoothness = smoothnessOf(model, derivatives, residual, detail);
     factor ??= curvatureOf(model, unknowns, derivatives, stiffness);

@@ -1,6 +1,7 @@
+import { addEntrywise, addScaled } from "../../numerics/linalg/entrywise.js";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
-import { columnOf, type Fields } from "../fit/band.js";
+import { columnOf, type Fields, type Parts, partsOf } from "../fit/fields.js";
 import { DERIVATIVES, type Derivative, type Derivatives } from "../fit/stencils.js";
 import type { Term } from "./terms.js";
 
@@ -48,49 +49,41 @@ export function termFields(terms: readonly Term[], derivatives: Derivatives, f: 
   const fields = realMatrix(derivatives.field.rows, 2 * terms.length);
   for (let j = 0; j < fields.columns; j++) {
     const [column, { parts, deviation }] = [columnOf(fields, j), terms[j >> 1]];
-    for (const [name, shape] of parts) {
-      const derivative = columnOf(derivatives[name], 2 * f + (j & 1));
-      for (let row = 0; row < column.length; row++) column[row] += deviation * shape[row] * derivative[row];
-    }
+    for (const [name, shape] of parts)
+      addEntrywise(column, deviation, shape, columnOf(derivatives[name], 2 * f + (j & 1)));
   }
   return fields;
 }
 
+/** In place: field·exp(−size) */
+function divideByGain([re, im]: Parts, [nepers, radians]: Parts): void {
+  for (let row = 0; row < re.length; row++) {
+    const gain = Math.exp(-nepers[row]);
+    const cos = gain * Math.cos(radians[row]);
+    const sin = gain * Math.sin(radians[row]);
+    const turnedRe = re[row] * cos + im[row] * sin;
+    im[row] = im[row] * cos - re[row] * sin;
+    re[row] = turnedRe;
+  }
+}
+
 /** The readings without the errors. Gains are divided out exactly, and the others are taken off to first order. */
 export function correctedBy(unknowns: Unknowns, readings: Fields, derivatives?: Derivatives): Fields {
-  const { rows, columns } = readings;
-  const result = { rows, columns, values: readings.values.slice() };
-  const [sizeRe, sizeIm] = [new Float64Array(rows), new Float64Array(rows)];
+  const result = { ...readings, values: readings.values.slice() };
+  const sizes: Parts = [new Float64Array(result.rows), new Float64Array(result.rows)];
   for (const name of derivatives ? DERIVATIVES : (["field"] as const)) {
     const own = unknowns.uses(name);
-    for (let f = 0; own.length > 0 && 2 * f < columns; f++) {
-      if (f === 0 || unknowns.terms[own[0].term].electrical) {
-        sizeRe.fill(0);
-        sizeIm.fill(0);
-        for (const { term, shape } of own) {
-          const [a, b] = unknowns.size(term, f);
-          for (let row = 0; row < rows; row++) {
-            sizeRe[row] += a * shape[row];
-            sizeIm[row] += b * shape[row];
-          }
-        }
+    for (let f = 0; own.length > 0 && 2 * f < result.columns; f++) {
+      for (const [part, size] of sizes.entries()) {
+        size.fill(0);
+        for (const { term, shape } of own) addScaled(size, unknowns.size(term, f)[part], shape);
       }
-      const [re, im] = [columnOf(result, 2 * f), columnOf(result, 2 * f + 1)];
-      if (name === "field") {
-        for (let row = 0; row < rows; row++) {
-          const gain = Math.exp(-sizeRe[row]);
-          const cos = gain * Math.cos(sizeIm[row]);
-          const sin = gain * Math.sin(sizeIm[row]);
-          const turnedRe = re[row] * cos + im[row] * sin;
-          im[row] = im[row] * cos - re[row] * sin;
-          re[row] = turnedRe;
-        }
-        continue;
-      }
-      const [a, b] = [0, 1].map((part) => columnOf((derivatives as Derivatives)[name], 2 * f + part));
-      for (let row = 0; row < rows; row++) {
-        re[row] -= sizeRe[row] * a[row] - sizeIm[row] * b[row];
-        im[row] -= sizeRe[row] * b[row] + sizeIm[row] * a[row];
+      const [re, im] = partsOf(result, f);
+      if (name === "field") divideByGain([re, im], sizes);
+      else {
+        const [a, b] = partsOf((derivatives as Derivatives)[name], f);
+        addEntrywise(addEntrywise(re, -1, sizes[0], a), 1, sizes[1], b);
+        addEntrywise(addEntrywise(im, -1, sizes[0], b), -1, sizes[1], a);
       }
     }
   }

@@ -1,13 +1,8 @@
-import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { realMatrix } from "../../numerics/linalg/matrix.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { readingsOf } from "../../scan/readings.js";
 import { COMPONENTS, componentsOf, type FieldMap } from "../../scan/scan.js";
-
-/**
- * Complex fields at m probes, as a real matrix: the real part of the first, then its imaginary part, and so on. The
- * source model is real, so one product serves them all.
- */
-export type Fields = RealMatrix;
+import { columnOf, type Fields } from "./fields.js";
 
 /** Frequencies that were read at the same m probes, and lie so close together that one source model serves them. */
 export interface Band {
@@ -24,23 +19,6 @@ export interface Band {
 
 /** The highest frequency of a band over its lowest. Up to here a shared model costs no detection that we could measure. */
 const WIDEST = 1.4;
-
-export function columnOf({ rows, values }: RealMatrix, column: number): Float64Array {
-  return values.subarray(column * rows, (column + 1) * rows);
-}
-
-export function someRows({ rows: height, columns, values }: RealMatrix, rows: ArrayLike<number>): RealMatrix {
-  const result = realMatrix(rows.length, columns);
-  const [to, count] = [result.values, rows.length];
-  for (let j = 0; j < columns; j++) for (let i = 0; i < count; i++) to[i + j * count] = values[rows[i] + j * height];
-  return result;
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
-}
 
 export function sameNumbers(a: ArrayLike<number>, b: ArrayLike<number>): boolean {
   if (a.length !== b.length) return false;

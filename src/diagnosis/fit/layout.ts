@@ -1,8 +1,9 @@
-import { mean, min, quickselect } from "d3-array";
+import { mean, min } from "d3-array";
 import { contains, distanceToEdge } from "../../board/polygon.js";
 import { wavenumberAt } from "../../numerics/constants.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { magnitudes } from "../../numerics/linalg/vector.js";
+import { rankedInPlace } from "../../numerics/median.js";
 import { edgeLevels } from "../sources/excitation.js";
 import { cableField, type FaceModel } from "../sources/face-model.js";
 import { distanceToPort, type FaceProbes, readField } from "../sources/frame.js";
@@ -31,12 +32,12 @@ const EDGE_SHARE = 0.8;
 /** In scan heights: where a cable's field has fallen to half. It never falls below a third. */
 const CABLE_REACH = 8;
 
-/** The level of a field, from the sizes of its readings. */
-export function levelOf(sizes: Float64Array, depths: Float64Array): number {
-  const over = sizes.filter((size, row) => depths[row] > 0 && size > 0);
-  const known = over.length > STRONGEST.least ? over : sizes.filter((size) => size > 0);
+/** The level of a field, from the squared sizes of its readings. */
+export function levelOf(powers: Float64Array, depths: Float64Array): number {
+  const over = powers.filter((power, row) => depths[row] > 0 && power > 0);
+  const known = over.length > STRONGEST.least ? over : powers.filter((power) => power > 0);
   const rank = Math.max(0, known.length - Math.max(STRONGEST.least, Math.round(STRONGEST.share * known.length)));
-  return quickselect(known, rank)[rank] ?? 0;
+  return Math.sqrt(rankedInPlace(known, rank) ?? 0);
 }
 
 /** The edges' fields summed without their phases, which the guide model does not know well enough. The largest is 1. */
@@ -69,7 +70,14 @@ export function probeLayout(model: FaceModel, probes: FaceProbes): ProbeLayout {
     readField(probes, fieldOfSites(edges.sites, edges.moments[f], wavenumber, points)),
   );
   const levels = fields.map((field, f) =>
-    Math.hypot(EDGE_SHARE * levelOf(magnitudes(field), depths), cableShare * cableField(wavenumbers[f], height)),
+    Math.hypot(
+      EDGE_SHARE *
+        levelOf(
+          magnitudes(field).map((size) => size * size),
+          depths,
+        ),
+      cableShare * cableField(wavenumbers[f], height),
+    ),
   );
   const cable = (cableShare * cableField(model.wavenumber, height)) / commonLevel(levels);
   const errors = inside.map((depth, p): Drivers => {

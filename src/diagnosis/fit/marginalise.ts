@@ -8,9 +8,9 @@ import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { identity, type RealMatrix } from "../../numerics/linalg/matrix.js";
 import { gram, multiply } from "../../numerics/linalg/product.js";
 import { norm } from "../../numerics/linalg/vector.js";
-import { factorComplement, factorWithNoise } from "../../numerics/linear-model.js";
-import { gramFactor } from "../../numerics/pivoted-cholesky.js";
-import { columnOf, someRows } from "./band.js";
+import { diagonalOf, factorComplement, factorWithNoise } from "../../numerics/linear-model.js";
+import { pivotedCholesky } from "../../numerics/pivoted-cholesky.js";
+import { columnOf, someRows } from "./fields.js";
 
 /**
  * A source adds nothing once the others span all its field but this power, in units of one reading's noise. It must be
@@ -56,8 +56,8 @@ export function marginalised(nuisance: RealMatrix): {
   reduced: Float32Array;
   logDeterminant: number;
 } {
-  const strongest = max(range(nuisance.columns), (j) => norm(columnOf(nuisance, j)) ** 2) as number;
-  const { factor, pivots } = gramFactor(nuisance, "columns", { tolerance: FAINTEST / strongest });
+  const products = gram(nuisance, "columns");
+  const { factor, pivots } = pivotedCholesky(products, { tolerance: FAINTEST / (max(diagonalOf(products)) as number) });
   const { shrink, logDeterminant } = factorsOf(factor);
   const modes = new Float32Array(nuisance.rows * pivots.length);
   moveToFront(nuisance, pivots);

@@ -4,6 +4,7 @@ import type { Board, Face } from "../../board/board.js";
 import { bounds } from "../../board/polygon.js";
 import { wavenumberAt } from "../../numerics/constants.js";
 import { withWorkspace } from "../../numerics/kernels/arena.js";
+import { addEntrywise, addScaled, dot } from "../../numerics/linalg/entrywise.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { gram, multiply } from "../../numerics/linalg/product.js";
 import { joined } from "../../numerics/linalg/vector.js";
@@ -14,7 +15,8 @@ import { type ExpectedLeaks, expectedLeaks } from "../sources/expected-leaks.js"
 import { cableField, type FaceModel, faceModel } from "../sources/face-model.js";
 import { type FaceFrame, type FaceProbes, faceFrame, faceProbes } from "../sources/frame.js";
 import type { Priors } from "../sources/priors.js";
-import { type Band, columnOf, type Fields } from "./band.js";
+import type { Band } from "./band.js";
+import { columnOf, columnsOf, type Fields } from "./fields.js";
 import { type Footprint, footprintsOf } from "./footprints.js";
 import { commonLevel, type ProbeLayout, probeLayout, weightsOf } from "./layout.js";
 import { type Leverage, leverageOf } from "./leverage.js";
@@ -143,6 +145,14 @@ export interface Residual {
   readonly powers: Float64Array;
 }
 
+function gather(to: Float64Array, from: Float64Array, rows: Int32Array, weights: Float64Array): void {
+  for (let i = 0; i < to.length; i++) to[i] = from[rows[i]] * weights[rows[i]];
+}
+
+function scatter(to: Float64Array, from: Float64Array, rows: Int32Array, owners: Int32Array, owner: number): void {
+  for (let i = 0; i < from.length; i++) if (owners[rows[i]] === owner) to[rows[i]] = from[i];
+}
+
 /** The sources of a set-up, weighted for one noise floor and factorised tile by tile. Fields have a level of 1. */
 export class SourceModel {
   readonly setup: Setup;
@@ -150,8 +160,12 @@ export class SourceModel {
   readonly tiles: readonly Tile[];
   /** m: one over each reading's likely error. */
   readonly weights: Float64Array;
+  /** m: the likely errors themselves. */
+  readonly errors: Float64Array;
   /** m: the share of a reading's own error that stays in the residual. */
   readonly freedom: Float64Array;
+  /** How many patterns of the sources the scan resolves. */
+  readonly resolved: number;
   readonly leverage: Leverage;
   /** m: the tile whose core holds each reading. */
   private readonly owners: Int32Array;
@@ -167,6 +181,7 @@ export class SourceModel {
     this.weights = cached(["weights", key], () => ({
       weights: weightsOf(setup.layout, floor, priors),
     })).weights;
+    this.errors = this.weights.map((weight) => 1 / weight);
     const places = range(this.weights.length).map((row) => placeOf(probes, row));
     const cores = coresOf(
       bounds(places),
@@ -197,6 +212,7 @@ export class SourceModel {
       leverageOf(this.tiles, this.owners, this.weights, setup.stencils, geometry.components),
     );
     this.freedom = this.leverage.field.map((share) => Math.max(1 - share, 1e-4));
+    this.resolved = this.freedom.length - sum(this.freedom);
   }
 
   /** How many tiles read the mean reading. A sum over the tiles is divided by this. */
@@ -214,17 +230,24 @@ export class SourceModel {
     });
   }
 
-  /** A tile's rows of some fields, weighted, and the places among them of the readings that are marked in `gaps`. */
-  partOf({ factors: { rows } }: Tile, fields: Fields, gaps: Uint8Array): [Fields, number[]] {
-    const { weights } = this;
+  weighted(fields: Fields): Fields {
+    const result = realMatrix(fields.rows, fields.columns);
+    for (const [j, column] of columnsOf(result).entries()) addEntrywise(column, 1, this.weights, columnOf(fields, j));
+    return result;
+  }
+
+  /** The part of some fields that the sources explain. */
+  explained(fields: Fields, { stitched }: Residual): Fields {
+    const result = { ...fields, values: fields.values.slice() };
+    for (const [j, column] of columnsOf(result).entries()) addEntrywise(column, -1, this.errors, columnOf(stitched, j));
+    return result;
+  }
+
+  /** A tile's rows of some fields, weighted. */
+  partOf({ factors: { rows } }: Tile, fields: Fields): Fields {
     const part = realMatrix(rows.length, fields.columns);
-    for (let j = 0; j < part.columns; j++) {
-      const [to, from] = [columnOf(part, j), columnOf(fields, j)];
-      for (let i = 0; i < to.length; i++) to[i] = from[rows[i]] * weights[rows[i]];
-    }
-    const missing: number[] = [];
-    for (let i = 0; i < rows.length; i++) if (gaps[rows[i]]) missing.push(i);
-    return [part, missing];
+    for (const [j, column] of columnsOf(part).entries()) gather(column, columnOf(fields, j), rows, this.weights);
+    return part;
   }
 
   /** Also fills the gaps of `fields` with what the other readings predict. */
@@ -234,17 +257,16 @@ export class SourceModel {
     let misfit = 0;
     for (const [index, tile] of this.tiles.entries()) {
       const { rows } = tile.factors;
-      const [part, missing] = this.partOf(tile, fields, gaps);
+      const [part, missing] = [this.partOf(tile, fields), tile.gapsAmong(gaps)];
       const fitted = tile.modes.product(tile.project(part, missing));
       for (let j = 0; j < fields.columns; j++) {
-        const [given, taken, field, own] = [part, fitted, fields, stitched].map((matrix) => columnOf(matrix, j));
-        for (let i = 0; i < rows.length; i++) {
-          const rest = given[i] - taken[i];
-          misfit += given[i] * rest;
-          powers[j] += taken[i] * rest;
-          if (this.owners[rows[i]] === index) own[rows[i]] = rest;
-        }
-        for (const i of missing) if (this.owners[rows[i]] === index) field[rows[i]] = given[i] / this.weights[rows[i]];
+        const [given, taken, field] = [part, fitted, fields].map((matrix) => columnOf(matrix, j));
+        for (const i of missing) if (this.owners[rows[i]] === index) field[rows[i]] = given[i] * this.errors[rows[i]];
+        const rest = addScaled(given, -1, taken);
+        const power = dot(taken, rest);
+        powers[j] += power;
+        misfit += power + dot(rest, rest);
+        scatter(columnOf(stitched, j), rest, rows, this.owners, index);
       }
     }
     return { stitched, misfit: misfit / this.overlap, powers: powers.map((power) => power / this.overlap) };
@@ -271,10 +293,10 @@ export class SourceModel {
   gram(fields: Fields): RealMatrix {
     const result = realMatrix(fields.columns, fields.columns);
     for (const tile of this.tiles) {
-      const [part] = this.partOf(tile, fields, new Uint8Array(fields.rows));
+      const part = this.partOf(tile, fields);
       const [whole, taken] = [part, tile.project(part, [])].map((each) => gram(each, "columns").values);
-      for (let i = 0; i < whole.length; i++) result.values[i] += whole[i] - taken[i];
+      addScaled(result.values, 1 / this.overlap, addScaled(whole, -1, taken));
     }
-    return { ...result, values: result.values.map((value) => value / this.overlap) };
+    return result;
   }
 }

@@ -1,6 +1,7 @@
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import { Neighbours } from "../../scan/neighbours.js";
-import { type Band, columnOf, type Fields } from "./band.js";
+import type { Band } from "./band.js";
+import { columnOf, columnsOf, type Fields } from "./fields.js";
 
 /**
  * What an error of the bench can be proportional to: the field, its slopes, its `bend`, which is the second derivative
@@ -72,7 +73,7 @@ export function stencilsOf({ components }: Pick<Band, "components">, places: Flo
   const [same, other] = [new Int32Array(WIDTH * rows), new Int32Array(WIDTH * rows)];
   const [sameWeights, otherWeights] = [new Float32Array(4 * WIDTH * rows), new Float32Array(2 * WIDTH * rows)];
   const indices = [REACH / 2, REACH].map((reach) => new Neighbours(places, reach));
-  const known = new Map<number, number[][]>();
+  const known = new Map<string, number[][]>();
   for (let row = 0; row < rows; row++) {
     const [x, y, z] = places.subarray(3 * row, 3 * row + 3);
     const offset = (to: number, axis: number): number =>
@@ -107,11 +108,9 @@ export function stencilsOf({ components }: Pick<Band, "components">, places: Flo
         .filter(({ point }) => components[point] === component)
         .slice(0, WIDTH)
         .map(({ point }) => point);
-      // On a grid most readings have the same surroundings, which this hashes.
-      const key = near.reduce(
-        (hash, to) => Math.sin(1e3 * hash + offset(to, 0) + Math.SQRT2 * offset(to, 1) + Math.E * offset(to, 2)),
-        own + Math.LN2 * component + Math.LN10 * Math.round(1e4 * z),
-      );
+      // On a grid most readings have the same surroundings. Each offset fits the sixteen bits of a character.
+      let key = `${own} ${component} ${Math.round(1e4 * z)} `;
+      for (const to of near) key += String.fromCharCode(offset(to, 0), offset(to, 1), offset(to, 2));
       const solved = known.get(key) ?? krige(places, near, functionals);
       known.set(key, solved);
       list.fill(row, WIDTH * row, WIDTH * (row + 1)).set(near, WIDTH * row);
@@ -126,53 +125,43 @@ export function stencilsOf({ components }: Pick<Band, "components">, places: Flo
   return { same, other, sameWeights, otherWeights };
 }
 
-export function derivativesOf(field: Fields, stencils: Stencils, components: Uint8Array): Derivatives {
-  const { same, other, sameWeights, otherWeights } = stencils;
-  const all = Array.from({ length: 6 }, () => realMatrix(field.rows, field.columns));
-  for (let j = 0; j < field.columns; j += 2) {
-    const [re, im] = [columnOf(field, j), columnOf(field, j + 1)];
-    const [x, y, height, bend, across, curl] = all.map(({ values }) => values);
-    for (let row = 0, to = j * field.rows, next = to + field.rows; row < field.rows; row++, to++, next++) {
-      // biome-ignore format: twelve sums, which an array would keep out of the registers
-      let xRe = 0, xIm = 0, yRe = 0, yIm = 0, zRe = 0, zIm = 0, bRe = 0, bIm = 0, aRe = 0, aIm = 0, sRe = 0, sIm = 0;
-      for (let at = WIDTH * row, end = at + WIDTH; at < end; at++) {
-        const u = re[same[at]];
-        const v = im[same[at]];
-        let weight = sameWeights[4 * at];
-        xRe += weight * u;
-        xIm += weight * v;
-        weight = sameWeights[4 * at + 1];
-        yRe += weight * u;
-        yIm += weight * v;
-        weight = sameWeights[4 * at + 2];
-        zRe += weight * u;
-        zIm += weight * v;
-        weight = sameWeights[4 * at + 3];
-        bRe += weight * u;
-        bIm += weight * v;
-        const p = re[other[at]];
-        const q = im[other[at]];
-        weight = otherWeights[2 * at];
-        aRe += weight * p;
-        aIm += weight * q;
-        weight = otherWeights[2 * at + 1];
-        sRe += weight * p;
-        sIm += weight * q;
-      }
-      x[to] = xRe;
-      x[next] = xIm;
-      y[to] = yRe;
-      y[next] = yIm;
-      height[to] = zRe;
-      height[next] = zIm;
-      bend[to] = bRe;
-      bend[next] = bIm;
-      across[to] = aRe;
-      across[next] = aIm;
-      curl[to] = components[row] === 0 ? sRe - yRe : components[row] === 1 ? sRe + xRe : 0;
-      curl[next] = components[row] === 0 ? sIm - yIm : components[row] === 1 ? sIm + xIm : 0;
+/** One real column of each derivative, in the order of `DERIVATIVES` and without the first. */
+function differentiate(
+  field: Float64Array,
+  { same, other, sameWeights, otherWeights }: Stencils,
+  components: Uint8Array,
+  [x, y, height, bend, across, curl]: readonly Float64Array[],
+): void {
+  for (let row = 0; row < field.length; row++) {
+    // biome-ignore format: six sums, which an array would keep out of the registers
+    let dx = 0, dy = 0, dz = 0, bent = 0, crossed = 0, slope = 0;
+    for (let at = WIDTH * row, end = at + WIDTH; at < end; at++) {
+      const own = field[same[at]];
+      dx += sameWeights[4 * at] * own;
+      dy += sameWeights[4 * at + 1] * own;
+      dz += sameWeights[4 * at + 2] * own;
+      bent += sameWeights[4 * at + 3] * own;
+      crossed += otherWeights[2 * at] * field[other[at]];
+      slope += otherWeights[2 * at + 1] * field[other[at]];
     }
+    x[row] = dx;
+    y[row] = dy;
+    height[row] = dz;
+    bend[row] = bent;
+    across[row] = crossed;
+    curl[row] = Number(components[row] === 0) * (slope - dy) + Number(components[row] === 1) * (slope + dx);
   }
+}
+
+export function derivativesOf(field: Fields, stencils: Stencils, components: Uint8Array): Derivatives {
+  const all = Array.from({ length: 6 }, () => realMatrix(field.rows, field.columns));
+  for (const [j, column] of columnsOf(field).entries())
+    differentiate(
+      column,
+      stencils,
+      components,
+      all.map((each) => columnOf(each, j)),
+    );
   const [x, y, height, bend, across, curl] = all;
   return { field, x, y, height, bend, across, curl };
 }

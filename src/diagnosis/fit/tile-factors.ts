@@ -17,7 +17,7 @@ import { type FaceProbes, someProbes } from "../sources/frame.js";
 import { holeSources } from "../sources/hole-sources.js";
 import { type Drivers, deviationOf, type Priors } from "../sources/priors.js";
 import { type SmoothField, smoothColumns, smoothField } from "../sources/smooth-field.js";
-import { columnOf } from "./band.js";
+import { columnOf } from "./fields.js";
 import { logDeterminantOf, marginalised } from "./marginalise.js";
 import { OVERLAP, placeOf, within } from "./tiling.js";
 
@@ -115,8 +115,13 @@ export function sourceMatrices(
   const deviations = drivers.map((own) => deviationOf(own, priors));
   const nuisance = { rows: rows.length, columns: drivers.length, values: space.zeros(rows.length * drivers.length) };
   assembleInto(nuisance.values, patterns, model.wavenumber, probes, scales, deviations);
-  const waves = scaleColumns(smoothColumns(smooth, probes, scales), (j) => deviations[patterns.columns + j]);
-  nuisance.values.set(waves.values, rows.length * patterns.columns);
+  smoothColumns(
+    nuisance.values.subarray(rows.length * patterns.columns),
+    smooth,
+    probes,
+    scales,
+    deviations.slice(patterns.columns),
+  );
   const holes = holeSources(
     Array.from(vias, (v) => model.frame.board.vias[v]),
     model.height,

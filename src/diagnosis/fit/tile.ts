@@ -6,7 +6,7 @@ import type { RealMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
 import { ResidentMatrix } from "../../numerics/linalg/resident.js";
 import { factorComplement, solveFactored } from "../../numerics/linear-model.js";
-import { columnOf, type Fields, someRows } from "./band.js";
+import { columnOf, type Fields, someRows } from "./fields.js";
 import type { TileFactors } from "./tile-factors.js";
 
 /** Keeps the equations of a cluster of gaps solvable when the nuisance sources alone could explain it. */
@@ -41,6 +41,14 @@ export class Tile {
     this.modes = resident(modes, leakModes);
     this.rank = modes.length / rows;
     this.filters = resident(filters);
+  }
+
+  /** The places, among its rows, of the scan's readings that are marked. */
+  gapsAmong(marks: Uint8Array): number[] {
+    const { rows } = this.factors;
+    const gaps: number[] = [];
+    for (let i = 0; i < rows.length; i++) if (marks[rows[i]]) gaps.push(i);
+    return gaps;
   }
 
   /**

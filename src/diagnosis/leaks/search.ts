@@ -101,13 +101,15 @@ export function dropsOf({ evidence }: ViaLeak): number[] {
   );
 }
 
+const LEVELS = range(-30, 31, 2);
+
 /** The leak against an open via's, in dB: the mean and the standard deviation of its posterior under a flat prior. */
 export function strengthOf({ evidence }: ViaLeak): { decibels: number; error: number } {
-  const levels = range(-30, 31, 2);
-  const ratios = levels.map((level) => logRatio(evidence, 10 ** (level / 20)));
+  const ratios = LEVELS.map((level) => logRatio(evidence, 10 ** (level / 20)));
   const total = logSumExp(ratios);
+  const shares = ratios.map((ratio) => Math.exp(ratio - total));
   const mean = (value: (level: number) => number): number =>
-    sum(levels, (level, i) => value(level) * Math.exp(ratios[i] - total));
+    LEVELS.reduce((partial, level, i) => partial + value(level) * shares[i], 0);
   const decibels = mean((level) => level);
   return { decibels, error: Math.sqrt(mean((level) => (level - decibels) ** 2)) };
 }

@@ -3,7 +3,7 @@ import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
 import { joined } from "../../numerics/linalg/vector.js";
 import { factorComplement } from "../../numerics/linear-model.js";
-import { columnOf, type Fields } from "../fit/band.js";
+import { columnOf, type Fields } from "../fit/fields.js";
 import type { Tile } from "../fit/tile.js";
 import { blockAt } from "../leaks/block.js";
 import type { Linearised } from "../leaks/equations.js";

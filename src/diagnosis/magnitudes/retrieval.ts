@@ -2,7 +2,7 @@ import { least, range } from "d3-array";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { BenchFit } from "../bench/bench-fit.js";
-import { columnOf, type Fields } from "../fit/band.js";
+import { columnOf, type Fields } from "../fit/fields.js";
 import type { SourceModel } from "../fit/source-model.js";
 
 /** Starts besides the guide model's phases. Each is a plane wave of random direction in each component. */

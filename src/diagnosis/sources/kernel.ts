@@ -50,6 +50,18 @@ export function fieldOfSites(
   wavenumber: number,
   points: Float64Array,
 ): ComplexVector {
+  return fieldOfDipoles(dipolesOf(sites, moments, wavenumber, points), wavenumber, points);
+}
+
+/** The numbers of one point dipole: its position, and the x and y phasors of its moment. */
+export const DIPOLE = 7;
+
+export function dipolesOf(
+  sites: readonly Site[],
+  moments: ComplexVector,
+  wavenumber: number,
+  points: Float64Array,
+): Float64Array {
   const cut = cutterFor(points);
   const records: number[] = [];
   for (const [s, site] of sites.entries()) {
@@ -64,7 +76,11 @@ export function fieldOfSites(
     ];
     for (const position of pieces) records.push(...position, ...moment);
   }
-  const [count, sources] = [points.length / 3, records.length / 7];
+  return Float64Array.from(records);
+}
+
+export function fieldOfDipoles(records: Float64Array, wavenumber: number, points: Float64Array): ComplexVector {
+  const [count, sources] = [points.length / 3, records.length / DIPOLE];
   return withWorkspace((space) => {
     const field = space.reserve(6 * count);
     const values = [

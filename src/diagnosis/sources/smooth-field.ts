@@ -1,5 +1,6 @@
 import type { Bounds } from "../../board/polygon.js";
-import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { addEntrywise, addScaled, entrywise } from "../../numerics/linalg/entrywise.js";
+import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { cableField } from "./face-model.js";
 import type { FaceProbes } from "./frame.js";
 import type { Drivers, PriorName } from "./priors.js";
@@ -56,29 +57,53 @@ export function smoothField({ min, max }: Bounds, probes: FaceProbes, height: nu
   return { window, height, waves };
 }
 
-/** What each probe reads of each wave, with row i scaled by `rowScales[i]`. */
-export function smoothColumns(
-  { window, height, waves }: SmoothField,
-  probes: FaceProbes,
-  rowScales: Float64Array,
-): RealMatrix {
-  const { points, pointOf, directions } = probes;
-  const rows = pointOf.length;
-  const [alongX, alongY] = [0, 1].map((axis) => {
+/** For x and for y, and for each order, the cosine at each point. */
+function cosinesAt({ window, waves }: SmoothField, points: Float64Array): Float64Array[][] {
+  return [0, 1].map((axis) => {
     const turn = Math.PI / (window.max[axis] - window.min[axis]);
-    return Array.from({ length: 1 + Math.max(...waves.map(({ orders }) => orders[axis])) }, (_, order) =>
-      new Float64Array(rows).map((_, row) =>
-        Math.cos(order * turn * (points[3 * pointOf[row] + axis] - window.min[axis])),
-      ),
+    const first = new Float64Array(points.length / 3).map((_, p) =>
+      Math.cos(turn * (points[3 * p + axis] - window.min[axis])),
     );
+    const table: Float64Array[] = [first.map(() => 1), first];
+    const highest = Math.max(...waves.map(({ orders }) => orders[axis]));
+    // Chebyshev's recurrence.
+    for (let n = 2; n <= highest; n++)
+      table.push(addScaled(addEntrywise(new Float64Array(first.length), 2, first, table[n - 1]), -1, table[n - 2]));
+    return table;
   });
-  const matrix = realMatrix(rows, waves.length);
-  for (const [column, { axis, orders, sloped }] of waves.entries()) {
-    const [x, y] = [alongX[orders[0]], alongY[orders[1]]];
-    for (let row = 0; row < rows; row++) {
-      const slope = sloped ? points[3 * pointOf[row] + 2] / height - 1 : 1;
-      matrix.values[row + column * rows] = rowScales[row] * directions[3 * row + axis] * x[row] * y[row] * slope;
-    }
+}
+
+/** Hands `use` each wave's size at each point, in an array that the next wave overwrites. */
+function eachWave(smooth: SmoothField, points: Float64Array, use: (sizes: Float64Array, wave: number) => void): void {
+  const [alongX, alongY] = cosinesAt(smooth, points);
+  const sizes = alongX[0].slice();
+  const slopes = sizes.map((_, p) => points[3 * p + 2] / smooth.height - 1);
+  for (const [wave, { orders, sloped }] of smooth.waves.entries()) {
+    addEntrywise(sizes.fill(0), 1, alongX[orders[0]], alongY[orders[1]]);
+    use(sloped ? entrywise(sizes, slopes) : sizes, wave);
   }
-  return matrix;
+}
+
+/** Writes what each probe reads of each wave into the columns of `matrix`, with its rows and columns scaled. */
+export function smoothColumns(
+  matrix: Float64Array,
+  smooth: SmoothField,
+  { points, pointOf, directions }: FaceProbes,
+  rowScales: Float64Array,
+  columnScales: readonly number[],
+): void {
+  eachWave(smooth, points, (sizes, wave) => {
+    const { axis } = smooth.waves[wave];
+    for (let row = 0, at = wave * pointOf.length; row < pointOf.length; row++, at++)
+      matrix[at] = rowScales[row] * columnScales[wave] * directions[3 * row + axis] * sizes[pointOf[row]];
+  });
+}
+
+/** x, y and z at each point, for an amplitude of each wave. */
+export function fieldOfWaves(smooth: SmoothField, amplitudes: ComplexVector, points: Float64Array): ComplexVector {
+  const parts = Array.from({ length: 6 }, () => new Float64Array(points.length / 3));
+  eachWave(smooth, points, (sizes, wave) => {
+    for (const part of [0, 1]) addScaled(parts[2 * smooth.waves[wave].axis + part], amplitudes[2 * wave + part], sizes);
+  });
+  return new Float64Array(2 * points.length).map((_, i) => parts[i % 6][Math.floor(i / 6)]);
 }

@@ -31,6 +31,8 @@ const STACK_BYTES = 16 * 2 ** 20;
 
 function openLibrary(koffi: Koffi): Library {
   if (Number(koffi.config().sync_stack_size) < STACK_BYTES) koffi.config({ sync_stack_size: STACK_BYTES });
+  // Its threads would otherwise spin for some 30 ms after each call, on the cores that the kernels need next.
+  process.env.OPENBLAS_THREAD_TIMEOUT ??= "20";
   let failure: unknown;
   for (const name of LIBRARY_NAMES[process.platform] ?? ["libopenblas.so.0"]) {
     try {

@@ -1,0 +1,43 @@
+import { addEntrywise, entrywise } from "../../numerics/linalg/entrywise.js";
+import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+
+/**
+ * Complex fields at m probes, as a real matrix: the real part of the first, then its imaginary part, and so on. The
+ * source model is real, so one product serves them all.
+ */
+export type Fields = RealMatrix;
+
+export function columnOf({ rows, values }: RealMatrix, column: number): Float64Array {
+  return values.subarray(column * rows, (column + 1) * rows);
+}
+
+export function someRows({ rows: height, columns, values }: RealMatrix, rows: ArrayLike<number>): RealMatrix {
+  const result = realMatrix(rows.length, columns);
+  const [to, count] = [result.values, rows.length];
+  for (let j = 0; j < columns; j++) for (let i = 0; i < count; i++) to[i + j * count] = values[rows[i] + j * height];
+  return result;
+}
+
+/** One complex field: views of its real and its imaginary column. */
+export type Parts = readonly [re: Float64Array, im: Float64Array];
+
+export function partsOf(fields: Fields, f: number): Parts {
+  return [columnOf(fields, 2 * f), columnOf(fields, 2 * f + 1)];
+}
+
+/** conj(a)·b, entry by entry. */
+export function conjugateProducts([a, b]: Parts, [c, d]: Parts): Parts {
+  return [addEntrywise(entrywise(a, c), 1, b, d), addEntrywise(entrywise(a, d), -1, b, c)];
+}
+
+/** For each reading, the sum of its squares in all the listed columns. */
+export function powersOf(columns: readonly Float64Array[]): Float64Array {
+  return columns.reduce(
+    (powers, column) => addEntrywise(powers, 1, column, column),
+    new Float64Array(columns[0].length),
+  );
+}
+
+export function columnsOf(fields: Fields): Float64Array[] {
+  return Array.from({ length: fields.columns }, (_, j) => columnOf(fields, j));
+}
