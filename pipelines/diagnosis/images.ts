@@ -5,9 +5,9 @@ import type { CellField } from "../../features/field-variation.js";
 import type { Classifier } from "../../models/classifier.js";
 import { cellPoints, gridAround } from "../../src/board/cells.js";
 import type { CellGrid } from "../../src/board/raster.js";
+import { type Band, bandsOf } from "../../src/diagnosis/fit/band.js";
 import { partsOf, powersOf } from "../../src/diagnosis/fit/fields.js";
 import { placeProbes } from "../../src/diagnosis/placement/pose.js";
-import type { BandFit } from "../../src/diagnosis/scan-fit.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { Neighbours } from "../../src/scan/neighbours.js";
 import { COMPONENTS } from "../../src/scan/scan.js";
@@ -21,7 +21,7 @@ function imageOf<Values>({ x0, y0, step, columns, rows }: CellGrid, values: Valu
 }
 
 /** The scan as it was read, in the drawn board's frame: each cell shows the nearest reading of each component. */
-function scanImages({ fit: { placed } }: Analysis, { band }: BandFit): CellImage<Float32Array>[] {
+function scanImages({ fit: { placed } }: Analysis, band: Band): CellImage<Float32Array>[] {
   const { board, height, pose } = placed;
   const { step } = geometryOf(band.maps[0]);
   const grid = gridAround(board.outline, step / 2, 2 * height);
@@ -48,7 +48,7 @@ function scanImages({ fit: { placed } }: Analysis, { band }: BandFit): CellImage
 export function imagesOf(analysis: Analysis, surface: Classifier | null, vias: readonly ViaResult[]): DiagnosisImages {
   const { board, face } = analysis.fit.placed;
   const grid = mapGrid(analysis);
-  const scans = analysis.fit.bands.flatMap((fit) => scanImages(analysis, fit));
+  const scans = bandsOf(analysis.fit.placed.maps).flatMap((band) => scanImages(analysis, band));
   const fields = analysis.fields.map(({ field }) => fieldOnCells(analysis, field, [grid]));
   const table = cellTable(board, face, grid, [fields[analysis.fields.indexOf(middleOf(analysis))]]);
   const sizeImage = ({ hx, hy }: CellField): CellImage<Float32Array> =>

@@ -8,6 +8,7 @@ import { prepareRwgOnBoard, pwsOnBoard } from "../../src/em/inverse/board-method
 import type { FieldAt } from "../../src/em/sources/model.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { FieldMap } from "../../src/scan/scan.js";
+import { findFrequency } from "../../src/scan/select.js";
 
 export type OtherMethod = (fit: ScanFit) => { leaks: ViaLeak[]; fields: Reconstruction[] };
 
@@ -23,11 +24,13 @@ export function otherMethod(method: "rwg" | "pws"): OtherMethod {
   };
   return (fit) => {
     if (!fit.hasPhase) throw new InputError(`--method ${method} needs a scan with phase`, "Use the default method.");
-    const { board, pose } = fit.placed;
+    const { board, pose, maps } = fit.placed;
     const fields = fit.bands.flatMap(({ band, model }) =>
-      band.maps.map((map): Reconstruction => {
+      band.frequencies.map((frequency): Reconstruction => {
+        // With the readings beside the board, which the band lacks.
+        const map = findFrequency(maps, frequency) as FieldMap;
         const fieldAt = solve(placeBoard(board, pose), map, model.setup);
-        return { frequency: map.frequency, field: (probes) => fieldAt(placeProbes(board, pose, probes)) };
+        return { frequency, field: (probes) => fieldAt(placeProbes(board, pose, probes)) };
       }),
     );
     return { fields, leaks: leaksInMaps(fit, fields) };

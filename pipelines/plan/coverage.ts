@@ -58,7 +58,7 @@ export async function expectedCoverage(board: Board, setup: ScanSetup): Promise<
     area: part,
   });
   const { maps, hasPhase } = createSimulator(board, setup)([], seededRandom(1));
-  const fit = context.fitter.fitInPlace(placeScan(context.target, maps, context.pose), hasPhase);
+  const fit = context.fitter.fitOverBoard(placeScan(context.target, maps, context.pose), hasPhase);
   const leaks = findLeaks(fit);
   // The simulator's field is plainer than a real one, which is no fault of the set-up.
   const quality = { ...qualityOf(fit), detail: 1, structure: 0 };

@@ -5,7 +5,7 @@ import { cartesianPoints } from "../scan/coordinates.js";
 import type { FieldMap } from "../scan/scan.js";
 import { selectPoints } from "../scan/select.js";
 import { bandsOf } from "./fit/band.js";
-import { costOf } from "./fit-quality.js";
+import { costOf, leastBetween } from "./fit-quality.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import { centreOfBoard, type Pose, placePoint } from "./placement/pose.js";
 import type { BandFit, ScanFit, ScanFitter } from "./scan-fit.js";
@@ -14,24 +14,23 @@ import type { BandFit, ScanFit, ScanFitter } from "./scan-fit.js";
  * The nuisance sources take up part of a misplacement, and on full-wave scans the terms see only this share of it. They
  * see more under weights for a high noise floor, which hide the errors of the slopes, but that takes a model of its own.
  */
-const SEEN = { usual: 0.35, coarse: 0.5, coarseOverFeeds: 0.75 };
+const SEEN = { usual: 0.45, coarse: 0.45, coarseOverFeeds: 0.7 };
 const COARSE_FLOOR = 0.05;
 /** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`. */
-const MOVING = { usual: { furthest: 0.27, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
+const MOVING = { usual: { furthest: 0.3, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
 const MOST_MOVES = 8;
 /** In scan heights. A search that leads further has run away, as it does on a scan that is wrong in some other way. */
 const REACH = 1.5;
 /** In scan heights: if the usual fit shows the board this near, the coarse one is not asked. */
-const NEAR = 0.17;
+const NEAR = 0.13;
 /** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
 const PLACING_REACH = { points: 4000, heights: 12 };
 /** In scan heights: a turn is tried as an arc at the board's corner, and a shift as it is. The weights are for this noise floor. */
 const TRIAL = { arc: 0.45, shift: 0.2, floor: 0.008 };
 const FEWEST_TO_PLACE = 100;
-const PLACING_TERMS = ["x", "y", "turn", "gain 2"];
 
 function poseShownBy({ estimates }: BandFit, { pose, height }: PlacedScan, seen: number): Pose {
-  const [x, y, turn] = PLACING_TERMS.map((name) => (estimates.get(name)?.values[0][0] ?? 0) / seen);
+  const [x, y, turn] = ["x", "y", "turn"].map((name) => (estimates.get(name)?.values[0][0] ?? 0) / seen);
   // The terms say how the probe was off, so the board was off the other way.
   return { ...pose, turn: pose.turn - turn, shift: [pose.shift[0] - x * height, pose.shift[1] - y * height] };
 }
@@ -48,9 +47,9 @@ function coarsePose(fitter: ScanFitter, placed: PlacedScan, isWhole: boolean): P
   const maps = isWhole ? placed.maps : placed.maps.map(nearPort);
   if (maps.some(({ points }) => points.length < 3 * FEWEST_TO_PLACE)) return pose;
   const bands = bandsOf(maps);
-  const terms = PLACING_TERMS.filter((name) => isWhole || name !== "turn");
-  const [fit] = fitter.fitInPlace({ ...placed, maps: bands[bands.length >> 1].maps }, true, COARSE_FLOOR, terms).bands;
-  return poseShownBy(fit, placed, fit.model.setup.showsFeeds ? SEEN.coarseOverFeeds : SEEN.coarse);
+  const [fit] = fitter.fitInPlace({ ...placed, maps: bands[bands.length >> 1].maps }, true, COARSE_FLOOR).bands;
+  const shown = poseShownBy(fit, placed, fit.model.setup.showsFeeds ? SEEN.coarseOverFeeds : SEEN.coarse);
+  return isWhole ? shown : { ...shown, turn: pose.turn };
 }
 
 /**
@@ -68,14 +67,13 @@ function likeliestPose(fitter: ScanFitter, placed: PlacedScan, steps: readonly (
   const middle = costAt(placed.pose);
   return steps.reduce((pose: Pose, step) => {
     const [low, high] = [-1, 1].map((share) => costAt(moved(placed.pose, step, share)));
-    const share = (low - high) / (2 * Math.max(low - 2 * middle + high, Number.MIN_VALUE));
-    return moved(pose, step, Math.max(-1, Math.min(1, share)));
+    return moved(pose, step, leastBetween(low, middle, high));
   }, placed.pose);
 }
 
 /** Finds where the board lay, moves the model there if that is too far for terms of first order, and fits the scan. */
 export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: boolean): ScanFit {
-  if (!hasPhase) return fitter.fitInPlace(given, hasPhase);
+  if (!hasPhase) return fitter.fitOverBoard(given, hasPhase);
   const { board, height } = given;
   const { register = false } = fitter.options;
   const { furthest, step } = MOVING[register ? "exact" : "usual"];
@@ -86,13 +84,13 @@ export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: bool
       (length) => length / height,
     );
   const isWhole = register || given.maps[0].points.length / 3 < PLACING_REACH.points;
-  const asGiven = isWhole && !register ? fitter.fitInPlace(given, hasPhase) : undefined;
+  const asGiven = isWhole && !register ? fitter.fitOverBoard(given, hasPhase) : undefined;
   if (asGiven) {
     const found = poseShownBy(asGiven.bands[asGiven.bands.length >> 1], given, SEEN.usual);
     if (offsets(found).every((offset) => Math.abs(offset) < NEAR)) return { ...asGiven, found };
   }
   const inPlace = (placed: PlacedScan): ScanFit =>
-    asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitInPlace(placed, hasPhase);
+    asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitOverBoard(placed, hasPhase);
   let [placed, found] = [given, coarsePose(fitter.placer, given, isWhole)];
   for (let move = 0; move < MOST_MOVES; move++) {
     const [now, next] = [offsets(placed.pose), offsets(found)];

@@ -1,5 +1,5 @@
 import { fitPlacing } from "./find-pose.js";
-import { costOf, type FitQuality, qualityOf } from "./fit-quality.js";
+import { costOf, type FitQuality, leastBetween, qualityOf } from "./fit-quality.js";
 import { type Alternative, atHeight, heightMistake, misplacements, swapped } from "./placement/alternatives.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import type { ScanFit, ScanFitter } from "./scan-fit.js";
@@ -12,12 +12,8 @@ export interface MendedFit {
 }
 
 /** Past any of these the alternatives are tried, which takes some seconds. Rightly read full-wave scans stay within them. */
-const SUSPECT = { structure: 0.13, mostDetail: 4.5 };
-/**
- * A wrong height shows as a scan that is sharper or smoother than its sources would make it, by the measure of
- * `heightSign`. Over a face with feeds that measure varies too much from design to design, and only a misfit shows it.
- */
-const HEIGHT_SIGN = { least: -0.25, most: 1.85 };
+const SUSPECT = { structure: 0.15, detail: 7 };
+const WRONG = { structure: 0.26, detail: 10 };
 /** In log likelihood for each reading. Two readings of a symmetric design differ by a tenth of this. */
 const DECISIVE = 0.4;
 /**
@@ -38,18 +34,23 @@ export function isOnlyNoise({ noiseFloor, structure }: FitQuality): boolean {
 }
 
 export function isMisfitting({ structure, detail }: FitQuality): boolean {
-  return structure > SUSPECT.structure || detail > SUSPECT.mostDetail;
+  return structure > SUSPECT.structure || detail > SUSPECT.detail;
 }
 
 /** No longer a poor fit in places, but another scan than the design would give. */
 export function isWrong({ structure, detail }: FitQuality): boolean {
-  return !(structure < 2 * SUSPECT.structure && detail < 2 * SUSPECT.mostDetail);
+  return !(structure < WRONG.structure && detail < WRONG.detail);
 }
 
-function isHeightSuspect({ bands, hasPhase }: ScanFit, { smoothness, structure }: FitQuality): boolean {
-  const { showsFeeds } = bands[0].model.setup;
-  const heightSign = smoothness - 5 * structure;
-  return hasPhase && !showsFeeds && (heightSign < HEIGHT_SIGN.least || heightSign > HEIGHT_SIGN.most);
+/**
+ * A wrong height shows as a scan that is sharper or smoother than its sources would make it. The two measures are linear
+ * discriminants of full-wave scans whose stated height was 1.5 times off, and each limit lets 96 % of the right ones by. Over a
+ * face with feeds they vary too much from design to design, and only a misfit shows the height.
+ */
+function isHeightSuspect({ bands, hasPhase }: ScanFit, { smoothness, structure, detail }: FitQuality): boolean {
+  const sharper = Math.log(detail) + 12 * structure - smoothness;
+  const smoother = 0.7 * Math.log(detail) - 14 * structure + smoothness;
+  return hasPhase && !bands[0].model.setup.showsFeeds && (sharper > -0.3 || smoother > 2.1);
 }
 
 /** The height at which the cost is least, and that cost. */
@@ -66,9 +67,8 @@ function bestHeight(
   const way = at(1) < at(0) ? 1 : -1;
   let step = 0;
   while (Math.abs(step) < HEIGHTS.steps && at(step + way) < at(step)) step += way;
-  const [below, middle, above] = [-1, 0, 1].map((by) => at(step + by));
-  const shift = Math.max(-1, Math.min(1, (below - above) / (2 * (below - 2 * middle + above)))) || 0;
-  return { height: (placed.height * HEIGHTS.factor ** (step + shift)) / HEIGHTS.bias, cost: middle };
+  const shift = leastBetween(at(step - 1), at(step), at(step + 1));
+  return { height: (placed.height * HEIGHTS.factor ** (step + shift)) / HEIGHTS.bias, cost: at(step) };
 }
 
 /** Another reading of the scan that explains it decisively better. The commonest mistakes are tried first. */

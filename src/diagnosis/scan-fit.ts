@@ -13,7 +13,7 @@ import { columnOf, type Fields, partsOf, powersOf } from "./fit/fields.js";
 import { levelOf } from "./fit/layout.js";
 import { type Geometry, Setup, type SourceModel } from "./fit/source-model.js";
 import { fitMagnitudes } from "./magnitudes/retrieval.js";
-import type { PlacedScan } from "./placement/placed-scan.js";
+import { mapsOverBoard, type PlacedScan } from "./placement/placed-scan.js";
 import { centreOfBoard, type Pose, placeProbes, undone } from "./placement/pose.js";
 import { heightAbove } from "./sources/frame.js";
 import { type Priors, withoutSlack } from "./sources/priors.js";
@@ -46,6 +46,11 @@ export interface FitOptions extends Pick<Geometry, "tileReadings"> {
   readonly terms?: readonly string[];
 }
 
+/**
+ * In scan heights past the outline: readings further out serve to place the board, but not to find leaks. They see the other
+ * face and the cables, which the sources mimic poorly, and the strain of that makes false alarms well inside the board.
+ */
+const BESIDE = 0.3;
 /** The noise floors that a model can be weighted for lie this factor apart, so that a batch nearly always shares one. */
 const FLOORS = { lowest: 1.25e-3, factor: 2.5, count: 5 };
 /** The fit is repeated with other weights if the noise turns out to be this many times stronger or weaker. */
@@ -116,15 +121,9 @@ export class ScanFitter {
     return entry;
   }
 
-  private fitBand(
-    placed: PlacedScan,
-    band: Band,
-    hasPhase: boolean,
-    floor?: number,
-    only?: readonly string[],
-  ): BandFit {
+  private fitBand(placed: PlacedScan, band: Band, hasPhase: boolean, floor?: number): BandFit {
     const { setup, terms: all } = this.setupFor(placed, band);
-    const terms = all.filter(({ name }) => (only ?? this.options.terms)?.includes(name) ?? true);
+    const terms = all.filter(({ name }) => this.options.terms?.includes(name) ?? true);
     const faults = plainFaults(band, hasPhase);
     const readings: Fields = realMatrix(band.values.rows, band.values.columns);
     const levels = band.frequencies.map((_, f) => {
@@ -156,11 +155,16 @@ export class ScanFitter {
     return this.goldenFits.find(({ model }) => isDeepStrictEqual(model.setup.geometry, geometry))?.corrected;
   }
 
-  /** Fits the scan where it is placed. The weights are for the noise `floor`, or else for the one that the scan shows. */
-  fitInPlace(placed: PlacedScan, hasPhase: boolean, floor?: number, terms?: readonly string[]): ScanFit {
-    const bands = bandsOf(placed.maps).map((band) => this.fitBand(placed, band, hasPhase, floor, terms));
+  /** Fits all readings where they are placed. The weights are for the noise `floor`, or else for the one that the scan shows. */
+  fitInPlace(placed: PlacedScan, hasPhase: boolean, floor?: number): ScanFit {
+    const bands = bandsOf(placed.maps).map((band) => this.fitBand(placed, band, hasPhase, floor));
     this.forgetAllBut(bands.length + 1);
     return { placed, hasPhase, bands };
+  }
+
+  /** The fit in which the leaks are sought. */
+  fitOverBoard(placed: PlacedScan, hasPhase: boolean): ScanFit {
+    return { ...this.fitInPlace({ ...placed, maps: mapsOverBoard(placed, BESIDE) }, hasPhase), placed };
   }
 
   private forgetAllBut(needed: number): void {
@@ -171,13 +175,13 @@ export class ScanFitter {
   /** The fit itself, unless later fits have pushed its factorisations out of memory. */
   revived(fit: ScanFit): ScanFit {
     const isHeld = fit.bands.every(({ model }) => model.setup.holds(model));
-    return isHeld ? fit : { ...fit, ...this.fitInPlace(fit.placed, fit.hasPhase) };
+    return isHeld ? fit : { ...fit, ...this.fitOverBoard(fit.placed, fit.hasPhase) };
   }
 
   /** The fitter that looks for the board. An exact search needs priors without the slack that hides where it lay. */
   get placer(): ScanFitter {
     if (!this.options.register) return this;
-    this.strict ??= new ScanFitter({ priors: withoutSlack(this.options.priors), terms: ["gain 2"] });
+    this.strict ??= new ScanFitter({ priors: withoutSlack(this.options.priors), terms: ["x", "y", "turn", "gain 2"] });
     return this.strict;
   }
 

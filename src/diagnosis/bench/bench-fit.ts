@@ -4,7 +4,7 @@ import { addEntrywise, addScaled, dot } from "../../numerics/linalg/entrywise.js
 import { identity, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { type Complex, norm } from "../../numerics/linalg/vector.js";
 import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
-import { columnOf, conjugateProducts, type Fields, partsOf } from "../fit/fields.js";
+import { columnOf, conjugateProducts, copyOf, type Fields, partsOf } from "../fit/fields.js";
 import type { Residual, SourceModel } from "../fit/source-model.js";
 import { DERIVATIVES, type Derivatives, derivativesOf } from "../fit/stencils.js";
 import { markSpikes, residualPowers } from "./bad-readings.js";
@@ -150,7 +150,7 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
   const { stencils, geometry } = model.setup;
   const frequencies = measured.columns / 2;
   const [unknowns, faults] = [new Unknowns(terms, frequencies), given.slice()];
-  const readings: Fields = { ...measured, values: measured.values.slice() };
+  const readings: Fields = copyOf(measured);
   let [corrected, residual] = [readings, model.residual(readings, faults)];
   const refit = (fields: Fields): void => {
     corrected = fields;

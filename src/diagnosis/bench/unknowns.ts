@@ -1,7 +1,7 @@
 import { addEntrywise, addScaled } from "../../numerics/linalg/entrywise.js";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
-import { columnOf, type Fields, type Parts, partsOf } from "../fit/fields.js";
+import { columnOf, copyOf, type Fields, type Parts, partsOf } from "../fit/fields.js";
 import { DERIVATIVES, type Derivative, type Derivatives } from "../fit/stencils.js";
 import type { Term } from "./terms.js";
 
@@ -69,7 +69,7 @@ function divideByGain([re, im]: Parts, [nepers, radians]: Parts): void {
 
 /** The readings without the errors. Gains are divided out exactly, and the others are taken off to first order. */
 export function correctedBy(unknowns: Unknowns, readings: Fields, derivatives?: Derivatives): Fields {
-  const result = { ...readings, values: readings.values.slice() };
+  const result = copyOf(readings);
   const sizes: Parts = [new Float64Array(result.rows), new Float64Array(result.rows)];
   for (const name of derivatives ? DERIVATIVES : (["field"] as const)) {
     const own = unknowns.uses(name);

@@ -1,3 +1,4 @@
+import { sameNumbers } from "../../numerics/linalg/entrywise.js";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { readingsOf } from "../../scan/readings.js";
@@ -19,12 +20,6 @@ export interface Band {
 
 /** The highest frequency of a band over its lowest. Up to here a shared model costs no detection that we could measure. */
 const WIDEST = 1.4;
-
-export function sameNumbers(a: ArrayLike<number>, b: ArrayLike<number>): boolean {
-  if (a.length !== b.length) return false;
-  for (let i = 0; a !== b && i < a.length; i++) if (a[i] !== b[i]) return false;
-  return true;
-}
 
 function bandOf(maps: readonly FieldMap[]): Band {
   // Read wherever any frequency was.

@@ -41,3 +41,7 @@ export function powersOf(columns: readonly Float64Array[]): Float64Array {
 export function columnsOf(fields: Fields): Float64Array[] {
   return Array.from({ length: fields.columns }, (_, j) => columnOf(fields, j));
 }
+
+export function copyOf(fields: Fields): Fields {
+  return { ...fields, values: fields.values.slice() };
+}

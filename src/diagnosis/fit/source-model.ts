@@ -16,7 +16,7 @@ import { cableField, type FaceModel, faceModel } from "../sources/face-model.js"
 import { type FaceFrame, type FaceProbes, faceFrame, faceProbes } from "../sources/frame.js";
 import type { Priors } from "../sources/priors.js";
 import type { Band } from "./band.js";
-import { columnOf, columnsOf, type Fields } from "./fields.js";
+import { columnOf, columnsOf, copyOf, type Fields } from "./fields.js";
 import { type Footprint, footprintsOf } from "./footprints.js";
 import { commonLevel, type ProbeLayout, probeLayout, weightsOf } from "./layout.js";
 import { type Leverage, leverageOf } from "./leverage.js";
@@ -238,7 +238,7 @@ export class SourceModel {
 
   /** The part of some fields that the sources explain. */
   explained(fields: Fields, { stitched }: Residual): Fields {
-    const result = { ...fields, values: fields.values.slice() };
+    const result = copyOf(fields);
     for (const [j, column] of columnsOf(result).entries()) addEntrywise(column, -1, this.errors, columnOf(stitched, j));
     return result;
   }

@@ -31,6 +31,7 @@ export class Tile {
   readonly modes: ResidentMatrix;
   readonly rank: number;
   readonly filters: ResidentMatrix;
+  private products?: RealMatrix;
 
   constructor(core: Bounds, { modes, leakModes, filters, ...factors }: TileFactors) {
     const rows = factors.rows.length;
@@ -41,6 +42,12 @@ export class Tile {
     this.modes = resident(modes, leakModes);
     this.rank = modes.length / rows;
     this.filters = resident(filters);
+  }
+
+  /** UᵀU, for the nuisance sources' columns. */
+  get gram(): RealMatrix {
+    this.products ??= this.modes.weightedGram(new Float64Array(this.modes.rows).fill(1), this.rank);
+    return this.products;
   }
 
   /** The places, among its rows, of the scan's readings that are marked. */

@@ -1,4 +1,5 @@
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
+import { addScaled, entrywise } from "../../numerics/linalg/entrywise.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
 import { joined } from "../../numerics/linalg/vector.js";
@@ -24,10 +25,12 @@ export function alongWalls(covariances: Float64Array): { directions: Float64Arra
 }
 
 /** Tᵀ·T, for T = [−sin·U, cos·U]. */
-function gramAcross({ modes, rank }: Tile, cos: Float64Array, sin: Float64Array): RealMatrix {
-  const [first, mixed, second] = [sin.map((s) => s * s), sin.map((s, row) => -s * cos[row]), cos.map((c) => c * c)].map(
-    (weights) => modes.weightedGram(weights, rank),
+function gramAcross(tile: Tile, cos: Float64Array, sin: Float64Array): RealMatrix {
+  const { modes, rank } = tile;
+  const [first, mixed] = [entrywise(sin, sin), sin.map((s, row) => -s * cos[row])].map((weights) =>
+    modes.weightedGram(weights, rank),
   );
+  const second = { values: addScaled(tile.gram.values.slice(), -1, first.values) };
   return stacked(
     { rows: rank, columns: 2 * rank, values: joined([first.values, mixed.values]) },
     { rows: rank, columns: 2 * rank, values: joined([mixed.values, second.values]) },

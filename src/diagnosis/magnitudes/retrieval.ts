@@ -1,8 +1,9 @@
 import { least, range } from "d3-array";
+import { addScaled, dot } from "../../numerics/linalg/entrywise.js";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { BenchFit } from "../bench/bench-fit.js";
-import { columnOf, type Fields } from "../fit/fields.js";
+import { columnOf, copyOf, type Fields } from "../fit/fields.js";
 import type { SourceModel } from "../fit/source-model.js";
 
 /** Starts besides the guide model's phases. Each is a plane wave of random direction in each component. */
@@ -35,20 +36,16 @@ function impose(phases: Fields, sizes: Fields): Fields {
  * of the field has the wrong sense of rotation.
  */
 function reflect(model: SourceModel, start: Fields, sizes: Fields, gaps: Uint8Array, rounds: number): Fields {
-  const { weights } = model;
-  const state = impose({ ...start, values: start.values.slice() }, sizes).values;
+  const state = impose(copyOf(start), sizes);
   for (let round = 0; round < rounds; round++) {
-    const measured = impose({ ...start, values: state.slice() }, sizes).values;
-    const mirrored = { ...start, values: measured.map((value, i) => 2 * value - state[i]) };
-    const left = model.residual(mirrored, gaps).stitched.values;
-    for (let at = 0; at < state.length; ) {
-      for (let row = 0; row < start.rows; row++, at++) {
-        const fitted = mirrored.values[at] - left[at] / weights[row];
-        state[at] = RELAXATION * (state[at] + fitted - measured[at]) + (1 - RELAXATION) * measured[at];
-      }
-    }
+    const measured = impose(copyOf(state), sizes);
+    const mirrored = copyOf(measured);
+    addScaled(addScaled(mirrored.values, 1, measured.values), -1, state.values);
+    const fitted = model.explained(mirrored, model.residual(mirrored, gaps));
+    addScaled(state.values, RELAXATION - 1, state.values);
+    addScaled(addScaled(state.values, RELAXATION, fitted.values), 1 - 2 * RELAXATION, measured.values);
   }
-  return { ...start, values: state };
+  return state;
 }
 
 /** Alternates between the field of the sources and the measured magnitudes. Returns the fields, and the misfit of each. */
@@ -59,31 +56,20 @@ function alternate(
   gaps: Uint8Array,
   rounds: number,
 ): { fields: Fields; misfits: number[] } {
-  const { rows, columns } = start;
-  const { weights } = model;
-  const fields = impose({ rows, columns, values: start.values.slice() }, sizes);
-  const before = fields.values.slice();
-  for (let round = 0; ; round++) {
-    const { stitched } = model.residual(fields, gaps);
-    if (round === rounds) {
-      const misfitOf = (j: number): number =>
-        columnOf(fields, j).reduce(
-          (total, value, row) => total + value * weights[row] * stitched.values[j * rows + row],
-          0,
-        );
-      return { fields, misfits: range(0, columns, 2).map((j) => misfitOf(j) + misfitOf(j + 1)) };
-    }
+  let fields = impose(copyOf(start), sizes);
+  let before = fields;
+  for (let round = 0; round < rounds; round++) {
     // The last rounds settle without momentum.
     const push = round === 0 || round > rounds - 4 ? 0 : MOMENTUM;
-    for (let j = 0, at = 0; j < columns; j++) {
-      for (let row = 0; row < rows; row++, at++) {
-        const fitted = fields.values[at] - stitched.values[at] / weights[row];
-        fields.values[at] = fitted + push * (fitted - before[at]);
-        before[at] = fitted;
-      }
-    }
+    const fitted = model.explained(fields, model.residual(fields, gaps));
+    fields = copyOf(fitted);
+    addScaled(addScaled(fields.values, push, fitted.values), -push, before.values);
+    before = fitted;
     impose(fields, sizes);
   }
+  const pull = model.weighted(model.residual(fields, gaps).stitched);
+  const misfitOf = (j: number): number => dot(columnOf(fields, j), columnOf(pull, j));
+  return { fields, misfits: range(0, fields.columns, 2).map((j) => misfitOf(j) + misfitOf(j + 1)) };
 }
 
 function startsFor({ setup }: SourceModel, columns: number): Fields {

@@ -1,6 +1,8 @@
-import type { Board, Face } from "../../board/board.js";
-import { type Bounds, bounds } from "../../board/polygon.js";
+import { range } from "d3-array";
+import type { Board, Face, Point } from "../../board/board.js";
+import { type Bounds, bounds, contains, distanceToEdge } from "../../board/polygon.js";
 import { boxAround } from "../../em/mesh/box.js";
+import { sameNumbers } from "../../numerics/linalg/entrywise.js";
 import { millimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { cartesianPoints } from "../../scan/coordinates.js";
@@ -185,4 +187,19 @@ export function placeScan(
     maps,
     board: driven === 0 ? board : { ...board, ports: [board.ports[driven], ...board.ports.toSpliced(driven, 1)] },
   };
+}
+
+/** The maps at the points that lie over the board, or within `margin` scan heights of it. All of them, if those are too few. */
+export function mapsOverBoard({ board, pose, height, maps }: PlacedScan, margin: number): FieldMap[] {
+  const { outline } = placeBoard(board, pose);
+  const isOver = (point: Point): boolean =>
+    contains(outline, point) || distanceToEdge(outline, point) < margin * height;
+  let kept: number[] = [];
+  return maps.map((map, f) => {
+    if (f === 0 || !sameNumbers(map.points, maps[f - 1].points)) {
+      const points = cartesianPoints(map);
+      kept = range(points.length / 3).filter((i) => isOver([points[3 * i], points[3 * i + 1]]));
+    }
+    return kept.length < FEWEST_READINGS ? map : selectPoints(map, kept);
+  });
 }

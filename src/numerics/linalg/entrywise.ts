@@ -22,3 +22,9 @@ export function addEntrywise(to: Float64Array, scale: number, a: Float64Array, b
 export function entrywise(a: Float64Array, b: Float64Array): Float64Array {
   return addEntrywise(new Float64Array(a.length), 1, a, b);
 }
+
+export function sameNumbers(a: ArrayLike<number>, b: ArrayLike<number>): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; a !== b && i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
