@@ -41,6 +41,11 @@ const modelSchema = z
     version: z.literal(MODEL_HEADER.version),
     method: z.enum(BOARD_METHODS),
     priors: z.record(z.enum(PRIOR_NAMES), z.number().positive()).readonly(),
+    /** The steady errors of the bench that it was adapted to, by the names of their terms. */
+    bench: z
+      .record(z.string(), z.tuple([z.number(), z.number()]).readonly())
+      .readonly()
+      .optional(),
     /** What the vias of the designs that it was adapted to show when they are sound. */
     references: z.array(referenceSchema).readonly(),
     vias: viasSchema,

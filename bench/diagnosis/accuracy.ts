@@ -6,6 +6,7 @@ import { readModel } from "../../models/model-file.js";
 import { adaptModel } from "../../pipelines/training/adapt.js";
 import { analyseExamples, type Example, loadScanSets, type ScanSet } from "../../pipelines/training/examples.js";
 import { fitViaRule } from "../../pipelines/training/fit-model.js";
+import { leftOutPriors } from "../../pipelines/training/fit-priors.js";
 import { trainSchema } from "../../pipelines/training/train.js";
 import { reconstructOnBoard } from "../../src/diagnosis/reconstruct.js";
 import { readBoard } from "../../src/formats/board/read.js";
@@ -37,11 +38,16 @@ async function largeTable(): Promise<void> {
     printRow(scans, judged(await examplesOf(foldersIn("large"), scans, shipped), shipped.vias));
 }
 
-/** The classifier never sees the design that it judges. The priors are the shipped ones, which saw them all. */
+/** Neither the classifier nor the step that fits the priors sees the design that it judges. */
 async function leftOutTable(): Promise<void> {
   const sets = ["ideal", "bench", "bench-front", "back", "front", "array"];
   const all: Example[] = [];
-  for (const scans of sets) all.push(...(await examplesOf(boards, scans, shipped)));
+  const scanSets = await loadScanSets(boards, sets);
+  const priorsWithout = await leftOutPriors(scanSets, console.error);
+  for (const set of scanSets) {
+    const options = { priors: priorsWithout(set[0].name), features: [], cellUnits: 0, onProgress: console.error };
+    all.push(...(await analyseExamples([set], options)));
+  }
   const designs = [...new Set(all.map(({ design }) => design))].sort();
   const folds = [];
   for (const fold of range(6)) {

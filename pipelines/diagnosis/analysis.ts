@@ -8,8 +8,7 @@ import { checkChannels } from "../../src/diagnosis/placement/channels.js";
 import { placeScan, type Target, targetOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { type Pose, poseOf } from "../../src/diagnosis/placement/pose.js";
 import { type SoundReference, steadyMoments } from "../../src/diagnosis/reference.js";
-import { ScanFitter } from "../../src/diagnosis/scan-fit.js";
-import type { Priors } from "../../src/diagnosis/sources/priors.js";
+import { type FitOptions, ScanFitter } from "../../src/diagnosis/scan-fit.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
 import type { AnalysisOptions } from "./options.js";
 import type { OtherMethod } from "./other-methods.js";
@@ -39,13 +38,17 @@ export interface Analysis extends MendedFit {
 /** Neighbouring frequencies see much the same. */
 const MOST_FREQUENCIES = 8;
 
-export async function createContext(board: Board, priors: Priors, options: AnalysisOptions = {}): Promise<Context> {
+export async function createContext(
+  board: Board,
+  { priors, bench }: Pick<FitOptions, "priors" | "bench">,
+  options: AnalysisOptions = {},
+): Promise<Context> {
   requireVias(board);
   const { method = "aperture", area, probeSize, register } = options;
   return {
     target: { ...targetOf(board), area: area && { min: [area[0], area[1]], max: [area[2], area[3]] } },
     pose: poseOf(board, options.fiducials ?? [], options.flipped ?? false),
-    fitter: new ScanFitter({ priors, probeSize, register }),
+    fitter: new ScanFitter({ priors, bench, probeSize, register }),
     options,
     otherMethod: method === "aperture" ? undefined : (await import("./other-methods.js")).otherMethod(method),
   };

@@ -80,7 +80,7 @@ function setupWarnings({ fit }: Analysis, model: DiagnosisModel, { options }: Co
 export async function createDiagnoser(board: Board, options: DiagnoserOptions = {}): Promise<Diagnoser> {
   checkArguments(board, options);
   const model = options.model ? checkModel(options.model) : await readModel();
-  const context = await createContext(board, model.priors, options);
+  const context = await createContext(board, model, options);
   const golden = new GoldenScans(options.golden ?? [], context);
   const learnt = model.references.filter((each) => each.design === designKey(board));
   let last: { scan: Scan; analysis: Analysis; diagnosis: Diagnosis } | undefined;

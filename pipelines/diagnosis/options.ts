@@ -71,6 +71,6 @@ export function checkArguments(board: Board, options: DiagnoserOptions): void {
   checkDiagnoserOptions(options);
 }
 
-export function checkDiagnoserOptions(options: DiagnoserOptions): void {
+function checkDiagnoserOptions(options: DiagnoserOptions): void {
   validate(schema, options, "Correct this option of the diagnosis.");
 }

@@ -54,7 +54,7 @@ export function narrowed(board: Board, setup: ScanSetup): ScanSetup {
 /** Diagnoses an approximate scan of a sound board. */
 export async function expectedCoverage(board: Board, setup: ScanSetup): Promise<Coverage> {
   const part = setup.area && ([...setup.area.min, ...setup.area.max] as const);
-  const context = await createContext({ ...board, ports: asGuide(board).ports }, (await readModel()).priors, {
+  const context = await createContext({ ...board, ports: asGuide(board).ports }, await readModel(), {
     area: part,
   });
   const { maps, hasPhase } = createSimulator(board, setup)([], seededRandom(1));

@@ -1,7 +1,11 @@
-import { range } from "d3-array";
+import { mean, range, rollups } from "d3-array";
 import { checkModel, type DiagnosisModel } from "../../models/model-file.js";
+import { isSteady, type SteadyErrors } from "../../src/diagnosis/bench/terms.js";
 import type { PlacedScan } from "../../src/diagnosis/placement/placed-scan.js";
 import { referenceOf, type SoundExample, type SoundReference } from "../../src/diagnosis/reference.js";
+import type { Complex } from "../../src/numerics/linalg/vector.js";
+import { rounded } from "../../src/numerics/units.js";
+import { findDoubts } from "../diagnosis/doubts.js";
 import { findingsOf } from "../diagnosis/findings.js";
 import { featuresOf, judge, listed } from "../diagnosis/verdict.js";
 import { analyseUnits, type ScanSet } from "./examples.js";
@@ -10,6 +14,26 @@ import { fitPriors } from "./fit-priors.js";
 
 /** In scan heights: a via this near a leak shows that leak's shadow, and not what it shows when all is sound. */
 const SHADOWED = 4;
+
+/** The mean, over the scans with phase, of each error that belongs to the bench. */
+async function steadyErrors(sets: readonly ScanSet[], model: DiagnosisModel): Promise<SteadyErrors> {
+  const seen: (readonly [name: string, size: Complex])[] = [];
+  for (const set of sets) {
+    await analyseUnits(set, model, (analysis, context) => {
+      if (!analysis.fit.hasPhase || findDoubts(analysis, context).unexplained.length > 0) return;
+      for (const [name, { values }] of analysis.fit.bands.flatMap(({ estimates }) => [...estimates]))
+        if (isSteady(name)) seen.push(...values.map((size) => [name, size] as const));
+    });
+  }
+  const meanOf = (own: typeof seen, part: number): number => rounded(mean(own, ([, size]) => size[part]) as number, 3);
+  return Object.fromEntries(
+    rollups(
+      seen,
+      (own): Complex => [meanOf(own, 0), meanOf(own, 1)],
+      ([name]) => name,
+    ),
+  );
+}
 
 /** What a set's vias show when they are sound. A via that is labelled sound and leaks is left out, with a warning. */
 async function referenceFrom(
@@ -48,7 +72,7 @@ async function referenceFrom(
 }
 
 /**
- * Adapts a model to a user's designs: their priors, and what each via shows on their bench when it is sound. The classifier
+ * Adapts a model to a user's designs: their priors, their bench's steady errors, and what each via shows when it is sound. The classifier
  * stays, so a few boards are enough, and none need have a defect.
  */
 export async function adaptModel(
@@ -56,7 +80,9 @@ export async function adaptModel(
   sets: readonly ScanSet[],
   onProgress?: (message: string) => void,
 ): Promise<{ model: DiagnosisModel; warnings: string[] }> {
-  const model = { ...from, priors: await fitPriors(sets, from.priors, onProgress) };
+  const fitted = { ...from, priors: await fitPriors(sets, from.priors, onProgress) };
+  onProgress?.("the bench's steady errors");
+  const model = { ...fitted, bench: { ...from.bench, ...(await steadyErrors(sets, fitted)) } };
   const [references, warnings]: [SoundReference[], string[]] = [[], []];
   const placings: PlacedScan[] = [];
   for (const set of sets) {

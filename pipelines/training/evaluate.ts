@@ -16,7 +16,7 @@ import { type ThesisMetrics, thesisMetrics } from "../evaluation/thesis.js";
 import { viaRecords } from "../evaluation/via-records.js";
 import { analyseExamples, type Example, loadScanSets, type ScanSet } from "./examples.js";
 import { fitModel } from "./fit-model.js";
-import { priorEvidence, priorsFrom } from "./fit-priors.js";
+import { leftOutPriors } from "./fit-priors.js";
 import {
   inputsOf,
   requireDefects,
@@ -84,15 +84,11 @@ async function leftOutExamples(
   settings: Settings,
 ): Promise<[judged: Example[], training: Example[]]> {
   const { method, onProgress, golden, register } = settings;
-  const evidence = await priorEvidence(trainingSets, INITIAL_PRIORS, 0, onProgress);
+  const priorsWithout = await leftOutPriors(trainingSets, onProgress);
   const [judged, training]: Example[][] = [[], []];
   for (const set of judgedSets) {
     const [{ name }] = set;
-    const priors = priorsFrom(
-      INITIAL_PRIORS,
-      evidence.filter(({ design }) => design !== name),
-    );
-    const options = { priors, method, onProgress, features: FEATURE_SETS[settings.features] };
+    const options = { priors: priorsWithout(name), method, onProgress, features: FEATURE_SETS[settings.features] };
     const own = await analyseExamples([set], { ...options, golden, register, cellUnits: CELL_UNITS });
     judged.push(...own);
     for (const other of trainingSets.filter(([design]) => design.name === name)) {

@@ -29,7 +29,7 @@ export interface Example extends Findings {
 
 export interface UnitOptions
   extends Pick<DiagnosisModel, "priors">,
-    Partial<Pick<DiagnosisModel, "method" | "references">> {
+    Partial<Pick<DiagnosisModel, "method" | "bench" | "references">> {
   /** The name of a unit that serves as each design's golden scan, and is then no example itself. */
   readonly golden?: string;
   readonly register?: boolean;
@@ -68,7 +68,7 @@ export async function analyseUnits(
   options: UnitOptions,
   use: (analysis: Analysis, context: Context, unit: Unit) => void,
 ): Promise<void> {
-  const { priors, method, register, references = [], prepare = (scan): Scan => scan } = options;
+  const { method, register, references = [], prepare = (scan): Scan => scan } = options;
   const golden = design.units.filter(({ name }) => name === options.golden);
   if (options.golden !== undefined && (golden.length === 0 || golden[0].defects.length > 0)) {
     throw new InputError(`there is no sound unit "${options.golden}"`, "Name one that every design has.", {
@@ -78,7 +78,7 @@ export async function analyseUnits(
   const learnt = references.filter((each) => each.design === designKey(design.board));
   let file = design.folder;
   try {
-    const context = await createContext(design.board, priors, { method, register });
+    const context = await createContext(design.board, options, { method, register });
     const goldenScans = new GoldenScans(await Promise.all(golden.map(({ scan }) => readScan(scan))), context);
     for (const unit of design.units.filter((candidate) => !golden.includes(candidate))) {
       file = unit.scan;

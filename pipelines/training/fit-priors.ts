@@ -3,7 +3,7 @@ import type { Design } from "../../datasets/design.js";
 import { isOpen } from "../../src/board/labels.js";
 import { sensitivityOf, strengthOf } from "../../src/diagnosis/leaks/search.js";
 import { steppedPriors, type Tally, tallyOf } from "../../src/diagnosis/prior-fit.js";
-import type { Priors } from "../../src/diagnosis/sources/priors.js";
+import { INITIAL_PRIORS, type Priors } from "../../src/diagnosis/sources/priors.js";
 import { rounded } from "../../src/numerics/units.js";
 import { findDoubts } from "../diagnosis/doubts.js";
 import { analyseUnits, type ScanSet } from "./examples.js";
@@ -89,6 +89,19 @@ export function priorsFrom(priors: Priors, evidence: readonly PriorEvidence[]): 
     ),
     "leak.partial": rounded(Math.exp(fraction), 3),
   };
+}
+
+/** Gives, for a design's name, the priors that one step fits to all the other designs. */
+export async function leftOutPriors(
+  sets: readonly ScanSet[],
+  onProgress?: (message: string) => void,
+): Promise<(design: string) => Priors> {
+  const evidence = await priorEvidence(sets, INITIAL_PRIORS, 0, onProgress);
+  return (name) =>
+    priorsFrom(
+      INITIAL_PRIORS,
+      evidence.filter(({ design }) => design !== name),
+    );
 }
 
 const STEPS = 2;

@@ -20,7 +20,7 @@ const LEAST_DETAIL = 0.35;
 const LOCAL_EXPONENT = 1.5;
 
 /** For each via, the mean squared residual around it against the scan's noise. */
-export function localMisfits({ model, residual, noise, faults }: BandFit): Float64Array {
+function localMisfits({ model, residual, noise, faults }: BandFit): Float64Array {
   const powers = residualPowers(residual.stitched, model.freedom);
   const usual = noise.reduce((total, power) => total + Math.max(LEAST_NOISE, power), 0);
   return Float64Array.from(model.setup.footprints, ({ rows, weights }) => {

@@ -13,7 +13,7 @@ import { type Drivers, deviationOf, type PriorName, type Priors } from "./source
  */
 export type Tally = Map<PriorName, { seen: number; expected: number }>;
 
-export function addTo(tally: Tally, name: PriorName, seen: number, expected: number): void {
+function addTo(tally: Tally, name: PriorName, seen: number, expected: number): void {
   const before = tally.get(name) ?? { seen: 0, expected: 0 };
   tally.set(name, { seen: before.seen + seen, expected: before.expected + expected });
 }

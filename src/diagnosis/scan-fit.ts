@@ -7,7 +7,7 @@ import { estimateNoise, MEDIAN_POWER } from "../scan/noise-floor.js";
 import { componentsOf } from "../scan/scan.js";
 import { plainFaults } from "./bench/bad-readings.js";
 import { type BenchFit, fitBench } from "./bench/bench-fit.js";
-import { benchTerms, type Term } from "./bench/terms.js";
+import { benchTerms, type SteadyErrors, type Term } from "./bench/terms.js";
 import { type Band, bandsOf } from "./fit/band.js";
 import { columnOf, type Fields, partsOf, powersOf } from "./fit/fields.js";
 import { levelOf } from "./fit/layout.js";
@@ -38,6 +38,8 @@ export interface ScanFit {
 
 export interface FitOptions extends Pick<Geometry, "tileReadings"> {
   readonly priors: Priors;
+  /** What training learnt of the bench. The fit starts from it, and leans towards it. */
+  readonly bench?: SteadyErrors;
   /** The loop's diameter, in metres. */
   readonly probeSize?: number;
   /** Whether to build a model for where each board lay, however little it was off. */
@@ -102,7 +104,7 @@ export class ScanFitter {
   }
 
   private setupFor({ board, face, height, pose }: PlacedScan, band: Band): KeptSetup {
-    const { priors, probeSize, tileReadings } = this.options;
+    const { priors, bench, probeSize, tileReadings } = this.options;
     const { frequencies, components, points } = band;
     const key = [board, face, height, pose, frequencies, components, points, band.probes];
     const build = (): KeptSetup => {
@@ -114,7 +116,8 @@ export class ScanFitter {
           height,
       );
       const setup = new Setup({ board, face, height, frequencies, components, probes, places, priors, tileReadings });
-      return { key, setup, terms: benchTerms(band, places, probeSize && probeSize / 2 / height) };
+      const terms = benchTerms(band, places, probeSize && probeSize / 2 / height);
+      return { key, setup, terms: terms.map((term) => ({ ...term, mean: bench?.[term.name] ?? term.mean })) };
     };
     const entry = this.kept.find((each) => isDeepStrictEqual(each.key, key)) ?? build();
     this.kept = [entry, ...this.kept.filter((other) => other !== entry)];

@@ -28,35 +28,18 @@ function stampOf({ fingerprint, unit }: UnitResult, note = ""): string {
 
 export function unitView(result: UnitResult, pictures: Pictures, note?: string): UnitView {
   const {
+    format,
+    version,
     unit,
-    verdict,
-    coverage,
-    threshold,
-    face,
-    height_mm,
-    warnings,
-    limits,
-    fit,
-    placement,
-    bench,
-    set_aside,
-    vias,
+    scanned_at,
+    nearscope_version,
+    model_version,
+    inputs,
+    options,
+    fingerprint,
+    ...diagnosis
   } = result;
-  const diagnosis = {
-    verdict,
-    coverage,
-    threshold,
-    face,
-    height_mm,
-    warnings,
-    limits,
-    fit,
-    placement,
-    bench,
-    set_aside,
-    vias,
-  };
-  return { unit, stamp: stampOf(result, note), scannedAt: result.scanned_at, diagnosis, pictures };
+  return { unit, stamp: stampOf(result, note), scannedAt: scanned_at, diagnosis, pictures };
 }
 
 /** One unit's own page. It is also where the batch page finds the unit's maps. */

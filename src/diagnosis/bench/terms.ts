@@ -1,4 +1,5 @@
 import { mean } from "d3-array";
+import type { Complex } from "../../numerics/linalg/vector.js";
 import { distinctValues, firstAtLeast } from "../../scan/order.js";
 import type { Band } from "../fit/band.js";
 import type { Derivative } from "../fit/stencils.js";
@@ -10,9 +11,16 @@ export interface Term {
   /** The standard deviation of its prior: a few times what a careful bench shows. */
   readonly deviation: number;
   /** The mean of its prior, if that is not zero. */
-  readonly mean?: number;
+  readonly mean?: Complex;
   /** An electrical error is complex and has a size at each frequency. A mechanical one has one real size. */
   readonly electrical?: boolean;
+}
+
+/** The sizes of the errors that belong to a bench and not to one scan, by the names of their terms. */
+export type SteadyErrors = Readonly<Record<string, Complex>>;
+
+export function isSteady(name: string): boolean {
+  return /^(backlash|offset|skew|pickup)/.test(name);
 }
 
 /** Drift is a cosine series along the order of measurement, with this many terms for each component. */
@@ -67,7 +75,9 @@ export function benchTerms(
     mechanical("backlash x", 0.05, ["x", travel(band, places, 0)]),
     mechanical("backlash y", 0.05, ["y", travel(band, places, 1)]),
     // A loop of radius R reads the mean over its area, which is R²/8 times the bend too little.
-    ...(loopRadius ? [{ ...mechanical("loop", 1e-4, ["bend", shape(() => -1)]), mean: loopRadius ** 2 / 8 }] : []),
+    ...(loopRadius
+      ? [{ ...mechanical("loop", 1e-4, ["bend", shape(() => -1)]), mean: [loopRadius ** 2 / 8, 0] as const }]
+      : []),
     ...passes
       .slice(1)
       .flatMap((pass, i) => [

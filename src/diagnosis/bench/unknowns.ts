@@ -21,7 +21,10 @@ export class Unknowns {
     }
     this.terms = terms;
     this.means = new Float64Array(count);
-    for (const [term, { mean = 0, deviation }] of terms.entries()) this.means[this.starts[term]] = mean / deviation;
+    for (const [term, { mean = [0, 0], deviation }] of terms.entries()) {
+      for (let f = 0; f < frequencies; f++)
+        for (const [part, index] of this.indices(term, f).entries()) this.means[index] = mean[part] / deviation;
+    }
     this.values = this.means.slice();
   }
 

@@ -3,30 +3,35 @@ import { addScaled, dot } from "../../numerics/linalg/entrywise.js";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { BenchFit } from "../bench/bench-fit.js";
-import { columnOf, copyOf, type Fields } from "../fit/fields.js";
+import { columnOf, copyOf, type Fields, type Parts, partsOf } from "../fit/fields.js";
 import type { SourceModel } from "../fit/source-model.js";
 
 /** Starts besides the guide model's phases. Each is a plane wave of random direction in each component. */
 const RANDOM_STARTS = 3;
 /**
- * A model that assumes this much noise has few patterns, so it is quick, and it passes over the shallow minima in which a
- * finer one would stop.
+ * A model that assumes much noise has few patterns, so it is quick, and it passes over the shallow minima in which a finer one
+ * would stop. The phases go from one model to the next, with these noise floors.
  */
-const COARSE_FLOOR = 0.05;
-const ROUNDS = { coarse: 60, reflecting: 80, fine: 30, last: 25 };
+const FLOORS = { coarsest: 0.3, coarse: 0.05 };
+const ROUNDS = { coarsest: 70, coarse: 30, choosing: 12, fine: 60, last: 20 };
 /** How much of the last step is added to the next, as in the fast Griffin-Lim algorithm. */
-const MOMENTUM = 0.95;
-const RELAXATION = 0.95;
+const MOMENTUM = 0.96;
+const RELAXATION = 0.96;
+
+function imposeSizes([re, im]: Parts, sizes: Float64Array): void {
+  for (let row = 0; row < re.length; row++) {
+    // The tiny part gives a reading of zero a phase.
+    const real = re[row] + 1e-100;
+    const scale = sizes[row] / Math.sqrt(real * real + im[row] * im[row]);
+    re[row] = real * scale;
+    im[row] *= scale;
+  }
+}
 
 /** Gives each field of `phases` the magnitudes of the same frequency in `sizes`, in place. The starts follow one another. */
 function impose(phases: Fields, sizes: Fields): Fields {
   for (let j = 0; j < phases.columns; j += 2) {
-    const [re, im, size] = [columnOf(phases, j), columnOf(phases, j + 1), columnOf(sizes, j % sizes.columns)];
-    for (let row = 0; row < re.length; row++) {
-      const scale = size[row] / Math.sqrt(re[row] * re[row] + im[row] * im[row]);
-      re[row] = Number.isFinite(scale) ? re[row] * scale : size[row];
-      im[row] = Number.isFinite(scale) ? im[row] * scale : 0;
-    }
+    imposeSizes(partsOf(phases, j / 2), columnOf(sizes, j % sizes.columns));
   }
   return phases;
 }
@@ -107,6 +112,20 @@ function sizesOf(fields: Fields, floor = 0): Fields {
   return sizes;
 }
 
+/** For each frequency, the best that any start leads to. */
+function retrieved(model: SourceModel, sizes: Fields, gaps: Uint8Array): Fields {
+  const [coarsest, coarse] = [FLOORS.coarsest, FLOORS.coarse].map((floor) => model.setup.modelFor(floor));
+  const rough = reflect(coarsest, startsFor(model, sizes.columns), sizes, gaps, ROUNDS.coarsest);
+  const settled = alternate(coarse, rough, sizes, gaps, ROUNDS.coarse).fields;
+  const { fields, misfits } = alternate(model, settled, sizes, gaps, ROUNDS.choosing);
+  const chosen = realMatrix(sizes.rows, sizes.columns);
+  for (let f = 0; 2 * f < sizes.columns; f++) {
+    const best = least(range(f, misfits.length, sizes.columns / 2), (start) => misfits[start]) as number;
+    for (const [part, column] of partsOf(chosen, f).entries()) column.set(partsOf(fields, best)[part]);
+  }
+  return chosen;
+}
+
 /**
  * Finds phases with which a scan of magnitudes is a field of the model's sources, and fits the bench to it. They need not
  * be the true ones: the smooth field only has to serve as the reference wave for the leaks.
@@ -118,24 +137,9 @@ export function fitMagnitudes(
   fitBench: (fields: Fields) => BenchFit,
   golden?: Fields,
 ): BenchFit {
-  const { rows, columns } = readings;
   const sizes = sizesOf(readings, model.floor);
-  const coarse = alternate(
-    model.setup.modelFor(COARSE_FLOOR),
-    golden ?? startsFor(model, columns),
-    sizes,
-    faults,
-    golden ? 5 : ROUNDS.coarse,
-  );
-  const chosen = realMatrix(rows, columns);
-  for (let f = 0; 2 * f < columns; f++) {
-    const starts = range(f, coarse.misfits.length, columns / 2);
-    const best = least(starts, (start) => coarse.misfits[start]) as number;
-    chosen.values.set(coarse.fields.values.subarray(2 * best * rows, 2 * (best + 1) * rows), 2 * f * rows);
-  }
-  const fit = fitBench(
-    alternate(model, reflect(model, chosen, sizes, faults, ROUNDS.reflecting), sizes, faults, ROUNDS.fine).fields,
-  );
+  const start = golden ?? retrieved(model, sizes, faults);
+  const fit = fitBench(alternate(model, start, sizes, faults, ROUNDS.fine).fields);
   const { fields: corrected } = alternate(model, fit.corrected, sizesOf(fit.corrected), fit.faults, ROUNDS.last);
   const { stitched, misfit, powers } = model.residual(corrected, fit.faults);
   // The phases take up the half of the noise that lies across the field, and a little of the rest.

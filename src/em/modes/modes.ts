@@ -20,7 +20,7 @@ export interface Modes {
 const BATCH = 1024;
 
 /** The orders from -M to M, for a list of 2M + 1 entries. */
-export function ordersOf({ length }: { readonly length: number }): number[] {
+function ordersOf({ length }: { readonly length: number }): number[] {
   return range((1 - length) / 2, (1 + length) / 2);
 }
 

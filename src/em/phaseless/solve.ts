@@ -36,7 +36,7 @@ export interface Answer extends Minimum {
 
 export const STARTS = 8;
 /** Fields that differ by less than this are one answer. */
-export const SAME = 0.1;
+const SAME = 0.1;
 /** The search looks at this many rows for each column that it uses, and at no fewer than the second figure. */
 const ROWS = { aColumn: 6, fewest: 1500 };
 /** The search's best answers are refined, up to this many, while their cost is within this factor of the least. */

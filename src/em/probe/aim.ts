@@ -19,7 +19,7 @@ import { boxAround, centreOf } from "../mesh/box.js";
 /** The way that a probe at a point looks. */
 export type Aim = (point: Vector3) => Vector3;
 
-export const TOWARDS_ORIGIN: Aim = (point) => stretched(point, -1);
+const TOWARDS_ORIGIN: Aim = (point) => stretched(point, -1);
 const TOWARDS_AXIS: Aim = ([x, y]) => [-x, -y, 0];
 
 /** Along the normal of the scanned surface. Points with no surface go by their components, or else look at the device. */

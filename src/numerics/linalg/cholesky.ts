@@ -15,7 +15,6 @@ import {
   subBlock,
 } from "./block.js";
 import { addProduct } from "./block-product.js";
-import type { ComplexVector } from "./matrix.js";
 
 /** Columns of a factor that are in the arena at once. A narrow panel is still in the cache when a few vectors meet it. */
 const PANEL = 256;
@@ -41,7 +40,7 @@ function subtractFinished(panel: Block, whole: Block, first: number): void {
 }
 
 /** Factors the square top of a tall panel in the arena, and divides the rows below by that factor's adjoint. */
-export function factorPanel(panel: Block): void {
+function factorPanel(panel: Block): void {
   const { rows, columns, step, parts } = panel;
   if (columns <= LEAF) {
     if (callKernel("choleskyPanel", [pointerOf(panel), 8 * step, rows, columns, parts - 1]) < 0) return;
@@ -121,15 +120,4 @@ export function solveTriangular<M extends Matrix>(
     });
   }
   return matrixOf<M>(solution);
-}
-
-/** L⁻¹x, or L⁻ᵀx with `transposed`, for a real lower triangular L in the arena. */
-export function solveComplex(l: Block, side: ComplexVector, transposed: boolean): ComplexVector {
-  if (side.length !== 2 * l.rows)
-    throw new RangeError(`a factor of ${l.rows} rows cannot solve for ${side.length / 2}`);
-  return withWorkspace((space) => {
-    const x = space.copy(side);
-    callKernel("mixedSolve", [pointerOf(l), 8 * l.step, x.byteOffset, l.rows, Number(transposed)]);
-    return x.slice();
-  });
 }

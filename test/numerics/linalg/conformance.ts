@@ -1,13 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { singularSystem } from "../../../src/em/inverse/singular-system.js";
-import { withWorkspace } from "../../../src/numerics/kernels/arena.js";
-import { arenaCopy, blockOf } from "../../../src/numerics/linalg/block.js";
-import {
-  cholesky,
-  NotPositiveDefiniteError,
-  solveComplex,
-  solveTriangular,
-} from "../../../src/numerics/linalg/cholesky.js";
+import { cholesky, NotPositiveDefiniteError, solveTriangular } from "../../../src/numerics/linalg/cholesky.js";
 import { eigenbasis, hermitianEigen } from "../../../src/numerics/linalg/eigen.js";
 import { gram, multiply, multiplyVector } from "../../../src/numerics/linalg/product.js";
 import { svd } from "../../../src/numerics/linalg/svd.js";
@@ -199,17 +192,6 @@ function spectra(kind) {
 }
 
 function complexOnly() {
-  it.each([1, 6, 131])("solves with a real factor of %d rows for a complex side", (n) => {
-    const l = cholesky(gram(randomMatrix("real", 2 * n, n), "columns"));
-    const x = randomMatrix("complex", n, 1, 2);
-    for (const transposed of [false, true]) {
-      const applied = tabulate("complex", n, n, (i, j) => (transposed ? entryOf(l, j, i) : entryOf(l, i, j)));
-      const side = plainProduct(applied, x).data;
-      const solved = withWorkspace((space) => solveComplex(arenaCopy(space, blockOf(l)), side, transposed));
-      expect(relativeError(solved, x.data)).toBeLessThan(1e-13);
-    }
-  });
-
   it.each([1, 20])("applies the leading eigenvectors to %d columns", (columns) => {
     const g = gram(withValues("complex", 90, 90, decaying(60, 2)), "columns");
     const { values, project, expand } = eigenbasis(g, 1e-10);

@@ -130,7 +130,7 @@ describe("a golden scan", async () => {
   });
 
   test("takes out what a sound via always seems to leak", async () => {
-    const context = await createContext(line.board, (await readModel()).priors);
+    const context = await createContext(line.board, await readModel());
     const { fit, leaks } = analyse(await scanOf(line, "u07"), context);
     const again = analyse(
       withValues(await scanOf(line, "u07"), (values) => scaled(values, [0, 2])),

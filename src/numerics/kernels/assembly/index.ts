@@ -4,7 +4,6 @@
 export { dipoleReadings, dipoleRows } from "./dipoles";
 export { addSpectrum, fourierLines } from "./fourier";
 export { eliminateFront } from "./front";
-export { mixedSolve } from "./mixed-solve";
 export { productTile } from "./product";
 export { rampRows } from "./ramps";
 export { singleProduct, singleRowProducts, singleTransposedProduct } from "./single";
