@@ -34,6 +34,9 @@ export const FEATURE_SETS = {
   thesis: MAP_FEATURES,
   both: [...SOURCE_FEATURES, ...MAP_FEATURES],
 } as const;
+/** What tells the kinds of defect apart. Further features did no better on designs that were left out. */
+export const KIND_FEATURES = ["strength", "alongWall", "shadow"] as const;
+export const KIND_CLASSES = ["open", "partial"] as const;
 export type FeatureSet = keyof typeof FEATURE_SETS;
 
 /** A value for each via. The map's features are there only when they were asked for, as they cost a reconstruction. */

@@ -14,7 +14,13 @@ export const SHIPPED_MODEL_PATH = packagePath("models", "shipped.json");
 const range = z.tuple([z.number().positive(), z.number().positive()]).readonly();
 
 const viasSchema = z.discriminatedUnion("kind", [
-  z.strictObject({ kind: z.literal("classifier"), classifier: classifierSchema, threshold: z.number().gt(0).lt(1) }),
+  z.strictObject({
+    kind: z.literal("classifier"),
+    classifier: classifierSchema,
+    threshold: z.number().gt(0).lt(1),
+    /** Tells an open barrel from a crack or a void. Absent if training had too few of either. */
+    kinds: classifierSchema.optional(),
+  }),
   /** Learnt from sound vias alone: a via is defective when its `odds` feature passes `limit`. */
   z.strictObject({ kind: z.literal("limit"), limit: z.number() }),
 ]);

@@ -23,6 +23,7 @@ export interface ViaFinding {
 /** What the verdict on a unit rests on. It is small, so that training can keep it for every unit. */
 export interface Findings {
   readonly board: Board;
+  readonly hasPhase: boolean;
   readonly columns: ViaColumns;
   readonly vias: readonly ViaFinding[];
   readonly doubts: Doubts;
@@ -50,5 +51,5 @@ export function findingsOf(analysis: Analysis, context: Context, features: reado
       ownLogOdds: ownLeaks[via].logOdds,
     }),
   );
-  return { board, columns, vias, doubts: findDoubts(analysis, context) };
+  return { board, hasPhase: fit.hasPhase, columns, vias, doubts: findDoubts(analysis, context) };
 }

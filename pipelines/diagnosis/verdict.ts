@@ -1,5 +1,5 @@
-import { type ViaColumns, viaMatrix } from "../../features/via-features.js";
-import { predictProbabilities } from "../../models/classifier.js";
+import { KIND_CLASSES, KIND_FEATURES, type ViaColumns, viaMatrix } from "../../features/via-features.js";
+import { predictClasses, predictProbabilities } from "../../models/classifier.js";
 import type { DiagnosisModel, ViaRule } from "../../models/model-file.js";
 import { rounded } from "../../src/numerics/units.js";
 import type { Findings } from "./findings.js";
@@ -14,7 +14,7 @@ export const DEFAULT_COVERAGE = 0.85;
 const UNDENIABLE = 12;
 /** Where the scan itself makes a leak likelier than not, this score keeps a board from passing. */
 const SUSPECT_SCORE = 0.3;
-/** In dB against an open via's leak. It parts the open barrels from the cracks and voids best on the full-wave boards. */
+/** In dB against an open via's leak. By strength alone, it parts the open barrels from the cracks and voids best. */
 const OPEN_FROM = -6;
 /** Where an open barrel would stand far out, this low a score clears a via, though clutter leave its odds in doubt. */
 const PLAIN = { sensitivity: 100, score: 0.05 };
@@ -38,6 +38,13 @@ export function scoresOf(rule: ViaRule, columns: ViaColumns): { scores: Float64A
   };
 }
 
+/** For each via, what its defect would be. */
+function kindsOf(rule: ViaRule, { columns, hasPhase }: Findings): ViaResult["likely_kind"][] {
+  const classifier = rule.kind === "classifier" && hasPhase ? rule.kinds : undefined;
+  if (!classifier) return Array.from(columns.strength, (decibels) => (decibels > OPEN_FROM ? "open" : "partial"));
+  return Array.from(predictClasses(classifier, viaMatrix(columns, KIND_FEATURES)), (kind) => KIND_CLASSES[kind]);
+}
+
 const tenths = (value: number): number => Math.round(10 * value) / 10 + 0;
 
 /** The weakest leak that would be found, in dB against an unplated via's; null where none would. */
@@ -55,7 +62,9 @@ export function listed(vias: readonly { readonly id: string }[]): string {
   return names.join(", ") + (vias.length > 8 ? ` and ${vias.length - 8} more` : "");
 }
 
-function viaResults({ board, vias, doubts }: Findings, scores: Float64Array, threshold: number): ViaResult[] {
+function viaResults(findings: Findings, rule: ViaRule, scores: Float64Array, threshold: number): ViaResult[] {
+  const { board, vias, doubts } = findings;
+  const kinds = kindsOf(rule, findings);
   return vias.map((finding, via): ViaResult => {
     const { id, x, y, capped } = board.vias[via];
     const seen = doubts.unexplained.length === 0 && doubts.reached[via] && !capped;
@@ -79,7 +88,7 @@ function viaResults({ board, vias, doubts }: Findings, scores: Float64Array, thr
       detection_limit_db: limit,
       carries_current: finding.carriesCurrent,
       ...(status === "defective" && {
-        likely_kind: finding.strength.decibels > OPEN_FROM ? "open" : "partial",
+        likely_kind: kinds[via],
         leak_db: tenths(finding.strength.decibels),
         leak_error_db: tenths(finding.strength.error),
       }),
@@ -95,7 +104,7 @@ export function judge(
 ): Pick<Diagnosis, "verdict" | "coverage" | "threshold" | "warnings" | "vias"> {
   const { board, doubts } = findings;
   const { scores, threshold } = scoresOf(rule, findings.columns);
-  const vias = viaResults(findings, scores, threshold);
+  const vias = viaResults(findings, rule, scores, threshold);
   const untested = (test: (via: number) => unknown): ViaResult[] =>
     vias.filter(({ status }, via) => status === "untested" && doubts.wanted[via] && test(via));
   const mattering = vias.filter(({ carries_current }, via) => carries_current && doubts.wanted[via]);

@@ -2,11 +2,12 @@ import { type ColumnTable, table } from "arquero";
 import { VIA_CLASSES } from "../../features/cell-classes.js";
 import { surfaceTrainingData } from "../../features/cell-classification.js";
 import { featureMatrix } from "../../features/cell-table.js";
-import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
+import { FEATURE_SETS, type FeatureSet, KIND_CLASSES, KIND_FEATURES } from "../../features/via-features.js";
 import { alarmLimit } from "../../models/alarm-limit.js";
 import type { Classifier, ClassifierKind } from "../../models/classifier.js";
 import { fitClassifier } from "../../models/fit.js";
 import { checkModel, type DiagnosisModel, MODEL_HEADER, type ViaRule } from "../../models/model-file.js";
+import { isOpen } from "../../src/board/labels.js";
 import type { Priors } from "../../src/diagnosis/sources/priors.js";
 import type { BoardMethod } from "../../src/em/methods.js";
 import { rounded } from "../../src/numerics/units.js";
@@ -39,6 +40,34 @@ function viaTable(examples: readonly Example[]): ColumnTable {
   return first.concat(...others);
 }
 
+/** With fewer leaks of either kind, their strength alone is the safer guide. */
+const FEWEST_OF_A_KIND = 20;
+
+/** Learns from the labelled defects that leak. */
+async function fitKinds(
+  examples: readonly Example[],
+  { classifier, seed }: FitSettings,
+): Promise<Classifier | undefined> {
+  const leaks = examples.flatMap(({ design, board, unit, columns, hasPhase }) =>
+    unit.defects
+      .map(({ via, kind }) => ({ design, columns, kind, via: board.vias.findIndex(({ id }) => id === via) }))
+      .filter(({ via, kind }) => hasPhase && kind !== "undrilled" && columns.odds[via] > 0),
+  );
+  const labels = leaks.map(({ kind }) => KIND_CLASSES.indexOf(isOpen(kind) ? "open" : "partial"));
+  if (KIND_CLASSES.some((_, kind) => labels.filter((label) => label === kind).length < FEWEST_OF_A_KIND))
+    return undefined;
+  const values = Float64Array.from(
+    leaks.flatMap(({ columns, via }) => KIND_FEATURES.map((name) => columns[name][via])),
+  );
+  const data = {
+    features: { names: KIND_FEATURES, values },
+    classes: KIND_CLASSES,
+    labels,
+    groups: leaks.map(({ design }) => design),
+  };
+  return (await fitClassifier(classifier, data, { seed })).model;
+}
+
 export async function fitViaRule(examples: readonly Example[], settings: FitSettings): Promise<ViaRule> {
   const rows = viaTable(examples);
   const labels = Int32Array.from(rows.array("label"));
@@ -56,7 +85,13 @@ export async function fitViaRule(examples: readonly Example[], settings: FitSett
   const logits = Array.from(labels, (_, row) => Math.log(outOfFold[2 * row] / outOfFold[2 * row + 1]));
   // Bounded, so that the threshold neither rounds to 0 or 1 nor rests on a score that did.
   const limit = limitOf(logits.map((logit) => Math.min(10, Math.max(-10, logit))));
-  return { kind: "classifier", classifier: model, threshold: rounded(1 / (1 + Math.exp(-Math.min(10, limit)))) };
+  const kinds = await fitKinds(examples, settings);
+  return {
+    kind: "classifier",
+    classifier: model,
+    threshold: rounded(1 / (1 + Math.exp(-Math.min(10, limit)))),
+    ...(kinds && { kinds }),
+  };
 }
 
 async function fitSurface(examples: readonly Example[], { classifier, seed }: FitSettings): Promise<Classifier | null> {

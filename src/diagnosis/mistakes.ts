@@ -37,6 +37,11 @@ export function isMisfitting({ structure, detail }: FitQuality): boolean {
   return structure > SUSPECT.structure || detail > SUSPECT.detail;
 }
 
+/** A very strong leak leaves structure too. But a scan that was read wrongly also strains the nuisance sources. */
+function isOnlyLeaky(quality: FitQuality): boolean {
+  return quality.detail < 0.5 && !isWrong(quality);
+}
+
 /** No longer a poor fit in places, but another scan than the design would give. */
 export function isWrong({ structure, detail }: FitQuality): boolean {
   return !(structure < WRONG.structure && detail < WRONG.detail);
@@ -104,7 +109,7 @@ function likeliestMistake(
 export function fitMending(fitter: ScanFitter, placed: PlacedScan, hasPhase: boolean): MendedFit {
   const fit = fitPlacing(fitter, placed, hasPhase);
   const asGiven = { fit, quality: qualityOf(fit), mended: [] };
-  const isSuspect = isMisfitting(asGiven.quality);
+  const isSuspect = isMisfitting(asGiven.quality) && !isOnlyLeaky(asGiven.quality);
   if (isOnlyNoise(asGiven.quality)) return asGiven;
   if (!isSuspect && !isHeightSuspect(fit, asGiven.quality)) return asGiven;
   const mistake = likeliestMistake(fitter, fit, !isSuspect);

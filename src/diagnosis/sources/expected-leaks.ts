@@ -12,8 +12,11 @@ const BORROWED = { share: 0.3, diameters: 4, undirected: 0.01 };
 const LEAST_POWER = 1e-3;
 /** A via carries the guide's current if it has this share of the strong vias' power. */
 const CARRYING = 10 ** -1.5;
-/** What a via borrowed may be found, but not counted on. Of an idle via's own power, only this share may. */
-const TRUSTED_WHEN_IDLE = 0.5;
+/**
+ * What a via borrowed may be found, but not counted on. Nor may its own current, up to this share of its prior: the via then lies
+ * in a null, whose depth the guide model does not know.
+ */
+const IN_A_NULL = 0.2;
 /** The strong vias' power is that of the via of this rank, so that one post in a resonator does not set it. */
 const STRONG_RANK = 6;
 
@@ -85,10 +88,8 @@ export function expectedLeaks(excitation: Excitation, scales: readonly number[])
     trusted: Float64Array.from(vias, (_, v) => {
       const blended =
         covariances.reduce((total, each) => total + each[3 * v] + each[3 * v + 2], 0) / covariances.length;
-      return (
-        Math.min(1, (mean[3 * v] + mean[3 * v + 2]) / blended || 0) *
-        (carriesCurrent(powers[v] / strong) ? 1 : TRUSTED_WHEN_IDLE)
-      );
+      const own = Math.min(1, (mean[3 * v] + mean[3 * v + 2]) / blended || 0);
+      return Math.max(0, own - IN_A_NULL) / (1 - IN_A_NULL);
     }),
     currents: Float64Array.from(powers, (power) => power / strong),
   };
