@@ -18,7 +18,11 @@ export interface Shape {
 /** Takes standardised rows to one uncalibrated score for each class, both row-major. Higher is more likely. */
 export type Scorer = (rows: Float64Array) => Float64Array;
 
-export const numbersSchema = z.array(z.number()).readonly();
+/** A model holds some 30,000 numbers, and `z.array` would take 20 ms over them at every start. */
+export const numbersSchema = z
+  .custom<number[]>((list) => Array.isArray(list) && list.every(Number.isFinite), "expected a list of numbers")
+  .transform((list) => [...list])
+  .readonly();
 
 /** Keeps a stored model short. A model predicts from the rounded numbers, so it is the same after a round trip. */
 export function compact(values: ArrayLike<number>): number[] {

@@ -1,6 +1,7 @@
 import type { BatchProgress } from "../../pipelines/batch/options.js";
 import type { BatchSummary, UnitOutcome } from "../../pipelines/results/outcome.js";
-import { firstFew, lotWarnings, mostUrgentFirst } from "../../pipelines/results/urgency.js";
+import { lotWarnings, mostUrgentFirst } from "../../pipelines/results/urgency.js";
+import { firstFew } from "../../src/runtime/words.js";
 import { warn } from "./messages.js";
 import { Progress } from "./progress.js";
 

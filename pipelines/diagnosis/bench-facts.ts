@@ -5,7 +5,7 @@ import { partsOf, powersOf } from "../../src/diagnosis/fit/fields.js";
 import type { BandFit, ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { dot, entrywise } from "../../src/numerics/linalg/entrywise.js";
-import { DEGREE } from "../../src/numerics/units.js";
+import { DEGREE, toPlaces } from "../../src/numerics/units.js";
 import { COMPONENTS } from "../../src/scan/scan.js";
 import type { Diagnosis } from "./result.js";
 
@@ -14,8 +14,7 @@ const LISTED = { result: 500, warning: 3 };
 /** In scan heights inside the outline. Nearer the edge, a reading that stands out is as likely the model's fault. */
 const WELL_INSIDE = 0.5;
 
-const decibels = (ratio: number): number => Math.round(200 * Math.log10(Math.max(ratio, 1e-10))) / 10;
-const thousandths = (value: number): number => Math.round(1000 * value) / 1000 + 0;
+const decibels = (ratio: number): number => toPlaces(20 * Math.log10(Math.max(ratio, 1e-10)), 1);
 
 function qualityByFrequency({ band, model, noise, residual, corrected }: BandFit): Diagnosis["fit"] {
   return band.frequencies.map((frequency_hz, f) => {
@@ -41,8 +40,8 @@ export function benchFacts(
     Array.from(kinds.keys())
       .filter((row) => kinds[row] && (FAULTS[kinds[row]] !== "spike" || model.setup.expected.depths[row] > WELL_INSIDE))
       .map((row) => ({
-        x_mm: thousandths(1000 * model.setup.geometry.probes.positions[3 * row]),
-        y_mm: thousandths(1000 * model.setup.geometry.probes.positions[3 * row + 1]),
+        x_mm: toPlaces(1000 * model.setup.geometry.probes.positions[3 * row], 3),
+        y_mm: toPlaces(1000 * model.setup.geometry.probes.positions[3 * row + 1], 3),
         component: COMPONENTS[components[row]],
         cause: FAULTS[kinds[row]],
       })),
@@ -66,10 +65,10 @@ export function benchFacts(
   return {
     fit: bands.flatMap(qualityByFrequency),
     placement: {
-      x_mm: thousandths(1000 * shift[0]),
-      y_mm: thousandths(1000 * shift[1]),
-      turn_deg: thousandths(turn / DEGREE),
-      height_mm: thousandths(1000 * (placed.height - statedHeight)),
+      x_mm: toPlaces(1000 * shift[0], 3),
+      y_mm: toPlaces(1000 * shift[1], 3),
+      turn_deg: toPlaces(turn / DEGREE, 3),
+      height_mm: toPlaces(1000 * (placed.height - statedHeight), 3),
       flipped,
     },
     bench,

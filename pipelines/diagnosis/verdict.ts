@@ -1,7 +1,8 @@
 import { KIND_CLASSES, KIND_FEATURES, type ViaColumns, viaMatrix } from "../../features/via-features.js";
 import { predictClasses, predictProbabilities } from "../../models/classifier.js";
 import type { DiagnosisModel, ViaRule } from "../../models/model-file.js";
-import { rounded } from "../../src/numerics/units.js";
+import { rounded, toPlaces } from "../../src/numerics/units.js";
+import { firstFew } from "../../src/runtime/words.js";
 import type { Findings } from "./findings.js";
 import type { Diagnosis, ViaResult, ViaStatus } from "./result.js";
 
@@ -38,18 +39,17 @@ export function scoresOf(rule: ViaRule, columns: ViaColumns): { scores: Float64A
   };
 }
 
-/** For each via, what its defect would be. */
-function kindsOf(rule: ViaRule, { columns, hasPhase }: Findings): ViaResult["likely_kind"][] {
+/** What a via's defect would be. */
+function kindOf(rule: ViaRule, { columns, hasPhase, vias }: Findings, via: number): ViaResult["likely_kind"] {
   const classifier = rule.kind === "classifier" && hasPhase ? rule.kinds : undefined;
-  if (!classifier) return Array.from(columns.strength, (decibels) => (decibels > OPEN_FROM ? "open" : "partial"));
-  return Array.from(predictClasses(classifier, viaMatrix(columns, KIND_FEATURES)), (kind) => KIND_CLASSES[kind]);
+  if (!classifier) return vias[via].strength.decibels > OPEN_FROM ? "open" : "partial";
+  const values = Float64Array.from(KIND_FEATURES, (name) => columns[name][via]);
+  return KIND_CLASSES[predictClasses(classifier, { names: KIND_FEATURES, values })[0]];
 }
-
-const tenths = (value: number): number => Math.round(10 * value) / 10 + 0;
 
 /** The weakest leak that would be found, in dB against an unplated via's; null where none would. */
 export function detectionLimit(sensitivity: number): number | null {
-  return sensitivity > 1e-6 ? tenths(10 * Math.log10(DETECTABLE / sensitivity)) : null;
+  return sensitivity > 1e-6 ? toPlaces(10 * Math.log10(DETECTABLE / sensitivity), 1) : null;
 }
 
 /** Whether a via with this detection limit can be cleared. */
@@ -58,13 +58,11 @@ export function isWithinLimit(limit: number | null): boolean {
 }
 
 export function listed(vias: readonly { readonly id: string }[]): string {
-  const names = vias.slice(0, 8).map(({ id }) => id);
-  return names.join(", ") + (vias.length > 8 ? ` and ${vias.length - 8} more` : "");
+  return firstFew(vias.map(({ id }) => id));
 }
 
 function viaResults(findings: Findings, rule: ViaRule, scores: Float64Array, threshold: number): ViaResult[] {
   const { board, vias, doubts } = findings;
-  const kinds = kindsOf(rule, findings);
   return vias.map((finding, via): ViaResult => {
     const { id, x, y, capped } = board.vias[via];
     const seen = doubts.unexplained.length === 0 && doubts.reached[via] && !capped;
@@ -88,9 +86,9 @@ function viaResults(findings: Findings, rule: ViaRule, scores: Float64Array, thr
       detection_limit_db: limit,
       carries_current: finding.carriesCurrent,
       ...(status === "defective" && {
-        likely_kind: kinds[via],
-        leak_db: tenths(finding.strength.decibels),
-        leak_error_db: tenths(finding.strength.error),
+        likely_kind: kindOf(rule, findings, via),
+        leak_db: toPlaces(finding.strength.decibels, 1),
+        leak_error_db: toPlaces(finding.strength.error, 1),
       }),
     };
   });

@@ -8,7 +8,7 @@ import type { Antenna } from "../../src/formats/antenna.js";
 import { quoted } from "../../src/formats/text.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { type Complex, magnitudes, norm } from "../../src/numerics/linalg/vector.js";
-import { DEGREE, rounded, toMillimetres } from "../../src/numerics/units.js";
+import { DEGREE, rounded, toMillimetres, toPlaces } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
@@ -122,9 +122,8 @@ function noiseOfGains(fits: readonly Amplitudes[]): number[] {
   );
 }
 
-const decibels = (gain: Complex): number =>
-  Math.round(2000 * Math.log10(Math.max(1e-6, Math.hypot(...gain)))) / 100 + 0;
-const degrees = ([re, im]: Complex): number => Math.round((10 * Math.atan2(im, re)) / DEGREE) / 10 + 0;
+const decibels = (gain: Complex): number => toPlaces(20 * Math.log10(Math.max(1e-6, Math.hypot(...gain))), 2);
+const degrees = ([re, im]: Complex): number => toPlaces(Math.atan2(im, re) / DEGREE, 1);
 const deviation = ([re, im]: Complex): number => Math.hypot(re - 1, im);
 
 /** The gain and phase of each element of an array against a golden scan, and which are faulty. Most must be sound. */

@@ -4,7 +4,7 @@ import { type Ellipse, ludwig3, stokesAt } from "../../src/em/farfield/polarisat
 import { directionAt } from "../../src/em/farfield/radiation.js";
 import type { ValidRegion } from "../../src/em/farfield/validity.js";
 import { ETA } from "../../src/numerics/constants.js";
-import { DEGREE } from "../../src/numerics/units.js";
+import { DEGREE, toPlaces } from "../../src/numerics/units.js";
 import { type FitSummary, retrievalText } from "../reconstruct/model.js";
 import type { FarField, FarFields } from "./farfield.js";
 
@@ -41,10 +41,9 @@ export interface BeamSummary extends FitSummary {
 /** A pattern that may be in error by more than this share is not called valid. */
 export const DOUBTFUL = 0.1;
 
-const hundredths = (value: number): number => Math.round(100 * value) / 100 + 0;
-const decibels = (power: number): number => hundredths(10 * Math.log10(Math.max(power, 1e-10)));
-const dbm = (voltsSquared: number): number => hundredths(30 + 10 * Math.log10(voltsSquared / (2 * ETA)));
-const degrees = (angle: number): number => hundredths(angle / DEGREE);
+const decibels = (power: number): number => toPlaces(10 * Math.log10(Math.max(power, 1e-10)), 2);
+const dbm = (voltsSquared: number): number => toPlaces(30 + 10 * Math.log10(voltsSquared / (2 * ETA)), 2);
+const degrees = (angle: number): number => toPlaces(angle / DEGREE, 2);
 
 export function beamSummary(
   fit: FitSummary,
@@ -60,8 +59,8 @@ export function beamSummary(
     directivity_over: region.boresight ? "scanned half-space" : "sphere",
     beam_cut_off: beam.cutOff,
     pattern_error_db: accuracy ? decibels(accuracy.pattern ** 2) : null,
-    directivity_error_db: accuracy ? hundredths(accuracy.directivityDb) : null,
-    ...(gainDbi !== undefined && { gain_dbi: hundredths(gainDbi) }),
+    directivity_error_db: accuracy ? toPlaces(accuracy.directivityDb, 2) : null,
+    ...(gainDbi !== undefined && { gain_dbi: toPlaces(gainDbi, 2) }),
     ...(calibrated && { radiated_power_dbm: dbm(beam.total), eirp_dbm: dbm(4 * Math.PI * beam.peak) }),
     peak_theta_deg: degrees(beam.theta),
     peak_phi_deg: degrees(beam.phi),
@@ -70,7 +69,7 @@ export function beamSummary(
     ludwig_axis_deg: [degrees(beam.axis.theta), degrees(beam.axis.phi)],
     co_polar_deg: degrees(beam.reference),
     cross_polar_db: decibels(beam.crossPolar),
-    axial_ratio_db: hundredths(beam.ellipse.axialRatio),
+    axial_ratio_db: toPlaces(beam.ellipse.axialRatio, 2),
     sense: beam.ellipse.sense,
   };
 }
@@ -139,7 +138,7 @@ export function polarisationColumns({ pattern, beam, region }: FarField): Record
     co_im: part(co, 1),
     cross_re: part(cross, 0),
     cross_im: part(cross, 1),
-    axial_ratio_db: theta.map((_, i) => hundredths(stokesAt(co, cross, i).axialRatio)),
+    axial_ratio_db: theta.map((_, i) => toPlaces(stokesAt(co, cross, i).axialRatio, 2)),
     valid: theta.map((angle, i) => Number(region.contains(directionAt(angle, phi[i])))),
   };
 }

@@ -12,7 +12,7 @@ import {
   type ScanPaths,
   type ScanReadOptions,
 } from "../../src/formats/scan/read.js";
-import { toMillimetres } from "../../src/numerics/units.js";
+import { toMillimetres, toPlaces } from "../../src/numerics/units.js";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
 import { AXES_OF, columnName, inColumnUnit } from "../../src/scan/axes.js";
@@ -48,7 +48,7 @@ const schema = z
   })
   .partial();
 
-const decibels = (ratio: number): number => Math.round(2000 * Math.log10(ratio)) / 100;
+const decibels = (ratio: number): number => toPlaces(20 * Math.log10(ratio), 2);
 
 function linesOf({ name, values, step, even }: GridAxis): GridLines {
   const [from, to, size] = [values[0], values[values.length - 1], step].map((value) => inColumnUnit(name, value));

@@ -1,3 +1,4 @@
+import { firstFew } from "../../src/runtime/words.js";
 import type { BatchSummary, UnitOutcome } from "./outcome.js";
 
 const ORDER: readonly UnitOutcome["verdict"][] = ["fail", "error", "inconclusive", "pass"];
@@ -10,11 +11,6 @@ export function mostUrgentFirst<T extends UnitOutcome>(units: readonly T[]): T[]
 /** What there is to know about a unit beyond its verdict. */
 export function remarksOn(outcome: UnitOutcome): readonly string[] {
   return outcome.verdict === "error" ? [outcome.message] : outcome.warnings;
-}
-
-/** "V1, V2 and 3 more" */
-export function firstFew(names: readonly string[], most = 8): string {
-  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
 }
 
 /** The batch's own warnings, then each distinct one of its units with their names, the commonest first. */

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { mean, range, sum } from "d3-array";
 import type { Board } from "../board/board.js";
 import type { ComplexVector } from "../numerics/linalg/matrix.js";
-import { bestGain, correlation, scaled } from "../numerics/linalg/vector.js";
+import { bestGain, conjugated, correlation, scaled } from "../numerics/linalg/vector.js";
 import { rounded } from "../numerics/units.js";
 import { findFrequency } from "../scan/select.js";
 import { columnOf } from "./fit/fields.js";
@@ -61,18 +61,14 @@ function fieldsOverVias({ bands }: ScanFit): { frequency: number; field: Complex
   );
 }
 
-function conjugate(vector: ComplexVector): ComplexVector {
-  return vector.map((value, i) => (i & 1 ? -value : value));
-}
-
 /** What takes a vector of one scan to the gain and phase of another, if their fields are alike in either phase convention. */
 function matching(
   from: ComplexVector,
   to: ComplexVector,
 ): { isConjugate: boolean; match: (vector: ComplexVector) => ComplexVector } | undefined {
-  const [plain, mirrored] = [correlation(from, to), correlation(conjugate(from), to)];
+  const [plain, mirrored] = [correlation(from, to), correlation(conjugated(from), to)];
   if (!(Math.max(plain, mirrored) >= ALIKE.correlation)) return undefined;
-  const convert = mirrored > plain ? conjugate : (vector: ComplexVector): ComplexVector => vector;
+  const convert = mirrored > plain ? conjugated : (vector: ComplexVector): ComplexVector => vector;
   const gain = bestGain(convert(from), to);
   return { isConjugate: mirrored > plain, match: (vector) => scaled(convert(vector), gain) };
 }

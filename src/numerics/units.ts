@@ -43,12 +43,17 @@ export function toMillimetres(metres: number): number {
 
 /** Radians as degrees, rounded likewise. */
 export function toDegrees(radians: number): number {
-  return Math.round((radians / DEGREE) * 1e9) / 1e9 + 0;
+  return toPlaces(radians / DEGREE, 9);
 }
 
 /** `value` to so many significant digits. */
 export function rounded(value: number, digits = 6): number {
   return Number(value.toPrecision(digits)) + 0;
+}
+
+/** `value` to so many decimal places. */
+export function toPlaces(value: number, places: number): number {
+  return Math.round(value * 10 ** places) / 10 ** places + 0;
 }
 
 /** A length for a message, in millimetres and without the unit: "1.5". A point or a box is listed: "0,12.5,3". */

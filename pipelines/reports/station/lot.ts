@@ -1,9 +1,9 @@
 import { sort } from "d3-array";
 import type { Board } from "../../../src/board/board.js";
 import { type Html, html } from "../../../src/plot/html.js";
+import { firstFew } from "../../../src/runtime/words.js";
 import type { ViaResult } from "../../diagnosis/result.js";
 import { countVerdicts } from "../../results/outcome.js";
-import { firstFew } from "../../results/urgency.js";
 import { type Cell, paragraph, section, table } from "../blocks.js";
 import { type BenchRecord, benchTrendsSection } from "../diagnosis/bench-trends.js";
 import { yieldSection } from "../diagnosis/lot-page.js";

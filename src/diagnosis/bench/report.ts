@@ -1,5 +1,5 @@
 import { extent, range } from "d3-array";
-import { DEGREE } from "../../numerics/units.js";
+import { DEGREE, toPlaces } from "../../numerics/units.js";
 import { COMPONENTS } from "../../scan/scan.js";
 import type { Estimate } from "./bench-fit.js";
 import { DRIFT_TERMS } from "./terms.js";
@@ -36,10 +36,9 @@ export function benchErrors(
     value = middle(term),
   ): BenchError[] => {
     const error = estimates.get(term)?.error;
-    const tidy = (number: number): number => Math.round(1000 * scale * number) / 1000 + 0;
     return error === undefined || (unit === "deg" && !hasPhase && !term.startsWith("skew"))
       ? []
-      : [{ name, value: tidy(value), standard_error: tidy(error), unit }];
+      : [{ name, value: toPlaces(scale * value, 3), standard_error: toPlaces(scale * error, 3), unit }];
   };
   const swing = (pass: number, part: number): number => {
     const at = (time: number): number =>

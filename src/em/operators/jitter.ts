@@ -1,6 +1,7 @@
 // A positioner stops a little off each point of its grid. The reading there is a polynomial through the readings on a few
 // shifted copies of the grid, and each of those is a convolution.
 
+import { mean } from "d3-array";
 import type { Vector3 } from "../../numerics/vector3.js";
 import { byAxis } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
@@ -32,11 +33,7 @@ const MOST_CROSSINGS_A_PROBE = 50;
 /** In radians of phase: between copies, and the gap between coordinates that always parts two lines of the grid. */
 const PHASES = { shift: 1e-3, gap: 0.3 };
 
-function meanOf(values: ArrayLike<number> & Iterable<number>): number {
-  let sum = 0;
-  for (const value of values) sum += value;
-  return sum / values.length;
-}
+const meanOf = (values: Iterable<number>): number => mean(values) as number;
 
 /** Moves a coordinate to the nearest of the evenly spaced lines that best fit some ascending ones. */
 function snapperOf(sorted: Float64Array, wavenumber: number): (value: number) => number {

@@ -1,11 +1,7 @@
 import { InputError } from "../../runtime/errors.js";
+import { firstFew } from "../../runtime/words.js";
 import { quoted } from "../text.js";
 import type { Source } from "./samples.js";
-
-/** Some names for a message, and how many more there are. */
-export function listed(names: readonly string[], most = 12): string {
-  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
-}
 
 /** Which of a file's sheets, configurations or sets of cuts the option `dataset` picks: by name, or by number from 1. */
 export function chosenDataset(names: readonly string[], { file, options: { dataset } }: Source): number | undefined {
@@ -13,6 +9,6 @@ export function chosenDataset(names: readonly string[], { file, options: { datas
   const named = names.findIndex((name) => name.toLowerCase() === dataset.toLowerCase());
   const index = named < 0 ? Number(dataset) - 1 : named;
   if (index in names) return index;
-  const remedy = `Give --dataset one of ${listed(names.map(quoted))}.`;
+  const remedy = `Give --dataset one of ${firstFew(names.map(quoted), 12)}.`;
   throw new InputError(`there is no dataset ${quoted(dataset)}`, remedy, { file });
 }

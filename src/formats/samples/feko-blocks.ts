@@ -1,8 +1,9 @@
 import type { Vector3 } from "../../numerics/vector3.js";
 import type { InputError } from "../../runtime/errors.js";
+import { firstFew } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
 import { counted, quoted } from "../text.js";
-import { chosenDataset, listed } from "./datasets.js";
+import { chosenDataset } from "./datasets.js";
 import type { TextSource } from "./samples.js";
 
 /** One solution block of an .efe, .hfe or .ffe file. */
@@ -84,6 +85,6 @@ export function* fekoBlocks(source: TextSource): Generator<FekoBlock> {
     };
   }
   if (skipped === 0 || chosen !== undefined) return;
-  const others = listed(configurations.slice(1).map(quoted));
+  const others = firstFew(configurations.slice(1).map(quoted));
   source.warn(`left out ${counted(skipped, "row")} of other configurations; --dataset picks one of ${others}`);
 }

@@ -1,7 +1,8 @@
 import { InputError } from "../../runtime/errors.js";
+import { firstFew } from "../../runtime/words.js";
 import { sizeOf, type Variable } from "../arrays/variable.js";
 import { type Column, describeColumn } from "../samples/column-names.js";
-import { chosenDataset, listed } from "../samples/datasets.js";
+import { chosenDataset } from "../samples/datasets.js";
 import type { Source } from "../samples/samples.js";
 import { quoted } from "../text.js";
 import { givenNames } from "./table-columns.js";
@@ -80,7 +81,7 @@ function withColumns(variables: readonly Variable[], names: readonly string[]): 
       : shape.length === 2 && shape.includes(names.length),
   );
   if (fitting.length !== 1) {
-    const problem = `${fitting.length > 1 ? "more than one" : "none"} of ${listed(variables.map(labelOf))} fits the list in --columns`;
+    const problem = `${fitting.length > 1 ? "more than one" : "none"} of ${firstFew(variables.map(labelOf), 12)} fits the list in --columns`;
     throw new InputError(
       problem,
       'Pick an array with --dataset, or name each with --columns "hx=ITS NAME,x_mm=ITS NAME".',
@@ -126,7 +127,7 @@ export function nameVariables(all: readonly Variable[], source: Source): readonl
   });
   for (const own of unused) {
     throw new InputError(
-      `there is no variable ${quoted(own)} among ${listed(variables.map(labelOf))}`,
+      `there is no variable ${quoted(own)} among ${firstFew(variables.map(labelOf), 12)}`,
       "Spell it so in --columns.",
     );
   }

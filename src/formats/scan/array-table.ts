@@ -1,9 +1,9 @@
 import { greatest } from "d3-array";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
+import { firstFew } from "../../runtime/words.js";
 import { offsetsOf, sizeOf, type Variable } from "../arrays/variable.js";
 import { tooManyRows } from "../lines.js";
-import { listed } from "../samples/datasets.js";
 import type { Source } from "../samples/samples.js";
 import type { Rows, Wanted } from "../table/rows.js";
 import { quoted } from "../text.js";
@@ -91,7 +91,7 @@ export function arrayTable(variables: readonly Variable[], source: Source): Scan
     }
     if (free.length <= (hasPositions ? 0 : 2)) return { count, values };
     throw new InputError(
-      `no coordinate belongs to the dimension of ${shape[free[free.length - 1]]} in ${labelOf(main)}, among ${listed(labels)}`,
+      `no coordinate belongs to the dimension of ${shape[free[free.length - 1]]} in ${labelOf(main)}, among ${firstFew(labels, 12)}`,
       'Say which variable does, as in --columns "y_mm=ITS NAME" or --columns "frequency_hz=ITS NAME".',
     );
   };

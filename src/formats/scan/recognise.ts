@@ -2,6 +2,7 @@ import { basename, dirname, join } from "node:path";
 import { sort, sum } from "d3-array";
 import { blameFile, InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
+import { firstFew } from "../../runtime/words.js";
 import { readBytes } from "../files.js";
 import { decodeLines, endsInMidNumber, tooManyRows } from "../lines.js";
 import { isSph, readSph } from "../modes/sph.js";
@@ -10,7 +11,7 @@ import { isCut, readCut } from "../pattern/cut.js";
 import { isFfd, readFfd } from "../pattern/ffd.js";
 import { isFfe, readFfe } from "../pattern/ffe.js";
 import { isFfs, readFfs } from "../pattern/ffs.js";
-import { chosenDataset, listed } from "../samples/datasets.js";
+import { chosenDataset } from "../samples/datasets.js";
 import type { Content, Samples, Source, TextSource } from "../samples/samples.js";
 import { counted, quoted } from "../text.js";
 import { isFekoNearField, readFekoNearField } from "./feko.js";
@@ -90,7 +91,7 @@ async function readWorkbook(members: ReadonlyMap<string, Buffer>, source: Source
   const others = sheets.filter((sheet) => !taken.includes(sheet));
   if (others.length > 0) {
     const names = others.map(({ name, text }) => `${quoted(name)} (${counted(text.split("\n").length - 1, "row")})`);
-    source.warn(`sheets without rows of positions were left out: ${listed(names, 6)}`);
+    source.warn(`sheets without rows of positions were left out: ${firstFew(names, 6)}`);
   }
   const parts = taken.map((sheet) => textContent(sheet, sheet.name, context));
   return { ...(await merged(parts, rest, context)), format: "Excel workbook" };

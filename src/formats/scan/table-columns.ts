@@ -1,8 +1,8 @@
 import { InputError } from "../../runtime/errors.js";
+import { firstFew } from "../../runtime/words.js";
 import type { Axis } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
 import { type Column, describeColumn, type Part, type ValueColumn } from "../samples/column-names.js";
-import { listed } from "../samples/datasets.js";
 import type { ScanReadOptions } from "../samples/options.js";
 import type { Source, TextSource } from "../samples/samples.js";
 import { type Columns, textColumns } from "../table/columns.js";
@@ -39,7 +39,7 @@ export function missingColumn(table: Columns, name: string, alternative = ""): I
       "If there are no positions, as in a matrix, give --grid-step.";
     return headerError(table, "the columns have no header", remedy);
   }
-  const found = listed(table.labels ?? table.header.map(quoted), table.labels ? 40 : 12);
+  const found = firstFew(table.labels ?? table.header.map(quoted), table.labels ? 40 : 12);
   const dataset =
     table.noun === "variable"
       ? " An array that is a table takes its names in order: --dataset NAME --columns x_mm,y_mm,hx."
@@ -157,6 +157,6 @@ export function readingsOf(table: ScanTable, { warn, options }: Source): Reading
     (name, i) => !used.has(i) && /(^|[^a-z]|near)[eh]_?(x|y|z|r|rho|theta|phi)(?![a-z])/i.test(name),
   );
   if (lost.length > 0)
-    warn(`${table.noun}s that were left out: ${listed(lost.map(quoted), 6)}; --columns can name them`);
+    warn(`${table.noun}s that were left out: ${firstFew(lost.map(quoted), 6)}; --columns can name them`);
   return [...readings.values()];
 }

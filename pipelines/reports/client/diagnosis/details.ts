@@ -1,7 +1,7 @@
 import { formatNumber } from "../../../../src/plot/axis.js";
 import { type Content, type Html, html } from "../../../../src/plot/html.js";
+import { firstFew } from "../../../../src/runtime/words.js";
 import type { Diagnosis, ViaResult } from "../../../diagnosis/result.js";
-import { firstFew } from "../../../results/urgency.js";
 import { facts, notice, paragraph, table, warningList } from "../../blocks.js";
 import type { UnitView } from "../../diagnosis/page-data.js";
 import { percent, stateBadge } from "../../diagnosis/symbols.js";

@@ -1,5 +1,5 @@
 import { type Content, type Html, html } from "../../../../src/plot/html.js";
-import { firstFew } from "../../../results/urgency.js";
+import { firstFew } from "../../../../src/runtime/words.js";
 import { warningList } from "../../blocks.js";
 import type { Activity, Call } from "../../station/state.js";
 

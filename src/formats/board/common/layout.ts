@@ -2,6 +2,7 @@ import { Artwork } from "../../../board/artwork.js";
 import type { BoardDraft, Face, Hole, Point, Polygon } from "../../../board/board.js";
 import type { Shape } from "../../../board/flatten.js";
 import { InputError } from "../../../runtime/errors.js";
+import { firstFew } from "../../../runtime/words.js";
 import { quoted } from "../../text.js";
 
 /** Fewer plated holes of a footprint than this are leads, and no wall. */
@@ -98,8 +99,10 @@ export interface Layout {
 
 /** The names of files or layers for a message, each by its end. */
 export function listed(named: readonly { readonly name?: string }[], most = 12): string {
-  const names = named.slice(0, most).map(({ name = "" }) => quoted(name.slice(-40)));
-  return names.join(", ") + (named.length > most ? " and more" : "");
+  return firstFew(
+    named.map(({ name = "" }) => quoted(name.slice(-40))),
+    most,
+  );
 }
 
 /** At most `count` of some items, spread evenly over them. */
