@@ -1,6 +1,6 @@
 import { max, rollups, sum } from "d3-array";
 import { FAULTS } from "../../src/diagnosis/bench/bad-readings.js";
-import { benchErrors } from "../../src/diagnosis/bench/report.js";
+import { benchErrors, flippedPasses } from "../../src/diagnosis/bench/report.js";
 import { partsOf, powersOf } from "../../src/diagnosis/fit/fields.js";
 import type { BandFit, ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
@@ -61,7 +61,7 @@ export function benchFacts(
     wavenumberAt(band.frequencies[band.frequencies.length >> 1]),
     hasPhase,
   );
-  const reversed = bench.filter(({ name, value }) => name.startsWith("phase of") && Math.abs(value) > 135);
+  const passes = [...new Set(band.components)].map((index) => COMPONENTS[index]);
   return {
     fit: bands.flatMap(qualityByFrequency),
     placement: {
@@ -74,9 +74,10 @@ export function benchFacts(
     bench,
     set_aside: faults.slice(0, LISTED.result),
     warnings: [
-      ...reversed.map(
-        ({ name }) =>
-          `The sign of ${name.replace("phase of ", "")} is flipped, as when the loop is turned the other way between the passes. This was undone.`,
+      ...(hasPhase ? flippedPasses(estimates) : []).map(
+        (pass) =>
+          `The sign of ${passes[pass]} against ${passes[0]} is flipped, as when the loop is turned the other way between the passes. This was undone. ` +
+          "On a symmetric design a mirrored axis of the scanner looks the same, and would put a defect at the opposite via.",
       ),
       ...(faults.length > 0
         ? [

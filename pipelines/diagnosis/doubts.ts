@@ -1,6 +1,5 @@
-import { median } from "d3-array";
 import { within } from "../../src/diagnosis/fit/tiling.js";
-import { isMisfitting, isOnlyNoise, isWrong, type MendedFit } from "../../src/diagnosis/mistakes.js";
+import { isMisfitting, isOnlyNoise, isTooCoarse, isWrong, type MendedFit } from "../../src/diagnosis/mistakes.js";
 import { millimetres } from "../../src/numerics/units.js";
 import type { Context } from "./analysis.js";
 
@@ -21,17 +20,12 @@ const DOUBT = {
   /** As a share of the scan's level. */
   noiseFloor: 10 ** (-26 / 20),
   setAside: 0.15,
-  /** In scan heights: the mean spacing of the points around the median via. */
-  spacing: 0.95,
 };
 
 export function findDoubts({ fit, quality, mended }: MendedFit, { target }: Context): Doubts {
   const { board, face, height } = fit.placed;
   const footprints = fit.bands.map(({ model }) => model.setup.footprints);
   const wanted = board.vias.map(({ x, y }) => !target.area || within(target.area, [x, y], 1e-9));
-  const isCoarse = footprints.every(
-    (each) => (median(each, ({ rows, spacing }) => (rows.length > 0 ? spacing : undefined)) ?? 0) > DOUBT.spacing,
-  );
   const planes = board.cover?.[face]?.planes ?? [];
   const isNoisy = !(quality.noiseFloor < DOUBT.noiseFloor);
   const isUnlike = isWrong(quality) && !isOnlyNoise(quality);
@@ -54,7 +48,7 @@ export function findDoubts({ fit, quality, mended }: MendedFit, { target }: Cont
         `${Math.round(100 * quality.setAside)} % of the readings are missing or cannot be believed. Check the receiver and scan again.`,
     ].filter((doubt) => doubt !== false),
     unpassable: [
-      isCoarse &&
+      isTooCoarse(quality) &&
         `The step is too coarse for a probe ${millimetres(height, 2)} mm high. Scan at a step of ${millimetres(height / 2, 2)} mm.`,
       !isWrong(quality) &&
         isMisfitting(quality) &&

@@ -19,6 +19,8 @@ const COARSE_FLOOR = 0.05;
 /** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`. */
 const MOVING = { usual: { furthest: 0.3, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
 const MOST_MOVES = 8;
+/** In scan heights. The terms are of first order, and overshoot when the board is far off. */
+const LONGEST_MOVE = 0.8;
 /** In scan heights. A search that leads further has run away, as it does on a scan that is wrong in some other way. */
 const REACH = 1.5;
 /** In scan heights: if the usual fit shows the board this near, the coarse one is not asked. */
@@ -93,7 +95,10 @@ export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: bool
     asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitOverBoard(placed, hasPhase);
   let [placed, found] = [given, coarsePose(fitter.placer, given, isWhole)];
   for (let move = 0; move < MOST_MOVES; move++) {
-    const [now, next] = [offsets(placed.pose), offsets(found)];
+    const now = offsets(placed.pose);
+    const next = offsets(found).map((offset, i) =>
+      Math.max(now[i] - LONGEST_MOVE, Math.min(now[i] + LONGEST_MOVE, offset)),
+    );
     if (next.some((offset) => Math.abs(offset) > REACH)) return inPlace(given);
     if (next.every((offset, i) => Math.abs(offset - now[i]) < furthest)) break;
     const [x, y, arc] = next.map((offset) => height * step * Math.round(offset / step));

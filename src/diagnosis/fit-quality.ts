@@ -1,6 +1,6 @@
-import { max, mean, median, sum } from "d3-array";
+import { max, mean, median, min, sum } from "d3-array";
 import { dot } from "../numerics/linalg/entrywise.js";
-import { columnsOf } from "./fit/fields.js";
+import { columnsOf, powersOf } from "./fit/fields.js";
 import { WIDTH } from "./fit/stencils.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
 
@@ -16,6 +16,10 @@ export interface FitQuality {
   readonly noiseFloor: number;
   /** The share of the readings that were set aside. */
   readonly setAside: number;
+  /** Over a face with feeds or slots: the correlation of the readings' sizes with those that the guide model predicts. */
+  readonly likeness?: number;
+  /** In scan heights: the mean spacing of the points around the median via, in the band with the closest. */
+  readonly spacing: number;
 }
 
 /** Σ column·(the mean of its four nearest readings), over the readings that count. */
@@ -33,6 +37,19 @@ function structureOf({ model, residual: { stitched }, faults }: BandFit): number
   return shared / (dot(stitched.values, stitched.values) || 1);
 }
 
+function likenessOf({ model: { setup }, corrected }: BandFit): number | undefined {
+  if (!setup.showsFeeds) return undefined;
+  const { fields } = setup.expected;
+  const predicted = new Float64Array(corrected.rows);
+  for (let i = 0; i < fields.length; i++) predicted[(i >> 1) % predicted.length] += fields[i] ** 2;
+  const [a, b] = [predicted, powersOf(columnsOf(corrected))].map((powers) => {
+    const sizes = powers.map(Math.sqrt);
+    const middle = mean(sizes) as number;
+    return sizes.map((size) => size - middle);
+  });
+  return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
+}
+
 export function qualityOf({ bands }: ScanFit): FitQuality {
   return {
     structure: mean(bands, structureOf) as number,
@@ -40,6 +57,12 @@ export function qualityOf({ bands }: ScanFit): FitQuality {
     smoothness: mean(bands, ({ smoothness }) => smoothness) as number,
     noiseFloor: max(bands, ({ model, noise }) => model.floor * Math.sqrt(Math.max(...noise))) as number,
     setAside: sum(bands, ({ faults }) => faults.filter(Boolean).length) / sum(bands, ({ faults }) => faults.length),
+    likeness: mean(bands, likenessOf),
+    spacing: min(
+      bands,
+      ({ model }) =>
+        median(model.setup.footprints, ({ rows, spacing }) => (rows.length > 0 ? spacing : undefined)) ?? 0,
+    ) as number,
   };
 }
 

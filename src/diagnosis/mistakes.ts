@@ -1,6 +1,15 @@
+import { least } from "d3-array";
+import { flippedPasses } from "./bench/report.js";
 import { fitPlacing } from "./find-pose.js";
 import { costOf, type FitQuality, leastBetween, qualityOf } from "./fit-quality.js";
-import { type Alternative, atHeight, heightMistake, misplacements, swapped } from "./placement/alternatives.js";
+import {
+  type Alternative,
+  atHeight,
+  heightMistake,
+  misplacements,
+  otherFaces,
+  swapped,
+} from "./placement/alternatives.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import type { ScanFit, ScanFitter } from "./scan-fit.js";
 
@@ -12,7 +21,9 @@ export interface MendedFit {
 }
 
 /** Past any of these the alternatives are tried, which takes some seconds. Rightly read full-wave scans stay within them. */
-const SUSPECT = { structure: 0.15, detail: 7 };
+const SUSPECT = { structure: 0.15, structureOverFeeds: 0.21, detail: 7.5 };
+/** Full-wave scans of a face with feeds have a likeness of 0.48 or more, and scans of the other face 0.34 or less. */
+const LEAST_LIKENESS = 0.45;
 const WRONG = { structure: 0.26, detail: 10 };
 /** In log likelihood for each reading. Two readings of a symmetric design differ by a tenth of this. */
 const DECISIVE = 0.4;
@@ -20,21 +31,30 @@ const DECISIVE = 0.4;
  * Heights are tried this factor apart, and at most so many steps away. On full-wave scans the likelihood peaks at `bias`
  * times the true height, give or take a tenth, so only a height that is off by the factor `wrong` is called a mistake.
  */
-const HEIGHTS = { factor: 1.35, steps: 5, bias: 1.15, wrong: 1.38 };
+const HEIGHTS = { factor: 1.35, steps: 5, bias: 1.05, wrong: 1.3 };
 /** The alternatives are weighed at one frequency, with weights for this noise floor. */
 const TRIAL_FLOOR = 0.003125;
-/** With no more structure than this in its residual, a decisive alternative ends the search. */
-const EXPLAINED = 0.03;
+/** A decisive alternative ends the search if it leaves no more `structure` than this, or if it fits and wins by this `lead`. */
+const EXPLAINED = { structure: 0.03, lead: 2 };
 /** With a white residual at this share of its level, a scan holds nothing that another reading could explain. */
 const ONLY_NOISE = 0.1;
 const MOST_TILES = 4;
+/** In scan heights. */
+const WIDEST_SPACING = 0.95;
+
+/** Sources that lie nearer than the points are apart can explain any scan, so a good fit then proves nothing. */
+export function isTooCoarse({ spacing }: FitQuality): boolean {
+  return spacing > WIDEST_SPACING;
+}
 
 export function isOnlyNoise({ noiseFloor, structure }: FitQuality): boolean {
   return noiseFloor > ONLY_NOISE && structure < SUSPECT.structure;
 }
 
-export function isMisfitting({ structure, detail }: FitQuality): boolean {
-  return structure > SUSPECT.structure || detail > SUSPECT.detail;
+export function isMisfitting({ structure, detail, likeness }: FitQuality): boolean {
+  return (
+    structure > (likeness === undefined ? SUSPECT.structure : SUSPECT.structureOverFeeds) || detail > SUSPECT.detail
+  );
 }
 
 /** A very strong leak leaves structure too. But a scan that was read wrongly also strains the nuisance sources. */
@@ -76,27 +96,54 @@ function bestHeight(
   return { height: (placed.height * HEIGHTS.factor ** (step + shift)) / HEIGHTS.bias, cost: at(step) };
 }
 
-/** Another reading of the scan that explains it decisively better. The commonest mistakes are tried first. */
+interface Weighed {
+  readonly each?: Alternative;
+  readonly cost: number;
+  readonly explains?: boolean;
+}
+
+/** The alternatives that a fit gives cause to try, the commonest first. Undefined if it gives none to try other heights either. */
+function suspicionsOf(placed: PlacedScan, fit: ScanFit, quality: FitQuality): Alternative[][] | undefined {
+  if (isOnlyNoise(quality)) return undefined;
+  const isUnexplained = isMisfitting(quality) && !isOnlyLeaky(quality);
+  // All but the swap are a new factorisation, which a board of many tiles cannot afford.
+  if (isLarge(fit)) return isUnexplained ? [swapped(placed)] : undefined;
+  if (isUnexplained) return [swapped(placed), ...misplacements(placed)];
+  // The many sources of a face with feeds can explain a scan of the other face too.
+  if (isTooCoarse(quality) || (quality.likeness ?? 1) < LEAST_LIKENESS) return [otherFaces(placed)];
+  return isHeightSuspect(fit, quality) ? [] : undefined;
+}
+
+function isLarge({ bands }: ScanFit): boolean {
+  return bands[0].model.tiles.length > MOST_TILES;
+}
+
+/** Another reading of the scan that explains it decisively better: one of the `suspicions`, or another height. */
 function likeliestMistake(
   fitter: ScanFitter,
-  { placed, hasPhase, bands }: ScanFit,
-  onlyHeight: boolean,
+  placed: PlacedScan,
+  given: ScanFit,
+  suspicions: readonly Alternative[][],
 ): Alternative | undefined {
+  const { hasPhase } = given;
   const trial = (each: PlacedScan): ScanFit =>
     fitter.fitInPlace({ ...each, maps: [each.maps[each.maps.length >> 1]] }, hasPhase, TRIAL_FLOOR);
-  // Most alternatives are a new factorisation, which a board of many tiles cannot afford.
-  const isLarge = bands[0].model.tiles.length > MOST_TILES;
-  if (isLarge && onlyHeight) return undefined;
   const asGiven = costOf(trial(placed));
-  let best: { each?: Alternative; cost: number } = { cost: asGiven - DECISIVE };
-  for (const each of onlyHeight ? [] : [...swapped(placed), ...(isLarge ? [] : misplacements(placed))]) {
+  const weigh = (each: Alternative): Weighed => {
     const fit = trial(each.placed);
-    const cost = costOf(fit);
-    if (cost >= best.cost) continue;
-    if (qualityOf(fit).structure < EXPLAINED) return each;
-    best = { each, cost };
+    const quality = qualityOf(fit);
+    // On a symmetric design, a half turn with a flipped sign is also a mirror image. One mistake is likelier than two.
+    const isSecond = fit.bands.some(({ estimates }) => flippedPasses(estimates).length > 0);
+    const cost = costOf(fit) + (isSecond ? DECISIVE / 2 : 0);
+    const isFarAhead = cost < asGiven - EXPLAINED.lead && !isWrong(quality);
+    return { each, cost, explains: !isSecond && (quality.structure < EXPLAINED.structure || isFarAhead) };
+  };
+  let best: Weighed = { cost: asGiven - DECISIVE };
+  for (const alike of suspicions) {
+    best = least([best, ...alike.map(weigh)], ({ cost }) => cost) as Weighed;
+    if (best.explains) return best.each;
   }
-  const { height, cost } = isLarge
+  const { height, cost } = isLarge(given)
     ? { height: placed.height, cost: asGiven }
     : bestHeight(placed, (each) => costOf(trial(each)), asGiven);
   if (best.each && best.cost < cost) return best.each;
@@ -109,11 +156,13 @@ function likeliestMistake(
 export function fitMending(fitter: ScanFitter, placed: PlacedScan, hasPhase: boolean): MendedFit {
   const fit = fitPlacing(fitter, placed, hasPhase);
   const asGiven = { fit, quality: qualityOf(fit), mended: [] };
-  const isSuspect = isMisfitting(asGiven.quality) && !isOnlyLeaky(asGiven.quality);
-  if (isOnlyNoise(asGiven.quality)) return asGiven;
-  if (!isSuspect && !isHeightSuspect(fit, asGiven.quality)) return asGiven;
-  const mistake = likeliestMistake(fitter, fit, !isSuspect);
+  const suspicions = suspicionsOf(placed, fit, asGiven.quality);
+  if (!suspicions) return asGiven;
+  // A scan that was read wrongly misleads the search for the board.
+  const mistake = likeliestMistake(fitter, suspicions.length > 0 ? placed : fit.placed, fit, suspicions);
   const other = mistake && fitPlacing(fitter, mistake.placed, hasPhase);
-  if (other && !isWrong(qualityOf(other))) return { fit: other, quality: qualityOf(other), mended: [mistake] };
+  const quality = other && qualityOf(other);
+  if (other && quality && !isWrong(quality) && (mistake.isExact || !isTooCoarse(quality)))
+    return { fit: other, quality, mended: [mistake] };
   return { ...asGiven, fit: fitter.revived(fit) };
 }

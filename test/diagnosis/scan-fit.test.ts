@@ -37,7 +37,7 @@ test("a board five times larger, at a fifth of the frequency, gives the same res
 
 test("tiles find the same leaks as the whole", () => {
   const placed = placeScan({ board }, scan.maps, AS_DRAWN);
-  const [whole, tiled] = [undefined, 1500].map((tileReadings) =>
+  const [whole, tiled] = [undefined, 1000].map((tileReadings) =>
     fitPlacing(new ScanFitter({ priors: INITIAL_PRIORS, tileReadings }), placed, true),
   );
   expect([whole, tiled].map(({ bands }) => bands[0].model.tiles.length > 2)).toEqual([false, true]);

@@ -15,6 +15,14 @@ export interface BenchError {
 
 const NEPER_DB = 20 / Math.LN10;
 
+/** The passes, counted from 0, whose sign is opposite to the first one's. */
+export function flippedPasses(estimates: ReadonlyMap<string, Estimate>): number[] {
+  return range(1, COMPONENTS.length).filter((pass) => {
+    const values = estimates.get(`gain ${pass + 1}`)?.values ?? [[0, 0]];
+    return Math.abs(values[values.length >> 1][1]) > 135 * DEGREE;
+  });
+}
+
 /** The bench's errors in a user's units, at the band's middle frequency. `height` is the scan's, in metres. */
 export function benchErrors(
   estimates: ReadonlyMap<string, Estimate>,

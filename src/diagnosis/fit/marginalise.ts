@@ -8,7 +8,7 @@ import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { identity, type RealMatrix } from "../../numerics/linalg/matrix.js";
 import { gram, multiply } from "../../numerics/linalg/product.js";
 import { norm } from "../../numerics/linalg/vector.js";
-import { diagonalOf, factorComplement, factorWithNoise } from "../../numerics/linear-model.js";
+import { factorComplement, factorWithNoise } from "../../numerics/linear-model.js";
 import { pivotedCholesky } from "../../numerics/pivoted-cholesky.js";
 import { columnOf, someRows } from "./fields.js";
 
@@ -50,14 +50,24 @@ function moveToFront(matrix: RealMatrix, columns: Int32Array): void {
   }
 }
 
+/** Closes up the columns that the scan can hear at all, in place, and lists them. Under much noise they are few. */
+function heardColumns(all: RealMatrix): { nuisance: RealMatrix; heard: number[]; strongest: number } {
+  const powers = range(all.columns).map((j) => norm(columnOf(all, j)) ** 2);
+  const strongest = max(powers) as number;
+  const heard = range(all.columns).filter((j) => powers[j] >= Math.min(FAINTEST / 2, strongest));
+  for (const [to, from] of heard.entries()) if (to < from) columnOf(all, to).set(columnOf(all, from));
+  const values = all.values.subarray(0, all.rows * heard.length);
+  return { nuisance: { rows: all.rows, columns: heard.length, values }, heard, strongest };
+}
+
 /** U, R, and log det C. N is used up. */
-export function marginalised(nuisance: RealMatrix): {
+export function marginalised(all: RealMatrix): {
   modes: Float32Array;
   reduced: Float32Array;
   logDeterminant: number;
 } {
-  const products = gram(nuisance, "columns");
-  const { factor, pivots } = pivotedCholesky(products, { tolerance: FAINTEST / (max(diagonalOf(products)) as number) });
+  const { nuisance, heard, strongest } = heardColumns(all);
+  const { factor, pivots } = pivotedCholesky(gram(nuisance, "columns"), { tolerance: FAINTEST / strongest });
   const { shrink, logDeterminant } = factorsOf(factor);
   const modes = new Float32Array(nuisance.rows * pivots.length);
   moveToFront(nuisance, pivots);
@@ -73,7 +83,10 @@ export function marginalised(nuisance: RealMatrix): {
       });
     }
   });
-  return { modes, reduced: new Float32Array(factor.values), logDeterminant };
+  const reduced = new Float32Array(all.columns * pivots.length);
+  for (let j = 0, at = 0; j < pivots.length; j++)
+    for (let i = 0; i < heard.length; i++) reduced[heard[i] + j * all.columns] = factor.values[at++];
+  return { modes, reduced, logDeterminant };
 }
 
 /** R·S⁻¹·F⁻ᵀ is split in two, as S⁻¹·F⁻ᵀ alone is r×r: it takes Uᵀ·y to what R takes to the likeliest amplitudes. */

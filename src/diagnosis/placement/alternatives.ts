@@ -53,44 +53,46 @@ export function swapped(placed: PlacedScan): Alternative[] {
     components: { ...map.components, hx: map.components.hy, hy: map.components.hx },
   }));
   const mistake = "Hx and Hy are swapped. A loop reads the field along its axis, at right angles to its plane.";
-  return [{ mistake, placed: { ...placed, maps }, isExact: true }];
+  return [exact(mistake, { ...placed, maps })];
 }
 
-/** The mistakes in where the board lay and in what the scanner's axes mean. */
-export function misplacements(placed: PlacedScan): Alternative[] {
-  const { board, pose, face, height } = placed;
-  const exact = (mistake: string, other: PlacedScan): Alternative => ({ mistake, placed: other, isExact: true });
-  const centre = centreOfBoard(board).map((value, axis) => value + pose.shift[axis]);
+function exact(mistake: string, placed: PlacedScan): Alternative {
+  return { mistake, placed, isExact: true };
+}
+
+/** The mistakes in z that put the scan over the wrong face. */
+export function otherFaces(placed: PlacedScan): Alternative[] {
+  const { board, face, height } = placed;
   const side = sideOf(placed);
   const negated = heightAbove(board, otherFace(side), -levelAt(board, side, height));
   const faceMistake = (cause: string): string =>
     `The scan is of the ${otherFace(face)} face, but its z says the ${face}: ${cause}. The bottom copper lies at z = 0, and z grows towards the top face.`;
-  const over = { ...pose, flipped: !pose.flipped };
   return [
-    exact("The board lay turned half round, or was driven at the far port.", {
-      ...placed,
-      pose: { ...pose, turn: pose.turn + Math.PI },
-    }),
-    ...["x", "y"].map((name, axis) =>
-      exact(`The scan is mirrored: the scanner's ${name} runs the other way from the drawing's.`, {
-        ...placed,
-        maps: moved(placed, axis, (value) => 2 * centre[axis] - value),
-      }),
-    ),
-    // Sources that lie too near explain nearly any scan, so the greater height is tried first.
-    ...[
-      ...(negated > 0.1 * height ? [exact(faceMistake("z has the wrong sign"), atHeight(placed, negated, true))] : []),
-      exact(faceMistake("z was counted from the wrong side"), atHeight(placed, height, true)),
-    ].sort((a, b) => b.placed.height - a.placed.height),
-    ...[0, Math.PI].map((turn) =>
-      exact(
-        `The board lay ${over.flipped ? "upside down" : "the right way up"}, turned over about ${turn ? "x" : "y"}: see --flipped and --fiducial.`,
-        {
-          ...placed,
-          face: otherFace(face),
-          pose: { ...over, turn: pose.turn + turn },
-        },
-      ),
-    ),
+    ...(negated > 0.25 * height ? [exact(faceMistake("z has the wrong sign"), atHeight(placed, negated, true))] : []),
+    exact(faceMistake("z was counted from the wrong side"), atHeight(placed, height, true)),
   ];
+}
+
+/** The mistakes in where the board lay and in what the scanner's axes mean. Those in one list are so alike that all must be weighed. */
+export function misplacements(placed: PlacedScan): Alternative[][] {
+  const { board, pose, face } = placed;
+  const centre = centreOfBoard(board).map((value, axis) => value + pose.shift[axis]);
+  const over = { ...pose, flipped: !pose.flipped };
+  const turned = exact("The board lay turned half round, or was driven at the far port.", {
+    ...placed,
+    pose: { ...pose, turn: pose.turn + Math.PI },
+  });
+  const mirrored = ["x", "y"].map((name, axis) =>
+    exact(`The scan is mirrored: the scanner's ${name} runs the other way from the drawing's.`, {
+      ...placed,
+      maps: moved(placed, axis, (value) => 2 * centre[axis] - value),
+    }),
+  );
+  const upsideDown = [0, Math.PI].map((turn) =>
+    exact(
+      `The board lay ${over.flipped ? "upside down" : "the right way up"}, turned over about ${turn ? "x" : "y"}: see --flipped and --fiducial.`,
+      { ...placed, face: otherFace(face), pose: { ...over, turn: pose.turn + turn } },
+    ),
+  );
+  return [[turned], mirrored, otherFaces(placed), upsideDown];
 }

@@ -95,6 +95,18 @@ test("the top face given as the bottom is named", () => {
   expect([face, warnings.join()]).toEqual(["top", expect.stringMatching(/of the top face, but its z says the bottom/)]);
 });
 
+test("the bottom face given as the top is named, though the feeds' sources could explain it", () => {
+  const diagnosis = diagnoser.diagnose(withPoints(leaky, ([x, y]) => [x, y, 0.0015]));
+  expect([diagnosis.face, named(diagnosis)]).toEqual(["bottom", defects]);
+  expect(diagnosis.warnings.join()).toMatch(/counted from the wrong side/);
+});
+
+test("a board that lies a probe's height out of place is followed", () => {
+  const { placement, ...diagnosis } = diagnoser.diagnose(withPoints(leaky, ([x, y, z]) => [x + 0.0009, y, z]));
+  expect(named(diagnosis)).toEqual(defects);
+  expect(Math.abs(placement.x_mm - diagnoser.diagnose(leaky).placement.x_mm - 0.9)).toBeLessThan(0.2);
+});
+
 test.each([
   ["a constant field", withValues(sound, (values) => values.map(() => 0.3)), /noise or a constant/],
   ["noise alone", withValues(sound, (values) => values.map(() => gaussian(random))), /mostly noise/],

@@ -86,6 +86,9 @@ test("a model adapts to a few boards with no labelled defect, and warns of the o
   const { model, warnings } = await train([mislabelled], { from: "shipped" });
   expect(warnings).toEqual([expect.stringMatching(/u07\.csv leaks at V22, V23, which the labels call sound/)]);
   expect([model.vias, model.references.length]).toEqual([(await readModel()).vias, 1]);
+  // This probe is ideal, so what is learnt of the bench is far below the priors of its terms.
+  expect(Object.keys(model.bench)).toEqual(expect.arrayContaining(["backlash x", "skew 1", "pickup"]));
+  expect(Math.abs(model.bench["skew 1"][0])).toBeLessThan(0.01);
   // The leak that it was shown is not learnt as sound.
   const whole = await design("line");
   const scan = await scanOf(whole, "u07");
