@@ -1,7 +1,7 @@
 // The tables of docs/accuracy.md. Name the ones to make: sealed, large, left-out, magnitudes, adapted, field, or tolerance FOLDER.
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
-import { mean, min, range } from "d3-array";
+import { group, mean, min, range } from "d3-array";
 import { readModel } from "../../models/model-file.js";
 import { adaptModel } from "../../pipelines/training/adapt.js";
 import { analyseExamples, type Example, loadScanSets, type ScanSet } from "../../pipelines/training/examples.js";
@@ -69,6 +69,16 @@ async function leftOutTable(): Promise<void> {
         ),
       ),
     );
+  const records = folds.flatMap(({ rule, held }) =>
+    judged(
+      held.filter(({ scans }) => /^(ideal|bench)$/.test(scans)),
+      rule,
+    ),
+  );
+  console.log("\n| kind of defect, on `ideal` and `bench` | found |\n|---|---|");
+  for (const [kind, own] of group(records, ({ truth }) => truth))
+    if (kind)
+      console.log(`| \`${kind}\` | ${own.filter(({ status }) => status === "defective").length}/${own.length} |`);
   const bare = min(range(0, 1, 0.05), (limit) => errorsIn(judged(all, { kind: "limit", limit })));
   console.log(
     `\nMisses and false alarms: ${errorsIn(folds.flatMap(({ rule, held }) => judged(held, rule)))}, and ${bare} at the best bare threshold.`,

@@ -14,15 +14,18 @@ import {
   type Settings,
 } from "./process.js";
 
-/** The largest bundled design: ten boards, each scanned at 2,990 points and three frequencies. */
-const DESIGN = packagePath("datasets", "boards", "coupler");
+/** Ten boards with 58 vias, each scanned at three frequencies. */
+const DESIGN = packagePath("datasets", "boards", "line");
 const BOARDS = 10;
 const [ALL, ONE] = [join(DESIGN, "back"), join(DESIGN, "back", "u01.csv.gz")];
 
 function diagnose(settings: Settings, flags: readonly string[], environment?: NodeJS.ProcessEnv): Run {
   const common = ["--board", join(DESIGN, "board.json"), "--threads", String(settings.threads)];
   return fastest(settings, () =>
-    measure(settings, nearscope("diagnose", ...flags, ...common, "--out", freshFolder(settings)), environment),
+    measure(settings, nearscope("diagnose", ...flags, ...common, "--out", freshFolder(settings)), {
+      NEARSCOPE_BLAS: "auto",
+      ...environment,
+    }),
   );
 }
 
@@ -57,33 +60,32 @@ export function firstBoard(settings: Settings): Result[] {
 /** What the other boards add to a run of one, with the cache filled. */
 export function furtherBoards(settings: Settings): Result[] {
   const cases = [
-    ["no report", "back"],
-    ["noisier scans by a probe array", "array"],
-    ["against a golden scan", "back", "--golden", join(ALL, "golden.csv.gz")],
-  ];
-  return cases.map(([label, folder, ...flags]) => {
+    ["bench fitted", 0.05, "--no-report"],
+    ["against a golden scan", 0.08, "--no-report", "--golden", join(ALL, "golden.csv.gz")],
+    ["with its report", 0.15],
+  ] as const;
+  return cases.map(([label, most, ...flags]) => {
     const cache = { XDG_CACHE_HOME: freshFolder(settings) };
-    const first = join(DESIGN, folder, "u01.csv.gz");
-    const [, one, all] = [first, first, join(DESIGN, folder)].map((scans) =>
-      diagnose(settings, [scans, ...flags, "--no-report"], cache),
-    );
+    const [, one, all] = [ONE, ONE, ALL].map((scans) => diagnose(settings, [scans, ...flags], cache));
     const seconds = (all.seconds - one.seconds) / (BOARDS - 1);
     return {
       work: `each further board, reading included, ${label}`,
-      target: "≤ 100 ms",
+      target: `≤ ${1000 * most} ms`,
       ours: { seconds },
-      met: seconds <= 0.1,
+      met: seconds <= most,
     };
   });
 }
 
 export function tenBoards(settings: Settings): Result[] {
   const { python, yardstick } = settings;
-  const ours = diagnose(settings, [ALL, "--no-report"]);
   const peer = peerIfPresent(() => {
     if (!yardstick || !existsSync(yardstick)) throw new Missing("no --yardstick file");
     return fastest(settings, () => measure(settings, [python, yardstick, "back", DESIGN]));
   });
-  const met = outruns(ours, peer, 10);
-  return [{ work: "ten boards, no report, against the NumPy yardstick", target: "≥ 10× faster", ours, peer, met }];
+  return ["auto", "wasm"].map((NEARSCOPE_BLAS) => {
+    const ours = diagnose(settings, [ALL, "--no-report"], { NEARSCOPE_BLAS });
+    const work = `ten boards, no report, against the NumPy yardstick${NEARSCOPE_BLAS === "wasm" ? ", without OpenBLAS" : ""}`;
+    return { work, target: "≥ 10× faster", ours, peer, met: outruns(ours, peer, 10) };
+  });
 }

@@ -39,6 +39,15 @@ export function scoresOf(rule: ViaRule, columns: ViaColumns): { scores: Float64A
   };
 }
 
+/** A model's threshold holds its rate of false alarms on a board with up to so many vias that carry current. */
+const USUAL_VIAS = 64;
+
+/** A larger board has more chances of a false alarm, so the odds that a call needs grow in proportion. */
+function thresholdFor(threshold: number, { vias, doubts }: Findings): number {
+  const count = vias.filter(({ carriesCurrent }, via) => carriesCurrent && doubts.reached[via]).length;
+  return count > USUAL_VIAS ? rounded(threshold / (threshold + ((1 - threshold) * USUAL_VIAS) / count)) : threshold;
+}
+
 /** What a via's defect would be. */
 function kindOf(rule: ViaRule, { columns, hasPhase, vias }: Findings, via: number): ViaResult["likely_kind"] {
   const classifier = rule.kind === "classifier" && hasPhase ? rule.kinds : undefined;
@@ -101,7 +110,8 @@ export function judge(
   minCoverage?: number,
 ): Pick<Diagnosis, "verdict" | "coverage" | "threshold" | "warnings" | "vias"> {
   const { board, doubts } = findings;
-  const { scores, threshold } = scoresOf(rule, findings.columns);
+  const { scores, threshold: usual } = scoresOf(rule, findings.columns);
+  const threshold = thresholdFor(usual, findings);
   const vias = viaResults(findings, rule, scores, threshold);
   const untested = (test: (via: number) => unknown): ViaResult[] =>
     vias.filter(({ status }, via) => status === "untested" && doubts.wanted[via] && test(via));

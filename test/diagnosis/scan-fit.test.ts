@@ -37,15 +37,18 @@ test("a board five times larger, at a fifth of the frequency, gives the same res
 
 test("tiles find the same leaks as the whole", () => {
   const placed = placeScan({ board }, scan.maps, AS_DRAWN);
-  const [whole, tiled] = [undefined, 1000].map((tileReadings) =>
-    fitPlacing(new ScanFitter({ priors: INITIAL_PRIORS, tileReadings }), placed, true),
-  );
+  const fitter = (tileReadings) => new ScanFitter({ priors: INITIAL_PRIORS, tileReadings });
+  const [whole, tiled] = [undefined, 1500].map((readings) => fitter(readings).fitInPlace(placed, true));
   expect([whole, tiled].map(({ bands }) => bands[0].model.tiles.length > 2)).toEqual([false, true]);
   for (const [f, detail] of whole.bands[0].detail.entries())
     expect(Math.abs(Math.log(tiled.bands[0].detail[f] / detail))).toBeLessThan(0.35);
   const [one, many] = [whole, tiled].map((fit) => findLeaks(fit).map(({ logOdds }) => logOdds));
   expect(one.filter((odds) => odds > 5).length).toBeGreaterThan(2);
   for (const [via, odds] of one.entries()) expect(Math.abs(many[via] - odds)).toBeLessThan(4 + 0.25 * Math.abs(odds));
+  // The readings over the board alone are fewer, and are cut into smaller tiles.
+  const small = fitPlacing(fitter(1000), placed, true);
+  expect(small.bands[0].model.tiles.length).toBeGreaterThan(2);
+  expect(findLeaks(small).map(({ logOdds }) => logOdds > 5)).toEqual(one.map((odds) => odds > 5));
 });
 
 test("errors that are put into a clean scan are reported at their size", async () => {

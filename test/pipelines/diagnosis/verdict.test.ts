@@ -57,3 +57,20 @@ test("a capped via is untested", () => {
 test("a leak that another method overlooks keeps the board from passing", () => {
   expect(judged({ ownLogOdds: 1 }).slice(1)).toEqual(["untested", undefined, expect.stringMatching(/no leak at V3/)]);
 });
+
+test("a board with many vias needs higher odds for a call, and is inconclusive below them", () => {
+  const outcome = (count) => {
+    const plain = plainBoard();
+    const board = { ...plain, vias: Array.from({ length: count }, (_, i) => ({ ...plain.vias[0], id: `V${i}` })) };
+    const vias = board.vias.map((_, i) => (i === 0 ? { ...CLEAN, logOdds: 5, ownLogOdds: 5 } : CLEAN));
+    const all = vias.map(() => true);
+    const doubts = { unexplained: [], unpassable: [], wanted: all, reached: all };
+    const columns = { odds: Float64Array.from(vias, ({ logOdds }) => Math.asinh(logOdds / 8)) };
+    const { verdict, threshold } = judge({ board, columns, vias, doubts } as never, {
+      vias: { kind: "limit", limit: 0.5 },
+    });
+    return [verdict, threshold];
+  };
+  expect(outcome(64)).toEqual(["fail", 0.5]);
+  expect(outcome(192)).toEqual(["inconclusive", 0.75]);
+});
