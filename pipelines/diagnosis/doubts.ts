@@ -1,5 +1,6 @@
 import { within } from "../../src/diagnosis/fit/tiling.js";
-import { isMisfitting, isOnlyNoise, isTooCoarse, isWrong, type MendedFit } from "../../src/diagnosis/mistakes.js";
+import { isMisfitting, isOnlyNoise, isTooCoarse, isWrong } from "../../src/diagnosis/fit-quality.js";
+import type { MendedFit } from "../../src/diagnosis/mistakes.js";
 import { millimetres } from "../../src/numerics/units.js";
 import type { Context } from "./analysis.js";
 

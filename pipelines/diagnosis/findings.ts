@@ -24,6 +24,7 @@ export interface ViaFinding {
 export interface Findings {
   readonly board: Board;
   readonly hasPhase: boolean;
+  readonly showsFeeds: boolean;
   readonly columns: ViaColumns;
   readonly vias: readonly ViaFinding[];
   readonly doubts: Doubts;
@@ -51,5 +52,12 @@ export function findingsOf(analysis: Analysis, context: Context, features: reado
       ownLogOdds: ownLeaks[via].logOdds,
     }),
   );
-  return { board, hasPhase: fit.hasPhase, columns, vias, doubts: findDoubts(analysis, context) };
+  return {
+    board,
+    hasPhase: fit.hasPhase,
+    showsFeeds: fit.bands[0].model.setup.showsFeeds,
+    columns,
+    vias,
+    doubts: findDoubts(analysis, context),
+  };
 }

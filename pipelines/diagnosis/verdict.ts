@@ -26,24 +26,20 @@ export function featuresOf(rule: ViaRule): string[] {
   return rule.kind === "limit" ? ["odds"] : rule.classifier.features.map(({ name }) => name);
 }
 
-export function scoresOf(rule: ViaRule, columns: ViaColumns): { scores: Float64Array; threshold: number } {
-  if (rule.kind === "limit") {
-    return { scores: columns.odds.map((odds) => 1 / (1 + Math.exp(STEEPNESS * (rule.limit - odds)))), threshold: 0.5 };
-  }
-  const { classifier, threshold } = rule;
+function scoresOf(rule: ViaRule, columns: ViaColumns): Float64Array {
+  if (rule.kind === "limit") return columns.odds.map((odds) => 1 / (1 + Math.exp(STEEPNESS * (rule.limit - odds))));
+  const { classifier } = rule;
   const probabilities = predictProbabilities(classifier, viaMatrix(columns, featuresOf(rule)));
   const defective = classifier.classes.indexOf("defective-via");
-  return {
-    scores: columns.odds.map((_, via) => probabilities[via * classifier.classes.length + defective]),
-    threshold,
-  };
+  return columns.odds.map((_, via) => probabilities[via * classifier.classes.length + defective]);
 }
 
 /** A model's threshold holds its rate of false alarms on a board with up to so many vias that carry current. */
 const USUAL_VIAS = 64;
 
 /** A larger board has more chances of a false alarm, so the odds that a call needs grow in proportion. */
-function thresholdFor(threshold: number, { vias, doubts }: Findings): number {
+function thresholdFor(rule: ViaRule, { vias, doubts, showsFeeds }: Findings): number {
+  const threshold = rule.kind === "limit" ? 0.5 : (showsFeeds && rule.threshold_over_feeds) || rule.threshold;
   const count = vias.filter(({ carriesCurrent }, via) => carriesCurrent && doubts.reached[via]).length;
   return count > USUAL_VIAS ? rounded(threshold / (threshold + ((1 - threshold) * USUAL_VIAS) / count)) : threshold;
 }
@@ -110,8 +106,8 @@ export function judge(
   minCoverage?: number,
 ): Pick<Diagnosis, "verdict" | "coverage" | "threshold" | "warnings" | "vias"> {
   const { board, doubts } = findings;
-  const { scores, threshold: usual } = scoresOf(rule, findings.columns);
-  const threshold = thresholdFor(usual, findings);
+  const scores = scoresOf(rule, findings.columns);
+  const threshold = thresholdFor(rule, findings);
   const vias = viaResults(findings, rule, scores, threshold);
   const untested = (test: (via: number) => unknown): ViaResult[] =>
     vias.filter(({ status }, via) => status === "untested" && doubts.wanted[via] && test(via));

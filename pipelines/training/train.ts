@@ -12,8 +12,9 @@ import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
 import { adaptModel } from "./adapt.js";
 import { analyseExamples, type Example, loadScanSets, type ScanSet } from "./examples.js";
-import { type FitSettings, fitModel } from "./fit-model.js";
+import { fitModel } from "./fit-model.js";
 import { fitPriors } from "./fit-priors.js";
+import type { FitSettings } from "./fit-via-rule.js";
 
 export interface TrainOptions extends Partial<FitSettings> {
   /** The folders of scans to use, in each design. By default all but `truth`. */

@@ -14,8 +14,8 @@ import { carriesCurrent } from "./sources/expected-leaks.js";
 
 /** The model's own error does not fall with the noise, so even the cleanest scan has this share of the assumed noise. */
 const LEAST_NOISE = 0.3;
-/** Nor are the nuisance sources taken to be weaker than this against their prior. */
-const LEAST_DETAIL = 0.35;
+/** Nor are the nuisance sources taken to be weaker than this against their prior. At 0.35, wide sound holes seem to leak. */
+const LEAST_DETAIL = 0.7;
 /** A misfit that stands above the noise is not white, so it mimics a leak more than its power suggests. */
 const LOCAL_EXPONENT = 1.5;
 

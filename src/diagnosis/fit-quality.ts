@@ -66,6 +66,34 @@ export function qualityOf({ bands }: ScanFit): FitQuality {
   };
 }
 
+/** Rightly read full-wave scans stay within these, but for a coplanar line seen from above. */
+const SUSPECT = { structure: 0.15, structureOverFeeds: 0.21, detail: 7.5 };
+const WRONG = { structure: 0.26, detail: 10 };
+/** With a white residual at this share of its level, a scan holds nothing that another reading could explain. */
+const ONLY_NOISE = 0.1;
+/** In scan heights. */
+const WIDEST_SPACING = 0.95;
+
+/** Sources that lie nearer than the points are apart can explain any scan, so a good fit then proves nothing. */
+export function isTooCoarse({ spacing }: FitQuality): boolean {
+  return spacing > WIDEST_SPACING;
+}
+
+export function isOnlyNoise({ noiseFloor, structure }: FitQuality): boolean {
+  return noiseFloor > ONLY_NOISE && structure < SUSPECT.structure;
+}
+
+export function isMisfitting({ structure, detail, likeness }: FitQuality): boolean {
+  return (
+    structure > (likeness === undefined ? SUSPECT.structure : SUSPECT.structureOverFeeds) || detail > SUSPECT.detail
+  );
+}
+
+/** No longer a poor fit in places, but another scan than the design would give. */
+export function isWrong({ structure, detail }: FitQuality): boolean {
+  return !(structure < WRONG.structure && detail < WRONG.detail);
+}
+
 /** What setting a reading aside costs in log likelihood: about what the spike test demands of it. */
 const FAULT_COST = 12;
 

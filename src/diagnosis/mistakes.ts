@@ -1,7 +1,16 @@
 import { least } from "d3-array";
 import { flippedPasses } from "./bench/report.js";
 import { fitPlacing } from "./find-pose.js";
-import { costOf, type FitQuality, leastBetween, qualityOf } from "./fit-quality.js";
+import {
+  costOf,
+  type FitQuality,
+  isMisfitting,
+  isOnlyNoise,
+  isTooCoarse,
+  isWrong,
+  leastBetween,
+  qualityOf,
+} from "./fit-quality.js";
 import {
   type Alternative,
   atHeight,
@@ -20,11 +29,8 @@ export interface MendedFit {
   readonly mended: readonly Pick<Alternative, "mistake" | "isExact">[];
 }
 
-/** Past any of these the alternatives are tried, which takes some seconds. Rightly read full-wave scans stay within them. */
-const SUSPECT = { structure: 0.15, structureOverFeeds: 0.21, detail: 7.5 };
 /** Full-wave scans of a face with feeds have a likeness of 0.48 or more, and scans of the other face 0.34 or less. */
 const LEAST_LIKENESS = 0.45;
-const WRONG = { structure: 0.26, detail: 10 };
 /** In log likelihood for each reading. Two readings of a symmetric design differ by a tenth of this. */
 const DECISIVE = 0.4;
 /**
@@ -36,35 +42,10 @@ const HEIGHTS = { factor: 1.35, steps: 5, bias: 1.05, wrong: 1.3 };
 const TRIAL_FLOOR = 0.003125;
 /** A decisive alternative ends the search if it leaves no more `structure` than this, or if it fits and wins by this `lead`. */
 const EXPLAINED = { structure: 0.03, lead: 2 };
-/** With a white residual at this share of its level, a scan holds nothing that another reading could explain. */
-const ONLY_NOISE = 0.1;
 const MOST_TILES = 4;
-/** In scan heights. */
-const WIDEST_SPACING = 0.95;
-
-/** Sources that lie nearer than the points are apart can explain any scan, so a good fit then proves nothing. */
-export function isTooCoarse({ spacing }: FitQuality): boolean {
-  return spacing > WIDEST_SPACING;
-}
-
-export function isOnlyNoise({ noiseFloor, structure }: FitQuality): boolean {
-  return noiseFloor > ONLY_NOISE && structure < SUSPECT.structure;
-}
-
-export function isMisfitting({ structure, detail, likeness }: FitQuality): boolean {
-  return (
-    structure > (likeness === undefined ? SUSPECT.structure : SUSPECT.structureOverFeeds) || detail > SUSPECT.detail
-  );
-}
-
 /** A very strong leak leaves structure too. But a scan that was read wrongly also strains the nuisance sources. */
 function isOnlyLeaky(quality: FitQuality): boolean {
   return quality.detail < 0.5 && !isWrong(quality);
-}
-
-/** No longer a poor fit in places, but another scan than the design would give. */
-export function isWrong({ structure, detail }: FitQuality): boolean {
-  return !(structure < WRONG.structure && detail < WRONG.detail);
 }
 
 /**

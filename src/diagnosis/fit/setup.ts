@@ -1,0 +1,121 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Board, Face } from "../../board/board.js";
+import { wavenumberAt } from "../../numerics/constants.js";
+import { joined } from "../../numerics/linalg/vector.js";
+import { cached, fingerprint } from "../../runtime/cache.js";
+import type { Dipoles } from "../../scan/dipoles.js";
+import { type ExpectedLeaks, expectedLeaks } from "../sources/expected-leaks.js";
+import { cableField, type FaceModel, faceModel } from "../sources/face-model.js";
+import { type FaceFrame, type FaceProbes, faceFrame, faceProbes } from "../sources/frame.js";
+import type { Priors } from "../sources/priors.js";
+import type { Band } from "./band.js";
+import { type Footprint, footprintsOf } from "./footprints.js";
+import { commonLevel, type ProbeLayout, probeLayout } from "./layout.js";
+import { SourceModel } from "./source-model.js";
+import { type Stencils, stencilsOf } from "./stencils.js";
+
+/** All that a source model depends on. */
+export interface Geometry extends Pick<Band, "frequencies" | "components"> {
+  /** With its driven port first. */
+  readonly board: Board;
+  readonly face: Face;
+  readonly height: number;
+  /** In the board's own frame. */
+  readonly probes: Dipoles;
+  /** x, y and height of each probe along the scanner's axes, in scan heights and about the board's centre. */
+  readonly places: Float64Array;
+  readonly priors: Priors;
+  /** For tests of the tiling. */
+  readonly tileReadings?: number;
+}
+
+/** The part of a source model that does not depend on the noise. */
+export interface Expectations extends ExpectedLeaks {
+  /** As in `ProbeLayout`. */
+  readonly depths: Float64Array;
+  readonly levels: Float64Array;
+  /** Its `fields`, end to end. */
+  readonly fields: Float32Array;
+  /** One number: the step of the guide model's grid over the one that it should have. */
+  readonly coarsening: Float64Array;
+}
+
+/** A board that is placed anew keeps its face. */
+let lastFace: { readonly key: unknown; readonly model: FaceModel } | undefined;
+
+/** A design under a set of probes. Its parts are built when first asked for, or read from the disk. */
+export class Setup {
+  readonly geometry: Geometry;
+  /** Of all the geometry but the priors, for the cache. */
+  readonly key: string;
+  readonly frame: FaceFrame;
+  readonly probes: FaceProbes;
+  readonly expected: Expectations;
+  readonly stencils: Stencils;
+  readonly footprints: readonly Footprint[];
+  private face?: FaceModel;
+  private laidOut?: ProbeLayout;
+  private readonly models = new Map<number, SourceModel>();
+
+  constructor(geometry: Geometry) {
+    const { board, face, probes, components, places } = geometry;
+    this.geometry = geometry;
+    this.key = fingerprint({ ...geometry, priors: null });
+    this.frame = faceFrame(board, face);
+    this.probes = faceProbes(this.frame, probes);
+    this.footprints = footprintsOf(this.frame, this.probes, geometry.height);
+    this.stencils = cached(["stencils", components, places], () => stencilsOf(geometry, places));
+    this.expected = cached(["expectations", this.key], () => {
+      const { excitation } = this.faceModel;
+      const { depths, levels, fields } = this.layout;
+      const leaks = expectedLeaks(
+        excitation,
+        levels.map((level) => commonLevel(levels) / level),
+      );
+      return {
+        ...leaks,
+        depths,
+        fields: new Float32Array(joined(fields)),
+        levels: Float64Array.from(levels),
+        coarsening: Float64Array.of(excitation.plates.coarsening),
+      };
+    });
+  }
+
+  get faceModel(): FaceModel {
+    const { board, face, height, frequencies } = this.geometry;
+    const key = [board, face, height, frequencies];
+    if (!this.face && !isDeepStrictEqual(lastFace?.key, key))
+      lastFace = { key, model: faceModel(board, face, height, frequencies) };
+    this.face ??= lastFace?.model as FaceModel;
+    return this.face;
+  }
+
+  get layout(): ProbeLayout {
+    this.laidOut ??= probeLayout(this.faceModel, this.probes);
+    return this.laidOut;
+  }
+
+  /** `floor` is the noise floor as a share of the scan's level. */
+  modelFor(floor: number): SourceModel {
+    const model = this.models.get(floor) ?? new SourceModel(this, floor);
+    this.models.set(floor, model);
+    return model;
+  }
+
+  /** Whether feeds or slots on this face set the scan's level, rather than the cables and the board's edges. */
+  get showsFeeds(): boolean {
+    const { frequencies, height } = this.geometry;
+    return this.expected.levels[0] > 3 * cableField(wavenumberAt(frequencies[0]), height);
+  }
+
+  holds(model: SourceModel): boolean {
+    return this.models.get(model.floor) === model;
+  }
+
+  /** Frees the factorisations. They are read again when next needed. */
+  release(): void {
+    for (const { tiles } of this.models.values()) for (const tile of tiles) tile.release();
+    this.models.clear();
+  }
+}
