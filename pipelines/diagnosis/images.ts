@@ -51,11 +51,13 @@ export function imagesOf(analysis: Analysis, surface: Classifier | null, vias: r
   const scans = bandsOf(analysis.fit.placed.maps).flatMap((band) => scanImages(analysis, band));
   const fields = analysis.fields.map(({ field }) => fieldOnCells(analysis, field, [grid]));
   const table = cellTable(board, face, grid, [fields[analysis.fields.indexOf(middleOf(analysis))]]);
+  const classes = classMap(table, grid, classifyCells(table, surface, vias));
+  // Off the board no reading was fitted, so the map would show only how the sources are laid out.
   const sizeImage = ({ hx, hy }: CellField): CellImage<Float32Array> =>
     imageOf(
       grid,
       new Float32Array(hx.length / 2).map((_, i) =>
-        Math.sqrt(hx[2 * i] ** 2 + hx[2 * i + 1] ** 2 + hy[2 * i] ** 2 + hy[2 * i + 1] ** 2),
+        classes[i] ? Math.sqrt(hx[2 * i] ** 2 + hx[2 * i + 1] ** 2 + hy[2 * i] ** 2 + hy[2 * i + 1] ** 2) : Number.NaN,
       ),
     );
   return {
@@ -65,6 +67,6 @@ export function imagesOf(analysis: Analysis, surface: Classifier | null, vias: r
       reconstruction: sizeImage(fields[f]),
       ...(leaks && { leaks: sizeImage(fieldOnCells(analysis, leaks, [grid])) }),
     })),
-    classes: imageOf(grid, classMap(table, grid, classifyCells(table, surface, vias))),
+    classes: imageOf(grid, classes),
   };
 }

@@ -38,8 +38,10 @@ function scoresOf(rule: ViaRule, columns: ViaColumns): Float64Array {
 const USUAL_VIAS = 64;
 
 /** A larger board has more chances of a false alarm, so the odds that a call needs grow in proportion. */
-function thresholdFor(rule: ViaRule, { vias, doubts, showsFeeds }: Findings): number {
-  const threshold = rule.kind === "limit" ? 0.5 : (showsFeeds && rule.threshold_over_feeds) || rule.threshold;
+function thresholdFor(rule: ViaRule, { vias, doubts, showsFeeds, hasPhase }: Findings): number {
+  // A retrieval of phases makes false alarms as feeds do.
+  const isHard = showsFeeds || !hasPhase;
+  const threshold = rule.kind === "limit" ? 0.5 : (isHard && rule.threshold_over_feeds) || rule.threshold;
   const count = vias.filter(({ carriesCurrent }, via) => carriesCurrent && doubts.reached[via]).length;
   return count > USUAL_VIAS ? rounded(threshold / (threshold + ((1 - threshold) * USUAL_VIAS) / count)) : threshold;
 }
