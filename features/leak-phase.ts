@@ -1,5 +1,5 @@
 import { range, sum } from "d3-array";
-import { columnOf } from "../src/diagnosis/fit/fields.js";
+import { partsOf } from "../src/diagnosis/fit/fields.js";
 import { pairAt, quadratic } from "../src/diagnosis/leaks/block.js";
 import { logSumExp, type ViaLeak } from "../src/diagnosis/leaks/search.js";
 import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
@@ -70,7 +70,7 @@ function feedPhasors({ model, corrected, levels }: BandFit): Complex[] {
   const { fields, depths } = model.setup.expected;
   const count = FEEDS_COUNT[model.setup.showsFeeds ? "shown" : "hidden"];
   return levels.map((_, f) => {
-    const [re, im] = [columnOf(corrected, 2 * f), columnOf(corrected, 2 * f + 1)];
+    const [re, im] = partsOf(corrected, f);
     let along = 0;
     let across = 0;
     let predicted = 0;

@@ -9,7 +9,7 @@ import { findDoubts } from "../diagnosis/doubts.js";
 import { analyseUnits, type ScanSet } from "./examples.js";
 
 /** What the scans of one design say about the priors. */
-export interface PriorEvidence {
+interface PriorEvidence {
   readonly design: string;
   readonly tallies: readonly Tally[];
   /** The strengths of its labelled leaks against what the priors expect of an open via, in nepers. */
@@ -46,7 +46,7 @@ async function evidenceOf([design, scans]: ScanSet, priors: Priors): Promise<Pri
 }
 
 /** Each design takes its turn with one of its scan sets, since a set costs a factorisation and says much the same as another. */
-export async function priorEvidence(
+async function priorEvidence(
   sets: readonly ScanSet[],
   priors: Priors,
   turn: number,
@@ -63,7 +63,7 @@ export async function priorEvidence(
 }
 
 /** One step: the nuisance priors towards the peak of the marginal likelihood, and the leaks' to what the labels show. */
-export function priorsFrom(priors: Priors, evidence: readonly PriorEvidence[]): Priors {
+function priorsFrom(priors: Priors, evidence: readonly PriorEvidence[]): Priors {
   const [open, partial] = (["open", "partial"] as const).map((kind) => evidence.flatMap((each) => each[kind]));
   const blend = (seen: number | undefined, count: number, held: number): number =>
     (count * (seen ?? held) + BELIEF * held) / (count + BELIEF);

@@ -12,7 +12,7 @@ import type { BandFit, ScanFit, ScanFitter } from "./scan-fit.js";
 
 /**
  * The nuisance sources take up part of a misplacement, and on full-wave scans the terms see only this share of it. They
- * see more under weights for a high noise floor, which hide the errors of the slopes, but that takes a model of its own.
+ * see a far one better under weights for a high noise floor, which hide the errors of the slopes, but that takes a model of its own.
  */
 const SEEN = { usual: 0.45, coarse: 0.45, coarseOverFeeds: 0.7 };
 const COARSE_FLOOR = 0.05;

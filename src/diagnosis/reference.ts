@@ -5,7 +5,7 @@ import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { bestGain, conjugated, correlation, scaled } from "../numerics/linalg/vector.js";
 import { rounded } from "../numerics/units.js";
 import { findFrequency } from "../scan/select.js";
-import { columnOf } from "./fit/fields.js";
+import { partsOf } from "./fit/fields.js";
 import { applied, pairAt, posterior, quadratic, scaledBlock } from "./leaks/block.js";
 import { foundPrior, type SteadyMoments } from "./leaks/equations.js";
 import type { ViaLeak } from "./leaks/search.js";
@@ -47,7 +47,7 @@ export function designKey({ vias, thickness }: Board): string {
 function fieldsOverVias({ bands }: ScanFit): { frequency: number; field: ComplexVector }[] {
   return bands.flatMap(({ band, model: { setup }, corrected }) =>
     band.frequencies.map((frequency, f) => {
-      const parts = [columnOf(corrected, 2 * f), columnOf(corrected, 2 * f + 1)];
+      const parts = partsOf(corrected, f);
       const over = setup.footprints.flatMap(({ rows, weights }) =>
         range(4).map((i) =>
           rows.reduce(

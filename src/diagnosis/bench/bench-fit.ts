@@ -77,12 +77,11 @@ function gradientOf(
   model: SourceModel,
   unknowns: Unknowns,
   derivatives: Derivatives,
-  { stitched }: Residual,
+  pull: Fields,
   detail: readonly number[],
   stiffness: number,
 ): RealMatrix {
   const gradient = unknowns.values.map((value, i) => stiffness * (unknowns.means[i] - value));
-  const pull = model.weighted(stitched);
   for (const name of DERIVATIVES.filter((each) => unknowns.uses(each).length > 0)) {
     for (const [f, power] of detail.entries()) {
       const [re, im] = conjugateProducts(partsOf(derivatives[name], f), partsOf(pull, f));
@@ -126,13 +125,7 @@ function detailOf({ resolved }: SourceModel, { powers }: Residual): number[] {
   return range(0, powers.length, 2).map((j) => Math.max(0, powers[j] + powers[j + 1]) / resolved);
 }
 
-function smoothnessOf(
-  model: SourceModel,
-  { height }: Derivatives,
-  { stitched }: Residual,
-  detail: readonly number[],
-): number {
-  const pull = model.weighted(stitched);
+function smoothnessOf(model: SourceModel, { height }: Derivatives, pull: Fields, detail: readonly number[]): number {
   const seen = sum(range(height.columns), (j) => dot(columnOf(height, j), columnOf(pull, j)) / detail[j >> 1]);
   return 1 - seen / detail.length / sum(model.leverage.height);
 }
@@ -144,7 +137,7 @@ function standardErrors(factor: RealMatrix, temper: number): number[] {
 
 /**
  * Fits the bench along with the board, by Gauss-Newton steps on the misfit that is left when the sources are fitted anew.
- * Readings that stand out are set aside as it goes. `given` marks those that are known to be bad, which hold zero.
+ * Readings that stand out are set aside as it goes. `given` marks those that are known to be bad. None may be NaN.
  */
 export function fitBench(model: SourceModel, terms: readonly Term[], measured: Fields, given: Uint8Array): BenchFit {
   const { stencils, geometry } = model.setup;
@@ -169,9 +162,11 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
     detail = detailOf(model, residual);
     const derivatives = derivativesOf(model.explained(corrected, residual), stencils, geometry.components);
     bend = derivatives.bend;
-    smoothness = smoothnessOf(model, derivatives, residual, detail);
+    // The misfit's slope with each reading as it was read.
+    const pull = model.weighted(residual.stitched);
+    smoothness = smoothnessOf(model, derivatives, pull, detail);
     factor ??= curvatureOf(model, unknowns, derivatives, stiffness);
-    const gradient = gradientOf(model, unknowns, derivatives, residual, detail, stiffness);
+    const gradient = gradientOf(model, unknowns, derivatives, pull, detail, stiffness);
     const change = solveFactored(factor, gradient).values;
     const share = Math.min(1, LONGEST_STEP / change.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
     for (let i = 0; i < change.length; i++) unknowns.values[i] += share * change[i];

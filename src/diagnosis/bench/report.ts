@@ -15,12 +15,17 @@ export interface BenchError {
 
 const NEPER_DB = 20 / Math.LN10;
 
+/** The real or the imaginary part of a term's size at the middle frequency. Zero if it was not fitted. */
+function middleSize(estimates: ReadonlyMap<string, Estimate>, term: string, part: number): number {
+  const values = estimates.get(term)?.values ?? [[0, 0]];
+  return values[values.length >> 1][part];
+}
+
 /** The passes, counted from 0, whose sign is opposite to the first one's. */
 export function flippedPasses(estimates: ReadonlyMap<string, Estimate>): number[] {
-  return range(1, COMPONENTS.length).filter((pass) => {
-    const values = estimates.get(`gain ${pass + 1}`)?.values ?? [[0, 0]];
-    return Math.abs(values[values.length >> 1][1]) > 135 * DEGREE;
-  });
+  return range(1, COMPONENTS.length).filter(
+    (pass) => Math.abs(middleSize(estimates, `gain ${pass + 1}`, 1)) > 135 * DEGREE,
+  );
 }
 
 /** The bench's errors in a user's units, at the band's middle frequency. `height` is the scan's, in metres. */
@@ -32,10 +37,7 @@ export function benchErrors(
   hasPhase: boolean,
 ): BenchError[] {
   const passes = [...new Set(components)].map((index) => COMPONENTS[index]);
-  const middle = (term: string, part = 0): number => {
-    const values = estimates.get(term)?.values ?? [[0, 0]];
-    return values[values.length >> 1][part];
-  };
+  const middle = (term: string, part = 0): number => middleSize(estimates, term, part);
   const entry = (
     name: string,
     term: string,

@@ -1,5 +1,5 @@
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { addScaled, entrywise } from "../../numerics/linalg/entrywise.js";
+import { addEntrywise, addScaled, entrywise } from "../../numerics/linalg/entrywise.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
 import { joined } from "../../numerics/linalg/vector.js";
@@ -30,10 +30,10 @@ function gramAcross(tile: Tile, cos: Float64Array, sin: Float64Array): RealMatri
   const [first, mixed] = [entrywise(sin, sin), sin.map((s, row) => -s * cos[row])].map((weights) =>
     modes.weightedGram(weights, rank),
   );
-  const second = { values: addScaled(tile.gram.values.slice(), -1, first.values) };
+  const second = addScaled(tile.gram.values.slice(), -1, first.values);
   return stacked(
     { rows: rank, columns: 2 * rank, values: joined([first.values, mixed.values]) },
-    { rows: rank, columns: 2 * rank, values: joined([mixed.values, second.values]) },
+    { rows: rank, columns: 2 * rank, values: joined([mixed.values, second]) },
   );
 }
 
@@ -48,10 +48,7 @@ function stacked(top: RealMatrix, bottom: RealMatrix): RealMatrix {
 
 function scaledRows(matrix: RealMatrix, scales: Float64Array, sign: number): RealMatrix {
   const result = realMatrix(matrix.rows, matrix.columns);
-  for (let j = 0; j < matrix.columns; j++) {
-    const [to, from] = [columnOf(result, j), columnOf(matrix, j)];
-    for (let row = 0; row < to.length; row++) to[row] = sign * scales[row] * from[row];
-  }
+  for (let j = 0; j < matrix.columns; j++) addEntrywise(columnOf(result, j), sign, scales, columnOf(matrix, j));
   return result;
 }
 

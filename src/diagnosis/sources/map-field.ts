@@ -23,7 +23,7 @@ function addInterpolated(field: ComplexVector, point: number, atNodes: ComplexVe
 }
 
 /**
- * `fieldOfSites`, several times faster for a dense map close to the copper. Within a box of the map, the far dipoles' field
+ * `fieldOfSites`, with a fraction of the work for a dense map close to the copper. Within a box of the map, the far dipoles' field
  * is smooth, so it is summed at a few nodes alone.
  */
 export function fieldOnMap(

@@ -85,6 +85,6 @@ export function* fekoBlocks(source: TextSource): Generator<FekoBlock> {
     };
   }
   if (skipped === 0 || chosen !== undefined) return;
-  const others = firstFew(configurations.slice(1).map(quoted));
+  const others = firstFew(configurations.slice(1).map(quoted), 12);
   source.warn(`left out ${counted(skipped, "row")} of other configurations; --dataset picks one of ${others}`);
 }
