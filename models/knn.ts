@@ -1,13 +1,13 @@
 import * as z from "zod";
 import { neighbourSearch } from "./kd-tree.js";
-import { numbersSchema, type Sample, type Scorer, type Shape } from "./learner.js";
+import { listOf, numbersSchema, type Sample, type Scorer, type Shape } from "./learner.js";
 
 export const knnSchema = z.strictObject({
   kind: z.literal("knn"),
   neighbours: z.int().positive(),
   rows: numbersSchema,
-  labels: z.array(z.int().nonnegative()).readonly(),
-  weights: z.array(z.number().positive()).readonly(),
+  labels: listOf("a whole number from 0", (label) => Number.isInteger(label) && label >= 0),
+  weights: listOf("a number above 0", (weight) => weight > 0),
 });
 export type Knn = Readonly<z.infer<typeof knnSchema>>;
 

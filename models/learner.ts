@@ -18,11 +18,19 @@ export interface Shape {
 /** Takes standardised rows to one uncalibrated score for each class, both row-major. Higher is more likely. */
 export type Scorer = (rows: Float64Array) => Float64Array;
 
-/** A model holds some 30,000 numbers, and `z.array` would take 20 ms over them at every start. */
-export const numbersSchema = z
-  .custom<number[]>((list) => Array.isArray(list) && list.every(Number.isFinite), "expected a list of numbers")
-  .transform((list) => [...list])
-  .readonly();
+/** A list of numbers that all pass a test. A model holds some 30,000, and `z.array` would take 20 ms over them at every start. */
+export function listOf(what: string, test: (value: number) => boolean): z.ZodType<readonly number[]> {
+  return z
+    .custom<number[]>(Array.isArray, "expected a list of numbers")
+    .superRefine((list, context) => {
+      const index = list.findIndex((value) => !Number.isFinite(value) || !test(value));
+      if (index >= 0) context.addIssue({ code: "custom", path: [index], message: `expected ${what}` });
+    })
+    .transform((list) => [...list])
+    .readonly();
+}
+
+export const numbersSchema = listOf("a number", () => true);
 
 /** Keeps a stored model short. A model predicts from the rounded numbers, so it is the same after a round trip. */
 export function compact(values: ArrayLike<number>): number[] {

@@ -60,7 +60,7 @@ function setupWarnings({ fit }: Analysis, model: DiagnosisModel, { options }: Co
     width: Math.min(max[1] - min[1], ground.length),
     gap: ground.gap ?? height,
   };
-  const isCoarse = fit.bands.some(({ model: { setup } }) => setup.expected.coarsening[0] > 1.1);
+  const isCoarse = fit.bands.some(({ model: { setup } }) => setup.expected.coarsening > 1.1);
   return [
     ...(board.warnings ?? []),
     ...(cavity

@@ -3,7 +3,8 @@ import { cellPoints, gridAround } from "../../src/board/cells.js";
 import type { CellGrid } from "../../src/board/raster.js";
 import type { Reconstruction } from "../../src/diagnosis/fitted-sources.js";
 import { levelAt } from "../../src/diagnosis/sources/frame.js";
-import { predictedMap } from "../../src/scan/readings.js";
+import { rememberLast } from "../../src/runtime/remember.js";
+import { probesAt } from "../../src/scan/readings.js";
 import type { Analysis } from "./analysis.js";
 
 /** In scan heights above the copper. */
@@ -21,12 +22,16 @@ export function mapGrid({ fit: { placed } }: Analysis): CellGrid {
   return gridAround(placed.board.outline, fine.step * Math.max(1, Math.sqrt((fine.columns * fine.rows) / MOST_CELLS)));
 }
 
+const probesOver = rememberLast((grids: readonly CellGrid[], z: number) =>
+  probesAt({ coordinates: "cartesian", points: cellPoints(grids, z) }, ["hx", "hy"]),
+);
+
 /** Hx and Hy of a reconstructed field close to the copper, at the cells of each grid in turn. */
 export function fieldOnCells(
   { fit: { placed } }: Analysis,
   field: Reconstruction["field"],
   grids: readonly CellGrid[],
 ): CellField {
-  const points = cellPoints(grids, levelAt(placed.board, placed.face, MAP_HEIGHT * placed.height));
-  return predictedMap({ coordinates: "cartesian", points }, 0, ["hx", "hy"], field).components as CellField;
+  const values = field(probesOver(grids, levelAt(placed.board, placed.face, MAP_HEIGHT * placed.height)));
+  return { hx: values.subarray(0, values.length / 2), hy: values.subarray(values.length / 2) };
 }

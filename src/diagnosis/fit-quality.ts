@@ -102,7 +102,7 @@ export function costOf({ bands }: ScanFit): number {
   const costs = bands.map(({ model, residual, levels, faults }) => {
     const count = faults.length * levels.length;
     const determinant =
-      sum(model.tiles, ({ factors }) => factors.logDeterminant[0]) / model.overlap - 2 * sum(model.weights, Math.log);
+      sum(model.tiles, ({ factors }) => factors.logDeterminant) / model.overlap - 2 * sum(model.weights, Math.log);
     const perReading = Math.log(residual.misfit / count) + 2 * (mean(levels, Math.log) as number);
     return count * perReading + levels.length * (determinant + FAULT_COST * faults.filter(Boolean).length);
   });

@@ -1,23 +1,22 @@
 import { range, sum } from "d3-array";
 import { addScaled } from "../numerics/linalg/entrywise.js";
 import type { ComplexVector, RealMatrix } from "../numerics/linalg/matrix.js";
+import { type Complex, scaled } from "../numerics/linalg/vector.js";
 import { millimetres } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
+import { rememberLast } from "../runtime/remember.js";
 import { type Dipoles, MAGNETIC } from "../scan/dipoles.js";
-import { columnOf } from "./fit/fields.js";
+import { partsOf } from "./fit/fields.js";
 import { commonLevel } from "./fit/layout.js";
 import type { Tile } from "./fit/tile.js";
-import { type TileSources, tileSources } from "./fit/tile-factors.js";
 import { placeOf, within } from "./fit/tiling.js";
 import { momentOf, type ViaLeak } from "./leaks/search.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
 import { momentsOf } from "./sources/basis.js";
-import { type FaceProbes, faceProbes, readField, someProbes } from "./sources/frame.js";
+import { type FaceFrame, type FaceProbes, faceProbes, readField, someProbes } from "./sources/frame.js";
 import { holeSources } from "./sources/hole-sources.js";
-import { fieldOfSites } from "./sources/kernel.js";
-import { fieldOnMap } from "./sources/map-field.js";
-import { deviationOf } from "./sources/priors.js";
-import { fieldOfWaves } from "./sources/smooth-field.js";
+import { fieldsOfSites } from "./sources/kernel.js";
+import { addWaves } from "./sources/smooth-field.js";
 
 /** In scan heights: the field is given up to here. */
 const HIGHEST = 3.7;
@@ -28,7 +27,7 @@ export class FittedSources {
   /** For each of the band's frequencies, x and y of the moment of each leak that was found. */
   private readonly moments: readonly ComplexVector[];
   private readonly leaking: readonly number[];
-  private readonly known = new Map<Tile, { sources: TileSources; amplitudes: RealMatrix }>();
+  private readonly known = new Map<Tile, RealMatrix>();
 
   /** `first` is the place of the band's first frequency in the leaks' evidence. */
   constructor(fit: BandFit, leaks: readonly ViaLeak[], first: number) {
@@ -39,57 +38,70 @@ export class FittedSources {
     );
   }
 
-  /** What probes read of the leaks alone. */
-  leakField(f: number, probes: FaceProbes): ComplexVector {
+  /** What probes read of the leaks alone, at each frequency. */
+  leakFields(probes: FaceProbes): ComplexVector[] {
     const { frame, faceModel, expected } = this.fit.model.setup;
     const holes = holeSources(
       this.leaking.map((via) => frame.board.vias[via]),
       probes.points[2],
     );
-    const field = fieldOfSites(holes.sites, momentsOf(holes, this.moments[f]), faceModel.wavenumber, probes.points);
-    const level = commonLevel(expected.levels);
-    return readField(probes, field).map((value) => value / level);
+    const scale: Complex = [1 / commonLevel(expected.levels), 0];
+    const moments = this.moments.map((each) => momentsOf(holes, scaled(each, scale)));
+    return fieldsOfSites(holes.sites, moments, faceModel.wavenumber, probes.points).map((field) =>
+      readField(probes, field),
+    );
   }
 
-  /** A tile's nuisance sources, and their amplitudes in standard deviations: a real and an imaginary column a frequency. */
-  nuisanceOf(tile: Tile): { sources: TileSources; amplitudes: RealMatrix } {
+  /** Of a tile's nuisance sources, in standard deviations: a real and an imaginary column a frequency. */
+  amplitudesOf(tile: Tile): RealMatrix {
     const known = this.known.get(tile);
     if (known) return known;
     const { model, corrected, faults } = this.fit;
-    const sources = tileSources(model.setup.faceModel, model.setup.probes, tile.core);
-    const [part, gaps] = [model.partOf(tile, corrected), tile.gapsAmong(faults)];
-    for (const f of this.moments.keys()) {
-      const leaks = this.leakField(f, sources.probes);
+    const { probes, rows } = model.sourcesOf(tile.core);
+    const part = model.partOf(tile, corrected);
+    for (const [f, leaks] of this.leakFields(probes).entries()) {
       for (let i = 0; i < leaks.length; i++)
-        part.values[(2 * f + (i & 1)) * part.rows + (i >> 1)] -= leaks[i] * model.weights[sources.rows[i >> 1]];
+        part.values[(2 * f + (i & 1)) * part.rows + (i >> 1)] -= leaks[i] * model.weights[rows[i >> 1]];
     }
-    const result = { sources, amplitudes: model.amplitudesOf(tile, part, gaps) };
-    this.known.set(tile, result);
-    return result;
+    const amplitudes = tile.amplitudesOf(part, tile.gapsAmong(faults));
+    this.known.set(tile, amplitudes);
+    return amplitudes;
   }
 
-  /** What probes read of all the sources. */
-  field(f: number, probes: FaceProbes): ComplexVector {
-    const { tiles, setup } = this.fit.model;
-    const total = this.leakField(f, probes);
-    const level = commonLevel(setup.expected.levels);
+  /** What probes read of one tile's nuisance sources, at each frequency. */
+  private tileFields(tile: Tile, probes: FaceProbes): ComplexVector[] {
+    const { model, levels } = this.fit;
+    const { patterns, smooth, deviations } = model.sourcesOf(tile.core);
+    const [amplitudes, level] = [this.amplitudesOf(tile), commonLevel(model.setup.expected.levels)];
+    const sizes = levels.map((_, f) => {
+      const parts = partsOf(amplitudes, f);
+      return new Float64Array(2 * deviations.length).map((_, i) => (parts[i & 1][i >> 1] * deviations[i >> 1]) / level);
+    });
+    const moments = sizes.map((each) => momentsOf(patterns, each));
+    const fields = fieldsOfSites(patterns.sites, moments, model.setup.faceModel.wavenumber, probes.points);
+    addWaves(
+      fields,
+      smooth,
+      sizes.map((each) => each.subarray(2 * patterns.columns)),
+      probes.points,
+    );
+    return fields.map((field) => readField(probes, field));
+  }
+
+  /** What probes read of all the nuisance sources, at each frequency. Each tile answers for its core. */
+  nuisanceFields(probes: FaceProbes): ComplexVector[] {
+    const { tiles } = this.fit.model;
+    if (tiles.length === 1) return this.tileFields(tiles[0], probes);
+    const totals = this.moments.map(() => new Float64Array(2 * probes.pointOf.length));
     for (const tile of tiles) {
       const rows = Int32Array.from(
-        range(probes.pointOf.length).filter((row) => tiles.length === 1 || within(tile.core, placeOf(probes, row))),
+        range(probes.pointOf.length).filter((row) => within(tile.core, placeOf(probes, row))),
       );
       if (rows.length === 0) continue;
-      const { sources, amplitudes } = this.nuisanceOf(tile);
-      const { patterns, smooth, drivers } = sources;
-      const local = tiles.length > 1 ? someProbes(probes, rows) : probes;
-      const sizes = new Float64Array(2 * drivers.length).map(
-        (_, i) => columnOf(amplitudes, 2 * f + (i & 1))[i >> 1] * deviationOf(drivers[i >> 1], setup.geometry.priors),
-      );
-      const edges = fieldOnMap(patterns.sites, momentsOf(patterns, sizes), setup.faceModel.wavenumber, local.points);
-      const waves = fieldOfWaves(smooth, sizes.subarray(2 * patterns.columns), local.points);
-      const read = readField(local, addScaled(edges, 1, waves));
-      for (let i = 0; i < read.length; i++) total[2 * rows[i >> 1] + (i & 1)] += read[i] / level;
+      for (const [f, field] of this.tileFields(tile, someProbes(probes, rows)).entries())
+        for (let i = 0; i < field.length; i++) totals[f][2 * rows[i >> 1] + (i & 1)] = field[i];
     }
-    return total;
+    return totals;
   }
 }
 
@@ -111,25 +123,33 @@ export interface Reconstruction {
   leaks?(probes: Dipoles): ComplexVector;
 }
 
+/** The boards of a batch are all mapped at the same probes. */
+const localProbes = rememberLast((frame: FaceFrame, probes: Dipoles, highest: number): FaceProbes => {
+  if (probes.kinds.some((kind) => kind !== MAGNETIC))
+    throw new InputError("the copper-aware method gives H alone", "Use --method rwg for E.");
+  const placed = faceProbes(frame, probes);
+  if (placed.points.some((value, i) => i % 3 === 2 && (value <= 0 || value > highest))) {
+    const problem = `a point lies outside the layer from the ${frame.face} face to ${millimetres(highest, 2)} mm above it`;
+    throw new InputError(problem, "Keep the points on the scanned side, or use --method pws further out.");
+  }
+  return placed;
+});
+
 /** One for each frequency, band after band. They hold between the scanned face and a little above the scan. */
 export function reconstructions(fit: ScanFit, leaks: readonly ViaLeak[]): Reconstruction[] {
-  const highest = HIGHEST * fit.placed.height;
   return fittedSources(fit, leaks).flatMap((sources) => {
     const { model, band, levels } = sources.fit;
-    const local = (probes: Dipoles): FaceProbes => {
-      if (probes.kinds.some((kind) => kind !== MAGNETIC))
-        throw new InputError("the copper-aware method gives H alone", "Use --method rwg for E.");
-      const placed = faceProbes(model.setup.frame, probes);
-      if (placed.points.some((value, i) => i % 3 === 2 && (value <= 0 || value > highest))) {
-        const problem = `a point lies outside the layer from the ${fit.placed.face} face to ${millimetres(highest, 2)} mm above it`;
-        throw new InputError(problem, "Keep the points on the scanned side, or use --method pws further out.");
-      }
-      return placed;
-    };
-    return band.frequencies.map((frequency, f) => ({
-      frequency,
-      field: (probes: Dipoles) => sources.field(f, local(probes)).map((value) => value * levels[f]),
-      leaks: (probes: Dipoles) => sources.leakField(f, local(probes)).map((value) => value * levels[f]),
-    }));
+    const local = (probes: Dipoles): FaceProbes => localProbes(model.setup.frame, probes, HIGHEST * fit.placed.height);
+    // A band's frequencies share their couplings, so they are summed together.
+    const ofLeaks = rememberLast((probes: Dipoles) => sources.leakFields(local(probes)));
+    const ofNuisance = rememberLast((probes: Dipoles) => sources.nuisanceFields(local(probes)));
+    return band.frequencies.map((frequency, f) => {
+      const leaks = (probes: Dipoles): ComplexVector => scaled(ofLeaks(probes)[f], [levels[f], 0]);
+      return {
+        frequency,
+        leaks,
+        field: (probes: Dipoles) => addScaled(leaks(probes), levels[f], ofNuisance(probes)[f]),
+      };
+    });
   });
 }

@@ -5,7 +5,7 @@ import { determinedShares } from "./fit/marginalise.js";
 import { fittedSources } from "./fitted-sources.js";
 import type { ViaLeak } from "./leaks/search.js";
 import type { ScanFit } from "./scan-fit.js";
-import { type Drivers, deviationOf, type PriorName, type Priors } from "./sources/priors.js";
+import type { Drivers, PriorName, Priors } from "./sources/priors.js";
 
 /**
  * For each prior: the power that the scans showed in what it drives, and the power that it expected there. The marginal
@@ -36,13 +36,9 @@ export function tallyOf(fit: ScanFit, leaks: readonly ViaLeak[]): Tally {
       }
     };
     for (const tile of model.tiles) {
-      const {
-        amplitudes,
-        sources: { drivers },
-      } = sources.nuisanceOf(tile);
-      const determined = determinedShares(model.reducedOf(tile));
-      for (const [j, own] of drivers.entries())
-        add(own, deviationOf(own, priors), powerAt(amplitudes, j), determined[j]);
+      const { drivers, deviations } = model.sourcesOf(tile.core);
+      const [amplitudes, determined] = [sources.amplitudesOf(tile), determinedShares(tile.reduced)];
+      for (const [j, own] of drivers.entries()) add(own, deviations[j], powerAt(amplitudes, j), determined[j]);
     }
     for (const [row, own] of model.setup.layout.errors.entries()) {
       if (!faults[row]) add(own, 1 / model.weights[row], powerAt(residual.stitched, row), model.freedom[row]);

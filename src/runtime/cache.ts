@@ -1,11 +1,21 @@
 import { randomUUID } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writevSync,
+} from "node:fs";
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
-import { type CacheEntry, decodeEntry, encodeEntry } from "./cache-entry.js";
+import { decodeEntry, encodeEntry } from "./cache-entry.js";
 import { fingerprint, RUNNING_CODE } from "./cache-key.js";
 
-export type { CacheEntry };
 export { fingerprint };
 
 /** The folder's size limit. The entries used longest ago go first. */
@@ -43,7 +53,7 @@ function makeRoom(folder: string, allowedBytes: number): void {
   }
 }
 
-function store(name: string, entry: CacheEntry, capacityBytes: number): void {
+function store(name: string, entry: object, capacityBytes: number): void {
   const chunks = encodeEntry(name, entry);
   const size = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
   if (size > capacityBytes) return;
@@ -52,14 +62,19 @@ function store(name: string, entry: CacheEntry, capacityBytes: number): void {
   makeRoom(folder, capacityBytes - size);
   const unfinished = join(folder, `${name}.${randomUUID()}`);
   try {
-    for (const chunk of chunks) writeFileSync(unfinished, chunk, { flag: "a" });
+    const file = openSync(unfinished, "w");
+    try {
+      writevSync(file, chunks);
+    } finally {
+      closeSync(file);
+    }
     renameSync(unfinished, join(folder, name));
   } finally {
     rmSync(unfinished, { force: true });
   }
 }
 
-function load(name: string): CacheEntry | undefined {
+function load(name: string): object | undefined {
   const path = join(cacheFolder(), name);
   const entry = decodeEntry(name, readFileSync(path));
   attempt(() => utimesSync(path, new Date(), new Date()));
@@ -67,11 +82,11 @@ function load(name: string): CacheEntry | undefined {
 }
 
 /**
- * The named typed arrays that `build` returns, from the disk if they were stored there before. `keyParts` must hold
- * everything that they depend on: numbers, strings, typed arrays, and arrays, maps and plain objects of those. A large
- * part that several keys share can be given by its `fingerprint`. An entry that other code stored, or a damaged one, is rebuilt.
+ * What `build` returns, from the disk if it was stored there before. `keyParts` must hold everything that it depends on.
+ * Both are plain data: numbers, strings, typed arrays, and arrays, maps and plain objects of those. A large part that several
+ * keys share can be given by its `fingerprint`. An entry that other code stored, or a damaged one, is rebuilt.
  */
-export function cached<T extends { [K in keyof T]: CacheEntry[string] }>(
+export function cached<T extends object>(
   keyParts: readonly unknown[],
   build: () => T,
   capacityBytes: number = CAPACITY_BYTES,

@@ -29,16 +29,9 @@ const SPREAD_SHARE = 0.4;
 /** What every probe reads, in units of its noise, of sources with unit variance: faint leaks, then the nuisance sources. */
 function sourceMatrix(space: Workspace, model: FaceModel, probes: FaceProbes, layout: ProbeLayout): RealMatrix {
   const everywhere = { min: [-Infinity, -Infinity], max: [Infinity, Infinity] } as const;
-  const sources = tileSources(model, probes, everywhere);
+  const sources = tileSources(model, probes, everywhere, INITIAL_PRIORS);
   const weights = weightsOf(layout, NOISE_FLOOR, INITIAL_PRIORS);
-  const [nuisance, { rows, values }] = sourceMatrices(
-    space,
-    model,
-    sources,
-    weights,
-    commonLevel(layout.levels),
-    INITIAL_PRIORS,
-  );
+  const [nuisance, { rows, values }] = sourceMatrices(space, model, sources, weights, commonLevel(layout.levels));
   const { covariances } = expectedLeaks(
     model.excitation,
     layout.levels.map(() => FAINT * INITIAL_PRIORS["leak.size"]),

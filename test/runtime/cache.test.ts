@@ -5,7 +5,12 @@ import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { cached, cacheFolder } from "../../src/runtime/cache.js";
 
 let home: string;
-const entry = () => ({ flags: Uint8Array.of(1, 2, 3), none: new Int32Array(), weights: Float64Array.of(0.1, -2) });
+const entry = () => ({
+  flags: Uint8Array.of(1, 2, 3),
+  none: new Int32Array(),
+  weights: Float64Array.of(0.1, -2),
+  parts: [{ name: "a", sizes: Float32Array.of(1, 2, 3).subarray(1), scale: 0.1 }],
+});
 const files = () => readdirSync(cacheFolder()).map((name) => join(cacheFolder(), name));
 
 /** Whether the entry had to be built. */

@@ -1,6 +1,6 @@
 import { range, sum } from "d3-array";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { addEntrywise, addScaled, dot } from "../../numerics/linalg/entrywise.js";
+import { addScaled, dot } from "../../numerics/linalg/entrywise.js";
 import { identity, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { type Complex, norm } from "../../numerics/linalg/vector.js";
 import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
@@ -100,13 +100,12 @@ function startPhases(model: SourceModel, unknowns: Unknowns, readings: Fields): 
   const term = unknowns.terms.findIndex(({ name }) => name === "gain 2");
   if (term < 0) return false;
   const [[, pass]] = unknowns.terms[term].parts;
-  const halves = realMatrix(readings.rows, 2 * readings.columns);
-  for (let j = 0; j < readings.columns; j++) {
-    const at = 2 * j - (j & 1);
-    const second = addEntrywise(columnOf(halves, at + 2), 1, pass, columnOf(readings, j));
-    addScaled(addScaled(columnOf(halves, at), 1, columnOf(readings, j)), -1, second);
-  }
-  const { rows, values } = model.gram(halves);
+  const others = addScaled(new Float64Array(pass.length).fill(1), -1, pass);
+  const { rows, values } = model.gram(
+    range(readings.columns / 2).flatMap((f) =>
+      [others, pass].flatMap((half) => partsOf(readings, f).map((part) => [[1, half, part] as const])),
+    ),
+  );
   const phases = range(readings.columns / 2).map((f) => {
     const at = (i: number, j: number): number => values[4 * f + i + (4 * f + j) * rows];
     return Math.atan2(at(1, 2) - at(0, 3), -at(0, 2) - at(1, 3));

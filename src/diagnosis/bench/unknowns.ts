@@ -1,7 +1,7 @@
 import { addEntrywise, addScaled } from "../../numerics/linalg/entrywise.js";
-import { realMatrix } from "../../numerics/linalg/matrix.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
 import { columnOf, copyOf, type Fields, type Parts, partsOf } from "../fit/fields.js";
+import type { SumOfProducts } from "../fit/source-model.js";
 import { DERIVATIVES, type Derivative, type Derivatives } from "../fit/stencils.js";
 import type { Term } from "./terms.js";
 
@@ -47,15 +47,13 @@ export class Unknowns {
   }
 }
 
-/** The fields of every term at one frequency, at one standard deviation. */
-export function termFields(terms: readonly Term[], derivatives: Derivatives, f: number): Fields {
-  const fields = realMatrix(derivatives.field.rows, 2 * terms.length);
-  for (let j = 0; j < fields.columns; j++) {
-    const [column, { parts, deviation }] = [columnOf(fields, j), terms[j >> 1]];
-    for (const [name, shape] of parts)
-      addEntrywise(column, deviation, shape, columnOf(derivatives[name], 2 * f + (j & 1)));
-  }
-  return fields;
+/** The real and the imaginary part of every term's field at one frequency, at one standard deviation. */
+export function termFields(terms: readonly Term[], derivatives: Derivatives, f: number): SumOfProducts[] {
+  return terms.flatMap(({ parts, deviation }) =>
+    [2 * f, 2 * f + 1].map((j) =>
+      parts.map(([name, shape]) => [deviation, shape, columnOf(derivatives[name], j)] as const),
+    ),
+  );
 }
 
 /** In place: field·exp(−size) */

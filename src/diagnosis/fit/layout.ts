@@ -7,7 +7,7 @@ import { rankedInPlace } from "../../numerics/median.js";
 import { edgeLevels } from "../sources/excitation.js";
 import { cableField, type FaceModel } from "../sources/face-model.js";
 import { distanceToPort, type FaceProbes, readField } from "../sources/frame.js";
-import { fieldOfSites } from "../sources/kernel.js";
+import { fieldsOfSites } from "../sources/kernel.js";
 import { portNearness } from "../sources/nuisance-sources.js";
 import { type Drivers, deviationOf, type Priors } from "../sources/priors.js";
 
@@ -67,7 +67,7 @@ export function probeLayout(model: FaceModel, probes: FaceProbes): ProbeLayout {
   const cableShare = Math.max(1 / 3, 1 / (1 + nearestPort / CABLE_REACH));
   const wavenumbers = excitation.frequencies.map(wavenumberAt);
   const fields = wavenumbers.map((wavenumber, f) =>
-    readField(probes, fieldOfSites(edges.sites, edges.moments[f], wavenumber, points)),
+    readField(probes, fieldsOfSites(edges.sites, [edges.moments[f]], wavenumber, points)[0]),
   );
   const levels = fields.map((field, f) =>
     Math.hypot(
@@ -95,8 +95,8 @@ export function probeLayout(model: FaceModel, probes: FaceProbes): ProbeLayout {
 }
 
 /** The level by which the sources' fields are divided, so that they compare with a scan whose level is 1. */
-export function commonLevel(levels: ArrayLike<number>): number {
-  return Math.exp(mean(Array.from(levels), Math.log) as number);
+export function commonLevel(levels: readonly number[]): number {
+  return Math.exp(mean(levels, Math.log) as number);
 }
 
 /** One over each reading's likely error, for a scan with a level of 1 and a noise floor of `floor`. */

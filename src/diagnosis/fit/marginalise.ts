@@ -89,11 +89,11 @@ export function marginalised(all: RealMatrix): {
   return { modes, reduced, logDeterminant };
 }
 
-/** R·S⁻¹·F⁻ᵀ is split in two, as S⁻¹·F⁻ᵀ alone is r×r: it takes Uᵀ·y to what R takes to the likeliest amplitudes. */
+/** R·S⁻¹·F⁻ᵀ, which takes Uᵀ·y to the likeliest amplitudes. */
 export function amplitudeGains(reduced: RealMatrix): RealMatrix {
   const { whitening, shrink } = factorsOf(reduced);
   const unshrunk = solveTriangular(adjointOf(shrink), identity(shrink.rows));
-  return multiply(whitening, multiply(whitening, unshrunk), { adjointA: true });
+  return multiply(reduced, multiply(whitening, multiply(whitening, unshrunk), { adjointA: true }));
 }
 
 /** For each source, from 0 to 1: how much of its amplitude the scan determines. */

@@ -1,8 +1,8 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Board, Face } from "../../board/board.js";
 import { wavenumberAt } from "../../numerics/constants.js";
 import { joined } from "../../numerics/linalg/vector.js";
 import { cached, fingerprint } from "../../runtime/cache.js";
+import { rememberLast } from "../../runtime/remember.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { type ExpectedLeaks, expectedLeaks } from "../sources/expected-leaks.js";
 import { cableField, type FaceModel, faceModel } from "../sources/face-model.js";
@@ -33,15 +33,17 @@ export interface Geometry extends Pick<Band, "frequencies" | "components"> {
 export interface Expectations extends ExpectedLeaks {
   /** As in `ProbeLayout`. */
   readonly depths: Float64Array;
-  readonly levels: Float64Array;
+  readonly levels: readonly number[];
   /** Its `fields`, end to end. */
   readonly fields: Float32Array;
-  /** One number: the step of the guide model's grid over the one that it should have. */
-  readonly coarsening: Float64Array;
+  /** The step of the guide model's grid over the one that it should have. */
+  readonly coarsening: number;
 }
 
 /** A board that is placed anew keeps its face. */
-let lastFace: { readonly key: unknown; readonly model: FaceModel } | undefined;
+const faceModelOf = rememberLast((...given: Parameters<typeof faceModel>) =>
+  cached(["face", given], () => faceModel(...given)),
+);
 
 /** A design under a set of probes. Its parts are built when first asked for, or read from the disk. */
 export class Setup {
@@ -63,7 +65,7 @@ export class Setup {
     this.key = fingerprint({ ...geometry, priors: null });
     this.frame = faceFrame(board, face);
     this.probes = faceProbes(this.frame, probes);
-    this.footprints = footprintsOf(this.frame, this.probes, geometry.height);
+    this.footprints = cached(["footprints", this.key], () => footprintsOf(this.frame, this.probes, geometry.height));
     this.stencils = cached(["stencils", components, places], () => stencilsOf(geometry, places));
     this.expected = cached(["expectations", this.key], () => {
       const { excitation } = this.faceModel;
@@ -76,18 +78,15 @@ export class Setup {
         ...leaks,
         depths,
         fields: new Float32Array(joined(fields)),
-        levels: Float64Array.from(levels),
-        coarsening: Float64Array.of(excitation.plates.coarsening),
+        levels,
+        coarsening: excitation.plates.coarsening,
       };
     });
   }
 
   get faceModel(): FaceModel {
     const { board, face, height, frequencies } = this.geometry;
-    const key = [board, face, height, frequencies];
-    if (!this.face && !isDeepStrictEqual(lastFace?.key, key))
-      lastFace = { key, model: faceModel(board, face, height, frequencies) };
-    this.face ??= lastFace?.model as FaceModel;
+    this.face ??= faceModelOf(board, face, height, frequencies);
     return this.face;
   }
 

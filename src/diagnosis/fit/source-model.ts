@@ -1,18 +1,17 @@
 import { range, sum } from "d3-array";
-import { bounds } from "../../board/polygon.js";
+import { type Bounds, bounds } from "../../board/polygon.js";
 import { withWorkspace } from "../../numerics/kernels/arena.js";
 import { addEntrywise, addScaled, dot } from "../../numerics/linalg/entrywise.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
-import { gram, multiply } from "../../numerics/linalg/product.js";
 import { cached } from "../../runtime/cache.js";
+import { gatherRows } from "../../scan/select.js";
 import { blockAt, widened } from "../leaks/block.js";
 import { columnOf, columnsOf, copyOf, type Fields } from "./fields.js";
 import { commonLevel, weightsOf } from "./layout.js";
 import { type Leverage, leverageOf } from "./leverage.js";
-import { amplitudeGains } from "./marginalise.js";
 import type { Setup } from "./setup.js";
 import { Tile } from "./tile.js";
-import { factorise, sourceMatrices, type TileSources, tileSources } from "./tile-factors.js";
+import { factorise, sourceMatrices, type TileFactors, type TileSources, tileSources } from "./tile-factors.js";
 import { coresOf, placeOf, within } from "./tiling.js";
 
 /** While the bench is fitted, each via may have this share of an open one's moment. */
@@ -26,6 +25,23 @@ export interface Residual {
   readonly misfit: number;
   /** For each field, the part of that which is the squared amplitudes of the sources. It cannot be had from `stitched`. */
   readonly powers: Float64Array;
+}
+
+/** A real column over the readings that is never formed in double precision: the sum of scale·a·b, entry by entry. */
+export type SumOfProducts = readonly (readonly [scale: number, a: Float64Array, b: Float64Array])[];
+
+function addGathered(
+  to: Float32Array,
+  rows: Int32Array,
+  weights: Float64Array,
+  scale: number,
+  a: Float64Array,
+  b: Float64Array,
+): void {
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    to[i] += scale * weights[row] * a[row] * b[row];
+  }
 }
 
 function gather(to: Float64Array, from: Float64Array, rows: Int32Array, weights: Float64Array): void {
@@ -52,18 +68,15 @@ export class SourceModel {
   readonly leverage: Leverage;
   /** m: the tile whose core holds each reading. */
   private readonly owners: Int32Array;
-  private readonly key: readonly unknown[];
+  private readonly sources = new Map<Bounds, TileSources>();
 
   constructor(setup: Setup, floor: number) {
-    const { geometry, probes, expected } = setup;
+    const { geometry, probes } = setup;
     const { priors, height, tileReadings } = geometry;
     const key = [setup.key, priors, floor];
-    this.key = key;
     this.setup = setup;
     this.floor = floor;
-    this.weights = cached(["weights", key], () => ({
-      weights: weightsOf(setup.layout, floor, priors),
-    })).weights;
+    this.weights = cached(["weights", key], () => weightsOf(setup.layout, floor, priors));
     this.errors = this.weights.map((weight) => 1 / weight);
     const places = range(this.weights.length).map((row) => placeOf(probes, row));
     const cores = coresOf(
@@ -73,29 +86,30 @@ export class SourceModel {
       tileReadings ? { whole: 0, tile: tileReadings } : undefined,
     ).filter((core) => places.some((place) => within(core, place)));
     this.owners = Int32Array.from(places, (place) => cores.findIndex((core) => within(core, place)));
-    this.tiles = cores.map((core, index) => {
-      const factors = cached(["tile", key, index], () =>
-        withWorkspace((space) => {
-          const sources = tileSources(setup.faceModel, probes, core);
-          const weights = Float64Array.from(sources.rows, (row) => this.weights[row]);
-          const matrices = sourceMatrices(
-            space,
-            setup.faceModel,
-            sources,
-            weights,
-            commonLevel(expected.levels),
-            priors,
-          );
-          return factorise(sources, matrices, this.tolerated(sources));
-        }),
-      );
-      return new Tile(core, factors);
-    });
+    this.tiles = cores.map((core, index) => new Tile(core, [key, index], () => this.factorsOf(core)));
     this.leverage = cached(["leverage", key], () =>
       leverageOf(this.tiles, this.owners, this.weights, setup.stencils, geometry.components),
     );
     this.freedom = this.leverage.field.map((share) => Math.max(1 - share, 1e-4));
     this.resolved = this.freedom.length - sum(this.freedom);
+  }
+
+  /** What the tile with this core takes in. */
+  sourcesOf(core: Bounds): TileSources {
+    const { faceModel, probes, geometry } = this.setup;
+    const sources = this.sources.get(core) ?? tileSources(faceModel, probes, core, geometry.priors);
+    this.sources.set(core, sources);
+    return sources;
+  }
+
+  private factorsOf(core: Bounds): TileFactors {
+    const { faceModel, expected } = this.setup;
+    const sources = this.sourcesOf(core);
+    const weights = gatherRows(this.weights, 1, sources.rows);
+    return withWorkspace((space) => {
+      const matrices = sourceMatrices(space, faceModel, sources, weights, commonLevel(expected.levels));
+      return factorise(sources, matrices, this.tolerated(sources));
+    });
   }
 
   /** How many tiles read the mean reading. A sum over the tiles is divided by this. */
@@ -155,30 +169,14 @@ export class SourceModel {
     return { stitched, misfit: misfit / this.overlap, powers: powers.map((power) => power / this.overlap) };
   }
 
-  /** R, as in `TileFactors`. */
-  reducedOf({ factors: { reduced }, rank }: Tile): RealMatrix {
-    return { rows: reduced.length / rank, columns: rank, values: new Float64Array(reduced) };
-  }
-
-  /** The likeliest amplitudes of a tile's nuisance sources, in standard deviations, for its part of some fields. */
-  amplitudesOf(tile: Tile, part: Fields, gaps: readonly number[]): RealMatrix {
-    const reduced = this.reducedOf(tile);
-    const { values } = cached(["gains", this.key, this.tiles.indexOf(tile)], () => ({
-      values: amplitudeGains(reduced).values,
-    }));
-    return multiply(
-      reduced,
-      multiply({ rows: tile.rank, columns: tile.rank, values }, tile.project(part, gaps, tile.rank)),
-    );
-  }
-
   /** Bᵀ·C⁻¹·B. The gaps are ignored. */
-  gram(fields: Fields): RealMatrix {
-    const result = realMatrix(fields.columns, fields.columns);
-    for (const tile of this.tiles) {
-      const part = this.partOf(tile, fields);
-      const [whole, taken] = [part, tile.project(part, [])].map((each) => gram(each, "columns").values);
-      addScaled(result.values, 1 / this.overlap, addScaled(whole, -1, taken));
+  gram(columns: readonly SumOfProducts[]): RealMatrix {
+    const result = realMatrix(columns.length, columns.length);
+    for (const { modes, factors } of this.tiles) {
+      const own = modes.complementGram(columns.length, (column, j) => {
+        for (const [scale, a, b] of columns[j]) addGathered(column, factors.rows, this.weights, scale, a, b);
+      });
+      addScaled(result.values, 1 / this.overlap, own.values);
     }
     return result;
   }

@@ -67,62 +67,101 @@ function krige(
   });
 }
 
+/** The `WIDTH` nearest readings of one component, nearest first. */
+class Nearest {
+  readonly rows = new Int32Array(WIDTH);
+  private readonly ranks = new Float64Array(WIDTH);
+  count = 0;
+
+  offer(row: number, rank: number): void {
+    const { rows, ranks } = this;
+    let slot = this.count;
+    while (slot > 0 && ranks[slot - 1] > rank) slot--;
+    if (slot === WIDTH) return;
+    for (let i = 0; i < slot; i++) if (rows[i] === row) return;
+    if (this.count < WIDTH) this.count++;
+    for (let i = this.count - 1; i > slot; i--) {
+      rows[i] = rows[i - 1];
+      ranks[i] = ranks[i - 1];
+    }
+    rows[slot] = row;
+    ranks[slot] = rank;
+  }
+}
+
+/** How far one reading lies from another along an axis, in ten-thousandths of a scan height. */
+function offsetOf(places: Float64Array, row: number, to: number, axis: number): number {
+  return Math.round(1e4 * (places[3 * to + axis] - places[3 * row + axis]));
+}
+
+/** The weights of the readings `near` a reading of component `own`, neighbour by neighbour, as `Stencils` holds them. */
+function weightsFor(
+  places: Float64Array,
+  row: number,
+  own: number,
+  near: readonly number[],
+  isOther: boolean,
+): Float32Array {
+  const [x, y, z] = places.subarray(3 * row, 3 * row + 3);
+  const at =
+    (dx: number, dy: number, dz: number) =>
+    (to: number): number =>
+      covariance((places[3 * to] - x - dx) ** 2 + (places[3 * to + 1] - y - dy) ** 2, places[3 * to + 2] + z + dz);
+  const slope =
+    (dx: number, dy: number, dz: number) =>
+    (to: number): number =>
+      (at(dx, dy, dz)(to) - at(-dx, -dy, -dz)(to)) / (2 * NUDGE);
+  const [ax, ay] = [NUDGE * Number(own === 0), NUDGE * Number(own === 1)];
+  const bend = (to: number): number => (at(ax, ay, 0)(to) - 2 * at(0, 0, 0)(to) + at(-ax, -ay, 0)(to)) / NUDGE ** 2;
+  const kinds = krige(
+    places,
+    near,
+    isOther ? [at(0, 0, 0), slope(ax, ay, 0)] : [slope(NUDGE, 0, 0), slope(0, NUDGE, 0), slope(0, 0, NUDGE), bend],
+  );
+  // A quarter turn takes x to y, and y to −x.
+  const sign = isOther && own === 1 ? -1 : 1;
+  return new Float32Array(near.flatMap((_, i) => kinds.map((kind) => sign * kind[i])));
+}
+
 /** `places` holds x, y and the height above the face of each of the band's readings, in scan heights. */
 export function stencilsOf({ components }: Pick<Band, "components">, places: Float64Array): Stencils {
   const rows = components.length;
-  const [same, other] = [new Int32Array(WIDTH * rows), new Int32Array(WIDTH * rows)];
-  const [sameWeights, otherWeights] = [new Float32Array(4 * WIDTH * rows), new Float32Array(2 * WIDTH * rows)];
+  const lists = [new Int32Array(WIDTH * rows), new Int32Array(WIDTH * rows)];
+  const weights = [new Float32Array(4 * WIDTH * rows), new Float32Array(2 * WIDTH * rows)];
   const indices = [REACH / 2, REACH].map((reach) => new Neighbours(places, reach));
-  const known = new Map<string, number[][]>();
-  for (let row = 0; row < rows; row++) {
-    const [x, y, z] = places.subarray(3 * row, 3 * row + 3);
-    const offset = (to: number, axis: number): number =>
-      Math.round(1e4 * (places[3 * to + axis] - places[3 * row + axis]));
+  const nearest = [new Nearest(), new Nearest()];
+  const known = new Map<string, Float32Array>();
+  const find = (row: number, index: Neighbours): boolean => {
     const own = components[row];
-    const wanted = own < 2 ? [own, 1 - own] : [own];
-    const suffices = (found: readonly { point: number }[]): boolean =>
-      wanted.every((component) => found.filter(({ point }) => components[point] === component).length >= WIDTH);
-    const close = indices[0].within(x, y, z);
-    // The slant picks the same ones of equally near readings in whatever order they come.
-    const around = (suffices(close) ? close : indices[1].within(x, y, z))
-      .map(({ point, squared }) => ({ point, rank: squared + 1e-8 * (offset(point, 0) + 0.3 * offset(point, 1)) }))
-      .sort((a, b) => a.rank - b.rank);
-    const at =
-      (dx: number, dy: number, dz: number) =>
-      (to: number): number =>
-        covariance((places[3 * to] - x - dx) ** 2 + (places[3 * to + 1] - y - dy) ** 2, places[3 * to + 2] + z + dz);
-    const slope =
-      (dx: number, dy: number, dz: number) =>
-      (to: number): number =>
-        (at(dx, dy, dz)(to) - at(-dx, -dy, -dz)(to)) / (2 * NUDGE);
-    const [ax, ay] = [NUDGE * Number(own === 0), NUDGE * Number(own === 1)];
-    const bend = (to: number): number => (at(ax, ay, 0)(to) - 2 * at(0, 0, 0)(to) + at(-ax, -ay, 0)(to)) / NUDGE ** 2;
-    const fill = (
-      component: number,
-      list: Int32Array,
-      weights: Float32Array,
-      sign: number,
-      functionals: ((to: number) => number)[],
-    ): void => {
-      const near = around
-        .filter(({ point }) => components[point] === component)
-        .slice(0, WIDTH)
-        .map(({ point }) => point);
-      // On a grid most readings have the same surroundings. Each offset fits the sixteen bits of a character.
-      let key = `${own} ${component} ${Math.round(1e4 * z)} `;
-      for (const to of near) key += String.fromCharCode(offset(to, 0), offset(to, 1), offset(to, 2));
-      const solved = known.get(key) ?? krige(places, near, functionals);
-      known.set(key, solved);
-      list.fill(row, WIDTH * row, WIDTH * (row + 1)).set(near, WIDTH * row);
-      for (const [kind, ofKind] of solved.entries()) {
-        for (let i = 0; i < near.length; i++) weights[functionals.length * (WIDTH * row + i) + kind] = sign * ofKind[i];
-      }
-    };
-    fill(own, same, sameWeights, 1, [slope(NUDGE, 0, 0), slope(0, NUDGE, 0), slope(0, 0, NUDGE), bend]);
-    // A quarter turn takes x to y, and y to −x.
-    fill(own < 2 ? 1 - own : -1, other, otherWeights, own === 0 ? 1 : -1, [at(0, 0, 0), slope(ax, ay, 0)]);
+    for (const each of nearest) each.count = 0;
+    index.some(places[3 * row], places[3 * row + 1], places[3 * row + 2], (to, squared) => {
+      // The slant picks the same ones of equally near readings in whatever order they come.
+      const rank = squared + 1e-8 * (offsetOf(places, row, to, 0) + 0.3 * offsetOf(places, row, to, 1));
+      if (components[to] === own) nearest[0].offer(to, rank);
+      else if (components[to] === 1 - own) nearest[1].offer(to, rank);
+      return false;
+    });
+    return nearest[0].count === WIDTH && (own > 1 || nearest[1].count === WIDTH);
+  };
+  const fill = (row: number, side: number): void => {
+    const { rows: near, count } = nearest[side];
+    // On a grid most readings have the same surroundings. Each offset fits the sixteen bits of a character.
+    const codes = [components[row], side, Math.round(1e4 * places[3 * row + 2])];
+    for (let i = 0; i < WIDTH; i++) {
+      lists[side][WIDTH * row + i] = i < count ? near[i] : row;
+      for (let axis = 0; i < count && axis < 3; axis++) codes.push(offsetOf(places, row, near[i], axis));
+    }
+    const key = String.fromCharCode(...codes);
+    if (!known.has(key))
+      known.set(key, weightsFor(places, row, components[row], Array.from(near.subarray(0, count)), side === 1));
+    weights[side].set(known.get(key) as Float32Array, (weights[side].length / rows) * row);
+  };
+  for (let row = 0; row < rows; row++) {
+    if (!find(row, indices[0])) find(row, indices[1]);
+    fill(row, 0);
+    fill(row, 1);
   }
-  return { same, other, sameWeights, otherWeights };
+  return { same: lists[0], other: lists[1], sameWeights: weights[0], otherWeights: weights[1] };
 }
 
 /** One real column of each derivative, in the order of `DERIVATIVES` and without the first. */

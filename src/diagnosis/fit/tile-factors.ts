@@ -31,6 +31,8 @@ export interface TileSources {
   readonly patterns: Basis;
   readonly smooth: SmoothField;
   readonly drivers: readonly Drivers[];
+  /** n: the standard deviations of their priors. */
+  readonly deviations: Float64Array;
 }
 
 /**
@@ -52,8 +54,8 @@ export interface TileFactors {
   readonly clutter: Float64Array;
   /** R, n×r, from which the nuisance sources' amplitudes follow. */
   readonly reduced: Float32Array;
-  /** One number: log det C, with the further columns. */
-  readonly logDeterminant: Float64Array;
+  /** log det C, with the further columns. */
+  readonly logDeterminant: number;
 }
 
 /** In scan heights past a tile's probes: the nuisance sources and the vias that it takes in. */
@@ -61,7 +63,7 @@ const REACH = { nuisance: 3, vias: 2 };
 /** In units of one reading's noise power. A weaker leak cannot pull on the fit of the bench. */
 const FAINTEST_LEAK = 0.6;
 
-export function tileSources(model: FaceModel, all: FaceProbes, core: Bounds): TileSources {
+export function tileSources(model: FaceModel, all: FaceProbes, core: Bounds, priors: Priors): TileSources {
   const { nuisance, frame, height, wavenumber } = model;
   const rows = Int32Array.from(
     range(all.pointOf.length).filter((row) => within(core, placeOf(all, row), OVERLAP * height)),
@@ -70,6 +72,7 @@ export function tileSources(model: FaceModel, all: FaceProbes, core: Bounds): Ti
   const extent = bounds(Array.from(rows, (row) => placeOf(all, row)));
   const columns = range(nuisance.columns).filter((j) => within(extent, nuisance.places[j], REACH.nuisance * height));
   const smooth = smoothField(extent, probes, height, wavenumber);
+  const drivers = [...columns.map((j) => nuisance.drivers[j]), ...smooth.waves.map((wave) => wave.drivers)];
   const { vias } = frame.board;
   return {
     rows,
@@ -79,7 +82,8 @@ export function tileSources(model: FaceModel, all: FaceProbes, core: Bounds): Ti
     probes,
     patterns: patternsOf(nuisance, columns),
     smooth,
-    drivers: [...columns.map((j) => nuisance.drivers[j]), ...smooth.waves.map(({ drivers }) => drivers)],
+    drivers,
+    deviations: new Float64Array(drivers.map((own) => deviationOf(own, priors))),
   };
 }
 
@@ -102,9 +106,8 @@ export function sourceMatrices(
   sources: TileSources,
   weights: Float64Array,
   level: number,
-  priors: Priors,
 ): [RealMatrix, RealMatrix] {
-  const { rows, vias, probes, patterns, smooth, drivers } = sources;
+  const { rows, vias, probes, patterns, smooth, drivers, deviations } = sources;
   if (rows.length * (drivers.length + 2 * vias.length) > LIMITS.tileEntries) {
     throw new InputError(
       `the scan has ${rows.length} readings within a few probe heights of one place, which is more than the fit takes`,
@@ -112,7 +115,6 @@ export function sourceMatrices(
     );
   }
   const scales = weights.map((weight) => weight / level);
-  const deviations = drivers.map((own) => deviationOf(own, priors));
   const nuisance = { rows: rows.length, columns: drivers.length, values: space.zeros(rows.length * drivers.length) };
   assembleInto(nuisance.values, patterns, model.wavenumber, probes, scales, deviations);
   smoothColumns(
@@ -165,6 +167,6 @@ export function factorise(
         1 - total((j) => norm(columnOf(filters, j)) ** 2) / total((j) => normal.values[j * (leaks.columns + 1)]) || 0
       );
     }),
-    logDeterminant: Float64Array.of(logDeterminant + logDeterminantOf(loose)),
+    logDeterminant: logDeterminant + logDeterminantOf(loose),
   };
 }

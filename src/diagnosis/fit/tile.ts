@@ -6,7 +6,9 @@ import type { RealMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
 import { ResidentMatrix } from "../../numerics/linalg/resident.js";
 import { factorComplement, solveFactored } from "../../numerics/linear-model.js";
+import { cached } from "../../runtime/cache.js";
 import { columnOf, type Fields, someRows } from "./fields.js";
+import { amplitudeGains } from "./marginalise.js";
 import type { TileFactors } from "./tile-factors.js";
 
 /** Keeps the equations of a cluster of gaps solvable when the nuisance sources alone could explain it. */
@@ -32,11 +34,16 @@ export class Tile {
   readonly rank: number;
   readonly filters: ResidentMatrix;
   private products?: RealMatrix;
+  private gains?: ResidentMatrix;
+  private readonly key: unknown;
 
-  constructor(core: Bounds, { modes, leakModes, filters, ...factors }: TileFactors) {
+  /** The factors are built only if the cache has none for `key`. */
+  constructor(core: Bounds, key: unknown, build: () => TileFactors) {
+    const { modes, leakModes, filters, ...factors } = cached(["tile", key], build);
     const rows = factors.rows.length;
     const resident = (...parts: Float32Array[]): ResidentMatrix =>
       new ResidentMatrix(...parts.map((values) => ({ rows, columns: values.length / rows, values })));
+    this.key = key;
     this.core = core;
     this.factors = factors;
     this.modes = resident(modes, leakModes);
@@ -48,6 +55,23 @@ export class Tile {
   get gram(): RealMatrix {
     this.products ??= this.modes.weightedGram(new Float64Array(this.modes.rows).fill(1), this.rank);
     return this.products;
+  }
+
+  /** R, as in `TileFactors`. */
+  get reduced(): RealMatrix {
+    const { reduced } = this.factors;
+    return { rows: reduced.length / this.rank, columns: this.rank, values: new Float64Array(reduced) };
+  }
+
+  /** The likeliest amplitudes of the nuisance sources, in standard deviations, without the readings at `gaps`. */
+  amplitudesOf(fields: Fields, gaps: readonly number[]): RealMatrix {
+    this.gains ??= new ResidentMatrix(
+      cached(["gains", this.key], () => {
+        const gains = amplitudeGains(this.reduced);
+        return { ...gains, values: new Float32Array(gains.values) };
+      }),
+    );
+    return this.gains.product(this.project(fields, gaps, this.rank));
   }
 
   /** The places, among its rows, of the scan's readings that are marked. */
@@ -90,5 +114,6 @@ export class Tile {
   release(): void {
     this.modes.release();
     this.filters.release();
+    this.gains?.release();
   }
 }

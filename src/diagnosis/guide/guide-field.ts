@@ -1,7 +1,7 @@
 import type { Board, Hole, Point } from "../../board/board.js";
 import { cellCentre, cellsNear } from "../../board/cells.js";
 import { ETA, wavenumberAt } from "../../numerics/constants.js";
-import { type AddEntry, solveOnGrid } from "../../numerics/linalg/dissection.js";
+import { type AddEntry, gridSolver } from "../../numerics/linalg/dissection.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
 import { cellsOfVia, GAP, OFF_BOARD, PLATED, type Plates } from "./plates.js";
@@ -113,31 +113,36 @@ function solvedCells({ unknowns }: Plates): Int32Array {
  * Solves ∇²V + k²εV = 0 between the plates by finite differences, with V = 0 on the vias. Admittances are in units of
  * 1/(jωμt). It has no field outside the board, so it is good to a few dB: enough for a prior, not for a verdict.
  */
-export function guideField(board: Board, plates: Plates, frequency: number): GuideField {
+export function guideFields(board: Board, plates: Plates, frequencies: readonly number[]): GuideField[] {
   const { grid, unknowns } = plates;
   const cells = solvedCells(plates);
   const thin = board.vias.map((via) =>
     isThin(via, grid.step) ? thinVia(via, grid, (cell) => isLive(plates, cell)) : undefined,
   );
-  const voltage = solveOnGrid(cells, grid.columns, (add) => {
-    addCells(add, board, plates, cells, frequency);
-    for (const via of thin) if (via) addThinVia(add, plates, via);
-    const sources = new Float64Array(2 * cells.length);
-    for (const [port, loaded] of plates.ports.entries()) {
-      const admittance = (wavenumberAt(frequency) * ETA * board.thickness) / PORT_OHMS / loaded.length;
-      for (const i of loaded.map((cell) => unknowns[cell]).filter((unknown) => unknown >= 0)) {
-        add(i, i, 0, admittance);
-        if (port === 0) sources[2 * i + 1] = 2 * admittance;
+  const solve = gridSolver(cells, grid.columns);
+  return frequencies.map((frequency) => {
+    const voltage = solve((add) => {
+      addCells(add, board, plates, cells, frequency);
+      for (const via of thin) if (via) addThinVia(add, plates, via);
+      const sources = new Float64Array(2 * cells.length);
+      for (const [port, loaded] of plates.ports.entries()) {
+        const admittance = (wavenumberAt(frequency) * ETA * board.thickness) / PORT_OHMS / loaded.length;
+        for (const i of loaded.map((cell) => unknowns[cell]).filter((unknown) => unknown >= 0)) {
+          add(i, i, 0, admittance);
+          if (port === 0) sources[2 * i + 1] = 2 * admittance;
+        }
       }
-    }
-    return sources;
+      return sources;
+    });
+    const liveVoltage = (cell: number): Complex | undefined =>
+      isLive(plates, cell) ? voltageOf(plates, voltage, cell) : undefined;
+    const drives = thin.flatMap((via, index) =>
+      via
+        ? thinViaDrive(via, grid.columns, liveVoltage)
+        : thickViaDrive(board.vias[index], plates, board.thickness, voltage),
+    );
+    return { voltage, viaDrive: Float64Array.from(drives) };
   });
-  const drives = thin.flatMap((via, index) =>
-    via
-      ? thinViaDrive(via, grid.columns, (cell) => (isLive(plates, cell) ? voltageOf(plates, voltage, cell) : undefined))
-      : thickViaDrive(board.vias[index], plates, board.thickness, voltage),
-  );
-  return { voltage, viaDrive: Float64Array.from(drives) };
 }
 
 /** The voltage at a point, from the plated cells around it; zero where there are none. */

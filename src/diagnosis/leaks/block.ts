@@ -29,6 +29,11 @@ export function determinant({ xx, xy, yy }: Block): number {
   return xx * yy - xy * xy;
 }
 
+/** det(B)·B⁻¹ */
+export function adjugate({ xx, xy, yy }: Block): Block {
+  return { xx: yy, xy: -xy, yy: xx };
+}
+
 /** tr(A·B) */
 export function traceOfProduct(a: Block, b: Block): number {
   return a.xx * b.xx + 2 * a.xy * b.xy + a.yy * b.yy;
@@ -45,7 +50,7 @@ export function quadratic({ xx, xy, yy }: Block, [xRe, xIm, yRe, yIm]: Pair): nu
 }
 
 /** det(I + G·P), for the information G and the prior covariance P. */
-export function volume(information: Block, prior: Block): number {
+function volume(information: Block, prior: Block): number {
   return 1 + traceOfProduct(information, prior) + determinant(information) * determinant(prior);
 }
 

@@ -2,15 +2,16 @@ import { greatest, range, sum } from "d3-array";
 import type { Via } from "../../board/board.js";
 import type { Priors } from "../sources/priors.js";
 import {
+  adjugate,
   applied,
   type Block,
   blockAt,
+  determinant,
   type Pair,
   posterior,
   quadratic,
   scaledBlock,
   traceOfProduct,
-  volume,
 } from "./block.js";
 import { Conditioned, discounted, type Evidence, foundPrior, type LeakEquations } from "./equations.js";
 
@@ -64,24 +65,25 @@ export function logSumExp(values: readonly number[]): number {
   return Number.isFinite(most) ? most + Math.log(values.reduce((sum, value) => sum + Math.exp(value - most), 0)) : most;
 }
 
-/** The log likelihood ratio of a leak whose moment has the prior of an open via's times `strength`, against none. */
-export function logRatio(evidence: ViaLeak["evidence"], strength: number): number {
-  let total = 0;
+/**
+ * For each of `strengths`, the log likelihood ratio of a leak whose moment has the prior of an open via's times that, against
+ * none. With the prior s²·P it is bᴴ·(P⁻¹/s² + G)⁻¹·b − log det(I + s²·G·P), and both parts are short polynomials in s².
+ */
+export function logRatios(evidence: ViaLeak["evidence"], strengths: readonly number[], isDoubted = false): number[] {
+  const totals = strengths.map(() => 0);
   for (const { information, rightHandSide, prior, direction } of evidence) {
-    const covariance = scaledBlock(prior, strength * strength);
-    const ratio =
-      quadratic(posterior(information, covariance), rightHandSide) -
-      Math.log(Math.max(1, volume(information, covariance)));
-    total += direction ? ratio / 2 : ratio;
+    const first = quadratic(prior, rightHandSide);
+    const second = determinant(prior) * quadratic(adjugate(information), rightHandSide);
+    const trace = traceOfProduct(information, prior);
+    const both = determinant(information) * determinant(prior);
+    for (let i = 0; i < strengths.length; i++) {
+      const power = strengths[i] * strengths[i];
+      const volume = 1 + power * (trace + power * both);
+      const ratio = ((power * (first + power * second)) / volume - Math.log(Math.max(1, volume))) / (direction ? 2 : 1);
+      totals[i] += isDoubted && direction && ratio > 0 ? DOUBTED_FROM * Math.log1p(ratio / DOUBTED_FROM) : ratio;
+    }
   }
-  return total;
-}
-
-function doubtedRatio(evidence: ViaLeak["evidence"], strength: number): number {
-  return sum(evidence, (each) => {
-    const ratio = logRatio([each], strength);
-    return each.direction && ratio > 0 ? DOUBTED_FROM * Math.log1p(ratio / DOUBTED_FROM) : ratio;
-  });
+  return totals;
 }
 
 /** The drop in misfit to be expected were the via open, in units of the noise power. */
@@ -102,10 +104,11 @@ export function dropsOf({ evidence }: ViaLeak): number[] {
 }
 
 const LEVELS = range(-30, 31, 2);
+const LEVEL_STRENGTHS = LEVELS.map((level) => 10 ** (level / 20));
 
 /** The leak against an open via's, in dB: the mean and the standard deviation of its posterior under a flat prior. */
 export function strengthOf({ evidence }: ViaLeak): { decibels: number; error: number } {
-  const ratios = LEVELS.map((level) => logRatio(evidence, 10 ** (level / 20)));
+  const ratios = logRatios(evidence, LEVEL_STRENGTHS);
   const total = logSumExp(ratios);
   const shares = ratios.map((ratio) => Math.exp(ratio - total));
   const mean = (value: (level: number) => number): number =>
@@ -138,6 +141,9 @@ export function searchLeaks(
   const found = new Set<number>();
   const apart = (a: number, b: number): number =>
     Math.sqrt((vias[a].x - vias[b].x) ** 2 + (vias[a].y - vias[b].y) ** 2) / height;
+  const strengths = [1, priors["leak.partial"]].map((typical) =>
+    STRENGTHS.map(([node]) => typical * Math.exp(node * priors["leak.spread"])),
+  );
   const weigh = (via: number, without?: number, isFinal = false): ViaLeak => {
     const shades = [...found]
       .filter((leak) => leak !== via && leak !== without && apart(leak, via) < 3 * SHADOW.reach)
@@ -152,13 +158,8 @@ export function searchLeaks(
         direction: directions?.subarray(2 * via, 2 * via + 2),
       };
     });
-    const ratioOf = isFinal ? doubtedRatio : logRatio;
-    const [openRatio, partialRatio] = [1, priors["leak.partial"]].map((typical) =>
-      logSumExp(
-        STRENGTHS.map(
-          ([node, weight]) => Math.log(weight) + ratioOf(evidence, typical * Math.exp(node * priors["leak.spread"])),
-        ),
-      ),
+    const [openRatio, partialRatio] = strengths.map((each) =>
+      logSumExp(logRatios(evidence, each, isFinal).map((ratio, i) => ratio + Math.log(STRENGTHS[i][1]))),
     );
     const logOdds = logSumExp([openRatio, partialRatio]) + Math.log(PREVALENCE / 2);
     const misfit = sum(equations, ({ misfits }) => misfits[via]) / equations.length;

@@ -3,56 +3,74 @@ import { withWorkspace } from "../../numerics/kernels/arena.js";
 import { runKernel } from "../../numerics/kernels/runtime.js";
 import type { ComplexVector, RealMatrix } from "../../numerics/linalg/matrix.js";
 import type { FaceProbes } from "./frame.js";
-import { COUPLING_COST, cutterFor, type Site } from "./kernel.js";
+import { COUPLING_COST, piecesOf, type Site } from "./kernel.js";
 
 export const ALONG = 0;
 export const ACROSS = 1;
+export type Part = typeof ALONG | typeof ACROSS;
 
-/** What one unknown adds to the moment of a site, in V·m. */
-export interface Term {
-  readonly column: number;
-  readonly part: typeof ALONG | typeof ACROSS;
-  readonly weight: number;
-}
-
-/** Patterns of magnetic current, each spread over a few sites. */
+/** Patterns of magnetic current, each spread over a few sites: a sparse matrix with a row for each site. */
 export interface Basis {
   readonly sites: readonly Site[];
-  /** For each site. */
-  readonly terms: readonly (readonly Term[])[];
+  /** The terms of site s are those from `starts[s]` to before `starts[s + 1]`. */
+  readonly starts: Int32Array;
+  /** For each term: its pattern, its `Part` of the site's moment, and what a unit amplitude adds to that, in V·m. */
+  readonly patterns: Int32Array;
+  readonly parts: Uint8Array;
+  readonly weights: Float64Array;
   readonly columns: number;
 }
 
-/** Gathers a basis one pattern at a time. */
-export class BasisBuilder implements Basis {
-  readonly sites: Site[] = [];
-  readonly terms: Term[][] = [];
-  columns = 0;
-  private readonly indices = new Map<Site, number>();
+/** `terms` holds, for each site, the pattern, the part and the weight of one term after another. */
+function packed(terms: ReadonlyMap<Site, readonly number[]>, columns: number): Basis {
+  const starts = new Int32Array(terms.size + 1);
+  for (const [site, own] of [...terms.values()].entries()) starts[site + 1] = starts[site] + own.length / 3;
+  const count = starts[terms.size];
+  const [patterns, parts, weights] = [new Int32Array(count), new Uint8Array(count), new Float64Array(count)];
+  let term = 0;
+  for (const own of terms.values()) {
+    for (let i = 0; i < own.length; i += 3, term++) {
+      patterns[term] = own[i];
+      parts[term] = own[i + 1];
+      weights[term] = own[i + 2];
+    }
+  }
+  return { sites: [...terms.keys()], starts, patterns, parts, weights, columns };
+}
 
-  add(part: Term["part"], weights: Iterable<readonly [Site, number]>): void {
+/** Gathers a basis one pattern at a time. */
+export class BasisBuilder {
+  private readonly terms = new Map<Site, number[]>();
+  private columns = 0;
+
+  add(part: Part, weights: Iterable<readonly [Site, number]>): void {
     for (const [site, weight] of weights) {
-      const index = this.indices.get(site) ?? this.sites.push(site) - 1;
-      this.indices.set(site, index);
-      this.terms[index] ??= [];
-      this.terms[index].push({ column: this.columns, part, weight });
+      const own = this.terms.get(site);
+      if (own) own.push(this.columns, part, weight);
+      else this.terms.set(site, [this.columns, part, weight]);
     }
     this.columns++;
   }
+
+  build(): Basis {
+    return packed(this.terms, this.columns);
+  }
 }
 
-/** The listed patterns alone, in that order. */
-export function patternsOf({ sites, terms, columns }: Basis, kept: ArrayLike<number>): Basis {
-  const places = new Int32Array(columns).fill(-1);
+/** The listed patterns alone, which ascend. */
+export function patternsOf(basis: Basis, kept: ArrayLike<number>): Basis {
+  if (kept.length === basis.columns) return basis;
+  const { sites, starts, patterns, parts, weights } = basis;
+  const places = new Int32Array(basis.columns).fill(-1);
   for (let i = 0; i < kept.length; i++) places[kept[i]] = i;
-  const left = terms.map((ofSite) =>
-    ofSite.filter(({ column }) => places[column] >= 0).map((term) => ({ ...term, column: places[term.column] })),
-  );
-  return {
-    sites: sites.filter((_, site) => left[site].length > 0),
-    terms: left.filter(({ length }) => length > 0),
-    columns: kept.length,
-  };
+  const terms = new Map<Site, number[]>();
+  for (const [s, site] of sites.entries()) {
+    const own: number[] = [];
+    for (let t = starts[s]; t < starts[s + 1]; t++)
+      if (places[patterns[t]] >= 0) own.push(places[patterns[t]], parts[t], weights[t]);
+    if (own.length > 0) terms.set(site, own);
+  }
+  return packed(terms, kept.length);
 }
 
 /** What each probe reads of each pattern, with row i scaled by `rowScales[i]`. */
@@ -68,24 +86,21 @@ export function assemble(basis: Basis, wavenumber: number, probes: FaceProbes, r
 /** The same, added to the first columns of a matrix in the arena, and with column j scaled by `columnScales[j]`. */
 export function assembleInto(
   matrix: Float64Array,
-  basis: Basis,
+  { sites, starts, patterns, parts, weights }: Basis,
   wavenumber: number,
-  probes: FaceProbes,
+  { points, pointOf, directions }: FaceProbes,
   rowScales: Float64Array,
-  columnScales?: readonly number[],
+  columnScales?: ArrayLike<number>,
 ): void {
-  const { points, pointOf, directions } = probes;
   const rows = pointOf.length;
-  const cut = cutterFor(points);
+  const { positions, siteOf, counts } = piecesOf(sites, points);
   const [sources, terms]: number[][] = [[], []];
-  for (const [index, site] of basis.sites.entries()) {
-    const pieces = cut(site);
-    for (const position of pieces) {
-      sources.push(...position, basis.terms[index].length);
-      for (const { column, part, weight } of basis.terms[index]) {
-        const scale = (4 * Math.PI * wavenumber * weight * (columnScales?.[column] ?? 1)) / pieces.length;
-        terms.push(column, scale * (part === ALONG ? site.tx : -site.ty), scale * (part === ALONG ? site.ty : site.tx));
-      }
+  for (const [piece, s] of siteOf.entries()) {
+    const { tx, ty } = sites[s];
+    sources.push(positions[3 * piece], positions[3 * piece + 1], positions[3 * piece + 2], starts[s + 1] - starts[s]);
+    for (let t = starts[s]; t < starts[s + 1]; t++) {
+      const scale = (4 * Math.PI * wavenumber * weights[t] * (columnScales?.[patterns[t]] ?? 1)) / counts[s];
+      terms.push(patterns[t], scale * (parts[t] === ALONG ? tx : -ty), scale * (parts[t] === ALONG ? ty : tx));
     }
   }
   const records = new Float64Array(6 * rows);
@@ -95,20 +110,22 @@ export function assembleInto(
     records[i + 3 * row + 3] = directions[i] * rowScales[row];
   }
   withWorkspace((space) => {
-    const [readers, from, weights] = [records, sources, terms].map((list) => space.copy(list).byteOffset);
-    const count = sources.length / 4;
-    const values = [matrix.byteOffset, readers, rows, from, count, weights, wavenumber];
-    runKernel("standingRows", Math.ceil(rows / STRIP), COUPLING_COST * rows * count, values);
+    const [readers, from, factors] = [records, sources, terms].map((list) => space.copy(list).byteOffset);
+    const values = [matrix.byteOffset, readers, rows, from, siteOf.length, factors, wavenumber];
+    runKernel("standingRows", Math.ceil(rows / STRIP), COUPLING_COST * rows * siteOf.length, values);
   });
 }
 
-/** The moments of the sites, as `fieldOfSites` takes them, for an amplitude of each pattern. */
-export function momentsOf({ terms }: Basis, amplitudes: ComplexVector): ComplexVector {
-  const moments = new Float64Array(4 * terms.length);
-  for (const [site, ofSite] of terms.entries()) {
-    for (const { column, part, weight } of ofSite) {
-      moments[4 * site + 2 * part] += weight * amplitudes[2 * column];
-      moments[4 * site + 2 * part + 1] += weight * amplitudes[2 * column + 1];
+/** The moments of the sites, as `fieldsOfSites` takes them, for an amplitude of each pattern. */
+export function momentsOf(
+  { sites, starts, patterns, parts, weights }: Basis,
+  amplitudes: ComplexVector,
+): ComplexVector {
+  const moments = new Float64Array(4 * sites.length);
+  for (let s = 0; s < sites.length; s++) {
+    for (let t = starts[s]; t < starts[s + 1]; t++) {
+      moments[4 * s + 2 * parts[t]] += weights[t] * amplitudes[2 * patterns[t]];
+      moments[4 * s + 2 * parts[t] + 1] += weights[t] * amplitudes[2 * patterns[t] + 1];
     }
   }
   return moments;

@@ -1,8 +1,7 @@
 import type { Board, Face } from "../../board/board.js";
 import { contains } from "../../board/polygon.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import { cached } from "../../runtime/cache.js";
-import { type GuideField, guideField, voltageAt } from "../guide/guide-field.js";
+import { type GuideField, guideFields, voltageAt } from "../guide/guide-field.js";
 import { type Plates, platesOf } from "../guide/plates.js";
 import type { Site } from "./kernel.js";
 import { linesAround, type Openings, sitesAlong, towardsCopper } from "./openings.js";
@@ -18,20 +17,14 @@ export interface Excitation {
 /** The magnetic current that the voltage between the plates drives along the copper edges of a face. */
 export interface EdgeCurrents {
   readonly sites: readonly Site[];
-  /** At each frequency, as `fieldOfSites` takes them. */
+  /** At each frequency, as `fieldsOfSites` takes them. */
   readonly moments: readonly ComplexVector[];
 }
 
 /** `resolution` is the finest length of the source model. */
 export function excitationOf(board: Board, frequencies: readonly number[], resolution: number): Excitation {
   const plates = platesOf(board, resolution / 2, Math.max(...frequencies));
-  const { thickness, permittivity, lossTangent, vias } = board;
-  const fields = frequencies.map((frequency) =>
-    cached(["guide", plates, thickness, permittivity, lossTangent, vias, frequency], () =>
-      guideField(board, plates, frequency),
-    ),
-  );
-  return { board, plates, frequencies, fields };
+  return { board, plates, frequencies, fields: guideFields(board, plates, frequencies) };
 }
 
 /** In resolutions, how far from the copper the current along its edge is centred. */

@@ -59,5 +59,5 @@ export function faceModel(board: Board, face: Face, height: number, frequencies:
   const nuisance = new NuisanceBuilder();
   addEdgeSources(nuisance, frame.board, openings, near, { height, resolution });
   addSoundHoles(nuisance, excitation, { near, far }, { height, resolution, cable: cableField(wavenumber, height) });
-  return { frame, height, resolution, wavenumber, excitation, edges: near, nuisance };
+  return { frame, height, resolution, wavenumber, excitation, edges: near, nuisance: nuisance.build() };
 }

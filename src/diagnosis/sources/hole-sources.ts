@@ -3,7 +3,7 @@ import { turned } from "../../board/transform.js";
 import { wavenumberAt } from "../../numerics/constants.js";
 import { ACROSS, ALONG, type Basis, BasisBuilder } from "./basis.js";
 import type { EdgeCurrents, Excitation } from "./excitation.js";
-import { fieldOfSites, type Site } from "./kernel.js";
+import { fieldsOfSites, type Site } from "./kernel.js";
 import { type NuisanceBuilder, portNearness } from "./nuisance-sources.js";
 import type { Drivers } from "./priors.js";
 
@@ -49,14 +49,14 @@ export function holeSources(holes: readonly Hole[], height: number): Basis {
     builder.add(ALONG, parts);
     builder.add(ACROSS, parts);
   }
-  return builder;
+  return builder.build();
 }
 
 /** The root mean square, over the frequencies, of the field that a face's edges lay at a height over each hole. */
 function fieldOverHoles(holes: readonly Hole[], edges: EdgeCurrents, { frequencies }: Excitation, z: number): number[] {
   const points = Float64Array.from(holes.flatMap(({ x, y }) => [x, y, z]));
-  const fields = frequencies.map((frequency, i) =>
-    fieldOfSites(edges.sites, edges.moments[i], wavenumberAt(frequency), points),
+  const fields = frequencies.flatMap((frequency, i) =>
+    fieldsOfSites(edges.sites, [edges.moments[i]], wavenumberAt(frequency), points),
   );
   return holes.map((_, hole) =>
     Math.sqrt(

@@ -24,74 +24,64 @@ const MOST_PIECES = 8;
 /** The rough cost of one coupling, in floating-point operations. */
 export const COUPLING_COST = 80;
 
-/** Returns what cuts a site into the positions of equal point dipoles, finely enough for `points`. */
-export function cutterFor(points: Float64Array): (site: Site) => [number, number, number][] {
-  const lowest = points.reduce((least, value, i) => (i % 3 === 2 ? Math.min(least, value) : least), Infinity);
-  return ({ x, y, z, tx, ty, length }) => {
+/** The equal point dipoles that some sites are cut into. */
+interface Pieces {
+  /** x, y and z of each. */
+  readonly positions: readonly number[];
+  readonly siteOf: readonly number[];
+  /** For each site. */
+  readonly counts: readonly number[];
+}
+
+/** Cuts finely enough for the lowest of `points`. */
+export function piecesOf(sites: readonly Site[], points: Float64Array): Pieces {
+  let lowest = Infinity;
+  for (let i = 2; i < points.length; i += 3) lowest = Math.min(lowest, points[i]);
+  const [positions, siteOf]: number[][] = [[], []];
+  const counts = sites.map(({ x, y, z, tx, ty, length }, site) => {
     const count = Math.max(1, Math.min(MOST_PIECES, Math.ceil((PIECES_A_HEIGHT * length) / Math.abs(lowest - z))));
-    return Array.from({ length: count }, (_, piece) => {
+    for (let piece = 0; piece < count; piece++) {
       const along = length * ((piece + 0.5) / count - 0.5);
-      return [x + along * tx, y + along * ty, z];
-    });
-  };
+      positions.push(x + along * tx, y + along * ty, z);
+      siteOf.push(site);
+    }
+    return count;
+  });
+  return { positions, siteOf, counts };
 }
 
 /**
- * x, y and z of (k² + ∇∇)·m·cos(kR)/R at each point, summed over the sites. `moments` holds, for each site, the phasors
- * along it and across it.
+ * x, y and z of (k² + ∇∇)·m·cos(kR)/R at each point, summed over the sites, in single precision. There is a field for each
+ * set of `moments`, which holds, for each site, the phasors along it and across it.
  *
  * Up to the constant 1/(2πjωμ), that is the standing part of H from a magnetic current on a conducting plane. The rest,
  * with sin(kR)/R, has no sources, so it is as smooth as the room's field and is left to that. A real kernel makes every
  * factorisation four times cheaper.
  */
-export function fieldOfSites(
+export function fieldsOfSites(
   sites: readonly Site[],
-  moments: ComplexVector,
+  moments: readonly ComplexVector[],
   wavenumber: number,
   points: Float64Array,
-): ComplexVector {
-  return fieldOfDipoles(dipolesOf(sites, moments, wavenumber, points), wavenumber, points);
-}
-
-/** The numbers of one point dipole: its position, and the x and y phasors of its moment. */
-export const DIPOLE = 7;
-
-export function dipolesOf(
-  sites: readonly Site[],
-  moments: ComplexVector,
-  wavenumber: number,
-  points: Float64Array,
-): Float64Array {
-  const cut = cutterFor(points);
-  const records: number[] = [];
-  for (const [s, site] of sites.entries()) {
-    const pieces = cut(site);
-    const [tx, ty] = [site.tx, site.ty].map((part) => (4 * Math.PI * wavenumber * part) / pieces.length);
-    const [alongRe, alongIm, acrossRe, acrossIm] = moments.subarray(4 * s, 4 * s + 4);
-    const moment = [
-      alongRe * tx - acrossRe * ty,
-      alongIm * tx - acrossIm * ty,
-      alongRe * ty + acrossRe * tx,
-      alongIm * ty + acrossIm * tx,
-    ];
-    for (const position of pieces) records.push(...position, ...moment);
-  }
-  return Float64Array.from(records);
-}
-
-export function fieldOfDipoles(records: Float64Array, wavenumber: number, points: Float64Array): ComplexVector {
-  const [count, sources] = [points.length / 3, records.length / DIPOLE];
+): ComplexVector[] {
+  const { positions, siteOf, counts } = piecesOf(sites, points);
+  const [count, sources, sets] = [points.length / 3, siteOf.length, moments.length];
   return withWorkspace((space) => {
-    const field = space.reserve(6 * count);
-    const values = [
-      field.byteOffset,
-      space.copy(points).byteOffset,
-      count,
-      space.copy(records).byteOffset,
-      sources,
-      wavenumber,
-    ];
+    const turned = space.singles(4 * sources * sets);
+    for (const [set, own] of moments.entries()) {
+      for (let piece = 0, at = 4 * sources * set; piece < sources; piece++, at += 4) {
+        const s = siteOf[piece];
+        const { tx, ty } = sites[s];
+        for (let part = 0; part < 2; part++) {
+          turned[at + part] = (own[4 * s + part] * tx - own[4 * s + 2 + part] * ty) / counts[s];
+          turned[at + 2 + part] = (own[4 * s + part] * ty + own[4 * s + 2 + part] * tx) / counts[s];
+        }
+      }
+    }
+    const fields = space.reserve(6 * count * sets);
+    const [at, from] = [points, positions].map((list) => space.copy(list).byteOffset);
+    const values = [fields.byteOffset, at, count, from, turned.byteOffset, sources, sets, wavenumber];
     runKernel("standingSums", Math.ceil(count / STRIP), COUPLING_COST * count * sources, values);
-    return field.slice();
+    return moments.map((_, set) => fields.slice(6 * count * set, 6 * count * (set + 1)));
   });
 }

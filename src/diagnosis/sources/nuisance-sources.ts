@@ -1,5 +1,5 @@
 import type { Board, Point } from "../../board/board.js";
-import { ACROSS, ALONG, type Basis, BasisBuilder } from "./basis.js";
+import { ACROSS, ALONG, type Basis, BasisBuilder, type Part } from "./basis.js";
 import { EDGE_OFFSET, type EdgeCurrents, edgeLevels } from "./excitation.js";
 import { distanceToPort } from "./frame.js";
 import type { Site } from "./kernel.js";
@@ -13,19 +13,19 @@ export interface NuisanceSources extends Basis {
   readonly drivers: readonly Drivers[];
 }
 
-export class NuisanceBuilder extends BasisBuilder implements NuisanceSources {
-  readonly places: Point[] = [];
-  readonly drivers: Drivers[] = [];
+export class NuisanceBuilder extends BasisBuilder {
+  private readonly places: Point[] = [];
+  private readonly drivers: Drivers[] = [];
 
-  addNuisance(
-    part: typeof ALONG | typeof ACROSS,
-    weights: readonly (readonly [Site, number])[],
-    drivers: Drivers,
-  ): void {
+  addNuisance(part: Part, weights: readonly (readonly [Site, number])[], drivers: Drivers): void {
     const [{ x, y }] = weights[weights.length >> 1];
     this.add(part, weights);
     this.places.push([x, y]);
     this.drivers.push(drivers);
+  }
+
+  override build(): NuisanceSources {
+    return { ...super.build(), places: this.places, drivers: this.drivers };
   }
 }
 

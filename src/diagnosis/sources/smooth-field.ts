@@ -1,6 +1,9 @@
+import { group } from "d3-array";
 import type { Bounds } from "../../board/polygon.js";
 import { addEntrywise, addScaled, entrywise } from "../../numerics/linalg/entrywise.js";
-import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { type ComplexVector, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { ResidentMatrix } from "../../numerics/linalg/resident.js";
+import { gatherRows } from "../../scan/select.js";
 import { cableField } from "./face-model.js";
 import type { FaceProbes } from "./frame.js";
 import type { Drivers, PriorName } from "./priors.js";
@@ -73,37 +76,60 @@ function cosinesAt({ window, waves }: SmoothField, points: Float64Array): Float6
   });
 }
 
-/** Hands `use` each wave's size at each point, in an array that the next wave overwrites. */
-function eachWave(smooth: SmoothField, points: Float64Array, use: (sizes: Float64Array, wave: number) => void): void {
-  const [alongX, alongY] = cosinesAt(smooth, points);
-  const sizes = alongX[0].slice();
-  const slopes = sizes.map((_, p) => points[3 * p + 2] / smooth.height - 1);
-  for (const [wave, { orders, sloped }] of smooth.waves.entries()) {
-    addEntrywise(sizes.fill(0), 1, alongX[orders[0]], alongY[orders[1]]);
-    use(sloped ? entrywise(sizes, slopes) : sizes, wave);
-  }
+/** For each point, the factor of the waves that grow with the height. */
+function slopesAt({ height }: SmoothField, points: Float64Array): Float64Array {
+  return new Float64Array(points.length / 3).map((_, p) => points[3 * p + 2] / height - 1);
 }
 
-/** Writes what each probe reads of each wave into the columns of `matrix`, with its rows and columns scaled. */
+/** Adds what each probe reads of each wave to the columns of `matrix`, with its rows and columns scaled. */
 export function smoothColumns(
   matrix: Float64Array,
   smooth: SmoothField,
   { points, pointOf, directions }: FaceProbes,
   rowScales: Float64Array,
-  columnScales: readonly number[],
+  columnScales: ArrayLike<number>,
 ): void {
-  eachWave(smooth, points, (sizes, wave) => {
-    const { axis } = smooth.waves[wave];
-    for (let row = 0, at = wave * pointOf.length; row < pointOf.length; row++, at++)
-      matrix[at] = rowScales[row] * columnScales[wave] * directions[3 * row + axis] * sizes[pointOf[row]];
-  });
+  const places = gatherRows(points, 3, pointOf);
+  const [[alongX, alongY], slopes] = [cosinesAt(smooth, places), slopesAt(smooth, places)];
+  const gains = [0, 1, 2].map((axis) => rowScales.map((scale, row) => scale * directions[3 * row + axis]));
+  const scaledY = gains.map((gain) => alongY.map((cosine) => entrywise(gain, cosine)));
+  for (const [wave, { axis, orders, sloped }] of smooth.waves.entries()) {
+    const column = matrix.subarray(wave * pointOf.length, (wave + 1) * pointOf.length);
+    const x = sloped ? entrywise(alongX[orders[0]], slopes) : alongX[orders[0]];
+    addEntrywise(column, columnScales[wave], x, scaledY[axis][orders[1]]);
+  }
 }
 
-/** x, y and z at each point, for an amplitude of each wave. */
-export function fieldOfWaves(smooth: SmoothField, amplitudes: ComplexVector, points: Float64Array): ComplexVector {
-  const parts = Array.from({ length: 6 }, () => new Float64Array(points.length / 3));
-  eachWave(smooth, points, (sizes, wave) => {
-    for (const part of [0, 1]) addScaled(parts[2 * smooth.waves[wave].axis + part], amplitudes[2 * wave + part], sizes);
-  });
-  return new Float64Array(2 * points.length).map((_, i) => parts[i % 6][Math.floor(i / 6)]);
+/**
+ * Adds x, y and z of the waves at each point to some fields, for as many sets of `amplitudes`. The sums over the orders along
+ * x are one matrix product, which leaves the few orders along y.
+ */
+export function addWaves(
+  fields: readonly ComplexVector[],
+  smooth: SmoothField,
+  amplitudes: readonly ComplexVector[],
+  points: Float64Array,
+): void {
+  const count = points.length / 3;
+  const [[alongX, alongY], slopes] = [cosinesAt(smooth, points), slopesAt(smooth, points)];
+  const table = new ResidentMatrix(...alongX.map((values) => ({ rows: count, columns: 1, values })));
+  const sets = 2 * amplitudes.length;
+  const kinds = group(smooth.waves.entries(), ([, { axis, sloped }]) => `${axis} ${sloped}`);
+  for (const waves of kinds.values()) {
+    const [[, { axis, sloped }]] = waves;
+    const factors = sloped ? alongY.map((cosine) => entrywise(cosine, slopes)) : alongY;
+    for (let set = 0; set < sets; set++) {
+      const sizes = realMatrix(alongX.length, alongY.length);
+      for (const [wave, { orders }] of waves)
+        sizes.values[orders[0] + orders[1] * sizes.rows] = amplitudes[set >> 1][2 * wave + (set & 1)];
+      addRowSums(fields[set >> 1].subarray(2 * axis + (set & 1)), table.product(sizes), factors);
+    }
+  }
+  table.release();
+}
+
+/** Adds the sum of each row's entries, times those of `factors`, to every sixth number of `field`. */
+function addRowSums(field: Float64Array, { rows, values }: RealMatrix, factors: readonly Float64Array[]): void {
+  for (const [j, factor] of factors.entries())
+    for (let p = 0; p < rows; p++) field[6 * p] += factor[p] * values[p + j * rows];
 }

@@ -73,6 +73,12 @@ export class Workspace {
     return array;
   }
 
+  /** Zeros in single precision. */
+  singles(length: number): Float32Array {
+    const { buffer, byteOffset } = this.zeros(Math.ceil(length / 2));
+    return new Float32Array(buffer, byteOffset, length);
+  }
+
   integers(values: ArrayLike<number>): Int32Array {
     const { buffer, byteOffset } = this.reserve(Math.ceil(values.length / 2));
     const array = new Int32Array(buffer, byteOffset, values.length);

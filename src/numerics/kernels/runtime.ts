@@ -108,7 +108,7 @@ export function runKernel(name: TaskKernel, tasks: number, operations: number, v
 }
 
 /** Calls `name(scratch, ...values)` on this thread. */
-export function callKernel(name: "eliminateFront" | "choleskyPanel", values: readonly number[]): number {
+export function callKernel(name: "solveFronts" | "choleskyPanel", values: readonly number[]): number {
   const { kernels, scratch } = runtime();
   return kernels[name](scratch, ...values);
 }

@@ -7,6 +7,9 @@ import type { ComplexVector } from "./matrix.js";
 /** Adds to entry (i, j), which is also entry (j, i). */
 export type AddEntry = (i: number, j: number, re: number, im: number) => void;
 
+/** Solves A·x = b. `build` fills the matrix and returns b. */
+export type GridSolver = (build: (add: AddEntry) => ComplexVector) => ComplexVector;
+
 /** The unknowns ranked from `start` to before `end`, which are eliminated together, after the parts that they separate. */
 interface Separator {
   readonly start: number;
@@ -14,178 +17,134 @@ interface Separator {
   readonly parts: readonly Separator[];
 }
 
-/** The lower triangle by columns, in the order of elimination. The right-hand side is one more row. */
-interface Columns {
-  /** `SLOTS` for each column: the entry's row, or -1. */
-  readonly rows: Int32Array;
-  readonly values: ComplexVector;
-}
-
-/** A separator's columns of L, row by row: its own rows, and then the `later` ones that it is coupled to. */
-interface Factor {
-  readonly separator: Separator;
-  readonly later: Int32Array;
-  readonly panel: ComplexVector;
-}
-
-/** What an elimination adds to the `later` rows and columns: a lower triangle, packed row by row. */
-interface Update {
-  readonly later: Int32Array;
-  readonly values: ComplexVector;
-}
-
-/** A cell, its eight neighbours and the right-hand side. */
+/** A column of the matrix holds its cell and the eight round it, in the grid's order, and then the right-hand side. */
 const SLOTS = 10;
 /** Cutting a part smaller than this costs more than it saves. */
 const SMALLEST_PART = 24;
 
-/** Cuts the unknowns across their longer side, again and again. Returns the last separator, and each unknown's rank. */
-function dissect(cells: Int32Array, columns: number): { root: Separator; ranks: Int32Array } {
-  const axes = [cells.map((cell) => cell % columns), cells.map((cell) => Math.floor(cell / columns))];
-  const order = cells.map((_, unknown) => unknown);
-  const span = (along: Int32Array, start: number, end: number): { along: Int32Array; low: number; high: number } => {
-    let [low, high] = [Infinity, -Infinity];
-    for (let i = start; i < end; i++) {
-      low = Math.min(low, along[order[i]]);
-      high = Math.max(high, along[order[i]]);
-    }
-    return { along, low, high };
-  };
-  /** Moves those on one `side` of a line to the front, and returns where they end. */
-  const gather = (start: number, end: number, along: Int32Array, line: number, side: number): number => {
-    let next = start;
-    for (let i = start; i < end; i++) {
-      const unknown = order[i];
-      if (side * (along[unknown] - line) <= 0) continue;
-      order[i] = order[next];
-      order[next++] = unknown;
-    }
-    return next;
-  };
-  const cut = (start: number, end: number): Separator => {
-    if (end - start <= SMALLEST_PART) return { start, end, parts: [] };
-    const [x, y] = axes.map((along) => span(along, start, end));
-    const { along, low, high } = x.high - x.low >= y.high - y.low ? x : y;
-    const line = (low + high) >> 1;
-    const first = gather(start, end, along, line, -1);
-    const second = gather(first, end, along, line, 1);
-    return { start: second, end, parts: [cut(start, first), cut(first, second)] };
-  };
-  const root = cut(0, cells.length);
-  const ranks = new Int32Array(cells.length);
-  for (let rank = 0; rank < order.length; rank++) ranks[order[rank]] = rank;
-  return { root, ranks };
+/** The least and the greatest of `along`, over the listed unknowns. */
+function spanOf(along: Int32Array, listed: Int32Array): [low: number, high: number] {
+  let low = along[listed[0]];
+  let high = low;
+  for (let i = 1; i < listed.length; i++) {
+    const value = along[listed[i]];
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  return [low, high];
 }
 
-class Factorisation {
-  /** In the order of elimination. */
-  readonly factors: Factor[] = [];
-  /** Where each row lies in the front that is being assembled, and the last separator that listed it. */
-  private readonly places: Int32Array;
+/** Moves the unknowns on one `side` of a line to the front, and counts them. */
+function gather(listed: Int32Array, along: Int32Array, line: number, side: number): number {
+  let count = 0;
+  for (let i = 0; i < listed.length; i++) {
+    const unknown = listed[i];
+    if (side * along[unknown] <= side * line) continue;
+    listed[i] = listed[count];
+    listed[count++] = unknown;
+  }
+  return count;
+}
+
+/** Sorts a stretch of `order` by cutting it across its longer side, again and again. */
+function dissect(order: Int32Array, axes: readonly Int32Array[], start: number, end: number): Separator {
+  if (end - start <= SMALLEST_PART) return { start, end, parts: [] };
+  const [x, y] = axes.map((along) => spanOf(along, order.subarray(start, end)));
+  const [along, [low, high]] = x[1] - x[0] >= y[1] - y[0] ? [axes[0], x] : [axes[1], y];
+  const first = start + gather(order.subarray(start, end), along, (low + high) >> 1, -1);
+  const second = first + gather(order.subarray(first, end), along, (low + high) >> 1, 1);
+  return { start: second, end, parts: [dissect(order, axes, start, first), dissect(order, axes, first, second)] };
+}
+
+/** For each column and slot, the rank of the row, or -1 unless that is in the lower triangle. The right-hand side is the last row. */
+function rowsOf([xs, ys]: readonly Int32Array[], order: Int32Array, columns: number): Int32Array {
+  const width = columns + 2;
+  const ranks = new Int32Array(width * (ys.reduce((most, y) => Math.max(most, y), 0) + 3)).fill(-1);
+  for (let rank = 0; rank < order.length; rank++) ranks[xs[order[rank]] + 1 + (ys[order[rank]] + 1) * width] = rank;
+  const rows = new Int32Array(SLOTS * order.length).fill(order.length);
+  for (let rank = 0; rank < order.length; rank++) {
+    const corner = xs[order[rank]] + ys[order[rank]] * width;
+    for (let slot = 0; slot < 9; slot++) {
+      const row = ranks[corner + (slot % 3) + ((slot / 3) | 0) * width];
+      rows[SLOTS * rank + slot] = row >= rank ? row : -1;
+    }
+  }
+  return rows;
+}
+
+/** The fronts in the order of elimination, as `solveFronts` takes them, and the complex numbers of room that they need. */
+class Fronts {
+  readonly records: number[] = [];
+  readonly later: number[] = [];
+  panels = 0;
+  /** For each row, the last front that listed it. */
   private readonly listed: Int32Array;
 
-  constructor(private readonly matrix: Columns) {
-    this.places = new Int32Array(matrix.rows.length / SLOTS + 1);
-    this.listed = new Int32Array(this.places.length).fill(-1);
+  constructor(private readonly rows: Int32Array) {
+    this.listed = new Int32Array(rows.length / SLOTS + 1).fill(-1);
   }
 
-  private laterRows({ start, end }: Separator, updates: readonly Update[]): Int32Array {
-    const later: number[] = [];
-    for (const rows of [this.matrix.rows.subarray(SLOTS * start, SLOTS * end), ...updates.map((each) => each.later)]) {
-      for (let i = 0; i < rows.length; i++) {
-        if (rows[i] < end || this.listed[rows[i]] === this.factors.length) continue;
-        this.listed[rows[i]] = this.factors.length;
-        later.push(rows[i]);
-      }
-    }
-    return new Int32Array(later).sort();
-  }
-
-  /** Fills a front, which is the panel and then the packed triangle of the later rows, as `eliminateFront` takes them. */
-  private assemble(front: Float64Array, { start, end }: Separator, size: number, updates: readonly Update[]): void {
-    const { places, matrix } = this;
-    const pivots = end - start;
-    for (let slot = SLOTS * start; slot < SLOTS * end; slot++) {
-      if (matrix.rows[slot] < 0) continue;
-      const at = 2 * (places[matrix.rows[slot]] * pivots + Math.floor(slot / SLOTS) - start);
-      front[at] = matrix.values[2 * slot];
-      front[at + 1] = matrix.values[2 * slot + 1];
-    }
-    for (const { later, values } of updates) {
-      for (let i = 0, from = 0; i < later.length; i++) {
-        const row = places[later[i]];
-        const inTriangle = (size - 1) * pivots + (((row - pivots) * (row - pivots + 1)) >> 1);
-        for (let j = 0; j <= i; j++, from += 2) {
-          const column = places[later[j]];
-          const at = 2 * (column + (column < pivots ? row * pivots : inTriangle));
-          front[at] += values[from];
-          front[at + 1] += values[from + 1];
-        }
-      }
+  private list(rows: Int32Array, from: number, later: number[]): void {
+    const { listed, records } = this;
+    for (let i = 0; i < rows.length; i++) {
+      if (rows[i] < from || listed[rows[i]] === records.length) continue;
+      listed[rows[i]] = records.length;
+      later.push(rows[i]);
     }
   }
 
-  eliminate(separator: Separator): Update {
-    const updates = separator.parts.map((part) => this.eliminate(part));
-    const later = this.laterRows(separator, updates);
-    const pivots = separator.end - separator.start;
-    const size = pivots + later.length;
-    for (let i = 0; i < size; i++) this.places[i < pivots ? separator.start + i : later[i - pivots]] = i;
-    return withWorkspace((space) => {
-      const split = 2 * size * pivots;
-      const front = space.zeros(split + later.length * (later.length + 1));
-      this.assemble(front, separator, size, updates);
-      callKernel("eliminateFront", [front.byteOffset, front.byteOffset + 8 * split, pivots, size]);
-      this.factors.push({ separator, later, panel: front.slice(0, split) });
-      return { later, values: front.slice(split) };
-    });
-  }
-}
-
-/** Solves Lᵀ·x = D⁻¹·L⁻¹·b. The right side is L's last row, so it enters as one more unknown whose value is −1. */
-function substituteBack(factors: readonly Factor[], size: number): ComplexVector {
-  const x = new Float64Array(2 * size + 2);
-  x[2 * size] = -1;
-  for (const { separator, later, panel } of factors.toReversed()) {
-    const { start, end } = separator;
-    const pivots = end - start;
-    for (let i = pivots + later.length - 1; i > 0; i--) {
-      const row = i < pivots ? start + i : later[i - pivots];
-      const re = x[2 * row];
-      const im = x[2 * row + 1];
-      for (let j = 0, at = 2 * i * pivots; j < Math.min(i, pivots); j++, at += 2) {
-        x[2 * (start + j)] -= panel[at] * re - panel[at + 1] * im;
-        x[2 * (start + j) + 1] -= panel[at] * im + panel[at + 1] * re;
-      }
+  /** Returns the later rows that a separator is coupled to, and how high the stack of updates grows on the way to it. */
+  add({ start, end, parts }: Separator): { later: Int32Array; peak: number } {
+    const below = parts.map((part) => this.add(part));
+    const found: number[] = [];
+    this.list(this.rows.subarray(SLOTS * start, SLOTS * end), end, found);
+    for (const part of below) this.list(part.later, end, found);
+    const later = new Int32Array(found).sort();
+    this.records.push(start, end - start, later.length, parts.length);
+    for (let i = 0; i < later.length; i++) this.later.push(later[i]);
+    this.panels += (end - start) * (end - start + later.length);
+    // An update is a packed triangle, with one more entry that says where it came from.
+    const room = ({ length }: Int32Array): number => (length * (length + 1)) / 2 + 1;
+    let [held, peak] = [0, 0];
+    for (const part of below) {
+      peak = Math.max(peak, held + part.peak);
+      held += room(part.later);
     }
+    return { later, peak: Math.max(peak, held + room(later)) };
   }
-  return x;
 }
 
 /**
- * Solves A·x = b for a complex symmetric (not Hermitian) matrix. Unknown i lies in cell `cells[i]` of a grid with
- * `columns` cells to a row, and is coupled only to the eight cells round it. `build` fills the matrix and returns b.
- * There is no pivoting, so the matrix needs loss that keeps its pivots from zero.
+ * For complex symmetric (not Hermitian) matrices. Unknown i lies in cell `cells[i]` of a grid with `columns` cells to a
+ * row, and is coupled only to the eight cells round it. There is no pivoting, so a matrix needs loss that keeps its pivots
+ * from zero.
  */
-export function solveOnGrid(
-  cells: Int32Array,
-  columns: number,
-  build: (add: AddEntry) => ComplexVector,
-): ComplexVector {
+export function gridSolver(cells: Int32Array, columns: number): GridSolver {
   const size = cells.length;
-  const { root, ranks } = dissect(cells, columns);
-  const [rows, values] = [new Int32Array(SLOTS * size).fill(-1), new Float64Array(2 * SLOTS * size)];
-  const addRanked: AddEntry = (row, column, re, im) => {
-    let slot = SLOTS * column;
-    while (rows[slot] >= 0 && rows[slot] !== row) slot++;
-    rows[slot] = row;
-    values[2 * slot] += re;
-    values[2 * slot + 1] += im;
-  };
-  const b = build((i, j, re, im) => addRanked(Math.max(ranks[i], ranks[j]), Math.min(ranks[i], ranks[j]), re, im));
-  for (let i = 0; i < size; i++) if (b[2 * i] || b[2 * i + 1]) addRanked(size, ranks[i], b[2 * i], b[2 * i + 1]);
-  const factorisation = new Factorisation({ rows, values });
-  factorisation.eliminate(root);
-  const x = substituteBack(factorisation.factors, size);
-  return b.map((_, i) => x[2 * ranks[i >> 1] + (i & 1)]);
+  const [xs, ys] = [cells.map((cell) => cell % columns), cells.map((cell) => Math.floor(cell / columns))];
+  const order = cells.map((_, unknown) => unknown);
+  const root = dissect(order, [xs, ys], 0, size);
+  const ranks = new Int32Array(size);
+  for (let rank = 0; rank < size; rank++) ranks[order[rank]] = rank;
+  const rows = rowsOf([xs, ys], order, columns);
+  const fronts = new Fronts(rows);
+  const { peak } = fronts.add(root);
+  return (build) =>
+    withWorkspace((space) => {
+      const values = space.zeros(2 * SLOTS * size);
+      const b = build((i, j, re, im) => {
+        const step = xs[j] - xs[i] + 3 * (ys[j] - ys[i]);
+        const slot = ranks[i] < ranks[j] ? SLOTS * ranks[i] + 4 + step : SLOTS * ranks[j] + 4 - step;
+        values[2 * slot] += re;
+        values[2 * slot + 1] += im;
+      });
+      for (let i = 0; i < b.length; i++) values[2 * (SLOTS * ranks[i >> 1] + 9) + (i & 1)] = b[i];
+      const x = space.zeros(2 * size + 2);
+      const lists = [fronts.records, fronts.later, rows, new Int32Array(size + 1)].map((list) => space.integers(list));
+      const arrays = [...lists, values, space.reserve(2 * fronts.panels), space.reserve(2 * peak), x];
+      callKernel("solveFronts", [...arrays.map(({ byteOffset }) => byteOffset), fronts.records.length / 4, size]);
+      const solution = new Float64Array(2 * size);
+      for (let i = 0; i < solution.length; i++) solution[i] = x[2 * ranks[i >> 1] + (i & 1)];
+      return solution;
+    });
 }

@@ -1,7 +1,9 @@
 import { Lease, type Workspace, withWorkspace } from "../kernels/arena.js";
 import { runKernel, shareOf } from "../kernels/runtime.js";
 import { blockOf, copyAdjoint } from "./block.js";
+import { addScaled } from "./entrywise.js";
 import { type RealMatrix, realMatrix } from "./matrix.js";
+import { gram } from "./product.js";
 
 /** A column-major real matrix of either precision. */
 export interface AnyRealMatrix {
@@ -9,6 +11,8 @@ export interface AnyRealMatrix {
   readonly columns: number;
   readonly values: Float32Array | Float64Array;
 }
+
+type Side = readonly [pointer: number, columns: number];
 
 /** Fixed, so that the order of the sums does not depend on the threads. */
 const ROW_PRODUCT_TASKS = 4;
@@ -19,14 +23,9 @@ const CACHED_ENTRIES = 2 ** 15;
 
 const padded = (count: number, unit: number): number => unit * Math.ceil(count / unit);
 
-function singles(space: Workspace, length: number): Float32Array {
-  const { buffer, byteOffset } = space.zeros(Math.ceil(length / 2));
-  return new Float32Array(buffer, byteOffset, length);
-}
-
 /** The parts side by side, in single precision and in the arena, with zeros to fill `height` and `width`. */
 function paddedCopy(space: Workspace, parts: readonly AnyRealMatrix[], height: number, width: number): Float32Array {
-  const copy = singles(space, height * width);
+  const copy = space.singles(height * width);
   let at = 0;
   for (const { rows, columns, values } of parts) {
     if (values.length !== rows * columns)
@@ -80,13 +79,16 @@ export class ResidentMatrix {
     return result;
   }
 
-  private dots(space: Workspace, other: Float32Array, sides: number, columns: number, isLower: boolean): RealMatrix {
+  /** Lᵀ·R, for arrays in the arena that are padded as A is. */
+  private dots(space: Workspace, [left, columns]: Side, [right, sides]: Side, isLower = false): RealMatrix {
     const [width, even] = [padded(columns, 4), padded(sides, 2)];
     const sums = space.zeros(width * even);
     const share = Math.min(64, shareOf(width, 4, 4));
-    const values = [sums.byteOffset, this.pointer, other.byteOffset, this.height, width, even, share, Number(isLower)];
+    const values = [sums.byteOffset, left, right, this.height, width, even, share, Number(isLower)];
     runKernel("singleTransposedProduct", Math.ceil(width / share), 2 * this.height * width * even, values);
-    return unpadded(sums, width, columns, sides);
+    const product = unpadded(sums, width, columns, sides);
+    if (isLower) copyAdjoint(blockOf(product), blockOf(product), true);
+    return product;
   }
 
   /** Aᵀ·X, for its first columns. */
@@ -94,20 +96,30 @@ export class ResidentMatrix {
     if (x.rows !== this.rows) throw new RangeError(`${x.rows} rows do not fit a matrix of ${this.rows}`);
     return withWorkspace((space) => {
       const copy = paddedCopy(space, [x], this.height, padded(x.columns, 2));
-      return this.dots(space, copy, x.columns, columns, false);
+      return this.dots(space, [this.pointer, columns], [copy.byteOffset, x.columns]);
     });
   }
 
   /** Aᵀ·diag(weights)·A, for its first columns. */
   weightedGram(weights: Float64Array, columns = this.columns): RealMatrix {
     return withWorkspace((space) => {
-      const scaled = singles(space, this.height * padded(columns, 2));
+      const scaled = space.singles(this.height * padded(columns, 2));
       for (let j = 0; j < columns; j++) {
         for (let i = 0, at = j * this.height; i < this.rows; i++, at++) scaled[at] = this.entries[at] * weights[i];
       }
-      const square = this.dots(space, scaled, columns, columns, true);
-      copyAdjoint(blockOf(square), blockOf(square), true);
-      return square;
+      return this.dots(space, [this.pointer, columns], [scaled.byteOffset, columns], true);
+    });
+  }
+
+  /** Xᵀ·(I − A·Aᵀ)·X. `fill` writes each of the columns of X, which start at zero. */
+  complementGram(columns: number, fill: (column: Float32Array, j: number) => void): RealMatrix {
+    return withWorkspace((space) => {
+      const x = space.singles(this.height * padded(columns, 4));
+      for (let j = 0; j < columns; j++) fill(x.subarray(j * this.height, j * this.height + this.rows), j);
+      const side: Side = [x.byteOffset, columns];
+      const whole = this.dots(space, side, side, true);
+      addScaled(whole.values, -1, gram(this.dots(space, [this.pointer, this.columns], side), "columns").values);
+      return whole;
     });
   }
 
@@ -116,7 +128,7 @@ export class ResidentMatrix {
     if (x.rows > this.columns) throw new RangeError(`${x.rows} rows do not fit a matrix of ${this.columns} columns`);
     const [width, even] = [padded(x.rows, 4), padded(x.columns, 2)];
     return withWorkspace((space) => {
-      const [sums, copy] = [singles(space, this.height * even), paddedCopy(space, [x], width, even)];
+      const [sums, copy] = [space.singles(this.height * even), paddedCopy(space, [x], width, even)];
       const share = Math.min(padded(CACHED_ENTRIES / even, 16), shareOf(this.height, 16, 1));
       const values = [sums.byteOffset, this.pointer, copy.byteOffset, this.height, width, even, share];
       runKernel("singleProduct", Math.ceil(this.height / share), 2 * this.height * width * even, values);

@@ -1,6 +1,6 @@
 import { determinant, inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { logRatio, searchLeaks, sensitivityOf } from "../../../src/diagnosis/leaks/search.js";
+import { logRatios, searchLeaks, sensitivityOf } from "../../../src/diagnosis/leaks/search.js";
 import { INITIAL_PRIORS } from "../../../src/diagnosis/sources/priors.js";
 import { gaussian, seededRandom } from "../../../src/numerics/random.js";
 
@@ -43,7 +43,7 @@ test("the odds are the ratio of two Gaussian densities of the readings", () => {
   for (const strength of [0.3, 1, 2]) {
     const covariance = Matrix.mul(spread, strength ** 2).add(Matrix.eye(30));
     const misfit = data.transpose().mmul(inverse(covariance)).mmul(data).trace();
-    expect(logRatio(result[3].evidence, strength)).toBeCloseTo(
+    expect(logRatios(result[3].evidence, [strength])[0]).toBeCloseTo(
       data.norm() ** 2 - misfit - Math.log(determinant(covariance)),
       8,
     );

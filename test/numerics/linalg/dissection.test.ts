@@ -1,6 +1,6 @@
 import { range } from "d3-array";
 import { expect, test } from "vitest";
-import { solveOnGrid } from "../../../src/numerics/linalg/dissection.js";
+import { gridSolver } from "../../../src/numerics/linalg/dissection.js";
 import { gaussian, seededRandom } from "../../../src/numerics/random.js";
 
 test.each([
@@ -15,7 +15,10 @@ test.each([
   const x = new Float64Array(2 * cells.length).map(() => gaussian(random));
   const touch = (a, b) =>
     Math.abs((a % columns) - (b % columns)) <= 1 && Math.floor(a / columns) - Math.floor(b / columns) <= 1;
-  const solution = solveOnGrid(cells, columns, (add) => {
+  const solution = gridSolver(
+    cells,
+    columns,
+  )((add) => {
     const b = new Float64Array(x.length);
     const addProduct = (row, column, re, im) => {
       b[2 * row] += re * x[2 * column] - im * x[2 * column + 1];

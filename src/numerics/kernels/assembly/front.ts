@@ -2,7 +2,7 @@
 import { addProduct, laneSum, swap } from "./lanes";
 
 /** @inline */
-function times(a: v128, b: v128): v128 {
+export function times(a: v128, b: v128): v128 {
   const re = f64x2.extract_lane(a, 0);
   const im = f64x2.extract_lane(a, 1);
   return addProduct(f64x2.mul(f64x2.splat(re), b), f64x2(-im, im), swap(b));

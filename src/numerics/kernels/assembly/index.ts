@@ -3,13 +3,14 @@
 
 export { dipoleReadings, dipoleRows } from "./dipoles";
 export { addSpectrum, fourierLines } from "./fourier";
-export { eliminateFront } from "./front";
+export { solveFronts } from "./multifrontal";
 export { productTile } from "./product";
 export { rampRows } from "./ramps";
 export { singleProduct, singleRowProducts, singleTransposedProduct } from "./single";
 export { directSums } from "./sites";
 export { hermitianStep, rotateStrip } from "./spectral";
-export { standingRows, standingSums } from "./standing";
+export { standingRows } from "./standing";
+export { standingSums } from "./standing-sums";
 export { translate, translatorRow } from "./translation";
 export { treePass } from "./tree-passes";
 export { choleskyPanel, triangularSolve } from "./triangular";

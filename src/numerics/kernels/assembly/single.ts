@@ -5,7 +5,7 @@
 const RUN: usize = 4096;
 
 /** sum + a·b, lane by lane. @inline */
-function addProduct(sum: v128, a: v128, b: v128): v128 {
+export function addSingles(sum: v128, a: v128, b: v128): v128 {
   return ASC_FEATURE_RELAXED_SIMD ? f32x4.relaxed_madd(a, b, sum) : f32x4.add(sum, f32x4.mul(a, b));
 }
 
@@ -32,17 +32,17 @@ function addDots(c: usize, cStep: usize, a: usize, x: usize, step: usize, bytes:
     const first = v128.load(x);
     const second = v128.load(x + step);
     let column = v128.load(a);
-    s0 = addProduct(s0, column, first);
-    t0 = addProduct(t0, column, second);
+    s0 = addSingles(s0, column, first);
+    t0 = addSingles(t0, column, second);
     column = v128.load(a + step);
-    s1 = addProduct(s1, column, first);
-    t1 = addProduct(t1, column, second);
+    s1 = addSingles(s1, column, first);
+    t1 = addSingles(t1, column, second);
     column = v128.load(a + 2 * step);
-    s2 = addProduct(s2, column, first);
-    t2 = addProduct(t2, column, second);
+    s2 = addSingles(s2, column, first);
+    t2 = addSingles(t2, column, second);
     column = v128.load(a + 3 * step);
-    s3 = addProduct(s3, column, first);
-    t3 = addProduct(t3, column, second);
+    s3 = addSingles(s3, column, first);
+    t3 = addSingles(t3, column, second);
     x += 16;
   }
   addLanes(c, s0);
@@ -55,9 +55,14 @@ function addDots(c: usize, cStep: usize, a: usize, x: usize, step: usize, bytes:
   addLanes(c + cStep + 24, t3);
 }
 
-function isZero(x: usize, bytes: usize): bool {
-  for (const end = x + bytes; x < end; x += 16) if (v128.any_true(v128.load(x))) return false;
-  return true;
+/** Stores the bytes at which two columns first and last hold anything but zeros. */
+function findSpan(span: usize, x: usize, step: usize, bytes: usize): void {
+  let start: usize = 0;
+  while (start < bytes && !v128.any_true(v128.or(v128.load(x + start), v128.load(x + step + start)))) start += 16;
+  while (start < bytes && !v128.any_true(v128.or(v128.load(x + bytes - 16), v128.load(x + step + bytes - 16))))
+    bytes -= 16;
+  store<usize>(span, start);
+  store<usize>(span, bytes, 4);
 }
 
 /** `share` rows of C += Aᵀ·X. C is double precision. With `lower`, most entries above its diagonal are left out. */
@@ -78,12 +83,14 @@ export function singleTransposedProduct(
   for (let from: usize = 0; from < step; from += RUN) {
     const bytes = min(RUN, step - from);
     // A field of one component alone is zero in half its rows.
-    for (let k = 0; k < sides; k++) store<bool>(scratch + k, isZero(x + step * k + from, bytes));
+    for (let k = 0; k < sides; k += 2) findSpan(scratch + 4 * k, x + step * k + from, step, bytes);
     for (let j = task * share; j < end; j += 4) {
       const last = lower ? min(sides, j + 4) : sides;
       for (let k = 0; k < last; k += 2) {
-        if (load<bool>(scratch + k) && load<bool>(scratch + k, 1)) continue;
-        addDots(c + 8 * (j + columns * k), 8 * columns, a + step * j + from, x + step * k + from, step, bytes);
+        const start = from + load<usize>(scratch + 4 * k);
+        const length = from + load<usize>(scratch + 4 * k, 4) - start;
+        if (length > 0)
+          addDots(c + 8 * (j + columns * k), 8 * columns, a + step * j + start, x + step * k + start, step, length);
       }
     }
   }
@@ -104,9 +111,9 @@ function addColumns(y: usize, a: usize, step: usize, x: usize, xStep: usize, byt
     const a1 = v128.load(a + step);
     const a2 = v128.load(a + 2 * step);
     const a3 = v128.load(a + 3 * step);
-    v128.store(y, addProduct(addProduct(addProduct(addProduct(v128.load(y), a0, s0), a1, s1), a2, s2), a3, s3));
+    v128.store(y, addSingles(addSingles(addSingles(addSingles(v128.load(y), a0, s0), a1, s1), a2, s2), a3, s3));
     const z = y + step;
-    v128.store(z, addProduct(addProduct(addProduct(addProduct(v128.load(z), a0, t0), a1, t1), a2, t2), a3, t3));
+    v128.store(z, addSingles(addSingles(addSingles(addSingles(v128.load(z), a0, t0), a1, t1), a2, t2), a3, t3));
     y += 16;
   }
 }
@@ -175,7 +182,7 @@ export function singleRowProducts(
       const own = turned + 4 * SLICE * (at / width);
       const other = turned + 4 * SLICE * partner;
       let sum = f32x4.splat(0);
-      for (let j: usize = 0; j < bytes; j += 16) sum = addProduct(sum, v128.load(own + j), v128.load(other + j));
+      for (let j: usize = 0; j < bytes; j += 16) sum = addSingles(sum, v128.load(own + j), v128.load(other + j));
       addLanes(sums + 8 * at, sum);
     }
   }
