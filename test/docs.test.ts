@@ -15,37 +15,17 @@ const pages = [
 ];
 const textOf = (page: string) => readFileSync(packagePath(page), "utf8");
 
-// The pages that walk a user through: their `sh` and `js` blocks run in order, in a folder with the package installed.
-test.each([
-  "first-scan.md",
-  "boards.md",
-  "training.md",
-  "classifiers.md",
-  "commands.md",
-  "scanning.md",
-  "instruments.md",
-  "batches.md",
-  "live-scanning.md",
-  "sampling.md",
-  "library.md",
-  "far-field.md",
-  "elements.md",
-  "without-phase.md",
-  "formats.md",
-  "inspect.md",
-  "interpolation.md",
-  "noise.md",
-  "probe-arrays.md",
-])("the examples of %s run", (page) => {
+const examplesOf = (page: string) => [...textOf(page).matchAll(/^```(sh|js)\n(.*?)^```/gms)];
+
+// A page's `sh` and `js` blocks run in order, in a folder with the package installed.
+test.each(pages.filter((page) => examplesOf(page).length > 0))("the examples of %s run", (page) => {
   const cwd = mkdtempSync(join(tmpdir(), "nearscope-docs-"));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   mkdirSync(join(cwd, "node_modules"));
   symlinkSync(packagePath(), join(cwd, "node_modules", "nearscope"));
   symlinkSync(packagePath("datasets"), join(cwd, "datasets"));
   const preamble = `nearscope() { "${process.execPath}" node_modules/nearscope/dist/cli/main.js "$@"; }\n`;
-  const blocks = [...textOf(join("docs", page)).matchAll(/^```(sh|js)\n(.*?)^```/gms)];
-  expect(blocks.length).toBeGreaterThan(0);
-  for (const [, language, code] of blocks) {
+  for (const [, language, code] of examplesOf(page)) {
     const [command, ...args] =
       language === "sh" ? ["bash", "-ec", preamble + code] : [process.execPath, "--input-type=module", "-e", code];
     const { status, stderr } = spawnSync(command, args, { cwd, encoding: "utf8" });
@@ -59,4 +39,22 @@ test.each(pages)("the links and source paths of %s lead somewhere", (page) => {
     textOf(page).match(/(?<![\w/.])(?:src|test|bench|pipelines|features|models|examples)\/[\w/.-]+\.(?:ts|py)\b/g) ??
     [];
   expect([...links, ...paths].filter((path) => !existsSync(packagePath(path)))).toEqual([]);
+});
+
+/** As GitHub names a heading's anchor. */
+function anchorsOf(page: string): string[] {
+  return [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\d -]/gu, "")
+      .replaceAll(" ", "-"),
+  );
+}
+
+test.each(pages)("the links of %s to sections name a heading", (page) => {
+  const links = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)#([^)]+)/g)];
+  const broken = links.filter(
+    ([, file, anchor]) => !anchorsOf(file ? join(dirname(page), file) : page).includes(anchor),
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
 });
