@@ -1,5 +1,4 @@
-import { range } from "d3-array";
-import type { Point } from "../board/board.js";
+import { least, range } from "d3-array";
 import { distance } from "../board/polygon.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import type { FieldMap } from "../scan/scan.js";
@@ -10,6 +9,9 @@ import type { PlacedScan } from "./placement/placed-scan.js";
 import { centreOfBoard, type Pose, placePoint } from "./placement/pose.js";
 import type { BandFit, ScanFit, ScanFitter } from "./scan-fit.js";
 
+/** How far a board lies from its given pose, in scan heights: x, y, and the turn as an arc at the board's corner. */
+type Offsets = readonly number[];
+
 /**
  * The nuisance sources take up part of a misplacement, and on full-wave scans the terms see only this share of it. They
  * see a far one better under weights for a high noise floor, which hide the errors of the slopes, but that takes a model of its own.
@@ -17,7 +19,7 @@ import type { BandFit, ScanFit, ScanFitter } from "./scan-fit.js";
 const SEEN = { usual: 0.45, coarse: 0.45, coarseOverFeeds: 0.7 };
 const COARSE_FLOOR = 0.05;
 /** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`. */
-const MOVING = { usual: { furthest: 0.3, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
+const MOVING = { furthest: 0.3, step: 0.2 };
 const MOST_MOVES = 8;
 /** In scan heights. The terms are of first order, and overshoot when the board is far off. */
 const LONGEST_MOVE = 0.8;
@@ -27,9 +29,38 @@ const REACH = 1.5;
 const NEAR = 0.13;
 /** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
 const PLACING_REACH = { points: 4000, heights: 12 };
-/** In scan heights: a turn is tried as an arc at the board's corner, and a shift as it is. The weights are for this noise floor. */
-const TRIAL = { arc: 0.45, shift: 0.2, floor: 0.008 };
+/** The likelihood is tried at multiples of these `Offsets`, so that the boards of a batch share the models. */
+const TRIAL_STEPS = [0.2, 0.2, 0.45];
+const TRIAL_FLOOR = 0.008;
 const FEWEST_TO_PLACE = 100;
+
+function radiusOf({ board }: PlacedScan): number {
+  return Math.max(...board.outline.map((corner) => distance(corner, centreOfBoard(board))));
+}
+
+function offsetsOf(given: PlacedScan, { shift, turn }: Pose): Offsets {
+  const { pose, height } = given;
+  const lengths = [shift[0] - pose.shift[0], shift[1] - pose.shift[1], (turn - pose.turn) * radiusOf(given)];
+  return lengths.map((length) => length / height);
+}
+
+function movedBy(given: PlacedScan, offsets: Offsets): PlacedScan {
+  const { pose, height } = given;
+  const [x, y, arc] = offsets.map((offset) => height * offset);
+  const turn = pose.turn + arc / radiusOf(given);
+  return x || y || arc ? { ...given, pose: { ...pose, shift: [pose.shift[0] + x, pose.shift[1] + y], turn } } : given;
+}
+
+/** The scan with its model where it stands, if the board lies near enough for terms of first order, or else moved to it. */
+function modelNear(given: PlacedScan, placed: PlacedScan, offsets: Offsets): PlacedScan {
+  const { furthest, step } = MOVING;
+  const now = offsetsOf(given, placed.pose);
+  if (offsets.every((offset, i) => Math.abs(offset - now[i]) < furthest)) return placed;
+  return movedBy(
+    given,
+    offsets.map((offset) => step * Math.round(offset / step)),
+  );
+}
 
 function poseShownBy({ estimates }: BandFit, { pose, height }: PlacedScan, seen: number): Pose {
   const [x, y, turn] = ["x", "y", "turn"].map((name) => (estimates.get(name)?.values[0][0] ?? 0) / seen);
@@ -54,62 +85,64 @@ function coarsePose(fitter: ScanFitter, placed: PlacedScan, isWhole: boolean): P
   return isWhole ? shown : { ...shown, turn: pose.turn };
 }
 
+/** Moves the model after the board, as far as the coarse fit shows it. Undefined if that runs away. */
+function follow(fitter: ScanFitter, given: PlacedScan, isWhole: boolean): { placed: PlacedScan; found: Pose } | undefined {
+  let [placed, found] = [given, coarsePose(fitter, given, isWhole)];
+  for (let move = 0; move < MOST_MOVES; move++) {
+    const now = offsetsOf(given, placed.pose);
+    const next = offsetsOf(given, found).map((offset, i) =>
+      Math.max(now[i] - LONGEST_MOVE, Math.min(now[i] + LONGEST_MOVE, offset)),
+    );
+    if (next.some((offset) => Math.abs(offset) > REACH)) return undefined;
+    const moved = modelNear(given, placed, next);
+    if (moved === placed) break;
+    [placed, found] = [moved, coarsePose(fitter, moved, isWhole)];
+  }
+  return { placed, found };
+}
+
 /**
- * The slopes hardly show a turn, and are biased by a tenth of a height. So the likelihood is tried either side of the pose,
- * along each of the `steps` of x, y and turn, and a parabola is laid through.
+ * The slopes hardly show a turn, and are biased by a tenth of a height. So this walks downhill on the lattice of trial poses,
+ * and lays a parabola through the cost along each axis.
  */
-function likeliestPose(fitter: ScanFitter, placed: PlacedScan, steps: readonly (readonly number[])[]): Pose {
-  const moved = (pose: Pose, [x, y, turn]: readonly number[], share: number): Pose => ({
-    ...pose,
-    shift: [pose.shift[0] + share * x, pose.shift[1] + share * y],
-    turn: pose.turn + share * turn,
-  });
-  const maps = [placed.maps[placed.maps.length >> 1]];
-  const costAt = (pose: Pose): number => costOf(fitter.fitInPlace({ ...placed, pose, maps }, true, TRIAL.floor));
-  const middle = costAt(placed.pose);
-  return steps.reduce((pose: Pose, step) => {
-    const [low, high] = [-1, 1].map((share) => costAt(moved(placed.pose, step, share)));
-    return moved(pose, step, leastBetween(low, middle, high));
-  }, placed.pose);
+function likeliestOffsets(fitter: ScanFitter, given: PlacedScan, start: Offsets): Offsets {
+  const middle = { ...given, maps: [given.maps[given.maps.length >> 1]] };
+  const offsetsAt = (node: readonly number[]): Offsets => node.map((steps, i) => steps * TRIAL_STEPS[i]);
+  const costs = new Map<string, number>();
+  const costAt = (node: readonly number[]): number => {
+    const cost = costs.get(`${node}`) ?? costOf(fitter.fitInPlace(movedBy(middle, offsetsAt(node)), true, TRIAL_FLOOR));
+    costs.set(`${node}`, cost);
+    return cost;
+  };
+  const along = (node: readonly number[], axis: number): number[][] => [-1, 0, 1].map((way) => node.with(axis, node[axis] + way));
+  let node = start.map((offset, i) => Math.round(offset / TRIAL_STEPS[i]));
+  for (let [move, settled] = [0, 0]; settled < node.length && move < node.length * MOST_MOVES; move++) {
+    const axis = (move + 2) % node.length;
+    const best = least(along(node, axis), costAt) as number[];
+    settled = best[axis] === node[axis] ? settled + 1 : 0;
+    node = best;
+  }
+  return offsetsAt(
+    node.map((steps, axis) => {
+      const [low, here, high] = along(node, axis).map(costAt);
+      return steps + leastBetween(low, here, high);
+    }),
+  );
 }
 
 /** Finds where the board lay, moves the model there if that is too far for terms of first order, and fits the scan. */
 export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: boolean): ScanFit {
   if (!hasPhase) return fitter.fitOverBoard(given, hasPhase);
-  const { board, height } = given;
   const { register = false } = fitter.options;
-  const { furthest, step } = MOVING[register ? "exact" : "usual"];
-  const radius = Math.max(...board.outline.map((corner) => distance(corner, centreOfBoard(board))));
-  // x, y, and the turn as an arc at the board's corner, in scan heights.
-  const offsets = ({ shift, turn }: Pose): number[] =>
-    [shift[0] - given.pose.shift[0], shift[1] - given.pose.shift[1], (turn - given.pose.turn) * radius].map(
-      (length) => length / height,
-    );
   const isWhole = register || given.maps[0].points.length / 3 < PLACING_REACH.points;
-  const asGiven = isWhole && !register ? fitter.fitOverBoard(given, hasPhase) : undefined;
-  if (asGiven) {
-    const found = poseShownBy(asGiven.bands[asGiven.bands.length >> 1], given, SEEN.usual);
-    if (offsets(found).every((offset) => Math.abs(offset) < NEAR)) return { ...asGiven, found };
-  }
-  const inPlace = (placed: PlacedScan): ScanFit =>
+  const asGiven = isWhole ? fitter.fitOverBoard(given, hasPhase) : undefined;
+  const fitAt = (placed: PlacedScan): ScanFit =>
     asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitOverBoard(placed, hasPhase);
-  let [placed, found] = [given, coarsePose(fitter.placer, given, isWhole)];
-  for (let move = 0; move < MOST_MOVES; move++) {
-    const now = offsets(placed.pose);
-    const next = offsets(found).map((offset, i) =>
-      Math.max(now[i] - LONGEST_MOVE, Math.min(now[i] + LONGEST_MOVE, offset)),
-    );
-    if (next.some((offset) => Math.abs(offset) > REACH)) return inPlace(given);
-    if (next.every((offset, i) => Math.abs(offset - now[i]) < furthest)) break;
-    const [x, y, arc] = next.map((offset) => height * step * Math.round(offset / step));
-    const shift: Point = [given.pose.shift[0] + x, given.pose.shift[1] + y];
-    placed = { ...given, pose: { ...given.pose, shift, turn: given.pose.turn + arc / radius } };
-    found = coarsePose(fitter.placer, placed, isWhole);
-  }
-  if (!register) return { ...inPlace(placed), found };
-  const [turn, shift] = [[0, 0, (TRIAL.arc * height) / radius], TRIAL.shift * height] as const;
-  // The second pass starts near the valley's middle, where the parabola is unbiased.
-  for (const steps of [[turn], [turn, [shift, 0, 0], [0, shift, 0]]])
-    found = likeliestPose(fitter.placer, { ...given, pose: found }, steps);
-  return { ...inPlace({ ...given, pose: found }), found };
+  const shown = asGiven && poseShownBy(asGiven.bands[asGiven.bands.length >> 1], given, SEEN.usual);
+  const isNear = shown && offsetsOf(given, shown).every((offset) => Math.abs(offset) < NEAR);
+  const first = isNear ? { placed: given, found: shown } : follow(fitter.placer, given, isWhole);
+  if (!first) return fitAt(given);
+  if (!register) return { ...fitAt(first.placed), found: first.found };
+  const offsets = likeliestOffsets(fitter.placer, given, offsetsOf(given, first.found));
+  return { ...fitAt(modelNear(given, given, offsets)), found: movedBy(given, offsets).pose };
 }
