@@ -3,6 +3,7 @@ import type { ElementsOptions } from "../../pipelines/elements/elements.js";
 import { blameFile } from "../../src/runtime/errors.js";
 import { parsePositive } from "../common/arguments.js";
 import { example, warn } from "../common/messages.js";
+import { checkOutputs } from "../common/outputs.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, ElementsOptions {
@@ -13,11 +14,11 @@ interface Flags extends ScanFlags, ElementsOptions {
 
 async function run(path: string, flags: Flags): Promise<void> {
   const { readAntenna } = await import("../../src/formats/antenna.js");
-  const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+  const { writeWhole } = await import("../../src/formats/files.js");
   const { readScan } = await import("../../src/formats/scan/read.js");
   const { checkElements } = await import("../../pipelines/elements/elements.js");
   const { out, toleranceDb, toleranceDeg } = flags;
-  refuseOverwrite([out], [path, flags.antenna, flags.golden]);
+  await checkOutputs([out], [path, flags.antenna, flags.golden], flags);
   const antenna = readAntenna(flags.antenna);
   const scan = await readScan(path, scanOptionsFrom(flags));
   const golden = await readScan(flags.golden, scanOptionsFrom(flags));

@@ -14,6 +14,7 @@ import {
   writeCurrentsFiles,
 } from "../common/device-options.js";
 import { example, warn } from "../common/messages.js";
+import { checkOutputs } from "../common/outputs.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, DeviceFlags {
@@ -52,7 +53,7 @@ async function referenceFrom(flags: Flags): Promise<GainReference | undefined> {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+  const { writeWhole } = await import("../../src/formats/files.js");
   const { patternFormatOf, writePatterns } = await import("../../src/formats/pattern/write.js");
   const { readScan, unitName } = await import("../../src/formats/scan/read.js");
   const { farField, resolvedPattern } = await import("../../pipelines/farfield/farfield.js");
@@ -63,10 +64,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const format = patternFormatOf(out);
   const scan = await readScan(paths, scanOptionsFrom(flags));
   const currents = currentsFiles(flags, scan, method !== "pws" && method !== "spherical");
-  refuseOverwrite(
-    [out, summary, report, ...currents],
-    [...paths, flags.reference, ...deviceFiles(flags), flags.probeFactor?.toString()],
-  );
+  await checkOutputs([out, summary, report, ...currents], [...paths, flags.reference, ...deviceFiles(flags)], flags);
   const device = await deviceOptionsFrom(flags, scan, method, currents.length > 0 || report !== undefined);
   const result = await farField(scan, {
     ...device,

@@ -4,6 +4,7 @@ import { blameFile } from "../../src/runtime/errors.js";
 import { INTERPOLATION_METHODS } from "../../src/scan/interpolation/methods.js";
 import { parsePositive, parseWhole } from "../common/arguments.js";
 import { example, warn } from "../common/messages.js";
+import { checkOutputs } from "../common/outputs.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, Omit<InterpolateOptions, "at"> {
@@ -19,13 +20,12 @@ function parseStep(text: string): [number, number] {
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
-  const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+  const { writeWhole } = await import("../../src/formats/files.js");
   const { readPoints, readScan } = await import("../../src/formats/scan/read.js");
   const { writeScan } = await import("../../src/formats/scan/write.js");
   const { interpolate } = await import("../../pipelines/interpolate/interpolate.js");
   const { out, report, method, step, clusters, seed } = flags;
-  refuseOverwrite([out, report], [path, flags.at]);
-  refuseOverwrite([report], [out]);
+  await checkOutputs([out, report], [path, flags.at], flags);
   const scan = await readScan(path, scanOptionsFrom(flags));
   const at = flags.at === undefined ? undefined : await readPoints(flags.at);
   const result = interpolate(scan, { method, at, step, clusters, seed });

@@ -5,6 +5,7 @@ import type { Component } from "../../src/scan/scan.js";
 import { parseFrequency } from "../common/arguments.js";
 import { example, warn } from "../common/messages.js";
 import { addGcodeOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
+import { checkOutputs } from "../common/outputs.js";
 import {
   addSamplingOptions,
   describeProgress,
@@ -53,10 +54,9 @@ export function register(program: Command): void {
       ),
     )
     .action(async (path: string, flags: Flags) => {
-      const { refuseOverwrite } = await import("../../src/formats/files.js");
       const { nextBatch } = await import("../../pipelines/sample/next-batch.js");
       const { session, measured, out } = flags;
-      refuseOverwrite([out, session], [path, flags.board]);
+      await checkOutputs([out, session], [path, flags.board], flags);
       const options = {
         ...(await samplerOptionsFrom(flags)),
         gcode: gcodeOptionsFrom(flags),

@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { NoiseOptions } from "../../pipelines/noise/analyse-noise.js";
 import { parseBox, parsePositive, parseWhole } from "../common/arguments.js";
 import { example, warn } from "../common/messages.js";
+import { checkOutputs } from "../common/outputs.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, Omit<NoiseOptions, "names"> {
@@ -27,7 +28,7 @@ export function register(program: Command): void {
   addScanOptions(command)
     .addHelpText("after", example("noise first.csv second.csv third.csv --box=-44,-34,0,43,31,0 --out noise"))
     .action(async (paths: string[], flags: Flags) => {
-      const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+      const { writeWhole } = await import("../../src/formats/files.js");
       const { listScans, readScan } = await import("../../src/formats/scan/read.js");
       const { formatFrequency } = await import("../../src/scan/select.js");
       const { analyseNoise } = await import("../../pipelines/noise/analyse-noise.js");
@@ -36,9 +37,10 @@ export function register(program: Command): void {
       const scans = await Promise.all(names.map((path) => readScan(path, scanOptionsFrom(flags))));
       const analysis = analyseNoise(scans, { box: flags.box, detector: flags.detector, seed: flags.seed, names });
       const files = Object.entries(await noiseFiles(analysis)).map(([name, text]) => [join(flags.out, name), text]);
-      refuseOverwrite(
+      await checkOutputs(
         files.map(([path]) => path),
         names,
+        flags,
       );
       for (const [path, text] of files) writeWhole(path, text);
       warn(analysis.mean.warnings);

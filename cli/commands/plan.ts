@@ -3,6 +3,7 @@ import type { ScanPlan } from "../../pipelines/plan/plan.js";
 import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
 import { example, warn } from "../common/messages.js";
 import { addGcodeOptions, addMotionOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
+import { checkOutputs } from "../common/outputs.js";
 import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
 
 interface Flags extends BoardFlags, SetupFlags, GcodeFlags {
@@ -44,12 +45,11 @@ const FROM_BELOW =
 
 async function run(flags: Flags): Promise<void> {
   const { readBoard } = await import("../../src/formats/board/read.js");
-  const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+  const { writeWhole } = await import("../../src/formats/files.js");
   const { planScan } = await import("../../pipelines/plan/plan.js");
   const { rasterGcode } = await import("../../pipelines/scan/raster.js");
   const { out, gcode, flipped = false } = flags;
-  refuseOverwrite([out, gcode], [flags.board]);
-  refuseOverwrite([gcode], [out]);
+  await checkOutputs([out, gcode], [flags.board]);
   const board = await readBoard(flags.board, boardOptionsFrom(flags));
   const plan = await planScan(board, setupOptionsFrom({ ...(flipped && { face: "bottom" }), ...flags }));
   if (gcode) writeWhole(gcode, rasterGcode(board, plan, flipped, gcodeOptionsFrom(flags)));

@@ -12,6 +12,7 @@ import {
   writeCurrentsFiles,
 } from "../common/device-options.js";
 import { example, warn } from "../common/messages.js";
+import { checkOutputs } from "../common/outputs.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, DeviceFlags, BoardFlags, Pick<ReconstructOptions, "method"> {
@@ -21,7 +22,6 @@ interface Flags extends ScanFlags, DeviceFlags, BoardFlags, Pick<ReconstructOpti
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { refuseOverwrite } = await import("../../src/formats/files.js");
   const { readPoints, readScan } = await import("../../src/formats/scan/read.js");
   const { writeScan } = await import("../../src/formats/scan/write.js");
   const { fitText } = await import("../../pipelines/reconstruct/model.js");
@@ -29,10 +29,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { out, method } = flags;
   const scan = await readScan(paths, scanOptionsFrom(flags));
   const currents = currentsFiles(flags, scan, method !== "pws" && method !== "spherical" && flags.board === undefined);
-  refuseOverwrite(
-    [out, ...currents],
-    [...paths, flags.at, flags.board, ...deviceFiles(flags), flags.probeFactor?.toString()],
-  );
+  await checkOutputs([out, ...currents], [...paths, flags.at, flags.board, ...deviceFiles(flags)], flags);
   const at = await readPoints(flags.at);
   const board =
     flags.board === undefined

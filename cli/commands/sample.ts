@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { example, warn } from "../common/messages.js";
+import { checkOutputs } from "../common/outputs.js";
 import {
   addSamplingOptions,
   describeProgress,
@@ -30,13 +31,12 @@ export function register(program: Command): void {
       ),
     )
     .action(async (path: string, flags: Flags) => {
-      const { refuseOverwrite, writeWhole } = await import("../../src/formats/files.js");
+      const { writeWhole } = await import("../../src/formats/files.js");
       const { readScan } = await import("../../src/formats/scan/read.js");
       const { writeScan } = await import("../../src/formats/scan/write.js");
       const { sample } = await import("../../pipelines/sample/sample.js");
       const { out, report, speed, dwell } = flags;
-      refuseOverwrite([out, report], [path, flags.board]);
-      refuseOverwrite([report], [out]);
+      await checkOutputs([out, report], [path, flags.board], flags);
       const pool = await readScan(path, scanOptionsFrom(flags));
       const options = await samplerOptionsFrom(flags);
       const result = sample(pool, options);

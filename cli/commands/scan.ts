@@ -14,6 +14,7 @@ import {
 import { interruption } from "../common/interruption.js";
 import { example, warn } from "../common/messages.js";
 import { Operator } from "../common/operator.js";
+import { checkOutputs } from "../common/outputs.js";
 import { Progress } from "../common/progress.js";
 import { describeProgress } from "../common/sampling-options.js";
 import {
@@ -90,8 +91,7 @@ async function measure(flags: Flags): Promise<boolean> {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { refuseOverwrite } = await import("../../src/formats/files.js");
-  refuseOverwrite([flags.out], [flags.points, flags.board]);
+  await checkOutputs([flags.out], [flags.points, flags.board], flags);
   const diagnosis = await diagnosisOptions(flags);
   if (!(await measure(flags))) {
     process.exitCode = INTERRUPTED;

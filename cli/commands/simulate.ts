@@ -3,6 +3,7 @@ import { type Defect, SIMULATED_KINDS } from "../../src/board/labels.js";
 import { parseWhole, repeated } from "../common/arguments.js";
 import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
 import { example, warn } from "../common/messages.js";
+import { checkOutputs } from "../common/outputs.js";
 import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
 
 interface Flags extends BoardFlags, SetupFlags {
@@ -23,12 +24,11 @@ export function parseDefect(text: string): Defect {
 
 async function run(flags: Flags): Promise<void> {
   const { readBoard } = await import("../../src/formats/board/read.js");
-  const { refuseOverwrite } = await import("../../src/formats/files.js");
   const { writeScan } = await import("../../src/formats/scan/write.js");
   const { APPROXIMATE } = await import("../../datasets/simulator.js");
   const { simulateDesign, simulateScan } = await import("../../pipelines/plan/simulate.js");
   const { out, units, seed, defect: defects } = flags;
-  refuseOverwrite([out], [flags.board]);
+  await checkOutputs([out], [flags.board]);
   const board = await readBoard(flags.board, boardOptionsFrom(flags));
   const options = { ...setupOptionsFrom(flags), seed };
   if (units === undefined) writeScan(out, simulateScan(board, { ...options, defects }));

@@ -68,6 +68,8 @@ test.each([
     /^error: scan.csv: the scan point .* inside the source box/,
     ["farfield", "scan.csv", "--box=-300,-300,-300,300,300,300", "--out", "p.csv"],
   ],
+  [/would overwrite an input/, ["farfield", "scan.csv", BOX, "--out", "p.csv", "--summary", "p.csv"]],
+  [/would overwrite an input/, ["add-noise", "scan.csv", "--snr", "9", "--probe-factor", "at.csv", "--out", "at.csv"]],
   [/would overwrite an input/, ["reconstruct", "scan.csv", BOX, "--at", "at.csv", "--out", "at.csv"]],
 ])("bad input ends with status 2 and writes nothing: %s", (message, args) => {
   const folder = folderWith(FILES);
