@@ -3,7 +3,7 @@ import { NOISE_KINDS, type NoiseKind } from "../../src/scan/noise/kinds.js";
 import { parseNumber, parseWhole } from "../common/arguments.js";
 import { example, warn } from "../common/messages.js";
 import { checkOutputs } from "../common/outputs.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
+import { addScanOptions, readScanWith, type ScanFlags } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags {
   readonly out: string;
@@ -24,11 +24,10 @@ export function register(program: Command): void {
   addScanOptions(command)
     .addHelpText("after", example("add-noise plane.csv --snr 30 --kind flicker --seed 2 --out noisy.csv"))
     .action(async (path: string, flags: Flags) => {
-      const { readScan } = await import("../../src/formats/scan/read.js");
       const { writeScan } = await import("../../src/formats/scan/write.js");
       const { addNoise } = await import("../../pipelines/noise/add-noise.js");
       await checkOutputs([flags.out], [path], flags);
-      const scan = await readScan(path, scanOptionsFrom(flags));
+      const scan = await readScanWith(path, flags);
       writeScan(flags.out, addNoise(scan, { snrDb: flags.snr, kind: flags.kind, seed: flags.seed }));
       warn(scan.warnings);
     });

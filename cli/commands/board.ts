@@ -20,13 +20,10 @@ export function register(program: Command): void {
       example("board gerbers/ --thickness 1.5 --permittivity 4.3 --out board.json --draw board.html"),
     )
     .action(async (path: string, flags: Flags) => {
-      if (!flags.out && !flags.draw) command.error("error: give --out, --draw or both.");
+      const { out, draw } = flags;
+      if (!out && !draw) command.error("error: give --out, --draw or both.");
       const { convertBoard } = await import("../../pipelines/board.js");
-      const { board, sources } = await convertBoard(path, {
-        ...boardOptionsFrom(flags),
-        out: flags.out,
-        draw: flags.draw,
-      });
+      const { board, sources } = await convertBoard(path, { ...boardOptionsFrom(flags), out, draw });
       for (const [role, name] of sources) console.error(`${role}: ${JSON.stringify(name)}`);
       const others = `component holes: ${board.componentHoles?.length ?? 0}, unplated holes: ${board.unplatedHoles.length}`;
       console.error(`vias: ${board.vias.length}, ${others}`);

@@ -23,12 +23,8 @@ export function register(program: Command): void {
     .action(async (first: string, reference: string, flags: Flags) => {
       const { compare } = await import("../../pipelines/compare/compare.js");
       const { comparisonText } = await import("../../pipelines/compare/text.js");
-      const { thetaMax, report } = flags;
-      const comparison = await compare(first, reference, {
-        read: scanOptionsFrom(flags),
-        thetaMaxDeg: thetaMax,
-        report,
-      });
+      const { thetaMax: thetaMaxDeg, report } = flags;
+      const comparison = await compare(first, reference, { read: scanOptionsFrom(flags), thetaMaxDeg, report });
       warn(comparison.warnings);
       console.log(flags.json ? JSON.stringify(comparison, null, 2) : comparisonText(comparison));
       if (report) console.error(`Wrote ${report}.`);

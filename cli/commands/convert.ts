@@ -19,13 +19,10 @@ export function register(program: Command): void {
     )
     .action(async (files: string[], flags: ScanFlags & { out: string }) => {
       const { convert } = await import("../../pipelines/convert.js");
-      const { kind, inputFormat, rows, frequencies, warnings } = await convert(files, {
-        out: flags.out,
-        read: scanOptionsFrom(flags),
-      });
+      const options = { out: flags.out, read: scanOptionsFrom(flags) };
+      const { kind, inputFormat, rows, frequencies, warnings } = await convert(files, options);
       warn(warnings);
-      console.error(
-        `Wrote ${flags.out}: a ${kind} of ${rows} rows at ${frequencies} ${frequencies === 1 ? "frequency" : "frequencies"} (read as ${inputFormat}).`,
-      );
+      const band = `${frequencies} ${frequencies === 1 ? "frequency" : "frequencies"}`;
+      console.error(`Wrote ${flags.out}: a ${kind} of ${rows} rows at ${band} (read as ${inputFormat}).`);
     });
 }

@@ -1,10 +1,9 @@
 import type { Command } from "commander";
 import type { ElementsOptions } from "../../pipelines/elements/elements.js";
-import { blameFile } from "../../src/runtime/errors.js";
 import { parsePositive } from "../common/arguments.js";
-import { example, warn } from "../common/messages.js";
+import { example, namingFiles, warn } from "../common/messages.js";
 import { checkOutputs } from "../common/outputs.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
+import { addScanOptions, readScanWith, type ScanFlags } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, ElementsOptions {
   readonly antenna: string;
@@ -15,13 +14,12 @@ interface Flags extends ScanFlags, ElementsOptions {
 async function run(path: string, flags: Flags): Promise<void> {
   const { readAntenna } = await import("../../src/formats/antenna.js");
   const { writeWhole } = await import("../../src/formats/files.js");
-  const { readScan } = await import("../../src/formats/scan/read.js");
   const { checkElements } = await import("../../pipelines/elements/elements.js");
   const { out, toleranceDb, toleranceDeg } = flags;
   await checkOutputs([out], [path, flags.antenna, flags.golden], flags);
   const antenna = readAntenna(flags.antenna);
-  const scan = await readScan(path, scanOptionsFrom(flags));
-  const golden = await readScan(flags.golden, scanOptionsFrom(flags));
+  const scan = await readScanWith(path, flags);
+  const golden = await readScanWith(flags.golden, flags);
   const result = checkElements(scan, golden, antenna, { toleranceDb, toleranceDeg });
   writeWhole(out, `${JSON.stringify(result, null, 2)}\n`);
   warn(result.warnings);
@@ -43,9 +41,5 @@ export function register(program: Command): void {
     .option("--tolerance-deg <deg>", "the phase error that does (default: 20)", parsePositive);
   addScanOptions(command)
     .addHelpText("after", example("elements unit.csv --antenna antenna.json --golden golden.csv --out elements.json"))
-    .action((path: string, flags: Flags) =>
-      run(path, flags).catch((error) => {
-        throw blameFile(error, path);
-      }),
-    );
+    .action(namingFiles(run));
 }

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import type { Rate } from "../../pipelines/evaluation/figures.js";
+import { outOf } from "../../pipelines/evaluation/figures.js";
 import type { EvaluationMetrics } from "../../pipelines/evaluation/metrics.js";
 import type { ThesisMetrics } from "../../pipelines/evaluation/thesis.js";
 import type { EvaluateOptions } from "../../pipelines/training/evaluate.js";
@@ -21,12 +21,11 @@ function summary(metrics: EvaluationMetrics | ThesisMetrics): string[] {
         `balanced ${percent(split.balanced_accuracy)}${by_design ? `, by design ${percent(by_design.accuracy)}` : ""}`,
     );
   }
-  const found = ({ count, of }: Rate): string => `${count} of ${of}`;
   return metrics.classifiers.map(
     ({ name, vias: { overall } }) =>
-      `${name}: defective boards passed ${found(overall.verdicts.defective_passed)} (${found(overall.verdicts.open_passed)} with an open via), ` +
-      `good boards failed ${found(overall.verdicts.good_failed)}, inconclusive ${found(overall.verdicts.inconclusive)}\n` +
-      `${name}: open vias found ${found(overall.recall.open)}, cracks and voids ${found(overall.recall.partial)}, ` +
+      `${name}: defective boards passed ${outOf(overall.verdicts.defective_passed)} (${outOf(overall.verdicts.open_passed)} with an open via), ` +
+      `good boards failed ${outOf(overall.verdicts.good_failed)}, inconclusive ${outOf(overall.verdicts.inconclusive)}\n` +
+      `${name}: open vias found ${outOf(overall.recall.open)}, cracks and voids ${outOf(overall.recall.partial)}, ` +
       `false alarms ${overall.false_alarms_per_board.count} on ${overall.boards} boards, AUC ${overall.auc.value?.toFixed(3) ?? "none"}`,
   );
 }

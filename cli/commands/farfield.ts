@@ -1,24 +1,15 @@
 import { type Command, Option } from "commander";
 import type { GainReference } from "../../pipelines/farfield/gain.js";
 import { METHODS, type Method } from "../../src/em/methods.js";
-import { blameFile, InputError } from "../../src/runtime/errors.js";
+import { InputError } from "../../src/runtime/errors.js";
 import type { Box } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import { parseBox, parseFrequency, parseNumber, parsePositive } from "../common/arguments.js";
-import {
-  addDeviceOptions,
-  currentsFiles,
-  type DeviceFlags,
-  deviceFiles,
-  deviceOptionsFrom,
-  writeCurrentsFiles,
-} from "../common/device-options.js";
-import { example, warn } from "../common/messages.js";
-import { checkOutputs } from "../common/outputs.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
+import { addDeviceOptions, type DeviceFlags, readFitInputs, writeCurrentsFiles } from "../common/device-options.js";
+import { example, namingFiles, warn } from "../common/messages.js";
+import { addScanOptions, readScanWith } from "../common/scan-options.js";
 
-interface Flags extends ScanFlags, DeviceFlags {
-  readonly out: string;
+interface Flags extends DeviceFlags {
   readonly method?: Method;
   readonly step?: number;
   readonly coPolar?: number;
@@ -48,24 +39,20 @@ async function referenceFrom(flags: Flags): Promise<GainReference | undefined> {
       "gain needs a reference antenna's scan and its gain",
       "Give --reference and --reference-gain.",
     );
-  const { readScan } = await import("../../src/formats/scan/read.js");
-  return { scan: await readScan(reference, scanOptionsFrom(flags)), box, gainDbi };
+  return { scan: await readScanWith(reference, flags), box, gainDbi };
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
   const { writeWhole } = await import("../../src/formats/files.js");
   const { patternFormatOf, writePatterns } = await import("../../src/formats/pattern/write.js");
-  const { readScan, unitName } = await import("../../src/formats/scan/read.js");
+  const { unitName } = await import("../../src/formats/scan/read.js");
   const { farField, resolvedPattern } = await import("../../pipelines/farfield/farfield.js");
   const { beamFacts, polarisationColumns, summaryJson } = await import("../../pipelines/farfield/summary.js");
   const { fitDetail } = await import("../../pipelines/reconstruct/model.js");
   const { wantsMesh } = await import("../../pipelines/reconstruct/options.js");
   const { out, method, summary, report } = flags;
   const format = patternFormatOf(out);
-  const scan = await readScan(paths, scanOptionsFrom(flags));
-  const currents = currentsFiles(flags, scan, method !== "pws" && method !== "spherical");
-  await checkOutputs([out, summary, report, ...currents], [...paths, flags.reference, ...deviceFiles(flags)], flags);
-  const device = await deviceOptionsFrom(flags, scan, method, currents.length > 0 || report !== undefined);
+  const { scan, device, currents } = await readFitInputs(paths, flags);
   const result = await farField(scan, {
     ...device,
     // Spherical waves have no currents to write.
@@ -84,7 +71,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   if (summary) writeWhole(summary, summaryJson(result));
   if (report) {
     const { farFieldPage } = await import("../../pipelines/reports/farfield/page.js");
-    writeWhole(report, await farFieldPage(result, paths.map((path) => unitName(path)).join(" and ")));
+    writeWhole(report, await farFieldPage(result, paths.map(unitName).join(" and ")));
   }
   warn(result.warnings);
   for (const { summary: figures } of result.frequencies) {
@@ -121,9 +108,5 @@ export function register(program: Command): void {
         "farfield sphere.csv --surface horn.stl --mask=-5,-5,-90,5,5,-40 --currents horn.vtk --out horn.ffd",
       ),
     )
-    .action((paths: string[], flags: Flags) =>
-      run(paths, flags).catch((error) => {
-        throw blameFile(error, paths.join(", "));
-      }),
-    );
+    .action(namingFiles(run));
 }

@@ -33,14 +33,8 @@ export function register(program: Command): void {
     .action(async (paths: string[], flags: Flags) => {
       const { inspect } = await import("../../pipelines/inspect/inspect.js");
       const { inspectionText } = await import("../../pipelines/results/inspection/text.js");
-      const { background, align, height, report } = flags;
-      const inspection = await inspect(paths, {
-        read: scanOptionsFrom(flags),
-        background,
-        align,
-        heightMm: height,
-        report,
-      });
+      const { background, align, height: heightMm, report } = flags;
+      const inspection = await inspect(paths, { read: scanOptionsFrom(flags), background, align, heightMm, report });
       warn(inspection.warnings);
       console.log(flags.json ? JSON.stringify(inspection, null, 2) : inspectionText(inspection));
       if (report) console.error(`Wrote ${report}.`);

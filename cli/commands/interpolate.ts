@@ -1,11 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { InterpolateOptions } from "../../pipelines/interpolate/interpolate.js";
-import { blameFile } from "../../src/runtime/errors.js";
 import { INTERPOLATION_METHODS } from "../../src/scan/interpolation/methods.js";
 import { parsePositive, parseWhole } from "../common/arguments.js";
-import { example, warn } from "../common/messages.js";
+import { example, namingFiles, warn } from "../common/messages.js";
 import { checkOutputs } from "../common/outputs.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
+import { addScanOptions, readScanWith, type ScanFlags } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, Omit<InterpolateOptions, "at"> {
   readonly out: string;
@@ -21,12 +20,12 @@ function parseStep(text: string): [number, number] {
 
 async function run(path: string, flags: Flags): Promise<void> {
   const { writeWhole } = await import("../../src/formats/files.js");
-  const { readPoints, readScan } = await import("../../src/formats/scan/read.js");
+  const { readPoints } = await import("../../src/formats/scan/read.js");
   const { writeScan } = await import("../../src/formats/scan/write.js");
   const { interpolate } = await import("../../pipelines/interpolate/interpolate.js");
   const { out, report, method, step, clusters, seed } = flags;
   await checkOutputs([out, report], [path, flags.at], flags);
-  const scan = await readScan(path, scanOptionsFrom(flags));
+  const scan = await readScanWith(path, flags);
   const at = flags.at === undefined ? undefined : await readPoints(flags.at);
   const result = interpolate(scan, { method, at, step, clusters, seed });
   if (report) {
@@ -60,9 +59,5 @@ export function register(program: Command): void {
         "interpolate sphere.csv --step 2 --clusters auto --out fine.csv --report clusters.html",
       ),
     )
-    .action((path: string, flags: Flags) =>
-      run(path, flags).catch((error) => {
-        throw blameFile(error, path);
-      }),
-    );
+    .action(namingFiles(run));
 }

@@ -1,20 +1,13 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import type { MergeOptions } from "../../pipelines/merge.js";
-import type { Point } from "../../src/board/board.js";
-import { parseNumber, repeated } from "../common/arguments.js";
+import { parseNumber, parseNumbers, repeated } from "../common/arguments.js";
 import { example, warn } from "../common/messages.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, Pick<MergeOptions, "firstLoop" | "align"> {
   readonly out: string;
-  readonly shift?: readonly Point[];
+  readonly shift?: MergeOptions["shiftsMm"];
   readonly limit?: number;
-}
-
-function parseShift(text: string): Point {
-  const parts = text.split(",");
-  if (parts.length !== 2) throw new InvalidArgumentError("Give two numbers in mm: dx,dy.");
-  return [parseNumber(parts[0]), parseNumber(parts[1])];
 }
 
 export function register(program: Command): void {
@@ -26,7 +19,7 @@ export function register(program: Command): void {
     .option(
       "--shift <dx,dy>",
       "mm to add to a scan's positions; give one for each scan, in order",
-      repeated(parseShift),
+      repeated((text) => parseNumbers(text, 2, "Give two numbers in mm: dx,dy.")),
     )
     .addOption(
       new Option("--first-loop <component>", "what the loop at the lowest x and y measures").choices(["hx", "hy"]),

@@ -13,7 +13,7 @@ import {
   type SamplingFlags,
   samplerOptionsFrom,
 } from "../common/sampling-options.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
+import { addScanOptions, readScanWith, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends SamplingFlags, ScanFlags, GcodeFlags {
   readonly session: string;
@@ -24,10 +24,10 @@ interface Flags extends SamplingFlags, ScanFlags, GcodeFlags {
 }
 
 async function readPool(path: string, flags: Flags): Promise<Pool> {
-  const { readPoints, readScan } = await import("../../src/formats/scan/read.js");
+  const { readPoints } = await import("../../src/formats/scan/read.js");
   const { candidatesOf } = await import("../../src/sampling/candidates.js");
   const { components, frequency, frequencies = frequency ? [frequency] : undefined } = flags;
-  if (!components && !flags.frequencies) return candidatesOf((await readScan(path, scanOptionsFrom(flags))).maps);
+  if (!components && !flags.frequencies) return candidatesOf((await readScanWith(path, flags)).maps);
   if (components && frequencies)
     return { ...(await readPoints(path, scanOptionsFrom(flags))), components, frequencies };
   throw new InputError("--components and --frequencies go together", "Give both, or neither and a scan as the pool.");
@@ -64,13 +64,9 @@ export function register(program: Command): void {
       };
       const result = await nextBatch(await readPool(path, flags), { session, measured, out }, options);
       warn(result.warnings);
-      const done = result.asked === 0;
-      console.error(
-        `${describeProgress(result.measured, result.estimatedErrorDb)}; ${done ? "done" : `${result.asked} to measure`}`,
-      );
-      const estimate = result.estimatedErrorDb ?? null;
-      console.log(
-        JSON.stringify({ done, measured: result.measured, asked: result.asked, estimated_error_db: estimate }),
-      );
+      const { measured: count, asked, estimatedErrorDb } = result;
+      const done = asked === 0;
+      console.error(`${describeProgress(count, estimatedErrorDb)}; ${done ? "done" : `${asked} to measure`}`);
+      console.log(JSON.stringify({ done, measured: count, asked, estimated_error_db: estimatedErrorDb ?? null }));
     });
 }

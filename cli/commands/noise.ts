@@ -4,7 +4,7 @@ import type { NoiseOptions } from "../../pipelines/noise/analyse-noise.js";
 import { parseBox, parsePositive, parseWhole } from "../common/arguments.js";
 import { example, warn } from "../common/messages.js";
 import { checkOutputs } from "../common/outputs.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
+import { addScanOptions, readScanWith, type ScanFlags } from "../common/scan-options.js";
 
 interface Flags extends ScanFlags, Omit<NoiseOptions, "names"> {
   readonly out: string;
@@ -29,20 +29,17 @@ export function register(program: Command): void {
     .addHelpText("after", example("noise first.csv second.csv third.csv --box=-44,-34,0,43,31,0 --out noise"))
     .action(async (paths: string[], flags: Flags) => {
       const { writeWhole } = await import("../../src/formats/files.js");
-      const { listScans, readScan } = await import("../../src/formats/scan/read.js");
+      const { listScans } = await import("../../src/formats/scan/read.js");
       const { formatFrequency } = await import("../../src/scan/select.js");
       const { analyseNoise } = await import("../../pipelines/noise/analyse-noise.js");
       const { noiseFiles } = await import("../../pipelines/reports/noise/files.js");
       const names = await listScans(paths);
-      const scans = await Promise.all(names.map((path) => readScan(path, scanOptionsFrom(flags))));
+      const scans = await Promise.all(names.map((path) => readScanWith(path, flags)));
       const analysis = analyseNoise(scans, { box: flags.box, detector: flags.detector, seed: flags.seed, names });
-      const files = Object.entries(await noiseFiles(analysis)).map(([name, text]) => [join(flags.out, name), text]);
-      await checkOutputs(
-        files.map(([path]) => path),
-        names,
-        flags,
-      );
-      for (const [path, text] of files) writeWhole(path, text);
+      const files = await noiseFiles(analysis);
+      const outputs = Object.keys(files).map((name) => join(flags.out, name));
+      await checkOutputs(outputs, names, flags);
+      for (const [name, text] of Object.entries(files)) writeWhole(join(flags.out, name), text);
       warn(analysis.mean.warnings);
       for (const { frequency, snrDb, coherence } of analysis.frequencies) {
         console.log(`${formatFrequency(frequency)}: SNR ${snrDb.toFixed(1)} dB, coherence ${coherence.toFixed(6)}`);

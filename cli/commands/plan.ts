@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { ScanPlan } from "../../pipelines/plan/plan.js";
-import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
+import { addBoardOptions, type BoardFlags, readBoardWith } from "../common/board-options.js";
 import { example, warn } from "../common/messages.js";
 import { addGcodeOptions, addMotionOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
 import { checkOutputs } from "../common/outputs.js";
@@ -17,24 +17,19 @@ function describe(plan: ScanPlan): string {
   const { area_mm: area, seconds } = plan;
   const gigahertz = (hz: number): string => `${hz / 1e9}`;
   const duration = (time: number): string => (time < 120 ? `${Math.round(time)} s` : `${Math.round(time / 60)} min`);
+  const cutoff = plan.cutoff_hz ? ` (cut-off ${gigahertz(plan.cutoff_hz)} GHz)` : "";
+  const carrying = plan.vias.filter((via) => via.carries_current).length;
+  const covered = `${Math.round(100 * plan.coverage)} % of the ${carrying} vias that carry current`;
+  const withArray = `${duration(seconds.array)} with an array in ${plan.array_shifts} shifts`;
   const lines = [
     ["face", plan.face],
     ["height", `${plan.height_mm} mm (z = ${plan.z_mm} mm)`],
     ["step", `${plan.step_mm} mm`],
     ["area", `x ${area.x.join(" to ")} mm, y ${area.y.join(" to ")} mm: ${plan.points} points of Hx and Hy`],
-    [
-      "frequencies",
-      `${plan.frequencies_hz.map(gigahertz).join(", ")} GHz${plan.cutoff_hz ? ` (cut-off ${gigahertz(plan.cutoff_hz)} GHz)` : ""}`,
-    ],
+    ["frequencies", `${plan.frequencies_hz.map(gigahertz).join(", ")} GHz${cutoff}`],
     ["resolution", `the raw field shows neighbouring vias apart up to ${plan.resolving_height_mm} mm high`],
-    [
-      "coverage",
-      `about ${Math.round(100 * plan.coverage)} % of the ${plan.vias.filter((via) => via.carries_current).length} vias that carry current, of ${plan.vias.length} in all, with noise ${plan.noise_db} dB below the peak`,
-    ],
-    [
-      "time",
-      `${duration(seconds.one_probe)} with one probe, ${duration(seconds.array)} with an array in ${plan.array_shifts} shifts, at each frequency`,
-    ],
+    ["coverage", `about ${covered}, of ${plan.vias.length} in all, with noise ${plan.noise_db} dB below the peak`],
+    ["time", `${duration(seconds.one_probe)} with one probe, ${withArray}, at each frequency`],
     ...plan.assumptions.map((text, i) => [i === 0 ? "assumed" : "", text]),
   ];
   return lines.map(([name, text]) => `${name.padEnd(13)}${text}`).join("\n");
@@ -44,13 +39,12 @@ const FROM_BELOW =
   "The G-code takes the probe below Z = 0, to the underside of the board. If the probe comes from above, add --flipped.";
 
 async function run(flags: Flags): Promise<void> {
-  const { readBoard } = await import("../../src/formats/board/read.js");
   const { writeWhole } = await import("../../src/formats/files.js");
   const { planScan } = await import("../../pipelines/plan/plan.js");
   const { rasterGcode } = await import("../../pipelines/scan/raster.js");
   const { out, gcode, flipped = false } = flags;
   await checkOutputs([out, gcode], [flags.board]);
-  const board = await readBoard(flags.board, boardOptionsFrom(flags));
+  const board = await readBoardWith(flags.board, flags);
   const plan = await planScan(board, setupOptionsFrom({ ...(flipped && { face: "bottom" }), ...flags }));
   if (gcode) writeWhole(gcode, rasterGcode(board, plan, flipped, gcodeOptionsFrom(flags)));
   if (out) writeWhole(out, `${JSON.stringify(plan, null, 1)}\n`);

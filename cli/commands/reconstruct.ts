@@ -1,46 +1,27 @@
 import { type Command, Option } from "commander";
 import type { ReconstructOptions } from "../../pipelines/reconstruct/reconstruct.js";
 import { BOARD_METHODS, METHODS } from "../../src/em/methods.js";
-import { blameFile } from "../../src/runtime/errors.js";
-import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
-import {
-  addDeviceOptions,
-  currentsFiles,
-  type DeviceFlags,
-  deviceFiles,
-  deviceOptionsFrom,
-  writeCurrentsFiles,
-} from "../common/device-options.js";
-import { example, warn } from "../common/messages.js";
-import { checkOutputs } from "../common/outputs.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
+import { addBoardOptions, type BoardFlags, readBoardWith } from "../common/board-options.js";
+import { addDeviceOptions, type DeviceFlags, readFitInputs, writeCurrentsFiles } from "../common/device-options.js";
+import { example, namingFiles, warn } from "../common/messages.js";
+import { addScanOptions } from "../common/scan-options.js";
 
-interface Flags extends ScanFlags, DeviceFlags, BoardFlags, Pick<ReconstructOptions, "method"> {
+interface Flags extends DeviceFlags, BoardFlags {
+  readonly method?: ReconstructOptions["method"];
   readonly at: string;
-  readonly out: string;
   readonly board?: string;
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { readPoints, readScan } = await import("../../src/formats/scan/read.js");
+  const { readPoints } = await import("../../src/formats/scan/read.js");
   const { writeScan } = await import("../../src/formats/scan/write.js");
   const { fitText } = await import("../../pipelines/reconstruct/model.js");
   const { reconstruct } = await import("../../pipelines/reconstruct/reconstruct.js");
-  const { out, method } = flags;
-  const scan = await readScan(paths, scanOptionsFrom(flags));
-  const currents = currentsFiles(flags, scan, method !== "pws" && method !== "spherical" && flags.board === undefined);
-  await checkOutputs([out, ...currents], [...paths, flags.at, flags.board, ...deviceFiles(flags)], flags);
+  const { scan, device, currents } = await readFitInputs(paths, flags);
   const at = await readPoints(flags.at);
-  const board =
-    flags.board === undefined
-      ? undefined
-      : await (await import("../../src/formats/board/read.js")).readBoard(flags.board, boardOptionsFrom(flags));
-  const result = await reconstruct(scan, at, {
-    ...(await deviceOptionsFrom(flags, scan, method, currents.length > 0)),
-    board,
-    method,
-  });
-  writeScan(out, result.scan);
+  const board = flags.board === undefined ? undefined : await readBoardWith(flags.board, flags);
+  const result = await reconstruct(scan, at, { ...device, board, method: flags.method });
+  writeScan(flags.out, result.scan);
   await writeCurrentsFiles(currents, result.devices);
   warn(result.scan.warnings);
   for (const { summary } of result.devices) console.error(fitText(summary));
@@ -64,9 +45,5 @@ export function register(program: Command): void {
         "reconstruct u01.csv --board board.json --at surface.csv --frequency 3.4GHz --out field.csv",
       ),
     )
-    .action((paths: string[], flags: Flags) =>
-      run(paths, flags).catch((error) => {
-        throw blameFile(error, paths.join(", "));
-      }),
-    );
+    .action(namingFiles(run));
 }

@@ -7,7 +7,7 @@ import {
   type SamplingFlags,
   samplerOptionsFrom,
 } from "../common/sampling-options.js";
-import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
+import { addScanOptions, readScanWith, type ScanFlags } from "../common/scan-options.js";
 
 interface Flags extends SamplingFlags, ScanFlags {
   readonly out: string;
@@ -32,12 +32,11 @@ export function register(program: Command): void {
     )
     .action(async (path: string, flags: Flags) => {
       const { writeWhole } = await import("../../src/formats/files.js");
-      const { readScan } = await import("../../src/formats/scan/read.js");
       const { writeScan } = await import("../../src/formats/scan/write.js");
       const { sample } = await import("../../pipelines/sample/sample.js");
       const { out, report, speed, dwell } = flags;
       await checkOutputs([out, report], [path, flags.board], flags);
-      const pool = await readScan(path, scanOptionsFrom(flags));
+      const pool = await readScanWith(path, flags);
       const options = await samplerOptionsFrom(flags);
       const result = sample(pool, options);
       if (report) {

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { BatchOptions } from "../../pipelines/batch/options.js";
 import type { Defect } from "../../src/board/labels.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { repeated } from "../common/arguments.js";
+import { parseDefect, repeated } from "../common/arguments.js";
 import { type ExitFlags, exitStatus, printSummary, progressReporter } from "../common/batch-output.js";
 import { boardOptionsFrom } from "../common/board-options.js";
 import {
@@ -23,7 +23,6 @@ import {
   type ScannerFlags,
   scannerOptionsFrom,
 } from "../common/scanner-options.js";
-import { parseDefect } from "./simulate.js";
 
 interface Flags extends ScannerFlags, DiagnosisFlags, ExitFlags {
   readonly out: string;

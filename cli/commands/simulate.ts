@@ -1,7 +1,7 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { type Defect, SIMULATED_KINDS } from "../../src/board/labels.js";
-import { parseWhole, repeated } from "../common/arguments.js";
-import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "../common/board-options.js";
+import { parseDefect, parseWhole, repeated } from "../common/arguments.js";
+import { addBoardOptions, type BoardFlags, readBoardWith } from "../common/board-options.js";
 import { example, warn } from "../common/messages.js";
 import { checkOutputs } from "../common/outputs.js";
 import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
@@ -14,22 +14,13 @@ interface Flags extends BoardFlags, SetupFlags {
   readonly seed?: number;
 }
 
-export function parseDefect(text: string): Defect {
-  const [via, named = "unplated"] = text.split(/:(?=[^:]*$)/);
-  const kind = SIMULATED_KINDS.find((known) => known === named);
-  if (!kind)
-    throw new InvalidArgumentError(`Give a via and one of ${SIMULATED_KINDS.join(", ")}, as in V7:ring-crack.`);
-  return { via, kind };
-}
-
 async function run(flags: Flags): Promise<void> {
-  const { readBoard } = await import("../../src/formats/board/read.js");
   const { writeScan } = await import("../../src/formats/scan/write.js");
   const { APPROXIMATE } = await import("../../datasets/simulator.js");
   const { simulateDesign, simulateScan } = await import("../../pipelines/plan/simulate.js");
   const { out, units, seed, defect: defects } = flags;
   await checkOutputs([out], [flags.board]);
-  const board = await readBoard(flags.board, boardOptionsFrom(flags));
+  const board = await readBoardWith(flags.board, flags);
   const options = { ...setupOptionsFrom(flags), seed };
   if (units === undefined) writeScan(out, simulateScan(board, { ...options, defects }));
   else simulateDesign(board, out, { ...options, units });

@@ -1,4 +1,6 @@
 import { InvalidArgumentError } from "commander";
+import { type Defect, SIMULATED_KINDS } from "../../src/board/labels.js";
+import { rounded } from "../../src/numerics/units.js";
 import type { Box } from "../../src/scan/scan.js";
 
 export function parseNumber(text: string): number {
@@ -24,18 +26,33 @@ export function parseFrequency(text: string): number {
   const match = /^\s*(\d*\.?\d+(?:e[+-]?\d+)?)\s*(?:([kmg]?)hz)?\s*$/i.exec(text);
   if (!match || Number(match[1]) === 0) throw new InvalidArgumentError("Give a frequency such as 3.4GHz.");
   const value = Number(match[1]) * 1000 ** (match[2] ? "kmg".indexOf(match[2].toLowerCase()) + 1 : 0);
-  return Number(value.toPrecision(15));
+  return rounded(value, 15);
+}
+
+/** Exactly `count` numbers with commas between. `advice` is the message for any other count. */
+export function parseNumbers(text: string, count: number, advice: string): number[] {
+  const parts = text.split(",");
+  if (parts.length !== count) throw new InvalidArgumentError(advice);
+  return parts.map(parseNumber);
 }
 
 /** "x0,y0,z0,x1,y1,z1" in mm, to metres. The corners may come in either order. */
 export function parseBox(text: string): Box {
-  const parts = text.split(",");
-  if (parts.length !== 6) throw new InvalidArgumentError("Give six numbers in mm: x0,y0,z0,x1,y1,z1.");
-  const [x0, y0, z0, x1, y1, z1] = parts.map((part) => parseNumber(part) / 1000);
+  const corners = parseNumbers(text, 6, "Give six numbers in mm: x0,y0,z0,x1,y1,z1.");
+  const [x0, y0, z0, x1, y1, z1] = corners.map((mm) => mm / 1000);
   return {
     min: [Math.min(x0, x1), Math.min(y0, y1), Math.min(z0, z1)],
     max: [Math.max(x0, x1), Math.max(y0, y1), Math.max(z0, z1)],
   };
+}
+
+/** "V7:ring-crack", or "V7" for an unplated via. */
+export function parseDefect(text: string): Defect {
+  const [via, named = "unplated"] = text.split(/:(?=[^:]*$)/);
+  const kind = SIMULATED_KINDS.find((known) => known === named);
+  if (!kind)
+    throw new InvalidArgumentError(`Give a via and one of ${SIMULATED_KINDS.join(", ")}, as in V7:ring-crack.`);
+  return { via, kind };
 }
 
 /** Gathers a flag that may be repeated. */
@@ -43,11 +60,14 @@ export function repeated<T>(parse: (text: string) => T): (text: string, earlier?
   return (text, earlier = []) => [...earlier, parse(text)];
 }
 
+/** "x0,y0,x1,y1", left in mm. */
+export function parseTwoPoints(text: string): number[] {
+  return parseNumbers(text, 4, "Give four numbers in mm: x0,y0,x1,y1.");
+}
+
 /** "x0,y0,x1,y1" in mm, to metres. The corners may come in either order. */
 export function parseArea(text: string): [number, number, number, number] {
-  const parts = text.split(",");
-  if (parts.length !== 4) throw new InvalidArgumentError("Give four numbers in mm: x0,y0,x1,y1.");
-  const [x0, y0, x1, y1] = parts.map((part) => parseNumber(part) / 1000);
+  const [x0, y0, x1, y1] = parseTwoPoints(text).map((mm) => mm / 1000);
   if (x0 === x1 || y0 === y1) throw new InvalidArgumentError("Give two opposite corners of a rectangle.");
   return [Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)];
 }

@@ -1,14 +1,13 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Command } from "commander";
+import type { Board } from "../../src/board/board.js";
 import type { BoardReadOptions } from "../../src/formats/board/common/options.js";
-import { parseNumber, parsePositive, repeated } from "./arguments.js";
-
-type PortLine = readonly [number, number, number, number];
+import { parseNumber, parsePositive, parseTwoPoints, repeated } from "./arguments.js";
 
 /** The flags of `addBoardOptions` as commander delivers them. */
 export interface BoardFlags extends Pick<BoardReadOptions, "permittivity" | "lossTangent" | "drillFormat" | "negateY"> {
   readonly thickness?: number;
   readonly boardThickness?: number;
-  readonly port?: readonly PortLine[];
+  readonly port?: BoardReadOptions["portsMm"];
   readonly topCopper?: string;
   readonly bottomCopper?: string;
   readonly outline?: string;
@@ -17,38 +16,33 @@ export interface BoardFlags extends Pick<BoardReadOptions, "permittivity" | "los
   readonly maxViaDiameter?: number;
 }
 
-function parsePort(text: string): PortLine {
-  const parts = text.split(",");
-  if (parts.length !== 4) throw new InvalidArgumentError("Give four numbers in mm: x0,y0,x1,y1.");
-  const [x0, y0, x1, y1] = parts.map(parseNumber);
-  return [x0, y0, x1, y1];
-}
-
 /** Adds the flags that say how to read a board. The command defines `--board` itself. */
 export function addBoardOptions(command: Command): Command {
-  const options = [
-    new Option("--thickness <mm>", "of the substrate, between the guide's two copper layers").argParser(parsePositive),
-    new Option("--board-thickness <mm>", "of the whole board, if layers lie outside the guide").argParser(
-      parsePositive,
-    ),
-    new Option("--permittivity <value>", "of the substrate, relative").argParser(parsePositive),
-    new Option("--loss-tangent <value>", "of the substrate").argParser(parseNumber),
-    new Option("--port <x0,y0,x1,y1>", "a line across a feed, in mm; repeat it, the driven one first").argParser(
-      repeated(parsePort),
-    ),
-    new Option("--top-copper <name>", "the Gerber file or KiCad layer of the top copper"),
-    new Option("--bottom-copper <name>", "that of the bottom copper"),
-    new Option("--outline <name>", "the Gerber file of the outline"),
-    new Option("--drill <name>", "a drill file to use in place of those found; repeatable").argParser(repeated(String)),
-    new Option("--unplated-drill <name>", "a drill file whose holes are all unplated; repeatable").argParser(
-      repeated(String),
-    ),
-    new Option("--drill-format <format>", "digits, and zeros kept, of drill coordinates, as 2:4 or 3:3:LZ"),
-    new Option("--max-via-diameter <mm>", "every plated hole up to this width is a via").argParser(parsePositive),
-    new Option("--negate-y", "make y run up, where it runs down as in a .kicad_pcb"),
-  ];
-  for (const option of options) command.addOption(option.helpGroup("Reading boards:"));
-  return command;
+  return command
+    .optionsGroup("Reading boards:")
+    .option("--thickness <mm>", "of the substrate, between the guide's two copper layers", parsePositive)
+    .option("--board-thickness <mm>", "of the whole board, if layers lie outside the guide", parsePositive)
+    .option("--permittivity <value>", "of the substrate, relative", parsePositive)
+    .option("--loss-tangent <value>", "of the substrate", parseNumber)
+    .option(
+      "--port <x0,y0,x1,y1>",
+      "a line across a feed, in mm; repeat it, the driven one first",
+      repeated(parseTwoPoints),
+    )
+    .option("--top-copper <name>", "the Gerber file or KiCad layer of the top copper")
+    .option("--bottom-copper <name>", "that of the bottom copper")
+    .option("--outline <name>", "the Gerber file of the outline")
+    .option("--drill <name>", "a drill file to use in place of those found; repeatable", repeated(String))
+    .option("--unplated-drill <name>", "a drill file whose holes are all unplated; repeatable", repeated(String))
+    .option("--drill-format <format>", "digits, and zeros kept, of drill coordinates, as 2:4 or 3:3:LZ")
+    .option("--max-via-diameter <mm>", "every plated hole up to this width is a via", parsePositive)
+    .option("--negate-y", "make y run up, where it runs down as in a .kicad_pcb");
+}
+
+/** Reads a board as the flags say. */
+export async function readBoardWith(path: string, flags: BoardFlags): Promise<Board> {
+  const { readBoard } = await import("../../src/formats/board/read.js");
+  return readBoard(path, boardOptionsFrom(flags));
 }
 
 /** Picks the reader's options out of a command's. */

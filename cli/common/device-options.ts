@@ -6,9 +6,13 @@ import { LENGTH_UNITS, type LengthUnit } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { Box, Scan } from "../../src/scan/scan.js";
 import { parseBox, parsePositive, repeated } from "./arguments.js";
+import { checkOutputs } from "./outputs.js";
+import { readScanWith, type ScanFlags } from "./scan-options.js";
 
-/** The flags of `addDeviceOptions` as commander delivers them. */
-export interface DeviceFlags extends Pick<DeviceOptions, "box" | "solver" | "weight" | "probeWaveguide"> {
+/** The flags that `farfield` and `reconstruct` share, as commander delivers them. */
+export interface DeviceFlags extends ScanFlags, Pick<DeviceOptions, "box" | "solver" | "weight" | "probeWaveguide"> {
+  readonly out: string;
+  readonly method?: string;
   readonly surface?: string;
   readonly surfaceUnit?: LengthUnit;
   readonly edge?: number;
@@ -20,46 +24,49 @@ export interface DeviceFlags extends Pick<DeviceOptions, "box" | "solver" | "wei
   readonly currents?: string;
 }
 
+interface FitInputs {
+  readonly scan: Scan;
+  readonly device: Omit<DeviceOptions, "method">;
+  /** The files for `writeCurrentsFiles`. */
+  readonly currents: readonly string[];
+}
+
+/** The files that only one of the two commands names. */
+interface OtherFiles {
+  readonly at?: string;
+  readonly board?: string;
+  readonly reference?: string;
+  readonly summary?: string;
+  readonly report?: string;
+}
+
 /** Adds --box and the flags that tune a fit of sources. The command defines `--method` itself. */
 export function addDeviceOptions(command: Command): Command {
-  command.option(
-    "--box <x0,y0,z0,x1,y1,z1>",
-    "the device's own extent in mm, which may be flat; write --box=... (default: found from the scan)",
-    parseBox,
-  );
-  const options = [
-    new Option("--surface <shape|file>", `of the currents: ${SURFACES.join(", ")}, or an STL or Gmsh file`),
-    new Option("--surface-unit <unit>", "of that file (default: mm)").choices(Object.keys(LENGTH_UNITS)),
-    new Option("--edge <mm>", "the side of a mesh cell (default: from the wavelength and height)").argParser(
-      parsePositive,
-    ),
-    new Option("--love", "hold Love's condition on a closed mesh (default: if currents are shown or masked)"),
-    new Option("--no-love", "leave it out"),
-    new Option("--solver <name>", "the regularisation (default: tikhonov)").choices(SOLVERS),
-    new Option("--weight <rule>", "how its weight is chosen (default: evidence)").choices(WEIGHT_RULES),
-    new Option("--snr <dB>", "choose the weight from this signal-to-noise ratio instead").argParser(parsePositive),
-    new Option("--probe-size <mm>", "correct for a loop of this diameter, or a dipole of this length").argParser(
-      parsePositive,
-    ),
-    new Option("--probe-pattern <pattern>", "correct for a probe that radiates this, along +z and polarised along x"),
-    new Option("--probe-waveguide <size>", "correct for an open-ended waveguide: WR90, or 22.86x10.16 in mm"),
-    new Option("--mask <x0,y0,z0,x1,y1,z1>", "radiate without the currents in this box; repeatable").argParser(
-      repeated(parseBox),
-    ),
-    new Option("--currents <file.vtk>", "write the currents; with several frequencies, one file each"),
-  ];
-  for (const option of options) command.addOption(option.helpGroup("Sources:"));
-  return command;
+  return command
+    .option(
+      "--box <x0,y0,z0,x1,y1,z1>",
+      "the device's own extent in mm, which may be flat; write --box=... (default: found from the scan)",
+      parseBox,
+    )
+    .optionsGroup("Sources:")
+    .option("--surface <shape|file>", `of the currents: ${SURFACES.join(", ")}, or an STL or Gmsh file`)
+    .addOption(new Option("--surface-unit <unit>", "of that file (default: mm)").choices(Object.keys(LENGTH_UNITS)))
+    .option("--edge <mm>", "the side of a mesh cell (default: from the wavelength and height)", parsePositive)
+    .option("--love", "hold Love's condition on a closed mesh (default: if currents are shown or masked)")
+    .option("--no-love", "leave it out")
+    .addOption(new Option("--solver <name>", "the regularisation (default: tikhonov)").choices(SOLVERS))
+    .addOption(new Option("--weight <rule>", "how its weight is chosen (default: evidence)").choices(WEIGHT_RULES))
+    .option("--snr <dB>", "choose the weight from this signal-to-noise ratio instead", parsePositive)
+    .option("--probe-size <mm>", "correct for a loop of this diameter, or a dipole of this length", parsePositive)
+    .option("--probe-pattern <pattern>", "correct for a probe that radiates this, along +z and polarised along x")
+    .option("--probe-waveguide <size>", "correct for an open-ended waveguide: WR90, or 22.86x10.16 in mm")
+    .option("--mask <x0,y0,z0,x1,y1,z1>", "radiate without the currents in this box; repeatable", repeated(parseBox))
+    .option("--currents <file.vtk>", "write the currents; with several frequencies, one file each");
 }
 
 /** The file that --surface names, if it names one. */
 function surfaceFile({ surface }: DeviceFlags): string | undefined {
   return SURFACES.includes(surface as SurfaceShape) ? undefined : surface;
-}
-
-/** The files that the flags name. */
-export function deviceFiles(flags: DeviceFlags): (string | undefined)[] {
-  return [surfaceFile(flags), flags.probePattern];
 }
 
 /** A scan at one frequency lends it to a pattern whose file states none. */
@@ -68,13 +75,7 @@ async function readProbe(path: string, { maps }: Scan): Promise<DeviceOptions["p
   return readPatterns(path, maps.length === 1 ? { frequency: maps[0].frequency } : {});
 }
 
-/** Picks the fit's options out of a command's, reading the files that they name. */
-export async function deviceOptionsFrom(
-  flags: DeviceFlags,
-  scan: Scan,
-  method: string | undefined,
-  showsCurrents: boolean,
-): Promise<Omit<DeviceOptions, "method">> {
+async function deviceOptionsFrom(flags: DeviceFlags, scan: Scan, showsCurrents: boolean): Promise<FitInputs["device"]> {
   const file = surfaceFile(flags);
   if (file === undefined && flags.surfaceUnit)
     throw new InputError("--surface-unit needs a file", "Give --surface an STL or Gmsh file.");
@@ -83,7 +84,7 @@ export async function deviceOptionsFrom(
       ? (flags.surface as SurfaceShape | undefined)
       : (await import("../../src/formats/mesh/read.js")).readMesh(file, flags.surfaceUnit);
   const { wantsMesh } = await import("../../pipelines/reconstruct/options.js");
-  const { box, solver, weight } = flags;
+  const { box, method, solver, weight } = flags;
   const love = flags.love ?? (showsCurrents && wantsMesh({ method, surface, edgeMm: flags.edge }) ? true : undefined);
   return {
     box,
@@ -101,9 +102,9 @@ export async function deviceOptionsFrom(
 }
 
 /** The files that --currents stands for: "a.vtk", or "a-2400000000Hz.vtk" and so on. */
-export function currentsFiles({ currents }: DeviceFlags, { maps }: Scan, hasSources: boolean): string[] {
+function currentsFiles({ currents, method }: DeviceFlags, { maps }: Scan, ofBoard: boolean): string[] {
   if (currents === undefined) return [];
-  if (!hasSources)
+  if (ofBoard || method === "pws" || method === "spherical")
     throw new InputError(
       "--currents needs sources fitted on a box or surface",
       "Give --box, and a method other than pws or spherical.",
@@ -111,6 +112,16 @@ export function currentsFiles({ currents }: DeviceFlags, { maps }: Scan, hasSour
   if (!/\.vtk$/i.test(currents))
     throw new InputError("currents are written as legacy VTK", "End the name in .vtk.", { file: currents });
   return maps.map(({ frequency }) => (maps.length === 1 ? currents : `${currents.slice(0, -4)}-${frequency}Hz.vtk`));
+}
+
+/** Reads the scan and the fit's options, and checks every output before the fit begins. */
+export async function readFitInputs(paths: string[], flags: DeviceFlags & OtherFiles): Promise<FitInputs> {
+  const { out, summary, report, at, board, reference, probePattern } = flags;
+  const scan = await readScanWith(paths, flags);
+  const currents = currentsFiles(flags, scan, board !== undefined);
+  const inputs = [...paths, at, board, reference, surfaceFile(flags), probePattern];
+  await checkOutputs([out, summary, report, ...currents], inputs, flags);
+  return { scan, currents, device: await deviceOptionsFrom(flags, scan, currents.length > 0 || report !== undefined) };
 }
 
 export async function writeCurrentsFiles(files: readonly string[], devices: readonly DeviceModel[]): Promise<void> {

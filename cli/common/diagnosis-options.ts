@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BatchOptions } from "../../pipelines/batch/options.js";
 import type { Point } from "../../src/board/board.js";
 import { BOARD_METHODS } from "../../src/em/methods.js";
-import { parseArea, parseNumber, parsePositive, repeated } from "./arguments.js";
+import { parseArea, parseNumber, parseNumbers, parsePositive, repeated } from "./arguments.js";
 
 /** The flags of `addDiagnosisOptions` as commander delivers them. */
 export interface DiagnosisFlags
@@ -14,9 +14,8 @@ export interface DiagnosisFlags
 }
 
 function parseFiducial(text: string): { board: Point; scan: Point } {
-  const parts = text.split(",");
-  if (parts.length !== 4) throw new InvalidArgumentError("Give a mark's place on the board and in the scan, in mm.");
-  const [bx, by, sx, sy] = parts.map((part) => parseNumber(part) / 1000);
+  const places = parseNumbers(text, 4, "Give a mark's place on the board and in the scan, in mm.");
+  const [bx, by, sx, sy] = places.map((mm) => mm / 1000);
   return { board: [bx, by], scan: [sx, sy] };
 }
 

@@ -6,7 +6,7 @@ import { STRATEGIES } from "../../src/sampling/strategy.js";
 import { AXES, type Axis } from "../../src/scan/axes.js";
 import { COMPONENTS, type Component } from "../../src/scan/scan.js";
 import { parseBox, parseNumber, parseWhole, repeated } from "./arguments.js";
-import { addBoardOptions, type BoardFlags, boardOptionsFrom } from "./board-options.js";
+import { addBoardOptions, type BoardFlags, readBoardWith } from "./board-options.js";
 import { addMotionOptions } from "./motion-options.js";
 
 /** The flags of `addSamplingOptions` as commander delivers them. */
@@ -25,7 +25,7 @@ export function parseComponents(text: string): Component[] {
 }
 
 /** "x=-20:20,y=10:40" */
-export function parseKeepOut(text: string): KeepOut {
+export function parseRanges(text: string): KeepOut {
   const ranges = text.split(",").map((part) => {
     const [, axis = "", from, to] = /^\s*(\w+)=([^:]+):([^:]+)$/.exec(part) ?? [];
     if (!AXES.includes(axis as Axis)) throw new InvalidArgumentError(`Give AXIS=FROM:TO, for ${AXES.join(", ")}.`);
@@ -53,7 +53,7 @@ export function addSamplingOptions(command: Command): Command {
     .option(
       "--keep-out <ranges>",
       "where the probe must not go, as x=-20:20,y=0:40 or theta=150:180; may be repeated",
-      repeated(parseKeepOut),
+      repeated(parseRanges),
     );
   return addBoardOptions(addMotionOptions(command));
 }
@@ -61,10 +61,8 @@ export function addSamplingOptions(command: Command): Command {
 /** Picks the sampler's options out of a command's, and reads the board if one is named. */
 export async function samplerOptionsFrom(flags: SamplingFlags): Promise<SamplerOptions> {
   const { box, budget, strategy, batch, keepOut, targetError: targetErrorDb } = flags;
-  const options = { box, budget, strategy, batch, keepOut, targetErrorDb };
-  if (flags.board === undefined) return options;
-  const { readBoard } = await import("../../src/formats/board/read.js");
-  return { ...options, board: await readBoard(flags.board, boardOptionsFrom(flags)) };
+  const board = flags.board === undefined ? undefined : await readBoardWith(flags.board, flags);
+  return { box, budget, strategy, batch, keepOut, targetErrorDb, ...(board && { board }) };
 }
 
 /** "120 points, estimated error -41.3 dB" */

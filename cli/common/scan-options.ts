@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { GRID_ORDERS, REPEAT_RULES, type ScanReadOptions } from "../../src/formats/samples/options.js";
 import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../../src/numerics/units.js";
 import { AXES, type Axis } from "../../src/scan/axes.js";
-import { COMPONENTS } from "../../src/scan/scan.js";
+import { COMPONENTS, type Scan } from "../../src/scan/scan.js";
 import { parseFrequency, parseNumber, parsePositive, parseWhole } from "./arguments.js";
 
 /** The flags of `addScanOptions` as commander delivers them. */
@@ -76,6 +76,12 @@ export function addScanOptions(command: Command): Command {
       command.addOption(option.helpGroup("Reading scans:"));
   }
   return command;
+}
+
+/** Reads a scan as the flags say. */
+export async function readScanWith(paths: string | string[], flags: ScanFlags): Promise<Scan> {
+  const { readScan } = await import("../../src/formats/scan/read.js");
+  return readScan(paths, scanOptionsFrom(flags));
 }
 
 /** Picks the reader's options out of a command's, leaving out those not given. */

@@ -5,12 +5,12 @@ import { parseFrequency, parseNumber, parsePositive, parseWhole } from "./argume
 import {
   addSamplingOptions,
   parseComponents,
-  parseKeepOut,
+  parseRanges,
   type SamplingFlags,
   samplerOptionsFrom,
 } from "./sampling-options.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "./scan-options.js";
-import { addSetupOptions, type SetupFlags } from "./setup-options.js";
+import { addRasterOptions, type SetupFlags } from "./setup-options.js";
 
 /** The flags of `addScannerOptions` as commander delivers them. */
 export interface ScannerFlags
@@ -48,7 +48,7 @@ export function addScannerOptions(command: Command, mandatory: boolean): Command
     .option("--power <dBm>", "of the source (default: as the analyser is set)", parseNumber)
     .optionsGroup("Safety:")
     .option("--flipped", "the board lies upside down, turned about its centre line along y")
-    .option("--limits <ranges>", "the machine's travel in work coordinates, as x=0:300,y=0:200,z=1:40", parseKeepOut)
+    .option("--limits <ranges>", "the machine's travel in work coordinates, as x=0:300,y=0:200,z=1:40", parseRanges)
     .option("--clearance <mm>", "how far the probe draws back to travel (default: 5)", parseNumber)
     .option("--longest-step <mm>", "the longest move without drawing back (default: 10)", parseNumber)
     .option("--tolerance <mm>", "how far from a point the probe may stop (default: 0.05)", parsePositive)
@@ -58,7 +58,7 @@ export function addScannerOptions(command: Command, mandatory: boolean): Command
     .optionsGroup("What to measure (--budget or --target-error makes the scan adaptive):")
     .option("--points <file>", "positions to visit in this order, or to choose among (default: the board's plan)")
     .option("--components <list>", "to read at each position (default for a board: hx,hy)", parseComponents);
-  return addScanOptions(addSetupOptions(addSamplingOptions(command), { noise: false }));
+  return addScanOptions(addRasterOptions(addSamplingOptions(command)));
 }
 
 /** Picks the scanner's options out of a command's, and reads the board and the points. */

@@ -13,9 +13,9 @@ export interface SetupFlags extends Pick<SetupOptions, "face"> {
   readonly magnitudes?: boolean;
 }
 
-/** Adds the flags that fix parts of a scan's set-up. A real scan has no use for `noise`. */
-export function addSetupOptions(command: Command, { noise = true } = {}): Command {
-  command
+/** Adds the flags that say where, and at what frequencies, a board is scanned. */
+export function addRasterOptions(command: Command): Command {
+  return command
     .optionsGroup("The scan (by default, chosen for the board):")
     .addOption(new Option("--face <face>", "to scan").choices(["top", "bottom"]))
     .option("--height <mm>", "of the probe above that face", parsePositive)
@@ -25,32 +25,17 @@ export function addSetupOptions(command: Command, { noise = true } = {}): Comman
       ...earlier,
       ...text.split(",").map(parseFrequency),
     ]);
-  return noise
-    ? command
-        .option("--noise <dB>", "the noise floor below the peak (default: 60)", parsePositive)
-        .option("--area <x0,y0,x1,y1>", "the part of the board to scan, in mm", parseArea)
-        .option("--magnitudes", "the receiver reads no phase, as a spectrum analyser does")
-    : command;
 }
 
-export function setupOptionsFrom({
-  face,
-  height,
-  step,
-  margin,
-  frequency,
-  noise,
-  area,
-  magnitudes,
-}: SetupFlags): SetupOptions {
-  return {
-    face,
-    heightMm: height,
-    stepMm: step,
-    marginMm: margin,
-    frequencies: frequency,
-    noiseDb: noise,
-    area,
-    magnitudes,
-  };
+/** Adds those, and the flags of a scan that is only planned or simulated. */
+export function addSetupOptions(command: Command): Command {
+  return addRasterOptions(command)
+    .option("--noise <dB>", "the noise floor below the peak (default: 60)", parsePositive)
+    .option("--area <x0,y0,x1,y1>", "the part of the board to scan, in mm", parseArea)
+    .option("--magnitudes", "the receiver reads no phase, as a spectrum analyser does");
+}
+
+export function setupOptionsFrom(flags: SetupFlags): SetupOptions {
+  const { face, height: heightMm, step: stepMm, margin: marginMm, area, magnitudes } = flags;
+  return { face, heightMm, stepMm, marginMm, frequencies: flags.frequency, noiseDb: flags.noise, area, magnitudes };
 }

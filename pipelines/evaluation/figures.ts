@@ -14,6 +14,11 @@ export function share(count: number, of: number): Rate {
   return { count, of, value: of > 0 ? count / of : null, interval: wilsonInterval(count, of) };
 }
 
+/** "3 of 40" */
+export function outOf({ count, of }: Rate): string {
+  return `${count} of ${of}`;
+}
+
 /** The items of each key, in the order in which the keys first occur. */
 export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
   const groups = new Map<string, T[]>();
