@@ -28,11 +28,6 @@ export interface Design {
   readonly units: readonly Unit[];
 }
 
-export interface DesignSplit<T> {
-  readonly training: readonly T[];
-  readonly held: T;
-}
-
 const scanSetSchema = z.string().regex(/^(?!\.\.?$)[^/\\]+$/, "a scan set is the name of a folder inside the design");
 
 async function readUnits(scanFolder: string, labels: Labels, labelFile: string): Promise<Unit[]> {
@@ -44,11 +39,8 @@ async function readUnits(scanFolder: string, labels: Labels, labelFile: string):
       const remedy = `List it in ${labelFile}, with no via if it is sound, or move the scan away.`;
       throw new InputError(`unit ${quoted(name)} has no label`, remedy, { file: scan });
     }
-    if (units.has(name)) {
-      throw new InputError(`unit ${quoted(name)} also has the scan ${units.get(name)?.scan}`, "Keep one.", {
-        file: scan,
-      });
-    }
+    const twin = units.get(name);
+    if (twin) throw new InputError(`unit ${quoted(name)} also has the scan ${twin.scan}`, "Keep one.", { file: scan });
     units.set(name, { name, scan, defects });
   }
   const unscanned = [...labels.defects.keys()].find((name) => !units.has(name));
@@ -78,13 +70,8 @@ export async function loadDesign(folder: string, scans = "back"): Promise<Design
   }
   const board = await readBoard(boardFile);
   const labels = await readLabels(labelFile, board);
-  return {
-    name: basename(resolve(folder)),
-    folder,
-    board,
-    labels,
-    units: await readUnits(scanFolder, labels, labelFile),
-  };
+  const units = await readUnits(scanFolder, labels, labelFile);
+  return { name: basename(resolve(folder)), folder, board, labels, units };
 }
 
 /** Loads several designs. Folders that share a name are told apart by a number. */
@@ -103,7 +90,7 @@ export async function loadDesigns(folders: readonly string[], scans = "back"): P
 }
 
 /** Each design in turn held out, with the others to train on. */
-export function leaveOneDesignOut<T>(designs: readonly T[]): DesignSplit<T>[] {
+export function leaveOneDesignOut<T>(designs: readonly T[]): { training: T[]; held: T }[] {
   if (designs.length < 2) {
     throw new InputError("leaving one design out needs at least two", "Name more designs, or give a trained model.");
   }

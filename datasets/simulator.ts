@@ -54,13 +54,8 @@ export function scanPoints(board: Board, { face, height, step, margin, frequenci
   const grid = gridAround(area ? [area.min, area.max] : board.outline, step, margin + step / 2);
   const count = grid.columns * grid.rows;
   if (count * frequencies.length > LIMITS.scanRows / 10) {
-    throw new InputError(
-      `the scan would have ${count} points at each frequency`,
-      "Use a larger step, or name a part of the board with --area.",
-      {
-        place: "--step",
-      },
-    );
+    const remedy = "Use a larger step, or name a part of the board with --area.";
+    throw new InputError(`the scan would have ${count} points at each frequency`, remedy, { place: "--step" });
   }
   const z = levelAt(board, face, height);
   const points = Array.from({ length: count }, (_, cell) => [...cellCentre(grid, cell), z]);
@@ -87,7 +82,7 @@ function dipolesOf(
   };
 }
 
-function onTheBench(field: ComplexVector, noiseFloor: number, random: Random): ComplexVector {
+function withReceiverErrors(field: ComplexVector, noiseFloor: number, random: Random): ComplexVector {
   const [floor, ripple] = [whiteNoise(field.length / 2, random), whiteNoise(field.length / 2, random)];
   const level = noiseFloor * (max(magnitudes(field)) as number);
   const noisy = field.map(
@@ -126,7 +121,7 @@ export function createSimulator(board: Board, setup: ScanSetup): (defects: reado
       // The copper's image doubles every moment.
       const moments = Float64Array.from([...edges.moments[f], ...leaks], (value) => 2 * value);
       return predictedMap(points, frequency, ["hx", "hy"], (probes) =>
-        onTheBench(dipoleField(wavenumberAt(frequency), probes, sources, moments), noiseFloor, random),
+        withReceiverErrors(dipoleField(wavenumberAt(frequency), probes, sources, moments), noiseFloor, random),
       );
     });
     const scan = { maps, hasPhase: true, warnings: [APPROXIMATE] };

@@ -1,7 +1,9 @@
+import { group, range, sum } from "d3-array";
 import { type Classifier, predictProbabilities } from "../models/classifier.js";
 import { largestInRows, selectRows } from "../models/feature-matrix.js";
 import type { TrainingData } from "../models/fit.js";
 import type { CellGrid } from "../src/board/raster.js";
+import { joined } from "../src/numerics/linalg/vector.js";
 import { seededRandom } from "../src/numerics/random.js";
 import { CELL_CLASSES, type CellClass, SURFACE_CLASSES, VIA_CLASSES } from "./cell-classes.js";
 import { cellLabels, type LabelledCells } from "./cell-labels.js";
@@ -26,28 +28,21 @@ export function drawCells<Cells extends LabelledCells>(
   seed: number,
 ): Required<Omit<TrainingData, "classes">> {
   const random = seededRandom(seed);
-  const chance = TRAINING_CELLS / units.reduce((sum, { table }) => sum + table.numRows(), 0);
-  const parts = units.map((unit) => {
+  const chance = TRAINING_CELLS / sum(units, ({ table }) => table.numRows());
+  const drawn = units.flatMap((unit) => {
     const labels = labelsOf(unit);
-    const rows = Array.from(labels.keys()).filter((row) => labels[row] >= 0 && random() < chance);
-    return {
-      values: Array.from(selectRows(featureMatrix(unit.table, names).values, names.length, rows)),
-      labels: rows.map((row) => labels[row]),
-      groups: rows.map(() => unit.design),
-    };
+    const { values } = featureMatrix(unit.table, names);
+    return range(labels.length)
+      .filter((row) => labels[row] >= 0 && random() < chance)
+      .map((row) => ({ design: unit.design, label: labels[row], values: selectRows(values, names.length, [row]) }));
   });
-  const labels = parts.flatMap((part) => part.labels);
   // Cross-validation needs two rows of a class, and the draw may leave a small one a single row.
-  const lone = [...new Set(labels)].filter((label) => labels.indexOf(label) === labels.lastIndexOf(label));
-  const kept = Array.from(labels.keys()).filter((row) => !lone.includes(labels[row]));
-  const groups = parts.flatMap((part) => part.groups);
+  const classes = group(drawn, ({ label }) => label);
+  const kept = drawn.filter(({ label }) => classes.get(label)?.length !== 1);
   return {
-    features: {
-      names,
-      values: selectRows(Float64Array.from(parts.flatMap((part) => part.values)), names.length, kept),
-    },
-    labels: kept.map((row) => labels[row]),
-    groups: kept.map((row) => groups[row]),
+    features: { names, values: joined(kept.map(({ values }) => values)) },
+    labels: kept.map(({ label }) => label),
+    groups: kept.map(({ design }) => design),
   };
 }
 

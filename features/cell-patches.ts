@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import type { Board, Face, Via } from "../src/board/board.js";
 import type { CellGrid } from "../src/board/raster.js";
 import { magnitudes } from "../src/numerics/linalg/vector.js";
@@ -31,7 +32,7 @@ function materialAround(board: Board, face: Face, via: Via): number {
     ({ x, y, diameter }) => Math.max(Math.abs(via.x - x), Math.abs(via.y - y)) < reach + diameter,
   );
   const shares = materialVariation({ ...board, vias }, face, patchOn(via, via.diameter));
-  return Math.round((100 * shares.reduce((a, b) => a + b)) / shares.length) / 100;
+  return Math.round((100 * sum(shares)) / shares.length) / 100;
 }
 
 /** The cells are one radius apart, which puts the outer ones on the rim, where a leak's field bends most. */

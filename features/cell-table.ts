@@ -1,4 +1,5 @@
 import { type ColumnTable, table } from "arquero";
+import { range } from "d3-array";
 import type { FeatureMatrix } from "../models/feature-matrix.js";
 import type { Board, Face } from "../src/board/board.js";
 import { cellCentre, viaOfCells } from "../src/board/cells.js";
@@ -58,7 +59,7 @@ export function cellTable(board: Board, face: Face, grid: CellGrid, fields: read
     connector: clearance.map((_, i) => closeness(Math.hypot(...fromConnector(connectors, cellCentre(grid, i))))),
   };
   const all = table({ cell: Int32Array.from(clearance.keys()), via: viaOfCells(board, grid), ...features });
-  return all.reify(Array.from(clearance.keys()).filter((i) => contains(board.outline, cellCentre(grid, i))));
+  return all.reify(range(count).filter((i) => contains(board.outline, cellCentre(grid, i))));
 }
 
 export function indexColumn(rows: CellTable, name: "cell" | "via"): Int32Array {

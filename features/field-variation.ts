@@ -37,7 +37,8 @@ const differences = new Float64Array(8);
 
 /**
  * Fits a plane through one cell's value to its 8 neighbours by least squares, and sums the absolute misfits there
- * [3.12-3.16]. With fewer neighbours, at an edge or beside a NaN, the sum is scaled up to eight. A NaN cell gives 0.
+ * (equations 3.12 to 3.16 of the thesis).
+ * With fewer neighbours, at an edge or beside a NaN, the sum is scaled up to eight. A NaN cell gives 0.
  */
 export function planeMisfit(values: Float64Array, columns: number, column: number, row: number): number {
   let mask = 0;
@@ -67,11 +68,11 @@ export function planeMisfit(values: Float64Array, columns: number, column: numbe
   return (8 * total) / count;
 }
 
-/** Each cell's share of the plane misfit of a component's magnitude [3.17]. All zero for a field without any. */
+/** Each cell's share of the plane misfit of a component's magnitude (equation 3.17). All zero for a field without any. */
 export function fieldVariation(phasors: ComplexVector, { columns }: Pick<CellGrid, "columns">): Float64Array {
   const values = magnitudes(phasors);
   const misfits = values.map((_, i) => planeMisfit(values, columns, i % columns, Math.floor(i / columns)));
-  const total = misfits.reduce((a, b) => a + b, 0) || 1;
+  const total = sum(misfits) || 1;
   return misfits.map((misfit) => misfit / total);
 }
 
@@ -80,11 +81,8 @@ const LEAST_RATIO = 1e-4;
 
 /** log₁₀ of the mean over the frequencies. Each ratio is free of its frequency's unknown gain, so they can be mixed. */
 export function logMeanRatio(byFrequency: readonly Float64Array[]): Float64Array {
-  return byFrequency[0].map((_, i) => {
-    let total = 0;
-    for (const ratios of byFrequency) total += ratios[i] || 0;
-    return Math.log10(total / byFrequency.length + LEAST_RATIO);
-  });
+  const meanAt = (i: number): number => sum(byFrequency, (ratios) => ratios[i]) / byFrequency.length;
+  return byFrequency[0].map((_, i) => Math.log10(meanAt(i) + LEAST_RATIO));
 }
 
 /** A quarter turn of the board swaps the variations of |Hx| and |Hy|, but not the larger and the smaller of them. */

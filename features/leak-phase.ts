@@ -5,9 +5,11 @@ import { logSumExp, type ViaLeak } from "../src/diagnosis/leaks/search.js";
 import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
 import { type Complex, innerProduct } from "../src/numerics/linalg/vector.js";
 
-/** At one frequency: the matched filter's output for the moment that the guide model predicts, and that moment's size. Noise alone has the power 1. */
-export interface Output {
+/** At one frequency, in units in which noise alone has the power 1. */
+interface FilterOutput {
+  /** Of the matched filter for the moment that the guide model predicts. */
   readonly value: Complex;
+  /** The size of that moment. */
   readonly expected: number;
 }
 
@@ -17,7 +19,7 @@ const REFERENCE = { logOdds: 5, reach: 30 };
  * How many leaks the feeds count for. Over a face with feeds, a leak's output lies opposite to their field, each against its
  * prediction. Over the other face the cables and edges hardly tell.
  */
-const FEEDS_COUNT = { shown: 3, hidden: 0.1 };
+const FEED_WEIGHT = { shown: 3, hidden: 0.1 };
 /** A reference of `weak` leaks is known to 3 dB, and none better than `best`, as the guide model has its own errors. */
 const CERTAINTY = { weak: 0.4, best: 0.93 };
 /** Cracks and open barrels together: the moment against that of `leak.size`, and its probability. */
@@ -37,12 +39,12 @@ const CLUTTER = [
 ];
 
 /** For each via and frequency. A scan without phase has none. */
-export function matchedOutputs({ bands }: ScanFit, leaks: readonly ViaLeak[]): Output[][] {
+export function matchedOutputs({ bands }: ScanFit, leaks: readonly ViaLeak[]): FilterOutput[][] {
   const predicted = bands.flatMap(({ model, levels }) =>
     levels.map((_, f) => model.setup.expected.moments.subarray(4 * f * leaks.length)),
   );
   return leaks.map(({ evidence }, via) =>
-    predicted.map((moments, f): Output => {
+    predicted.map((moments, f): FilterOutput => {
       const moment = pairAt(moments, via);
       const expected =
         evidence[f] && !evidence[f].direction ? Math.sqrt(Math.max(0, quadratic(evidence[f].information, moment))) : 0;
@@ -57,7 +59,7 @@ export function matchedOutputs({ bands }: ScanFit, leaks: readonly ViaLeak[]): O
  * How far the outputs lie along a phasor for each frequency, in standard deviations of the noise. A phasor's size, up to 1,
  * says how well it is known.
  */
-export function agreement(outputs: readonly Output[], phasors: readonly Complex[]): number {
+export function phaseAgreement(outputs: readonly FilterOutput[], phasors: readonly Complex[]): number {
   const along = sum(
     outputs,
     ({ value: [re, im], expected }, f) => expected * (re * phasors[f][0] + im * phasors[f][1]),
@@ -68,7 +70,7 @@ export function agreement(outputs: readonly Output[], phasors: readonly Complex[
 /** The phase of the scan against the guide model's field, where that is strong, turned to that of a leak. Its size is in leaks. */
 function feedPhasors({ model, corrected, levels }: BandFit): Complex[] {
   const { fields, depths } = model.setup.expected;
-  const count = FEEDS_COUNT[model.setup.showsFeeds ? "shown" : "hidden"];
+  const count = FEED_WEIGHT[model.setup.showsFeeds ? "shown" : "hidden"];
   return levels.map((_, f) => {
     const [re, im] = partsOf(corrected, f);
     let along = 0;
@@ -82,10 +84,8 @@ function feedPhasors({ model, corrected, levels }: BandFit): Complex[] {
       predicted += weight * weight;
       measured += weight * (re[row] ** 2 + im[row] ** 2);
     }
-    const [size, angle] = [
-      count * Math.sqrt(Math.hypot(along, across) / Math.sqrt(predicted * measured)) || 0,
-      Math.atan2(across, along) + Math.PI,
-    ];
+    const size = count * Math.sqrt(Math.hypot(along, across) / Math.sqrt(predicted * measured)) || 0;
+    const angle = Math.atan2(across, along) + Math.PI;
     return [size * Math.cos(angle), size * Math.sin(angle)];
   });
 }
@@ -97,7 +97,7 @@ function feedPhasors({ model, corrected, levels }: BandFit): Complex[] {
 export function expectedPhasors(
   { bands, placed: { board, height } }: ScanFit,
   leaks: readonly ViaLeak[],
-  outputs: readonly Output[][],
+  outputs: readonly FilterOutput[][],
 ): Complex[][] {
   const feeds = bands.flatMap(feedPhasors);
   const references = range(leaks.length).filter((via) => leaks[via].logOdds > REFERENCE.logOdds);
@@ -120,7 +120,7 @@ export function expectedPhasors(
 }
 
 /** The log likelihood ratio of a leak with the expected phases against none. `size` is the prior `leak.size`. */
-export function coherentRatio(outputs: readonly Output[], phasors: readonly Complex[], size: number): number {
+export function coherentRatio(outputs: readonly FilterOutput[], phasors: readonly Complex[], size: number): number {
   const likelihood = (strength: number, noise: number): number =>
     sum(outputs, ({ value: [re, im], expected }, f) => {
       const [amplitude, [cos, sin]] = [strength * size * expected, phasors[f]];

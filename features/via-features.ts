@@ -7,7 +7,7 @@ import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
 import { distanceToPort } from "../src/diagnosis/sources/frame.js";
 import { Neighbours } from "../src/scan/neighbours.js";
 import type { ViaVariation } from "./cell-patches.js";
-import { agreement, coherentRatio, expectedPhasors, matchedOutputs } from "./leak-phase.js";
+import { coherentRatio, expectedPhasors, matchedOutputs, phaseAgreement } from "./leak-phase.js";
 
 /** From the sources. Each is a ratio to the noise, to a prediction or to the scan's height, so none is a position or a level. */
 const SOURCE_FEATURES = [
@@ -46,11 +46,6 @@ export type ViaColumns = Record<(typeof SOURCE_FEATURES)[number], Float64Array> 
 /** In scan heights: nothing further from a via than this bears on it. */
 const NEAR = 4;
 
-/** Log odds run from tens below zero to thousands above. This keeps the decisive range, near zero, linear. */
-function squashed(logOdds: number): number {
-  return Math.asinh(logOdds / 8);
-}
-
 /** For each via, the power of the field's bend around it against the noise. The model's errors grow with it. */
 function roughnessOf({ model, bend }: BandFit): number[] {
   const powers = powersOf(columnsOf(model.weighted(bend)));
@@ -61,13 +56,12 @@ function roughnessOf({ model, bend }: BandFit): number[] {
 
 /** `docs/method.md` says what each feature means. */
 export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColumns {
-  const {
-    bands,
-    placed: { height },
-  } = fit;
+  const { bands } = fit;
+  const { height } = fit.placed;
   const { setup, tiles } = bands[0].model;
   const { board } = setup.frame;
   const { vias, outline } = board;
+  const places = vias.map(({ x, y }) => [x, y] as const);
   const outputs = matchedOutputs(fit, leaks);
   const phasors = expectedPhasors(fit, leaks, outputs);
   const roughness = roughnessOf(bands[0]);
@@ -82,16 +76,16 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
     for (const [i, via] of factors.vias.entries()) clutter[via] = Math.max(clutter[via], factors.clutter[i]);
   const column = (valueAt: (leak: ViaLeak, via: number) => number): Float64Array => Float64Array.from(leaks, valueAt);
   return {
-    odds: column(({ logOdds }) => squashed(logOdds)),
+    // Log odds run from tens below zero to thousands above. This keeps the decisive range, near zero, linear.
+    odds: column(({ logOdds }) => Math.asinh(logOdds / 8)),
     sensitivity: column((leak) => Math.log10(1 + sensitivityOf(leak))),
     strength: column((leak) => strengthOf(leak).decibels),
     misfit: column(({ misfit }) => Math.log(misfit)),
     clutter,
-    edge: column((_, via) => {
-      const place = [vias[via].x, vias[via].y] as const;
-      return contains(outline, place) ? Math.min(NEAR, distanceToEdge(outline, place) / height) : 0;
-    }),
-    connector: column((_, via) => Math.min(2 * NEAR, distanceToPort(board, [vias[via].x, vias[via].y]) / height)),
+    edge: column((_, via) =>
+      contains(outline, places[via]) ? Math.min(NEAR, distanceToEdge(outline, places[via]) / height) : 0,
+    ),
+    connector: column((_, via) => Math.min(2 * NEAR, distanceToPort(board, places[via]) / height)),
     evenness: column((_, via) =>
       evidence[via] > 0 ? evidence[via] ** 2 / sum(drops[via], (drop) => drop * drop) / drops[via].length : 0,
     ),
@@ -101,25 +95,21 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
         ? 0.7
         : Math.min(1, sum(outputs[via], ({ value: [re, im] }) => re * re + im * im) / (1 + evidence[via])),
     ),
-    phase: column((_, via) => agreement(outputs[via], phasors[via])),
+    phase: column((_, via) => phaseAgreement(outputs[via], phasors[via])),
     coherence: column(({ logOdds }, via) => {
       const size = setup.geometry.priors["leak.size"];
       return Math.asinh((fit.hasPhase ? coherentRatio(outputs[via], phasors[via], size) : logOdds) / 4);
     }),
     contrast: column((_, via) => Math.log((1 + evidence[via]) / (1 + roughness[via]))),
-    surroundings: column((_, via) =>
-      Math.log(
-        (median(around[via], ({ point }) => (leaks[point].found ? undefined : evidence[point] / drops[point].length)) ??
-          2) + 1,
-      ),
-    ),
-    shadow: column((_, via) =>
-      Math.log1p(
-        max(around[via], ({ point, squared }) =>
-          leaks[point].found ? evidence[point] / (1 + squared / 4) / (3 + evidence[via]) : 0,
-        ) ?? 0,
-      ),
-    ),
+    surroundings: column((_, via) => {
+      const sound = around[via].filter(({ point }) => !leaks[point].found);
+      return Math.log(1 + (median(sound, ({ point }) => evidence[point] / drops[point].length) ?? 2));
+    }),
+    shadow: column((_, via) => {
+      const leaking = around[via].filter(({ point }) => leaks[point].found);
+      const strongest = max(leaking, ({ point, squared }) => evidence[point] / (1 + squared / 4)) ?? 0;
+      return Math.log1p(strongest / (3 + evidence[via]));
+    }),
   };
 }
 

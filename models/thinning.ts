@@ -1,3 +1,4 @@
+import { mean, range, sum } from "d3-array";
 import { type Random, shuffled } from "../src/numerics/random.js";
 import { applyDense, logSoftmax } from "./dense.js";
 import { selectRows } from "./feature-matrix.js";
@@ -25,7 +26,7 @@ export function subsample(sample: Sample, indices: ArrayLike<number>): Subsample
 function inclusionChances(importance: readonly number[], limit: number): number[] {
   if (importance.length <= limit) return importance.map(() => 1);
   const descending = Float64Array.from(importance).sort().reverse();
-  let rest = descending.reduce((a, b) => a + b);
+  let rest = sum(descending);
   let certain = 0;
   while (certain < limit - 1 && descending[certain] * (limit - certain) > rest) rest -= descending[certain++];
   return importance.map((value) => Math.min(1, (value * (limit - certain)) / rest));
@@ -36,15 +37,11 @@ function draw(sample: Sample, difficulty: (row: number) => number, limit: number
   const weights = Float64Array.from(sample.weights);
   const kept: number[] = [];
   for (let c = 0; c < sample.classes; c++) {
-    const members = shuffled(
-      Array.from(sample.labels.keys()).filter((i) => sample.labels[i] === c),
-      random,
-    );
-    const mean = members.reduce((sum, i) => sum + difficulty(i), 0) / members.length || 1;
-    const chances = inclusionChances(
-      members.map((i) => 1 + difficulty(i) / mean),
-      limit,
-    );
+    const ofClass = range(sample.labels.length).filter((i) => sample.labels[i] === c);
+    const members = shuffled(ofClass, random);
+    const typical = mean(members, difficulty) || 1;
+    const importance = members.map((i) => 1 + difficulty(i) / typical);
+    const chances = inclusionChances(importance, limit);
     // Systematic sampling gives exactly the expected number of rows.
     let credit = random();
     for (const [n, i] of members.entries()) {
@@ -55,10 +52,8 @@ function draw(sample: Sample, difficulty: (row: number) => number, limit: number
       kept.push(i);
     }
   }
-  return subsample(
-    { ...sample, weights },
-    kept.sort((a, b) => a - b),
-  );
+  kept.sort((a, b) => a - b);
+  return subsample({ ...sample, weights }, kept);
 }
 
 /**

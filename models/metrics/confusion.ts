@@ -1,3 +1,5 @@
+import { sum } from "d3-array";
+
 /** `counts[truth][called]`. */
 export type ConfusionMatrix = readonly (readonly number[])[];
 
@@ -5,10 +7,6 @@ export function confusionMatrix(truth: ArrayLike<number>, called: ArrayLike<numb
   const counts = Array.from({ length: classes }, () => new Array<number>(classes).fill(0));
   for (let i = 0; i < truth.length; i++) counts[truth[i]][called[i]]++;
   return counts;
-}
-
-function sum(values: readonly number[]): number {
-  return values.reduce((a, b) => a + b, 0);
 }
 
 export function accuracy(counts: ConfusionMatrix): number {

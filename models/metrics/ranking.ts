@@ -1,3 +1,5 @@
+import { sum } from "d3-array";
+
 /** What is called positive when every score of at least `threshold` is. */
 export interface OperatingPoint {
   readonly threshold: number;
@@ -36,21 +38,21 @@ export function rankScores(scores: ArrayLike<number>, isPositive: (index: number
 /** The chance that a positive outscores a negative, a tie counting half. Null when either is absent. */
 export function areaUnderRoc({ positives, negatives, points }: Ranking): number | null {
   if (positives === 0 || negatives === 0) return null;
-  const area = points.reduce((sum, { truePositives, falsePositives }, i) => {
+  const area = sum(points, ({ truePositives, falsePositives }, i) => {
     const before = points[i - 1] ?? { truePositives: 0, falsePositives: 0 };
-    return sum + ((falsePositives - before.falsePositives) * (truePositives + before.truePositives)) / 2;
-  }, 0);
+    return ((falsePositives - before.falsePositives) * (truePositives + before.truePositives)) / 2;
+  });
   return area / (positives * negatives);
 }
 
 /** The mean precision over the positives, without interpolation. Null when there are none. */
 export function averagePrecision({ positives, points }: Ranking): number | null {
   if (positives === 0) return null;
-  const sum = points.reduce((total, { truePositives, falsePositives }, i) => {
+  const total = sum(points, ({ truePositives, falsePositives }, i) => {
     const gained = truePositives - (points[i - 1]?.truePositives ?? 0);
-    return total + (gained * truePositives) / (truePositives + falsePositives);
-  }, 0);
-  return sum / positives;
+    return (gained * truePositives) / (truePositives + falsePositives);
+  });
+  return total / positives;
 }
 
 /** Leaves out the points inside a run that gains only positives or only negatives. */

@@ -20,33 +20,35 @@ import { findDoubts } from "../diagnosis/doubts.js";
 import { DEFAULT_COVERAGE, detectionLimit, isWithinLimit } from "../diagnosis/verdict.js";
 import { chooseSetup, type SetupOptions } from "./setup.js";
 
-export interface Coverage {
-  readonly vias: readonly {
-    readonly id: string;
-    readonly detection_limit_db: number | null;
-    readonly carries_current: boolean;
-  }[];
+export interface PlannedVia {
+  readonly id: string;
+  readonly detection_limit_db: number | null;
+  readonly carries_current: boolean;
+}
+
+interface Coverage {
+  readonly vias: readonly PlannedVia[];
   readonly coverage: number;
   readonly doubts: readonly string[];
 }
 
 /** A scan of more positions than this is large: it is cut down to the vias that matter, and fewer other set-ups are tried. */
 const MANY_POINTS = 8000;
+/** The advice tries a probe at this share of the height. */
+const LOWER_PROBE = 0.6;
 
-function pointsOf(board: Board, { area: part, step }: ScanSetup): number {
+function pointCount(board: Board, { area: part, step }: ScanSetup): number {
   return (part ? (part.max[0] - part.min[0]) * (part.max[1] - part.min[1]) : area(board.outline)) / step ** 2;
 }
 
 /** A large board is scanned only round its driven port and the vias that carry current. */
-export function narrowed(board: Board, setup: ScanSetup): ScanSetup {
-  if (setup.area || pointsOf(board, setup) < MANY_POINTS) return setup;
+export function croppedIfLarge(board: Board, setup: ScanSetup): ScanSetup {
+  if (setup.area || pointCount(board, setup) < MANY_POINTS) return setup;
   const { face, height, frequencies } = setup;
   const guide = asGuide(board);
   const excitation = excitationOf(faceFrame(guide, face).board, frequencies, resolutionOf(height, frequencies));
-  const { currents } = expectedLeaks(
-    excitation,
-    frequencies.map(() => 1),
-  );
+  const scales = frequencies.map(() => 1);
+  const { currents } = expectedLeaks(excitation, scales);
   const places = board.vias.flatMap(({ x, y }, via): Point[] => (carriesCurrent(currents[via]) ? [[x, y]] : []));
   return { ...setup, area: bounds([guide.ports[0].from, guide.ports[0].to, ...places]) };
 }
@@ -54,9 +56,7 @@ export function narrowed(board: Board, setup: ScanSetup): ScanSetup {
 /** Diagnoses an approximate scan of a sound board. */
 export async function expectedCoverage(board: Board, setup: ScanSetup): Promise<Coverage> {
   const part = setup.area && ([...setup.area.min, ...setup.area.max] as const);
-  const context = await createContext({ ...board, ports: asGuide(board).ports }, await readModel(), {
-    area: part,
-  });
+  const context = await createContext({ ...board, ports: asGuide(board).ports }, await readModel(), { area: part });
   const { maps, hasPhase } = createSimulator(board, setup)([], seededRandom(1));
   const fit = context.fitter.fitOverBoard(placeScan(context.target, maps, context.pose), hasPhase);
   const leaks = findLeaks(fit);
@@ -73,16 +73,16 @@ export async function expectedCoverage(board: Board, setup: ScanSetup): Promise<
       carries_current: wanted[via] && outlook.carriesCurrent,
     };
   });
-  const mattering = vias.filter((via) => via.carries_current);
-  const coverage = mattering.filter((via) => isWithinLimit(via.detection_limit_db)).length / mattering.length || 0;
+  const carrying = vias.filter((via) => via.carries_current);
+  const coverage = carrying.filter((via) => isWithinLimit(via.detection_limit_db)).length / carrying.length || 0;
   return { vias, coverage, doubts: [...unexplained, ...unpassable] };
 }
 
 function causeOfLowCoverage(board: Board, { frequencies, height }: ScanSetup, { vias, doubts }: Coverage): string {
   const { cutoff, diameter } = wallsOf(board);
-  const mattering = board.vias.filter((_, via) => vias[via].carries_current);
+  const carrying = board.vias.filter((_, via) => vias[via].carries_current);
   if (doubts.length > 0) return "of what the last warning says";
-  if (2 * mattering.filter(({ capped }) => capped).length > mattering.length)
+  if (2 * carrying.filter(({ capped }) => capped).length > carrying.length)
     return "most vias are capped with copper, and have no opening to leak through";
   if (cutoff === null)
     return "the vias form no waveguide: they fence a line or stitch planes, carry little current, and would leak little";
@@ -101,11 +101,11 @@ export async function coverageAdvice(
   if (found.coverage >= DEFAULT_COVERAGE) return [];
   const { cutoff } = wallsOf(board);
   const quieter = Math.round(-20 * Math.log10(setup.noiseFloor)) + 10;
-  const lower = rounded(600 * setup.height, 2);
-  const isSmall = pointsOf(board, setup) < MANY_POINTS;
+  const lower = rounded(1000 * LOWER_PROBE * setup.height, 2);
+  const isSmall = pointCount(board, setup) < MANY_POINTS;
   const changes: (readonly [flag: string, change: SetupOptions] | false)[] = [
     cutoff !== null && Math.max(...setup.frequencies) < cutoff && ["no --frequency", { frequencies: undefined }],
-    pointsOf(board, setup) < MANY_POINTS / 2 && [`--height ${lower}`, { heightMm: lower, stepMm: undefined }],
+    pointCount(board, setup) < MANY_POINTS / 2 && [`--height ${lower}`, { heightMm: lower, stepMm: undefined }],
     isSmall && [`--face ${otherFace(setup.face)}`, { face: otherFace(setup.face) }],
     isSmall && quieter <= 60 && [`--noise ${quieter}`, { noiseDb: quieter }],
   ];

@@ -10,7 +10,7 @@ import { scanTimes, shiftPlan } from "../../src/scan/probes/array.js";
 import { resolvingHeight } from "../../src/scan/probes/resolution.js";
 import { cavityUnder, resonanceWarnings } from "../../src/scan/probes/resonance.js";
 import { checkBoard } from "../diagnosis/options.js";
-import { coverageAdvice, expectedCoverage, narrowed } from "./coverage.js";
+import { coverageAdvice, croppedIfLarge, expectedCoverage, type PlannedVia } from "./coverage.js";
 import { chooseSetup, type SetupOptions, setupSchema } from "./setup.js";
 
 /** How to scan a board, and what to expect of it. Its keys are those of the plan's file. */
@@ -39,18 +39,14 @@ export interface ScanPlan {
   /** Which feed and layers were taken, and what no scan of this design can show. */
   readonly assumptions: readonly string[];
   readonly warnings: readonly string[];
-  readonly vias: readonly {
-    readonly id: string;
-    readonly detection_limit_db: number | null;
-    readonly carries_current: boolean;
-  }[];
+  readonly vias: readonly PlannedVia[];
 }
 
 /** Chooses what the options leave open, and finds the coverage by diagnosing an approximate scan of a sound board. */
 export async function planScan(board: Board, options: SetupOptions = {}): Promise<ScanPlan> {
   checkBoard(board);
   const settings = validate(setupSchema, options, "Correct this option of the plan.");
-  const setup = narrowed(board, chooseSetup(board, settings));
+  const setup = croppedIfLarge(board, chooseSetup(board, settings));
   const { face, height, step, frequencies, noiseFloor } = setup;
   const expected = await expectedCoverage(board, setup);
   const points = scanPoints(board, setup);
@@ -58,24 +54,20 @@ export async function planScan(board: Board, options: SetupOptions = {}): Promis
   const guide = asGuide(board);
   const { diameter, pitch, cutoff } = wallsOf(board);
   const times = scanTimes(max[0] - min[0] + step, max[1] - min[1] + step, step);
+  const resolving = resolvingHeight({ diameter, pitch, frequency: frequencies[frequencies.length >> 1] });
+  const mm = (metres: number): number => rounded(metres * 1000);
   return {
     format: "nearscope-plan",
     version: 1,
     face,
-    height_mm: rounded(height * 1000),
-    z_mm: rounded(min[2] * 1000),
-    step_mm: rounded(step * 1000),
-    area_mm: {
-      x: [rounded(min[0] * 1000), rounded(max[0] * 1000)],
-      y: [rounded(min[1] * 1000), rounded(max[1] * 1000)],
-    },
+    height_mm: mm(height),
+    z_mm: mm(min[2]),
+    step_mm: mm(step),
+    area_mm: { x: [mm(min[0]), mm(max[0])], y: [mm(min[1]), mm(max[1])] },
     points: points.points.length / 3,
     frequencies_hz: frequencies,
     cutoff_hz: cutoff && rounded(cutoff, 3),
-    resolving_height_mm: rounded(
-      1000 * resolvingHeight({ diameter, pitch, frequency: frequencies[frequencies.length >> 1] }),
-      2,
-    ),
+    resolving_height_mm: rounded(1000 * resolving, 2),
     noise_db: rounded(-20 * Math.log10(noiseFloor)),
     coverage: rounded(expected.coverage, 3),
     seconds: { one_probe: rounded(times.oneProbe, 3), array: rounded(times.array, 3) },

@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import * as z from "zod";
 import type { ScanSetup } from "../../datasets/simulator.js";
 import type { Board, Face } from "../../src/board/board.js";
@@ -7,7 +8,7 @@ import { copperShare } from "../../src/board/raster.js";
 import { asGuide, requireVias } from "../../src/diagnosis/guide/as-guide.js";
 import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
 import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
-import { millimetres } from "../../src/numerics/units.js";
+import { millimetres, rounded } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { largestStep } from "../../src/scan/grid.js";
 import { formatFrequency } from "../../src/scan/select.js";
@@ -47,23 +48,19 @@ const HIGHEST = 1 / 15;
 /** A board is at least this many wavelengths long at any frequency that was meant. */
 const SHORTEST = 1e-4;
 
-const twoDigits = (value: number): number => Number(value.toPrecision(2));
-
 /** The face with more copper has fewer feeds to drown a leak. One that lies under more layers shows less, or nothing. */
 function quieterFace(board: Board): Face {
   const [overTop, overBottom] = (["top", "bottom"] as const).map((face) => board.cover?.[face]?.thickness ?? 0);
   if (overTop !== overBottom) return overTop < overBottom ? "top" : "bottom";
   const grid = gridAround(board.outline, Math.sqrt(area(board.outline)) / 100, 0);
-  const [top, bottom] = (["top", "bottom"] as const).map((face) =>
-    copperShare(board, face, grid).reduce((a, b) => a + b),
-  );
+  const [top, bottom] = (["top", "bottom"] as const).map((face) => sum(copperShare(board, face, grid)));
   return top > bottom * (1 + 1e-6) ? "top" : "bottom";
 }
 
 export function chooseSetup(board: Board, options: SetupOptions): ScanSetup {
   requireVias(board);
   const { pitch, cutoff } = wallsOf(board);
-  const offered = options.frequencies ?? (cutoff && BAND.map((factor) => Number((factor * cutoff).toPrecision(3))));
+  const offered = options.frequencies ?? (cutoff && BAND.map((factor) => rounded(factor * cutoff, 3)));
   if (!offered)
     throw new InputError("the vias form no guide whose band could be read", "Name the frequencies.", {
       place: "--frequency",
@@ -81,7 +78,7 @@ export function chooseSetup(board: Board, options: SetupOptions): ScanSetup {
   const cover = board.cover?.[face]?.thickness ?? 0;
   const height = options.heightMm
     ? options.heightMm / 1000
-    : twoDigits(Math.max(Math.min(pitch, HIGHEST * wavelength), 1.3 * cover));
+    : rounded(Math.max(Math.min(pitch, HIGHEST * wavelength), 1.3 * cover), 2);
   if (height <= cover) {
     throw new InputError(
       `a probe ${millimetres(height)} mm from the guide's copper would lie inside the ${millimetres(cover)} mm of board that cover it`,
@@ -100,7 +97,7 @@ export function chooseSetup(board: Board, options: SetupOptions): ScanSetup {
       ]),
     hasPhase: !options.magnitudes,
     height,
-    step: options.stepMm ? options.stepMm / 1000 : twoDigits(largestStep(wavelength, height)),
+    step: options.stepMm ? options.stepMm / 1000 : rounded(largestStep(wavelength, height), 2),
     margin: options.marginMm === undefined ? 2 * height : options.marginMm / 1000,
     frequencies,
     noiseFloor: 10 ** (-(options.noiseDb ?? 60) / 20),
