@@ -2,7 +2,7 @@ import { sum } from "d3-array";
 import { listScans, readScan } from "../../src/formats/scan/read.js";
 import { DEMO } from "../batch/demo.js";
 import type { BatchSummary } from "../results/outcome.js";
-import { runVariedStation, type StationOptions } from "./station.js";
+import { runStationWithJobs, type StationOptions } from "./station.js";
 
 /** Slow enough to watch the scan fill in, in seconds a reading. */
 const DWELL = 0.001;
@@ -23,7 +23,7 @@ export async function runDemoStation(
     dwell: DWELL,
   };
   const note = `${DEMO.note} Try the serial numbers 1, 2 and 3.`;
-  return runVariedStation({ ...options, board: DEMO.board, scanner, note }, (job, serial) => {
+  return runStationWithJobs({ ...options, board: DEMO.board, scanner, note }, (job, serial) => {
     const analyser = `simulated:${scans[sum(Buffer.from(serial)) % scans.length]}`;
     return { ...job, settings: { ...job.settings, analyser } };
   });

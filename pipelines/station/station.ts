@@ -11,11 +11,11 @@ import { stationPage } from "../reports/station/page.js";
 import type { BatchSummary } from "../results/outcome.js";
 import { type Job, planJob } from "../scan/job.js";
 import type { ScannerOptions } from "../scan/options.js";
-import { Desk, type Feed } from "./desk.js";
-import { FolderFeed } from "./folder-feed.js";
+import { Dashboard, type Intake } from "./dashboard.js";
+import { FolderIntake } from "./folder-intake.js";
 import { Ledger } from "./ledger.js";
 import { defectsSchema } from "./log.js";
-import { ScannerFeed } from "./scanner-feed.js";
+import { ScannerIntake } from "./scanner-intake.js";
 import { type Routes, serve } from "./server.js";
 
 export interface StationOptions extends Omit<WatchOptions, "report"> {
@@ -45,20 +45,20 @@ const serialSchema = z.object({
 });
 const reviewSchema = z.object({ unit: z.string(), sha256: z.string(), defects: defectsSchema });
 
-function routesOf(page: string, desk: Desk, feed: Feed): Routes {
+function routesOf(page: string, dashboard: Dashboard, intake: Intake): Routes {
   const checked = <T>(schema: z.ZodType<T>, body: unknown): T => validate(schema, body, "Try again.");
-  const { ledger } = desk;
+  const { ledger } = dashboard;
   return {
     views: new Map<string, (query: URLSearchParams) => unknown>([
       ["/", () => page],
-      ["/state", (query) => desk.state(query.get("live") ?? "", Number(query.get("from")))],
+      ["/state", (query) => dashboard.state(query.get("live") ?? "", Number(query.get("from")))],
       ["/lot", () => ledger.lotMarkup()],
       ["/unit", (query) => ledger.reply(query.get("name") ?? "")],
     ]),
     actions: new Map<string, (body: unknown) => unknown>([
-      ["/start", (body) => feed.start(checked(serialSchema, body).serial)],
-      ["/stop", () => feed.stop()],
-      ["/answer", (body) => feed.answer(checked(z.object({ id: z.int() }), body).id)],
+      ["/start", (body) => intake.start(checked(serialSchema, body).serial)],
+      ["/stop", () => intake.stop()],
+      ["/answer", (body) => intake.answer(checked(z.object({ id: z.int() }), body).id)],
       [
         "/review",
         (body) => {
@@ -70,10 +70,10 @@ function routesOf(page: string, desk: Desk, feed: Feed): Routes {
   };
 }
 
-/** As `runStation`. `vary` may give a board another job than the others. */
-export async function runVariedStation(
+/** As `runStation`. `jobFor` turns the planned job into that of one board. */
+export async function runStationWithJobs(
   given: StationOptions,
-  vary: (job: Job, serial: string) => Job,
+  jobFor: (job: Job, serial: string) => Job,
 ): Promise<BatchSummary> {
   validate(optionsSchema, given, "See `nearscope station --help`.");
   const options = { ...given, report: true, signal: given.signal ?? new AbortController().signal };
@@ -90,13 +90,13 @@ export async function runVariedStation(
   try {
     await lot.prepare();
     const own = join(resolve(out), "station");
-    const desk = new Desk(lot, new Ledger(setup, lot, own, note), faults);
-    const feed = job
-      ? new ScannerFeed(desk, (serial) => vary(job, serial), own, signal)
-      : new FolderFeed(desk, folder as string, options);
-    const server = await serve(routesOf(stationPage(setup.board, note), desk, feed), options.httpPort ?? 0);
+    const dashboard = new Dashboard(lot, new Ledger(setup, lot, own, note), faults);
+    const intake = job
+      ? new ScannerIntake(dashboard, (serial) => jobFor(job, serial), own, signal)
+      : new FolderIntake(dashboard, folder as string, options);
+    const server = await serve(routesOf(stationPage(setup.board, note), dashboard, intake), options.httpPort ?? 0);
     try {
-      const running = feed.run();
+      const running = intake.run();
       options.onReady?.(server.url);
       await running;
     } finally {
@@ -110,5 +110,5 @@ export async function runVariedStation(
 
 /** Serves an operator's page over a watched folder or a scanner, until `options.signal` aborts. */
 export function runStation(options: StationOptions): Promise<BatchSummary> {
-  return runVariedStation(options, (job) => job);
+  return runStationWithJobs(options, (job) => job);
 }

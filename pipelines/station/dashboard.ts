@@ -5,7 +5,7 @@ import type { Activity, LivePoint, StationState } from "../reports/station/state
 import type { Ledger } from "./ledger.js";
 
 /** Where a station's scans come from: a scanner that it drives, or a folder that it watches. */
-export interface Feed {
+export interface Intake {
   /** Runs until the station closes. */
   run(): Promise<void>;
   /** These three are the operator's. Each throws an `InputError` if it does not fit the moment. */
@@ -14,12 +14,12 @@ export interface Feed {
   answer(id: number): void;
 }
 
-/** What the operator sees, and the lot behind it. A feed changes it, and the server reads it. */
-export class Desk {
+/** What the operator sees, and the lot behind it. An intake changes it, and the server reads it. */
+export class Dashboard {
   readonly lot: Lot;
   readonly ledger: Ledger;
   readonly faults: PassingFaults;
-  /** Of the feed's own. */
+  /** Of the intake's own. */
   notices: readonly string[] = [];
   /** A unit's name stands for its verdict, which a review may yet change. */
   showing: Activity | string = { phase: "ready" };

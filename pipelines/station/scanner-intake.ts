@@ -12,12 +12,12 @@ import { mendable } from "../results/outcome.js";
 import type { Job } from "../scan/job.js";
 import type { Reading, ScanHooks } from "../scan/options.js";
 import { connectMotion, runJob } from "../scan/scan.js";
-import type { Desk, Feed } from "./desk.js";
+import type { Dashboard, Intake } from "./dashboard.js";
 
 /** Leaves room for a number and an extension in a file's name. */
 const LONGEST_NAME = 180;
 /** Long enough for the page to fetch a change, before work that keeps the server from answering. */
-const GLANCE_MS = 300;
+const PAGE_UPDATE_MS = 300;
 
 /** A file's name that no other serial number has, and that leads out of no folder. */
 function fileNameOf(serial: string): string {
@@ -34,8 +34,8 @@ function livePoint({ position: [x, y], values }: Reading): LivePoint {
 }
 
 /** Scans that the station takes itself, one for each serial number that is entered. */
-export class ScannerFeed implements Feed {
-  readonly #desk: Desk;
+export class ScannerIntake implements Intake {
+  readonly #dashboard: Dashboard;
   readonly #jobFor: (serial: string) => Job;
   readonly #folder: string;
   readonly #closing: AbortSignal;
@@ -48,8 +48,8 @@ export class ScannerFeed implements Feed {
   #agree: (() => void) | undefined;
 
   /** `folder` is for the station's own files. */
-  constructor(desk: Desk, jobFor: (serial: string) => Job, folder: string, closing: AbortSignal) {
-    this.#desk = desk;
+  constructor(dashboard: Dashboard, jobFor: (serial: string) => Job, folder: string, closing: AbortSignal) {
+    this.#dashboard = dashboard;
     this.#jobFor = jobFor;
     this.#folder = folder;
     this.#closing = closing;
@@ -72,8 +72,8 @@ export class ScannerFeed implements Feed {
     const name = fileNameOf(serial);
     const stop = new AbortController();
     this.#stop = stop;
-    this.#desk.showLive([]);
-    this.#desk.showing = { phase: "scanning", serial };
+    this.#dashboard.showLive([]);
+    this.#dashboard.showing = { phase: "scanning", serial };
     this.#work = this.#work.then(async () => {
       await this.#test(serial, name, stop.signal).catch((error) => this.#fail(serial, error, stop.signal));
       this.#stop = undefined;
@@ -92,7 +92,7 @@ export class ScannerFeed implements Feed {
   }
 
   async #test(serial: string, name: string, signal: AbortSignal): Promise<void> {
-    const desk = this.#desk;
+    const dashboard = this.#dashboard;
     const warnings: string[] = [];
     const hooks = this.#hooks(serial, signal, warnings);
     const job = this.#jobFor(serial);
@@ -108,19 +108,19 @@ export class ScannerFeed implements Feed {
     while (existsSync(pathOf(count))) count++;
     const scan = pathOf(count);
     withFile(scan, () => renameSync(unfinished, scan));
-    desk.showing = { phase: "diagnosing", serial };
-    await setTimeout(GLANCE_MS);
+    dashboard.showing = { phase: "diagnosing", serial };
+    await setTimeout(PAGE_UPDATE_MS);
     await this.#diagnose([scan]);
-    const unit = desk.lot.summary.units.find((outcome) => outcome.scan === scan)?.unit;
+    const unit = dashboard.lot.summary.units.find((outcome) => outcome.scan === scan)?.unit;
     if (!unit) throw new InputError("the scan is kept, but has no result", "Clear the fault, and restart the station.");
-    await desk.faults.attempt("log", this.#folder, () => desk.ledger.annotate(unit, { serial, warnings }));
-    desk.showing = unit;
+    await dashboard.faults.attempt("log", this.#folder, () => dashboard.ledger.annotate(unit, { serial, warnings }));
+    dashboard.showing = unit;
   }
 
   #hooks(serial: string, signal: AbortSignal, warnings: string[]): ScanHooks {
-    const desk = this.#desk;
+    const dashboard = this.#dashboard;
     const points: LivePoint[] = [];
-    desk.showLive(points);
+    dashboard.showLive(points);
     // The pace is timed afresh after each question, since the operator's time says nothing of it.
     let since: { readonly time: number; readonly taken: number } | undefined;
     return {
@@ -134,17 +134,17 @@ export class ScannerFeed implements Feed {
         since ??= { time: performance.now(), taken };
         const pace = (performance.now() - since.time) / 1000 / (taken - since.taken);
         const secondsLeft = Number.isFinite(pace) ? pace * left : undefined;
-        desk.showing = { phase: "scanning", serial, share: points.length / (points.length + left), secondsLeft };
+        dashboard.showing = { phase: "scanning", serial, share: points.length / (points.length + left), secondsLeft };
       },
       ask: async ({ text }) => {
         signal.throwIfAborted();
-        desk.showing = { phase: "asking", serial, question: text, id: ++this.#questions };
+        dashboard.showing = { phase: "asking", serial, question: text, id: ++this.#questions };
         await new Promise<void>((resolve) => {
           this.#agree = resolve;
           signal.addEventListener("abort", () => resolve());
         });
         [this.#agree, since] = [undefined, undefined];
-        desk.showing = { phase: "scanning", serial };
+        dashboard.showing = { phase: "scanning", serial };
         return !signal.aborted;
       },
     };
@@ -156,17 +156,17 @@ export class ScannerFeed implements Feed {
     this.#machine = undefined;
     const fault = `nearscope failed through a fault of its own. Please report it: ${error}`;
     const reason = signal.aborted ? "The scan was stopped." : (mendable(error, "")?.message ?? fault);
-    this.#desk.showing = { phase: "stopped", serial, reason };
+    this.#dashboard.showing = { phase: "stopped", serial, reason };
   }
 
   async #diagnose(scans: readonly string[]): Promise<void> {
-    const { faults, lot, ledger } = this.#desk;
+    const { faults, lot, ledger } = this.#dashboard;
     await faults.attempt("add", this.#folder, () => lot.add(scans));
     await faults.attempt("read", this.#folder, () => ledger.refresh());
   }
 
   async #summarise(): Promise<void> {
-    const { faults, lot } = this.#desk;
+    const { faults, lot } = this.#dashboard;
     if (lot.summary.units.length > 0) await faults.attempt("summarise", this.#folder, () => lot.summarise());
   }
 }
