@@ -1,3 +1,4 @@
+import { range } from "d3-array";
 import * as z from "zod";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { asScan, inputFiles, readField, type ScanReadOptions, unitName } from "../../src/formats/scan/read.js";
@@ -33,11 +34,8 @@ const schema = z
 const NO_ERROR_DB = -400;
 
 function withinTheta(map: FieldMap, limit: number): FieldMap {
-  const indices = Array.from({ length: map.points.length / 3 }, (_, i) => i);
-  return selectPoints(
-    map,
-    indices.filter((i) => Math.abs(anglesOf(map, i)[0]) <= (limit + 1e-6) * DEGREE),
-  );
+  const isWithin = (i: number): boolean => Math.abs(anglesOf(map, i)[0]) <= (limit + 1e-6) * DEGREE;
+  return selectPoints(map, range(map.points.length / 3).filter(isWithin));
 }
 
 function errorOf([first, reference]: readonly FieldMap[]): FrequencyError {

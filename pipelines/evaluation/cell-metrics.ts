@@ -1,3 +1,4 @@
+import { range, sum } from "d3-array";
 import type { CellPrediction } from "../../features/cell-classification.js";
 import { type CellFeature, type CellTable, featureMatrix } from "../../features/cell-table.js";
 import {
@@ -9,7 +10,8 @@ import {
 } from "../../models/metrics/confusion.js";
 import { areaUnderRoc, type Curve, rankScores, rocCurve } from "../../models/metrics/ranking.js";
 import { rounded } from "../../src/numerics/units.js";
-import { evenlySpaced, storedCurve } from "./figures.js";
+import { evenlySpaced } from "../../src/plot/evenly-spaced.js";
+import { storedCurve } from "./figures.js";
 
 /** The true class of each row of one unit's cell table. */
 export interface CellTruth {
@@ -48,7 +50,7 @@ export interface CellSample {
 const SAMPLED_PER_CLASS = 60;
 
 export function cellMetrics(outcomes: readonly CellOutcome[], classes: readonly string[]): CellMetrics {
-  const cells = outcomes.reduce((sum, { truth }) => sum + truth.length, 0);
+  const cells = sum(outcomes, ({ truth }) => truth.length);
   const joined = (valueAt: (outcome: CellOutcome, row: number) => number): Float64Array => {
     const values = new Float64Array(cells);
     let next = 0;
@@ -57,22 +59,17 @@ export function cellMetrics(outcomes: readonly CellOutcome[], classes: readonly 
     return values;
   };
   const truth = joined((outcome, row) => outcome.truth[row]);
-  const confusion = confusionMatrix(
-    truth,
-    joined(({ called }, row) => called[row]),
-    classes.length,
-  );
+  const called = joined((outcome, row) => outcome.called[row]);
+  const confusion = confusionMatrix(truth, called, classes.length);
   return {
     cells,
     accuracy: accuracy(confusion),
     balanced_accuracy: balancedAccuracy(confusion),
-    always_background: confusion[classes.indexOf("background")].reduce((a, b) => a + b) / cells,
+    always_background: sum(confusion[classes.indexOf("background")]) / cells,
     confusion,
     classes: recalls(confusion).map((recall, c) => {
-      const ranking = rankScores(
-        joined(({ probabilities }, row) => probabilities[row * classes.length + c]),
-        (i) => truth[i] === c,
-      );
+      const scores = joined(({ probabilities }, row) => probabilities[row * classes.length + c]);
+      const ranking = rankScores(scores, (i) => truth[i] === c);
       return { name: classes[c], recall, auc: areaUnderRoc(ranking), roc: storedCurve(rocCurve(ranking)) };
     }),
   };
@@ -83,25 +80,11 @@ export function cellSample(
   classes: readonly string[],
   features: readonly CellFeature[],
 ): CellSample {
+  const thinned = <T>(items: readonly T[]): readonly T[] => evenlySpaced(items, SAMPLED_PER_CLASS);
   const byUnit = units.map(({ table, truth }) => {
     const { values } = featureMatrix(table, features);
     const valuesOf = (row: number): number[] => features.map((_, j) => rounded(values[row * features.length + j], 5));
-    const rows = Array.from(truth.keys());
-    return classes.map((_, c) =>
-      evenlySpaced(
-        rows.filter((row) => truth[row] === c),
-        SAMPLED_PER_CLASS,
-      ).map(valuesOf),
-    );
+    return classes.map((_, c) => thinned(range(truth.length).filter((row) => truth[row] === c)).map(valuesOf));
   });
-  return {
-    features,
-    classes: classes.map((name, c) => ({
-      name,
-      rows: evenlySpaced(
-        byUnit.flatMap((unit) => unit[c]),
-        SAMPLED_PER_CLASS,
-      ),
-    })),
-  };
+  return { features, classes: classes.map((name, c) => ({ name, rows: thinned(byUnit.flatMap((unit) => unit[c])) })) };
 }

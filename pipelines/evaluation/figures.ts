@@ -10,29 +10,15 @@ export interface Rate {
   readonly interval: Interval;
 }
 
-export function share(count: number, of: number): Rate {
+/** The share of the items that pass a test. */
+export function shareOf<T>(items: readonly T[], passes: (item: T) => boolean): Rate {
+  const [count, of] = [items.filter(passes).length, items.length];
   return { count, of, value: of > 0 ? count / of : null, interval: wilsonInterval(count, of) };
 }
 
 /** "3 of 40" */
 export function outOf({ count, of }: Rate): string {
   return `${count} of ${of}`;
-}
-
-/** The items of each key, in the order in which the keys first occur. */
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (groups.get(key)?.push(item) === undefined) groups.set(key, [item]);
-  }
-  return groups;
-}
-
-/** At most `limit` items, evenly spaced, the first and last among them. */
-export function evenlySpaced<T>(items: readonly T[], limit: number): readonly T[] {
-  if (items.length <= limit) return items;
-  return Array.from({ length: limit }, (_, i) => items[Math.round((i * (items.length - 1)) / (limit - 1))]);
 }
 
 /** A stored curve has a point at least this often along its length. Areas come from the whole curve. */

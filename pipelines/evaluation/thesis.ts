@@ -34,6 +34,10 @@ export type ThesisMetrics = typeof METRICS_HEADER &
     readonly cell_sample: CellSample;
   };
 
+interface ThesisOptions extends Omit<EvaluationSetting, "warnings"> {
+  readonly kinds?: readonly ClassifierKind[];
+}
+
 interface ThesisBoard extends LabelledCells {
   readonly truth: Int32Array;
 }
@@ -74,12 +78,7 @@ async function byDesign(kind: ClassifierKind, boards: readonly ThesisBoard[], se
 /** The thesis's seven classes from its three features, on one unit of each design. */
 export async function thesisMetrics(
   units: readonly LabelledCells[],
-  {
-    scans,
-    seed,
-    warnings = [],
-    kinds = ["knn", "svm"],
-  }: EvaluationSetting & { readonly kinds?: readonly ClassifierKind[] },
+  { scans, seed, kinds = ["knn", "svm"] }: ThesisOptions,
 ): Promise<ThesisMetrics> {
   if (units.length === 0 || new Set(units.map(({ design }) => design)).size < units.length) {
     throw new InputError("the thesis's protocol takes one board of each design", "Give exactly one.");
@@ -99,15 +98,14 @@ export async function thesisMetrics(
       by_design: boards.length > 1 ? await byDesign(kind, boards, seed) : null,
     });
   }
-  const cell_sample = cellSample(boards, THESIS_CLASSES, THESIS_FEATURES);
   return {
     ...METRICS_HEADER,
     protocol: "thesis",
     scans,
     seed,
-    warnings,
+    warnings: [],
     thesis_accuracy: THESIS_ACCURACY,
     classifiers,
-    cell_sample,
+    cell_sample: cellSample(boards, THESIS_CLASSES, THESIS_FEATURES),
   };
 }

@@ -1,4 +1,4 @@
-import { mean } from "d3-array";
+import { group, groups, mean } from "d3-array";
 import type { ConfusionMatrix } from "../../models/metrics/confusion.js";
 import { clusterBootstrap, type Interval, poissonInterval } from "../../models/metrics/intervals.js";
 import {
@@ -11,8 +11,9 @@ import {
   rocCurve,
 } from "../../models/metrics/ranking.js";
 import { type DefectKind, isOpen as isOpenKind } from "../../src/board/labels.js";
+import { evenlySpaced } from "../../src/plot/evenly-spaced.js";
 import type { Verdict, ViaStatus } from "../diagnosis/result.js";
-import { evenlySpaced, groupBy, type Rate, share, storedCurve } from "./figures.js";
+import { type Rate, shareOf, storedCurve } from "./figures.js";
 import type { ViaRecord } from "./via-records.js";
 
 /** The columns of a via confusion matrix. Its rows are the defective vias, then the sound. */
@@ -38,7 +39,7 @@ export interface ViaSummary {
   readonly false_alarms_per_board: Rate;
   readonly open_called_sound: Rate;
   readonly sound_called_untested: Rate;
-  /** Pairs of neighbouring defects of which both were named: all pairs, and those of two open vias. */
+  /** Pairs of neighbouring defects of which both were called defective: all pairs, and those of two open vias. */
   readonly neighbours_both_named: Readonly<Record<"all" | "open", Rate>>;
 }
 
@@ -57,7 +58,7 @@ export interface ViaMetrics {
   readonly reliability: readonly { readonly score: number; readonly defective: Rate }[];
   /** By falling threshold. */
   readonly sweep: readonly SweepPoint[];
-  /** Every defect that was not named and every false alarm, worst first, up to 200 of each. */
+  /** Every defect that was missed and every false alarm, worst first, up to 200 of each. */
   readonly mistakes: readonly Omit<ViaRecord, "neighbours">[];
 }
 
@@ -69,7 +70,7 @@ const LISTED_MISTAKES = 200;
 const isDefect = ({ truth }: ViaRecord): boolean => truth !== null;
 const isOpen = ({ truth }: ViaRecord): boolean => isOpenKind(truth);
 const isLeak = ({ truth }: ViaRecord): boolean => truth !== null && truth !== "undrilled";
-const isNamed = ({ status }: ViaRecord): boolean => status === "defective";
+const isFlagged = ({ status }: ViaRecord): boolean => status === "defective";
 
 function rank(records: readonly ViaRecord[]): Ranking {
   return rankScores(
@@ -78,31 +79,24 @@ function rank(records: readonly ViaRecord[]): Ranking {
   );
 }
 
-function shareOf<T>(items: readonly T[], counts: (item: T) => boolean): Rate {
-  return share(items.filter(counts).length, items.length);
-}
-
-function neighbourPairs(board: readonly ViaRecord[]): ViaRecord[][] {
-  const defects = board.filter(isDefect);
+function neighbourPairs(defects: readonly ViaRecord[]): ViaRecord[][] {
   return defects.flatMap((a, i) =>
     defects.slice(i + 1).flatMap((b) => (a.neighbours?.includes(b.via) ? [[a, b]] : [])),
   );
 }
 
 function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
-  const boards = [...groupBy(records, ({ design, unit }) => JSON.stringify([design, unit])).values()];
-  const [defects, sound, open] = [
-    records.filter(isDefect),
-    records.filter((r) => !isDefect(r)),
-    records.filter(isOpen),
-  ];
-  const recallOf = (kind: DefectKind): Rate =>
-    shareOf(
-      defects.filter(({ truth }) => truth === kind),
-      isNamed,
-    );
-  const falseAlarms = sound.filter(isNamed).length;
-  const pairs = boards.flatMap(neighbourPairs);
+  const boards = [...group(records, ({ design, unit }) => JSON.stringify([design, unit])).values()];
+  const defects = records.filter(isDefect);
+  const sound = records.filter((record) => !isDefect(record));
+  const open = records.filter(isOpen);
+  const recallOf = (among: (record: ViaRecord) => boolean): Rate => shareOf(records.filter(among), isFlagged);
+  const recallOfKind = (kind: DefectKind): Rate => recallOf(({ truth }) => truth === kind);
+  const falseAlarms = sound.filter(isFlagged).length;
+  const bothFlagged = (among: (record: ViaRecord) => boolean): Rate => {
+    const pairs = boards.flatMap((board) => neighbourPairs(board.filter(among)));
+    return shareOf(pairs, (pair) => pair.every(isFlagged));
+  };
   const ranking = rank(records);
   const called = (verdict: Verdict, among: (board: ViaRecord[]) => boolean): Rate =>
     shareOf(boards.filter(among), ([first]) => first.verdict === verdict);
@@ -123,24 +117,21 @@ function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
     average_precision: averagePrecision(ranking),
     confusion: [defects, sound].map((row) => CALLS.map((call) => row.filter(({ status }) => status === call).length)),
     recall: {
-      all: shareOf(defects, isNamed),
-      open: shareOf(open, isNamed),
-      partial: shareOf(
-        records.filter((r) => isLeak(r) && !isOpen(r)),
-        isNamed,
-      ),
-      unplated: recallOf("unplated"),
-      "half-barrel": recallOf("half-barrel"),
-      "ring-crack": recallOf("ring-crack"),
-      "knee-crack": recallOf("knee-crack"),
-      void: recallOf("void"),
-      undrilled: recallOf("undrilled"),
+      all: recallOf(isDefect),
+      open: recallOf(isOpen),
+      partial: recallOf((record) => isLeak(record) && !isOpen(record)),
+      unplated: recallOfKind("unplated"),
+      "half-barrel": recallOfKind("half-barrel"),
+      "ring-crack": recallOfKind("ring-crack"),
+      "knee-crack": recallOfKind("knee-crack"),
+      void: recallOfKind("void"),
+      undrilled: recallOfKind("undrilled"),
     },
     kind_right: shareOf(
-      records.filter((r) => isLeak(r) && isNamed(r)),
+      records.filter((r) => isLeak(r) && isFlagged(r)),
       (r) => isOpen(r) === (r.likely_kind === "open"),
     ),
-    precision: shareOf(records.filter(isNamed), isDefect),
+    precision: shareOf(records.filter(isFlagged), isDefect),
     false_alarms_per_board: {
       count: falseAlarms,
       of: boards.length,
@@ -149,13 +140,7 @@ function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
     },
     open_called_sound: shareOf(open, ({ status }) => status === "sound"),
     sound_called_untested: shareOf(sound, ({ status }) => status === "untested"),
-    neighbours_both_named: {
-      all: shareOf(pairs, (pair) => pair.every(isNamed)),
-      open: shareOf(
-        pairs.filter((pair) => pair.every(isOpen)),
-        (pair) => pair.every(isNamed),
-      ),
-    },
+    neighbours_both_named: { all: bothFlagged(isDefect), open: bothFlagged(isOpen) },
   };
 }
 
@@ -181,18 +166,15 @@ function sweep(descending: readonly ViaRecord[]): SweepPoint[] {
 export function viaMetrics(records: readonly ViaRecord[], seed: number): ViaMetrics {
   const ranking = rank(records);
   const descending = records.toSorted((a, b) => b.score - a.score);
-  const missed = descending.filter((record) => isDefect(record) && !isNamed(record)).reverse();
-  const falseAlarms = descending.filter((record) => !isDefect(record) && isNamed(record));
+  const missed = descending.filter((record) => isDefect(record) && !isFlagged(record)).reverse();
+  const falseAlarms = descending.filter((record) => !isDefect(record) && isFlagged(record));
   return {
     overall: summarise(records, seed),
-    designs: Array.from(
-      groupBy(records, ({ design }) => design),
-      ([design, own]) => ({
-        design,
-        threshold: own[0].threshold,
-        ...summarise(own, seed),
-      }),
-    ),
+    designs: groups(records, ({ design }) => design).map(([design, own]) => ({
+      design,
+      threshold: own[0].threshold,
+      ...summarise(own, seed),
+    })),
     roc: storedCurve(rocCurve(ranking)),
     precision_recall: storedCurve(precisionRecallCurve(ranking)),
     reliability: SCORE_BANDS.flatMap((top, i) => {

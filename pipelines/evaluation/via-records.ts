@@ -1,8 +1,9 @@
+import { min } from "d3-array";
 import type { Unit } from "../../datasets/design.js";
 import type { Board, Via } from "../../src/board/board.js";
 import type { DefectKind } from "../../src/board/labels.js";
 import { distance } from "../../src/board/polygon.js";
-import type { Verdict, ViaResult, ViaStatus } from "../diagnosis/result.js";
+import type { Diagnosis, Verdict, ViaResult, ViaStatus } from "../diagnosis/result.js";
 
 /** One via of one unit: what it is, and what it was called. */
 export interface ViaRecord {
@@ -15,7 +16,7 @@ export interface ViaRecord {
   readonly status: ViaStatus;
   readonly threshold: number;
   /** Of its board. */
-  readonly verdict?: Verdict;
+  readonly verdict: Verdict;
   readonly likely_kind?: ViaResult["likely_kind"];
   /** Of a defective via, the ids of the defective vias next to it. */
   readonly neighbours?: readonly string[];
@@ -26,8 +27,7 @@ const NEIGHBOUR_SPACING = 1.25;
 
 function areNeighbours(board: Board, a: Via, b: Via): boolean {
   const apart = (from: Via, to: Via): number => (from === to ? Infinity : distance([from.x, from.y], [to.x, to.y]));
-  const nearest = (via: Via): number =>
-    board.vias.reduce((least, other) => Math.min(least, apart(via, other)), Infinity);
+  const nearest = (via: Via): number => min(board.vias, (other) => apart(via, other)) as number;
   return apart(a, b) <= NEIGHBOUR_SPACING * Math.min(nearest(a), nearest(b));
 }
 
@@ -35,15 +35,7 @@ function areNeighbours(board: Board, a: Via, b: Via): boolean {
 export function viaRecords(
   design: { readonly name: string; readonly board: Board },
   unit: Pick<Unit, "name" | "defects">,
-  {
-    vias,
-    threshold,
-    verdict,
-  }: {
-    readonly vias: readonly Pick<ViaResult, "id" | "score" | "status" | "likely_kind">[];
-    readonly threshold: number;
-    readonly verdict?: Verdict;
-  },
+  { vias, threshold, verdict }: Pick<Diagnosis, "vias" | "threshold" | "verdict">,
 ): ViaRecord[] {
   const kinds = new Map(unit.defects.map(({ via, kind }) => [via, kind]));
   const defective = design.board.vias.filter(({ id }) => kinds.has(id));

@@ -62,8 +62,9 @@ function tableCell(cell: Cell, { digits }: Column): Html {
   return html`<td>${cell}</td>`;
 }
 
-/** A table that sorts by any column when its heading is pressed. */
-export function table(heads: readonly Column[], rows: readonly (readonly Cell[])[], id?: string): Html {
+/** A table that sorts by any column when its heading is pressed. A column may be given by its label alone. */
+export function table(given: readonly (Column | string)[], rows: readonly (readonly Cell[])[], id?: string): Html {
+  const heads = given.map((head): Column => (typeof head === "string" ? { label: head } : head));
   const headings = heads.map(({ label, unit = "" }, i) => {
     const numeric = rows.some((row) => row[i] === null || typeof row[i] === "number");
     return html`<th class="${numeric && "number"}"><button type="button">${axisTitle({ label, unit })}</button></th>`;

@@ -21,7 +21,7 @@ export function boardPage({ board, sources }: ImportedBoard): string {
     ]),
   ]);
   const vias = table(
-    [{ label: "Via" }, ...["x", "y", "Diameter"].map((label) => ({ label, unit: "mm", digits: 3 }))],
+    ["Via", ...["x", "y", "Diameter"].map((label) => ({ label, unit: "mm", digits: 3 }))],
     board.vias.map(({ id, x, y, diameter }) => [id, svgMm(x), svgMm(y), svgMm(diameter)]),
   );
   const body = [
@@ -34,7 +34,7 @@ export function boardPage({ board, sources }: ImportedBoard): string {
         "Vias are named where there is room. Point at any hole to see its name, size and position.",
       ),
     ),
-    sources.length > 0 && section("Read from", table([{ label: "Part" }, { label: "File or layer" }], sources)),
+    sources.length > 0 && section("Read from", table(["Part", "File or layer"], sources)),
     section("Vias", vias),
   ];
   const style = ".board-drawing { max-width: 100%; height: auto; }";

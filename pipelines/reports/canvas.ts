@@ -1,12 +1,14 @@
+import { range } from "d3-array";
 import { type Axis, extent } from "../../src/plot/axis.js";
 import { type HeatMap, heatMap } from "../../src/plot/heat-map.js";
-import { type Html, html } from "../../src/plot/html.js";
+import type { Html } from "../../src/plot/html.js";
 import { inColumnUnit, isAngle } from "../../src/scan/axes.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { type Geometry, geometryOf } from "../../src/scan/grid.js";
+import { magnitudesOf, strongest } from "../../src/scan/hot-spots.js";
 import { Neighbours } from "../../src/scan/neighbours.js";
 import { firstAtLeast } from "../../src/scan/order.js";
-import type { PointSet } from "../../src/scan/scan.js";
+import type { FieldMap, PointSet } from "../../src/scan/scan.js";
 import { gatherRows } from "../../src/scan/select.js";
 
 /** Cells along a side of the picture of uneven points, and the most along a side of any. */
@@ -24,7 +26,7 @@ export interface Canvas extends Pick<HeatMap, "columns" | "rows" | "x" | "y"> {
 }
 
 /** The middle of each cell along one side, and the axis that they span. */
-function sideOf({ surface, grid, step }: Geometry, side: 0 | 1): { middles: Float64Array; axis: Required<Axis> } {
+function cellsAlong({ surface, grid, step }: Geometry, side: 0 | 1): { middles: Float64Array; axis: Required<Axis> } {
   const { name, values } = surface[side];
   const lines = side === 0 ? grid?.u : grid?.v;
   const [low, high] = extent(lines?.values ?? values);
@@ -53,7 +55,7 @@ function finderOf({ surface, grid, step, level }: Geometry): (u: number, v: numb
 /** Of a stack of planes, the points of the one that holds `focus`. Otherwise all points. */
 function layerOf(set: PointSet, geometry: Geometry, focus: number): number[] {
   const points = cartesianPoints(set);
-  const all = Array.from({ length: points.length / 3 }, (_, i) => i);
+  const all = range(points.length / 3);
   if (geometry.shape !== "irregular" || geometry.grid) return all;
   const layers = [2, 1, 0].map((axis) => all.filter((i) => points[3 * i + axis] === points[3 * focus + axis]));
   const largest = layers.reduce((most, layer) => (layer.length > most.length ? layer : most));
@@ -67,7 +69,7 @@ export function canvasOf(set: PointSet, focus: number): Canvas {
   const geometry = sliced
     ? geometryOf({ coordinates: "cartesian", points: gatherRows(cartesianPoints(set), 3, layer) })
     : whole;
-  const [u, v] = [sideOf(geometry, 0), sideOf(geometry, 1)];
+  const [u, v] = [cellsAlong(geometry, 0), cellsAlong(geometry, 1)];
   const [columns, rows, find] = [u.middles.length, v.middles.length, finderOf(geometry)];
   const pointAt = new Int32Array(columns * rows).map(
     (_, i) => layer[find(u.middles[i % columns], v.middles[Math.floor(i / columns)])] ?? -1,
@@ -81,23 +83,10 @@ export function canvasOf(set: PointSet, focus: number): Canvas {
   return { columns, rows, x: u.axis, y: v.axis, pointAt, placeOf, note };
 }
 
-/** A heat map of one value for each point, with some points ringed and numbered. */
-export function paint(
-  canvas: Canvas,
-  values: Float64Array,
-  style: Pick<HeatMap, "colour" | "ramp">,
-  marked: readonly number[] = [],
-): Html {
-  const overlay: HeatMap["overlay"] = (toPixel) =>
-    marked.map((point, rank) => {
-      const place = canvas.placeOf(point);
-      if (!place) return undefined;
-      const [x, y] = toPixel(...place).map((value) => value.toFixed(1));
-      return html`<g transform="translate(${x} ${y})"><circle r="8" fill="#fff" fill-opacity="0.8" stroke="#000"/>
-<text dy="4" text-anchor="middle" font-size="11" fill="#000">${rank + 1}</text></g>`;
-    });
-  const cells = Float64Array.from(canvas.pointAt, (point) => (point < 0 ? Number.NaN : values[point]));
-  return heatMap({ ...canvas, ...style, values: cells, overlay });
+/** A heat map of one value for each point. */
+export function paint(canvas: Canvas, values: Float64Array, style: Pick<HeatMap, "colour" | "ramp" | "overlay">): Html {
+  const cells = Float64Array.from(canvas.pointAt, (point) => values[point] ?? Number.NaN);
+  return heatMap({ ...canvas, ...style, values: cells });
 }
 
 /** Levels are shown down to this far below the peak, in dB. */
@@ -108,11 +97,19 @@ export function levelsDb(magnitudes: Float64Array, peak: number): Float64Array {
   return magnitudes.map((magnitude) => Math.max(-4 * DEPTH, 20 * Math.log10(magnitude / (peak || 1))));
 }
 
-/** A colour scale that ends at 0 dB and goes as deep as all but the weakest twentieth of the levels above zero do. */
-export function levelAxis(label: string, levels: Float64Array): Required<Axis> {
+/** A heat map of `levelsDb`. Its colours end at 0 dB, and go as deep as all but the weakest twentieth of the levels. */
+export function paintLevels(canvas: Canvas, levels: Float64Array, label: string, overlay?: HeatMap["overlay"]): Html {
   const sorted = levels.filter((level) => level > -4 * DEPTH).sort();
   const low = Math.floor(sorted[Math.floor(sorted.length / 20)] ?? -DEPTH);
-  return { label, unit: "dB", domain: [Math.min(-1, Math.max(-DEPTH, low)), 0] };
+  const domain = [Math.min(-1, Math.max(-DEPTH, low)), 0] as const;
+  return paint(canvas, levels, { colour: { label, unit: "dB", domain }, overlay });
+}
+
+/** The magnitude of a map's field over its surface, in dB below its peak. */
+export function levelMap(map: FieldMap, overlay?: HeatMap["overlay"]): Html {
+  const magnitudes = magnitudesOf(map);
+  const peak = strongest(magnitudes);
+  return paintLevels(canvasOf(map, peak), levelsDb(magnitudes, magnitudes[peak]), "Field", overlay);
 }
 
 /** "hx" as "Hx", "etheta" as "Eθ". */

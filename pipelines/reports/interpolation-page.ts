@@ -4,8 +4,7 @@ import type { Scan } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import type { FieldClusters } from "../interpolate/clustered.js";
 import type { Interpolation } from "../interpolate/interpolate.js";
-import { canvasOf } from "./canvas.js";
-import { levelMap } from "./level-map.js";
+import { canvasOf, levelMap } from "./canvas.js";
 import { columns, figure, renderPage, section, warningList } from "./page.js";
 
 /** Each point is an element of the page. */
@@ -27,14 +26,12 @@ async function clusterSection({ map, count, labels, distortions }: FieldClusters
     const places = shown.filter((point) => labels[point] === label).map((point) => placeOf(point) ?? []);
     return { name: `Cluster ${label + 1}`, x: places.map(([u]) => u), y: places.map(([, v]) => v) };
   });
+  const scatter = await scatterChart({ x, y, series });
   return section(
     "Clusters",
     columns(
       figure(elbow, "The elbow is the point farthest below the line that joins the curve's ends."),
-      figure(
-        await scatterChart({ x, y, series }),
-        "Clusters of position and field magnitude. Each has its own spline.",
-      ),
+      figure(scatter, "Clusters of position and field magnitude. Each has its own spline."),
     ),
   );
 }

@@ -1,3 +1,5 @@
+import { rounded } from "../numerics/units.js";
+
 export interface Axis {
   readonly label: string;
   /** Such as "mm" or "dB". Empty only for a count or a pure number. */
@@ -20,7 +22,7 @@ export function ticks(low: number, high: number, count: number): number[] {
   const step = power * ([1, 2, 5].find((factor) => factor * 1.45 >= rough / power) ?? 10);
   const first = Math.ceil(low / step - 1e-9);
   const length = Math.floor(high / step + 1e-9) - first + 1;
-  return Array.from({ length }, (_, i) => Number(((first + i) * step).toPrecision(12)));
+  return Array.from({ length }, (_, i) => rounded((first + i) * step, 12));
 }
 
 /** The least and greatest finite value, or [0, 1] when there is none. */
@@ -37,6 +39,6 @@ export function extent(values: ArrayLike<number>): [number, number] {
 /** A number as pages print it: a true minus sign, no negative zero, and a dash for a value that is missing. */
 export function formatNumber(value: number | null | undefined, digits?: number): string {
   if (value === null || value === undefined || !Number.isFinite(value)) return "–";
-  const text = digits === undefined ? String(Number(value.toPrecision(6))) : value.toFixed(digits);
+  const text = digits === undefined ? String(rounded(value)) : value.toFixed(digits);
   return text.replace(/^-/, Number(text) === 0 ? "" : "−");
 }

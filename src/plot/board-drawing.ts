@@ -1,4 +1,4 @@
-import { range } from "d3-array";
+import { range, sum } from "d3-array";
 import type { BoardDraft, Face, Hole, Point, Port } from "../board/board.js";
 import { middleOf } from "../board/cuts.js";
 import { findPorts } from "../board/feeds.js";
@@ -9,13 +9,18 @@ import { type Html, html, trusted } from "./html.js";
 
 const LONG_SIDE = 860;
 const HEADING = 26;
-const COLOURS = {
-  via: "#0b5cad",
-  component: "#7b3fa0",
-  unplated: "#444444",
-  driven: "#c2182b",
-  port: "#1a7f4b",
+const COLOURS = { via: "#0b5cad", driven: "#c2182b", port: "#1a7f4b" } as const;
+
+/** By their names in the key. */
+const MARKS = {
+  copper: { fill: BOARD_COLOURS.copper, stroke: BOARD_COLOURS.edge },
+  bare: { fill: BOARD_COLOURS.substrate, stroke: BOARD_COLOURS.edge },
+  via: { fill: BOARD_COLOURS.hole, stroke: COLOURS.via },
+  "capped via": { fill: COLOURS.via, stroke: COLOURS.via },
+  "component hole": { fill: BOARD_COLOURS.hole, stroke: "#7b3fa0" },
+  "unplated hole": { fill: BOARD_COLOURS.hole, stroke: "#444444" },
 } as const;
+type Mark = (typeof MARKS)[keyof typeof MARKS];
 
 /** The picture stands alone as a file, so it brings its own style. */
 const STYLE = `.board-drawing { font: 12px system-ui, sans-serif; }
@@ -41,32 +46,24 @@ function frameOf({ outline }: BoardDraft): Frame {
 
 /** In mm, as the copper is. `pixel` is the width of one in mm. */
 function marks(board: BoardDraft, ports: readonly Port[], pixel: number): Html {
-  const ring = ({ x, y, diameter }: Hole, name: string): Html =>
-    html`<circle cx="${svgMm(x)}" cy="${svgMm(y)}" r="${svgMm(diameter / 2)}"><title>${name}: ${svgMm(diameter)} mm at (${svgMm(x)}, ${svgMm(y)})</title></circle>`;
-  const rings = (stroke: string, circles: Html[], fill: string = BOARD_COLOURS.hole): Html =>
-    html`<g stroke="${stroke}" fill="${fill}">${circles}</g>`;
+  const rings = <H extends Hole>(holes: readonly H[], nameOf: (hole: H) => string, style: Mark): Html => {
+    const circles = holes.map((hole) => {
+      const [x, y] = [svgMm(hole.x), svgMm(hole.y)];
+      return html`<circle cx="${x}" cy="${y}" r="${svgMm(hole.diameter / 2)}"><title>${nameOf(hole)}: ${svgMm(hole.diameter)} mm at (${x}, ${y})</title></circle>`;
+    });
+    return html`<g stroke="${style.stroke}" fill="${style.fill}">${circles}</g>`;
+  };
+  const open = board.vias.filter((via) => !via.capped);
+  const capped = board.vias.filter((via) => via.capped);
   const lines = ports.map(
     ({ from, to }, i) =>
       html`<path d="M${[...from, ...to].map(svgMm).join(" ")}" stroke="${i === 0 ? COLOURS.driven : COLOURS.port}" stroke-width="${(5 * pixel).toPrecision(3)}" stroke-linecap="round"/>`,
   );
   return html`<g stroke-width="${((board.vias.length > CROWD ? 0.5 : 1.5) * pixel).toPrecision(3)}">${[
-    rings(
-      COLOURS.via,
-      board.vias.filter(({ capped }) => !capped).map((via) => ring(via, via.id)),
-    ),
-    rings(
-      COLOURS.via,
-      board.vias.filter(({ capped }) => capped).map((via) => ring(via, `${via.id}, capped`)),
-      COLOURS.via,
-    ),
-    rings(
-      COLOURS.component,
-      (board.componentHoles ?? []).map((hole) => ring(hole, "component hole")),
-    ),
-    rings(
-      COLOURS.unplated,
-      board.unplatedHoles.map((hole) => ring(hole, "unplated hole")),
-    ),
+    rings(open, ({ id }) => id, MARKS.via),
+    rings(capped, ({ id }) => `${id}, capped`, MARKS["capped via"]),
+    rings(board.componentHoles ?? [], () => "component hole", MARKS["component hole"]),
+    rings(board.unplatedHoles, () => "unplated hole", MARKS["unplated hole"]),
     lines,
   ]}</g>`;
 }
@@ -143,16 +140,10 @@ function names(board: BoardDraft, ports: readonly Port[], frame: Frame): Html {
 }
 
 function key(board: BoardDraft): Html {
-  const entries = [
-    ["copper", BOARD_COLOURS.copper, BOARD_COLOURS.edge],
-    ["bare", BOARD_COLOURS.substrate, BOARD_COLOURS.edge],
-    ["via", BOARD_COLOURS.hole, COLOURS.via],
-    ...(board.vias.some(({ capped }) => capped) ? [["capped via", COLOURS.via, COLOURS.via]] : []),
-    ["component hole", BOARD_COLOURS.hole, COLOURS.component],
-    ["unplated hole", BOARD_COLOURS.hole, COLOURS.unplated],
-  ];
-  const symbols = entries.map(([name, fill, stroke], i) => {
-    const x = entries.slice(0, i).reduce((sum, [earlier]) => sum + 34 + 6.5 * earlier.length, 6);
+  const hasCapped = board.vias.some(({ capped }) => capped);
+  const entries = Object.entries(MARKS).filter(([name]) => hasCapped || name !== "capped via");
+  const symbols = entries.map(([name, { fill, stroke }], i) => {
+    const x = 6 + sum(entries.slice(0, i), ([earlier]) => 34 + 6.5 * earlier.length);
     return html`<circle cx="${x}" r="5" fill="${fill}" stroke="${stroke}" stroke-width="1.5"/><text x="${x + 10}" y="4">${name}</text>`;
   });
   return html`<g transform="translate(${MARGIN.left} 14)">${symbols}</g>`;

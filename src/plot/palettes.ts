@@ -15,10 +15,9 @@ export const SERIES_COLOURS: readonly string[] = Object.values(COLOURS);
 
 export type Rgb = readonly [red: number, green: number, blue: number];
 
-/** Evenly spaced stops: `sequential` (viridis) for levels, `diverging` for signed values, `cyclic` for phase. */
+/** Evenly spaced stops: `sequential` (viridis) for levels, `cyclic` for phase. */
 export const RAMPS = {
   sequential: ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"],
-  diverging: ["#053061", "#4393c3", "#f7f7f7", "#d6604d", "#67001f"],
   cyclic: ["#e2d9e2", "#6276ba", "#2f1436", "#b25652", "#e2d9e2"],
 } as const;
 export type Ramp = keyof typeof RAMPS;

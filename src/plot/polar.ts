@@ -1,3 +1,4 @@
+import { DEGREE } from "../numerics/units.js";
 import { type Axis, axisTitle, formatNumber, ticks } from "./axis.js";
 import { DASHES, type Series, seriesColour } from "./charts.js";
 import { type Html, html } from "./html.js";
@@ -10,35 +11,32 @@ export interface PolarChart {
   readonly radius: Required<Axis>;
   /** x is the angle in degrees and y the radius. */
   readonly series: readonly Series[];
-  /** Whether the spokes are numbered from 0 to 330°, rather than to ±180°. */
-  readonly fullTurn?: boolean;
-  /** Sectors to grey out, each clockwise from its first angle to its second. */
+  /** Sectors to grey out, each clockwise from its first angle to its second, which is the larger. */
   readonly shaded?: readonly (readonly [fromDeg: number, toDeg: number])[];
 }
 
 const RADIUS = 150;
 
 function at(degrees: number, radius: number): [string, string] {
-  const angle = (degrees * Math.PI) / 180;
+  const angle = degrees * DEGREE;
   return [(radius * Math.sin(angle)).toFixed(1), (-radius * Math.cos(angle)).toFixed(1)];
 }
 
 /** Two arcs of half the sweep each, as one SVG arc cannot make a full turn. */
 function sector([from, to]: readonly [number, number]): Html {
-  const sweep = to >= from ? Math.min(360, to - from) : to - from + 360;
   const arcTo = (degrees: number): string => `A${RADIUS} ${RADIUS} 0 0 1 ${at(degrees, RADIUS).join(" ")}`;
-  const path = `M0 0L${at(from, RADIUS).join(" ")}${arcTo(from + sweep / 2)}${arcTo(from + sweep)}Z`;
+  const path = `M0 0L${at(from, RADIUS).join(" ")}${arcTo((from + to) / 2)}${arcTo(to)}Z`;
   return html`<path d="${path}" fill="#8a949e" fill-opacity="0.2"/>`;
 }
 
 /** Drawn directly, as Vega-Lite has no polar line mark. */
-export function polarChart({ angleLabel, radius, series, fullTurn, shaded = [] }: PolarChart): Html {
+export function polarChart({ angleLabel, radius, series, shaded = [] }: PolarChart): Html {
   const [low, high] = radius.domain;
   const reach = (value: number): number => RADIUS * Math.min(1, Math.max(0, (value - low) / (high - low || 1)));
   const levels = ticks(low, high, 4).filter((tick) => tick > low);
   const spokes = Array.from({ length: 12 }, (_, i) => {
     const [x, y] = at(30 * i, RADIUS + 19);
-    const label = formatNumber(fullTurn || i <= 6 ? 30 * i : 30 * i - 360);
+    const label = formatNumber(i <= 6 ? 30 * i : 30 * i - 360);
     return html`<path class="grid" d="M0 0L${at(30 * i, RADIUS).join(" ")}"/><text x="${x}" y="${y}" dy="4">${label}°</text>`;
   });
   const line = (path: string, index: number): Html =>

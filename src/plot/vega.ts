@@ -1,16 +1,13 @@
 import type { Config, TopLevelSpec } from "vega-lite";
 import { FONT } from "./axis.js";
 import { type Html, html, trusted } from "./html.js";
-import { SERIES_COLOURS } from "./palettes.js";
 
 const HOUSE_STYLE: Config = {
   font: FONT,
   aria: false,
-  view: { continuousWidth: 400, continuousHeight: 260, stroke: "#c5ccd3" },
+  view: { stroke: "#c5ccd3" },
   axis: { labelFontSize: 12, titleFontSize: 13, titleFontWeight: "normal", gridColor: "#e6eaee" },
   legend: { orient: "top", columns: 3, labelFontSize: 12, labelLimit: 220, titleFontWeight: "normal" },
-  mark: { color: SERIES_COLOURS[0] },
-  range: { category: [...SERIES_COLOURS], heatmap: { scheme: "viridis" }, ramp: { scheme: "viridis" } },
 };
 
 /** Draws a Vega-Lite chart as SVG. Users' names belong in its data and titles, never in a field name or expression. */

@@ -94,8 +94,8 @@ describe("plots", () => {
     );
   });
 
-  test("in polar form shade a sector of more than half a turn, also across the seam", () => {
-    const markup = String(polarChart({ angleLabel: "θ", radius: y, series: [], shaded: [[90, 0]] }));
+  test("in polar form shade a sector of more than half a turn", () => {
+    const markup = String(polarChart({ angleLabel: "θ", radius: y, series: [], shaded: [[90, 360]] }));
     expect(markup).toMatch(/M0 0L150\.0 -?0\.0A150 150 0 0 1 -106\.1 106\.1A150 150 0 0 1 -?0\.0 -150\.0Z/);
   });
 

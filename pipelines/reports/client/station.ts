@@ -8,7 +8,7 @@ import { LiveMap } from "./station/live-map.js";
 import { ReviewForm } from "./station/review.js";
 
 const POLL_MS = 250;
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 const data = pageData<DiagnosisData>(DIAGNOSIS_DATA_ID);
 const serialField = element<HTMLInputElement>("#serial");
@@ -22,7 +22,7 @@ let picked: string | undefined;
 const shown = { banner: "", notices: "", lot: "", unit: "" };
 
 function get(path: string, query: Record<string, string> = {}): Promise<Response> {
-  return fetch(`/${path}?${new URLSearchParams(query)}`, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  return fetch(`/${path}?${new URLSearchParams(query)}`, { signal: AbortSignal.timeout(TIMEOUT_MS) });
 }
 
 async function post(path: string, body: object): Promise<void> {
@@ -32,10 +32,10 @@ async function post(path: string, body: object): Promise<void> {
   if (!reply?.ok) element("#refusal").scrollIntoView({ block: "nearest" });
 }
 
-function showBanner({ look, markup }: Banner): void {
+function showBanner({ className, markup }: Banner): void {
   if (shown.banner === String(markup)) return;
   shown.banner = String(markup);
-  element("#banner").className = look;
+  element("#banner").className = className;
   fill("#banner", markup);
 }
 
@@ -68,11 +68,8 @@ async function refresh(): Promise<void> {
   const { phase } = activity;
   const busy = phase !== "ready" && phase !== "stopped";
   showBanner(bannerOf(activity));
-  if (shown.notices !== String(notices))
-    fill(
-      "#notices",
-      notices.map((text) => notice(text)),
-    );
+  const boxes = notices.map((text) => notice(text));
+  if (shown.notices !== String(notices)) fill("#notices", boxes);
   shown.notices = String(notices);
   element<HTMLButtonElement>("#stop").disabled = !busy;
   liveMap.update(live);

@@ -1,3 +1,4 @@
+import { least, range } from "d3-array";
 import { toDegrees } from "../../../src/numerics/units.js";
 import { lineChart, type Series } from "../../../src/plot/charts.js";
 import type { Content } from "../../../src/plot/html.js";
@@ -7,7 +8,7 @@ import { magnitudesOf, strongest } from "../../../src/scan/hot-spots.js";
 import type { FieldMap } from "../../../src/scan/scan.js";
 import { formatFrequency } from "../../../src/scan/select.js";
 import type { Comparison } from "../../results/comparison.js";
-import { type Canvas, canvasOf, levelAxis, levelsDb, paint } from "../canvas.js";
+import { type Canvas, canvasOf, levelsDb, paintLevels } from "../canvas.js";
 import { columns, figure, paragraph, renderPage, section, table, warningList } from "../page.js";
 
 const MOST_FREQUENCIES_SHOWN = 4;
@@ -16,37 +17,28 @@ const LEVEL = { label: "Level", unit: "dB", domain: [-60, 0] } as const;
 /** The first, the reference and their differences: a level at each point, in dB relative to the highest of all. */
 type Curves = readonly (readonly [name: string, levels: Float64Array])[];
 
-function seriesAlong(curves: Curves, x: readonly number[], points: readonly number[]): Series[] {
+/** A cut lists the points that it passes, each with its place along the chart's axis. */
+function seriesAlong(curves: Curves, cut: readonly { point: number; place: number }[]): Series[] {
   return curves.map(([name, levels]) => ({
     name,
-    x,
-    y: points.map((point) => Math.max(LEVEL.domain[0], levels[point] ?? Number.NaN)),
+    x: cut.map(({ place }) => place),
+    y: cut.map(({ point }) => Math.max(LEVEL.domain[0], levels[point] ?? Number.NaN)),
   }));
 }
 
 /** Polar cuts through the reference's peak and across it, each joined to its other half where there is one. */
 function polarCuts({ points }: FieldMap, curves: Curves, peak: number): Content[] {
-  const all = Array.from({ length: points.length / 3 }, (_, i) => ({
-    i,
-    theta: toDegrees(points[3 * i + 1]),
-    phi: toDegrees(points[3 * i + 2]),
-  }));
+  const all = range(points.length / 3);
+  const [thetas, phis] = [1, 2].map((axis) => all.map((point) => toDegrees(points[3 * point + axis])));
   const apart = (a: number, b: number): number => Math.abs(((a - b + 540) % 360) - 180);
-  const across = all.reduce(
-    (best, { phi }) => (apart(phi, all[peak].phi + 90) < apart(best, all[peak].phi + 90) ? phi : best),
-    all[peak].phi,
-  );
-  return [...new Set([all[peak].phi, across])].map((own) => {
-    const cut = all
-      .flatMap(({ i, theta, phi }) =>
-        apart(phi, own) < 1e-6 ? [{ i, theta }] : apart(phi, own + 180) < 1e-6 ? [{ i, theta: -theta }] : [],
-      )
-      .sort((a, b) => a.theta - b.theta);
-    const series = seriesAlong(
-      curves,
-      cut.map(({ theta }) => theta),
-      cut.map(({ i }) => i),
-    );
+  const across = least([phis[peak], ...phis], (phi) => apart(phi, phis[peak] + 90)) as number;
+  return [...new Set([phis[peak], across])].map((own) => {
+    const cut = all.flatMap((point) => {
+      if (apart(phis[point], own) < 1e-6) return { point, place: thetas[point] };
+      return apart(phis[point], own + 180) < 1e-6 ? { point, place: -thetas[point] } : [];
+    });
+    cut.sort((a, b) => a.place - b.place);
+    const series = seriesAlong(curves, cut);
     return figure(polarChart({ angleLabel: "θ", radius: LEVEL, series }), `The cut at φ = ${own}°.`);
   });
 }
@@ -62,16 +54,12 @@ function lineCuts(canvas: Canvas, curves: Curves, peak: number): Promise<Content
     .filter(({ count }) => count > 1)
     .map(async ({ axis, count, first, stride }) => {
       const [low, high] = axis.domain;
-      const points = Array.from({ length: count }, (_, i) => canvas.pointAt[first + i * stride]);
-      const series = seriesAlong(
-        curves,
-        points.map((_, i) => low + ((i + 0.5) * (high - low)) / count),
-        points,
-      );
-      return figure(
-        await lineChart({ x: axis, y: LEVEL, series }),
-        `Along ${axis.label}, through the reference's peak.`,
-      );
+      const cut = range(count).map((i) => ({
+        point: canvas.pointAt[first + i * stride],
+        place: low + ((i + 0.5) * (high - low)) / count,
+      }));
+      const chart = await lineChart({ x: axis, y: LEVEL, series: seriesAlong(curves, cut) });
+      return figure(chart, `Along ${axis.label}, through the reference's peak.`);
     });
   return Promise.all(figures);
 }
@@ -94,9 +82,7 @@ async function frequencySection(
   const cuts = kind === "pattern" ? polarCuts(pair[1], curves, peak) : await lineCuts(canvas, curves, peak);
   const maps = curves
     .slice(1)
-    .map(([name, levels]) =>
-      figure(paint(canvas, levels, { colour: levelAxis("Level", levels) }), `${name}.${canvas.note}`),
-    );
+    .map(([name, levels]) => figure(paintLevels(canvas, levels, "Level"), `${name}.${canvas.note}`));
   return section(formatFrequency(pair[1].frequency), columns(...cuts), columns(...maps));
 }
 
@@ -111,8 +97,8 @@ export async function comparisonPage(
     .sort((a, b) => frequencies[b].error_db - frequencies[a].error_db)
     .slice(0, MOST_FREQUENCIES_SHOWN);
   const heads = [
-    { label: "Frequency" },
-    { label: "Points" },
+    "Frequency",
+    "Points",
     ...["Error", "Fitted error", "Fitted gain"].map((label) => ({ label, unit: "dB", digits: 2 })),
     { label: "Fitted phase", unit: "°", digits: 1 },
     { label: "Correlation", digits: 5 },

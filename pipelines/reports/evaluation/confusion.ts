@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import type { ConfusionMatrix } from "../../../models/metrics/confusion.js";
 import { type Html, html } from "../../../src/plot/html.js";
 
@@ -11,7 +12,7 @@ export const CONFUSION_STYLE = `
 /** Each count is shaded by its share of its row. */
 export function confusionTable(counts: ConfusionMatrix, truths: readonly string[], calls: readonly string[]): Html {
   const rows = counts.map((row, i) => {
-    const total = row.reduce((a, b) => a + b) || 1;
+    const total = sum(row) || 1;
     const cells = row.map(
       (count) => html`<td class="number" style="--share:${(count / total).toFixed(3)}">${count}</td>`,
     );

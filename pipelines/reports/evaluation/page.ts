@@ -18,13 +18,9 @@ const PROTOCOLS = {
 type ScoreRow = readonly [labels: readonly string[], scores: Omit<CellMetrics, "classes">];
 
 function cellScoreTable(heads: readonly string[], rows: readonly ScoreRow[]): Html {
-  const shares = ["Accuracy", "Always background", "Balanced accuracy"].map((label) => ({
-    label,
-    unit: "%",
-    digits: 1,
-  }));
+  const shares = ["Accuracy", "Always background", "Balanced accuracy"];
   return table(
-    [...heads.map((label) => ({ label })), { label: "Cells", digits: 0 }, ...shares],
+    [...heads, { label: "Cells", digits: 0 }, ...shares.map((label) => ({ label, unit: "%", digits: 1 }))],
     rows.map(([labels, { cells, accuracy, always_background, balanced_accuracy }]) => [
       ...labels,
       cells,
@@ -35,15 +31,13 @@ function cellScoreTable(heads: readonly string[], rows: readonly ScoreRow[]): Ht
 
 async function designBody({ classifiers }: EvaluationMetrics): Promise<Content> {
   const withCells = classifiers.flatMap(({ name, cells }) => (cells ? [{ name, cells }] : []));
+  const rows = withCells.map(({ name, cells }): ScoreRow => [[name], cells]);
   return [
     await viaSections(classifiers),
     withCells.length > 0 &&
       section(
         "Cells",
-        cellScoreTable(
-          ["Classifier"],
-          withCells.map(({ name, cells }) => [[name], cells]),
-        ),
+        cellScoreTable(["Classifier"], rows),
         paragraph("A class that the training designs lack, such as the only radiator of a set, cannot be found."),
         await Promise.all(withCells.map(({ name, cells }) => cellResults(name, cells))),
       ),

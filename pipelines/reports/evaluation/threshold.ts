@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import type { ConfusionMatrix } from "../../../models/metrics/confusion.js";
 import { type Frame, frameAxes, toPixel, viewBox } from "../../../src/plot/frame.js";
 import { type Html, html, jsonData } from "../../../src/plot/html.js";
@@ -31,7 +32,7 @@ const NARROWEST_RANGE = 5;
 
 /** The per cent of the sound vias, then of the defective, that are called defective. */
 function ratesOf([defective, sound]: ConfusionMatrix): [number, number] {
-  const named = (row: readonly number[]): number => (100 * row[0]) / (row.reduce((a, b) => a + b) || 1);
+  const named = (row: readonly number[]): number => (100 * row[0]) / (sum(row) || 1);
   return [named(sound), named(defective)];
 }
 

@@ -1,24 +1,24 @@
 import type { Interval } from "../../../models/metrics/intervals.js";
 import { formatNumber } from "../../../src/plot/axis.js";
 import { type Content, type Html, html } from "../../../src/plot/html.js";
-import type { Rate } from "../../evaluation/figures.js";
+import { outOf, type Rate } from "../../evaluation/figures.js";
 import type { ViaMetrics, ViaSummary } from "../../evaluation/via-metrics.js";
 import { type Cell, columns, facts, figure, paragraph, section, table } from "../blocks.js";
 import { inPerCent, shareChart } from "./cells.js";
 import { thresholdExplorer } from "./threshold.js";
 
-interface Named {
+interface NamedMetrics {
   readonly name: string;
   readonly vias: ViaMetrics;
 }
 
-function range(interval: Interval | null, scale: number, digits: number): string {
+function intervalText(interval: Interval | null, scale: number, digits: number): string {
   return interval ? `(${interval.map((end) => formatNumber(scale * end, digits)).join(" to ")})` : "";
 }
 
 function shareText({ value, count, of, interval }: Rate): Content {
   if (value === null) return "–";
-  return html`${formatNumber(100 * value, 1)} % <span class="muted">${range(interval, 100, 1)}, ${count} of ${of}</span>`;
+  return html`${formatNumber(100 * value, 1)} % <span class="muted">${intervalText(interval, 100, 1)}, ${count} of ${of}</span>`;
 }
 
 const FIGURES: readonly (readonly [label: string, text: (summary: ViaSummary) => Content])[] = [
@@ -38,9 +38,12 @@ const FIGURES: readonly (readonly [label: string, text: (summary: ViaSummary) =>
   [
     "False alarms a board",
     ({ false_alarms_per_board: { value, interval, count, of } }) =>
-      html`${formatNumber(value, 2)} <span class="muted">${range(interval, 1, 2)}, ${count} on ${of}</span>`,
+      html`${formatNumber(value, 2)} <span class="muted">${intervalText(interval, 1, 2)}, ${count} on ${of}</span>`,
   ],
-  ["AUC", ({ auc }) => html`${formatNumber(auc.value, 3)} <span class="muted">${range(auc.interval, 1, 3)}</span>`],
+  [
+    "AUC",
+    ({ auc }) => html`${formatNumber(auc.value, 3)} <span class="muted">${intervalText(auc.interval, 1, 3)}</span>`,
+  ],
   ["Average precision", ({ average_precision }) => formatNumber(average_precision, 3)],
   ["Named vias that are defective", ({ precision }) => shareText(precision)],
   ["Open called sound", ({ open_called_sound }) => shareText(open_called_sound)],
@@ -48,28 +51,27 @@ const FIGURES: readonly (readonly [label: string, text: (summary: ViaSummary) =>
   ["Neighbouring defects both named", ({ neighbours_both_named }) => shareText(neighbours_both_named.all)],
 ];
 
-function headline({ name, vias: { overall } }: Named): Html {
-  const found = ({ count, of }: Rate): string => `${count} of ${of}`;
+function headline({ name, vias: { overall } }: NamedMetrics): Html {
   return facts([
     ["Classifier", name],
-    ["Defective boards passed", found(overall.verdicts.defective_passed)],
-    ["Good boards failed", found(overall.verdicts.good_failed)],
-    ["Inconclusive boards", found(overall.verdicts.inconclusive)],
-    ["Open vias found", found(overall.recall.open)],
+    ["Defective boards passed", outOf(overall.verdicts.defective_passed)],
+    ["Good boards failed", outOf(overall.verdicts.good_failed)],
+    ["Inconclusive boards", outOf(overall.verdicts.inconclusive)],
+    ["Open vias found", outOf(overall.recall.open)],
     ["False alarms a board", formatNumber(overall.false_alarms_per_board.value, 2)],
   ]);
 }
 
-function designTable(classifiers: readonly Named[]): Html {
-  const found = ({ count, of, value }: Rate): Cell => ({ content: `${count} of ${of}`, sortBy: value ?? Number.NaN });
+function designTable(classifiers: readonly NamedMetrics[]): Html {
+  const found = (rate: Rate): Cell => ({ content: outOf(rate), sortBy: rate.value ?? Number.NaN });
   return table(
     [
-      { label: "Design" },
-      { label: "Classifier" },
-      { label: "Boards" },
+      "Design",
+      "Classifier",
+      "Boards",
       { label: "Threshold", digits: 3 },
-      { label: "Open found" },
-      { label: "Cracks and voids found" },
+      "Open found",
+      "Cracks and voids found",
       { label: "False alarms a board", digits: 2 },
       { label: "Sound called untested", unit: "%", digits: 1 },
       { label: "AUC", digits: 3 },
@@ -91,23 +93,15 @@ function designTable(classifiers: readonly Named[]): Html {
   );
 }
 
-function mistakeTable(classifiers: readonly Named[]): Html {
+function mistakeTable(classifiers: readonly NamedMetrics[]): Html {
   const rows = classifiers.flatMap(({ name, vias }) =>
-    vias.mistakes.map(({ design, unit, via, truth, status, score }) => [
-      name,
-      design,
-      unit,
-      via,
-      truth ?? "sound",
-      status,
-      score,
-    ]),
+    vias.mistakes.map((via) => [name, via.design, via.unit, via.via, via.truth ?? "sound", via.status, via.score]),
   );
-  const heads = ["Classifier", "Design", "Unit", "Via", "Is", "Called"].map((label) => ({ label }));
-  return rows.length > 0 ? table([...heads, { label: "Score", digits: 4 }], rows, "mistakes") : paragraph("None.");
+  const heads = ["Classifier", "Design", "Unit", "Via", "Is", "Called", { label: "Score", digits: 4 }];
+  return rows.length > 0 ? table(heads, rows, "mistakes") : paragraph("None.");
 }
 
-function reliabilityChart(classifiers: readonly Named[]): Promise<Html> {
+function reliabilityChart(classifiers: readonly NamedMetrics[]): Promise<Html> {
   const curves = classifiers.map(({ name, vias: { reliability } }) => ({
     name,
     x: reliability.map(({ score }) => score),
@@ -116,15 +110,12 @@ function reliabilityChart(classifiers: readonly Named[]): Promise<Html> {
   return shareChart("Score", "Vias that are defective", [...curves, { name: "calibrated", x: [0, 1], y: [0, 1] }]);
 }
 
-export async function viaSections(classifiers: readonly Named[]): Promise<Html[]> {
-  const chartOf = (x: string, y: string, key: "roc" | "precision_recall"): Promise<Html> =>
-    shareChart(
-      x,
-      y,
-      classifiers.map(({ name, vias }) => ({ name, ...vias[key] })),
-    );
+export async function viaSections(classifiers: readonly NamedMetrics[]): Promise<Html[]> {
+  const [roc, precisionRecall] = (["roc", "precision_recall"] as const).map((key) =>
+    classifiers.map(({ name, vias }) => ({ name, ...vias[key] })),
+  );
   const comparison = table(
-    [{ label: "Figure" }, ...classifiers.map(({ name }) => ({ label: name }))],
+    ["Figure", ...classifiers.map(({ name }) => name)],
     FIGURES.map(([label, text]) => [label, ...classifiers.map(({ vias }) => html`${text(vias.overall)}`)]),
     "figures",
   );
@@ -135,8 +126,8 @@ export async function viaSections(classifiers: readonly Named[]): Promise<Html[]
       comparison,
       paragraph("Each model is at its own threshold. Brackets hold 95 % confidence intervals."),
       columns(
-        figure(await chartOf("Sound vias called defective", "Defects found", "roc"), "ROC over all vias."),
-        figure(await chartOf("Recall", "Precision", "precision_recall"), "Precision against recall."),
+        figure(await shareChart("Sound vias called defective", "Defects found", roc), "ROC over all vias."),
+        figure(await shareChart("Recall", "Precision", precisionRecall), "Precision against recall."),
         figure(
           await reliabilityChart(classifiers),
           "Reliability: a calibrated score lies on the diagonal. Missing holes are left out.",

@@ -16,7 +16,7 @@ import { heatMap } from "../../../src/plot/heat-map.js";
 import type { Html } from "../../../src/plot/html.js";
 import { ELECTRIC, MAGNETIC } from "../../../src/scan/dipoles.js";
 import { probesAt } from "../../../src/scan/readings.js";
-import type { Box } from "../../../src/scan/scan.js";
+import type { Box, Component } from "../../../src/scan/scan.js";
 import type { FarField } from "../../farfield/farfield.js";
 import { levelsDb } from "../canvas.js";
 import { columns, figure } from "../page.js";
@@ -25,8 +25,6 @@ import { columns, figure } from "../page.js";
 const DEPTH = 30;
 /** Cells along the longer side of a picture. */
 const CELLS = 140;
-/** In spacings of the dipoles: from this far in front of them, their field no longer shows where each one stands. */
-const STANDOFF = 1;
 
 type View = Pick<Aperture, "axis" | "sign">;
 
@@ -87,7 +85,8 @@ function planePicture({ device, map }: FarField, currents: Currents | undefined,
     const places = Float64Array.from(new Set(currents?.positions.filter((_, i) => i % 3 === along))).sort();
     return min(pairs(places, (a, b) => b - a)) ?? 0;
   });
-  const standoff = STANDOFF * (max(spacings) || wavelength / 10);
+  // From one spacing in front of the dipoles, their field no longer shows where each one stands.
+  const standoff = max(spacings) || wavelength / 10;
   const margin = Math.max(wavelength / (currents ? 4 : 1), Math.max(...sidesOf(box)) / 10);
   const raster = rasterOver(widened(box, [margin, margin, margin]), view);
   const { axes, lines } = raster;
@@ -97,12 +96,7 @@ function planePicture({ device, map }: FarField, currents: Currents | undefined,
     [...lines[0]].flatMap((u) => byAxis((along) => (along === axis ? level : along === axes[0] ? u : v))),
   );
   const fromDipoles = (kind: number, along: number): ComplexVector => {
-    const name = (
-      [
-        ["ex", "ey", "ez"],
-        ["hx", "hy", "hz"],
-      ] as const
-    )[kind][along];
+    const name = `${kind === ELECTRIC ? "e" : "h"}${"xyz"[along]}` as Component;
     return device.fieldAt(probesAt({ coordinates: "cartesian", points: Float64Array.from(points) }, [name]));
   };
   const component = currents ? fromDipoles : hologram(device.radiation(), { ...view, level, lines });
@@ -139,16 +133,10 @@ export function currentFigures(field: FarField): Html {
   );
   const frame = { x, y, columns: raster.lines[0].length, rows: raster.lines[1].length };
   const caption = `${place}, seen from ${view.sign > 0 ? "+" : "−"}${"xyz"[view.axis]}. 0 dB is ${peak.toPrecision(3)} A/m.`;
-  return columns(
-    ...Object.entries(both).map(([name, sizes]) =>
-      figure(
-        heatMap({
-          ...frame,
-          values: levelsDb(sizes, peak),
-          colour: { label: `|${name}|`, unit: "dB", domain: [-DEPTH, 0] },
-        }),
-        `${name === "J" ? "Electric" : "Magnetic"} current ${caption}`,
-      ),
-    ),
-  );
+  const figures = Object.entries(both).map(([name, sizes]) => {
+    const colour = { label: `|${name}|`, unit: "dB", domain: [-DEPTH, 0] } as const;
+    const plot = heatMap({ ...frame, values: levelsDb(sizes, peak), colour });
+    return figure(plot, `${name === "J" ? "Electric" : "Magnetic"} current ${caption}`);
+  });
+  return columns(...figures);
 }

@@ -10,7 +10,7 @@ import type { Html } from "../../../src/plot/html.js";
 import { readingsOf } from "../../../src/scan/readings.js";
 import type { FieldMap } from "../../../src/scan/scan.js";
 import type { SourceDetail } from "../../reconstruct/model.js";
-import { canvasOf, levelAxis, levelsDb, paint } from "../canvas.js";
+import { canvasOf, levelsDb, paint, paintLevels } from "../canvas.js";
 import { columns, figure } from "../page.js";
 
 /** In dB: the span of the residual's colours, and of the spectrum's. */
@@ -30,7 +30,7 @@ export function residualFigures(map: FieldMap, missed: ComplexVector): Html {
   const [scan, residual] = [levelsDb(measured, peak), levelsDb(left, peak)];
   const top = 5 * Math.ceil(extent(residual)[1] / 5);
   return columns(
-    figure(paint(canvas, scan, { colour: levelAxis("Scan", scan) }), `The scan, against its peak.${canvas.note}`),
+    figure(paintLevels(canvas, scan, "Scan"), `The scan, against its peak.${canvas.note}`),
     figure(
       paint(canvas, residual, { colour: { label: "Residual", unit: "dB", domain: [top - DEPTH.residual, top] } }),
       "What the sources leave, against the same peak. Noise is speckled; a shape is field that they cannot make.",
@@ -39,16 +39,13 @@ export function residualFigures(map: FieldMap, missed: ComplexVector): Html {
 }
 
 export async function curveFigure({ curve, chosen }: SourceDetail): Promise<Html> {
+  const residuals = curve.map(({ residual }) => 100 * residual);
   const chart = await lineChart({
     x: { label: "Residual", unit: "%", log: true },
     y: { label: "Relative size of the sources", unit: "", log: true },
     series: [
-      {
-        name: "all weights",
-        x: curve.map(({ residual }) => 100 * residual),
-        y: curve.map(({ size }) => size / chosen.size),
-      },
-      { name: "chosen fit", x: extent(curve.map(({ residual }) => 100 * residual)), y: [1, 1] },
+      { name: "all weights", x: residuals, y: curve.map(({ size }) => size / chosen.size) },
+      { name: "chosen fit", x: extent(residuals), y: [1, 1] },
     ],
   });
   return figure(

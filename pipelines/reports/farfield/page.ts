@@ -1,3 +1,4 @@
+import { evenlySpaced } from "../../../src/plot/evenly-spaced.js";
 import type { Content } from "../../../src/plot/html.js";
 import { formatFrequency } from "../../../src/scan/select.js";
 import type { FarField, FarFields } from "../../farfield/farfield.js";
@@ -35,11 +36,6 @@ async function sectionsOf(field: FarField): Promise<Content> {
 
 /** One self-contained page: the figures, the pattern, the currents and how the fit went. `name` is the scan's. */
 export async function farFieldPage({ frequencies, warnings }: FarFields, name: string): Promise<string> {
-  const count = Math.min(MOST_DRAWN, frequencies.length);
-  const drawn = Array.from(
-    { length: count },
-    (_, i) => frequencies[Math.round((i * (frequencies.length - 1)) / Math.max(1, count - 1))],
-  );
   const body = [
     warningList(warnings),
     frequencies.length > 1 &&
@@ -49,7 +45,7 @@ export async function farFieldPage({ frequencies, warnings }: FarFields, name: s
         frequencies.length > MOST_DRAWN &&
           paragraph(`${MOST_DRAWN} frequencies are drawn below. Choose any other with --frequency.`),
       ),
-    await Promise.all(drawn.map(sectionsOf)),
+    await Promise.all(evenlySpaced(frequencies, MOST_DRAWN).map(sectionsOf)),
   ];
   return renderPage({ title: `Far field of ${name}`, body, scripts: ["pattern"], style: STYLE });
 }

@@ -12,6 +12,7 @@ import { columns, figure } from "../page.js";
 
 /** Levels are shown down to this many dB below the peak. */
 const DEPTH = 40;
+const LEVEL = { label: "Level", unit: "dB", domain: [-DEPTH, 0] } as const;
 /** A broad beam is analysed on a coarser grid than it is drawn on. */
 const FEWEST_STEPS = 90;
 const SOLID_STEPS = 90;
@@ -50,12 +51,7 @@ function cutFigures(field: FarField): Html {
     const shaded = failingRuns(angles.length, (i) => region.contains(directions[i])).map(
       ([first, last]) => [angles[first], angles[last]] as const,
     );
-    const chart = polarChart({
-      angleLabel: which === 0 ? "θ" : "angle from the peak",
-      radius: { label: "Level", unit: "dB", domain: [-DEPTH, 0] },
-      series,
-      shaded,
-    });
+    const chart = polarChart({ angleLabel: which === 0 ? "θ" : "angle from the peak", radius: LEVEL, series, shaded });
     const plane =
       which === 0 ? `The plane φ = ${summary.peak_phi_deg.toFixed(0)}°` : "The plane across it, through the peak";
     return figure(chart, `${plane}. ${shaded.length > 0 ? SHADED : ""}`);
@@ -73,10 +69,8 @@ function sphereFigures(field: FarField): Html {
   const overlay: HeatMap["overlay"] = (toPixel) => {
     const outlines = invalid.flatMap((runs, ring) =>
       runs.map(([first, last]) => {
-        const [[x0, y0], [x1, y1]] = [
-          toPixel((2 * first - 1) * half, (2 * ring - 1) * half),
-          toPixel((2 * last + 1) * half, (2 * ring + 1) * half),
-        ];
+        const [x0, y0] = toPixel((2 * first - 1) * half, (2 * ring - 1) * half);
+        const [x1, y1] = toPixel((2 * last + 1) * half, (2 * ring + 1) * half);
         return `M${x0.toFixed(2)} ${y0.toFixed(2)}H${x1.toFixed(2)}V${y1.toFixed(2)}H${x0.toFixed(2)}z`;
       }),
     );
@@ -93,10 +87,7 @@ function sphereFigures(field: FarField): Html {
   const ratios = levels.map((_, i) => ellipseAt(pattern.eTheta, pattern.ePhi, i).axialRatio);
   const note = invalid.some((runs) => runs.length > 0) ? SHADED : "";
   return columns(
-    figure(
-      heatMap({ ...frame, values: levels, colour: { label: "Level", unit: "dB", domain: [-DEPTH, 0] } }),
-      `Both polarisations together. ${note}`,
-    ),
+    figure(heatMap({ ...frame, values: levels, colour: LEVEL }), `Both polarisations together. ${note}`),
     figure(
       heatMap({ ...frame, values: ratios, colour: { label: "Axial ratio", unit: "dB", domain: [0, DEPTH] } }),
       "Circular polarisation has an axial ratio of 0 dB.",
@@ -122,7 +113,7 @@ function solidFigure(field: FarField): Html {
   const canvas = html`<canvas class="solid" width="880" height="880" tabindex="0" role="img" aria-label="The pattern in three dimensions"
  data-steps="${SOLID_STEPS}" data-levels="${Buffer.from(bytes).toString("base64")}"></canvas>`;
   return figure(
-    html`<div class="plot">${canvas}${colourBar({ label: "Level", unit: "dB", domain: [-DEPTH, 0] }, "sequential")}</div>`,
+    html`<div class="plot">${canvas}${colourBar(LEVEL, "sequential")}</div>`,
     `Drag the pattern, or use the arrow keys, to turn it. ${bytes.every((byte) => byte % 2 === 1) ? "" : SHADED}`,
   );
 }

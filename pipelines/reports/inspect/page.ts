@@ -1,13 +1,14 @@
 import { DEGREE } from "../../../src/numerics/units.js";
 import { lineChart } from "../../../src/plot/charts.js";
-import type { Content } from "../../../src/plot/html.js";
+import type { HeatMap } from "../../../src/plot/heat-map.js";
+import { type Content, html } from "../../../src/plot/html.js";
 import { magnitudesOf, strongest } from "../../../src/scan/hot-spots.js";
 import { componentsOf, type FieldMap, type Scan } from "../../../src/scan/scan.js";
 import { formatFrequency } from "../../../src/scan/select.js";
 import type { Overview } from "../../results/inspection/overview.js";
 import type { Inspection } from "../../results/inspection/result.js";
 import { inspectionFacts, positionText } from "../../results/inspection/text.js";
-import { canvasOf, componentLabel, levelAxis, levelsDb, paint } from "../canvas.js";
+import { type Canvas, canvasOf, componentLabel, levelsDb, paint, paintLevels } from "../canvas.js";
 import { columns, facts, figure, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
 
 const MOST_FREQUENCIES_SHOWN = 4;
@@ -56,14 +57,24 @@ async function spectrum({ scan, measured, overview, inspection }: InspectionView
   return figure(chart, "The strongest point at each frequency, in dB relative to 1 A/m, 1 V/m or the file's own unit.");
 }
 
+/** Rings and numbers some points. */
+function rankMarks(canvas: Canvas, points: readonly number[]): HeatMap["overlay"] {
+  return (toPixel) =>
+    points.map((point, rank) => {
+      const place = canvas.placeOf(point);
+      if (!place) return undefined;
+      const [x, y] = toPixel(...place).map((value) => value.toFixed(1));
+      return html`<g transform="translate(${x} ${y})"><circle r="8" fill="#fff" fill-opacity="0.8" stroke="#000"/>
+<text dy="4" text-anchor="middle" font-size="11" fill="#000">${rank + 1}</text></g>`;
+    });
+}
+
 function overviewFigure({ map, levels, spots, field }: Overview, several: boolean): Content {
   const peak = strongest(levels);
   const [canvas, decibels] = [canvasOf(map, peak), levelsDb(levels, levels[peak])];
-  const caption = `The level relative to the peak${several ? ", at each point's strongest frequency" : ""}. Hot spots are numbered.`;
-  return figure(
-    paint(canvas, decibels, { colour: levelAxis(`|${field.toUpperCase()}|`, decibels) }, spots),
-    caption + canvas.note,
-  );
+  const plot = paintLevels(canvas, decibels, `|${field.toUpperCase()}|`, rankMarks(canvas, spots));
+  const when = several ? ", at each point's strongest frequency" : "";
+  return figure(plot, `The level relative to the peak${when}. Hot spots are numbered.${canvas.note}`);
 }
 
 /** For each component, its level and, if it has one, its phase. */
@@ -73,16 +84,13 @@ function componentFigures(map: FieldMap, hasPhase: boolean): Content[][] {
     const [label, peak] = [componentLabel(name), peakOf(map, name[0])];
     const levels = levelsDb(magnitudesOf(map, name), peak);
     const phases = levels.map((_, i) => Math.atan2(values[2 * i + 1], values[2 * i]) / DEGREE);
-    const phaseStyle = {
-      colour: { label: `Phase of ${label}`, unit: "°", domain: [-180, 180] },
-      ramp: "cyclic",
-    } as const;
+    const colour = { label: `Phase of ${label}`, unit: "°", domain: [-180, 180] } as const;
     return [
       figure(
-        paint(canvas, levels, { colour: levelAxis(`|${label}|`, levels) }),
+        paintLevels(canvas, levels, `|${label}|`),
         `${label} at ${formatFrequency(map.frequency)}, relative to the peak there of ${peak.toExponential(2)}.${canvas.note}`,
       ),
-      hasPhase && figure(paint(canvas, phases, phaseStyle), `The phase of ${label}.`),
+      hasPhase && figure(paint(canvas, phases, { colour, ramp: "cyclic" }), `The phase of ${label}.`),
     ];
   });
 }
@@ -100,26 +108,16 @@ export async function inspectionPage(view: InspectionView): Promise<string> {
     20 * Math.log10(magnitude),
     -level_db,
   ]);
+  const levelColumns = ["Level", "Below the peak"].map((label) => ({ label, unit: "dB", digits: 1 }));
+  const tone = sampling?.adequate ? "good" : sampling?.adequate === false ? "bad" : "caution";
   const body = [
     facts(all.filter(([label]) => !["Read as", "Grid", "Sampling"].includes(label))),
-    sampling &&
-      notice(
-        `Sampling: ${sampling.summary}.`,
-        sampling.adequate ? "good" : sampling.adequate === false ? "bad" : "caution",
-      ),
+    sampling && notice(`Sampling: ${sampling.summary}.`, tone),
     warningList(warnings),
     section(
       "Hot spots",
       columns(overviewFigure(overview, scan.maps.length > 1), await spectrum(view)),
-      table(
-        [
-          { label: "Rank" },
-          { label: "Position" },
-          { label: "Frequency" },
-          ...["Level", "Below the peak"].map((label) => ({ label, unit: "dB", digits: 1 })),
-        ],
-        spots,
-      ),
+      table(["Rank", "Position", "Frequency", ...levelColumns], spots),
       shown.length < scan.maps.length &&
         paragraph("The maps below are at the highest peaks of the spectrum; --frequency shows any other."),
     ),

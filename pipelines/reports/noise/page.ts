@@ -1,5 +1,7 @@
+import { max, range } from "d3-array";
 import type { ErrorBand } from "../../../src/em/inverse/noise-band.js";
 import { toDegrees } from "../../../src/numerics/units.js";
+import type { Axis } from "../../../src/plot/axis.js";
 import { lineChart, type Series } from "../../../src/plot/charts.js";
 import type { Html } from "../../../src/plot/html.js";
 import { COLOURS } from "../../../src/plot/palettes.js";
@@ -17,17 +19,13 @@ const powerDb = (power: number): number => 10 * Math.log10(power);
 async function spectrumSection({ frequency, spectrum, floor, detector }: FrequencyNoise): Promise<Html> {
   const x = { label: "Frequency", unit: "cycles a reading", log: true };
   const { frequencies, densities } = spectrum;
+  const fitted = frequencies.map(densityOf(floor));
   const relative = await lineChart({
     x,
     y: { label: "Density over the field's power", unit: "dB" },
     series: [
       { name: "Measured", x: frequencies, y: densities.map(powerDb), colour: COLOURS.sky },
-      {
-        name: "White plus 1/f",
-        x: frequencies,
-        y: frequencies.map(densityOf(floor)).map(powerDb),
-        colour: COLOURS.black,
-      },
+      { name: "White plus 1/f", x: frequencies, y: fitted.map(powerDb), colour: COLOURS.black },
     ],
   });
   const volts =
@@ -47,61 +45,41 @@ async function spectrumSection({ frequency, spectrum, floor, detector }: Frequen
 }
 
 /** Magnitudes in dB below their peak, between their 2σ bounds. */
-function bandChart(
-  label: string,
-  unit: string,
-  x: number[],
-  values: number[],
-  sigmas: number[],
-  peak: number,
-): Promise<Html> {
+function bandChart(axis: Axis, points: readonly { x: number; value: number; sigma: number }[]): Promise<Html> {
+  const peak = max(points, ({ value }) => value) as number;
   const curve = (name: string, offset: number, colour: string): Series => ({
     name,
     colour,
-    x,
-    y: values.map((value, i) => Math.max(-DEPTH, 2 * powerDb(Math.max(0, value + offset * sigmas[i]) / peak))),
+    x: points.map(({ x }) => x),
+    y: points.map(({ value, sigma }) => Math.max(-DEPTH, 2 * powerDb(Math.max(0, value + offset * sigma) / peak))),
   });
   return lineChart({
-    x: { label, unit },
+    x: axis,
     y: { label: "Level", unit: "dB" },
     series: [curve("Fit", 0, COLOURS.blue), curve("+2σ", 2, COLOURS.vermilion), curve("−2σ", -2, COLOURS.green)],
   });
 }
 
-async function patternFigure({
-  pattern: { theta, phi, eTheta, ePhi },
-  sigmaTheta,
-  sigmaPhi,
-}: ErrorBand): Promise<Html> {
+async function patternFigure({ pattern, sigmaTheta, sigmaPhi }: ErrorBand): Promise<Html> {
+  const { theta, phi, eTheta, ePhi } = pattern;
   const levels = theta.map((_, i) => Math.hypot(eTheta[2 * i], eTheta[2 * i + 1], ePhi[2 * i], ePhi[2 * i + 1]));
   const peak = strongest(levels);
   const side = (i: number): number => Math.round(Math.cos(phi[i] - phi[peak]));
   const cut = [...theta.keys()].filter((i) => Math.abs(Math.sin(phi[i] - phi[peak])) < 1e-9);
   cut.sort((a, b) => side(a) * theta[a] - side(b) * theta[b]);
-  const angles = cut.map((i) => side(i) * toDegrees(theta[i]));
-  const sigmas = cut.map((i) => Math.hypot(sigmaTheta[i], sigmaPhi[i]));
-  const chart = await bandChart(
-    "θ",
-    "°",
-    angles,
-    cut.map((i) => levels[i]),
-    sigmas,
-    levels[peak],
-  );
+  const points = cut.map((i) => ({
+    x: side(i) * toDegrees(theta[i]),
+    value: levels[i],
+    sigma: Math.hypot(sigmaTheta[i], sigmaPhi[i]),
+  }));
+  const chart = await bandChart({ label: "θ", unit: "°" }, points);
   return figure(chart, `The pattern through its peak, at φ = ${toDegrees(phi[peak])}°.`);
 }
 
 async function currentFigure({ currents: { moments, sigmas } }: ErrorBand): Promise<Html> {
-  const nodes = [...moments.keys()].filter((at) => at % 2 === 0).sort((a, b) => moments[b] - moments[a]);
-  const [values, errors] = [moments, sigmas].map((all) => nodes.map((at) => all[at]));
-  const chart = await bandChart(
-    "Node, strongest first",
-    "",
-    nodes.map((_, rank) => rank + 1),
-    values,
-    errors,
-    values[0],
-  );
+  const nodes = range(0, moments.length, 2).sort((a, b) => moments[b] - moments[a]);
+  const points = nodes.map((at, rank) => ({ x: rank + 1, value: moments[at], sigma: sigmas[at] }));
+  const chart = await bandChart({ label: "Node, strongest first", unit: "" }, points);
   return figure(chart, "The electric current at each node of the source model.");
 }
 
@@ -123,7 +101,7 @@ export async function noisePage({ names, mean, frequencies }: NoiseAnalysis): Pr
     ]),
   );
   const drift = table(
-    [{ label: "Scan" }, { label: "Gain", unit: "dB", digits: 2 }, { label: "Phase", unit: "°", digits: 1 }],
+    ["Scan", { label: "Gain", unit: "dB", digits: 2 }, { label: "Phase", unit: "°", digits: 1 }],
     worst.gains.map(([re, im], i) => [names[i], powerDb(re * re + im * im), toDegrees(Math.atan2(im, re))]),
   );
   const body = [

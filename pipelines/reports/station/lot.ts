@@ -48,11 +48,7 @@ export function stationLot(board: Board, entries: readonly LotEntry[]): Html {
     yieldSection(countVerdicts(boards.map(({ call }) => call))),
     section(
       "Scans, the latest first",
-      table(
-        heads.map((label) => ({ label })),
-        rows.reverse(),
-        "calls",
-      ),
+      table(heads, rows.reverse(), "calls"),
       inTime.length > MOST_ROWS && paragraph("summary.csv lists the earlier ones too."),
     ),
     viaFailuresSection(board, tallies.all),

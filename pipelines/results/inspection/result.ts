@@ -15,7 +15,8 @@ export interface GridLines {
   readonly even: boolean;
 }
 
-export interface Sampling {
+/** Whether the step suits the height and the frequency. */
+export interface StepCheck {
   readonly step_mm: number;
   /** From the device. `null` where it is not known. */
   readonly height_mm: number | null;
@@ -64,7 +65,7 @@ export interface Inspection {
   readonly grid: readonly [GridLines, GridLines] | null;
   /** x0, y0, z0, x1, y1, z1. */
   readonly extent_mm: readonly number[] | null;
-  readonly sampling: Sampling | null;
+  readonly sampling: StepCheck | null;
   readonly background_subtracted: boolean;
   readonly frequencies: readonly FrequencySummary[];
   readonly hot_spots: readonly HotSpot[];

@@ -1,8 +1,8 @@
 import { SPEED_OF_LIGHT } from "../../../src/numerics/constants.js";
-import { millimetres, toMillimetres } from "../../../src/numerics/units.js";
+import { millimetres, rounded, toMillimetres } from "../../../src/numerics/units.js";
 import { type Geometry, largestStep } from "../../../src/scan/grid.js";
 import { formatFrequency } from "../../../src/scan/select.js";
-import type { Sampling } from "./result.js";
+import type { StepCheck } from "./result.js";
 
 /** The rule is no cliff: a step this much over it passes. */
 const LENIENCY = 1.02;
@@ -19,14 +19,14 @@ function largestCurvedStep({ shape, level, grid }: Geometry, wavelength: number,
  * Whether the step suits the height and the highest frequency, in Hz. Without a given height, in metres, a plane's is
  * its distance from the origin.
  */
-export function samplingOf(geometry: Geometry, frequency: number, given?: number): Sampling | null {
+export function samplingOf(geometry: Geometry, frequency: number, given?: number): StepCheck | null {
   const { shape, step, level, grid } = geometry;
   if (!(step > 0)) return null;
   const wavelength = SPEED_OF_LIGHT / frequency;
   const curved = shape === "sphere" || shape === "cylinder";
   const height = given ?? (shape === "plane" && Math.abs(level) > step / 100 ? Math.abs(level) : undefined);
   const halfWavelength = Math.round(SPEED_OF_LIGHT / (2 * step));
-  const aliased = `exceeds half a wavelength above ${formatFrequency(Number(halfWavelength.toPrecision(3)))}`;
+  const aliased = `exceeds half a wavelength above ${formatFrequency(rounded(halfWavelength, 3))}`;
   const known = { step_mm: toMillimetres(step), half_wavelength_hz: halfWavelength };
   const at = `at ${formatFrequency(frequency)}`;
   if (height === undefined) {

@@ -4,15 +4,15 @@ import { warningList } from "../../blocks.js";
 import type { Activity, Call } from "../../station/state.js";
 
 export interface Banner {
-  /** Its class, which gives its colour. */
-  readonly look: string;
+  /** Gives its colour. */
+  readonly className: string;
   readonly markup: Html;
 }
 
-function banner(look: string, word: string, subject: string | undefined, advice: Content, more?: Content): Banner {
+function banner(className: string, word: string, subject: string | undefined, advice: Content, more?: Content): Banner {
   const markup = html`<div class="headline"><div id="word">${word}</div><div id="subject">${subject && `Board ${subject}`}</div></div>
 <p id="advice">${advice}</p>${more}`;
-  return { look, markup };
+  return { className, markup };
 }
 
 function adviceOn({ verdict, defective }: Call): string {
@@ -54,13 +54,8 @@ export function bannerOf(activity: Activity): Banner {
     }
     case "scanning": {
       const bar = activity.share !== undefined && html`<progress value="${activity.share}"></progress>`;
-      return banner(
-        phase,
-        "SCANNING",
-        activity.serial,
-        `Keep clear of the machine.${timeLeft(activity.secondsLeft)}`,
-        bar,
-      );
+      const advice = `Keep clear of the machine.${timeLeft(activity.secondsLeft)}`;
+      return banner(phase, "SCANNING", activity.serial, advice, bar);
     }
     case "diagnosing":
       return banner(phase, "DIAGNOSING", activity.serial, "Leave the board in place until the verdict shows.");

@@ -1,4 +1,5 @@
-import { median } from "d3-array";
+import { max, median, pairs } from "d3-array";
+import { extent } from "../../../../src/plot/axis.js";
 import { toPixel } from "../../../../src/plot/frame.js";
 import { html } from "../../../../src/plot/html.js";
 import { colourBar } from "../../../../src/plot/legend.js";
@@ -22,12 +23,8 @@ export class LiveMap {
 
   constructor(extent: Extent) {
     this.#extent = extent;
-    const scale = {
-      label: "The scan so far, seen from the top",
-      unit: "dB from its peak",
-      domain: [-RANGE_DB, 0],
-    } as const;
-    fill("#live-key", colourBar(scale, "sequential"));
+    const label = "The scan so far, seen from the top";
+    fill("#live-key", colourBar({ label, unit: "dB from its peak", domain: [-RANGE_DB, 0] }, "sequential"));
   }
 
   update({ id, from, points }: StationState["live"]): void {
@@ -41,19 +38,11 @@ export class LiveMap {
 
   #draw(): void {
     const cells = [...this.#cells.values()];
-    let [x0, y0, x1, y1] = this.#extent;
-    let peak = 0;
-    const gaps = cells.slice(1, 100).map(({ x, y }, i) => Math.hypot(x - cells[i].x, y - cells[i].y));
-    const step = median(gaps) ?? 0;
-    for (const { x, y, power } of cells) {
-      [x0, y0, x1, y1, peak] = [
-        Math.min(x0, x),
-        Math.min(y0, y),
-        Math.max(x1, x),
-        Math.max(y1, y),
-        Math.max(peak, power),
-      ];
-    }
+    const [left, bottom, right, top] = this.#extent;
+    const [x0, x1] = extent([left, right, ...cells.map(({ x }) => x)]);
+    const [y0, y1] = extent([bottom, top, ...cells.map(({ y }) => y)]);
+    const peak = max(cells, ({ power }) => power) ?? 0;
+    const step = median(pairs(cells.slice(0, 100), (a, b) => Math.hypot(b.x - a.x, b.y - a.y))) ?? 0;
     const whole = fitViewport([x0, y0, x1, y1], ...SIZE);
     const viewport = { ...whole, width: Math.round(whole.scale * (x1 - x0)) };
     const { width, height, scale } = viewport;
