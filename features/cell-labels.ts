@@ -64,7 +64,7 @@ function thesisViaClass(board: Board, { x, y, diameter }: Via): ThesisClass {
   );
   if (wall.length > 1) {
     const { min, max } = bounds(wall.map((other): Point => [other.x, other.y]));
-    return max[0] - min[0] >= max[1] - min[1] - 1e-9 ? "side-via-x" : "side-via-y";
+    return max[0] - min[0] >= max[1] - min[1] - 1e-6 * diameter ? "side-via-x" : "side-via-y";
   }
   const { min, max } = bounds(board.outline);
   const near =

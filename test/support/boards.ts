@@ -25,6 +25,12 @@ export const hole = (x: number, y: number, diameter: number) => ({
   diameter: diameter / 1000,
 });
 
+/** The same materials, with every length multiplied. */
+export const scaledBoard = (board: Board, factor: number): Board =>
+  JSON.parse(JSON.stringify(board), (key, value) =>
+    typeof value === "number" && !/permittivity|lossTangent/.test(key) ? factor * value : value,
+  );
+
 /** 40 by 20 mm, with copper over both faces. */
 export function plainBoard(changes: Partial<Board> = {}): Board {
   const layer = { pours: [box(0, 0, 40, 20)], clearances: [] };

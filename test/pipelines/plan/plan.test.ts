@@ -11,6 +11,7 @@ import { readBoard } from "../../../src/formats/board/read.js";
 import { correlation } from "../../../src/numerics/linalg/vector.js";
 import { packagePath } from "../../../src/runtime/package.js";
 import { readingsOf } from "../../../src/scan/readings.js";
+import { scaledBoard } from "../../support/boards.js";
 import { design, named, scanOf } from "../../support/designs.js";
 
 const line = await design("line");
@@ -36,6 +37,20 @@ test("the plan's coverage is near that of a full-wave scan, and falls as the pro
   expect(high.warnings.join()).toMatch(/too faint 10 mm away.*It would be \d+ % with --height 6/);
   expect(low.assumptions.join()).toMatch(/driven.*turned half round/s);
   expect(low.seconds.one_probe).toBeCloseTo(2 * low.points * 0.05, 0);
+});
+
+test("a board five times smaller gets the same plan, five times smaller and at five times the frequencies", async () => {
+  const [own, smaller] = [await planScan(line.board), await planScan(scaledBoard(line.board, 1 / 5))];
+  // Frequencies are rounded to three digits, and lengths to two.
+  for (const [f, frequency] of own.frequencies_hz.entries())
+    expect(smaller.frequencies_hz[f] / frequency).toBeCloseTo(5, 1);
+  expect([5 * smaller.height_mm, 5 * smaller.step_mm]).toEqual([own.height_mm, own.step_mm]);
+  expect(Math.abs(5 * smaller.resolving_height_mm - own.resolving_height_mm)).toBeLessThan(0.1);
+  expect(smaller).toMatchObject({ face: own.face, points: own.points, coverage: own.coverage });
+  for (const [i, via] of own.vias.entries()) {
+    expect(smaller.vias[i].carries_current).toBe(via.carries_current);
+    expect(Math.abs(smaller.vias[i].detection_limit_db - via.detection_limit_db)).toBeLessThan(0.5);
+  }
 });
 
 test("an approximate scan is seeded, says what it is, and resembles the full-wave one over the feeds", async () => {
