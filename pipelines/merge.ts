@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Point } from "../src/board/board.js";
 import { refuseOverwrite } from "../src/formats/files.js";
 import { inNameOrder } from "../src/formats/scan/folder.js";
-import { listScans, readScan, type ScanReadOptions } from "../src/formats/scan/read.js";
+import { inputFiles, listScans, readScan, type ScanReadOptions } from "../src/formats/scan/read.js";
 import { writeScan } from "../src/formats/scan/write.js";
 import type { Complex } from "../src/numerics/linalg/vector.js";
 import { toMillimetres } from "../src/numerics/units.js";
@@ -130,7 +130,7 @@ export async function mergeScanFiles(
 ): Promise<Merged> {
   const files = (await Promise.all(paths.map((path) => listScans([path])))).flatMap(inNameOrder);
   checkCount(files.length);
-  refuseOverwrite([out], files);
+  refuseOverwrite([out], inputFiles(files, reading));
   const scans: NamedScan[] = [];
   let rows = 0;
   for (const name of files) {

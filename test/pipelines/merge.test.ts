@@ -132,3 +132,12 @@ it("merges files saved in the array's own coordinates, and never over one of the
   });
   expect(errorOf(await readScan(`${folder}/out.csv`))).toBeLessThan(-200);
 });
+
+it("never writes over the table of probe factors", async () => {
+  const scan = "frequency_hz,x_mm,y_mm,z_mm,hx_re,hx_im\n3e9,0,0,1,1,0\n";
+  const folder = folderWith({ "a.csv": scan, "b.csv": scan, "factor.csv": "frequency_hz,factor\n3e9,2\n" });
+  const probeFactor = `${folder}/factor.csv`;
+  await expect(
+    mergeScanFiles([`${folder}/a.csv`, `${folder}/b.csv`], probeFactor, { reading: { probeFactor } }),
+  ).rejects.toThrow("overwrite an input");
+});
