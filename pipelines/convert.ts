@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import * as z from "zod";
 import { refuseOverwrite } from "../src/formats/files.js";
 import { patternFormatIn, writePatterns } from "../src/formats/pattern/write.js";
@@ -48,7 +49,7 @@ export async function convert(input: ScanPaths, options: ConvertOptions): Promis
     kind: field.kind,
     inputFormat: field.format,
     frequencies: scan.maps.length,
-    rows: scan.maps.reduce((sum, map) => sum + map.points.length / 3, 0),
+    rows: sum(scan.maps, ({ points }) => points.length / 3),
     warnings: [...scan.warnings, ...notes.filter((note) => note !== false)],
   };
 }

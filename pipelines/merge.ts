@@ -1,12 +1,14 @@
+import { sum } from "d3-array";
 import * as z from "zod";
 import type { Point } from "../src/board/board.js";
+import { inFile } from "../src/formats/errors.js";
 import { refuseOverwrite } from "../src/formats/files.js";
 import { inNameOrder } from "../src/formats/scan/folder.js";
 import { inputFiles, listScans, readScan, type ScanReadOptions } from "../src/formats/scan/read.js";
 import { writeScan } from "../src/formats/scan/write.js";
 import type { Complex } from "../src/numerics/linalg/vector.js";
 import { toMillimetres } from "../src/numerics/units.js";
-import { blameFile, InputError } from "../src/runtime/errors.js";
+import { InputError } from "../src/runtime/errors.js";
 import { validate } from "../src/runtime/validate.js";
 import { type Grid, geometryOf } from "../src/scan/grid.js";
 import type { LoopComponent } from "../src/scan/probes/array.js";
@@ -96,14 +98,12 @@ export function mergeScans(scans: readonly NamedScan[], options: MergeOptions = 
     const problem = `there are ${scans.length} scans and ${shiftsMm.length} shifts`;
     throw new InputError(problem, "Give one --shift for each scan, in their order.");
   }
-  const parts = scans.map(({ name, scan }, i) => {
-    try {
+  const parts = scans.map(({ name, scan }, i) =>
+    inFile(name, () => {
       checkLikeFirst(scan, scans[0]);
       return scan.maps.map((map) => prepared(map, shiftsMm?.[i] ?? [0, 0], firstLoop));
-    } catch (error) {
-      throw blameFile(error, name);
-    }
-  });
+    }),
+  );
   const tolerance = TOLERANCE * planeOf(scans[0].scan.maps[0]).step;
   const settings = { names: scans.map(({ name }) => name), align, tolerance, limitDb };
   const merged = parts[0].map((_, f) =>
@@ -135,7 +135,7 @@ export async function mergeScanFiles(
   let rows = 0;
   for (const name of files) {
     const scan = await readScan(name, reading);
-    rows += scan.maps.reduce((sum, { points }) => sum + points.length / 3, 0);
+    rows += sum(scan.maps, ({ points }) => points.length / 3);
     if (rows > MOST_ROWS) {
       throw new InputError(`the scans hold over ${MOST_ROWS} rows`, "Merge one frequency at a time, with --frequency.");
     }

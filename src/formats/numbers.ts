@@ -40,6 +40,11 @@ export function parseNumber(cell: string, mark: DecimalMark = "."): number {
   return Number.isFinite(value) ? value : Number.NaN;
 }
 
+/** A finite number as programs write it, with a point for decimals and nothing between its digits. */
+export function isPlainNumber(cell: string): boolean {
+  return PLAIN.test(cell) && Number.isFinite(Number(cell));
+}
+
 export function isNumber(cell: string): boolean {
   return !Number.isNaN(parseNumber(cell));
 }

@@ -9,11 +9,10 @@ const MOST_ENTRIES = 10_000;
 /** An open HDF5 file. Paths have no leading slash. */
 export class Hdf5 {
   private readonly root: File;
-  private readonly spend: (count: number) => void;
+  private readonly spend = numberBudget();
 
-  constructor(root: File, file: string) {
+  constructor(root: File) {
     this.root = root;
-    this.spend = numberBudget(file);
   }
 
   /** The names in a group; none for anything else. */
@@ -67,7 +66,7 @@ export class Hdf5 {
 }
 
 /** Opens HDF5 data for some work. The library sees only a copy in its own memory. */
-export async function withHdf5<T>(bytes: Buffer, file: string, work: (content: Hdf5) => T): Promise<T> {
+export async function withHdf5<T>(bytes: Buffer, work: (content: Hdf5) => T): Promise<T> {
   const library = await h5wasm.ready;
   const name = "/content.h5";
   let root: File | undefined;
@@ -75,12 +74,10 @@ export async function withHdf5<T>(bytes: Buffer, file: string, work: (content: H
   library.FS.writeFile(name, bytes);
   try {
     root = new h5wasm.File(name, "r");
-    return work(new Hdf5(root, file));
+    return work(new Hdf5(root));
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw new InputError("the HDF5 file is truncated or damaged", "Copy it again, once its program has finished.", {
-      file,
-    });
+    throw new InputError("the HDF5 file is truncated or damaged", "Copy it again, once its program has finished.");
   } finally {
     root?.close();
     library.FS.unlink(name);

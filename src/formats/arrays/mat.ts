@@ -11,20 +11,21 @@ const [STRUCT, FIRST_NUMERIC, LAST_NUMERIC] = [2, 6, 15];
 const COMPLEX_FLAG = 0x800;
 const DEEPEST_STRUCT = 8;
 
+type NumberType = readonly [bytes: number, read: (view: DataView, at: number, little: boolean) => number];
+
 /** How the numbers of an element are stored, by its type. MATLAB stores whole doubles in the smallest type that fits. */
-const STORAGE: Record<number, readonly [bytes: number, read: (view: DataView, at: number, little: boolean) => number]> =
-  {
-    1: [1, (view, at) => view.getInt8(at)],
-    2: [1, (view, at) => view.getUint8(at)],
-    3: [2, (view, at, little) => view.getInt16(at, little)],
-    4: [2, (view, at, little) => view.getUint16(at, little)],
-    5: [4, (view, at, little) => view.getInt32(at, little)],
-    6: [4, (view, at, little) => view.getUint32(at, little)],
-    7: [4, (view, at, little) => view.getFloat32(at, little)],
-    9: [8, (view, at, little) => view.getFloat64(at, little)],
-    12: [8, (view, at, little) => Number(view.getBigInt64(at, little))],
-    13: [8, (view, at, little) => Number(view.getBigUint64(at, little))],
-  };
+const STORAGE: Record<number, NumberType> = {
+  1: [1, (view, at) => view.getInt8(at)],
+  2: [1, (view, at) => view.getUint8(at)],
+  3: [2, (view, at, little) => view.getInt16(at, little)],
+  4: [2, (view, at, little) => view.getUint16(at, little)],
+  5: [4, (view, at, little) => view.getInt32(at, little)],
+  6: [4, (view, at, little) => view.getUint32(at, little)],
+  7: [4, (view, at, little) => view.getFloat32(at, little)],
+  9: [8, (view, at, little) => view.getFloat64(at, little)],
+  12: [8, (view, at, little) => Number(view.getBigInt64(at, little))],
+  13: [8, (view, at, little) => Number(view.getBigUint64(at, little))],
+};
 
 interface Element {
   readonly type: number;
@@ -37,14 +38,13 @@ const viewOf = (data: Buffer): DataView => new DataView(data.buffer, data.byteOf
 class MatReader {
   private readonly little: boolean;
   private readonly file: string;
-  private readonly spend: (count: number) => void;
+  private readonly spend = numberBudget();
   /** The bytes that may still be inflated. */
   private room: number;
 
   constructor(bytes: Buffer, file: string) {
     this.little = bytes.toString("latin1", HEADER_BYTES - 2, HEADER_BYTES) === "IM";
     this.file = file;
-    this.spend = numberBudget(file);
     this.room = expansionLimit(bytes, LIMITS.fileBytes);
   }
 
@@ -128,6 +128,6 @@ export function readMat(bytes: Buffer, file: string): Variable[] {
     return [...new MatReader(bytes, file).variables(bytes.subarray(HEADER_BYTES))];
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw new InputError("the MAT-file is truncated or damaged", "Save or copy it again.", { file });
+    throw new InputError("the MAT-file is truncated or damaged", "Save or copy it again.");
   }
 }

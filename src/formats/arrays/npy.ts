@@ -7,12 +7,12 @@ const NUMERIC = /'descr'\s*:\s*'[<|][iufc]\d+'/;
 const NOTE = /'descr'\s*:\s*'[<>|][USOMmb]/;
 
 /** The array in a NumPy .npy file, if it holds numbers. */
-export function readNpy(bytes: Buffer, name: string, file: string): Variable[] {
+export function readNpy(bytes: Buffer, name: string): Variable[] {
   const header = bytes.toString("latin1", 0, 256);
   if (NOTE.test(header)) return [];
   if (/'descr'\s*:\s*(\[|'>)/.test(header)) {
     const remedy = "Save each field as a plain array, as in numpy.savez(file, x_mm=x.astype(float), ...).";
-    throw new InputError("the array is structured or big-endian", remedy, { file });
+    throw new InputError("the array is structured or big-endian", remedy);
   }
   try {
     const { data, shape, dtype, fortranOrder } = parse(new Uint8Array(bytes).buffer);
@@ -29,5 +29,5 @@ export function readNpy(bytes: Buffer, name: string, file: string): Variable[] {
   } catch {
     // Whatever the library cannot read is reported below.
   }
-  throw new InputError("the NumPy array is truncated or damaged", "Save or copy it again.", { file });
+  throw new InputError("the NumPy array is truncated or damaged", "Save or copy it again.");
 }

@@ -1,5 +1,6 @@
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
+import { budget } from "../errors.js";
 
 /** A named array of numbers, as MATLAB, NumPy and HDF5 store them. */
 export interface Variable {
@@ -36,11 +37,7 @@ export function offsetsOf(shape: readonly number[], strides: readonly number[]):
 }
 
 /** Counts the numbers of a file's arrays before they are read: a small file can declare vast ones. */
-export function numberBudget(file: string): (count: number) => void {
-  let total = 0;
-  return (count) => {
-    total += count;
-    if (total <= MOST_NUMBERS) return;
-    throw new InputError(`the arrays hold more numbers than the limit of ${MOST_NUMBERS}`, "Save fewer.", { file });
-  };
+export function numberBudget(): (count: number) => void {
+  const problem = `the arrays hold more numbers than the limit of ${MOST_NUMBERS}`;
+  return budget(MOST_NUMBERS, () => new InputError(problem, "Save fewer."));
 }

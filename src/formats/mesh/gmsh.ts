@@ -1,5 +1,6 @@
 import { InputError } from "../../runtime/errors.js";
-import { badLine, type Line, linesOf, numbersOn } from "./lines.js";
+import type { Lines } from "../lines.js";
+import { MESH_REMEDY, nextWords, numbersIn } from "./words.js";
 
 /** The corners of each surface element, by Gmsh's type. Curved elements are taken flat. */
 const CORNERS = new Map([
@@ -7,67 +8,60 @@ const CORNERS = new Map([
   ...[3, 10, 16, 36, 37].map((type) => [type, 4] as const),
 ]);
 
-/** Gives the next line, which must hold `count` numbers or more. */
-type Next = (count: number) => { line: Line; values: number[] };
+/** Gives the numbers of the next line, which must hold `count` or more. */
+type Next = (count: number) => number[];
 
-function repeat(count: number, step: (i: number) => void): void {
-  for (let i = 0; i < count; i++) step(i);
+function repeat(count: number, step: () => void): void {
+  for (let i = 0; i < count; i++) step();
 }
 
 function readNodes(next: Next, version: number, nodes: Map<number, number[]>): void {
-  repeat(next(1).values[0], () => {
-    const { values } = next(4);
+  repeat(next(1)[0], () => {
+    const values = next(4);
     if (version < 4) {
       nodes.set(values[0], values.slice(1, 4));
       return;
     }
     const tags: number[] = [];
-    repeat(values[3], () => tags.push(next(1).values[0]));
-    for (const tag of tags) nodes.set(tag, next(3).values.slice(0, 3));
+    repeat(values[3], () => tags.push(next(1)[0]));
+    for (const tag of tags) nodes.set(tag, next(3).slice(0, 3));
   });
 }
 
-function readElements(next: Next, version: number, add: (line: Line, type: number, tags: number[]) => void): void {
-  repeat(next(1).values[0], () => {
-    const { line, values } = next(4);
-    if (version < 4) {
-      add(line, values[1], values.slice(3 + values[2]));
-      return;
-    }
-    repeat(values[3], () => {
-      const element = next(2);
-      add(element.line, values[2], element.values.slice(1));
-    });
+function readElements(next: Next, version: number, add: (type: number, tags: number[]) => void): void {
+  repeat(next(1)[0], () => {
+    const values = next(4);
+    if (version < 4) add(values[1], values.slice(3 + values[2]));
+    else repeat(values[3], () => add(values[2], next(2).slice(1)));
   });
 }
 
 /** Nine coordinates for each triangle of an ASCII MSH 2 or 4.1 file. Quadrangles are cut in two. */
-export function gmshCorners(text: string): number[] {
-  const lines = linesOf(text);
-  const nextLine = (): Line => {
-    const { value } = lines.next();
-    if (value) return value;
+export function gmshCorners(lines: Lines): number[] {
+  const expectWords = (): string[] => {
+    const words = nextWords(lines);
+    if (words) return words;
     throw new InputError("the file ends in the middle of a section", "Copy or export it again.");
   };
-  const next: Next = (count) => {
-    const line = nextLine();
-    return { line, values: numbersOn(line, 0, count) };
-  };
+  const next: Next = (count) => numbersIn(expectWords(), count, lines);
   const nodes = new Map<number, number[]>();
   const corners: number[] = [];
-  const add = (line: Line, type: number, tags: number[]): void => {
+  const add = (type: number, tags: number[]): void => {
     const points = Array.from({ length: CORNERS.get(type) ?? 0 }, (_, i) => {
       const point = nodes.get(tags[i]);
       if (point) return point;
-      throw badLine(line, i < tags.length ? `node ${tags[i]} is not defined` : "an element has too few nodes");
+      throw lines.error(
+        i < tags.length ? `node ${tags[i]} is not defined` : "an element has too few nodes",
+        MESH_REMEDY,
+      );
     });
     for (let last = 2; last < points.length; last++) corners.push(...points[0], ...points[last - 1], ...points[last]);
   };
   let version = 0;
-  for (let line = lines.next().value; line; line = lines.next().value) {
-    const [section] = line.words;
+  for (let words = nextWords(lines); words; words = nextWords(lines)) {
+    const [section] = words;
     if (section === "$MeshFormat") {
-      const [number, binary] = next(2).values;
+      const [number, binary] = next(2);
       version = number;
       if (binary || !(Math.floor(version) === 2 || version === 4.1)) {
         throw new InputError(
@@ -78,8 +72,8 @@ export function gmshCorners(text: string): number[] {
     } else if (section === "$Nodes") readNodes(next, version, nodes);
     else if (section === "$Elements") readElements(next, version, add);
     else continue;
-    const end = nextLine();
-    if (end.words[0] !== `$End${section.slice(1)}`) throw badLine(end, `${section} is longer than it says`);
+    if (expectWords()[0] !== `$End${section.slice(1)}`)
+      throw lines.error(`${section} is longer than it says`, MESH_REMEDY);
   }
   return corners;
 }

@@ -1,10 +1,11 @@
 import { boxAround, sidesOf } from "../../em/mesh/box.js";
 import { edgesOf, facetOf, type Mesh, meshOf, triple } from "../../em/mesh/mesh.js";
 import { LENGTH_UNITS, type LengthUnit } from "../../numerics/units.js";
-import type { Vector3 } from "../../numerics/vector3.js";
-import { length, stretched, vectorAt } from "../../numerics/vector3.js";
-import { blameFile, InputError } from "../../runtime/errors.js";
+import { length, stretched, type Vector3, vectorAt } from "../../numerics/vector3.js";
+import { InputError } from "../../runtime/errors.js";
+import { inFile } from "../errors.js";
 import { readBytes } from "../files.js";
+import { Lines } from "../lines.js";
 import { decodeText } from "../text.js";
 import { gmshCorners } from "./gmsh.js";
 import { binaryStlCorners, isBinaryStl, textStlCorners } from "./stl.js";
@@ -18,8 +19,8 @@ function cornersIn(bytes: Buffer, file: string): number[] {
   const start = bytes.toString("latin1", 0, 200);
   // Only the head of a binary Gmsh file is text, and it says so.
   const text = /^\$MeshFormat\s+\S+ 1 /.test(start) ? start : decodeText(bytes, file);
-  if (/^\s*\$(MeshFormat|Comments)/.test(text)) return gmshCorners(text);
-  if (/^\s*solid/i.test(text)) return textStlCorners(text);
+  if (/^\s*\$(MeshFormat|Comments)/.test(text)) return gmshCorners(new Lines({ file, text }));
+  if (/^\s*solid/i.test(text)) return textStlCorners(new Lines({ file, text }));
   throw new InputError("this is neither a whole STL file nor a Gmsh mesh", "Export the surface as .stl or .msh.");
 }
 
@@ -50,7 +51,7 @@ function welded(corners: Float64Array, scale: number): Mesh {
 
 /** The triangles of an STL (text or binary) or Gmsh file. Repeated ones, and those with no area, are dropped. */
 export function readMesh(file: string, unit: LengthUnit = "mm"): Mesh {
-  try {
+  return inFile(file, () => {
     const corners = Float64Array.from(cornersIn(readBytes(file, LIMITS.bytes), file));
     if (corners.length > 9 * LIMITS.triangles)
       throw new InputError(`there are over ${LIMITS.triangles} triangles`, "Export a coarser surface.");
@@ -64,7 +65,5 @@ export function readMesh(file: string, unit: LengthUnit = "mm"): Mesh {
       "three or more triangles meet at one edge",
       "Export only the outer skin, with no inner walls.",
     );
-  } catch (error) {
-    throw blameFile(error, file);
-  }
+  });
 }

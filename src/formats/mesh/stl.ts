@@ -1,6 +1,7 @@
 import { InputError } from "../../runtime/errors.js";
+import type { Lines } from "../lines.js";
 import { quoted } from "../text.js";
-import { badLine, linesOf, numbersOn } from "./lines.js";
+import { MESH_REMEDY, nextWords, numbersIn } from "./words.js";
 
 const HEADER = 84;
 const RECORD = 50;
@@ -18,19 +19,19 @@ export function binaryStlCorners(bytes: Buffer): number[] {
   );
 }
 
-export function textStlCorners(text: string): number[] {
+export function textStlCorners(lines: Lines): number[] {
   const corners: number[] = [];
   let [inFacet, ended] = [0, false];
-  for (const line of linesOf(text)) {
-    const keyword = line.words[0].toLowerCase();
+  for (let words = nextWords(lines); words; words = nextWords(lines)) {
+    const keyword = words[0].toLowerCase();
     if (keyword === "vertex") {
-      corners.push(...numbersOn(line, 1, 3).slice(0, 3));
+      corners.push(...numbersIn(words.slice(1), 3, lines).slice(0, 3));
       inFacet++;
     } else if (keyword === "endloop") {
-      if (inFacet !== 3) throw badLine(line, `a facet has ${inFacet} vertices in place of 3`);
+      if (inFacet !== 3) throw lines.error(`a facet has ${inFacet} vertices in place of 3`, MESH_REMEDY);
       inFacet = 0;
     } else if (!["solid", "facet", "outer", "endfacet", "endsolid", "color"].includes(keyword)) {
-      throw badLine(line, `${quoted(line.words[0])} is no word of an STL file`);
+      throw lines.error(`${quoted(words[0])} is no word of an STL file`, MESH_REMEDY);
     }
     ended = keyword === "endsolid";
   }

@@ -1,7 +1,9 @@
+import { sum } from "d3-array";
 import type { Pattern } from "../../em/farfield/pattern.js";
 import { toDegrees } from "../../numerics/units.js";
-import { blameFile, InputError } from "../../runtime/errors.js";
+import { InputError } from "../../runtime/errors.js";
 import { csvText } from "../csv-writer.js";
+import { inFile } from "../errors.js";
 import { writeWhole } from "../files.js";
 import { sphText } from "../modes/sph.js";
 import { cutText } from "./cut.js";
@@ -44,24 +46,15 @@ export function patternFormatIn(path: string): PatternFormat | undefined {
 export function patternFormatOf(path: string): PatternFormat {
   const format = patternFormatIn(path);
   if (format) return format;
-  throw new InputError(
-    "the extension names no pattern format",
-    "End the name in .csv, .ffd, .ffs, .ffe, .cut or .sph.",
-    {
-      file: path,
-    },
-  );
+  const remedy = "End the name in .csv, .ffd, .ffs, .ffe, .cut or .sph.";
+  throw new InputError("the extension names no pattern format", remedy, { file: path });
 }
 
 /** Writes one pattern for each frequency, in the format that the extension picks. Only CSV takes `extra`. */
 export function writePatterns(path: string, patterns: readonly Pattern[], extra?: ExtraColumns): void {
-  if (patterns.reduce((sum, { theta }) => sum + theta.length, 0) > MOST_DIRECTIONS) {
+  if (sum(patterns, ({ theta }) => theta.length) > MOST_DIRECTIONS) {
     const problem = `there are more rows than the limit of ${MOST_DIRECTIONS} (directions × frequencies)`;
     throw new InputError(problem, "Use a coarser step, or one frequency at a time.", { file: path });
   }
-  try {
-    writeWhole(path, WRITERS[patternFormatOf(path)](patterns, extra));
-  } catch (error) {
-    throw blameFile(error, path);
-  }
+  inFile(path, () => writeWhole(path, WRITERS[patternFormatOf(path)](patterns, extra)));
 }

@@ -22,11 +22,10 @@ function parse({ text, file }: TextSource): Document {
     throw new InputError(
       `the XML has more tags than the limit of ${MOST_ELEMENTS}`,
       "Check that this is the right file.",
-      { file },
     );
   }
   const unsound = (line: number): InputError =>
-    new InputError("the XML is truncated or not well formed", "Export it again.", { file, place: `line ${line}` });
+    new InputError("the XML is truncated or not well formed", "Export it again.", { place: `line ${line}` });
   const verdict = XMLValidator.validate(text.trimStart());
   if (verdict !== true)
     throw unsound(/<\/EmissionScan>/i.test(text) ? verdict.err.line : lineAt(text, text.length - 1));
@@ -45,21 +44,16 @@ function parse({ text, file }: TextSource): Document {
   return (path) => {
     let node = tree;
     for (const name of `emissionscan/${path}`.split("/")) {
-      node =
-        typeof node === "object"
-          ? Object.entries(node ?? {}).find(([key]) => key.toLowerCase() === name)?.[1]
-          : undefined;
-      if (Array.isArray(node))
-        throw new InputError(`there are several <${name}> elements`, "Export one to a file.", { file });
+      if (typeof node !== "object") return undefined;
+      node = Object.entries(node ?? {}).find(([key]) => key.toLowerCase() === name)?.[1];
+      if (Array.isArray(node)) throw new InputError(`there are several <${name}> elements`, "Export one to a file.");
     }
     return typeof node === "string" && node.trim() !== "" ? node.trim() : undefined;
   };
 }
 
-function unknown(source: TextSource, what: string, value: string, known: string): InputError {
-  return new InputError(`the ${what} ${quoted(value)} is outside the subset that is read`, `Export with ${known}.`, {
-    file: source.file,
-  });
+function unsupported(what: string, value: string, known: string): InputError {
+  return new InputError(`the ${what} ${quoted(value)} is outside the subset that is read`, `Export with ${known}.`);
 }
 
 function lengthUnit(document: Document, axis: string, source: TextSource): number {
@@ -67,7 +61,7 @@ function lengthUnit(document: Document, axis: string, source: TextSource): numbe
   if (!stated(axis) && ["x", "y", "z"].some(stated)) source.warn(`${axis} has no unit, so it was taken as metres`);
   const name = stated(axis) ?? "m";
   const unit = metresPer(name);
-  if (!unit) throw unknown(source, "unit", name, "m or mm");
+  if (!unit) throw unsupported("unit", name, "m or mm");
   return unit;
 }
 
@@ -76,14 +70,14 @@ function gridLines(document: Document, axis: string, source: TextSource): number
   const [first, step = 0, last] = ["0", "step", "max"].map((suffix) => {
     const text = document(`data/${axis}${suffix}`);
     const value = text && parseQuantity(text, (unit) => (unit ? metresPer(unit) : lengthUnit(document, axis, source)));
-    if (text && value === undefined) throw unknown(source, "length", text, "lengths such as 1.5mm");
+    if (text && value === undefined) throw unsupported("length", text, "lengths such as 1.5mm");
     return value === "" ? undefined : value;
   });
   if (first === undefined && axis !== "z") source.warn(`the grid has no ${axis.toUpperCase()}0, so it starts at 0`);
   const start = first ?? (axis === "z" ? planeZ(source) : 0);
   const end = last ?? start;
   const count = step === 0 ? 1 : Math.round((end - start) / step) + 1;
-  if (!(count >= 1)) throw unknown(source, "step", String(step), "a step that leads from the start to the maximum");
+  if (!(count >= 1)) throw unsupported("step", String(step), "a step that leads from the start to the maximum");
   if (count > LIMITS.scanRows) throw tooManyRows(source.file);
   return Array.from({ length: count }, (_, i) => start + i * step);
 }
@@ -95,7 +89,7 @@ function converter(document: Document, format: string, source: TextSource): (a: 
   const name = stated ?? (format === "ri" ? "V/m" : "dBm");
   const column = describeColumn(`mag ${name}`);
   if (column?.kind !== "value" || (format === "ri" && column.decade))
-    throw unknown(source, "unit", name, "V/m, A/m, V or dBm");
+    throw unsupported("unit", name, "V/m, A/m, V or dBm");
   if (!name.includes("/")) source.warn("the values are a probe's output, not a field; --probe-factor converts them");
   const { unit = 1, decade } = column;
   if (format === "ri") return (a, b) => [a * unit, b * unit];
@@ -145,28 +139,25 @@ function dataOf(document: Document, source: TextSource, open: (name: string) => 
 export function readIecXml(source: TextSource, open: (name: string) => TextSource): Samples[] {
   const document = parse(source);
   if (["list", "unit"].some((name) => document(`data/times/${name}`))) {
-    throw new InputError("the scan is in the time domain", "Export it against frequency.", { file: source.file });
+    throw new InputError("the scan is in the time domain", "Export it against frequency.");
   }
-  if (
-    ["x_y", "x_z", "y_x", "y_z", "z_x", "z_y"].some((part) => Number(document(`data/measurement/v${part}`) ?? 0) !== 0)
-  ) {
+  const offDiagonal = ["x_y", "x_z", "y_x", "y_z", "z_x", "z_y"];
+  if (offDiagonal.some((part) => Number(document(`data/measurement/v${part}`) ?? 0) !== 0)) {
     source.warn("the scan has axes of its own; its positions and component stay in that frame");
   }
   const field = document("probe/field")?.toLowerCase();
   const named = COMPONENTS.find((name) => name === field);
   if (field && !named && !source.options.component) {
-    throw new InputError(`the probe's field ${quoted(field)} is no known component`, "Name it with --component.", {
-      file: source.file,
-    });
+    throw new InputError(`the probe's field ${quoted(field)} is no known component`, "Name it with --component.");
   }
   const component = named ?? unnamedComponent(source);
   const system = document("data/coordinates")?.toLowerCase() ?? "xyz";
-  if (system !== "xyz" && system !== "none") throw unknown(source, "coordinate system", system, "xyz or none");
+  if (system !== "xyz" && system !== "none") throw unsupported("coordinate system", system, "xyz or none");
   const format = document("data/measurement/format")?.toLowerCase() ?? "m";
-  if (!["ri", "ma", "m"].includes(format)) throw unknown(source, "format", format, "ri, ma or m");
+  if (!["ri", "ma", "m"].includes(format)) throw unsupported("format", format, "ri, ma or m");
   const unitName = document("data/frequencies/unit") ?? "Hz";
   const hertz = hertzPer(unitName);
-  if (!hertz) throw unknown(source, "unit", unitName, "Hz, kHz, MHz or GHz");
+  if (!hertz) throw unsupported("unit", unitName, "Hz, kHz, MHz or GHz");
   const listed = new Lines(source).numbersOf(document("data/frequencies/list") ?? "");
   const frequencies = listed.length > 0 ? listed.map((value) => value * hertz) : [undefined];
 

@@ -1,5 +1,6 @@
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../../runtime/errors.js";
+import { unlessRefused } from "../errors.js";
 import { readText } from "../files.js";
 import { COMPONENT_IN_NAME, FIELD_IN_NAME } from "../samples/samples.js";
 import {
@@ -18,12 +19,7 @@ import { TOUCHSTONE_NAME } from "./touchstone.js";
 
 /** A file that cannot be read is left for its reader to report. */
 function textIfReadable(file: string): string {
-  try {
-    return readText(file);
-  } catch (error) {
-    if (error instanceof InputError) return "";
-    throw error;
-  }
+  return unlessRefused(() => readText(file)) ?? "";
 }
 
 /** The data files that an IEC XML file names. */

@@ -44,7 +44,5 @@ export function readNec(source: TextSource): Samples[] {
     if (kind) blocks.push(readSection(lines, kind === "ELECTRIC" ? "e" : "h", source).finish(frequency));
   }
   if (blocks.length > 0) return blocks;
-  throw new InputError("the NEC2 output has no near fields", "Add an NE or NH card, then XQ, and run it again.", {
-    file: source.file,
-  });
+  throw new InputError("the NEC2 output has no near fields", "Add an NE or NH card, then XQ, and run it again.");
 }

@@ -1,8 +1,7 @@
 import { basename } from "node:path";
 import { ANGLE_UNITS, DEGREE, LENGTH_UNITS, metresPer, radiansPer } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
-import type { Axis } from "../../scan/axes.js";
-import { AXES_OF, isAngle } from "../../scan/axes.js";
+import { AXES_OF, type Axis, isAngle } from "../../scan/axes.js";
 import {
   missingRadius,
   planeZ,
@@ -91,7 +90,6 @@ export function readTouchstonePoint(source: TextSource, placement: PointPlacemen
     throw new InputError(
       `this is not a scan but Touchstone data, of ${frequencies.length} frequencies and no position`,
       "Name a folder with one file for each position, called like x10_y5_z3.s2p or listed in positions.csv.",
-      { file: source.file },
     );
   }
   const { coordinates, fixed } = placement;

@@ -23,20 +23,21 @@ import { type PointPlacement, positionOf, readPositionList, readTouchstonePoint 
 import { hasPositionColumns, type LooseArrays, type Purpose, tableContent, textContent } from "./table-content.js";
 import { isTouchstone, TOUCHSTONE_NAME } from "./touchstone.js";
 
+type TextFormat = [name: string, Content["kind"], (head: string) => boolean, (source: TextSource) => Samples[]];
+
 /** Formats that their first lines give away. Any other text is read as a table. */
-const TEXT_FORMATS: readonly [string, Content["kind"], (head: string) => boolean, (source: TextSource) => Samples[]][] =
-  [
-    ["HFSS .fld", "near", isFld, readFld],
-    ["HFSS .nfd", "near", isNfd, readNfd],
-    ["FEKO near field", "near", isFekoNearField, readFekoNearField],
-    ["NEC2 output", "near", isNec, readNec],
-    ["FEKO .ffe", "far", isFfe, readFfe],
-    ["CST .ffs", "far", isFfs, readFfs],
-    ["CST far-field text", "far", isCstFarField, readCstFarField],
-    ["TICRA .sph", "far", isSph, readSph],
-    ["HFSS .ffd", "far", isFfd, readFfd],
-    ["TICRA .cut", "angles", isCut, readCut],
-  ];
+const TEXT_FORMATS: readonly TextFormat[] = [
+  ["HFSS .fld", "near", isFld, readFld],
+  ["HFSS .nfd", "near", isNfd, readNfd],
+  ["FEKO near field", "near", isFekoNearField, readFekoNearField],
+  ["NEC2 output", "near", isNec, readNec],
+  ["FEKO .ffe", "far", isFfe, readFfe],
+  ["CST .ffs", "far", isFfs, readFfs],
+  ["CST far-field text", "far", isCstFarField, readCstFarField],
+  ["TICRA .sph", "far", isSph, readSph],
+  ["HFSS .ffd", "far", isFfd, readFfd],
+  ["TICRA .cut", "angles", isCut, readCut],
+];
 const HEAD_LENGTH = 8192;
 const LARGEST_ARCHIVE = 256 * 2 ** 20;
 
@@ -124,7 +125,7 @@ async function readHdf5(bytes: Buffer, format: string, source: Source, context: 
     import("../arrays/hdf5.js"),
     import("./openems.js"),
   ]);
-  const part = await withHdf5(bytes, source.file, (content) =>
+  const part = await withHdf5(bytes, (content) =>
     isOpenEms(content) ? readOpenEms(content, source) : { format, variables: content.variables() },
   );
   return merged([part], source, context);
@@ -141,14 +142,14 @@ async function readBinary(bytes: Buffer, source: Source, context: Context): Prom
     return arrayContent({ format: "MATLAB", variables: readMat(bytes, file) }, source, context);
   }
   if (start.startsWith("\x93NUMPY")) {
-    return { format: "NumPy", variables: (await import("../arrays/npy.js")).readNpy(bytes, unitName(file), file) };
+    return { format: "NumPy", variables: (await import("../arrays/npy.js")).readNpy(bytes, unitName(file)) };
   }
   if (start.startsWith("PK\x03\x04") && !context.inArchive) return readArchive(bytes, source, context);
   if (start.startsWith("\xd0\xcf\x11\xe0")) {
-    throw new InputError("this is an old or encrypted Excel workbook", "Save it as plain .xlsx or as CSV.", { file });
+    throw new InputError("this is an old or encrypted Excel workbook", "Save it as plain .xlsx or as CSV.");
   }
   if (/\.mat$/i.test(file) && (start.includes("\0") || start.startsWith("# Created by Octave"))) {
-    throw new InputError("this MAT-file is of version 4, or in Octave's own format", "Save it with -v7.", { file });
+    throw new InputError("this MAT-file is of version 4, or in Octave's own format", "Save it with -v7.");
   }
   return undefined;
 }
@@ -162,7 +163,7 @@ async function readFile(source: Source, context: Context): Promise<Part> {
   const head = own.text.slice(0, HEAD_LENGTH);
   if (/^\s*</.test(head)) {
     if (!/<(\w+:)?EmissionScan/i.test(head)) {
-      throw new InputError("this XML is not an IEC 61967-1-1 emission scan", "Export the scan as CSV.", { file });
+      throw new InputError("this XML is not an IEC 61967-1-1 emission scan", "Export the scan as CSV.");
     }
     const open = (name: string): TextSource => {
       const data = join(dirname(file), dataFileName(name));
@@ -182,7 +183,10 @@ async function readFile(source: Source, context: Context): Promise<Part> {
   return textContent(own, unitName(file), context);
 }
 
-/** Files that together are one scan. Beside Touchstone files a table lists positions; beside XML, .dat files are its data. */
+/**
+ * Files that together are one scan. Beside Touchstone files a table lists positions; beside XML, .dat files are its data.
+ * A reader's error that names no file is given the name of the one being read.
+ */
 async function readSeveral(files: readonly string[], source: Source, context: Context): Promise<Content> {
   const list = files.some((file) => TOUCHSTONE_NAME.test(file)) ? files.find(isPositionList) : undefined;
   const placements = list ? readPositionList(textSource({ ...source, file: list }, context.bytesOf(list))) : undefined;
@@ -190,13 +194,12 @@ async function readSeveral(files: readonly string[], source: Source, context: Co
   const parts: Part[] = [];
   let rows = 0;
   const ranks = new Map([...(placements?.keys() ?? [])].map((name, rank) => [name, rank]));
+  const each = { ...context, placements, among: files.length > 1 };
   const own = files.filter((file) => file !== list && !(xml && /\.dat$/i.test(file)));
   for (const file of sort(own, (file) => ranks.get(basename(file)) ?? ranks.size)) {
-    const part = await readFile({ ...source, file }, { ...context, placements, among: files.length > 1 }).catch(
-      (error) => {
-        throw blameFile(error, file);
-      },
-    );
+    const part = await readFile({ ...source, file }, each).catch((error) => {
+      throw blameFile(error, file);
+    });
     parts.push(part);
     rows += "blocks" in part ? sum(part.blocks, ({ points }) => points.length / 3) : 0;
     if (rows > LIMITS.scanRows) throw tooManyRows(source.file);

@@ -1,10 +1,10 @@
-import { InputError } from "../../runtime/errors.js";
 import type { Variable } from "../arrays/variable.js";
+import { unlessRefused } from "../errors.js";
 import { isNumber } from "../numbers.js";
 import { describeColumn } from "../samples/column-names.js";
 import { type Content, nominalRadius, type Source, type TextSource } from "../samples/samples.js";
 import { withoutTrailing } from "../table/cells.js";
-import { findTable, type Table } from "../table/layout.js";
+import { findTable } from "../table/layout.js";
 import { readMatrix } from "../table/matrix.js";
 import { positionOf } from "./point-files.js";
 import { gridStepOf } from "./raster.js";
@@ -79,27 +79,22 @@ export function tableContent(
 }
 
 /** The text as a matrix, if nothing names its columns and the options, its margins or other files can place it. */
-function matrixIn(table: Table, name: string, source: TextSource, { among }: Purpose): Variable[] | undefined {
+function matrixIn(source: TextSource, name: string, { among }: Purpose): Variable[] | undefined {
+  const table = findTable(source, () => false);
   const isNamed = givenNames(source.options).names !== undefined;
   const width = withoutTrailing(table.firstRow).length;
-  const title =
-    table.preamble
-      .trimEnd()
-      .split("\n")
-      .pop()
-      ?.replace(/^[#%!/\s]+/, "") ?? "";
+  const lastLine = table.preamble.trimEnd().split("\n").pop() ?? "";
+  const title = lastLine.replace(/^[#%!/\s]+/, "");
   const heading = width === 1 && describeColumn(title)?.kind === "value" ? title : name;
   const hasGrid = source.options.gridStepMm !== undefined;
   const hasCorner = !isNumber(table.firstRow[0]);
   if (!(hasGrid || isNamed || among || hasCorner)) return undefined;
-  try {
-    const variables = readMatrix(table, heading, source);
-    const isList = width > 1 && variables[0].shape[0] > TALLEST_MATRIX * width;
-    return isNamed || variables.length > 1 || (!isList && (hasGrid || among)) ? variables : undefined;
-  } catch (error) {
-    if (hasGrid || isNamed || !(error instanceof InputError)) throw error;
-    return undefined;
-  }
+  const read = (): Variable[] => readMatrix(table, heading, source);
+  // Only where the options say that it is a matrix are its faults reported as those of one.
+  const variables = hasGrid || isNamed ? read() : unlessRefused(read);
+  if (!variables) return undefined;
+  const isList = width > 1 && variables[0].shape[0] > TALLEST_MATRIX * width;
+  return isNamed || variables.length > 1 || (!isList && (hasGrid || among)) ? variables : undefined;
 }
 
 /** Text of any separator: a scan, a pattern, the sweep at one point, or a matrix, which is then called `name`. */
@@ -111,24 +106,12 @@ export function textContent(source: TextSource, name: string, purpose: Purpose):
   const isBare =
     !point &&
     !table?.columns.some((column) => column.kind !== "value" || column.component || column.part || column.channel);
-  const variables = isBare
-    ? matrixIn(
-        findTable(source, () => false),
-        name,
-        source,
-        purpose,
-      )
-    : undefined;
+  const variables = isBare ? matrixIn(source, name, purpose) : undefined;
   if (variables) return { format: "matrix of values", variables };
   return tableContent(table ?? openScanTable(source), source, purpose, point);
 }
 
 /** Whether a text is a table with positions of its own. */
 export function hasPositionColumns(source: TextSource): boolean {
-  try {
-    return coordinatesOf(openScanTable(source)) !== undefined;
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
+  return unlessRefused(() => coordinatesOf(openScanTable(source))) !== undefined;
 }

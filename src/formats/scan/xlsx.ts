@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import { zipSync } from "fflate";
 import readWorkbook from "read-excel-file/node";
 import { InputError } from "../../runtime/errors.js";
@@ -18,10 +19,8 @@ function spannedCells(xml: string): number {
   let [rows, columns] = [1, 1];
   for (const [, letters, digits] of xml.matchAll(/\sr\s*=\s*["']([A-Za-z]*)([^"']*)/g)) {
     rows = Math.max(rows, Number(digits));
-    columns = Math.max(
-      columns,
-      [...letters.slice(0, 9)].reduce((sum, letter) => 26 * sum + (letter.charCodeAt(0) & 31), 0),
-    );
+    const column = [...letters.slice(0, 9)].reduce((number, letter) => 26 * number + (letter.charCodeAt(0) & 31), 0);
+    columns = Math.max(columns, column);
   }
   return rows * columns;
 }
@@ -34,7 +33,7 @@ function cellText(cell: unknown): string {
 /** The sheets of a workbook, from the members of its archive. */
 export async function readSheets(members: ReadonlyMap<string, Buffer>, file: string): Promise<Sheet[]> {
   const parts = [...members].filter(([name]) => /\.(xml|rels)$/i.test(name));
-  if (parts.reduce((sum, [, bytes]) => sum + bytes.length, 0) > LARGEST_WORKBOOK) {
+  if (sum(parts, ([, bytes]) => bytes.length) > LARGEST_WORKBOOK) {
     throw tooLarge(file, LARGEST_WORKBOOK, "the decompressed workbook");
   }
   let cells = 0;
@@ -46,9 +45,7 @@ export async function readSheets(members: ReadonlyMap<string, Buffer>, file: str
     return [name, Buffer.from(xml.replaceAll(' t="e"', ' t="str"'), "latin1")];
   });
   if (!(cells <= MOST_CELLS)) {
-    throw new InputError(`the sheets span more cells than the limit of ${MOST_CELLS}`, "Save the scan as CSV.", {
-      file,
-    });
+    throw new InputError(`the sheets span more cells than the limit of ${MOST_CELLS}`, "Save the scan as CSV.");
   }
   try {
     // Packed again, so that the library unpacks nothing that has not been measured.
@@ -58,6 +55,6 @@ export async function readSheets(members: ReadonlyMap<string, Buffer>, file: str
       text: data.map((row) => `${row.map(cellText).join("\t")}\n`).join(""),
     }));
   } catch {
-    throw new InputError("the workbook is damaged", "Save it again, as .xlsx or as CSV.", { file });
+    throw new InputError("the workbook is damaged", "Save it again, as .xlsx or as CSV.");
   }
 }

@@ -1,6 +1,7 @@
 import { closeSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { InputError } from "../../../runtime/errors.js";
+import { budget } from "../../errors.js";
 import { readBytes, tooLarge, withFile } from "../../files.js";
 import { decodeText } from "../../text.js";
 import { BOARD_LIMITS } from "./schema.js";
@@ -45,20 +46,15 @@ function tooMany(file: string): InputError {
   return new InputError(`it holds over ${BOARD_LIMITS.files} files`, "Give just the board's own files.", { file });
 }
 
-/** Passes files' contents on until together they exceed the limit. */
-function byteBudget(bundle: string): (bytes: Buffer) => Buffer {
-  let total = 0;
-  return (bytes) => {
-    total += bytes.length;
-    if (total > BOARD_LIMITS.cadBytes) throw tooLarge(bundle, BOARD_LIMITS.cadBytes, "the CAD data");
-    return bytes;
+/** Returns a function that decodes the files of a folder or archive, until together they exceed the limit. */
+function decoderFor(bundle: string): (bytes: Buffer, path: string) => string {
+  const spend = budget(BOARD_LIMITS.cadBytes, () => tooLarge(bundle, BOARD_LIMITS.cadBytes, "the CAD data"));
+  return (bytes, path) => {
+    spend(bytes.length);
+    // Old CAM programs pad a file to a whole block with zero bytes. A UTF-16 file ends in one of its own.
+    const end = bytes.findLastIndex((byte) => byte !== 0) + 1;
+    return decodeText(bytes.indexOf(0) >= end ? bytes.subarray(0, end) : bytes, path);
   };
-}
-
-/** Old CAM programs pad a file to a whole block with zero bytes. A UTF-16 file ends in one of its own. */
-function cadText(bytes: Buffer, path: string): string {
-  const end = bytes.findLastIndex((byte) => byte !== 0) + 1;
-  return decodeText(bytes.indexOf(0) >= end ? bytes.subarray(0, end) : bytes, path);
 }
 
 function headOf(path: string): Uint8Array {
@@ -89,14 +85,14 @@ function namesIn(root: string): string[] {
 
 /** The CAD files of a folder, recognised by their content. */
 export function cadFilesInFolder(root: string): CadFile[] {
-  const spend = byteBudget(root);
+  const decode = decoderFor(root);
   return namesIn(root).flatMap((name) => {
     const path = join(root, name);
     const kind = withFile(
       path,
       () => statSync(path, { throwIfNoEntry: false })?.isFile() && cadKind(headOf(path), name),
     );
-    return kind ? [{ kind, name, path, text: cadText(spend(readBytes(path, BOARD_LIMITS.cadBytes)), path) }] : [];
+    return kind ? [{ kind, name, path, text: decode(readBytes(path, BOARD_LIMITS.cadBytes), path) }] : [];
   });
 }
 
@@ -104,13 +100,13 @@ export function cadFilesInFolder(root: string): CadFile[] {
 export async function cadFilesInZip(bytes: Buffer, file: string): Promise<CadFile[]> {
   const members = (await import("../../zip.js")).unzip(bytes, file, BOARD_LIMITS.archiveBytes);
   if (members.size > BOARD_LIMITS.files) throw tooMany(file);
-  const spend = byteBudget(file);
+  const decode = decoderFor(file);
   return [...members]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .flatMap(([name, content]) => {
       const kind = !SKIPPED.test(name) && !NEVER_CAD.test(name) && cadKind(content, name);
       const path = `${file}/${name.replace(/\p{Cc}/gu, " ")}`;
-      return kind ? [{ kind, name, path, text: cadText(spend(content), path) }] : [];
+      return kind ? [{ kind, name, path, text: decode(content, path) }] : [];
     });
 }
 

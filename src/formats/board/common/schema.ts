@@ -1,7 +1,8 @@
 import * as z from "zod";
 import type { Point } from "../../../board/board.js";
-import { blameFile, InputError } from "../../../runtime/errors.js";
+import { InputError } from "../../../runtime/errors.js";
 import { validate } from "../../../runtime/validate.js";
+import { budget } from "../../errors.js";
 
 /** Sizes past which a board is refused. Lengths are in metres. */
 export const BOARD_LIMITS = {
@@ -51,13 +52,11 @@ export function checkHeader(data: unknown, { format, version: newest }: FileForm
 
 /** Counts the vertices that a file draws, so that a few lines that repeat without end are refused early. */
 export function vertexBudget(): (count: number) => void {
-  let total = 0;
-  return (count) => {
-    total += count;
-    if (total <= BOARD_LIMITS.drawnVertices) return;
-    const problem = `the layer draws more than the limit of ${BOARD_LIMITS.drawnVertices} vertices`;
-    throw new InputError(problem, "Export one board, not a panel, with solid fills.");
-  };
+  const problem = `the layer draws more than the limit of ${BOARD_LIMITS.drawnVertices} vertices`;
+  return budget(
+    BOARD_LIMITS.drawnVertices,
+    () => new InputError(problem, "Export one board, not a panel, with solid fills."),
+  );
 }
 
 /** A point of a CAD file, in metres. */
@@ -65,13 +64,4 @@ export function checkedPoint(x: number, y: number): Point {
   if (Math.max(Math.abs(x), Math.abs(y)) <= BOARD_LIMITS.coordinate) return [x, y];
   const problem = `a coordinate is not a number, or lies over ${BOARD_LIMITS.coordinate} m from the origin`;
   throw new InputError(problem, "Check it and the units.");
-}
-
-/** Runs code that knows no files, and names the file in its errors. */
-export function inFile<T>(file: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw blameFile(error, file);
-  }
 }

@@ -1,25 +1,19 @@
 import type { Point, Polygon } from "../../../board/board.js";
 import { centreOf } from "../../../board/nearby.js";
 import type { Bounds } from "../../../board/polygon.js";
+import { inFile } from "../../errors.js";
 import type { CadFile } from "../common/bundle.js";
 import { type DrilledHole, FEWEST_IN_A_WALL, listed, type Span } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
-import { inFile } from "../common/schema.js";
 import { type DrillSource, fitDrills, platedCentres } from "./drill-fit.js";
 import { type Drilling, parseDrillFormat } from "./drill-format.js";
 import { parseExcellon, traitsOf } from "./excellon.js";
 import type { GerberImage } from "./image.js";
 import type { LayerFiles } from "./layers.js";
 import { Pads } from "./pads.js";
+import type { Plots } from "./plots.js";
 import { baseName, extensionOf, fileFunction } from "./roles.js";
 import { statedSpan } from "./spans.js";
-
-/** The Gerber files of a set, each plotted once. */
-export interface Plots {
-  image(file: CadFile): GerberImage;
-  /** None for a layer that has no file, or that cannot be read. */
-  padsOn(file: CadFile | undefined): Point[];
-}
 
 /** Round flashes are holes. Whatever else a Gerber drill file draws is milled. */
 function drawnDrilling({ text }: CadFile, { flashes, shapes }: GerberImage): Drilling {
@@ -73,9 +67,8 @@ function spanOfPads(centres: readonly Point[], layers: readonly Pads[]): Span | 
   return first < last ? [first, last] : undefined;
 }
 
-/** Each file's span. Only of several files may one be blind without saying so. */
-function spansOf(layers: LayerFiles, drillings: readonly Drilling[], plots: Plots): (Span | undefined)[] {
-  const centres = drillings.map((drilling) => platedCentres([drilling]));
+/** Each file's span, given the centres of its plated holes. Only of several files may one be blind without saying so. */
+function spansOf(layers: LayerFiles, centres: readonly Point[][], plots: Plots): (Span | undefined)[] {
   const stated = layers.drills.map((file) => statedSpan(file, layers));
   const drilling = centres.flatMap((holes, i) => (holes.length > 0 ? [i] : []));
   if (layers.copper.length === 2 || drilling.length < 2 || drilling.every((i) => stated[i])) return stated;
@@ -88,11 +81,10 @@ function spansOf(layers: LayerFiles, drillings: readonly Drilling[], plots: Plot
 /** Of a file whose holes miss the pads, on a board that has pads for the holes of another, or as many pads. */
 function strayWarnings(
   { drills, copper }: LayerFiles,
-  drillings: readonly Drilling[],
+  centres: readonly Point[][],
   spans: readonly (Span | undefined)[],
   pads: Pads,
 ): string[] {
-  const centres = drillings.map((drilling) => platedCentres([drilling]));
   const shares = centres.map((holes) => pads.shareOf(holes));
   return drills.flatMap((file, i) => {
     if (spans[i] === undefined && copper.length > 2 && /^tx\d+$/.test(extensionOf(file))) {
@@ -137,7 +129,8 @@ export function readDrills(
   const pads = new Pads([copper[0], copper.at(-1)].flatMap((file) => plots.padsOn(file)));
   const sources = drills.map((file) => sourceOf(file, layers, plots, drillFormat));
   const { drillings, warnings } = fitDrills(sources, { extent, pads }, drillFormat !== undefined);
-  const spans = spansOf(layers, drillings, plots);
+  const centres = drillings.map((drilling) => platedCentres([drilling]));
+  const spans = spansOf(layers, centres, plots);
   // EasyEDA lists the vias again in a file of their own, so whatever is only in another file belongs to a footprint.
   const listsVias = drills.map(({ name }) => /through_via\./i.test(name));
   const drilled = drillings.flatMap(({ holes }, i) => {
@@ -153,7 +146,7 @@ export function readDrills(
     slots: drillings.flatMap(({ slots }) => slots),
     warnings: [
       ...warnings,
-      ...strayWarnings(layers, drillings, spans, pads),
+      ...strayWarnings(layers, centres, spans, pads),
       ...(unsized.length > 0 ? [`Left out what tools of no stated size make in ${listed(unsized)}.`] : []),
       ...capped.warnings,
     ],

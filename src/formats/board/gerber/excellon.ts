@@ -1,6 +1,7 @@
 import { LENGTH_UNITS } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
 import { LIMITS } from "../../../runtime/limits.js";
+import { atLine } from "../../errors.js";
 import { quoted } from "../../text.js";
 import type { DrilledHole } from "../common/layout.js";
 
@@ -155,13 +156,10 @@ export function parseExcellon(text: string): DrillProgram {
     const [command, ...comment] = line.slice(0, 500).split(";");
     const compact = command.replace(/[\s*]/g, "");
     if (compact === "M30" || (compact === "M00" && index === lines.length - 1)) return reader;
-    try {
+    atLine(index + 1, () => {
       if (comment.length > 0) reader.comment(comment.join(";"));
       if (compact) reader.command(compact);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(error.problem, error.remedy, { place: `line ${index + 1}` });
-    }
+    });
   }
   const place = `line ${lines.length}`;
   throw new InputError("the file ends without M30, so it is truncated", "Copy or export it again.", { place });

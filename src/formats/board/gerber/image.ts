@@ -4,6 +4,7 @@ import { distance } from "../../../board/polygon.js";
 import { arc, placed, stroke, sweepBetween } from "../../../board/shapes.js";
 import { LENGTH_UNITS } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
+import { atLine } from "../../errors.js";
 import { checkedPoint, vertexBudget } from "../common/schema.js";
 import { type Aperture, buildAperture } from "./apertures.js";
 import { type Coordinates, type GerberCommand, gerberCommands, type MacroBlock, type Repeat } from "./commands.js";
@@ -170,13 +171,6 @@ class Plotter {
 /** Plots a Gerber file. Errors name the line but not the file. */
 export function plotGerber(text: string): GerberImage {
   const plotter = new Plotter();
-  for (const command of gerberCommands(text)) {
-    try {
-      plotter.run(command);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(error.problem, error.remedy, { place: `line ${Math.max(0, command.line) + 1}` });
-    }
-  }
+  for (const command of gerberCommands(text)) atLine(Math.max(0, command.line) + 1, () => plotter.run(command));
   return plotter.image;
 }

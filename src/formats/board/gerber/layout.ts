@@ -8,37 +8,12 @@ import { InputError } from "../../../runtime/errors.js";
 import type { CadFile } from "../common/bundle.js";
 import { type BoardSource, type Drawing, type Layout, listed, Sheet } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
-import { BOARD_LIMITS, inFile } from "../common/schema.js";
-import { type Plots, readDrills } from "./drills.js";
-import { type GerberImage, plotGerber } from "./image.js";
+import { BOARD_LIMITS } from "../common/schema.js";
+import { readDrills } from "./drills.js";
+import type { GerberImage } from "./image.js";
 import { assignLayers } from "./layers.js";
+import { Plots } from "./plots.js";
 import { extensionOf } from "./roles.js";
-
-const BLANK: GerberImage = { shapes: [], paths: [], flashes: [] };
-
-class PlotCache implements Plots {
-  readonly #images = new Map<CadFile, GerberImage>();
-
-  image(file: CadFile): GerberImage {
-    const image = this.#images.get(file) ?? inFile(file.path, () => plotGerber(file.text));
-    this.#images.set(file, image);
-    return image;
-  }
-
-  /** For a layer that is only searched, as a mechanical one is for the outline. */
-  imageIfReadable(file: CadFile | undefined): GerberImage {
-    try {
-      return file ? this.image(file) : BLANK;
-    } catch (error) {
-      if (error instanceof InputError) return BLANK;
-      throw error;
-    }
-  }
-
-  padsOn(file: CadFile | undefined): ReturnType<Plots["padsOn"]> {
-    return this.imageIfReadable(file).flashes.map(({ at }) => at);
-  }
-}
 
 /**
  * Planes are often plotted in negative without saying so. Such a layer is named as a plane or flashes thermal reliefs,
@@ -79,10 +54,8 @@ export function gerberLayout(files: readonly CadFile[], name: string, options: B
   if (drills.length === 0) {
     throw new InputError("there is no drill file, so the vias are unknown", "Export one and put it with the Gerbers.");
   }
-  const plots = new PlotCache();
-  const faces = [copper[named.top ?? 0], copper.at(named.bottom ?? -1)].map((file) =>
-    file ? plots.image(file) : BLANK,
-  );
+  const plots = new Plots();
+  const faces = [copper[named.top ?? 0], copper.at(named.bottom ?? -1)].map((file) => plots.image(file));
   const edges = outlines.map(({ file, certain }) => (certain ? plots.image(file) : plots.imageIfReadable(file)));
   const extent = extentOf([...faces, ...edges.filter((_, i) => outlines[i].certain)]);
   const { holes, slots, warnings } = readDrills(layers, plots, extent, options);

@@ -1,9 +1,9 @@
 import { InputError } from "../../../runtime/errors.js";
+import { inFile } from "../../errors.js";
 import { counted, quoted } from "../../text.js";
 import { type CadFile, stemOf } from "../common/bundle.js";
 import { type Layout, Sheet } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
-import { inFile } from "../common/schema.js";
 import { isUnfilled, layerShapes } from "./copper.js";
 import { ItemReader, type Items, layersOf } from "./items.js";
 import { chosenLayer, copperLayers, stackupOf } from "./stackup.js";

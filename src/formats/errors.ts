@@ -1,0 +1,38 @@
+import { blameFile, InputError } from "../runtime/errors.js";
+
+/** Runs code that knows no files, and names the file in its errors. */
+export function inFile<T>(file: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw blameFile(error, file);
+  }
+}
+
+/** Runs code that knows no lines, and names the line, counted from 1, in its errors. */
+export function atLine(line: number, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(error.problem, error.remedy, { place: `line ${line}` }) : error;
+  }
+}
+
+/** What some work gives, or `undefined` if it refuses its input. */
+export function unlessRefused<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** Returns a function that adds to a running total, and throws `refusal` once that passes `limit`. */
+export function budget(limit: number, refusal: () => InputError): (amount: number) => void {
+  let total = 0;
+  return (amount) => {
+    total += amount;
+    if (total > limit) throw refusal();
+  };
+}
