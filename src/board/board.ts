@@ -4,7 +4,8 @@ export type Point = readonly [x: number, y: number];
 /** Closed implicitly, in either direction, and filled by the even-odd rule. */
 export type Polygon = readonly Point[];
 
-export type Face = "top" | "bottom";
+export const FACES = ["top", "bottom"] as const;
+export type Face = (typeof FACES)[number];
 
 export interface Hole {
   readonly x: number;
@@ -68,4 +69,14 @@ export interface BoardDraft extends Omit<Board, "thickness" | "permittivity" | "
 /** Every drilled hole: the vias, then the others. */
 export function holesOf(board: Pick<Board, "vias" | "unplatedHoles" | "componentHoles">): Hole[] {
   return [...board.vias, ...board.unplatedHoles, ...(board.componentHoles ?? [])];
+}
+
+/** A hole without whatever else its object holds. */
+export function plainHole({ x, y, diameter }: Hole): Hole {
+  return { x, y, diameter };
+}
+
+/** Likewise for a via. `capped` is kept only where it is true. */
+export function plainVia(via: Via): Via {
+  return { id: via.id, ...plainHole(via), ...(via.capped && { capped: true }) };
 }

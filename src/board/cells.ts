@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import type { Board, Point, Polygon } from "./board.js";
 import { bounds, distance } from "./polygon.js";
 import type { CellGrid } from "./raster.js";
@@ -42,7 +43,7 @@ export function viaOfCells({ vias }: Pick<Board, "vias">, grid: CellGrid): Int32
 
 /** The centres of the cells of each grid in turn, at height `z`: 3n numbers, as a `PointSet` holds them. */
 export function cellPoints(grids: readonly CellGrid[], z: number): Float64Array {
-  const points = new Float64Array(3 * grids.reduce((count, { columns, rows }) => count + columns * rows, 0)).fill(z);
+  const points = new Float64Array(3 * sum(grids, ({ columns, rows }) => columns * rows)).fill(z);
   let at = 0;
   for (const grid of grids)
     for (let cell = 0; cell < grid.columns * grid.rows; cell++, at += 3) points.set(cellCentre(grid, cell), at);

@@ -26,12 +26,6 @@ export interface EdgeFeed extends Port {
   readonly isLaunch: boolean;
 }
 
-/** One face, and the one under it. */
-export interface Faces {
-  readonly copper: Artwork;
-  readonly opposite: Artwork;
-}
-
 /** An anticlockwise loop with every side moved inwards. */
 function inset(loop: Polygon, by: number): Polygon {
   return loop.map((point, i): Point => {
@@ -113,7 +107,7 @@ function isGrounded(copper: Artwork, end: Port, holes: readonly Hole[]): boolean
 }
 
 /** The microstrips and coplanar strips of a face that end at the outline. The board lies to the left of each. */
-export function edgeFeeds({ copper, opposite }: Faces, outline: Polygon, holes: readonly Hole[]): EdgeFeed[] {
+export function edgeFeeds(copper: Artwork, opposite: Artwork, outline: Polygon, holes: readonly Hole[]): EdgeFeed[] {
   const size = Math.sqrt(area(outline));
   const corners = withoutNeedlessCorners(outline, 1e-7 * size);
   const loop = signedArea(corners) > 0 ? corners : corners.toReversed();
@@ -123,12 +117,10 @@ export function edgeFeeds({ copper, opposite }: Faces, outline: Polygon, holes: 
   for (const setback of SETBACKS.map((share) => share * size)) {
     for (const strip of signalStrips(copper, inset(loop, setback), WIDEST_SHARE * size)) {
       const end = widthOf(strip) > SETBACKS[0] * size ? endOf(copper, strip, setback, outline, size) : undefined;
-      if (
-        !end ||
-        feeds.some((feed) => distance(middleOf(feed), middleOf(end)) < Math.max(widthOf(end), widthOf(strip)))
-      )
-        continue;
-      if (!runsInwards(copper, end, strip, holes)) continue;
+      if (!end) continue;
+      const width = Math.max(widthOf(end), widthOf(strip));
+      const isKnown = feeds.some((feed) => distance(middleOf(feed), middleOf(end)) < width);
+      if (isKnown || !runsInwards(copper, end, strip, holes)) continue;
       // The ground is often cut away under a connector's pad, and begins further in.
       const overGround = [RUN, 3, 6].some((widths) => opposite.covers(middleOf(movedLeft(end, widths * widthOf(end)))));
       if (!strip.isFlanked && !overGround && showsGround) continue;

@@ -1,9 +1,10 @@
+import { rounded } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
 import { Artwork } from "./artwork.js";
-import { type BoardDraft, holesOf, type Point, type Port } from "./board.js";
+import { type BoardDraft, FACES, holesOf, type Point, type Port } from "./board.js";
 import { middleOf, widthOf } from "./cuts.js";
 import { edgeFeeds } from "./edge-feeds.js";
-import { clear, dark } from "./flatten.js";
+import { shapesOf } from "./flatten.js";
 import { area, distance } from "./polygon.js";
 import { connectorSeats, loneSeats, probeFeed, type Seat, stripFeed } from "./upright-feeds.js";
 
@@ -22,9 +23,7 @@ export function findPorts(
     );
   }
   const { outline, vias, unplatedHoles, componentHoles = [] } = board;
-  const faces = [board.copper.top, board.copper.bottom].map(
-    ({ pours, clearances }) => new Artwork([...pours.map(dark), ...clearances.map(clear)]),
-  );
+  const faces = FACES.map((face) => new Artwork(shapesOf(board.copper[face])));
   const strips = (seat: Seat): Port[] => {
     const found = faces.flatMap((copper) => stripFeed(copper, seat) ?? []);
     // With a strip on each face, the hole only takes a line through the board.
@@ -32,7 +31,7 @@ export function findPorts(
   };
   const probes = (seat: Seat): Port[] => [probeFeed(faces, seat, vias) ?? []].flat();
   const plated = [...vias, ...componentHoles];
-  const atEdge = faces.flatMap((copper, i) => edgeFeeds({ copper, opposite: faces[1 - i] }, outline, holesOf(board)));
+  const atEdge = faces.flatMap((copper, i) => edgeFeeds(copper, faces[1 - i], outline, holesOf(board)));
   const upright = connectorSeats(plated, unplatedHoles).flatMap((seat) => [...strips(seat), ...probes(seat)]);
   const surestFirst: Port[][] = [
     [...atEdge.filter(({ isLaunch }) => isLaunch), ...upright],
@@ -47,11 +46,9 @@ export function findPorts(
   );
   // Rounding to about a millionth of the board's size keeps the order of ports that are level.
   const step = 10 ** Math.floor(Math.log10(Math.sqrt(area(outline))) - 5);
-  const rounded = (point: Point): Point => {
-    const [x, y] = point.map((length) => Number((Math.round(length / step) * step).toPrecision(12)) + 0);
-    return [x, y];
-  };
+  const snap = (length: number): number => rounded(Math.round(length / step) * step, 12);
+  const snapped = ([x, y]: Point): Point => [snap(x), snap(y)];
   return ports
-    .map(({ from, to }) => ({ from: rounded(to), to: rounded(from) }))
+    .map(({ from, to }) => ({ from: snapped(to), to: snapped(from) }))
     .sort((a, b) => middleOf(a)[0] - middleOf(b)[0] || middleOf(a)[1] - middleOf(b)[1]);
 }

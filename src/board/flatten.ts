@@ -1,6 +1,6 @@
 import { InputError } from "../runtime/errors.js";
 import type { CopperLayer, Point, Polygon } from "./board.js";
-import { type Link, traceRings } from "./rings.js";
+import { type Segment, traceRings } from "./rings.js";
 
 /** One stroke of the painter. Its rings together are filled by the even-odd rule, and it adds or erases. */
 export interface Shape {
@@ -14,7 +14,7 @@ const STEPS_PER_METRE = 1e6;
 const SLIVER = 0.9;
 /** Edges times bands, which bounds the time, and pieces of boundary, which bounds the memory. */
 const MOST_WORK = 1e9;
-const MOST_LINKS = 4e6;
+const MOST_SEGMENTS = 4e6;
 
 interface Edge {
   readonly x0: number;
@@ -61,8 +61,8 @@ function xAt(edge: Edge, y: number): number {
 
 /** Gathers the directed boundary of the painted area, which has the paint on its left. */
 class Boundary {
-  readonly links: Link[] = [];
-  /** On the current line: [x, 1] where a link arrives, [x, -1] where one leaves. */
+  readonly segments: Segment[] = [];
+  /** On the current line: [x, 1] where a segment arrives, [x, -1] where one leaves. */
   #ends: [x: number, flow: number][] = [];
 
   setSide(edge: Edge, side: number, y: number): void {
@@ -70,14 +70,14 @@ class Boundary {
     const x = Math.round(xAt(edge, y));
     if (edge.side !== 0) {
       const low: Point = [Math.round(xAt(edge, edge.since)), edge.since];
-      this.links.push(edge.side > 0 ? [[x, y], low] : [low, [x, y]]);
+      this.segments.push(edge.side > 0 ? [[x, y], low] : [low, [x, y]]);
     }
     this.#ends.push([x, side - edge.side]);
     edge.side = side;
     edge.since = y;
   }
 
-  /** Joins the loose ends on a line. As many links then leave each point as reach it, so every ring closes. */
+  /** Joins the loose ends on a line. As many segments then leave each point as reach it, so every ring closes. */
   joinEnds(y: number): void {
     const ends = this.#ends.sort((a, b) => a[0] - b[0]);
     for (let i = 1, flow = 0; i < ends.length; i++) {
@@ -85,7 +85,7 @@ class Boundary {
       const left: Point = [ends[i - 1][0], y];
       const right: Point = [ends[i][0], y];
       if (left[0] === right[0]) continue;
-      for (let n = Math.abs(flow); n > 0; n--) this.links.push(flow > 0 ? [left, right] : [right, left]);
+      for (let n = Math.abs(flow); n > 0; n--) this.segments.push(flow > 0 ? [left, right] : [right, left]);
     }
     this.#ends = [];
   }
@@ -135,7 +135,7 @@ function paintEdges(active: readonly Edge[], isDark: Uint8Array, top: number): E
   return found;
 }
 
-function sweep(shapes: readonly Shape[]): Link[] {
+function sweep(shapes: readonly Shape[]): Segment[] {
   const edges = edgesOf(shapes);
   const isDark = Uint8Array.from(shapes, (shape) => Number(shape.dark));
   const boundary = new Boundary();
@@ -157,14 +157,14 @@ function sweep(shapes: readonly Shape[]): Link[] {
     boundary.joinEnds(y);
     y = top;
     work += band.moves;
-    if (work > MOST_WORK || boundary.links.length > MOST_LINKS) {
+    if (work > MOST_WORK || boundary.segments.length > MOST_SEGMENTS) {
       throw new InputError(
         "the copper is too intricate to resolve",
         "Export one board, with solid fills, not hatched.",
       );
     }
   }
-  return boundary.links;
+  return boundary.segments;
 }
 
 /**
@@ -176,7 +176,11 @@ export function flatten(shapes: readonly Shape[]): Polygon[] {
   return traceRings(sweep(shapes)).map((ring) => ring.map(inMetres));
 }
 
+export function shapesOf({ pours, clearances }: CopperLayer): Shape[] {
+  return [...pours.map(dark), ...clearances.map(clear)];
+}
+
 /** The edges of a face's copper as `flatten` gives them, undrilled. */
-export function copperRings({ pours, clearances }: CopperLayer): Polygon[] {
-  return flatten([...pours.map(dark), ...clearances.map(clear)]);
+export function copperRings(layer: CopperLayer): Polygon[] {
+  return flatten(shapesOf(layer));
 }

@@ -1,9 +1,10 @@
+import { sum } from "d3-array";
 import type { Point, Polygon } from "./board.js";
 import { dark, flatten } from "./flatten.js";
 import { nearbySearch } from "./nearby.js";
-import { area, circle, distance, signedArea } from "./polygon.js";
+import { area, circle, sideLengths, signedArea } from "./polygon.js";
 import { withoutNeedlessCorners } from "./rings.js";
-import { direction, placed, rectangle } from "./shapes.js";
+import { bar } from "./shapes.js";
 
 /** Lines whose ends are this close, in metres, are joined. */
 const GAP = 1e-4;
@@ -13,7 +14,7 @@ export interface Loops {
   /** The outer edge of each connected figure. */
   readonly figures: Polygon[];
   /** The areas into which a figure's lines divide it. */
-  readonly faces: Polygon[];
+  readonly parts: Polygon[];
 }
 
 /**
@@ -23,24 +24,20 @@ export interface Loops {
 export function closedLoops(paths: readonly (readonly Point[])[]): Loops {
   const ink = paths.flatMap((path) => [
     ...path.map((point) => circle(point, GAP, 8)),
-    ...path.slice(1).map((to, i) => {
-      const length = distance(path[i], to);
-      return placed(rectangle([length / 2, 0], length, GAP / 2), path[i], direction(path[i], to));
-    }),
+    ...path.slice(1).map((to, i) => bar(path[i], to, GAP / 2)),
   ]);
   const corners = paths.flat();
   const near = nearbySearch(corners, 2 * GAP);
-  const perimeter = (loop: Polygon): number =>
-    loop.reduce((sum, point, i) => sum + distance(point, loop.at(i - 1) ?? point), 0);
+
   const snapped = (rings: readonly Polygon[]): Polygon[] =>
     rings
       .map((ring) => ring.map((point) => corners[near(point)[0]] ?? point))
       .map((ring) => withoutNeedlessCorners(ring, 1e-7))
-      .filter((loop) => area(loop) > 2 * GAP * perimeter(loop))
+      .filter((loop) => area(loop) > 2 * GAP * sum(sideLengths(loop)))
       .sort((a, b) => area(b) - area(a));
   const rings = flatten(ink.map(dark));
   return {
     figures: snapped(rings.filter((ring) => signedArea(ring) > 0)),
-    faces: snapped(rings.filter((ring) => signedArea(ring) < 0).map((ring) => ring.toReversed())),
+    parts: snapped(rings.filter((ring) => signedArea(ring) < 0).map((ring) => ring.toReversed())),
   };
 }

@@ -53,6 +53,11 @@ export function distance(a: Point, b: Point): number {
   return Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2);
 }
 
+/** The length of each side, from its corner to the next. */
+export function sideLengths(polygon: Polygon): number[] {
+  return polygon.map((point, i) => distance(point, polygon[(i + 1) % polygon.length]));
+}
+
 /** The point of the segment from `a` to `b` that is nearest to `point`. */
 export function nearestOnSegment(a: Point, b: Point, point: Point): Point {
   const dx = b[0] - a[0];

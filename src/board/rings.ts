@@ -1,9 +1,10 @@
+import { least, maxIndex, sum } from "d3-array";
 import type { CopperLayer, Point, Polygon } from "./board.js";
-import { area, type Bounds, bounds, contains, distance, signedArea } from "./polygon.js";
+import { area, type Bounds, bounds, contains, distance, sideLengths, signedArea } from "./polygon.js";
 
-export type Link = readonly [from: Point, to: Point];
+export type Segment = readonly [from: Point, to: Point];
 
-/** A point at which links meet. */
+/** A point at which segments meet. */
 interface Junction {
   readonly point: Point;
   readonly exits: Junction[];
@@ -40,15 +41,11 @@ export function withoutNeedlessCorners(ring: Polygon, tolerance: number): Polygo
   return kept.slice(first);
 }
 
-function sideLengths(ring: Polygon): number[] {
-  return ring.map((point, i) => distance(point, ring[(i + 1) % ring.length]));
-}
-
 /**
- * Chains links between whole-number points into rings. As many links must leave each point as reach it. Turning left
+ * Chains segments between whole-number points into rings. As many segments must leave each point as reach it. Turning left
  * at a junction, and closing a ring wherever the walk meets itself, keeps rings from crossing.
  */
-export function traceRings(links: readonly Link[]): Polygon[] {
+export function traceRings(segments: readonly Segment[]): Polygon[] {
   const rows = new Map<number, Map<number, Junction>>();
   const junctionAt = (point: Point): Junction => {
     const row = rows.get(point[1]) ?? new Map<number, Junction>();
@@ -56,9 +53,9 @@ export function traceRings(links: readonly Link[]): Polygon[] {
     rows.set(point[1], row.set(point[0], junction));
     return junction;
   };
-  const starts = links.map((link) => {
-    const from = junctionAt(link[0]);
-    from.exits.push(junctionAt(link[1]));
+  const starts = segments.map((segment) => {
+    const from = junctionAt(segment[0]);
+    from.exits.push(junctionAt(segment[1]));
     return from;
   });
   const rings: Polygon[] = [];
@@ -77,17 +74,13 @@ export function traceRings(links: readonly Link[]): Polygon[] {
       }
       const loop = path.splice(here.visited + 1);
       for (const junction of loop) junction.visited = -1;
-      rings.push(
-        withoutNeedlessCorners(
-          [here, ...loop].map(({ point }) => point),
-          0.5,
-        ),
-      );
+      const corners = [here, ...loop].map(({ point }) => point);
+      rings.push(withoutNeedlessCorners(corners, 0.5));
     }
     for (const junction of path) junction.visited = -1;
   }
   // A ring whose mean width is below one step is rounding residue.
-  return rings.filter((ring) => ring.length > 2 && 2 * area(ring) > sideLengths(ring).reduce((a, b) => a + b));
+  return rings.filter((ring) => ring.length > 2 && 2 * area(ring) > sum(sideLengths(ring)));
 }
 
 function encloses(outer: Bounds, inner: Bounds): boolean {
@@ -101,8 +94,7 @@ function encloses(outer: Bounds, inner: Bounds): boolean {
 
 /** A point just inside an anticlockwise ring, which a corner is not where two rings touch. */
 function innerPoint(ring: Polygon): Point {
-  const lengths = sideLengths(ring);
-  const longest = lengths.reduce((best, length, i) => (length > lengths[best] ? i : best), 0);
+  const longest = maxIndex(sideLengths(ring));
   const [a, b] = [ring[longest], ring[(longest + 1) % ring.length]];
   const inwards = 2e-7 / distance(a, b);
   return [(a[0] + b[0]) / 2 - inwards * (b[1] - a[1]), (a[1] + b[1]) / 2 + inwards * (b[0] - a[0])];
@@ -112,7 +104,7 @@ function innerPoint(ring: Polygon): Point {
 function withIslands(hole: Polygon, islands: readonly Polygon[]): Polygon {
   const detours = new Map<Point, Point[][]>();
   for (const island of islands) {
-    const nearest = hole.reduce((a, b) => (distance(b, island[0]) < distance(a, island[0]) ? b : a));
+    const nearest = least(hole, (point) => distance(point, island[0])) ?? hole[0];
     detours.set(nearest, [...(detours.get(nearest) ?? []), [...island, island[0], nearest]]);
   }
   return hole.flatMap((point) => [point, ...(detours.get(point) ?? []).flat()]);

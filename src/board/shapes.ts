@@ -1,6 +1,8 @@
 import type { Point, Polygon } from "./board.js";
 import { circle, distance } from "./polygon.js";
 
+export const ORIGIN: Point = [0, 0];
+
 /** Chords stay this close to their arcs, in metres, up to `MOST_SIDES` to a full turn. */
 const SAGITTA = 2.5e-6;
 const MOST_SIDES = 256;
@@ -35,6 +37,12 @@ export function direction(from: Point, to: Point): number {
   return Math.atan2(to[1] - from[1], to[0] - from[0]);
 }
 
+/** What a pen with square ends covers from one point to another, and no further. */
+export function bar(from: Point, to: Point, width: number): Polygon {
+  const length = distance(from, to);
+  return placed(rectangle([length / 2, 0], length, width), from, direction(from, to));
+}
+
 /** The angle from `start` to `end` about `centre`: in [0, 2π) for `sense` 1, in (-2π, 0] for -1. */
 export function sweepBetween(centre: Point, start: Point, end: Point, sense: 1 | -1): number {
   const turn = sense * (direction(centre, end) - direction(centre, start));
@@ -54,7 +62,7 @@ export function arc(centre: Point, start: Point, sweep: number): Point[] {
 /** What a round pen covers from one point to another. */
 export function capsule(from: Point, to: Point, width: number): Polygon {
   if (distance(from, to) === 0) return disc(from, width);
-  const cap = arc([0, 0], [0, -width / 2], Math.PI);
+  const cap = arc(ORIGIN, [0, -width / 2], Math.PI);
   const angle = direction(from, to);
   return [...placed(cap, to, angle), ...placed(cap, from, angle + Math.PI)];
 }

@@ -1,6 +1,10 @@
 import type { BoardDraft, CopperLayer, Hole, Point, Polygon } from "./board.js";
 
-function mapBoard<B extends BoardDraft>(board: B, map: (point: Point) => Point): B {
+function mapBoard<B extends BoardDraft>(
+  board: B,
+  map: (point: Point) => Point,
+  resize = (length: number): number => length,
+): B {
   const polygon = (points: Polygon): Polygon => points.map(map);
   const layer = ({ pours, clearances }: CopperLayer): CopperLayer => ({
     pours: pours.map(polygon),
@@ -8,7 +12,7 @@ function mapBoard<B extends BoardDraft>(board: B, map: (point: Point) => Point):
   });
   const hole = <T extends Hole>(original: T): T => {
     const [x, y] = map([original.x, original.y]);
-    return { ...original, x, y };
+    return { ...original, x, y, diameter: resize(original.diameter) };
   };
   return {
     ...board,
@@ -18,6 +22,18 @@ function mapBoard<B extends BoardDraft>(board: B, map: (point: Point) => Point):
     unplatedHoles: board.unplatedHoles.map(hole),
     ...(board.componentHoles && { componentHoles: board.componentHoles.map(hole) }),
     ports: board.ports.map(({ from, to }) => ({ from: map(from), to: map(to) })),
+  };
+}
+
+/** The same board with every length in another unit. */
+export function convertLengths(board: BoardDraft, convert: (length: number) => number): BoardDraft {
+  const covers = Object.entries(board.cover ?? {})
+    .filter(([, cover]) => cover)
+    .map(([face, cover]) => [face, { ...cover, thickness: convert(cover.thickness) }]);
+  return {
+    ...mapBoard(board, ([x, y]) => [convert(x), convert(y)], convert),
+    thickness: board.thickness === undefined ? undefined : convert(board.thickness),
+    ...(board.cover && { cover: Object.fromEntries(covers) }),
   };
 }
 

@@ -58,13 +58,8 @@ function screwSeats(holes: readonly Hole[]): Seat[] {
   const neighbours = neighbourSearch(screws, 2 * REACH.most);
   return screws.flatMap((screw, index) => {
     const [other] = neighbours(screw);
-    if (
-      screw.diameter < thinnest ||
-      other?.diameter !== screw.diameter ||
-      neighbours(other)[0] !== screw ||
-      screws.indexOf(other) < index
-    )
-      return [];
+    const isPair = other?.diameter === screw.diameter && neighbours(other)[0] === screw;
+    if (!isPair || screw.diameter < thinnest || screws.indexOf(other) < index) return [];
     const reach = distance(centreOf(screw), centreOf(other)) / 2;
     const fits = reach > REACH.least * screw.diameter && reach < REACH.most * screw.diameter;
     return fits ? [{ centre: between(centreOf(screw), centreOf(other), 0.5), reach }] : [];
@@ -88,14 +83,8 @@ function raysFrom(copper: Artwork, { centre, reach }: Seat): number[] {
 
 /** A line of some length, at some distance from a centre in some direction. The centre lies to its right. */
 function lineAt(centre: Point, angle: number, offset: number, length: number): Port {
-  const [from, to] = placed(
-    [
-      [offset, length / 2],
-      [offset, -length / 2],
-    ],
-    centre,
-    angle,
-  );
+  const end = (side: number): Point => [offset, (side * length) / 2];
+  const [from, to] = placed([end(1), end(-1)], centre, angle);
   return { from, to };
 }
 

@@ -1,13 +1,6 @@
 import { InputError } from "../runtime/errors.js";
 import { LIMITS } from "../runtime/limits.js";
-import { lineAt, quoted } from "./text.js";
-
-/** The offset of the quote that closes the string opening at `start`, or the text's length. */
-function stringEnd(text: string, start: number): number {
-  let i = start + 1;
-  while (i < text.length && text[i] !== '"') i += text[i] === "\\" ? 2 : 1;
-  return Math.min(i, text.length);
-}
+import { lineAt, quoted, stringEnd } from "./text.js";
 
 function refuseDeepNesting(text: string, file: string): void {
   for (let i = 0, depth = 0; i < text.length; i++) {

@@ -65,6 +65,13 @@ export function lineAt(text: string, offset: number): number {
   return line;
 }
 
+/** The offset of the quote that closes the string opening at `start`, or the text's length. */
+export function stringEnd(text: string, start: number): number {
+  let i = start + 1;
+  while (i < text.length && text[i] !== '"') i += text[i] === "\\" ? 2 : 1;
+  return Math.min(i, text.length);
+}
+
 /** A piece of a user's file, quoted for a message: short, and free of characters that steer a terminal. */
 export function quoted(text: string): string {
   return `"${text.slice(0, 40).replace(/\p{Cc}/gu, " ")}${text.length > 40 ? "…" : ""}"`;

@@ -87,8 +87,7 @@ function checkPorts({ ports, outline }: BoardDraft): void {
   ports.forEach(({ from, to }, index) => {
     const location = { place: `ports[${index}]` };
     const remedy = "Give the two ends of a line across the feed, in the board's coordinates.";
-    const width = distance(from, to);
-    if (width === 0) throw new InputError("the port's two ends are the same point", remedy, location);
+    if (distance(from, to) === 0) throw new InputError("the port's two ends are the same point", remedy, location);
     const off = [from, to].find((end) => !isOnBoard(outline, end, 0.002));
     if (off) throw new InputError(`the port's end at ${describePoint(off)} lies off the board`, remedy, location);
   });

@@ -1,7 +1,9 @@
 import { group, range } from "d3-array";
-import type { Board, Face, Hole, Point, Polygon } from "../../board/board.js";
+import type { Board, Hole, Point, Polygon } from "../../board/board.js";
+import { FACES, plainHole, plainVia } from "../../board/board.js";
 import { centreOf, nearbySearch } from "../../board/nearby.js";
 import { between, circle } from "../../board/polygon.js";
+import { toPlaces } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { counted, quoted } from "../text.js";
 import { isOnBoard } from "./check.js";
@@ -19,7 +21,7 @@ type SortedHoles = Required<Pick<Board, "vias" | "unplatedHoles" | "componentHol
 
 /** To a tenth of a micrometre, by y and then x. */
 function inOrder(holes: readonly DrilledHole[]): DrilledHole[] {
-  const rounded = (metres: number): number => Math.round(metres * 1e7) / 1e7 + 0;
+  const rounded = (metres: number): number => toPlaces(metres, 7);
   const micrometres = (metres: number): number => Math.round(metres * 1e6);
   return holes
     .map((hole) => ({ ...hole, x: rounded(hole.x), y: rounded(hole.y), diameter: rounded(hole.diameter) }))
@@ -84,12 +86,10 @@ function componentWarning(holes: readonly DrilledHole[]): string {
 function missingPadWarnings(holes: readonly DrilledHole[], sheets: readonly Sheet[]): string[] {
   return [0, sheets.length - 1].flatMap((index) => {
     const sheet = sheets[index];
-    const reaching = sampleOf(
-      holes.filter(({ plated, span }) => plated !== false && (span?.includes(index) ?? true)),
-      500,
-    );
-    const missed = reaching.filter((hole) => !touches(sheet, hole)).length;
-    if (sheet.name === undefined || sheet.fault || missed <= reaching.length / 2) return [];
+    const reaching = holes.filter(({ plated, span }) => plated !== false && (span?.includes(index) ?? true));
+    const sample = sampleOf(reaching, 500);
+    const missed = sample.filter((hole) => !touches(sheet, hole)).length;
+    if (sheet.name === undefined || sheet.fault || missed <= sample.length / 2) return [];
     return [
       `Most plated holes meet no copper on ${listed([sheet])}. Check in the drawing of --draw that this layer is not ` +
         "mirrored or negative, and that the drill files belong to it.",
@@ -106,21 +106,21 @@ export function sortHoles(
 ): SortedHoles {
   const { holes: all, warnings } = holesOfGuide(inOrder(drilled), spanOf(guide), sheets.length);
   const holes = onBoard(all, outline);
-  const faces = (["top", "bottom"] satisfies Face[]).map((face) => sheets[guide[face]]);
-  const witnesses = [...new Set([...faces, sheets[0], sheets[sheets.length - 1]])];
+  const faces = FACES.map((face) => sheets[guide[face]]);
+  const inspected = [...new Set([...faces, sheets[0], sheets[sheets.length - 1]])];
   const bare = new Set(
-    holes.filter((hole) => hole.plated === undefined && !witnesses.some((sheet) => touches(sheet, hole))),
+    holes.filter((hole) => hole.plated === undefined && !inspected.some((sheet) => touches(sheet, hole))),
   );
   const isPlated = (hole: DrilledHole): boolean => hole.plated !== false && !bare.has(hole);
   const plated = holes.filter(isPlated);
   const isVia = widestVia === undefined ? viaTest(plated, faces) : ({ diameter }: Hole) => diameter <= widestVia + 1e-9;
   const [vias, others] = [plated.filter(isVia), plated.filter((hole) => !isVia(hole))];
   const capped = vias.filter((hole) => hole.capped).length;
-  const plain = ({ x, y, diameter }: Hole): Hole => ({ x, y, diameter });
+
   return {
-    vias: vias.map((hole, i) => ({ id: `V${i + 1}`, ...plain(hole), ...(hole.capped && { capped: true }) })),
-    unplatedHoles: holes.filter((hole) => !isPlated(hole)).map(plain),
-    componentHoles: others.map(plain),
+    vias: vias.map((hole, i) => plainVia({ ...hole, id: `V${i + 1}` })),
+    unplatedHoles: holes.filter((hole) => !isPlated(hole)).map(plainHole),
+    componentHoles: others.map(plainHole),
     warnings: [
       ...warnings,
       all.length > holes.length && `Left out ${counted(all.length - holes.length, "hole")} outside the outline.`,

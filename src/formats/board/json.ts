@@ -1,5 +1,7 @@
 import * as z from "zod";
-import type { BoardDraft, CopperLayer, Hole, Point, Polygon } from "../../board/board.js";
+import type { BoardDraft } from "../../board/board.js";
+import { plainVia } from "../../board/board.js";
+import { convertLengths } from "../../board/transform.js";
 import { LENGTH_UNITS, metresPer } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { validate } from "../../runtime/validate.js";
@@ -39,12 +41,6 @@ const boardSchema = z.object({
   ports: z.array(z.object({ from: pointSchema, to: pointSchema })).default([]),
 });
 
-/** The same cover with its lengths in another unit. */
-export function convertedCover(cover: BoardDraft["cover"], convert: (length: number) => number): BoardDraft["cover"] {
-  const faces = Object.entries(cover ?? {}).filter(([, layers]) => layers);
-  return Object.fromEntries(faces.map(([face, layers]) => [face, { ...layers, thickness: convert(layers.thickness) }]));
-}
-
 /** Parsed board JSON, in metres. `name` stands in where the file has none. */
 export function boardFromJson(data: unknown, name: string, file: string): BoardDraft {
   checkHeader(data, BOARD_FORMAT, file);
@@ -54,29 +50,22 @@ export function boardFromJson(data: unknown, name: string, file: string): BoardD
     const remedy = `Use one of ${Object.keys(LENGTH_UNITS).join(", ")}.`;
     throw new InputError(`the units ${quoted(json.units)} are unknown`, remedy, { file, place: "units" });
   }
-  // Dividing by 1000 gives the double nearest to the length; multiplying by 0.001 need not.
-  const metres = (length: number): number => length / (1 / unit);
-  const point = ([x, y]: Point): Point => [metres(x), metres(y)];
-  const polygon = (points: Polygon): Polygon => points.map(point);
-  const layer = ({ pours, clearances }: CopperLayer): CopperLayer => ({
-    pours: pours.map(polygon),
-    clearances: clearances.map(polygon),
-  });
-  const hole = ({ x, y, diameter }: Hole): Hole => ({ x: metres(x), y: metres(y), diameter: metres(diameter) });
-  const thickness = typeof json.thickness === "number" ? metres(json.thickness) : undefined;
-  const thicknessSchema = z.object({ thickness: thicknessMmSchema.optional() });
-  validate(thicknessSchema, { thickness: thickness && thickness * 1000 }, "Check it and the units.", file);
-  return {
+  const inFileUnits: BoardDraft = {
     name: json.name || name,
-    outline: polygon(json.outline),
-    thickness,
+    outline: json.outline,
+    thickness: json.thickness ?? undefined,
     permittivity: json.permittivity ?? undefined,
     lossTangent: json.loss_tangent ?? undefined,
-    copper: { top: layer(json.copper.top), bottom: layer(json.copper.bottom) },
-    ...(json.cover && { cover: convertedCover(json.cover, metres) }),
-    vias: json.vias.map((via) => ({ id: via.id, ...hole(via), ...(via.capped && { capped: true }) })),
-    unplatedHoles: json.unplated_holes.map(hole),
-    componentHoles: json.component_holes.map(hole),
-    ports: json.ports.map(({ from, to }) => ({ from: point(from), to: point(to) })),
+    copper: json.copper,
+    ...(json.cover && { cover: json.cover }),
+    vias: json.vias.map(plainVia),
+    unplatedHoles: json.unplated_holes,
+    componentHoles: json.component_holes,
+    ports: json.ports,
   };
+  // Dividing by 1000 gives the double nearest to the length; multiplying by 0.001 need not.
+  const board = convertLengths(inFileUnits, (length) => length / (1 / unit));
+  const thicknessSchema = z.object({ thickness: thicknessMmSchema.optional() });
+  validate(thicknessSchema, { thickness: board.thickness && board.thickness * 1000 }, "Check it and the units.", file);
+  return board;
 }

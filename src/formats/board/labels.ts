@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { Board, Point } from "../../board/board.js";
+import { FACES } from "../../board/board.js";
 import { DEFECT_KINDS, type Defect, type Labels, REGION_KINDS } from "../../board/labels.js";
 import { LENGTH_UNITS, type LengthUnit } from "../../numerics/units.js";
 import { InputError, type InputLocation } from "../../runtime/errors.js";
@@ -30,9 +31,7 @@ const defectsSchema = z.array(z.object({ via: idSchema, kind: kindSchema }));
 const labelsSchema = z.object({
   units: z.enum(Object.keys(LENGTH_UNITS) as LengthUnit[]).default("mm"),
   regions: z
-    .array(
-      z.object({ kind: oneOf(REGION_KINDS), side: oneOf(["top", "bottom"]).default("top"), polygon: polygonSchema }),
-    )
+    .array(z.object({ kind: oneOf(REGION_KINDS), side: oneOf(FACES).default("top"), polygon: polygonSchema }))
     .default([]),
   defects: z.record(z.string(), defectsSchema),
 });

@@ -22,15 +22,15 @@ export interface Outline {
  */
 function boardWithin(
   figure: Polygon,
-  faces: readonly Polygon[],
+  parts: readonly Polygon[],
   centres: readonly Point[],
   sheets: readonly Sheet[],
 ): Polygon {
   const holes = centres.filter((point) => isOnBoard(figure, point));
-  const face = faces.findLast((loop) => holes.length > 0 && holes.every((point) => isOnBoard(loop, point)));
-  if (!face || area(face) > 0.99 * area(figure)) return figure;
+  const part = parts.findLast((loop) => holes.length > 0 && holes.every((point) => isOnBoard(loop, point)));
+  if (!part || area(part) > 0.99 * area(figure)) return figure;
   const copper = pointsOver(figure).filter((point) => sheets.some(({ artwork }) => artwork.covers(point)));
-  return copper.filter((point) => contains(face, point)).length >= 0.95 * copper.length ? face : figure;
+  return copper.filter((point) => contains(part, point)).length >= 0.95 * copper.length ? part : figure;
 }
 
 /** A layer may also hold a drawing's frame, or parts: the board is the smallest loop round nearly all the holes. */
@@ -40,12 +40,12 @@ function outlineOn(
   sheets: readonly Sheet[],
   leastArea: number,
 ): Outline | undefined {
-  const { figures: loops, faces } = closedLoops(layer.paths);
+  const { figures: loops, parts } = closedLoops(layer.paths);
   const holdsHoles = (loop: Polygon): boolean =>
     centres.filter((point) => isOnBoard(loop, point)).length >= 0.9 * centres.length;
   const fitting = loops.filter((loop) => area(loop) >= leastArea && holdsHoles(loop));
   const figure = (centres.length > 0 ? fitting.at(-1) : fitting[0]) ?? (layer.certain ? loops[0] : undefined);
-  const outline = figure && boardWithin(figure, faces, centres, sheets);
+  const outline = figure && boardWithin(figure, parts, centres, sheets);
   // A window may close where the edge round it does not.
   if (!outline || (fitting.length === 0 && area(outline) < area(boxRound(layer.paths.flat())) / 10)) return undefined;
   const cutouts = layer.certain ? loops.filter((loop) => area(loop) < area(outline) && contains(outline, loop[0])) : [];
@@ -74,13 +74,8 @@ export function findOutline({ outlines, holes, sheets, named }: Layout): Outline
   }
   const open = outlines.find(({ certain, paths }) => certain && area(boxRound(paths.flat())) > area(drawn) / 2);
   if (open) {
-    const warning = `The lines of ${quoted(open.name)} do not close, so the outline is the rectangle round them.`;
-    return {
-      outline: boxRound(open.paths.flat()),
-      cutouts: [],
-      sources: [["outline", open.name]],
-      warnings: [warning],
-    };
+    const warnings = [`The lines of ${quoted(open.name)} do not close, so the outline is the rectangle round them.`];
+    return { outline: boxRound(open.paths.flat()), cutouts: [], sources: [["outline", open.name]], warnings };
   }
   const warning =
     "No outline was found, so it is the rectangle round the copper. --outline names a Gerber file that has it.";

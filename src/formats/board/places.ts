@@ -1,4 +1,4 @@
-import { greatest, max, min } from "d3-array";
+import { extent, greatest } from "d3-array";
 import { centreOf, nearbySearch } from "../../board/nearby.js";
 import { counted } from "../text.js";
 import type { DrilledHole, Span } from "./common/layout.js";
@@ -27,14 +27,12 @@ export function byPlace(holes: readonly DrilledHole[]): DrilledHole[][] {
 function merged(holes: readonly DrilledHole[]): DrilledHole {
   const widest = greatest(holes, ({ diameter, plated }) => diameter + (plated === undefined ? 0 : 1e-9)) ?? holes[0];
   const spans = holes.flatMap(({ span }) => (span ? [span] : []));
+  const [first = 0, last = 0] = extent(spans.flat());
   return {
     ...widest,
     capped: holes.some(({ capped }) => capped),
     inFootprint: holes.every(({ inFootprint }) => inFootprint),
-    span:
-      spans.length < holes.length
-        ? undefined
-        : [min(spans, ([first]) => first) ?? 0, max(spans, ([, last]) => last) ?? 0],
+    span: spans.length < holes.length ? undefined : [first, last],
   };
 }
 
@@ -57,7 +55,7 @@ export function holesOfGuide(
   const isInGuide = (hole: DrilledHole): boolean =>
     overlap(hole, guide) > 0 && !(hole.span && hole.span[0] > guide[0] && hole.span[1] < guide[1]);
   const count = { backDrilled: 0, blind: 0, elsewhere: 0 };
-  const holes = byPlace(drilled.filter(({ diameter }) => diameter > 0)).flatMap((stack) => {
+  const holes = byPlace(drilled).flatMap((stack) => {
     const plated = stack.filter((hole) => hole.plated !== false);
     const barrel = plated.length > 0 ? merged(plated) : undefined;
     const backDrills = stack.filter((hole) => barrel && hole.plated === false && hole.diameter > barrel.diameter);

@@ -1,10 +1,12 @@
 import type { BoardDraft, CopperLayer, Polygon } from "../../board/board.js";
+import { FACES } from "../../board/board.js";
 import { findPorts } from "../../board/feeds.js";
 import { clear, flatten, type Shape } from "../../board/flatten.js";
 import { bounds } from "../../board/polygon.js";
 import { layerFromRings } from "../../board/rings.js";
 import { rectangle } from "../../board/shapes.js";
 import { visibleShapes } from "../../board/visible.js";
+import { toPlaces } from "../../numerics/units.js";
 import { counted } from "../text.js";
 import { checkHoleCount, checkOutline } from "./check.js";
 import { type BoardSource, type Layout, listed } from "./common/layout.js";
@@ -16,7 +18,6 @@ import { findOutline } from "./outline.js";
 import { byPlace } from "./places.js";
 import { coverOf, substrateOf } from "./stackup.js";
 
-const FACES = ["top", "bottom"] as const;
 const BARE: CopperLayer = { pours: [], clearances: [] };
 
 /** Returns each sheet's copper, merged once, less what is milled away. */
@@ -71,10 +72,10 @@ export function resolveLayout(
     slots.length > 0 && `Kept ${counted(slots.length, "milled slot")} as bare areas. Slots are not diagnosed.`,
     holes.warnings,
   ];
-  const nanometres = (metres: number): number => Math.round(metres * 1e9) / 1e9 + 0;
+
   const board: BoardDraft = {
     name,
-    outline: outline.map(([x, y]) => [nanometres(x), nanometres(y)]),
+    outline: outline.map(([x, y]) => [toPlaces(x, 9), toPlaces(y, 9)]),
     ...substrate,
     copper,
     ...cover,

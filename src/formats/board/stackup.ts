@@ -1,7 +1,8 @@
 import { sum } from "d3-array";
 import type { Board, Cover, Face, Polygon } from "../../board/board.js";
+import { FACES } from "../../board/board.js";
 import { pointsOver } from "../../board/polygon.js";
-import { toMillimetres } from "../../numerics/units.js";
+import { rounded, toMillimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Layout, Span, Stackup, Substrate } from "./common/layout.js";
 import type { BoardReadOptions } from "./common/options.js";
@@ -26,7 +27,7 @@ function combined(layers: readonly Substrate[]): Substrate {
       return subtotal + term({ thickness, permittivity, lossTangent });
     }, 0);
   const known = (value: number): number | undefined =>
-    layers.length > 0 && Number.isFinite(value) ? Number(value.toPrecision(6)) : undefined;
+    layers.length > 0 && Number.isFinite(value) ? rounded(value) : undefined;
   const thickness = total((layer) => layer.thickness);
   const elastance = total((layer) => layer.thickness / layer.permittivity);
   const loss = total((layer) => (layer.lossTangent * layer.thickness) / layer.permittivity);
@@ -73,7 +74,7 @@ export function substrateOf(
   const share = (last - first) / (layout.sheets.length - 1);
   const isNamed = (layout.named.top ?? layout.named.bottom) !== undefined;
   if (substrate.thickness || options.thicknessMm || !whole || (share < 1 && isNamed)) return substrate;
-  const thickness = Number((share * whole).toPrecision(share < 1 ? 3 : 6));
+  const thickness = rounded(share * whole, share < 1 ? 3 : 6);
   const source = share < 1 ? "a guess, the guide's equal share of the whole board" : "that of the whole board";
   const warning =
     `The thickness is ${source}, ${toMillimetres(thickness)} mm, as the files have no stack-up. ` +
@@ -114,7 +115,7 @@ export function coverOf(
   const [first, last] = spanOf(guide);
   const cover: Partial<Record<Face, Cover>> = {};
   const warnings = new Set<string>();
-  for (const face of ["top", "bottom"] as const) {
+  for (const face of FACES) {
     const span: Span = guide[face] === first ? [0, first] : [last, sheets.length - 1];
     const over = sheets.filter((_, index) => index >= span[0] && index <= span[1] && index !== guide[face]);
     if (over.length === 0) continue;
@@ -129,7 +130,7 @@ export function coverOf(
       thickness = each * over.length;
       if (warning) warnings.add(warning);
     }
-    cover[face] = { thickness: Number(thickness.toPrecision(6)), planes };
+    cover[face] = { thickness: rounded(thickness), planes };
   }
   return cover.top || cover.bottom ? { cover, warnings: [...warnings] } : {};
 }

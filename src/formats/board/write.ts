@@ -1,20 +1,11 @@
-import type { BoardDraft, CopperLayer, Hole, Point, Polygon } from "../../board/board.js";
+import type { BoardDraft } from "../../board/board.js";
+import { plainHole, plainVia } from "../../board/board.js";
 import type { Labels } from "../../board/labels.js";
+import { convertLengths } from "../../board/transform.js";
 import { toMillimetres } from "../../numerics/units.js";
 import { writeWhole } from "../files.js";
-import { BOARD_FORMAT, convertedCover } from "./json.js";
+import { BOARD_FORMAT } from "./json.js";
 import { LABELS_FORMAT } from "./labels.js";
-
-const point = ([x, y]: Point): Point => [toMillimetres(x), toMillimetres(y)];
-const polygon = (points: Polygon): Polygon => points.map(point);
-
-function layer({ pours, clearances }: CopperLayer): CopperLayer {
-  return { pours: pours.map(polygon), clearances: clearances.map(polygon) };
-}
-
-function hole({ x, y, diameter }: Hole): Hole {
-  return { x: toMillimetres(x), y: toMillimetres(y), diameter: toMillimetres(diameter) };
-}
 
 /** One key a line, and one line for each via or port: short enough to edit, where full indentation is not. */
 function jsonText(content: object): string {
@@ -30,26 +21,30 @@ function jsonText(content: object): string {
 
 /** Writes board JSON in millimetres. What is unknown of the substrate is written as `null`. */
 export function writeBoard(path: string, board: BoardDraft): void {
+  const mm = convertLengths(board, toMillimetres);
   const content = {
     ...BOARD_FORMAT,
-    name: board.name,
+    name: mm.name,
     units: "mm",
-    thickness: board.thickness === undefined ? null : toMillimetres(board.thickness),
-    permittivity: board.permittivity ?? null,
-    loss_tangent: board.lossTangent ?? null,
-    ...(board.cover && { cover: convertedCover(board.cover, toMillimetres) }),
-    ports: board.ports.map(({ from, to }) => ({ from: point(from), to: point(to) })),
-    vias: board.vias.map((via) => ({ id: via.id, ...hole(via), ...(via.capped && { capped: true }) })),
-    unplated_holes: board.unplatedHoles.map(hole),
-    component_holes: (board.componentHoles ?? []).map(hole),
-    outline: polygon(board.outline),
-    copper: { top: layer(board.copper.top), bottom: layer(board.copper.bottom) },
+    thickness: mm.thickness ?? null,
+    permittivity: mm.permittivity ?? null,
+    loss_tangent: mm.lossTangent ?? null,
+    ...(mm.cover && { cover: mm.cover }),
+    ports: mm.ports,
+    vias: mm.vias.map(plainVia),
+    unplated_holes: mm.unplatedHoles.map(plainHole),
+    component_holes: (mm.componentHoles ?? []).map(plainHole),
+    outline: mm.outline,
+    copper: mm.copper,
   };
   writeWhole(path, jsonText(content));
 }
 
 export function writeLabels(path: string, labels: Labels): void {
-  const regions = labels.regions.map((region) => ({ ...region, polygon: polygon(region.polygon) }));
+  const regions = labels.regions.map((region) => ({
+    ...region,
+    polygon: region.polygon.map((point) => point.map(toMillimetres)),
+  }));
   const defects = Object.fromEntries(labels.defects);
   writeWhole(path, jsonText({ ...LABELS_FORMAT, regions, defects }));
 }

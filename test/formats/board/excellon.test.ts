@@ -10,7 +10,7 @@ const BOARD = { min: mm(0, -30), max: mm(60, 0) };
 
 function drill(lines: string, pads = [mm(25.4, -12.7)]) {
   const program = parseExcellon(lines.replaceAll("|", "\r\n"));
-  const { drillings, warnings } = fitDrills([program], { extent: BOARD, pads: new Pads(pads) });
+  const { drillings, warnings } = fitDrills([program], { extent: BOARD, pads: new Pads(pads) }, false);
   const [{ holes, slots }] = drillings;
   const rounded = holes.map(({ x, y, diameter }) => [x, y, diameter].map((value) => +(value * 1000).toFixed(3)));
   return { holes: rounded, plated: holes.map(({ plated }) => plated), slots, warnings };

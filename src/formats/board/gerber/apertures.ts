@@ -1,7 +1,6 @@
 import type { Point, Polygon } from "../../../board/board.js";
 import { clear, dark, flatten, type Shape } from "../../../board/flatten.js";
-import { distance } from "../../../board/polygon.js";
-import { capsule, direction, disc, placed, rectangle } from "../../../board/shapes.js";
+import { bar, capsule, disc, ORIGIN, placed, rectangle } from "../../../board/shapes.js";
 import { DEGREE } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
 import { quoted } from "../../text.js";
@@ -16,7 +15,6 @@ export interface Aperture {
   readonly diameter?: number;
 }
 
-const ORIGIN: Point = [0, 0];
 const REMEDY = "Export the Gerber files again.";
 
 function regularPolygon(centre: Point, diameter: number, corners: number): Polygon {
@@ -38,11 +36,8 @@ function primitiveRings(type: string, size: (key: string) => number, plain: (key
       return [rectangle(at(), size("width"), size("height"))];
     case "rectLL":
       return [placed(rectangle([size("width") / 2, size("height") / 2], size("width"), size("height")), at("x", "y"))];
-    case "vect": {
-      const [from, to] = [at("x1", "y1"), at("x2", "y2")];
-      const length = distance(from, to);
-      return [placed(rectangle([length / 2, 0], length, size("width")), from, direction(from, to))];
-    }
+    case "vect":
+      return [bar(at("x1", "y1"), at("x2", "y2"), size("width"))];
     case "poly":
       return [regularPolygon(at(), size("dia"), plain("vertices"))];
     case "thermal": {

@@ -39,7 +39,7 @@ const TRANSFORMS = /^%(AB|LS|LR|LM|IR|OF|MI|SF|AS|IO|KO|IJ)/;
 const WORD = /^((G0*[123])?([XYIJ][+-]?\d+){0,4}(D0*[123])?|[DGM]\d+)$/;
 /** The parser recurses on each operator of a macro's expression. */
 const LONGEST_EXPRESSION = 1000;
-const REMEDY = "Export the Gerber files again, as RS-274X or X2.";
+export const GERBER_REMEDY = "Export the Gerber files again, as RS-274X or X2.";
 
 /** gerber-parser ends a macro's name at the first character that the format forbids, which CAD programs do use. */
 function plainName(name: string): string {
@@ -86,7 +86,7 @@ function wordBlocks(body: string): string | undefined {
 }
 
 function notGerber(block: string, line: number): InputError {
-  return new InputError(`${quoted(block)} is not a Gerber command`, REMEDY, { place: `line ${line}` });
+  return new InputError(`${quoted(block)} is not a Gerber command`, GERBER_REMEDY, { place: `line ${line}` });
 }
 
 /**
@@ -107,7 +107,7 @@ function refuseUnknown({ message, line }: { message: string; line: number }): vo
   const block = /^block "(.*)" was not recognized/.exec(message)?.[1];
   const location = { place: `line ${line + 1}` };
   if (message.includes("unrecognized primitive"))
-    throw new InputError("an aperture macro has an unknown primitive", REMEDY, location);
+    throw new InputError("an aperture macro has an unknown primitive", GERBER_REMEDY, location);
   if (block === undefined || HARMLESS.test(block)) return;
   if (!TRANSFORMS.test(block)) throw notGerber(block, line + 1);
   const problem = `the command ${quoted(block)} groups, moves, mirrors, turns or scales the image, which is not supported`;
@@ -126,7 +126,7 @@ export function gerberCommands(text: string): GerberCommand[] {
   } catch (error) {
     if (error instanceof InputError) throw error;
     const problem = parser.format.places ? "the command is malformed" : "no %FS command states the number format";
-    throw new InputError(problem, REMEDY, { place: `line ${parser.line + 1}` });
+    throw new InputError(problem, GERBER_REMEDY, { place: `line ${parser.line + 1}` });
   }
   const end = commands.findIndex(({ type }) => type === "done");
   if (end >= 0) return commands.slice(0, end);

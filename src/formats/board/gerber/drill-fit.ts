@@ -111,7 +111,7 @@ function spreadOf({ drillings }: DrillReading, { min, max }: Bounds): number {
 export function fitDrills(
   sources: readonly DrillSource[],
   evidence: DrillEvidence,
-  isFormatGiven = false,
+  isFormatGiven: boolean,
 ): DrillReading {
   const onPads = ({ drillings }: DrillReading): number => evidence.pads.shareOf(platedCentres(drillings));
   const stated = readingsOf(sources, false);

@@ -1,13 +1,21 @@
+import { least, sum } from "d3-array";
 import type { Point, Polygon } from "../../../board/board.js";
 import type { Shape } from "../../../board/flatten.js";
 import { distance } from "../../../board/polygon.js";
-import { arc, placed, stroke, sweepBetween } from "../../../board/shapes.js";
+import { arc, ORIGIN, placed, stroke, sweepBetween } from "../../../board/shapes.js";
 import { LENGTH_UNITS } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
 import { atLine } from "../../errors.js";
 import { checkedPoint, vertexBudget } from "../common/schema.js";
 import { type Aperture, buildAperture } from "./apertures.js";
-import { type Coordinates, type GerberCommand, gerberCommands, type MacroBlock, type Repeat } from "./commands.js";
+import {
+  type Coordinates,
+  GERBER_REMEDY,
+  type GerberCommand,
+  gerberCommands,
+  type MacroBlock,
+  type Repeat,
+} from "./commands.js";
 
 export interface Flash {
   readonly at: Point;
@@ -26,16 +34,13 @@ export interface GerberImage {
   readonly flashes: Flash[];
 }
 
-const IN_PLACE: Point = [0, 0];
-const REMEDY = "Export the Gerber files again, as RS-274X or X2.";
-
 /** In single-quadrant mode the offsets have no sign: the centre is the one that gives a quarter turn at most. */
 function quadrantCentre(start: Point, end: Point, [i, j]: Point, sense: 1 | -1): Point {
   const misfit = (centre: Point): number =>
     Math.abs(distance(centre, start) - distance(centre, end)) +
     Number(Math.abs(sweepBetween(centre, start, end, sense)) > 0.55 * Math.PI);
   const centres = [i, -i].flatMap((dx) => [j, -j].map((dy): Point => [start[0] + dx, start[1] + dy]));
-  return centres.sort((a, b) => misfit(a) - misfit(b))[0];
+  return least(centres, misfit) ?? centres[0];
 }
 
 /** What an aperture that is not round covers along a line: itself at the start, and the sweep of each edge. */
@@ -53,11 +58,11 @@ class Plotter {
   readonly #macros = new Map<string, readonly (MacroBlock | undefined)[]>();
   readonly #apertures = new Map<string, Aperture>();
   readonly #spend = vertexBudget();
-  #position: Point = [0, 0];
+  #position = ORIGIN;
   #operation = "move";
   #dark = true;
   #contour: Point[] = [];
-  #offsets: Point[] = [IN_PLACE];
+  #offsets: Point[] = [ORIGIN];
 
   run(command: GerberCommand): void {
     if (command.type === "op") this.#operate(command.op === "last" ? this.#operation : command.op, command.coord);
@@ -78,7 +83,7 @@ class Plotter {
 
   #unit(): number {
     const unit = this.#settings.get("units") ?? this.#settings.get("backupUnits");
-    if (!unit) throw new InputError("no %MO command states the unit", REMEDY);
+    if (!unit) throw new InputError("no %MO command states the unit", GERBER_REMEDY);
     return unit === "mm" ? LENGTH_UNITS.mm : LENGTH_UNITS.in;
   }
 
@@ -93,14 +98,14 @@ class Plotter {
     const code = this.#settings.get("tool");
     const aperture = this.#apertures.get(String(code));
     if (aperture) return aperture;
-    throw new InputError(code ? `the aperture D${code} is not defined` : "no aperture is selected", REMEDY);
+    throw new InputError(code ? `the aperture D${code} is not defined` : "no aperture is selected", GERBER_REMEDY);
   }
 
   #paint(rings: readonly Polygon[]): void {
-    this.#spend(this.#offsets.length * rings.reduce((sum, ring) => sum + ring.length, 1));
+    this.#spend(this.#offsets.length * (1 + sum(rings, ({ length }) => length)));
     for (const offset of this.#offsets) {
       this.image.shapes.push({
-        rings: offset === IN_PLACE ? rings : rings.map((ring) => placed(ring, offset)),
+        rings: offset === ORIGIN ? rings : rings.map((ring) => placed(ring, offset)),
         dark: this.#dark,
       });
     }

@@ -1,5 +1,6 @@
 import { greatest, least, sort } from "d3-array";
 import type { Face } from "../../../board/board.js";
+import { FACES } from "../../../board/board.js";
 import { InputError } from "../../../runtime/errors.js";
 import { counted, quoted } from "../../text.js";
 import type { CadFile } from "../common/bundle.js";
@@ -156,18 +157,16 @@ function copperStack(
   given: Partial<Record<Face, CadFile>>,
   pairs: readonly LayerPair[],
 ): Pick<LayerFiles, "copper" | "named" | "warnings"> {
-  const [top, bottom] = (["top", "bottom"] as const).map((face) => {
-    const own = layers.find(({ file }) => file === given[face]);
-    const isInner = own?.role === "inner";
-    const other = face === "top" ? given.bottom : given.top;
-    return own && !isInner
-      ? own
-      : outerLayer(
-          layers.filter((layer) => layer.file !== other || layer.role === "inner"),
-          face,
-        );
-  });
-  const [upper, lower] = [given.top, given.bottom].map((file) => layers.find((layer) => layer.file === file));
+  const [upper, lower] = FACES.map((face) => layers.find(({ file }) => file === given[face]));
+  const outer = (face: Face, own?: Layer, opposite?: Layer): Layer | undefined => {
+    if (own && own.role !== "inner") return own;
+    return outerLayer(
+      layers.filter((layer) => layer !== opposite || layer.role === "inner"),
+      face,
+    );
+  };
+  const [top, bottom] = [outer("top", upper, lower), outer("bottom", lower, upper)];
+
   refuseUnrecognised(layers, upper ?? top, lower ?? bottom);
   const inner = layers.filter((layer) => layer.role === "inner" && layer !== top && layer !== bottom);
   const { files, warnings } = innerFiles(inner, bottom, pairs);

@@ -3,6 +3,7 @@ import type { Point } from "../../../board/board.js";
 import { nearbySearch } from "../../../board/nearby.js";
 import { type Bounds, bounds, distance } from "../../../board/polygon.js";
 import { placed } from "../../../board/shapes.js";
+import { toPlaces } from "../../../numerics/units.js";
 import { sampleOf } from "../common/layout.js";
 
 /** A hole this close to a pad's centre, in metres, is on it. The coarsest files round each to a thousandth of an inch. */
@@ -51,7 +52,7 @@ export class Pads {
       const pad = this.centres[this.#near(hole)[0]];
       return pad ? [[pad[0] - holes[i][0], pad[1] - holes[i][1]]] : [];
     });
-    const [dx, dy] = [0, 1].map((axis) => Math.round((median(offsets, (offset) => offset[axis]) ?? 0) * 1e7) / 1e7 + 0);
+    const [dx, dy] = [0, 1].map((axis) => toPlaces(median(offsets, (offset) => offset[axis]) ?? 0, 7));
     return [dx, dy];
   }
 }

@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import type { Polygon } from "../../../board/board.js";
 import { clear, dark, flatten, type Shape } from "../../../board/flatten.js";
 import { vertexBudget } from "../common/schema.js";
@@ -45,7 +46,7 @@ export function layerShapes(items: Items, layer: string, version: number, copper
   const cover = (figure: Figure, margin = 0): Polygon[] => {
     spend(figure.path.length);
     const polygons = polygonsOf(figure, margin);
-    spend(polygons.reduce((sum, polygon) => sum + polygon.length, 0));
+    spend(sum(polygons, ({ length }) => length));
     return polygons;
   };
   const drawn = items.drawn.filter(({ layers }) => layers.includes(layer));

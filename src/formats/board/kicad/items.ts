@@ -1,3 +1,4 @@
+import { group } from "d3-array";
 import type { Polygon } from "../../../board/board.js";
 import { type DrilledHole, FEWEST_IN_A_WALL, type Span } from "../common/layout.js";
 import { type Figure, figureOf, type Placement, placeFigure, placementOf, polygonsOf } from "./figures.js";
@@ -86,10 +87,8 @@ export class ItemReader {
     const net = children(this.#root, "net").find(({ atoms }) => atoms[0] === word(via, "net"))?.atoms[1];
     const classes = children(this.#root, "net_class");
     const own = classes.find((netClass) => children(netClass, "add_net").some(({ atoms }) => atoms[0] === net));
-    return lengthIn(
-      own ?? classes[0] ?? child(this.#root, "setup"),
-      via.atoms.includes("micro") ? "uvia_drill" : "via_drill",
-    );
+    const key = via.atoms.includes("micro") ? "uvia_drill" : "via_drill";
+    return lengthIn(own ?? classes[0] ?? child(this.#root, "setup"), key);
   }
 
   #spanOf(node: Node): Span {
@@ -118,9 +117,8 @@ export class ItemReader {
     const [placement, reference] = [placementOf(footprint), referenceOf(footprint)];
     const isFitting = FITTING_REFERENCE.test(reference) || FITTING_NAME.test(footprint.atoms[0] ?? "");
     const pads = children(footprint, "pad");
-    const holesByNet = new Map<string, number>();
     const platedPads = pads.filter((pad) => pad.atoms[1] === "thru_hole");
-    for (const net of platedPads.map(netOf)) holesByNet.set(net, (holesByNet.get(net) ?? 0) + 1);
+    const platedByNet = group(platedPads, netOf);
     for (const pad of pads) {
       const [net, plated, drill] = [netOf(pad), pad.atoms[1] === "thru_hole", padDrill(pad, placement)];
       const hasRing = plated || !drill || Math.min(...pointIn(pad, "size")) > drill.width;
@@ -128,8 +126,8 @@ export class ItemReader {
         this.items.drawn.push({ layers: layersOf(pad, this.#copper), net, figures: padFigures(pad, placement) });
       else this.items.drawn.push({ layers: this.#copper, net: "", figures: [drill], bare: true });
       if (!drill) continue;
-      const isLead =
-        2 * (holesByNet.get(net) ?? 0) <= platedPads.length && (holesByNet.get(net) ?? 0) < FEWEST_IN_A_WALL;
+      const ofNet = platedByNet.get(net)?.length ?? 0;
+      const isLead = 2 * ofNet <= platedPads.length && ofNet < FEWEST_IN_A_WALL;
       const [[x, y], part] = [drill.path[0], isFitting || isLead ? reference : undefined];
       if (drill.path.length > 1) this.items.slots.push(...polygonsOf(drill));
       else this.items.holes.push({ x, y, diameter: drill.width, plated, part });

@@ -1,9 +1,8 @@
 import type { Point } from "../../../board/board.js";
-import { arc, placed, rectangle } from "../../../board/shapes.js";
+import { arc, ORIGIN, placed, rectangle } from "../../../board/shapes.js";
 import { closedFigure, type Figure, figureOf, type Placement, placeFigure, placementOf } from "./figures.js";
 import { child, malformed, type Node, numberAt, numberIn, pointIn, word } from "./tree.js";
 
-const ORIGIN: Point = [0, 0];
 /** In the order of `rectangle`, with y downwards. */
 const CORNERS = ["top_left", "top_right", "bottom_right", "bottom_left"];
 
@@ -11,20 +10,8 @@ const CORNERS = ["top_left", "top_right", "bottom_right", "bottom_left"];
 function oval(width: number, height: number): Figure {
   const pen = Math.min(width, height);
   const [x, y] = [(width - pen) / 2, (height - pen) / 2];
-  return {
-    path:
-      x + y === 0
-        ? [ORIGIN]
-        : placed(
-            [
-              [-x, -y],
-              [x, y],
-            ],
-            ORIGIN,
-          ),
-    width: pen,
-    filled: false,
-  };
+  const start: Point = [0 - x, 0 - y];
+  return { path: x + y === 0 ? [start] : [start, [x, y]], width: pen, filled: false };
 }
 
 function roundedRectangle(pad: Node, width: number, height: number): Figure {
@@ -64,10 +51,8 @@ function ownFigures(pad: Node, shape: string | undefined): Figure[] {
     }
     case "custom": {
       const anchor = word(child(pad, "options"), "anchor") === "rect" ? "rect" : "circle";
-      return [
-        ...ownFigures(pad, anchor),
-        ...(child(pad, "primitives")?.children.flatMap((node) => figureOf(node) ?? []) ?? []),
-      ];
+      const primitives = child(pad, "primitives")?.children ?? [];
+      return [...ownFigures(pad, anchor), ...primitives.flatMap((node) => figureOf(node) ?? [])];
     }
     default:
       throw malformed(pad, "has an unknown shape");

@@ -1,6 +1,6 @@
 import type { Point } from "../../../board/board.js";
 import { InputError } from "../../../runtime/errors.js";
-import { quoted } from "../../text.js";
+import { quoted, stringEnd } from "../../text.js";
 import { checkedPoint } from "../common/schema.js";
 
 /** One bracket of an S-expression: (name atom... (child...)...). Atoms and children each keep their order. */
@@ -16,13 +16,10 @@ export const KICAD_REMEDY = "Save the layout again from KiCad.";
 
 /** The offset just past the token that begins at `start`. */
 function tokenEnd(text: string, start: number): number {
+  if (text[start] === '"') return stringEnd(text, start) + 1;
   let end = start + 1;
-  if (text[start] !== '"') {
-    while (end < text.length && text[end] > " " && text[end] !== "(" && text[end] !== ")") end++;
-    return end;
-  }
-  while (end < text.length && text[end] !== '"') end += text[end] === "\\" ? 2 : 1;
-  return end + 1;
+  while (end < text.length && text[end] > " " && text[end] !== "(" && text[end] !== ")") end++;
+  return end;
 }
 
 /** The first whole S-expression of a text. Errors name the line. */
