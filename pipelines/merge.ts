@@ -106,12 +106,8 @@ export function mergeScans(scans: readonly NamedScan[], options: MergeOptions = 
   );
   const tolerance = TOLERANCE * planeOf(scans[0].scan.maps[0]).step;
   const settings = { names: scans.map(({ name }) => name), align, tolerance, limitDb };
-  const merged = parts[0].map((_, f) =>
-    mergeMaps(
-      parts.map((maps) => maps[f].map),
-      settings,
-    ),
-  );
+  const mapsAt = (f: number): FieldMap[] => parts.map((maps) => maps[f].map);
+  const merged = parts[0].map((_, f) => mergeMaps(mapsAt(f), settings));
   const warnings = [...scans.flatMap(({ scan }) => scan.warnings), ...merged.flatMap((part) => part.warnings)];
   if (parts.flat().some(({ discarded }) => discarded)) {
     warnings.push("Discarded the values that were filled in between the loops of a checkerboard.");

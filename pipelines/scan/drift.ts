@@ -1,7 +1,7 @@
 import { maxIndex } from "d3-array";
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import { bestGain, magnitudes, norm } from "../../src/numerics/linalg/vector.js";
-import { DEGREE, rounded } from "../../src/numerics/units.js";
+import { DEGREE, toPlaces } from "../../src/numerics/units.js";
 import type { Component } from "../../src/scan/scan.js";
 import type { Reading } from "./options.js";
 
@@ -37,5 +37,5 @@ export function against(limit: Omit<Drift, "component">, { gainDb, phaseDeg }: D
 }
 
 export function describeDrift({ component, gainDb, phaseDeg }: Drift): string {
-  return `${component} at the reference point changed by ${rounded(Number(gainDb.toFixed(2)))} dB and ${rounded(Number(phaseDeg.toFixed(1)))}°`;
+  return `${component} at the reference point changed by ${toPlaces(gainDb, 2)} dB and ${toPlaces(phaseDeg, 1)}°`;
 }

@@ -70,17 +70,9 @@ export function checkRoute(job: Job, start: Vector3, own?: TravelLimits): void {
 }
 
 async function planFor(settings: ScannerSettings): Promise<ScanPlan | undefined> {
-  const {
-    board,
-    points,
-    flipped,
-    face = flipped ? "bottom" : undefined,
-    heightMm,
-    stepMm,
-    marginMm,
-    frequencies,
-  } = settings;
+  const { board, points, heightMm, stepMm, marginMm, frequencies } = settings;
   if (!board || points) return undefined;
+  const face = settings.face ?? (settings.flipped ? "bottom" : undefined);
   const { planScan } = await import("../plan/plan.js");
   return planScan(board, { face, heightMm, stepMm, marginMm, frequencies });
 }
@@ -126,11 +118,9 @@ export async function planJob(options: ScannerOptions): Promise<Job> {
     onMachine: board && settings.flipped ? turnedOver(board) : (position) => position,
     warnings: [
       ...(plan?.warnings ?? []),
-      ...(points.length < all.length ? [`${all.length - points.length} points in keep-out regions are left out.`] : []),
-      ...(blind
-        ? ["Points below z = 0 leave the safe side unknown, so the probe will not draw back. Give --face."]
-        : []),
-    ],
+      points.length < all.length && `${all.length - points.length} points in keep-out regions are left out.`,
+      blind && "Points below z = 0 leave the safe side unknown, so the probe will not draw back. Give --face.",
+    ].filter((warning) => warning !== false),
   };
   checkRoute(job, travel.withdrawn(points[0]));
   return job;

@@ -4,17 +4,12 @@ import { scanText } from "../../src/formats/scan/write.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { pointSetAt } from "../../src/sampling/axes.js";
-import { COMPONENTS, type Component, type CoordinateSystem, type Scan } from "../../src/scan/scan.js";
+import { COMPONENTS, type Component, type Scan } from "../../src/scan/scan.js";
+import type { Job } from "./job.js";
 import type { Reading } from "./options.js";
 
 /** What a scan's file may hold. */
-export interface Layout {
-  readonly coordinates: CoordinateSystem;
-  readonly points: readonly Vector3[];
-  readonly frequencies: readonly number[];
-  readonly components: readonly Component[];
-  readonly hasPhase: boolean;
-}
+type Scope = Pick<Job, "coordinates" | "points" | "frequencies" | "components"> & Pick<Scan, "hasPhase">;
 
 /** A reading reaches the system at once, and the disk itself within this time of the next. */
 const FLUSH_MS = 1000;
@@ -32,16 +27,16 @@ function keyOf(component: Component, position: Vector3): string {
 export class Journal {
   readonly #out: string;
   readonly #path: string;
-  readonly #layout: Layout;
+  readonly #scope: Scope;
   /** In the order measured. */
   readonly #readings = new Map<string, Reading>();
   #flushedAt: number | undefined;
 
   /** Takes up what an interrupted run left. A file that holds anything else is refused, and stays as it is. */
-  constructor(out: string, layout: Layout) {
+  constructor(out: string, scope: Scope) {
     this.#out = out;
     this.#path = /\.gz$/i.test(out) ? `${out}.part` : out;
-    this.#layout = layout;
+    this.#scope = scope;
     if (this.#path !== out && existsSync(out)) throw new InputError("this file exists", OTHER_NAME, { file: out });
     if (existsSync(this.#path)) this.#load(readBytes(this.#path).toString());
   }
@@ -65,8 +60,8 @@ export class Journal {
   }
 
   /** What has been read at some positions. By default all of it, in the order measured. */
-  scan(positions = this.#positions(), only = this.#layout.components): Scan {
-    const { coordinates, frequencies, components, hasPhase } = this.#layout;
+  scan(positions = this.#positions(), only = this.#scope.components): Scan {
+    const { coordinates, frequencies, components, hasPhase } = this.#scope;
     const set = pointSetAt(coordinates, positions);
     const maps = frequencies.map((frequency, f) => {
       const fields = components.map((name) => {
@@ -93,7 +88,7 @@ export class Journal {
   }
 
   #load(text: string): void {
-    const { points, frequencies, hasPhase } = this.#layout;
+    const { points, frequencies, hasPhase } = this.#scope;
     const refuse = (line: number, what: string): never => {
       const location = { file: this.#path, place: `line ${line}` };
       throw new InputError(`the file exists, and is no part of this scan: ${what}`, OTHER_NAME, location);
@@ -102,7 +97,7 @@ export class Journal {
     // What follows the last line feed was torn off by the interruption.
     const [header, ...rows] = text.split("\n").slice(0, -1);
     if (header === undefined ? !expected.startsWith(text) : header !== expected) refuse(1, "its columns differ");
-    const names = COMPONENTS.filter((name) => this.#layout.components.includes(name));
+    const names = COMPONENTS.filter((name) => this.#scope.components.includes(name));
     const known = new Set(points.map(String));
     const width = hasPhase ? 2 : 1;
     rows.forEach((row, i) => {

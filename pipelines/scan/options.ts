@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { Board } from "../../src/board/board.js";
+import { FACES } from "../../src/board/board.js";
 import type { Defect } from "../../src/board/labels.js";
 import type { Positioner, Receiver } from "../../src/instruments/common/instrument.js";
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
@@ -33,7 +34,7 @@ export const scannerSchema = z
     /** By default Hx and Hy of a board. */
     components: z.array(z.enum(COMPONENTS)).min(1).readonly().optional(),
     /** The side from which the probe comes. */
-    face: z.enum(["top", "bottom"]).optional(),
+    face: z.enum(FACES).optional(),
     /** These three fix parts of the board's plan. */
     heightMm: z.number().positive().optional(),
     stepMm: z.number().positive().optional(),

@@ -1,4 +1,4 @@
-import { greatest } from "d3-array";
+import { greatest, sum } from "d3-array";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { Component } from "../../src/scan/scan.js";
@@ -36,7 +36,7 @@ export class Run {
     const passes = this.#job.components
       .toSorted((a, b) => Number(b === this.#component) - Number(a === this.#component))
       .map((component) => ({ component, missing: points.filter((point) => !this.#journal.has(component, point)) }));
-    let left = passes.reduce((sum, { missing }) => sum + missing.length, 0);
+    let left = sum(passes, ({ missing }) => missing.length);
     for (const { component, missing } of passes) {
       if (missing.length > 0) await this.#turnTo(component);
       for (const position of missing) {

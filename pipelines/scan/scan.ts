@@ -28,8 +28,7 @@ export interface Measurement {
 }
 
 function driverSettings({ coordinates, settings }: Job, { onWarning }: ScanHooks): DriverSettings {
-  const { baud, timeoutSeconds, parameter, ifBandwidthHz, powerDbm } = settings;
-  return { coordinates, baud, timeoutSeconds, parameter, ifBandwidthHz, powerDbm, onWarning };
+  return { ...settings, coordinates, onWarning };
 }
 
 export async function connectMotion(job: Job, hooks: ScanHooks): Promise<Positioner> {
@@ -47,13 +46,8 @@ async function connectAnalyser(job: Job, hooks: ScanHooks): Promise<Receiver> {
   return simulatedReceiver(analyser, job, (warning) => hooks.onWarning?.(warning));
 }
 
-async function samplerFor({
-  settings,
-  coordinates,
-  points,
-  frequencies,
-  components,
-}: Job): Promise<Sampler | undefined> {
+async function samplerFor(job: Job): Promise<Sampler | undefined> {
+  const { settings, coordinates, points, frequencies, components } = job;
   const { board, box, budget, targetErrorDb, strategy, batch } = settings;
   if ((budget ?? targetErrorDb ?? strategy ?? batch) === undefined) return undefined;
   const { createSampler } = await import("../sample/create-sampler.js");

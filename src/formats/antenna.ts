@@ -27,17 +27,15 @@ const REMEDY = 'Give {"extent_mm": [[x0, y0, z0], [x1, y1, z1]], "elements": [{"
 
 export function readAntenna(file: string): Antenna {
   const { version = 1, frequency_hz, extent_mm, elements } = validate(fileSchema, readJson(file), REMEDY, file);
-  if (version > 1)
-    throw new InputError(`the file is of version ${version}, and this nearscope reads 1`, "Update nearscope.", {
-      file,
-    });
+  if (version > 1) {
+    const problem = `the file is of version ${version}, and this nearscope reads 1`;
+    throw new InputError(problem, "Update nearscope.", { file });
+  }
   const seen = new Set<string>();
   elements.forEach(({ id }, i) => {
+    const location = { file, place: `elements[${i}].id` };
     if (seen.has(id))
-      throw new InputError(`the id ${quoted(id)} is used twice`, "Give each element its own.", {
-        file,
-        place: `elements[${i}].id`,
-      });
+      throw new InputError(`the id ${quoted(id)} is used twice`, "Give each element its own.", location);
     seen.add(id);
   });
   return {

@@ -93,11 +93,8 @@ function decompressed(bytes: Buffer, file: string, most: number): Buffer {
 
 /** A file's content, decompressed if it is gzip data. */
 export function readBytes(path: string, limit: number = LIMITS.fileBytes): Buffer {
-  return decompressed(
-    withFile(path, () => readLimited(path, limit)),
-    path,
-    limit,
-  );
+  const bytes = withFile(path, () => readLimited(path, limit));
+  return decompressed(bytes, path, limit);
 }
 
 export function readText(path: string, limit: number = LIMITS.fileBytes): string {

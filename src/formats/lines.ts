@@ -25,6 +25,11 @@ export function decodeLines(bytes: Buffer, file: string): string {
   return plain.includes("\u00a0") ? plain.replaceAll("\u00a0", " ") : plain;
 }
 
+/** What stands between white space, commas and semicolons. */
+export function cellsOf(line: string): string[] {
+  return line.split(/[\s,;]+/).filter((cell) => cell !== "");
+}
+
 /** Whether a text stops within a number, as shown by fixed-width numbers before it that all have an exponent. */
 export function endsInMidNumber(text: string): boolean {
   const cells = text
@@ -37,9 +42,15 @@ export function endsInMidNumber(text: string): boolean {
   return cells.length === 3 && cells.every(isWhole) && /^\d/.test(last) && last.length < cells[0].length;
 }
 
-export function tooManyRows(file: string): InputError {
+export function tooManyRows(file?: string): InputError {
   const problem = `there are more rows than the limit of ${LIMITS.scanRows.toLocaleString("en")} (points × frequencies)`;
   return new InputError(problem, "Export fewer points or frequencies.", { file });
+}
+
+/** The offset of the next line feed, or the text's length. */
+export function lineEnd(text: string, from: number): number {
+  const found = text.indexOf("\n", from);
+  return found < 0 ? text.length : found;
 }
 
 /** The number of lines from an offset on, under the limit. */
@@ -72,8 +83,7 @@ export class Lines {
   raw(): string | undefined {
     if (this.offset >= this.text.length) return undefined;
     if (++this.line > MOST_LINES) throw tooManyRows(this.file);
-    const found = this.text.indexOf("\n", this.offset);
-    const end = found < 0 ? this.text.length : found;
+    const end = lineEnd(this.text, this.offset);
     this.start = this.offset;
     this.offset = end + 1;
     return this.text.slice(this.start, end);
@@ -103,10 +113,9 @@ export class Lines {
     return line;
   }
 
-  /** The numbers of a line, between white space, commas or semicolons. With `gaps`, a solver's NaN is let through. */
+  /** The numbers in the cells of a line. With `gaps`, a solver's NaN is let through. */
   numbersOf(line: string, gaps = false): number[] {
-    const cells = line.split(/[\s,;]+/).filter((cell) => cell !== "");
-    return cells.map((cell) => {
+    return cellsOf(line).map((cell) => {
       const value = parseNumber(cell);
       if (Number.isNaN(value) && !(gaps && isNanMark(cell))) {
         throw this.offset > this.text.length

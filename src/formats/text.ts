@@ -37,11 +37,8 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   // DOS programs end a file with Ctrl-Z.
   if (text.endsWith("\x1a")) text = text.slice(0, -1);
   if (text.includes("\0")) {
-    const place = `line ${lineAt(text, text.indexOf("\0"))}`;
-    throw new InputError("the file holds binary data where text was expected", "Export it again as text.", {
-      file,
-      place,
-    });
+    const location = { file, place: `line ${lineAt(text, text.indexOf("\0"))}` };
+    throw new InputError("the file holds binary data where text was expected", "Export it again as text.", location);
   }
   return text.includes("\n") ? text : text.replaceAll("\r", "\n");
 }

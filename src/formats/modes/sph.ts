@@ -51,10 +51,8 @@ function readModes(lines: Lines, { warn }: TextSource): Modes {
     for (let n = lowestDegree(order); n <= degree; n++) {
       for (const m of new Set([-order, order])) {
         const row = lines.numbers(4, `the row of degree ${n} and order ${m}`);
-        orders[most + m].set(
-          row.map((value, i) => (i & 1 ? -SCALE : SCALE) * value),
-          4 * (n - lowestDegree(m)),
-        );
+        const wave = row.map((value, i) => (i & 1 ? -SCALE : SCALE) * value);
+        orders[most + m].set(wave, 4 * (n - lowestDegree(m)));
       }
     }
   }
@@ -74,11 +72,8 @@ export function readSph(source: TextSource): Samples[] {
     const { theta, phi, eTheta, ePhi } = modeRadiation(modes).pattern(sphereGrid(steps));
     const rows = new SampleRows(source, "spherical", ["etheta", "ephi"]);
     theta.forEach((angle, i) => {
-      rows.add(
-        1,
-        [nominalRadius(source), angle, phi[i]],
-        [eTheta[2 * i], eTheta[2 * i + 1], ePhi[2 * i], ePhi[2 * i + 1]],
-      );
+      const parts = [eTheta[2 * i], eTheta[2 * i + 1], ePhi[2 * i], ePhi[2 * i + 1]];
+      rows.add(1, [nominalRadius(source), angle, phi[i]], parts);
     });
     return rows.finish(modes.frequency || undefined);
   });

@@ -6,6 +6,7 @@ import { describeColumn, parseQuantity } from "../samples/column-names.js";
 import { chosenDataset } from "../samples/datasets.js";
 import { cartesianComponents, fromPolar, SampleRows } from "../samples/sample-rows.js";
 import type { Samples, TextSource } from "../samples/samples.js";
+import { RADIAL_LEFT_OUT } from "../samples/samples.js";
 import { fromCircular, turnedBy } from "./bases.js";
 import { Directions, leadingNumbers } from "./directions.js";
 import { latticeOf, numberRow, stepOf } from "./lattice.js";
@@ -17,10 +18,8 @@ function isCutHeader(numbers: readonly number[] = []): boolean {
 
 export function isCut(head: string): boolean {
   // A table's first rows may look the same, but its first line names columns.
-  const names = head
-    .trimStart()
-    .split("\n", 1)[0]
-    .split(/[,;\t]/);
+  const [firstLine] = head.trimStart().split("\n", 1);
+  const names = firstLine.split(/[,;\t]/);
   if (names.filter((name) => describeColumn(name)?.kind === "axis").length >= 2) return false;
   const lines = leadingNumbers(head, 3);
   const [header, row] = isCutHeader(lines[0]) ? lines : lines.slice(1);
@@ -90,7 +89,7 @@ function onSphere({ frequency, points }: CutSet, source: TextSource): Samples {
       const remedy = "Give --radius in mm for a sphere, or --plane-z in mm for a plane.";
       throw new InputError("the cuts are of a near field, and do not say on what surface", remedy);
     }
-    source.warn("the radial component was left out; the tangential ones determine the field");
+    source.warn(RADIAL_LEFT_OUT);
   }
   return rows.finish();
 }
@@ -109,10 +108,8 @@ function onPlane({ frequency, points }: CutSet, z: number, source: TextSource): 
 /** TICRA cuts, with the file's own numbers. They lie on a sphere, unless the options give the z of a plane. */
 export function readCut(source: TextSource): Samples[] {
   const sets = readSets(source);
-  const chosen = chosenDataset(
-    sets.map((_, i) => `${i + 1}`),
-    source,
-  );
+  const numbers = sets.map((_, i) => `${i + 1}`);
+  const chosen = chosenDataset(numbers, source);
   if (chosen === undefined && sets.length > 1 && !sets.every((set) => set.frequency)) {
     const remedy = `Pick one with --dataset, from 1 to ${sets.length}, and give its --frequency.`;
     throw new InputError(`the file holds ${sets.length} sets of cuts, without their frequencies`, remedy);

@@ -3,6 +3,7 @@ import { scaled } from "../../numerics/linalg/vector.js";
 import { DEGREE } from "../../numerics/units.js";
 import { dot, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { cartesianPoints } from "../../scan/coordinates.js";
+import { cellsOf } from "../lines.js";
 import { fromPolar, SampleRows } from "../samples/sample-rows.js";
 import { nominalRadius, type Samples, type Source } from "../samples/samples.js";
 
@@ -58,10 +59,7 @@ export function isTurned(...axes: (readonly [vector: readonly number[], axis: nu
 export function leadingNumbers(head: string, count: number): number[][] {
   const lines = head.split("\n").filter((line) => line.trim() !== "");
   return lines.slice(0, count).map((line) => {
-    const numbers = line
-      .split(/[\s,;]+/)
-      .filter(Boolean)
-      .map(Number);
+    const numbers = cellsOf(line).map(Number);
     return numbers.some(Number.isNaN) ? [] : numbers;
   });
 }

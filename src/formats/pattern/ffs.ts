@@ -1,5 +1,6 @@
 import type { Pattern } from "../../em/farfield/pattern.js";
 import { ETA } from "../../numerics/constants.js";
+import { vectorAt } from "../../numerics/vector3.js";
 import { Lines } from "../lines.js";
 import type { Samples, TextSource } from "../samples/samples.js";
 import { quoted } from "../text.js";
@@ -19,11 +20,8 @@ export function readFfs(source: TextSource): Samples[] {
     throw lines.error(`the data type is ${quoted(type)}, not Farfield`, "Export a far-field source.");
   const count =
     version < 3 ? 1 : lines.count(lines.numbers(1, "the number of frequencies")[0], "the number of frequencies");
-  const [x, y, z] = lines.numbers(3, "the position");
-  const frame = {
-    origin: [x, y, z] as const,
-    turned: isTurned([lines.numbers(3, "the z axis"), 2], [lines.numbers(3, "the x axis"), 0]),
-  };
+  const origin = vectorAt(lines.numbers(3, "the position"), 0);
+  const turned = isTurned([lines.numbers(3, "the z axis"), 2], [lines.numbers(3, "the x axis"), 0]);
   const frequencies: number[] = [];
   while (frequencies.length < count) {
     for (const power of ["radiated", "accepted", "stimulated"]) lines.numbers(1, `the ${power} power`);
@@ -32,7 +30,7 @@ export function readFfs(source: TextSource): Samples[] {
   const blocks = frequencies.map((frequency) => {
     const [phis, thetas] = lines.numbers(2, "the numbers of samples");
     const size = lines.count(phis * thetas, "the number of samples");
-    const rows = new Directions(source, frequency, frame);
+    const rows = new Directions(source, frequency, { origin, turned });
     for (let i = 0; i < size; i++) {
       const [phi, theta, ...parts] = lines.numbers(6, `row ${i + 1} of ${size}`);
       rows.add(lines.line, theta, phi, parts);

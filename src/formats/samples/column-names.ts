@@ -1,6 +1,5 @@
 import { hertzPer, metresPer, radiansPer } from "../../numerics/units.js";
-import type { Axis } from "../../scan/axes.js";
-import { isAngle } from "../../scan/axes.js";
+import { type Axis, isAngle } from "../../scan/axes.js";
 import type { Component } from "../../scan/scan.js";
 import { parseNumber } from "../numbers.js";
 
@@ -63,13 +62,19 @@ export function parseQuantity(text: string, unitSize: (unit: string) => number |
   return Number.isFinite(value) ? value : undefined;
 }
 
+/** The unit table of an axis, or else of the frequency. */
+function unitsOf(axis: Axis | undefined): (unit: string) => number | undefined {
+  if (!axis) return hertzPer;
+  return isAngle(axis) ? radiansPer : metresPer;
+}
+
 /** HFSS ends a curve's name with its variation: ` - Freq='10GHz' Phi='90deg'`. */
 function variationOf(text: string): Pick<ValueColumn, "frequency" | "fixed"> {
   const fixed: Partial<Record<Axis, number>> = {};
   let frequency: ValueColumn["frequency"];
   for (const [, name, quantity] of text.matchAll(/(\w+)='([^']*)'/g)) {
     const axis = AXIS_OF.get(name);
-    const value = parseQuantity(quantity, axis ? (isAngle(axis) ? radiansPer : metresPer) : hertzPer);
+    const value = parseQuantity(quantity, unitsOf(axis));
     if (value !== undefined && axis) fixed[axis] = value;
     else if (value !== undefined && name === "freq") frequency = { value, unit: 1 };
   }
@@ -93,9 +98,9 @@ function coordinateColumn(words: readonly string[]): Column | undefined {
   const [name, unitName, ...rest] = words.length === 3 && words[1] === "in" ? [words[0], words[2]] : words;
   const axis = AXIS_OF.get(name);
   if (rest.length > 0 || (!axis && !/^(f|freqs?|frequency|frequencies)$/.test(name))) return undefined;
-  const unit = unitName && (axis ? (isAngle(axis) ? radiansPer : metresPer) : hertzPer)(unitName);
+  const unit = unitName ? unitsOf(axis)(unitName) : undefined;
   if (unitName && !unit) return undefined;
-  return axis ? { kind: "axis", axis, unit: unit || undefined } : { kind: "frequency", unit: unit || undefined };
+  return axis ? { kind: "axis", axis, unit } : { kind: "frequency", unit };
 }
 
 function valueColumn(name: string, variation: string): ValueColumn | undefined {

@@ -1,4 +1,5 @@
 import type { Vector3 } from "../../numerics/vector3.js";
+import { vectorAt } from "../../numerics/vector3.js";
 import type { InputError } from "../../runtime/errors.js";
 import { firstFew } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
@@ -71,10 +72,8 @@ export function* fekoBlocks(source: TextSource): Generator<FekoBlock> {
       error: (problem, remedy) => lines.error(problem, remedy),
       vector: (key, fallback) => {
         const text = settings.get(key);
-        const [x, y, z] = text
-          ? lines.requireCount(lines.numbersOf(text.replace(/[()]/g, " ")), 3, `the ${key}`)
-          : fallback;
-        return [x, y, z];
+        if (!text) return fallback;
+        return vectorAt(lines.requireCount(lines.numbersOf(text.replace(/[()]/g, " ")), 3, `the ${key}`), 0);
       },
       column: (...wanted) => {
         const found = names.findIndex((name) => wanted.includes(name));

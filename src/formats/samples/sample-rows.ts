@@ -12,12 +12,12 @@ export class SampleRows {
   private readonly points: number[] = [];
   private readonly values: number[][];
   private readonly lines: number[] = [];
-  private readonly source: Source;
+  private readonly file: string;
   private readonly coordinates: CoordinateSystem;
   private readonly names: readonly Component[];
 
   constructor(source: Source, coordinates: CoordinateSystem, names: readonly Component[]) {
-    this.source = source;
+    this.file = source.file;
     this.coordinates = coordinates;
     this.names = names;
     this.values = names.map(() => []);
@@ -29,7 +29,7 @@ export class SampleRows {
 
   /** `point` is in SI, and `parts` holds the real and imaginary part of each component. NaN marks a gap. */
   add(line: number, point: readonly number[], parts: readonly number[]): void {
-    if (this.count === LIMITS.scanRows) throw tooManyRows(this.source.file);
+    if (this.count === LIMITS.scanRows) throw tooManyRows(this.file);
     this.lines.push(line);
     this.points.push(point[0], point[1], point[2]);
     for (const [i, values] of this.values.entries()) {
@@ -40,7 +40,7 @@ export class SampleRows {
 
   finish(frequency: Samples["frequency"], hasPhase = true): Samples {
     return {
-      file: this.source.file,
+      file: this.file,
       coordinates: this.coordinates,
       points: Float64Array.from(this.points),
       frequency,
@@ -58,14 +58,9 @@ export function fromPolar(magnitude: number, phase: number): [number, number] {
 }
 
 /** The crossings of three sets of lines, the first fastest, as points whose numbers come from `order`. */
-export function crossings(
-  lines: readonly number[][],
-  order: readonly number[],
-  frequencies: number,
-  file: string,
-): Float64Array {
+export function crossings(lines: readonly number[][], order: readonly number[], frequencies: number): Float64Array {
   const [a, b, c] = lines.map((values) => values.length);
-  if (a * b * c * frequencies > LIMITS.scanRows) throw tooManyRows(file);
+  if (a * b * c * frequencies > LIMITS.scanRows) throw tooManyRows();
   const strides = [1, a, a * b];
   return new Float64Array(3 * a * b * c).map((_, i) => {
     const axis = order[i % 3];

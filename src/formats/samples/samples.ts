@@ -43,6 +43,8 @@ export interface Content {
   readonly blocks: readonly Samples[];
 }
 
+export const RADIAL_LEFT_OUT = "the radial component was left out; the tangential ones determine the field";
+
 /** The radius, in metres, at which a reader places directions. */
 export function nominalRadius({ options }: Source): number {
   return (options.radiusMm ?? 1000) / 1000;
@@ -77,9 +79,8 @@ export function unnamedField({ file, options, warn }: Source): "e" | "h" {
 }
 
 export function missingFrequency(file: string): InputError {
-  return new InputError("the file states no frequency", "Give it with --frequency, as in --frequency 3.4GHz.", {
-    file,
-  });
+  const remedy = "Give it with --frequency, as in --frequency 3.4GHz.";
+  return new InputError("the file states no frequency", remedy, { file });
 }
 
 export function missingRadius(file: string, frequencyToo: boolean): InputError {

@@ -3,6 +3,7 @@ import { firstFew } from "../../runtime/words.js";
 import { sizeOf, type Variable } from "../arrays/variable.js";
 import { type Column, describeColumn } from "../samples/column-names.js";
 import { chosenDataset } from "../samples/datasets.js";
+import { cartesianComponents } from "../samples/sample-rows.js";
 import type { Source } from "../samples/samples.js";
 import { quoted } from "../text.js";
 import { givenNames } from "./table-columns.js";
@@ -65,11 +66,8 @@ function withComponents(variable: Variable): Variable[] {
   const field = /(?:^|\.)([eh])(?:_?field)?$/i.exec(variable.name)?.[1];
   const [dimension, other] = [0, variable.shape.length - 1].filter((end) => variable.shape[end] === 3);
   if (!field || dimension === undefined || other !== undefined) return [variable];
-  return slices(
-    variable,
-    dimension,
-    ["x", "y", "z"].map((axis) => `${variable.name}.${field}${axis}`),
-  );
+  const names = cartesianComponents(field).map((component) => `${variable.name}.${component}`);
+  return slices(variable, dimension, names);
 }
 
 /** With a list of `names`, the one array that they fit is a table of those columns. A single name is that of a whole array. */
@@ -82,10 +80,8 @@ function withColumns(variables: readonly Variable[], names: readonly string[]): 
   );
   if (fitting.length !== 1) {
     const problem = `${fitting.length > 1 ? "more than one" : "none"} of ${firstFew(variables.map(labelOf), 12)} fits the list in --columns`;
-    throw new InputError(
-      problem,
-      'Pick an array with --dataset, or name each with --columns "hx=ITS NAME,x_mm=ITS NAME".',
-    );
+    const remedy = 'Pick an array with --dataset, or name each with --columns "hx=ITS NAME,x_mm=ITS NAME".';
+    throw new InputError(problem, remedy);
   }
   const [table] = fitting;
   const own = isWhole ? [{ ...table, name: names[0] }] : slices(table, table.shape.lastIndexOf(names.length), names);
@@ -125,11 +121,10 @@ export function nameVariables(all: readonly Variable[], source: Source): readonl
     const column = describeColumn(renamed.get(own) ?? "");
     return column ? [{ variable, column }] : [];
   });
-  for (const own of unused) {
-    throw new InputError(
-      `there is no variable ${quoted(own)} among ${firstFew(variables.map(labelOf), 12)}`,
-      "Spell it so in --columns.",
-    );
+  const [absent] = unused;
+  if (absent !== undefined) {
+    const problem = `there is no variable ${quoted(absent)} among ${firstFew(variables.map(labelOf), 12)}`;
+    throw new InputError(problem, "Spell it so in --columns.");
   }
   // "amplitude" is a common name for phasors.
   return withGuessedReadings(named, source).map(({ variable, column }) => ({

@@ -47,10 +47,8 @@ function spreadOver(shape: readonly number[], named: readonly Named[], { options
         `${quoted(each.variable.name)} fits several dimensions of the readings, and was taken as the first; --grid-order yx exchanges x and y`,
       );
     }
-    strides.set(
-      each,
-      shape.map((_, dimension) => own.strides[dimension - start] ?? 0),
-    );
+    const spread = shape.map((_, dimension) => own.strides[dimension - start] ?? 0);
+    strides.set(each, spread);
     if (!isReading) for (const i of own.shape.keys()) free.delete(start + i);
   }
   return { strides, free: [...free] };

@@ -6,6 +6,7 @@ import type { Component, CoordinateSystem } from "../../scan/scan.js";
 import { type FekoBlock, fekoBlocks, fekoFileType } from "../samples/feko-blocks.js";
 import { cartesianComponents, SampleRows } from "../samples/sample-rows.js";
 import type { Samples, TextSource } from "../samples/samples.js";
+import { RADIAL_LEFT_OUT } from "../samples/samples.js";
 import { quoted } from "../text.js";
 
 type Frame = readonly [Vector3, Vector3, Vector3];
@@ -56,11 +57,8 @@ function readBlock(block: FekoBlock, field: string, source: TextSource): Samples
   if (!/field/i.test(result))
     throw block.error(`the block holds ${quoted(result)}, not a field`, "Request field values.");
   const system = block.setting("coordinatesystem")?.toLowerCase() ?? "cartesian";
-  const coordinates = /^(cylindrical|conical)/.test(system)
-    ? "cylindrical"
-    : system === "spherical"
-      ? system
-      : "cartesian";
+  const isCylinder = /^(cylindrical|conical)/.test(system);
+  const coordinates = isCylinder ? "cylindrical" : system === "spherical" ? system : "cartesian";
   const along = /\(([xy]) axis\)/.exec(system)?.[1];
   const aliases = AXES_OF[coordinates].map((axis) => (axis === "z" && along ? [along] : (ALIASES[axis] ?? [axis])));
   const places = aliases.map((names) => block.column(...names));
@@ -74,7 +72,7 @@ function readBlock(block: FekoBlock, field: string, source: TextSource): Samples
   const origin = block.vector("origin", [0, 0, 0]);
   const moved = origin.some((value) => value !== 0) || frame.some((axis, i) => axis[i] < 1 - 1e-12);
   const tangential = !moved && coordinates !== "cartesian";
-  if (tangential) source.warn("the radial component was left out; the tangential ones determine the field");
+  if (tangential) source.warn(RADIAL_LEFT_OUT);
   const names = tangential
     ? AXES_OF[coordinates].slice(1).map((axis) => `${field}${axis}` as Component)
     : cartesianComponents(field);
@@ -91,14 +89,8 @@ function readBlock(block: FekoBlock, field: string, source: TextSource): Samples
     const [re, im] = [0, 1].map((part) =>
       combine(frame, combine(basis, [values[part], values[2 + part], values[4 + part]])),
     );
-    rows.add(line, plus(origin, combine(frame, cartesianPoints({ coordinates, points }))), [
-      re[0],
-      im[0],
-      re[1],
-      im[1],
-      re[2],
-      im[2],
-    ]);
+    const position = plus(origin, combine(frame, cartesianPoints({ coordinates, points })));
+    rows.add(line, position, [re[0], im[0], re[1], im[1], re[2], im[2]]);
   }
   return rows.finish(block.frequency);
 }

@@ -81,7 +81,7 @@ function refuseMissingRows(bounds: Bounds, count: number, lines: Lines, { warn }
 }
 
 /** The points of an export without them: the header's grid, with z running fastest, then y. */
-function gridPoints(bounds: Bounds | undefined, count: number, lines: Lines, file: string): Float64Array {
+function gridPoints(bounds: Bounds | undefined, count: number, lines: Lines): Float64Array {
   const counts = bounds ? countsOf(bounds) : [];
   if (!bounds || counts.some((length) => length < 1) || counts[0] * counts[1] * counts[2] !== count) {
     const grid = bounds
@@ -91,7 +91,7 @@ function gridPoints(bounds: Bounds | undefined, count: number, lines: Lines, fil
     throw lines.error(`the rows have no positions, and ${grid}`, remedy);
   }
   const axes = counts.map((length, axis) => Array.from({ length }, (_, i) => bounds.min[axis] + i * bounds.step[axis]));
-  return crossings(axes.reverse(), [2, 1, 0], 1, file);
+  return crossings(axes.reverse(), [2, 1, 0], 1);
 }
 
 /** The unit, of those that rows come in, that puts them within the header's bounds and out to its corner. */
@@ -133,7 +133,7 @@ export function readFld(source: TextSource): Samples[] {
     rows.add(lines.line, row, complex ? values : values.flatMap((magnitude) => [magnitude, 0]));
   }
   const samples = rows.finish(undefined, complex);
-  if (lead === 0) return [{ ...samples, points: gridPoints(bounds, rows.count, lines, source.file) }];
+  if (lead === 0) return [{ ...samples, points: gridPoints(bounds, rows.count, lines) }];
   if (bounds) refuseMissingRows(bounds, rows.count, lines, source);
   const unit = bounds ? rowUnit(samples.points, bounds, declared, source) : declared;
   return [{ ...samples, points: samples.points.map((value) => value * unit) }];

@@ -78,7 +78,7 @@ function gridLines(document: Document, axis: string, source: TextSource): number
   const end = last ?? start;
   const count = step === 0 ? 1 : Math.round((end - start) / step) + 1;
   if (!(count >= 1)) throw unsupported("step", String(step), "a step that leads from the start to the maximum");
-  if (count > LIMITS.scanRows) throw tooManyRows(source.file);
+  if (count > LIMITS.scanRows) throw tooManyRows();
   return Array.from({ length: count }, (_, i) => start + i * step);
 }
 
@@ -177,7 +177,7 @@ export function readIecXml(source: TextSource, open: (name: string) => TextSourc
   }
   const units = axes.map((axis) => lengthUnit(document, axis, source));
   const points = grid
-    ? crossings(grid, [0, 1, 2], frequencies.length, source.file)
+    ? crossings(grid, [0, 1, 2], frequencies.length)
     : new Float64Array(3 * starts.length).map((_, i) => numbers[Math.floor(i / 3) * width + (i % 3)] * units[i % 3]);
   const convert = converter(document, format, source);
   return frequencies.map((frequency, index) => {

@@ -21,11 +21,8 @@ function readSection(lines: Lines, field: string, source: TextSource): SampleRow
   if (width < 9) throw lines.error("the column headings are incomplete");
   do {
     const row = lines.numbers(width, "a row", true);
-    rows.add(
-      lines.line,
-      row,
-      [3, 5, 7].flatMap((i) => fromPolar(row[i], row[i + 1] * DEGREE)),
-    );
+    const parts = [3, 5, 7].flatMap((i) => fromPolar(row[i], row[i + 1] * DEGREE));
+    rows.add(lines.line, row, parts);
   } while (ROW.test(lines.peek() ?? "") && !lines.peek()?.startsWith("- "));
   if (lines.peek() === undefined && BANNER.test(source.text))
     throw lines.truncated("it ends within a table of near fields");

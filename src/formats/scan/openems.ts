@@ -2,11 +2,17 @@ import { wavenumberAt } from "../../numerics/constants.js";
 import { scaled } from "../../numerics/linalg/vector.js";
 import { DEGREE, rounded } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
-import type { Component } from "../../scan/scan.js";
 import type { Hdf5 } from "../arrays/hdf5.js";
 import { offsetsOf, type Variable } from "../arrays/variable.js";
 import { crossings, fromPolar } from "../samples/sample-rows.js";
-import { type Content, nominalRadius, type Samples, type Source, unnamedField } from "../samples/samples.js";
+import {
+  type Content,
+  nominalRadius,
+  RADIAL_LEFT_OUT,
+  type Samples,
+  type Source,
+  unnamedField,
+} from "../samples/samples.js";
 
 /** The field in a dump of each type, in the time or the frequency domain. */
 const FIELD_OF_TYPE: Record<number, "e" | "h"> = { 0: "e", 1: "h", 10: "e", 11: "h" };
@@ -79,12 +85,13 @@ function nearField(dump: Hdf5, source: Source): Samples[] {
   }
   const frequencies = (inTime ? [options.frequency] : dump.attribute("FieldData/FD", "frequency")).map(Number);
   const cartesian = dump.has("Mesh/x");
+  const coordinates = cartesian ? "cartesian" : "cylindrical";
   const lines = cartesian
     ? ["x", "y", "z"].map((name) => meshLines(dump, name))
     : [meshLines(dump, "rho"), meshLines(dump, "alpha", DEGREE), meshLines(dump, "z")];
   const counts = lines.map(({ length }) => length);
-  const points = crossings(lines, [0, 1, 2], frequencies.length, file);
-  if (!cartesian) warn("the radial component was left out; the tangential ones determine the field");
+  const points = crossings(lines, [0, 1, 2], frequencies.length);
+  if (!cartesian) warn(RADIAL_LEFT_OUT);
   warn(
     "openEMS values are the spectrum of a pulse; divide by the port's spectrum, with --probe-factor, to compare runs",
   );
@@ -94,18 +101,10 @@ function nearField(dump: Hdf5, source: Source): Samples[] {
       : meshValues(dump, `FieldData/FD/f${index}`, counts, 3);
     const size = values.length / 3;
     const entries = (cartesian ? ["x", "y", "z"] : ["", "phi", "z"]).flatMap((axis, place) =>
-      axis ? [[`${field}${axis}` as Component, values.subarray(place * size, (place + 1) * size)]] : [],
+      axis ? [[`${field}${axis}`, values.subarray(place * size, (place + 1) * size)]] : [],
     );
-    const coordinates = cartesian ? "cartesian" : "cylindrical";
-    return {
-      file,
-      coordinates,
-      points,
-      frequency,
-      components: Object.fromEntries(entries),
-      hasPhase: true,
-      solved: true,
-    };
+    const components = Object.fromEntries(entries);
+    return { file, coordinates, points, frequency, components, hasPhase: true, solved: true };
   });
 }
 
@@ -115,21 +114,14 @@ function farField(dump: Hdf5, source: Source): Samples[] {
   const frequencies = dump.attribute("nf2ff", "Frequency").map((stored) => rounded(Number(stored), 7));
   const [radius] = meshLines(dump, "r");
   const [thetas, phis] = ["theta", "phi"].map((name) => meshLines(dump, name, DEGREE));
-  const points = crossings([thetas, phis, [nominalRadius(source)]], [2, 0, 1], frequencies.length, file);
+  const points = crossings([thetas, phis, [nominalRadius(source)]], [2, 0, 1], frequencies.length);
   return frequencies.map((frequency, index) => {
     const factor = fromPolar(radius, wavenumberAt(frequency) * radius);
     const [etheta, ephi] = ["theta", "phi"].map((axis) =>
       scaled(meshValues(dump, `nf2ff/E_${axis}/FD/f${index}`, [thetas.length, phis.length], 1), factor),
     );
-    return {
-      file,
-      coordinates: "spherical",
-      points,
-      frequency,
-      components: { etheta, ephi },
-      hasPhase: true,
-      solved: true,
-    };
+    const components = { etheta, ephi };
+    return { file, coordinates: "spherical", points, frequency, components, hasPhase: true, solved: true };
   });
 }
 

@@ -4,7 +4,6 @@ import { LIMITS } from "../../runtime/limits.js";
 import { AXES_OF, isAngle } from "../../scan/axes.js";
 import { firstAtLeast, groupRows, type RowGroups } from "../../scan/order.js";
 import type { CoordinateSystem, PointSet } from "../../scan/scan.js";
-import { gatherRows } from "../../scan/select.js";
 import { tooManyRows } from "../lines.js";
 import type { ScanReadOptions } from "../samples/options.js";
 import { locateRow, type Samples } from "../samples/samples.js";
@@ -38,10 +37,9 @@ export function locate({ blocks, starts }: Blocks, row: number): { file: string;
 function refuseOtherAxes(coordinates: CoordinateSystem, { scale, offset }: ScanReadOptions, file: string): void {
   const own: readonly string[] = AXES_OF[coordinates];
   const stray = Object.keys({ ...scale, ...offset }).find((axis) => !own.includes(axis));
-  if (stray)
-    throw new InputError(`the scan has no coordinate ${stray}`, `Give --scale and --offset one of ${own.join(", ")}.`, {
-      file,
-    });
+  if (!stray) return;
+  const remedy = `Give --scale and --offset one of ${own.join(", ")}.`;
+  throw new InputError(`the scan has no coordinate ${stray}`, remedy, { file });
 }
 
 /** Scales and shifts every position, and rounds it so that the same point in other units or files is equal. */
@@ -68,11 +66,8 @@ export function positionsOf(blocks: readonly Samples[], options: ScanReadOptions
       for (let i = place; i < points.length; i += 3, row++) {
         const value = points[i] * scale + offset;
         if (!(value >= least && value <= FARTHEST)) {
-          throw new InputError(
-            `the coordinate ${axis} is out of range`,
-            "Check it and its unit.",
-            locate({ blocks, starts }, row),
-          );
+          const location = locate({ blocks, starts }, row);
+          throw new InputError(`the coordinate ${axis} is out of range`, "Check it and its unit.", location);
         }
         column[row] = angle ? toDegrees(value) * DEGREE : toMillimetres(value) / 1000;
       }
@@ -86,8 +81,7 @@ export function positionsOf(blocks: readonly Samples[], options: ScanReadOptions
 export function pointsAt({ columns }: Positions, rows: ArrayLike<number>): Float64Array {
   const points = new Float64Array(3 * rows.length);
   for (const [place, column] of columns.entries()) {
-    const values = gatherRows(column, 1, rows);
-    for (let i = 0; i < values.length; i++) points[3 * i + place] = values[i];
+    for (let i = 0; i < rows.length; i++) points[3 * i + place] = column[rows[i]];
   }
   return points;
 }

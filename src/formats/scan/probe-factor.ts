@@ -59,20 +59,12 @@ function factorTable(file: string, options: ScanReadOptions): ProbeFactor {
   }
   const { frequencyUnit, angleUnit } = options;
   // The table is read as a scan of one point.
-  const source = {
-    file,
-    text,
-    options: { columns, frequencyUnit, angleUnit, component: "ex" as const },
-    warn: (): void => {},
-  };
+  const own = { columns, frequencyUnit, angleUnit, component: "ex" } as const;
+  const source = { file, text, options: own, warn: (): void => {} };
   const table = openScanTable(source);
-  const blocks = readTable(
-    table,
-    readingsOf(table, source),
-    { coordinates: "cartesian", fixed: { x: 0, y: 0, z: 0 } },
-    source,
-  );
-  const rows = assemble(blocks, source).maps.map(({ frequency, components: { ex = [0, 0] } }) => ({
+  const origin = { coordinates: "cartesian", fixed: { x: 0, y: 0, z: 0 } } as const;
+  const { maps } = assemble(readTable(table, readingsOf(table, source), origin, source), source);
+  const rows = maps.map(({ frequency, components: { ex = [0, 0] } }) => ({
     frequency,
     factor: [ex[0], ex[1]] as const,
   }));

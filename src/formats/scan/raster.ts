@@ -60,11 +60,8 @@ export function rasterOf(
   if (counts[0] * counts[1] !== size || (matrix && counts[0] !== matrix[0])) {
     const values = matrix ? `the ${matrix.join(" × ")} values` : counted(size, "value");
     const grid = (gridSize ?? stated) ? `a grid of ${counts.join(" × ")}` : "a square";
-    throw headerError(
-      table,
-      `${values} do not fill ${grid}`,
-      "Check that the file is whole, and give --grid-size NX,NY.",
-    );
+    const remedy = "Check that the file is whole, and give --grid-size NX,NY.";
+    throw headerError(table, `${values} do not fill ${grid}`, remedy);
   }
   const step = gridStepOf(table, source) ?? [0, 0];
   const lines = [new Float64Array(count), new Float64Array(count)];

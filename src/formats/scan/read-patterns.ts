@@ -6,9 +6,6 @@ import { readField, type ScanReadOptions } from "./read.js";
 export async function readPatterns(path: string, options: ScanReadOptions = {}): Promise<Pattern[]> {
   const field = await readField(path, options);
   if (field.kind === "pattern") return field.patterns;
-  throw new InputError(
-    "this is a near-field scan, not a far-field pattern",
-    "Make its pattern with `nearscope farfield`.",
-    { file: path },
-  );
+  const remedy = "Make its pattern with `nearscope farfield`.";
+  throw new InputError("this is a near-field scan, not a far-field pattern", remedy, { file: path });
 }

@@ -1,6 +1,6 @@
 import type { Pattern } from "../../em/farfield/pattern.js";
 import { wavenumberAt } from "../../numerics/constants.js";
-import { type Complex, scaled } from "../../numerics/linalg/vector.js";
+import { type Complex, conjugated, scaled } from "../../numerics/linalg/vector.js";
 import { blameFile, InputError } from "../../runtime/errors.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../scan/scan.js";
 import { mapOfPattern, patternOf } from "../pattern/fold.js";
@@ -47,7 +47,7 @@ export function inputFiles(paths: readonly string[], { probeFactor }: ScanReadOp
 function multiplied(map: FieldMap, factor: Complex, conjugate = false): FieldMap {
   const entries = componentsOf(map).map(([name, values]) => [
     name,
-    scaled(conjugate ? values.map((value, i) => (i % 2 ? -value : value)) : values, factor),
+    scaled(conjugate ? conjugated(values) : values, factor),
   ]);
   return { ...map, components: Object.fromEntries(entries) };
 }

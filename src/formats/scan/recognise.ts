@@ -75,10 +75,8 @@ async function merged(parts: readonly Part[], source: Source, purpose: Purpose):
 async function readWorkbook(members: ReadonlyMap<string, Buffer>, source: Source, context: Context): Promise<Content> {
   const { readSheets } = await import("./xlsx.js");
   const all = (await readSheets(members, source.file)).filter(({ text }) => /\S/.test(text));
-  const chosen = chosenDataset(
-    all.map(({ name }) => name),
-    source,
-  );
+  const sheetNames = all.map(({ name }) => name);
+  const chosen = chosenDataset(sheetNames, source);
   const rest = { ...source, options: { ...source.options, dataset: undefined } };
   const sheets = (chosen === undefined ? all : [all[chosen]]).map(({ name, text }) => ({
     ...rest,

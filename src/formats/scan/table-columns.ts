@@ -72,10 +72,8 @@ export function openScanTable(source: TextSource): ScanTable {
   const { names, renamed } = givenNames(source.options);
   const describe = (heading: string): Column | undefined =>
     describeColumn(renamed.get(heading.toLowerCase()) ?? heading);
-  const table = textColumns(
-    findTable(source, (heading) => describe(heading) !== undefined, names),
-    source,
-  );
+  const found = findTable(source, (heading) => describe(heading) !== undefined, names);
+  const table = textColumns(found, source);
   for (const own of renamed.keys()) {
     if (table.header.every((heading) => heading === "")) break;
     if (table.header.some((heading) => heading.toLowerCase() === own)) continue;
@@ -123,10 +121,6 @@ function withImpliedParts(columns: readonly Placed<ValueColumn>[]): Placed<Value
   });
 }
 
-function missingPart(table: Columns, { first }: Reading, part: string): InputError {
-  return missingColumn(table, first.component ? `${first.component}_${part}` : part);
-}
-
 /** Pairs up the columns of readings. Those that name no component count only where none does. */
 export function readingsOf(table: ScanTable, { warn, options }: Source): Reading[] {
   const all = table.columns.filter((column) => column.kind === "value");
@@ -149,8 +143,9 @@ export function readingsOf(table: ScanTable, { warn, options }: Source): Reading
   for (const reading of readings.values()) {
     const { re, im, magnitude, phase } = reading.parts;
     if ((re && im) || (magnitude && phase)) continue;
-    if (re || im) throw missingPart(table, reading, re ? "im" : "re");
-    if (phase) throw missingPart(table, reading, "mag");
+    const missing = re ? "im" : im ? "re" : phase && "mag";
+    const { component } = reading.first;
+    if (missing) throw missingColumn(table, component ? `${component}_${missing}` : missing);
   }
   const used = new Set(table.columns.map(({ index }) => index));
   const lost = table.header.filter(

@@ -1,6 +1,5 @@
 import { LIMITS } from "../../runtime/limits.js";
-import type { Axis } from "../../scan/axes.js";
-import { AXES_OF, columnName, isAngle } from "../../scan/axes.js";
+import { AXES_OF, type Axis, columnName, isAngle } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
 import { tooManyRows } from "../lines.js";
 import { missingRadius, planeZ, type Samples, type Source } from "../samples/samples.js";
@@ -104,11 +103,8 @@ export function readTable(
   const phased = readings.map((reading) => columnsOf(reading).length === 2 || isComplex(table, reading));
   if (phased.includes(true) && phased.includes(false)) {
     const name = quoted(table.header[readings[phased.indexOf(false)].first.index]);
-    throw headerError(
-      table,
-      `the ${table.noun} ${name} has no phase, though others do`,
-      'Add it, or skip the column with --columns "-=ITS NAME".',
-    );
+    const remedy = 'Add it, or skip the column with --columns "-=ITS NAME".';
+    throw headerError(table, `the ${table.noun} ${name} has no phase, though others do`, remedy);
   }
   const highest = readings.reduce((most, { first }) => Math.max(most, first.frequency?.value ?? 0), 0);
   const pointSets = new Map<string, Float64Array>();

@@ -35,13 +35,6 @@ export class Numbers {
     }
   }
 
-  /** The first row for which `test` holds of a column's value, or -1. */
-  find(index: number, test: (value: number) => boolean): number {
-    const slot = this.slots.get(index) ?? 0;
-    for (let row = 0; row < this.rows.count; row++) if (test(this.rows.values[slot + row * this.width])) return row;
-    return -1;
-  }
-
   largest(index: number): number {
     const values = new Float64Array(this.rows.count);
     this.copy(index, 1, values, 0, 1);
@@ -50,16 +43,16 @@ export class Numbers {
 
   error(row: number, index: number, problem: string, remedy: string): InputError {
     const { file, noun, header } = this.table;
-    return new InputError(
-      `the cell in ${noun} ${quoted(header[index])} ${problem}`,
-      remedy,
-      locateRow({ file, ...this.rows }, row),
-    );
+    const location = locateRow({ file, ...this.rows }, row);
+    return new InputError(`the cell in ${noun} ${quoted(header[index])} ${problem}`, remedy, location);
   }
 
   refuseEmpty(index: number): void {
-    const row = this.find(index, Number.isNaN);
-    if (row >= 0) throw this.error(row, index, "is empty", "Fill it in, or remove the row.");
+    const slot = this.slots.get(index) ?? 0;
+    for (let row = 0; row < this.rows.count; row++) {
+      if (Number.isNaN(this.rows.values[slot + row * this.width]))
+        throw this.error(row, index, "is empty", "Fill it in, or remove the row.");
+    }
   }
 }
 

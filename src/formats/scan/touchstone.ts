@@ -77,11 +77,8 @@ export function readTouchstone(source: TextSource): Sweep {
   if (Math.min(row, column) < 0 || Math.max(row, column) >= ports) {
     throw lines.error(`a ${ports}-port has no ${parameter}`, "Choose another entry with --parameter.");
   }
-  if (
-    ports === 2 &&
-    header.keywords.has("version") &&
-    !/^(12_21|21_12)$/.test(header.keywords.get("two-port data order") ?? "")
-  ) {
+  const hasOrder = /^(12_21|21_12)$/.test(header.keywords.get("two-port data order") ?? "");
+  if (ports === 2 && header.keywords.has("version") && !hasOrder) {
     source.warn("a Touchstone file lacks its [Two-Port Data Order], so it was taken as 21_12");
   }
   const { pairs, place } = layoutOf(header, ports, row, column);

@@ -32,14 +32,10 @@ interface Line {
   readonly start: number;
 }
 
-interface Candidate {
-  readonly header: readonly string[];
-  readonly headerLine: number;
+/** One way to read a row of data, and the header above it. */
+interface Candidate extends Pick<Table, "header" | "headerLine" | "separator"> {
   readonly data: Line;
   readonly cells: readonly string[];
-  readonly separator: Separator;
-  /** How many of the header's names are known. */
-  readonly score: number;
 }
 
 /** The header is sought within this many lines and characters of the top. */
@@ -71,7 +67,7 @@ function stacked(upper: readonly string[], lower: readonly string[]): string[] {
 }
 
 /** Every reading of the lines just above a row of data as its header, the preferred first. */
-function* headersFor(data: Line, above: readonly Line[]): Generator<Omit<Candidate, "score">> {
+function* headersFor(data: Line, above: readonly Line[]): Generator<Candidate> {
   const splits = dataSplits(data.text);
   if (splits.length === 0) return;
   for (const [index, line] of above.entries()) {
@@ -104,7 +100,7 @@ function* leadingLines(file: string, text: string): Generator<Line> {
 function bestHeader(file: string, text: string, knows: (name: string) => boolean): Candidate | undefined {
   const scoreOf = (cells: readonly string[]): number =>
     cells.slice(0, SCORED_CELLS).filter((cell) => !isNumber(cell) && knows(cell)).length;
-  let best: Candidate | undefined;
+  let best: (Candidate & { readonly score: number }) | undefined;
   let above: Line[] = [];
   let run = 0;
   for (const line of leadingLines(file, text)) {
@@ -121,14 +117,13 @@ function bestHeader(file: string, text: string, knows: (name: string) => boolean
 }
 
 /** The first row of numbers, of a given width if there is one, under whatever stands above it. */
-function firstData(file: string, text: string, width?: number): Omit<Candidate, "score"> | undefined {
+function firstData(file: string, text: string, width?: number): Candidate | undefined {
   let above: Line[] = [];
   for (const line of leadingLines(file, text)) {
-    const split = isComment(line.text)
-      ? undefined
-      : dataSplits(line.text, Math.min(2, width ?? 2)).find(
-          ({ cells }) => !width || [cells, withoutTrailing(cells)].some((c) => c.length === width),
-        );
+    const splits = isComment(line.text) ? [] : dataSplits(line.text, Math.min(2, width ?? 2));
+    const split = splits.find(
+      ({ cells }) => !width || cells.length === width || withoutTrailing(cells).length === width,
+    );
     const blank = split && { ...split, header: split.cells.map(() => ""), headerLine: line.number, data: line };
     if (blank) return headersFor(line, above).next().value ?? blank;
     above = [line];
@@ -160,9 +155,8 @@ export function findTable(
     const problem = names
       ? `no row has the ${names.length} cells that --columns names`
       : "there are no rows of numbers";
-    throw new InputError(problem, "Check that the file is complete and in one of the formats of docs/formats.md.", {
-      file,
-    });
+    const remedy = "Check that the file is complete and in one of the formats of docs/formats.md.";
+    throw new InputError(problem, remedy, { file });
   }
   const { data, separator } = found;
   return {
@@ -176,4 +170,8 @@ export function findTable(
     separator,
     decimalMark: decimalMarkFrom(text, data.start, separator),
   };
+}
+
+export function errorAt({ file }: Table, line: number, problem: string, remedy: string): InputError {
+  return new InputError(problem, remedy, { file, place: `line ${line}` });
 }

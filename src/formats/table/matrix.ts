@@ -35,10 +35,10 @@ export function readMatrix(table: Table, name: string, source: Source): Variable
   const y = new Float64Array(count - 1).map((_, i) => values[(i + 1) * down]);
   const hasGrid = source.options.gridStepMm !== undefined;
   if (isMonotonic(x) && isMonotonic(y) && !isNumber(corner)) {
-    const axes = Object.entries({ x, y }).map(([axis, re]) => {
-      const shape = axis === "x" ? [1, re.length] : [re.length, 1];
-      return { name: axis, shape, strides: [1, 1], re };
-    });
+    const axes: Variable[] = [
+      { name: "x", shape: [1, x.length], strides: [1, 1], re: x },
+      { name: "y", shape: [y.length, 1], strides: [1, 1], re: y },
+    ];
     return [from(1, 1), ...(hasGrid ? [] : axes)];
   }
   const hasIndent = corner === "" && y.every(Number.isNaN);

@@ -1,10 +1,10 @@
-import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
-import { countLines, tooManyRows } from "../lines.js";
+import { countLines, lineEnd, tooManyRows } from "../lines.js";
 import { complexParts, isAmbiguous, isNanMark, isValue, parseNumber } from "../numbers.js";
 import { counted, quoted } from "../text.js";
 import { isComment, isEmptyRow, splitCells, withoutTrailing } from "./cells.js";
 import type { Table } from "./layout.js";
+import { errorAt } from "./layout.js";
 import { readPlainRow } from "./plain-row.js";
 
 /** A column to read. */
@@ -32,21 +32,12 @@ const LONGEST_NOTE = 50;
 /** Lines that are neither data nor blank cost more to read, so their number has a limit of its own. */
 const MOST_REMARKS = 100_000;
 
-function errorAt({ file }: Table, line: number, problem: string, remedy: string): InputError {
-  return new InputError(problem, remedy, { file, place: `line ${line}` });
-}
-
 /** "1.5 mm" as "1.5", if the column is in mm. */
 function withoutUnit(cell: string, heading: string): string {
   const [, number, unit] = /^(.{0,40}\d)\s?([\p{L}°]{1,4})$/u.exec(cell) ?? [];
-  return unit &&
-    heading
-      .toLowerCase()
-      .split(/[^\p{L}°]+/u)
-      .slice(1)
-      .includes(unit.toLowerCase())
-    ? number
-    : cell;
+  if (!unit) return cell;
+  const [, ...afterName] = heading.toLowerCase().split(/[^\p{L}°]+/u);
+  return afterName.includes(unit.toLowerCase()) ? number : cell;
 }
 
 function cellValue(table: Table, line: number, cell: string, { index, part, level, gaps }: Wanted): number {
@@ -56,12 +47,8 @@ function cellValue(table: Table, line: number, cell: string, { index, part, leve
   const value = parseNumber(text, table.decimalMark);
   const subject = `${quoted(cell)} in column ${quoted(table.header[index])}`;
   if (Number.isNaN(value)) {
-    throw errorAt(
-      table,
-      line,
-      `${subject} is not a number`,
-      "Mend it; a reading that was not measured may be empty or NaN.",
-    );
+    const remedy = "Mend it; a reading that was not measured may be empty or NaN.";
+    throw errorAt(table, line, `${subject} is not a number`, remedy);
   }
   if (isAmbiguous(text, table.decimalMark)) {
     const remedy = "Save the file with one decimal mark and no thousands separators.";
@@ -79,11 +66,6 @@ function rowAt(table: Table, start: number, line: number): { cells: string[]; en
     from = end + 1;
   }
   throw errorAt(table, line, "a quote is never closed, so the file may be truncated", "Mend that line.");
-}
-
-function lineEnd(text: string, from: number): number {
-  const found = text.indexOf("\n", from);
-  return found < 0 ? text.length : found;
 }
 
 function refuseLongRow(table: Table, line: number, cells: readonly string[]): void {

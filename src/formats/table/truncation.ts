@@ -1,6 +1,6 @@
-import { InputError } from "../../runtime/errors.js";
 import type { Source } from "../samples/samples.js";
 import type { Table } from "./layout.js";
+import { errorAt } from "./layout.js";
 import type { Rows } from "./rows.js";
 
 /**
@@ -24,18 +24,12 @@ function endsInMidSweep({ values, count }: Rows, keys: number): boolean {
 }
 
 /** Looks for a cut that left every row whole: by the grid that a scanner announces, or by the rhythm of the rows. */
-export function checkComplete(
-  { file, preamble, text }: Table,
-  rows: Required<Rows>,
-  keys: number,
-  { warn }: Source,
-): void {
+export function checkComplete(table: Table, rows: Required<Rows>, keys: number, { warn }: Source): void {
+  const { preamble, text } = table;
   const line = rows.lines[rows.count - 1];
-  const truncated = (evidence: string): InputError =>
-    new InputError(`the file is truncated: ${evidence}`, "Copy or export it again.", { file, place: `line ${line}` });
-  const [x, y] = [/points \(x\): *(\d+)/i, /points \(y\): *(\d+)/i].map((pattern) =>
-    Number(pattern.exec(preamble)?.[1]),
-  );
+  const truncated = (evidence: string): Error =>
+    errorAt(table, line, `the file is truncated: ${evidence}`, "Copy or export it again.");
+  const [x, y] = ["x", "y"].map((axis) => Number(new RegExp(`points \\(${axis}\\): *(\\d+)`, "i").exec(preamble)?.[1]));
   if (rows.count < x * y) throw truncated(`it has ${rows.count} of its ${x} × ${y} points`);
   if (!endsInMidSweep(rows, keys)) return;
   // Without a line ending, the last number may have lost digits.

@@ -14,7 +14,7 @@ export function deadlineIn(seconds: number): number {
 /** A stream to one instrument, read in whole lines or counted bytes however its replies were split on the way. */
 export class Link {
   /** The instrument as the user named it, for messages. */
-  readonly name: string;
+  readonly #name: string;
   readonly close: () => Promise<void>;
   readonly #output: Writable;
   #received = Buffer.alloc(0);
@@ -22,7 +22,7 @@ export class Link {
   #wake = (): void => {};
 
   constructor(name: string, input: Readable, output: Writable, close: () => Promise<void>) {
-    this.name = name;
+    this.#name = name;
     this.close = close;
     this.#output = output;
     const lose = (reason: string): void => {
@@ -41,7 +41,7 @@ export class Link {
 
   /** A fault of this instrument. */
   fault(problem: string, remedy: string): InputError {
-    return new InputError(problem, remedy, { place: this.name });
+    return new InputError(problem, remedy, { place: this.#name });
   }
 
   write(text: string): void {

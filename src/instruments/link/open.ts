@@ -4,6 +4,7 @@ import { Socket } from "node:net";
 import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 import { InputError } from "../../runtime/errors.js";
+import type { DriverSettings } from "../common/instrument.js";
 import { Link } from "./link.js";
 
 const TCP_ADDRESS = /^tcp:\/\/(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})\/?$/i;
@@ -55,11 +56,7 @@ async function openSerialPort(name: string, path: string, baudRate: number): Pro
 }
 
 /** Opens `tcp://HOST:PORT`, or a serial port by its name. */
-export function openLink(
-  name: string,
-  address: string,
-  settings: { baud: number; timeoutSeconds: number },
-): Promise<Link> {
+export function openLink(name: string, address: string, settings: DriverSettings): Promise<Link> {
   return address.includes("://")
     ? openSocket(name, address, settings.timeoutSeconds)
     : openSerialPort(name, address, settings.baud);

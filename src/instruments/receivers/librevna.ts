@@ -1,6 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { deadlineIn } from "../link/link.js";
 import type { Scpi } from "./scpi.js";
+import { setting } from "./scpi.js";
 import type { Sweeper } from "./swept.js";
 
 /** The bit of `*ESR?` that a rejected command sets. There is no error queue. */
@@ -12,12 +13,9 @@ export function libreVna(scpi: Scpi): Sweeper {
   const { parameter, ifBandwidthHz, powerDbm, timeoutSeconds } = scpi.settings;
   const command = async (commands: readonly (string | undefined)[], signal?: AbortSignal): Promise<void> => {
     scpi.send(...commands);
-    const [status] = await scpi.numbers("*ESR?", 1, signal);
-    if (!(status & COMMAND_ERROR)) return;
-    throw scpi.link.fault(
-      `it rejected one of ${commands.filter(Boolean).join("; ")}`,
-      "Check the values, and update it.",
-    );
+    if (!((await scpi.number("*ESR?", signal)) & COMMAND_ERROR)) return;
+    const problem = `it rejected one of ${commands.filter(Boolean).join("; ")}`;
+    throw scpi.link.fault(problem, "Check the values, and update it.");
   };
   return {
     hasPhase: true,
@@ -28,17 +26,18 @@ export function libreVna(scpi: Scpi): Sweeper {
       }
       // Reading the status clears what an earlier client left.
       await scpi.ask("*ESR?", signal);
-      const bandwidth = ifBandwidthHz === undefined ? undefined : `VNA:ACQ:IFBW ${ifBandwidthHz}`;
-      const power = powerDbm === undefined ? undefined : `VNA:STIM:LVL ${powerDbm}`;
-      await command(["DEV:MODE VNA", bandwidth, power], signal);
+      await command(
+        ["DEV:MODE VNA", setting("VNA:ACQ:IFBW", ifBandwidthHz), setting("VNA:STIM:LVL", powerDbm)],
+        signal,
+      );
     },
     async select({ start, stop, points }, signal) {
       await command([`VNA:FREQ:START ${start}`, `VNA:FREQ:STOP ${stop}`, `VNA:ACQ:POINTS ${points}`], signal);
-      const setting = async (query: string): Promise<number> => (await scpi.numbers(query, 1, signal))[0];
+
       return {
-        start: await setting("VNA:FREQ:START?"),
-        stop: await setting("VNA:FREQ:STOP?"),
-        points: await setting("VNA:ACQ:POINTS?"),
+        start: await scpi.number("VNA:FREQ:START?", signal),
+        stop: await scpi.number("VNA:FREQ:STOP?", signal),
+        points: await scpi.number("VNA:ACQ:POINTS?", signal),
       };
     },
     async take(points, signal) {

@@ -1,4 +1,5 @@
 import type { Scpi } from "./scpi.js";
+import { setting } from "./scpi.js";
 import type { Sweeper } from "./swept.js";
 
 /** The commands in which the makers differ. */
@@ -19,7 +20,7 @@ function ena(parameter: string, format: readonly string[]): Family {
   };
 }
 
-export const FAMILIES = {
+const FAMILIES = {
   pna: (parameter: string): Family => ({
     tentative: [`CALC1:PAR:EXT 'nearscope_${parameter}',${parameter}`, "SENS1:SWE:MODE HOLD"],
     setUp: [`CALC1:PAR:SEL 'nearscope_${parameter}'`, "TRIG:SOUR IMM", "FORM REAL,64", "FORM:BORD SWAP"],
@@ -48,24 +49,18 @@ export function networkAnalyser(scpi: Scpi, name: keyof typeof FAMILIES): Sweepe
       // An average over sweeps would mix each position with those before it.
       const [refusal] = await scpi.attempt(["SENS1:AVER OFF", "SENS1:SWE:TYPE LIN"], signal);
       if (refusal) onWarning?.(`The analyser answered ${refusal}. See that its sweep is linear and its averaging off.`);
-      const bandwidth = ifBandwidthHz === undefined ? undefined : `SENS1:BWID ${ifBandwidthHz}`;
-      const power = powerDbm === undefined ? undefined : `SOUR1:POW ${powerDbm}`;
-      await scpi.complete([...family.setUp, bandwidth, power], signal);
-    },
-    async select(sweep, signal) {
-      const settings = [
-        ["SENS1:FREQ:STAR", sweep.start],
-        ["SENS1:FREQ:STOP", sweep.stop],
-        ["SENS1:SWE:POIN", sweep.points],
-      ];
       await scpi.complete(
-        settings.map((setting) => setting.join(" ")),
+        [...family.setUp, setting("SENS1:BWID", ifBandwidthHz), setting("SOUR1:POW", powerDbm)],
         signal,
       );
-      const taken: number[] = [];
-      for (const [header] of settings) taken.push(...(await scpi.numbers(`${header}?`, 1, signal)));
-      const [start, stop, points] = taken;
-      return { start, stop, points };
+    },
+    async select({ start, stop, points }, signal) {
+      await scpi.complete([`SENS1:FREQ:STAR ${start}`, `SENS1:FREQ:STOP ${stop}`, `SENS1:SWE:POIN ${points}`], signal);
+      return {
+        start: await scpi.number("SENS1:FREQ:STAR?", signal),
+        stop: await scpi.number("SENS1:FREQ:STOP?", signal),
+        points: await scpi.number("SENS1:SWE:POIN?", signal),
+      };
     },
     async take(points, signal) {
       // A trigger that was ignored leaves the last position's data in place, and shows only as an error.

@@ -7,6 +7,11 @@ const MOST_ERRORS = 100;
 /** SCPI writes a missing value as 9.91e37, and an infinite one as 9.9e37. */
 const NOT_A_VALUE = 9e37;
 
+/** The command that sets a value, or `undefined` if there is none to set. */
+export function setting(header: string, value: number | undefined): string | undefined {
+  return value === undefined ? undefined : `${header} ${value}`;
+}
+
 /** Commands and queries to an instrument that speaks SCPI. */
 export class Scpi {
   readonly link: Link;
@@ -52,6 +57,10 @@ export class Scpi {
     if (!error) return;
     const problem = `the analyser answered ${error} after ${commands.filter(Boolean).join("; ")}`;
     throw this.link.fault(problem, "Check that the driver is that of its family, and that it can do what is asked.");
+  }
+
+  async number(query: string, signal?: AbortSignal): Promise<number> {
+    return (await this.numbers(query, 1, signal))[0];
   }
 
   /** Exactly `count` numbers, as text or as a block of little-endian doubles. */

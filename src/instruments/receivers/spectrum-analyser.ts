@@ -1,4 +1,5 @@
 import type { Scpi } from "./scpi.js";
+import { setting } from "./scpi.js";
 import type { Sweeper } from "./swept.js";
 
 /** As a share of the frequency. It holds the tone of a source that shares no reference with the analyser. */
@@ -14,18 +15,18 @@ export function spectrumAnalyser(scpi: Scpi): Sweeper {
     async prepare(signal) {
       // Each maker has its own way to stop a trace from holding or averaging earlier sweeps.
       await scpi.attempt(["AVER OFF", "TRAC1:TYPE WRIT", "TRAC1:MODE WRIT", "DISP:TRAC1:MODE WRIT"], signal);
-      const bandwidth = ifBandwidthHz === undefined ? undefined : `BAND ${ifBandwidthHz}`;
+      const bandwidth = setting("BAND", ifBandwidthHz);
       await scpi.complete(["INIT:CONT OFF", "UNIT:POW DBM", "CALC:MARK1:STAT ON", bandwidth], signal);
     },
     async select({ start }, signal) {
       await scpi.complete([`FREQ:CENT ${start}`, `FREQ:SPAN ${Math.ceil(SPAN * start)}`], signal);
-      const [centre] = await scpi.numbers("FREQ:CENT?", 1, signal);
+      const centre = await scpi.number("FREQ:CENT?", signal);
       return { start: centre, stop: centre, points: 1 };
     },
     async take(_points, signal) {
       await scpi.complete(["INIT:IMM"], signal);
       await scpi.complete(["CALC:MARK1:MAX"], signal);
-      const [dBm] = await scpi.numbers("CALC:MARK1:Y?", 1, signal);
+      const dBm = await scpi.number("CALC:MARK1:Y?", signal);
       return [Math.sqrt(2 * INPUT_OHMS * 1e-3 * 10 ** (dBm / 10)), 0];
     },
   };
