@@ -31,8 +31,8 @@ export function driftFrom({ component, values }: Reading, now: ComplexVector): D
   return { component, gainDb: 20 * Math.log10(Math.hypot(re, im)), phaseDeg: Math.atan2(im, re) / DEGREE };
 }
 
-/** Above 1 where the drift is beyond the limit. */
-export function against(limit: Omit<Drift, "component">, { gainDb, phaseDeg }: Drift): number {
+/** The drift as a share of a limit, in gain or in phase, whichever is the greater. */
+export function shareOfLimit(limit: Omit<Drift, "component">, { gainDb, phaseDeg }: Drift): number {
   return Math.max(Math.abs(gainDb) / limit.gainDb, Math.abs(phaseDeg) / limit.phaseDeg);
 }
 

@@ -88,25 +88,24 @@ export async function planJob(options: ScannerOptions): Promise<Job> {
   const plan = await planFor(settings);
   const set = settings.points ?? rasterOf(plan as ScanPlan);
   const { coordinates } = set;
-  const foreign = Object.keys(settings.limits ?? {}).find(
+  const stray = Object.keys(settings.limits ?? {}).find(
     (axis) => !(AXES_OF[coordinates] as readonly string[]).includes(axis),
   );
-  if (foreign)
-    throw new InputError(`the points have no axis ${foreign}`, "Limit their own axes.", { place: "--limits" });
-  // A point that the user listed is never dropped. One of a raster or a pool is only an offer.
-  const offered = plan || (settings.budget ?? settings.targetErrorDb) !== undefined;
+  if (stray) throw new InputError(`the points have no axis ${stray}`, "Limit their own axes.", { place: "--limits" });
+  // A point that the user listed is never dropped. One of a raster or a pool may be.
+  const mayDrop = plan || (settings.budget ?? settings.targetErrorDb) !== undefined;
   const obstacles = obstaclesOf(keepOut, coordinates);
   const all = [...new Map(axisPositions(set).map((point) => [String(point), point])).values()];
-  const points = offered ? all.filter((point) => !isBlocked(obstacles, point)) : all;
+  const points = mayDrop ? all.filter((point) => !isBlocked(obstacles, point)) : all;
   if (points.length === 0) throw new InputError("every point lies in a keep-out region", "Correct the regions.");
 
   const device = board ? extentOf(board) : settings.box;
   const travel = new Travel({ coordinates, points, keepOut, device, face, clearanceMm, longestStepMm });
-  const side = (z: number): boolean => z < 0 === (travel.face === "bottom");
-  if (board && !points.every(([, , z]) => side(z))) {
+  const isOnFace = (z: number): boolean => z < 0 === (travel.face === "bottom");
+  if (board && !points.every(([, , z]) => isOnFace(z))) {
     throw new InputError(`some points do not lie off the board's ${travel.face} face`, "Scan one face at a time.");
   }
-  const blind = coordinates === "cartesian" && !travel.face;
+  const isSideUnknown = coordinates === "cartesian" && !travel.face;
   const job: Job = {
     settings,
     coordinates,
@@ -119,7 +118,7 @@ export async function planJob(options: ScannerOptions): Promise<Job> {
     warnings: [
       ...(plan?.warnings ?? []),
       points.length < all.length && `${all.length - points.length} points in keep-out regions are left out.`,
-      blind && "Points below z = 0 leave the safe side unknown, so the probe will not draw back. Give --face.",
+      isSideUnknown && "Points below z = 0 leave the safe side unknown, so the probe will not draw back. Give --face.",
     ].filter((warning) => warning !== false),
   };
   checkRoute(job, travel.withdrawn(points[0]));

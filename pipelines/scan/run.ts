@@ -2,14 +2,14 @@ import { greatest, sum } from "d3-array";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { Component } from "../../src/scan/scan.js";
-import { ANOTHER_SETUP, against, type Drift, describeDrift, driftFrom, NOTABLE, referenceAmong } from "./drift.js";
+import { ANOTHER_SETUP, type Drift, describeDrift, driftFrom, NOTABLE, referenceAmong, shareOfLimit } from "./drift.js";
 import type { Job } from "./job.js";
 import { type Journal, OTHER_NAME } from "./journal.js";
 import type { Question, ScanHooks } from "./options.js";
 import { type Instruments, Probe } from "./probe.js";
 import { HOME, startQuestion, turnQuestion } from "./questions.js";
 
-/** One sitting of a scan. It takes the readings that the journal lacks, and moves nothing until one is lacking. */
+/** One run of a scan. It takes the readings that the journal lacks, and moves nothing until one is lacking. */
 export class Run {
   readonly drift: Drift[] = [];
   /** Readings taken so far. */
@@ -54,8 +54,8 @@ export class Run {
   /** Visits the reference point a last time, draws the probe back, and warns of drift. */
   async finish(): Promise<void> {
     await this.#leave();
-    const worst = greatest(this.drift, (drift) => against(NOTABLE, drift));
-    if (!worst || against(NOTABLE, worst) <= 1) return;
+    const worst = greatest(this.drift, (drift) => shareOfLimit(NOTABLE, drift));
+    if (!worst || shareOfLimit(NOTABLE, worst) <= 1) return;
     this.#hooks.onWarning?.(
       `The scan drifted: ${describeDrift(worst)}. Let the analyser warm up, and keep the cables from flexing.`,
     );
@@ -83,7 +83,7 @@ export class Run {
     await this.#probe.locate();
     this.#component = component;
     const drift = await this.#revisit(component);
-    if (!drift || !(against(ANOTHER_SETUP, drift) > 1)) return;
+    if (!drift || !(shareOfLimit(ANOTHER_SETUP, drift) > 1)) return;
     throw new InputError(
       `${describeDrift(drift)}, so new readings would not match the earlier ones`,
       `Restore the device, the machine's zero and the probe's turn, and run again. Or start afresh: ${OTHER_NAME}`,

@@ -6,7 +6,7 @@ import { middleOf, widthOf } from "./cuts.js";
 import { edgeFeeds } from "./edge-feeds.js";
 import { shapesOf } from "./flatten.js";
 import { area, distance } from "./polygon.js";
-import { connectorSeats, loneSeats, probeFeed, type Seat, stripFeed } from "./upright-feeds.js";
+import { type ConnectorSite, connectorSites, loneSites, probeFeed, stripFeed } from "./upright-feeds.js";
 
 /**
  * Finds feeds from the copper and holes alone: where a microstrip or coplanar strip ends at the outline, or at an
@@ -24,20 +24,20 @@ export function findPorts(
   }
   const { outline, vias, unplatedHoles, componentHoles = [] } = board;
   const faces = FACES.map((face) => new Artwork(shapesOf(board.copper[face])));
-  const strips = (seat: Seat): Port[] => {
-    const found = faces.flatMap((copper) => stripFeed(copper, seat) ?? []);
+  const strips = (site: ConnectorSite): Port[] => {
+    const found = faces.flatMap((copper) => stripFeed(copper, site) ?? []);
     // With a strip on each face, the hole only takes a line through the board.
     return found.length === 1 ? found : [];
   };
-  const probes = (seat: Seat): Port[] => [probeFeed(faces, seat, vias) ?? []].flat();
+  const probes = (site: ConnectorSite): Port[] => [probeFeed(faces, site, vias) ?? []].flat();
   const plated = [...vias, ...componentHoles];
   const atEdge = faces.flatMap((copper, i) => edgeFeeds(copper, faces[1 - i], outline, holesOf(board)));
-  const upright = connectorSeats(plated, unplatedHoles).flatMap((seat) => [...strips(seat), ...probes(seat)]);
+  const upright = connectorSites(plated, unplatedHoles).flatMap((site) => [...strips(site), ...probes(site)]);
   const surestFirst: Port[][] = [
     [...atEdge.filter(({ isLaunch }) => isLaunch), ...upright],
     atEdge,
-    loneSeats(componentHoles).flatMap(strips),
-    loneSeats(plated).flatMap(probes),
+    loneSites(componentHoles).flatMap(strips),
+    loneSites(plated).flatMap(probes),
   ];
   const found = surestFirst.find(({ length }) => length > 0) ?? [];
   // A tapered ground is a strip too, under the feed's own.

@@ -42,8 +42,8 @@ export function withoutNeedlessCorners(ring: Polygon, tolerance: number): Polygo
 }
 
 /**
- * Chains segments between whole-number points into rings. As many segments must leave each point as reach it. Turning left
- * at a junction, and closing a ring wherever the walk meets itself, keeps rings from crossing.
+ * Chains segments between whole-number points into rings. As many segments must leave each point as reach it.
+ * Turning left at a junction, and closing a ring wherever the walk meets itself, keeps rings from crossing.
  */
 export function traceRings(segments: readonly Segment[]): Polygon[] {
   const rows = new Map<number, Map<number, Junction>>();

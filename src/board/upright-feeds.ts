@@ -13,7 +13,7 @@ const MOST_ALIKE = { pins: 256, screws: 32, probes: 8 };
 const REACH = { least: 1.4, most: 4.5 };
 
 /** Where an upright connector may meet the copper, and how far its body reaches. */
-export interface Seat {
+export interface ConnectorSite {
   readonly centre: Point;
   readonly reach: number;
   readonly pin?: Hole;
@@ -37,7 +37,7 @@ function neighbourSearch(holes: readonly Hole[], diameters: number): (hole: Hole
 }
 
 /** Pins with three or more ground pins in a circle round them, and no grid of others. */
-function pinSeats(holes: readonly Hole[]): Seat[] {
+function pinSites(holes: readonly Hole[]): ConnectorSite[] {
   const pins = rare(holes, MOST_ALIKE.pins);
   const neighbours = neighbourSearch(pins, 1.5 * REACH.most);
   return pins.flatMap((pin) => {
@@ -51,7 +51,7 @@ function pinSeats(holes: readonly Hole[]): Seat[] {
 }
 
 /** The middles of pairs of like holes, as a connector has that is screwed down onto its pad. */
-function screwSeats(holes: readonly Hole[]): Seat[] {
+function screwSites(holes: readonly Hole[]): ConnectorSite[] {
   const screws = rare(holes, MOST_ALIKE.screws);
   // A screw is far wider than a via.
   const thinnest = holes.length > 2 ? 2 * (min(holes, ({ diameter }) => diameter) ?? 0) : 0;
@@ -67,17 +67,17 @@ function screwSeats(holes: readonly Hole[]): Seat[] {
 }
 
 /** The places whose holes have the pattern of an upright connector. */
-export function connectorSeats(plated: readonly Hole[], unplated: readonly Hole[]): Seat[] {
-  return [...pinSeats(plated), ...screwSeats([...plated, ...unplated])];
+export function connectorSites(plated: readonly Hole[], unplated: readonly Hole[]): ConnectorSite[] {
+  return [...pinSites(plated), ...screwSites([...plated, ...unplated])];
 }
 
 /** Any of a few holes of one size may take the pin of a connector whose body leaves no holes. */
-export function loneSeats(holes: readonly Hole[]): Seat[] {
+export function loneSites(holes: readonly Hole[]): ConnectorSite[] {
   return rare(holes, MOST_ALIKE.probes).map((pin) => ({ centre: centreOf(pin), reach: 2.5 * pin.diameter, pin }));
 }
 
-/** How far copper runs from a seat's centre in each direction, up to its reach. */
-function raysFrom(copper: Artwork, { centre, reach }: Seat): number[] {
+/** How far copper runs from a site's centre in each direction, up to its reach. */
+function raysFrom(copper: Artwork, { centre, reach }: ConnectorSite): number[] {
   return range(RAYS).map((ray) => runOf(copper, centre, placed([[reach, 0]], centre, (2 * Math.PI * ray) / RAYS)[0]));
 }
 
@@ -88,27 +88,27 @@ function lineAt(centre: Point, angle: number, offset: number, length: number): P
   return { from, to };
 }
 
-/** The one strip that leaves a seat's pad. A ground pin has copper all round, or several spokes. */
-export function stripFeed(copper: Artwork, seat: Seat): Port | undefined {
+/** The one strip that leaves a site's pad. A ground pin has copper all round, or several spokes. */
+export function stripFeed(copper: Artwork, site: ConnectorSite): Port | undefined {
   // A body that is screwed down presses onto ground all round a small pad.
-  if (!seat.pin && copper.shareOf(circle(seat.centre, seat.reach, 16)) < 0.7) return undefined;
-  const runs = raysFrom(copper, seat);
+  if (!site.pin && copper.shareOf(circle(site.centre, site.reach, 16)) < 0.7) return undefined;
+  const runs = raysFrom(copper, site);
   const radius = median(runs) ?? 0;
-  if (!seat.pin && radius > seat.reach / 4) return undefined;
+  if (!site.pin && radius > site.reach / 4) return undefined;
   const isLong = (ray: number): boolean => runs[ray % RAYS] > 1.6 * radius;
   if (range(RAYS).filter((ray) => !isLong(ray) && isLong(ray + 1)).length !== 1 || radius === 0) return undefined;
   const across = (angle: number): Port | undefined =>
-    stripAcross(copper, lineAt(seat.centre, angle, 1.5 * radius, radius), 1.5);
+    stripAcross(copper, lineAt(site.centre, angle, 1.5 * radius, radius), 1.5);
   // The longest ray is only roughly along the strip, but the middle of a cut across it lies on its axis.
   const rough = across((2 * Math.PI * (greatestIndex(runs) ?? 0)) / RAYS);
-  return rough && across(direction(seat.centre, middleOf(rough)));
+  return rough && across(direction(site.centre, middleOf(rough)));
 }
 
 /** A coaxial probe: the pin joins one plate, and passes through the other. The port lies beside it, towards the vias. */
-export function probeFeed(faces: readonly Artwork[], seat: Seat, vias: readonly Hole[]): Port | undefined {
-  const { centre, pin } = seat;
+export function probeFeed(faces: readonly Artwork[], site: ConnectorSite, vias: readonly Hole[]): Port | undefined {
+  const { centre, pin } = site;
   if (!pin) return undefined;
-  const reach = Math.max(seat.reach, 2.5 * pin.diameter);
+  const reach = Math.max(site.reach, 2.5 * pin.diameter);
   const rim = circle(centre, 2 * reach, 8);
   const joined = faces.map((copper) => rim.filter((point) => runOf(copper, centre, point) > 0.99 * reach).length);
   if (Math.max(...joined) < 6 || Math.min(...joined) > 0 || faces.some((copper) => copper.shareOf(rim) < 0.5))

@@ -1,6 +1,5 @@
 import { Unzip, UnzipInflate } from "fflate";
 import { InputError } from "../runtime/errors.js";
-import { LIMITS } from "../runtime/limits.js";
 import { expansionLimit, tooLarge } from "./files.js";
 
 const MOST_MEMBERS = 50_000;
@@ -12,7 +11,7 @@ const END_OF_DIRECTORY = Buffer.from("PK\x05\x06", "latin1");
  * The files of a zip archive by name, read in memory. The limit holds for what actually comes out, whatever sizes the
  * archive states. Names are labels: nothing is written to disk.
  */
-export function unzip(bytes: Buffer, file: string, most: number = LIMITS.fileBytes): Map<string, Buffer> {
+export function unzip(bytes: Buffer, file: string, most: number): Map<string, Buffer> {
   const limit = expansionLimit(bytes, most);
   const members = new Map<string, Buffer>();
   const damaged = new InputError("the archive is truncated, damaged or encrypted", "Save or copy it again.", { file });

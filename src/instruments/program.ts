@@ -3,7 +3,7 @@ import { quoted } from "../formats/text.js";
 import type { Vector3 } from "../numerics/vector3.js";
 import type { DriverSettings, Positioner, Receiver } from "./common/instrument.js";
 import { deadlineIn, type Link } from "./link/link.js";
-import { HOMING_SECONDS, secondsToMove } from "./motion/patience.js";
+import { HOMING_SECONDS, secondsToMove } from "./motion/timing.js";
 
 // Instruments behind a program of the user's own. Each request is a line of JSON, and so is its reply.
 

@@ -58,9 +58,9 @@ describe("limits", () => {
     stream.end();
     for (const archive of [stated, Buffer.concat(pieces)]) {
       expect(await refusal(() => unzip(archive, "a.zip", 2 ** 20))).toMatch(/decompressed content is larger/);
-      expect(unzip(archive, "a.zip").get("big")).toHaveLength(2 ** 21);
+      expect(unzip(archive, "a.zip", 2 ** 22).get("big")).toHaveLength(2 ** 21);
     }
-    expect(await refusal(() => unzip(stated.subarray(0, 900), "a.zip"))).toMatch(/truncated/);
+    expect(await refusal(() => unzip(stated.subarray(0, 900), "a.zip", 2 ** 22))).toMatch(/truncated/);
   });
 
   it("refuses deep JSON, and does not count brackets in strings", async () => {

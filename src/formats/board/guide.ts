@@ -1,7 +1,7 @@
 import { greatest, group, range } from "d3-array";
 import type { Point } from "../../board/board.js";
 import { placed } from "../../board/shapes.js";
-import { type DrilledHole, type Layout, listed, type Span, sampleOf } from "./common/layout.js";
+import { type BoardLayout, type DrilledHole, listed, type Span, sampleOf } from "./common/layout.js";
 import type { BoardReadOptions } from "./common/options.js";
 import { type Guide, givesWholeThickness } from "./stackup.js";
 
@@ -20,7 +20,7 @@ function surroundings(holes: readonly DrilledHole[]): Point[] {
  * The guide lies among the sheets that most vias join. There it runs from an outer sheet that has a feed to the
  * nearest plate. Without a feed, it runs between the outermost plates.
  */
-function likeliestGuide({ sheets, holes }: Layout, hasFeed: (sheet: number) => boolean): Span {
+function likeliestGuide({ sheets, holes }: BoardLayout, hasFeed: (sheet: number) => boolean): Span {
   const through: Span = [0, sheets.length - 1];
   const plated = holes.filter((hole) => hole.plated !== false && hole.part === undefined);
   const walls = greatest(group(plated, ({ span = through }) => `${span}`).values(), (same) => same.length) ?? [];
@@ -34,7 +34,7 @@ function likeliestGuide({ sheets, holes }: Layout, hasFeed: (sheet: number) => b
 
 /** The guide's two sheets: those that the options name, or else those that the copper and the vias show. */
 export function findGuide(
-  layout: Layout,
+  layout: BoardLayout,
   hasFeed: (sheet: number) => boolean,
   options: BoardReadOptions,
 ): { guide: Guide; warnings: string[] } {

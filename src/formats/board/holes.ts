@@ -7,7 +7,7 @@ import { toPlaces } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { counted, quoted } from "../text.js";
 import { isOnBoard } from "./check.js";
-import { type DrilledHole, FEWEST_IN_A_WALL, type Layout, listed, type Sheet, sampleOf } from "./common/layout.js";
+import { type BoardLayout, type DrilledHole, FEWEST_IN_A_WALL, listed, type Sheet, sampleOf } from "./common/layout.js";
 import { holesOfGuide } from "./places.js";
 import { type Guide, spanOf } from "./stackup.js";
 
@@ -99,7 +99,7 @@ function missingPadWarnings(holes: readonly DrilledHole[], sheets: readonly Shee
 
 /** Sorts holes into vias, numbered by y and then x, and the rest. `widestVia`, in metres, replaces every other rule. */
 export function sortHoles(
-  { holes: drilled, sheets }: Layout,
+  { holes: drilled, sheets }: BoardLayout,
   guide: Guide,
   outline: Polygon,
   widestVia?: number,

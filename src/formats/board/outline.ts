@@ -5,7 +5,7 @@ import { area, bounds, boxRound, contains, pointsOver } from "../../board/polygo
 import { InputError } from "../../runtime/errors.js";
 import { counted, quoted } from "../text.js";
 import { isOnBoard } from "./check.js";
-import { type BoardSource, type Layout, type OutlineLayer, type Sheet, sampleOf } from "./common/layout.js";
+import { type BoardLayout, type BoardSource, type OutlineLayer, type Sheet, sampleOf } from "./common/layout.js";
 import { BOARD_LIMITS } from "./common/schema.js";
 
 export interface Outline {
@@ -55,7 +55,7 @@ function outlineOn(
 }
 
 /** The board's edge, from the first outline layer that has one, or else a rectangle with a warning. */
-export function findOutline({ outlines, holes, sheets, named }: Layout): Outline {
+export function findOutline({ outlines, holes, sheets, named }: BoardLayout): Outline {
   const centres = holes.map(centreOf);
   const faces = [sheets[named.top ?? 0], sheets[named.bottom ?? sheets.length - 1]];
   const corners = faces.flatMap(({ drawing }) => drawing.shapes.flatMap(({ rings }) => rings.map(bounds)));

@@ -9,7 +9,7 @@ import { visibleShapes } from "../../board/visible.js";
 import { toPlaces } from "../../numerics/units.js";
 import { counted } from "../text.js";
 import { checkHoleCount, checkOutline } from "./check.js";
-import { type BoardSource, type Layout, listed } from "./common/layout.js";
+import { type BoardLayout, type BoardSource, listed } from "./common/layout.js";
 import type { BoardReadOptions } from "./common/options.js";
 import { BOARD_LIMITS } from "./common/schema.js";
 import { findGuide } from "./guide.js";
@@ -22,7 +22,7 @@ const BARE: CopperLayer = { pours: [], clearances: [] };
 
 /** Returns each sheet's copper, merged once, less what is milled away. */
 function copperOfSheets(
-  { sheets, slots }: Layout,
+  { sheets, slots }: BoardLayout,
   outline: Polygon,
   cutouts: readonly Polygon[],
 ): (sheet: number) => CopperLayer {
@@ -38,7 +38,7 @@ function copperOfSheets(
 
 /** Turns what CAD files draw into a board: its outline, the guide's two coppers trimmed to that, and its holes. */
 export function resolveLayout(
-  layout: Layout,
+  layout: BoardLayout,
   options: BoardReadOptions,
 ): { board: BoardDraft; sources: BoardSource[] } {
   const { name, sheets, slots } = layout;

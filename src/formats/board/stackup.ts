@@ -4,7 +4,7 @@ import { FACES } from "../../board/board.js";
 import { pointsOver } from "../../board/polygon.js";
 import { rounded, toMillimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
-import type { Layout, Span, Stackup, Substrate } from "./common/layout.js";
+import type { BoardLayout, Span, Stackup, Substrate } from "./common/layout.js";
 import type { BoardReadOptions } from "./common/options.js";
 
 /** Of most boards, in metres. */
@@ -39,24 +39,24 @@ function combined(layers: readonly Substrate[]): Substrate {
 }
 
 /** The plies between two sheets; none if the stack-up does not match the sheets. */
-function pliesBetween({ stackup: { plies }, sheets }: Layout, [first, last]: Span): Stackup["plies"] {
+function pliesBetween({ stackup: { plies }, sheets }: BoardLayout, [first, last]: Span): Stackup["plies"] {
   if (last - first === sheets.length - 1) return plies;
   const coppers = plies.flatMap(({ isCopper }, index) => (isCopper ? [index] : []));
   return coppers.length === sheets.length ? plies.slice(coppers[first] + 1, coppers[last]) : [];
 }
 
-function dielectricBetween(layout: Layout, span: Span): Substrate {
+function dielectricBetween(layout: BoardLayout, span: Span): Substrate {
   return combined(pliesBetween(layout, span).filter(({ isCopper }) => !isCopper));
 }
 
 /** Of the finished board in metres, if the options or the files state it. */
-function statedThickness(layout: Layout, { boardThicknessMm }: BoardReadOptions): number | undefined {
+function statedThickness(layout: BoardLayout, { boardThicknessMm }: BoardReadOptions): number | undefined {
   if (boardThicknessMm !== undefined) return boardThicknessMm / 1000;
   return layout.stackup.thickness ?? dielectricBetween(layout, [0, layout.sheets.length - 1]).thickness;
 }
 
 /** Whether the thickness that the options give leaves no room for layers outside the guide. */
-export function givesWholeThickness(layout: Layout, options: BoardReadOptions): boolean {
+export function givesWholeThickness(layout: BoardLayout, options: BoardReadOptions): boolean {
   return (options.thicknessMm ?? 0) / 1000 > 0.9 * (statedThickness(layout, options) ?? USUAL_THICKNESS);
 }
 
@@ -65,7 +65,7 @@ export function givesWholeThickness(layout: Layout, options: BoardReadOptions): 
  * unless the options name an inner layer: whoever does so knows better.
  */
 export function substrateOf(
-  layout: Layout,
+  layout: BoardLayout,
   guide: Guide,
   options: BoardReadOptions,
 ): Substrate & Pick<Board, "warnings"> {
@@ -84,7 +84,7 @@ export function substrateOf(
 
 /** The thickness of each layer outside the guide, where no stack-up gives it: an equal share of what the guide leaves. */
 function sharedThickness(
-  layout: Layout,
+  layout: BoardLayout,
   inside: number,
   options: BoardReadOptions,
 ): { each: number; warning?: string } {
@@ -106,7 +106,7 @@ function sharedThickness(
 
 /** What lies between each face of the guide and the air. */
 export function coverOf(
-  layout: Layout,
+  layout: BoardLayout,
   guide: Guide,
   outline: Polygon,
   options: BoardReadOptions,

@@ -9,7 +9,7 @@ import { quoted } from "../text.js";
 import { givenNames } from "./table-columns.js";
 
 /** A variable, and what it holds if that is known. */
-export interface Named {
+export interface NamedVariable {
   readonly variable: Variable;
   readonly column?: Column;
 }
@@ -89,7 +89,7 @@ function withColumns(variables: readonly Variable[], names: readonly string[]): 
 }
 
 /** Where no name says what was measured, some of its words may; and one array alone can be nothing but the readings. */
-function withGuessedReadings(named: readonly Named[], { warn }: Source): readonly Named[] {
+function withGuessedReadings(named: readonly NamedVariable[], { warn }: Source): readonly NamedVariable[] {
   if (named.some(({ column }) => column?.kind === "value" && column.component)) return named;
   const unknown = named.filter(
     ({ variable, column }) => !column && variable.name !== "-" && sizeOf(variable.shape) > 1,
@@ -108,12 +108,12 @@ function withGuessedReadings(named: readonly Named[], { warn }: Source): readonl
 }
 
 /** Says what each of a file's arrays holds, by its name and the options `dataset` and `columns`. */
-export function nameVariables(all: readonly Variable[], source: Source): readonly Named[] {
+export function nameVariables(all: readonly Variable[], source: Source): readonly NamedVariable[] {
   const { names, renamed } = givenNames(source.options);
   const chosen = chosenVariables(all, source).filter(({ shape }) => sizeOf(shape) > 0);
   const variables = names ? withColumns(chosen, names) : chosen;
   const unused = new Set(renamed.keys());
-  const named = variables.flatMap((variable): Named[] => {
+  const named = variables.flatMap((variable): NamedVariable[] => {
     const own = endingsOf(variable.name.toLowerCase()).find((ending) => renamed.has(ending));
     if (own === undefined)
       return withComponents(variable).map((part) => ({ variable: part, column: describePath(part.name) }));

@@ -5,15 +5,15 @@ import { firstFew } from "../../runtime/words.js";
 import { offsetsOf, sizeOf, type Variable } from "../arrays/variable.js";
 import { tooManyRows } from "../lines.js";
 import type { Source } from "../samples/samples.js";
-import type { Rows, Wanted } from "../table/rows.js";
+import type { Rows, WantedColumn } from "../table/rows.js";
 import { quoted } from "../text.js";
-import { labelOf, type Named, nameVariables } from "./array-names.js";
+import { labelOf, type NamedVariable, nameVariables } from "./array-names.js";
 import type { ScanTable } from "./table-columns.js";
 
 /** Where vectors are equally long, they take the readings' dimensions in this order. It is that of `meshgrid`. */
 const ROLES = ["y", "x", "theta", "phi", "z", "r", "rho", "frequency"];
 
-const roleOf = ({ column }: Named): string => (column?.kind === "axis" ? column.axis : (column?.kind ?? ""));
+const roleOf = ({ column }: NamedVariable): string => (column?.kind === "axis" ? column.axis : (column?.kind ?? ""));
 
 /** Without its dimensions of length one. */
 function squeezed({ shape, strides }: Variable): Pick<Variable, "shape" | "strides"> {
@@ -21,19 +21,20 @@ function squeezed({ shape, strides }: Variable): Pick<Variable, "shape" | "strid
 }
 
 /** How the arrays spread over the dimensions of the readings. */
-interface Spread {
+interface Broadcast {
   /** Of each array that fits: a stride for every dimension, 0 where it does not vary. */
-  readonly strides: ReadonlyMap<Named, readonly number[]>;
+  readonly strides: ReadonlyMap<NamedVariable, readonly number[]>;
   /** The dimensions that no coordinate varies along. */
   readonly free: readonly number[];
 }
 
 /** A coordinate is one number, a vector along one dimension, or an array over neighbouring dimensions. */
-function spreadOver(shape: readonly number[], named: readonly Named[], { options, warn }: Source): Spread {
+function broadcastTo(shape: readonly number[], named: readonly NamedVariable[], { options, warn }: Source): Broadcast {
   const roles = options.gridOrder?.startsWith("y") ? ["x", "y", ...ROLES.slice(2)] : ROLES;
-  const strides = new Map<Named, readonly number[]>();
+  const strides = new Map<NamedVariable, readonly number[]>();
   const free = new Set(shape.keys());
-  const rank = (each: Named): number => (squeezed(each.variable).shape.length > 1 ? -1 : roles.indexOf(roleOf(each)));
+  const rank = (each: NamedVariable): number =>
+    squeezed(each.variable).shape.length > 1 ? -1 : roles.indexOf(roleOf(each));
   for (const each of named.filter(({ column }) => column).sort((a, b) => rank(a) - rank(b))) {
     const own = squeezed(each.variable);
     const isReading = roleOf(each) === "value";
@@ -64,17 +65,17 @@ export function arrayTable(variables: readonly Variable[], source: Source): Scan
       "Save them as plain arrays, or as the fields of one struct.",
     );
   const labels = named.map(({ variable }) => labelOf(variable));
-  const weight = ({ variable, column }: Named): number =>
+  const weight = ({ variable, column }: NamedVariable): number =>
     sizeOf(variable.shape) +
     LIMITS.fileBytes * (column?.kind === "value" ? (column.component ? 3 : 2) : column ? 1 : 0);
   const main = (greatest(named, weight) ?? named[0]).variable;
   const { shape } = squeezed(main);
   const count = sizeOf(shape);
   if (count > LIMITS.scanRows) throw tooManyRows(file);
-  const { strides, free } = spreadOver(shape, named, source);
+  const { strides, free } = broadcastTo(shape, named, source);
   const hasPositions = named.some((each) => ROLES.slice(0, 4).includes(roleOf(each)));
 
-  const read = (wanted: readonly Wanted[]): Rows => {
+  const read = (wanted: readonly WantedColumn[]): Rows => {
     const values = new Float64Array(count * wanted.length);
     for (const [slot, { index, part }] of wanted.entries()) {
       const own = strides.get(named[index]);

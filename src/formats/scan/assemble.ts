@@ -4,7 +4,7 @@ import { COMPONENTS, type Component, type FieldMap, type Scan } from "../../scan
 import { atFrequency, formatFrequency, measuredPart } from "../../scan/select.js";
 import type { Samples, Source } from "../samples/samples.js";
 import { counted } from "../text.js";
-import { type Tone, tonesOf } from "./frequencies.js";
+import { type FrequencyRows, rowsByFrequency } from "./frequencies.js";
 import { blockOf, locate, type Positions, pointsAt, positionsOf } from "./positions.js";
 import { type Repeat, Repeats } from "./repeats.js";
 
@@ -44,7 +44,7 @@ class MapMaker {
     this.pointOf = new Int32Array(positions.firsts.length).fill(-1);
   }
 
-  mapOf({ frequency, rows }: Tone): FieldMap {
+  mapOf({ frequency, rows }: FrequencyRows): FieldMap {
     const { pointOf, positions } = this;
     const { groupOf, coordinates } = positions;
     const found = new Int32Array(rows.length);
@@ -112,29 +112,34 @@ function isReadEverywhere(map: FieldMap): boolean {
   return measuredPart(map).points.length === map.points.length;
 }
 
-/** Leaves out a solver's rows without a value, which lie inside metal, and frequencies without any value. */
-function withValues(tones: readonly Tone[], positions: Positions, fields: Fields, { warn }: Source): Tone[] {
+/** The rows by frequency, less a solver's rows without a value, which lie inside metal, and frequencies without any. */
+function rowsWithValues(positions: Positions, fields: Fields, source: Source): FrequencyRows[] {
   const hasValue = (row: number): boolean => fields.some(([, field]) => !Number.isNaN(field[2 * row]));
   const isKept = (row: number): boolean => hasValue(row) || !blockOf(positions, row).solved;
   const solved = positions.blocks.some((block) => block.solved);
-  const kept = tones
+  const kept = rowsByFrequency(positions, source)
     .filter(({ rows }) => rows.some(hasValue))
-    .map((tone) => (solved ? { ...tone, rows: tone.rows.filter(isKept) } : tone));
+    .map((group) => (solved ? { ...group, rows: group.rows.filter(isKept) } : group));
   const dropped = positions.count - sum(kept, ({ rows }) => rows.length);
   const where = solved ? "as inside metal or outside a model" : "at frequencies that have none";
-  if (dropped > 0) warn(`dropped ${dropped} of ${positions.count} points that hold no value, ${where}`);
+  if (dropped > 0) source.warn(`dropped ${dropped} of ${positions.count} points that hold no value, ${where}`);
   return kept;
 }
 
 /** A file cut off between rows, or a frequency that wanders too far, shows only in a map that lacks positions. */
-function warnOfShortMap(maps: readonly FieldMap[], tones: readonly Tone[], positions: Positions, source: Source): void {
+function warnOfShortMap(
+  maps: readonly FieldMap[],
+  groups: readonly FrequencyRows[],
+  positions: Positions,
+  source: Source,
+): void {
   const seen = new Uint8Array(positions.firsts.length);
-  for (const { rows } of tones) for (let i = 0; i < rows.length; i++) seen[positions.groupOf[rows[i]]] = 1;
+  for (const { rows } of groups) for (let i = 0; i < rows.length; i++) seen[positions.groupOf[rows[i]]] = 1;
   const all = seen.includes(0) ? sum(seen) : seen.length;
   const { frequency, points } = least(maps, (map) => map.points.length) ?? maps[0];
   if (points.length === 3 * all) return;
   const cause =
-    maps.every((map) => map.points.length < 3 * all) && tones.length > points.length / 3
+    maps.every((map) => map.points.length < 3 * all) && groups.length > points.length / 3
       ? 'if they are all one frequency, skip its column with --columns "-=ITS NAME" and give --frequency'
       : "the file may be truncated";
   const lack = `has ${counted(points.length / 3, "point")}, and ${all - points.length / 3} more have only other frequencies`;
@@ -155,11 +160,12 @@ export function assemble(blocks: readonly Samples[], source: Source): Pick<Scan,
   if (odd) throw new InputError("only some of the files have phase", "Read them separately.", { file: odd.file });
   const positions = positionsOf(blocks, options);
   const fields = fieldsOf(positions);
-  const tones = withValues(tonesOf(positions, source), positions, fields, source);
-  if (tones.length === 0) throw empty();
+  const groups = rowsWithValues(positions, fields, source);
+  if (groups.length === 0) throw empty();
   const maker = new MapMaker(positions, fields, source);
-  const maps = (options.frequency ? [atFrequency(tones, options.frequency)] : tones).map((tone) => maker.mapOf(tone));
+  const wanted = options.frequency ? [atFrequency(groups, options.frequency)] : groups;
+  const maps = wanted.map((group) => maker.mapOf(group));
   maker.report(maps);
-  warnOfShortMap(maps, tones, positions, source);
+  warnOfShortMap(maps, groups, positions, source);
   return { maps, hasPhase };
 }

@@ -12,7 +12,7 @@ const [LOWEST, HIGHEST] = [1, 1e16];
 const MOST_FREQUENCIES = 100_001;
 
 /** The rows at one frequency, in the order of the file. */
-export interface Tone {
+export interface FrequencyRows {
   /** In Hz. */
   readonly frequency: number;
   readonly rows: Int32Array;
@@ -69,7 +69,7 @@ function isWandering(rows: Int32Array, frequencies: Float64Array, { groupOf }: P
 }
 
 /** Rows whose frequency wanders, at the frequency asked for, or else at the roundest one near their middle. */
-function steadied(rows: Int32Array, frequencies: Float64Array, { options, warn }: Source): Tone {
+function steadied(rows: Int32Array, frequencies: Float64Array, { options, warn }: Source): FrequencyRows {
   const [low, high] = [frequencies[rows[0]], frequencies[rows[rows.length - 1]]];
   const middle = median(rows, (row) => frequencies[row]) ?? low;
   const round = Array.from({ length: 15 }, (_, i) => rounded(middle, i + 1)).filter(
@@ -84,15 +84,15 @@ function steadied(rows: Int32Array, frequencies: Float64Array, { options, warn }
 }
 
 /** All rows by frequency, ascending. */
-export function tonesOf(positions: Positions, source: Source): Tone[] {
+export function rowsByFrequency(positions: Positions, source: Source): FrequencyRows[] {
   const frequencies = frequenciesOf(positions, source.options.frequency);
-  const split = (rows: Int32Array, gap: number): Tone[] =>
+  const split = (rows: Int32Array, gap: number): FrequencyRows[] =>
     runsOf(rows, frequencies, gap).flatMap((run) => {
       const frequency = frequencies[run[0]];
       if (frequency === frequencies[run[run.length - 1]]) return { frequency, rows: run };
       return isWandering(run, frequencies, positions) ? steadied(run, frequencies, source) : split(run, 0);
     });
-  const tones = split(sortedOrder([frequencies]), FREQUENCY_TOLERANCE);
-  if (tones.length <= MOST_FREQUENCIES) return tones;
+  const byFrequency = split(sortedOrder([frequencies]), FREQUENCY_TOLERANCE);
+  if (byFrequency.length <= MOST_FREQUENCIES) return byFrequency;
   throw new InputError(`there are more frequencies than the limit of ${MOST_FREQUENCIES}`, "Export fewer.");
 }

@@ -15,7 +15,7 @@ export function isFld(head: string): boolean {
   );
 }
 
-interface Bounds {
+interface HeaderGrid {
   /** Each x, y, z in metres. */
   readonly min: number[];
   readonly max: number[];
@@ -24,7 +24,7 @@ interface Bounds {
   readonly unit: number;
 }
 
-function boundsOf(header: string): Bounds | undefined {
+function headerGridOf(header: string): HeaderGrid | undefined {
   const triples = [...header.matchAll(/\[([^\][]*)\]/g)].map(([, inside]) => inside.trim().split(/[\s,]+/));
   const [min, max, step] = triples.map((cells) =>
     cells.map((cell) => (Number(cell) === 0 ? 0 : (parseQuantity(cell, metresPer) ?? Number.NaN))),
@@ -66,12 +66,12 @@ function quantityOf(line: string, lines: Lines, source: TextSource): { names: Co
 }
 
 /** The number of lines along each axis. */
-function countsOf({ min, max, step }: Bounds): number[] {
+function countsOf({ min, max, step }: HeaderGrid): number[] {
   return step.map((size, i) => (size > 0 ? Math.floor((max[i] - min[i]) / size + 1e-6) + 1 : 1));
 }
 
 /** The grid may lose its last line on any axis to rounding; any other shortfall is a truncated file. */
-function refuseMissingRows(bounds: Bounds, count: number, lines: Lines, { warn }: TextSource): void {
+function refuseMissingRows(bounds: HeaderGrid, count: number, lines: Lines, { warn }: TextSource): void {
   const [x, y, z] = countsOf(bounds);
   if (count >= x * y * z) return;
   const shortfall = `it has ${count} of the ${x} × ${y} × ${z} points in its header`;
@@ -81,7 +81,7 @@ function refuseMissingRows(bounds: Bounds, count: number, lines: Lines, { warn }
 }
 
 /** The points of an export without them: the header's grid, with z running fastest, then y. */
-function gridPoints(bounds: Bounds | undefined, count: number, lines: Lines): Float64Array {
+function gridPoints(bounds: HeaderGrid | undefined, count: number, lines: Lines): Float64Array {
   const counts = bounds ? countsOf(bounds) : [];
   if (!bounds || counts.some((length) => length < 1) || counts[0] * counts[1] * counts[2] !== count) {
     const grid = bounds
@@ -95,7 +95,7 @@ function gridPoints(bounds: Bounds | undefined, count: number, lines: Lines): Fl
 }
 
 /** The unit, of those that rows come in, that puts them within the header's bounds and out to its corner. */
-function rowUnit(points: Float64Array, bounds: Bounds, declared: number, { warn }: TextSource): number {
+function rowUnit(points: Float64Array, bounds: HeaderGrid, declared: number, { warn }: TextSource): number {
   const corner = Math.max(...bounds.min.map(Math.abs), ...bounds.max.map(Math.abs));
   const reach = points.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   const unit = [declared, 1, bounds.unit].find((size) => reach * size <= 1.01 * corner && reach * size >= corner / 4);
@@ -114,7 +114,7 @@ export function readFld(source: TextSource): Samples[] {
     header += line.slice(0, 2000);
   }
   const tag = /Unit: *"([^"]*)"/i.exec(header)?.[1];
-  const bounds = boundsOf(header);
+  const bounds = headerGridOf(header);
   const { lengthUnit } = source.options;
   if (tag === undefined && !bounds && !lengthUnit)
     source.warn("the positions were taken as metres; --length-unit says otherwise");

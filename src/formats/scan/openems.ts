@@ -34,8 +34,8 @@ function meshLines(dump: Hdf5, name: string, unit = 1): number[] {
 }
 
 /**
- * Values on a mesh with `counts` lines, the first of which run fastest, component after component. The old layout is
- * stored in that order. The new one has its mesh dimensions the other way round, and its parts in one dataset.
+ * Values on a mesh with `counts` lines, the first of which run fastest, component after component. Old files store
+ * them in that order. New ones have the mesh dimensions the other way round, and both parts in one dataset.
  */
 function meshValues(dump: Hdf5, path: string, counts: readonly number[], components: number): Float64Array {
   const whole = dump.array(path);

@@ -8,9 +8,9 @@ import { parseNumber } from "../numbers.js";
 import { describeColumn } from "../samples/column-names.js";
 import type { ScanReadOptions } from "../samples/options.js";
 import { fromPolar } from "../samples/sample-rows.js";
-import { findTable } from "../table/layout.js";
+import { findTable } from "../table/table.js";
 import { assemble } from "./assemble.js";
-import { openScanTable, readingsOf } from "./table-columns.js";
+import { openScanTable, readingColumnsOf } from "./table-columns.js";
 import { readTable } from "./table-reader.js";
 
 /** The factor from a reading to a field, at a frequency in Hz. */
@@ -63,7 +63,7 @@ function factorTable(file: string, options: ScanReadOptions): ProbeFactor {
   const source = { file, text, options: own, warn: (): void => {} };
   const table = openScanTable(source);
   const origin = { coordinates: "cartesian", fixed: { x: 0, y: 0, z: 0 } } as const;
-  const { maps } = assemble(readTable(table, readingsOf(table, source), origin, source), source);
+  const { maps } = assemble(readTable(table, readingColumnsOf(table, source), origin, source), source);
   const rows = maps.map(({ frequency, components: { ex = [0, 0] } }) => ({
     frequency,
     factor: [ex[0], ex[1]] as const,

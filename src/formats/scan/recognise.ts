@@ -56,10 +56,10 @@ function textSource(source: Source, bytes: Buffer): TextSource {
 }
 
 /** What one file, member or sheet gives. */
-type Part = Content | LooseArrays;
+type FileContent = Content | LooseArrays;
 
 /** The loose arrays of all parts make one scan together. */
-async function merged(parts: readonly Part[], source: Source, purpose: Purpose): Promise<Content> {
+async function merged(parts: readonly FileContent[], source: Source, purpose: Purpose): Promise<Content> {
   if (parts.length === 0) throw new InputError("there is no scan in it", "Check that this is the right path.");
   const format = [...new Set(parts.map((part) => part.format))].join(", ");
   const contents = parts.filter((part) => "blocks" in part);
@@ -130,7 +130,7 @@ async function readHdf5(bytes: Buffer, format: string, source: Source, context: 
 }
 
 /** A file that its first bytes give away as one of the binary formats. */
-async function readBinary(bytes: Buffer, source: Source, context: Context): Promise<Part | undefined> {
+async function readBinary(bytes: Buffer, source: Source, context: Context): Promise<FileContent | undefined> {
   const { file } = source;
   const start = bytes.toString("latin1", 0, 24);
   if (start.startsWith("\x89HDF")) return readHdf5(bytes, "HDF5", source, context);
@@ -152,7 +152,7 @@ async function readBinary(bytes: Buffer, source: Source, context: Context): Prom
   return undefined;
 }
 
-async function readFile(source: Source, context: Context): Promise<Part> {
+async function readFile(source: Source, context: Context): Promise<FileContent> {
   const { file } = source;
   const bytes = context.bytesOf(file);
   const binary = await readBinary(bytes, source, context);
@@ -170,7 +170,7 @@ async function readFile(source: Source, context: Context): Promise<Part> {
     return { format: "IEC 61967-1-1 XML", kind: "near", blocks: (await import("./iec-xml.js")).readIecXml(own, open) };
   }
   if (isTouchstone(head, file)) {
-    const placement = context.among ? (context.placements?.get(basename(file)) ?? positionOf(own)) : undefined;
+    const placement = context.isOneOfSeveral ? (context.placements?.get(basename(file)) ?? positionOf(own)) : undefined;
     return { format: "Touchstone", kind: "near", blocks: [readTouchstonePoint(own, placement)] };
   }
   for (const [format, kind, matches, read] of TEXT_FORMATS) {
@@ -189,10 +189,10 @@ async function readSeveral(files: readonly string[], source: Source, context: Co
   const list = files.some((file) => TOUCHSTONE_NAME.test(file)) ? files.find(isPositionList) : undefined;
   const placements = list ? readPositionList(textSource({ ...source, file: list }, context.bytesOf(list))) : undefined;
   const xml = files.some((file) => /\.xml$/i.test(file));
-  const parts: Part[] = [];
+  const parts: FileContent[] = [];
   let rows = 0;
   const ranks = new Map([...(placements?.keys() ?? [])].map((name, rank) => [name, rank]));
-  const each = { ...context, placements, among: files.length > 1 };
+  const each = { ...context, placements, isOneOfSeveral: files.length > 1 };
   const own = files.filter((file) => file !== list && !(xml && /\.dat$/i.test(file)));
   for (const file of sort(own, (file) => ranks.get(basename(file)) ?? ranks.size)) {
     const part = await readFile({ ...source, file }, each).catch((error) => {

@@ -6,20 +6,20 @@ import { type Column, describeColumn, type Part, type ValueColumn } from "../sam
 import type { ScanReadOptions } from "../samples/options.js";
 import type { Source, TextSource } from "../samples/samples.js";
 import { type Columns, textColumns } from "../table/columns.js";
-import { findTable } from "../table/layout.js";
+import { findTable } from "../table/table.js";
 import { quoted } from "../text.js";
 
-export type Placed<T> = T & { readonly index: number };
+export type Indexed<T> = T & { readonly index: number };
 
 /** The columns that together give one complex value, or one magnitude. */
-export interface Reading {
-  readonly first: Placed<ValueColumn>;
-  readonly parts: Partial<Record<Part, Placed<ValueColumn>>>;
+export interface ReadingColumns {
+  readonly first: Indexed<ValueColumn>;
+  readonly parts: Partial<Record<Part, Indexed<ValueColumn>>>;
 }
 
 /** Columns with their meaning, as far as it is known. */
 export interface ScanTable extends Columns {
-  readonly columns: readonly Placed<Column>[];
+  readonly columns: readonly Indexed<Column>[];
 }
 
 /** The solver that wrote a table, if its header shows one. */
@@ -93,7 +93,7 @@ function twice(table: Columns, a: { index: number }, b: { index: number }): Inpu
 }
 
 /** The one column of an axis or of the frequency, if there is one. */
-export function columnOf(table: ScanTable, name: Axis | "frequency"): Placed<{ readonly unit?: number }> | undefined {
+export function columnOf(table: ScanTable, name: Axis | "frequency"): Indexed<{ readonly unit?: number }> | undefined {
   const found = table.columns.filter((column) => (column.kind === "axis" ? column.axis : column.kind) === name);
   if (found.length > 1) throw twice(table, found[0], found[1]);
   return found[0];
@@ -112,7 +112,7 @@ export function coordinatesOf(table: ScanTable): CoordinateSystem | undefined {
 }
 
 /** Columns headed by a frequency alone come as real and imaginary pairs where each frequency stands twice. */
-function withImpliedParts(columns: readonly Placed<ValueColumn>[]): Placed<ValueColumn>[] {
+function withImpliedParts(columns: readonly Indexed<ValueColumn>[]): Indexed<ValueColumn>[] {
   const twins = (a?: ValueColumn, b?: ValueColumn): boolean =>
     !!a?.frequency && !a.part && !b?.part && a.component === b?.component && a.frequency.value === b?.frequency?.value;
   return columns.map((column, i) => {
@@ -122,14 +122,14 @@ function withImpliedParts(columns: readonly Placed<ValueColumn>[]): Placed<Value
 }
 
 /** Pairs up the columns of readings. Those that name no component count only where none does. */
-export function readingsOf(table: ScanTable, { warn, options }: Source): Reading[] {
+export function readingColumnsOf(table: ScanTable, { warn, options }: Source): ReadingColumns[] {
   const all = table.columns.filter((column) => column.kind === "value");
   const named = all.filter((column) => column.component);
   const channels = new Set(all.map((column) => column.channel));
   const channel =
     options.parameter?.toLowerCase() ?? (channels.has("s21") ? "s21" : all.find((c) => c.channel)?.channel);
   const columns = named.length > 0 ? named : all.filter((column) => !column.channel || column.channel === channel);
-  const readings = new Map<string, Reading>();
+  const readings = new Map<string, ReadingColumns>();
   for (const column of withImpliedParts(columns)) {
     const key = JSON.stringify([column.component, column.frequency, column.fixed]);
     const reading = readings.get(key) ?? { first: column, parts: {} };

@@ -4,8 +4,8 @@ import { isNumber } from "../numbers.js";
 import { describeColumn } from "../samples/column-names.js";
 import { type Content, nominalRadius, type Source, type TextSource } from "../samples/samples.js";
 import { withoutTrailing } from "../table/cells.js";
-import { findTable } from "../table/layout.js";
 import { readMatrix } from "../table/matrix.js";
+import { findTable } from "../table/table.js";
 import { positionOf } from "./point-files.js";
 import { gridStepOf } from "./raster.js";
 import {
@@ -14,8 +14,8 @@ import {
   givenNames,
   missingColumn,
   openScanTable,
-  type Reading,
-  readingsOf,
+  type ReadingColumns,
+  readingColumnsOf,
   type ScanTable,
   solverOf,
 } from "./table-columns.js";
@@ -26,7 +26,7 @@ export interface Purpose {
   /** Readings are passed over, and need not be there. */
   readonly positionsOnly?: boolean;
   /** It is one of several, so its name may give its position. */
-  readonly among?: boolean;
+  readonly isOneOfSeveral?: boolean;
 }
 
 /** Arrays that may need those of other files to make a scan, as a matrix of levels needs one of phases. */
@@ -39,7 +39,7 @@ export interface LooseArrays {
 const TALLEST_MATRIX = 8;
 
 /** Etheta and Ephi over angles alone, with nothing that marks a near field. */
-function mayBePattern(table: ScanTable, readings: readonly Reading[]): boolean {
+function mayBePattern(table: ScanTable, readings: readonly ReadingColumns[]): boolean {
   return (
     readings.length > 0 &&
     !columnOf(table, "r") &&
@@ -65,7 +65,7 @@ export function tableContent(
   const placement = elsewhere ?? placementOf(table, source);
   if (!placement) throw missingColumn(table, "x_mm", ", or lay the values on a grid with --grid-step");
   const { coordinates } = placement;
-  const readings = positionsOnly && !placement.isRaster ? [] : readingsOf(table, source);
+  const readings = positionsOnly && !placement.isRaster ? [] : readingColumnsOf(table, source);
   if (!positionsOnly && readings.length === 0) {
     const component = coordinates === "spherical" ? "etheta" : "hx";
     throw missingColumn(table, table.noun === "column" ? `${component}_re` : component);
@@ -79,7 +79,7 @@ export function tableContent(
 }
 
 /** The text as a matrix, if nothing names its columns and the options, its margins or other files can place it. */
-function matrixIn(source: TextSource, name: string, { among }: Purpose): Variable[] | undefined {
+function matrixIn(source: TextSource, name: string, { isOneOfSeveral }: Purpose): Variable[] | undefined {
   const table = findTable(source, () => false);
   const isNamed = givenNames(source.options).names !== undefined;
   const width = withoutTrailing(table.firstRow).length;
@@ -88,13 +88,13 @@ function matrixIn(source: TextSource, name: string, { among }: Purpose): Variabl
   const heading = width === 1 && describeColumn(title)?.kind === "value" ? title : name;
   const hasGrid = source.options.gridStepMm !== undefined;
   const hasCorner = !isNumber(table.firstRow[0]);
-  if (!(hasGrid || isNamed || among || hasCorner)) return undefined;
+  if (!(hasGrid || isNamed || isOneOfSeveral || hasCorner)) return undefined;
   const read = (): Variable[] => readMatrix(table, heading, source);
   // Only where the options say that it is a matrix are its faults reported as those of one.
   const variables = hasGrid || isNamed ? read() : unlessRefused(read);
   if (!variables) return undefined;
   const isList = width > 1 && variables[0].shape[0] > TALLEST_MATRIX * width;
-  return isNamed || variables.length > 1 || (!isList && (hasGrid || among)) ? variables : undefined;
+  return isNamed || variables.length > 1 || (!isList && (hasGrid || isOneOfSeveral)) ? variables : undefined;
 }
 
 /** Text of any separator: a scan, a pattern, the sweep at one point, or a matrix, which is then called `name`. */
@@ -102,7 +102,7 @@ export function textContent(source: TextSource, name: string, purpose: Purpose):
   const { names, renamed } = givenNames(source.options);
   const isMatrix = names?.length === 1 || renamed.has(name.toLowerCase());
   const table = isMatrix ? undefined : openScanTable(source);
-  const point = table && !coordinatesOf(table) && purpose.among ? positionOf(source) : undefined;
+  const point = table && !coordinatesOf(table) && purpose.isOneOfSeveral ? positionOf(source) : undefined;
   const isBare =
     !point &&
     !table?.columns.some((column) => column.kind !== "value" || column.component || column.part || column.channel);

@@ -3,12 +3,19 @@ import { AXES_OF, type Axis, columnName, isAngle } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
 import { tooManyRows } from "../lines.js";
 import { missingRadius, planeZ, type Samples, type Source } from "../samples/samples.js";
-import type { Wanted } from "../table/rows.js";
+import type { WantedColumn } from "../table/rows.js";
 import { quoted } from "../text.js";
 import { rasterOf } from "./raster.js";
-import { columnOf, headerError, missingColumn, type Reading, type ScanTable, solverOf } from "./table-columns.js";
+import {
+  columnOf,
+  headerError,
+  missingColumn,
+  type ReadingColumns,
+  type ScanTable,
+  solverOf,
+} from "./table-columns.js";
 import { angleUnitOf, frequencyUnitOf, lengthUnitOf, statedFrequency } from "./table-units.js";
-import { byComponent, columnsOf, isComplex, Numbers, phasorsOf } from "./table-values.js";
+import { byComponent, columnsOf, isComplex, phasorsOf, TableNumbers } from "./table-values.js";
 
 /** Where the rows of a table lie. `fixed` holds coordinates, in SI, that are known from elsewhere. */
 export interface Placement {
@@ -41,7 +48,7 @@ function constantFor(table: ScanTable, axis: Axis, { options, file }: Source): n
 
 function pointsOf(
   table: ScanTable,
-  numbers: Numbers,
+  numbers: TableNumbers,
   { coordinates, fixed }: Placement,
   raster: Record<string, Float64Array> | undefined,
   source: Source,
@@ -68,7 +75,7 @@ function pointsOf(
 /** The rows of a table: one block for each frequency or curve that its header names. */
 export function readTable(
   table: ScanTable,
-  readings: readonly Reading[],
+  readings: readonly ReadingColumns[],
   placement: Placement,
   source: Source,
 ): Samples[] {
@@ -77,12 +84,12 @@ export function readTable(
   const keys = [frequencyColumn, ...AXES_OF[placement.coordinates].map((axis) => axisColumn(table, axis))].flatMap(
     (column) => (column ? [{ index: column.index }] : []),
   );
-  const values = readings.flatMap((reading): Wanted[] =>
+  const values = readings.flatMap((reading): WantedColumn[] =>
     isComplex(table, reading)
       ? ([0, 1] as const).map((part) => ({ index: reading.first.index, part, gaps: true }))
       : columnsOf(reading).map(({ index, decade }) => ({ index, level: decade !== undefined, gaps: true })),
   );
-  const numbers = new Numbers(table, [...keys, ...values], keys.length);
+  const numbers = new TableNumbers(table, [...keys, ...values], keys.length);
   const { count, lines } = numbers.rows;
 
   let frequency: Samples["frequency"] = wide || frequencyColumn ? undefined : statedFrequency(table);

@@ -3,22 +3,22 @@ import { COMPONENTS, type Component } from "../../scan/scan.js";
 import type { ValueColumn } from "../samples/column-names.js";
 import { fromPolar } from "../samples/sample-rows.js";
 import { locateRow, type Samples, type Source, unnamedComponent } from "../samples/samples.js";
-import type { Rows, Wanted } from "../table/rows.js";
+import type { Rows, WantedColumn } from "../table/rows.js";
 import { counted, quoted } from "../text.js";
-import type { Placed, Reading, ScanTable } from "./table-columns.js";
+import type { Indexed, ReadingColumns, ScanTable } from "./table-columns.js";
 import { angleUnitOf } from "./table-units.js";
 
 /** What an instrument answers where it has no value. */
 const SCPI_NAN = 9.91e37;
 
 /** The rows of a table, with each wanted column found by its index in the file. */
-export class Numbers {
+export class TableNumbers {
   readonly rows: Rows;
   private readonly table: ScanTable;
   private readonly width: number;
   private readonly slots = new Map<number, number>();
 
-  constructor(table: ScanTable, wanted: readonly Wanted[], keys: number) {
+  constructor(table: ScanTable, wanted: readonly WantedColumn[], keys: number) {
     this.table = table;
     this.width = wanted.length;
     this.rows = table.read(wanted, keys);
@@ -57,17 +57,22 @@ export class Numbers {
 }
 
 /** The two columns that a reading is made from, or the one. */
-export function columnsOf({ parts: { re, im, magnitude, phase } }: Reading): Placed<ValueColumn>[] {
+export function columnsOf({ parts: { re, im, magnitude, phase } }: ReadingColumns): Indexed<ValueColumn>[] {
   return (re && im ? [re, im] : [magnitude, phase]).filter((column) => column !== undefined);
 }
 
 /** Whether a reading is one column of complex numbers. */
-export function isComplex(table: ScanTable, reading: Reading): boolean {
+export function isComplex(table: ScanTable, reading: ReadingColumns): boolean {
   const [first, second] = columnsOf(reading);
   return !second && !first.part && table.isComplex(first.index);
 }
 
-export function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, source: Source): Float64Array {
+export function phasorsOf(
+  table: ScanTable,
+  numbers: TableNumbers,
+  reading: ReadingColumns,
+  source: Source,
+): Float64Array {
   const values = new Float64Array(2 * numbers.rows.count);
   const [first, second] = columnsOf(reading);
   const unit = first.unit ?? 1;
@@ -108,7 +113,7 @@ export function phasorsOf(table: ScanTable, numbers: Numbers, reading: Reading, 
 /** Readings whose column names no component, by that of each row: from a column such as "pol", or one for all. */
 export function byComponent(
   table: ScanTable,
-  numbers: Numbers,
+  numbers: TableNumbers,
   phasors: Float64Array,
   source: Source,
 ): Samples["components"] {

@@ -5,7 +5,7 @@ import type { TextSource } from "../samples/samples.js";
 import { quoted } from "../text.js";
 
 /** One entry of a network's matrix at n frequencies. */
-export interface Sweep {
+export interface Trace {
   readonly frequencies: Float64Array;
   /** n phasors. */
   readonly values: Float64Array;
@@ -54,7 +54,7 @@ function readHeader(lines: Lines, { warn }: TextSource): Header {
 }
 
 /** The number of pairs at each frequency, and the place among them of the entry in a row and column, from 0. */
-function layoutOf({ keywords }: Header, ports: number, row: number, column: number): { pairs: number; place: number } {
+function entryOf({ keywords }: Header, ports: number, row: number, column: number): { pairs: number; place: number } {
   const [low, high] = [Math.min(row, column), Math.max(row, column)];
   const triangle = (size: number): number => (size * (size + 1)) / 2;
   const matrix = keywords.get("matrix format");
@@ -66,7 +66,7 @@ function layoutOf({ keywords }: Header, ports: number, row: number, column: numb
 }
 
 /** Versions 1 and 2. Takes the `parameter` option: by default S21, or S11 of a one-port. */
-export function readTouchstone(source: TextSource): Sweep {
+export function readTouchstone(source: TextSource): Trace {
   const lines = new Lines(source, /^!/);
   const header = readHeader(lines, source);
   const firstWidth = withoutComment(lines.peek() ?? "").split(/\s+/).length;
@@ -81,7 +81,7 @@ export function readTouchstone(source: TextSource): Sweep {
   if (ports === 2 && header.keywords.has("version") && !hasOrder) {
     source.warn("a Touchstone file lacks its [Two-Port Data Order], so it was taken as 21_12");
   }
-  const { pairs, place } = layoutOf(header, ports, row, column);
+  const { pairs, place } = entryOf(header, ports, row, column);
   const [frequencies, values, starts]: number[][] = [[], [], []];
   let records = 0;
   while (!(lines.peek() ?? "[").startsWith("[")) {

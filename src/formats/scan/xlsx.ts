@@ -8,7 +8,7 @@ import { tooLarge } from "../files.js";
 const LARGEST_WORKBOOK = 128 * 2 ** 20;
 const MOST_CELLS = 16_000_000;
 
-export interface Sheet {
+export interface Worksheet {
   readonly name: string;
   /** Tab-separated, one line for each row from the first. */
   readonly text: string;
@@ -31,7 +31,7 @@ function cellText(cell: unknown): string {
 }
 
 /** The sheets of a workbook, from the members of its archive. */
-export async function readSheets(members: ReadonlyMap<string, Buffer>, file: string): Promise<Sheet[]> {
+export async function readSheets(members: ReadonlyMap<string, Buffer>, file: string): Promise<Worksheet[]> {
   const parts = [...members].filter(([name]) => /\.(xml|rels)$/i.test(name));
   if (sum(parts, ([, bytes]) => bytes.length) > LARGEST_WORKBOOK) {
     throw tooLarge(file, LARGEST_WORKBOOK, "the decompressed workbook");

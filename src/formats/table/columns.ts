@@ -2,8 +2,8 @@ import { complexParts } from "../numbers.js";
 import type { Source } from "../samples/samples.js";
 import { counted } from "../text.js";
 import { splitCells } from "./cells.js";
-import type { Table } from "./layout.js";
-import { type Rows, readRows, type Wanted } from "./rows.js";
+import { type Rows, readRows, type WantedColumn } from "./rows.js";
+import type { Table } from "./table.js";
 import { checkComplete } from "./truncation.js";
 
 /** Named columns of numbers, not yet read: those of a text, or arrays that are spread over the same rows. */
@@ -22,7 +22,7 @@ export interface Columns {
   readonly matrixSize?: readonly [along: number, across: number];
   readonly isComplex: (index: number) => boolean;
   /** The first `keys` of `wanted` are the frequency and the position. */
-  readonly read: (wanted: readonly Wanted[], keys: number) => Rows;
+  readonly read: (wanted: readonly WantedColumn[], keys: number) => Rows;
   /** The text of a column in rows that were read. */
   readonly labelsOf?: (index: number, rows: { readonly lines?: ArrayLike<number> }) => string[];
 }

@@ -3,7 +3,7 @@ import { isNumber, isValue } from "../numbers.js";
 import type { Source } from "../samples/samples.js";
 import { withoutTrailing } from "./cells.js";
 import { textColumns } from "./columns.js";
-import type { Table } from "./layout.js";
+import type { Table } from "./table.js";
 
 function isMonotonic(values: Float64Array): boolean {
   return (

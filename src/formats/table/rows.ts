@@ -3,12 +3,12 @@ import { countLines, lineEnd, tooManyRows } from "../lines.js";
 import { complexParts, isAmbiguous, isNanMark, isValue, parseNumber } from "../numbers.js";
 import { counted, quoted } from "../text.js";
 import { isComment, isEmptyRow, splitCells, withoutTrailing } from "./cells.js";
-import type { Table } from "./layout.js";
-import { errorAt } from "./layout.js";
 import { readPlainRow } from "./plain-row.js";
+import type { Table } from "./table.js";
+import { errorAt } from "./table.js";
 
 /** A column to read. */
-export interface Wanted {
+export interface WantedColumn {
   readonly index: number;
   /** Its cells are complex numbers, and this is the part to take. */
   readonly part?: 0 | 1;
@@ -40,7 +40,7 @@ function withoutUnit(cell: string, heading: string): string {
   return afterName.includes(unit.toLowerCase()) ? number : cell;
 }
 
-function cellValue(table: Table, line: number, cell: string, { index, part, level, gaps }: Wanted): number {
+function cellValue(table: Table, line: number, cell: string, { index, part, level, gaps }: WantedColumn): number {
   if (cell === "" || (gaps && (isNanMark(cell) || /^[-–—]{1,3}$/.test(cell)))) return Number.NaN;
   if (level && /^-inf(inity)?$/i.test(cell)) return Number.NEGATIVE_INFINITY;
   const text = part === undefined ? withoutUnit(cell, table.header[index]) : (complexParts(cell) ?? [cell, "0"])[part];
@@ -79,7 +79,11 @@ function refuseLongRow(table: Table, line: number, cells: readonly string[]): vo
 }
 
 /** Reads some columns of every row. Comments, blank rows and repeats of the header are passed over. */
-export function readRows(table: Table, wanted: readonly Wanted[], warn: (message: string) => void): Required<Rows> {
+export function readRows(
+  table: Table,
+  wanted: readonly WantedColumn[],
+  warn: (message: string) => void,
+): Required<Rows> {
   const { text, file, header } = table;
   const capacity = Math.min(countLines(text, table.preamble.length, file), LIMITS.scanRows + 1);
   if (capacity * wanted.length > MOST_NUMBERS) throw tooManyRows(file);

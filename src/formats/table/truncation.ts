@@ -1,7 +1,7 @@
 import type { Source } from "../samples/samples.js";
-import type { Table } from "./layout.js";
-import { errorAt } from "./layout.js";
 import type { Rows } from "./rows.js";
+import type { Table } from "./table.js";
+import { errorAt } from "./table.js";
 
 /**
  * Whether the rows are equally long sweeps of one coordinate, but for a shorter last one. The first `keys` of each row's

@@ -9,11 +9,11 @@ import { Link } from "./link.js";
 
 const TCP_ADDRESS = /^tcp:\/\/(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})\/?$/i;
 
-/** How long last words may take to leave, and a program to end by itself. */
-const FAREWELL_MS = 2000;
+/** How long the last bytes may take to leave, and a program to end by itself. */
+const CLOSING_MS = 2000;
 
-function atMostFarewell(done: Promise<unknown>): Promise<unknown> {
-  return Promise.race([done.catch(() => {}), setTimeout(FAREWELL_MS, undefined, { ref: false })]);
+function waitBriefly(done: Promise<unknown>): Promise<unknown> {
+  return Promise.race([done.catch(() => {}), setTimeout(CLOSING_MS, undefined, { ref: false })]);
 }
 
 async function openSocket(name: string, address: string, timeoutSeconds: number): Promise<Link> {
@@ -31,7 +31,7 @@ async function openSocket(name: string, address: string, timeoutSeconds: number)
     throw new InputError(problem, "Check the address, and that the instrument's server is on.", { place: name });
   }
   return new Link(name, socket, socket, async () => {
-    if (!socket.destroyed) await atMostFarewell(new Promise<void>((resolve) => socket.end(resolve)));
+    if (!socket.destroyed) await waitBriefly(new Promise<void>((resolve) => socket.end(resolve)));
     socket.destroy();
   });
 }
@@ -50,8 +50,8 @@ async function openSerialPort(name: string, path: string, baudRate: number): Pro
     });
   });
   return new Link(name, port, port, async () => {
-    if (port.isOpen) await atMostFarewell(promisify(port.drain.bind(port))());
-    if (port.isOpen) await atMostFarewell(promisify(port.close.bind(port))());
+    if (port.isOpen) await waitBriefly(promisify(port.drain.bind(port))());
+    if (port.isOpen) await waitBriefly(promisify(port.close.bind(port))());
   });
 }
 
@@ -71,7 +71,7 @@ export function openProgram(name: string, command: string): Link {
   return new Link(name, child.stdout, child.stdin, async () => {
     const running = (): boolean => child.exitCode === null && child.signalCode === null;
     child.stdin.end();
-    if (running()) await atMostFarewell(once(child, "exit"));
+    if (running()) await waitBriefly(once(child, "exit"));
     if (running() && child.pid) process.kill(detached ? -child.pid : child.pid, "SIGKILL");
     child.stdout.destroy();
   });

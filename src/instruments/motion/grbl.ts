@@ -3,7 +3,7 @@ import { byAxis, type Vector3 } from "../../numerics/vector3.js";
 import { AXIS_LETTERS, moveLine } from "../../sampling/dialect.js";
 import type { DriverSettings, Positioner, TravelLimits } from "../common/instrument.js";
 import { deadlineIn, type Link } from "../link/link.js";
-import { greet, HOMING_SECONDS, secondsToMove } from "./patience.js";
+import { greet, HOMING_SECONDS, secondsToMove } from "./timing.js";
 
 const MEANINGS: Readonly<Record<string, string>> = {
   "ALARM:1": "a hard limit",

@@ -2,7 +2,7 @@ import { byAxis, type Vector3 } from "../../numerics/vector3.js";
 import { AXIS_LETTERS, moveLine } from "../../sampling/dialect.js";
 import type { DriverSettings, Positioner, TravelLimits } from "../common/instrument.js";
 import { deadlineIn, type Link } from "../link/link.js";
-import { greet, HOMING_SECONDS, secondsToMove } from "./patience.js";
+import { greet, HOMING_SECONDS, secondsToMove } from "./timing.js";
 
 const MOST_TRIES = 5;
 /** A controller that says it is busy gets up to so many times its allowance. */

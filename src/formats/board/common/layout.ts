@@ -81,7 +81,7 @@ export class Sheet {
 }
 
 /** What CAD files draw, in metres, before it is resolved to a board. */
-export interface Layout {
+export interface BoardLayout {
   readonly name: string;
   /** From the top down: at least two. */
   readonly sheets: readonly Sheet[];

@@ -15,7 +15,7 @@ import {
   layerNumber,
   ownWords,
   RANKS,
-  type Reading,
+  type RankedRole,
   type Role,
   roleOf,
 } from "./roles.js";
@@ -38,7 +38,7 @@ export interface LayerFiles {
   readonly warnings: readonly string[];
 }
 
-interface Layer extends Partial<Reading> {
+interface Layer extends Partial<RankedRole> {
   readonly file: CadFile;
   readonly words: string;
   /** Its X2 file function. */

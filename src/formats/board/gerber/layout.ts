@@ -6,7 +6,7 @@ import { type Bounds, bounds, boxRound, contains, pointsOver } from "../../../bo
 import { rectangle } from "../../../board/shapes.js";
 import { InputError } from "../../../runtime/errors.js";
 import type { CadFile } from "../common/bundle.js";
-import { type BoardSource, type Drawing, type Layout, listed, Sheet } from "../common/layout.js";
+import { type BoardLayout, type BoardSource, type Drawing, listed, Sheet } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
 import { BOARD_LIMITS } from "../common/schema.js";
 import { readDrills } from "./drills.js";
@@ -48,7 +48,7 @@ function extentOf(images: readonly GerberImage[]): Bounds {
 }
 
 /** Reads a set of Gerber and drill files. */
-export function gerberLayout(files: readonly CadFile[], name: string, options: BoardReadOptions): Layout {
+export function gerberLayout(files: readonly CadFile[], name: string, options: BoardReadOptions): BoardLayout {
   const layers = assignLayers(files, options);
   const { copper, named, outlines, drills, job } = layers;
   if (drills.length === 0) {

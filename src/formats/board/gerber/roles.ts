@@ -3,7 +3,7 @@ import type { CadFile } from "../common/bundle.js";
 export type Role = "top" | "bottom" | "inner" | "outline" | "capping" | "other";
 
 /** What a Gerber file holds, as far as its attributes, name and comments say. */
-export interface Reading {
+export interface RankedRole {
   readonly role: Role;
   /** The lower, the surer. */
   readonly rank: number;
@@ -83,7 +83,7 @@ export function ownWords(files: readonly CadFile[]): (file: CadFile) => string {
   };
 }
 
-function byWords(words: string, rank: number): Reading | undefined {
+function byWords(words: string, rank: number): RankedRole | undefined {
   if (/\bcapping\b/.test(words)) return { role: "capping", rank };
   if (/\b[fb] cu$/.test(words)) return { role: words.endsWith("f cu") ? "top" : "bottom", rank };
   if (OUTLINE.test(words) && !TOP.test(words) && !BOTTOM.test(words)) return { role: "outline", rank };
@@ -103,7 +103,7 @@ function titleOf(file: CadFile): string {
   return wordsOf(title.exec(headerOf(file))?.slice(1).join(" ") ?? "").join(" ");
 }
 
-function byName(file: CadFile, words: string): Reading | undefined {
+function byName(file: CadFile, words: string): RankedRole | undefined {
   const extension = extensionOf(file);
   const named = byWords(words.replace(new RegExp(` ?${wordsOf(extension).join(" ")}$`), ""), RANKS.name);
   const role = EXTENSIONS.find(([pattern]) => pattern.test(extension))?.[1];
@@ -115,10 +115,10 @@ function byName(file: CadFile, words: string): Reading | undefined {
 }
 
 /** A Gerber file's role: by its X2 function, else by its name, else by the title inside it. */
-export function roleOf(file: CadFile, words: string, stated: string): Reading | undefined {
+export function roleOf(file: CadFile, words: string, stated: string): RankedRole | undefined {
   const role = FUNCTIONS.find(([pattern]) => pattern.test(stated))?.[1];
   if (role) return { role, rank: RANKS.attribute };
-  const etched: Reading | undefined = /G04 Layer: +ETCH\//.test(headerOf(file))
+  const etched: RankedRole | undefined = /G04 Layer: +ETCH\//.test(headerOf(file))
     ? { role: "inner", rank: RANKS.title }
     : undefined;
   const [named, titled] = [byName(file, words), byWords(titleOf(file), RANKS.title) ?? etched];

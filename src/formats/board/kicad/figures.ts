@@ -15,7 +15,7 @@ export interface Figure {
 }
 
 /** Where a footprint or pad lies. The angle is in radians, from x towards y. */
-export interface Placement {
+export interface Pose {
   readonly at: Point;
   readonly angle: number;
 }
@@ -23,12 +23,12 @@ export interface Placement {
 const CURVE_STEPS = 32;
 
 /** KiCad's angles are anticlockwise on a screen whose y runs down. */
-export function placementOf(node: Node): Placement {
+export function poseOf(node: Node): Pose {
   const at = child(node, "at");
   return at ? { at: pointOf(at), angle: -numberAt(at, 2, 0) * DEGREE } : { at: [0, 0], angle: 0 };
 }
 
-export function placeFigure(figure: Figure, { at, angle }: Placement): Figure {
+export function placeFigure(figure: Figure, { at, angle }: Pose): Figure {
   return { ...figure, path: placed(figure.path, at, angle) };
 }
 

@@ -1,7 +1,7 @@
 import { group } from "d3-array";
 import type { Polygon } from "../../../board/board.js";
 import { type DrilledHole, FEWEST_IN_A_WALL, type Span } from "../common/layout.js";
-import { type Figure, figureOf, type Placement, placeFigure, placementOf, polygonsOf } from "./figures.js";
+import { type Figure, figureOf, type Pose, placeFigure, polygonsOf, poseOf } from "./figures.js";
 import { padDrill, padFigures } from "./pads.js";
 import { child, children, lengthIn, malformed, type Node, pointIn, word } from "./tree.js";
 
@@ -64,18 +64,18 @@ export class ItemReader {
     this.#readGraphics(root, { at: [0, 0], angle: 0 });
     for (const via of children(root, "via")) this.#readVia(via);
     for (const footprint of children(root, "footprint", "module")) {
-      this.#readGraphics(footprint, placementOf(footprint));
+      this.#readGraphics(footprint, poseOf(footprint));
       this.#readPads(footprint);
     }
   }
 
-  #readGraphics(parent: Node, placement: Placement): void {
+  #readGraphics(parent: Node, pose: Pose): void {
     for (const node of parent.children) {
       const layers = layersOf(node, this.#copper);
       const onCopper = layers.some((layer) => this.#copper.includes(layer));
       if (!onCopper && !layers.includes("Edge.Cuts")) continue;
       const figure = figureOf(node);
-      if (figure) this.items.drawn.push({ layers, net: netOf(node), figures: [placeFigure(figure, placement)] });
+      if (figure) this.items.drawn.push({ layers, net: netOf(node), figures: [placeFigure(figure, pose)] });
       // A footprint's zones are stored in the board's frame already.
       else if (node.name === "zone") this.items.zones.push(node);
       else if (onCopper && /_text/.test(node.name)) this.items.texts.push(node);
@@ -114,16 +114,15 @@ export class ItemReader {
 
   /** A footprint's plated holes are vias, unless it is a fitting or they are few of their net among others: leads. */
   #readPads(footprint: Node): void {
-    const [placement, reference] = [placementOf(footprint), referenceOf(footprint)];
+    const [pose, reference] = [poseOf(footprint), referenceOf(footprint)];
     const isFitting = FITTING_REFERENCE.test(reference) || FITTING_NAME.test(footprint.atoms[0] ?? "");
     const pads = children(footprint, "pad");
     const platedPads = pads.filter((pad) => pad.atoms[1] === "thru_hole");
     const platedByNet = group(platedPads, netOf);
     for (const pad of pads) {
-      const [net, plated, drill] = [netOf(pad), pad.atoms[1] === "thru_hole", padDrill(pad, placement)];
+      const [net, plated, drill] = [netOf(pad), pad.atoms[1] === "thru_hole", padDrill(pad, pose)];
       const hasRing = plated || !drill || Math.min(...pointIn(pad, "size")) > drill.width;
-      if (hasRing)
-        this.items.drawn.push({ layers: layersOf(pad, this.#copper), net, figures: padFigures(pad, placement) });
+      if (hasRing) this.items.drawn.push({ layers: layersOf(pad, this.#copper), net, figures: padFigures(pad, pose) });
       else this.items.drawn.push({ layers: this.#copper, net: "", figures: [drill], bare: true });
       if (!drill) continue;
       const ofNet = platedByNet.get(net)?.length ?? 0;

@@ -2,7 +2,7 @@ import { InputError } from "../../../runtime/errors.js";
 import { inFile } from "../../errors.js";
 import { counted, quoted } from "../../text.js";
 import { type CadFile, stemOf } from "../common/bundle.js";
-import { type Layout, Sheet } from "../common/layout.js";
+import { type BoardLayout, Sheet } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
 import { isUnfilled, layerShapes } from "./copper.js";
 import { ItemReader, type Items, layersOf } from "./items.js";
@@ -23,7 +23,7 @@ function sheetOf(items: Items, layer: string, version: number, copper: readonly 
   return new Sheet(layer, () => ({ shapes: layerShapes(items, layer, version, copper), warnings }));
 }
 
-function layoutOf(root: Node, name: string, options: BoardReadOptions): Layout {
+function layoutOf(root: Node, name: string, options: BoardReadOptions): BoardLayout {
   const version = numberIn(root, "version") ?? 0;
   const copper = copperLayers(root);
   const top = chosenLayer(copper, options.top, "--top-copper");
@@ -54,6 +54,6 @@ function layoutOf(root: Node, name: string, options: BoardReadOptions): Layout {
 }
 
 /** Reads a .kicad_pcb of KiCad 4 to 9. */
-export function kicadLayout({ text, name, path }: CadFile, options: BoardReadOptions): Layout {
+export function kicadLayout({ text, name, path }: CadFile, options: BoardReadOptions): BoardLayout {
   return inFile(path, () => layoutOf(parseTree(text), stemOf(name), options));
 }

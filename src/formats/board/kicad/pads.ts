@@ -1,6 +1,6 @@
 import type { Point } from "../../../board/board.js";
 import { arc, ORIGIN, placed, rectangle } from "../../../board/shapes.js";
-import { closedFigure, type Figure, figureOf, type Placement, placeFigure, placementOf } from "./figures.js";
+import { closedFigure, type Figure, figureOf, type Pose, placeFigure, poseOf } from "./figures.js";
 import { child, malformed, type Node, numberAt, numberIn, pointIn, word } from "./tree.js";
 
 /** In the order of `rectangle`, with y downwards. */
@@ -60,25 +60,25 @@ function ownFigures(pad: Node, shape: string | undefined): Figure[] {
 }
 
 /** A pad's position is relative to its footprint, but its angle is not. */
-function padPlacement(pad: Node, footprint: Placement): Placement {
-  const { at, angle } = placementOf(pad);
+function padPose(pad: Node, footprint: Pose): Pose {
+  const { at, angle } = poseOf(pad);
   return { at: placed([at], footprint.at, footprint.angle)[0], angle };
 }
 
 /** A pad's copper, in the board's frame. */
-export function padFigures(pad: Node, footprint: Placement): Figure[] {
+export function padFigures(pad: Node, footprint: Pose): Figure[] {
   const drill = child(pad, "drill");
   // The "drill offset" moves the copper and leaves the hole.
   const offset = { at: drill ? pointIn(drill, "offset", ORIGIN) : ORIGIN, angle: 0 };
-  const placement = padPlacement(pad, footprint);
-  return ownFigures(pad, pad.atoms[2]).map((figure) => placeFigure(placeFigure(figure, offset), placement));
+  const pose = padPose(pad, footprint);
+  return ownFigures(pad, pad.atoms[2]).map((figure) => placeFigure(placeFigure(figure, offset), pose));
 }
 
 /** A pad's hole in the board's frame, if it has one: a path of one point, or of two for a slot. */
-export function padDrill(pad: Node, footprint: Placement): Figure | undefined {
+export function padDrill(pad: Node, footprint: Pose): Figure | undefined {
   const drill = child(pad, "drill");
   if (!drill || drill.atoms.length === 0 || !pad.atoms[1]?.endsWith("thru_hole")) return undefined;
   const first = drill.atoms[0] === "oval" ? 1 : 0;
   const width = numberAt(drill, first);
-  return placeFigure(oval(width / 1000, numberAt(drill, first + 1, width) / 1000), padPlacement(pad, footprint));
+  return placeFigure(oval(width / 1000, numberAt(drill, first + 1, width) / 1000), padPose(pad, footprint));
 }
