@@ -1,13 +1,13 @@
 import { group, range, sum } from "d3-array";
 import { type Classifier, predictProbabilities } from "../models/classifier.js";
-import { largestInRows, selectRows } from "../models/feature-matrix.js";
+import { featureMatrix, largestInRows, selectRows } from "../models/feature-matrix.js";
 import type { TrainingData } from "../models/fit.js";
 import type { CellGrid } from "../src/board/raster.js";
 import { joined } from "../src/numerics/linalg/vector.js";
 import { seededRandom } from "../src/numerics/random.js";
 import { CELL_CLASSES, type CellClass, SURFACE_CLASSES, VIA_CLASSES } from "./cell-classes.js";
 import { cellLabels, type LabelledCells } from "./cell-labels.js";
-import { CELL_FEATURES, type CellFeature, type CellTable, featureMatrix, indexColumn } from "./cell-table.js";
+import { CELL_FEATURES, type CellFeature, type CellTable } from "./cell-table.js";
 
 /** For each row of a cell table. */
 export interface CellPrediction {
@@ -28,7 +28,7 @@ export function drawCells<Cells extends LabelledCells>(
   seed: number,
 ): Required<Omit<TrainingData, "classes">> {
   const random = seededRandom(seed);
-  const chance = TRAINING_CELLS / sum(units, ({ table }) => table.numRows());
+  const chance = TRAINING_CELLS / sum(units, ({ table }) => table.cell.length);
   const drawn = units.flatMap((unit) => {
     const labels = labelsOf(unit);
     const { values } = featureMatrix(unit.table, names);
@@ -65,10 +65,10 @@ export function classifyCells(
   const names = surface?.features.map(({ name }) => name) ?? [];
   const ofSurface = surface
     ? predictProbabilities(surface, featureMatrix(table, names))
-    : new Float64Array(table.numRows() * width).map((_, i) => Number(SURFACE_CLASSES[i % width] === "background"));
+    : new Float64Array(table.cell.length * width).map((_, i) => Number(SURFACE_CLASSES[i % width] === "background"));
   const called = largestInRows(ofSurface, width).map((c) => c + VIA_CLASSES.length);
   const probabilities = new Float64Array(called.length * CELL_CLASSES.length);
-  for (const [row, via] of indexColumn(table, "via").entries()) {
+  for (const [row, via] of table.via.entries()) {
     const first = row * CELL_CLASSES.length;
     if (via < 0) {
       probabilities.set(ofSurface.subarray(row * width, (row + 1) * width), first + VIA_CLASSES.length);
@@ -83,6 +83,6 @@ export function classifyCells(
 /** The class of every cell of the grid; null off the board. */
 export function classMap(table: CellTable, grid: CellGrid, { called }: CellPrediction): (CellClass | null)[] {
   const map = new Array<CellClass | null>(grid.columns * grid.rows).fill(null);
-  for (const [row, cell] of indexColumn(table, "cell").entries()) map[cell] = CELL_CLASSES[called[row]];
+  for (const [row, cell] of table.cell.entries()) map[cell] = CELL_CLASSES[called[row]];
   return map;
 }

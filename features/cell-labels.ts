@@ -5,7 +5,7 @@ import { bounds, contains, distance } from "../src/board/polygon.js";
 import type { CellGrid } from "../src/board/raster.js";
 import { CELL_CLASSES } from "./cell-classes.js";
 import { connectorsOf, fromConnector } from "./cell-surroundings.js";
-import { type CellTable, indexColumn } from "./cell-table.js";
+import type { CellTable } from "./cell-table.js";
 
 export const THESIS_CLASSES = [
   "main-via-near",
@@ -37,7 +37,7 @@ const WALL_PITCH = 3;
 /** For each row, the first region that shows there. */
 function regionsOfRows({ board, face, grid, table, regions }: LabelledCells): (Region | undefined)[] {
   const connectors = connectorsOf(board);
-  return Array.from(indexColumn(table, "cell"), (cell) => {
+  return Array.from(table.cell, (cell) => {
     const point = cellCentre(grid, cell);
     const atConnector = (): boolean =>
       Math.hypot(...fromConnector(connectors, point)) < CONNECTOR_REACH * board.thickness;
@@ -52,7 +52,7 @@ function regionsOfRows({ board, face, grid, table, regions }: LabelledCells): (R
 export function cellLabels(cells: LabelledCells): Int32Array {
   const defective = new Set(cells.defects.map(({ via }) => via));
   const regions = regionsOfRows(cells);
-  return indexColumn(cells.table, "via").map((via, row) => {
+  return cells.table.via.map((via, row) => {
     if (via < 0) return CELL_CLASSES.indexOf(regions[row]?.kind ?? "background");
     return CELL_CLASSES.indexOf(defective.has(cells.board.vias[via].id) ? "defective-via" : "sound-via");
   });
@@ -90,7 +90,7 @@ export function thesisLabels(cells: LabelledCells): Int32Array {
     cells.regions.map((region) => [region, thesisRegionClass(board, region)]),
   );
   const regions = regionsOfRows(cells);
-  return indexColumn(cells.table, "via").map((via, row) =>
+  return cells.table.via.map((via, row) =>
     THESIS_CLASSES.indexOf(via >= 0 ? ofVia[via] : (ofRegion.get(regions[row]) ?? "background")),
   );
 }

@@ -1,5 +1,4 @@
 import { max, median, sum } from "d3-array";
-import type { FeatureMatrix } from "../models/feature-matrix.js";
 import { contains, distanceToEdge } from "../src/board/polygon.js";
 import { columnsOf, powersOf } from "../src/diagnosis/fit/fields.js";
 import { dropsOf, sensitivityOf, strengthOf, type ViaLeak } from "../src/diagnosis/leaks/search.js";
@@ -110,15 +109,5 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
       const strongest = max(leaking, ({ point, squared }) => evidence[point] / (1 + squared / 4)) ?? 0;
       return Math.log1p(strongest / (3 + evidence[via]));
     }),
-  };
-}
-
-/** The named columns, as a classifier takes them. */
-export function viaMatrix(columns: ViaColumns, names: readonly string[]): FeatureMatrix {
-  const chosen = names.map((name) => columns[name as keyof ViaColumns]);
-  const values = new Float64Array(columns.odds.length * names.length);
-  return {
-    names,
-    values: values.map((_, i) => chosen[i % names.length]?.[Math.floor(i / names.length)] ?? Number.NaN),
   };
 }

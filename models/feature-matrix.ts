@@ -6,6 +6,20 @@ export interface FeatureMatrix {
   readonly values: Float64Array;
 }
 
+/** The named ones of some equally long columns. A column that is absent gives NaN. */
+export function featureMatrix(
+  columns: Readonly<Partial<Record<string, ArrayLike<number>>>>,
+  names: readonly string[],
+): FeatureMatrix {
+  const rows = Object.values(columns)[0]?.length ?? 0;
+  const values = new Float64Array(rows * names.length).fill(Number.NaN);
+  for (const [j, name] of names.entries()) {
+    const column = columns[name] ?? [];
+    for (let i = 0; i < column.length; i++) values[i * names.length + j] = column[i];
+  }
+  return { names, values };
+}
+
 /** The number of rows. Refuses a matrix with a partial row or a NaN. */
 export function checkedRowCount({ names, values }: FeatureMatrix): number {
   if (names.length === 0 || values.length % names.length !== 0) {

@@ -18,7 +18,10 @@ const viasSchema = z.discriminatedUnion("kind", [
     kind: z.literal("classifier"),
     classifier: classifierSchema,
     threshold: z.number().gt(0).lt(1),
-    /** For a face with feeds or slots, where false alarms are commoner. Absent if training had few such scans, or no others. */
+    /**
+     * For a face with feeds or slots, where false alarms are commoner. Scans without phase borrow it. Absent if training had
+     * few scans of such faces, or no others.
+     */
     threshold_over_feeds: z.number().gt(0).lt(1).optional(),
     /** Tells an open barrel from a crack or a void. Absent if training had too few of either. */
     kinds: classifierSchema.optional(),

@@ -1,5 +1,6 @@
-import { KIND_CLASSES, KIND_FEATURES, type ViaColumns, viaMatrix } from "../../features/via-features.js";
+import { KIND_CLASSES, KIND_FEATURES, type ViaColumns } from "../../features/via-features.js";
 import { predictClasses, predictProbabilities } from "../../models/classifier.js";
+import { featureMatrix } from "../../models/feature-matrix.js";
 import type { DiagnosisModel, ViaRule } from "../../models/model-file.js";
 import { rounded, toPlaces } from "../../src/numerics/units.js";
 import { firstFew } from "../../src/runtime/words.js";
@@ -29,7 +30,7 @@ export function featuresOf(rule: ViaRule): string[] {
 function scoresOf(rule: ViaRule, columns: ViaColumns): Float64Array {
   if (rule.kind === "limit") return columns.odds.map((odds) => 1 / (1 + Math.exp(STEEPNESS * (rule.limit - odds))));
   const { classifier } = rule;
-  const probabilities = predictProbabilities(classifier, viaMatrix(columns, featuresOf(rule)));
+  const probabilities = predictProbabilities(classifier, featureMatrix(columns, featuresOf(rule)));
   const defective = classifier.classes.indexOf("defective-via");
   return columns.odds.map((_, via) => probabilities[via * classifier.classes.length + defective]);
 }

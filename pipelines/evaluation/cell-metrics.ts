@@ -1,6 +1,7 @@
 import { range, sum } from "d3-array";
 import type { CellPrediction } from "../../features/cell-classification.js";
-import { type CellFeature, type CellTable, featureMatrix } from "../../features/cell-table.js";
+import type { CellFeature, CellTable } from "../../features/cell-table.js";
+import { featureMatrix } from "../../models/feature-matrix.js";
 import {
   accuracy,
   balancedAccuracy,

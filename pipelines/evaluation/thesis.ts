@@ -1,9 +1,9 @@
 import { leaveOneDesignOut } from "../../datasets/design.js";
 import { drawCells } from "../../features/cell-classification.js";
 import { type LabelledCells, THESIS_CLASSES, thesisLabels } from "../../features/cell-labels.js";
-import { featureMatrix, THESIS_FEATURES } from "../../features/cell-table.js";
+import { THESIS_FEATURES } from "../../features/cell-table.js";
 import { type Classifier, type ClassifierKind, predictProbabilities } from "../../models/classifier.js";
-import { largestInRows, selectRows } from "../../models/feature-matrix.js";
+import { featureMatrix, largestInRows, selectRows } from "../../models/feature-matrix.js";
 import { fitClassifier } from "../../models/fit.js";
 import { seededRandom, shuffled } from "../../src/numerics/random.js";
 import { InputError } from "../../src/runtime/errors.js";

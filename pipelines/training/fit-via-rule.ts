@@ -1,9 +1,9 @@
 import { type ColumnTable, table } from "arquero";
 import { VIA_CLASSES } from "../../features/cell-classes.js";
-import { featureMatrix } from "../../features/cell-table.js";
 import { FEATURE_SETS, type FeatureSet, KIND_CLASSES, KIND_FEATURES } from "../../features/via-features.js";
 import { alarmLimit } from "../../models/alarm-limit.js";
 import type { Classifier, ClassifierKind } from "../../models/classifier.js";
+import { featureMatrix } from "../../models/feature-matrix.js";
 import { fitClassifier } from "../../models/fit.js";
 import type { ViaRule } from "../../models/model-file.js";
 import { isOpen } from "../../src/board/labels.js";
@@ -84,7 +84,7 @@ export async function fitViaRule(examples: readonly Example[], settings: FitSett
     return settings.falseAlarms === undefined ? Math.max(0, limit) : limit;
   };
   if (settings.soundOnly) return { kind: "limit", limit: rounded(limitOf(Float64Array.from(rows.array("odds")))) };
-  const features = featureMatrix(rows, FEATURE_SETS[settings.features]);
+  const features = featureMatrix(rows.data() as Record<string, number[]>, FEATURE_SETS[settings.features]);
   const data = { features, classes: VIA_CLASSES, labels, groups: Array.from(rows.array("design")) };
   const { model, outOfFold } = await fitClassifier(settings.classifier, data, { seed: settings.seed });
   const logits = Array.from(labels, (_, row) => Math.log(outOfFold[2 * row] / outOfFold[2 * row + 1]));

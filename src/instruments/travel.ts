@@ -8,7 +8,7 @@ import { detour, isBlocked, type KeepOut, type Obstacle, obstaclesOf, turningPoi
 import type { Box, CoordinateSystem } from "../scan/scan.js";
 
 /** Where a scan takes place. Positions are in the scan's own frame, in mm and degrees. */
-export interface Workspace {
+export interface WorkArea {
   readonly coordinates: CoordinateSystem;
   readonly points: readonly Vector3[];
   readonly keepOut: readonly KeepOut[];
@@ -31,23 +31,23 @@ export class Travel {
   readonly safeZ: number | undefined;
   /** Undefined where nothing says from which side the probe comes. It then draws back no further than the points. */
   readonly face: Face | undefined;
-  readonly #workspace: Workspace;
+  readonly #area: WorkArea;
   readonly #keepOut: Obstacle[];
   readonly #device: Obstacle[] = [];
   readonly #turnsByHeight = new Map<number | undefined, Vector3[]>();
 
-  constructor(workspace: Workspace) {
-    const { coordinates, points, device } = workspace;
-    this.#workspace = workspace;
-    this.#keepOut = obstaclesOf(workspace.keepOut, coordinates);
+  constructor(area: WorkArea) {
+    const { coordinates, points, device } = area;
+    this.#area = area;
+    this.#keepOut = obstaclesOf(area.keepOut, coordinates);
     if (coordinates !== "cartesian") return;
     if (device) this.#device.push({ low: device.min.map(toMillimetres), high: device.max.map(toMillimetres) });
     const [box] = this.#device;
     const [lowest = 0, highest = 0] = extent(points, ([, , z]) => z);
     // Below zero, points may lie under a board, or over one on a machine that counts down from its top.
     const likely = box ? (highest < box.low[2] ? "bottom" : "top") : lowest >= 0 ? "top" : undefined;
-    this.face = workspace.face ?? likely;
-    const clearance = this.face ? workspace.clearanceMm : 0;
+    this.face = area.face ?? likely;
+    const clearance = this.face ? area.clearanceMm : 0;
     this.safeZ =
       this.face === "bottom"
         ? Math.min(lowest, box?.low[2] ?? lowest) - clearance
@@ -59,7 +59,7 @@ export class Travel {
     const obstacles = [...this.#keepOut, ...this.#device];
     if (isBlocked(this.#device, to)) this.#refuse(to, "lies inside the device", "Check the points' z, and their unit.");
     if (isBlocked(this.#keepOut, to)) this.#refuse(to, "lies in a keep-out region", "Take it out of the points.");
-    const isStep = Math.abs(from[2] - to[2]) < TOUCHING && axisDistance(from, to) <= this.#workspace.longestStepMm;
+    const isStep = Math.abs(from[2] - to[2]) < TOUCHING && axisDistance(from, to) <= this.#area.longestStepMm;
     if (isStep && !isBlocked(obstacles, from, to)) return [to];
 
     const up = this.withdrawn(from);
@@ -94,7 +94,7 @@ export class Travel {
   }
 
   #turnsAt(z: number | undefined): Vector3[] {
-    const { points } = this.#workspace;
+    const { points } = this.#area;
     const turns =
       this.#turnsByHeight.get(z) ??
       turningPoints(this.#keepOut, z === undefined ? points : points.map(([x, y]) => [x, y, z]));
@@ -103,7 +103,7 @@ export class Travel {
   }
 
   #describe(position: Vector3): string {
-    return describePosition(this.#workspace.coordinates, position);
+    return describePosition(this.#area.coordinates, position);
   }
 
   #refuse(point: Vector3, problem: string, remedy: string): never {

@@ -26,8 +26,8 @@ export function paletteImage({ columns, rows, values }: Raster, palette: readonl
 /** As `paletteImage`, coloured by a ramp. Values outside the domain take the colour of its end. */
 export function rampImage(raster: Raster, [low, high]: readonly [number, number], ramp: Ramp): string {
   const scale = (LEVELS - 1) / (high - low || 1);
-  const values = Float32Array.from(raster.values, (value) =>
-    Math.min(LEVELS - 1, Math.max(0, Math.round((value - low) * scale))),
-  );
+  const values = new Float32Array(raster.values.length);
+  for (let i = 0; i < values.length; i++)
+    values[i] = Math.min(LEVELS - 1, Math.max(0, Math.round((raster.values[i] - low) * scale)));
   return paletteImage({ ...raster, values }, rampColours(ramp, LEVELS));
 }

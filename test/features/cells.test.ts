@@ -17,7 +17,7 @@ const backField = await truthField(antenna, "u01", "bottom");
 
 /** The row whose cell is nearest to a point in mm. */
 function rowAt({ table, grid }, x, y) {
-  const gaps = Array.from(table.array("cell"), (cell) => distance(cellCentre(grid, cell), [x * 1e-3, y * 1e-3]));
+  const gaps = Array.from(table.cell, (cell) => distance(cellCentre(grid, cell), [x * 1e-3, y * 1e-3]));
   return gaps.indexOf(Math.min(...gaps));
 }
 
@@ -31,7 +31,8 @@ function turnedField(points) {
 
 describe("the cell table", () => {
   it("reads the copper: a via, a slot, a feedline 3 mm wide, and bare ground", () => {
-    const at = (x, y) => top.table.object(rowAt(top, x, y));
+    const at = (x, y) =>
+      Object.fromEntries(Object.entries(top.table).map(([name, column]) => [name, column[rowAt(top, x, y)]]));
     expect(at(18.2, 4.2)).toMatchObject({ via: 0, material: expect.closeTo(1, 5), clearance: 0 });
     expect(at(50.2, 22.7)).toMatchObject({ via: -1, material: 1, strip: 1, clearance: expect.closeTo(3 / 7, 5) });
     expect(at(2.25, 19.2)).toMatchObject({
@@ -48,8 +49,8 @@ describe("the cell table", () => {
     const after = cellTable(turned, "top", turnedGrid, [turnedField(cellPoints([turnedGrid], 0))]);
     const turnedRow = (i) => (i % grid.columns) * grid.rows + grid.rows - 1 - Math.floor(i / grid.columns);
     for (const name of [...CELL_FEATURES, "via"]) {
-      const moved = after.array(name);
-      const change = Array.from(before.array(name), (value, i) => Math.abs(value - moved[turnedRow(i)]));
+      const moved = after[name];
+      const change = Array.from(before[name], (value, i) => Math.abs(value - moved[turnedRow(i)]));
       // The raster is exact along x, and within 1/32 of a cell along y.
       expect(Math.max(...change), name).toBeLessThan(["material", "clearance"].includes(name) ? 1 / 32 : 1e-5);
     }
@@ -58,8 +59,8 @@ describe("the cell table", () => {
   it("leaves out the cells off the board, and finds the connector of a board without ports", () => {
     const board = { ...antenna.board, ports: [], outline: antenna.board.outline.filter((_, i) => i !== 2) };
     const table = cellTable(board, "top", top.grid, [backField(cellPoints([top.grid], 0))]);
-    expect(table.numRows() / top.table.numRows()).toBeCloseTo(0.5, 2);
-    expect(table.get("connector", rowAt({ ...top, table }, 0, 20))).toBeGreaterThan(0.9);
+    expect(table.cell.length / top.table.cell.length).toBeCloseTo(0.5, 2);
+    expect(table.connector[rowAt({ ...top, table }, 0, 20)]).toBeGreaterThan(0.9);
   });
 });
 

@@ -55,7 +55,7 @@ test("the cells' features and labels, and the patches on the vias, are the same 
     const patches = viaPatches(board, "top");
     const ofVias = Object.entries(viaVariation(patches, fieldsOn(patches.grids)));
     return {
-      ...table.data(),
+      ...table,
       ...Object.fromEntries(ofVias.map(([name, values]) => [`${name} of a via`, values])),
       labels: thesisLabels({ design: "line", board, face: "top", grid, table, regions: [], defects: [] }),
     };

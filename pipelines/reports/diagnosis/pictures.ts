@@ -1,5 +1,6 @@
-import { minIndex, quantile } from "d3-array";
+import { minIndex } from "d3-array";
 import type { Board } from "../../../src/board/board.js";
+import { rankedInPlace } from "../../../src/numerics/median.js";
 import { extent } from "../../../src/plot/axis.js";
 import { parseColour } from "../../../src/plot/palettes.js";
 import { paletteImage, rampImage } from "../../../src/plot/png.js";
@@ -30,7 +31,8 @@ function levelPicture(field: CellImage<Float32Array>, peak: number, floorDb: num
 /** A scan's gain is unknown, so each field is shown in dB against its own peak. */
 function fieldPicture(field: CellImage<Float32Array>): FieldPicture {
   const peak = peakOf(field);
-  const depth = -20 * Math.log10((quantile(field.values, SHARE_BELOW_FLOOR) ?? peak) / peak);
+  const known = new Float64Array(field.values).filter((value) => !Number.isNaN(value));
+  const depth = -20 * Math.log10((rankedInPlace(known, Math.floor(SHARE_BELOW_FLOOR * known.length)) ?? peak) / peak);
   const { least, most, step } = RANGE_DB;
   return levelPicture(field, peak, -Math.min(most, Math.max(least, step * Math.ceil(depth / step))));
 }

@@ -1,4 +1,3 @@
-import { table } from "arquero";
 import { describe, expect, it } from "vitest";
 import { cellMetrics, cellSample } from "../../../pipelines/evaluation/cell-metrics.js";
 import { evaluationMetrics } from "../../../pipelines/evaluation/metrics.js";
@@ -79,7 +78,7 @@ it("records join a diagnosis to its labels, and know which defects are neighbour
 
 it("cell metrics pool the units, as counted by hand", () => {
   const unit = (truth, feed) => ({
-    table: table({ material: feed }),
+    table: { material: feed },
     truth: Int32Array.from(truth),
     called: Int32Array.from(feed, (p) => Number(p < 0.5)),
     probabilities: Float64Array.from(feed.flatMap((p) => [p, 1 - p])),

@@ -1,7 +1,6 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { table } from "arquero";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { CELL_FEATURES } from "../../../features/cell-table.js";
 import { evaluationMetrics } from "../../../pipelines/evaluation/metrics.js";
@@ -16,7 +15,7 @@ describeInBrowser("the evaluation page", () => {
 
   beforeAll(async () => {
     const cells = {
-      table: table(Object.fromEntries(CELL_FEATURES.map((name) => [name, [0, 1]]))),
+      table: Object.fromEntries(CELL_FEATURES.map((name) => [name, [0, 1]])),
       truth: Int32Array.of(0, 5),
       called: Int32Array.of(0, 5),
       probabilities: Float64Array.of(1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1),
