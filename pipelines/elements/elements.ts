@@ -113,12 +113,12 @@ function refusePoorFit({ residual, rows }: Amplitudes, which: string): void {
 
 /** The error of each gain from the two scans' residuals, as if they were noise. */
 function noiseOfGains(fits: readonly Amplitudes[]): number[] {
-  const errors = fits.map(({ values, spreads, residual }) => {
+  const [golden, tested] = fits.map(({ values, errors, residual }) => {
     const noise = norm(residual) / Math.sqrt((residual.length - values.length) / 2);
-    return spreads.map((spread) => (noise * spread) / norm(values));
+    return errors.map((error) => (noise * error) / norm(values));
   });
   return [...magnitudes(fits[0].values)].map(
-    (size, e) => (Math.hypot(errors[0][e], errors[1][e]) * norm(fits[0].values)) / size,
+    (size, e) => (Math.hypot(golden[e], tested[e]) * norm(fits[0].values)) / size,
   );
 }
 

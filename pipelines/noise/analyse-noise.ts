@@ -7,7 +7,7 @@ import { seededRandom } from "../../src/numerics/random.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
 import { matchPoints } from "../../src/scan/match.js";
-import { readingCount, seriesOf, withSeries } from "../../src/scan/noise/generate.js";
+import { seriesOf, withSeries } from "../../src/scan/noise/generate.js";
 import { compareRepeats } from "../../src/scan/noise/repeats.js";
 import {
   densityOf,
@@ -17,7 +17,9 @@ import {
   noiseSpectrum,
   SHORTEST_SERIES,
   type Spectrum,
+  scaledSpectrum,
 } from "../../src/scan/noise/spectrum.js";
+import { readingCount } from "../../src/scan/readings.js";
 import { componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { boxSchema } from "../../src/scan/schemas.js";
 import { findFrequency, formatFrequency, requirePhase, selectPoints } from "../../src/scan/select.js";
@@ -103,10 +105,6 @@ function repeatsAt(first: FieldMap, scans: readonly Scan[], names: readonly stri
     if (norm(series) > 0) return series;
     throw new InputError(`the field is zero ${at}`, "Leave this scan out.", { file: names[i] });
   });
-}
-
-function scaledSpectrum(spectrum: Spectrum, factor: number): Spectrum {
-  return { ...spectrum, densities: spectrum.densities.map((density) => factor * density) };
 }
 
 /** Coherence, SNR and noise spectrum from two or more repeats of one scan, at each frequency of the first. */

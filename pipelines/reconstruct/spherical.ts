@@ -7,7 +7,7 @@ import { modeField, modeRadiation } from "../../src/em/modes/modes.js";
 import { millimetres, rounded } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
-import { readingCount } from "../../src/scan/noise/generate.js";
+import { readingCount } from "../../src/scan/readings.js";
 import type { Box, FieldMap } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import type { DeviceModel } from "./model.js";

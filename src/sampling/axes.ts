@@ -1,6 +1,5 @@
 import { DEGREE } from "../numerics/units.js";
-import type { Vector3 } from "../numerics/vector3.js";
-import { byAxis } from "../numerics/vector3.js";
+import { byAxis, type Vector3 } from "../numerics/vector3.js";
 import { AXES_OF, inColumnUnit, isAngle } from "../scan/axes.js";
 import type { CoordinateSystem, PointSet } from "../scan/scan.js";
 

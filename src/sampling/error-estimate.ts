@@ -1,14 +1,14 @@
 import { sum } from "d3-array";
 import { fitSources, type SourceFit } from "../em/inverse/fit.js";
 import { rowValues, sensorsOf } from "../em/inverse/sensors.js";
+import { clampedTo } from "../em/mesh/box.js";
 import { SPEED_OF_LIGHT } from "../numerics/constants.js";
 import { norm } from "../numerics/linalg/vector.js";
 import { diagonalOf, posteriorCovariance } from "../numerics/linear-model.js";
-import { byAxis, minus, plus, unit, vectorAt } from "../numerics/vector3.js";
+import { minus, plus, unit, vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import type { Dipoles } from "../scan/dipoles.js";
-import { readingCount } from "../scan/noise/generate.js";
-import { readingsOf } from "../scan/readings.js";
+import { readingCount, readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
 import { selectPoints } from "../scan/select.js";
 import { probesAt } from "./candidates.js";
@@ -47,7 +47,7 @@ function movedOut(probes: Dipoles, box: Box, frequency: number): Dipoles {
   const positions = probes.positions.slice();
   for (let row = 0; row < probes.kinds.length; row++) {
     const point = vectorAt(positions, row);
-    const foot = byAxis((axis) => Math.min(box.max[axis], Math.max(box.min[axis], point[axis])));
+    const foot = clampedTo(box, point);
     positions.set(plus(point, unit(minus(point, foot)), (STANDOFF * SPEED_OF_LIGHT) / frequency), 3 * row);
   }
   return { ...probes, positions };

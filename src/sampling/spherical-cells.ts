@@ -1,15 +1,10 @@
 import { sum } from "d3-array";
-import type { Vector3 } from "../numerics/vector3.js";
-import { cross, dot, minus, unit, vectorAt } from "../numerics/vector3.js";
+import { solidAngle } from "../em/mesh/solid.js";
+import { cross, minus, unit, type Vector3, vectorAt } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
 import { distinctPlaces } from "../scan/interpolation/places.js";
 import { sphericalTriangles } from "../scan/interpolation/tessellation.js";
 import { gatherRows } from "../scan/select.js";
-
-/** The signed solid angle of a triangle of unit vectors (Van Oosterom and Strackee). */
-function solidAngle(a: Vector3, b: Vector3, c: Vector3): number {
-  return 2 * Math.atan2(dot(a, cross(b, c)), 1 + dot(a, b) + dot(b, c) + dot(c, a));
-}
 
 /** Each site's cell as the ring of its Delaunay triangles' circumcentres, anticlockwise. */
 function cellCorners(sites: readonly Vector3[], triangles: readonly (readonly number[])[]): Vector3[][] {
@@ -21,10 +16,8 @@ function cellCorners(sites: readonly Vector3[], triangles: readonly (readonly nu
   }
   return fans.map((fan) => {
     const corners: Vector3[] = [];
-    for (
-      let [step]: ({ next: number; centre: Vector3 } | undefined)[] = [...fan.values()];
-      step && corners.length < fan.size;
-    ) {
+    let step = fan.values().next().value;
+    while (step && corners.length < fan.size) {
       corners.push(step.centre);
       step = fan.get(step.next);
     }

@@ -1,18 +1,14 @@
 import { bestGain, scaled } from "../numerics/linalg/vector.js";
 import { InputError } from "../runtime/errors.js";
 import { commonPart, valuesOf } from "./match.js";
-import { componentsOf, type FieldMap, type Scan } from "./scan.js";
+import { componentsOf, type FieldMap, mapComponents, type Scan } from "./scan.js";
 import { findFrequency, formatFrequency } from "./select.js";
 
 /** The scan with its phase thrown away. */
 export function magnitudeScan(scan: Scan): Scan {
-  const maps = scan.maps.map((map) => {
-    const entries = componentsOf(map).map(([name, values]) => [
-      name,
-      values.map((value, i) => (i % 2 ? 0 * value : Math.hypot(value, values[i + 1]))),
-    ]);
-    return { ...map, components: Object.fromEntries(entries) };
-  });
+  const maps = scan.maps.map((map) =>
+    mapComponents(map, (values) => values.map((value, i) => (i % 2 ? 0 * value : Math.hypot(value, values[i + 1])))),
+  );
   return { ...scan, maps, hasPhase: false };
 }
 
@@ -22,14 +18,10 @@ function difference(map: FieldMap, background: FieldMap, hasPhase: boolean, alig
     throw new InputError("the background shares no point and component with the scan", "Measure both on one grid.");
   }
   const [re, im] = align ? bestGain(valuesOf(other), valuesOf(own)) : [1, 0];
-  const entries = componentsOf(own).map(([name, values]) => {
+  return mapComponents(own, (values, name) => {
     const taken = scaled(other.components[name] ?? values, [re || 0, im || 0]);
-    return [
-      name,
-      values.map((value, i) => (hasPhase ? value - taken[i] : Math.sqrt(Math.max(0, value ** 2 - taken[i] ** 2)))),
-    ];
+    return values.map((value, i) => (hasPhase ? value - taken[i] : Math.sqrt(Math.max(0, value ** 2 - taken[i] ** 2))));
   });
-  return { ...own, components: Object.fromEntries(entries) };
 }
 
 /**

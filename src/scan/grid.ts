@@ -1,5 +1,6 @@
+import { isAngle } from "./axes.js";
 import { anglesOf, cartesianPoints } from "./coordinates.js";
-import { firstAtLeast } from "./order.js";
+import { linesOf } from "./order.js";
 import type { Box, PointSet } from "./scan.js";
 
 export type AxisName = "x" | "y" | "z" | "theta" | "phi";
@@ -59,21 +60,12 @@ function rangeOf(values: Float64Array): { min: number; max: number; span: number
 }
 
 /** Groups values into lines no wider than `width`, or gives up. `lineOf` holds each value's line. */
-function linesOf(
+function axisOf(
   { name, values }: SurfaceCoordinate,
   width: number,
 ): { axis: GridAxis; lineOf: Int32Array } | undefined {
-  const sorted = values.toSorted();
-  const centres: number[] = [];
-  const ends: number[] = [];
-  for (let first = 0, i = 1; i <= sorted.length; i++) {
-    if (i < sorted.length && sorted[i] - sorted[i - 1] <= width / 2) continue;
-    if (sorted[i - 1] - sorted[first] > width) return undefined;
-    centres.push(sorted[(first + i - 1) >> 1]);
-    ends.push(sorted[i - 1]);
-    first = i;
-  }
-  const lineOf = new Int32Array(values.length).map((_, i) => firstAtLeast(ends, values[i]));
+  const { middles: centres, lineOf, width: widest } = linesOf(values, width / 2);
+  if (widest > width) return undefined;
   const step = (centres[centres.length - 1] - centres[0]) / Math.max(1, centres.length - 1);
   const even = centres.every((centre, i) => Math.abs(centre - centres[0] - i * step) <= 0.05 * step);
   return { axis: { name, values: Float64Array.from(centres), step, even }, lineOf };
@@ -82,7 +74,7 @@ function linesOf(
 /** `slack` is the width that a line may have, as a share of the step of a square grid with as many points. */
 function gridOf(surface: Geometry["surface"], slack: number): Grid | undefined {
   const count = surface[0].values.length;
-  const [u, v] = surface.map((along) => linesOf(along, (slack * rangeOf(along.values).span) / Math.sqrt(count)));
+  const [u, v] = surface.map((along) => axisOf(along, (slack * rangeOf(along.values).span) / Math.sqrt(count)));
   if (!u || !v) return undefined;
   const columns = u.axis.values.length;
   const crossings = columns * v.axis.values.length;
@@ -136,7 +128,7 @@ export function geometryOf(set: PointSet): Geometry {
   const found = set.coordinates === "cartesian" && flat ? flat : (curvedSurface(set, axes, roughness) ?? flat);
   const surface: Surface = found ?? { shape: "irregular", level: z.middle, surface: [axes[0], axes[1]] };
   const grid = gridOf(surface.surface, 1e-6) ?? gridOf(surface.surface, 0.3);
-  const metres = surface.surface.map(({ name }) => (name === "theta" || name === "phi" ? surface.level : 1));
+  const metres = surface.surface.map(({ name }) => (isAngle(name) ? surface.level : 1));
   const [width, height] = surface.surface.map(({ values }, i) => rangeOf(values).span * metres[i]);
   const step = grid
     ? Math.max(grid.u.step * metres[0], grid.v.step * metres[1])

@@ -1,7 +1,8 @@
+import { joined } from "../numerics/linalg/vector.js";
 import { cartesianPoints } from "./coordinates.js";
 import { geometryOf } from "./grid.js";
 import { Neighbours } from "./neighbours.js";
-import { componentsOf, type FieldMap, type PointSet } from "./scan.js";
+import { componentsOf, type FieldMap, mapComponents, type PointSet } from "./scan.js";
 import { selectPoints } from "./select.js";
 
 /** Two points are the same within this share of the step, which allows for rounding and jitter. */
@@ -29,39 +30,30 @@ export function matchPoints(set: PointSet, other: PointSet): Int32Array {
   if (equal && set.points.every((value, i) => value === other.points[i])) return result.map((_, i) => i);
   const spherical = set.coordinates === "spherical" && other.coordinates === "spherical";
   const step = Math.min(geometryOf(set).step, geometryOf(other).step);
-  const [own, index] = [
-    places(set, spherical),
-    new Neighbours(places(other, spherical), Math.max(TOLERANCE * step, 1e-9)),
-  ];
+  const own = places(set, spherical);
+  const index = new Neighbours(places(other, spherical), Math.max(TOLERANCE * step, 1e-9));
   return result.map((_, i) => index.nearest(own[3 * i], own[3 * i + 1], own[3 * i + 2]));
+}
+
+/** The map where `other`, on the same points, has values too. */
+function withGapsOf(map: FieldMap, other: FieldMap): FieldMap {
+  return mapComponents(map, (values, name) => {
+    const theirs = other.components[name];
+    const shared = theirs && values.map((value, i) => (Number.isNaN(theirs[i]) ? Number.NaN : value));
+    return shared?.every(Number.isNaN) ? undefined : shared;
+  });
 }
 
 /** Two maps cut down to the points and components that they share. A gap in either is a gap in both. */
 export function commonPart(a: FieldMap, b: FieldMap): [FieldMap, FieldMap] {
   const partners = matchPoints(a, b);
   const own = partners.map((_, i) => i).filter((i) => partners[i] >= 0);
-  const pair = [
-    selectPoints(a, own),
-    selectPoints(
-      b,
-      own.map((i) => partners[i]),
-    ),
-  ];
-  const [first, second] = pair.map((map, side) => {
-    const entries = componentsOf(map).flatMap(([name, values]) => {
-      const other = pair[1 - side].components[name];
-      const shared = other && values.map((value, i) => (Number.isNaN(other[i]) ? Number.NaN : value));
-      return shared?.some((value) => !Number.isNaN(value)) ? [[name, shared]] : [];
-    });
-    return { ...map, components: Object.fromEntries(entries) };
-  });
-  return [first, second];
+  const theirs = own.map((i) => partners[i]);
+  const [first, second] = [selectPoints(a, own), selectPoints(b, theirs)];
+  return [withGapsOf(first, second), withGapsOf(second, first)];
 }
 
 /** Every value that a map holds, component after component, without its gaps. */
 export function valuesOf(map: FieldMap): Float64Array {
-  const fields = componentsOf(map);
-  const all = new Float64Array((fields.length * 2 * map.points.length) / 3);
-  for (const [i, [, values]] of fields.entries()) all.set(values, i * values.length);
-  return all.filter((value) => !Number.isNaN(value));
+  return joined(componentsOf(map).map(([, values]) => values)).filter((value) => !Number.isNaN(value));
 }

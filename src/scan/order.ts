@@ -24,6 +24,33 @@ export function distinctValues(values: Float64Array): Float64Array {
   return sorted.slice(0, count);
 }
 
+/** Values gathered into the lines of a grid, or into its layers. */
+export interface Lines {
+  /** The least and the median value of each line, ascending. */
+  readonly lows: readonly number[];
+  readonly middles: readonly number[];
+  /** The line of each value. */
+  readonly lineOf: Int32Array;
+  /** The largest difference within a line. */
+  readonly width: number;
+}
+
+/** Single-linkage clusters of one or more values: a line ends where the next value lies more than `gap` further on. */
+export function linesOf(values: Float64Array, gap: number): Lines {
+  const sorted = values.toSorted();
+  const [lows, middles, highs]: number[][] = [[], [], []];
+  let width = 0;
+  for (let first = 0, end = 1; end <= sorted.length; end++) {
+    if (end < sorted.length && sorted[end] - sorted[end - 1] <= gap) continue;
+    lows.push(sorted[first]);
+    middles.push(sorted[(first + end - 1) >> 1]);
+    highs.push(sorted[end - 1]);
+    width = Math.max(width, sorted[end - 1] - sorted[first]);
+    first = end;
+  }
+  return { lows, middles, lineOf: new Int32Array(values.length).map((_, i) => firstAtLeast(highs, values[i])), width };
+}
+
 /** Negative, zero or positive as row a comes before, with or after row b. The first key counts most. */
 export function compareRows(keys: readonly Float64Array[], a: number, b: number): number {
   for (let k = 0; k < keys.length; k++) {

@@ -1,6 +1,7 @@
+import { sum } from "d3-array";
 import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { cartesianPoints, componentDirection, fixedDirection } from "./coordinates.js";
-import { type Dipoles, ELECTRIC, MAGNETIC } from "./dipoles.js";
+import { blankDipoles, type Dipoles, ELECTRIC, MAGNETIC } from "./dipoles.js";
 import { type Component, componentsOf, type FieldMap, type PointSet } from "./scan.js";
 
 /** The m values that a map holds, as the rows of a linear problem: component after component, gaps left out. */
@@ -14,12 +15,7 @@ export interface Readings {
 /** A probe for each of the listed points of each component in turn. */
 function probesFor(set: PointSet, parts: readonly (readonly [Component, Int32Array])[]): Dipoles {
   const points = cartesianPoints(set);
-  const count = parts.reduce((sum, [, indices]) => sum + indices.length, 0);
-  const [positions, directions, kinds] = [
-    new Float64Array(3 * count),
-    new Float64Array(3 * count),
-    new Uint8Array(count),
-  ];
+  const { positions, directions, kinds } = blankDipoles(sum(parts, ([, indices]) => indices.length));
   let row = 0;
   for (const [component, indices] of parts) {
     kinds.fill(component.startsWith("h") ? MAGNETIC : ELECTRIC, row, row + indices.length);
@@ -44,6 +40,11 @@ function appendMeasured(field: ComplexVector, values: ComplexVector, pointIndex:
     pointIndex[row++] = point;
   }
   return row;
+}
+
+/** The number of values that a map holds. */
+export function readingCount(map: FieldMap): number {
+  return sum(componentsOf(map), ([, values]) => values.filter((part) => !Number.isNaN(part)).length / 2);
 }
 
 export function readingsOf(map: FieldMap): Readings {

@@ -46,3 +46,16 @@ export function componentsOf(map: FieldMap): [Component, ComplexVector][] {
     return values ? [[name, values]] : [];
   });
 }
+
+export function componentNames(map: FieldMap): Component[] {
+  return componentsOf(map).map(([name]) => name);
+}
+
+/** The map with each component's values replaced. A component that `change` gives nothing for is left out. */
+export function mapComponents(
+  map: FieldMap,
+  change: (values: ComplexVector, name: Component) => ComplexVector | undefined,
+): FieldMap {
+  const entries = componentsOf(map).map(([name, values]) => [name, change(values, name)]);
+  return { ...map, components: Object.fromEntries(entries.filter(([, values]) => values)) };
+}

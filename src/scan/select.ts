@@ -1,5 +1,7 @@
+import { range } from "d3-array";
+import { rounded } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
-import { componentsOf, type FieldMap, type Scan } from "./scan.js";
+import { componentsOf, type FieldMap, mapComponents, type Scan } from "./scan.js";
 
 /** A frequency typed to four digits still finds its map. */
 export const FREQUENCY_TOLERANCE = 5e-4;
@@ -7,7 +9,7 @@ export const FREQUENCY_TOLERANCE = 5e-4;
 /** "3.4 GHz", for messages and labels. */
 export function formatFrequency(hz: number): string {
   const power = Math.max(0, Math.min(3, Math.floor(Math.log10(hz) / 3)));
-  return `${Number((hz / 1000 ** power).toPrecision(7))} ${["Hz", "kHz", "MHz", "GHz"][power]}`;
+  return `${rounded(hz / 1000 ** power, 7)} ${["Hz", "kHz", "MHz", "GHz"][power]}`;
 }
 
 /** The map or pattern nearest to a frequency, if one lies within 0.05 % of it. */
@@ -60,16 +62,24 @@ export function gatherRows(values: Float64Array, width: number, indices: ArrayLi
 
 /** The map at some of its points, in the order of `indices`. */
 export function selectPoints(map: FieldMap, indices: ArrayLike<number>): FieldMap {
-  const components = componentsOf(map).map(([name, values]) => [name, gatherRows(values, 2, indices)]);
-  return { ...map, points: gatherRows(map.points, 3, indices), components: Object.fromEntries(components) };
+  return {
+    ...mapComponents(map, (values) => gatherRows(values, 2, indices)),
+    points: gatherRows(map.points, 3, indices),
+  };
 }
 
 /** The map without the points at which nothing was read. */
 export function measuredPart(map: FieldMap): FieldMap {
   const fields = componentsOf(map);
-  const points = new Int32Array(map.points.length / 3).map((_, point) => point);
-  return selectPoints(
-    map,
-    points.filter((point) => fields.some(([, values]) => !Number.isNaN(values[2 * point]))),
-  );
+  const isRead = (point: number): boolean => fields.some(([, values]) => !Number.isNaN(values[2 * point]));
+  return selectPoints(map, range(map.points.length / 3).filter(isRead));
+}
+
+/** The map without the components that were read nowhere. */
+export function measuredComponents(map: FieldMap): FieldMap {
+  return mapComponents(map, (values) => (values.every(Number.isNaN) ? undefined : values));
+}
+
+export function hasGaps(map: FieldMap): boolean {
+  return componentsOf(map).some(([, values]) => values.some(Number.isNaN));
 }

@@ -2,6 +2,7 @@ import { least, range } from "d3-array";
 import { length, minus, type Vector3, vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "./coordinates.js";
 import { geometryOf } from "./grid.js";
+import { linesOf } from "./order.js";
 import type { FieldMap } from "./scan.js";
 import { selectPoints } from "./select.js";
 
@@ -20,14 +21,11 @@ const FEWEST_POINTS = 9;
 
 /** The points in groups of one level, or undefined if the levels do not fall into thin groups. */
 function layersOf(levels: readonly number[], thickness: number): number[][] | undefined {
-  const layers: number[][] = [];
-  for (const point of range(levels.length).sort((a, b) => levels[a] - levels[b])) {
-    const layer = layers.at(-1);
-    if (!layer || levels[point] - levels[layer[layer.length - 1]] > thickness / 2) layers.push([point]);
-    else if (levels[point] - levels[layer[0]] > thickness) return undefined;
-    else layer.push(point);
-  }
-  return layers.length <= MOST_SURFACES && layers.every((layer) => layer.length >= FEWEST_POINTS) ? layers : undefined;
+  const { lows, lineOf, width } = linesOf(Float64Array.from(levels), thickness / 2);
+  if (width > thickness || lows.length > MOST_SURFACES) return undefined;
+  const layers = lows.map((): number[] => []);
+  for (const point of range(levels.length).sort((a, b) => levels[a] - levels[b])) layers[lineOf[point]].push(point);
+  return layers.every((layer) => layer.length >= FEWEST_POINTS) ? layers : undefined;
 }
 
 function pointsBySurface(map: FieldMap): number[][] | undefined {

@@ -1,12 +1,11 @@
 import { mean, range } from "d3-array";
 import { bestGain, joined, norm } from "../../numerics/linalg/vector.js";
 import { dot, type Vector3 } from "../../numerics/vector3.js";
-import { fixedDirection } from "../../scan/coordinates.js";
+import { fixedDirection, tangentsAt } from "../../scan/coordinates.js";
 import type { Component } from "../../scan/scan.js";
 import type { Beam } from "./beam.js";
 import type { Pattern } from "./pattern.js";
-import { tangentsAt } from "./polarisation.js";
-import { directionAt, type Radiation } from "./radiation.js";
+import { directionAt, midpointGrid, type Radiation } from "./radiation.js";
 import { shareAhead, type ValidRegion } from "./validity.js";
 
 /** What a fit knows of its own error. The two parts add in power. */
@@ -37,7 +36,7 @@ function partSeenBy(component: Component, { theta, phi }: Pattern): (readonly [n
   const fixed = fixedDirection(component);
   return Array.from(theta, (angle, i) => {
     const [onTheta, onPhi] = fixed
-      ? tangentsAt({ theta: angle, phi: phi[i] }).map((tangent) => dot(tangent, fixed))
+      ? tangentsAt(angle, phi[i]).map((tangent) => dot(tangent, fixed))
       : [Number(component.endsWith("theta")), Number(component.endsWith("phi"))];
     return component.startsWith("h") ? [-onPhi, onTheta] : [onTheta, onPhi];
   });
@@ -55,9 +54,8 @@ function weighted({ eTheta, ePhi }: Pattern, roots: Float64Array, seen?: ReturnT
 function spreadOf(radiation: Radiation, { draws, only }: Uncertainty, beam: Beam, region: ValidRegion): number[] {
   const steps = Math.ceil(radiation.order) + 8;
   // The peak's own lines come last, and stand for no area.
-  const lines = (count: number, last: number): Float64Array =>
-    Float64Array.from([...range(count).map((i) => ((i + 0.5) * Math.PI) / steps), last]);
-  const grid = { thetas: lines(steps, beam.theta), phis: lines(2 * steps, beam.phi) };
+  const { thetas, phis } = midpointGrid(steps);
+  const grid = { thetas: Float64Array.of(...thetas, beam.theta), phis: Float64Array.of(...phis, beam.phi) };
   const pattern = radiation.pattern(grid);
   const { theta, phi } = pattern;
   const rootsOf = (share: (direction: Vector3) => number): Float64Array =>

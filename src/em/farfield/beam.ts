@@ -1,13 +1,13 @@
-import type { Vector3 } from "../../numerics/vector3.js";
-import { plus, stretched } from "../../numerics/vector3.js";
+import { plus, stretched, type Vector3 } from "../../numerics/vector3.js";
+import { type Angles, tangentsAt } from "../../scan/coordinates.js";
 import type { Pattern } from "./pattern.js";
-import { type Bearing, type Ellipse, ellipseAt, ludwig3, tangentsAt } from "./polarisation.js";
+import { type Ellipse, ellipseAt, ludwig3 } from "./polarisation.js";
 import { integral, lobeAround, type PowerGrid, powerOf, totalPower, valueTowards } from "./power-grid.js";
 import { directionAt, type Radiation, sphereGrid } from "./radiation.js";
 import { shareAhead, type ValidRegion } from "./validity.js";
 
 /** A pattern's figures, taken within its valid region. Angles are in radians, and levels are ratios of power. */
-export interface Beam extends Bearing {
+export interface Beam extends Angles {
   /** The pattern on a grid that resolves its lobes, whatever step the user asked for. */
   readonly pattern: Pattern;
   readonly steps: number;
@@ -25,7 +25,7 @@ export interface Beam extends Bearing {
   readonly sideLobe: number | null;
   readonly ellipse: Ellipse;
   /** Ludwig 3's axis, and its co-polar direction there. */
-  readonly axis: Bearing;
+  readonly axis: Angles;
   readonly reference: number;
   /** The highest cross-polar level within the half-power beam, over the peak. */
   readonly crossPolar: number;
@@ -38,8 +38,8 @@ const MOST_STEPS = 720;
 const TIE = 1e-3;
 
 /** The great circle through a direction that runs along θ (cut 0) or across it (cut 1), by the angle from it. */
-export function cutThrough({ theta, phi }: Bearing, cut: number): (angle: number) => Vector3 {
-  const along = tangentsAt({ theta, phi })[cut];
+export function cutThrough({ theta, phi }: Angles, cut: number): (angle: number) => Vector3 {
+  const along = tangentsAt(theta, phi)[cut];
   return (angle) => plus(stretched(directionAt(theta, phi), Math.cos(angle)), along, Math.sin(angle));
 }
 
@@ -81,7 +81,7 @@ function sharpened(radiation: Radiation, theta: number, phi: number, step: numbe
 }
 
 /** The way that a planar scan faces; otherwise +z, or the peak itself if that is over 60° from +z. */
-function ludwigAxis(peak: Bearing, { boresight }: ValidRegion): Bearing {
+function ludwigAxis(peak: Angles, { boresight }: ValidRegion): Angles {
   if (boresight) return { theta: Math.acos(boresight[2]), phi: Math.atan2(boresight[1], boresight[0]) };
   return peak.theta > Math.PI / 3 ? peak : { theta: 0, phi: 0 };
 }

@@ -1,11 +1,12 @@
 import { range } from "d3-array";
 import { ETA, wavenumberAt } from "../../numerics/constants.js";
-import { type ComplexMatrix, type ComplexVector, matrixOfColumns } from "../../numerics/linalg/matrix.js";
+import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { multiply } from "../../numerics/linalg/product.js";
 import { times } from "../../numerics/linalg/vector.js";
+import { tangentsAt } from "../../scan/coordinates.js";
 import { MAGNETIC } from "../../scan/dipoles.js";
-import { tangentsAt } from "./polarisation.js";
-import { directionAt, type Radiation } from "./radiation.js";
+import { fourierMatrix } from "../fourier-matrix.js";
+import { directionAt, midpointGrid, type Radiation } from "./radiation.js";
 
 /** A grid on a plane normal to an axis, seen from the side `sign`. Lengths are in metres. */
 export interface Aperture {
@@ -25,22 +26,14 @@ export function hologram(
   { axis, sign, level, lines }: Aperture,
 ): (kind: number, along: number) => ComplexVector {
   const steps = Math.ceil(1.3 * radiation.order) + 16;
-  const angles = (count: number): Float64Array => Float64Array.from(range(count), (i) => ((i + 0.5) * Math.PI) / steps);
-  const { frequency, theta, phi, eTheta, ePhi } = radiation.pattern({ thetas: angles(steps), phis: angles(2 * steps) });
+  const { frequency, theta, phi, eTheta, ePhi } = radiation.pattern(midpointGrid(steps));
   const wavenumber = wavenumberAt(frequency);
   const waves = range(theta.length)
-    .map((i) => ({ i, out: directionAt(theta[i], phi[i]), tangents: tangentsAt({ theta: theta[i], phi: phi[i] }) }))
+    .map((i) => ({ i, out: directionAt(theta[i], phi[i]), tangents: tangentsAt(theta[i], phi[i]) }))
     .filter(({ out }) => sign * out[axis] > 0);
   const [u, v] = [0, 1, 2].filter((other) => other !== axis);
-  const phases = (along: number, places: Float64Array, turn: number): ComplexMatrix =>
-    matrixOfColumns(
-      Array.from(places, (place) =>
-        new Float64Array(2 * waves.length).map((_, i) =>
-          (i & 1 ? Math.sin : Math.cos)(turn * wavenumber * waves[i >> 1].out[along] * place),
-        ),
-      ),
-    );
-  const [first, second] = [phases(u, lines[0], 1), phases(v, lines[1], -1)];
+  const [ku, kv] = [waves.map(({ out }) => -wavenumber * out[u]), waves.map(({ out }) => wavenumber * out[v])];
+  const [first, second] = [fourierMatrix(ku, lines[0]), fourierMatrix(kv, lines[1])];
   return (kind, along) => {
     const amplitudes = waves.map(({ i, out, tangents: [t, p] }) => {
       const [ofTheta, ofPhi] = kind === MAGNETIC ? [p[along] / ETA, -t[along] / ETA] : [t[along], p[along]];

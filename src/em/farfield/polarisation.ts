@@ -1,22 +1,11 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import type { Vector3 } from "../../numerics/vector3.js";
 import { plus, stretched } from "../../numerics/vector3.js";
+import { type Angles, tangentsAt } from "../../scan/coordinates.js";
 import type { Pattern } from "./pattern.js";
 import { directionAt } from "./radiation.js";
 
 /** A linear polarisation is given this axial ratio, in dB. */
 const LINEAR = 99;
-
-/** A direction, in radians. */
-export interface Bearing {
-  readonly theta: number;
-  readonly phi: number;
-}
-
-/** The unit vectors along θ and φ. */
-export function tangentsAt({ theta, phi }: Bearing): [Vector3, Vector3] {
-  return [directionAt(theta + Math.PI / 2, phi), [-Math.sin(phi), Math.cos(phi), 0]];
-}
 
 /**
  * Ludwig's third definition about an axis. There the co-polar direction lies `reference` from θ̂ towards φ̂, which about
@@ -24,11 +13,11 @@ export function tangentsAt({ theta, phi }: Bearing): [Vector3, Vector3] {
  */
 export function ludwig3(
   { theta, phi, eTheta, ePhi }: Pattern,
-  axis: Bearing,
+  axis: Angles,
   reference: number,
 ): { co: ComplexVector; cross: ComplexVector } {
   const ahead = directionAt(axis.theta, axis.phi);
-  const [first, second] = tangentsAt(axis);
+  const [first, second] = tangentsAt(axis.theta, axis.phi);
   const wanted = plus(stretched(first, Math.cos(reference)), second, Math.sin(reference));
   const [co, cross] = [new Float64Array(eTheta.length), new Float64Array(eTheta.length)];
   for (let i = 0; i < theta.length; i++) {

@@ -1,5 +1,6 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import type { Vector3 } from "../../numerics/vector3.js";
+import { anglesTowards } from "../../scan/coordinates.js";
 import type { Pattern } from "./pattern.js";
 
 /** A quantity on `sphereGrid(steps)`: steps + 1 rings of 2·steps directions. */
@@ -29,16 +30,16 @@ export function integral({ steps, values }: PowerGrid): number {
       weight +=
         ((order === 0 || order === steps ? 1 : 2) * Math.cos((order * ring * Math.PI) / steps)) / (1 - order * order);
     }
-    const sum = values.subarray(2 * steps * ring, 2 * steps * (ring + 1)).reduce((a, b) => a + b);
-    total += (ring === 0 || ring === steps ? 1 : 2) * weight * sum;
+    const onRing = values.subarray(2 * steps * ring, 2 * steps * (ring + 1)).reduce((a, b) => a + b);
+    total += (ring === 0 || ring === steps ? 1 : 2) * weight * onRing;
   }
   return (total * Math.PI) / steps ** 2;
 }
 
 /** Bilinear in θ and φ. */
-export function valueTowards({ steps, values }: PowerGrid, [x, y, z]: Vector3): number {
-  const row = (Math.atan2(Math.hypot(x, y), z) * steps) / Math.PI;
-  const column = (Math.atan2(y, x) * steps) / Math.PI + 2 * steps;
+export function valueTowards({ steps, values }: PowerGrid, direction: Vector3): number {
+  const [theta, phi] = anglesTowards(direction);
+  const [row, column] = [(theta * steps) / Math.PI, (phi * steps) / Math.PI + 2 * steps];
   const [i, j] = [Math.min(steps - 1, Math.floor(row)), Math.floor(column)];
   const along = (ring: number): number => {
     const [a, b] = [j, j + 1].map((at) => values[2 * steps * ring + (at % (2 * steps))]);

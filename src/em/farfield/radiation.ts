@@ -1,16 +1,10 @@
 import { wavenumberAt } from "../../numerics/constants.js";
-import type { Vector3 } from "../../numerics/vector3.js";
-import { length } from "../../numerics/vector3.js";
+import { length, type Vector3 } from "../../numerics/vector3.js";
+import type { AngleGrid } from "../../scan/coordinates.js";
 import { boxAround, sidesOf } from "../mesh/box.js";
 import { farField } from "../operators/far-field.js";
 import type { Radiators } from "../sources/model.js";
 import type { Pattern } from "./pattern.js";
-
-/** The lines of a grid of directions, in radians. */
-export interface AngleGrid {
-  readonly thetas: Float64Array;
-  readonly phis: Float64Array;
-}
 
 /** The far field of fixed sources, in any grid of directions. */
 export interface Radiation {
@@ -19,10 +13,18 @@ export interface Radiation {
   pattern(grid: AngleGrid): Pattern;
 }
 
+function multiples(count: number, steps: number, offset: number): Float64Array {
+  return Float64Array.from({ length: count }, (_, i) => ((i + offset) * Math.PI) / steps);
+}
+
 /** θ from 0 to π in `steps` steps, and φ from 0 to 2π less one such step. */
 export function sphereGrid(steps: number): AngleGrid {
-  const angles = (count: number): Float64Array => Float64Array.from({ length: count }, (_, i) => (i * Math.PI) / steps);
-  return { thetas: angles(steps + 1), phis: angles(2 * steps) };
+  return { thetas: multiples(steps + 1, steps, 0), phis: multiples(2 * steps, steps, 0) };
+}
+
+/** The centres of `sphereGrid`'s cells: the nodes of the midpoint rule. */
+export function midpointGrid(steps: number): AngleGrid {
+  return { thetas: multiples(steps, steps, 0.5), phis: multiples(2 * steps, steps, 0.5) };
 }
 
 export function directionAt(theta: number, phi: number): Vector3 {

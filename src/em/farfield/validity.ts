@@ -1,7 +1,7 @@
 import { least } from "d3-array";
 import { DEGREE } from "../../numerics/units.js";
-import { byAxis, dot, minus, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
-import { cartesianPoints } from "../../scan/coordinates.js";
+import { dot, minus, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
+import { alongAxis, cartesianPoints } from "../../scan/coordinates.js";
 import { facing, type Geometry, geometryOf } from "../../scan/grid.js";
 import type { Box, FieldMap, PointSet } from "../../scan/scan.js";
 import { surfacesOf } from "../../scan/surfaces.js";
@@ -38,7 +38,7 @@ function planarRegion({ extent, level }: Geometry, box: Box, normal: number, sig
       cone >= 0
         ? `within ${Math.floor(cone)}° of ${name}`
         : `nowhere near ${name}, as the device reaches past the scan`,
-    boresight: byAxis((axis) => (axis === normal ? sign : 0)),
+    boresight: alongAxis(normal, sign),
     contains: (direction) =>
       sign * direction[normal] > 0 &&
       limits.every(({ axis, side, slope }) => side * direction[axis] <= slope * sign * direction[normal]),
@@ -61,9 +61,7 @@ function curvedTest(
 ): ValidRegion["contains"] {
   const sphere = shape === "sphere";
   const flatten = ([x, y, z]: Vector3): Vector3 => [x, y, sphere ? z : 0];
-  const [phiSlack, thetaSlack] = grid
-    ? [0.55 * grid.u.step, 0.55 * grid.v.step]
-    : [(2 * step) / level, (2 * step) / level];
+  const [phiSlack, thetaSlack] = [grid?.u, grid?.v].map((axis) => (axis ? 0.55 * axis.step : (2 * step) / level));
   const [hasPhi, hasTheta] = [angleCoverage(around.values, phiSlack), angleCoverage(along.values, thetaSlack)];
   const corners = cornersOf(box);
   return (direction) =>

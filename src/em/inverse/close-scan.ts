@@ -1,9 +1,7 @@
 import { range } from "d3-array";
-import { byAxis } from "../../numerics/vector3.js";
-import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
+import { type Dipoles, MAGNETIC, rescaled, selectDipoles } from "../../scan/dipoles.js";
 import { facing } from "../../scan/grid.js";
-import { gatherRows } from "../../scan/select.js";
-import { clearanceOf, sidesOf, widened } from "../mesh/box.js";
+import { clearanceOf, sectionOf, sidesOf, widenedAcross } from "../mesh/box.js";
 import { dipolesUnderLattice } from "../sources/sheets.js";
 import type { Problem } from "./problem.js";
 
@@ -35,20 +33,13 @@ export function closeScanSheet({ geometry, box, wavenumber, readings: { probes }
   const fine = grid.pointAt.length <= MANY_POINTS;
   const least = !fine ? CLOSE.steps : probes.kinds[0] === MAGNETIC ? DEPTH.h : DEPTH.e;
   const depth = Math.max(height, least * step);
-  const [min, max] = [box.min, box.max].map((corner) =>
-    byAxis((axis) => (axis === front.axis ? level - front.sign * depth : corner[axis])),
-  );
   const margin = 2 * (depth + sidesOf(box)[front.axis]);
-  const sheet = widened(
-    { min, max },
-    byAxis((axis) => (axis === front.axis ? 0 : margin)),
-  );
+  const sheet = widenedAcross(sectionOf(box, front.axis, level - front.sign * depth), front.axis, margin);
   const all = dipolesUnderLattice(sheet, wavenumber, (fine ? 0.8 : 1.6) * step, probes);
   if (!all) return undefined;
-  const flat = range(all.kinds.length).filter((i) => all.directions[3 * i + front.axis] === 0);
-  const kinds = Uint8Array.from(flat, (i) => all.kinds[i]);
-  const directions = gatherRows(all.directions, 3, flat).map((value, i) =>
-    kinds[Math.floor(i / 3)] === MAGNETIC ? value : ELECTRIC_SHARE * value,
+  const tangential = range(all.kinds.length).filter((i) => all.directions[3 * i + front.axis] === 0);
+  return selectDipoles(
+    rescaled(all, (i) => (all.kinds[i] === MAGNETIC ? 1 : ELECTRIC_SHARE)),
+    tangential,
   );
-  return { positions: gatherRows(all.positions, 3, flat), directions, kinds };
 }

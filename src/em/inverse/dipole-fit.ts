@@ -1,9 +1,7 @@
-import { millimetres } from "../../numerics/units.js";
-import { byAxis } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { facing } from "../../scan/grid.js";
 import type { Box } from "../../scan/scan.js";
-import { clearanceOf, independentWaves, sidesOf, widened } from "../mesh/box.js";
+import { boxText, clearanceOf, independentWaves, sidesOf, widenedAcross } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
 import { dipolesUnderLattice } from "../sources/sheets.js";
@@ -58,17 +56,13 @@ export function widerBox(
   box: Box,
   margin: number,
 ): Box | undefined {
-  const across = facing(geometry, given)?.axis;
-  const wider = widened(
-    box,
-    byAxis((axis) => (axis === across ? 0 : margin)),
-  );
+  const wider = widenedAcross(box, facing(geometry, given)?.axis, margin);
   const room = (of: Box): number => Math.min(clearanceOf(of, readings.probes.positions), clearanceOf(of, targets));
   return room(wider) < room(given) / 2 ? undefined : wider;
 }
 
-export function widenedWarning({ min, max }: Box): string {
-  return `Part of the field comes from outside the box, so the sources fill --box=${millimetres([...min, ...max])}.`;
+export function widenedWarning(box: Box): string {
+  return `Part of the field comes from outside the box, so the sources fill --box=${boxText(box)}.`;
 }
 
 /** Widens a box that leaves part of the field unexplained, for as long as that makes the scan clearly more likely. */

@@ -1,13 +1,23 @@
 import { greatest, max, min, range, sum } from "d3-array";
 import { wavenumberAt } from "../../numerics/constants.js";
 import { conjugated } from "../../numerics/linalg/vector.js";
-import { byAxis, length, type Vector3 } from "../../numerics/vector3.js";
+import { length, type Vector3 } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
+import { alongAxis } from "../../scan/coordinates.js";
 import { type Geometry, geometryOf } from "../../scan/grid.js";
 import { predictedMap, readingsOf } from "../../scan/readings.js";
 import { type Box, type Component, componentsOf, type FieldMap } from "../../scan/scan.js";
 import { surfacesOf } from "../../scan/surfaces.js";
-import { boxAround, centreOf, clearanceOf, independentWaves, piecesIn, sidesOf, widened } from "../mesh/box.js";
+import {
+  boxAround,
+  centreOf,
+  clearanceOf,
+  independentWaves,
+  piecesIn,
+  sectionOf,
+  sidesOf,
+  widened,
+} from "../mesh/box.js";
 import { fastField } from "../operators/dipole-operator.js";
 import type { FieldAt } from "../sources/model.js";
 import { propagator } from "./plane-waves/propagate.js";
@@ -84,10 +94,8 @@ function behindPlane(map: FieldMap, { extent, level, step }: Geometry, normal: n
       positions: probes.positions.map((value, i) => (i % 3 === normal ? 2 * level - value : value)),
     });
   const sliceAt = (depth: number): Image & { depth: number; size: number } => {
-    const [low, high] = [extent.min, extent.max].map((corner) =>
-      byAxis((axis) => (axis === normal ? level - sign * depth : corner[axis])),
-    );
-    const image = imageOf(latticeIn({ min: low, max: high }, step, SIDE.plane), [...sheet.fields.keys()], fieldAt);
+    const points = latticeIn(sectionOf(extent, normal, level - sign * depth), step, SIDE.plane);
+    const image = imageOf(points, [...sheet.fields.keys()], fieldAt);
     return { ...image, depth, size: coreSize(image) };
   };
   const nearest = Math.min(step, wavelength / 2);
@@ -103,10 +111,7 @@ function behindPlane(map: FieldMap, { extent, level, step }: Geometry, normal: n
   const spans = (axis: number): boolean => !found || sidesOf(found)[axis] > 0.9 * sidesOf(extent)[axis];
   if (!found || [0, 1, 2].every((axis) => axis === normal || spans(axis)))
     throw unclear("the field fills the whole scan at every depth");
-  return widened(
-    found,
-    byAxis((axis) => (axis === normal ? Math.min(wavelength / 4, best.depth / 3) : 0)),
-  );
+  return widened(found, alongAxis(normal, Math.min(wavelength / 4, best.depth / 3)));
 }
 
 /** Sends the readings back in time from a scan that surrounds the device. They meet where they came from. */
@@ -115,22 +120,20 @@ function insideScan(map: FieldMap, { shape, extent }: Geometry): Box {
   const wavelength = (2 * Math.PI) / wavenumber;
   const { probes, values } = readingsOf(map);
   const sensors = sensorsOf(probes);
-  const centre = shape === "cylinder" ? byAxis((axis) => (axis === 2 ? centreOf(extent)[2] : 0)) : ([0, 0, 0] as const);
+  const centre: Vector3 = [0, 0, shape === "cylinder" ? centreOf(extent)[2] : 0];
   const radius = clearanceOf({ min: centre, max: centre }, probes.positions);
   // Beyond this reach, the gaps between the points make images of their own.
   const reach = Math.min(0.55 * radius, 0.1 * wavelength * Math.sqrt(probes.kinds.length) + wavelength / 2);
-  const room = widened(
-    { min: centre, max: centre },
-    byAxis((axis) => (shape === "cylinder" && axis === 2 ? sidesOf(extent)[2] / 2 : reach)),
+  const halfHeight = shape === "cylinder" ? sidesOf(extent)[2] / 2 : reach;
+  const points = latticeIn(
+    widened({ min: centre, max: centre }, [reach, reach, halfHeight]),
+    wavelength / 3,
+    SIDE.volume,
   );
   const moments = conjugated(rowValues(sensors, values));
-  const imageIn = (box: Box): Box => {
-    const points = latticeIn(box, wavelength / 3, SIDE.volume);
-    const image = imageOf(points, ["ex", "ey", "ez"], (at) => fastField(wavenumber, at, sensors.parts[0], moments));
-    const margin = Math.min(radius / 20, wavelength / 4);
-    return widened(brightBox(image, BRIGHT.volume), [margin, margin, margin]);
-  };
-  const found = imageIn(room);
+  const image = imageOf(points, ["ex", "ey", "ez"], (at) => fastField(wavenumber, at, sensors.parts[0], moments));
+  const margin = Math.min(radius / 20, wavelength / 4);
+  const found = widened(brightBox(image, BRIGHT.volume), [margin, margin, margin]);
   if (probes.kinds.length < independentWaves(found, wavelength, true))
     throw unclear("the scan has too few points to show it");
   return found;

@@ -1,14 +1,13 @@
 import { range } from "d3-array";
 import { wavenumberAt } from "../../numerics/constants.js";
 import { type ComplexVector, columnAt } from "../../numerics/linalg/matrix.js";
-import { millimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { geometryOf } from "../../scan/grid.js";
 import { type Readings, readingsOf } from "../../scan/readings.js";
 import type { Box, FieldMap } from "../../scan/scan.js";
 import { formatFrequency } from "../../scan/select.js";
 import { surfacesOf } from "../../scan/surfaces.js";
-import { independentWaves, nearestTo } from "../mesh/box.js";
+import { boxText, independentWaves, nearestTo } from "../mesh/box.js";
 import type { Discretisation } from "../methods.js";
 import type { FieldAt, SourceModel } from "../sources/model.js";
 import { type DipoleOptions, fitDipoles } from "./dipole-fit.js";
@@ -58,7 +57,7 @@ export function refuseInBox(box: Box, points: Float64Array, role: PointRole): vo
     role === "scan"
       ? "Give --box the device's own extent, in mm and in the scan's frame."
       : "Ask only for points outside the device.";
-  throw pointInside(role, point, `inside the source box ${millimetres([...box.min, ...box.max])}`, remedy);
+  throw pointInside(role, point, `inside the source box ${boxText(box)}`, remedy);
 }
 
 function warningsAbout(

@@ -1,7 +1,7 @@
 import { mean, sum } from "d3-array";
 import { type ComplexVector, diagonalMatrix } from "../../numerics/linalg/matrix.js";
-import { length, stretched, vectorAt } from "../../numerics/vector3.js";
-import type { Dipoles } from "../../scan/dipoles.js";
+import { length, vectorAt } from "../../numerics/vector3.js";
+import { type Dipoles, rescaled } from "../../scan/dipoles.js";
 import { filterFactor } from "./regularisation.js";
 import type { SingularSystem } from "./singular-system.js";
 
@@ -61,12 +61,5 @@ export function learnedDipoles(
   const relative = powers.map((power, i) => power / byKind[groups[i]]);
   const byPlace = localRatio(base.positions, (REACH * 2 * Math.PI) / wavenumber, relative, shares);
   const usual = mean(byPlace) ?? 1;
-  const directions = new Float64Array(base.directions.length);
-  groups.forEach((group, i) => {
-    directions.set(
-      stretched(vectorAt(base.directions, i), Math.sqrt(byKind[group] * (byPlace[i] / usual + FLOORS.place))),
-      3 * i,
-    );
-  });
-  return { ...base, directions };
+  return rescaled(base, (i) => Math.sqrt(byKind[groups[i]] * (byPlace[i] / usual + FLOORS.place)));
 }

@@ -1,9 +1,8 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import { millimetres } from "../../numerics/units.js";
-import { byAxis, vectorAt } from "../../numerics/vector3.js";
+import { vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Box } from "../../scan/scan.js";
-import { distanceToBox } from "../mesh/box.js";
+import { boxText, clampedTo, distanceToBox } from "../mesh/box.js";
 import type { SourceModel } from "../sources/model.js";
 
 /**
@@ -21,16 +20,13 @@ export function masked(
     let count = 0;
     for (let i = 0; i < unknowns; i++) {
       const place = vectorAt(places, i);
-      const nearest = byAxis((axis) => Math.max(device.min[axis], Math.min(device.max[axis], place[axis])));
+      const nearest = clampedTo(device, place);
       if (Math.min(distanceToBox(mask, place), distanceToBox(mask, nearest)) > 1e-9) continue;
       kept.fill(0, 2 * i, 2 * i + 2);
       count++;
     }
     if (count === 0)
-      throw new InputError(
-        `the mask ${millimetres([...mask.min, ...mask.max])} holds no source`,
-        "Let it cover a part of the box's surface.",
-      );
+      throw new InputError(`the mask ${boxText(mask)} holds no source`, "Let it cover a part of the box's surface.");
   }
   if (kept.some((value) => value !== 0)) return kept;
   throw new InputError("the masks hold every source", "Leave a part of the box unmasked.");

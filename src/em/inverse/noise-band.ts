@@ -1,13 +1,14 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import type { Random } from "../../numerics/random.js";
 import { length, vectorAt } from "../../numerics/vector3.js";
+import type { AngleGrid } from "../../scan/coordinates.js";
 import { distinctPlaces } from "../../scan/interpolation/places.js";
-import { colouredNoise, type Density, readingCount, withSeries } from "../../scan/noise/generate.js";
-import { readingsOf } from "../../scan/readings.js";
+import { colouredNoise, type Density, withSeries } from "../../scan/noise/generate.js";
+import { readingCount, readingsOf } from "../../scan/readings.js";
 import type { FieldMap } from "../../scan/scan.js";
 import { gatherRows } from "../../scan/select.js";
 import type { Pattern } from "../farfield/pattern.js";
-import { type AngleGrid, radiationOf } from "../farfield/radiation.js";
+import { radiationOf } from "../farfield/radiation.js";
 import type { Radiators } from "../sources/model.js";
 import type { SourceFit } from "./fit.js";
 

@@ -2,9 +2,8 @@ import { pairs, range } from "d3-array";
 import { ETA } from "../../numerics/constants.js";
 import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
 import { type Complex, scaled } from "../../numerics/linalg/vector.js";
-import type { Vector3 } from "../../numerics/vector3.js";
-import { dot, perpendiculars, plus, stretched, unit, vectorAt } from "../../numerics/vector3.js";
-import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
+import { dot, perpendiculars, plus, stretched, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
+import { blankDipoles, type Dipoles, MAGNETIC, rescaled } from "../../scan/dipoles.js";
 import { type Aim, frameAt } from "../probe/aim.js";
 import type { Probe } from "../probe/probe.js";
 import type { SourceModel } from "../sources/model.js";
@@ -78,17 +77,17 @@ export function sensorsOf(probes: Dipoles, model: ProbeModel = 0): Sensors {
   if (typeof model === "object")
     return { parts: turnedParts(probes, model.probe, model.aim), scales, runs: runsOf(probes) };
   const runs = [[0, kinds.length] as const];
-  const directions = probes.directions.map((value, i) => value * scales[Math.floor(i / 3)]);
-  if (model === 0) return { parts: [{ ...probes, directions }], scales, runs };
+  const ideal = rescaled(probes, (row) => scales[row]);
+  if (model === 0) return { parts: [ideal], scales, runs };
   const parts = Array.from({ length: RULE_POINTS }, (_, part) => {
-    const moved = { kinds, positions: probes.positions.slice(), directions: directions.slice() };
+    const moved = blankDipoles(kinds.length);
     kinds.forEach((kind, row) => {
-      const direction = vectorAt(directions, row);
+      const direction = vectorAt(ideal.directions, row);
       const [offset, weight] = (kind === MAGNETIC ? loopPoint : dipolePoint)(unit(direction), part);
       moved.positions.set(plus(vectorAt(probes.positions, row), offset, model / 2), 3 * row);
       moved.directions.set(stretched(direction, weight), 3 * row);
     });
-    return moved;
+    return { ...moved, kinds };
   });
   return { parts, scales, runs };
 }

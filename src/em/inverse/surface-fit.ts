@@ -50,19 +50,10 @@ function surfaceMaker(surface: SurfaceShape | Mesh, problem: Problem, margin: nu
     case "box":
       return (edge) => boxMesh(widened(box, [margin, margin, margin]), edge);
     case "sphere":
-      return (edge) =>
-        ellipsoidMesh(
-          centreOf(box),
-          byAxis(() => length(sides) / 2 + margin),
-          edge,
-        );
-    case "ellipsoid":
-      return (edge) =>
-        ellipsoidMesh(
-          centreOf(box),
-          byAxis((axis) => (swell * sides[axis]) / 2 + margin),
-          edge,
-        );
+    case "ellipsoid": {
+      const radii = byAxis((axis) => (surface === "sphere" ? length(sides) : swell * sides[axis]) / 2 + margin);
+      return (edge) => ellipsoidMesh(centreOf(box), radii, edge);
+    }
     case "plane":
     case "disc":
       return openSurface(surface, problem);

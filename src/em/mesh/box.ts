@@ -1,5 +1,5 @@
-import type { Vector3 } from "../../numerics/vector3.js";
-import { byAxis, length, minus, plus, vectorAt } from "../../numerics/vector3.js";
+import { millimetres } from "../../numerics/units.js";
+import { byAxis, length, minus, plus, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import type { Box } from "../../scan/scan.js";
 
 export function sidesOf({ min, max }: Box): Vector3 {
@@ -13,6 +13,30 @@ export function centreOf({ min, max }: Box): Vector3 {
 /** The box with a margin on both sides of each axis. */
 export function widened({ min, max }: Box, margins: Vector3): Box {
   return { min: minus(min, margins), max: plus(max, margins) };
+}
+
+/** The box with a margin along every axis but `normal`. */
+export function widenedAcross(box: Box, normal: number | undefined, margin: number): Box {
+  return widened(
+    box,
+    byAxis((axis) => (axis === normal ? 0 : margin)),
+  );
+}
+
+/** The box's shadow on the plane that crosses the axis `normal` at `level`. */
+export function sectionOf({ min, max }: Box, normal: number, level: number): Box {
+  const onPlane = (corner: Vector3): Vector3 => byAxis((axis) => (axis === normal ? level : corner[axis]));
+  return { min: onPlane(min), max: onPlane(max) };
+}
+
+/** The point of the box that lies nearest to another. */
+export function clampedTo({ min, max }: Box, point: Vector3): Vector3 {
+  return byAxis((axis) => Math.max(min[axis], Math.min(max[axis], point[axis])));
+}
+
+/** The corners in mm, as `--box` takes them. */
+export function boxText({ min, max }: Box): string {
+  return millimetres([...min, ...max]);
 }
 
 /** The smallest box that holds 3n coordinates. */

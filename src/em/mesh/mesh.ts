@@ -1,5 +1,4 @@
-import type { Vector3 } from "../../numerics/vector3.js";
-import { cross, length, minus, plus, stretched, unit, vectorAt } from "../../numerics/vector3.js";
+import { cross, length, minus, plus, stretched, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 
 /** A surface of flat triangles. */
 export interface Mesh {

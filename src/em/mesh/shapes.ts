@@ -1,6 +1,5 @@
 import { Delaunay } from "d3-delaunay";
-import type { Vector3 } from "../../numerics/vector3.js";
-import { byAxis } from "../../numerics/vector3.js";
+import { byAxis, type Vector3 } from "../../numerics/vector3.js";
 import type { Box } from "../../scan/scan.js";
 import { centreOf, piecesIn, sidesOf } from "./box.js";
 import { type Mesh, meshOf } from "./mesh.js";

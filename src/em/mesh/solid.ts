@@ -1,5 +1,4 @@
-import type { Vector3 } from "../../numerics/vector3.js";
-import { cross, dot, length, minus, plus } from "../../numerics/vector3.js";
+import { cross, dot, length, minus, plus, type Vector3 } from "../../numerics/vector3.js";
 import { edgesOf, endsOf, type Facet, facetsOf, type Mesh, remoteness } from "./mesh.js";
 
 /** From a triangle's centre, in lengths of its longest side. */
@@ -34,14 +33,17 @@ export function oriented(mesh: Mesh): Mesh {
   return { ...mesh, triangles };
 }
 
-/** Whether a closed, oriented surface holds a point: it then fills the whole solid angle (Van Oosterom's formula). */
+/** The signed solid angle of a triangle, seen from the origin (Van Oosterom and Strackee). */
+export function solidAngle(a: Vector3, b: Vector3, c: Vector3): number {
+  const [p, q, r] = [length(a), length(b), length(c)];
+  return 2 * Math.atan2(dot(a, cross(b, c)), p * q * r + dot(a, b) * r + dot(b, c) * p + dot(c, a) * q);
+}
+
+/** Whether a closed, oriented surface holds a point: it then fills the whole solid angle. */
 export function encloses(facets: readonly Facet[], point: Vector3): boolean {
   let angle = 0;
-  for (const { corners } of facets) {
-    const [a, b, c] = [minus(corners[0], point), minus(corners[1], point), minus(corners[2], point)];
-    const [p, q, r] = [length(a), length(b), length(c)];
-    angle += 2 * Math.atan2(dot(a, cross(b, c)), p * q * r + dot(a, b) * r + dot(b, c) * p + dot(c, a) * q);
-  }
+  for (const { corners } of facets)
+    angle += solidAngle(minus(corners[0], point), minus(corners[1], point), minus(corners[2], point));
   return angle > 2 * Math.PI;
 }
 

@@ -5,6 +5,7 @@ import { multiply, multiplyVector } from "../../numerics/linalg/product.js";
 import { conjugated, joined } from "../../numerics/linalg/vector.js";
 import { type Dipoles, sliceOf } from "../../scan/dipoles.js";
 import { patternOn, type Radiation } from "../farfield/radiation.js";
+import { fourierMatrix } from "../fourier-matrix.js";
 import { farRows, lowestDegree, nearRows, type WaveRows } from "./waves.js";
 
 /** A field as outgoing spherical waves about the origin. */
@@ -24,11 +25,10 @@ function ordersOf({ length }: { readonly length: number }): number[] {
   return range((1 - length) / 2, (1 + length) / 2);
 }
 
-/** exp(−jmφ): a column for each order. */
-export function harmonics(phis: Float64Array, orders: readonly number[]): ComplexMatrix {
-  const wave = (m: number): ComplexVector =>
-    new Float64Array(2 * phis.length).map((_, i) => (i & 1 ? -Math.sin(m * phis[i >> 1]) : Math.cos(m * phis[i >> 1])));
-  return matrixOfColumns(orders.map(wave));
+/** Σₘ exp(−jmφ)·vₘ, from a column vₘ for each order: a row for each φ, and a column for each row of v. */
+export function sumOrders(phis: Float64Array, byOrder: ComplexMatrix): ComplexMatrix {
+  const harmonics = fourierMatrix(phis, ordersOf({ length: byOrder.columns }));
+  return multiply(harmonics, { ...byOrder, data: conjugated(byOrder.data) }, { adjointB: true });
 }
 
 /** In watts: the power of degree n and order m is at `[n][M + m]`. */
@@ -70,9 +70,7 @@ export function modeRadiation(modes: Modes): Radiation {
   return {
     order: modes.degree,
     pattern(grid) {
-      const meridian = readByOrder(modes, farRows(grid.thetas, modes.degree));
-      const conjugate = { ...meridian, data: conjugated(meridian.data) };
-      const { data } = multiply(harmonics(grid.phis, ordersOf(modes.orders)), conjugate, { adjointB: true });
+      const { data } = sumOrders(grid.phis, readByOrder(modes, farRows(grid.thetas, modes.degree)));
       const half = data.length / 2;
       return patternOn(grid, modes.frequency, { eTheta: data.subarray(0, half), ePhi: data.subarray(half) });
     },

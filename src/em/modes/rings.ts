@@ -1,5 +1,6 @@
 import { max, pairs, range } from "d3-array";
 import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
+import { linesOf } from "../../scan/order.js";
 
 /** Two components over a whole sphere, on rings of evenly spaced points. */
 export interface Rings {
@@ -21,16 +22,6 @@ const TURN = 2 * Math.PI;
 
 const wrapped = (angle: number): number => ((((angle + SLACK) % TURN) + TURN) % TURN) - SLACK;
 
-/** The distinct values, ascending, and the index among them of any one. */
-function linesOf(angles: readonly number[]): { lines: Float64Array; indexOf: Map<number, number> } {
-  const [lines, indexOf] = [[] as number[], new Map<number, number>()];
-  for (const angle of Float64Array.from(new Set(angles)).sort()) {
-    if (!(angle - lines[lines.length - 1] < SLACK)) lines.push(angle);
-    indexOf.set(angle, lines.length - 1);
-  }
-  return { lines: Float64Array.from(lines), indexOf };
-}
-
 /**
  * The rings of a field given at angles θ and φ, if those fill a regular grid over the whole sphere. A cut may run through
  * the poles, and a direction may stand twice.
@@ -50,16 +41,19 @@ export function ringsOf(
     .filter(({ theta }) => folded && Math.sin(theta) < SLACK)
     .map((pole) => ({ ...pole, phi: wrapped(pole.phi + Math.PI), sign: -pole.sign }));
   const all = [...twins, ...given];
-  const [down, around] = [linesOf(all.map(({ theta }) => theta)), linesOf(all.map(({ phi }) => phi))];
-  const [thetas, phis] = [down.lines, around.lines];
+  const [down, around] = (["theta", "phi"] as const).map((name) =>
+    linesOf(Float64Array.from(all.map((angles) => angles[name])), SLACK),
+  );
+  if (Math.max(down.width, around.width) >= SLACK) return undefined;
+  const [thetas, phis] = [Float64Array.from(down.lows), Float64Array.from(around.lows)];
   const inner = thetas.filter((theta) => Math.sin(theta) > SLACK);
   const widest = max(pairs([0, ...inner, Math.PI], (a, b) => b - a)) ?? Math.PI;
   const even = phis.every((phi, i) => Math.abs(phi - phis[0] - (i * TURN) / phis.length) < SLACK);
   if (!even || phis.length < 4 || inner.length < 2 || widest > (1.05 * Math.PI) / inner.length) return undefined;
   if (thetas.length * phis.length > all.length) return undefined;
   const data = new Float64Array(4 * thetas.length * phis.length).fill(Number.NaN);
-  const places = all.map(({ theta, phi, sign, point }) => {
-    const [row, ring] = [around.indexOf.get(phi) ?? 0, down.indexOf.get(theta) ?? 0];
+  const places = all.map(({ sign, point }, at) => {
+    const [row, ring] = [around.lineOf[at], down.lineOf[at]];
     for (const i of range(4)) {
       const column = ring + (i >> 1) * thetas.length;
       data[2 * (row + column * phis.length) + (i & 1)] = sign * components[i >> 1][2 * point + (i & 1)];

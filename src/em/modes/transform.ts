@@ -5,7 +5,8 @@ import { conjugated, norm } from "../../numerics/linalg/vector.js";
 import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
 import { gaussian, seededRandom } from "../../numerics/random.js";
 import type { Pattern } from "../farfield/pattern.js";
-import { harmonics, type Modes, powersOf, truncated } from "./modes.js";
+import { fourierMatrix } from "../fourier-matrix.js";
+import { type Modes, powersOf, sumOrders, truncated } from "./modes.js";
 import { type Rings, ringsOf } from "./rings.js";
 import { farRows, type WaveRows } from "./waves.js";
 
@@ -23,8 +24,6 @@ export interface Expansion {
 /** As a share of a column's power. It only keeps a wave that no ring sees from making the system singular. */
 const RIDGE = 1e-11;
 
-const conjugate = (matrix: ComplexMatrix): ComplexMatrix => ({ ...matrix, data: conjugated(matrix.data) });
-
 /** The least-squares solutions, with a ridge in proportion to each column: their sizes span many decades. */
 function solved(a: ComplexMatrix, sides: ComplexMatrix): ComplexMatrix {
   const normal = gram(a, "columns");
@@ -40,11 +39,10 @@ function solved(a: ComplexMatrix, sides: ComplexMatrix): ComplexMatrix {
 export function expand({ phis, values }: Rings, frequency: number, degree: number, rows: WaveRows): Expansion {
   const most = Math.min(degree, (phis.length - 1) >> 1);
   const orders = range(-most, most + 1);
-  const waves = harmonics(phis, orders);
-  const byOrder = conjugate(multiply(values, waves, { adjointA: true }));
+  const transform = multiply(values, fourierMatrix(phis, orders), { adjointA: true });
   const random = seededRandom(1);
   const solutions = orders.map((m, i) => {
-    const [a, measured] = [rows(m), columnAt(byOrder, i).map((value) => value / phis.length)];
+    const [a, measured] = [rows(m), conjugated(columnAt(transform, i)).map((value) => value / phis.length)];
     // A draw of unit noise goes through the same solve, to show what noise does to each degree.
     const noise = measured.map(() => gaussian(random) / Math.sqrt(2 * phis.length));
     const both = solved(a, matrixOfColumns([measured, noise]));
@@ -55,7 +53,7 @@ export function expand({ phis, values }: Rings, frequency: number, degree: numbe
     degree,
     orders: solutions.map((solution) => solution[part]),
   }));
-  const fitted = multiply(waves, conjugate(matrixOfColumns(solutions.map((each) => each.fitted))), { adjointB: true });
+  const fitted = sumOrders(phis, matrixOfColumns(solutions.map((each) => each.fitted)));
   const residual = { ...values, data: values.data.map((value, i) => value - fitted.data[i]) };
   const spare = values.rows * values.columns - sum(modes.orders, ({ length }) => length / 2);
   const variance = norm(residual.data) ** 2 / Math.max(1, spare);

@@ -3,9 +3,10 @@
 import { ETA } from "../../numerics/constants.js";
 import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../numerics/linalg/matrix.js";
 import { dot, length, type Vector3, vectorAt } from "../../numerics/vector3.js";
+import { anglesTowards, tangentsAt } from "../../scan/coordinates.js";
 import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
-import { tangentsAt } from "../farfield/polarisation.js";
 import { directionAt } from "../farfield/radiation.js";
+import { powerOfJ, sphericalHankels } from "../hankel.js";
 
 /** What some readers see of the waves of order m: a TE and a TM column for each degree from `lowestDegree(m)` up. */
 export type WaveRows = (m: number) => ComplexMatrix;
@@ -34,19 +35,16 @@ export function degreeFor(wavenumber: number, radius: number): number {
   return Math.ceil(size + Math.max(3, 4 * Math.cbrt(size)));
 }
 
-/** The outgoing spherical Hankel functions of x, by upward recurrence, which is stable for them. */
+/** `Reader.radial` at x = kr. No wave has degree 0. */
 function radialAt(x: number, degree: number, scale: number): ComplexVector {
-  const radial = new Float64Array(6 * (degree + 1));
-  let before = [Math.cos(x) / x, -Math.sin(x) / x];
-  let here = [Math.sin(x) / x, Math.cos(x) / x];
-  for (let n = 0; n <= degree && Math.abs(here[1]) < LARGEST_HANKEL; n++) {
+  const [radial, h] = [new Float64Array(6 * (degree + 1)), sphericalHankels(degree, x)];
+  for (let n = 1; n <= degree && Math.abs(h[2 * n + 1]) < LARGEST_HANKEL; n++) {
     for (const part of [0, 1]) {
-      radial[6 * n + part] = scale * here[part];
-      radial[6 * n + 2 + part] = scale * (before[part] - (n * here[part]) / x);
-      radial[6 * n + 4 + part] = (scale * n * (n + 1) * here[part]) / x;
+      const [before, here] = [h[2 * n - 2 + part], h[2 * n + part]];
+      radial[6 * n + part] = scale * here;
+      radial[6 * n + 2 + part] = scale * (before - (n * here) / x);
+      radial[6 * n + 4 + part] = (scale * n * (n + 1) * here) / x;
     }
-    const [last, earlier] = [here, before];
-    [before, here] = [last, last.map((value, part) => ((2 * n + 1) * value) / x - earlier[part])];
   }
   return radial;
 }
@@ -54,8 +52,8 @@ function radialAt(x: number, degree: number, scale: number): ComplexVector {
 /** The same for r·E·exp(+jkr): jⁿ⁺¹, jⁿ and 0. */
 function radialFarAway(degree: number): ComplexVector {
   const radial = new Float64Array(6 * (degree + 1));
-  const power = (n: number): number[] => [[1, 0, -1, 0][n % 4], [0, 1, 0, -1][n % 4]];
-  for (let n = 0; n <= degree; n++) radial.set([...power(n + 1), ...power(n)], 6 * n);
+
+  for (let n = 0; n <= degree; n++) radial.set([...powerOfJ(n + 1), ...powerOfJ(n)], 6 * n);
   return radial.map((value) => value * Math.sqrt(ETA));
 }
 
@@ -108,19 +106,13 @@ function rowsOf(readers: readonly Reader[], degree: number, m: number): ComplexM
 export function nearRows(wavenumber: number, { positions, directions, kinds }: Dipoles, degree: number): WaveRows {
   const readers = Array.from(kinds, (kind, row): Reader => {
     const [point, direction] = [vectorAt(positions, row), vectorAt(directions, row)];
-    const bearing = {
-      theta: Math.atan2(Math.hypot(point[0], point[1]), point[2]),
-      phi: Math.atan2(point[1], point[0]),
-    };
-    const [alongTheta, alongPhi] = tangentsAt(bearing);
+    const [theta, phi] = anglesTowards(point);
+    const [alongTheta, alongPhi] = tangentsAt(theta, phi);
     const scale = (wavenumber * Math.sqrt(ETA)) / (kind === MAGNETIC ? ETA : 1);
     return {
-      ...bearing,
-      along: [
-        dot(direction, directionAt(bearing.theta, bearing.phi)),
-        dot(direction, alongTheta),
-        dot(direction, alongPhi),
-      ],
+      theta,
+      phi,
+      along: [dot(direction, directionAt(theta, phi)), dot(direction, alongTheta), dot(direction, alongPhi)],
       magnetic: kind === MAGNETIC,
       radial: radialAt(wavenumber * length(point), degree, scale),
     };

@@ -1,7 +1,8 @@
 import { withWorkspace } from "../../numerics/kernels/arena.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import type { AngleGrid } from "../../scan/coordinates.js";
 import type { Dipoles } from "../../scan/dipoles.js";
-import { type Directions, storeResampling } from "./multipole/directions.js";
+import { storeResampling } from "./multipole/directions.js";
 import { type Cell, cubeAround } from "./multipole/octree.js";
 import { loadMoments, sitesOf } from "./multipole/sites.js";
 import { frameOf, resamplingCost, SAMPLE_LENGTH, SITE_COST, StoredTree, Tree } from "./multipole/tree.js";
@@ -40,7 +41,7 @@ export function farField(
   wavenumber: number,
   sources: Dipoles,
   moments: ComplexVector,
-  { thetas, phis }: Directions,
+  { thetas, phis }: AngleGrid,
 ): { eTheta: ComplexVector; ePhi: ComplexVector } {
   requireLength(moments, sources.kinds.length);
   if (phis.length > MOST_COLUMNS) throw new RangeError(`a pattern can have at most ${MOST_COLUMNS} values of φ`);

@@ -2,8 +2,7 @@
 // shifted copies of the grid, and each of those is a convolution.
 
 import { mean } from "d3-array";
-import type { Vector3 } from "../../numerics/vector3.js";
-import { byAxis } from "../../numerics/vector3.js";
+import { byAxis, type Vector3 } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { latticeTolerance, type PlaneLattice, planeLatticeOf, stepOf } from "./lattice.js";
 

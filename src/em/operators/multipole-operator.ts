@@ -1,11 +1,12 @@
 import { Lease, type Workspace } from "../../numerics/kernels/arena.js";
 import { runKernel } from "../../numerics/kernels/runtime.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { scaled } from "../../numerics/linalg/vector.js";
 import { length, minus, unit } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
+import { powerOfJ, sphericalHankels } from "../hankel.js";
 import { STRIP } from "./dipole-matrix.js";
 import { storeGrid } from "./multipole/directions.js";
-import { turnedHankels } from "./multipole/expansion.js";
 import { type Cell, cubeAround } from "./multipole/octree.js";
 import {
   cheapestSchedule,
@@ -78,16 +79,19 @@ function storeTranslators(
   const { wavenumber, cube } = frame;
   const { thetas, phis, weights } = stored.quadrature;
   const [order, samples] = [thetas.length - 1, thetas.length * phis.length];
-  const scaled = space.copy(weights.map((weight) => -weight * (wavenumber / (4 * Math.PI)) ** 2));
+  const scaledWeights = space.copy(weights.map((weight) => -weight * (wavenumber / (4 * Math.PI)) ** 2));
   const coefficients = space.reserve(2 * (order + 1));
-  const shared = [storeGrid(space, stored.quadrature), scaled.byteOffset, coefficients.byteOffset, order];
+  const shared = [storeGrid(space, stored.quadrature), scaledWeights.byteOffset, coefficients.byteOffset, order];
   const offsets = new Map(pairs[0].map((cell, i) => [offsetKey(cell, pairs[1][i]), i]));
   const storage = space.reserve(2 * samples * offsets.size).byteOffset;
   return new Map(
     Array.from(offsets, ([key, pair], i) => {
       const offset = minus(pairs[0][pair].index, pairs[1][pair].index);
-      const hankels = turnedHankels(order, (wavenumber * length(offset) * cube.side) / 2 ** level);
-      coefficients.set(hankels.map((part, at) => (2 * (at >> 1) + 1) * part));
+      const hankels = sphericalHankels(order, (wavenumber * length(offset) * cube.side) / 2 ** level);
+      for (let l = 0; l <= order; l++) {
+        const [re, im] = scaled(hankels.subarray(2 * l, 2 * l + 2), powerOfJ(-l));
+        coefficients.set([(2 * l + 1) * re, (2 * l + 1) * im], 2 * l);
+      }
       const translator = storage + 16 * samples * i;
       runKernel("translatorRow", thetas.length, 8 * samples * order, [
         translator,

@@ -5,7 +5,7 @@ import { type Block, pointerOf, zeroBlock } from "../../numerics/linalg/block.js
 import { fftLength, transformBlock } from "../../numerics/linalg/fft.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import type { Vector3 } from "../../numerics/vector3.js";
-import type { Dipoles } from "../../scan/dipoles.js";
+import { blankDipoles, type Dipoles } from "../../scan/dipoles.js";
 import { dipoleMatrix } from "./dipole-matrix.js";
 import { type Shift, shiftedLatticeOf, UNSHIFTED } from "./jitter.js";
 import { coordinatesOf, latticeTolerance, type PlaneLattice, type Ruler, rulerOf, stepOf } from "./lattice.js";
@@ -83,11 +83,7 @@ function layoutOf(
 /** `count` unit dipoles for each channel, in the plane's origin at that channel's height. */
 function unitDipoles(channels: readonly Channel[], normal: number, count: number): Dipoles {
   const total = count * channels.length;
-  const dipoles = {
-    positions: new Float64Array(3 * total),
-    directions: new Float64Array(3 * total),
-    kinds: new Uint8Array(total),
-  };
+  const dipoles = blankDipoles(total);
   for (let i = 0; i < total; i++) {
     const { height, offset, kind, axis } = channels[Math.floor(i / count)];
     dipoles.positions[3 * i + normal] = height + offset[normal];

@@ -1,6 +1,5 @@
 import { sum } from "d3-array";
-import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
-import { columnAt, pickRows } from "../../numerics/linalg/matrix.js";
+import { type ComplexMatrix, type ComplexVector, columnAt, pickRows } from "../../numerics/linalg/matrix.js";
 import { multiplyVector } from "../../numerics/linalg/product.js";
 import { correlation, magnitudes, norm } from "../../numerics/linalg/vector.js";
 import type { Random } from "../../numerics/random.js";

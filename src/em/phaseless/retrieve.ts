@@ -5,8 +5,8 @@ import { bestGain, magnitudes, norm, quotient, scaled } from "../../numerics/lin
 import { seededRandom, shuffled } from "../../numerics/random.js";
 import { length, minus, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
-import { type Dipoles, ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
-import { readingCount } from "../../scan/noise/generate.js";
+import { type Dipoles, ELECTRIC, MAGNETIC, rescaled } from "../../scan/dipoles.js";
+import { readingCount } from "../../scan/readings.js";
 import { type Box, componentsOf, type FieldMap } from "../../scan/scan.js";
 import { selectPoints } from "../../scan/select.js";
 import { surfaceIndex } from "../../scan/surfaces.js";
@@ -65,10 +65,7 @@ function balanced({ readings, sensors }: Problem, surfaceOf: Int32Array): Sensor
   return {
     ...sensors,
     scales: sensors.scales.map((scale, row) => scale * weights[row]),
-    parts: sensors.parts.map((part) => ({
-      ...part,
-      directions: part.directions.map((value, i) => value * weights[Math.floor(i / 3)]),
-    })),
+    parts: sensors.parts.map((part) => rescaled(part, (row) => weights[row])),
   };
 }
 
@@ -148,11 +145,10 @@ function narrowedRound(scan: Problem, second: Uint8Array, first: Round): Round {
     best = { ...next, inherited: next.residual < LEARNING.decisive * best.residual ? 0 : open };
     return true;
   };
-  const { kinds, directions } = plain.dipoles;
+
   for (const kind of [ELECTRIC, MAGNETIC]) {
     if (best.answer.agreeing >= CONFIRMED) break;
-    const share = (i: number): number => (kinds[Math.floor(i / 3)] === kind ? 1 : LEARNING.otherKind);
-    improvesWith({ ...plain.dipoles, directions: directions.map((value, i) => value * share(i)) });
+    improvesWith(rescaled(plain.dipoles, (i) => (plain.dipoles.kinds[i] === kind ? 1 : LEARNING.otherKind)));
   }
   for (let round = 0; round < LEARNING.rounds; round++) {
     const { basis, answer, spread } = best;

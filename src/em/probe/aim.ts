@@ -1,19 +1,9 @@
-import {
-  byAxis,
-  cross,
-  dot,
-  length,
-  minus,
-  plus,
-  stretched,
-  unit,
-  type Vector3,
-  vectorAt,
-} from "../../numerics/vector3.js";
+import { cross, dot, length, minus, plus, stretched, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
-import { cartesianPoints } from "../../scan/coordinates.js";
+import { alongAxis, cartesianPoints } from "../../scan/coordinates.js";
+import type { Dipoles } from "../../scan/dipoles.js";
 import { facing, geometryOf } from "../../scan/grid.js";
-import { type Box, componentsOf, type FieldMap } from "../../scan/scan.js";
+import { type Box, componentNames, type FieldMap } from "../../scan/scan.js";
 import { boxAround, centreOf } from "../mesh/box.js";
 
 /** The way that a probe at a point looks. */
@@ -25,13 +15,13 @@ const TOWARDS_AXIS: Aim = ([x, y]) => [-x, -y, 0];
 /** Along the normal of the scanned surface. Points with no surface go by their components, or else look at the device. */
 export function aimOf(map: FieldMap, box: Box): Aim {
   const geometry = geometryOf(map);
-  const along = (axis: number, sign: number): Aim => {
-    const way = byAxis((other) => (other === axis ? -sign : 0));
-    return () => way;
-  };
+  const along =
+    (axis: number, sign: number): Aim =>
+    () =>
+      alongAxis(axis, -sign);
   const front = facing(geometry, box);
   if (front) return along(front.axis, front.sign);
-  const read = componentsOf(map).map(([name]) => name.slice(1));
+  const read = componentNames(map).map((name) => name.slice(1));
   if (geometry.shape === "sphere" || read.includes("theta")) return TOWARDS_ORIGIN;
   if (geometry.shape === "cylinder" || map.coordinates === "cylindrical") return TOWARDS_AXIS;
   if (read.includes("phi")) return read.includes("z") ? TOWARDS_AXIS : TOWARDS_ORIGIN;
@@ -43,7 +33,7 @@ export function aimOf(map: FieldMap, box: Box): Aim {
 
 /** The probe's x, y and z at reading `row`: x along the component, and z as near to the aim as that allows. */
 export function frameAt(
-  { positions, directions }: { readonly positions: Float64Array; readonly directions: Float64Array },
+  { positions, directions }: Dipoles,
   row: number,
   aim: Aim,
 ): readonly [Vector3, Vector3, Vector3] {

@@ -1,24 +1,23 @@
-import { maxIndex, minIndex, range, sum } from "d3-array";
+import { maxIndex, minIndex, range } from "d3-array";
 import { wavenumberAt } from "../../numerics/constants.js";
-import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import {
   type ComplexMatrix,
   type ComplexVector,
   columnAt,
-  diagonalMatrix,
   matrixOfColumns,
   type RealMatrix,
 } from "../../numerics/linalg/matrix.js";
 import { gram, multiply, multiplyVector } from "../../numerics/linalg/product.js";
 import { joined, magnitudes, norm, scaled } from "../../numerics/linalg/vector.js";
-import { factorWithNoise, ridgeSolution, solveFactored } from "../../numerics/linear-model.js";
+import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
 import { seededRandom, shuffled } from "../../numerics/random.js";
 import { byAxis, dot, length, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
+import { type Angles, alongAxis } from "../../scan/coordinates.js";
 import { ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
 import type { Pattern } from "../farfield/pattern.js";
-import type { Bearing } from "../farfield/polarisation.js";
 import { directionAt } from "../farfield/radiation.js";
+import { type RidgeFit, ridgeFit, standardErrors } from "../ridge-fit.js";
 import { BORESIGHT, normalised, type Probe, responseOf } from "./probe.js";
 
 /** Each site multiplies the work of a fit, so the search ends at this many, or at this misfit. */
@@ -34,10 +33,10 @@ const RIDGE = 1e-7;
 const SEARCH = range(-2, 2.01, 1 / 3);
 const MOVES = 25;
 
-/** The sampled pattern: two weighted rows for each bearing. */
+/** The sampled pattern: two weighted rows for each direction. */
 interface Target {
   readonly wavenumber: number;
-  readonly bearings: readonly Bearing[];
+  readonly directions: readonly Angles[];
   readonly outs: readonly Vector3[];
   readonly weights: readonly number[];
   readonly values: ComplexVector;
@@ -45,18 +44,15 @@ interface Target {
   readonly six: ComplexMatrix;
 }
 
-interface SiteFit {
+/** `x` holds six moments for each site: electric along x, y and z, and then magnetic. */
+interface SiteFit extends RidgeFit {
   readonly sites: readonly Vector3[];
   readonly matrix: ComplexMatrix;
-  readonly factor: ComplexMatrix;
-  /** Six for each site: electric along x, y and z, and then magnetic. */
-  readonly moments: ComplexVector;
-  readonly residual: ComplexVector;
 }
 
-function rowsOf({ wavenumber, bearings, weights }: Omit<Target, "six">, probe: Probe): ComplexMatrix {
+function rowsOf({ wavenumber, directions, weights }: Omit<Target, "six">, probe: Probe): ComplexMatrix {
   return matrixOfColumns(
-    probe.map((dipole) => responseOf([dipole], wavenumber, bearings).map((value, i) => value * weights[i >> 2])),
+    probe.map((dipole) => responseOf([dipole], wavenumber, directions).map((value, i) => value * weights[i >> 2])),
   );
 }
 
@@ -80,22 +76,16 @@ function targetOf({ frequency, theta, phi, eTheta, ePhi }: Pattern): Target {
       "Export the complex pattern for theta from 0 to 90° at least, in the E and H planes or on a full grid.",
     );
   }
-  const bearings = picked.map((i) => ({ theta: theta[i], phi: phi[i] }));
+  const directions = picked.map((i) => ({ theta: theta[i], phi: phi[i] }));
   const target = {
     wavenumber: wavenumberAt(frequency),
-    bearings,
-    outs: bearings.map((bearing) => directionAt(bearing.theta, bearing.phi)),
+    directions,
+    outs: directions.map((angles) => directionAt(angles.theta, angles.phi)),
     weights,
     values: scaled(values, [1 / norm(values), 0]),
   };
   const six = [ELECTRIC, MAGNETIC].flatMap(
-    (kind): Probe =>
-      range(3).map((axis) => ({
-        offset: [0, 0, 0],
-        direction: byAxis((along) => Number(along === axis)),
-        kind,
-        weight: [1, 0],
-      })),
+    (kind): Probe => range(3).map((axis) => ({ offset: [0, 0, 0], direction: alongAxis(axis), kind, weight: [1, 0] })),
   );
   return { ...target, six: rowsOf(target, six) };
 }
@@ -117,17 +107,13 @@ function moved({ wavenumber, outs }: Target, columns: ComplexVector, offset: Vec
 
 function fitAt(target: Target, sites: readonly Vector3[]): SiteFit {
   const { six, values } = target;
-  const matrix = {
-    ...six,
-    columns: 6 * sites.length,
-    data: joined(sites.map((site) => moved(target, six.data, site))),
-  };
-  const { x: moments, factor } = ridgeSolution(matrix, values, RIDGE);
-  return { sites, matrix, factor, moments, residual: multiplyVector(matrix, moments).map((v, i) => values[i] - v) };
+  const data = joined(sites.map((site) => moved(target, six.data, site)));
+  const matrix = { rows: six.rows, columns: 6 * sites.length, data };
+  return { sites, matrix, ...ridgeFit(matrix, values, RIDGE) };
 }
 
 /** The residual's derivatives by the sites' coordinates, less what a change of the moments takes up. */
-function slopesOf({ wavenumber, outs }: Target, { sites, matrix, factor, moments }: SiteFit): RealMatrix {
+function slopesOf({ wavenumber, outs }: Target, { sites, matrix, factor, x: moments }: SiteFit): RealMatrix {
   const size = 12 * matrix.rows;
   const slopes = matrixOfColumns(
     sites.flatMap((_, site) => {
@@ -145,19 +131,11 @@ function settled(target: Target, start: SiteFit): SiteFit {
   let [fit, damping] = [start, 1e-3];
   for (let move = 0; move < MOVES && damping < 1e2; move++) {
     const slopes = slopesOf(target, fit);
-    const gradient = {
-      rows: slopes.columns,
-      columns: 1,
-      values: multiplyVector(slopes, fit.residual, { adjoint: true }),
-    };
-    const { values } = solveFactored(
-      factorWithNoise(gram(slopes, "columns"), damping * target.wavenumber ** 2),
-      gradient,
-    );
-    const next = fitAt(
-      target,
-      fit.sites.map((site, i) => plus(site, vectorAt(values, i))),
-    );
+    const gradient = multiply(slopes, { rows: slopes.rows, columns: 1, values: fit.residual }, { adjointA: true });
+    const factor = factorWithNoise(gram(slopes, "columns"), damping * target.wavenumber ** 2);
+    const { values: steps } = solveFactored(factor, gradient);
+    const sites = fit.sites.map((site, i) => plus(site, vectorAt(steps, i)));
+    const next = fitAt(target, sites);
     const ratio = norm(next.residual) / norm(fit.residual);
     if (ratio < 1) fit = next;
     if (ratio < 1 && ratio > 0.99 && damping < 1e-5) break;
@@ -185,14 +163,12 @@ function siteFinder(target: Target): (residual: ComplexVector) => Vector3 {
 }
 
 /** Each complex moment as the two axes of its ellipse, of which a linear one needs only the first. */
-function dipolesOf({ sites, moments }: SiteFit): Probe {
+function dipolesOf({ sites, x: moments }: SiteFit): Probe {
   const axes = sites.flatMap((offset, site) =>
     [ELECTRIC, MAGNETIC].flatMap((kind) => {
       const moment = moments.subarray(12 * site + 6 * kind, 12 * site + 6 * kind + 6);
-      const square = [(a: number, b: number) => 2 * a * b, (a: number, b: number) => a * a - b * b].map((term) =>
-        sum(range(3), (axis) => term(moment[2 * axis], moment[2 * axis + 1])),
-      );
-      const phase = Math.atan2(square[0], square[1]) / 2;
+      const [re, im] = [0, 1].map((part) => byAxis((axis) => moment[2 * axis + part]));
+      const phase = Math.atan2(2 * dot(re, im), dot(re, re) - dot(im, im)) / 2;
       const turned = scaled(moment, [Math.cos(phase), -Math.sin(phase)]);
       return [0, 1].map((part) => ({ offset, kind, axis: byAxis((along) => turned[2 * along + part]) }));
     }),
@@ -202,31 +178,24 @@ function dipolesOf({ sites, moments }: SiteFit): Probe {
     .map(({ offset, kind, axis }) => ({ offset, kind, direction: unit(axis), weight: [1, 0] }));
 }
 
-/** Weighs the dipoles afresh, and drops the one that is missed least for as long as the misfit hardly grows. */
-function pruned(target: Target, all: Probe): { dipoles: Probe; x: ComplexVector; misfit: number } {
+/** Backward elimination: refits the dipoles, and drops the least significant for as long as the misfit hardly grows. */
+function pruned(target: Target, all: Probe): { probe: Probe; misfit: number } {
   const rows = rowsOf(target, all);
-  const fitOf = (kept: readonly number[]): ReturnType<typeof pruned> & { spare: number } => {
-    const matrix = matrixOfColumns(kept.map((j) => columnAt(rows, j)));
-    const { x, factor } = ridgeSolution(matrix, target.values, RIDGE);
-    const inverse = solveTriangular(factor, diagonalMatrix(kept.map(() => 1)));
-    return {
-      dipoles: kept.map((j) => all[j]),
-      x,
-      misfit: norm(multiplyVector(matrix, x).map((value, i) => value - target.values[i])),
-      spare: kept[minIndex(magnitudes(x), (size, j) => size / norm(columnAt(inverse, j)))],
-    };
-  };
+  const fitOf = (columns: readonly number[]): RidgeFit =>
+    ridgeFit(matrixOfColumns(columns.map((j) => columnAt(rows, j))), target.values, RIDGE);
   let kept = range(all.length);
   let fit = fitOf(kept);
-  const allowed = Math.hypot(1.1 * fit.misfit, CLOSE_ENOUGH);
+  const allowed = Math.hypot(1.1 * norm(fit.residual), CLOSE_ENOUGH);
   while (kept.length > 1) {
-    const { spare } = fit;
-    kept = kept.filter((j) => j !== spare);
-    const next = fitOf(kept);
-    if (next.misfit > allowed) break;
-    fit = next;
+    const errors = standardErrors(fit);
+    const weakest = minIndex(magnitudes(fit.x), (size, j) => size / errors[j]);
+    const fewer = kept.toSpliced(weakest, 1);
+    const next = fitOf(fewer);
+    if (norm(next.residual) > allowed) break;
+    [kept, fit] = [fewer, next];
   }
-  return fit;
+  const probe: Probe = kept.map((j, i) => ({ ...all[j], weight: [fit.x[2 * i], fit.x[2 * i + 1]] }));
+  return { probe, misfit: norm(fit.residual) };
 }
 
 /**
@@ -244,15 +213,15 @@ export function fitProbe(pattern: Pattern): { probe: Probe; misfit: number } {
     const { sites, residual } = fits[fits.length - 1];
     fits.push(settled(target, fitAt(target, [...sites, nextSite(residual)])));
   }
-  const { dipoles, x, misfit } = pruned(target, dipolesOf(fits[fits.length - (stalled() ? 4 : 1)]));
-  const probe = dipoles.map((dipole, i): Probe[number] => ({ ...dipole, weight: [x[2 * i], x[2 * i + 1]] }));
+  const { probe, misfit } = pruned(target, dipolesOf(fits[fits.length - (stalled() ? 4 : 1)]));
+
   if (misfit > WORST_MISFIT) {
     throw new InputError(
       `a few dipoles cannot radiate the probe's pattern, and miss ${Math.round(100 * misfit)} % of it`,
       "A probe may be about two wavelengths wide, and its phase must refer to a point near its opening.",
     );
   }
-  const typical = 1 / Math.sqrt(target.bearings.length);
+  const typical = 1 / Math.sqrt(target.directions.length);
   if (norm(responseOf(probe, target.wavenumber, [BORESIGHT])) < 0.3 * typical) {
     throw new InputError(
       "the probe's pattern has next to no field along +z",

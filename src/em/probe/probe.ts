@@ -2,8 +2,8 @@ import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { type Complex, norm, quotient, times } from "../../numerics/linalg/vector.js";
 import { DEGREE } from "../../numerics/units.js";
 import { cross, dot, type Vector3 } from "../../numerics/vector3.js";
+import { type Angles, tangentsAt } from "../../scan/coordinates.js";
 import { ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
-import { type Bearing, tangentsAt } from "../farfield/polarisation.js";
 import { directionAt } from "../farfield/radiation.js";
 
 /** One point of a probe, in the probe's own frame: boresight along +z, and x along the component that it reads. */
@@ -19,15 +19,15 @@ export interface ProbeDipole {
 /** A probe reads Σ weight · direction · field(offset). By reciprocity, the same dipoles radiate its pattern. */
 export type Probe = readonly ProbeDipole[];
 
-export const BORESIGHT: Bearing = { theta: 0, phi: 0 };
+export const BORESIGHT: Angles = { theta: 0, phi: 0 };
 /** In dB against boresight: a probe is blind below this. */
 const NULL_DEPTH = -25;
 
-/** What a probe reads from unit plane waves that come from each bearing: polarised along θ, and then along φ. */
-export function responseOf(probe: Probe, wavenumber: number, bearings: readonly Bearing[]): ComplexVector {
-  const response = new Float64Array(4 * bearings.length);
-  bearings.forEach((bearing, i) => {
-    const [out, tangents] = [directionAt(bearing.theta, bearing.phi), tangentsAt(bearing)];
+/** What a probe reads from unit plane waves that come from each direction: polarised along θ, and then along φ. */
+export function responseOf(probe: Probe, wavenumber: number, directions: readonly Angles[]): ComplexVector {
+  const response = new Float64Array(4 * directions.length);
+  directions.forEach(({ theta, phi }, i) => {
+    const [out, tangents] = [directionAt(theta, phi), tangentsAt(theta, phi)];
     for (const { offset, direction, kind, weight } of probe) {
       const phase = wavenumber * dot(out, offset);
       const [re, im] = times(weight, [Math.cos(phase), Math.sin(phase)]);

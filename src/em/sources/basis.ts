@@ -1,5 +1,4 @@
-import type { Vector3 } from "../../numerics/vector3.js";
-import { cross, dot, minus, stretched, unit } from "../../numerics/vector3.js";
+import { cross, dot, minus, stretched, unit, type Vector3 } from "../../numerics/vector3.js";
 import { blend, edgesOf, type Facet, facetsOf, type Mesh, type Triple, triple } from "../mesh/mesh.js";
 import { THREE_POINTS } from "./quadrature.js";
 import { cornerGradient } from "./static-integrals.js";

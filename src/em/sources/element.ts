@@ -1,7 +1,6 @@
 import { ETA } from "../../numerics/constants.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import type { Vector3 } from "../../numerics/vector3.js";
-import { cross, dot, minus, unit, vectorAt } from "../../numerics/vector3.js";
+import { cross, dot, minus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
 import type { Facet } from "../mesh/mesh.js";
 import { LAGRANGE, nodeValues, type Shape } from "./basis.js";

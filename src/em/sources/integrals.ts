@@ -1,5 +1,4 @@
-import type { Vector3 } from "../../numerics/vector3.js";
-import { length, minus } from "../../numerics/vector3.js";
+import { length, minus, type Vector3 } from "../../numerics/vector3.js";
 import type { Facet } from "../mesh/mesh.js";
 import { quartered, type Rule, SIDE_POINTS, SIX_POINTS } from "./quadrature.js";
 import { staticSegment, staticTriangle } from "./static-integrals.js";

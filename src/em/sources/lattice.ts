@@ -1,5 +1,6 @@
 import { ETA } from "../../numerics/constants.js";
-import { type Dipoles, ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
+import { byAxis, type Vector3 } from "../../numerics/vector3.js";
+import { blankDipoles, type Dipoles, ELECTRIC, MAGNETIC, selectDipoles } from "../../scan/dipoles.js";
 import type { Box } from "../../scan/scan.js";
 import { piecesIn, sidesOf } from "../mesh/box.js";
 
@@ -34,27 +35,36 @@ export function dipoleCount(box: Box, wavenumber: number, clearance: number): nu
 }
 
 /**
+ * At each point, electric dipoles along x, y and z, and then magnetic ones. Those have directions of length η, so that
+ * equal moments of either kind radiate equally.
+ */
+export function sixDipolesAt(points: readonly Vector3[]): Dipoles {
+  const dipoles = blankDipoles(6 * points.length);
+  for (let i = 0; i < dipoles.kinds.length; i++) {
+    const kind = i % 6 < 3 ? ELECTRIC : MAGNETIC;
+    dipoles.positions.set(points[Math.floor(i / 6)], 3 * i);
+    dipoles.directions[3 * i + (i % 3)] = kind === MAGNETIC ? ETA : 1;
+    dipoles.kinds[i] = kind;
+  }
+  return dipoles;
+}
+
+/**
  * Electric and magnetic dipoles on the faces of a box, with no margin: tangential ones on a solid box, and all three
- * directions on a flat or line-like one. `clearance` is the distance to the nearest probe. The magnetic ones
- * have directions of length η, so that equal moments of either kind radiate equally.
+ * directions on a flat or line-like one. `clearance` is the distance to the nearest probe.
  */
 export function dipolesOnBox(box: Box, wavenumber: number, clearance: number): Dipoles {
   const counts = chosenCounts(box, wavenumber, clearance);
   const sides = sidesOf(box);
-  const [positions, directions, kinds]: number[][] = [[], [], []];
+  const nodes: Vector3[] = [];
+  const kept: number[] = [];
   const addNode = (index: readonly number[]): void => {
     const faces = [0, 1, 2].filter((axis) => index[axis] === 0 || index[axis] === counts[axis] - 1);
-    const here = index.map(
-      (i, axis) => box.min[axis] + sides[axis] * (counts[axis] > 1 ? i / (counts[axis] - 1) : 0.5),
+    const normal = faces.length === 1 && counts[faces[0]] > 1 ? faces[0] : undefined;
+    for (let i = 0; i < 6; i++) if (i % 3 !== normal) kept.push(6 * nodes.length + i);
+    nodes.push(
+      byAxis((axis) => box.min[axis] + sides[axis] * (counts[axis] > 1 ? index[axis] / (counts[axis] - 1) : 0.5)),
     );
-    for (const kind of [ELECTRIC, MAGNETIC]) {
-      for (let axis = 0; axis < 3; axis++) {
-        if (faces.length === 1 && faces[0] === axis && counts[axis] > 1) continue;
-        positions.push(...here);
-        directions.push(...[0, 1, 2].map((along) => Number(along === axis) * (kind === MAGNETIC ? ETA : 1)));
-        kinds.push(kind);
-      }
-    }
   };
   for (let i = 0; i < counts[0]; i++) {
     for (let j = 0; j < counts[1]; j++) {
@@ -62,9 +72,5 @@ export function dipolesOnBox(box: Box, wavenumber: number, clearance: number): D
       for (let k = 0; k < counts[2]; k += onWall ? 1 : Math.max(1, counts[2] - 1)) addNode([i, j, k]);
     }
   }
-  return {
-    positions: Float64Array.from(positions),
-    directions: Float64Array.from(directions),
-    kinds: Uint8Array.from(kinds),
-  };
+  return selectDipoles(sixDipolesAt(nodes), kept);
 }

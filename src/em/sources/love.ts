@@ -1,7 +1,6 @@
 import { ETA } from "../../numerics/constants.js";
 import { type ComplexMatrix, complexMatrix } from "../../numerics/linalg/matrix.js";
-import type { Vector3 } from "../../numerics/vector3.js";
-import { plus, stretched } from "../../numerics/vector3.js";
+import { plus, stretched, type Vector3 } from "../../numerics/vector3.js";
 import { ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
 import { blend, type Facet, type Mesh } from "../mesh/mesh.js";
 import { encloses } from "../mesh/solid.js";

@@ -1,7 +1,7 @@
 import { ETA } from "../../numerics/constants.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { dot, stretched } from "../../numerics/vector3.js";
-import { ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
+import { blankDipoles, ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
 import { blend } from "../mesh/mesh.js";
 import { type Basis, tangentsOf } from "./basis.js";
 import type { PointSources } from "./model.js";
@@ -34,11 +34,7 @@ function transfer(
 /** The currents of a basis as four dipoles at each point of a rule: J and M along two tangents. */
 export function pointSourcesOf({ count, facets, shapes }: Basis, rule: Rule): PointSources {
   const size = (AT_A_POINT * facets.length * rule.length) / 4;
-  const dipoles = {
-    positions: new Float64Array(3 * size),
-    directions: new Float64Array(3 * size),
-    kinds: new Uint8Array(size),
-  };
+  const dipoles = blankDipoles(size);
   const links: Links = { dipoles: [], unknowns: [], weights: [] };
   facets.forEach((facet, t) => {
     const tangents = tangentsOf(facet);

@@ -1,10 +1,11 @@
-import { ETA } from "../../numerics/constants.js";
-import { type Dipoles, ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
+import { range } from "d3-array";
+import { byAxis } from "../../numerics/vector3.js";
+import type { Dipoles } from "../../scan/dipoles.js";
 import type { Box } from "../../scan/scan.js";
 import { piecesIn, sidesOf } from "../mesh/box.js";
 import { shiftedLatticeOf } from "../operators/jitter.js";
 import type { PlaneLattice, Ruler } from "../operators/lattice.js";
-import { dipoleCount } from "./lattice.js";
+import { dipoleCount, sixDipolesAt } from "./lattice.js";
 
 // In wavelengths.
 const WIDEST_STEP = 0.51;
@@ -31,24 +32,10 @@ function cellsOf(scan: readonly Ruler[], nodes: readonly Ruler[]): number {
   return side(0) * side(1);
 }
 
-/** Electric and magnetic dipoles along each axis at every node. Magnetic directions have length η. */
-function dipolesOn({ axes }: PlaneLattice, [u, v]: readonly Ruler[], heights: readonly number[]): Dipoles {
-  const count = 6 * u.count * v.count * heights.length;
-  const dipoles = {
-    positions: new Float64Array(3 * count),
-    directions: new Float64Array(3 * count),
-    kinds: new Uint8Array(count),
-  };
-  for (let i = 0; i < count; i++) {
-    const node = Math.floor(i / 6);
-    const kind = i % 6 < 3 ? ELECTRIC : MAGNETIC;
-    dipoles.positions[3 * i + axes[0]] = u.origin + u.step * (node % u.count);
-    dipoles.positions[3 * i + axes[1]] = v.origin + v.step * (Math.floor(node / u.count) % v.count);
-    dipoles.positions[3 * i + axes[2]] = heights[Math.floor(node / (u.count * v.count))];
-    dipoles.directions[3 * i + (i % 3)] = kind === MAGNETIC ? ETA : 1;
-    dipoles.kinds[i] = kind;
-  }
-  return dipoles;
+function dipolesOn({ axes }: PlaneLattice, rulers: readonly Ruler[], heights: readonly number[]): Dipoles {
+  const [us, vs] = rulers.map(({ origin, step, count }) => range(count).map((i) => origin + step * i));
+  const nodes = heights.flatMap((height) => vs.flatMap((v) => us.map((u) => [u, v, height])));
+  return sixDipolesAt(nodes.map((node) => byAxis((axis) => node[axes.indexOf(axis)])));
 }
 
 /**
@@ -88,18 +75,10 @@ export function dipolesUnderLattice(
     });
   const nodes = cover((edge) => edge);
   if (gaps === 0) return dipolesOn(lattice, nodes, [(bottom + top) / 2]);
-  if ((gaps + 1) * shifts.length * cellsOf(rulers, nodes) <= MOST_CELLS) {
-    return dipolesOn(
-      lattice,
-      nodes,
-      Array.from({ length: gaps + 1 }, (_, i) => bottom + (depth * i) / gaps),
-    );
-  }
+  const heights = range(gaps + 1).map((i) => bottom + (depth * i) / gaps);
+  if (heights.length * shifts.length * cellsOf(rulers, nodes) <= MOST_CELLS) return dipolesOn(lattice, nodes, heights);
   // The one sheet must cut every line from the back of the box to the rim of the scan.
   const [face, back] = height > top ? [top, bottom] : [bottom, top];
-  return dipolesOn(
-    lattice,
-    cover((edge, end) => edge + ((end - edge) * depth) / Math.abs(height - back)),
-    [face],
-  );
+  const wider = cover((edge, end) => edge + ((end - edge) * depth) / Math.abs(height - back));
+  return dipolesOn(lattice, wider, [face]);
 }

@@ -1,5 +1,4 @@
-import type { Vector3 } from "../../numerics/vector3.js";
-import { cross, dot, length, minus, plus, stretched, unit } from "../../numerics/vector3.js";
+import { cross, dot, length, minus, plus, stretched, unit, type Vector3 } from "../../numerics/vector3.js";
 import type { Facet } from "../mesh/mesh.js";
 
 /** A segment as seen from a point: r' − r = foot + l·tangent, for l from `start` to `end`. */

@@ -1,7 +1,6 @@
 import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
 import { length } from "../../numerics/vector3.js";
-import type { Dipoles } from "../../scan/dipoles.js";
-import { gatherRows } from "../../scan/select.js";
+import { type Dipoles, rescaled, selectDipoles } from "../../scan/dipoles.js";
 import { blend, type Mesh, remoteness } from "../mesh/mesh.js";
 import type { Discretisation } from "../methods.js";
 import { dipoleField, dipoleMatrix } from "../operators/dipole-matrix.js";
@@ -36,14 +35,6 @@ interface Operator {
 const RWG_RULES: RampRules = { rule: SIX_POINTS, near: 1.3, clear: 1.3 / 4 };
 /** Far away a Nyström weight is the kernel at its node, and every nearer probe gets corrected weights. */
 const NODE_RULES: RampRules = { rule: THREE_POINTS, near: CORRECTED, clear: Number.POSITIVE_INFINITY };
-
-function selectDipoles({ positions, directions, kinds }: Dipoles, rows: readonly number[]): Dipoles {
-  return {
-    positions: gatherRows(positions, 3, rows),
-    directions: gatherRows(directions, 3, rows),
-    kinds: Uint8Array.from(rows, (row) => kinds[row]),
-  };
-}
 
 /** A triangle's unknowns: those of J, then those of M. */
 function columnsOf({ count, shapes }: Basis, triangle: number): number[] {
@@ -86,10 +77,8 @@ function nystromOperator(wavenumber: number, basis: Basis, { dipoles }: PointSou
     const index = unknown % basis.count;
     return 4 * (index >> 1) + 2 * Number(unknown >= basis.count) + (index & 1);
   });
-  const base = selectDipoles(dipoles, order);
-  base.directions.forEach((value, i) => {
-    base.directions[i] = value * Math.sqrt(basis.facets[Math.floor(i / 18) % basis.facets.length].area / 3);
-  });
+  const areaOf = (unknown: number): number => basis.facets[Math.floor(unknown / 6) % basis.facets.length].area;
+  const base = rescaled(selectDipoles(dipoles, order), (unknown) => Math.sqrt(areaOf(unknown) / 3));
   const corrections =
     (probes: Dipoles) =>
     (sink: Sink): void => {

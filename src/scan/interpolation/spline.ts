@@ -1,8 +1,7 @@
 import { cholesky } from "../../numerics/linalg/cholesky.js";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import { solveFactored } from "../../numerics/linear-model.js";
-import type { Vector3 } from "../../numerics/vector3.js";
-import { dot, length, minus, plus, unit, vectorAt } from "../../numerics/vector3.js";
+import { dot, length, minus, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 
 /** Gives the row of interpolated values at a point. */
 export type Spline = (point: Vector3) => Float64Array;

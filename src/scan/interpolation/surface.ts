@@ -1,6 +1,6 @@
-import type { Vector3 } from "../../numerics/vector3.js";
-import { vectorAt } from "../../numerics/vector3.js";
+import { type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
+import { anglesTowards } from "../coordinates.js";
 import { type Geometry, geometryOf } from "../grid.js";
 import type { PointSet } from "../scan.js";
 
@@ -36,8 +36,8 @@ export function projectOnto({ shape, normal = "z", level }: Surface, positions: 
 }
 
 /** Stereographic, so circles stay circles and the sphere's Delaunay triangles are the chart's too. */
-function sphereChart(radius: number, [x, y, z]: Vector3): Chart {
-  const [theta, phi] = [Math.atan2(Math.hypot(x, y), z), Math.atan2(y, x)];
+function sphereChart(radius: number, centre: Vector3): Chart {
+  const [theta, phi] = anglesTowards(centre);
   const [sinTheta, cosTheta, sinPhi, cosPhi] = [Math.sin(theta), Math.cos(theta), Math.sin(phi), Math.cos(phi)];
   return (point) => {
     const outward = point[0] * cosPhi + point[1] * sinPhi;

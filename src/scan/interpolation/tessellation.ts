@@ -1,7 +1,6 @@
 import { Delaunay } from "d3-delaunay";
 import { geoDelaunay } from "d3-geo-voronoi";
-import type { Vector3 } from "../../numerics/vector3.js";
-import { vectorAt } from "../../numerics/vector3.js";
+import { type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { chartAbout, type Offset, type Surface } from "./surface.js";
 
 /** The Delaunay graph of n distinct sites on a surface. */

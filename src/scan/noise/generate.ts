@@ -1,8 +1,11 @@
 import FFT from "fft.js";
+import { addScaled } from "../../numerics/linalg/entrywise.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { norm, scaled } from "../../numerics/linalg/vector.js";
-import { gaussian, type Random } from "../../numerics/random.js";
-import { componentsOf, type FieldMap } from "../scan.js";
+import { gaussianMatrix } from "../../numerics/linear-model.js";
+import type { Random } from "../../numerics/random.js";
+import { readingCount } from "../readings.js";
+import { componentsOf, type FieldMap, mapComponents } from "../scan.js";
 import type { NoiseKind } from "./kinds.js";
 
 /** A power density against frequency in cycles a reading, from 0 to 0.5. White noise of unit power is 1 throughout. */
@@ -10,7 +13,7 @@ export type Density = (frequency: number) => number;
 
 /** `count` circular complex Gaussian values with a mean power of 1. */
 export function whiteNoise(count: number, random: Random): ComplexVector {
-  return new Float64Array(2 * count).map(() => Math.SQRT1_2 * gaussian(random));
+  return gaussianMatrix(count, 1, 1, random).data;
 }
 
 /** `count` consecutive complex values with a given density. Drift slower than the series is long is left out. */
@@ -23,11 +26,6 @@ export function colouredNoise(count: number, density: Density, random: Random): 
   const series = new Float64Array(2 * size);
   new FFT(size).inverseTransform(series, spectrum);
   return series.slice(0, 2 * count);
-}
-
-/** The number of values that a map holds. */
-export function readingCount(map: FieldMap): number {
-  return componentsOf(map).reduce((sum, [, values]) => sum + values.filter((v) => !Number.isNaN(v)).length / 2, 0);
 }
 
 /** Visits the map's values as a scanner takes them: point after point, and at each, component after component. */
@@ -47,7 +45,7 @@ export function seriesOf(map: FieldMap): ComplexVector {
 
 /** The map with its values replaced by a series in the order of `seriesOf`. Gaps stay gaps. */
 export function withSeries(map: FieldMap, series: ComplexVector): FieldMap {
-  const copy = { ...map, components: Object.fromEntries(componentsOf(map).map(([name, v]) => [name, v.slice()])) };
+  const copy = mapComponents(map, (values) => values.slice());
   forEachReading(copy, (values, at, reading) => values.set(series.subarray(2 * reading, 2 * reading + 2), at));
   return copy;
 }
@@ -58,8 +56,5 @@ export function noisyMap(map: FieldMap, kind: NoiseKind, snrDb: number, random: 
   const count = series.length / 2;
   const raw = kind === "white" ? whiteNoise(count, random) : colouredNoise(count, (f) => 1 / f, random);
   const noise = scaled(raw, [(10 ** (-snrDb / 20) * norm(series)) / norm(raw), 0]);
-  return withSeries(
-    map,
-    series.map((value, i) => value + noise[i]),
-  );
+  return withSeries(map, addScaled(series, 1, noise));
 }

@@ -1,5 +1,6 @@
+import { sum } from "d3-array";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import { type Complex, correlation, innerProduct, norm, scaled } from "../../numerics/linalg/vector.js";
+import { type Complex, correlation, innerProduct, norm, quotient, scaled } from "../../numerics/linalg/vector.js";
 
 /** What repeated readings of one field say about it and about their noise. */
 export interface Repeats {
@@ -27,15 +28,12 @@ export function compareRepeats(series: readonly ComplexVector[]): Repeats {
     const [size, phase] = [norm(repeat) / norm(series[0]), Math.atan2(im, re)];
     return [size * Math.cos(phase), size * Math.sin(phase)];
   });
-  const aligned = series.map((repeat, i) => {
-    const [re, im] = gains[i];
-    return scaled(repeat, [re / (re * re + im * im), -im / (re * re + im * im)]);
-  });
-  const mean = aligned[0].map((_, i) => aligned.reduce((sum, repeat) => sum + repeat[i], 0) / count);
+  const aligned = series.map((repeat, i) => scaled(repeat, quotient([1, 0], gains[i])));
+  const mean = aligned[0].map((_, i) => sum(aligned, (repeat) => repeat[i]) / count);
   const residuals = aligned.map((repeat) =>
     repeat.map((value, i) => (value - mean[i]) * Math.sqrt(count / (count - 1))),
   );
   const pairs = series.flatMap((a, i) => series.slice(i + 1).map((b) => correlation(a, b)));
-  const gamma = Math.min(1 - LEAST_NOISE, pairs.reduce((sum, value) => sum + value) / pairs.length);
+  const gamma = Math.min(1 - LEAST_NOISE, sum(pairs) / pairs.length);
   return { gains, mean, residuals, coherence: gamma ** 2, snrDb: 10 * Math.log10(gamma / (1 - gamma)) };
 }

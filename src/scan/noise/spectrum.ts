@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import FFT from "fft.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import type { Density } from "./generate.js";
@@ -26,7 +27,7 @@ export function noiseSpectrum(records: readonly ComplexVector[]): Spectrum {
   const fft = new FFT(size);
   const window = new Float64Array(2 * size).map((_, i) => Math.sin((Math.PI * (i >> 1)) / size) ** 2);
   const transform = new Float64Array(2 * size);
-  const sums = new Float64Array(size / 2);
+  const powers = new Float64Array(size / 2);
   let segments = 0;
   for (const record of records) {
     for (let start = 0; start + size <= count; start += size / 2, segments++) {
@@ -35,14 +36,14 @@ export function noiseSpectrum(records: readonly ComplexVector[]): Spectrum {
         window.map((weight, i) => weight * record[2 * start + i]),
       );
       for (let bin = 1; bin <= size / 2; bin++) {
-        for (const at of [2 * bin, 2 * (size - bin)]) sums[bin - 1] += transform[at] ** 2 + transform[at + 1] ** 2;
+        for (const at of [2 * bin, 2 * (size - bin)]) powers[bin - 1] += transform[at] ** 2 + transform[at + 1] ** 2;
       }
     }
   }
   const windowPower = (3 * size) / 8;
   return {
-    frequencies: sums.map((_, i) => (i + 1) / size),
-    densities: sums.map((sum) => sum / (2 * segments * windowPower)),
+    frequencies: powers.map((_, i) => (i + 1) / size),
+    densities: powers.map((power) => power / (2 * segments * windowPower)),
   };
 }
 
@@ -52,16 +53,20 @@ export function densityOf({ white, flicker }: NoiseFloor): Density {
 
 /** Whittle's maximum-likelihood fit, by the multiplicative updates that keep both terms positive. */
 export function fitNoiseFloor({ frequencies, densities }: Spectrum): NoiseFloor {
-  const mean = densities.reduce((sum, density) => sum + density, 0) / densities.length;
+  const mean = sum(densities) / densities.length;
   let floor = { white: mean / 2, flicker: mean / 20 };
   for (let pass = 0; pass < 300 && mean > 0; pass++) {
     const model = frequencies.map(densityOf(floor));
     const update = (shape: Density): number =>
-      model.reduce((sum, value, i) => sum + (shape(frequencies[i]) * densities[i]) / value ** 2, 0) /
-      model.reduce((sum, value, i) => sum + shape(frequencies[i]) / value, 0);
+      model.reduce((total, value, i) => total + (shape(frequencies[i]) * densities[i]) / value ** 2, 0) /
+      model.reduce((total, value, i) => total + shape(frequencies[i]) / value, 0);
     floor = { white: floor.white * update(() => 1), flicker: floor.flicker * update((frequency) => 1 / frequency) };
   }
   return floor;
+}
+
+export function scaledSpectrum(spectrum: Spectrum, factor: number): Spectrum {
+  return { ...spectrum, densities: spectrum.densities.map((density) => factor * density) };
 }
 
 /**
@@ -69,5 +74,5 @@ export function fitNoiseFloor({ frequencies, densities }: Spectrum): NoiseFloor 
  * `sensitivity` is k in V/W, and `power` is P₀ in W.
  */
 export function detectorSpectrum(amplitude: Spectrum, sensitivity: number, power: number): Spectrum {
-  return { ...amplitude, densities: amplitude.densities.map((density) => 4 * (sensitivity * power) ** 2 * density) };
+  return scaledSpectrum(amplitude, 4 * (sensitivity * power) ** 2);
 }

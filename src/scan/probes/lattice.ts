@@ -1,4 +1,6 @@
-import type { Complex } from "../../numerics/linalg/vector.js";
+import { type Complex, joined } from "../../numerics/linalg/vector.js";
+import { type Vector3, vectorAt } from "../../numerics/vector3.js";
+import { linesOf } from "../order.js";
 import { type Component, componentsOf, type FieldMap } from "../scan.js";
 
 /** One value of one scan. */
@@ -12,46 +14,32 @@ export interface Lattice {
   /** The grid lines in metres, ascending. */
   readonly x: readonly number[];
   readonly y: readonly number[];
-  /** Where the first scan that visited each site had it: x, y, z. */
-  readonly positions: ReadonlyMap<number, readonly number[]>;
+  /** Where the first scan that visited each site had it. */
+  readonly positions: ReadonlyMap<number, Vector3>;
   /** By component and site, in the order of the scans. */
   readonly samples: ReadonlyMap<Component, ReadonlyMap<number, readonly Sample[]>>;
 }
 
-/** Joins values that lie within `tolerance` of the one before into lines. */
-function linesOf(values: readonly number[], tolerance: number): { lines: number[]; lineOf: Map<number, number> } {
-  const [lines, lineOf] = [[] as number[], new Map<number, number>()];
-  Float64Array.from(values)
-    .sort()
-    .forEach((value, i, sorted) => {
-      if (i === 0 || value - sorted[i - 1] > tolerance) lines.push(value);
-      lineOf.set(value, lines.length - 1);
-    });
-  return { lines, lineOf };
-}
-
 /** The maps are Cartesian. Positions within `tolerance` metres along x and y are one. */
 export function latticeOf(maps: readonly FieldMap[], tolerance: number): Lattice {
-  const [x, y] = [0, 1].map((axis) =>
-    linesOf(
-      maps.flatMap(({ points }) => [...points.filter((_, i) => i % 3 === axis)]),
-      tolerance,
-    ),
-  );
-  const positions = new Map<number, number[]>();
+  const coordinates = joined(maps.map(({ points }) => points));
+  const along = (axis: number): Float64Array => coordinates.filter((_, i) => i % 3 === axis);
+  const [x, y] = [linesOf(along(0), tolerance), linesOf(along(1), tolerance)];
+  const positions = new Map<number, Vector3>();
   const samples = new Map<Component, Map<number, Sample[]>>();
+  let first = 0;
   maps.forEach((map, scan) => {
     for (const [name, values] of componentsOf(map)) {
       const sites = samples.get(name) ?? new Map<number, Sample[]>();
       samples.set(name, sites);
       for (let point = 0; 2 * point < values.length; point++) {
         if (Number.isNaN(values[2 * point])) continue;
-        const position = [...map.points.subarray(3 * point, 3 * point + 3)];
-        const site = (y.lineOf.get(position[1]) ?? 0) * x.lines.length + (x.lineOf.get(position[0]) ?? 0);
-        if (!positions.has(site)) positions.set(site, position);
+        const site = y.lineOf[first + point] * x.lows.length + x.lineOf[first + point];
+        if (!positions.has(site)) positions.set(site, vectorAt(map.points, point));
         sites.set(site, [...(sites.get(site) ?? []), { scan, value: [values[2 * point], values[2 * point + 1]] }]);
       }
     }
+    first += map.points.length / 3;
   });
-  return { x: x.lines, y: y.lines, positions, samples };
+  return { x: x.lows, y: y.lows, positions, samples };
 }

@@ -102,9 +102,9 @@ test("the fast operators take it out too", () => {
 test("an open waveguide has the closed-form pattern of its aperture, and a fit of that pattern agrees", () => {
   const [a, b] = [0.07214, 0.03404];
   const ratio = Math.sqrt(1 - (Math.PI / (K * a)) ** 2);
-  const bearings = Array.from(BLANK.theta, (theta, i) => ({ theta, phi: BLANK.phi[i] }));
+  const directions = Array.from(BLANK.theta, (theta, i) => ({ theta, phi: BLANK.phi[i] }));
   const truth = Float64Array.from(
-    bearings.flatMap(({ theta, phi }) => {
+    directions.flatMap(({ theta, phi }) => {
       const [u, v] = [(K * b * Math.sin(theta) * Math.cos(phi)) / 2, (K * a * Math.sin(theta) * Math.sin(phi)) / 2];
       const shape = ((Math.sin(u) / u || 1) * Math.cos(v)) / (1 - ((2 * v) / Math.PI) ** 2) / (1 + ratio);
       return [
@@ -115,7 +115,7 @@ test("an open waveguide has the closed-form pattern of its aperture, and a fit o
       ];
     }),
   );
-  const ahead = bearings.filter(({ theta }) => theta < 1.5);
+  const ahead = directions.filter(({ theta }) => theta < 1.5);
   for (const each of [waveguideProbe("WR284", FREQUENCY), fitProbe(patternFrom(truth, BLANK)).probe])
     expect(errorDb(responseOf(each, K, ahead), truth.subarray(0, 4 * ahead.length))).toBeLessThan(-50);
 });

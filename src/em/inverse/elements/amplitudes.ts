@@ -1,21 +1,14 @@
-import { ETA } from "../../../numerics/constants.js";
-import { solveTriangular } from "../../../numerics/linalg/cholesky.js";
-import {
-  type ComplexMatrix,
-  type ComplexVector,
-  columnAt,
-  diagonalMatrix,
-  matrixOfColumns,
-} from "../../../numerics/linalg/matrix.js";
+import { type ComplexVector, columnAt, matrixOfColumns } from "../../../numerics/linalg/matrix.js";
 import { multiplyVector } from "../../../numerics/linalg/product.js";
 import { svd } from "../../../numerics/linalg/svd.js";
 import { joined, norm, scaled } from "../../../numerics/linalg/vector.js";
 import { ridgeSolution } from "../../../numerics/linear-model.js";
-import type { Vector3 } from "../../../numerics/vector3.js";
-import { byAxis, plus } from "../../../numerics/vector3.js";
-import { type Dipoles, ELECTRIC, MAGNETIC } from "../../../scan/dipoles.js";
+import { plus, type Vector3 } from "../../../numerics/vector3.js";
+import type { Dipoles } from "../../../scan/dipoles.js";
 import type { Readings } from "../../../scan/readings.js";
 import { dipoleMatrix } from "../../operators/dipole-matrix.js";
+import { ridgeFit, standardErrors } from "../../ridge-fit.js";
+import { sixDipolesAt } from "../../sources/lattice.js";
 import { rowValues, sensorsOf, sumOver } from "../sensors.js";
 
 /** Where n alike elements stand. */
@@ -28,13 +21,13 @@ export interface Layout {
 
 /** What one scan says of the elements. */
 export interface Amplitudes {
-  /** n, in units that all the scans share. */
+  /** n, for readings scaled to unit length. */
   readonly values: ComplexVector;
   /** n: the rms error of each for readings with unit noise. */
-  readonly spreads: Float64Array;
+  readonly errors: Float64Array;
   /** What the elements leave unexplained at each reading. */
   readonly residual: ComplexVector;
-  /** The readings, in the same units. */
+  /** Those readings. */
   readonly rows: ComplexVector;
 }
 
@@ -45,23 +38,7 @@ const RIDGES = { start: 1e-3, shape: 1e-6, amplitudes: 1e-6 };
 
 /** Six dipoles at each of some offsets from each centre: centre after centre. */
 function dipolesAbout(centres: readonly Vector3[], offsets: readonly Vector3[]): Dipoles {
-  const places = centres.flatMap((centre) => offsets.map((offset) => plus(centre, offset)));
-  const six = [ELECTRIC, MAGNETIC].flatMap((kind) => [0, 1, 2].map((axis) => ({ kind, axis })));
-  return {
-    positions: Float64Array.from(places.flatMap((place) => six.flatMap(() => place))),
-    directions: Float64Array.from(
-      places.flatMap(() =>
-        six.flatMap(({ kind, axis }) => byAxis((along) => Number(along === axis) * (kind === MAGNETIC ? ETA : 1))),
-      ),
-    ),
-    kinds: Uint8Array.from(places.flatMap(() => six.map(({ kind }) => kind))),
-  };
-}
-
-/** The diagonal of (L·Lᴴ)⁻¹, rooted. */
-function spreadsOf(factor: ComplexMatrix): Float64Array {
-  const inverse = solveTriangular(factor, diagonalMatrix(new Float64Array(factor.rows).fill(1)));
-  return Float64Array.from({ length: factor.rows }, (_, j) => norm(columnAt(inverse, j)));
+  return sixDipolesAt(centres.flatMap((centre) => offsets.map((offset) => plus(centre, offset))));
 }
 
 /**
@@ -95,30 +72,20 @@ export function elementAmplitudes(
           multiplyVector(dipoleMatrix(wavenumber, probes, dipolesAbout([centre], cluster)), shape),
         ),
       );
-      const { x, factor } = ridgeSolution(matrix, rows, RIDGES.amplitudes);
-      return {
-        values: x,
-        spreads: spreadsOf(factor),
-        residual: multiplyVector(matrix, x).map((value, i) => rows[i] - value),
-        rows,
-      };
+      const fit = ridgeFit(matrix, rows, RIDGES.amplitudes);
+      return { values: fit.x, errors: standardErrors(fit), residual: fit.residual, rows };
     });
   const shapeFor = (amplitudes: readonly Amplitudes[]): ComplexVector => {
-    const blocks = problems.map(({ probes }, scan) =>
-      sumOver([...centres.entries()], ([e, centre]) => {
-        const { values } = amplitudes[scan];
-        return scaled(dipoleMatrix(wavenumber, probes, dipolesAbout([centre], offsets)).data, [
-          values[2 * e],
-          values[2 * e + 1],
-        ]);
+    const blocks = problems.map(({ probes }, scan) => ({
+      rows: probes.kinds.length,
+      columns: 6 * offsets.length,
+      data: sumOver([...centres.keys()], (e) => {
+        const [re, im] = amplitudes[scan].values.subarray(2 * e);
+        return scaled(dipoleMatrix(wavenumber, probes, dipolesAbout([centres[e]], offsets)).data, [re, im]);
       }),
-    );
+    }));
     const columns = Array.from({ length: 6 * offsets.length }, (_, j) =>
-      joined(
-        blocks.map((block, scan) =>
-          block.subarray(j * problems[scan].rows.length, (j + 1) * problems[scan].rows.length),
-        ),
-      ),
+      joined(blocks.map((block) => columnAt(block, j))),
     );
     return ridgeSolution(matrixOfColumns(columns), joined(problems.map(({ rows }) => rows)), RIDGES.shape).x;
   };

@@ -3,6 +3,7 @@ import { multiply } from "../../../numerics/linalg/product.js";
 import { InputError } from "../../../runtime/errors.js";
 import { type Dipoles, MAGNETIC } from "../../../scan/dipoles.js";
 import type { Component } from "../../../scan/scan.js";
+import { fourierMatrix } from "../../fourier-matrix.js";
 import type { FieldAt } from "../../sources/model.js";
 import type { Sheet } from "./sheet.js";
 import { spectrumOf, type Wavenumbers, wavenumbersOf, wienerGain } from "./spectrum.js";
@@ -35,17 +36,6 @@ function propagated(
   return result;
 }
 
-/** exp(-j·k·offset): a column for each offset. */
-function conjugateWaves(wavenumbers: Float64Array, offsets: readonly number[]): ComplexMatrix {
-  const waves = complexMatrix(wavenumbers.length, offsets.length);
-  for (let i = 0; 2 * i < waves.data.length; i++) {
-    const phase = wavenumbers[i % waves.rows] * offsets[Math.floor(i / waves.rows)];
-    waves.data[2 * i] = Math.cos(phase);
-    waves.data[2 * i + 1] = -Math.sin(phase);
-  }
-  return waves;
-}
-
 /** The sum of the waves at any offsets from the sheet's first point: along u by one product, then along v. */
 function sumWaves(
   spectrum: ComplexMatrix,
@@ -54,8 +44,8 @@ function sumWaves(
   vs: readonly number[],
 ): ComplexVector {
   const [columnOf, rowOf] = [us, vs].map((offsets) => new Map([...new Set(offsets)].map((offset, i) => [offset, i])));
-  const partial = multiply(spectrum, conjugateWaves(ku, [...columnOf.keys()]), { adjointA: true }).data;
-  const waves = conjugateWaves(kv, [...rowOf.keys()]).data;
+  const partial = multiply(spectrum, fourierMatrix(ku, [...columnOf.keys()]), { adjointA: true }).data;
+  const waves = fourierMatrix(kv, [...rowOf.keys()]).data;
   const sums = new Float64Array(2 * us.length);
   us.forEach((u, i) => {
     const [a, b] = [2 * kv.length * (columnOf.get(u) ?? 0), 2 * kv.length * (rowOf.get(vs[i]) ?? 0)];

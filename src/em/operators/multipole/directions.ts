@@ -1,13 +1,8 @@
 import type { Workspace } from "../../../numerics/kernels/arena.js";
+import type { AngleGrid } from "../../../scan/coordinates.js";
 
-/** A grid of directions in radians, with an even number of each. */
-export interface Directions {
-  readonly thetas: Float64Array;
-  readonly phis: Float64Array;
-}
-
-/** Directions that integrate spherical harmonics up to degree 2·order + 1 exactly. */
-export interface Quadrature extends Directions {
+/** An even number of θ and of φ, which integrate spherical harmonics up to degree 2·order + 1 exactly. */
+export interface Quadrature extends AngleGrid {
   /** The solid angle of a direction in each row. */
   readonly weights: Float64Array;
 }
@@ -73,7 +68,7 @@ function circleTaps(nodes: readonly number[], targets: Float64Array, local: bool
 }
 
 /** Past a pole a great circle runs up the opposite meridian, where θ̂ and φ̂ are reversed. Indices count half rows. */
-function thetaTaps({ thetas }: Directions, targets: Float64Array, local: boolean): Taps[] {
+function thetaTaps({ thetas }: AngleGrid, targets: Float64Array, local: boolean): Taps[] {
   const n = thetas.length;
   return circleTaps([...thetas, ...thetas.map((theta) => -theta)], targets, local).map((taps) =>
     taps.map(([i, weight]) => (i < n ? [2 * i, weight] : [2 * (i - n) + 1, -weight])),
@@ -96,19 +91,14 @@ function storeSparse(space: Workspace, rows: readonly Taps[]): number {
 }
 
 /** The kernels' `Grid`. */
-export function storeGrid(space: Workspace, { thetas, phis }: Directions): number {
+export function storeGrid(space: Workspace, { thetas, phis }: AngleGrid): number {
   const tables = [thetas, phis].flatMap((angles) => [angles.map(Math.cos), angles.map(Math.sin)]);
   return space.integers([thetas.length, phis.length, ...tables.map((table) => space.copy(table).byteOffset)])
     .byteOffset;
 }
 
 /** The kernels' `Resampling` to the directions `to`, from those of the level below if there is one. */
-export function storeResampling(
-  space: Workspace,
-  to: Directions,
-  from: Directions | undefined,
-  local: boolean,
-): number {
+export function storeResampling(space: Workspace, to: AngleGrid, from: AngleGrid | undefined, local: boolean): number {
   if (!from) return space.integers([storeGrid(space, to)]).byteOffset;
   const alongPhi = circleTaps([...from.phis], to.phis, local);
   const matrices = [thetaTaps(from, to.thetas, local), alongPhi, transposed(alongPhi, from.phis.length)];

@@ -1,6 +1,7 @@
 // How far the plane-wave expansion of the Green function is taken between boxes of one size:
 // g(D + d) = −jk/(4π)² ∫ exp(−jk·k̂·d)·Σ (−j)ˡ·(2l + 1)·hₗ(kD)·Pₗ(k̂·D̂) dk̂, with hₗ of the second kind.
 import type { ComplexVector } from "../../../numerics/linalg/matrix.js";
+import { sphericalHankels } from "../../hankel.js";
 
 export interface Expansion {
   /** The last degree of the series. It is odd. */
@@ -23,21 +24,9 @@ const HARMLESS_GROWTH = 10;
 const HIGHEST_ORDER = 420;
 const REACHES = [4, 5, 6, 8, 9, 12, 16, 25];
 
-/** (−j)ˡ·hₗ(x) for l up to `order`, by the upward recurrence, which is stable for these. */
-export function turnedHankels(order: number, x: number): ComplexVector {
-  const h = new Float64Array(2 * order + 4);
-  h.set([Math.sin(x) / x, Math.cos(x) / x]);
-  h.set([h[0] + h[1] / x, h[1] - h[0] / x], 2);
-  for (let l = 1; l < order; l++) {
-    h[2 * l + 2] = h[2 * l - 2] + ((2 * l + 1) / x) * h[2 * l + 1];
-    h[2 * l + 3] = h[2 * l - 1] - ((2 * l + 1) / x) * h[2 * l];
-  }
-  return h.subarray(0, 2 * order + 2);
-}
-
 function expansionAt(size: number, reach: number): Expansion | undefined {
   const [diagonal, distance] = [Math.sqrt(3) * size, Math.sqrt(reach) * size];
-  const [inner, outer] = [diagonal, distance].map((x) => turnedHankels(HIGHEST_ORDER + 3, x));
+  const [inner, outer] = [diagonal, distance].map((x) => sphericalHankels(HIGHEST_ORDER + 3, x));
   const magnitude = (h: ComplexVector, l: number): number => Math.hypot(h[2 * l], h[2 * l + 1]);
   for (let l = Math.ceil(diagonal); l < HIGHEST_ORDER; l++) {
     // Past its argument, jₗ follows from hₗ by the Wronskian.

@@ -1,5 +1,4 @@
-import type { Vector3 } from "../../../numerics/vector3.js";
-import { byAxis } from "../../../numerics/vector3.js";
+import { byAxis, type Vector3 } from "../../../numerics/vector3.js";
 import { boxAround, centreOf, sidesOf } from "../../mesh/box.js";
 
 /** Three coordinates of this many bits fit one double. */
