@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Pattern } from "../../src/em/farfield/pattern.js";
 import { boxAround } from "../../src/em/mesh/box.js";
-import { stationsOf } from "../../src/em/sources/element.js";
+import { rowsByPoint } from "../../src/em/sources/element.js";
 import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
 import { type Complex, norm } from "../../src/numerics/linalg/vector.js";
 import { gaussian, seededRandom } from "../../src/numerics/random.js";
@@ -87,7 +87,7 @@ export function necScan(
   seed = 1,
 ): Scan {
   const map = predictedMap(points, antenna.frequency, components, ({ positions, directions, kinds }) => {
-    const stations = stationsOf(positions);
+    const stations = rowsByPoint(positions);
     const cards = stations.map(
       ({ point }) =>
         `${kinds[0] === MAGNETIC ? "NH" : "NE"} 0 1 1 1 ${point.map((value) => value.toFixed(8)).join(" ")} 0 0 0`,

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { type Amplitudes, elementAmplitudes } from "../../src/em/inverse/elements/amplitudes.js";
 import { elementGains } from "../../src/em/inverse/elements/coupling.js";
 import { refuseInBox, usableReadings } from "../../src/em/inverse/fit.js";
-import { distanceToBox } from "../../src/em/mesh/box.js";
+import { distanceToBox, sidesOf } from "../../src/em/mesh/box.js";
 import type { Antenna } from "../../src/formats/antenna.js";
 import { quoted } from "../../src/formats/text.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
@@ -14,7 +14,7 @@ import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
 import { boxSchema } from "../../src/scan/schemas.js";
-import { atFrequency, findFrequency, formatFrequency, requirePhase } from "../../src/scan/select.js";
+import { findFrequency, formatFrequency, requirePhase } from "../../src/scan/select.js";
 
 export interface ElementsOptions {
   /** An element is faulty if its gain is off by more than this: 3 dB by default. */
@@ -75,13 +75,12 @@ function mapsToCompare(scan: Scan, golden: Scan, { frequency }: Antenna): [golde
       "the scan has several frequencies, and the antenna names none of them",
       "Choose one with --frequency.",
     );
-  if (!findFrequency(golden.maps, tested.frequency)) {
-    throw new InputError(
-      `the golden scan has no data at ${formatFrequency(tested.frequency)}`,
-      "Scan both at one frequency.",
-    );
-  }
-  return [atFrequency(golden.maps, tested.frequency), tested];
+  const reference = findFrequency(golden.maps, tested.frequency);
+  if (reference) return [reference, tested];
+  throw new InputError(
+    `the golden scan has no data at ${formatFrequency(tested.frequency)}`,
+    "Scan both at one frequency.",
+  );
 }
 
 function centresOf({ extent, elements }: Antenna, wavelength: number): Vector3[] {
@@ -151,11 +150,7 @@ export function checkElements(
       `For ${centres.length} elements give ${fewest} to ${most}.`,
     );
   }
-  const fits = elementAmplitudes(
-    wavenumber,
-    { centres, depth: antenna.extent.max[2] - antenna.extent.min[2] },
-    readings,
-  );
+  const fits = elementAmplitudes(wavenumber, centres, sidesOf(antenna.extent)[2], readings);
   refusePoorFit(fits[0], "golden scan");
   refusePoorFit(fits[1], "scan");
   const { drive, radiated } = elementGains(centres, wavenumber, fits[0].values, fits[1].values);

@@ -8,11 +8,11 @@ import { centreOf } from "../../src/em/mesh/box.js";
 import { degreeFor } from "../../src/em/modes/waves.js";
 import { MOST_DIRECTIONS } from "../../src/formats/pattern/write.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
-import { DEGREE } from "../../src/numerics/units.js";
+import { DEGREE, rounded } from "../../src/numerics/units.js";
 import { length } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
-import { type Component, componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
+import { type Component, componentNames, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { atFrequency, formatFrequency } from "../../src/scan/select.js";
 import { modelDevice, requireField } from "../reconstruct/device.js";
 import type { DeviceModel } from "../reconstruct/model.js";
@@ -58,7 +58,7 @@ function stepsOf(stepDeg: number, frequencies: number): number {
   if (Math.abs(steps * stepDeg - 180) > 1e-3) {
     throw new InputError(
       `a step of ${stepDeg}° does not divide 180°`,
-      `Give one that does, such as ${Number((180 / Math.max(1, steps)).toPrecision(8))}.`,
+      `Give one that does, such as ${rounded(180 / Math.max(1, steps), 8)}.`,
       { place: "--step" },
     );
   }
@@ -92,16 +92,11 @@ async function analyse(map: FieldMap, hasPhase: boolean, options: FarFieldOption
   const [radiation, uncertainty] = [device.radiation(), device.uncertainty()];
   const region = device.waves ? WHOLE_SPHERE : validRegion(map, device.box);
   const beam = beamOf(radiation, region, options.coPolarDeg && options.coPolarDeg * DEGREE);
-  const [[first], ...others] = componentsOf(map);
+  const [first, ...others] = componentNames(map);
   const only = others.length === 0 ? first : undefined;
   const accuracy = uncertainty && accuracyOf(radiation, { ...uncertainty, only }, beam, region);
-  return {
-    device,
-    region,
-    beam,
-    accuracy,
-    warnings: [...device.warnings, ...doubtsAbout(map.frequency, beam, accuracy, only)],
-  };
+  const warnings = [...device.warnings, ...doubtsAbout(map.frequency, beam, accuracy, only)];
+  return { device, region, beam, accuracy, warnings };
 }
 
 /** The reference goes through the same probe correction as the device, and is otherwise fitted by default. */

@@ -1,9 +1,9 @@
+import { sum, variance } from "d3-array";
 import { type ClusterOptions, cluster } from "../../models/kmeans.js";
 import { vectorAt } from "../../src/numerics/vector3.js";
-import { withoutGaps } from "../../src/sampling/variation.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { magnitudesOf } from "../../src/scan/hot-spots.js";
-import type { Interpolator } from "../../src/scan/interpolation/field.js";
+import { type Interpolator, withoutGaps } from "../../src/scan/interpolation/field.js";
 import { interpolateScattered } from "../../src/scan/interpolation/scattered.js";
 import type { Surface } from "../../src/scan/interpolation/surface.js";
 import type { FieldMap } from "../../src/scan/scan.js";
@@ -23,11 +23,7 @@ export interface FieldClusters {
 export function clusterField(map: FieldMap, surface: Surface, options: ClusterOptions): FieldClusters {
   const positions = cartesianPoints(map);
   const magnitudes = magnitudesOf(withoutGaps(map, surface));
-  const variance = (values: Float64Array): number => {
-    const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-    return values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length;
-  };
-  const spread = [0, 1, 2].reduce((sum, axis) => sum + variance(magnitudes.map((_, i) => positions[3 * i + axis])), 0);
+  const spread = sum([0, 1, 2], (axis) => variance(magnitudes, (_, point) => positions[3 * point + axis]));
   const scale = Math.sqrt(spread / (variance(magnitudes) || 1) / 3);
   const rows = Array.from(magnitudes, (magnitude, point) => [...vectorAt(positions, point), scale * magnitude]);
   const { centroids, labels, distortions } = cluster(rows, options);
@@ -41,11 +37,10 @@ function indicesOf(labels: Float64Array, label: number): number[] {
 /** The thesis's scheme: a target joins the cluster of its nearest point, and takes that cluster's own spline. */
 export function clusteredSpline({ map, labels }: FieldClusters, surface: Surface): Interpolator {
   const labelled = { positions: cartesianPoints(map), values: Float64Array.from(labels), width: 1 };
+  const nearestLabels: Interpolator = (data, at) => interpolateScattered(surface, data, at, "nearest").map(Math.round);
   return ({ positions, values, width }, targets) => {
-    const own = interpolateScattered(surface, labelled, positions, "nearest").map(Math.round);
-    const joined = interpolateScattered(surface, { positions, values: own, width: 1 }, targets, "nearest").map(
-      Math.round,
-    );
+    const own = nearestLabels(labelled, positions);
+    const joined = nearestLabels({ positions, values: own, width: 1 }, targets);
     const result = new Float64Array((width * targets.length) / 3);
     for (const label of new Set(joined)) {
       const [sites, served] = [indicesOf(own, label), indicesOf(joined, label)];

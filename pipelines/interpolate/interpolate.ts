@@ -5,11 +5,10 @@ import { LIMITS } from "../../src/runtime/limits.js";
 import { validate } from "../../src/runtime/validate.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { geometryOf } from "../../src/scan/grid.js";
-import { type Interpolator, interpolateField } from "../../src/scan/interpolation/field.js";
+import { type Interpolator, interpolateField, interpolatorOn } from "../../src/scan/interpolation/field.js";
 import { INTERPOLATION_METHODS } from "../../src/scan/interpolation/methods.js";
 import { distinctPlaces } from "../../src/scan/interpolation/places.js";
 import { countOutlying, gridOver, MOST_TARGETS } from "../../src/scan/interpolation/regrid.js";
-import { interpolateScattered } from "../../src/scan/interpolation/scattered.js";
 import { projectOnto, type Surface, surfaceOf } from "../../src/scan/interpolation/surface.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../src/scan/scan.js";
 import { pointSetSchema } from "../../src/scan/schemas.js";
@@ -38,13 +37,16 @@ export interface Interpolation {
   readonly clusters: readonly FieldClusters[];
 }
 
+/** How far the points lie off a surface, along any one axis. */
+function largestOffset(surface: Surface, set: PointSet): number {
+  const positions = cartesianPoints(set);
+  return projectOnto(surface, positions).reduce((most, value, i) => Math.max(most, Math.abs(value - positions[i])), 0);
+}
+
 function targetsFor(map: FieldMap, surface: Surface, { at, step }: Settings): PointSet {
   if (step) return gridOver(map, surface, typeof step === "number" ? [step, step] : step);
   if (!at) return map;
-  const positions = cartesianPoints(at);
-  const offset = projectOnto(surface, positions).reduce((most, v, i) => Math.max(most, Math.abs(v - positions[i])), 0);
-  const own = cartesianPoints(map);
-  const roughness = projectOnto(surface, own).reduce((most, v, i) => Math.max(most, Math.abs(v - own[i])), 0);
+  const [offset, roughness] = [largestOffset(surface, at), largestOffset(surface, map)];
   if (offset <= roughness + (2e-3 * SPEED_OF_LIGHT) / map.frequency && offset <= roughness + 1e-4) return at;
   throw new InputError(
     `the points lie up to ${(1000 * offset).toFixed(2)} mm off the scan's ${surface.shape}`,
@@ -88,8 +90,7 @@ export function interpolate(scan: Scan, options: InterpolateOptions = {}): Inter
       throw new InputError(`the result would pass the limits of ${limits}`, "Ask for fewer points or frequencies.");
     }
     warnings.push(...warningsFor(map, surface, targets));
-    let interpolator: Interpolator = (data, positions) =>
-      interpolateScattered(surface, data, positions, settings.method);
+    let interpolator = interpolatorOn(surface, settings.method);
     if (settings.clusters) {
       const wanted = settings.clusters === "auto" ? undefined : settings.clusters;
       clusters.push(clusterField(map, surface, { clusters: wanted, seed: settings.seed }));

@@ -8,10 +8,9 @@ import { retrievePhase } from "../../src/em/phaseless/retrieve.js";
 import { currentsOf } from "../../src/em/sources/currents.js";
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import { rounded } from "../../src/numerics/units.js";
-import { readingCount } from "../../src/scan/readings.js";
 import type { Box, FieldMap, Scan } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
-import type { DeviceModel } from "./model.js";
+import { bareSummary, type DeviceModel } from "./model.js";
 import { type DeviceOptions, tunesSources } from "./options.js";
 import { requireRetrievable, retrievalSummary, retrievalWarnings } from "./phaseless.js";
 import { type ProbeCorrection, probeCorrection } from "./probe.js";
@@ -36,15 +35,7 @@ export function requireField(scan: Scan, options: DeviceOptions): void {
 async function planeWaveDevice(map: FieldMap, box: Box): Promise<DeviceModel> {
   const { planeWaveFit } = await import("../../src/em/inverse/plane-wave-fit.js");
   const { samples, warnings, fieldAt, radiation } = planeWaveFit(map, box);
-  const none = { weight: null, residual: null, rank: null, condition_number: null };
-  return {
-    summary: { frequency_hz: map.frequency, method: "pws", readings: readingCount(map), unknowns: samples, ...none },
-    warnings,
-    box,
-    fieldAt,
-    radiation,
-    uncertainty: () => undefined,
-  };
+  return { summary: bareSummary(map, "pws", samples), warnings, box, fieldAt, radiation, uncertainty: () => undefined };
 }
 
 function sourceDevice(
@@ -65,10 +56,7 @@ function sourceDevice(
   let radiation: Radiation | undefined;
   return {
     summary: {
-      frequency_hz: map.frequency,
-      method,
-      readings: readingCount(map),
-      unknowns: model.unknowns,
+      ...bareSummary(map, method, model.unknowns),
       weight: rounded(chosen.weight, 3),
       residual: rounded(chosen.residual, 3),
       rank: values.length,

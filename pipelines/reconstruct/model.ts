@@ -7,7 +7,8 @@ import type { Currents } from "../../src/em/sources/currents.js";
 import type { FieldAt } from "../../src/em/sources/model.js";
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import { rounded } from "../../src/numerics/units.js";
-import type { Box } from "../../src/scan/scan.js";
+import { readingCount } from "../../src/scan/readings.js";
+import type { Box, FieldMap } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
 
 /** A figure that a method does not have is null: plane waves have none of the four, and spherical waves only a residual. */
@@ -61,6 +62,12 @@ export interface DeviceModel {
   radiation(): Radiation;
   /** Undefined where the method has no estimate of its own error. */
   uncertainty(): Uncertainty | undefined;
+}
+
+/** The summary of a fit that has none of the four figures. */
+export function bareSummary(map: FieldMap, method: Method, unknowns: number): FitSummary {
+  const figures = { weight: null, residual: null, rank: null, condition_number: null };
+  return { frequency_hz: map.frequency, method, readings: readingCount(map), unknowns, ...figures };
 }
 
 function conditionText({ rank, readings, unknowns, condition_number }: FitSummary): string {

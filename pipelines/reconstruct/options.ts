@@ -116,12 +116,8 @@ export function refuseFlags(
 }
 
 /** Whether the options ask for currents on a mesh. */
-export function wantsMesh({
-  method,
-  surface,
-  edgeMm,
-  love,
-}: Omit<DeviceOptions, "method"> & { readonly method?: string }): boolean {
+export function wantsMesh(options: Omit<DeviceOptions, "method"> & { readonly method?: string }): boolean {
+  const { method, surface, edgeMm, love } = options;
   return method
     ? DISCRETISATIONS.includes(method as Discretisation)
     : [surface, edgeMm, love].some((given) => given !== undefined);

@@ -46,12 +46,8 @@ export function requireRetrievable(map: FieldMap, options: DeviceOptions): void 
     );
   const method = options.method === "dipoles" ? undefined : options.method;
   const remedy = "Leave it out, or first give the scan its phase with `reconstruct --at` its own points.";
-  refuseFlags(
-    { ...options, method },
-    { ...LINEAR_FLAGS, method: `--method ${method}` },
-    "a scan without phase",
-    remedy,
-  );
+  const flags = { ...LINEAR_FLAGS, method: `--method ${method}` };
+  refuseFlags({ ...options, method }, flags, "a scan without phase", remedy);
 }
 
 export function retrievalSummary({ starts, agreeing, spread }: Retrieval): RetrievalSummary {

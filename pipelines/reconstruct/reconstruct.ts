@@ -7,7 +7,7 @@ import { LIMITS } from "../../src/runtime/limits.js";
 import { validate } from "../../src/runtime/validate.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { predictedMap } from "../../src/scan/readings.js";
-import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../src/scan/scan.js";
+import { componentNames, type FieldMap, type PointSet, type Scan } from "../../src/scan/scan.js";
 import { pointSetSchema } from "../../src/scan/schemas.js";
 import { requirePhase } from "../../src/scan/select.js";
 import { modelDevice, requireField } from "./device.js";
@@ -32,10 +32,8 @@ const optionsSchema = deviceSchema.extend({
   method: z.enum([...METHODS, ...BOARD_METHODS]).optional(),
 });
 
-async function boardMethod({
-  method = "aperture",
-  ...rest
-}: ReconstructOptions): Promise<(board: Board, map: FieldMap) => FieldAt> {
+async function boardMethod(options: ReconstructOptions): Promise<(board: Board, map: FieldMap) => FieldAt> {
+  const { method = "aperture", ...rest } = options;
   refuseFlags(rest, { box: "--box", ...FIT_FLAGS }, "--board");
   if (method === "aperture") return (await import("../../src/diagnosis/reconstruct.js")).reconstructOnBoard;
   const { pwsOnBoard, rwgOnBoard } = await import("../../src/em/inverse/board-methods.js");
@@ -64,25 +62,10 @@ export async function reconstruct(scan: Scan, at: PointSet, options: Reconstruct
   const devices: DeviceModel[] = [];
   const maps: FieldMap[] = [];
   for (const map of scan.maps) {
-    let fieldAt: FieldAt;
-    if (board) {
-      fieldAt = (await boardMethod(options))(board, map);
-    } else {
-      const device = await modelDevice(map, settings, {
-        hasPhase: scan.hasPhase,
-        targets: cartesianPoints(at),
-      });
-      devices.push(device);
-      fieldAt = device.fieldAt;
-    }
-    maps.push(
-      predictedMap(
-        at,
-        map.frequency,
-        componentsOf(map).map(([name]) => name),
-        fieldAt,
-      ),
-    );
+    if (!board)
+      devices.push(await modelDevice(map, settings, { hasPhase: scan.hasPhase, targets: cartesianPoints(at) }));
+    const fieldAt = board ? (await boardMethod(options))(board, map) : devices[devices.length - 1].fieldAt;
+    maps.push(predictedMap(at, map.frequency, componentNames(map), fieldAt));
   }
   const warnings = [...scan.warnings, ...devices.flatMap((device) => device.warnings)];
   return { scan: { maps, hasPhase: true, warnings }, devices };

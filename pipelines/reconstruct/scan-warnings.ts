@@ -1,6 +1,6 @@
 import { clearanceOf, independentWaves } from "../../src/em/mesh/box.js";
 import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
-import { type Geometry, geometryOf } from "../../src/scan/grid.js";
+import { type Geometry, type GridAxis, geometryOf } from "../../src/scan/grid.js";
 import { type Readings, readingsOf } from "../../src/scan/readings.js";
 import type { Box, FieldMap } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
@@ -21,22 +21,18 @@ function undersampling(geometry: Geometry, { probes }: Readings, box: Box, frequ
   return `The scan is undersampled: at ${formatFrequency(frequency)} the box radiates about ${waves} independent waves, against ${probes.kinds.length} readings.`;
 }
 
-/** The grid's lines past which the surface goes on unscanned. */
-function edgeTest({ grid }: Geometry): (cell: number) => boolean {
-  const [u, v] = [grid?.u, grid?.v].map((axis): number[] => {
-    if (!axis) return [];
-    const { name, values, step } = axis;
-    const last = values.length - 1;
-    if (name === "phi" && values[last] - values[0] + 1.5 * step > 2 * Math.PI) return [];
-    return [0, last].filter((line) => name !== "theta" || Math.min(values[line], Math.PI - values[line]) > 1.5 * step);
-  });
-  const columns = grid?.u.values.length ?? 1;
-  return (cell) => u.includes(cell % columns) || v.includes(Math.floor(cell / columns));
+/** The lines of a grid past which the surface goes on unscanned. */
+function edgeLines({ name, values, step }: GridAxis): number[] {
+  const last = values.length - 1;
+  if (name === "phi" && values[last] - values[0] + 1.5 * step > 2 * Math.PI) return [];
+  return [0, last].filter((line) => name !== "theta" || Math.min(values[line], Math.PI - values[line]) > 1.5 * step);
 }
 
-function strongEdge(geometry: Geometry, { values, pointIndex }: Readings): string | undefined {
-  const onEdge = edgeTest(geometry);
-  const edge = new Set(geometry.grid?.pointAt.filter((_, cell) => onEdge(cell)));
+function strongEdge({ grid }: Geometry, { values, pointIndex }: Readings): string | undefined {
+  if (!grid) return undefined;
+  const [u, v, columns] = [edgeLines(grid.u), edgeLines(grid.v), grid.u.values.length];
+  const onEdge = (cell: number): boolean => u.includes(cell % columns) || v.includes(Math.floor(cell / columns));
+  const edge = new Set(grid.pointAt.filter((_, cell) => onEdge(cell)));
   let [peak, atEdge] = [0, 0];
   pointIndex.forEach((point, row) => {
     const size = Math.hypot(values[2 * row], values[2 * row + 1]);

@@ -1,7 +1,7 @@
 import { sum } from "d3-array";
 import { refuseInBox } from "../../src/em/inverse/fit.js";
 import { fitModes, type ModeFit } from "../../src/em/inverse/mode-fit.js";
-import { pointInside } from "../../src/em/inverse/problem.js";
+import { type PointRole, pointInside } from "../../src/em/inverse/problem.js";
 import { nearestTo, radiusAbout, widened } from "../../src/em/mesh/box.js";
 import { modeField, modeRadiation } from "../../src/em/modes/modes.js";
 import { millimetres, rounded } from "../../src/numerics/units.js";
@@ -10,7 +10,7 @@ import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { readingCount } from "../../src/scan/readings.js";
 import type { Box, FieldMap } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
-import type { DeviceModel } from "./model.js";
+import { bareSummary, type DeviceModel } from "./model.js";
 import type { DeviceOptions } from "./options.js";
 import type { ProbeCorrection } from "./probe.js";
 
@@ -22,7 +22,7 @@ const MANY_READINGS = 20_000;
 /** This share of the power beyond the box's degree is worth a warning. */
 const STRAY = 1e-4;
 
-function refuseWithin(radius: number, points: Float64Array, role: "scan" | "requested"): void {
+function refuseWithin(radius: number, points: Float64Array, role: PointRole): void {
   const { point, distance } = nearestTo(ORIGIN, points);
   if (distance > radius) return;
   const place = `within the ${millimetres(radius, 3)} mm about the origin that hold the device`;
@@ -71,16 +71,11 @@ export function sphericalDevice(
   const radius = box ? radiusAbout(box) : fit.radius;
   const half = Math.min(radius, 0.9 * nearestTo(ORIGIN, positions).distance) / Math.SQRT2;
   const extent = box ?? widened(ORIGIN, [half, half, half * Math.SQRT1_2]);
+  const unknowns = sum(modes.orders, ({ length }) => length / 2);
   return {
     summary: {
-      frequency_hz: map.frequency,
-      method: "spherical",
-      readings: readingCount(map),
-      unknowns: sum(modes.orders, ({ length }) => length / 2),
-      weight: null,
+      ...bareSummary(map, "spherical", unknowns),
       residual: rounded(expansion.misfit, 3),
-      rank: null,
-      condition_number: null,
       degree: modes.degree,
     },
     warnings: [...warningsOf(fit, box, asked), ...probe.warnings(extent)],

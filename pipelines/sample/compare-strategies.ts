@@ -1,3 +1,4 @@
+import { range } from "d3-array";
 import { fitSources } from "../../src/em/inverse/fit.js";
 import { errorDb } from "../../src/numerics/linalg/vector.js";
 import { seededRandom, shuffled } from "../../src/numerics/random.js";
@@ -30,7 +31,7 @@ const STAGES = 6;
 const SCORED_POINTS = 4000;
 
 function firstPoints(map: FieldMap, count: number): FieldMap {
-  return selectPoints(map, [...new Array(Math.min(count, map.points.length / 3)).keys()]);
+  return selectPoints(map, range(Math.min(count, map.points.length / 3)));
 }
 
 /**
@@ -41,7 +42,7 @@ export function compareStrategies(pool: Scan, own: Sampling, options: SamplerOpt
   const { box, board, keepOut, batch, strategy: ownStrategy = "uncertainty" } = options;
   const top = pool.maps[pool.maps.length - 1];
   const budget = own.route.points.length / 3;
-  const drawn = shuffled([...new Array(top.points.length / 3).keys()], seededRandom(1)).slice(0, SCORED_POINTS);
+  const drawn = shuffled(range(top.points.length / 3), seededRandom(1)).slice(0, SCORED_POINTS);
   const truth = readingsOf(selectPoints(top, drawn));
   const run = (strategy: StrategyName, points: number): Sampling =>
     strategy === ownStrategy && points === budget

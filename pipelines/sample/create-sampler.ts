@@ -93,9 +93,6 @@ export function createSampler(pool: Pool, options: SamplerOptions): Sampler {
   const { batch, targetErrorDb } = settings;
   const plan = { ...methodFor(candidates, settings, budget), budget, batch, targetErrorDb };
   // An unanswered point that a new keep-out region covers is dropped.
-  return new Sampler(
-    candidates,
-    plan,
-    logbookOf(candidates, settings.resume, () => {}),
-  );
+  const logbook = logbookOf(candidates, settings.resume, () => {});
+  return new Sampler(candidates, plan, logbook);
 }

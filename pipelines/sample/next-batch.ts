@@ -5,7 +5,7 @@ import { readText, refuseOverwrite, writeWhole } from "../../src/formats/files.j
 import { readScan, type ScanReadOptions } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { axisPositions } from "../../src/sampling/axes.js";
-import { type Batch, GCODE_EXTENSIONS, type GcodeOptions, gcodeText } from "../../src/sampling/gcode.js";
+import { GCODE_EXTENSIONS, type GcodeOptions, gcodeText } from "../../src/sampling/gcode.js";
 import { AXES_OF, columnName } from "../../src/scan/axes.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { requirePhase } from "../../src/scan/select.js";
@@ -45,11 +45,6 @@ async function readMeasured(path: string, reading: ScanReadOptions | undefined):
   return scan;
 }
 
-function pointsText(batch: Batch): string {
-  const header = AXES_OF[batch.coordinates].map(columnName);
-  return csvText(header, axisPositions(batch));
-}
-
 /**
  * Reads the points so far and writes the next batch. Points that were asked for and are still missing come first, so
  * calling it again after an interruption, at any moment, loses nothing. On bad input no file changes.
@@ -69,7 +64,9 @@ export async function nextBatch(pool: Pool, files: NextFiles, options: NextOptio
   const sampler = createSampler(pool, { ...sampling, resume: { asked: readSession(files.session) ?? none, maps } });
   const batch = sampler.ask() ?? none;
   const text =
-    extension === ".csv" ? pointsText(batch) : gcodeText(batch, pool, { ...gcode, keepOut: options.keepOut });
+    extension === ".csv"
+      ? csvText(AXES_OF[batch.coordinates].map(columnName), axisPositions(batch))
+      : gcodeText(batch, pool, { ...gcode, keepOut: options.keepOut });
   const estimatedErrorDb = sampler.estimatedErrorDb();
   // The session goes first, so that no scanner ever holds a point that it does not list.
   writeSession(files.session, sampler.asked);

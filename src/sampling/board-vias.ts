@@ -1,4 +1,4 @@
-import { mean } from "d3-array";
+import { mean, range } from "d3-array";
 import type { Board } from "../board/board.js";
 import { commonLevel, type ProbeLayout, probeLayout, weightsOf } from "../diagnosis/fit/layout.js";
 import { sourceMatrices, tileSources } from "../diagnosis/fit/tile-factors.js";
@@ -31,17 +31,16 @@ function sourceMatrix(space: Workspace, model: FaceModel, probes: FaceProbes, la
   const everywhere = { min: [-Infinity, -Infinity], max: [Infinity, Infinity] } as const;
   const sources = tileSources(model, probes, everywhere, INITIAL_PRIORS);
   const weights = weightsOf(layout, NOISE_FLOOR, INITIAL_PRIORS);
-  const [nuisance, { rows, values }] = sourceMatrices(space, model, sources, weights, commonLevel(layout.levels));
-  const { covariances } = expectedLeaks(
-    model.excitation,
-    layout.levels.map(() => FAINT * INITIAL_PRIORS["leak.size"]),
-  );
-  const leaks = new Float64Array(2 * rows * model.frame.board.vias.length);
+  const level = commonLevel(layout.levels);
+  const [nuisance, { rows, values }] = sourceMatrices(space, model, sources, weights, level);
+  const sizes = layout.levels.map(() => FAINT * INITIAL_PRIORS["leak.size"]);
+  const { covariances } = expectedLeaks(model.excitation, sizes);
+  const viaCount = model.frame.board.vias.length;
+  const leaks = new Float64Array(2 * rows * viaCount);
   for (const [i, via] of sources.vias.entries()) {
     // The Cholesky factor of the leak's covariance, averaged over the frequencies.
     const [xx, xy, yy] = [0, 1, 2].map(
-      (part) =>
-        mean(layout.levels, (_, f) => covariances[3 * (f * model.frame.board.vias.length + via) + part]) as number,
+      (part) => mean(layout.levels, (_, f) => covariances[3 * (f * viaCount + via) + part]) as number,
     );
     const [a, b] = [Math.sqrt(xx), xy / Math.sqrt(xx) || 0];
     const c = Math.sqrt(Math.max(0, yy - b * b));
@@ -73,7 +72,7 @@ function prospectsOf(
   for (let goal = 0; goal < goals; goal++) wanted.values[goal * (wanted.rows + 1)] = 1;
   const joint = posteriorCovariance(rowsOf(sources, taken), wanted, 1);
   const readings = { ...joint, columns: offered.length, values: joint.values.subarray(goals * joint.rows) };
-  const all = [...new Array(joint.rows).keys()];
+  const all = range(joint.rows);
   return { covariance: rowsOf(readings, all.slice(goals)), bearing: rowsOf(readings, all.slice(0, goals)), noise: 1 };
 }
 

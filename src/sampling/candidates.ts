@@ -1,3 +1,4 @@
+import { sameNumbers } from "../numerics/linalg/entrywise.js";
 import { vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { distinctPlaces, SAME_PLACE } from "../scan/interpolation/places.js";
@@ -25,7 +26,7 @@ export function distinctCandidates(candidates: Candidates): Candidates {
 /** What a dense scan offers a sampler: where it has values, but never what they are. */
 export function candidatesOf(maps: readonly FieldMap[]): Candidates {
   const [{ coordinates, points: first }] = maps;
-  const others = maps.filter(({ points }) => points.length !== first.length || points.some((v, i) => v !== first[i]));
+  const others = maps.filter(({ points }) => !sameNumbers(points, first));
   const listed = Float64Array.from([first, ...others.map(({ points }) => points)].flatMap((points) => [...points]));
   const points = gatherRows(listed, 3, distinctPlaces(listed).firsts);
   const index = new Neighbours(points, SAME_PLACE);
@@ -46,11 +47,9 @@ export function replayScanner(maps: readonly FieldMap[]): (batch: PointSet) => F
   const indices = maps.map(({ points }) => new Neighbours(points, SAME_PLACE));
   return ({ points }) =>
     maps.map((map, slot) => {
-      const rows = new Int32Array(points.length / 3).map((_, i) => indices[slot].nearest(...vectorAt(points, i)));
-      return selectPoints(
-        map,
-        rows.filter((row) => row >= 0),
-      );
+      const nearest = new Int32Array(points.length / 3).map((_, i) => indices[slot].nearest(...vectorAt(points, i)));
+      const rows = nearest.filter((row) => row >= 0);
+      return selectPoints(map, rows);
     });
 }
 

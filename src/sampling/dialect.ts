@@ -83,13 +83,8 @@ export function triggerLines(name: DialectName, [first, ...rest]: readonly strin
   const lacking = [first, ...rest].find((code) => DIALECT[name].lacks.test(code));
   if (lacking) {
     const example = { rs274: "M64 P1", grbl: "M8", marlin: "M42 P4 S255" }[name];
-    throw new InputError(
-      `${lacking} takes no reading in the ${name} dialect`,
-      `Use M0, or an output such as ${example}.`,
-      {
-        place: "--trigger",
-      },
-    );
+    const problem = `${lacking} takes no reading in the ${name} dialect`;
+    throw new InputError(problem, `Use M0, or an output such as ${example}.`, { place: "--trigger" });
   }
   if (/^M0*[01]\b/.test(first)) return [first, ...rest];
   const releases = RELEASES.filter(([on]) => on.test(first)).map(([on, off]) => first.replace(on, off));

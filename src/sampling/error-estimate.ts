@@ -1,4 +1,4 @@
-import { sum } from "d3-array";
+import { range, sum } from "d3-array";
 import { fitSources, type SourceFit } from "../em/inverse/fit.js";
 import { rowValues, sensorsOf } from "../em/inverse/sensors.js";
 import { clampedTo } from "../em/mesh/box.js";
@@ -37,10 +37,8 @@ function checkpointsOf(candidates: Candidates, box: Box): { probes: Dipoles; sha
   const points = spreadPoints(positions, [], CHECKPOINTS, spacing);
   const counts = catchments(positions, points);
   const { probes, pointIndex } = probesAt(candidates, points);
-  return {
-    probes,
-    shares: Float64Array.from(pointIndex, (place) => Math.sqrt(counts[place]) * spacing[points[place]]),
-  };
+  const shares = Float64Array.from(pointIndex, (place) => Math.sqrt(counts[place]) * spacing[points[place]]);
+  return { probes, shares };
 }
 
 function movedOut(probes: Dipoles, box: Box, frequency: number): Dipoles {
@@ -64,22 +62,16 @@ function expectedErrors(map: FieldMap, fit: SourceFit, probes: Dipoles): { varia
 
 /** How far the true errors exceed the expected ones, as a ratio of powers, at points that a second fit does not see. */
 function overconfidence(map: FieldMap, box: Box): number {
-  const points = [...new Array(map.points.length / 3).keys()];
-  const [seen, hidden] = [false, true].map((held) =>
-    selectPoints(
-      map,
-      points.filter((point) => (point % HELD_OUT === 3) === held),
-    ),
-  );
+  const points = range(map.points.length / 3);
+  const [seen, hidden] = [false, true]
+    .map((held) => points.filter((point) => (point % HELD_OUT === 3) === held))
+    .map((part) => selectPoints(map, part));
   if (!hasField(seen) || !hasField(hidden)) return 1;
   const fit = fitSources(seen, box);
   const { probes, values } = readingsOf(hidden);
   const { variances, noise } = expectedErrors(seen, fit, probes);
-  const misses = rowValues(
-    sensorsOf(probes),
-    fit.fieldAt(probes).map((part, i) => part - values[i]),
-  );
-  return norm(misses) ** 2 / sum(variances, (variance) => variance + noise);
+  const misses = fit.fieldAt(probes).map((part, i) => part - values[i]);
+  return norm(rowValues(sensorsOf(probes), misses)) ** 2 / sum(variances, (variance) => variance + noise);
 }
 
 function estimateFor(map: FieldMap, box: Box, probes: Dipoles, shares: Float64Array): Estimate {

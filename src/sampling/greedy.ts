@@ -1,3 +1,4 @@
+import { group, range } from "d3-array";
 import type { Matrix } from "../numerics/linalg/block.js";
 import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { gram } from "../numerics/linalg/product.js";
@@ -64,8 +65,7 @@ export function mostInformative({ covariance, bearing, noise, pointIndex }: Pros
     updates.push({ c, w });
   };
 
-  const left = new Map<number, number[]>();
-  for (const [row, point] of pointIndex.entries()) left.set(point, [...(left.get(point) ?? []), row]);
+  const left = group(range(pointIndex.length), (row) => pointIndex[row]);
   const picked: number[] = [];
   while (picked.length < count && left.size > 0) {
     let [best, most] = [-1, Number.NEGATIVE_INFINITY];

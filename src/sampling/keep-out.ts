@@ -1,5 +1,6 @@
 import * as z from "zod";
-import type { Vector3 } from "../numerics/vector3.js";
+import { boxAround, clampedTo, cornersOf } from "../em/mesh/box.js";
+import { byAxis, type Vector3 } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
 import { AXES, AXES_OF } from "../scan/axes.js";
 import type { CoordinateSystem } from "../scan/scan.js";
@@ -57,18 +58,11 @@ export function isBlocked(obstacles: readonly Obstacle[], from: Vector3, to: Vec
 
 /** The free corners just outside the obstacles. They stay within the pool's extent, which the positioner can reach. */
 export function turningPoints(obstacles: readonly Obstacle[], pool: readonly Vector3[]): Vector3[] {
-  const [least, most] = [Math.min, Math.max].map((pick) =>
-    [0, 1, 2].map((axis) => pool.reduce((value, point) => pick(value, point[axis]), pool[0][axis])),
-  );
-  const corners = obstacles.flatMap(({ low, high }) =>
-    Array.from({ length: 8 }, (_, corner): Vector3 => {
-      const along = (axis: number): number => {
-        const value = (corner >> axis) & 1 ? high[axis] + CLEARANCE : low[axis] - CLEARANCE;
-        return Math.min(most[axis], Math.max(least[axis], value));
-      };
-      return [along(0), along(1), along(2)];
-    }),
-  );
+  const extent = boxAround(Float64Array.from(pool.flat()));
+  const corners = obstacles.flatMap(({ low, high }) => {
+    const around = { min: byAxis((axis) => low[axis] - CLEARANCE), max: byAxis((axis) => high[axis] + CLEARANCE) };
+    return cornersOf(around).map((corner) => clampedTo(extent, corner));
+  });
   const distinct = new Map(corners.map((corner) => [String(corner), corner]));
   return [...distinct.values()].filter((corner) => !isBlocked(obstacles, corner));
 }

@@ -3,7 +3,7 @@ import type { FieldMap, PointSet, Scan } from "../scan/scan.js";
 import { gatherRows, measuredPart } from "../scan/select.js";
 import { axisPositions } from "./axes.js";
 import type { Batch } from "./gcode.js";
-import { Logbook } from "./logbook.js";
+import type { Logbook } from "./logbook.js";
 import { shortRoute } from "./route.js";
 import { spreadPoints } from "./spread.js";
 import { type Candidates, type Estimate, type Progress, STARTING_POINTS, type Strategy } from "./strategy.js";
@@ -28,8 +28,8 @@ export class Sampler {
   readonly #logbook: Logbook;
   #estimate?: Estimate;
 
-  /** `logbook` carries an earlier run over the same candidates. */
-  constructor(candidates: Candidates, plan: SamplingPlan, logbook: Logbook = new Logbook(candidates)) {
+  /** `logbook` is empty, or carries an earlier run over the same candidates. */
+  constructor(candidates: Candidates, plan: SamplingPlan, logbook: Logbook) {
     this.#candidates = candidates;
     this.#plan = plan;
     this.#logbook = logbook;

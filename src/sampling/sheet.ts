@@ -1,4 +1,5 @@
 import { mean } from "d3-array";
+import { isAngle } from "../scan/axes.js";
 import type { Geometry } from "../scan/grid.js";
 
 /** A pool unrolled on a rectangle with one corner at (0, 0). Lengths are in metres, at the equator of a sphere. */
@@ -15,7 +16,7 @@ export interface Sheet {
 /** The rectangle reaches half a step past the outer points, so a full turn of φ closes on itself. */
 export function sheetOf({ shape, surface, level, grid }: Geometry): Sheet {
   const [u, v] = surface.map(({ name, values }, axis) => {
-    const metres = name === "theta" || name === "phi" ? level : 1;
+    const metres = isAngle(name) ? level : 1;
     const rim = (grid ? [grid.u, grid.v][axis].step : 0) / 2;
     const start = values.reduce((a, b) => Math.min(a, b)) - rim;
     const end = values.reduce((a, b) => Math.max(a, b)) + rim;

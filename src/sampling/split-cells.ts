@@ -2,13 +2,14 @@ import { vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { geometryOf } from "../scan/grid.js";
 import { magnitudesOf } from "../scan/hot-spots.js";
+import { withoutGaps } from "../scan/interpolation/field.js";
 import { SAME_PLACE } from "../scan/interpolation/places.js";
 import type { Surface } from "../scan/interpolation/surface.js";
 import { nearestSites, neighbourhoodOf, tessellate } from "../scan/interpolation/tessellation.js";
 import type { FieldMap } from "../scan/scan.js";
 import { nearestOnSheet, rowsFor, type Sheet, sheetOf } from "./sheet.js";
 import { type Candidates, STARTING_POINTS, type Strategy } from "./strategy.js";
-import { planeThrough, rankCells, withoutGaps } from "./variation.js";
+import { planeThrough, rankCells } from "./variation.js";
 
 /** A rectangle of the sheet, from its corner (u, v), and the candidates in it. */
 interface Cell {

@@ -4,7 +4,6 @@ import { dipolesOnBox } from "../em/sources/lattice.js";
 import { dipoleModel } from "../em/sources/model.js";
 import { wavenumberAt } from "../numerics/constants.js";
 import { posteriorCovariance } from "../numerics/linear-model.js";
-import { vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { type Box, componentsOf, type FieldMap } from "../scan/scan.js";
 import { probesAt } from "./candidates.js";
@@ -22,7 +21,7 @@ export function hasField(map: FieldMap): boolean {
 
 /** The relative gap between points that suits each position: a field's detail coarsens away from its sources. */
 export function spacingFor(positions: Float64Array, box: Box): Float64Array {
-  return new Float64Array(positions.length / 3).map((_, i) => distanceToBox(box, vectorAt(positions, i)) ** 0.75);
+  return new Float64Array(positions.length / 3).map((_, i) => distanceToBox(box, positions, i) ** 0.75);
 }
 
 /**

@@ -1,8 +1,5 @@
 import { sum } from "d3-array";
-import { interpolateField } from "../scan/interpolation/field.js";
-import { interpolateScattered } from "../scan/interpolation/scattered.js";
-import type { Offset, Surface } from "../scan/interpolation/surface.js";
-import { componentsOf, type FieldMap } from "../scan/scan.js";
+import type { Offset } from "../scan/interpolation/surface.js";
 
 /**
  * The least-squares plane through the origin to `rises` at `offsets`: its slope, and the sum of its absolute misfits.
@@ -26,12 +23,4 @@ export function rankCells(areas: readonly number[], variations: readonly number[
   const [area, variation] = [areas, variations].map((values) => sum(values) || 1);
   const ranks = areas.map((_, cell) => (1 + areas[cell] / area) * (1 + variations[cell] / variation));
   return [...ranks.keys()].sort((a, b) => ranks[b] - ranks[a]);
-}
-
-/** The map with its gaps interpolated, so that a checkerboard's alternation is not taken for variation. */
-export function withoutGaps(map: FieldMap, surface: Surface): FieldMap {
-  const measured = componentsOf(map).filter(([, values]) => !values.every(Number.isNaN));
-  const known = { ...map, components: Object.fromEntries(measured) };
-  if (!measured.some(([, values]) => values.some(Number.isNaN))) return known;
-  return interpolateField(known, map, (data, targets) => interpolateScattered(surface, data, targets, "natural"));
 }

@@ -1,6 +1,6 @@
 import { length, minus, vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
-import { smoothColumns } from "../scan/interpolation/field.js";
+import { smoothColumns, withoutGaps } from "../scan/interpolation/field.js";
 import type { Surface } from "../scan/interpolation/surface.js";
 import { neighbourhoodOf, type Tessellation, tessellate } from "../scan/interpolation/tessellation.js";
 import type { FieldMap } from "../scan/scan.js";
@@ -8,7 +8,7 @@ import { gatherRows } from "../scan/select.js";
 import { sphericalCellAreas } from "./spherical-cells.js";
 import type { Candidates, Strategy } from "./strategy.js";
 import { uniformPoints } from "./uniform.js";
-import { planeThrough, rankCells, withoutGaps } from "./variation.js";
+import { planeThrough, rankCells } from "./variation.js";
 
 /** The magnitude of the field's surface gradient at each site, per metre, from its Delaunay neighbours. */
 export function surfaceGradient(map: FieldMap, mesh: Tessellation): number[] {

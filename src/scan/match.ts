@@ -1,3 +1,4 @@
+import { sameNumbers } from "../numerics/linalg/entrywise.js";
 import { joined } from "../numerics/linalg/vector.js";
 import { cartesianPoints } from "./coordinates.js";
 import { geometryOf } from "./grid.js";
@@ -26,8 +27,7 @@ function places(set: PointSet, bothSpherical: boolean): Float64Array {
 /** For each point of `set`, the same point's index in `other`, or -1. */
 export function matchPoints(set: PointSet, other: PointSet): Int32Array {
   const result = new Int32Array(set.points.length / 3);
-  const equal = set.coordinates === other.coordinates && set.points.length === other.points.length;
-  if (equal && set.points.every((value, i) => value === other.points[i])) return result.map((_, i) => i);
+  if (set.coordinates === other.coordinates && sameNumbers(set.points, other.points)) return result.map((_, i) => i);
   const spherical = set.coordinates === "spherical" && other.coordinates === "spherical";
   const step = Math.min(geometryOf(set).step, geometryOf(other).step);
   const own = places(set, spherical);

@@ -1,4 +1,4 @@
-import { mean, range } from "d3-array";
+import { mean } from "d3-array";
 import { bestGain, joined, norm } from "../../numerics/linalg/vector.js";
 import { dot, type Vector3 } from "../../numerics/vector3.js";
 import { fixedDirection, tangentsAt } from "../../scan/coordinates.js";
@@ -65,18 +65,24 @@ function spreadOf(radiation: Radiation, { draws, only }: Uncertainty, beam: Beam
     });
   const counted = rootsOf((direction) => shareAhead(region, direction));
   const valid = rootsOf((direction) => Number(region.contains(direction)));
-  const weights = [valid.some(Boolean) ? valid : counted, counted, theta.map((_, i) => Number(i === theta.length - 1))];
+  const peak = theta.map((_, i) => Number(i === theta.length - 1));
   const seen = only && partSeenBy(only, pattern);
-  const fields = weights.map((roots, i) => weighted(pattern, roots, i === 0 ? seen : undefined));
-  const squares = draws.map((draw) => {
-    const error = draw.pattern(grid);
-    const errors = weights.map((roots, i) => weighted(error, roots, i === 0 ? seen : undefined));
-    const [whole, peak] = [1, 2].map((i) => bestGain(fields[i], errors[i]));
-    const [inValid, inAll] = [0, 1].map((i) => (norm(errors[i]) / norm(fields[i])) ** 2);
-    // ln D changes by twice the real part of this difference, whose phase is as likely to be any other.
-    return [inValid, inAll, 2 * Math.hypot(peak[0] - whole[0], peak[1] - whole[1]) ** 2];
+  const views = (each: Pattern): Record<"valid" | "counted" | "peak", Float64Array> => ({
+    valid: weighted(each, valid.some(Boolean) ? valid : counted, seen),
+    counted: weighted(each, counted),
+    peak: weighted(each, peak),
   });
-  return range(3).map((i) => mean(squares, (each) => each[i]) ?? 0);
+  const field = views(pattern);
+  const errors = draws.map((draw) => views(draw.pattern(grid)));
+  const [inValid, inAll] = (["valid", "counted"] as const).map(
+    (view) => mean(errors, (error) => (norm(error[view]) / norm(field[view])) ** 2) ?? 0,
+  );
+  const inDirectivity = mean(errors, (error) => {
+    const [overall, atPeak] = [bestGain(field.counted, error.counted), bestGain(field.peak, error.peak)];
+    // ln D changes by twice the real part of this difference, whose phase is as likely to be any other.
+    return 2 * Math.hypot(atPeak[0] - overall[0], atPeak[1] - overall[1]) ** 2;
+  });
+  return [inValid, inAll, inDirectivity ?? 0];
 }
 
 export function accuracyOf(radiation: Radiation, uncertainty: Uncertainty, beam: Beam, region: ValidRegion): Accuracy {

@@ -1,6 +1,7 @@
 import type { Board } from "../../board/board.js";
 import { bounds } from "../../board/polygon.js";
 import { wavenumberAt } from "../../numerics/constants.js";
+import { sameNumbers } from "../../numerics/linalg/entrywise.js";
 import { vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Readings } from "../../scan/readings.js";
@@ -65,17 +66,12 @@ export function prepareRwgOnBoard(board: Board, first: FieldMap): (map: FieldMap
   refuseInSlab(board, probes.positions, "scan");
   const mesh = boardMesh(board, readings);
   const model = surfaceModel(wavenumberAt(first.frequency), mesh, "rwg");
-  const inverse = chooseInverse(
-    model,
-    sensorsOf(probes),
-    canEnforceLove(probes.kinds.length, model.unknowns) ? mesh : undefined,
-  );
+  const love = canEnforceLove(probes.kinds.length, model.unknowns);
+  const inverse = chooseInverse(model, sensorsOf(probes), love ? mesh : undefined);
   return (map) => {
     const next = usableReadings(map);
-    const same = (["positions", "directions", "kinds"] as const).every(
-      (part) =>
-        next.probes[part].length === probes[part].length &&
-        next.probes[part].every((value, i) => value === probes[part][i]),
+    const same = (["positions", "directions", "kinds"] as const).every((part) =>
+      sameNumbers(next.probes[part], probes[part]),
     );
     if (!same || map.frequency !== first.frequency) {
       throw new InputError(

@@ -26,17 +26,15 @@ const GENEROUS = 2500;
 const LEARNING = { rows: 2000, work: 2.5e9 };
 /** Learning goes on while a round adds this much evidence for each reading. */
 const ROUNDS = { gain: 0.1, underdetermined: 5, otherwise: 2 };
-const ITERATED = { work: 8e9, readingsAWave: 6, residual: 0.005, iterations: 130, stall: 0.995 };
+const ITERATED = { work: 8e9, readingsAWave: 6, residual: 0.005 };
+const KRYLOV_LIMITS = { iterations: 130, stall: 0.995 };
 const WIDENING = { rounds: 8, cheapRows: 1000, cheapResidual: 0.015 };
 
 /** The distance from the box at which its dipoles can afford to give a smooth field. */
 export function resolvedDistance({ wavenumber, readings, targets }: Problem, box: Box): number {
-  const toScan = clearanceOf(box, readings.probes.positions);
-  const allowed = Math.max(
-    GENEROUS,
-    readings.probes.kinds.length,
-    dipoleCount(box, wavenumber, toScan + 1 / wavenumber),
-  );
+  const { positions, kinds } = readings.probes;
+  const toScan = clearanceOf(box, positions);
+  const allowed = Math.max(GENEROUS, kinds.length, dipoleCount(box, wavenumber, toScan + 1 / wavenumber));
   let distance = Math.min(toScan, Math.max(toScan / 3, clearanceOf(box, targets)));
   while (dipoleCount(box, wavenumber, distance) > allowed) distance *= 1.1;
   return distance;
@@ -61,30 +59,32 @@ export function widerBox(
   return room(wider) < room(given) / 2 ? undefined : wider;
 }
 
+/** The log evidence by which a wider box must beat a narrower one. */
+export function clearGain(rows: number): number {
+  return 10 + 0.02 * rows;
+}
+
 export function widenedWarning(box: Box): string {
   return `Part of the field comes from outside the box, so the sources fill --box=${boxText(box)}.`;
 }
 
 /** Widens a box that leaves part of the field unexplained, for as long as that makes the scan clearly more likely. */
 function widenedAttempt(problem: Problem, first: Attempt): Attempt {
-  const { wavenumber, readings, sensors } = problem;
+  const { wavenumber, sensors } = problem;
   const rows = sensors.scales.length;
   // A small problem is tried wider on less suspicion, as that costs little.
   const suspect = rows <= WIDENING.cheapRows && first.solution.chosen.residual > WIDENING.cheapResidual;
-  if (!suspect && !leavesField(first.inverse, sensors, readings, first.solution)) return first;
+  if (!suspect && !leavesField(first, problem)) return first;
   let [best, box] = [first, problem.box];
   for (let round = 0; round < WIDENING.rounds; round++) {
     // A quarter of a wavelength, or a stride of the box's size while much of the field is missing.
-    const margin = Math.max(
-      1.5 / wavenumber,
-      Math.min(0.15, best.solution.chosen.residual / 2) * Math.max(...sidesOf(box)),
-    );
-    const wider = widerBox(problem, box, margin);
+    const stride = Math.min(0.15, best.solution.chosen.residual / 2) * Math.max(...sidesOf(box));
+    const wider = widerBox(problem, box, Math.max(1.5 / wavenumber, stride));
     if (!wider) break;
     const distance = resolvedDistance(problem, wider);
     if (!isDense(rows, dipoleCount(wider, wavenumber, distance))) break;
     const next = attemptOn(problem, dipolesOnBox(wider, wavenumber, distance));
-    if (evidenceOf(next) < evidenceOf(best) + 10 + 0.02 * rows) break;
+    if (evidenceOf(next) < evidenceOf(best) + clearGain(rows)) break;
     [best, box] = [{ ...next, warnings: [widenedWarning(wider)] }, wider];
   }
   return best;
@@ -96,19 +96,13 @@ function learnedAttempt(problem: Problem, first: Attempt): Attempt {
   if (rows > LEARNING.rows || rows * unknowns * Math.min(rows, unknowns) > LEARNING.work) return first;
   let best = first;
   const rounds = rows < unknowns ? ROUNDS.underdetermined : ROUNDS.otherwise;
-  for (let round = 0; round < rounds && best.inverse.system; round++) {
-    const current = best.inverse.model.points.dipoles;
-    const next = attemptOn(
-      problem,
-      learnedDipoles(
-        base,
-        current,
-        problem.wavenumber,
-        best.inverse.system,
-        best.solution.coefficients,
-        mostLikely(best.solution.curve).weight,
-      ),
-    );
+  for (let round = 0; round < rounds; round++) {
+    const { model, system } = best.inverse;
+    if (!system) break;
+    const { coefficients, curve } = best.solution;
+    const { weight } = mostLikely(curve);
+    const learned = learnedDipoles(base, model.points.dipoles, problem.wavenumber, system, coefficients, weight);
+    const next = attemptOn(problem, learned);
     const gain = evidenceOf(next) - evidenceOf(best);
     if (gain > 0) best = { ...next, warnings: first.warnings };
     if (!(gain > ROUNDS.gain * rows)) break;
@@ -128,30 +122,30 @@ function iteratedAttempt(problem: Problem, distance: number): Attempt | undefine
     return undefined;
   const dipoles = dipolesUnderLattice(box, wavenumber, distance, readings.probes, 0);
   if (!dipoles) return undefined;
-  const attempt = attemptWith(iterativeInverse(dipoleModel(wavenumber, dipoles), sensors, ITERATED), problem);
-  const { inverse, solution } = attempt;
-  const reachedNoise = solution.converged && solution.chosen.residual > ITERATED.residual;
-  return reachedNoise && !leavesField(inverse, sensors, readings, solution) ? attempt : undefined;
+  const attempt = attemptWith(iterativeInverse(dipoleModel(wavenumber, dipoles), sensors, KRYLOV_LIMITS), problem);
+  const { converged, chosen } = attempt.solution;
+  const reachedNoise = converged && chosen.residual > ITERATED.residual;
+  return reachedNoise && !leavesField(attempt, problem) ? attempt : undefined;
 }
 
 /** Dipoles on the box. */
 export function fitDipoles(problem: Problem, { adapt = true, iterate = false }: DipoleOptions): Attempt {
-  const { box, wavenumber, readings } = problem;
+  const { box, wavenumber } = problem;
+  const { probes } = problem.readings;
   refuseTooMany(
     dipoleCount(box, wavenumber, Number.POSITIVE_INFINITY),
     "Check that --box is in mm and that the frequency is right.",
   );
   const distance = resolvedDistance(problem, box);
   // A small device keeps its box: its dipoles are dense enough, and a learned prior finds where they are strong.
-  const small =
-    readings.probes.kinds.length <= LEARNING.rows && distance < 1.5 * clearanceOf(box, readings.probes.positions);
+  const small = probes.kinds.length <= LEARNING.rows && distance < 1.5 * clearanceOf(box, probes.positions);
   const sheet = adapt && !small && closeScanSheet(problem);
   if (sheet) return learnedAttempt(problem, attemptOn(problem, sheet));
-  const dense = isDense(readings.probes.kinds.length, dipoleCount(box, wavenumber, distance));
+  const dense = isDense(probes.kinds.length, dipoleCount(box, wavenumber, distance));
   const iterated = dense && iterate && iteratedAttempt(problem, distance);
   if (iterated) return iterated;
-  const aligned = dense ? undefined : dipolesUnderLattice(box, wavenumber, distance, readings.probes);
+  const aligned = dense ? undefined : dipolesUnderLattice(box, wavenumber, distance, probes);
   const first = attemptOn(problem, aligned ?? dipolesOnBox(box, wavenumber, distance));
-  if (!adapt || !first.inverse.system || prefersConjugate(first.inverse, readings, first.solution)) return first;
+  if (!adapt || !first.inverse.system || prefersConjugate(first, problem)) return first;
   return learnedAttempt(problem, widenedAttempt(problem, first));
 }

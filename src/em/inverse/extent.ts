@@ -8,6 +8,7 @@ import { type Geometry, geometryOf } from "../../scan/grid.js";
 import { predictedMap, readingsOf } from "../../scan/readings.js";
 import { type Box, type Component, componentsOf, type FieldMap } from "../../scan/scan.js";
 import { surfacesOf } from "../../scan/surfaces.js";
+import { powerOf } from "../farfield/power-grid.js";
 import {
   boxAround,
   centreOf,
@@ -56,10 +57,8 @@ function latticeIn(box: Box, step: number, most: number): Vector3[] {
 function imageOf(points: readonly Vector3[], names: readonly Component[], fieldAt: FieldAt): Image {
   const set = { coordinates: "cartesian", points: Float64Array.from(points.flat()) } as const;
   const fields = componentsOf(predictedMap(set, 0, names, fieldAt));
-  return {
-    points,
-    powers: points.map((_, i) => sum(fields, ([, field]) => field[2 * i] ** 2 + field[2 * i + 1] ** 2)),
-  };
+  const powers = fields.map(([, field]) => powerOf(field));
+  return { points, powers: points.map((_, i) => sum(powers, (power) => power[i])) };
 }
 
 function brightBox({ points, powers }: Image, share: number): Box {
@@ -80,19 +79,17 @@ function coreSize({ powers }: Image): number {
 
 /** Carries the plane's waves back to the depth at which they are most compact. The device lies towards the origin. */
 function behindPlane(map: FieldMap, { extent, level, step }: Geometry, normal: number): Box {
-  const wavelength = (2 * Math.PI) / wavenumberAt(map.frequency);
+  const wavenumber = wavenumberAt(map.frequency);
+  const wavelength = (2 * Math.PI) / wavenumber;
   const sign = level < -step / 100 ? -1 : 1;
   const sheet = sheetOf(map);
   // Reversed in time, the waves run on to the mirror image of their sources, and no evanescent one is amplified.
   const reversed = [...sheet.fields].map(
     ([name, field]) => [name, { ...field, data: conjugated(field.data) }] as const,
   );
-  const mirrored = propagator({ ...sheet, fields: new Map(reversed) }, wavenumberAt(map.frequency), sign);
-  const fieldAt: FieldAt = (probes) =>
-    mirrored({
-      ...probes,
-      positions: probes.positions.map((value, i) => (i % 3 === normal ? 2 * level - value : value)),
-    });
+  const mirrored = propagator({ ...sheet, fields: new Map(reversed) }, wavenumber, sign);
+  const mirror = (value: number, i: number): number => (i % 3 === normal ? 2 * level - value : value);
+  const fieldAt: FieldAt = (probes) => mirrored({ ...probes, positions: probes.positions.map(mirror) });
   const sliceAt = (depth: number): Image & { depth: number; size: number } => {
     const points = latticeIn(sectionOf(extent, normal, level - sign * depth), step, SIDE.plane);
     const image = imageOf(points, [...sheet.fields.keys()], fieldAt);

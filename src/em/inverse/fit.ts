@@ -12,9 +12,9 @@ import type { Discretisation } from "../methods.js";
 import type { FieldAt, SourceModel } from "../sources/model.js";
 import { type DipoleOptions, fitDipoles } from "./dipole-fit.js";
 import type { Solution } from "./inverse.js";
-import { type Attempt, type PointRole, type Problem, pointInside } from "./problem.js";
+import { type Attempt, type PointRole, type Problem, pointInside, residualOf } from "./problem.js";
 import type { Regularisation } from "./regularisation.js";
-import { type ProbeModel, residualOf, sensorsOf } from "./sensors.js";
+import { type ProbeModel, sensorsOf } from "./sensors.js";
 import { fitSurface, type SurfaceOptions } from "./surface-fit.js";
 import { CONJUGATE_WARNING, leavesField, phaseRunsInward, prefersConjugate } from "./symptoms.js";
 
@@ -60,33 +60,29 @@ export function refuseInBox(box: Box, points: Float64Array, role: PointRole): vo
   throw pointInside(role, point, `inside the source box ${boxText(box)}`, remedy);
 }
 
-function warningsAbout(
-  { inverse, solution, warnings }: Attempt,
-  { readings, sensors, box, wavenumber }: Problem,
-): string[] {
-  const { residual } = solution.chosen;
-  const found = [...warnings];
-  if (inverse.system ? prefersConjugate(inverse, readings, solution) : phaseRunsInward(readings, box, wavenumber)) {
-    found.push(CONJUGATE_WARNING);
-  } else if (
-    residual > POOR_FIT &&
-    (residual > 0.5 || (inverse.system && leavesField(inverse, sensors, readings, solution)))
-  ) {
-    found.push(
+function warningsAbout(attempt: Attempt, problem: Problem): string[] {
+  const factored = attempt.inverse.system !== undefined;
+  const { residual } = attempt.solution.chosen;
+  const { readings, box, wavenumber } = problem;
+  const conjugate = factored ? prefersConjugate(attempt, problem) : phaseRunsInward(readings, box, wavenumber);
+  const poor = !conjugate && residual > POOR_FIT && (residual > 0.5 || (factored && leavesField(attempt, problem)));
+  return [
+    ...attempt.warnings,
+    conjugate && CONJUGATE_WARNING,
+    poor &&
       `The sources leave ${(100 * residual).toFixed(0)} % of the field unexplained. Check the box, the units and the frequency.`,
-    );
-  }
-  if (solution.converged === false) found.push("The iterative solver stopped at its limit, so the fit may be coarse.");
-  return found;
+    attempt.solution.converged === false && "The iterative solver stopped at its limit, so the fit may be coarse.",
+  ].filter((warning) => warning !== false);
 }
 
-function errorsOf({ inverse, solution }: Attempt, problem: Problem): ReturnType<SourceFit["errors"]> {
+function errorsOf(attempt: Attempt, problem: Problem): ReturnType<SourceFit["errors"]> {
+  const { inverse, solution } = attempt;
   const { readings, sensors, regularisation, box, wavenumber, geometry } = problem;
   const { residual } = solution.chosen;
   const draws = inverse.errors?.(readings.values, solution, regularisation);
   if (draws) {
     // Field that the sources cannot make is missing from their pattern too.
-    const even = leavesField(inverse, sensors, readings, solution) ? residual : 0;
+    const even = leavesField(attempt, problem) ? residual : 0;
     return { draws: range(draws.columns).map((j) => columnAt(draws, j)), even };
   }
   // A draw would cost an iterative fit as much again. Each wave that the box radiates takes up one reading's noise.
@@ -119,7 +115,6 @@ export function problemOf(map: FieldMap, box: Box, options: FitOptions): Problem
 export function fitSources(map: FieldMap, box: Box, options: FitOptions = {}): SourceFit {
   const { method = "dipoles" } = options;
   const problem = problemOf(map, box, options);
-  const { readings, sensors } = problem;
   const attempt = method === "dipoles" ? fitDipoles(problem, options) : fitSurface(problem, method, options);
   const { inverse, solution } = attempt;
   return {
@@ -128,7 +123,7 @@ export function fitSources(map: FieldMap, box: Box, options: FitOptions = {}): S
     warnings: warningsAbout(attempt, problem),
     fieldAt: (probes) => inverse.model.field(probes, solution.coefficients),
     refit: (values) => inverse.solveAt(values, solution.chosen.weight, options),
-    residual: () => residualOf(sensors, inverse.model, solution.coefficients, readings.values),
+    residual: () => residualOf(attempt, problem),
     errors: () => errorsOf(attempt, problem),
   };
 }

@@ -1,10 +1,12 @@
 import { adjointOf } from "../../numerics/linalg/block.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
+import { addScaled } from "../../numerics/linalg/entrywise.js";
 import { asColumn, type ComplexMatrix, type ComplexVector } from "../../numerics/linalg/matrix.js";
 import { multiply } from "../../numerics/linalg/product.js";
 import { norm } from "../../numerics/linalg/vector.js";
 import { gaussianMatrix } from "../../numerics/linear-model.js";
 import { seededRandom } from "../../numerics/random.js";
+import { powerOf } from "../farfield/power-grid.js";
 import type { SourceModel } from "../sources/model.js";
 import { chooseTrial, filterFactor, lCurve, mostLikely, type Regularisation, type Trial } from "./regularisation.js";
 import { rowValues, type Sensors, sensorMatrix } from "./sensors.js";
@@ -60,8 +62,8 @@ export function filtered(
 export function solutionOf(projection: Projection, b: ComplexVector, regularisation: Regularisation = {}): Solution {
   const { values, projected } = projection;
   const rows = b.length / 2;
-  const powers = values.map((_, i) => projected[2 * i] ** 2 + projected[2 * i + 1] ** 2);
-  const curve = lCurve({ rows, values, powers, total: norm(b) ** 2 }, regularisation.solver);
+
+  const curve = lCurve({ rows, values, powers: powerOf(projected), total: norm(b) ** 2 }, regularisation.solver);
   const chosen = chooseTrial(curve, rows, regularisation);
   return { coefficients: filtered(projection, chosen.weight, regularisation), chosen, curve, values };
 }
@@ -97,9 +99,7 @@ export function prepareInverse(model: SourceModel, sensors: Sensors, penalty?: C
       const random = seededRandom(1);
       const sources = gaussianMatrix(whitened.columns, DRAWS, noise / (likeliest.weight * own.values[0]), random);
       const scans = gaussianMatrix(whitened.rows, DRAWS, noise, random);
-      multiply(whitened, sources).data.forEach((value, i) => {
-        scans.data[i] += value;
-      });
+      addScaled(scans.data, 1, multiply(whitened, sources).data);
       const projected = own.project(scans);
       const data = projected.data.map(
         (part, i) => part * gainAt(own.values, (i >> 1) % projected.rows, chosen.weight, regularisation),

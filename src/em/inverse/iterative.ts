@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { scaled } from "../../numerics/linalg/vector.js";
 import { sliceOf } from "../../scan/dipoles.js";
@@ -15,11 +16,7 @@ const PATIENCE = 3e10;
  * The inverse of a model too large to store as a matrix. Each scan is iterated for by itself, and holds the tables of
  * the fast operators only while it is.
  */
-export function iterativeInverse(
-  model: SourceModel,
-  sensors: Sensors,
-  { iterations, stall }: KrylovOptions = {},
-): Inverse {
+export function iterativeInverse(model: SourceModel, sensors: Sensors, limits: KrylovOptions = {}): Inverse {
   const { wavenumber, points } = model;
   const withSystem = <T>(b: ComplexVector, noise: number | undefined, use: (system: KrylovSystem) => T): T => {
     const pieces = sensors.parts.flatMap((part) =>
@@ -30,7 +27,6 @@ export function iterativeInverse(
         operator: dipoleOperator(wavenumber, sliceOf(part, first, end), points.dipoles),
       })),
     );
-    const parts = pieces.map((piece) => piece.operator);
     const operator: Operator = {
       rows: sensors.scales.length,
       columns: model.unknowns,
@@ -50,15 +46,15 @@ export function iterativeInverse(
         ),
     };
     const system = krylovSystem(operator, b, {
-      iterations,
-      stall,
+      ...limits,
       tolerance: Math.max(noise ?? 0, OPERATOR_ACCURACY),
-      patience: PATIENCE / parts.reduce((sum, { cost }) => sum + 2 * cost, 0),
+      patience: PATIENCE / sum(pieces, (piece) => 2 * piece.operator.cost),
     });
     try {
       return use(system);
     } finally {
-      for (const held of [system, ...parts]) held.release();
+      system.release();
+      for (const piece of pieces) piece.operator.release();
     }
   };
   return {

@@ -4,7 +4,7 @@ import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { length, vectorAt } from "../../numerics/vector3.js";
 import { anglesOf, cartesianPoints } from "../../scan/coordinates.js";
 import { probesAt } from "../../scan/readings.js";
-import { type Box, componentsOf, type FieldMap } from "../../scan/scan.js";
+import { type Box, componentNames, componentsOf, type FieldMap } from "../../scan/scan.js";
 import { radiusAbout } from "../mesh/box.js";
 import { type Modes, truncated } from "../modes/modes.js";
 import { ringsOf } from "../modes/rings.js";
@@ -50,7 +50,7 @@ const ROUGHNESS = 2e-3;
  * Undefined for any other scan.
  */
 export function fitModes(map: FieldMap, { box, probe, filter }: ModeOptions = {}): ModeFit | undefined {
-  const [names, fields] = [componentsOf(map).map(([name]) => name), componentsOf(map).map(([, values]) => values)];
+  const names = componentNames(map);
   if (names.join() !== "etheta,ephi" && names.join() !== "htheta,hphi") return undefined;
   const wavenumber = wavenumberAt(map.frequency);
   const count = map.points.length / 3;
@@ -59,30 +59,27 @@ export function fitModes(map: FieldMap, { box, probe, filter }: ModeOptions = {}
   const level = sum(radii) / count;
   if (radii.some((radius) => wavenumber * Math.abs(radius - level) > ROUGHNESS)) return undefined;
   const scale = names[0] === "htheta" ? ETA : 1;
-  const [first, second] = fields.map((field) => field.map((value) => scale * value));
-  const rings = ringsOf(
-    range(count).map((i) => anglesOf(map, i)),
-    [first, second],
-  );
+  const [first, second] = componentsOf(map).map(([, field]) => field.map((value) => scale * value));
+  const angles = range(count).map((i) => anglesOf(map, i));
+  const rings = ringsOf(angles, [first, second]);
   // Past a pole the probe stands on its head, which only a symmetrical one does not notice.
   if (!rings || (rings.folded && typeof probe === "object")) return undefined;
 
   const meridian = Float64Array.from([...rings.thetas].flatMap((theta) => [level, theta, 0]));
   const sensors = sensorsOf(probesAt({ coordinates: "spherical", points: meridian }, names), probe);
-  const expansionTo = (degree: number): Expansion => {
-    const parts = sensors.parts.map((part) => ({ part, rows: nearRows(wavenumber, part, degree) }));
-    return expand(rings, map.frequency, degree, (m) => ({
+  const expansionTo = (highest: number): Expansion => {
+    const parts = sensors.parts.map((part) => ({ part, rows: nearRows(wavenumber, part, highest) }));
+    return expand(rings, map.frequency, highest, (m) => ({
       rows: sensors.scales.length,
-      columns: 2 * (degree - lowestDegree(m) + 1),
+      columns: 2 * (highest - lowestDegree(m) + 1),
       data: sumOver(parts, ({ part, rows }) => weighed(part, rows(m).data)),
     }));
   };
-  const reachesTop = (expansion: Expansion, share: number): boolean =>
-    lastDegree(expansion, share) >= expansion.modes.degree - 1;
   const boxDegree = box && degreeFor(wavenumber, radiusAbout(box));
   const most = Math.min(rings.degree, degreeFor(wavenumber, 2 * level) + 20);
-  let expansion = expansionTo(Math.min(most, (boxDegree ?? most) + 2));
-  if (expansion.modes.degree < most && reachesTop(expansion, NEGLIGIBLE)) expansion = expansionTo(most);
+  const degree = Math.min(most, (boxDegree ?? most) + 2);
+  let expansion = expansionTo(degree);
+  if (degree < most && lastDegree(expansion, NEGLIGIBLE) >= degree - 1) expansion = expansionTo(most);
 
   const { power, noise, residual } = expansion;
   const last = lastDegree(expansion, NEGLIGIBLE);

@@ -1,4 +1,4 @@
-import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { addScaled } from "../../numerics/linalg/entrywise.js";
 import type { Random } from "../../numerics/random.js";
 import { length, vectorAt } from "../../numerics/vector3.js";
 import type { AngleGrid } from "../../scan/coordinates.js";
@@ -8,6 +8,7 @@ import { readingCount, readingsOf } from "../../scan/readings.js";
 import type { FieldMap } from "../../scan/scan.js";
 import { gatherRows } from "../../scan/select.js";
 import type { Pattern } from "../farfield/pattern.js";
+import { powerOf } from "../farfield/power-grid.js";
 import { radiationOf } from "../farfield/radiation.js";
 import type { Radiators } from "../sources/model.js";
 import type { SourceFit } from "./fit.js";
@@ -34,14 +35,10 @@ export interface ErrorBand {
 /** Each σ is then known to about 6 %. */
 const DRAWS = 64;
 
-function powersOf(values: ComplexVector): Float64Array {
-  return new Float64Array(values.length / 2).map((_, i) => values[2 * i] ** 2 + values[2 * i + 1] ** 2);
-}
-
 /** The squared moment of each node and kind. A node's dipoles of one kind are at right angles. */
 function nodePowers({ dipoles, moments }: Radiators, nodes: number, nodeOf: Int32Array): Float64Array {
   const result = new Float64Array(2 * nodes);
-  powersOf(moments).forEach((power, i) => {
+  powerOf(moments).forEach((power, i) => {
     result[2 * nodeOf[i] + dipoles.kinds[i]] += power * length(vectorAt(dipoles.directions, i)) ** 2;
   });
   return result;
@@ -60,9 +57,8 @@ export function errorBand(map: FieldMap, fit: SourceFit, density: Density, grid:
     const noise = withSeries(map, colouredNoise(readingCount(map), density, random));
     const error = fit.model.radiators(fit.refit(readingsOf(noise).values));
     const { eTheta, ePhi } = radiationOf(error, map.frequency).pattern(grid);
-    [nodePowers(error, firsts.length, placeOf), powersOf(eTheta), powersOf(ePhi)].forEach((powers, part) => {
-      for (let i = 0; i < powers.length; i++) sums[part][i] += powers[i];
-    });
+    const powers = [nodePowers(error, firsts.length, placeOf), powerOf(eTheta), powerOf(ePhi)];
+    for (const [part, sum] of sums.entries()) addScaled(sum, 1, powers[part]);
   }
   const [sigmas, sigmaTheta, sigmaPhi] = sums.map((sum) => sum.map((power) => Math.sqrt(power / DRAWS)));
   const moments = nodePowers(fitted, firsts.length, placeOf).map(Math.sqrt);

@@ -23,19 +23,15 @@ export function planeWaveFit(map: FieldMap, box: Box): PlaneWaveFit {
   const readings = usableReadings(map);
   const wavenumber = wavenumberAt(map.frequency);
   const sheet = sheetOf(map);
-  const normal = 3 - sheet.u.axis - sheet.v.axis;
-  const sign = sheet.geometry.level > box.max[normal] ? 1 : -1;
+  const { normal, level } = sheet;
+  const sign = level > box.max[normal] ? 1 : -1;
   const face = (sign > 0 ? box.max : box.min)[normal];
   const refuseBehind = (points: Float64Array, role: PointRole): void => {
     const behind = points.findIndex((value, i) => i % 3 === normal && sign * (value - face) < 1e-9);
     if (behind < 0) return;
     const remedy = "Plane waves hold only in front of the device. Check the box, or use another method.";
-    throw pointInside(
-      role,
-      vectorAt(points, (behind - normal) / 3),
-      "inside or behind the source box's front face",
-      remedy,
-    );
+    const point = vectorAt(points, (behind - normal) / 3);
+    throw pointInside(role, point, "inside or behind the source box's front face", remedy);
   };
   refuseBehind(readings.probes.positions, "scan");
   const propagate = propagator(sheet, wavenumber, sign);

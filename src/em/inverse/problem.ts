@@ -1,3 +1,4 @@
+import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { millimetres } from "../../numerics/units.js";
 import type { Vector3 } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
@@ -6,7 +7,7 @@ import type { Readings } from "../../scan/readings.js";
 import type { Box } from "../../scan/scan.js";
 import type { Inverse, Solution } from "./inverse.js";
 import type { Regularisation } from "./regularisation.js";
-import type { Sensors } from "./sensors.js";
+import { fittedReadings, type Sensors } from "./sensors.js";
 
 /** What every method starts from. */
 export interface Problem {
@@ -32,6 +33,11 @@ export function attemptWith(
   warnings: readonly string[] = [],
 ): Attempt {
   return { inverse, solution: inverse.solve(readings.values, regularisation), warnings };
+}
+
+/** The readings less what the sources give. */
+export function residualOf({ inverse, solution }: Attempt, { sensors, readings }: Problem): ComplexVector {
+  return fittedReadings(sensors, inverse.model, solution.coefficients).map((fitted, i) => readings.values[i] - fitted);
 }
 
 export type PointRole = "scan" | "requested";

@@ -1,3 +1,4 @@
+import { magnitudes } from "../../numerics/linalg/vector.js";
 import type { Readings } from "../../scan/readings.js";
 import type { Facet } from "../mesh/mesh.js";
 
@@ -6,15 +7,13 @@ const LOOKED_AT = 4000;
 
 /** How strong the scan is above a triangle: the largest reading over its squared distance. */
 export function scanStrength({ probes: { positions }, values }: Readings): (facet: Facet) => number {
-  const magnitudes = Float64Array.from({ length: values.length / 2 }, (_, i) =>
-    Math.hypot(values[2 * i], values[2 * i + 1]),
-  );
-  const stride = Math.ceil(magnitudes.length / LOOKED_AT);
+  const sizes = magnitudes(values);
+  const stride = Math.ceil(sizes.length / LOOKED_AT);
   return ({ centre: [x, y, z] }) => {
     let strongest = 0;
-    for (let i = 0; i < magnitudes.length; i += stride) {
+    for (let i = 0; i < sizes.length; i += stride) {
       const squared = (positions[3 * i] - x) ** 2 + (positions[3 * i + 1] - y) ** 2 + (positions[3 * i + 2] - z) ** 2;
-      strongest = Math.max(strongest, magnitudes[i] / squared);
+      strongest = Math.max(strongest, sizes[i] / squared);
     }
     return strongest;
   };

@@ -112,7 +112,7 @@ export function weighed({ weight }: SensorPart, values: ComplexVector): ComplexV
 }
 
 /** The rows, from what each part reads. */
-export function readBy({ parts }: Sensors, read: (part: Dipoles) => ComplexVector): ComplexVector {
+function readBy({ parts }: Sensors, read: (part: Dipoles) => ComplexVector): ComplexVector {
   return sumOver(parts, (part) => weighed(part, read(part)));
 }
 
@@ -121,14 +121,7 @@ export function sensorMatrix(sensors: Sensors, model: SourceModel): ComplexMatri
   return { rows: sensors.scales.length, columns: model.unknowns, data };
 }
 
-/** The readings less what the sources give, in the readings' own units. */
-export function residualOf(
-  sensors: Sensors,
-  model: SourceModel,
-  coefficients: ComplexVector,
-  readings: ComplexVector,
-): ComplexVector {
-  return readBy(sensors, (part) => model.field(part, coefficients)).map(
-    (row, i) => readings[i] - row / sensors.scales[i >> 1],
-  );
+/** What the sources give, in the readings' own units. */
+export function fittedReadings(sensors: Sensors, model: SourceModel, coefficients: ComplexVector): ComplexVector {
+  return readBy(sensors, (part) => model.field(part, coefficients)).map((row, i) => row / sensors.scales[i >> 1]);
 }

@@ -5,9 +5,9 @@ import type { Dipoles } from "../../scan/dipoles.js";
 import type { Readings } from "../../scan/readings.js";
 import type { Box } from "../../scan/scan.js";
 import { centreOf } from "../mesh/box.js";
-import type { Inverse, Solution } from "./inverse.js";
+import { type Attempt, type Problem, residualOf } from "./problem.js";
 import { mostLikely } from "./regularisation.js";
-import { residualOf, rowValues, type Sensors } from "./sensors.js";
+import { rowValues } from "./sensors.js";
 
 /** Rows whose neighbour is sought: enough to measure a correlation to 0.03. */
 const ANCHORS = 600;
@@ -40,11 +40,11 @@ function crossPower(v: ComplexVector, i: number, j: number): [re: number, im: nu
 }
 
 /** Whether the residual is more than noise: large, and alike at neighbouring points. */
-export function leavesField({ model }: Inverse, sensors: Sensors, readings: Readings, solution: Solution): boolean {
-  if (solution.chosen.residual < NEGLIGIBLE) return false;
-  const residual = rowValues(sensors, residualOf(sensors, model, solution.coefficients, readings.values));
+export function leavesField(attempt: Attempt, problem: Problem): boolean {
+  if (attempt.solution.chosen.residual < NEGLIGIBLE) return false;
+  const residual = rowValues(problem.sensors, residualOf(attempt, problem));
   let [shared, power] = [0, 0];
-  for (const [i, j] of neighbourPairs(readings.probes)) {
+  for (const [i, j] of neighbourPairs(problem.readings.probes)) {
     shared += crossPower(residual, i, j)[0];
     power += (crossPower(residual, i, i)[0] + crossPower(residual, j, j)[0]) / 2;
   }
@@ -52,9 +52,10 @@ export function leavesField({ model }: Inverse, sensors: Sensors, readings: Read
 }
 
 /** Whether the sources explain the conjugate of the readings clearly better than the readings. */
-export function prefersConjugate(inverse: Inverse, { values }: Readings, { curve }: Solution): boolean {
+export function prefersConjugate({ inverse, solution }: Attempt, problem: Problem): boolean {
+  const { values } = problem.readings;
   const conjugate = inverse.solve(conjugated(values));
-  const [asRead, turned] = [mostLikely(curve), mostLikely(conjugate.curve)];
+  const [asRead, turned] = [mostLikely(solution.curve), mostLikely(conjugate.curve)];
   // A collimated beam from a box that is too small fits badly either way, and the less bad way means nothing.
   const fits = turned.residual < Math.max(0.05, asRead.residual / 2);
   return fits && turned.evidence - asRead.evidence > 10 + 0.025 * values.length;

@@ -57,11 +57,8 @@ export function refined(coarse: Mesh, { size, triangles, strength = (): number =
       .sort((a, b) => b.need - a.need);
     // A split adds about three triangles with those that it forces on its neighbours, and halves the need.
     const count = Math.floor((triangles - facets.length) / 3);
-    const chosen = ranked.slice(0, Math.max(0, count)).filter(({ need }) => need >= ranked[0].need / 2);
+    const chosen = ranked.slice(0, Math.max(0, count)).flatMap(({ t, need }) => (need >= ranked[0].need / 2 ? t : []));
     if (chosen.length === 0) return mesh;
-    mesh = bisect(
-      mesh,
-      chosen.map(({ t }) => t),
-    );
+    mesh = bisect(mesh, chosen);
   }
 }

@@ -7,10 +7,7 @@ import { type Mesh, meshOf } from "./mesh.js";
 /** A face of a lattice: the axis normal to it, and whether it lies at that axis's far end. */
 type Face = readonly [axis: number, far: boolean];
 
-const ALL_FACES = [0, 1, 2].flatMap((axis): Face[] => [
-  [axis, false],
-  [axis, true],
-]);
+const ALL_FACES = [0, 1, 2].flatMap((axis) => [false, true].map((far): Face => [axis, far]));
 
 /** Faces of a lattice of `cells`, with outward normals. `place` maps the cube [-1, 1]³ to space. */
 function latticeMesh(cells: Vector3, faces: readonly Face[], place: (inCube: Vector3) => Vector3): Mesh {

@@ -17,11 +17,8 @@ const MARGIN = 8;
  * waves about their own centre, and every pattern comes from those.
  */
 export function resampledRadiation({ dipoles, moments }: Radiators, frequency: number): Radiation {
-  const [direct, wavenumber, box] = [
-    radiationOf({ dipoles, moments }, frequency),
-    wavenumberAt(frequency),
-    boxAround(dipoles.positions),
-  ];
+  const direct = radiationOf({ dipoles, moments }, frequency);
+  const [wavenumber, box] = [wavenumberAt(frequency), boxAround(dipoles.positions)];
   const [centre, degree] = [centreOf(box), degreeFor(wavenumber, length(sidesOf(box)) / 2) + MARGIN];
   if (dipoles.kinds.length < WORTHWHILE.dipoles || degree > WORTHWHILE.degree) return direct;
   const centred = { ...dipoles, positions: dipoles.positions.map((value, i) => value - centre[i % 3]) };

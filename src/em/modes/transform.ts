@@ -69,18 +69,14 @@ export function expand({ phis, values }: Rings, frequency: number, degree: numbe
 /** The highest degree that stands clear of the noise, and holds more than a share of the power. */
 export function lastDegree({ power, noise }: Expansion, share: number): number {
   const floor = share * sum(power);
-  return Math.max(
-    1,
-    power.findLastIndex((watts, n) => watts > 2 * noise[n] + floor),
-  );
+  const last = power.findLastIndex((watts, n) => watts > 2 * noise[n] + floor);
+  return Math.max(1, last);
 }
 
 /** The waves of a pattern, and the share of it that they miss. Undefined unless it fills a regular grid on the sphere. */
 export function modesOfPattern(pattern: Pattern): { modes: Modes; misfit: number } | undefined {
-  const rings = ringsOf(
-    Array.from(pattern.theta, (theta, i) => [theta, pattern.phi[i]] as const),
-    [pattern.eTheta, pattern.ePhi],
-  );
+  const angles = Array.from(pattern.theta, (theta, i) => [theta, pattern.phi[i]] as const);
+  const rings = ringsOf(angles, [pattern.eTheta, pattern.ePhi]);
   if (!rings) return undefined;
   const expansion = expand(rings, pattern.frequency, rings.degree, farRows(rings.thetas, rings.degree));
   return { modes: truncated(expansion.modes, lastDegree(expansion, 1e-12)), misfit: expansion.misfit };

@@ -1,6 +1,7 @@
 import { Lease, withWorkspace } from "../../numerics/kernels/arena.js";
 import { type Block, packedBlock, subBlock, zeroBlock } from "../../numerics/linalg/block.js";
 import { addProduct } from "../../numerics/linalg/block-product.js";
+import { addScaled } from "../../numerics/linalg/entrywise.js";
 import { type ComplexVector, realMatrix } from "../../numerics/linalg/matrix.js";
 import { svd } from "../../numerics/linalg/svd.js";
 import { norm } from "../../numerics/linalg/vector.js";
@@ -25,7 +26,6 @@ export interface KrylovSystem {
   readonly projected: ComplexVector;
   /** V·c */
   expand(c: ComplexVector): ComplexVector;
-  readonly iterations: number;
   /** Whether the residual reached the tolerance or stopped falling, before the iterations ran out. */
   readonly converged: boolean;
   /** Frees the basis at once. `expand` cannot be called afterwards. */
@@ -81,11 +81,6 @@ class Basis {
   }
 }
 
-function subtract(vector: ComplexVector, factor: number, other: ComplexVector): ComplexVector {
-  for (let i = 0; i < vector.length; i++) vector[i] -= factor * other[i];
-  return vector;
-}
-
 /** Scales a vector to unit length, and returns the length that it had. */
 function normalise(vector: ComplexVector): number {
   const length = norm(vector);
@@ -105,12 +100,12 @@ function bidiagonalise(
   let [u, v]: ComplexVector[] = [start, new Float64Array(2 * operator.columns)];
   let cosine = 1;
   for (let k = 0; k < iterations; k++) {
-    v = subtract(operator.applyAdjoint(u), betas[k - 1] ?? 0, v);
+    v = addScaled(operator.applyAdjoint(u), -(betas[k - 1] ?? 0), v);
     basis.removeFrom(v);
     const alpha = normalise(v);
     if (alpha <= BREAKDOWN * (alphas[0] ?? 0)) return { alphas, betas, converged: true };
     basis.add(v);
-    u = subtract(operator.apply(v), alpha, u);
+    u = addScaled(operator.apply(v), -alpha, u);
     const beta = normalise(u);
     alphas.push(alpha);
     betas.push(beta);
@@ -129,16 +124,12 @@ function bidiagonalise(
 /** The hybrid form of LSQR: iterates until A·x = b is fitted to the tolerance or to its noise, and keeps the space. */
 export function krylovSystem(operator: Operator, b: ComplexVector, options: KrylovOptions = {}): KrylovSystem {
   requireLength(b, operator.rows);
+  const { tolerance = OPERATOR_ACCURACY, stall = STALL_SHARE } = options;
   const iterations = Math.min(options.iterations ?? 200, Math.ceil(BASIS_BYTES / (16 * operator.columns)));
   const patience = Math.min(options.patience ?? iterations, iterations - 1);
-  const limits = {
-    tolerance: options.tolerance ?? OPERATOR_ACCURACY,
-    iterations,
-    patience,
-    stall: options.stall ?? STALL_SHARE,
-  };
   const [basis, start] = [new Basis(), b.slice()];
   const size = normalise(start);
+  const limits = { tolerance, iterations, patience, stall };
   const { alphas, betas, converged } = bidiagonalise(operator, start, basis, limits);
   const k = alphas.length;
   const band = realMatrix(k + 1, k);
@@ -154,7 +145,6 @@ export function krylovSystem(operator: Operator, b: ComplexVector, options: Kryl
       }
       return basis.combine(weights, operator.columns);
     },
-    iterations: k,
     converged,
     release: () => basis.lease.release(),
   };

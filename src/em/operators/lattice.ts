@@ -1,3 +1,4 @@
+import { min, pairs, sum } from "d3-array";
 import type { Dipoles } from "../../scan/dipoles.js";
 
 /** Points may lie this far off their lattice, in radians of phase: enough for coordinates rounded in a file. */
@@ -34,16 +35,16 @@ export function coordinatesOf({ positions }: Dipoles, axis: number, tolerance: n
 
 /** The step that divides the span of some ascending values and is nearest their least gap. Infinite for one value. */
 export function stepOf(values: readonly number[]): number {
-  const gaps = values.slice(1).map((value, i) => value - values[i]);
-  const least = gaps.reduce((smallest, gap) => Math.min(smallest, gap), Number.POSITIVE_INFINITY);
-  const steps = gaps.reduce((sum, gap) => sum + Math.round(gap / least), 0);
+  const gaps = pairs(values, (a, b) => b - a);
+  const least = min(gaps) ?? Number.POSITIVE_INFINITY;
+  const steps = sum(gaps, (gap) => Math.round(gap / least));
   return steps === 0 ? least : (values[values.length - 1] - values[0]) / steps;
 }
 
 /** The ruler of this step that has a mark within `tolerance` of each value, if there is one. */
 export function rulerOf(values: readonly number[], step: number, tolerance: number): Ruler | undefined {
   const marks = values.map((value) => Math.round((value - values[0]) / step));
-  const origin = values.reduce((sum, value, i) => sum + value - marks[i] * step, 0) / values.length;
+  const origin = sum(values, (value, i) => value - marks[i] * step) / values.length;
   const fits = values.every((value, i) => Math.abs(value - origin - marks[i] * step) <= tolerance);
   return fits ? { origin, step, count: marks[marks.length - 1] + 1 } : undefined;
 }

@@ -55,15 +55,9 @@ function directStep(
       strips.push(first, Math.min(STRIP, cell.end - first), start, ranges.length / 2);
     }
   }
-  const values = [
-    ...[strips, ranges].map((list) => space.integers(list).byteOffset),
-    ...[trees[side], trees[1 - side]].flatMap((tree) => [
-      tree.positions.byteOffset,
-      tree.values.byteOffset,
-      tree.sites.kinds,
-    ]),
-    wavenumber,
-  ];
+  const tables = [strips, ranges].map((list) => space.integers(list).byteOffset);
+  const sites = (tree: StoredTree): number[] => [tree.positions.byteOffset, tree.values.byteOffset, tree.sites.kinds];
+  const values = [...tables, ...sites(trees[side]), ...sites(trees[1 - side]), wavenumber];
   const tasks = strips.length / 4;
   return () => runKernel("directSums", tasks, work, values);
 }
@@ -93,11 +87,8 @@ function storeTranslators(
         coefficients.set([(2 * l + 1) * re, (2 * l + 1) * im], 2 * l);
       }
       const translator = storage + 16 * samples * i;
-      runKernel("translatorRow", thetas.length, 8 * samples * order, [
-        translator,
-        ...shared,
-        ...unit(offset).map(Math.abs),
-      ]);
+      const values = [translator, ...shared, ...unit(offset).map(Math.abs)];
+      runKernel("translatorRow", thetas.length, 8 * samples * order, values);
       return [key, translator];
     }),
   );
@@ -122,12 +113,8 @@ function translationStep(
   const { thetas, phis } = to.quadrature;
   const work =
     (OPERATIONS_A_NANOSECOND * TRANSLATION_COST * thetas.length * phis.length * (links.length + targets.length)) / 3;
-  const values = [
-    space.integers(targets).byteOffset,
-    to.patterns.size,
-    space.integers(links).byteOffset,
-    storeGrid(space, to.quadrature),
-  ];
+  const [targetTable, linkTable] = [targets, links].map((list) => space.integers(list).byteOffset);
+  const values = [targetTable, to.patterns.size, linkTable, storeGrid(space, to.quadrature)];
   return () => runKernel("translate", thetas.length, work, values);
 }
 

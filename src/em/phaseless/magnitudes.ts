@@ -66,7 +66,7 @@ export function costOf(problem: MagnitudeProblem, amplitudes: ComplexVector, wei
   return misfitOf(problem, fieldOf(problem, amplitudes)) + (weight * norm(amplitudes)) ** 2;
 }
 
-/** The measured magnitudes with the phases of a field, or of each of several fields end to end. */
+/** The phases of a field with the measured magnitudes, which repeat if the field is longer. */
 export function withMagnitudes(measured: Float64Array, fields: ComplexVector): ComplexVector {
   const result = new Float64Array(fields.length);
   for (let i = 0; i < fields.length; i += 2) {

@@ -40,10 +40,7 @@ const TOO_LARGE = 0.4;
  */
 function hessianAt({ fields, measured }: MagnitudeProblem, field: ComplexVector): RealMatrix {
   const sizes = magnitudes(field);
-  const units = withMagnitudes(
-    sizes.map(() => 1),
-    field,
-  );
+  const units = withMagnitudes(Float64Array.of(1), field);
   const curved = range(sizes.length).filter((row) => 1 - measured[row] / sizes[row] > TOO_LARGE);
   const rows = Int32Array.from([...sizes.keys(), ...curved]);
   const turns = new Float64Array(2 * rows.length);

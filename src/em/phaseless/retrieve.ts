@@ -10,18 +10,18 @@ import { readingCount } from "../../scan/readings.js";
 import { type Box, componentsOf, type FieldMap } from "../../scan/scan.js";
 import { selectPoints } from "../../scan/select.js";
 import { surfaceIndex } from "../../scan/surfaces.js";
-import { resolvedDistance, widenedWarning, widerBox } from "../inverse/dipole-fit.js";
+import { clearGain, resolvedDistance, widenedWarning, widerBox } from "../inverse/dipole-fit.js";
 import { type FitOptions, problemOf, type SourceFit } from "../inverse/fit.js";
 import { DRAWS, solutionOf } from "../inverse/inverse.js";
 import { learnedDipoles } from "../inverse/learned-prior.js";
 import type { Problem } from "../inverse/problem.js";
-import { readBy, type Sensors } from "../inverse/sensors.js";
+import { fittedReadings, type Sensors } from "../inverse/sensors.js";
 import { centreOf, distanceToBox, sidesOf } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
 import { type Basis, basisOf, reweighed } from "./basis.js";
 import { fieldOf, type MagnitudeProblem, misfitOf, resized, withMagnitudes } from "./magnitudes.js";
-import { type Answer, STARTS, solveMagnitudes } from "./solve.js";
+import { type Answer, type Hints, STARTS, solveMagnitudes } from "./solve.js";
 
 /** Sources fitted to magnitudes. Their overall phase is arbitrary: the strongest reading is given a phase of zero. */
 export interface Retrieval extends Omit<SourceFit, "refit" | "fieldAt"> {
@@ -41,6 +41,9 @@ const LEARNING = { rounds: 2, uncertainty: 0.015, decisive: 0.9, otherKind: 0.01
 /** This many agreeing starts confirm an answer. */
 const CONFIRMED = 3;
 const POOR_FIT = 0.1;
+
+/** `second` marks the rows of the second component. */
+interface PhaselessScan extends Problem, Pick<Hints, "second"> {}
 
 interface Round {
   readonly box: Box;
@@ -82,11 +85,11 @@ function outgoingWaves({ wavenumber, readings: { probes } }: Problem, box: Box):
   );
 }
 
-function roundOn(scan: Problem, box: Box, basis: Basis, second: Uint8Array, earlier?: Round): Round {
+function roundOn(scan: PhaselessScan, box: Box, basis: Basis, earlier?: Round): Round {
   const measured = magnitudes(scan.readings.values).map((size, row) => size * scan.sensors.scales[row]);
   const problem = { fields: basis.fields, strengths: basis.strengths, measured };
-  const hints = { guesses: outgoingWaves(scan, box), earlier: earlier?.field, second, least: basis.resolution };
-  const answer = solveMagnitudes(problem, hints);
+  const hints = { guesses: outgoingWaves(scan, box), earlier: earlier?.field, second: scan.second };
+  const answer = solveMagnitudes(problem, { ...hints, least: basis.resolution });
   const field = fieldOf(problem, answer.amplitudes);
   const noise = answer.errors(DRAWS).map((draw) => resized(problem, draw));
   const own = resized(problem, answer.amplitudes);
@@ -110,12 +113,12 @@ const coefficientsOf = ({ basis, problem }: Round, amplitudes: ComplexVector): C
   multiplyVector(basis.combinations, resized(problem, amplitudes));
 
 /** Widens the box for as long as that makes the scan clearly more likely. */
-function widenedRound(scan: Problem, second: Uint8Array): Round {
+function widenedRound(scan: PhaselessScan): Round {
   const { wavenumber, sensors } = scan;
   const rows = sensors.scales.length;
   const roundIn = (box: Box, earlier?: Round): Round => {
     const dipoles = dipolesOnBox(box, wavenumber, resolvedDistance(scan, box));
-    return roundOn(scan, box, basisOf(wavenumber, dipoles, sensors), second, earlier);
+    return roundOn(scan, box, basisOf(wavenumber, dipoles, sensors), earlier);
   };
   let best = roundIn(scan.box);
   for (let round = 0; round < WIDENING.rounds; round++) {
@@ -124,7 +127,7 @@ function widenedRound(scan: Problem, second: Uint8Array): Round {
     const box = widerBox(scan, best.box, Math.max(2 / wavenumber, 0.17 * Math.max(...sidesOf(best.box))));
     if (!box || rows * dipoleCount(box, wavenumber, resolvedDistance(scan, box)) > WIDENING.work) break;
     const next = roundIn(box, best);
-    if (next.answer.evidence < best.answer.evidence + 10 + 0.02 * rows) break;
+    if (next.answer.evidence < best.answer.evidence + clearGain(rows)) break;
     best = next;
   }
   return best;
@@ -134,18 +137,17 @@ function widenedRound(scan: Problem, second: Uint8Array): Round {
  * Tries narrower priors on the same dipoles, which leave fewer local minima: electric or magnetic dipoles alone, and then
  * priors learned from the best answer so far. Each is kept if it makes the scan more likely.
  */
-function narrowedRound(scan: Problem, second: Uint8Array, first: Round): Round {
+function narrowedRound(scan: PhaselessScan, first: Round): Round {
   const plain = first.basis;
   let best = first;
   const improvesWith = (dipoles: Dipoles): boolean => {
-    const next = roundOn(scan, best.box, reweighed(plain, dipoles), second, best);
+    const next = roundOn(scan, best.box, reweighed(plain, dipoles), best);
     if (next.answer.evidence < best.answer.evidence) return false;
     // A prior that picks one of several equally good answers has not shown the others to be wrong.
     const open = Math.max(best.inherited ?? 0, best.answer.rivals.length > 0 ? best.spread : 0);
     best = { ...next, inherited: next.residual < LEARNING.decisive * best.residual ? 0 : open };
     return true;
   };
-
   for (const kind of [ELECTRIC, MAGNETIC]) {
     if (best.answer.agreeing >= CONFIRMED) break;
     improvesWith(rescaled(plain.dipoles, (i) => (plain.dipoles.kinds[i] === kind ? 1 : LEARNING.otherKind)));
@@ -154,10 +156,8 @@ function narrowedRound(scan: Problem, second: Uint8Array, first: Round): Round {
     const { basis, answer, spread } = best;
     if (spread < LEARNING.uncertainty && answer.agreeing > 1) break;
     const [coefficients, weight] = [coefficientsOf(best, answer.amplitudes), Math.SQRT2 * answer.weight];
-    if (
-      !improvesWith(learnedDipoles(plain.dipoles, basis.dipoles, scan.wavenumber, basis.system, coefficients, weight))
-    )
-      break;
+    const learned = learnedDipoles(plain.dipoles, basis.dipoles, scan.wavenumber, basis.system, coefficients, weight);
+    if (!improvesWith(learned)) break;
   }
   return best;
 }
@@ -185,10 +185,10 @@ export function retrievePhase(
   const full = problemOf(whole, box, options);
   const map = thinned(whole, full);
   const given = problemOf(map, box, options);
-  const scan = { ...given, sensors: balanced(given, surfaceIndex(map)) };
   const firsts = componentsOf(map)[0][1].filter((value, i) => i % 2 === 0 && !Number.isNaN(value)).length;
-  const second = Uint8Array.from(scan.sensors.scales, (_, row) => Number(row >= firsts));
-  const best = narrowedRound(scan, second, widenedRound(scan, second));
+  const second = Uint8Array.from(given.sensors.scales, (_, row) => Number(row >= firsts));
+  const scan = { ...given, sensors: balanced(given, surfaceIndex(map)), second };
+  const best = narrowedRound(scan, widenedRound(scan));
   const { basis, problem, answer, field, residual, spread, inherited = 0 } = best;
 
   const strongest = maxIndex(magnitudes(scan.readings.values));
@@ -201,9 +201,8 @@ export function retrievePhase(
   const projected = multiplyVector(basis.fields, completed, { adjoint: true }).map(
     (part, i) => part / basis.strengths[i >> 1],
   );
-  const linear = solutionOf({ values: basis.system.values, projected, expand: (c) => c }, completed, {
-    noise: residual,
-  });
+  const { values } = basis.system;
+  const linear = solutionOf({ values, projected, expand: (c) => c }, completed, { noise: residual });
   const warnings = [
     map !== whole && `Without phase, only ${readingCount(map)} of the ${readingCount(whole)} readings were used.`,
     best.box !== box && widenedWarning(best.box),
@@ -220,9 +219,7 @@ export function retrievePhase(
     agreeing: answer.agreeing,
     spread: Math.max(spread, inherited),
     residual() {
-      const fitted = readBy(full.sensors, (part) => model.field(part, coefficients)).map(
-        (part, i) => part / full.sensors.scales[i >> 1],
-      );
+      const fitted = fittedReadings(full.sensors, model, coefficients);
       return withMagnitudes(magnitudes(full.readings.values), fitted).map((part, i) => part - fitted[i]);
     },
     errors: () => ({

@@ -74,9 +74,8 @@ function squeeze({ rows, columns, data }: ComplexMatrix, share: number): Complex
 export function searchIn({ fields, measured }: MagnitudeProblem): Search {
   // With L·Lᴴ = BᴴB + α² and Q = B·L⁻ᴴ, the regularised fit of a field z is Q·Qᴴ·z.
   const factor = factorWithNoise(gram(fields, "columns"), SEARCH_WEIGHT ** 2);
-  const toAmplitudes = solveTriangular(factor, diagonalMatrix(new Float64Array(factor.rows).fill(1)), {
-    adjoint: true,
-  });
+  const identity = diagonalMatrix(new Float64Array(factor.rows).fill(1));
+  const toAmplitudes = solveTriangular(factor, identity, { adjoint: true });
   const q = multiply(fields, toAmplitudes);
   const shares = (data: ComplexVector): ComplexMatrix =>
     multiply(q, { rows: q.rows, columns: data.length / 2 / q.rows, data }, { adjointA: true });
@@ -104,10 +103,8 @@ export function searchIn({ fields, measured }: MagnitudeProblem): Search {
       for (let i = 0; i < fields.data.length; i++) expected[(i >> 1) % q.rows] += fields.data[i] ** 2;
       const surprise = measured.map((size, i) => (size * size) / (expected[i] || 1));
       const usual = mean(surprise) ?? 1;
-      let field = multiplyVector(
-        q,
-        new Float64Array(2 * q.columns).map((_, i) => Math.cos(i * i)),
-      );
+      const arbitrary = new Float64Array(2 * q.columns).map((_, i) => Math.cos(i * i));
+      let field = multiplyVector(q, arbitrary);
       for (let pass = 0; pass < ITERATIONS.spectral; pass++) {
         const stressed = field.map((part, i) => (part * surprise[i >> 1]) / (surprise[i >> 1] + usual));
         field = fitted(scaled(stressed, [1 / norm(stressed), 0]));
@@ -130,22 +127,15 @@ export function searchIn({ fields, measured }: MagnitudeProblem): Search {
     },
     lift(starts) {
       let strongest: ComplexVector[] = [];
-      project(
-        starts,
-        ITERATIONS.lifted,
-        (made) => shareMagnitudes(measured, made),
-        (now, progress) => {
-          strongest = squeeze(now, SQUEEZE.first * (SQUEEZE.last / SQUEEZE.first) ** progress);
-        },
-      );
+      const squeezeRanks = (now: ComplexMatrix, progress: number): void => {
+        strongest = squeeze(now, SQUEEZE.first * (SQUEEZE.last / SQUEEZE.first) ** progress);
+      };
+      project(starts, ITERATIONS.lifted, (made) => shareMagnitudes(measured, made), squeezeRanks);
       return columnsOf(multiply(q, matrixOfColumns(strongest)));
     },
-    settle: (starts) =>
-      columnsOf(
-        multiply(
-          toAmplitudes,
-          project(starts, ITERATIONS.settling, ({ data }) => withMagnitudes(measured, data)),
-        ),
-      ),
+    settle(starts) {
+      const settled = project(starts, ITERATIONS.settling, ({ data }) => withMagnitudes(measured, data));
+      return columnsOf(multiply(toAmplitudes, settled));
+    },
   };
 }

@@ -47,11 +47,8 @@ export function rwgBasis(mesh: Mesh): Basis {
     });
     ramps.forEach(({ triangle, values, divergence }, half) => {
       const scale = (half === 0 ? 1 : -1) / Math.sqrt(ramps[0].energy + ramps[1].energy);
-      shapes[triangle].push({
-        index,
-        values: triple((i) => stretched(values[i], scale)),
-        divergence: scale * divergence,
-      });
+      const signed = triple((corner) => stretched(values[corner], scale));
+      shapes[triangle].push({ index, values: signed, divergence: scale * divergence });
     });
   });
   return { count: edges.length, facets, shapes };

@@ -1,8 +1,9 @@
+import { range } from "d3-array";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { vectorAt } from "../../numerics/vector3.js";
 import { MAGNETIC } from "../../scan/dipoles.js";
 import { facetsOf, type Mesh } from "../mesh/mesh.js";
-import { stationsOf } from "./element.js";
+import { rowsByPoint } from "./element.js";
 import type { SourceModel } from "./model.js";
 
 /** With a mesh, the mean J (A/m) and M (V/m) on each triangle. Without, the moments (A·m, V·m) at each dipole site. */
@@ -18,21 +19,19 @@ export interface Currents {
 export function currentsOf(model: SourceModel, coefficients: ComplexVector): Currents {
   const { mesh } = model;
   const { dipoles, moments } = model.radiators(coefficients);
-  const each = mesh ? (3 * dipoles.kinds.length) / mesh.triangles.length : 0;
+  const perTriangle = mesh ? (3 * dipoles.kinds.length) / mesh.triangles.length : 0;
   const sites = mesh
     ? facetsOf(mesh).map(({ centre, area }, t) => ({
         point: centre,
-        rows: Array.from({ length: each }, (_, i) => each * t + i),
+        rows: range(perTriangle * t, perTriangle * (t + 1)),
         area,
       }))
-    : stationsOf(dipoles.positions).map((station) => ({ ...station, area: 1 }));
+    : rowsByPoint(dipoles.positions).map((site) => ({ ...site, area: 1 }));
   const [electric, magnetic] = [new Float64Array(6 * sites.length), new Float64Array(6 * sites.length)];
   sites.forEach(({ rows, area }, site) => {
     for (const row of rows) {
-      const [sum, direction] = [
-        dipoles.kinds[row] === MAGNETIC ? magnetic : electric,
-        vectorAt(dipoles.directions, row),
-      ];
+      const sum = dipoles.kinds[row] === MAGNETIC ? magnetic : electric;
+      const direction = vectorAt(dipoles.directions, row);
       for (let i = 0; i < 6; i++) sum[6 * site + i] += (direction[i >> 1] * moments[2 * row + (i & 1)]) / area;
     }
   });

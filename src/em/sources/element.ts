@@ -1,3 +1,4 @@
+import { groups, range } from "d3-array";
 import { ETA } from "../../numerics/constants.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { cross, dot, minus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
@@ -112,38 +113,29 @@ export const chargedElement: ElementMaker = (wavenumber, facet, shapes) => {
 };
 
 /** The rows of probes that share a point, so that its integrals are done once. */
-export interface Station {
+export interface PointRows {
   readonly point: Vector3;
   readonly rows: number[];
 }
 
-export function stationsOf(positions: Float64Array): Station[] {
-  const stations = new Map<string, Station>();
-  for (let row = 0; 3 * row < positions.length; row++) {
-    const point = vectorAt(positions, row);
-    const key = point.join();
-    const station = stations.get(key) ?? { point, rows: [] };
-    station.rows.push(row);
-    stations.set(key, station);
-  }
-  return [...stations.values()];
+export function rowsByPoint(positions: Float64Array): PointRows[] {
+  const byPoint = groups(range(positions.length / 3), (row) => vectorAt(positions, row).join());
+  return byPoint.map(([, rows]) => ({ point: vectorAt(positions, rows[0]), rows }));
 }
 
 /**
- * Writes what the probes read from `count` shapes, column-major with 2·count columns: the shapes as J, then as M/η.
+ * What the probes read from `count` shapes, column-major with 2·count columns: the shapes as J, then as M/η.
  * E = K(M) − ηL(J) and H = −K(J) − L(M)/η.
  */
-export function readElement(
+export function elementReadings(
   element: Element,
   count: number,
-  probes: Dipoles,
-  stations: readonly Station[],
-  block: ComplexVector,
-): void {
-  const { directions, kinds } = probes;
+  { positions, directions, kinds }: Dipoles,
+): ComplexVector {
   const fields = new Float64Array(FIELDS * count);
   const height = 2 * kinds.length;
-  for (const { point, rows } of stations) {
+  const block = new Float64Array(2 * count * height);
+  for (const { point, rows } of rowsByPoint(positions)) {
     element(point, fields);
     for (const row of rows) {
       const x = directions[3 * row];
@@ -161,4 +153,5 @@ export function readElement(
       }
     }
   }
+  return block;
 }

@@ -9,8 +9,10 @@ import { dipoleRecords, RECORD, STRIP } from "../operators/dipole-matrix.js";
 import type { Basis } from "./basis.js";
 import { quartered, type Rule, SIX_POINTS } from "./quadrature.js";
 
-/** Which rule serves a probe, by its distance from a triangle in lengths of the longest side. */
-export interface RampRules {
+/** RWG functions as J and then as M/η, and their rules by distance from a triangle, in lengths of its longest side. */
+export interface RampQuadrature {
+  readonly wavenumber: number;
+  readonly basis: Basis;
   readonly rule: Rule;
   /** Within this distance of the centre, 96 points replace `rule`. */
   readonly near: number;
@@ -19,7 +21,7 @@ export interface RampRules {
 }
 
 /** For each triangle, the rows that quadrature has left out, ascending. */
-export type LeftOut = Map<number, number[]>;
+export type LeftOut = number[][];
 
 /** Numbers in the kernel's record of a triangle: see `kernels/assembly/ramps.ts`. */
 const TRIANGLE = 24;
@@ -45,67 +47,58 @@ function triangleRecords(space: Workspace, { facets, shapes }: Basis): Float64Ar
 /** Overwrites `out` with the rows from `first`, or with their product with the coefficients. */
 type Pass = (out: Float64Array, first: number, rows: number, coefficients?: Float64Array) => void;
 
-/** RWG functions as J and then as M/η, read by quadrature wherever that is accurate. */
-export class RampQuadrature {
-  private readonly wavenumber: number;
-  private readonly basis: Basis;
-  private readonly rules: RampRules;
-
-  constructor(wavenumber: number, basis: Basis, rules: RampRules) {
-    this.wavenumber = wavenumber;
-    this.basis = basis;
-    this.rules = rules;
-  }
-
-  matrix(probes: Dipoles): [ComplexMatrix, LeftOut] {
-    const matrix = complexMatrix(probes.kinds.length, 2 * this.basis.count);
-    const height = 2 * STRIP * threadCount();
-    const leftOut = this.run(probes, (pass) => {
-      for (let first = 0; first < matrix.rows; first += height) {
-        withWorkspace((space) => {
-          const home = subBlock(blockOf(matrix), first, 0, height);
-          const panel = packedBlock(space.reserve(2 * home.rows * home.columns), home.rows, home.columns, 2);
-          pass(panel.array, first, panel.rows);
-          copyBlock(home, panel);
-        });
-      }
-    });
-    return [matrix, leftOut];
-  }
-
-  field(probes: Dipoles, coefficients: ComplexVector): [ComplexVector, LeftOut] {
-    return withWorkspace((space) => {
-      const field = space.reserve(2 * probes.kinds.length);
-      const leftOut = this.run(probes, (pass) => pass(field, 0, probes.kinds.length, space.copy(coefficients)));
-      return [field.slice(), leftOut];
-    });
-  }
-
-  private run(probes: Dipoles, work: (pass: Pass) => void): LeftOut {
-    const { rule, near, clear } = this.rules;
-    const triangles = this.basis.facets.length;
-    const leftOut: LeftOut = new Map();
-    withWorkspace((space) => {
-      const records = dipoleRecords(space, probes).byteOffset;
-      const rules = [rule, FINE_POINTS].map((points) => space.copy([points.length / 4, ...points]).byteOffset);
-      const mesh = [triangleRecords(space, this.basis).byteOffset, triangles, this.basis.count];
-      work((out, first, rows, coefficients) => {
-        const operands = [out.byteOffset, coefficients?.byteOffset ?? 0, records + 8 * RECORD * first, rows];
-        const values = [...operands, ...mesh, ...rules, near, clear, this.wavenumber];
-        const operations = (POINT_COST * rows * triangles * rule.length) / 4;
-        const keys = listed(USUALLY_LEFT * rows, (list) => {
-          out.fill(0);
-          runKernel("rampRows", Math.ceil(rows / STRIP), operations, [...values, list]);
-        });
-        for (const key of keys) {
-          const triangle = Math.floor(key / rows);
-          if (!leftOut.has(triangle)) leftOut.set(triangle, []);
-          leftOut.get(triangle)?.push(first + (key % rows));
-        }
+/** The matrix, without the pairs of probe and triangle that are too near for quadrature. */
+export function rampMatrix(quadrature: RampQuadrature, probes: Dipoles): [ComplexMatrix, LeftOut] {
+  const matrix = complexMatrix(probes.kinds.length, 2 * quadrature.basis.count);
+  const height = 2 * STRIP * threadCount();
+  const leftOut = withPass(quadrature, probes, (pass) => {
+    for (let first = 0; first < matrix.rows; first += height) {
+      withWorkspace((space) => {
+        const home = subBlock(blockOf(matrix), first, 0, height);
+        const panel = packedBlock(space.reserve(2 * home.rows * home.columns), home.rows, home.columns, 2);
+        pass(panel.array, first, panel.rows);
+        copyBlock(home, panel);
       });
+    }
+  });
+  return [matrix, leftOut];
+}
+
+/** `rampMatrix` times the coefficients, without storing it. */
+export function rampField(
+  quadrature: RampQuadrature,
+  probes: Dipoles,
+  coefficients: ComplexVector,
+): [ComplexVector, LeftOut] {
+  return withWorkspace((space) => {
+    const field = space.reserve(2 * probes.kinds.length);
+    const leftOut = withPass(quadrature, probes, (pass) =>
+      pass(field, 0, probes.kinds.length, space.copy(coefficients)),
+    );
+    return [field.slice(), leftOut];
+  });
+}
+
+function withPass(quadrature: RampQuadrature, probes: Dipoles, work: (pass: Pass) => void): LeftOut {
+  const { wavenumber, basis, rule, near, clear } = quadrature;
+  const triangles = basis.facets.length;
+  const leftOut: LeftOut = basis.facets.map(() => []);
+  withWorkspace((space) => {
+    const records = dipoleRecords(space, probes).byteOffset;
+    const rules = [rule, FINE_POINTS].map((points) => space.copy([points.length / 4, ...points]).byteOffset);
+    const mesh = [triangleRecords(space, basis).byteOffset, triangles, basis.count];
+    work((out, first, rows, coefficients) => {
+      const operands = [out.byteOffset, coefficients?.byteOffset ?? 0, records + 8 * RECORD * first, rows];
+      const values = [...operands, ...mesh, ...rules, near, clear, wavenumber];
+      const operations = (POINT_COST * rows * triangles * rule.length) / 4;
+      const keys = listed(USUALLY_LEFT * rows, (list) => {
+        out.fill(0);
+        runKernel("rampRows", Math.ceil(rows / STRIP), operations, [...values, list]);
+      });
+      for (const key of keys) leftOut[Math.floor(key / rows)].push(first + (key % rows));
     });
-    return new Map([...leftOut].sort(([a], [b]) => a - b));
-  }
+  });
+  return leftOut;
 }
 
 /** The keys that `fill` adds to a list in the arena, sorted, since threads add them in any order. */

@@ -42,10 +42,8 @@ export function staticTriangle(facet: Facet, point: Vector3): [potential: number
   });
   // With s the part of r' − r in the triangle's plane: |height|·∫ 1/R³, ∫ 1/R, ∫ s/R and ∫ s/R³.
   let [angle, scalar] = [0, 0];
-  let [linear, inPlane]: Vector3[] = [
-    [0, 0, 0],
-    [0, 0, 0],
-  ];
+  let linear: Vector3 = [0, 0, 0];
+  let inPlane: Vector3 = [0, 0, 0];
   for (const { segment, outward } of sides) {
     const { foot, start, end, first, last, potential } = segment;
     const [offset, squared] = [dot(foot, outward), dot(foot, foot)];

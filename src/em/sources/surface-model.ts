@@ -8,98 +8,85 @@ import { type Basis, nystromBasis, rwgBasis } from "./basis.js";
 import {
   CORRECTED,
   chargedElement,
-  type Element,
   type ElementMaker,
+  elementReadings,
   nodeElement,
-  readElement,
+  rowsByPoint,
   rwgElement,
-  stationsOf,
 } from "./element.js";
 import type { PointSources, SourceModel } from "./model.js";
 import { pointSourcesOf } from "./point-sources.js";
 import { SIX_POINTS, THREE_POINTS } from "./quadrature.js";
-import { type LeftOut, RampQuadrature, type RampRules } from "./ramp-quadrature.js";
+import { type LeftOut, type RampQuadrature, rampField, rampMatrix } from "./ramp-quadrature.js";
 
-/** Takes one triangle's share of a column of the matrix, at some rows. */
-type Sink = (column: number, entries: ComplexVector, rows: readonly number[]) => void;
+/** What the unknowns of one triangle add to the rows of the probes near it. */
+interface NearBlock {
+  readonly rows: readonly number[];
+  readonly columns: readonly number[];
+  /** Column-major. */
+  readonly entries: ComplexVector;
+}
 
-/** A result that holds for distant probes, and what has to be added to it for those near a triangle. */
-type Rough<T> = [result: T, correct: (sink: Sink) => void];
-
-interface Operator {
-  matrix(probes: Dipoles): Rough<ComplexMatrix>;
-  field(probes: Dipoles, coefficients: ComplexVector): Rough<ComplexVector>;
+/** Each gives a result that holds for distant probes, and the blocks that complete it. */
+interface Assembler {
+  matrix(probes: Dipoles): [ComplexMatrix, Iterable<NearBlock>];
+  field(probes: Dipoles, coefficients: ComplexVector): [ComplexVector, Iterable<NearBlock>];
 }
 
 /** Six points give four digits beyond 1.3 sizes, and each of sixteen parts is a quarter of the size. */
-const RWG_RULES: RampRules = { rule: SIX_POINTS, near: 1.3, clear: 1.3 / 4 };
+const RWG_RULES = { rule: SIX_POINTS, near: 1.3, clear: 1.3 / 4 };
 /** Far away a Nyström weight is the kernel at its node, and every nearer probe gets corrected weights. */
-const NODE_RULES: RampRules = { rule: THREE_POINTS, near: CORRECTED, clear: Number.POSITIVE_INFINITY };
+const NODE_RULES = { rule: THREE_POINTS, near: CORRECTED, clear: Number.POSITIVE_INFINITY };
 
 /** A triangle's unknowns: those of J, then those of M. */
 function columnsOf({ count, shapes }: Basis, triangle: number): number[] {
   return [0, count].flatMap((first) => shapes[triangle].map(({ index }) => first + index));
 }
 
-/** What some probes read from the unknowns of a triangle, column by column. */
-function readingsOf(element: Element, shapes: number, probes: Dipoles): ComplexVector {
-  const block = new Float64Array(4 * shapes * probes.kinds.length);
-  readElement(element, shapes, probes, stationsOf(probes.positions), block);
-  return block;
-}
-
-function pour(sink: Sink, block: ComplexVector, columns: readonly number[], rows: readonly number[]): void {
-  columns.forEach((column, i) => {
-    sink(column, block.subarray(2 * i * rows.length, 2 * (i + 1) * rows.length), rows);
-  });
-}
-
-function rampOperator(wavenumber: number, basis: Basis, rules: RampRules, makeElement: ElementMaker): Operator {
-  const quadrature = new RampQuadrature(wavenumber, basis, rules);
-  const completed = <T>(probes: Dipoles, [result, leftOut]: [T, LeftOut]): Rough<T> => [
-    result,
-    (sink) => {
-      for (const [t, rows] of leftOut) {
-        const element = makeElement(wavenumber, basis.facets[t], basis.shapes[t]);
-        pour(sink, readingsOf(element, basis.shapes[t].length, selectDipoles(probes, rows)), columnsOf(basis, t), rows);
-      }
-    },
-  ];
+function rampAssembler(quadrature: RampQuadrature, makeElement: ElementMaker): Assembler {
+  const { wavenumber, basis } = quadrature;
+  function* nearBlocks(probes: Dipoles, leftOut: LeftOut): Generator<NearBlock> {
+    for (const [t, rows] of leftOut.entries()) {
+      if (rows.length === 0) continue;
+      const element = makeElement(wavenumber, basis.facets[t], basis.shapes[t]);
+      const entries = elementReadings(element, basis.shapes[t].length, selectDipoles(probes, rows));
+      yield { rows, columns: columnsOf(basis, t), entries };
+    }
+  }
   return {
-    matrix: (probes) => completed(probes, quadrature.matrix(probes)),
-    field: (probes, coefficients) => completed(probes, quadrature.field(probes, coefficients)),
+    matrix(probes) {
+      const [matrix, leftOut] = rampMatrix(quadrature, probes);
+      return [matrix, nearBlocks(probes, leftOut)];
+    },
+    field(probes, coefficients) {
+      const [field, leftOut] = rampField(quadrature, probes, coefficients);
+      return [field, nearBlocks(probes, leftOut)];
+    },
   };
 }
 
 /** Each unknown is a dipole at its node, and its entries are corrected for the probes near its triangle. */
-function nystromOperator(wavenumber: number, basis: Basis, { dipoles }: PointSources): Operator {
+function nystromAssembler(wavenumber: number, basis: Basis, { dipoles }: PointSources): Assembler {
   const order = Array.from({ length: 2 * basis.count }, (_, unknown) => {
     const index = unknown % basis.count;
     return 4 * (index >> 1) + 2 * Number(unknown >= basis.count) + (index & 1);
   });
   const areaOf = (unknown: number): number => basis.facets[Math.floor(unknown / 6) % basis.facets.length].area;
   const base = rescaled(selectDipoles(dipoles, order), (unknown) => Math.sqrt(areaOf(unknown) / 3));
-  const corrections =
-    (probes: Dipoles) =>
-    (sink: Sink): void => {
-      const stations = stationsOf(probes.positions);
-      basis.facets.forEach((facet, t) => {
-        const rows = stations.flatMap(({ point, rows }) => (remoteness(facet, point) < CORRECTED ? rows : []));
-        if (rows.length === 0) return;
-        const [near, columns] = [selectDipoles(probes, rows), columnsOf(basis, t)];
-        const plain = dipoleMatrix(wavenumber, near, selectDipoles(base, columns)).data;
-        const exact = readingsOf(chargedElement(wavenumber, facet, basis.shapes[t]), 6, near);
-        pour(
-          sink,
-          exact.map((value, i) => value - plain[i]),
-          columns,
-          rows,
-        );
-      });
-    };
+  function* nearBlocks(probes: Dipoles): Generator<NearBlock> {
+    const sites = rowsByPoint(probes.positions);
+    for (const [t, facet] of basis.facets.entries()) {
+      const rows = sites.flatMap((site) => (remoteness(facet, site.point) < CORRECTED ? site.rows : []));
+      if (rows.length === 0) continue;
+      const [near, columns] = [selectDipoles(probes, rows), columnsOf(basis, t)];
+      const plain = dipoleMatrix(wavenumber, near, selectDipoles(base, columns)).data;
+      const exact = elementReadings(chargedElement(wavenumber, facet, basis.shapes[t]), 6, near);
+      yield { rows, columns, entries: exact.map((value, i) => value - plain[i]) };
+    }
+  }
   return {
-    matrix: (probes) => [dipoleMatrix(wavenumber, probes, base), corrections(probes)],
-    field: (probes, coefficients) => [dipoleField(wavenumber, probes, base, coefficients), corrections(probes)],
+    matrix: (probes) => [dipoleMatrix(wavenumber, probes, base), nearBlocks(probes)],
+    field: (probes, coefficients) => [dipoleField(wavenumber, probes, base, coefficients), nearBlocks(probes)],
   };
 }
 
@@ -118,28 +105,29 @@ function placesOf({ count, facets, shapes }: Basis): Float64Array {
   return places.map((_, i) => places[i % (3 * count)] / totals[Math.floor(i / 3) % count]);
 }
 
-function matrixOf(operator: Operator, probes: Dipoles): ComplexMatrix {
-  const [matrix, correct] = operator.matrix(probes);
-  const { data } = matrix;
-  correct((column, entries, rows) => {
-    for (let i = 0; i < rows.length; i++) {
-      const at = 2 * (rows[i] + column * matrix.rows);
-      data[at] += entries[2 * i];
-      data[at + 1] += entries[2 * i + 1];
+function completeMatrix(matrix: ComplexMatrix, blocks: Iterable<NearBlock>): ComplexMatrix {
+  for (const { rows, columns, entries } of blocks) {
+    for (let j = 0, from = 0; j < columns.length; j++) {
+      for (const row of rows) {
+        const at = 2 * (row + columns[j] * matrix.rows);
+        matrix.data[at] += entries[from++];
+        matrix.data[at + 1] += entries[from++];
+      }
     }
-  });
+  }
   return matrix;
 }
 
-function fieldOf(operator: Operator, probes: Dipoles, coefficients: ComplexVector): ComplexVector {
-  const [field, correct] = operator.field(probes, coefficients);
-  correct((column, entries, rows) => {
-    const [re, im] = [coefficients[2 * column], coefficients[2 * column + 1]];
-    for (let i = 0; i < rows.length; i++) {
-      field[2 * rows[i]] += entries[2 * i] * re - entries[2 * i + 1] * im;
-      field[2 * rows[i] + 1] += entries[2 * i] * im + entries[2 * i + 1] * re;
+function completeField(field: ComplexVector, blocks: Iterable<NearBlock>, coefficients: ComplexVector): ComplexVector {
+  for (const { rows, columns, entries } of blocks) {
+    for (let j = 0, from = 0; j < columns.length; j++) {
+      const [re, im] = [coefficients[2 * columns[j]], coefficients[2 * columns[j] + 1]];
+      for (let i = 0; i < rows.length; i++, from += 2) {
+        field[2 * rows[i]] += entries[from] * re - entries[from + 1] * im;
+        field[2 * rows[i] + 1] += entries[from] * im + entries[from + 1] * re;
+      }
     }
-  });
+  }
   return field;
 }
 
@@ -147,21 +135,19 @@ function fieldOf(operator: Operator, probes: Dipoles, coefficients: ComplexVecto
 export function surfaceModel(wavenumber: number, mesh: Mesh, discretisation: Discretisation): SourceModel {
   const basis = discretisation === "lcn" ? nystromBasis(mesh) : rwgBasis(mesh);
   const points = pointSourcesOf(basis, discretisation === "rwg" ? SIX_POINTS : THREE_POINTS);
-  const operator =
+  const [rules, element] = discretisation === "rwg" ? [RWG_RULES, rwgElement] : [NODE_RULES, nodeElement];
+  const assembler =
     discretisation === "lcn"
-      ? nystromOperator(wavenumber, basis, points)
-      : discretisation === "rwg"
-        ? rampOperator(wavenumber, basis, RWG_RULES, rwgElement)
-        : rampOperator(wavenumber, basis, NODE_RULES, nodeElement);
-  const unknowns = 2 * basis.count;
+      ? nystromAssembler(wavenumber, basis, points)
+      : rampAssembler({ wavenumber, basis, ...rules }, element);
   return {
     wavenumber,
-    unknowns,
+    unknowns: 2 * basis.count,
     places: placesOf(basis),
     mesh,
     points,
-    matrix: (probes) => matrixOf(operator, probes),
-    field: (probes, coefficients) => fieldOf(operator, probes, coefficients),
+    matrix: (probes) => completeMatrix(...assembler.matrix(probes)),
+    field: (probes, coefficients) => completeField(...assembler.field(probes, coefficients), coefficients),
     radiators: (coefficients) => ({ dipoles: points.dipoles, moments: points.moments(coefficients) }),
   };
 }

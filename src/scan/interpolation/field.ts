@@ -1,12 +1,19 @@
+import { range } from "d3-array";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import { cartesianPoints, componentDirection } from "../coordinates.js";
 import { type Component, componentsOf, type FieldMap, type PointSet } from "../scan.js";
-import { formatFrequency, gatherRows } from "../select.js";
-import type { Scattered } from "./scattered.js";
+import { formatFrequency, gatherRows, hasGaps, measuredComponents } from "../select.js";
+import type { InterpolationMethod } from "./methods.js";
+import { interpolateScattered, type Scattered } from "./scattered.js";
+import type { Surface } from "./surface.js";
 
 /** Gives the rows of values at m targets (3m). */
 export type Interpolator = (data: Scattered, targets: Float64Array) => Float64Array;
+
+export function interpolatorOn(surface: Surface, method: InterpolationMethod): Interpolator {
+  return (data, targets) => interpolateScattered(surface, data, targets, method);
+}
 
 /** Components that are interpolated together, and the points where all of them were measured. */
 interface Group {
@@ -15,7 +22,7 @@ interface Group {
 }
 
 function measuredPoints(values: ComplexVector): number[] {
-  return Array.from({ length: values.length / 2 }, (_, point) => point).filter((i) => !Number.isNaN(values[2 * i]));
+  return range(values.length / 2).filter((i) => !Number.isNaN(values[2 * i]));
 }
 
 /** θ and φ components turn about the poles, so a pair measured at the same points goes as one Cartesian vector. */
@@ -80,4 +87,10 @@ export function interpolateField(map: FieldMap, targets: PointSet, interpolator:
     }
   }
   return { frequency: map.frequency, coordinates: targets.coordinates, points: targets.points, components };
+}
+
+/** The map with its gaps interpolated, so that a checkerboard's alternation is not taken for the field's variation. */
+export function withoutGaps(map: FieldMap, surface: Surface): FieldMap {
+  const known = measuredComponents(map);
+  return hasGaps(known) ? interpolateField(known, map, interpolatorOn(surface, "natural")) : known;
 }

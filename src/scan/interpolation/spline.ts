@@ -1,3 +1,4 @@
+import { range } from "d3-array";
 import { cholesky } from "../../numerics/linalg/cholesky.js";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import { solveFactored } from "../../numerics/linear-model.js";
@@ -61,7 +62,7 @@ function cubes(positions: Float64Array, [x, y, z]: Vector3): Float64Array {
  */
 export function fitSpline(positions: Float64Array, values: Float64Array, width: number): Spline {
   const { anchors, coordinatesOf } = affineFrame(positions);
-  const free = Array.from({ length: positions.length / 3 }, (_, site) => site).filter((i) => !anchors.includes(i));
+  const free = range(positions.length / 3).filter((i) => !anchors.includes(i));
   const shares = free.map((site) => coordinatesOf(vectorAt(positions, site)));
   const atAnchors = anchors.map((site) => cubes(positions, vectorAt(positions, site)));
 

@@ -1,3 +1,4 @@
+import { pairs } from "d3-array";
 import { Delaunay } from "d3-delaunay";
 import { geoDelaunay } from "d3-geo-voronoi";
 import { type Vector3, vectorAt } from "../../numerics/vector3.js";
@@ -27,8 +28,8 @@ export function sphericalTriangles(positions: Float64Array): [number, number, nu
   return geoDelaunay(places).triangles.map(([a, b, c]) => [a, c, b]);
 }
 
-function* sphericalEdges(positions: Float64Array): Generator<[number, number]> {
-  for (const [a, b, c] of sphericalTriangles(positions)) yield* [[a, b] as [number, number], [b, c], [c, a]] as const;
+function sphericalEdges(positions: Float64Array): [number, number][] {
+  return sphericalTriangles(positions).flatMap(([a, b, c]) => pairs([a, b, c, a]));
 }
 
 /** A cylinder is unrolled three times side by side, which joins the sites across its seam. */

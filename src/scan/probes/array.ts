@@ -1,19 +1,16 @@
 import type { Point } from "../../board/board.js";
 
-/** A checkerboard of loops over a ground plane: each measures Hx or Hy, and its four neighbours the other. */
-export interface ProbeArray {
-  readonly columns: number;
-  readonly rows: number;
+/** The thesis's checkerboard of loops over a ground plane: each measures Hx or Hy, and its neighbours the other. */
+export const DEFAULT_ARRAY = {
+  columns: 40,
+  rows: 40,
   /** Between neighbouring loops, in metres. */
-  readonly pitch: number;
+  pitch: 0.01,
   /** To switch to a loop and read it, in seconds. */
-  readonly readTime: number;
+  readTime: 0.003,
   /** To move the array, or a single probe, by one step, in seconds. */
-  readonly moveTime: number;
-}
-
-/** The array of the thesis. */
-export const DEFAULT_ARRAY: ProbeArray = { columns: 40, rows: 40, pitch: 0.01, readTime: 0.003, moveTime: 0.05 };
+  moveTime: 0.05,
+} as const;
 
 export type LoopComponent = "hx" | "hy";
 
@@ -38,9 +35,9 @@ export interface ShiftPlan {
  * The shifts after which every point has met a loop of each kind. Like loops repeat over two pitches by one, so there
  * are (2·pitch/step)·(pitch/step).
  */
-export function shiftPlan(step: number, array: ProbeArray = DEFAULT_ARRAY): ShiftPlan {
-  const perPitch = countToCover(array.pitch, step);
-  const fitted = array.pitch / perPitch;
+export function shiftPlan(step: number): ShiftPlan {
+  const perPitch = countToCover(DEFAULT_ARRAY.pitch, step);
+  const fitted = DEFAULT_ARRAY.pitch / perPitch;
   const shifts = Array.from({ length: 2 * perPitch ** 2 }, (_, i): Point => {
     const [column, row] = [i % (2 * perPitch), Math.floor(i / (2 * perPitch))];
     return [(row % 2 === 0 ? column : 2 * perPitch - 1 - column) * fitted, row * fitted];
@@ -57,7 +54,8 @@ export interface ScanTimes {
 }
 
 /** How long an area of `width` by `height` takes at a step, all in metres. */
-export function scanTimes(width: number, height: number, step: number, array: ProbeArray = DEFAULT_ARRAY): ScanTimes {
+export function scanTimes(width: number, height: number, step: number): ScanTimes {
+  const array = DEFAULT_ARRAY;
   const [columns, rows] = [countToCover(width, array.pitch), countToCover(height, array.pitch)];
   const tiles = countToCover(columns, array.columns) * countToCover(rows, array.rows);
   const shifts = 2 * countToCover(array.pitch, step) ** 2;

@@ -1,5 +1,6 @@
-import { median } from "d3-array";
+import { max, median } from "d3-array";
 import { type Complex, times } from "../../numerics/linalg/vector.js";
+import { rounded } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import type { FieldMap } from "../scan.js";
 import { formatFrequency } from "../select.js";
@@ -37,7 +38,7 @@ const ROUGHEST_DB = -25;
 const SAME_SET_UP = "Check its shift, and that the board, its drive and the probe stayed the same";
 
 function share(decibels: number): string {
-  return `${Number((100 * 10 ** (decibels / 20)).toPrecision(2))} %`;
+  return `${rounded(100 * 10 ** (decibels / 20), 2)} %`;
 }
 
 function levelOf({ samples }: Lattice): number {
@@ -63,7 +64,7 @@ function overlapAlignment(lattice: Lattice, { names, align, limitDb }: MergeSett
 
 /** A scan that overlaps none is judged by how it sits among its neighbours. */
 function refuseOutlier(roughness: readonly number[], { names, align, limitDb }: MergeSettings): void {
-  const worst = Math.max(...roughness.filter((value) => !Number.isNaN(value)));
+  const worst = max(roughness) ?? Number.NaN;
   const usual = median(roughness) ?? Number.NaN;
   if (!(worst > limitDb && worst > usual + OUTLIER_DB)) return;
   throw new InputError(

@@ -1,8 +1,9 @@
 import type { Polygon } from "../../board/board.js";
 import { bounds } from "../../board/polygon.js";
 import { SPEED_OF_LIGHT } from "../../numerics/constants.js";
+import { rounded } from "../../numerics/units.js";
 import { formatFrequency } from "../select.js";
-import { DEFAULT_ARRAY, type ProbeArray } from "./array.js";
+import { DEFAULT_ARRAY } from "./array.js";
 
 /** Two parallel conductors, open at the sides. Lengths are in metres. */
 export interface Cavity {
@@ -26,10 +27,10 @@ export interface Resonance {
 const NEAR = 0.03;
 
 /** Where a board's bounding box, x by y, and the array's ground plane face each other. */
-export function cavityUnder(outline: Polygon, gap: number, array: ProbeArray = DEFAULT_ARRAY): Cavity {
+export function cavityUnder(outline: Polygon, gap: number): Cavity {
+  const { columns, rows, pitch } = DEFAULT_ARRAY;
   const { min, max } = bounds(outline);
-  const length = Math.min(max[0] - min[0], array.columns * array.pitch);
-  return { length, width: Math.min(max[1] - min[1], array.rows * array.pitch), gap };
+  return { length: Math.min(max[0] - min[0], columns * pitch), width: Math.min(max[1] - min[1], rows * pitch), gap };
 }
 
 /** The frequency of one half wave along a patch, which fringing lengthens at both ends (Hammerstad's formula). */
@@ -61,7 +62,7 @@ export function resonanceWarnings(cavity: Cavity, frequencies: readonly number[]
     const miss = (mode: Resonance): number => Math.abs(mode.frequency / frequency - 1);
     const [mode] = cavityResonances(cavity, (1 + NEAR) * frequency).sort((a, b) => miss(a) - miss(b));
     if (!mode || miss(mode) > NEAR) return [];
-    const predicted = formatFrequency(Number(mode.frequency.toPrecision(3)));
+    const predicted = formatFrequency(rounded(mode.frequency, 3));
     return [
       `${formatFrequency(frequency)} is near the (${mode.m}, ${mode.n}) resonance between a probe array's ground plane ` +
         `and the board, predicted at ${predicted}. Its standing wave can mask a leak: prefer another frequency.`,

@@ -1,6 +1,6 @@
 import { hermitianEigen } from "../../numerics/linalg/eigen.js";
 import { complexMatrix } from "../../numerics/linalg/matrix.js";
-import { type Complex, times } from "../../numerics/linalg/vector.js";
+import { type Complex, quotient, times } from "../../numerics/linalg/vector.js";
 import type { Lattice, Sample } from "./lattice.js";
 import type { Alignment } from "./overlap.js";
 
@@ -65,7 +65,6 @@ export function alignBySmoothness(lattice: Lattice, alignment: Alignment): Compl
   const data = form.data.map((part, at) => part * scales[(at >> 1) % n] * scales[Math.floor(at / (2 * n))]);
   const last = hermitianEigen({ ...form, data }).vectors.data.subarray(2 * n * (n - 1));
   const factors = scales.map((scale, i): Complex => [scale * last[2 * i], scale * last[2 * i + 1]]);
-  const [re, im] = factors[0];
-  const toFirst: Complex = [re / (re ** 2 + im ** 2), -im / (re ** 2 + im ** 2)];
-  return alignment.gains.map((gain, scan) => times(gain, times(factors[indexOf[scan]], toFirst)));
+
+  return alignment.gains.map((gain, scan) => times(gain, quotient(factors[indexOf[scan]], factors[0])));
 }

@@ -40,13 +40,13 @@ it("stops by itself at the noise", () => {
   const noisy = clean.map((x, i) => x + noise[i]);
   const system = krylovSystem(operatorOf(graded), noisy);
   expect(system.converged).toBe(true);
-  expect(system.iterations).toBeLessThan(30);
+  expect(system.values.length).toBeLessThan(30);
   expect(relativeError(multiplyVector(graded, tikhonov(system, 0)), clean)).toBeLessThan(0.04);
 });
 
 it("stops at the tolerance, and says when the iterations ran out first", () => {
   const loose = krylovSystem(operatorOf(graded), clean, { tolerance: 0.05 });
-  const short = krylovSystem(operatorOf(graded), clean, { tolerance: 0.05, iterations: loose.iterations - 1 });
+  const short = krylovSystem(operatorOf(graded), clean, { tolerance: 0.05, iterations: loose.values.length - 1 });
   const residual = (system) => relativeError(multiplyVector(graded, tikhonov(system, 0)), clean);
   expect([loose.converged, residual(loose) <= 0.05]).toEqual([true, true]);
   expect([short.converged, residual(short) <= 0.05]).toEqual([false, false]);

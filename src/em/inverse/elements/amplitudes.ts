@@ -11,14 +11,6 @@ import { ridgeFit, standardErrors } from "../../ridge-fit.js";
 import { sixDipolesAt } from "../../sources/lattice.js";
 import { rowValues, sensorsOf, sumOver } from "../sensors.js";
 
-/** Where n alike elements stand. */
-export interface Layout {
-  /** Each element's centre, on the array's top face. */
-  readonly centres: readonly Vector3[];
-  /** How far below that face an element reaches, in metres. */
-  readonly depth: number;
-}
-
 /** What one scan says of the elements. */
 export interface Amplitudes {
   /** n, for readings scaled to unit length. */
@@ -43,11 +35,13 @@ function dipolesAbout(centres: readonly Vector3[], offsets: readonly Vector3[]):
 
 /**
  * Each scan as Σ aₑ·(one shape, moved to element e). The shape is a cluster of dipoles that all elements and scans
- * share, so nothing need be known of the element. Shape and amplitudes are fitted in turn.
+ * share, so nothing need be known of the element. Shape and amplitudes are fitted in turn. The n centres lie on the
+ * array's top face, and an element reaches `depth` metres below it.
  */
 export function elementAmplitudes(
   wavenumber: number,
-  { centres, depth }: Layout,
+  centres: readonly Vector3[],
+  depth: number,
   scans: readonly Readings[],
 ): Amplitudes[] {
   const arm = (ARM * 2 * Math.PI) / wavenumber;

@@ -1,14 +1,14 @@
-import { byAxis, cross, stretched } from "../../../numerics/vector3.js";
+import { cross } from "../../../numerics/vector3.js";
 import { InputError } from "../../../runtime/errors.js";
-import { ELECTRIC, MAGNETIC } from "../../../scan/dipoles.js";
+import { alongAxis } from "../../../scan/coordinates.js";
+import { blankDipoles, ELECTRIC, MAGNETIC } from "../../../scan/dipoles.js";
 import type { Component } from "../../../scan/scan.js";
 import { directionAt, type Radiation, radiationOf } from "../../farfield/radiation.js";
 import type { Radiators } from "../../sources/model.js";
 import type { Sheet } from "./sheet.js";
 
 /** M = -2 n × E, or failing that J = 2 n × H, as a dipole for each sample. A missing component counts as zero. */
-function imageSources({ u, v, geometry, fields }: Sheet, sign: number): Radiators {
-  const normal = 3 - u.axis - v.axis;
+function imageSources({ normal, level, u, v, fields }: Sheet, sign: number): Radiators {
   const [electric, magnetic] = ["e", "h"].map((field) =>
     [u.axis, v.axis].flatMap((axis) => {
       const values = fields.get(`${field}${"xyz"[axis]}` as Component);
@@ -20,38 +20,29 @@ function imageSources({ u, v, geometry, fields }: Sheet, sign: number): Radiator
   if (parts.length === 0)
     throw new InputError("the plane-wave spectrum needs a component along the scan's plane", "Use another method.");
   const count = parts.length * u.count * v.count;
-  const [positions, directions, moments] = [3, 3, 2].map((width) => new Float64Array(width * count));
-  const unitAlong = (along: number): [number, number, number] => [
-    Number(along === 0),
-    Number(along === 1),
-    Number(along === 2),
-  ];
+  const [dipoles, moments] = [blankDipoles(count), new Float64Array(2 * count)];
+  dipoles.kinds.fill(useE ? MAGNETIC : ELECTRIC);
+  const size = (useE ? -2 : 2) * sign * u.step * v.step;
   for (let i = 0; i < count; i++) {
     const [cell, { axis, data }] = [Math.floor(i / parts.length), parts[i % parts.length]];
-    const [a, b] = [u.start + (cell % u.count) * u.step, v.start + Math.floor(cell / u.count) * v.step];
-    positions.set(
-      byAxis((along) => (along === u.axis ? a : along === v.axis ? b : geometry.level)),
-      3 * i,
-    );
-    directions.set(
-      stretched(cross(unitAlong(normal), unitAlong(axis)), (useE ? -2 : 2) * sign * u.step * v.step),
-      3 * i,
-    );
+    dipoles.positions[3 * i + u.axis] = u.start + (cell % u.count) * u.step;
+    dipoles.positions[3 * i + v.axis] = v.start + Math.floor(cell / u.count) * v.step;
+    dipoles.positions[3 * i + normal] = level;
+    dipoles.directions.set(cross(alongAxis(normal), alongAxis(axis, size)), 3 * i);
     moments.set(data.subarray(2 * cell, 2 * cell + 2), 2 * i);
   }
-  return { dipoles: { positions, directions, kinds: new Uint8Array(count).fill(useE ? MAGNETIC : ELECTRIC) }, moments };
+  return { dipoles, moments };
 }
 
 /** kz·A(kx, ky), with the transform summed exactly in each direction. Behind the plane it is zero. */
 export function planeWaveRadiation(sheet: Sheet, frequency: number, sign: number): Radiation {
-  const normal = 3 - sheet.u.axis - sheet.v.axis;
   const { order, pattern } = radiationOf(imageSources(sheet, sign), frequency);
   return {
     order,
     pattern(grid) {
       const result = pattern(grid);
       result.theta.forEach((theta, i) => {
-        if (sign * directionAt(theta, result.phi[i])[normal] > -1e-9) return;
+        if (sign * directionAt(theta, result.phi[i])[sheet.normal] > -1e-9) return;
         result.eTheta.fill(0, 2 * i, 2 * i + 2);
         result.ePhi.fill(0, 2 * i, 2 * i + 2);
       });

@@ -6,7 +6,7 @@ import type { Component } from "../../../scan/scan.js";
 import { fourierMatrix } from "../../fourier-matrix.js";
 import type { FieldAt } from "../../sources/model.js";
 import type { Sheet } from "./sheet.js";
-import { spectrumOf, type Wavenumbers, wavenumbersOf, wienerGain } from "./spectrum.js";
+import { type Filter, spectrumOf, type Wavenumbers, wavenumbersOf, wienerGain } from "./spectrum.js";
 
 /** Probes whose sums are formed at once. */
 const BATCH = 4096;
@@ -19,7 +19,7 @@ function propagated(
   [ku, kv]: Wavenumbers,
   wavenumber: number,
   distance: number,
-  gain: (transverse: number) => number,
+  gain: Filter,
 ): ComplexMatrix {
   const result = complexMatrix(ku.length, kv.length);
   for (let i = 0; 2 * i < result.data.length; i++) {
@@ -70,10 +70,8 @@ function requestsOf({ positions, directions, kinds }: Dipoles, normal: number): 
   directions.forEach((value, i) => {
     if (value === 0) return;
     const [row, axis] = [Math.floor(i / 3), i % 3];
-    const [name, level] = [
-      `${kinds[row] === MAGNETIC ? "h" : "e"}${"xyz"[axis]}` as Component,
-      positions[3 * row + normal],
-    ];
+    const name = `${kinds[row] === MAGNETIC ? "h" : "e"}${"xyz"[axis]}` as Component;
+    const level = positions[3 * row + normal];
     const request = requests.get(name + level) ?? { name, axis, level, rows: [] };
     request.rows.push(row);
     requests.set(name + level, request);
@@ -87,18 +85,16 @@ function requestsOf({ positions, directions, kinds }: Dipoles, normal: number): 
  */
 export function propagator(sheet: Sheet, wavenumber: number, sign: number): FieldAt {
   const wavenumbers = wavenumbersOf(sheet);
-  const normal = 3 - sheet.u.axis - sheet.v.axis;
-  const prepare = (
-    inward: boolean,
-  ): { spectra: Map<Component, ComplexMatrix>; gain: (transverse: number) => number } => {
+
+  const prepare = (inward: boolean): { spectra: Map<Component, ComplexMatrix>; gain: Filter } => {
     const spectra = new Map([...sheet.fields].map(([name, field]) => [name, spectrumOf(field, wavenumbers, inward)]));
     return { spectra, gain: inward ? wienerGain([...spectra.values()], wavenumbers, wavenumber) : (): number => 1 };
   };
   const prepared: ReturnType<typeof prepare>[] = [];
   return (probes) => {
     const field = new Float64Array(2 * probes.kinds.length);
-    for (const { name, axis, level, rows } of requestsOf(probes, normal)) {
-      const distance = sign * (level - sheet.geometry.level);
+    for (const { name, axis, level, rows } of requestsOf(probes, sheet.normal)) {
+      const distance = sign * (level - sheet.level);
       const inward = distance < -1e-9;
       prepared[Number(inward)] ??= prepare(inward);
       const { spectra, gain } = prepared[Number(inward)];

@@ -1,12 +1,11 @@
 import type { ComplexMatrix } from "../../../numerics/linalg/matrix.js";
 import { InputError } from "../../../runtime/errors.js";
 import { cartesianPoints } from "../../../scan/coordinates.js";
-import { type Geometry, type Grid, geometryOf } from "../../../scan/grid.js";
-import { interpolateField } from "../../../scan/interpolation/field.js";
+import { type Grid, geometryOf } from "../../../scan/grid.js";
+import { interpolateField, interpolatorOn } from "../../../scan/interpolation/field.js";
 import { gridOver } from "../../../scan/interpolation/regrid.js";
-import { interpolateScattered } from "../../../scan/interpolation/scattered.js";
-import { type Component, componentsOf, type FieldMap } from "../../../scan/scan.js";
-import { gatherRows } from "../../../scan/select.js";
+import { type Component, componentNames, componentsOf, type FieldMap } from "../../../scan/scan.js";
+import { gatherRows, hasGaps, measuredComponents } from "../../../scan/select.js";
 
 /** Evenly spaced lines along the axis 0, 1 or 2, in metres. */
 export interface Lines {
@@ -18,7 +17,9 @@ export interface Lines {
 
 /** A planar scan on a full, even grid. */
 export interface Sheet {
-  readonly geometry: Geometry;
+  /** The axis across the plane, and the plane's position along it. */
+  readonly normal: number;
+  readonly level: number;
   readonly u: Lines;
   readonly v: Lines;
   /** Cartesian components, with u down the rows. */
@@ -28,7 +29,7 @@ export interface Sheet {
 /** The longest side of a grid whose padded spectrum still fits in memory. */
 const MOST_LINES = 1024;
 
-function sheetOn(map: FieldMap, geometry: Geometry, grid: Grid): Sheet {
+function sheetOn(map: FieldMap, level: number, grid: Grid): Sheet {
   const [u, v] = [grid.u, grid.v].map(({ name, values, step }) => ({
     axis: "xyz".indexOf(name),
     start: values[0],
@@ -44,28 +45,21 @@ function sheetOn(map: FieldMap, geometry: Geometry, grid: Grid): Sheet {
   const fields = componentsOf(map).map(
     ([name, values]) => [name, { rows: u.count, columns: v.count, data: gatherRows(values, 2, grid.pointAt) }] as const,
   );
-  return { geometry, u, v, fields: new Map(fields) };
+  return { normal: 3 - u.axis - v.axis, level, u, v, fields: new Map(fields) };
 }
 
 /** Gaps are filled and scattered points regridded, by splines. */
 export function sheetOf(given: FieldMap): Sheet {
-  const measured = componentsOf(given).filter(([, values]) => values.some((value) => !Number.isNaN(value)));
-  const map: FieldMap = {
-    ...given,
-    coordinates: "cartesian",
-    points: cartesianPoints(given),
-    components: Object.fromEntries(measured),
-  };
-  const geometry = geometryOf(map);
-  const { shape, normal, level, grid, step, extent } = geometry;
+  const map: FieldMap = { ...measuredComponents(given), coordinates: "cartesian", points: cartesianPoints(given) };
+  const { shape, normal, level, grid, step, extent } = geometryOf(map);
   const wide = extent.min.filter((low, axis) => extent.max[axis] - low >= 0.99 * step && step > 0).length;
-  if (shape !== "plane" || wide < 2 || measured.some(([name]) => name.length > 2)) {
+  if (shape !== "plane" || wide < 2 || componentNames(map).some((name) => name.length > 2)) {
     const problem = "the plane-wave spectrum needs x, y or z components over an area of a plane normal to an axis";
     throw new InputError(problem, "Leave out --method pws: the other methods take any points and components.");
   }
-  if (grid?.regular && !measured.some(([, values]) => values.some(Number.isNaN))) return sheetOn(map, geometry, grid);
+  if (grid?.regular && !hasGaps(map)) return sheetOn(map, level, grid);
   const surface = { shape, normal, level };
   const steps = grid?.u.even && grid.v.even ? [grid.u.step, grid.v.step] : [step, step];
   const targets = gridOver(map, surface, [1000 * steps[0], 1000 * steps[1]]);
-  return sheetOf(interpolateField(map, targets, (data, at) => interpolateScattered(surface, data, at, "spline")));
+  return sheetOf(interpolateField(map, targets, interpolatorOn(surface, "spline")));
 }

@@ -1,10 +1,14 @@
 import { median } from "d3-array";
 import { fft2, fftLength } from "../../../numerics/linalg/fft.js";
 import { type ComplexMatrix, complexMatrix } from "../../../numerics/linalg/matrix.js";
+import { MEDIAN_POWER } from "../../../scan/noise-floor.js";
 import type { Lines, Sheet } from "./sheet.js";
 
 /** The wavenumbers along u and v of a padded sheet's plane waves, in rad/m and in the FFT's order. */
 export type Wavenumbers = readonly [u: Float64Array, v: Float64Array];
+
+/** A gain against the transverse wavenumber. */
+export type Filter = (transverse: number) => number;
 
 /** Lines over which a field is led down to zero beyond the scan's edge. */
 const SKIRT = 10;
@@ -55,11 +59,7 @@ export function spectrumOf(field: ComplexMatrix, [ku, kv]: Wavenumbers, continue
  * The Wiener gain S/(S + N) against transverse wavenumber. N is the level at the sampling limit and S what stands above
  * it, ring by ring. From the first evanescent ring that sinks into the noise, nothing passes.
  */
-export function wienerGain(
-  spectra: readonly ComplexMatrix[],
-  [ku, kv]: Wavenumbers,
-  wavenumber: number,
-): (transverse: number) => number {
+export function wienerGain(spectra: readonly ComplexMatrix[], [ku, kv]: Wavenumbers, wavenumber: number): Filter {
   const width = Math.min(ku[1] * ku.length, kv[1] * kv.length) / 2 / RINGS;
   const [sums, counts] = [new Float64Array(RINGS + 1), new Float64Array(RINGS + 1)];
   const floor: number[] = [];
@@ -72,8 +72,8 @@ export function wienerGain(
       counts[Math.min(ring, RINGS)]++;
     }
   }
-  // The power of complex Gaussian noise has a median of ln 2 times its mean.
-  const noise = (median(floor) ?? Number.NaN) / Math.LN2;
+
+  const noise = (median(floor) ?? Number.NaN) / MEDIAN_POWER.complex;
   const gains = new Float64Array(RINGS + 2);
   for (let ring = 0; ring < RINGS; ring++) {
     const gain = counts[ring] === 0 || ring * width <= wavenumber ? 1 : 1 - (noise * counts[ring]) / sums[ring];

@@ -46,10 +46,6 @@ export function cellKey({ corner, side }: Cube, positions: Float64Array, point: 
   return key;
 }
 
-export function rootCell(keys: Float64Array): Cell {
-  return { index: [0, 0, 0], first: 0, end: keys.length };
-}
-
 /** The occupied octants of a cell at `level`, given the ascending keys of all sites. */
 export function childrenOf(cell: Cell, level: number, keys: Float64Array): readonly Cell[] {
   if (cell.children) return cell.children;

@@ -109,11 +109,9 @@ function scheduleFrom(trees: readonly Tree[], top: number, bound: number): Sched
   const [probes, sources] = trees;
   const sortings: (Sorting | undefined)[] = new Array(top).fill(undefined);
   let [best, spent]: [Schedule | undefined, number] = [undefined, 0];
-  for (
-    let level = top, expansion = probes.frame.expansions[top];
-    expansion;
-    expansion = probes.frame.expansions[++level]
-  ) {
+  for (let level = top; ; level++) {
+    const expansion = probes.frame.expansions[level];
+    if (!expansion) break;
     const sorting = new Sorting(expansion);
     const near = sortings[level - 1]?.near;
     if (!near) sorting.addAll(probes.cells(level), sources.cells(level));

@@ -2,7 +2,7 @@ import type { Workspace } from "../../../numerics/kernels/arena.js";
 import { runKernel } from "../../../numerics/kernels/runtime.js";
 import { type Quadrature, quadratureOf, storeResampling, tapCount } from "./directions.js";
 import { type Expansion, expansionFor } from "./expansion.js";
-import { type Cell, type Cube, centreOfCell, childrenOf, DEEPEST, rootCell } from "./octree.js";
+import { type Cell, type Cube, centreOfCell, childrenOf, DEEPEST } from "./octree.js";
 import { SITE_LENGTH, type Sites } from "./sites.js";
 
 /** Rough costs in nanoseconds, for each direction of a pattern. Only their ratios matter. */
@@ -59,7 +59,7 @@ export class Tree {
   constructor(frame: Frame, sites: Sites) {
     this.frame = frame;
     this.sites = sites;
-    this.levels = [[rootCell(sites.keys)]];
+    this.levels = [[{ index: [0, 0, 0], first: 0, end: sites.keys.length }]];
   }
 
   children(cell: Cell, level: number): readonly Cell[] {
