@@ -14,8 +14,8 @@ import { joined } from "../numerics/linalg/vector.js";
 import { posteriorCovariance } from "../numerics/linear-model.js";
 import { InputError } from "../runtime/errors.js";
 import { cartesianPoints } from "../scan/coordinates.js";
-import { probesAt } from "./candidates.js";
-import { chooseInSteps, type Prospects } from "./greedy.js";
+import { candidateProbes } from "./candidates.js";
+import { chooseInSteps, type ReadingPrior } from "./greedy.js";
 import { spreadPoints } from "./spread.js";
 import type { Candidates, Strategy } from "./strategy.js";
 
@@ -53,7 +53,7 @@ function sourceMatrix(space: Workspace, model: FaceModel, probes: FaceProbes, la
 }
 
 /** Some rows of a matrix, below `blank` rows of zeros. */
-function rowsOf({ rows, columns, values }: RealMatrix, wanted: readonly number[], blank = 0): RealMatrix {
+function selectRows({ rows, columns, values }: RealMatrix, wanted: readonly number[], blank = 0): RealMatrix {
   const result = realMatrix(blank + wanted.length, columns);
   for (let j = 0; j < columns; j++) {
     for (let i = 0; i < wanted.length; i++) result.values[blank + i + j * result.rows] = values[wanted[i] + j * rows];
@@ -62,18 +62,18 @@ function rowsOf({ rows, columns, values }: RealMatrix, wanted: readonly number[]
 }
 
 /** The first `goals` sources are what matters. They join the readings as rows that each read one of them. */
-function prospectsOf(
+function priorOf(
   sources: RealMatrix,
   goals: number,
   taken: number[],
   offered: number[],
-): Omit<Prospects, "pointIndex"> {
-  const wanted = rowsOf(sources, offered, goals);
+): Omit<ReadingPrior, "pointIndex"> {
+  const wanted = selectRows(sources, offered, goals);
   for (let goal = 0; goal < goals; goal++) wanted.values[goal * (wanted.rows + 1)] = 1;
-  const joint = posteriorCovariance(rowsOf(sources, taken), wanted, 1);
+  const joint = posteriorCovariance(selectRows(sources, taken), wanted, 1);
   const readings = { ...joint, columns: offered.length, values: joint.values.subarray(goals * joint.rows) };
-  const all = range(joint.rows);
-  return { covariance: rowsOf(readings, all.slice(goals)), bearing: rowsOf(readings, all.slice(0, goals)), noise: 1 };
+  const covariance = selectRows(readings, range(goals, joint.rows));
+  return { covariance, bearing: selectRows(readings, range(goals)), noise: 1 };
 }
 
 /** Gaps are narrowest over the vias, and over the strong field of the feeds, by which a scan is scaled. */
@@ -113,7 +113,7 @@ export function viaStrategy(candidates: Candidates, board: Board, budget: number
   return ({ chosen }) => {
     const model = faceModel(asGuide(board), face, height, candidates.frequencies);
     const rowsAt = Array.from({ length: positions.length / 3 }, (): number[] => []);
-    const { probes, pointIndex } = probesAt(magnetic, [...rowsAt.keys()]);
+    const { probes, pointIndex } = candidateProbes(magnetic, [...rowsAt.keys()]);
     for (const [row, point] of pointIndex.entries()) rowsAt[point].push(row);
     const local = faceProbes(model.frame, probes);
     const layout = probeLayout(model, local);
@@ -125,7 +125,7 @@ export function viaStrategy(candidates: Candidates, board: Board, budget: number
     const rest = chooseInSteps(positions, spacing, known, budget - known.length, (taken, shortlist) => {
       const [takenRows, offeredRows] = [taken, shortlist].map((points) => points.flatMap((point) => rowsAt[point]));
       const places = Int32Array.from(shortlist.flatMap((point, place) => rowsAt[point].map(() => place)));
-      return { ...prospectsOf(sources, 2 * board.vias.length, takenRows, offeredRows), pointIndex: places };
+      return { ...priorOf(sources, 2 * board.vias.length, takenRows, offeredRows), pointIndex: places };
     });
     return [...spread, ...rest];
   };

@@ -54,7 +54,7 @@ export function replayScanner(maps: readonly FieldMap[]): (batch: PointSet) => F
 }
 
 /** The probes at some candidates, and for each probe its candidate's place in `indices`. */
-export function probesAt(candidates: Candidates, indices: readonly number[]): Omit<Readings, "values"> {
+export function candidateProbes(candidates: Candidates, indices: readonly number[]): Omit<Readings, "values"> {
   const some = selectCandidates(candidates, indices);
   const blanks = Object.entries(some.components).map(([name, flags]) => [
     name,

@@ -11,9 +11,9 @@ import type { Dipoles } from "../scan/dipoles.js";
 import { readingCount, readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
 import { selectPoints } from "../scan/select.js";
-import { probesAt } from "./candidates.js";
-import { noiseVariance, rowsOf } from "./posterior.js";
-import { catchments, spreadPoints } from "./spread.js";
+import { candidateProbes } from "./candidates.js";
+import { noiseVariance, probeRows } from "./posterior.js";
+import { spreadPoints, voronoiCounts } from "./spread.js";
 import type { Candidates, Estimate, Progress } from "./strategy.js";
 import { hasField, spacingFor } from "./uncertainty.js";
 
@@ -35,8 +35,8 @@ function checkpointsOf(candidates: Candidates, box: Box): { probes: Dipoles; sha
   const positions = cartesianPoints(candidates);
   const spacing = spacingFor(positions, box);
   const points = spreadPoints(positions, [], CHECKPOINTS, spacing);
-  const counts = catchments(positions, points);
-  const { probes, pointIndex } = probesAt(candidates, points);
+  const counts = voronoiCounts(positions, points);
+  const { probes, pointIndex } = candidateProbes(candidates, points);
   const shares = Float64Array.from(pointIndex, (place) => Math.sqrt(counts[place]) * spacing[points[place]]);
   return { probes, shares };
 }
@@ -53,10 +53,10 @@ function movedOut(probes: Dipoles, box: Box, frequency: number): Dipoles {
 
 /** The variance that a fit of `map` expects of its own field at each probe, and that of the noise on a reading. */
 function expectedErrors(map: FieldMap, fit: SourceFit, probes: Dipoles): { variances: Float64Array; noise: number } {
-  const measured = rowsOf(fit.model, readingsOf(map).probes);
+  const measured = probeRows(fit.model, readingsOf(map).probes);
   const noise = noiseVariance(measured, fit.chosen.weight);
   const sourcePower = norm(fit.coefficients) ** 2 / fit.chosen.freedom;
-  const variances = diagonalOf(posteriorCovariance(measured, rowsOf(fit.model, probes), noise));
+  const variances = diagonalOf(posteriorCovariance(measured, probeRows(fit.model, probes), noise));
   return { variances: variances.map((variance) => sourcePower * variance), noise: sourcePower * noise };
 }
 

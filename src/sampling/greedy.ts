@@ -6,7 +6,7 @@ import { diagonalOf } from "../numerics/linear-model.js";
 import { spreadPoints } from "./spread.js";
 
 /** What is known, before they are read, of n readings that could be taken. */
-export interface Prospects {
+export interface ReadingPrior {
   /** n×n: the covariance of the readings, without their noise. */
   readonly covariance: Matrix;
   /** g×n: the covariance between the g quantities that matter and the readings. */
@@ -42,7 +42,7 @@ function subtractOuter(column: Float64Array, a: Float64Array, b: Float64Array, r
  * Gᵢᵢ / (Cᵢᵢ + noise) over its readings, where C is the covariance and G = bearingᴴ·bearing.
  * A reading turns C into C − c·cᴴ and G into G − w·cᴴ − c·wᴴ. Only the diagonals and the chosen columns are formed.
  */
-export function mostInformative({ covariance, bearing, noise, pointIndex }: Prospects, count: number): number[] {
+export function mostInformative({ covariance, bearing, noise, pointIndex }: ReadingPrior, count: number): number[] {
   const overlap = gram(bearing, "columns");
   const [variances, gains] = [diagonalOf(covariance), diagonalOf(overlap)];
   const updates: { c: Float64Array; w: Float64Array }[] = [];
@@ -82,21 +82,21 @@ export function mostInformative({ covariance, bearing, noise, pointIndex }: Pros
 
 /**
  * `count` more of n positions (3n), after `chosen`. They are picked a few at a time from a shortlist of the widest
- * gaps, measured in `spacing` (n), so a pool's size hardly counts. `prospectsOf` numbers points by the shortlist.
+ * gaps, measured in `spacing` (n), so a pool's size hardly counts. `priorOf` numbers points by the shortlist.
  */
 export function chooseInSteps(
   positions: Float64Array,
   spacing: Float64Array,
   chosen: readonly number[],
   count: number,
-  prospectsOf: (taken: readonly number[], shortlist: readonly number[]) => Prospects,
+  priorOf: (taken: readonly number[], shortlist: readonly number[]) => ReadingPrior,
 ): number[] {
   const picked: number[] = [];
   for (let steps = Math.ceil(count / PICKS); steps > 0; steps--) {
     const taken = [...chosen, ...picked];
     const shortlist = spreadPoints(positions, taken, SHORTLIST, spacing);
     if (shortlist.length === 0) break;
-    const best = mostInformative(prospectsOf(taken, shortlist), Math.ceil((count - picked.length) / steps));
+    const best = mostInformative(priorOf(taken, shortlist), Math.ceil((count - picked.length) / steps));
     picked.push(...best.map((place) => shortlist[place]));
   }
   return picked;

@@ -9,7 +9,7 @@ import type { Dipoles } from "../scan/dipoles.js";
 const LEAST_WEIGHT = 3e-6;
 
 /** m×n: the probes' rows of the inverse problem, in which E and H weigh alike. */
-export function rowsOf(model: SourceModel, probes: Dipoles): ComplexMatrix {
+export function probeRows(model: SourceModel, probes: Dipoles): ComplexMatrix {
   return sensorMatrix(sensorsOf(probes), model);
 }
 

@@ -7,11 +7,11 @@ import { SAME_PLACE } from "../scan/interpolation/places.js";
 import type { Surface } from "../scan/interpolation/surface.js";
 import { nearestSites, neighbourhoodOf, tessellate } from "../scan/interpolation/tessellation.js";
 import type { FieldMap } from "../scan/scan.js";
-import { nearestOnSheet, rowsFor, type Sheet, sheetOf } from "./sheet.js";
 import { type Candidates, STARTING_POINTS, type Strategy } from "./strategy.js";
+import { nearestMember, rowsFor, type Unrolled, unroll } from "./unrolled.js";
 import { planeThrough, rankCells } from "./variation.js";
 
-/** A rectangle of the sheet, from its corner (u, v), and the candidates in it. */
+/** A rectangle of the unrolled pool, from its corner (u, v), and the candidates in it. */
 interface Cell {
   readonly u: number;
   readonly v: number;
@@ -24,18 +24,18 @@ interface Cell {
 type MeasuredCell = Cell & { readonly point: number };
 
 /** The parts of a cell that hold candidates. */
-function split(sheet: Sheet, cell: Cell, columns: number, rows: number): MeasuredCell[] {
+function split(unrolled: Unrolled, cell: Cell, columns: number, rows: number): MeasuredCell[] {
   const [width, height] = [cell.width / columns, cell.height / rows];
   const slot = (offset: number, size: number, slots: number): number =>
     Math.max(0, Math.min(slots - 1, Math.floor(offset / size) || 0));
   const parts = Array.from({ length: columns * rows }, (): number[] => []);
   for (const member of cell.members) {
-    const column = slot(sheet.u[member] - cell.u, width, columns);
-    parts[column + columns * slot(sheet.v[member] - cell.v, height, rows)].push(member);
+    const column = slot(unrolled.u[member] - cell.u, width, columns);
+    parts[column + columns * slot(unrolled.v[member] - cell.v, height, rows)].push(member);
   }
   return parts.flatMap((members, part) => {
     const [u, v] = [cell.u + (part % columns) * width, cell.v + Math.floor(part / columns) * height];
-    const [point] = nearestOnSheet(sheet, members, u + width / 2, v + height / 2);
+    const [point] = nearestMember(unrolled, members, u + width / 2, v + height / 2);
     return members.length > 0 ? [{ u, v, width, height, members, point }] : [];
   });
 }
@@ -54,10 +54,10 @@ export function fieldVariation(map: FieldMap, surface: Surface): Float64Array {
 
 /** The thesis's planar sampler: the cells that rank highest are split in four. A cylinder is unrolled. */
 export function splitCellStrategy(candidates: Candidates, surface: Surface): Strategy {
-  const sheet = sheetOf(geometryOf(candidates));
-  const rows = rowsFor(sheet, STARTING_POINTS);
-  const whole = { u: 0, v: 0, width: sheet.width, height: sheet.height, members: [...sheet.u.keys()] };
-  const roots = split(sheet, whole, Math.floor(STARTING_POINTS / rows), rows);
+  const unrolled = unroll(geometryOf(candidates));
+  const rows = rowsFor(unrolled, STARTING_POINTS);
+  const whole = { u: 0, v: 0, width: unrolled.width, height: unrolled.height, members: [...unrolled.u.keys()] };
+  const roots = split(unrolled, whole, Math.floor(STARTING_POINTS / rows), rows);
 
   return ({ chosen, maps }, count) => {
     const rowOf = new Map(chosen.map((point, row) => [point, row]));
@@ -68,7 +68,7 @@ export function splitCellStrategy(candidates: Candidates, surface: Surface): Str
     // A cell counts as split once its quarters are measured, so the tree follows from the points alone.
     const leavesOf = (cell: MeasuredCell): { cell: MeasuredCell; wanted: number[] }[] => {
       if (cell.members.length === 1 || cell.width + cell.height < SAME_PLACE) return [{ cell, wanted: [] }];
-      const quarters = split(sheet, cell, 2, 2);
+      const quarters = split(unrolled, cell, 2, 2);
       const wanted = unmeasured(quarters);
       return wanted.length > 0 ? [{ cell, wanted }] : quarters.flatMap(leavesOf);
     };

@@ -34,7 +34,7 @@ export function spreadPoints(
 }
 
 /** For each of some points, how many of the n positions (3n) lie nearest to it: the share of a pool it stands for. */
-export function catchments(positions: Float64Array, points: readonly number[]): Float64Array {
+export function voronoiCounts(positions: Float64Array, points: readonly number[]): Float64Array {
   const centres = gatherRows(positions, 3, points);
   const counts = new Float64Array(points.length);
   for (let i = 0; i < positions.length; i += 3) {

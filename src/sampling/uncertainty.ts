@@ -6,9 +6,9 @@ import { wavenumberAt } from "../numerics/constants.js";
 import { posteriorCovariance } from "../numerics/linear-model.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { type Box, componentsOf, type FieldMap } from "../scan/scan.js";
-import { probesAt } from "./candidates.js";
+import { candidateProbes } from "./candidates.js";
 import { chooseInSteps } from "./greedy.js";
-import { noiseVariance, rowsOf } from "./posterior.js";
+import { noiseVariance, probeRows } from "./posterior.js";
 import type { Candidates, Strategy } from "./strategy.js";
 
 /** The regularisation weight that is assumed until there are values. */
@@ -39,8 +39,11 @@ export function uncertaintyStrategy(candidates: Candidates, box: Box): Strategy 
     const model = fit?.model ?? dipoleModel(wavenumber, dipolesOnBox(box, wavenumber, clearanceOf(box, positions)));
     let noise: number | undefined;
     return chooseInSteps(positions, spacing, chosen, count, (taken, shortlist) => {
-      const { probes, pointIndex } = probesAt(candidates, shortlist);
-      const [measured, wanted] = [rowsOf(model, probesAt(candidates, taken).probes), rowsOf(model, probes)];
+      const { probes, pointIndex } = candidateProbes(candidates, shortlist);
+      const [measured, wanted] = [
+        probeRows(model, candidateProbes(candidates, taken).probes),
+        probeRows(model, probes),
+      ];
       noise ??= fit ? noiseVariance(measured, fit.chosen.weight) : noiseVariance(wanted, FIRST_WEIGHT);
       const covariance = posteriorCovariance(measured, wanted, noise);
       // A shortlisted point stands for an area of its spacing squared.

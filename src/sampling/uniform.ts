@@ -1,29 +1,29 @@
 import { sum } from "d3-array";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { geometryOf } from "../scan/grid.js";
-import { nearestOnSheet, rowsFor, sheetOf } from "./sheet.js";
 import { spreadPoints } from "./spread.js";
 import type { Candidates, Strategy } from "./strategy.js";
+import { nearestMember, rowsFor, unroll } from "./unrolled.js";
 
 function latticePoints(candidates: Candidates, count: number): number[] {
   const geometry = geometryOf(candidates);
   if (geometry.shape === "irregular") return [];
-  const sheet = sheetOf(geometry);
-  const rows = rowsFor(sheet, count);
-  const heights = Array.from({ length: rows }, (_, row) => ((row + 0.5) * sheet.height) / rows);
-  const totalShrink = sum(heights, (v) => sheet.shrinkAt(v));
+  const unrolled = unroll(geometry);
+  const rows = rowsFor(unrolled, count);
+  const heights = Array.from({ length: rows }, (_, row) => ((row + 0.5) * unrolled.height) / rows);
+  const totalShrink = sum(heights, (v) => unrolled.shrinkAt(v));
   // Nodes take the components in turn, or a lattice of even stride would see only one colour of a checkerboard.
   const readers = Object.values(candidates.components).map((flags) => [...flags.keys()].filter((i) => flags[i]));
   const points = new Set<number>();
   let [due, laid] = [0, 0];
   heights.forEach((v, row) => {
-    due += (count * sheet.shrinkAt(v)) / totalShrink;
+    due += (count * unrolled.shrinkAt(v)) / totalShrink;
     const columns = Math.round(due) - laid;
     laid += columns;
-    const reach = Math.max(sheet.width / columns, sheet.height / rows);
+    const reach = Math.max(unrolled.width / columns, unrolled.height / rows);
     for (let column = 0; column < columns; column++) {
       const members = readers[(row + column) % readers.length];
-      const [nearest, distance] = nearestOnSheet(sheet, members, ((column + 0.5) * sheet.width) / columns, v);
+      const [nearest, distance] = nearestMember(unrolled, members, ((column + 0.5) * unrolled.width) / columns, v);
       if (distance <= reach / 2) points.add(nearest);
     }
   });

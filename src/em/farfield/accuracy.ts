@@ -51,7 +51,7 @@ function weighted({ eTheta, ePhi }: Pattern, roots: Float64Array, seen?: ReturnT
 }
 
 /** The mean squared errors of some draws: of the pattern, of all the counted power, and of ln(directivity). */
-function spreadOf(radiation: Radiation, { draws, only }: Uncertainty, beam: Beam, region: ValidRegion): number[] {
+function variancesOf(radiation: Radiation, { draws, only }: Uncertainty, beam: Beam, region: ValidRegion): number[] {
   const steps = Math.ceil(radiation.order) + 8;
   // The peak's own lines come last, and stand for no area.
   const { thetas, phis } = midpointGrid(steps);
@@ -87,7 +87,8 @@ function spreadOf(radiation: Radiation, { draws, only }: Uncertainty, beam: Beam
 
 export function accuracyOf(radiation: Radiation, uncertainty: Uncertainty, beam: Beam, region: ValidRegion): Accuracy {
   const { draws, even } = uncertainty;
-  const [pattern, power, directivity] = draws.length > 0 ? spreadOf(radiation, uncertainty, beam, region) : [0, 0, 0];
+  const [pattern, power, directivity] =
+    draws.length > 0 ? variancesOf(radiation, uncertainty, beam, region) : [0, 0, 0];
   const scatter = Math.sqrt(directivity + (2 * even ** 2) / beam.directivity);
   // An error also carries power of its own, which biases the directivity.
   const bias = COVERAGE.pattern * (power + even ** 2);

@@ -62,7 +62,7 @@ function widthAlong(
 }
 
 /** The strongest of the cells that count, or -1. Among equals, the first. */
-function strongest(values: Float64Array, counts: (cell: number) => boolean, tie = 0): number {
+function strongestCell(values: Float64Array, counts: (cell: number) => boolean, tie = 0): number {
   const top = values.reduce((most, value, cell) => (value > most && counts(cell) ? value : most), 0);
   return values.findIndex((value, cell) => value > 0 && value >= top * (1 - tie) && counts(cell));
 }
@@ -76,7 +76,7 @@ function sharpened(radiation: Radiation, theta: number, phi: number, step: numbe
   const thetas = around(theta).map((angle) => Math.max(0, Math.min(Math.PI, angle)));
   const pattern = radiation.pattern({ thetas, phis });
   const power = totalPower(pattern);
-  const [middle, best] = [8 * phis.length + (polar ? 0 : 8), strongest(power, () => true)];
+  const [middle, best] = [8 * phis.length + (polar ? 0 : 8), strongestCell(power, () => true)];
   return { pattern, cell: best >= 0 && power[best] > power[middle] * (1 + TIE) ? best : middle };
 }
 
@@ -102,7 +102,7 @@ export function beamOf(radiation: Radiation, given: ValidRegion, reference?: num
     ? given
     : { ...given, contains: (direction: Vector3): boolean => shareAhead(given, direction) === 1 };
   const valid = (cell: number): boolean => (region === given ? inGiven : ahead)[cell] === 1;
-  const top = Math.max(0, strongest(power.values, valid, TIE));
+  const top = Math.max(0, strongestCell(power.values, valid, TIE));
   const fine = sharpened(radiation, pattern.theta[top], pattern.phi[top], Math.PI / steps);
   const direction = {
     theta: fine.pattern.theta[fine.cell],
@@ -111,12 +111,12 @@ export function beamOf(radiation: Radiation, given: ValidRegion, reference?: num
   const peak = totalPower(fine.pattern)[fine.cell];
   const total = integral({ steps, values: power.values.map((value, cell) => value * ahead[cell]) });
   const lobe = lobeAround(power, top);
-  const second = strongest(power.values, (cell) => valid(cell) && !lobe[cell]);
+  const second = strongestCell(power.values, (cell) => valid(cell) && !lobe[cell]);
   const axis = ludwigAxis(direction, given);
   const atPeak = ludwig3(fine.pattern, axis, 0);
   const ellipse = ellipseAt(atPeak.co, atPeak.cross, fine.cell);
   const cross = powerOf(ludwig3(pattern, axis, reference ?? ellipse.tilt).cross);
-  const worst = strongest(cross, (cell) => valid(cell) && lobe[cell] === 1 && power.values[cell] >= peak / 2);
+  const worst = strongestCell(cross, (cell) => valid(cell) && lobe[cell] === 1 && power.values[cell] >= peak / 2);
   return {
     pattern,
     steps,

@@ -11,7 +11,7 @@ import { iterativeInverse } from "./iterative.js";
 import { learnedDipoles } from "./learned-prior.js";
 import { type Attempt, attemptWith, type Problem } from "./problem.js";
 import { mostLikely } from "./regularisation.js";
-import { leavesField, prefersConjugate } from "./symptoms.js";
+import { isResidualCorrelated, prefersConjugate } from "./symptoms.js";
 
 export interface DipoleOptions {
   /** False keeps the dipoles on the stated box and equally likely, whatever the scan says. */
@@ -74,7 +74,7 @@ function widenedAttempt(problem: Problem, first: Attempt): Attempt {
   const rows = sensors.scales.length;
   // A small problem is tried wider on less suspicion, as that costs little.
   const suspect = rows <= WIDENING.cheapRows && first.solution.chosen.residual > WIDENING.cheapResidual;
-  if (!suspect && !leavesField(first, problem)) return first;
+  if (!suspect && !isResidualCorrelated(first, problem)) return first;
   let [best, box] = [first, problem.box];
   for (let round = 0; round < WIDENING.rounds; round++) {
     // A quarter of a wavelength, or a stride of the box's size while much of the field is missing.
@@ -125,7 +125,7 @@ function iteratedAttempt(problem: Problem, distance: number): Attempt | undefine
   const attempt = attemptWith(iterativeInverse(dipoleModel(wavenumber, dipoles), sensors, KRYLOV_LIMITS), problem);
   const { converged, chosen } = attempt.solution;
   const reachedNoise = converged && chosen.residual > ITERATED.residual;
-  return reachedNoise && !leavesField(attempt, problem) ? attempt : undefined;
+  return reachedNoise && !isResidualCorrelated(attempt, problem) ? attempt : undefined;
 }
 
 /** Dipoles on the box. */

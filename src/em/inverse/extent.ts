@@ -21,8 +21,8 @@ import {
 } from "../mesh/box.js";
 import { fastField } from "../operators/dipole-operator.js";
 import type { FieldAt } from "../sources/model.js";
+import { planarGridOf } from "./plane-waves/planar-grid.js";
 import { propagator } from "./plane-waves/propagate.js";
-import { sheetOf } from "./plane-waves/sheet.js";
 import { rowValues, sensorsOf } from "./sensors.js";
 
 /** Shares of the strongest power, above which a place counts as a source: in a plane's image, and in a volume's. */
@@ -82,17 +82,17 @@ function behindPlane(map: FieldMap, { extent, level, step }: Geometry, normal: n
   const wavenumber = wavenumberAt(map.frequency);
   const wavelength = (2 * Math.PI) / wavenumber;
   const sign = level < -step / 100 ? -1 : 1;
-  const sheet = sheetOf(map);
+  const plane = planarGridOf(map);
   // Reversed in time, the waves run on to the mirror image of their sources, and no evanescent one is amplified.
-  const reversed = [...sheet.fields].map(
+  const reversed = [...plane.fields].map(
     ([name, field]) => [name, { ...field, data: conjugated(field.data) }] as const,
   );
-  const mirrored = propagator({ ...sheet, fields: new Map(reversed) }, wavenumber, sign);
+  const mirrored = propagator({ ...plane, fields: new Map(reversed) }, wavenumber, sign);
   const mirror = (value: number, i: number): number => (i % 3 === normal ? 2 * level - value : value);
   const fieldAt: FieldAt = (probes) => mirrored({ ...probes, positions: probes.positions.map(mirror) });
   const sliceAt = (depth: number): Image & { depth: number; size: number } => {
     const points = latticeIn(sectionOf(extent, normal, level - sign * depth), step, SIDE.plane);
-    const image = imageOf(points, [...sheet.fields.keys()], fieldAt);
+    const image = imageOf(points, [...plane.fields.keys()], fieldAt);
     return { ...image, depth, size: coreSize(image) };
   };
   const nearest = Math.min(step, wavelength / 2);

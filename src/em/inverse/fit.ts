@@ -16,7 +16,7 @@ import { type Attempt, type PointRole, type Problem, pointInside, residualOf } f
 import type { Regularisation } from "./regularisation.js";
 import { type ProbeModel, sensorsOf } from "./sensors.js";
 import { fitSurface, type SurfaceOptions } from "./surface-fit.js";
-import { CONJUGATE_WARNING, leavesField, phaseRunsInward, prefersConjugate } from "./symptoms.js";
+import { CONJUGATE_WARNING, isResidualCorrelated, phaseRunsInward, prefersConjugate } from "./symptoms.js";
 
 export interface FitOptions extends Regularisation, DipoleOptions, SurfaceOptions {
   readonly method?: "dipoles" | Discretisation;
@@ -65,7 +65,8 @@ function warningsAbout(attempt: Attempt, problem: Problem): string[] {
   const { residual } = attempt.solution.chosen;
   const { readings, box, wavenumber } = problem;
   const conjugate = factored ? prefersConjugate(attempt, problem) : phaseRunsInward(readings, box, wavenumber);
-  const poor = !conjugate && residual > POOR_FIT && (residual > 0.5 || (factored && leavesField(attempt, problem)));
+  const notNoise = (): boolean => residual > 0.5 || (factored && isResidualCorrelated(attempt, problem));
+  const poor = !conjugate && residual > POOR_FIT && notNoise();
   return [
     ...attempt.warnings,
     conjugate && CONJUGATE_WARNING,
@@ -82,7 +83,7 @@ function errorsOf(attempt: Attempt, problem: Problem): ReturnType<SourceFit["err
   const draws = inverse.errors?.(readings.values, solution, regularisation);
   if (draws) {
     // Field that the sources cannot make is missing from their pattern too.
-    const even = leavesField(attempt, problem) ? residual : 0;
+    const even = isResidualCorrelated(attempt, problem) ? residual : 0;
     return { draws: range(draws.columns).map((j) => columnAt(draws, j)), even };
   }
   // A draw would cost an iterative fit as much again. Each wave that the box radiates takes up one reading's noise.

@@ -62,7 +62,6 @@ export function filtered(
 export function solutionOf(projection: Projection, b: ComplexVector, regularisation: Regularisation = {}): Solution {
   const { values, projected } = projection;
   const rows = b.length / 2;
-
   const curve = lCurve({ rows, values, powers: powerOf(projected), total: norm(b) ** 2 }, regularisation.solver);
   const chosen = chooseTrial(curve, rows, regularisation);
   return { coefficients: filtered(projection, chosen.weight, regularisation), chosen, curve, values };

@@ -8,7 +8,7 @@ import { type Box, componentNames, componentsOf, type FieldMap } from "../../sca
 import { radiusAbout } from "../mesh/box.js";
 import { type Modes, truncated } from "../modes/modes.js";
 import { ringsOf } from "../modes/rings.js";
-import { type Expansion, expand, lastDegree } from "../modes/transform.js";
+import { expand, lastDegree, type ModeExpansion } from "../modes/transform.js";
 import { degreeFor, lowestDegree, nearRows } from "../modes/waves.js";
 import { type ProbeModel, sensorsOf, sumOver, weighed } from "./sensors.js";
 
@@ -23,7 +23,7 @@ export interface ModeFit {
   /** The waves that are kept. */
   readonly modes: Modes;
   /** All that were fitted, with their spectrum. */
-  readonly expansion: Expansion;
+  readonly expansion: ModeExpansion;
   /** The highest degree that the box allows. */
   readonly boxDegree?: number;
   /** The share of the power, less noise, in higher degrees than that. */
@@ -67,7 +67,7 @@ export function fitModes(map: FieldMap, { box, probe, filter }: ModeOptions = {}
 
   const meridian = Float64Array.from([...rings.thetas].flatMap((theta) => [level, theta, 0]));
   const sensors = sensorsOf(probesAt({ coordinates: "spherical", points: meridian }, names), probe);
-  const expansionTo = (highest: number): Expansion => {
+  const expansionTo = (highest: number): ModeExpansion => {
     const parts = sensors.parts.map((part) => ({ part, rows: nearRows(wavenumber, part, highest) }));
     return expand(rings, map.frequency, highest, (m) => ({
       rows: sensors.scales.length,

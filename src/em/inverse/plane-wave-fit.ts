@@ -5,8 +5,8 @@ import type { Radiation } from "../farfield/radiation.js";
 import type { FieldAt } from "../sources/model.js";
 import { usableReadings } from "./fit.js";
 import { planeWaveRadiation } from "./plane-waves/far-field.js";
+import { planarGridOf } from "./plane-waves/planar-grid.js";
 import { propagator } from "./plane-waves/propagate.js";
-import { sheetOf } from "./plane-waves/sheet.js";
 import { type PointRole, pointInside } from "./problem.js";
 import { CONJUGATE_WARNING, phaseRunsInward } from "./symptoms.js";
 
@@ -22,8 +22,8 @@ export interface PlaneWaveFit {
 export function planeWaveFit(map: FieldMap, box: Box): PlaneWaveFit {
   const readings = usableReadings(map);
   const wavenumber = wavenumberAt(map.frequency);
-  const sheet = sheetOf(map);
-  const { normal, level } = sheet;
+  const plane = planarGridOf(map);
+  const { normal, level } = plane;
   const sign = level > box.max[normal] ? 1 : -1;
   const face = (sign > 0 ? box.max : box.min)[normal];
   const refuseBehind = (points: Float64Array, role: PointRole): void => {
@@ -34,14 +34,14 @@ export function planeWaveFit(map: FieldMap, box: Box): PlaneWaveFit {
     throw pointInside(role, point, "inside or behind the source box's front face", remedy);
   };
   refuseBehind(readings.probes.positions, "scan");
-  const propagate = propagator(sheet, wavenumber, sign);
+  const propagate = propagator(plane, wavenumber, sign);
   return {
-    samples: sheet.fields.size * sheet.u.count * sheet.v.count,
+    samples: plane.fields.size * plane.u.count * plane.v.count,
     warnings: phaseRunsInward(readings, box, wavenumber) ? [CONJUGATE_WARNING] : [],
     fieldAt(probes) {
       refuseBehind(probes.positions, "requested");
       return propagate(probes);
     },
-    radiation: () => planeWaveRadiation(sheet, map.frequency, sign),
+    radiation: () => planeWaveRadiation(plane, map.frequency, sign),
   };
 }

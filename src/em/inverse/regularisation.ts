@@ -11,7 +11,7 @@ export interface Regularisation {
 }
 
 /** The data b in the singular vectors of the operator. */
-export interface Spectrum {
+export interface PicardData {
   readonly rows: number;
   /** r singular values, descending. */
   readonly values: Float64Array;
@@ -46,8 +46,8 @@ export function filterFactor(solver: Solver, value: number, weight: number): num
   return solver === "tsvd" ? Number(value >= weight) : value ** 2 / (value ** 2 + weight ** 2);
 }
 
-function trialAt({ rows, values, powers, total }: Spectrum, solver: Solver, weight: number): Trial {
-  let [inside, misfit, size, freedom, surprise, volume] = [0, 0, 0, 0, 0, 0];
+function trialAt({ rows, values, powers, total }: PicardData, solver: Solver, weight: number): Trial {
+  let [inside, misfit, size, freedom, mahalanobis, logDeterminant] = [0, 0, 0, 0, 0, 0];
   for (let i = 0; i < values.length; i++) {
     const value = values[i] / values[0];
     const power = powers[i] / total;
@@ -57,8 +57,8 @@ function trialAt({ rows, values, powers, total }: Spectrum, solver: Solver, weig
     misfit += (1 - kept) ** 2 * power;
     size += (kept / value) ** 2 * power;
     freedom += kept;
-    surprise += power / variance;
-    volume += Math.log(variance);
+    mahalanobis += power / variance;
+    logDeterminant += Math.log(variance);
   }
   const outside = values.length < rows ? Math.max(1 - inside, RESOLUTION ** 2) : 0;
   return {
@@ -66,15 +66,15 @@ function trialAt({ rows, values, powers, total }: Spectrum, solver: Solver, weig
     residual: Math.sqrt(misfit + outside),
     size: Math.sqrt(size),
     freedom,
-    evidence: -rows * Math.log(surprise + outside) - volume,
-    noise: Math.sqrt(surprise + outside),
+    evidence: -rows * Math.log(mahalanobis + outside) - logDeterminant,
+    noise: Math.sqrt(mahalanobis + outside),
   };
 }
 
 /** Solutions from the largest weight to the smallest. */
-export function lCurve(spectrum: Spectrum, solver: Solver = "tikhonov"): Trial[] {
+export function lCurve(data: PicardData, solver: Solver = "tikhonov"): Trial[] {
   const count = Math.floor(-TRIALS_A_DECADE * Math.log10(RESOLUTION));
-  return Array.from({ length: count + 1 }, (_, i) => trialAt(spectrum, solver, 10 ** (-i / TRIALS_A_DECADE)));
+  return Array.from({ length: count + 1 }, (_, i) => trialAt(data, solver, 10 ** (-i / TRIALS_A_DECADE)));
 }
 
 function least(trials: readonly Trial[], cost: (trial: Trial) => number): Trial {

@@ -40,7 +40,7 @@ function crossPower(v: ComplexVector, i: number, j: number): [re: number, im: nu
 }
 
 /** Whether the residual is more than noise: large, and alike at neighbouring points. */
-export function leavesField(attempt: Attempt, problem: Problem): boolean {
+export function isResidualCorrelated(attempt: Attempt, problem: Problem): boolean {
   if (attempt.solution.chosen.residual < NEGLIGIBLE) return false;
   const residual = rowValues(problem.sensors, residualOf(attempt, problem));
   let [shared, power] = [0, 0];

@@ -48,7 +48,7 @@ export function facetOf(corners: Triple<Vector3>): Facet {
 }
 
 /** The distance from a triangle's centre, in lengths of its longest side. */
-export function remoteness({ centre, size }: Facet, point: Vector3): number {
+export function relativeDistance({ centre, size }: Facet, point: Vector3): number {
   return Math.sqrt((point[0] - centre[0]) ** 2 + (point[1] - centre[1]) ** 2 + (point[2] - centre[2]) ** 2) / size;
 }
 

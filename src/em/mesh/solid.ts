@@ -1,5 +1,5 @@
 import { cross, dot, length, minus, plus, type Vector3 } from "../../numerics/vector3.js";
-import { edgesOf, endsOf, type Facet, facetsOf, type Mesh, remoteness } from "./mesh.js";
+import { edgesOf, endsOf, type Facet, facetsOf, type Mesh, relativeDistance } from "./mesh.js";
 
 /** From a triangle's centre, in lengths of its longest side. */
 const FARTHEST_CORNER = 2 / 3;
@@ -62,7 +62,7 @@ function distanceToFacet({ corners, normal }: Facet, point: Vector3): number {
 export function distanceToSurface(facets: readonly Facet[], point: Vector3, beyond = Number.POSITIVE_INFINITY): number {
   let least = beyond;
   for (const facet of facets) {
-    if (facet.size * (remoteness(facet, point) - FARTHEST_CORNER) < least)
+    if (facet.size * (relativeDistance(facet, point) - FARTHEST_CORNER) < least)
       least = Math.min(least, distanceToFacet(facet, point));
   }
   return least;

@@ -10,7 +10,7 @@ import { type Modes, powersOf, sumOrders, truncated } from "./modes.js";
 import { type Rings, ringsOf } from "./rings.js";
 import { farRows, type WaveRows } from "./waves.js";
 
-export interface Expansion {
+export interface ModeExpansion {
   readonly modes: Modes;
   /** In watts, for each degree from 0: the power found, and that which noise of the residual's size would give. */
   readonly power: readonly number[];
@@ -36,7 +36,7 @@ function solved(a: ComplexMatrix, sides: ComplexMatrix): ComplexMatrix {
  * The waves up to a degree that best explain some rings. `rows` is what the points at φ = 0 read. Every other point
  * reads the same times exp(−jmφ), so a Fourier transform along the rings leaves one small problem for each order.
  */
-export function expand({ phis, values }: Rings, frequency: number, degree: number, rows: WaveRows): Expansion {
+export function expand({ phis, values }: Rings, frequency: number, degree: number, rows: WaveRows): ModeExpansion {
   const most = Math.min(degree, (phis.length - 1) >> 1);
   const orders = range(-most, most + 1);
   const transform = multiply(values, fourierMatrix(phis, orders), { adjointA: true });
@@ -67,7 +67,7 @@ export function expand({ phis, values }: Rings, frequency: number, degree: numbe
 }
 
 /** The highest degree that stands clear of the noise, and holds more than a share of the power. */
-export function lastDegree({ power, noise }: Expansion, share: number): number {
+export function lastDegree({ power, noise }: ModeExpansion, share: number): number {
   const floor = share * sum(power);
   const last = power.findLastIndex((watts, n) => watts > 2 * noise[n] + floor);
   return Math.max(1, last);

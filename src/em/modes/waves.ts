@@ -52,7 +52,6 @@ function radialAt(x: number, degree: number, scale: number): ComplexVector {
 /** The same for r·E·exp(+jkr): jⁿ⁺¹, jⁿ and 0. */
 function radialFarAway(degree: number): ComplexVector {
   const radial = new Float64Array(6 * (degree + 1));
-
   for (let n = 0; n <= degree; n++) radial.set([...powerOfJ(n + 1), ...powerOfJ(n)], 6 * n);
   return radial.map((value) => value * Math.sqrt(ETA));
 }

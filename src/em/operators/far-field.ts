@@ -27,7 +27,7 @@ function cheapestLevel(tree: Tree, count: number): { level?: number; cost: numbe
     const cells = tree.cells(level);
     const adding = cells.length * count * resamplingCost(expansion, true);
     if (adding > best.cost) break;
-    const cost = cells.reduce((sum, cell) => sum + tree.recipe(cell, level).cost, adding);
+    const cost = cells.reduce((sum, cell) => sum + tree.aggregation(cell, level).cost, adding);
     if (cost < best.cost) best = { level, cost };
   }
   return best;

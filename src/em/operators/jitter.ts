@@ -63,7 +63,7 @@ function isFilled({ rulers: [u, v] }: PlaneLattice, { kinds }: Dipoles): boolean
 }
 
 /** The least degree of polynomial that is accurate enough. `offsets` (3m) are in radians. */
-function degreeFor(offsets: Float64Array): number | undefined {
+function polynomialDegree(offsets: Float64Array): number | undefined {
   const squares = new Float64Array(offsets.length / 3).map(
     (_, i) => offsets[3 * i] ** 2 + offsets[3 * i + 1] ** 2 + offsets[3 * i + 2] ** 2,
   );
@@ -114,7 +114,7 @@ export function shiftedLatticeOf(
   // The first derivatives of 1/R³ each bring a factor of about 4/R.
   const rate = wavenumber + 4 / clearanceOf(lattice);
   const offsets = given.positions.map((value, i) => rate * (value - probes.positions[i]));
-  const degree = degreeFor(offsets);
+  const degree = polynomialDegree(offsets);
   if (degree === undefined) return undefined;
   const steps = offsets.map((offset) => offset / PHASES.shift);
   return { lattice, probes, shifts: shiftsFor(steps, degree, PHASES.shift / rate) };

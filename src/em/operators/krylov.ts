@@ -47,7 +47,7 @@ const FAIR_RESIDUAL = 0.005;
 const BREAKDOWN = 1e-12;
 
 /** Orthonormal vectors in the arena. */
-class Basis {
+class LanczosBasis {
   private readonly panels: Block[] = [];
   private count = 0;
   readonly lease = new Lease();
@@ -93,7 +93,7 @@ function normalise(vector: ComplexVector): number {
 function bidiagonalise(
   operator: Operator,
   start: ComplexVector,
-  basis: Basis,
+  basis: LanczosBasis,
   { tolerance, iterations, patience, stall }: Required<KrylovOptions>,
 ): { alphas: number[]; betas: number[]; converged: boolean } {
   const [alphas, betas, residuals]: number[][] = [[], [], [1]];
@@ -127,7 +127,7 @@ export function krylovSystem(operator: Operator, b: ComplexVector, options: Kryl
   const { tolerance = OPERATOR_ACCURACY, stall = STALL_SHARE } = options;
   const iterations = Math.min(options.iterations ?? 200, Math.ceil(BASIS_BYTES / (16 * operator.columns)));
   const patience = Math.min(options.patience ?? iterations, iterations - 1);
-  const [basis, start] = [new Basis(), b.slice()];
+  const [basis, start] = [new LanczosBasis(), b.slice()];
   const size = normalise(start);
   const limits = { tolerance, iterations, patience, stall };
   const { alphas, betas, converged } = bidiagonalise(operator, start, basis, limits);

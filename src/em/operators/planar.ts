@@ -31,7 +31,7 @@ interface Channel {
 }
 
 /** The probes or the sources. */
-interface Layout {
+interface ChannelSet {
   readonly count: number;
   readonly rulers: readonly Ruler[];
   readonly channels: readonly Channel[];
@@ -42,18 +42,18 @@ interface Convolution {
   readonly axes: readonly number[];
   /** The padded grid's sides. */
   readonly sides: readonly number[];
-  readonly probes: Layout;
-  readonly sources: Layout;
+  readonly probes: ChannelSet;
+  readonly sources: ChannelSet;
 }
 
-function layoutOf(
+function channelsOf(
   dipoles: Dipoles,
   axes: readonly number[],
   rulers: readonly Ruler[],
   heights: readonly number[],
   rows: number,
   shifts: readonly Shift[] = UNSHIFTED,
-): Layout {
+): ChannelSet {
   const { positions, directions, kinds } = dipoles;
   const channels = new Map<number, Omit<Channel, "offset">>();
   const markOf = (i: number, side: number): number =>
@@ -119,19 +119,19 @@ function storeSpectra(space: Workspace, { wavenumber, axes, sides, probes, sourc
   });
 }
 
-function transformChannel(grid: Block, layout: Layout, index: number, vector: ComplexVector): void {
-  const { members, cells, weights } = layout.channels[index];
+function transformChannel(grid: Block, set: ChannelSet, index: number, vector: ComplexVector): void {
+  const { members, cells, weights } = set.channels[index];
   grid.array.fill(0);
   for (let i = 0; i < members.length; i++) {
     grid.array[2 * cells[i]] += weights[i] * vector[2 * members[i]];
     grid.array[2 * cells[i] + 1] += weights[i] * vector[2 * members[i] + 1];
   }
-  transformBlock(grid, false, layout.rulers[0].count);
+  transformBlock(grid, false, set.rulers[0].count);
 }
 
-function addChannel(vector: ComplexVector, layout: Layout, index: number, grid: Block): void {
-  const { members, cells, weights } = layout.channels[index];
-  transformBlock(grid, true, layout.rulers[0].count);
+function addChannel(vector: ComplexVector, set: ChannelSet, index: number, grid: Block): void {
+  const { members, cells, weights } = set.channels[index];
+  transformBlock(grid, true, set.rulers[0].count);
   for (let i = 0; i < members.length; i++) {
     vector[2 * members[i]] += weights[i] * grid.array[2 * cells[i]];
     vector[2 * members[i] + 1] += weights[i] * grid.array[2 * cells[i] + 1];
@@ -215,8 +215,8 @@ export function planConvolution(wavenumber: number, scan: Dipoles, sources: Dipo
     wavenumber,
     axes,
     sides,
-    probes: layoutOf(probes, axes, [u[0], v[0]], [height], sides[0], shifts),
-    sources: layoutOf(sources, axes, [u[1], v[1]], heights, sides[0]),
+    probes: channelsOf(probes, axes, [u[0], v[0]], [height], sides[0], shifts),
+    sources: channelsOf(sources, axes, [u[1], v[1]], heights, sides[0]),
   };
   const [m, n] = [convolution.probes.channels.length, convolution.sources.channels.length];
   if (cells * m * n > MOST_SPECTRUM_CELLS) return undefined;

@@ -8,7 +8,7 @@ import { type SingularSystem, singularSystem } from "../inverse/singular-system.
 import { dipoleModel } from "../sources/model.js";
 
 /** The few hundred combinations of some dipoles that a scan can see, strongest first. */
-export interface Basis {
+export interface ReducedBasis {
   readonly dipoles: Dipoles;
   readonly system: SingularSystem;
   /** n×r: the dipoles' coefficients in each combination, scaled so that the strongest has rows of unit length. */
@@ -29,7 +29,7 @@ function basisFrom(
   matrix: ComplexMatrix,
   resolution: number,
   fieldsOf: (combinations: ComplexMatrix) => ComplexMatrix,
-): Basis {
+): ReducedBasis {
   const system = singularSystem(matrix, resolution);
   const { values } = system;
   const combinations = system.expand(diagonalMatrix(values.map(() => 1 / values[0])));
@@ -37,7 +37,7 @@ function basisFrom(
   return { dipoles, system, combinations, fields: fieldsOf(combinations), strengths, resolution };
 }
 
-export function basisOf(wavenumber: number, dipoles: Dipoles, sensors: Sensors): Basis {
+export function basisOf(wavenumber: number, dipoles: Dipoles, sensors: Sensors): ReducedBasis {
   const matrix = sensorMatrix(sensors, dipoleModel(wavenumber, dipoles));
   const resolution = dipoles.kinds.length > RESOLUTION.dipoles ? RESOLUTION.many : RESOLUTION.few;
   return basisFrom(dipoles, matrix, resolution, (combinations) => multiply(matrix, combinations));
@@ -47,9 +47,9 @@ export function basisOf(wavenumber: number, dipoles: Dipoles, sensors: Sensors):
  * The basis of the same dipoles with other lengths D. With A ≈ U·Σ·Vᴴ, only the small matrix Σ·Vᴴ·D is factored again.
  */
 export function reweighed(
-  { dipoles: old, system, combinations, fields, strengths, resolution }: Basis,
+  { dipoles: old, system, combinations, fields, strengths, resolution }: ReducedBasis,
   dipoles: Dipoles,
-): Basis {
+): ReducedBasis {
   const [rank, top] = [strengths.length, system.values[0]];
   const ratios = Float64Array.from(
     old.kinds,

@@ -19,7 +19,7 @@ import { fittedReadings, type Sensors } from "../inverse/sensors.js";
 import { centreOf, distanceToBox, sidesOf } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
-import { type Basis, basisOf, reweighed } from "./basis.js";
+import { basisOf, type ReducedBasis, reweighed } from "./basis.js";
 import { fieldOf, type MagnitudeProblem, misfitOf, resized, withMagnitudes } from "./magnitudes.js";
 import { type Answer, type Hints, STARTS, solveMagnitudes } from "./solve.js";
 
@@ -47,7 +47,7 @@ interface PhaselessScan extends Problem, Pick<Hints, "second"> {}
 
 interface Round {
   readonly box: Box;
-  readonly basis: Basis;
+  readonly basis: ReducedBasis;
   readonly problem: MagnitudeProblem;
   readonly answer: Answer;
   readonly field: ComplexVector;
@@ -85,7 +85,7 @@ function outgoingWaves({ wavenumber, readings: { probes } }: Problem, box: Box):
   );
 }
 
-function roundOn(scan: PhaselessScan, box: Box, basis: Basis, earlier?: Round): Round {
+function roundOn(scan: PhaselessScan, box: Box, basis: ReducedBasis, earlier?: Round): Round {
   const measured = magnitudes(scan.readings.values).map((size, row) => size * scan.sensors.scales[row]);
   const problem = { fields: basis.fields, strengths: basis.strengths, measured };
   const hints = { guesses: outgoingWaves(scan, box), earlier: earlier?.field, second: scan.second };

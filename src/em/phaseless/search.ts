@@ -23,14 +23,14 @@ export const RANK = 3;
 /** The share by which all but the strongest of them shrink in an iteration rises from the first figure to the second. */
 const SQUEEZE = { first: 5e-4, last: 0.2 };
 const MOMENTUM = 0.9;
-const ITERATIONS = { spectral: 25, wandering: 150, lifted: 150, settling: 40 };
+const ITERATIONS = { spectral: 25, reflecting: 150, lifted: 150, settling: 40 };
 
 /** Iterations between the fields that the sources can make and those that have the measured magnitudes. */
 export interface Search {
   /** The spectral start: the field that is largest where the readings are unexpectedly large. */
   spectralStart(): ComplexVector;
   /** From each field, by relaxed averaged alternating reflections, which climb out of most local minima. */
-  wander(starts: readonly ComplexVector[]): ComplexVector[];
+  reflect(starts: readonly ComplexVector[]): ComplexVector[];
   /**
    * From each `RANK` fields to one. Several fields whose powers add have ways round the local minima of a single one, as
    * in a convex relaxation. They are gradually squeezed into one.
@@ -111,13 +111,13 @@ export function searchIn({ fields, measured }: MagnitudeProblem): Search {
       }
       return field;
     },
-    wander(starts) {
+    reflect(starts) {
       const state = matrixOfColumns(starts);
       const z = state.data;
       z.set(withMagnitudes(measured, z));
       const reflected = new Float64Array(z.length);
-      for (let pass = 0; pass < ITERATIONS.wandering; pass++) {
-        const beta = RELAXATION.first + (RELAXATION.last - RELAXATION.first) * (pass / ITERATIONS.wandering) ** 2;
+      for (let pass = 0; pass < ITERATIONS.reflecting; pass++) {
+        const beta = RELAXATION.first + (RELAXATION.last - RELAXATION.first) * (pass / ITERATIONS.reflecting) ** 2;
         const sized = withMagnitudes(measured, z);
         for (let i = 0; i < z.length; i++) reflected[i] = 2 * sized[i] - z[i];
         const made = fitted(reflected);

@@ -78,7 +78,7 @@ export function solveMagnitudes(whole: MagnitudeProblem, { guesses, earlier, sec
   const drawn = range(RANK * (STARTS - starts.length)).map(() =>
     fieldOf(coarse, gaussianMatrix(coarse.strengths.length, 1, 1, random).data),
   );
-  const found = distinct(candidates([...search.wander(starts), ...search.lift(drawn)], 1), searchCost);
+  const found = distinct(candidates([...search.reflect(starts), ...search.lift(drawn)], 1), searchCost);
   const turned = [1, 2, 3].map((quarters) => {
     const other = scaled(found[0].field, [Math.cos((quarters * Math.PI) / 2), Math.sin((quarters * Math.PI) / 2)]);
     return other.map((value, i) => (second[rows[i >> 1]] ? value : found[0].field[i]));

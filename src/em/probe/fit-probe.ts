@@ -113,7 +113,7 @@ function fitAt(target: Target, sites: readonly Vector3[]): SiteFit {
 }
 
 /** The residual's derivatives by the sites' coordinates, less what a change of the moments takes up. */
-function slopesOf({ wavenumber, outs }: Target, { sites, matrix, factor, x: moments }: SiteFit): RealMatrix {
+function jacobianOf({ wavenumber, outs }: Target, { sites, matrix, factor, x: moments }: SiteFit): RealMatrix {
   const size = 12 * matrix.rows;
   const slopes = matrixOfColumns(
     sites.flatMap((_, site) => {
@@ -123,14 +123,18 @@ function slopesOf({ wavenumber, outs }: Target, { sites, matrix, factor, x: mome
     }),
   );
   const { data } = multiply(matrix, solveFactored(factor, multiply(matrix, slopes, { adjointA: true })));
-  return { rows: 2 * slopes.rows, columns: slopes.columns, values: slopes.data.map((value, i) => value - data[i]) };
+  return {
+    rows: 2 * slopes.rows,
+    columns: slopes.columns,
+    values: slopes.data.map((value, i) => value - data[i]),
+  };
 }
 
 /** Levenberg and Marquardt's method for the sites' places, with the moments solved for at each trial. */
-function settled(target: Target, start: SiteFit): SiteFit {
+function optimised(target: Target, start: SiteFit): SiteFit {
   let [fit, damping] = [start, 1e-3];
   for (let move = 0; move < MOVES && damping < 1e2; move++) {
-    const slopes = slopesOf(target, fit);
+    const slopes = jacobianOf(target, fit);
     const gradient = multiply(slopes, { rows: slopes.rows, columns: 1, values: fit.residual }, { adjointA: true });
     const factor = factorWithNoise(gram(slopes, "columns"), damping * target.wavenumber ** 2);
     const { values: steps } = solveFactored(factor, gradient);
@@ -205,16 +209,15 @@ function pruned(target: Target, all: Probe): { probe: Probe; misfit: number } {
 export function fitProbe(pattern: Pattern): { probe: Probe; misfit: number } {
   const target = targetOf(pattern);
   const nextSite = siteFinder(target);
-  const fits = [settled(target, fitAt(target, [nextSite(target.values)]))];
+  const fits = [optimised(target, fitAt(target, [nextSite(target.values)]))];
   const misfitOf = (back: number): number => norm(fits.at(-back)?.residual ?? Float64Array.of(1));
   // Three sites that gain next to nothing are fitting the pattern's noise.
   const stalled = (): boolean => fits.length > 3 && misfitOf(1) > 0.85 * misfitOf(4);
   while (fits.length < MOST_SITES && misfitOf(1) > CLOSE_ENOUGH && !stalled()) {
     const { sites, residual } = fits[fits.length - 1];
-    fits.push(settled(target, fitAt(target, [...sites, nextSite(residual)])));
+    fits.push(optimised(target, fitAt(target, [...sites, nextSite(residual)])));
   }
   const { probe, misfit } = pruned(target, dipolesOf(fits[fits.length - (stalled() ? 4 : 1)]));
-
   if (misfit > WORST_MISFIT) {
     throw new InputError(
       `a few dipoles cannot radiate the probe's pattern, and miss ${Math.round(100 * misfit)} % of it`,

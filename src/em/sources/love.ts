@@ -11,7 +11,7 @@ import type { SourceModel } from "./model.js";
 const DEPTH = 0.4;
 
 /** Below a triangle's centre, and no further than half-way to the opposite wall. */
-function pointInside(facets: readonly Facet[], { centre, normal, size }: Facet): Vector3 {
+function testPoint(facets: readonly Facet[], { centre, normal, size }: Facet): Vector3 {
   let depth = DEPTH * size;
   while (depth > size / 100 && !encloses(facets, plus(centre, normal, -2 * depth))) depth *= 0.7;
   return plus(centre, normal, -depth);
@@ -24,7 +24,7 @@ function pointInside(facets: readonly Facet[], { centre, normal, size }: Facet):
 export function loveRows(model: SourceModel, mesh: Mesh): ComplexMatrix {
   const { count, facets, shapes } = rwgBasis(mesh);
   const tests = facets.flatMap((facet, t) => {
-    const point = pointInside(facets, facet);
+    const point = testPoint(facets, facet);
     return shapes[t].flatMap(({ index, values }) =>
       [ELECTRIC, MAGNETIC].map((kind) => ({
         row: index + kind * count,

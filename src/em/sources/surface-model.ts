@@ -1,7 +1,7 @@
 import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.js";
 import { length } from "../../numerics/vector3.js";
 import { type Dipoles, rescaled, selectDipoles } from "../../scan/dipoles.js";
-import { blend, type Mesh, remoteness } from "../mesh/mesh.js";
+import { blend, type Mesh, relativeDistance } from "../mesh/mesh.js";
 import type { Discretisation } from "../methods.js";
 import { dipoleField, dipoleMatrix } from "../operators/dipole-matrix.js";
 import { type Basis, nystromBasis, rwgBasis } from "./basis.js";
@@ -76,7 +76,7 @@ function nystromAssembler(wavenumber: number, basis: Basis, { dipoles }: PointSo
   function* nearBlocks(probes: Dipoles): Generator<NearBlock> {
     const sites = rowsByPoint(probes.positions);
     for (const [t, facet] of basis.facets.entries()) {
-      const rows = sites.flatMap((site) => (remoteness(facet, site.point) < CORRECTED ? site.rows : []));
+      const rows = sites.flatMap((site) => (relativeDistance(facet, site.point) < CORRECTED ? site.rows : []));
       if (rows.length === 0) continue;
       const [near, columns] = [selectDipoles(probes, rows), columnsOf(basis, t)];
       const plain = dipoleMatrix(wavenumber, near, selectDipoles(base, columns)).data;

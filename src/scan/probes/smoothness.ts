@@ -65,6 +65,5 @@ export function alignBySmoothness(lattice: Lattice, alignment: Alignment): Compl
   const data = form.data.map((part, at) => part * scales[(at >> 1) % n] * scales[Math.floor(at / (2 * n))]);
   const last = hermitianEigen({ ...form, data }).vectors.data.subarray(2 * n * (n - 1));
   const factors = scales.map((scale, i): Complex => [scale * last[2 * i], scale * last[2 * i + 1]]);
-
   return alignment.gains.map((gain, scan) => times(gain, quotient(factors[indexOf[scan]], factors[0])));
 }

@@ -5,10 +5,10 @@ import { blankDipoles, ELECTRIC, MAGNETIC } from "../../../scan/dipoles.js";
 import type { Component } from "../../../scan/scan.js";
 import { directionAt, type Radiation, radiationOf } from "../../farfield/radiation.js";
 import type { Radiators } from "../../sources/model.js";
-import type { Sheet } from "./sheet.js";
+import type { PlanarGrid } from "./planar-grid.js";
 
 /** M = -2 n × E, or failing that J = 2 n × H, as a dipole for each sample. A missing component counts as zero. */
-function imageSources({ normal, level, u, v, fields }: Sheet, sign: number): Radiators {
+function imageSources({ normal, level, u, v, fields }: PlanarGrid, sign: number): Radiators {
   const [electric, magnetic] = ["e", "h"].map((field) =>
     [u.axis, v.axis].flatMap((axis) => {
       const values = fields.get(`${field}${"xyz"[axis]}` as Component);
@@ -35,14 +35,14 @@ function imageSources({ normal, level, u, v, fields }: Sheet, sign: number): Rad
 }
 
 /** kz·A(kx, ky), with the transform summed exactly in each direction. Behind the plane it is zero. */
-export function planeWaveRadiation(sheet: Sheet, frequency: number, sign: number): Radiation {
-  const { order, pattern } = radiationOf(imageSources(sheet, sign), frequency);
+export function planeWaveRadiation(plane: PlanarGrid, frequency: number, sign: number): Radiation {
+  const { order, pattern } = radiationOf(imageSources(plane, sign), frequency);
   return {
     order,
     pattern(grid) {
       const result = pattern(grid);
       result.theta.forEach((theta, i) => {
-        if (sign * directionAt(theta, result.phi[i])[sheet.normal] > -1e-9) return;
+        if (sign * directionAt(theta, result.phi[i])[plane.normal] > -1e-9) return;
         result.eTheta.fill(0, 2 * i, 2 * i + 2);
         result.ePhi.fill(0, 2 * i, 2 * i + 2);
       });

@@ -5,7 +5,7 @@ import { type Dipoles, MAGNETIC } from "../../../scan/dipoles.js";
 import type { Component } from "../../../scan/scan.js";
 import { fourierMatrix } from "../../fourier-matrix.js";
 import type { FieldAt } from "../../sources/model.js";
-import type { Sheet } from "./sheet.js";
+import type { PlanarGrid } from "./planar-grid.js";
 import { type Filter, spectrumOf, type Wavenumbers, wavenumbersOf, wienerGain } from "./spectrum.js";
 
 /** Probes whose sums are formed at once. */
@@ -13,7 +13,7 @@ const BATCH = 4096;
 /** No evanescent wave is amplified by more than e to this power. */
 const MOST_GROWTH = 7;
 
-/** Each wave times exp(-j·kz·distance) and its gain, less those that would come round the padded sheet. */
+/** Each wave times exp(-j·kz·distance) and its gain, less those that would come round the padded grid. */
 function propagated(
   spectrum: ComplexMatrix,
   [ku, kv]: Wavenumbers,
@@ -36,7 +36,7 @@ function propagated(
   return result;
 }
 
-/** The sum of the waves at any offsets from the sheet's first point: along u by one product, then along v. */
+/** The sum of the waves at any offsets from the grid's first point: along u by one product, then along v. */
 function sumWaves(
   spectrum: ComplexMatrix,
   [ku, kv]: Wavenumbers,
@@ -80,21 +80,20 @@ function requestsOf({ positions, directions, kinds }: Dipoles, normal: number): 
 }
 
 /**
- * The sheet's components at any point on the scan's side of the sources, whose waves travel along `sign` times its
+ * The plane's components at any point on the scan's side of the sources, whose waves travel along `sign` times its
  * normal. Towards the sources, evanescent waves grow, and a Wiener filter holds the noise back.
  */
-export function propagator(sheet: Sheet, wavenumber: number, sign: number): FieldAt {
-  const wavenumbers = wavenumbersOf(sheet);
-
+export function propagator(plane: PlanarGrid, wavenumber: number, sign: number): FieldAt {
+  const wavenumbers = wavenumbersOf(plane);
   const prepare = (inward: boolean): { spectra: Map<Component, ComplexMatrix>; gain: Filter } => {
-    const spectra = new Map([...sheet.fields].map(([name, field]) => [name, spectrumOf(field, wavenumbers, inward)]));
+    const spectra = new Map([...plane.fields].map(([name, field]) => [name, spectrumOf(field, wavenumbers, inward)]));
     return { spectra, gain: inward ? wienerGain([...spectra.values()], wavenumbers, wavenumber) : (): number => 1 };
   };
   const prepared: ReturnType<typeof prepare>[] = [];
   return (probes) => {
     const field = new Float64Array(2 * probes.kinds.length);
-    for (const { name, axis, level, rows } of requestsOf(probes, sheet.normal)) {
-      const distance = sign * (level - sheet.level);
+    for (const { name, axis, level, rows } of requestsOf(probes, plane.normal)) {
+      const distance = sign * (level - plane.level);
       const inward = distance < -1e-9;
       prepared[Number(inward)] ??= prepare(inward);
       const { spectra, gain } = prepared[Number(inward)];
@@ -107,7 +106,7 @@ export function propagator(sheet: Sheet, wavenumber: number, sign: number): Fiel
       const there = propagated(spectrum, wavenumbers, wavenumber, distance, gain);
       for (let first = 0; first < rows.length; first += BATCH) {
         const batch = rows.slice(first, first + BATCH);
-        const [us, vs] = [sheet.u, sheet.v].map((lines) =>
+        const [us, vs] = [plane.u, plane.v].map((lines) =>
           batch.map((row) => probes.positions[3 * row + lines.axis] - lines.start),
         );
         sumWaves(there, wavenumbers, us, vs).forEach((value, i) => {

@@ -2,26 +2,26 @@ import { median } from "d3-array";
 import { fft2, fftLength } from "../../../numerics/linalg/fft.js";
 import { type ComplexMatrix, complexMatrix } from "../../../numerics/linalg/matrix.js";
 import { MEDIAN_POWER } from "../../../scan/noise-floor.js";
-import type { Lines, Sheet } from "./sheet.js";
+import type { Lines, PlanarGrid } from "./planar-grid.js";
 
-/** The wavenumbers along u and v of a padded sheet's plane waves, in rad/m and in the FFT's order. */
+/** The wavenumbers along u and v of a padded grid's plane waves, in rad/m and in the FFT's order. */
 export type Wavenumbers = readonly [u: Float64Array, v: Float64Array];
 
 /** A gain against the transverse wavenumber. */
 export type Filter = (transverse: number) => number;
 
 /** Lines over which a field is led down to zero beyond the scan's edge. */
-const SKIRT = 10;
+const TAPER = 10;
 /** Beyond this share of the sampling limit a scan is taken to hold only noise. */
 const NOISE_BAND = 0.85;
 const RINGS = 40;
 
 function wavenumbersAlong({ count, step }: Lines): Float64Array {
-  const size = fftLength(Math.max(2 * count + 2 * SKIRT, Math.min(3 * count, 512)));
+  const size = fftLength(Math.max(2 * count + 2 * TAPER, Math.min(3 * count, 512)));
   return Float64Array.from({ length: size }, (_, i) => (2 * Math.PI * (i < size / 2 ? i : i - size)) / (size * step));
 }
 
-export function wavenumbersOf({ u, v }: Sheet): Wavenumbers {
+export function wavenumbersOf({ u, v }: PlanarGrid): Wavenumbers {
   return [wavenumbersAlong(u), wavenumbersAlong(v)];
 }
 
@@ -29,7 +29,7 @@ export function wavenumbersOf({ u, v }: Sheet): Wavenumbers {
 function continuation(i: number, count: number): [line: number, weight: number][] {
   const edge = Math.max(0, Math.min(count - 1, i));
   if (edge === i) return [[i, 1]];
-  const fade = Math.cos((Math.PI * (i - edge)) / (2 * (SKIRT + 1))) ** 2;
+  const fade = Math.cos((Math.PI * (i - edge)) / (2 * (TAPER + 1))) ** 2;
   return [
     [edge, 2 * fade],
     [Math.max(0, Math.min(count - 1, 2 * edge - i)), -fade],
@@ -39,9 +39,9 @@ function continuation(i: number, count: number): [line: number, weight: number][
 /** The amplitudes A of Σ A·exp(+j·k·(r − r₀)), with the field zero beyond the scan or, if `continued`, led down to it. */
 export function spectrumOf(field: ComplexMatrix, [ku, kv]: Wavenumbers, continued: boolean): ComplexMatrix {
   const padded = complexMatrix(ku.length, kv.length);
-  const skirt = continued ? SKIRT : 0;
-  for (let j = -skirt; j < field.columns + skirt; j++) {
-    for (let i = -skirt; i < field.rows + skirt; i++) {
+  const taper = continued ? TAPER : 0;
+  for (let j = -taper; j < field.columns + taper; j++) {
+    for (let i = -taper; i < field.rows + taper; i++) {
       const to = 2 * (((i + ku.length) % ku.length) + ((j + kv.length) % kv.length) * ku.length);
       for (const [column, across] of continuation(j, field.columns)) {
         for (const [row, along] of continuation(i, field.rows)) {
@@ -72,7 +72,6 @@ export function wienerGain(spectra: readonly ComplexMatrix[], [ku, kv]: Wavenumb
       counts[Math.min(ring, RINGS)]++;
     }
   }
-
   const noise = (median(floor) ?? Number.NaN) / MEDIAN_POWER.complex;
   const gains = new Float64Array(RINGS + 2);
   for (let ring = 0; ring < RINGS; ring++) {

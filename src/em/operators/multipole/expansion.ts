@@ -11,7 +11,7 @@ export interface Expansion {
   /** Directions in a pattern. */
   readonly samples: number;
   /** The series magnifies errors, so patterns must be interpolated to this level from all samples, not the nearest. */
-  readonly delicate: boolean;
+  readonly illConditioned: boolean;
 }
 
 /** The first term left out, for points in opposite corners of the nearest boxes. Typical pairs are far better. */
@@ -37,7 +37,7 @@ function expansionAt(size: number, reach: number): Expansion | undefined {
     const growth = distance * magnitude(outer, order);
     if (!(growth < MOST_GROWTH)) return undefined;
     if (derivatives * (2 * l + 1) * bessel * distance * magnitude(outer, l) > TRUNCATION) continue;
-    return { order, reach, samples: 2 * (order + 1) ** 2, delicate: growth > HARMLESS_GROWTH };
+    return { order, reach, samples: 2 * (order + 1) ** 2, illConditioned: growth > HARMLESS_GROWTH };
   }
   return undefined;
 }
@@ -47,7 +47,7 @@ function expansionAt(size: number, reach: number): Expansion | undefined {
  * before rounding ruins it, and below about λ/100 no distance will do.
  */
 export function expansionFor(size: number): Expansion | undefined {
-  const work = ({ order, samples, reach, delicate }: Expansion): number =>
-    samples * Math.sqrt(reach) * (delicate ? 1 + order / 40 : 1);
+  const work = ({ order, samples, reach, illConditioned }: Expansion): number =>
+    samples * Math.sqrt(reach) * (illConditioned ? 1 + order / 40 : 1);
   return REACHES.flatMap((reach) => expansionAt(size, reach) ?? []).sort((a, b) => work(a) - work(b))[0];
 }

@@ -44,7 +44,7 @@ function addPair(pairs: Pairs, probe: Cell, source: Cell): void {
 }
 
 /** The pairs of one level, sorted into those to translate, those to sum, and those too near to say yet. */
-class Sorting {
+class InteractionLists {
   readonly translated: Pairs = [[], []];
   readonly direct: Pairs = [[], []];
   readonly near: Pairs = [[], []];
@@ -80,25 +80,25 @@ class Sorting {
 }
 
 /** The schedule that ends at the last of these levels. Its cost is infinite if it needs too much memory. */
-function finish(trees: readonly Tree[], sortings: readonly (Sorting | undefined)[]): Schedule {
-  const last = sortings[sortings.length - 1] as Sorting;
+function finish(trees: readonly Tree[], levels: readonly (InteractionLists | undefined)[]): Schedule {
+  const last = levels[levels.length - 1] as InteractionLists;
   let [cost, numbers] = [last.nearCost, 0];
-  for (const { expansion, offsets, cost: own } of sortings.filter((sorting) => sorting !== undefined)) {
+  for (const { expansion, offsets, cost: own } of levels.filter((lists) => lists !== undefined)) {
     cost += own + TRANSLATOR_COST * offsets.size * expansion.samples * expansion.order;
     numbers += 2 * offsets.size * expansion.samples;
   }
   const patterns = trees.map((tree, side) => {
-    const needed = tree.withDescendants(sortings.map((sorting) => new Set(sorting?.translated[side])));
+    const needed = tree.withDescendants(levels.map((lists) => new Set(lists?.translated[side])));
     for (const [level, cells] of needed.entries()) {
-      for (const cell of cells) cost += tree.recipe(cell, level).ownCost;
+      for (const cell of cells) cost += tree.aggregation(cell, level).ownCost;
       numbers += SAMPLE_LENGTH * cells.length * (tree.frame.expansions[level]?.samples ?? 0);
     }
     return needed;
   });
   const lastDirect: Pairs = [last.direct[0].concat(last.near[0]), last.direct[1].concat(last.near[1])];
   return {
-    direct: [...sortings.slice(0, -1).map((sorting) => sorting?.direct), lastDirect],
-    translated: sortings.map((sorting) => sorting?.translated),
+    direct: [...levels.slice(0, -1).map((lists) => lists?.direct), lastDirect],
+    translated: levels.map((lists) => lists?.translated),
     patterns,
     cost: 8 * numbers > MOST_BYTES ? Number.POSITIVE_INFINITY : cost,
   };
@@ -107,25 +107,25 @@ function finish(trees: readonly Tree[], sortings: readonly (Sorting | undefined)
 /** The best schedule whose translations start at level `top`, if any costs less than `bound`. */
 function scheduleFrom(trees: readonly Tree[], top: number, bound: number): Schedule | undefined {
   const [probes, sources] = trees;
-  const sortings: (Sorting | undefined)[] = new Array(top).fill(undefined);
+  const levels: (InteractionLists | undefined)[] = new Array(top).fill(undefined);
   let [best, spent]: [Schedule | undefined, number] = [undefined, 0];
   for (let level = top; ; level++) {
     const expansion = probes.frame.expansions[level];
     if (!expansion) break;
-    const sorting = new Sorting(expansion);
-    const near = sortings[level - 1]?.near;
-    if (!near) sorting.addAll(probes.cells(level), sources.cells(level));
+    const lists = new InteractionLists(expansion);
+    const near = levels[level - 1]?.near;
+    if (!near) lists.addAll(probes.cells(level), sources.cells(level));
     for (const [i, probe] of near?.[0].entries() ?? []) {
-      sorting.addAll(probes.children(probe, level - 1), sources.children((near as Pairs)[1][i], level - 1));
-      if (sorting.direct[0].length + sorting.translated[0].length > MOST_PAIRS) return best;
+      lists.addAll(probes.children(probe, level - 1), sources.children((near as Pairs)[1][i], level - 1));
+      if (lists.direct[0].length + lists.translated[0].length > MOST_PAIRS) return best;
     }
-    sortings.push(sorting);
-    spent += sorting.cost;
+    levels.push(lists);
+    spent += lists.cost;
     if (spent >= (best?.cost ?? bound)) break;
-    const schedule = finish(trees, sortings);
+    const schedule = finish(trees, levels);
     if (schedule.cost < (best?.cost ?? bound)) best = schedule;
     // Another level adds patterns, which cannot be repaid by near sums that are already a small part.
-    if (sorting.nearCost < 0.15 * (spent + sorting.nearCost)) break;
+    if (lists.nearCost < 0.15 * (spent + lists.nearCost)) break;
   }
   return best;
 }

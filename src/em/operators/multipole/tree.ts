@@ -42,7 +42,7 @@ export function resamplingCost(child: Expansion, local: boolean): number {
 }
 
 /** The cheaper way to a box's pattern: from its own sites, or from its children's patterns. */
-interface Recipe {
+interface Aggregation {
   readonly gathers: boolean;
   /** Of this box alone, and with all that it needs below. */
   readonly ownCost: number;
@@ -53,7 +53,7 @@ interface Recipe {
 export class Tree {
   readonly frame: Frame;
   readonly sites: Sites;
-  private readonly recipes = new Map<Cell, Recipe>();
+  private readonly aggregations = new Map<Cell, Aggregation>();
   private readonly levels: (readonly Cell[])[];
 
   constructor(frame: Frame, sites: Sites) {
@@ -72,10 +72,10 @@ export class Tree {
   }
 
   /** For a cell at a level that has an expansion. */
-  recipe(cell: Cell, level: number): Recipe {
-    const recipe = this.recipes.get(cell) ?? this.cheapestRecipe(cell, level);
-    this.recipes.set(cell, recipe);
-    return recipe;
+  aggregation(cell: Cell, level: number): Aggregation {
+    const aggregation = this.aggregations.get(cell) ?? this.cheapestAggregation(cell, level);
+    this.aggregations.set(cell, aggregation);
+    return aggregation;
   }
 
   /** By level, the cells that need a pattern: the `wanted` ones, and those that theirs are gathered from. */
@@ -85,20 +85,22 @@ export class Tree {
     for (let level = 0; level < wanted.length || inherited.length > 0; level++) {
       // Children come first, so that each family is consecutive.
       needed.push([...new Set([...inherited, ...(wanted[level] ?? [])])]);
-      inherited = needed[level].flatMap((cell) => (this.recipe(cell, level).gathers ? this.children(cell, level) : []));
+      inherited = needed[level].flatMap((cell) =>
+        this.aggregation(cell, level).gathers ? this.children(cell, level) : [],
+      );
     }
     return needed;
   }
 
-  private cheapestRecipe(cell: Cell, level: number): Recipe {
+  private cheapestAggregation(cell: Cell, level: number): Aggregation {
     const [own, below] = this.frame.expansions.slice(level) as [Expansion, Expansion?];
     const cost = SITE_COST * own.samples * (cell.end - cell.first);
     const direct = { gathers: false, ownCost: cost, cost };
     if (!below) return direct;
     const children = this.children(cell, level);
-    const ownCost = children.length * own.samples * resamplingCost(below, !own.delicate);
+    const ownCost = children.length * own.samples * resamplingCost(below, !own.illConditioned);
     if (ownCost >= cost) return direct;
-    const total = children.reduce((sum, child) => sum + this.recipe(child, level + 1).cost, ownCost);
+    const total = children.reduce((sum, child) => sum + this.aggregation(child, level + 1).cost, ownCost);
     return total < cost ? { gathers: true, ownCost, cost: total } : direct;
   }
 }
@@ -147,14 +149,14 @@ export class StoredTree {
   }
 
   private storeLevel(space: Workspace, tree: Tree, cells: readonly Cell[], level: number): StoredLevel {
-    const { order, samples, delicate } = tree.frame.expansions[level] as Expansion;
+    const { order, samples, illConditioned } = tree.frame.expansions[level] as Expansion;
     const below = this.levels[level + 1];
     const centres = space.copy(cells.flatMap((cell) => centreOfCell(tree.frame.cube, cell, level))).byteOffset;
     const storage = space.reserve(SAMPLE_LENGTH * samples * cells.length).byteOffset;
     const patterns = new Map(cells.map((cell, i) => [cell, storage + 8 * SAMPLE_LENGTH * samples * i]));
     let nextChild = below?.boxes ?? 0;
     const boxes = [...patterns].flatMap(([cell, pattern], i) => {
-      const children = tree.recipe(cell, level).gathers ? tree.children(cell, level).length : 0;
+      const children = tree.aggregation(cell, level).gathers ? tree.children(cell, level).length : 0;
       const box = [centres + 24 * i, pattern, cell.first, children ? 0 : cell.end - cell.first, nextChild, children];
       nextChild += 4 * BOX_LENGTH * children;
       return box;
@@ -162,10 +164,10 @@ export class StoredTree {
     const quadrature = quadratureOf(order);
     return {
       quadrature,
-      resampling: storeResampling(space, quadrature, below?.quadrature, !delicate),
+      resampling: storeResampling(space, quadrature, below?.quadrature, !illConditioned),
       boxes: space.integers(boxes).byteOffset,
       patterns,
-      cost: cells.reduce((sum, cell) => sum + tree.recipe(cell, level).ownCost, 0),
+      cost: cells.reduce((sum, cell) => sum + tree.aggregation(cell, level).ownCost, 0),
     };
   }
 }

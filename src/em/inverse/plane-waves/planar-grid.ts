@@ -16,7 +16,7 @@ export interface Lines {
 }
 
 /** A planar scan on a full, even grid. */
-export interface Sheet {
+export interface PlanarGrid {
   /** The axis across the plane, and the plane's position along it. */
   readonly normal: number;
   readonly level: number;
@@ -29,7 +29,7 @@ export interface Sheet {
 /** The longest side of a grid whose padded spectrum still fits in memory. */
 const MOST_LINES = 1024;
 
-function sheetOn(map: FieldMap, level: number, grid: Grid): Sheet {
+function onGrid(map: FieldMap, level: number, grid: Grid): PlanarGrid {
   const [u, v] = [grid.u, grid.v].map(({ name, values, step }) => ({
     axis: "xyz".indexOf(name),
     start: values[0],
@@ -49,7 +49,7 @@ function sheetOn(map: FieldMap, level: number, grid: Grid): Sheet {
 }
 
 /** Gaps are filled and scattered points regridded, by splines. */
-export function sheetOf(given: FieldMap): Sheet {
+export function planarGridOf(given: FieldMap): PlanarGrid {
   const map: FieldMap = { ...measuredComponents(given), coordinates: "cartesian", points: cartesianPoints(given) };
   const { shape, normal, level, grid, step, extent } = geometryOf(map);
   const wide = extent.min.filter((low, axis) => extent.max[axis] - low >= 0.99 * step && step > 0).length;
@@ -57,9 +57,9 @@ export function sheetOf(given: FieldMap): Sheet {
     const problem = "the plane-wave spectrum needs x, y or z components over an area of a plane normal to an axis";
     throw new InputError(problem, "Leave out --method pws: the other methods take any points and components.");
   }
-  if (grid?.regular && !hasGaps(map)) return sheetOn(map, level, grid);
+  if (grid?.regular && !hasGaps(map)) return onGrid(map, level, grid);
   const surface = { shape, normal, level };
   const steps = grid?.u.even && grid.v.even ? [grid.u.step, grid.v.step] : [step, step];
   const targets = gridOver(map, surface, [1000 * steps[0], 1000 * steps[1]]);
-  return sheetOf(interpolateField(map, targets, interpolatorOn(surface, "spline")));
+  return planarGridOf(interpolateField(map, targets, interpolatorOn(surface, "spline")));
 }
