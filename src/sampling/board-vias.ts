@@ -73,7 +73,7 @@ function priorOf(
   const joint = posteriorCovariance(selectRows(sources, taken), wanted, 1);
   const readings = { ...joint, columns: offered.length, values: joint.values.subarray(goals * joint.rows) };
   const covariance = selectRows(readings, range(goals, joint.rows));
-  return { covariance, bearing: selectRows(readings, range(goals)), noise: 1 };
+  return { covariance, crossCovariance: selectRows(readings, range(goals)), noise: 1 };
 }
 
 /** Gaps are narrowest over the vias, and over the strong field of the feeds, by which a scan is scaled. */

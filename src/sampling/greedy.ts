@@ -10,7 +10,7 @@ export interface ReadingPrior {
   /** n×n: the covariance of the readings, without their noise. */
   readonly covariance: Matrix;
   /** g×n: the covariance between the g quantities that matter and the readings. */
-  readonly bearing: Matrix;
+  readonly crossCovariance: Matrix;
   /** The variance of the noise on each reading. */
   readonly noise: number;
   /** n: the point at which each reading is taken. A visit gives all of a point's readings. */
@@ -39,11 +39,14 @@ function subtractOuter(column: Float64Array, a: Float64Array, b: Float64Array, r
 
 /**
  * Takes `count` points one by one, each time the one that removes most variance from the quantities that matter:
- * Gᵢᵢ / (Cᵢᵢ + noise) over its readings, where C is the covariance and G = bearingᴴ·bearing.
+ * Gᵢᵢ / (Cᵢᵢ + noise) over its readings, where C is the covariance and G = Xᴴ·X for the cross-covariance X.
  * A reading turns C into C − c·cᴴ and G into G − w·cᴴ − c·wᴴ. Only the diagonals and the chosen columns are formed.
  */
-export function mostInformative({ covariance, bearing, noise, pointIndex }: ReadingPrior, count: number): number[] {
-  const overlap = gram(bearing, "columns");
+export function mostInformative(
+  { covariance, crossCovariance, noise, pointIndex }: ReadingPrior,
+  count: number,
+): number[] {
+  const overlap = gram(crossCovariance, "columns");
   const [variances, gains] = [diagonalOf(covariance), diagonalOf(overlap)];
   const updates: { c: Float64Array; w: Float64Array }[] = [];
 

@@ -48,9 +48,9 @@ export function uncertaintyStrategy(candidates: Candidates, box: Box): Strategy 
       const covariance = posteriorCovariance(measured, wanted, noise);
       // A shortlisted point stands for an area of its spacing squared.
       const reach = Float64Array.from(pointIndex, (place) => spacing[shortlist[place]]);
-      const bearing = { ...covariance, data: covariance.data.slice() };
-      for (let i = 0; i < bearing.data.length; i++) bearing.data[i] *= reach[(i >> 1) % reach.length];
-      return { covariance, bearing, noise, pointIndex };
+      const crossCovariance = { ...covariance, data: covariance.data.slice() };
+      for (let i = 0; i < crossCovariance.data.length; i++) crossCovariance.data[i] *= reach[(i >> 1) % reach.length];
+      return { covariance, crossCovariance, noise, pointIndex };
     });
   };
 }

@@ -38,8 +38,8 @@ test("the greedy picks are those of a search that inverts afresh, whatever the p
     }),
   });
   for (const form of [ours, turned]) {
-    const [covariance, bearing] = [readings, goals].map((rows) => form(rows.mmul(readings.transpose())));
+    const [covariance, crossCovariance] = [readings, goals].map((rows) => form(rows.mmul(readings.transpose())));
     const pointIndex = new Int32Array(14).map((_, i) => i);
-    expect(mostInformative({ covariance, bearing, noise: 0.5, pointIndex }, 7)).toEqual(searched);
+    expect(mostInformative({ covariance, crossCovariance, noise: 0.5, pointIndex }, 7)).toEqual(searched);
   }
 });
