@@ -1,6 +1,12 @@
+import { withWorkspace } from "../src/numerics/kernels/arena.js";
+import { runKernel } from "../src/numerics/kernels/runtime.js";
 import { selectRows } from "./feature-matrix.js";
 
+/** As in the kernel. */
 const LEAF_SIZE = 24;
+const QUERIES_A_TASK = 128;
+/** Queries whose neighbours are held at once. */
+const BATCH = 2 ** 14;
 
 /** The nearest rows, nearest first. Equally distant rows come in the order of their indices. */
 export interface Neighbours {
@@ -8,7 +14,7 @@ export interface Neighbours {
   readonly squaredDistances: Float64Array;
 }
 
-/** Reports the neighbours of each row-major query, in no fixed order. The next report overwrites the last. */
+/** Reports the neighbours of each row-major query, in no fixed order. They hold only during the report. */
 export type NeighbourSearch = (queries: Float64Array, report: (query: number, found: Neighbours) => void) => void;
 
 /** An implicit tree: node n covers a range of `order`, and its children 2n and 2n + 1 cover the halves of it. */
@@ -101,83 +107,29 @@ function leafOrder({ order, axes, splits }: Tree, queries: Float64Array, width: 
 export function neighbourSearch(rows: Float64Array, width: number, count: number): NeighbourSearch {
   const tree = buildTree(rows, width);
   const { order, axes, splits } = tree;
-  const points = selectRows(rows, width, order);
-  const indices = new Int32Array(count);
-  const squaredDistances = new Float64Array(count);
-  const found = { indices, squaredDistances };
-  const query = new Float64Array(width);
-  /** Along each axis, the squared gap between the query and the cell being visited (Arya and Mount's bound). */
-  const gaps = new Float64Array(width);
-  const last = count - 1;
-
-  function scan(start: number, end: number): void {
-    let worst = squaredDistances[last];
-    // Four rows at a time keep four independent sums in flight; the clamp repeats the leaf's last row.
-    for (let i = start; i < end; i += 4) {
-      const a = i * width;
-      const b = Math.min(i + 1, end - 1) * width;
-      const c = Math.min(i + 2, end - 1) * width;
-      const d = Math.min(i + 3, end - 1) * width;
-      let sumA = 0;
-      let sumB = 0;
-      let sumC = 0;
-      let sumD = 0;
-      for (let j = 0; j < width; j++) {
-        const value = query[j];
-        sumA += (points[a + j] - value) ** 2;
-        sumB += (points[b + j] - value) ** 2;
-        sumC += (points[c + j] - value) ** 2;
-        sumD += (points[d + j] - value) ** 2;
-      }
-      if (sumA <= worst) worst = offer(order[i], sumA);
-      if (sumB <= worst && i + 1 < end) worst = offer(order[i + 1], sumB);
-      if (sumC <= worst && i + 2 < end) worst = offer(order[i + 2], sumC);
-      if (sumD <= worst && i + 3 < end) worst = offer(order[i + 3], sumD);
-    }
-  }
-
-  function offer(index: number, distance: number): number {
-    if (distance === squaredDistances[last] && index > indices[last]) return distance;
-    let slot = last;
-    for (; slot > 0; slot--) {
-      const before = squaredDistances[slot - 1];
-      if (before < distance || (before === distance && indices[slot - 1] < index)) break;
-      squaredDistances[slot] = before;
-      indices[slot] = indices[slot - 1];
-    }
-    squaredDistances[slot] = distance;
-    indices[slot] = index;
-    return squaredDistances[last];
-  }
-
-  function visit(node: number, start: number, end: number): void {
-    if (end - start <= LEAF_SIZE) {
-      scan(start, end);
-      return;
-    }
-    const middle = start + ((end - start) >> 1);
-    const axis = axes[node];
-    const gap = query[axis] - splits[node];
-    if (gap <= 0) visit(2 * node, start, middle);
-    else visit(2 * node + 1, middle, end);
-    const previous = gaps[axis];
-    gaps[axis] = gap * gap;
-    // Summed in the order of `scan`, the bound cannot round above the distance of a row that ties.
-    let bound = 0;
-    for (let j = 0; j < width; j++) bound += gaps[j];
-    if (bound <= squaredDistances[last]) {
-      if (gap <= 0) visit(2 * node + 1, middle, end);
-      else visit(2 * node, start, middle);
-    }
-    gaps[axis] = previous;
-  }
-
+  const points = new Float64Array(rows.length + 3);
+  for (let axis = 0; axis < width; axis++)
+    for (let i = 0; i < order.length; i++) points[axis * order.length + i] = rows[order[i] * width + axis];
+  const search = (queries: Float64Array, batch: Int32Array, report: Parameters<NeighbourSearch>[1]): void =>
+    withWorkspace((space) => {
+      const indices = space.integers(new Int32Array(count * batch.length));
+      const distances = space.reserve(indices.length).fill(Number.POSITIVE_INFINITY);
+      const inputs = [space.copy(points), space.integers(order), space.integers(axes), space.copy(splits)];
+      const arrays = [...inputs, space.copy(selectRows(queries, width, batch)), indices, distances];
+      const sizes = [order.length, width, batch.length, count, QUERIES_A_TASK];
+      // A query meets some hundreds of rows.
+      const operations = 1000 * width * batch.length;
+      const values = [...arrays.map(({ byteOffset }) => byteOffset), ...sizes];
+      runKernel("nearestPoints", Math.ceil(batch.length / QUERIES_A_TASK), operations, values);
+      for (let i = 0, at = 0; i < batch.length; i++, at += count)
+        report(batch[i], {
+          indices: indices.subarray(at, at + count),
+          squaredDistances: distances.subarray(at, at + count),
+        });
+    });
   return (queries, report) => {
-    for (const q of leafOrder(tree, queries, width)) {
-      for (let j = 0; j < width; j++) query[j] = queries[q * width + j];
-      squaredDistances.fill(Number.POSITIVE_INFINITY);
-      visit(1, 0, order.length);
-      report(q, found);
-    }
+    const sorted = leafOrder(tree, queries, width);
+    for (let first = 0; first < sorted.length; first += BATCH)
+      search(queries, sorted.subarray(first, first + BATCH), report);
   };
 }

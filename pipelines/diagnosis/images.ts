@@ -12,7 +12,7 @@ import { rememberLast } from "../../src/runtime/remember.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { Neighbours } from "../../src/scan/neighbours.js";
-import { componentsOf, type FieldMap, type PointSet } from "../../src/scan/scan.js";
+import { componentsOf, type FieldMap, type PointSet, pointSetOf } from "../../src/scan/scan.js";
 import { findFrequency, gatherRows } from "../../src/scan/select.js";
 import type { Analysis } from "./analysis.js";
 import { fieldOnCells, mapGrid, middleOf } from "./map-features.js";
@@ -45,13 +45,7 @@ function scanImage({ board, pose, height }: PlacedScan, map: FieldMap): CellImag
   const sizes = componentsOf(map).flatMap(([name, values]) => (name === "hz" ? [] : [magnitudes(values)]));
   const all = new Int32Array(map.points.length / 3).map((_, point) => point);
   const measured = sizes.map((own) => all.filter((point) => !Number.isNaN(own[point])));
-  const { grid, nearest } = nearestPoints(
-    board,
-    pose,
-    height,
-    { coordinates: map.coordinates, points: map.points },
-    measured,
-  );
+  const { grid, nearest } = nearestPoints(board, pose, height, pointSetOf(map), measured);
   const powers = new Float32Array(grid.columns * grid.rows);
   for (const [c, points] of nearest.entries())
     for (let cell = 0; cell < points.length; cell++)

@@ -34,17 +34,18 @@ function localMisfits({ model, residual, noise, faults }: BandFit): Float64Array
   });
 }
 
+function gatherScaled(to: Float64Array, from: Float64Array, places: Int32Array, scale: number): void {
+  for (let i = 0; i < to.length; i++) if (places[i] >= 0) to[i] = scale * from[places[i]];
+}
+
 /** A via that the tile lacks has no evidence. */
 function forVias({ normal, rightHandSide }: Linearised, tile: Tile, vias: Int32Array, scale: number): Linearised {
   const own = new Map(Array.from(tile.factors.vias, (via, i) => [via, i]));
   const size = 2 * vias.length;
   const from = Int32Array.from(range(size), (i) => 2 * (own.get(vias[i >> 1]) ?? -1) + (i & 1));
   const matrix = realMatrix(size, size);
-  for (let j = 0; j < size; j++) {
-    if (from[j] < 0) continue;
-    const [to, column] = [columnOf(matrix, j), columnOf(normal, from[j])];
-    for (let i = 0; i < size; i++) if (from[i] >= 0) to[i] = scale * column[from[i]];
-  }
+  for (let j = 0; j < size; j++)
+    if (from[j] >= 0) gatherScaled(columnOf(matrix, j), columnOf(normal, from[j]), from, scale);
   return {
     normal: matrix,
     rightHandSide: new Float64Array(2 * size).map((_, i) =>

@@ -2,9 +2,10 @@ import { isDeepStrictEqual } from "node:util";
 import { median, sum } from "d3-array";
 import { realMatrix } from "../numerics/linalg/matrix.js";
 import { medianInPlace } from "../numerics/median.js";
+import { rememberLast } from "../runtime/remember.js";
 import { geometryOf } from "../scan/grid.js";
 import { estimateNoise, MEDIAN_POWER } from "../scan/noise-floor.js";
-import { componentsOf } from "../scan/scan.js";
+import { componentsOf, pointSetOf } from "../scan/scan.js";
 import { plainFaults } from "./bench/bad-readings.js";
 import { type BenchFit, fitBench } from "./bench/bench-fit.js";
 import { benchTerms, type SteadyErrors, type Term } from "./bench/terms.js";
@@ -66,10 +67,12 @@ function offeredFloor(floor: number): number {
   return FLOORS.lowest * FLOORS.factor ** Math.max(0, Math.min(FLOORS.count - 1, steps));
 }
 
+const bandGeometry = rememberLast(geometryOf);
+
 /** The noise floor as a share of the level, without any fit. Undefined if the points lie on no grid. */
 function guessFloor({ maps }: Band, levels: readonly number[], hasPhase: boolean): number | undefined {
   const middle = maps.length >> 1;
-  const { grid } = geometryOf(maps[middle]);
+  const { grid } = bandGeometry(pointSetOf(maps[middle]));
   const noise = grid && median(componentsOf(maps[middle]), ([, values]) => estimateNoise(grid, values, hasPhase));
   return noise && (noise * (hasPhase ? 1 : Math.SQRT2)) / levels[middle];
 }

@@ -17,6 +17,25 @@ const MOST_DIFFERENCES = 20_000;
 /** The median of |n|² over its mean, for complex and for real Gaussian noise. */
 export const MEDIAN_POWER = { complex: Math.LN2, real: 0.4549 };
 
+/** |Σ factor·value|² over the crossings at `offsets` from `start`. NaN if one has no value. */
+function stencilPower(
+  pointAt: Int32Array,
+  values: ComplexVector,
+  start: number,
+  offsets: Int32Array,
+  factors: Float64Array,
+): number {
+  let re = 0;
+  let im = 0;
+  for (let k = 0; k < offsets.length; k++) {
+    const point = pointAt[start + offsets[k]];
+    if (point < 0) return Number.NaN;
+    re += factors[k] * values[2 * point];
+    im += factors[k] * values[2 * point + 1];
+  }
+  return re * re + im * im;
+}
+
 /** |difference|² of a stencil wherever it fits on measured points, scaled so that white noise keeps its power. */
 function differencePowers(grid: Grid, values: ComplexVector, weights: number[], [a, b, c, d]: number[]): Float64Array {
   const [columns, rows] = [grid.u.values.length, grid.v.values.length];
@@ -27,20 +46,12 @@ function differencePowers(grid: Grid, values: ComplexVector, weights: number[], 
   const offsets = Int32Array.from(terms, ([i, j]) => i * a + j * c + (i * b + j * d) * columns);
   const factors = Float64Array.from(terms, ([i, j]) => weights[i] * weights[j]);
   const [left, right, top] = [reach * Math.max(0, -c), reach * (a + Math.max(0, c)), reach * (b + d)];
-  const powers = new Float64Array(Math.ceil(grid.pointAt.length / stride));
-  let count = 0;
-  for (let start = 0; start < columns * (rows - top); start += stride) {
-    if (start % columns < left || (start % columns) + right >= columns) continue;
-    let re = 0;
-    let im = 0;
-    for (let k = 0; k < offsets.length; k++) {
-      const point = grid.pointAt[start + offsets[k]];
-      re += point < 0 ? Number.NaN : factors[k] * values[2 * point];
-      im += point < 0 ? Number.NaN : factors[k] * values[2 * point + 1];
-    }
-    if (!Number.isNaN(re)) powers[count++] = (re * re + im * im) / gain;
-  }
-  return powers.subarray(0, count);
+  const powers = new Float64Array(Math.max(0, Math.ceil((columns * (rows - top)) / stride))).map((_, i) => {
+    const column = (i * stride) % columns;
+    const fits = column >= left && column + right < columns;
+    return fits ? stencilPower(grid.pointAt, values, i * stride, offsets, factors) / gain : Number.NaN;
+  });
+  return powers.filter((power) => !Number.isNaN(power));
 }
 
 /**

@@ -1,4 +1,4 @@
-import { sum } from "d3-array";
+import { cumsum, sum } from "d3-array";
 import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { cartesianPoints, componentDirection, fixedDirection } from "./coordinates.js";
 import { blankDipoles, type Dipoles, ELECTRIC, MAGNETIC } from "./dipoles.js";
@@ -44,10 +44,15 @@ function appendMeasured(field: ComplexVector, values: ComplexVector, pointIndex:
 
 /** The number of values that a map holds. */
 export function readingCount(map: FieldMap): number {
-  return sum(componentsOf(map), ([, values]) => values.filter((part) => !Number.isNaN(part)).length / 2);
+  return sum(componentsOf(map), ([, values]) => {
+    let count = 0;
+    for (let i = 0; i < values.length; i += 2) if (!Number.isNaN(values[i])) count++;
+    return count;
+  });
 }
 
-export function readingsOf(map: FieldMap): Readings {
+/** `ends` holds the row after each component's last. */
+export function readingsOf(map: FieldMap): Readings & { readonly ends: readonly number[] } {
   const fields = componentsOf(map);
   const pointIndex = new Int32Array((fields.length * map.points.length) / 3);
   const values = new Float64Array(2 * pointIndex.length);
@@ -58,8 +63,8 @@ export function readingsOf(map: FieldMap): Readings {
     return [component, pointIndex.subarray(first, row)] as const;
   });
   const probes = probesFor(map, parts);
-  if (row === pointIndex.length) return { probes, values, pointIndex };
-  return { probes, values: values.slice(0, 2 * row), pointIndex: pointIndex.slice(0, row) };
+  const ends = Array.from(cumsum(parts, ([, points]) => points.length));
+  return { probes, values: values.subarray(0, 2 * row), pointIndex: pointIndex.subarray(0, row), ends };
 }
 
 /** A probe for every point of each component in turn. */

@@ -47,6 +47,11 @@ export function componentsOf(map: FieldMap): [Component, ComplexVector][] {
   });
 }
 
+/** A map's points without its values. */
+export function pointSetOf({ coordinates, points }: PointSet): PointSet {
+  return { coordinates, points };
+}
+
 export function componentNames(map: FieldMap): Component[] {
   return componentsOf(map).map(([name]) => name);
 }

@@ -46,25 +46,29 @@ const LONGEST_STEP = 2;
  */
 const TEMPERING = 15;
 
+/**
+ * Adds Re(Bᴴ·C⁻¹·B) at one frequency, from the `products` of the terms' real and imaginary columns. `places` holds, for each term,
+ * the unknown of its real part and that of its imaginary part, or −1.
+ */
+function addCurvature(curvature: RealMatrix, { rows, values }: RealMatrix, places: Int32Array): void {
+  for (let j = 0; j < rows; j++) {
+    for (let i = 0; i < rows; i++) {
+      if (places[i] < 0 || places[j] < 0) continue;
+      const at = (i & ~1) + (j & ~1) * rows;
+      const re = values[at] + values[at + rows + 1];
+      const im = values[at + rows] - values[at + 1];
+      curvature.values[places[i] + places[j] * curvature.rows] += (i & 1) === (j & 1) ? re : i & 1 ? im : -im;
+    }
+  }
+}
+
 /** The Cholesky factor of Re(Bᴴ·C⁻¹·B) + stiffness: the misfit's curvature with the sources fitted anew, and the prior's. */
 function curvatureOf(model: SourceModel, unknowns: Unknowns, derivatives: Derivatives, stiffness: number): RealMatrix {
   const { terms, values } = unknowns;
   const curvature = realMatrix(values.length, values.length);
   for (let f = 0; 2 * f < derivatives.field.columns; f++) {
-    const products = model.gram(termFields(terms, derivatives, f));
-    const at = (i: number, j: number): number => products.values[i + j * products.rows];
-    const indices = terms.map((_, term) => unknowns.indices(term, f));
-    for (let a = 0; a < terms.length; a++) {
-      for (let b = 0; b < terms.length; b++) {
-        const re = at(2 * a, 2 * b) + at(2 * a + 1, 2 * b + 1);
-        const im = at(2 * a, 2 * b + 1) - at(2 * a + 1, 2 * b);
-        for (let p = 0; p < indices[a].length; p++) {
-          for (let q = 0; q < indices[b].length; q++) {
-            curvature.values[indices[a][p] + indices[b][q] * values.length] += p === q ? re : p > q ? im : -im;
-          }
-        }
-      }
-    }
+    const places = new Int32Array(2 * terms.length).map((_, i) => unknowns.indices(i >> 1, f)[i & 1] ?? -1);
+    addCurvature(curvature, model.gram(termFields(terms, derivatives, f)), places);
   }
   return factorWithNoise(curvature, stiffness);
 }

@@ -1,9 +1,9 @@
 import { sameNumbers } from "../../numerics/linalg/entrywise.js";
-import { realMatrix } from "../../numerics/linalg/matrix.js";
+import { type ComplexVector, realMatrix } from "../../numerics/linalg/matrix.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { readingsOf } from "../../scan/readings.js";
-import { COMPONENTS, componentsOf, type FieldMap } from "../../scan/scan.js";
-import { columnOf, type Fields } from "./fields.js";
+import { COMPONENTS, type Component, componentNames, type FieldMap, mapComponents } from "../../scan/scan.js";
+import { columnsOf, type Fields } from "./fields.js";
 
 /** Frequencies that were read at the same m probes, and lie so close together that one source model serves them. */
 export interface Band {
@@ -21,46 +21,35 @@ export interface Band {
 /** The highest frequency of a band over its lowest. Up to here a shared model costs no detection that we could measure. */
 const WIDEST = 1.4;
 
+function fillGaps(values: ComplexVector, other: ComplexVector): ComplexVector {
+  for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) values[i] = other[i];
+  return values;
+}
+
+/** The real or the imaginary parts at some points. */
+function copyPart(to: Float64Array, field: ComplexVector, points: Int32Array, part: number): void {
+  for (let i = 0; i < points.length; i++) to[i] = field[2 * points[i] + part];
+}
+
 function bandOf(maps: readonly FieldMap[]): Band {
-  // Read wherever any frequency was.
-  const anywhere = componentsOf(maps[0]).map(([name, first]) => {
-    const merged = first.slice();
-    for (const { components } of maps.slice(1)) {
-      const other = components[name] as Float64Array;
-      for (let i = 0; i < merged.length; i++) if (Number.isNaN(merged[i])) merged[i] = other[i];
-    }
-    return [name, merged] as const;
+  const fieldsOf = (name: Component): ComplexVector[] =>
+    maps.map(({ components }) => components[name] as ComplexVector);
+  const anywhere = mapComponents(maps[0], (first, name) => fieldsOf(name).slice(1).reduce(fillGaps, first.slice()));
+  const { probes, pointIndex: points, ends } = readingsOf(anywhere);
+  const [components, values] = [new Uint8Array(points.length), realMatrix(points.length, 2 * maps.length)];
+  componentNames(anywhere).forEach((name, c) => {
+    const [start, fields] = [ends[c - 1] ?? 0, fieldsOf(name)];
+    components.fill(COMPONENTS.indexOf(name), start, ends[c]);
+    for (const [j, column] of columnsOf(values).entries())
+      copyPart(column.subarray(start), fields[j >> 1], points.subarray(start, ends[c]), j & 1);
   });
-  const { probes, pointIndex } = readingsOf({ ...maps[0], components: Object.fromEntries(anywhere) });
-  const rows = pointIndex.length;
-  const [components, values] = [new Uint8Array(rows), realMatrix(rows, 2 * maps.length)];
-  let row = 0;
-  for (const [name, merged] of anywhere) {
-    const first = row;
-    for (let i = 0; i < merged.length; i += 2) if (!Number.isNaN(merged[i])) row++;
-    components.fill(COMPONENTS.indexOf(name), first, row);
-    for (const [f, map] of maps.entries()) {
-      const [field, re, im] = [
-        map.components[name] as Float64Array,
-        columnOf(values, 2 * f),
-        columnOf(values, 2 * f + 1),
-      ];
-      for (let i = first; i < row; i++) {
-        re[i] = field[2 * pointIndex[i]];
-        im[i] = field[2 * pointIndex[i] + 1];
-      }
-    }
-  }
-  return { maps, frequencies: maps.map(({ frequency }) => frequency), probes, components, points: pointIndex, values };
+  return { maps, frequencies: maps.map(({ frequency }) => frequency), probes, components, points, values };
 }
 
 /** The maps ascend in frequency. */
 export function bandsOf(maps: readonly FieldMap[]): Band[] {
   const groups: FieldMap[][] = [];
-  const names = (map: FieldMap): string =>
-    componentsOf(map)
-      .map(([name]) => name)
-      .join();
+  const names = (map: FieldMap): string => componentNames(map).join();
   for (const map of maps) {
     const group = groups.find(
       ([first]) =>

@@ -62,6 +62,25 @@ export function discounted(evidence: Evidence, misfit: number, sound: number): E
   };
 }
 
+/** With the columns X = [x y]: normal −= X·gain·Xᵀ, and side −= X·moment. */
+function subtractUpdate(
+  normal: Float64Array,
+  side: ComplexVector,
+  x: Float64Array,
+  y: Float64Array,
+  gain: Block,
+  moment: Float64Array,
+): void {
+  const rows = x.length;
+  for (let j = 0; j < rows; j++) {
+    side[2 * j] -= x[j] * moment[0] + y[j] * moment[2];
+    side[2 * j + 1] -= x[j] * moment[1] + y[j] * moment[3];
+    const p = gain.xx * x[j] + gain.xy * y[j];
+    const q = gain.xy * x[j] + gain.yy * y[j];
+    for (let i = 0, at = j * rows; i < rows; i++, at++) normal[at] -= x[i] * p + y[i] * q;
+  }
+}
+
 /** The equations once some vias' leaks are marginalised. It changes the arrays that it is given. */
 export class Conditioned {
   readonly equations: LeakEquations;
@@ -124,12 +143,6 @@ export class Conditioned {
     const { rows, values } = normal;
     const { gain, moment } = this.gain(leak, sign);
     const [x, y] = [0, 1].map((axis) => values.slice((2 * leak + axis) * rows, (2 * leak + axis + 1) * rows));
-    for (let j = 0; j < rows; j++) {
-      rightHandSide[2 * j] -= x[j] * moment[0] + y[j] * moment[2];
-      rightHandSide[2 * j + 1] -= x[j] * moment[1] + y[j] * moment[3];
-      const p = gain.xx * x[j] + gain.xy * y[j];
-      const q = gain.xy * x[j] + gain.yy * y[j];
-      for (let i = 0, at = j * rows; i < rows; i++, at++) values[at] -= x[i] * p + y[i] * q;
-    }
+    subtractUpdate(values, rightHandSide, x, y, gain, new Float64Array(moment));
   }
 }

@@ -60,17 +60,19 @@ const STRENGTHS = [
  */
 const DOUBTED_FROM = 4;
 
-export function logSumExp(values: readonly number[]): number {
-  const most = Math.max(...values);
-  return Number.isFinite(most) ? most + Math.log(values.reduce((sum, value) => sum + Math.exp(value - most), 0)) : most;
+export function logSumExp(values: ArrayLike<number>): number {
+  let [most, total] = [-Infinity, 0];
+  for (let i = 0; i < values.length; i++) most = Math.max(most, values[i]);
+  for (let i = 0; i < values.length; i++) total += Math.exp(values[i] - most);
+  return Number.isFinite(most) ? most + Math.log(total) : most;
 }
 
 /**
  * For each of `strengths`, the log likelihood ratio of a leak whose moment has the prior of an open via's times that, against
  * none. With the prior s²·P it is bᴴ·(P⁻¹/s² + G)⁻¹·b − log det(I + s²·G·P), and both parts are short polynomials in s².
  */
-export function logRatios(evidence: ViaLeak["evidence"], strengths: readonly number[], isDoubted = false): number[] {
-  const totals = strengths.map(() => 0);
+export function logRatios(evidence: ViaLeak["evidence"], strengths: Float64Array, isDoubted = false): Float64Array {
+  const totals = new Float64Array(strengths.length);
   for (const { information, rightHandSide, prior, direction } of evidence) {
     const first = quadratic(prior, rightHandSide);
     const second = determinant(prior) * quadratic(adjugate(information), rightHandSide);
@@ -104,7 +106,7 @@ export function dropsOf({ evidence }: ViaLeak): number[] {
 }
 
 const LEVELS = range(-30, 31, 2);
-const LEVEL_STRENGTHS = LEVELS.map((level) => 10 ** (level / 20));
+const LEVEL_STRENGTHS = Float64Array.from(LEVELS, (level) => 10 ** (level / 20));
 
 /** The leak against an open via's, in dB: the mean and the standard deviation of its posterior under a flat prior. */
 export function strengthOf({ evidence }: ViaLeak): { decibels: number; error: number } {
@@ -142,7 +144,7 @@ export function searchLeaks(
   const apart = (a: number, b: number): number =>
     Math.sqrt((vias[a].x - vias[b].x) ** 2 + (vias[a].y - vias[b].y) ** 2) / height;
   const strengths = [1, priors["leak.partial"]].map((typical) =>
-    STRENGTHS.map(([node]) => typical * Math.exp(node * priors["leak.spread"])),
+    Float64Array.from(STRENGTHS, ([node]) => typical * Math.exp(node * priors["leak.spread"])),
   );
   const weigh = (via: number, without?: number, isFinal = false): ViaLeak => {
     const shades = [...found]
@@ -152,11 +154,9 @@ export function searchLeaks(
       const { misfits, priors: covariances, directions } = system.equations;
       const shadow = shades.reduce((total, [leak, share]) => total + share * system.power(leak), 0);
       const raw = without === undefined ? system.evidence(via) : system.evidenceWithout(without, via);
-      return {
-        ...discounted(raw, isFinal ? misfits[via] : 1, shadow),
-        prior: blockAt(covariances, via),
-        direction: directions?.subarray(2 * via, 2 * via + 2),
-      };
+      const { information, rightHandSide } = discounted(raw, isFinal ? misfits[via] : 1, shadow);
+      const direction = directions?.subarray(2 * via, 2 * via + 2);
+      return { information, rightHandSide, prior: blockAt(covariances, via), direction };
     });
     const [openRatio, partialRatio] = strengths.map((each) =>
       logSumExp(logRatios(evidence, each, isFinal).map((ratio, i) => ratio + Math.log(STRENGTHS[i][1]))),

@@ -1,9 +1,10 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { InputError } from "../../runtime/errors.js";
+import { rememberLast } from "../../runtime/remember.js";
 import { magnitudeScan } from "../../scan/background.js";
 import { geometryOf } from "../../scan/grid.js";
 import { estimateNoise } from "../../scan/noise-floor.js";
-import { type Component, componentsOf, type Scan } from "../../scan/scan.js";
+import { type Component, componentsOf, pointSetOf, type Scan } from "../../scan/scan.js";
 
 /** A scan without the channels that hold nothing, and what the user should hear of that. */
 export interface CheckedScan extends Pick<Scan, "maps" | "hasPhase"> {
@@ -35,10 +36,12 @@ function summary(values: ComplexVector): { size: number; spread: number; aligned
   };
 }
 
+const scanGeometry = rememberLast(geometryOf);
+
 /** Looks at the middle frequency for a dead channel, and for phases that were not really measured. */
 export function checkChannels({ maps, hasPhase }: Pick<Scan, "maps" | "hasPhase">): CheckedScan {
   const middle = maps[maps.length >> 1];
-  const { grid } = geometryOf(middle);
+  const { grid } = scanGeometry(pointSetOf(middle));
   const channels = componentsOf(middle)
     .filter(([name]) => name.startsWith("h"))
     .map(([name, values]) => ({ name, values, ...summary(values) }));

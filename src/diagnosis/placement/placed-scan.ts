@@ -2,11 +2,12 @@ import { range } from "d3-array";
 import type { Board, Face, Point } from "../../board/board.js";
 import { type Bounds, bounds, contains, distanceToEdge } from "../../board/polygon.js";
 import { boxAround } from "../../em/mesh/box.js";
-import { sameNumbers } from "../../numerics/linalg/entrywise.js";
 import { millimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { rememberLast } from "../../runtime/remember.js";
 import { cartesianPoints } from "../../scan/coordinates.js";
-import { componentsOf, type FieldMap } from "../../scan/scan.js";
+import { readingCount } from "../../scan/readings.js";
+import { componentsOf, type FieldMap, type PointSet, pointSetOf } from "../../scan/scan.js";
 import { formatFrequency, selectPoints } from "../../scan/select.js";
 import { asGuide } from "../guide/as-guide.js";
 import { otherFace } from "../sources/excitation.js";
@@ -84,22 +85,18 @@ export function sideOf(board: Board, points: Float64Array): Pick<PlacedScan, "fa
   return { face, height: heightAbove(board, face, levels[levels.length >> 1]) };
 }
 
-function cropped(map: FieldMap, { min, max }: Bounds, margin: number): FieldMap {
-  const points = cartesianPoints(map);
-  const near: number[] = [];
-  for (let i = 0; i < points.length; i += 3) {
-    const outside = Math.max(min[0] - points[i], points[i] - max[0], min[1] - points[i + 1], points[i + 1] - max[1]);
-    if (outside <= margin * (1 + 1e-9)) near.push(i / 3);
-  }
-  const kept = 3 * near.length === points.length ? map : selectPoints(map, near);
-  let [count, level] = [0, 0];
-  for (const [, values] of componentsOf(kept)) {
-    for (let i = 0; i < values.length; i++) {
-      if (Number.isNaN(values[i])) continue;
-      count += 0.5;
-      level += Math.abs(values[i]);
-    }
-  }
+/** The boards of a batch are nearly always scanned at the same points, and so are their frequencies. */
+const pointsNear = rememberLast((set: PointSet, { min, max }: Bounds, margin: number): number[] => {
+  const points = cartesianPoints(set);
+  const outside = (i: number): number =>
+    Math.max(min[0] - points[i], points[i] - max[0], min[1] - points[i + 1], points[i + 1] - max[1]);
+  return range(points.length / 3).filter((point) => outside(3 * point) <= margin * (1 + 1e-9));
+});
+
+function cropped(map: FieldMap, area: Bounds, margin: number): FieldMap {
+  const near = pointsNear(pointSetOf(map), area, margin);
+  const kept = 3 * near.length === map.points.length ? map : selectPoints(map, near);
+  const count = readingCount(kept);
   const where = `near the board at ${formatFrequency(map.frequency)}`;
   if (count < FEWEST_READINGS) {
     throw new InputError(
@@ -107,7 +104,7 @@ function cropped(map: FieldMap, { min, max }: Bounds, margin: number): FieldMap 
       "Scan the whole board, at a step of half the height.",
     );
   }
-  if (level === 0)
+  if (!componentsOf(kept).some(([, values]) => values.some(Boolean)))
     throw new InputError(`the field is zero everywhere ${where}`, "Check the source, the cables and the probe.");
   return kept;
 }
@@ -189,17 +186,16 @@ export function placeScan(
   };
 }
 
+const pointsOver = rememberLast((set: PointSet, board: Board, pose: Pose, margin: number): number[] => {
+  const [points, { outline }] = [cartesianPoints(set), placeBoard(board, pose)];
+  const isOver = (point: Point): boolean => contains(outline, point) || distanceToEdge(outline, point) < margin;
+  return range(points.length / 3).filter((i) => isOver([points[3 * i], points[3 * i + 1]]));
+});
+
 /** The maps at the points that lie over the board, or within `margin` scan heights of it. All of them, if those are too few. */
 export function mapsOverBoard({ board, pose, height, maps }: PlacedScan, margin: number): FieldMap[] {
-  const { outline } = placeBoard(board, pose);
-  const isOver = (point: Point): boolean =>
-    contains(outline, point) || distanceToEdge(outline, point) < margin * height;
-  let kept: number[] = [];
-  return maps.map((map, f) => {
-    if (f === 0 || !sameNumbers(map.points, maps[f - 1].points)) {
-      const points = cartesianPoints(map);
-      kept = range(points.length / 3).filter((i) => isOver([points[3 * i], points[3 * i + 1]]));
-    }
+  return maps.map((map) => {
+    const kept = pointsOver(pointSetOf(map), board, pose, margin * height);
     return kept.length < FEWEST_READINGS ? map : selectPoints(map, kept);
   });
 }

@@ -4,7 +4,7 @@ import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { type GuideField, guideFields, voltageAt } from "../guide/guide-field.js";
 import { type Plates, platesOf } from "../guide/plates.js";
 import type { Site } from "./kernel.js";
-import { linesAround, type Openings, sitesAlong, towardsCopper } from "./openings.js";
+import { type Openings, sitesAlong, towardsCopper } from "./openings.js";
 
 /** What the guide model expects inside a sound board, at each frequency, for 1 V at the driven port. */
 export interface Excitation {
@@ -34,9 +34,9 @@ const RIM_SHARE = 0.2;
 
 export function edgeCurrents(excitation: Excitation, openings: Openings, resolution: number): EdgeCurrents {
   const { board, plates, fields } = excitation;
-  const sites = linesAround(openings, EDGE_OFFSET * resolution).flatMap((line) =>
-    sitesAlong(line, 0.75 * resolution, 0),
-  );
+  const sites = openings
+    .linesAround(EDGE_OFFSET * resolution)
+    .flatMap((line) => sitesAlong(line, 0.75 * resolution, 0));
   const moments = fields.map((field) =>
     Float64Array.from(
       sites.flatMap((site) => {

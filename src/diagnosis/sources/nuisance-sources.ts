@@ -3,7 +3,7 @@ import { ACROSS, ALONG, type Basis, BasisBuilder, type Part } from "./basis.js";
 import { EDGE_OFFSET, type EdgeCurrents, edgeLevels } from "./excitation.js";
 import { distanceToPort } from "./frame.js";
 import type { Site } from "./kernel.js";
-import { linesAround, type Openings, sitesAlong, towardsCopper } from "./openings.js";
+import { type Openings, sitesAlong, towardsCopper } from "./openings.js";
 import { type Drivers, INITIAL_PRIORS, type PriorName } from "./priors.js";
 
 /** Sources that are no leak, and must be allowed for. */
@@ -134,7 +134,7 @@ export function addEdgeSources(
     );
   for (const { name, offset, depth, spacing } of RINGS) {
     const traced = Math.max(offset, EDGE_OFFSET);
-    for (const outline of linesAround(openings, traced * resolution)) {
+    for (const outline of openings.linesAround(traced * resolution)) {
       const line = sitesAlong(outline, spacing * height, -depth * resolution).map((site) =>
         towardsCopper(site, (traced - offset) * resolution),
       );

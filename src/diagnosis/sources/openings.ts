@@ -3,12 +3,13 @@ import type { Board, Face, Point, Polygon } from "../../board/board.js";
 import { gridAround } from "../../board/cells.js";
 import { area, distance } from "../../board/polygon.js";
 import { type CellGrid, copperShare } from "../../board/raster.js";
+import { rememberLast } from "../../runtime/remember.js";
 import type { Site } from "./kernel.js";
 
-/** The distance from each cell's centre to the nearest copper of a face, holes aside. Negative on the copper. */
+/** Where a face has no copper, holes aside. */
 export interface Openings {
-  readonly grid: CellGrid;
-  readonly distances: Float64Array;
+  /** The closed lines that keep `offset` from the copper, each running with the copper on its left. */
+  linesAround(offset: number): readonly Polygon[];
 }
 
 const MOST_CELLS = 1.5e6;
@@ -16,22 +17,34 @@ const UNREACHED = 1e12;
 
 /** In place, along one line of a grid: each value becomes the least of (value + squared distance) over the line. */
 function lowerEnvelope(values: Float64Array, first: number, stride: number, count: number): void {
-  const line = new Float64Array(count);
-  for (let i = 0; i < count; i++) line[i] = values[first + i * stride];
-  const [vertices, starts] = [[0], [Number.NEGATIVE_INFINITY]];
-  const crossing = (i: number, j: number): number => (line[i] + i * i - line[j] - j * j) / (2 * (i - j));
-  for (let i = 1; i < count; i++) {
-    while (crossing(i, vertices[vertices.length - 1]) <= starts[starts.length - 1]) {
-      vertices.pop();
-      starts.pop();
+  const [line, starts] = [new Float64Array(count), new Float64Array(count + 1).fill(Infinity)];
+  const vertices = new Int32Array(count);
+  starts[0] = -Infinity;
+  line[0] = values[first];
+  for (let i = 1, top = 0; i < count; i++) {
+    line[i] = values[first + i * stride];
+    for (; ; top--) {
+      const j = vertices[top];
+      starts[top + 1] = (line[i] + i * i - line[j] - j * j) / (2 * (i - j));
+      if (starts[top + 1] > starts[top]) break;
     }
-    starts.push(crossing(i, vertices[vertices.length - 1]));
-    vertices.push(i);
+    vertices[++top] = i;
+    starts[top + 1] = Infinity;
   }
   for (let i = 0, piece = 0; i < count; i++) {
-    while (piece + 1 < starts.length && starts[piece + 1] < i) piece++;
+    while (starts[piece + 1] < i) piece++;
     values[first + i * stride] = line[vertices[piece]] + (i - vertices[piece]) ** 2;
   }
+}
+
+function contoursOf(grid: CellGrid, values: Float64Array, level: number): Polygon[] {
+  const { coordinates } = contours()
+    .size([grid.columns, grid.rows])
+    .contour(values as unknown as number[], level);
+  return coordinates
+    .flat()
+    .map((ring) => ring.map(([i, j]): Point => [grid.x0 + i * grid.step, grid.y0 + j * grid.step]).reverse())
+    .filter((ring) => area(ring) > grid.step ** 2);
 }
 
 /** Cells are `finest` wide unless that makes too many, and reach `margin` past the outline. */
@@ -40,25 +53,12 @@ export function openingsOf(board: Board, face: Face, finest: number, margin: num
   const step = finest * Math.max(1, Math.sqrt((fine.columns * fine.rows) / MOST_CELLS));
   const grid = gridAround(board.outline, step, margin);
   const shares = copperShare(board, face, grid, { holes: false });
-  const distances = new Float64Array(shares.length);
-  for (let cell = 0; cell < shares.length; cell++) distances[cell] = shares[cell] > 0.499 ? 0 : UNREACHED;
-  for (let row = 0; row < grid.rows; row++) lowerEnvelope(distances, row * grid.columns, 1, grid.columns);
-  for (let column = 0; column < grid.columns; column++) lowerEnvelope(distances, column, grid.columns, grid.rows);
-  // Beside an edge, a cell's share of copper places the edge more finely than whole cells do.
-  for (let cell = 0; cell < shares.length; cell++) {
-    distances[cell] = step * (distances[cell] <= 1 ? 0.5 - shares[cell] : Math.sqrt(distances[cell]) - 0.5);
-  }
-  return { grid, distances };
-}
-
-/** The closed lines that keep `offset` from the copper, each running with the copper on its left. */
-export function linesAround({ grid, distances }: Openings, offset: number): Polygon[] {
-  const nearness = distances.map((value) => -value) as unknown as number[];
-  const { coordinates } = contours().size([grid.columns, grid.rows]).contour(nearness, -offset);
-  return coordinates
-    .flat()
-    .map((ring) => ring.map(([i, j]): Point => [grid.x0 + i * grid.step, grid.y0 + j * grid.step]).reverse())
-    .filter((ring) => area(ring) > grid.step ** 2);
+  const squares = new Float64Array(shares).map((share) => (share > 0.499 ? 0 : UNREACHED));
+  for (let row = 0; row < grid.rows; row++) lowerEnvelope(squares, row * grid.columns, 1, grid.columns);
+  for (let column = 0; column < grid.columns; column++) lowerEnvelope(squares, column, grid.columns, grid.rows);
+  // Minus the distance to the copper. Beside an edge, a cell's share of copper places the edge more finely than whole cells do.
+  const depths = squares.map((square, cell) => step * (square <= 1 ? shares[cell] - 0.5 : 0.5 - Math.sqrt(square)));
+  return { linesAround: rememberLast((offset: number) => contoursOf(grid, depths, -offset)) };
 }
 
 /** Cuts a closed line, whose last point repeats its first, into at least four equal sites no longer than `spacing`. */

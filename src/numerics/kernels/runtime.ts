@@ -13,6 +13,7 @@ export type TaskKernel =
   | "directSums"
   | "fourierLines"
   | "hermitianStep"
+  | "nearestPoints"
   | "productTile"
   | "rampRows"
   | "rotateStrip"

@@ -43,7 +43,7 @@ test("the odds are the ratio of two Gaussian densities of the readings", () => {
   for (const strength of [0.3, 1, 2]) {
     const covariance = Matrix.mul(spread, strength ** 2).add(Matrix.eye(30));
     const misfit = data.transpose().mmul(inverse(covariance)).mmul(data).trace();
-    expect(logRatios(result[3].evidence, [strength])[0]).toBeCloseTo(
+    expect(logRatios(result[3].evidence, Float64Array.of(strength))[0]).toBeCloseTo(
       data.norm() ** 2 - misfit - Math.log(determinant(covariance)),
       8,
     );

@@ -3,7 +3,7 @@ import { cellPoints } from "../../../src/board/cells.js";
 import { contains } from "../../../src/board/polygon.js";
 import { ACROSS, ALONG, assemble, BasisBuilder, momentsOf } from "../../../src/diagnosis/sources/basis.js";
 import { fieldsOfSites } from "../../../src/diagnosis/sources/kernel.js";
-import { linesAround, openingsOf, sitesAlong, towardsCopper } from "../../../src/diagnosis/sources/openings.js";
+import { openingsOf, sitesAlong, towardsCopper } from "../../../src/diagnosis/sources/openings.js";
 import { dipoleMatrix } from "../../../src/em/operators/dipole-matrix.js";
 import { ETA } from "../../../src/numerics/constants.js";
 import { errorDb } from "../../../src/numerics/linalg/vector.js";
@@ -92,7 +92,7 @@ test("maps close to the sources agree with the double-precision matrix, also whe
 
 test("a line around a rectangle of copper keeps its distance, with the copper on its left", async () => {
   const { board } = await design("line");
-  const [line, ...others] = linesAround(openingsOf(board, "bottom", 0.00025, 0.01), 0.004);
+  const [line, ...others] = openingsOf(board, "bottom", 0.00025, 0.01).linesAround(0.004);
   const sites = sitesAlong(line, 0.001, 0);
   expect(others).toEqual([]);
   expect(sites.reduce((sum, { length }) => sum + length, 0)).toBeCloseTo(2 * (0.078 + 0.044) + 2 * Math.PI * 0.004, 3);

@@ -4,6 +4,7 @@
 export { dipoleReadings, dipoleRows } from "./dipoles";
 export { addSpectrum, fourierLines } from "./fourier";
 export { solveFronts } from "./multifrontal";
+export { nearestPoints } from "./nearest";
 export { productTile } from "./product";
 export { rampRows } from "./ramps";
 export { singleProduct, singleRowProducts, singleTransposedProduct } from "./single";
