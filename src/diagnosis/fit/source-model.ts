@@ -1,7 +1,6 @@
 import { range, sum } from "d3-array";
 import { type Bounds, bounds } from "../../board/polygon.js";
 import { withWorkspace } from "../../numerics/kernels/arena.js";
-import { asOneJob } from "../../numerics/linalg/backend.js";
 import { addEntrywise, addScaled, dot } from "../../numerics/linalg/entrywise.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { cached } from "../../runtime/cache.js";
@@ -109,8 +108,7 @@ export class SourceModel {
     const weights = gatherRows(this.weights, 1, sources.rows);
     return withWorkspace((space) => {
       const matrices = sourceMatrices(space, faceModel, sources, weights, commonLevel(expected.levels));
-      const [{ rows, columns }] = matrices;
-      return asOneJob(rows * columns ** 2, () => factorise(sources, matrices, this.tolerated(sources)));
+      return factorise(sources, matrices, this.tolerated(sources));
     });
   }
 

@@ -1,5 +1,4 @@
 import type { Bounds } from "../../board/polygon.js";
-import { asOneJob } from "../../numerics/linalg/backend.js";
 import { blockOf } from "../../numerics/linalg/block.js";
 import { addProduct } from "../../numerics/linalg/block-product.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
@@ -68,7 +67,7 @@ export class Tile {
   amplitudesOf(fields: Fields, gaps: readonly number[]): RealMatrix {
     this.gains ??= new ResidentMatrix(
       cached(["gains", this.key], () => {
-        const gains = asOneJob(this.rank ** 3, () => amplitudeGains(this.reduced));
+        const gains = amplitudeGains(this.reduced);
         return { ...gains, values: new Float32Array(gains.values) };
       }),
     );

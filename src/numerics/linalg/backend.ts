@@ -8,12 +8,9 @@ type Choice = (typeof CHOICES)[number];
 
 /** In floating-point operations: smaller work stays in WebAssembly, so that small runs never load the library. */
 const WORTH_A_CALL = 1e8;
-/** The same within a larger job, which loads it anyway. */
-const WORTH_A_STEP = 5e5;
 /** What OpenBLAS falls back to on a processor that it does not know. They are slower than the kernels here. */
 const OLD_CORES = /^(katmai|prescott|core2|penryn|nehalem|opteron|barcelona)/i;
 
-let least = WORTH_A_CALL;
 let backend: { readonly choice: Choice; readonly library?: OpenBlas } | undefined;
 
 function chosen(): Choice {
@@ -42,20 +39,9 @@ function libraryFor(choice: Choice): OpenBlas | undefined {
 /** The system's OpenBLAS, if there is one and it should do work of this size. When asked for by name it does all. */
 export function openBlasFor(operations: number): OpenBlas | undefined {
   const choice = backend?.choice ?? chosen();
-  if (operations < (choice === "auto" ? least : 1)) return undefined;
+  if (operations < (choice === "auto" ? WORTH_A_CALL : 1)) return undefined;
   backend ??= { choice, library: libraryFor(choice) };
   return backend.library;
-}
-
-/** Runs a job of many small products, which go to OpenBLAS if all their `operations` together repay loading it. */
-export function asOneJob<T>(operations: number, work: () => T): T {
-  const before = least;
-  if (operations >= WORTH_A_CALL) least = WORTH_A_STEP;
-  try {
-    return work();
-  } finally {
-    least = before;
-  }
 }
 
 /** What does the linear algebra, for `--verbose`. */
