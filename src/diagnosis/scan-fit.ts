@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { median, sum } from "d3-array";
 import { realMatrix } from "../numerics/linalg/matrix.js";
 import { medianInPlace } from "../numerics/median.js";
+import { cached } from "../runtime/cache.js";
 import { rememberLast } from "../runtime/remember.js";
 import { geometryOf } from "../scan/grid.js";
 import { estimateNoise, MEDIAN_POWER } from "../scan/noise-floor.js";
@@ -120,7 +121,10 @@ export class ScanFitter {
           height,
       );
       const setup = new Setup({ board, face, height, frequencies, components, probes, places, priors, tileReadings });
-      const terms = benchTerms(band, places, probeSize && probeSize / 2 / height);
+      const loopRadius = probeSize && probeSize / 2 / height;
+      const terms = cached(["terms", components, points, places, loopRadius], () =>
+        benchTerms(band, places, loopRadius),
+      );
       return { key, setup, terms: terms.map((term) => ({ ...term, mean: bench?.[term.name] ?? term.mean })) };
     };
     const entry = this.kept.find((each) => isDeepStrictEqual(each.key, key)) ?? build();

@@ -1,8 +1,9 @@
-import { quickselect } from "d3-array";
-
-/** The number that would stand at `rank` once sorted. The values are reordered. Unlike d3's `quantile`, it does not copy them. */
+/**
+ * The number that stands at `rank` once the values are sorted, which is done in place. The engine's sort needs no warming
+ * up, so on a scan's few thousand values it beats d3's `quantile`.
+ */
 export function rankedInPlace(values: Float64Array, rank: number): number | undefined {
-  return quickselect(values, rank, 0, values.length - 1, (a, b) => (a as number) - (b as number))[rank];
+  return values.sort()[rank];
 }
 
 /** The upper median. */

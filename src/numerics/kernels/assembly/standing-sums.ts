@@ -26,34 +26,58 @@ function series(table: usize, x: v128): v128 {
   return addSingles(v128.load32_splat(table), sum, x);
 }
 
-/** For each source, the xx, xy, yy, zx and zy of its coupling to four points. A point on a source gets zeros. */
-function couple(to: usize, points: usize, positions: usize, count: i32, wavenumber: f32): void {
-  const k = f32x4.splat(wavenumber);
+/** Stores x, y and z from each source to four points, and then kR and 1/R. A point on a source gets zeros. */
+function locate(to: usize, points: usize, positions: usize, count: i32, wavenumber: f32): void {
   for (const end = positions + 16 * count; positions < end; positions += 16, to += 80) {
     const x = f32x4.sub(v128.load(points), v128.load32_splat(positions));
     const y = f32x4.sub(v128.load(points, PLANE), v128.load32_splat(positions, 4));
     const z = f32x4.sub(v128.load(points, 2 * PLANE), v128.load32_splat(positions, 8));
     const distance = f32x4.sqrt(addSingles(addSingles(f32x4.mul(x, x), y, y), z, z));
-    const inverse = v128.and(f32x4.div(v128.load32_splat(SINE), distance), f32x4.ne(distance, f32x4.splat(0)));
-    const phase = f32x4.mul(k, distance);
+    v128.store(to, x);
+    v128.store(to, y, 16);
+    v128.store(to, z, 32);
+    v128.store(to, f32x4.mul(f32x4.splat(wavenumber), distance), 48);
+    v128.store(to, v128.and(f32x4.div(v128.load32_splat(SINE), distance), f32x4.ne(distance, f32x4.splat(0))), 64);
+  }
+}
+
+/** Replaces the last two by a and b/R². Short loops overlap better in the processor than one long one. */
+function radiate(at: usize, count: i32, wavenumber: f32): void {
+  const kSquared = f32x4.splat(wavenumber * wavenumber);
+  for (const end = at + 80 * count; at < end; at += 80) {
+    const phase = v128.load(at, 48);
+    const inverse = v128.load(at, 64);
     const shift = v128.load32_splat(REDUCTION, 8);
     const halfTurns = addSingles(shift, phase, v128.load32_splat(REDUCTION, 4));
     const angle = addSingles(phase, f32x4.sub(shift, halfTurns), v128.load32_splat(REDUCTION));
     const square = f32x4.mul(angle, angle);
     const signed = v128.xor(inverse, i32x4.shl(halfTurns, 31));
     const cos = f32x4.mul(signed, series(COSINE, square));
-    const sin = f32x4.mul(f32x4.mul(signed, angle), series(SINE, square));
     const inverseSquare = f32x4.mul(inverse, inverse);
-    const close = f32x4.mul(addSingles(cos, phase, sin), inverseSquare);
-    const a = f32x4.sub(f32x4.mul(f32x4.mul(k, k), cos), close);
-    const b = f32x4.mul(f32x4.sub(f32x4.add(close, close), a), inverseSquare);
-    const bx = f32x4.mul(b, x);
-    const by = f32x4.mul(b, y);
-    v128.store(to, addSingles(a, bx, x));
-    v128.store(to, f32x4.mul(bx, y), 16);
-    v128.store(to, addSingles(a, by, y), 32);
-    v128.store(to, f32x4.mul(bx, z), 48);
-    v128.store(to, f32x4.mul(by, z), 64);
+    const close = f32x4.mul(
+      addSingles(cos, f32x4.mul(f32x4.mul(signed, angle), phase), series(SINE, square)),
+      inverseSquare,
+    );
+    const a = f32x4.sub(f32x4.mul(kSquared, cos), close);
+    v128.store(at, a, 48);
+    v128.store(at, f32x4.mul(f32x4.sub(f32x4.add(close, close), a), inverseSquare), 64);
+  }
+}
+
+/** Replaces all five by the xx, xy, yy, zx and zy of the coupling. */
+function couple(at: usize, count: i32): void {
+  for (const end = at + 80 * count; at < end; at += 80) {
+    const x = v128.load(at);
+    const y = v128.load(at, 16);
+    const z = v128.load(at, 32);
+    const a = v128.load(at, 48);
+    const bx = f32x4.mul(v128.load(at, 64), x);
+    const by = f32x4.mul(v128.load(at, 64), y);
+    v128.store(at, addSingles(a, bx, x));
+    v128.store(at, f32x4.mul(bx, y), 16);
+    v128.store(at, addSingles(a, by, y), 32);
+    v128.store(at, f32x4.mul(bx, z), 48);
+    v128.store(at, f32x4.mul(by, z), 64);
   }
 }
 
@@ -126,7 +150,9 @@ export function standingSums(
         store<f32>(scratch + POSITIONS + 16 * s + 4 * axis, relative(sources + 24 * (from + s), origin, axis));
     }
     for (let at = scratch; at < scratch + 4 * count; at += 16) {
-      couple(scratch + COUPLINGS, at, scratch + POSITIONS, run, <f32>wavenumber);
+      locate(scratch + COUPLINGS, at, scratch + POSITIONS, run, <f32>wavenumber);
+      radiate(scratch + COUPLINGS, run, <f32>wavenumber);
+      couple(scratch + COUPLINGS, run);
       for (let set = 0; set < sets; set++)
         addFields(at + SUMS + 6 * PLANE * set, scratch + COUPLINGS, moments + 16 * (set * sourceCount + from), run);
     }
