@@ -51,7 +51,7 @@ export function addDiagnosisOptions(command: Command): Command {
     )
     .option("--probe-size <mm>", "the diameter of the probe's loop, if known", (mm) => parsePositive(mm) / 1000)
     .option("--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround)
-    .option("--register", "refine the board's offset and turn, which are always found, at some seconds a board")
+    .option("--register", "refine the board's offset and turn, which are always found; slow for a misplaced board")
     .option(
       "--fiducial <bx,by,sx,sy>",
       "a mark on the board and in the scan, in mm; repeatable",

@@ -13,7 +13,7 @@ export interface AnalysisOptions {
   readonly method?: BoardMethod;
   /** Scans of sound boards, of the same face and at about the same height. */
   readonly golden?: readonly Scan[];
-  /** Each board's offset and turn are always found. With this they are refined, at some seconds a board. */
+  /** Each board's offset and turn are always found. With this they are refined, which takes seconds for a board that is out of place. */
   readonly register?: boolean;
   readonly fiducials?: readonly Fiducial[];
   /** Whether the board lay upside down. Without fiducials, it is taken to be turned about its centre line along y. */

@@ -1,4 +1,4 @@
-import { least, range } from "d3-array";
+import { median, range, sum } from "d3-array";
 import { distance } from "../board/polygon.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import type { FieldMap } from "../scan/scan.js";
@@ -18,20 +18,22 @@ type Offsets = readonly number[];
  */
 const SEEN = { usual: 0.45, coarse: 0.45, coarseOverFeeds: 0.7 };
 const COARSE_FLOOR = 0.05;
-/** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`. */
-const MOVING = { furthest: 0.3, step: 0.2 };
+/** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`, which others share. */
+const MOVING = { usual: { furthest: 0.3, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
 const MOST_MOVES = 8;
 /** In scan heights. The terms are of first order, and overshoot when the board is far off. */
 const LONGEST_MOVE = 0.8;
 /** In scan heights. A search that leads further has run away, as it does on a scan that is wrong in some other way. */
 const REACH = 1.5;
-/** In scan heights: if the usual fit shows the board this near, the coarse one is not asked. */
-const NEAR = 0.13;
+/**
+ * If the usual fit shows the board within this `offset`, in scan heights, the coarse one is not asked. Half a height off, the terms
+ * can lose the board and show no offset at all, but the nuisance sources' `detail` is then above this.
+ */
+const NEAR = { offset: 0.13, detail: 1.5 };
 /** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
 const PLACING_REACH = { points: 4000, heights: 12 };
-/** The likelihood is tried at multiples of these `Offsets`, so that the boards of a batch share the models. */
-const TRIAL_STEPS = [0.2, 0.2, 0.45];
-const TRIAL_FLOOR = 0.008;
+/** The likelihood is tried these `Offsets` either side of a pose, with weights for this noise floor. */
+const TRIAL = { x: [0.2, 0, 0], y: [0, 0.2, 0], turn: [0, 0, 0.45], floor: 0.008 };
 const FEWEST_TO_PLACE = 100;
 
 function radiusOf({ board }: PlacedScan): number {
@@ -49,17 +51,6 @@ function movedBy(given: PlacedScan, offsets: Offsets): PlacedScan {
   const [x, y, arc] = offsets.map((offset) => height * offset);
   const turn = pose.turn + arc / radiusOf(given);
   return x || y || arc ? { ...given, pose: { ...pose, shift: [pose.shift[0] + x, pose.shift[1] + y], turn } } : given;
-}
-
-/** The scan with its model where it stands, if the board lies near enough for terms of first order, or else moved to it. */
-function modelNear(given: PlacedScan, placed: PlacedScan, offsets: Offsets): PlacedScan {
-  const { furthest, step } = MOVING;
-  const now = offsetsOf(given, placed.pose);
-  if (offsets.every((offset, i) => Math.abs(offset - now[i]) < furthest)) return placed;
-  return movedBy(
-    given,
-    offsets.map((offset) => step * Math.round(offset / step)),
-  );
 }
 
 function poseShownBy({ estimates }: BandFit, { pose, height }: PlacedScan, seen: number): Pose {
@@ -85,49 +76,59 @@ function coarsePose(fitter: ScanFitter, placed: PlacedScan, isWhole: boolean): P
   return isWhole ? shown : { ...shown, turn: pose.turn };
 }
 
-/** Moves the model after the board, as far as the coarse fit shows it. Undefined if that runs away. */
-function follow(fitter: ScanFitter, given: PlacedScan, isWhole: boolean): { placed: PlacedScan; found: Pose } | undefined {
-  let [placed, found] = [given, coarsePose(fitter, given, isWhole)];
+/** Moves the model after the board, as far as the coarse fit shows it. `found` is absent if that runs away. */
+function follow(fitter: ScanFitter, given: PlacedScan, isWhole: boolean): { placed: PlacedScan; found?: Pose } {
+  const { furthest, step } = MOVING[fitter.options.register ? "exact" : "usual"];
+  let [placed, found] = [given, coarsePose(fitter.placer, given, isWhole)];
   for (let move = 0; move < MOST_MOVES; move++) {
     const now = offsetsOf(given, placed.pose);
     const next = offsetsOf(given, found).map((offset, i) =>
       Math.max(now[i] - LONGEST_MOVE, Math.min(now[i] + LONGEST_MOVE, offset)),
     );
-    if (next.some((offset) => Math.abs(offset) > REACH)) return undefined;
-    const moved = modelNear(given, placed, next);
-    if (moved === placed) break;
-    [placed, found] = [moved, coarsePose(fitter, moved, isWhole)];
+    if (next.some((offset) => Math.abs(offset) > REACH)) return { placed: given };
+    if (next.every((offset, i) => Math.abs(offset - now[i]) < furthest)) break;
+    placed = movedBy(
+      given,
+      next.map((offset) => step * Math.round(offset / step)),
+    );
+    found = coarsePose(fitter.placer, placed, isWhole);
   }
   return { placed, found };
 }
 
 /**
- * The slopes hardly show a turn, and are biased by a tenth of a height. So this walks downhill on the lattice of trial poses,
- * and lays a parabola through the cost along each axis.
+ * The slopes hardly show a turn, and are biased by a tenth of a height. So the likelihood is tried either side of the pose,
+ * along each of the `steps`, and a parabola is laid through. Each trial needs a model of its own.
  */
-function likeliestOffsets(fitter: ScanFitter, given: PlacedScan, start: Offsets): Offsets {
-  const middle = { ...given, maps: [given.maps[given.maps.length >> 1]] };
-  const offsetsAt = (node: readonly number[]): Offsets => node.map((steps, i) => steps * TRIAL_STEPS[i]);
-  const costs = new Map<string, number>();
-  const costAt = (node: readonly number[]): number => {
-    const cost = costs.get(`${node}`) ?? costOf(fitter.fitInPlace(movedBy(middle, offsetsAt(node)), true, TRIAL_FLOOR));
-    costs.set(`${node}`, cost);
-    return cost;
-  };
-  const along = (node: readonly number[], axis: number): number[][] => [-1, 0, 1].map((way) => node.with(axis, node[axis] + way));
-  let node = start.map((offset, i) => Math.round(offset / TRIAL_STEPS[i]));
-  for (let [move, settled] = [0, 0]; settled < node.length && move < node.length * MOST_MOVES; move++) {
-    const axis = (move + 2) % node.length;
-    const best = least(along(node, axis), costAt) as number[];
-    settled = best[axis] === node[axis] ? settled + 1 : 0;
-    node = best;
-  }
-  return offsetsAt(
-    node.map((steps, axis) => {
-      const [low, here, high] = along(node, axis).map(costAt);
-      return steps + leastBetween(low, here, high);
-    }),
-  );
+function likeliestPose(fitter: ScanFitter, placed: PlacedScan, steps: readonly Offsets[]): Pose {
+  const middle = { ...placed, maps: [placed.maps[placed.maps.length >> 1]] };
+  const costAt = (step: Offsets, share: number): number =>
+    costOf(
+      fitter.placer.fitInPlace(
+        movedBy(
+          middle,
+          step.map((offset) => share * offset),
+        ),
+        true,
+        TRIAL.floor,
+      ),
+    );
+  const here = costAt(steps[0], 0);
+  const shares = steps.map((step) => leastBetween(costAt(step, -1), here, costAt(step, 1)));
+  return movedBy(
+    placed,
+    range(3).map((axis) => sum(steps, (step, i) => shares[i] * step[axis])),
+  ).pose;
+}
+
+/** Where the board lay, if its fit in the given place shows that to be near enough. All such boards share their models. */
+function poseNearby(fitter: ScanFitter, { bands, placed }: ScanFit): Pose | undefined {
+  const middle = bands[bands.length >> 1];
+  const isNear = (pose: Pose): boolean => offsetsOf(placed, pose).every((offset) => Math.abs(offset) < NEAR.offset);
+  const shown = poseShownBy(middle, placed, SEEN.usual);
+  if (!isNear(shown) || (median(middle.detail) as number) > NEAR.detail) return undefined;
+  const found = fitter.options.register ? { ...shown, turn: likeliestPose(fitter, placed, [TRIAL.turn]).turn } : shown;
+  return isNear(found) ? found : undefined;
 }
 
 /** Finds where the board lay, moves the model there if that is too far for terms of first order, and fits the scan. */
@@ -136,13 +137,14 @@ export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: bool
   const { register = false } = fitter.options;
   const isWhole = register || given.maps[0].points.length / 3 < PLACING_REACH.points;
   const asGiven = isWhole ? fitter.fitOverBoard(given, hasPhase) : undefined;
-  const fitAt = (placed: PlacedScan): ScanFit =>
-    asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitOverBoard(placed, hasPhase);
-  const shown = asGiven && poseShownBy(asGiven.bands[asGiven.bands.length >> 1], given, SEEN.usual);
-  const isNear = shown && offsetsOf(given, shown).every((offset) => Math.abs(offset) < NEAR);
-  const first = isNear ? { placed: given, found: shown } : follow(fitter.placer, given, isWhole);
-  if (!first) return fitAt(given);
-  if (!register) return { ...fitAt(first.placed), found: first.found };
-  const offsets = likeliestOffsets(fitter.placer, given, offsetsOf(given, first.found));
-  return { ...fitAt(modelNear(given, given, offsets)), found: movedBy(given, offsets).pose };
+  const nearby = asGiven && poseNearby(fitter, asGiven);
+  if (nearby) return { ...asGiven, found: nearby };
+  let { placed, found } = follow(fitter, given, isWhole);
+  if (register && found) {
+    // The second pass starts near the valley's middle, where the parabola is unbiased.
+    for (const steps of [[TRIAL.turn], [TRIAL.turn, TRIAL.x, TRIAL.y]])
+      found = likeliestPose(fitter, { ...given, pose: found }, steps);
+    placed = { ...given, pose: found };
+  }
+  return { ...(asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitOverBoard(placed, hasPhase)), found };
 }

@@ -45,7 +45,7 @@ export interface FitOptions extends Pick<Geometry, "tileReadings"> {
   readonly bench?: SteadyErrors;
   /** The loop's diameter, in metres. */
   readonly probeSize?: number;
-  /** Whether to build a model for where each board lay, however little it was off. */
+  /** Whether to check each board's turn by the likelihood, and to build a model for exactly where a misplaced one lay. */
   readonly register?: boolean;
   /** The names of the bench's terms to fit, if not all. */
   readonly terms?: readonly string[];

@@ -150,8 +150,15 @@ describe("a golden scan", async () => {
 describe("a misplaced board", () => {
   const middle = { ...scan, maps: scan.maps.slice(1, 2) };
 
+  const misplaced = turnedScan(middle, (0.8 * Math.PI) / 180, [0.0016, -0.0017, -0.0002]);
+
+  test("is followed without any option, though the first fit shows no offset", async () => {
+    const found = (await createDiagnoser(line.board)).diagnose(misplaced);
+    expect(named(found)).toEqual(labelled(line, "u04"));
+    expect(Math.hypot(found.placement.x_mm - 1.29, found.placement.y_mm + 1.16)).toBeLessThan(0.45);
+  });
+
   test("is found from its scan", async () => {
-    const misplaced = turnedScan(middle, (0.8 * Math.PI) / 180, [0.0016, -0.0017, -0.0002]);
     const found = (await createDiagnoser(line.board, { register: true })).diagnose(misplaced);
     expect(named(found)).toEqual(labelled(line, "u04"));
     // The turn about the origin also moves the board's centre, (39, 22), by (-0.31, 0.54).
