@@ -6,9 +6,9 @@ import type { Defect, Labels } from "../src/board/labels.js";
 import { readLabels } from "../src/formats/board/labels.js";
 import { readBoard } from "../src/formats/board/read.js";
 import { listScans, unitName } from "../src/formats/scan/read.js";
-import { quoted } from "../src/formats/text.js";
 import { InputError } from "../src/runtime/errors.js";
 import { validate } from "../src/runtime/validate.js";
+import { quoted } from "../src/runtime/words.js";
 
 /** One manufactured board of a design. */
 export interface Unit {

@@ -1,9 +1,9 @@
 import { group, range, sum } from "d3-array";
 import { type Classifier, predictProbabilities } from "../models/classifier.js";
-import { featureMatrix, largestInRows, selectRows } from "../models/feature-matrix.js";
+import { featureMatrix, largestInRows } from "../models/feature-matrix.js";
 import type { TrainingData } from "../models/fit.js";
 import type { CellGrid } from "../src/board/raster.js";
-import { joined } from "../src/numerics/linalg/vector.js";
+import { gatherRows, joined } from "../src/numerics/linalg/vector.js";
 import { seededRandom } from "../src/numerics/random.js";
 import { CELL_CLASSES, type CellClass, SURFACE_CLASSES, VIA_CLASSES } from "./cell-classes.js";
 import { cellLabels, type LabelledCells } from "./cell-labels.js";
@@ -34,7 +34,7 @@ export function drawCells<Cells extends LabelledCells>(
     const { values } = featureMatrix(unit.table, names);
     return range(labels.length)
       .filter((row) => labels[row] >= 0 && random() < chance)
-      .map((row) => ({ design: unit.design, label: labels[row], values: selectRows(values, names.length, [row]) }));
+      .map((row) => ({ design: unit.design, label: labels[row], values: gatherRows(values, names.length, [row]) }));
   });
   // Cross-validation needs two rows of a class, and the draw may leave a small one a single row.
   const classes = group(drawn, ({ label }) => label);

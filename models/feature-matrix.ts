@@ -34,15 +34,6 @@ export function checkedRowCount({ names, values }: FeatureMatrix): number {
   return values.length / names.length;
 }
 
-/** The given rows of a row-major matrix that is `width` wide. */
-export function selectRows(values: Float64Array, width: number, rows: ArrayLike<number>): Float64Array {
-  const selected = new Float64Array(rows.length * width);
-  for (let i = 0; i < rows.length; i++) {
-    for (let j = 0; j < width; j++) selected[i * width + j] = values[rows[i] * width + j];
-  }
-  return selected;
-}
-
 /** The column of each row's largest value; the first of equals. */
 export function largestInRows(values: Float64Array, width: number): Int32Array {
   return Int32Array.from({ length: values.length / width }, (_, i) => {

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { gatherRows } from "../src/numerics/linalg/vector.js";
 import { seededRandom } from "../src/numerics/random.js";
 import { InputError } from "../src/runtime/errors.js";
 import { validate } from "../src/runtime/validate.js";
@@ -12,7 +13,7 @@ import {
   type Learner,
   scorerOf,
 } from "./classifier.js";
-import { checkedRowCount, type FeatureMatrix, selectRows } from "./feature-matrix.js";
+import { checkedRowCount, type FeatureMatrix } from "./feature-matrix.js";
 import { assignFolds } from "./folds.js";
 import { fitKnn } from "./knn.js";
 import { balanced, classTotals, type Sample, type Scorer } from "./learner.js";
@@ -106,7 +107,7 @@ function scoreByFold(scorers: ReadonlyMap<number, Scorer>, sample: Sample, folds
   const scores = new Float64Array(folds.length * classes);
   for (const [fold, scorer] of scorers) {
     const held = Array.from(folds.keys()).filter((i) => folds[i] === fold);
-    const part = scorer(selectRows(rows, width, held));
+    const part = scorer(gatherRows(rows, width, held));
     for (const [n, i] of held.entries()) scores.set(part.subarray(n * classes, (n + 1) * classes), i * classes);
   }
   return scores;

@@ -1,6 +1,6 @@
 import { withWorkspace } from "../src/numerics/kernels/arena.js";
 import { runKernel } from "../src/numerics/kernels/runtime.js";
-import { selectRows } from "./feature-matrix.js";
+import { gatherRows } from "../src/numerics/linalg/vector.js";
 
 /** As in the kernel. */
 const LEAF_SIZE = 24;
@@ -9,13 +9,13 @@ const QUERIES_A_TASK = 128;
 const BATCH = 2 ** 14;
 
 /** The nearest rows, nearest first. Equally distant rows come in the order of their indices. */
-export interface Neighbours {
+export interface NearestRows {
   readonly indices: Int32Array;
   readonly squaredDistances: Float64Array;
 }
 
 /** Reports the neighbours of each row-major query, in no fixed order. They hold only during the report. */
-export type NeighbourSearch = (queries: Float64Array, report: (query: number, found: Neighbours) => void) => void;
+export type NeighbourSearch = (queries: Float64Array, report: (query: number, found: NearestRows) => void) => void;
 
 /** An implicit tree: node n covers a range of `order`, and its children 2n and 2n + 1 cover the halves of it. */
 interface Tree {
@@ -115,7 +115,7 @@ export function neighbourSearch(rows: Float64Array, width: number, count: number
       const indices = space.integers(new Int32Array(count * batch.length));
       const distances = space.reserve(indices.length).fill(Number.POSITIVE_INFINITY);
       const inputs = [space.copy(points), space.integers(order), space.integers(axes), space.copy(splits)];
-      const arrays = [...inputs, space.copy(selectRows(queries, width, batch)), indices, distances];
+      const arrays = [...inputs, space.copy(gatherRows(queries, width, batch)), indices, distances];
       const sizes = [order.length, width, batch.length, count, QUERIES_A_TASK];
       // A query meets some hundreds of rows.
       const operations = 1000 * width * batch.length;

@@ -1,5 +1,5 @@
+import { gatherRows } from "../src/numerics/linalg/vector.js";
 import { requireQuietly, withoutNewHandlers } from "./contained-load.js";
-import { selectRows } from "./feature-matrix.js";
 import { classTotals, compact, type Sample } from "./learner.js";
 import type { Svm } from "./svm.js";
 
@@ -47,7 +47,7 @@ export async function fitSvm(sample: Sample, cost: number, gamma: number): Promi
       order.map((i) => labels[i]),
     );
     const support = svm.getSVIndices().map((i) => order[i]);
-    const supportVectors = Array.from(selectRows(rows, width, support));
+    const supportVectors = Array.from(gatherRows(rows, width, support));
     return { kind: "svm", gamma, supportVectors, ...parseModel(svm.serializeModel(), classes) };
   } finally {
     svm.free();

@@ -1,7 +1,7 @@
 import { mean, range, sum } from "d3-array";
+import { gatherRows } from "../src/numerics/linalg/vector.js";
 import { type Random, shuffled } from "../src/numerics/random.js";
 import { applyDense, logSoftmax } from "./dense.js";
-import { selectRows } from "./feature-matrix.js";
 import { balanced, classTotals, type Sample } from "./learner.js";
 import { fitLogistic } from "./logistic.js";
 
@@ -16,9 +16,9 @@ export function subsample(sample: Sample, indices: ArrayLike<number>): Subsample
   return {
     ...sample,
     origins,
-    rows: selectRows(sample.rows, sample.width, origins),
+    rows: gatherRows(sample.rows, sample.width, origins),
     labels: origins.map((i) => sample.labels[i]),
-    weights: selectRows(sample.weights, 1, origins),
+    weights: gatherRows(sample.weights, 1, origins),
   };
 }
 

@@ -62,7 +62,7 @@ const COLUMNS = [
   "good boards that fail",
   "open found",
   "cracks and voids found",
-  "false alarms a board",
+  "false alarms per board",
   "open called `sound`",
   "sound called `untested`",
   "kind right",

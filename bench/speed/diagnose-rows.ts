@@ -62,6 +62,7 @@ export function furtherBoards(settings: Settings): Result[] {
   const cases = [
     ["bench fitted", 0.05, "--no-report"],
     ["against a golden scan", 0.08, "--no-report", "--golden", join(ALL, "golden.csv.gz")],
+    ["with --register", 0.05, "--no-report", "--register"],
     ["with its report", 0.15],
   ] as const;
   return cases.map(([label, most, ...flags]) => {

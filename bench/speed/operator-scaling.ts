@@ -2,11 +2,10 @@
 
 import { dipoleField } from "../../src/em/operators/dipole-matrix.js";
 import { dipoleOperator } from "../../src/em/operators/dipole-operator.js";
-import { errorDb } from "../../src/numerics/linalg/vector.js";
+import { errorDb, gatherRows } from "../../src/numerics/linalg/vector.js";
 import { gaussian, seededRandom } from "../../src/numerics/random.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import type { Dipoles } from "../../src/scan/dipoles.js";
-import { gatherRows } from "../../src/scan/select.js";
 import { timed } from "./timing.js";
 
 /** Lengths are in wavelengths. */

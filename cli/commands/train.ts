@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import type { TrainOptions } from "../../pipelines/training/train.js";
+import { counted } from "../../src/runtime/words.js";
 import { example, warn } from "../common/messages.js";
 import { addTrainingOptions, CLASSIFIER_NAMES, listOf } from "../common/training-options.js";
 
@@ -8,14 +9,18 @@ async function run(designs: string[], flags: TrainOptions): Promise<void> {
   const { model, warnings } = await train(designs, { ...flags, onProgress: console.error });
   warn(warnings);
   const { boards, defects, designs: names } = model.training;
-  console.error(`Wrote ${flags.out}, from ${boards} scans of ${names.length} designs with ${defects} defects.`);
+  console.error(
+    `Wrote ${flags.out}, from ${counted(boards, "scan")} of ${counted(names.length, "design")} with ${counted(defects, "defect")}.`,
+  );
 }
 
 export function register(program: Command): void {
   const command = program
     .command("train")
     .summary("learn a model from labelled boards")
-    .description("Learn a model for `diagnose` from design folders: board.json, labels.json and folders of scans.")
+    .description(
+      "Learn a model for `diagnose` from design folders: board.json, labels.json or labels.csv, and folders of scans.",
+    )
     .argument("<designs...>", "design folders")
     .requiredOption("--out <file>", "the model file")
     .addOption(new Option("--classifier <kind>", "(default: knn)").choices(CLASSIFIER_NAMES))

@@ -19,7 +19,7 @@ import { junitXml } from "./junit.js";
 import type { BatchOptions } from "./options.js";
 import { OutputFolder } from "./output-folder.js";
 import type { PassingFaults } from "./passing-faults.js";
-import type { Setup } from "./setup.js";
+import type { BatchSetup } from "./setup.js";
 import { summaryCsv } from "./summary-csv.js";
 import { runUnits } from "./threads.js";
 import { renamingWarnings, UnitNames } from "./unit-names.js";
@@ -37,7 +37,7 @@ function hashIfReadable(scan: string): string | undefined {
 
 /** The units of one design that go into one output folder. Scans may be added at any time. */
 export class Lot {
-  readonly #setup: Setup;
+  readonly #setup: BatchSetup;
   readonly #options: BatchOptions;
   readonly #pageOptions: PageOptions | undefined;
   readonly folder: OutputFolder;
@@ -49,7 +49,7 @@ export class Lot {
   #summarised = false;
 
   /** Locks the output folder until `close`. With `faults`, an old summary that cannot be removed stops nothing. */
-  constructor(setup: Setup, options: BatchOptions, faults?: PassingFaults) {
+  constructor(setup: BatchSetup, options: BatchOptions, faults?: PassingFaults) {
     this.#faults = faults;
     this.#setup = setup;
     this.#options = options;

@@ -13,7 +13,7 @@ import { placeOf, recordBoard, recordFile, recordScan, sha256 } from "./hashes.j
 import { type BatchSettings, settingsOf } from "./options.js";
 
 /** What the units of a batch share, read once. */
-export interface Setup {
+export interface BatchSetup {
   readonly settings: BatchSettings;
   readonly board: Board;
   readonly diagnoserOptions: DiagnoserOptions;
@@ -31,7 +31,7 @@ function canonical<T>(data: T): T {
   return JSON.parse(JSON.stringify(data, sorted));
 }
 
-export async function loadSetup(given: BatchSettings): Promise<Setup> {
+export async function loadSetup(given: BatchSettings): Promise<BatchSetup> {
   const settings = settingsOf(given);
   const { board: boardPath, model: modelPath = SHIPPED_MODEL_PATH, golden: goldenPaths = [], ...options } = settings;
   const { scanOptions, boardOptions, ...tuning } = options;

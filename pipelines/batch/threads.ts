@@ -10,7 +10,7 @@ export interface WorkerData {
   readonly pageOptions: PageOptions | undefined;
 }
 
-export interface Shift {
+export interface Workload {
   /** Runs a unit on this thread. */
   readonly runner: UnitRunner;
   readonly workerData: WorkerData;
@@ -52,14 +52,14 @@ async function startWorkers(count: number, workerData: WorkerData): Promise<Pisc
 }
 
 /** Runs every unit, on worker threads too when there are enough units to repay their start. */
-export async function runUnits(units: readonly Unit[], shift: Shift): Promise<void> {
+export async function runUnits(units: readonly Unit[], workload: Workload): Promise<void> {
   let next = 0;
   let designReady = false;
   const drain = async (run: UnitRunner, more = (): boolean => true): Promise<void> => {
-    while (next < units.length && more() && !shift.signal?.aborted) {
+    while (next < units.length && more() && !workload.signal?.aborted) {
       const work = await run(units[next++]);
       designReady ||= work.outcome.verdict !== "error";
-      shift.accept(work);
+      workload.accept(work);
       // Lets in signals, and the workers' messages.
       await setImmediate();
     }
@@ -67,19 +67,19 @@ export async function runUnits(units: readonly Unit[], shift: Shift): Promise<vo
 
   const timed = async (more: () => boolean): Promise<number> => {
     const start = performance.now();
-    await drain(shift.runner, more);
+    await drain(workload.runner, more);
     return performance.now() - start;
   };
   // The first board leaves the design's factorisation in the disk cache, where the workers then find it.
   const firstMs = await timed(() => !designReady);
   const second = next;
   const nextMs = await timed(() => next === second);
-  const workers = workersFor(units.length - next, shift.threads, firstMs, nextMs);
-  if (workers === 0 || shift.signal?.aborted) return drain(shift.runner);
+  const workers = workersFor(units.length - next, workload.threads, firstMs, nextMs);
+  if (workers === 0 || workload.signal?.aborted) return drain(workload.runner);
 
-  const pool = await startWorkers(workers, shift.workerData);
+  const pool = await startWorkers(workers, workload.workerData);
   const remote: UnitRunner = (unit) => pool.run(unit).catch((error) => ({ outcome: refusedUnit(unit, error) }));
-  const lanes = [...Array<UnitRunner>(workers * UNITS_IN_HAND).fill(remote), shift.runner].map((run) =>
+  const lanes = [...Array<UnitRunner>(workers * UNITS_IN_HAND).fill(remote), workload.runner].map((run) =>
     drain(run).catch((error) => {
       next = units.length;
       throw error;

@@ -4,7 +4,7 @@ import { withoutFolders } from "../results/folderless.js";
 import { diagnosedUnit, refusedUnit, type Unit, type UnitOutcome } from "../results/outcome.js";
 import { RESULT_FORMAT, RESULT_VERSION, resultText, type UnitResult } from "../results/result-file.js";
 import { recordScan, scannedAt } from "./hashes.js";
-import type { Setup } from "./setup.js";
+import type { BatchSetup } from "./setup.js";
 
 /** A unit's outcome with the text of its files, for the main thread to write. */
 export interface UnitWork {
@@ -21,7 +21,7 @@ export interface PageOptions {
   readonly note?: string;
 }
 
-export async function createUnitRunner(setup: Setup, pageOptions: PageOptions | undefined): Promise<UnitRunner> {
+export async function createUnitRunner(setup: BatchSetup, pageOptions: PageOptions | undefined): Promise<UnitRunner> {
   const diagnoser = await createDiagnoser(setup.board, setup.diagnoserOptions);
   const pages = pageOptions && (await import("../reports/diagnosis/unit-page.js"));
   return async (unit) => {

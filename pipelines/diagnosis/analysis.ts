@@ -1,6 +1,6 @@
 import type { Board } from "../../src/board/board.js";
 import { findLeaks } from "../../src/diagnosis/find-leaks.js";
-import { type Reconstruction, reconstructions } from "../../src/diagnosis/fitted-sources.js";
+import { type ReconstructedField, reconstructions } from "../../src/diagnosis/fitted-sources.js";
 import { requireVias } from "../../src/diagnosis/guide/as-guide.js";
 import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
 import { fitMending, type MendedFit } from "../../src/diagnosis/mistakes.js";
@@ -8,8 +8,9 @@ import { checkChannels } from "../../src/diagnosis/placement/channels.js";
 import { placeScan, type Target, targetOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { type Pose, poseOf } from "../../src/diagnosis/placement/pose.js";
 import { type SoundReference, steadyMoments } from "../../src/diagnosis/reference.js";
-import { type FitOptions, ScanFitter } from "../../src/diagnosis/scan-fit.js";
-import type { FieldMap, Scan } from "../../src/scan/scan.js";
+import { type ScanFitOptions, ScanFitter } from "../../src/diagnosis/scan-fit.js";
+import { evenlySpaced } from "../../src/numerics/evenly-spaced.js";
+import type { Scan } from "../../src/scan/scan.js";
 import type { AnalysisOptions } from "./options.js";
 import type { OtherMethod } from "./other-methods.js";
 
@@ -29,7 +30,7 @@ export interface Analysis extends MendedFit {
   readonly leaks: readonly ViaLeak[];
   readonly ownLeaks: readonly ViaLeak[];
   /** For each frequency, band after band. */
-  readonly fields: readonly Reconstruction[];
+  readonly fields: readonly ReconstructedField[];
   /** What the reference added at each of them, if anything. */
   readonly steady: ReturnType<typeof steadyMoments>;
   readonly notes: readonly string[];
@@ -40,7 +41,7 @@ const MOST_FREQUENCIES = 8;
 
 export async function createContext(
   board: Board,
-  { priors, bench }: Pick<FitOptions, "priors" | "bench">,
+  { priors, bench }: Pick<ScanFitOptions, "priors" | "bench">,
   options: AnalysisOptions = {},
 ): Promise<Context> {
   requireVias(board);
@@ -54,15 +55,9 @@ export async function createContext(
   };
 }
 
-function chosenMaps({ maps }: Scan): { maps: readonly FieldMap[]; notes: string[] } {
-  if (maps.length <= MOST_FREQUENCIES) return { maps, notes: [] };
-  const stride = (maps.length - 1) / (MOST_FREQUENCIES - 1);
-  return {
-    maps: Array.from({ length: MOST_FREQUENCIES }, (_, i) => maps[Math.round(i * stride)]),
-    notes: [
-      `Of the scan's ${maps.length} frequencies, ${MOST_FREQUENCIES} were used, spread evenly from first to last.`,
-    ],
-  };
+function thinningNotes({ maps: { length } }: Scan): string[] {
+  const note = `Of the scan's ${length} frequencies, ${MOST_FREQUENCIES} were used, spread evenly from first to last.`;
+  return length > MOST_FREQUENCIES ? [note] : [];
 }
 
 /** The method, from a scan to its leaks. The first of the `references` that suits the scan is used. */
@@ -71,12 +66,11 @@ export function analyse(
   { target, pose, fitter, otherMethod }: Context,
   references: readonly SoundReference[] = [],
 ): Analysis {
-  const chosen = chosenMaps(scan);
-  const { maps, hasPhase, notes } = checkChannels({ ...scan, maps: chosen.maps });
+  const { maps, hasPhase, notes } = checkChannels({ ...scan, maps: evenlySpaced(scan.maps, MOST_FREQUENCIES) });
   const placed = placeScan(target, maps, pose);
   const { fit, quality, mended } = fitMending(fitter, placed, hasPhase);
   const steady = references.map((reference) => steadyMoments(reference, fit)).find((each) => each.some(Boolean)) ?? [];
   const ownLeaks = findLeaks(fit, steady);
   const { leaks, fields } = otherMethod?.(fit) ?? { leaks: ownLeaks, fields: reconstructions(fit, ownLeaks) };
-  return { fit, quality, mended, leaks, ownLeaks, fields, steady, notes: [...chosen.notes, ...notes] };
+  return { fit, quality, mended, leaks, ownLeaks, fields, steady, notes: [...thinningNotes(scan), ...notes] };
 }

@@ -5,7 +5,7 @@ import { partsOf, powersOf } from "../../src/diagnosis/fit/fields.js";
 import type { BandFit, ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { dot, entrywise } from "../../src/numerics/linalg/entrywise.js";
-import { DEGREE, toPlaces } from "../../src/numerics/units.js";
+import { DEGREE, decibels, toPlaces } from "../../src/numerics/units.js";
 import { COMPONENTS } from "../../src/scan/scan.js";
 import type { Diagnosis } from "./result.js";
 
@@ -14,16 +14,14 @@ const LISTED = { result: 500, warning: 3 };
 /** In scan heights inside the outline. Nearer the edge, a reading that stands out is as likely the model's fault. */
 const WELL_INSIDE = 0.5;
 
-const decibels = (ratio: number): number => toPlaces(20 * Math.log10(Math.max(ratio, 1e-10)), 1);
-
 function qualityByFrequency({ band, model, noise, residual, corrected }: BandFit): Diagnosis["fit"] {
   return band.frequencies.map((frequency_hz, f) => {
     const [left, whole] = [residual.stitched, corrected].map((fields) => powersOf(partsOf(fields, f)));
     const peak = Math.sqrt(max(whole) as number);
     return {
       frequency_hz,
-      noise_db: decibels((model.floor * Math.sqrt(noise[f])) / peak),
-      residual_db: decibels(Math.sqrt(dot(left, entrywise(model.errors, model.errors)) / sum(whole))),
+      noise_db: decibels((model.floor * Math.sqrt(noise[f])) / peak, 1),
+      residual_db: decibels(Math.sqrt(dot(left, entrywise(model.errors, model.errors)) / sum(whole)), 1),
     };
   });
 }

@@ -1,13 +1,12 @@
 import { checkModel, type DiagnosisModel, readModel } from "../../models/model-file.js";
 import type { Board } from "../../src/board/board.js";
-import { bounds } from "../../src/board/polygon.js";
 import { type PlacedScan, sideOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { placeBoard } from "../../src/diagnosis/placement/pose.js";
 import { HIDDEN_TURN, hidesHalfTurn } from "../../src/diagnosis/placement/symmetry.js";
 import { designKey } from "../../src/diagnosis/reference.js";
 import { rounded } from "../../src/numerics/units.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
-import { resonanceWarnings } from "../../src/scan/probes/resonance.js";
+import { cavityUnder, resonanceWarnings } from "../../src/scan/probes/resonance.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { type Analysis, analyse, type Context, createContext } from "./analysis.js";
 import { benchFacts } from "./bench-facts.js";
@@ -54,21 +53,11 @@ function rangeWarnings({ training }: DiagnosisModel, { board, height, maps }: Pl
 function setupWarnings({ fit }: Analysis, model: DiagnosisModel, { options }: Context): string[] {
   const { board, height, maps } = fit.placed;
   const { method = "aperture", golden = [], arrayGround: ground } = options;
-  const { min, max } = bounds(board.outline);
-  const cavity = ground && {
-    length: Math.min(max[0] - min[0], ground.width),
-    width: Math.min(max[1] - min[1], ground.length),
-    gap: ground.gap ?? height,
-  };
+  const frequencies = maps.map(({ frequency }) => frequency);
   const isCoarse = fit.bands.some(({ model: { setup } }) => setup.expected.coarsening > 1.1);
   return [
     ...(board.warnings ?? []),
-    ...(cavity
-      ? resonanceWarnings(
-          cavity,
-          maps.map(({ frequency }) => frequency),
-        )
-      : []),
+    ...(ground ? resonanceWarnings(cavityUnder(board.outline, ground.gap ?? height, ground), frequencies) : []),
     ...rangeWarnings(model, fit.placed),
     isCoarse &&
       "The board is too large for the guide model to resolve its feed and its smallest vias, so the detection limits are less sure.",

@@ -1,7 +1,7 @@
 import type { CellField } from "../../features/field-variation.js";
 import { cellPoints, gridAround } from "../../src/board/cells.js";
 import type { CellGrid } from "../../src/board/raster.js";
-import type { Reconstruction } from "../../src/diagnosis/fitted-sources.js";
+import type { ReconstructedField } from "../../src/diagnosis/fitted-sources.js";
 import { levelAt } from "../../src/diagnosis/sources/frame.js";
 import { rememberLast } from "../../src/runtime/remember.js";
 import { probesAt } from "../../src/scan/readings.js";
@@ -12,7 +12,7 @@ const MAP_HEIGHT = 0.25;
 const MOST_CELLS = 60_000;
 
 /** The frequency whose map the features read. */
-export function middleOf({ fields }: Analysis): Reconstruction {
+export function middleOf({ fields }: Analysis): ReconstructedField {
   return fields[fields.length >> 1];
 }
 
@@ -29,7 +29,7 @@ const probesOver = rememberLast((grids: readonly CellGrid[], z: number) =>
 /** Hx and Hy of a reconstructed field close to the copper, at the cells of each grid in turn. */
 export function fieldOnCells(
   { fit: { placed } }: Analysis,
-  field: Reconstruction["field"],
+  field: ReconstructedField["field"],
   grids: readonly CellGrid[],
 ): CellField {
   const values = field(probesOver(grids, levelAt(placed.board, placed.face, MAP_HEIGHT * placed.height)));

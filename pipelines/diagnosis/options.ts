@@ -68,9 +68,5 @@ export function checkBoard(board: Board): void {
 
 export function checkArguments(board: Board, options: DiagnoserOptions): void {
   checkBoard(board);
-  checkDiagnoserOptions(options);
-}
-
-function checkDiagnoserOptions(options: DiagnoserOptions): void {
   validate(schema, options, "Correct this option of the diagnosis.");
 }

@@ -1,5 +1,5 @@
 import type { Board } from "../../src/board/board.js";
-import type { Reconstruction } from "../../src/diagnosis/fitted-sources.js";
+import type { ReconstructedField } from "../../src/diagnosis/fitted-sources.js";
 import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
 import { leaksInMaps } from "../../src/diagnosis/leaks-in-maps.js";
 import { placeBoard, placeProbes } from "../../src/diagnosis/placement/pose.js";
@@ -10,7 +10,7 @@ import { InputError } from "../../src/runtime/errors.js";
 import type { FieldMap } from "../../src/scan/scan.js";
 import { findFrequency } from "../../src/scan/select.js";
 
-export type OtherMethod = (fit: ScanFit) => { leaks: ViaLeak[]; fields: Reconstruction[] };
+export type OtherMethod = (fit: ScanFit) => { leaks: ViaLeak[]; fields: ReconstructedField[] };
 
 /** The thesis's reconstructions, which know nothing of the copper, and the leaks that show in their maps. */
 export function otherMethod(method: "rwg" | "pws"): OtherMethod {
@@ -26,7 +26,7 @@ export function otherMethod(method: "rwg" | "pws"): OtherMethod {
     if (!fit.hasPhase) throw new InputError(`--method ${method} needs a scan with phase`, "Use the default method.");
     const { board, pose, maps } = fit.placed;
     const fields = fit.bands.flatMap(({ band, model }) =>
-      band.frequencies.map((frequency): Reconstruction => {
+      band.frequencies.map((frequency): ReconstructedField => {
         // With the readings beside the board, which the band lacks.
         const map = findFrequency(maps, frequency) as FieldMap;
         const fieldAt = solve(placeBoard(board, pose), map, model.setup);

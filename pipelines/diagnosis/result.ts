@@ -27,7 +27,7 @@ export interface ViaResult {
 }
 
 /** How well the source model explains the scan at one frequency. */
-export interface FitQuality {
+export interface FrequencyFit {
   readonly frequency_hz: number;
   /** The estimated noise floor against the scan's peak. */
   readonly noise_db: number;
@@ -56,7 +56,7 @@ export interface Diagnosis {
   readonly warnings: readonly string[];
   /** What no scan of this design can show, whatever the verdict. Older results lack it. */
   readonly limits?: readonly string[];
-  readonly fit: readonly FitQuality[];
+  readonly fit: readonly FrequencyFit[];
   readonly placement?: Placement;
   readonly bench?: readonly BenchError[];
   /** Readings that the fit could not believe and left out, in the board's frame. */

@@ -5,13 +5,13 @@ import { elementGains } from "../../src/em/inverse/elements/coupling.js";
 import { refuseInBox, usableReadings } from "../../src/em/inverse/fit.js";
 import { distanceToBox, sidesOf } from "../../src/em/mesh/box.js";
 import type { Antenna } from "../../src/formats/antenna.js";
-import { quoted } from "../../src/formats/text.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { type Complex, magnitudes, norm } from "../../src/numerics/linalg/vector.js";
 import { DEGREE, rounded, toMillimetres, toPlaces } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
+import { quoted } from "../../src/runtime/words.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
 import { boxSchema } from "../../src/scan/schemas.js";
 import { findFrequency, formatFrequency, requirePhase } from "../../src/scan/select.js";
@@ -121,7 +121,7 @@ function noiseOfGains(fits: readonly Amplitudes[]): number[] {
   );
 }
 
-const decibels = (gain: Complex): number => toPlaces(20 * Math.log10(Math.max(1e-6, Math.hypot(...gain))), 2);
+const gainDb = (gain: Complex): number => toPlaces(20 * Math.log10(Math.max(1e-6, Math.hypot(...gain))), 2);
 const degrees = ([re, im]: Complex): number => toPlaces(Math.atan2(im, re) / DEGREE, 1);
 const deviation = ([re, im]: Complex): number => Math.hypot(re - 1, im);
 
@@ -160,7 +160,7 @@ export function checkElements(
     // An open feed carries no current whatever its neighbours induce, so its own current tells more than its drive.
     const gain = Math.hypot(...radiated[e]) < Math.min(DEAD, Math.hypot(...drive[e])) ? radiated[e] : drive[e];
     const uncertainty = Math.max(noise[e], scatter);
-    const beyond = Math.abs(degrees(gain)) > toleranceDeg || Math.abs(decibels(gain)) > toleranceDb;
+    const beyond = Math.abs(degrees(gain)) > toleranceDeg || Math.abs(gainDb(gain)) > toleranceDb;
     const faulty = beyond && deviation(drive[e]) > SIGNIFICANCE * uncertainty;
     const kind = Math.hypot(...gain) < DEAD ? "dead" : Math.abs(degrees(gain)) > toleranceDeg ? "phase" : "gain";
     return {
@@ -169,9 +169,9 @@ export function checkElements(
       y_mm: toMillimetres(y),
       status: faulty ? "faulty" : "ok",
       fault: faulty ? kind : null,
-      gain_db: decibels(gain),
+      gain_db: gainDb(gain),
       phase_deg: degrees(gain),
-      radiated_gain_db: decibels(radiated[e]),
+      radiated_gain_db: gainDb(radiated[e]),
       radiated_phase_deg: degrees(radiated[e]),
       uncertainty: rounded(uncertainty, 3),
     };

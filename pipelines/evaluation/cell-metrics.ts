@@ -10,8 +10,8 @@ import {
   recalls,
 } from "../../models/metrics/confusion.js";
 import { areaUnderRoc, type Curve, rankScores, rocCurve } from "../../models/metrics/ranking.js";
+import { evenlySpaced } from "../../src/numerics/evenly-spaced.js";
 import { rounded } from "../../src/numerics/units.js";
-import { evenlySpaced } from "../../src/plot/evenly-spaced.js";
 import { storedCurve } from "./figures.js";
 
 /** The true class of each row of one unit's cell table. */

@@ -3,8 +3,9 @@ import { drawCells } from "../../features/cell-classification.js";
 import { type LabelledCells, THESIS_CLASSES, thesisLabels } from "../../features/cell-labels.js";
 import { THESIS_FEATURES } from "../../features/cell-table.js";
 import { type Classifier, type ClassifierKind, predictProbabilities } from "../../models/classifier.js";
-import { featureMatrix, largestInRows, selectRows } from "../../models/feature-matrix.js";
+import { featureMatrix, largestInRows } from "../../models/feature-matrix.js";
 import { fitClassifier } from "../../models/fit.js";
+import { gatherRows } from "../../src/numerics/linalg/vector.js";
 import { seededRandom, shuffled } from "../../src/numerics/random.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { type CellMetrics, type CellOutcome, type CellSample, cellMetrics, cellSample } from "./cell-metrics.js";
@@ -51,7 +52,7 @@ async function fitTo(kind: ClassifierKind, boards: readonly ThesisBoard[], seed:
 
 function outcome(model: Classifier, { table, truth }: ThesisBoard, rows: Int32Array): CellOutcome {
   const { names, values } = featureMatrix(table, THESIS_FEATURES);
-  const probabilities = predictProbabilities(model, { names, values: selectRows(values, names.length, rows) });
+  const probabilities = predictProbabilities(model, { names, values: gatherRows(values, names.length, rows) });
   return {
     truth: rows.map((row) => truth[row]),
     probabilities,

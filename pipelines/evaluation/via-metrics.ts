@@ -11,7 +11,7 @@ import {
   rocCurve,
 } from "../../models/metrics/ranking.js";
 import { type DefectKind, isOpen as isOpenKind } from "../../src/board/labels.js";
-import { evenlySpaced } from "../../src/plot/evenly-spaced.js";
+import { evenlySpaced } from "../../src/numerics/evenly-spaced.js";
 import type { Verdict, ViaStatus } from "../diagnosis/result.js";
 import { type Rate, shareOf, storedCurve } from "./figures.js";
 import type { ViaRecord } from "./via-records.js";

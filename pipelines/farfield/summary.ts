@@ -41,7 +41,7 @@ export interface BeamSummary extends FitSummary {
 /** A pattern that may be in error by more than this share is not called valid. */
 export const DOUBTFUL = 0.1;
 
-const decibels = (power: number): number => toPlaces(10 * Math.log10(Math.max(power, 1e-10)), 2);
+const powerDb = (power: number): number => toPlaces(10 * Math.log10(Math.max(power, 1e-10)), 2);
 const dbm = (voltsSquared: number): number => toPlaces(30 + 10 * Math.log10(voltsSquared / (2 * ETA)), 2);
 const degrees = (angle: number): number => toPlaces(angle / DEGREE, 2);
 
@@ -55,20 +55,20 @@ export function beamSummary(
   return {
     ...fit,
     valid: doubtful ? `doubtful ${region.description}, as the scan does not determine the pattern` : region.description,
-    directivity_dbi: decibels(beam.directivity),
+    directivity_dbi: powerDb(beam.directivity),
     directivity_over: region.boresight ? "scanned half-space" : "sphere",
     beam_cut_off: beam.cutOff,
-    pattern_error_db: accuracy ? decibels(accuracy.pattern ** 2) : null,
+    pattern_error_db: accuracy ? powerDb(accuracy.pattern ** 2) : null,
     directivity_error_db: accuracy ? toPlaces(accuracy.directivityDb, 2) : null,
     ...(gainDbi !== undefined && { gain_dbi: toPlaces(gainDbi, 2) }),
     ...(calibrated && { radiated_power_dbm: dbm(beam.total), eirp_dbm: dbm(4 * Math.PI * beam.peak) }),
     peak_theta_deg: degrees(beam.theta),
     peak_phi_deg: degrees(beam.phi),
     beamwidths_deg: beam.widths.map((width) => width && degrees(width)),
-    side_lobe_db: beam.sideLobe && decibels(beam.sideLobe),
+    side_lobe_db: beam.sideLobe && powerDb(beam.sideLobe),
     ludwig_axis_deg: [degrees(beam.axis.theta), degrees(beam.axis.phi)],
     co_polar_deg: degrees(beam.reference),
-    cross_polar_db: decibels(beam.crossPolar),
+    cross_polar_db: powerDb(beam.crossPolar),
     axial_ratio_db: toPlaces(beam.ellipse.axialRatio, 2),
     sense: beam.ellipse.sense,
   };

@@ -12,7 +12,7 @@ import {
   type ScanPaths,
   type ScanReadOptions,
 } from "../../src/formats/scan/read.js";
-import { toMillimetres, toPlaces } from "../../src/numerics/units.js";
+import { decibels, toMillimetres } from "../../src/numerics/units.js";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
 import { AXES_OF, columnName, inColumnUnit } from "../../src/scan/axes.js";
@@ -48,8 +48,6 @@ const schema = z
   })
   .partial();
 
-const decibels = (ratio: number): number => toPlaces(20 * Math.log10(ratio), 2);
-
 function linesOf({ name, values, step, even }: GridAxis): GridLines {
   const [from, to, size] = [values[0], values[values.length - 1], step].map((value) => inColumnUnit(name, value));
   return { name: columnName(name), count: values.length, from, to, step: size, even };
@@ -72,8 +70,8 @@ function summaryOf(map: FieldMap, hasPhase: boolean, overview: Overview, pattern
     frequency_hz: map.frequency,
     points: map.points.length / 3,
     peak,
-    noise_db: noises.length > 0 ? decibels(Math.hypot(...noises) / Math.sqrt(noises.length) / peak) : null,
-    ...(integral ? { directivity_dbi: decibels(peak * Math.sqrt((4 * Math.PI) / integral)) } : {}),
+    noise_db: noises.length > 0 ? decibels(Math.hypot(...noises) / Math.sqrt(noises.length) / peak, 2) : null,
+    ...(integral ? { directivity_dbi: decibels(peak * Math.sqrt((4 * Math.PI) / integral), 2) } : {}),
   };
 }
 
@@ -87,7 +85,7 @@ function hotSpotsOf({ map, levels, frequencies, spots }: Overview, kind: Field["
       position: Object.fromEntries(kind === "pattern" ? entries.slice(1) : entries),
       frequency_hz: frequencies[point],
       magnitude: levels[point],
-      level_db: decibels(levels[point] / levels[spots[0]]),
+      level_db: decibels(levels[point] / levels[spots[0]], 2),
     };
   });
 }

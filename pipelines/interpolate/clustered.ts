@@ -1,5 +1,6 @@
 import { sum, variance } from "d3-array";
 import { type ClusterOptions, cluster } from "../../models/kmeans.js";
+import { gatherRows } from "../../src/numerics/linalg/vector.js";
 import { vectorAt } from "../../src/numerics/vector3.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { magnitudesOf } from "../../src/scan/hot-spots.js";
@@ -7,7 +8,6 @@ import { type Interpolator, withoutGaps } from "../../src/scan/interpolation/fie
 import { interpolateScattered } from "../../src/scan/interpolation/scattered.js";
 import type { Surface } from "../../src/scan/interpolation/surface.js";
 import type { FieldMap } from "../../src/scan/scan.js";
-import { gatherRows } from "../../src/scan/select.js";
 
 /** The clusters of one map's points. */
 export interface FieldClusters {

@@ -1,8 +1,8 @@
 import { bounds } from "../../src/board/polygon.js";
 import type { ImportedBoard } from "../../src/formats/board/read.js";
-import { counted } from "../../src/formats/text.js";
 import { svgMm } from "../../src/plot/board.js";
 import { boardDrawing } from "../../src/plot/board-drawing.js";
+import { counted } from "../../src/runtime/words.js";
 import { facts, figure, renderPage, section, table, warningList } from "./page.js";
 
 /** The page that shows what was understood of a board. */

@@ -1,4 +1,5 @@
 import { range } from "d3-array";
+import { gatherRows } from "../../src/numerics/linalg/vector.js";
 import { type Axis, extent } from "../../src/plot/axis.js";
 import { type HeatMap, heatMap } from "../../src/plot/heat-map.js";
 import type { Html } from "../../src/plot/html.js";
@@ -9,7 +10,6 @@ import { magnitudesOf, strongest } from "../../src/scan/hot-spots.js";
 import { Neighbours } from "../../src/scan/neighbours.js";
 import { firstAtLeast } from "../../src/scan/order.js";
 import type { FieldMap, PointSet } from "../../src/scan/scan.js";
-import { gatherRows } from "../../src/scan/select.js";
 
 /** Cells along a side of the picture of uneven points, and the most along a side of any. */
 const [UNEVEN_CELLS, MOST_CELLS] = [200, 600];

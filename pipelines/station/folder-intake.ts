@@ -1,8 +1,8 @@
 import { sum } from "d3-array";
 import { readScan } from "../../src/formats/scan/read.js";
-import { quoted } from "../../src/formats/text.js";
 import { toMillimetres } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { quoted } from "../../src/runtime/words.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { componentsOf, type FieldMap } from "../../src/scan/scan.js";
 import { stampOf } from "../batch/drop-folder.js";

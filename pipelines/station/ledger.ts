@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import type { Defect } from "../../src/board/labels.js";
 import { readScan } from "../../src/formats/scan/read.js";
-import { quoted } from "../../src/formats/text.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { quoted } from "../../src/runtime/words.js";
 import { recordScan } from "../batch/hashes.js";
 import type { Lot } from "../batch/lot.js";
-import type { Setup } from "../batch/setup.js";
+import type { BatchSetup } from "../batch/setup.js";
 import { readPictures, unitView } from "../reports/diagnosis/unit-page.js";
 import { type LotEntry, stationLot } from "../reports/station/lot.js";
 import type { Call, UnitReply } from "../reports/station/state.js";
@@ -25,7 +25,7 @@ interface Entry extends Omit<LotEntry, "call"> {
 export class Ledger {
   /** Changes whenever anything in it does. */
   revision = randomUUID();
-  readonly #setup: Setup;
+  readonly #setup: BatchSetup;
   readonly #lot: Lot;
   readonly #folder: string;
   readonly #note: string | undefined;
@@ -33,7 +33,7 @@ export class Ledger {
   readonly #entries = new Map<string, Entry>();
 
   /** `folder` is for the station's own files. */
-  constructor(setup: Setup, lot: Lot, folder: string, note: string | undefined) {
+  constructor(setup: BatchSetup, lot: Lot, folder: string, note: string | undefined) {
     this.#setup = setup;
     this.#lot = lot;
     this.#folder = folder;

@@ -1,7 +1,7 @@
 import { mean, range } from "d3-array";
 import type { Via } from "../board/board.js";
 import { realMatrix } from "../numerics/linalg/matrix.js";
-import { gatherRows } from "../scan/select.js";
+import { gatherRows } from "../numerics/linalg/vector.js";
 import { residualPowers } from "./bench/bad-readings.js";
 import { columnOf } from "./fit/fields.js";
 import type { Tile } from "./fit/tile.js";

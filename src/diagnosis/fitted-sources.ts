@@ -117,7 +117,7 @@ export function fittedSources({ bands }: ScanFit, leaks: readonly ViaLeak[]): Fi
 }
 
 /** H at one frequency, in the scan's unit, at probes in the drawn board's frame: all of it, and the leaks' part. */
-export interface Reconstruction {
+export interface ReconstructedField {
   readonly frequency: number;
   field(probes: Dipoles): ComplexVector;
   leaks?(probes: Dipoles): ComplexVector;
@@ -136,7 +136,7 @@ const localProbes = rememberLast((frame: FaceFrame, probes: Dipoles, highest: nu
 });
 
 /** One for each frequency, band after band. They hold between the scanned face and a little above the scan. */
-export function reconstructions(fit: ScanFit, leaks: readonly ViaLeak[]): Reconstruction[] {
+export function reconstructions(fit: ScanFit, leaks: readonly ViaLeak[]): ReconstructedField[] {
   return fittedSources(fit, leaks).flatMap((sources) => {
     const { model, band, levels } = sources.fit;
     const local = (probes: Dipoles): FaceProbes => localProbes(model.setup.frame, probes, HIGHEST * fit.placed.height);

@@ -7,7 +7,7 @@ import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { gram, multiply } from "../numerics/linalg/product.js";
 import { type Dipoles, MAGNETIC } from "../scan/dipoles.js";
 import { commonLevel } from "./fit/layout.js";
-import type { Reconstruction } from "./fitted-sources.js";
+import type { ReconstructedField } from "./fitted-sources.js";
 import type { LeakEquations } from "./leaks/equations.js";
 import { searchLeaks, type ViaLeak } from "./leaks/search.js";
 import type { ScanFit } from "./scan-fit.js";
@@ -71,7 +71,7 @@ function clutterWeights(field: ComplexVector, grid: CellGrid, onBoard: Float64Ar
  * The evidence for leaks in maps that another method reconstructed, one for each frequency: bumps with the shape of a via's
  * dipole, against the clutter around them. The fit gives only the leaks' expected size.
  */
-export function leaksInMaps({ bands, placed: { height } }: ScanFit, fields: readonly Reconstruction[]): ViaLeak[] {
+export function leaksInMaps({ bands, placed: { height } }: ScanFit, fields: readonly ReconstructedField[]): ViaLeak[] {
   const { frame, geometry } = bands[0].model.setup;
   const { outline, vias } = frame.board;
   const grid = gridAround(outline, MAP.step * height, MAP.step * height);

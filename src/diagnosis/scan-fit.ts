@@ -13,7 +13,7 @@ import { benchTerms, type SteadyErrors, type Term } from "./bench/terms.js";
 import { type Band, bandsOf } from "./fit/band.js";
 import { columnOf, type Fields, partsOf, powersOf } from "./fit/fields.js";
 import { levelOf } from "./fit/layout.js";
-import { type Geometry, Setup } from "./fit/setup.js";
+import { Setup, type SetupGeometry } from "./fit/setup.js";
 import type { SourceModel } from "./fit/source-model.js";
 import { fitMagnitudes } from "./magnitudes/retrieval.js";
 import { mapsOverBoard, type PlacedScan } from "./placement/placed-scan.js";
@@ -39,7 +39,7 @@ export interface ScanFit {
   readonly found?: Pose;
 }
 
-export interface FitOptions extends Pick<Geometry, "tileReadings"> {
+export interface ScanFitOptions extends Pick<SetupGeometry, "tileReadings"> {
   readonly priors: Priors;
   /** What training learnt of the bench. The fit starts from it, and leans towards it. */
   readonly bench?: SteadyErrors;
@@ -98,13 +98,13 @@ interface KeptSetup {
 
 /** Fits scans of one design. The set-ups of the last few grids are kept, and no result depends on which. */
 export class ScanFitter {
-  readonly options: FitOptions;
+  readonly options: ScanFitOptions;
   /** Fits of golden scans with phase, from which a scan without it can start. */
   readonly goldenFits: BandFit[] = [];
   private strict?: ScanFitter;
   private kept: KeptSetup[] = [];
 
-  constructor(options: FitOptions) {
+  constructor(options: ScanFitOptions) {
     this.options = options;
   }
 

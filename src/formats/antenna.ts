@@ -2,9 +2,9 @@ import * as z from "zod";
 import { boxAround } from "../em/mesh/box.js";
 import { InputError } from "../runtime/errors.js";
 import { validate } from "../runtime/validate.js";
+import { quoted } from "../runtime/words.js";
 import type { Box } from "../scan/scan.js";
 import { readJson } from "./files.js";
-import { quoted } from "./text.js";
 
 /** An array in the xy plane, in metres. */
 export interface Antenna {

@@ -1,6 +1,7 @@
 import { InputError } from "../runtime/errors.js";
 import { LIMITS } from "../runtime/limits.js";
-import { lineAt, quoted, stringEnd } from "./text.js";
+import { quoted } from "../runtime/words.js";
+import { lineAt, stringEnd } from "./text.js";
 
 function refuseDeepNesting(text: string, file: string): void {
   for (let i = 0, depth = 0; i < text.length; i++) {

@@ -1,8 +1,9 @@
 import { stripVTControlCharacters } from "node:util";
 import { InputError } from "../runtime/errors.js";
 import { LIMITS } from "../runtime/limits.js";
+import { quoted } from "../runtime/words.js";
 import { isNanMark, parseNumber } from "./numbers.js";
-import { decodeText, quoted } from "./text.js";
+import { decodeText } from "./text.js";
 
 const LONGEST_LINE = 4 * 2 ** 20;
 const MOST_LINES = 2 * LIMITS.scanRows;

@@ -1,5 +1,6 @@
 import { constants, isAscii, isUtf8 } from "node:buffer";
 import { InputError } from "../runtime/errors.js";
+import { quoted } from "../runtime/words.js";
 
 /** What Windows-1252 has at 0x80 to 0x9f. Node's decoder for it gives Latin-1 there. */
 const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
@@ -67,14 +68,4 @@ export function stringEnd(text: string, start: number): number {
   let i = start + 1;
   while (i < text.length && text[i] !== '"') i += text[i] === "\\" ? 2 : 1;
   return Math.min(i, text.length);
-}
-
-/** A piece of a user's file, quoted for a message: short, and free of characters that steer a terminal. */
-export function quoted(text: string): string {
-  return `"${text.slice(0, 40).replace(/\p{Cc}/gu, " ")}${text.length > 40 ? "…" : ""}"`;
-}
-
-/** "1 row" or "16,656 rows". */
-export function counted(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { quoted } from "../formats/text.js";
 import type { Vector3 } from "../numerics/vector3.js";
+import { quoted } from "../runtime/words.js";
 import type { DriverSettings, Positioner, Receiver } from "./common/instrument.js";
 import { deadlineIn, type Link } from "./link/link.js";
 import { HOMING_SECONDS, secondsToMove } from "./motion/timing.js";

@@ -1,9 +1,18 @@
 // The Gaussian linear model b = A·x + n. Each unknown has variance 1 and the noise has variance `noise`, so the most
 // probable x minimises |Ax − b|² + noise·|x|². Matrices are real or complex.
-import { adjointBlock, blockOf, type Matrix, matrixOf, type SameKind } from "./linalg/block.js";
+import {
+  adjointBlock,
+  blockOf,
+  columnOf,
+  type Matrix,
+  matrixOf,
+  type SameKind,
+  setUnitDiagonal,
+  zeroBlock,
+} from "./linalg/block.js";
 import { cholesky, solveTriangular } from "./linalg/cholesky.js";
 import { asColumn, type ComplexMatrix, type ComplexVector } from "./linalg/matrix.js";
-import { gram, multiply } from "./linalg/product.js";
+import { gram, multiply, multiplyVector } from "./linalg/product.js";
 import { norm } from "./linalg/vector.js";
 import { gaussian, type Random } from "./random.js";
 
@@ -26,14 +35,27 @@ export function solveFactored<M extends Matrix>(factor: M, b: M): SameKind<M> {
   return solveTriangular(factor, solveTriangular(factor, b) as Matrix as M, { adjoint: true });
 }
 
-/** The most probable x, for a noise that is `share` of a column's mean power. `factor` is that of AᴴA + noise·I. */
-export function ridgeSolution(
-  a: ComplexMatrix,
-  b: ComplexVector,
-  share: number,
-): { x: ComplexVector; factor: ComplexMatrix } {
+export interface RidgeFit {
+  readonly x: ComplexVector;
+  /** Of AᴴA + noise·I. */
+  readonly factor: ComplexMatrix;
+  /** b − A·x */
+  readonly residual: ComplexVector;
+}
+
+/** The most probable x, for a noise that is `share` of a column's mean power. */
+export function ridgeFit(a: ComplexMatrix, b: ComplexVector, share: number): RidgeFit {
   const factor = factorWithNoise(gram(a, "columns"), (share * norm(a.data) ** 2) / a.columns || 1);
-  return { x: solveFactored(factor, multiply(a, asColumn(b), { adjointA: true })).data, factor };
+  const x = solveFactored(factor, multiply(a, asColumn(b), { adjointA: true })).data;
+  return { x, factor, residual: multiplyVector(a, x).map((value, i) => b[i] - value) };
+}
+
+/** The rms error of each unknown for data with unit noise: the root of the diagonal of (L·Lᴴ)⁻¹. */
+export function standardErrors(factor: Matrix): Float64Array {
+  const unit = zeroBlock(factor.rows, factor.rows, blockOf(factor).parts);
+  setUnitDiagonal(unit);
+  const inverse = blockOf(solveTriangular(factor, matrixOf(unit)));
+  return new Float64Array(factor.rows).map((_, j) => norm(columnOf(inverse, j)));
 }
 
 /**

@@ -63,3 +63,8 @@ export function millimetres(metres: number | readonly number[], digits = 4): str
     .map((length) => rounded(toMillimetres(length), digits))
     .join(",");
 }
+
+/** A ratio of amplitudes in dB, to so many decimal places. It stops at −200, since a file cannot hold −∞. */
+export function decibels(ratio: number, places: number): number {
+  return toPlaces(20 * Math.log10(Math.max(ratio, 1e-10)), places);
+}

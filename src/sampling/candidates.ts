@@ -1,11 +1,12 @@
 import { sameNumbers } from "../numerics/linalg/entrywise.js";
+import { gatherRows } from "../numerics/linalg/vector.js";
 import { vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { distinctPlaces, SAME_PLACE } from "../scan/interpolation/places.js";
 import { Neighbours } from "../scan/neighbours.js";
 import { type Readings, readingsOf } from "../scan/readings.js";
 import { componentsOf, type FieldMap, type PointSet } from "../scan/scan.js";
-import { gatherRows, selectPoints } from "../scan/select.js";
+import { selectPoints } from "../scan/select.js";
 import type { Candidates } from "./strategy.js";
 
 /** Some of the candidates, in the order of `indices`. */

@@ -1,5 +1,5 @@
 import { sensorMatrix, sensorsOf } from "../em/inverse/sensors.js";
-import type { SourceModel } from "../em/sources/model.js";
+import type { EquivalentSources } from "../em/sources/model.js";
 import type { ComplexMatrix } from "../numerics/linalg/matrix.js";
 import { multiplyVector } from "../numerics/linalg/product.js";
 import { norm } from "../numerics/linalg/vector.js";
@@ -9,7 +9,7 @@ import type { Dipoles } from "../scan/dipoles.js";
 const LEAST_WEIGHT = 3e-6;
 
 /** m×n: the probes' rows of the inverse problem, in which E and H weigh alike. */
-export function probeRows(model: SourceModel, probes: Dipoles): ComplexMatrix {
+export function probeRows(model: EquivalentSources, probes: Dipoles): ComplexMatrix {
   return sensorMatrix(sensorsOf(probes), model);
 }
 

@@ -1,6 +1,7 @@
+import { gatherRows } from "../numerics/linalg/vector.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import type { FieldMap, PointSet, Scan } from "../scan/scan.js";
-import { gatherRows, measuredPart } from "../scan/select.js";
+import { measuredPart } from "../scan/select.js";
 import { axisPositions } from "./axes.js";
 import type { Batch } from "./gcode.js";
 import type { Logbook } from "./logbook.js";

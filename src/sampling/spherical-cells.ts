@@ -1,10 +1,10 @@
 import { sum } from "d3-array";
 import { solidAngle } from "../em/mesh/solid.js";
+import { gatherRows } from "../numerics/linalg/vector.js";
 import { cross, minus, unit, type Vector3, vectorAt } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
 import { distinctPlaces } from "../scan/interpolation/places.js";
 import { sphericalTriangles } from "../scan/interpolation/tessellation.js";
-import { gatherRows } from "../scan/select.js";
 
 /** Each site's cell as the ring of its Delaunay triangles' circumcentres, anticlockwise. */
 function cellCorners(sites: readonly Vector3[], triangles: readonly (readonly number[])[]): Vector3[][] {

@@ -1,4 +1,4 @@
-import { gatherRows } from "../scan/select.js";
+import { gatherRows } from "../numerics/linalg/vector.js";
 
 /**
  * Up to `count` more of n distinct positions (3n), each the farthest from those before it and from `taken`.

@@ -1,10 +1,10 @@
+import { gatherRows } from "../numerics/linalg/vector.js";
 import { length, minus, vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { smoothColumns, withoutGaps } from "../scan/interpolation/field.js";
 import type { Surface } from "../scan/interpolation/surface.js";
 import { neighbourhoodOf, type Tessellation, tessellate } from "../scan/interpolation/tessellation.js";
 import type { FieldMap } from "../scan/scan.js";
-import { gatherRows } from "../scan/select.js";
 import { sphericalCellAreas } from "./spherical-cells.js";
 import type { Candidates, Strategy } from "./strategy.js";
 import { uniformPoints } from "./uniform.js";

@@ -1,4 +1,4 @@
-import { gatherRows } from "./select.js";
+import { gatherRows } from "../numerics/linalg/vector.js";
 
 export const ELECTRIC = 0;
 export const MAGNETIC = 1;

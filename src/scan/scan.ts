@@ -47,9 +47,9 @@ export function componentsOf(map: FieldMap): [Component, ComplexVector][] {
   });
 }
 
-/** A map's points without its values. */
+/** A copy of a map's points, which stays as it is if the caller changes the map. */
 export function pointSetOf({ coordinates, points }: PointSet): PointSet {
-  return { coordinates, points };
+  return { coordinates, points: points.slice() };
 }
 
 export function componentNames(map: FieldMap): Component[] {

@@ -1,4 +1,5 @@
 import { range } from "d3-array";
+import { gatherRows } from "../numerics/linalg/vector.js";
 import { rounded } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
 import { componentsOf, type FieldMap, mapComponents, type Scan } from "./scan.js";
@@ -49,15 +50,6 @@ export function requirePhase(scan: Scan): void {
     "the scan holds magnitudes without phase, and this work needs phase",
     "Measure with a vector network analyser, or view this scan with `nearscope inspect`.",
   );
-}
-
-/** The rows of an array that has `width` numbers to a row, in the order of `indices`. */
-export function gatherRows(values: Float64Array, width: number, indices: ArrayLike<number>): Float64Array {
-  const result = new Float64Array(width * indices.length);
-  for (let row = 0; row < indices.length; row++) {
-    for (let i = 0; i < width; i++) result[width * row + i] = values[width * indices[row] + i];
-  }
-  return result;
 }
 
 /** The map at some of its points, in the order of `indices`. */

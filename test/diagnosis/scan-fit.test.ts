@@ -8,6 +8,7 @@ import { AS_DRAWN } from "../../src/diagnosis/placement/pose.js";
 import { ScanFitter } from "../../src/diagnosis/scan-fit.js";
 import { INITIAL_PRIORS } from "../../src/diagnosis/sources/priors.js";
 import { scaled } from "../../src/numerics/linalg/vector.js";
+import { scaledBoard } from "../support/boards.js";
 import { designFolder, scanOf, withMaps, withPoints } from "../support/designs.js";
 
 const thin = await loadDesign(designFolder("thin-line"), "bench");
@@ -17,9 +18,7 @@ const diagnoser = await createDiagnoser(board);
 const reference = diagnoser.diagnose(scan);
 
 test("a board five times larger, at a fifth of the frequency, gives the same result", async () => {
-  const larger = JSON.parse(JSON.stringify(board), (key, value) =>
-    typeof value === "number" && !/permittivity|lossTangent/.test(key) ? 5 * value : value,
-  );
+  const larger = scaledBoard(board, 5);
   const scaledScan = withMaps(
     withPoints(scan, ([x, y, z]) => [5 * x, 5 * y, 5 * z]),
     (map) => ({ ...map, frequency: map.frequency / 5 }),

@@ -1,6 +1,6 @@
 import type { Board } from "../../../src/board/board.js";
-import { counted } from "../../../src/formats/text.js";
 import { type Html, html } from "../../../src/plot/html.js";
+import { counted } from "../../../src/runtime/words.js";
 import type { BatchSummary, UnitOutcome } from "../../results/outcome.js";
 import type { Provenance } from "../../results/result-file.js";
 import { lotWarnings, mostUrgentFirst, remarksOn } from "../../results/urgency.js";

@@ -1,4 +1,4 @@
-import { evenlySpaced } from "../../../src/plot/evenly-spaced.js";
+import { evenlySpaced } from "../../../src/numerics/evenly-spaced.js";
 import type { Content } from "../../../src/plot/html.js";
 import { formatFrequency } from "../../../src/scan/select.js";
 import type { FarField, FarFields } from "../../farfield/farfield.js";

@@ -1,9 +1,8 @@
 import { range, sum } from "d3-array";
-import { solveTriangular } from "../../numerics/linalg/cholesky.js";
 import { addScaled, dot } from "../../numerics/linalg/entrywise.js";
-import { identity, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
-import { type Complex, norm } from "../../numerics/linalg/vector.js";
-import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
+import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import type { Complex } from "../../numerics/linalg/vector.js";
+import { factorWithNoise, solveFactored, standardErrors } from "../../numerics/linear-model.js";
 import { columnOf, conjugateProducts, copyOf, type Fields, partsOf } from "../fit/fields.js";
 import type { Residual, SourceModel } from "../fit/source-model.js";
 import { DERIVATIVES, type Derivatives, derivativesOf } from "../fit/stencils.js";
@@ -133,11 +132,6 @@ function smoothnessOf(model: SourceModel, { height }: Derivatives, pull: Fields,
   return 1 - seen / detail.length / sum(model.leverage.height);
 }
 
-function standardErrors(factor: RealMatrix, temper: number): number[] {
-  const inverse = solveTriangular(factor, identity(factor.rows));
-  return range(factor.rows).map((j) => norm(columnOf(inverse, j)) * Math.sqrt(temper / 2));
-}
-
 /**
  * Fits the bench along with the board, by Gauss-Newton steps on the misfit that is left when the sources are fitted anew.
  * Readings that stand out are set aside as it goes. `given` marks those that are known to be bad. None may be NaN.
@@ -178,12 +172,12 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
     refit(correctedBy(unknowns, readings, derivatives));
   }
   if (findsSpikes()) refit(corrected);
-  const errors = standardErrors(factor as RealMatrix, 2 * stiffness);
+  const errors = standardErrors(factor as RealMatrix);
   const estimates = terms.map(({ name, deviation, electrical }, term): [string, Estimate] => [
     name,
     {
       values: range(electrical ? frequencies : 1).map((f) => unknowns.size(term, f)),
-      error: deviation * errors[unknowns.indices(term, 0)[0]],
+      error: deviation * Math.sqrt(stiffness) * errors[unknowns.indices(term, 0)[0]],
     },
   ]);
   return { corrected, faults, residual, estimates: new Map(estimates), detail, smoothness, bend };

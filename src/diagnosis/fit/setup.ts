@@ -15,7 +15,7 @@ import { SourceModel } from "./source-model.js";
 import { type Stencils, stencilsOf } from "./stencils.js";
 
 /** All that a source model depends on. */
-export interface Geometry extends Pick<Band, "frequencies" | "components"> {
+export interface SetupGeometry extends Pick<Band, "frequencies" | "components"> {
   /** With its driven port first. */
   readonly board: Board;
   readonly face: Face;
@@ -47,7 +47,7 @@ const faceModelOf = rememberLast((...given: Parameters<typeof faceModel>) =>
 
 /** A design under a set of probes. Its parts are built when first asked for, or read from the disk. */
 export class Setup {
-  readonly geometry: Geometry;
+  readonly geometry: SetupGeometry;
   /** Of all the geometry but the priors, for the cache. */
   readonly key: string;
   readonly frame: FaceFrame;
@@ -59,7 +59,7 @@ export class Setup {
   private laidOut?: ProbeLayout;
   private readonly models = new Map<number, SourceModel>();
 
-  constructor(geometry: Geometry) {
+  constructor(geometry: SetupGeometry) {
     const { board, face, probes, components, places } = geometry;
     this.geometry = geometry;
     this.key = fingerprint({ ...geometry, priors: null });

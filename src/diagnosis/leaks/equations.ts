@@ -1,5 +1,15 @@
 import type { ComplexVector, RealMatrix } from "../../numerics/linalg/matrix.js";
-import { applied, type Block, blockAt, type Pair, pairAt, posterior, sandwich, scaledBlock, widened } from "./block.js";
+import {
+  applied,
+  blockAt,
+  type MomentBlock,
+  type Pair,
+  pairAt,
+  posterior,
+  sandwich,
+  scaledBlock,
+  widened,
+} from "./block.js";
 
 /** The normal equations of some vias' leaks at one frequency, in units of the noise: x and then y for each via. */
 export interface LeakEquations {
@@ -39,13 +49,13 @@ export function subtractSteady(equations: LeakEquations, { moments, noise }: Ste
 /** A leak that was found may have this strength, and this share of its variance in any direction. */
 const FOUND = { strength: 4, undirected: 0.1 };
 
-export function foundPrior(open: Block): Block {
+export function foundPrior(open: MomentBlock): MomentBlock {
   return widened(scaledBlock(open, FOUND.strength ** 2), FOUND.undirected);
 }
 
 /** What the scan says of one via's moment. */
 export interface Evidence {
-  readonly information: Block;
+  readonly information: MomentBlock;
   readonly rightHandSide: Pair;
 }
 
@@ -68,7 +78,7 @@ function subtractUpdate(
   side: ComplexVector,
   x: Float64Array,
   y: Float64Array,
-  gain: Block,
+  gain: MomentBlock,
   moment: Float64Array,
 ): void {
   const rows = x.length;
@@ -99,7 +109,7 @@ export class Conditioned {
   }
 
   /** The gain with which a leak is marginalised, for a `sign` of 1. With −1 that is undone. */
-  private gain(leak: number, sign: number): { gain: Block; moment: Pair } {
+  private gain(leak: number, sign: number): { gain: MomentBlock; moment: Pair } {
     const { information, rightHandSide } = this.evidence(leak);
     const gain = posterior(information, scaledBlock(foundPrior(blockAt(this.equations.priors, leak)), sign));
     return { gain, moment: applied(gain, rightHandSide) };

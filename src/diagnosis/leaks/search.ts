@@ -4,9 +4,9 @@ import type { Priors } from "../sources/priors.js";
 import {
   adjugate,
   applied,
-  type Block,
   blockAt,
   determinant,
+  type MomentBlock,
   type Pair,
   posterior,
   quadratic,
@@ -29,7 +29,7 @@ export interface ViaLeak {
   /** The mean of `LeakEquations.misfits` over the frequencies. */
   readonly misfit: number;
   /** For each frequency, with the local misfit counted as noise. `prior` is that of an open via. */
-  readonly evidence: readonly (Evidence & { readonly prior: Block; readonly direction?: Float64Array })[];
+  readonly evidence: readonly (Evidence & { readonly prior: MomentBlock; readonly direction?: Float64Array })[];
 }
 
 /** Before a scan, one via in fifty is taken to be defective, and half of those to be open. */

@@ -140,8 +140,9 @@ export interface Target {
   readonly area?: Bounds;
 }
 
+/** It holds a copy, since what is worked out from a board is remembered. */
 export function targetOf(board: Board): Target {
-  return { board: asGuide(board), portsUnordered: board.ports.length === 0 };
+  return { board: asGuide(structuredClone(board)), portsUnordered: board.ports.length === 0 };
 }
 
 /** Refuses a scan that cannot be of this board. */

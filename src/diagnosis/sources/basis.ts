@@ -7,14 +7,14 @@ import { COUPLING_COST, piecesOf, type Site } from "./kernel.js";
 
 export const ALONG = 0;
 export const ACROSS = 1;
-export type Part = typeof ALONG | typeof ACROSS;
+export type MomentPart = typeof ALONG | typeof ACROSS;
 
 /** Patterns of magnetic current, each spread over a few sites: a sparse matrix with a row for each site. */
 export interface Basis {
   readonly sites: readonly Site[];
   /** The terms of site s are those from `starts[s]` to before `starts[s + 1]`. */
   readonly starts: Int32Array;
-  /** For each term: its pattern, its `Part` of the site's moment, and what a unit amplitude adds to that, in V·m. */
+  /** For each term: its pattern, its `MomentPart` of the site's moment, and what a unit amplitude adds to that, in V·m. */
   readonly patterns: Int32Array;
   readonly parts: Uint8Array;
   readonly weights: Float64Array;
@@ -43,7 +43,7 @@ export class BasisBuilder {
   private readonly terms = new Map<Site, number[]>();
   private columns = 0;
 
-  add(part: Part, weights: Iterable<readonly [Site, number]>): void {
+  add(part: MomentPart, weights: Iterable<readonly [Site, number]>): void {
     for (const [site, weight] of weights) {
       const own = this.terms.get(site);
       if (own) own.push(this.columns, part, weight);

@@ -2,8 +2,8 @@ import type { Board, Face, Point } from "../../board/board.js";
 import { bounds, distance, nearestOnSegment } from "../../board/polygon.js";
 import { moveBoard, turnBoard } from "../../board/transform.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { gatherRows } from "../../numerics/linalg/vector.js";
 import type { Dipoles } from "../../scan/dipoles.js";
-import { gatherRows } from "../../scan/select.js";
 
 /**
  * A frame that the board itself fixes: centred on it, along its longest edge, with the driven port towards -x, and z the

@@ -1,5 +1,5 @@
 import type { Board, Point } from "../../board/board.js";
-import { ACROSS, ALONG, type Basis, BasisBuilder, type Part } from "./basis.js";
+import { ACROSS, ALONG, type Basis, BasisBuilder, type MomentPart } from "./basis.js";
 import { EDGE_OFFSET, type EdgeCurrents, edgeLevels } from "./excitation.js";
 import { distanceToPort } from "./frame.js";
 import type { Site } from "./kernel.js";
@@ -17,7 +17,7 @@ export class NuisanceBuilder extends BasisBuilder {
   private readonly places: Point[] = [];
   private readonly drivers: Drivers[] = [];
 
-  addNuisance(part: Part, weights: readonly (readonly [Site, number])[], drivers: Drivers): void {
+  addNuisance(part: MomentPart, weights: readonly (readonly [Site, number])[], drivers: Drivers): void {
     const [{ x, y }] = weights[weights.length >> 1];
     this.add(part, weights);
     this.places.push([x, y]);

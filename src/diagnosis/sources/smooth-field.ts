@@ -3,7 +3,7 @@ import type { Bounds } from "../../board/polygon.js";
 import { addEntrywise, addScaled, entrywise } from "../../numerics/linalg/entrywise.js";
 import { type ComplexVector, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { ResidentMatrix } from "../../numerics/linalg/resident.js";
-import { gatherRows } from "../../scan/select.js";
+import { gatherRows } from "../../numerics/linalg/vector.js";
 import { cableField } from "./face-model.js";
 import type { FaceProbes } from "./frame.js";
 import type { Drivers, PriorName } from "./priors.js";

@@ -1,11 +1,11 @@
 import { range } from "d3-array";
 import { ETA, wavenumberAt } from "../../numerics/constants.js";
+import { fourierMatrix } from "../../numerics/fourier-matrix.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { multiply } from "../../numerics/linalg/product.js";
 import { times } from "../../numerics/linalg/vector.js";
 import { tangentsAt } from "../../scan/coordinates.js";
 import { MAGNETIC } from "../../scan/dipoles.js";
-import { fourierMatrix } from "../fourier-matrix.js";
 import { directionAt, midpointGrid, type Radiation } from "./radiation.js";
 
 /** A grid on a plane normal to an axis, seen from the side `sign`. Lengths are in metres. */

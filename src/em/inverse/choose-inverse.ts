@@ -4,7 +4,7 @@ import { factorWithNoise } from "../../numerics/linear-model.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { loveRows } from "../sources/love.js";
-import type { SourceModel } from "../sources/model.js";
+import type { EquivalentSources } from "../sources/model.js";
 import { type Inverse, prepareInverse } from "./inverse.js";
 import { iterativeInverse } from "./iterative.js";
 import type { Sensors } from "./sensors.js";
@@ -36,14 +36,14 @@ export function refuseTooMany(unknowns: number, remedy: string): void {
  * The factor of I + β²·LᴴL. Love's rows L so join the problem with a weight that follows α: they choose among the
  * currents that explain the scan, and their own discretisation error never competes with it.
  */
-function lovePenalty(model: SourceModel, mesh: Mesh): ComplexMatrix {
+function lovePenalty(model: EquivalentSources, mesh: Mesh): ComplexMatrix {
   const normal = gram(loveRows(model, mesh), "columns");
   for (let i = 0; i < normal.data.length; i++) normal.data[i] *= LOVE_WEIGHT ** 2;
   return factorWithNoise(normal, 1);
 }
 
 /** A factored inverse where that fits, and an iterative one elsewhere. `closed` is the mesh to hold Love's condition on. */
-export function chooseInverse(model: SourceModel, sensors: Sensors, closed?: Mesh): Inverse {
+export function chooseInverse(model: EquivalentSources, sensors: Sensors, closed?: Mesh): Inverse {
   if (!isDense(sensors.scales.length, model.unknowns)) return iterativeInverse(model, sensors);
   return prepareInverse(model, sensors, closed && lovePenalty(model, closed));
 }

@@ -9,7 +9,7 @@ import { formatFrequency } from "../../scan/select.js";
 import { surfacesOf } from "../../scan/surfaces.js";
 import { boxText, independentWaves, nearestTo } from "../mesh/box.js";
 import type { Discretisation } from "../methods.js";
-import type { FieldAt, SourceModel } from "../sources/model.js";
+import type { EquivalentSources, FieldAt } from "../sources/model.js";
 import { type DipoleOptions, fitDipoles } from "./dipole-fit.js";
 import type { Solution } from "./inverse.js";
 import { type Attempt, type PointRole, type Problem, pointInside, residualOf } from "./problem.js";
@@ -26,7 +26,7 @@ export interface FitOptions extends Regularisation, DipoleOptions, SurfaceOption
 }
 
 export interface SourceFit extends Solution {
-  readonly model: SourceModel;
+  readonly model: EquivalentSources;
   readonly warnings: readonly string[];
   readonly fieldAt: FieldAt;
   /** The coefficients for other readings of the same probes, with the same prior and weight: a linear map. */

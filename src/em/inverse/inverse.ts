@@ -7,7 +7,7 @@ import { norm } from "../../numerics/linalg/vector.js";
 import { gaussianMatrix } from "../../numerics/linear-model.js";
 import { seededRandom } from "../../numerics/random.js";
 import { powerOf } from "../farfield/power-grid.js";
-import type { SourceModel } from "../sources/model.js";
+import type { EquivalentSources } from "../sources/model.js";
 import { chooseTrial, filterFactor, lCurve, mostLikely, type Regularisation, type Trial } from "./regularisation.js";
 import { rowValues, type Sensors, sensorMatrix } from "./sensors.js";
 import { type SingularSystem, singularSystem } from "./singular-system.js";
@@ -24,7 +24,7 @@ export interface Solution {
 
 /** A model and a set of probes, ready for any scan on those probes. */
 export interface Inverse {
-  readonly model: SourceModel;
+  readonly model: EquivalentSources;
   /** Present when the matrix has been factored, so that a further scan or weight costs next to nothing. */
   readonly system?: SingularSystem;
   solve(readings: ComplexVector, regularisation?: Regularisation): Solution;
@@ -68,7 +68,7 @@ export function solutionOf(projection: Projection, b: ComplexVector, regularisat
 }
 
 /** Minimises |Ax − b|² + α²|Pᴴx|², where the lower triangular `penalty` P is the identity unless given. */
-export function prepareInverse(model: SourceModel, sensors: Sensors, penalty?: ComplexMatrix): Inverse {
+export function prepareInverse(model: EquivalentSources, sensors: Sensors, penalty?: ComplexMatrix): Inverse {
   // The system is that of A·P⁻ᴴ, whose unknowns are all equally likely.
   const matrix = sensorMatrix(sensors, model);
   const whitened = penalty ? adjointOf(solveTriangular(penalty, adjointOf(matrix))) : matrix;

@@ -5,7 +5,7 @@ import { sliceOf } from "../../scan/dipoles.js";
 import { dipoleOperator } from "../operators/dipole-operator.js";
 import { type KrylovOptions, type KrylovSystem, krylovSystem, OPERATOR_ACCURACY } from "../operators/krylov.js";
 import type { Operator } from "../operators/operator.js";
-import type { SourceModel } from "../sources/model.js";
+import type { EquivalentSources } from "../sources/model.js";
 import { filtered, type Inverse, solutionOf } from "./inverse.js";
 import { rowValues, type Sensors, sumOver, weighed } from "./sensors.js";
 
@@ -16,7 +16,7 @@ const PATIENCE = 3e10;
  * The inverse of a model too large to store as a matrix. Each scan is iterated for by itself, and holds the tables of
  * the fast operators only while it is.
  */
-export function iterativeInverse(model: SourceModel, sensors: Sensors, limits: KrylovOptions = {}): Inverse {
+export function iterativeInverse(model: EquivalentSources, sensors: Sensors, limits: KrylovOptions = {}): Inverse {
   const { wavenumber, points } = model;
   const withSystem = <T>(b: ComplexVector, noise: number | undefined, use: (system: KrylovSystem) => T): T => {
     const pieces = sensors.parts.flatMap((part) =>

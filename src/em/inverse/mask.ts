@@ -3,14 +3,14 @@ import { vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Box } from "../../scan/scan.js";
 import { boxText, clampedTo, distanceToBox } from "../mesh/box.js";
-import type { SourceModel } from "../sources/model.js";
+import type { EquivalentSources } from "../sources/model.js";
 
 /**
  * The coefficients with those of the sources in any mask set to zero. A source in the margin around the device counts
  * as lying at the device's nearest point, so that a mask need not allow for the margin.
  */
 export function masked(
-  { places, unknowns }: SourceModel,
+  { places, unknowns }: EquivalentSources,
   coefficients: ComplexVector,
   device: Box,
   masks: readonly Box[],

@@ -1,4 +1,5 @@
 import { addScaled } from "../../numerics/linalg/entrywise.js";
+import { gatherRows } from "../../numerics/linalg/vector.js";
 import type { Random } from "../../numerics/random.js";
 import { length, vectorAt } from "../../numerics/vector3.js";
 import type { AngleGrid } from "../../scan/coordinates.js";
@@ -6,7 +7,6 @@ import { distinctPlaces } from "../../scan/interpolation/places.js";
 import { colouredNoise, type Density, withSeries } from "../../scan/noise/generate.js";
 import { readingCount, readingsOf } from "../../scan/readings.js";
 import type { FieldMap } from "../../scan/scan.js";
-import { gatherRows } from "../../scan/select.js";
 import type { Pattern } from "../farfield/pattern.js";
 import { powerOf } from "../farfield/power-grid.js";
 import { radiationOf } from "../farfield/radiation.js";

@@ -6,7 +6,7 @@ import { dot, perpendiculars, plus, stretched, unit, type Vector3, vectorAt } fr
 import { blankDipoles, type Dipoles, MAGNETIC, rescaled } from "../../scan/dipoles.js";
 import { type Aim, frameAt } from "../probe/aim.js";
 import type { Probe } from "../probe/probe.js";
-import type { SourceModel } from "../sources/model.js";
+import type { EquivalentSources } from "../sources/model.js";
 
 /** The rows of the inverse problem. A reading of H counts as η·H, so that E and H in one scan weigh alike. */
 export interface Sensors {
@@ -116,12 +116,12 @@ function readBy({ parts }: Sensors, read: (part: Dipoles) => ComplexVector): Com
   return sumOver(parts, (part) => weighed(part, read(part)));
 }
 
-export function sensorMatrix(sensors: Sensors, model: SourceModel): ComplexMatrix {
+export function sensorMatrix(sensors: Sensors, model: EquivalentSources): ComplexMatrix {
   const data = readBy(sensors, (part) => model.matrix(part).data);
   return { rows: sensors.scales.length, columns: model.unknowns, data };
 }
 
 /** What the sources give, in the readings' own units. */
-export function fittedReadings(sensors: Sensors, model: SourceModel, coefficients: ComplexVector): ComplexVector {
+export function fittedReadings(sensors: Sensors, model: EquivalentSources, coefficients: ComplexVector): ComplexVector {
   return readBy(sensors, (part) => model.field(part, coefficients)).map((row, i) => row / sensors.scales[i >> 1]);
 }

@@ -1,11 +1,11 @@
 import { range } from "d3-array";
 import { wavenumberAt } from "../../numerics/constants.js";
+import { fourierMatrix } from "../../numerics/fourier-matrix.js";
 import { type ComplexMatrix, type ComplexVector, matrixOfColumns } from "../../numerics/linalg/matrix.js";
 import { multiply, multiplyVector } from "../../numerics/linalg/product.js";
 import { conjugated, joined } from "../../numerics/linalg/vector.js";
 import { type Dipoles, sliceOf } from "../../scan/dipoles.js";
 import { patternOn, type Radiation } from "../farfield/radiation.js";
-import { fourierMatrix } from "../fourier-matrix.js";
 import { farRows, lowestDegree, nearRows, type WaveRows } from "./waves.js";
 
 /** A field as outgoing spherical waves about the origin. */

@@ -1,11 +1,11 @@
 import { range, sum } from "d3-array";
+import { fourierMatrix } from "../../numerics/fourier-matrix.js";
 import { type ComplexMatrix, columnAt, matrixOfColumns } from "../../numerics/linalg/matrix.js";
 import { gram, multiply, multiplyVector } from "../../numerics/linalg/product.js";
 import { conjugated, norm } from "../../numerics/linalg/vector.js";
 import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
 import { gaussian, seededRandom } from "../../numerics/random.js";
 import type { Pattern } from "../farfield/pattern.js";
-import { fourierMatrix } from "../fourier-matrix.js";
 import { type Modes, powersOf, sumOrders, truncated } from "./modes.js";
 import { type Rings, ringsOf } from "./rings.js";
 import { farRows, type WaveRows } from "./waves.js";

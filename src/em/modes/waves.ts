@@ -1,12 +1,12 @@
 // Vector spherical waves as J. E. Hansen normalises them, conjugated for exp(+jωt). A wave has a degree n ≥ 1, an order
 // m with |m| ≤ n, and is TE or TM. With coefficients Q in √W, the field is k·√η·Σ Q·F and the power is ½·Σ|Q|².
 import { ETA } from "../../numerics/constants.js";
+import { powerOfJ, sphericalHankels } from "../../numerics/hankel.js";
 import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../numerics/linalg/matrix.js";
 import { dot, length, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { anglesTowards, tangentsAt } from "../../scan/coordinates.js";
 import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
 import { directionAt } from "../farfield/radiation.js";
-import { powerOfJ, sphericalHankels } from "../hankel.js";
 
 /** What some readers see of the waves of order m: a TE and a TM column for each degree from `lowestDegree(m)` up. */
 export type WaveRows = (m: number) => ComplexMatrix;

@@ -1,10 +1,10 @@
+import { powerOfJ, sphericalHankels } from "../../numerics/hankel.js";
 import { Lease, type Workspace } from "../../numerics/kernels/arena.js";
 import { runKernel } from "../../numerics/kernels/runtime.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { scaled } from "../../numerics/linalg/vector.js";
 import { length, minus, unit } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
-import { powerOfJ, sphericalHankels } from "../hankel.js";
 import { STRIP } from "./dipole-matrix.js";
 import { storeGrid } from "./multipole/directions.js";
 import { type Cell, cubeAround } from "./multipole/octree.js";

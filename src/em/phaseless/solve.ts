@@ -1,9 +1,8 @@
 import { greatest, range, sort } from "d3-array";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import { scaled } from "../../numerics/linalg/vector.js";
+import { gatherRows, scaled } from "../../numerics/linalg/vector.js";
 import { gaussianMatrix } from "../../numerics/linear-model.js";
 import { seededRandom } from "../../numerics/random.js";
-import { gatherRows } from "../../scan/select.js";
 import {
   costOf,
   distanceBetween,

@@ -9,7 +9,13 @@ import {
 } from "../../numerics/linalg/matrix.js";
 import { gram, multiply, multiplyVector } from "../../numerics/linalg/product.js";
 import { joined, magnitudes, norm, scaled } from "../../numerics/linalg/vector.js";
-import { factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
+import {
+  factorWithNoise,
+  type RidgeFit,
+  ridgeFit,
+  solveFactored,
+  standardErrors,
+} from "../../numerics/linear-model.js";
 import { seededRandom, shuffled } from "../../numerics/random.js";
 import { byAxis, dot, length, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
@@ -17,7 +23,6 @@ import { type Angles, alongAxis } from "../../scan/coordinates.js";
 import { ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
 import type { Pattern } from "../farfield/pattern.js";
 import { directionAt } from "../farfield/radiation.js";
-import { type RidgeFit, ridgeFit, standardErrors } from "../ridge-fit.js";
 import { BORESIGHT, normalised, type Probe, responseOf } from "./probe.js";
 
 /** Each site multiplies the work of a fit, so the search ends at this many, or at this misfit. */
@@ -191,7 +196,7 @@ function pruned(target: Target, all: Probe): { probe: Probe; misfit: number } {
   let fit = fitOf(kept);
   const allowed = Math.hypot(1.1 * norm(fit.residual), CLOSE_ENOUGH);
   while (kept.length > 1) {
-    const errors = standardErrors(fit);
+    const errors = standardErrors(fit.factor);
     const weakest = minIndex(magnitudes(fit.x), (size, j) => size / errors[j]);
     const fewer = kept.toSpliced(weakest, 1);
     const next = fitOf(fewer);

@@ -4,7 +4,7 @@ import { vectorAt } from "../../numerics/vector3.js";
 import { MAGNETIC } from "../../scan/dipoles.js";
 import { facetsOf, type Mesh } from "../mesh/mesh.js";
 import { rowsByPoint } from "./element.js";
-import type { SourceModel } from "./model.js";
+import type { EquivalentSources } from "./model.js";
 
 /** With a mesh, the mean J (A/m) and M (V/m) on each triangle. Without, the moments (A·m, V·m) at each dipole site. */
 export interface Currents {
@@ -16,7 +16,7 @@ export interface Currents {
   readonly magnetic: ComplexVector;
 }
 
-export function currentsOf(model: SourceModel, coefficients: ComplexVector): Currents {
+export function currentsOf(model: EquivalentSources, coefficients: ComplexVector): Currents {
   const { mesh } = model;
   const { dipoles, moments } = model.radiators(coefficients);
   const perTriangle = mesh ? (3 * dipoles.kinds.length) / mesh.triangles.length : 0;

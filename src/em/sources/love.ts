@@ -5,7 +5,7 @@ import { ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
 import { blend, type Facet, type Mesh } from "../mesh/mesh.js";
 import { encloses } from "../mesh/solid.js";
 import { rwgBasis } from "./basis.js";
-import type { SourceModel } from "./model.js";
+import type { EquivalentSources } from "./model.js";
 
 /** How far inside the field is tested, in sizes of the triangle. Nearer, it would show the steps in the charge. */
 const DEPTH = 0.4;
@@ -21,7 +21,7 @@ function testPoint(facets: readonly Facet[], { centre, normal, size }: Facet): V
  * The rows of Love's condition on a closed, oriented mesh: tangential E/η and H just inside it, tested with its RWG
  * functions. They vanish for J = n × H and M = E × n, and are about as large as the coefficients for other currents.
  */
-export function loveRows(model: SourceModel, mesh: Mesh): ComplexMatrix {
+export function loveRows(model: EquivalentSources, mesh: Mesh): ComplexMatrix {
   const { count, facets, shapes } = rwgBasis(mesh);
   const tests = facets.flatMap((facet, t) => {
     const point = testPoint(facets, facet);

@@ -22,7 +22,7 @@ export interface PointSources {
 }
 
 /** n sources of unknown strength in free space, scaled so that before a scan all are equally likely. */
-export interface SourceModel {
+export interface EquivalentSources {
   /** In rad/m. */
   readonly wavenumber: number;
   readonly unknowns: number;
@@ -39,7 +39,7 @@ export interface SourceModel {
   radiators(coefficients: ComplexVector): Radiators;
 }
 
-export function dipoleModel(wavenumber: number, dipoles: Dipoles): SourceModel {
+export function dipoleModel(wavenumber: number, dipoles: Dipoles): EquivalentSources {
   return {
     wavenumber,
     unknowns: dipoles.kinds.length,

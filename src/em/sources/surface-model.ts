@@ -14,7 +14,7 @@ import {
   rowsByPoint,
   rwgElement,
 } from "./element.js";
-import type { PointSources, SourceModel } from "./model.js";
+import type { EquivalentSources, PointSources } from "./model.js";
 import { pointSourcesOf } from "./point-sources.js";
 import { SIX_POINTS, THREE_POINTS } from "./quadrature.js";
 import { type LeftOut, type RampQuadrature, rampField, rampMatrix } from "./ramp-quadrature.js";
@@ -132,7 +132,7 @@ function completeField(field: ComplexVector, blocks: Iterable<NearBlock>, coeffi
 }
 
 /** Electric and magnetic currents on a mesh. The first half of the coefficients is of J and the second of M/η. */
-export function surfaceModel(wavenumber: number, mesh: Mesh, discretisation: Discretisation): SourceModel {
+export function surfaceModel(wavenumber: number, mesh: Mesh, discretisation: Discretisation): EquivalentSources {
   const basis = discretisation === "lcn" ? nystromBasis(mesh) : rwgBasis(mesh);
   const points = pointSourcesOf(basis, discretisation === "rwg" ? SIX_POINTS : THREE_POINTS);
   const [rules, element] = discretisation === "rwg" ? [RWG_RULES, rwgElement] : [NODE_RULES, nodeElement];

@@ -4,7 +4,7 @@ import { area, bounds, contains, distance, distanceToEdge } from "../../board/po
 import { toMillimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
-import { quoted } from "../text.js";
+import { quoted } from "../../runtime/words.js";
 import { BOARD_LIMITS, checkedPoint } from "./common/schema.js";
 
 function describePoint([x, y]: Point): string {

@@ -5,7 +5,7 @@ import { centreOf, nearbySearch } from "../../board/nearby.js";
 import { between, circle } from "../../board/polygon.js";
 import { toPlaces } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
-import { counted, quoted } from "../text.js";
+import { counted, quoted } from "../../runtime/words.js";
 import { isOnBoard } from "./check.js";
 import { type BoardLayout, type DrilledHole, FEWEST_IN_A_WALL, listed, type Sheet, sampleOf } from "./common/layout.js";
 import { holesOfGuide } from "./places.js";

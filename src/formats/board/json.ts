@@ -5,7 +5,7 @@ import { convertLengths } from "../../board/transform.js";
 import { LENGTH_UNITS, metresPer } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { validate } from "../../runtime/validate.js";
-import { quoted } from "../text.js";
+import { quoted } from "../../runtime/words.js";
 import { lossTangentSchema, permittivitySchema, thicknessMmSchema } from "./common/options.js";
 import { checkHeader, idSchema, pointSchema, polygonSchema } from "./common/schema.js";
 

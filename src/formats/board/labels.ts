@@ -6,9 +6,9 @@ import { LENGTH_UNITS, type LengthUnit } from "../../numerics/units.js";
 import { InputError, type InputLocation } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
 import { validate } from "../../runtime/validate.js";
+import { quoted } from "../../runtime/words.js";
 import { readText } from "../files.js";
 import { parseJson } from "../json.js";
-import { quoted } from "../text.js";
 import { checkHeader, idSchema, polygonSchema } from "./common/schema.js";
 import { labelRows } from "./label-table.js";
 

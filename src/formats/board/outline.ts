@@ -3,7 +3,7 @@ import { closedLoops } from "../../board/loops.js";
 import { centreOf } from "../../board/nearby.js";
 import { area, bounds, boxRound, contains, pointsOver } from "../../board/polygon.js";
 import { InputError } from "../../runtime/errors.js";
-import { counted, quoted } from "../text.js";
+import { counted, quoted } from "../../runtime/words.js";
 import { isOnBoard } from "./check.js";
 import { type BoardLayout, type BoardSource, type OutlineLayer, type Sheet, sampleOf } from "./common/layout.js";
 import { BOARD_LIMITS } from "./common/schema.js";

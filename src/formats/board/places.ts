@@ -1,6 +1,6 @@
 import { extent, greatest } from "d3-array";
 import { centreOf, nearbySearch } from "../../board/nearby.js";
-import { counted } from "../text.js";
+import { counted } from "../../runtime/words.js";
 import type { DrilledHole, Span } from "./common/layout.js";
 
 /** Holes whose centres are this close, in metres, are at one place: files round them differently. */

@@ -7,7 +7,7 @@ import { layerFromRings } from "../../board/rings.js";
 import { rectangle } from "../../board/shapes.js";
 import { visibleShapes } from "../../board/visible.js";
 import { toPlaces } from "../../numerics/units.js";
-import { counted } from "../text.js";
+import { counted } from "../../runtime/words.js";
 import { checkHoleCount, checkOutline } from "./check.js";
 import { type BoardLayout, type BoardSource, listed } from "./common/layout.js";
 import type { BoardReadOptions } from "./common/options.js";

@@ -1,6 +1,6 @@
 import { InputError } from "../../runtime/errors.js";
+import { quoted } from "../../runtime/words.js";
 import type { Lines } from "../lines.js";
-import { quoted } from "../text.js";
 import { MESH_REMEDY, nextWords, numbersIn } from "./words.js";
 
 const HEADER = 84;

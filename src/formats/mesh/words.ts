@@ -1,6 +1,6 @@
+import { quoted } from "../../runtime/words.js";
 import type { Lines } from "../lines.js";
 import { isPlainNumber } from "../numbers.js";
-import { quoted } from "../text.js";
 
 export const MESH_REMEDY = "Export the surface again.";
 

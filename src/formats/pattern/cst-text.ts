@@ -1,9 +1,9 @@
 import { ETA } from "../../numerics/constants.js";
 import { DEGREE } from "../../numerics/units.js";
+import { quoted } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
 import { fromPolar } from "../samples/sample-rows.js";
 import type { Samples, TextSource } from "../samples/samples.js";
-import { quoted } from "../text.js";
 import { fromCircular, turnedBy } from "./bases.js";
 import { Directions } from "./directions.js";
 

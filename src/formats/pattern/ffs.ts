@@ -1,9 +1,9 @@
 import type { Pattern } from "../../em/farfield/pattern.js";
 import { ETA } from "../../numerics/constants.js";
 import { vectorAt } from "../../numerics/vector3.js";
+import { quoted } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
 import type { Samples, TextSource } from "../samples/samples.js";
-import { quoted } from "../text.js";
 import { Directions, isTurned } from "./directions.js";
 import { closedPhis, latticeOf, numberRow, squaredFieldIntegral } from "./lattice.js";
 

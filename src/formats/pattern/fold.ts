@@ -1,9 +1,9 @@
 import type { Pattern } from "../../em/farfield/pattern.js";
 import { DEGREE, toDegrees } from "../../numerics/units.js";
+import { counted } from "../../runtime/words.js";
 import { compareRows, sortedOrder } from "../../scan/order.js";
 import type { FieldMap } from "../../scan/scan.js";
 import type { Source } from "../samples/samples.js";
-import { counted } from "../text.js";
 
 /** Degrees from 0 to 360, less 360 itself. */
 function wrapped(degrees: number): number {

@@ -1,6 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
-import { firstFew } from "../../runtime/words.js";
-import { quoted } from "../text.js";
+import { firstFew, quoted } from "../../runtime/words.js";
 import type { Source } from "./samples.js";
 
 /** Which of a file's sheets, configurations or sets of cuts the option `dataset` picks: by name, or by number from 1. */

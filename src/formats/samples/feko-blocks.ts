@@ -1,9 +1,8 @@
 import type { Vector3 } from "../../numerics/vector3.js";
 import { vectorAt } from "../../numerics/vector3.js";
 import type { InputError } from "../../runtime/errors.js";
-import { firstFew } from "../../runtime/words.js";
+import { counted, firstFew, quoted } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
-import { counted, quoted } from "../text.js";
 import { chosenDataset } from "./datasets.js";
 import type { TextSource } from "./samples.js";
 

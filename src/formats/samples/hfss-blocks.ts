@@ -1,6 +1,6 @@
 import { hertzPer } from "../../numerics/units.js";
+import { quoted } from "../../runtime/words.js";
 import type { Lines } from "../lines.js";
-import { quoted } from "../text.js";
 import { parseQuantity } from "./column-names.js";
 
 /** What HFSS puts between a keyword and its value, and a spreadsheet after the value. */

@@ -1,11 +1,10 @@
 import { InputError } from "../../runtime/errors.js";
-import { firstFew } from "../../runtime/words.js";
+import { firstFew, quoted } from "../../runtime/words.js";
 import { sizeOf, type Variable } from "../arrays/variable.js";
 import { type Column, describeColumn } from "../samples/column-names.js";
 import { chosenDataset } from "../samples/datasets.js";
 import { cartesianComponents } from "../samples/sample-rows.js";
 import type { Source } from "../samples/samples.js";
-import { quoted } from "../text.js";
 import { givenNames } from "./table-columns.js";
 
 /** A variable, and what it holds if that is known. */

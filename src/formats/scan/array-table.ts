@@ -1,12 +1,11 @@
 import { greatest } from "d3-array";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
-import { firstFew } from "../../runtime/words.js";
+import { firstFew, quoted } from "../../runtime/words.js";
 import { offsetsOf, sizeOf, type Variable } from "../arrays/variable.js";
 import { tooManyRows } from "../lines.js";
 import type { Source } from "../samples/samples.js";
 import type { Rows, WantedColumn } from "../table/rows.js";
-import { quoted } from "../text.js";
 import { labelOf, type NamedVariable, nameVariables } from "./array-names.js";
 import type { ScanTable } from "./table-columns.js";
 

@@ -1,9 +1,9 @@
 import { least, sum } from "d3-array";
 import { InputError } from "../../runtime/errors.js";
+import { counted } from "../../runtime/words.js";
 import { COMPONENTS, type Component, type FieldMap, type Scan } from "../../scan/scan.js";
 import { atFrequency, formatFrequency, measuredPart } from "../../scan/select.js";
 import type { Samples, Source } from "../samples/samples.js";
-import { counted } from "../text.js";
 import { type FrequencyRows, rowsByFrequency } from "./frequencies.js";
 import { blockOf, locate, type Positions, pointsAt, positionsOf } from "./positions.js";
 import { type Repeat, Repeats } from "./repeats.js";

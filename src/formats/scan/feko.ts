@@ -1,5 +1,6 @@
 import { DEGREE } from "../../numerics/units.js";
 import { cross, dot, plus, stretched, unit, type Vector3 } from "../../numerics/vector3.js";
+import { quoted } from "../../runtime/words.js";
 import { AXES_OF, isAngle } from "../../scan/axes.js";
 import { cartesianPoints, componentDirection } from "../../scan/coordinates.js";
 import type { Component, CoordinateSystem } from "../../scan/scan.js";
@@ -7,7 +8,6 @@ import { type FekoBlock, fekoBlocks, fekoFileType } from "../samples/feko-blocks
 import { cartesianComponents, SampleRows } from "../samples/sample-rows.js";
 import type { Samples, TextSource } from "../samples/samples.js";
 import { RADIAL_LEFT_OUT } from "../samples/samples.js";
-import { quoted } from "../text.js";
 
 type Frame = readonly [Vector3, Vector3, Vector3];
 

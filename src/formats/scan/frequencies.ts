@@ -1,10 +1,10 @@
 import { median } from "d3-array";
 import { rounded } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { counted } from "../../runtime/words.js";
 import { sortedOrder } from "../../scan/order.js";
 import { FREQUENCY_TOLERANCE, formatFrequency } from "../../scan/select.js";
 import { missingFrequency, type Source } from "../samples/samples.js";
-import { counted } from "../text.js";
 import { locate, type Positions } from "./positions.js";
 
 /** Frequencies lie between these, in Hz. */

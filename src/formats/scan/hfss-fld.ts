@@ -1,11 +1,11 @@
 import { metresPer } from "../../numerics/units.js";
+import { quoted } from "../../runtime/words.js";
 import type { Component } from "../../scan/scan.js";
 import { Lines } from "../lines.js";
 import { isNumber } from "../numbers.js";
 import { parseQuantity } from "../samples/column-names.js";
 import { cartesianComponents, crossings, SampleRows } from "../samples/sample-rows.js";
 import { type Samples, type TextSource, unnamedComponent, unnamedField } from "../samples/samples.js";
-import { quoted } from "../text.js";
 
 const KIND = /^(.{0,40}?)(complex vector|complex scalar|complex|vector|scalar) data "(.*)"[\s,;]*$/i;
 

@@ -2,13 +2,14 @@ import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { DEGREE, hertzPer, metresPer } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
+import { quoted } from "../../runtime/words.js";
 import { COMPONENTS } from "../../scan/scan.js";
 import { tooLarge } from "../files.js";
 import { Lines, tooManyRows } from "../lines.js";
 import { describeColumn, parseQuantity } from "../samples/column-names.js";
 import { crossings, fromPolar } from "../samples/sample-rows.js";
 import { planeZ, type Samples, type TextSource, unnamedComponent } from "../samples/samples.js";
-import { lineAt, quoted } from "../text.js";
+import { lineAt } from "../text.js";
 
 const LARGEST_XML = 64 * 2 ** 20;
 const MOST_ELEMENTS = 100_000;

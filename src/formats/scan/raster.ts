@@ -1,8 +1,8 @@
 import { metresPer, millimetres } from "../../numerics/units.js";
+import { counted } from "../../runtime/words.js";
 import { parseQuantity } from "../samples/column-names.js";
 import type { Source } from "../samples/samples.js";
 import type { Columns } from "../table/columns.js";
-import { counted } from "../text.js";
 import { headerError } from "./table-columns.js";
 import { statedValue } from "./table-units.js";
 

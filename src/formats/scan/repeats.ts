@@ -1,11 +1,11 @@
 import { max } from "d3-array";
 import { InputError } from "../../runtime/errors.js";
+import { counted } from "../../runtime/words.js";
 import { geometryOf } from "../../scan/grid.js";
 import { magnitudesOf } from "../../scan/hot-spots.js";
 import { estimateNoise } from "../../scan/noise-floor.js";
 import type { Component, FieldMap } from "../../scan/scan.js";
 import type { Source } from "../samples/samples.js";
-import { counted } from "../text.js";
 import { blockOf, locate, type Positions } from "./positions.js";
 
 /** A reading of a component at a point of a map that already has one, from the row `first`. */

@@ -1,5 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
-import { firstFew } from "../../runtime/words.js";
+import { firstFew, quoted } from "../../runtime/words.js";
 import type { Axis } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
 import { type Column, describeColumn, type Part, type ValueColumn } from "../samples/column-names.js";
@@ -7,7 +7,6 @@ import type { ScanReadOptions } from "../samples/options.js";
 import type { Source, TextSource } from "../samples/samples.js";
 import { type Columns, textColumns } from "../table/columns.js";
 import { findTable } from "../table/table.js";
-import { quoted } from "../text.js";
 
 export type Indexed<T> = T & { readonly index: number };
 

@@ -1,10 +1,10 @@
 import { LIMITS } from "../../runtime/limits.js";
+import { quoted } from "../../runtime/words.js";
 import { AXES_OF, type Axis, columnName, isAngle } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
 import { tooManyRows } from "../lines.js";
 import { missingRadius, planeZ, type Samples, type Source } from "../samples/samples.js";
 import type { WantedColumn } from "../table/rows.js";
-import { quoted } from "../text.js";
 import { rasterOf } from "./raster.js";
 import {
   columnOf,

@@ -1,8 +1,8 @@
 import { ANGLE_UNITS, DEGREE, FREQUENCY_UNITS, hertzPer, LENGTH_UNITS, metresPer } from "../../numerics/units.js";
+import { quoted } from "../../runtime/words.js";
 import { parseQuantity } from "../samples/column-names.js";
 import type { Source } from "../samples/samples.js";
 import type { Columns } from "../table/columns.js";
-import { quoted } from "../text.js";
 import { headerError } from "./table-columns.js";
 
 /** The one value that all matches of a pattern in the text above a table agree on. */

@@ -1,10 +1,10 @@
 import { InputError } from "../../runtime/errors.js";
+import { counted, quoted } from "../../runtime/words.js";
 import { COMPONENTS, type Component } from "../../scan/scan.js";
 import type { ValueColumn } from "../samples/column-names.js";
 import { fromPolar } from "../samples/sample-rows.js";
 import { locateRow, type Samples, type Source, unnamedComponent } from "../samples/samples.js";
 import type { Rows, WantedColumn } from "../table/rows.js";
-import { counted, quoted } from "../text.js";
 import type { Indexed, ReadingColumns, ScanTable } from "./table-columns.js";
 import { angleUnitOf } from "./table-units.js";
 

@@ -1,8 +1,8 @@
 import { DEGREE, hertzPer } from "../../numerics/units.js";
+import { quoted } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
 import { fromPolar } from "../samples/sample-rows.js";
 import type { TextSource } from "../samples/samples.js";
-import { quoted } from "../text.js";
 
 /** One entry of a network's matrix at n frequencies. */
 export interface Trace {

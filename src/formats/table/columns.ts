@@ -1,6 +1,6 @@
+import { counted } from "../../runtime/words.js";
 import { complexParts } from "../numbers.js";
 import type { Source } from "../samples/samples.js";
-import { counted } from "../text.js";
 import { splitCells } from "./cells.js";
 import { type Rows, readRows, type WantedColumn } from "./rows.js";
 import type { Table } from "./table.js";

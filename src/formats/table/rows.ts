@@ -1,7 +1,7 @@
 import { LIMITS } from "../../runtime/limits.js";
+import { counted, quoted } from "../../runtime/words.js";
 import { countLines, lineEnd, tooManyRows } from "../lines.js";
 import { complexParts, isAmbiguous, isNanMark, isValue, parseNumber } from "../numbers.js";
-import { counted, quoted } from "../text.js";
 import { isComment, isEmptyRow, splitCells, withoutTrailing } from "./cells.js";
 import { readPlainRow } from "./plain-row.js";
 import type { Table } from "./table.js";

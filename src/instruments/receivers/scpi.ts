@@ -1,4 +1,4 @@
-import { quoted } from "../../formats/text.js";
+import { quoted } from "../../runtime/words.js";
 import type { DriverSettings } from "../common/instrument.js";
 import { deadlineIn, type Link } from "../link/link.js";
 

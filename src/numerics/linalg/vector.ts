@@ -75,3 +75,12 @@ export function quotient(a: Complex, [re, im]: Complex): Complex {
 export function conjugated(vector: ComplexVector): ComplexVector {
   return vector.map((value, i) => (i & 1 ? -value : value));
 }
+
+/** The rows of an array that has `width` numbers to a row, in the order of `indices`. */
+export function gatherRows(values: Float64Array, width: number, indices: ArrayLike<number>): Float64Array {
+  const result = new Float64Array(width * indices.length);
+  for (let row = 0; row < indices.length; row++) {
+    for (let i = 0; i < width; i++) result[width * row + i] = values[width * indices[row] + i];
+  }
+  return result;
+}

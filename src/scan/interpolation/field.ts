@@ -1,9 +1,10 @@
 import { range } from "d3-array";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { gatherRows } from "../../numerics/linalg/vector.js";
 import { InputError } from "../../runtime/errors.js";
 import { cartesianPoints, componentDirection } from "../coordinates.js";
 import { type Component, componentsOf, type FieldMap, type PointSet } from "../scan.js";
-import { formatFrequency, gatherRows, hasGaps, measuredComponents } from "../select.js";
+import { formatFrequency, hasGaps, measuredComponents } from "../select.js";
 import type { InterpolationMethod } from "./methods.js";
 import { interpolateScattered, type Scattered } from "./scattered.js";
 import type { Surface } from "./surface.js";

@@ -1,4 +1,5 @@
 import { median } from "d3-array";
+import { gatherRows } from "../../numerics/linalg/vector.js";
 import { DEGREE } from "../../numerics/units.js";
 import { type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
@@ -6,7 +7,6 @@ import { isAngle } from "../axes.js";
 import { cartesianPoints } from "../coordinates.js";
 import { geometryOf, type SurfaceCoordinate } from "../grid.js";
 import type { PointSet } from "../scan.js";
-import { gatherRows } from "../select.js";
 import { distinctPlaces } from "./places.js";
 import { projectOnto, type Surface } from "./surface.js";
 import { neighbourhoodOf, tessellate } from "./tessellation.js";

@@ -1,5 +1,5 @@
+import { gatherRows } from "../../numerics/linalg/vector.js";
 import { vectorAt } from "../../numerics/vector3.js";
-import { gatherRows } from "../select.js";
 import type { InterpolationMethod } from "./methods.js";
 import { distinctPlaces, SAME_PLACE } from "./places.js";
 import { fitSpline, type Spline } from "./spline.js";

@@ -26,11 +26,15 @@ export interface Resonance {
 /** The model places a resonance to a few percent, so a frequency within this share of one counts as near. */
 const NEAR = 0.03;
 
+const DEFAULT_GROUND = {
+  width: DEFAULT_ARRAY.columns * DEFAULT_ARRAY.pitch,
+  length: DEFAULT_ARRAY.rows * DEFAULT_ARRAY.pitch,
+};
+
 /** Where a board's bounding box, x by y, and the array's ground plane face each other. */
-export function cavityUnder(outline: Polygon, gap: number): Cavity {
-  const { columns, rows, pitch } = DEFAULT_ARRAY;
+export function cavityUnder(outline: Polygon, gap: number, ground = DEFAULT_GROUND): Cavity {
   const { min, max } = bounds(outline);
-  return { length: Math.min(max[0] - min[0], columns * pitch), width: Math.min(max[1] - min[1], rows * pitch), gap };
+  return { length: Math.min(max[0] - min[0], ground.width), width: Math.min(max[1] - min[1], ground.length), gap };
 }
 
 /** The frequency of one half wave along a patch, which fringing lengthens at both ends (Hammerstad's formula). */

@@ -28,6 +28,19 @@ it.each([
   matrix.release();
 });
 
+it("gives the Gram matrix of what its columns leave, also of fields that are zero in some rows", () => {
+  const [rows, sides] = [1131, 7];
+  const [a, dense] = [randomMatrix("real", rows, 5), randomMatrix("real", rows, sides)];
+  const x = tabulate("real", rows, sides, (i, j) => [i >= 150 * j && i < 300 * j ? dense.values[i + j * rows] : 0, 0]);
+  const taken = plainProduct(adjointOf(a), x);
+  const less = plainProduct(adjointOf(taken), taken).values;
+  const plain = plainProduct(adjointOf(x), x).values.map((value, i) => value - less[i]);
+  const ours = new ResidentMatrix(a).complementGram(sides, (column, j) =>
+    column.set(x.values.subarray(j * rows, (j + 1) * rows)),
+  );
+  expect(relativeError(ours.values, plain)).toBeLessThan(1e-6);
+});
+
 it("refuses columns of the wrong length, and any after release", () => {
   const matrix = new ResidentMatrix(randomMatrix("real", 3, 2));
   expect(() => matrix.product(randomMatrix("real", 3, 1))).toThrow("do not fit");

@@ -24,7 +24,7 @@ import {
 } from "../../support/designs.js";
 import { DEFAULT_OFFSET, writeGerbers } from "../../support/gerber.js";
 
-// The shipped model was trained on this design, so these tests show behaviour. bench/accuracy.ts measures accuracy.
+// The shipped model was trained on this design, so these tests show behaviour. bench/diagnosis/accuracy.ts measures accuracy.
 const line = await design("line");
 const diagnoser = await createDiagnoser(line.board);
 const scan = await scanOf(line, "u04");
@@ -48,6 +48,20 @@ test("the noise floor is read from the scan", async () => {
 test("a result depends neither on earlier scans nor on the cache", async () => {
   expect(diagnoser.diagnose(scan)).toEqual(reference);
   expect((await createDiagnoser(line.board)).diagnose(scan)).toEqual(reference);
+});
+
+test("a scan that a program changes in place is diagnosed as it then is", () => {
+  const own = structuredClone({ ...scan, maps: scan.maps.slice(1, 2) });
+  const [map] = own.maps;
+  const rolled = selectPoints(
+    map,
+    Array.from({ length: map.points.length / 3 }, (_, i) => (i + 500) % (map.points.length / 3)),
+  );
+  const expected = diagnoser.diagnose({ ...own, maps: [rolled] });
+  diagnoser.diagnose(own);
+  map.points.set(rolled.points);
+  for (const name of ["hx", "hy"]) map.components[name].set(rolled.components[name]);
+  expect(diagnoser.diagnose(own)).toEqual(expected);
 });
 
 test("a via is sound only if an open barrel would have shown, and the coverage can be demanded", async () => {

@@ -110,6 +110,10 @@ test("bad input names the file, the place and the remedy", async () => {
   for (const [model, cause] of [
     [{ ...shipped, version: 3 }, /bad\.json, version:.*Upgrade nearscope/],
     [{ ...shipped, training: { ...shipped.training, boards: "many" } }, /bad\.json, training\.boards:.*damaged/],
+    [
+      { ...shipped, surface: { ...shipped.surface, learner: { ...shipped.surface.learner, weights: [1, 0] } } },
+      /bad\.json, surface\.learner\.weights\[1\]:.*above 0/,
+    ],
     [{ vias: [] }, /bad\.json.*not a nearscope model/],
   ] as const) {
     writeFileSync(path, JSON.stringify(model));

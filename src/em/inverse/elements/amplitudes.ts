@@ -2,12 +2,11 @@ import { type ComplexVector, columnAt, matrixOfColumns } from "../../../numerics
 import { multiplyVector } from "../../../numerics/linalg/product.js";
 import { svd } from "../../../numerics/linalg/svd.js";
 import { joined, norm, scaled } from "../../../numerics/linalg/vector.js";
-import { ridgeSolution } from "../../../numerics/linear-model.js";
+import { ridgeFit, standardErrors } from "../../../numerics/linear-model.js";
 import { plus, type Vector3 } from "../../../numerics/vector3.js";
 import type { Dipoles } from "../../../scan/dipoles.js";
 import type { Readings } from "../../../scan/readings.js";
 import { dipoleMatrix } from "../../operators/dipole-matrix.js";
-import { ridgeFit, standardErrors } from "../../ridge-fit.js";
 import { sixDipolesAt } from "../../sources/lattice.js";
 import { rowValues, sensorsOf, sumOver } from "../sensors.js";
 
@@ -67,7 +66,7 @@ export function elementAmplitudes(
         ),
       );
       const fit = ridgeFit(matrix, rows, RIDGES.amplitudes);
-      return { values: fit.x, errors: standardErrors(fit), residual: fit.residual, rows };
+      return { values: fit.x, errors: standardErrors(fit.factor), residual: fit.residual, rows };
     });
   const shapeFor = (amplitudes: readonly Amplitudes[]): ComplexVector => {
     const blocks = problems.map(({ probes }, scan) => ({
@@ -81,10 +80,10 @@ export function elementAmplitudes(
     const columns = Array.from({ length: 6 * offsets.length }, (_, j) =>
       joined(blocks.map((block) => columnAt(block, j))),
     );
-    return ridgeSolution(matrixOfColumns(columns), joined(problems.map(({ rows }) => rows)), RIDGES.shape).x;
+    return ridgeFit(matrixOfColumns(columns), joined(problems.map(({ rows }) => rows)), RIDGES.shape).x;
   };
   // The first shape is what the elements have most in common when each has six free dipoles at its centre.
-  const free = ridgeSolution(
+  const free = ridgeFit(
     dipoleMatrix(wavenumber, problems[0].probes, dipolesAbout(centres, [offsets[0]])),
     problems[0].rows,
     RIDGES.start,

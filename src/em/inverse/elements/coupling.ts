@@ -7,7 +7,7 @@ import {
 } from "../../../numerics/linalg/matrix.js";
 import { multiplyVector } from "../../../numerics/linalg/product.js";
 import { type Complex, magnitudes, quotient, scaled, times } from "../../../numerics/linalg/vector.js";
-import { ridgeSolution } from "../../../numerics/linear-model.js";
+import { ridgeFit } from "../../../numerics/linear-model.js";
 import type { Vector3 } from "../../../numerics/vector3.js";
 
 /** Each element against its golden self, after the two scans' overall gain and phase are aligned. */
@@ -89,10 +89,9 @@ export function elementGains(
       columns: terms.length + 1,
       data: weighted(Float64Array.of(...changes, ...sound)),
     };
-    coupling = ridgeSolution(
-      matrix,
-      weighted(scaled(tested, align).map((value, i) => value - golden[i])),
-      RIDGE,
-    ).x.slice(0, -2);
+    coupling = ridgeFit(matrix, weighted(scaled(tested, align).map((value, i) => value - golden[i])), RIDGE).x.slice(
+      0,
+      -2,
+    );
   }
 }

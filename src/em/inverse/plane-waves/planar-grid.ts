@@ -1,11 +1,12 @@
 import type { ComplexMatrix } from "../../../numerics/linalg/matrix.js";
+import { gatherRows } from "../../../numerics/linalg/vector.js";
 import { InputError } from "../../../runtime/errors.js";
 import { cartesianPoints } from "../../../scan/coordinates.js";
 import { type Grid, geometryOf } from "../../../scan/grid.js";
 import { interpolateField, interpolatorOn } from "../../../scan/interpolation/field.js";
 import { gridOver } from "../../../scan/interpolation/regrid.js";
 import { type Component, componentNames, componentsOf, type FieldMap } from "../../../scan/scan.js";
-import { gatherRows, hasGaps, measuredComponents } from "../../../scan/select.js";
+import { hasGaps, measuredComponents } from "../../../scan/select.js";
 
 /** Evenly spaced lines along the axis 0, 1 or 2, in metres. */
 export interface Lines {

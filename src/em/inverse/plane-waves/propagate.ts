@@ -1,9 +1,9 @@
+import { fourierMatrix } from "../../../numerics/fourier-matrix.js";
 import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../../numerics/linalg/matrix.js";
 import { multiply } from "../../../numerics/linalg/product.js";
 import { InputError } from "../../../runtime/errors.js";
 import { type Dipoles, MAGNETIC } from "../../../scan/dipoles.js";
 import type { Component } from "../../../scan/scan.js";
-import { fourierMatrix } from "../../fourier-matrix.js";
 import type { FieldAt } from "../../sources/model.js";
 import type { PlanarGrid } from "./planar-grid.js";
 import { type Filter, spectrumOf, type Wavenumbers, wavenumbersOf, wienerGain } from "./spectrum.js";

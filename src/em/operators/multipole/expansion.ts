@@ -1,7 +1,8 @@
 // How far the plane-wave expansion of the Green function is taken between boxes of one size:
 // g(D + d) = −jk/(4π)² ∫ exp(−jk·k̂·d)·Σ (−j)ˡ·(2l + 1)·hₗ(kD)·Pₗ(k̂·D̂) dk̂, with hₗ of the second kind.
+
+import { sphericalHankels } from "../../../numerics/hankel.js";
 import type { ComplexVector } from "../../../numerics/linalg/matrix.js";
-import { sphericalHankels } from "../../hankel.js";
 
 export interface Expansion {
   /** The last degree of the series. It is odd. */

@@ -2,8 +2,7 @@ import { Artwork } from "../../../board/artwork.js";
 import type { BoardDraft, Face, Hole, Point, Polygon } from "../../../board/board.js";
 import type { Shape } from "../../../board/flatten.js";
 import { InputError } from "../../../runtime/errors.js";
-import { firstFew } from "../../../runtime/words.js";
-import { quoted } from "../../text.js";
+import { firstFew, quoted } from "../../../runtime/words.js";
 
 /** Fewer plated holes of a footprint than this are leads, and no wall. */
 export const FEWEST_IN_A_WALL = 8;

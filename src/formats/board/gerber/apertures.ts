@@ -3,7 +3,7 @@ import { clear, dark, flatten, type Shape } from "../../../board/flatten.js";
 import { bar, capsule, disc, ORIGIN, placed, rectangle } from "../../../board/shapes.js";
 import { DEGREE } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
-import { quoted } from "../../text.js";
+import { quoted } from "../../../runtime/words.js";
 import { BOARD_LIMITS } from "../common/schema.js";
 import type { ApertureDefinition, MacroBlock, MacroValue, Variables } from "./commands.js";
 

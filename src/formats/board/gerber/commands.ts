@@ -1,6 +1,7 @@
 import gerberParser from "gerber-parser";
 import { InputError } from "../../../runtime/errors.js";
-import { lineAt, quoted } from "../../text.js";
+import { quoted } from "../../../runtime/words.js";
+import { lineAt } from "../../text.js";
 
 export type Variables = Record<string, number>;
 export type MacroValue = number | ((variables: Variables) => number);

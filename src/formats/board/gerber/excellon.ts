@@ -1,8 +1,8 @@
 import { LENGTH_UNITS } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
 import { LIMITS } from "../../../runtime/limits.js";
+import { quoted } from "../../../runtime/words.js";
 import { atLine } from "../../errors.js";
-import { quoted } from "../../text.js";
 import type { DrilledHole } from "../common/layout.js";
 
 /** How to read a number that has no decimal point. */

@@ -2,7 +2,7 @@ import { greatest, least, sort } from "d3-array";
 import type { Face } from "../../../board/board.js";
 import { FACES } from "../../../board/board.js";
 import { InputError } from "../../../runtime/errors.js";
-import { counted, quoted } from "../../text.js";
+import { counted, quoted } from "../../../runtime/words.js";
 import type { CadFile } from "../common/bundle.js";
 import { listed } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";

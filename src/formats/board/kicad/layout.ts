@@ -1,6 +1,6 @@
 import { InputError } from "../../../runtime/errors.js";
+import { counted, quoted } from "../../../runtime/words.js";
 import { inFile } from "../../errors.js";
-import { counted, quoted } from "../../text.js";
 import { type CadFile, stemOf } from "../common/bundle.js";
 import { type BoardLayout, Sheet } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";

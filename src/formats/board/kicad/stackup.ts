@@ -1,5 +1,5 @@
 import { InputError } from "../../../runtime/errors.js";
-import { quoted } from "../../text.js";
+import { quoted } from "../../../runtime/words.js";
 import type { Stackup, Substrate } from "../common/layout.js";
 import { child, children, KICAD_REMEDY, lengthIn, type Node, numberAt, word } from "./tree.js";
 

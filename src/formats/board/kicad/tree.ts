@@ -1,6 +1,7 @@
 import type { Point } from "../../../board/board.js";
 import { InputError } from "../../../runtime/errors.js";
-import { quoted, stringEnd } from "../../text.js";
+import { quoted } from "../../../runtime/words.js";
+import { stringEnd } from "../../text.js";
 import { checkedPoint } from "../common/schema.js";
 
 /** One bracket of an S-expression: (name atom... (child...)...). Atoms and children each keep their order. */

@@ -1,4 +1,4 @@
-import { type ComplexMatrix, complexMatrix } from "../numerics/linalg/matrix.js";
+import { type ComplexMatrix, complexMatrix } from "./linalg/matrix.js";
 
 /** Entry (i, j) is exp(−j·aᵢ·bⱼ): waves of any wavenumbers at any places, or harmonics of any orders at any angles. */
 export function fourierMatrix(a: ArrayLike<number>, b: ArrayLike<number>): ComplexMatrix {

@@ -1,5 +1,5 @@
-import type { ComplexVector } from "../numerics/linalg/matrix.js";
-import type { Complex } from "../numerics/linalg/vector.js";
+import type { ComplexVector } from "./linalg/matrix.js";
+import type { Complex } from "./linalg/vector.js";
 
 /** The spherical Hankel functions of the second kind hₙ(x), for n from 0 to `degree`. Upward recurrence is stable for them. */
 export function sphericalHankels(degree: number, x: number): ComplexVector {
