@@ -14,7 +14,7 @@ export interface NearestRows {
   readonly squaredDistances: Float64Array;
 }
 
-/** Reports the neighbours of each row-major query, in no fixed order. They hold only during the report. */
+/** Reports the neighbours of each row-major query, in no fixed order. The next report overwrites the last. */
 export type NeighbourSearch = (queries: Float64Array, report: (query: number, found: NearestRows) => void) => void;
 
 /** An implicit tree: node n covers a range of `order`, and its children 2n and 2n + 1 cover the halves of it. */
@@ -110,6 +110,7 @@ export function neighbourSearch(rows: Float64Array, width: number, count: number
   const points = new Float64Array(rows.length + 3);
   for (let axis = 0; axis < width; axis++)
     for (let i = 0; i < order.length; i++) points[axis * order.length + i] = rows[order[i] * width + axis];
+  const found = { indices: new Int32Array(count), squaredDistances: new Float64Array(count) };
   const search = (queries: Float64Array, batch: Int32Array, report: Parameters<NeighbourSearch>[1]): void =>
     withWorkspace((space) => {
       const indices = space.integers(new Int32Array(count * batch.length));
@@ -121,11 +122,13 @@ export function neighbourSearch(rows: Float64Array, width: number, count: number
       const operations = 1000 * width * batch.length;
       const values = [...arrays.map(({ byteOffset }) => byteOffset), ...sizes];
       runKernel("nearestPoints", Math.ceil(batch.length / QUERIES_A_TASK), operations, values);
-      for (let i = 0, at = 0; i < batch.length; i++, at += count)
-        report(batch[i], {
-          indices: indices.subarray(at, at + count),
-          squaredDistances: distances.subarray(at, at + count),
-        });
+      for (let i = 0, at = 0; i < batch.length; i++) {
+        for (let n = 0; n < count; n++, at++) {
+          found.indices[n] = indices[at];
+          found.squaredDistances[n] = distances[at];
+        }
+        report(batch[i], found);
+      }
     });
   return (queries, report) => {
     const sorted = leafOrder(tree, queries, width);

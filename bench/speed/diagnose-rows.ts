@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { cpSync, existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../../src/runtime/package.js";
 import {
@@ -16,7 +16,6 @@ import {
 
 /** Ten boards with 58 vias, each scanned at three frequencies. */
 const DESIGN = packagePath("datasets", "boards", "line");
-const BOARDS = 10;
 const [ALL, ONE] = [join(DESIGN, "back"), join(DESIGN, "back", "u01.csv.gz")];
 
 function diagnose(settings: Settings, flags: readonly string[], environment?: NodeJS.ProcessEnv): Run {
@@ -57,25 +56,37 @@ export function firstBoard(settings: Settings): Result[] {
   ];
 }
 
-/** What the other boards add to a run of one, with the cache filled. */
-export function furtherBoards(settings: Settings): Result[] {
-  const cases = [
-    ["bench fitted", 0.05, "--no-report"],
-    ["against a golden scan", 0.08, "--no-report", "--golden", join(ALL, "golden.csv.gz")],
-    ["with --register", 0.05, "--no-report", "--register"],
-    ["with its report", 0.15],
-  ] as const;
+type Case = readonly [label: string, targetSeconds: number, ...flags: string[]];
+const PLAIN: Case = ["bench fitted", 0.05, "--no-report"];
+const REPORTED: Case = ["with its report", 0.15];
+
+/** What each other board of a lot adds to a run of one, with the cache filled. */
+function eachFurther(settings: Settings, lot: string, cases: readonly Case[]): Result[] {
+  const others = readdirSync(lot).length - 1;
   return cases.map(([label, most, ...flags]) => {
     const cache = { XDG_CACHE_HOME: freshFolder(settings) };
-    const [, one, all] = [ONE, ONE, ALL].map((scans) => diagnose(settings, [scans, ...flags], cache));
-    const seconds = (all.seconds - one.seconds) / (BOARDS - 1);
+    const [, one, all] = [ONE, ONE, lot].map((scans) => diagnose(settings, [scans, ...flags], cache));
+    const seconds = (all.seconds - one.seconds) / others;
     return {
-      work: `each further board, reading included, ${label}`,
+      work: `each of ${others} further boards, reading included, ${label}`,
       target: `≤ ${1000 * most} ms`,
       ours: { seconds },
       met: seconds <= most,
     };
   });
+}
+
+export function furtherBoards(settings: Settings): Result[] {
+  const golden: Case = ["against a golden scan", 0.08, "--no-report", "--golden", join(ALL, "golden.csv.gz")];
+  return eachFurther(settings, ALL, [PLAIN, golden, ["with --register", 0.05, "--no-report", "--register"], REPORTED]);
+}
+
+/** Ten copies of each board, so that most meet code that the engine has optimised. */
+export function hundredBoards(settings: Settings): Result[] {
+  const lot = freshFolder(settings);
+  for (let copy = 0; copy < 10; copy++)
+    for (const name of readdirSync(ALL)) cpSync(join(ALL, name), join(lot, `${copy}-${name}`));
+  return eachFurther(settings, lot, [PLAIN, REPORTED]);
 }
 
 export function tenBoards(settings: Settings): Result[] {
