@@ -23,9 +23,9 @@ function worst(): f64 {
   return load<f64>(distances + 8 * last);
 }
 
-function offer(row: i32, distance: f64): void {
+function insert(row: i32, distance: f64): void {
   const index = load<i32>(order + 4 * row);
-  if (distance > worst() || (distance === worst() && index > load<i32>(indices + 4 * last))) return;
+  if (distance === worst() && index > load<i32>(indices + 4 * last)) return;
   let slot = last;
   for (; slot > 0; slot--) {
     const before = load<f64>(distances + 8 * slot - 8);
@@ -36,6 +36,11 @@ function offer(row: i32, distance: f64): void {
   }
   store<f64>(distances + 8 * slot, distance);
   store<i32>(indices + 4 * slot, index);
+}
+
+/** @inline */
+function offer(row: i32, end: i32, distance: f64): void {
+  if (distance <= worst() && row < end) insert(row, distance);
 }
 
 /** Reads up to three points past `end`. */
@@ -51,10 +56,10 @@ function scan(start: i32, end: i32): void {
       second = f64x2.add(second, f64x2.mul(b, b));
     }
     if (!v128.any_true(f64x2.le(f64x2.pmin(first, second), f64x2.splat(worst())))) continue;
-    offer(row, f64x2.extract_lane(first, 0));
-    if (row + 1 < end) offer(row + 1, f64x2.extract_lane(first, 1));
-    if (row + 2 < end) offer(row + 2, f64x2.extract_lane(second, 0));
-    if (row + 3 < end) offer(row + 3, f64x2.extract_lane(second, 1));
+    offer(row, end, f64x2.extract_lane(first, 0));
+    offer(row + 1, end, f64x2.extract_lane(first, 1));
+    offer(row + 2, end, f64x2.extract_lane(second, 0));
+    offer(row + 3, end, f64x2.extract_lane(second, 1));
   }
 }
 
