@@ -87,10 +87,8 @@ function follow(fitter: ScanFitter, given: PlacedScan, isWhole: boolean): { plac
     );
     if (next.some((offset) => Math.abs(offset) > REACH)) return { placed: given };
     if (next.every((offset, i) => Math.abs(offset - now[i]) < furthest)) break;
-    placed = movedBy(
-      given,
-      next.map((offset) => step * Math.round(offset / step)),
-    );
+    const nearest = next.map((offset) => step * Math.round(offset / step));
+    placed = movedBy(given, nearest);
     found = coarsePose(fitter.placer, placed, isWhole);
   }
   return { placed, found };
@@ -102,23 +100,14 @@ function follow(fitter: ScanFitter, given: PlacedScan, isWhole: boolean): { plac
  */
 function likeliestPose(fitter: ScanFitter, placed: PlacedScan, steps: readonly Offsets[]): Pose {
   const middle = { ...placed, maps: [placed.maps[placed.maps.length >> 1]] };
-  const costAt = (step: Offsets, share: number): number =>
-    costOf(
-      fitter.placer.fitInPlace(
-        movedBy(
-          middle,
-          step.map((offset) => share * offset),
-        ),
-        true,
-        TRIAL.floor,
-      ),
-    );
+  const costAt = (step: Offsets, share: number): number => {
+    const offsets = step.map((offset) => share * offset);
+    return costOf(fitter.placer.fitInPlace(movedBy(middle, offsets), true, TRIAL.floor));
+  };
   const here = costAt(steps[0], 0);
   const shares = steps.map((step) => leastBetween(costAt(step, -1), here, costAt(step, 1)));
-  return movedBy(
-    placed,
-    range(3).map((axis) => sum(steps, (step, i) => shares[i] * step[axis])),
-  ).pose;
+  const best = range(3).map((axis) => sum(steps, (step, i) => shares[i] * step[axis]));
+  return movedBy(placed, best).pose;
 }
 
 /** Where the board lay, if its fit in the given place shows that to be near enough. All such boards share their models. */

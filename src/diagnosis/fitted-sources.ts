@@ -79,12 +79,8 @@ export class FittedSources {
     });
     const moments = sizes.map((each) => momentsOf(patterns, each));
     const fields = fieldsOfSites(patterns.sites, moments, model.setup.faceModel.wavenumber, probes.points);
-    addWaves(
-      fields,
-      smooth,
-      sizes.map((each) => each.subarray(2 * patterns.columns)),
-      probes.points,
-    );
+    const ofWaves = sizes.map((each) => each.subarray(2 * patterns.columns));
+    addWaves(fields, smooth, ofWaves, probes.points);
     return fields.map((field) => readField(probes, field));
   }
 

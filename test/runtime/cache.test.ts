@@ -35,6 +35,12 @@ it("builds once, whatever the order of an object's keys", () => {
   expect(readdirSync(home)).toEqual(["nearscope"]);
 });
 
+it("keeps more arrays than one system call writes", () => {
+  const many = Array.from({ length: 3000 }, (_, i) => Int32Array.of(i, i + 1, i + 2));
+  cached(["many"], () => many);
+  expect(cached(["many"], () => [])).toEqual(many);
+});
+
 it("tells apart keys that differ in any way", () => {
   const keys = [
     [1],
