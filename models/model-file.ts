@@ -79,11 +79,8 @@ const modelSchema = z
 /** What `train` makes and `diagnose` uses. It is plain data, and is stored as it is. */
 export type DiagnosisModel = z.infer<typeof modelSchema>;
 
-const checked = new WeakSet<object>();
-
 /** Checks a model that came from `file`, or from a program. */
 export function checkModel(data: unknown, file?: string): DiagnosisModel {
-  if (checked.has(data as object)) return data as DiagnosisModel;
   const header = z.object({ format: z.literal(MODEL_HEADER.format), version: z.number() }).safeParse(data);
   if (!header.success) {
     throw new InputError("this is not a nearscope model", "Name a file that `nearscope train` wrote.", {
@@ -101,9 +98,7 @@ export function checkModel(data: unknown, file?: string): DiagnosisModel {
   // Version 1 had no priors of its own.
   const current =
     header.data.version === 1 ? { ...(data as object), ...MODEL_HEADER, priors: INITIAL_PRIORS, references: [] } : data;
-  const model = validate(modelSchema, current, "The model is damaged: restore it, or train it again.", file);
-  checked.add(model);
-  return model;
+  return validate(modelSchema, current, "The model is damaged: restore it, or train it again.", file);
 }
 
 export async function readModel(path: string = SHIPPED_MODEL_PATH): Promise<DiagnosisModel> {

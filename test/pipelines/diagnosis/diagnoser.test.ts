@@ -212,6 +212,12 @@ test("a model that is used outside its training warns, as does a probe array nea
     expect(warnings.join()).toMatch(cause);
 });
 
+test("a model that a program has changed since it was read is checked again", async () => {
+  const model = await readModel();
+  Object.assign(model.training, { boards: "many" });
+  await expect(createDiagnoser(line.board, { model })).rejects.toThrow(/training\.boards:.*damaged/);
+});
+
 test("the pictures show the leak where the via is", async () => {
   const { fields, classes } = await diagnoser.images(scan);
   const at = ({ x0, y0, step, columns, values }, x: number, y: number) =>
