@@ -52,14 +52,14 @@ export function benchFacts(
   const places = faults
     .slice(0, LISTED.warning)
     .map(({ x_mm, y_mm, component }) => `${component} at (${x_mm}, ${y_mm}) mm`);
+  const passes = [...new Set(band.components)].map((index) => COMPONENTS[index]);
   const bench = benchErrors(
     estimates,
-    band.components,
+    passes,
     placed.height,
     wavenumberAt(band.frequencies[band.frequencies.length >> 1]),
     hasPhase,
   );
-  const passes = [...new Set(band.components)].map((index) => COMPONENTS[index]);
   return {
     fit: bands.flatMap(qualityByFrequency),
     placement: {

@@ -28,15 +28,17 @@ export function flippedPasses(estimates: ReadonlyMap<string, Estimate>): number[
   );
 }
 
-/** The bench's errors in a user's units, at the band's middle frequency. `height` is the scan's, in metres. */
+/**
+ * The bench's errors in a user's units, at the band's middle frequency. `passes` names each pass's component.
+ * `height` is the scan's, in metres.
+ */
 export function benchErrors(
   estimates: ReadonlyMap<string, Estimate>,
-  components: Uint8Array,
+  passes: readonly string[],
   height: number,
   wavenumber: number,
   hasPhase: boolean,
 ): BenchError[] {
-  const passes = [...new Set(components)].map((index) => COMPONENTS[index]);
   const middle = (term: string, part = 0): number => middleSize(estimates, term, part);
   const entry = (
     name: string,
