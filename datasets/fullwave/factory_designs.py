@@ -159,10 +159,65 @@ def jog():
     return d
 
 
-FACTORY_DESIGNS = {
-    layout.name: layout
-    for layout in (draw() for draw in (
-        thin_line, half_guide, thick_line, corner, slot_array, cavity, horn, hybrid, tee, fenced_line, serpent,
-        post_pair, leaky_wave, jog,
-    ))
-}
+def fine_bend():
+    outline = [(0, 0), (104, 0), (104, 96), (40, 96), (40, 64), (0, 64)]
+    d = FactoryLayout("fine-bend", 0.1, outline, 5, (3.48, 0.004), (3, 6), (22, 24.5, 27),
+                      [(22, 4), (100, 4), (100, 74), (44, 74), (44, 60), (22, 60)])
+    d.wall((25, 9), (67, 9), (95, 37), (95, 71))
+    d.wall((49, 71), (49, 55), (25, 55))
+    d.microstrip((0, 32), RIGHT, 5, 10, 12, 9)
+    d.microstrip((72, 96), DOWN, 5, 10, 12, 9)
+    return d
+
+
+def fine_iris():
+    d = FactoryLayout("fine-iris", 0.1, rectangle(0, 0, 140, 68), 6, (3.2, 0.004), (3, 6), (23, 25, 27),
+                      rectangle(24, 4, 116, 64))
+    d.wall((28, 10), (112, 10))
+    d.wall((112, 57), (28, 57))
+    d.via((55, 16), 0)
+    d.via((85, 51), 180)
+    d.microstrip((0, 34), RIGHT, 7, 11, 13, 10)
+    d.microstrip((140, 34), LEFT, 7, 11, 13, 10)
+    return d
+
+
+def fine_step():
+    d = FactoryLayout("fine-step", 0.1, rectangle(0, 0, 138, 70), 4, (3.74, 0.007), (3, 6), (23, 25.5, 28))
+    d.wall((30, 8), (60, 8), (84, 18), (108, 18))
+    d.wall((108, 62), (78, 62), (54, 52), (30, 52))
+    d.coplanar((0, 30), RIGHT, 3, 14, 16, 7, 22)
+    d.coplanar((138, 40), LEFT, 3, 14, 16, 7, 22)
+    return d
+
+
+def waist():
+    d = FactoryLayout("waist", 0.2, rectangle(0, 0, 132, 68), 4, (3.38, 0.003), (3, 6), (12.5, 14, 15.5),
+                      rectangle(22, 4, 110, 64))
+    d.wall((25, 9), (55, 14), (79, 14), (107, 9))
+    d.wall((107, 58), (79, 53), (55, 53), (25, 58))
+    d.microstrip((0, 34), RIGHT, 5, 10, 12, 9)
+    d.microstrip((132, 34), LEFT, 5, 10, 12, 9)
+    return d
+
+
+def wide_cavity():
+    d = FactoryLayout("wide-cavity", 0.25, rectangle(0, 0, 132, 64), 4, (4.2, 0.01), (5, 8), (8.5, 9.5, 10.5))
+    d.wall((30, 10), (102, 10))
+    d.wall((102, 53), (30, 53))
+    d.via((50, 19), 0)
+    d.via((82, 44), 180)
+    d.coplanar((0, 32), RIGHT, 3, 14, 16, 8, 22)
+    d.coplanar((132, 32), LEFT, 3, 14, 16, 8, 22)
+    return d
+
+
+def by_name(*drawings):
+    return {layout.name: layout for layout in (draw() for draw in drawings)}
+
+
+FACTORY_DESIGNS = by_name(thin_line, half_guide, thick_line, corner, slot_array, cavity, horn, hybrid, tee, fenced_line,
+                          serpent, post_pair, leaky_wave, jog)
+# Their units also differ in thickness and load. The fine ones have thick copper, and are scanned from four cells.
+FINE_LOTS = by_name(fine_bend, fine_iris, fine_step)
+LOTS = {**FINE_LOTS, **by_name(waist, wide_cavity)}
