@@ -1,12 +1,13 @@
 import { max, median, sum } from "d3-array";
 import { contains, distanceToEdge } from "../src/board/polygon.js";
 import { columnsOf, powersOf } from "../src/diagnosis/fit/fields.js";
-import { dropsOf, sensitivityOf, strengthOf, type ViaLeak } from "../src/diagnosis/leaks/search.js";
+import { dropsOf, matchedOutput, sensitivityOf, strengthOf } from "../src/diagnosis/leaks/likelihood.js";
+import type { ViaLeak } from "../src/diagnosis/leaks/search.js";
+import { FAULTS } from "../src/diagnosis/sources/faults.js";
 import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
 import { distanceToPort } from "../src/diagnosis/sources/frame.js";
 import { Neighbours } from "../src/scan/neighbours.js";
 import type { ViaVariation } from "./cell-patches.js";
-import { coherentRatio, expectedPhasors, matchedOutputs, phaseAgreement } from "./leak-phase.js";
 
 /** From the sources. Each is a ratio to the noise, to a prediction or to the scan's height, so none is a position or a level. */
 const SOURCE_FEATURES = [
@@ -24,6 +25,11 @@ const SOURCE_FEATURES = [
   "contrast",
   "surroundings",
   "shadow",
+  "alone",
+  "kind",
+  "compared",
+  "feeds",
+  "retrieved",
 ] as const;
 /** The thesis's, from the map around a via. The two variations are sorted by size, so a quarter turn changes neither. */
 export const MAP_FEATURES = ["variationLarger", "variationSmaller", "material"] as const;
@@ -57,14 +63,13 @@ function roughnessOf({ model, bend }: BandFit): number[] {
 export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColumns {
   const { bands } = fit;
   const { height } = fit.placed;
-  const { setup, tiles } = bands[0].model;
+  const { setup, tiles, priors } = bands[0].model;
   const { board } = setup.frame;
   const { vias, outline } = board;
   const places = vias.map(({ x, y }) => [x, y] as const);
-  const outputs = matchedOutputs(fit, leaks);
-  const phasors = expectedPhasors(fit, leaks, outputs);
+  const outputs = leaks.map(({ evidence, ratios }) => evidence.map((each) => matchedOutput(each, ratios.fault, priors)));
   const roughness = roughnessOf(bands[0]);
-  const drops = leaks.map(dropsOf);
+  const drops = leaks.map((leak) => dropsOf(leak.evidence, priors));
   const evidence = drops.map((each) => sum(each));
   const index = new Neighbours(Float64Array.from(vias.flatMap(({ x, y }) => [x / height, y / height, 0])), NEAR);
   const around = vias.map(({ x, y }, via) =>
@@ -74,11 +79,17 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
   for (const { factors } of tiles)
     for (const [i, via] of factors.vias.entries()) clutter[via] = Math.max(clutter[via], factors.clutter[i]);
   const column = (valueAt: (leak: ViaLeak, via: number) => number): Float64Array => Float64Array.from(leaks, valueAt);
+  // Log odds run far to either side of zero. This keeps the decisive range, near zero, linear.
+  const odds = column(({ logOdds }) => Math.asinh(logOdds / 8));
   return {
-    // Log odds run from tens below zero to thousands above. This keeps the decisive range, near zero, linear.
-    odds: column(({ logOdds }) => Math.asinh(logOdds / 8)),
-    sensitivity: column((leak) => Math.log10(1 + sensitivityOf(leak))),
-    strength: column((leak) => strengthOf(leak).decibels),
+    odds,
+    alone: odds,
+    kind: column(({ ratios }) => Math.asinh((ratios.open - ratios.partial) / 2)),
+    compared: column(() => Number(bands[0].whole !== undefined)),
+    feeds: column(() => Number(setup.showsFeeds)),
+    retrieved: column(() => Number(!fit.hasPhase)),
+    sensitivity: column((leak) => Math.log10(1 + sensitivityOf(leak.evidence, [FAULTS.unplated], priors))),
+    strength: column((leak) => strengthOf(leak.evidence, priors).decibels),
     misfit: column(({ misfit }) => Math.log(misfit)),
     clutter,
     edge: column((_, via) =>
@@ -94,11 +105,14 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
         ? 0.7
         : Math.min(1, sum(outputs[via], ({ value: [re, im] }) => re * re + im * im) / (1 + evidence[via])),
     ),
-    phase: column((_, via) => phaseAgreement(outputs[via], phasors[via])),
-    coherence: column(({ logOdds }, via) => {
-      const size = setup.geometry.priors["leak.size"];
-      return Math.asinh((fit.hasPhase ? coherentRatio(outputs[via], phasors[via], size) : logOdds) / 4);
+    phase: column((leak, via) => {
+      const along = sum(outputs[via], ({ value: [re, im], expected }, f) => {
+        const [cos, sin] = leak.evidence[f].phasor;
+        return expected * (re * cos + im * sin);
+      });
+      return Math.asinh(along / Math.sqrt(sum(outputs[via], ({ expected }) => expected ** 2) / 2) / 5) || 0;
     }),
+    coherence: column(({ ratios }) => Math.asinh(ratios.any / 4)),
     contrast: column((_, via) => Math.log((1 + evidence[via]) / (1 + roughness[via]))),
     surroundings: column((_, via) => {
       const sound = around[via].filter(({ point }) => !leaks[point].found);

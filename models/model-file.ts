@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { SoundReference } from "../src/diagnosis/reference.js";
-import { INITIAL_PRIORS, PRIOR_NAMES } from "../src/diagnosis/sources/priors.js";
+import { betweenBoards, INITIAL_PRIORS, PRIOR_NAMES } from "../src/diagnosis/sources/priors.js";
 import { BOARD_METHODS } from "../src/em/methods.js";
 import { readJson, writeWhole } from "../src/formats/files.js";
 import { InputError } from "../src/runtime/errors.js";
@@ -8,7 +8,7 @@ import { packagePath } from "../src/runtime/package.js";
 import { validate } from "../src/runtime/validate.js";
 import { classifierSchema } from "./classifier.js";
 
-export const MODEL_HEADER = { format: "nearscope-model", version: 2 } as const;
+export const MODEL_HEADER = { format: "nearscope-model", version: 3 } as const;
 export const SHIPPED_MODEL_PATH = packagePath("models", "shipped.json");
 
 const range = z.tuple([z.number().positive(), z.number().positive()]).readonly();
@@ -46,12 +46,16 @@ const referenceSchema: z.ZodType<SoundReference> = z
     "the sizes do not match",
   );
 
+const priorsSchema = z.record(z.enum(PRIOR_NAMES), z.number().positive()).readonly();
+
 const modelSchema = z
   .strictObject({
     format: z.literal(MODEL_HEADER.format),
     version: z.literal(MODEL_HEADER.version),
     method: z.enum(BOARD_METHODS),
-    priors: z.record(z.enum(PRIOR_NAMES), z.number().positive()).readonly(),
+    priors: priorsSchema,
+    /** Of what a scan has more than the other boards of its design. */
+    lot_priors: priorsSchema,
     /** The steady errors of the bench that it was adapted to, by the names of their terms. */
     bench: z
       .record(z.string(), z.tuple([z.number(), z.number()]).readonly())
@@ -79,6 +83,12 @@ const modelSchema = z
 /** What `train` makes and `diagnose` uses. It is plain data, and is stored as it is. */
 export type DiagnosisModel = z.infer<typeof modelSchema>;
 
+/** Version 1 had no priors and no references. Version 2 had fewer priors, and none for a lot. */
+function upgraded(model: Partial<DiagnosisModel>): unknown {
+  const priors = { ...INITIAL_PRIORS, ...model.priors };
+  return { references: [], ...model, ...MODEL_HEADER, priors, lot_priors: betweenBoards(priors) };
+}
+
 /** Checks a model that came from `file`, or from a program. */
 export function checkModel(data: unknown, file?: string): DiagnosisModel {
   const header = z.object({ format: z.literal(MODEL_HEADER.format), version: z.number() }).safeParse(data);
@@ -95,9 +105,7 @@ export function checkModel(data: unknown, file?: string): DiagnosisModel {
       place: "version",
     });
   }
-  // Version 1 had no priors of its own.
-  const current =
-    header.data.version === 1 ? { ...(data as object), ...MODEL_HEADER, priors: INITIAL_PRIORS, references: [] } : data;
+  const current = [1, 2].includes(header.data.version) ? upgraded(data as Partial<DiagnosisModel>) : data;
   return validate(modelSchema, current, "The model is damaged: restore it, or train it again.", file);
 }
 

@@ -7,7 +7,7 @@ import { fitMending, type MendedFit } from "../../src/diagnosis/mistakes.js";
 import { checkChannels } from "../../src/diagnosis/placement/channels.js";
 import { placeScan, type Target, targetOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { type Pose, poseOf } from "../../src/diagnosis/placement/pose.js";
-import { type SoundReference, steadyMoments } from "../../src/diagnosis/reference.js";
+import { designKey, type SoundReference, steadyMoments } from "../../src/diagnosis/reference.js";
 import { type ScanFitOptions, ScanFitter } from "../../src/diagnosis/scan-fit.js";
 import { evenlySpaced } from "../../src/numerics/evenly-spaced.js";
 import type { Scan } from "../../src/scan/scan.js";
@@ -22,6 +22,8 @@ export interface Context {
   readonly fitter: ScanFitter;
   readonly options: AnalysisOptions;
   readonly otherMethod?: OtherMethod;
+  /** What the model has learnt of this design. */
+  readonly references: readonly SoundReference[];
 }
 
 /** All that a scan says, before any classifier. */
@@ -31,8 +33,6 @@ export interface Analysis extends MendedFit {
   readonly ownLeaks: readonly ViaLeak[];
   /** For each frequency, band after band. */
   readonly fields: readonly ReconstructedField[];
-  /** What the reference added at each of them, if anything. */
-  readonly steady: ReturnType<typeof steadyMoments>;
   readonly notes: readonly string[];
 }
 
@@ -41,7 +41,7 @@ const MOST_FREQUENCIES = 8;
 
 export async function createContext(
   board: Board,
-  { priors, bench }: Pick<ScanFitOptions, "priors" | "bench">,
+  { priors, bench, references = [] }: Pick<ScanFitOptions, "priors" | "bench"> & Partial<Pick<Context, "references">>,
   options: AnalysisOptions = {},
 ): Promise<Context> {
   requireVias(board);
@@ -51,6 +51,7 @@ export async function createContext(
     pose: poseOf(board, options.fiducials ?? [], options.flipped ?? false),
     fitter: new ScanFitter({ priors, bench, probeSize, register }),
     options,
+    references: references.filter(({ design }) => design === designKey(board)),
     otherMethod: method === "aperture" ? undefined : (await import("./other-methods.js")).otherMethod(method),
   };
 }
@@ -60,17 +61,13 @@ function thinningNotes({ maps: { length } }: Scan): string[] {
   return length > MOST_FREQUENCIES ? [note] : [];
 }
 
-/** The method, from a scan to its leaks. The first of the `references` that suits the scan is used. */
-export function analyse(
-  scan: Scan,
-  { target, pose, fitter, otherMethod }: Context,
-  references: readonly SoundReference[] = [],
-): Analysis {
+/** The method, from a scan by itself to its leaks. The first reference that suits the scan is used. */
+export function analyse(scan: Scan, { target, pose, fitter, otherMethod, references }: Context): Analysis {
   const { maps, hasPhase, notes } = checkChannels({ ...scan, maps: evenlySpaced(scan.maps, MOST_FREQUENCIES) });
   const placed = placeScan(target, maps, pose);
-  const { fit, quality, mended } = fitMending(fitter, placed, hasPhase);
+  const { fit, quality, mistakes } = fitMending(fitter, placed, hasPhase);
   const steady = references.map((reference) => steadyMoments(reference, fit)).find((each) => each.some(Boolean)) ?? [];
   const ownLeaks = findLeaks(fit, steady);
   const { leaks, fields } = otherMethod?.(fit) ?? { leaks: ownLeaks, fields: reconstructions(fit, ownLeaks) };
-  return { fit, quality, mended, leaks, ownLeaks, fields, steady, notes: [...thinningNotes(scan), ...notes] };
+  return { fit, quality, mistakes, leaks, ownLeaks, fields, notes: [...thinningNotes(scan), ...notes] };
 }

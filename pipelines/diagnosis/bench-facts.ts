@@ -1,5 +1,5 @@
 import { max, rollups, sum } from "d3-array";
-import { FAULTS } from "../../src/diagnosis/bench/bad-readings.js";
+import { CAUSES } from "../../src/diagnosis/bench/bad-readings.js";
 import { benchErrors, flippedPasses } from "../../src/diagnosis/bench/report.js";
 import { partsOf, powersOf } from "../../src/diagnosis/fit/fields.js";
 import type { BandFit, ScanFit } from "../../src/diagnosis/scan-fit.js";
@@ -36,12 +36,12 @@ export function benchFacts(
   const { estimates, band } = bands[bands.length >> 1];
   const faults = bands.flatMap(({ band: { components }, faults: kinds, model }) =>
     Array.from(kinds.keys())
-      .filter((row) => kinds[row] && (FAULTS[kinds[row]] !== "spike" || model.setup.expected.depths[row] > WELL_INSIDE))
+      .filter((row) => kinds[row] && (CAUSES[kinds[row]] !== "spike" || model.setup.expected.depths[row] > WELL_INSIDE))
       .map((row) => ({
         x_mm: toPlaces(1000 * model.setup.geometry.probes.positions[3 * row], 3),
         y_mm: toPlaces(1000 * model.setup.geometry.probes.positions[3 * row + 1], 3),
         component: COMPONENTS[components[row]],
-        cause: FAULTS[kinds[row]],
+        cause: CAUSES[kinds[row]],
       })),
   );
   const counts = rollups(

@@ -3,18 +3,19 @@ import type { Board } from "../../src/board/board.js";
 import { type PlacedScan, sideOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { placeBoard } from "../../src/diagnosis/placement/pose.js";
 import { HIDDEN_TURN, hidesHalfTurn } from "../../src/diagnosis/placement/symmetry.js";
-import { designKey } from "../../src/diagnosis/reference.js";
+import { reconstructions } from "../../src/diagnosis/fitted-sources.js";
 import { rounded } from "../../src/numerics/units.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { cavityUnder, resonanceWarnings } from "../../src/scan/probes/resonance.js";
 import type { Scan } from "../../src/scan/scan.js";
-import { type Analysis, analyse, type Context, createContext } from "./analysis.js";
+import { type Analysis, type Context, createContext } from "./analysis.js";
 import { benchFacts } from "./bench-facts.js";
-import { findingsOf } from "./findings.js";
-import { GoldenScans } from "./golden.js";
+import { comparedFindings, type Findings, findingsOf } from "./findings.js";
+import { type Comparison, OtherBoards } from "./other-boards.js";
 import { checkArguments, checkScan, type DiagnoserOptions } from "./options.js";
-import type { Diagnosis, DiagnosisImages } from "./result.js";
-import { featuresOf, judge } from "./verdict.js";
+import type { Diagnosis, DiagnosisImages, ViaResult } from "./result.js";
+import { judge, listed } from "./verdict.js";
+import { featuresOf } from "./via-calls.js";
 
 export type { DiagnoserOptions };
 
@@ -22,13 +23,18 @@ export type { DiagnoserOptions };
 export interface Diagnoser {
   /** Throws an `InputError` for a scan that cannot be of this board. */
   diagnose(scan: Scan): Diagnosis;
+  /**
+   * Learns, without labels, what these boards of the design share, and judges every later scan against that. It takes four
+   * boards, and uses the first twelve that it can believe. A scan may be one of them. A later call replaces the lot.
+   */
+  learnLot(scans: readonly Scan[]): void;
   /** The pictures behind a diagnosis. Cheapest straight after `diagnose` of the same scan. */
   images(scan: Scan): Promise<DiagnosisImages>;
 }
 
 const UNSEEN_DEFECTS =
-  "A via is called sound when its barrel is not open. That does not cover a hole that was never drilled, which has no opening " +
-  "to leak through, and it covers a crack only where the detection limit is below about −9 dB.";
+  "A via is called sound when its barrel is not open. That covers a crack only where the result says so, and never a hole " +
+  "that was not drilled, which has no opening to leak through.";
 
 /** A value this far outside the training range, as a factor, draws a warning. */
 const LEEWAY = 1.15;
@@ -66,47 +72,76 @@ function setupWarnings({ fit }: Analysis, model: DiagnosisModel, { options }: Co
   ].filter((warning) => warning !== false);
 }
 
+function comparedWith({ compared }: Findings): string {
+  if (!compared) return "Judged by itself.";
+  const { golden, lot } = compared;
+  const others = [
+    golden > 0 && (golden > 1 ? `${golden} golden scans` : "the golden scan"),
+    lot > 0 && `${lot} other board${lot > 1 ? "s" : ""} of the lot`,
+  ];
+  return `Compared with ${others.filter(Boolean).join(" and ")}.`;
+}
+
+/** What a comparison with boards that nobody vouched for cannot show. */
+function lotLimits({ compared, vias: found }: Findings, vias: readonly ViaResult[]): string[] {
+  const blind = vias.filter(({ status }, via) => status === "sound" && found[via].needsOthers);
+  if (!compared || compared.golden > compared.lot || blind.length === 0) return [];
+  return [
+    `These vias could be tested only against the other boards, so a fault that most of the lot shares would not show there: ${listed(blind)}. ` +
+      "A golden scan, with each board judged against it alone, would show it.",
+  ];
+}
+
 export async function createDiagnoser(board: Board, options: DiagnoserOptions = {}): Promise<Diagnoser> {
   checkArguments(board, options);
   const model = options.model ? checkModel(options.model) : await readModel();
   const context = await createContext(board, model, options);
-  const golden = new GoldenScans(options.golden ?? [], context);
-  const learnt = model.references.filter((each) => each.design === designKey(board));
-  let last: { scan: Scan; analysis: Analysis; diagnosis: Diagnosis } | undefined;
+  const others = new OtherBoards(options.golden ?? [], context, model.lot_priors);
+  let last: { scan: Scan; analysis: Analysis; comparison?: Comparison; diagnosis: Diagnosis } | undefined;
 
   const work = (scan: Scan): NonNullable<typeof last> => {
     checkScan(scan);
-    const analysis = analyse(scan, context, [...golden.referencesFor(scan), ...learnt]);
-    const findings = findingsOf(analysis, context, featuresOf(model.vias));
-    const { vias, warnings, ...verdict } = judge(findings, model, options.minCoverage);
+    const analysis = others.analysisOf(scan);
+    const alone = findingsOf(analysis, context, featuresOf(model.vias));
+    const comparison = alone.doubts.unexplained.length === 0 ? others.compare(analysis) : undefined;
+    const findings = comparison ? comparedFindings(alone, comparison) : alone;
+    const { vias, warnings, ...verdict } = judge(findings, model, options);
     const { placed } = analysis.fit;
     const stated = sideOf(placeBoard(board, context.pose), cartesianPoints(scan.maps[0])).height;
     const { warnings: benchWarnings, ...facts } = benchFacts(analysis.fit, stated);
     const diagnosis = {
       ...verdict,
+      compared_with: comparedWith(findings),
       face: placed.face,
       height_mm: rounded(1000 * placed.height, 4),
       warnings: [
-        ...analysis.mended.map(({ mistake }) => `${mistake} The diagnosis allows for this.`),
+        ...analysis.mistakes.map(({ mistake }) => `${mistake} The diagnosis allows for this.`),
         ...analysis.notes,
         ...warnings,
+        ...lotLimits(findings, vias),
         ...benchWarnings,
-        ...golden.notesFor(scan, analysis),
+        ...others.notesFor(analysis, comparison?.golden),
         ...setupWarnings(analysis, model, context),
       ],
       limits: [UNSEEN_DEFECTS, ...(hidesHalfTurn(placed.board) ? [HIDDEN_TURN] : [])],
       ...facts,
       vias,
     };
-    last = { scan, analysis, diagnosis };
+    last = { scan, analysis, comparison, diagnosis };
     return last;
   };
   return {
     diagnose: (scan) => work(scan).diagnosis,
+    learnLot(scans) {
+      for (const scan of scans) checkScan(scan);
+      others.learn(scans);
+      last = undefined;
+    },
     async images(scan) {
       const { imagesOf } = await import("./images.js");
-      const { analysis, diagnosis } = last?.scan === scan ? last : work(scan);
-      return imagesOf(analysis, model.surface, diagnosis.vias);
+      const { analysis, comparison, diagnosis } = last?.scan === scan ? last : work(scan);
+      const fields = comparison ? reconstructions(analysis.fit, comparison.leaks) : analysis.fields;
+      return imagesOf({ ...analysis, fields }, model.surface, diagnosis.vias);
     },
   };
 }

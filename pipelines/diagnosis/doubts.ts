@@ -23,7 +23,7 @@ const DOUBT = {
   setAside: 0.15,
 };
 
-export function findDoubts({ fit, quality, mended }: MendedFit, { target }: Context): Doubts {
+export function findDoubts({ fit, quality, mistakes }: MendedFit, { target }: Context): Doubts {
   const { board, face, height } = fit.placed;
   const footprints = fit.bands.map(({ model }) => model.setup.footprints);
   const wanted = board.vias.map(({ x, y }) => !target.area || within(target.area, [x, y], 1e-9));
@@ -54,7 +54,7 @@ export function findDoubts({ fit, quality, mended }: MendedFit, { target }: Cont
       !isWrong(quality) &&
         isMisfitting(quality) &&
         `The model explains the scan only roughly, so the board cannot pass. ${causes}`,
-      mended.some(({ isExact }) => !isExact) && "With a height that was only estimated, the board cannot pass.",
+      mistakes.some(({ isExact }) => !isExact) && "With a height that was only estimated, the board cannot pass.",
     ].filter((doubt) => doubt !== false),
     wanted,
     reached: wanted.map((isWanted, via) => isWanted && footprints.some((each) => each[via].reached)),

@@ -2,22 +2,32 @@ import { sum } from "d3-array";
 import { viaPatches, viaVariation } from "../../features/cell-patches.js";
 import { MAP_FEATURES, sourceColumns, type ViaColumns } from "../../features/via-features.js";
 import type { Board } from "../../src/board/board.js";
-import { outlookOf } from "../../src/diagnosis/find-leaks.js";
-import { dropsOf, strengthOf } from "../../src/diagnosis/leaks/search.js";
+import { dropsOf, sensitivityOf, strengthOf } from "../../src/diagnosis/leaks/likelihood.js";
+import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
+import type { ScanFit } from "../../src/diagnosis/scan-fit.js";
+import { TESTS } from "../../src/diagnosis/sources/faults.js";
 import type { Analysis, Context } from "./analysis.js";
 import { type Doubts, findDoubts } from "./doubts.js";
 import { fieldOnCells, middleOf } from "./map-features.js";
+import type { Comparison } from "./other-boards.js";
 
-/** What the verdict reads of one via. The names are those of `ViaLeak` and its functions. */
+export type Test = keyof typeof TESTS;
+
+/** What the verdict reads of one via. */
 export interface ViaFinding {
   readonly logOdds: number;
-  readonly openRatio: number;
-  readonly sensitivity: number;
-  readonly evidence: number;
-  readonly strength: { readonly decibels: number; readonly error: number };
   /** By the copper-aware fit, whatever the method. */
   readonly ownLogOdds: number;
+  /** For each test: the drop in misfit that its faintest fault would give, and the log likelihood ratio of such faults against none. */
+  readonly sensitivity: Readonly<Record<Test, number>>;
+  readonly ratio: Readonly<Record<Test, number>>;
+  readonly evidence: number;
+  readonly strength: { readonly decibels: number; readonly error: number };
   readonly carriesCurrent: boolean;
+  /** The ids of the vias that could explain its leak nearly as well. */
+  readonly rivals: readonly string[];
+  /** Whether the scan by itself could not have shown it open, though it can against other boards. */
+  readonly needsOthers?: boolean;
 }
 
 /** What the verdict on a unit rests on. It is small, so that training can keep it for every unit. */
@@ -28,9 +38,30 @@ export interface Findings {
   readonly columns: ViaColumns;
   readonly vias: readonly ViaFinding[];
   readonly doubts: Doubts;
+  readonly compared?: Pick<Comparison, "golden" | "lot" | "shared">;
 }
 
-/** With at least the features that are named. */
+/** The drop in misfit at which a leak is found about as often as not. */
+export const DETECTABLE = 10;
+
+export function viaFindings({ bands }: ScanFit, leaks: readonly ViaLeak[], own = leaks): ViaFinding[] {
+  const { priors } = bands[0].model;
+  return leaks.map(({ logOdds, ratios, evidence, rivals }, via) => ({
+    logOdds,
+    ownLogOdds: own[via].logOdds,
+    sensitivity: {
+      open: sensitivityOf(evidence, TESTS.open, priors),
+      cracks: sensitivityOf(evidence, TESTS.cracks, priors),
+    },
+    ratio: { open: ratios.open, cracks: ratios.partial },
+    evidence: sum(dropsOf(evidence, priors)),
+    strength: strengthOf(evidence, priors),
+    carriesCurrent: bands.some(({ model }) => model.setup.expected.leaks[via].carriesCurrent),
+    rivals: rivals.map(({ id }) => id),
+  }));
+}
+
+/** Of a scan by itself, with at least the features that are named. */
 export function findingsOf(analysis: Analysis, context: Context, features: readonly string[]): Findings {
   const { fit, leaks, ownLeaks } = analysis;
   const { board, face } = fit.placed;
@@ -42,22 +73,35 @@ export function findingsOf(analysis: Analysis, context: Context, features: reado
     ]);
     columns = { ...columns, variationLarger, variationSmaller, material };
   }
-  const vias = leaks.map(
-    (leak, via): ViaFinding => ({
-      logOdds: leak.logOdds,
-      openRatio: leak.openRatio,
-      ...outlookOf(fit, leak, via),
-      evidence: sum(dropsOf(leak)),
-      strength: strengthOf(leak),
-      ownLogOdds: ownLeaks[via].logOdds,
-    }),
-  );
   return {
     board,
     hasPhase: fit.hasPhase,
     showsFeeds: fit.bands[0].model.setup.showsFeeds,
     columns,
-    vias,
+    vias: viaFindings(fit, leaks, ownLeaks),
     doubts: findDoubts(analysis, context),
+  };
+}
+
+/**
+ * The findings against other boards. A via keeps those of the scan by itself where most of the lot hints at a leak, and where the
+ * other boards add more noise than they take away.
+ */
+export function comparedFindings(alone: Findings, { fit, leaks, ...compared }: Comparison): Findings {
+  const [vias, columns] = [viaFindings(fit, leaks), { ...sourceColumns(fit, leaks), alone: alone.columns.odds }];
+  const isAlone = alone.vias.map(
+    ({ sensitivity }, via) => compared.shared[via] || sensitivity.open > 2 * vias[via].sensitivity.open,
+  );
+  const merged = Object.entries(alone.columns).map(([name, values]) => [
+    name,
+    values.map((value, via) => (isAlone[via] ? value : ((columns as ViaColumns)[name as keyof ViaColumns]?.[via] ?? value))),
+  ]);
+  return {
+    ...alone,
+    compared,
+    columns: Object.fromEntries(merged),
+    vias: alone.vias.map((own, via) =>
+      isAlone[via] ? own : { ...vias[via], needsOthers: own.sensitivity.open < DETECTABLE },
+    ),
   };
 }

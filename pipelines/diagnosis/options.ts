@@ -4,6 +4,8 @@ import type { Board } from "../../src/board/board.js";
 import type { Fiducial } from "../../src/diagnosis/placement/pose.js";
 import { BOARD_METHODS, type BoardMethod } from "../../src/em/methods.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { optionName } from "../../src/runtime/option-names.js";
+import { quoted } from "../../src/runtime/words.js";
 import { validate } from "../../src/runtime/validate.js";
 import type { Scan } from "../../src/scan/scan.js";
 
@@ -26,17 +28,34 @@ export interface AnalysisOptions {
   readonly arrayGround?: { readonly width: number; readonly length: number; readonly gap?: number };
 }
 
-export interface DiagnoserOptions extends AnalysisOptions {
+/** What a verdict asks of a board. */
+export interface Requirements {
+  /** Of the vias that carry current, the share that must be tested for a pass. By default 0.85. Below that, some may lie outside the scan. */
+  readonly minCoverage?: number;
+  /** What a via must be cleared of to count as tested: "open" barrels by default, or "cracks" at any depth as well. */
+  readonly require?: "open" | "cracks";
+  /** The ids of vias that must be tested for a pass, or "all". */
+  readonly mustTest?: readonly string[] | "all";
+  /** The score from which a via is defective, in place of the model's. */
+  readonly threshold?: number;
+}
+
+export interface DiagnoserOptions extends AnalysisOptions, Requirements {
   /** By default, the shipped one. */
   readonly model?: DiagnosisModel;
-  /** Of the vias that carry current, the share that must be tested for a pass. By default 0.85, with none outside the scan. */
-  readonly minCoverage?: number;
 }
 
 const point = z.tuple([z.number(), z.number()]);
 const length = z.number().positive();
 
-const schema = z.strictObject({
+export const requirementsSchema = z.strictObject({
+  minCoverage: z.number().min(0).max(1).optional(),
+  require: z.enum(["open", "cracks"]).optional(),
+  mustTest: z.union([z.literal("all"), z.array(z.string())]).optional(),
+  threshold: z.number().gt(0).lt(1).optional(),
+});
+
+const schema = requirementsSchema.extend({
   model: z.unknown().optional(),
   method: z.enum(BOARD_METHODS).optional(),
   golden: z.array(z.looseObject({ maps: z.array(z.unknown()).min(1) })).optional(),
@@ -45,7 +64,6 @@ const schema = z.strictObject({
   flipped: z.boolean().optional(),
   probeSize: length.optional(),
   area: z.tuple([z.number(), z.number(), z.number(), z.number()]).optional(),
-  minCoverage: z.number().min(0).max(1).optional(),
   arrayGround: z.strictObject({ width: length, length, gap: length.optional() }).optional(),
 });
 
@@ -66,7 +84,16 @@ export function checkBoard(board: Board): void {
     refuse(board, "board", "readBoard");
 }
 
+export function checkMustTest(vias: readonly { readonly id: string }[], { mustTest = [] }: Requirements): void {
+  const stray = mustTest === "all" ? undefined : mustTest.find((id) => !vias.some((via) => via.id === id));
+  if (stray === undefined) return;
+  throw new InputError(`the board has no via ${quoted(stray)}`, `Use its own names, such as ${vias[0]?.id}.`, {
+    place: optionName("mustTest"),
+  });
+}
+
 export function checkArguments(board: Board, options: DiagnoserOptions): void {
   checkBoard(board);
   validate(schema, options, "Correct this option of the diagnosis.");
+  checkMustTest(board.vias, options);
 }

@@ -62,7 +62,7 @@ export async function expectedCoverage(board: Board, setup: ScanSetup): Promise<
   const leaks = findLeaks(fit);
   // The simulator's field is plainer than a real one, which is no fault of the set-up.
   const quality = { ...qualityOf(fit), detail: 1, structure: 0 };
-  const { reached, wanted, unexplained, unpassable } = findDoubts({ fit, quality, mended: [] }, context);
+  const { reached, wanted, unexplained, unpassable } = findDoubts({ fit, quality, mistakes: [] }, context);
   context.fitter.release();
   const vias = board.vias.map(({ id, capped }, via) => {
     const outlook = outlookOf(fit, leaks[via], via);

@@ -7,7 +7,8 @@ import type { Complex } from "../../src/numerics/linalg/vector.js";
 import { rounded } from "../../src/numerics/units.js";
 import { findDoubts } from "../diagnosis/doubts.js";
 import { findingsOf } from "../diagnosis/findings.js";
-import { featuresOf, judge, listed } from "../diagnosis/verdict.js";
+import { judge, listed } from "../diagnosis/verdict.js";
+import { featuresOf } from "../diagnosis/via-calls.js";
 import { analyseUnits, type ScanSet } from "./examples.js";
 import { rangeOf } from "./fit-model.js";
 import { fitPriors } from "./fit-priors.js";
@@ -19,7 +20,7 @@ const SHADOWED = 4;
 async function steadyErrors(sets: readonly ScanSet[], model: DiagnosisModel): Promise<SteadyErrors> {
   const seen: (readonly [name: string, size: Complex])[] = [];
   for (const set of sets) {
-    await analyseUnits(set, model, (analysis, context) => {
+    await analyseUnits(set, { ...model, alone: true }, ({ analysis, context }) => {
       if (!analysis.fit.hasPhase || findDoubts(analysis, context).unexplained.length > 0) return;
       for (const [name, { values }] of analysis.fit.bands.flatMap(({ estimates }) => [...estimates]))
         if (isSteady(name)) seen.push(...values.map((size) => [name, size] as const));
@@ -44,7 +45,7 @@ async function referenceFrom(
 ): Promise<SoundReference[]> {
   const { vias } = set[0].board;
   const examples: SoundExample[] = [];
-  await analyseUnits(set, model, (analysis, context, unit) => {
+  await analyseUnits(set, { ...model, alone: true }, ({ analysis, context, unit }) => {
     const findings = findingsOf(analysis, context, featuresOf(model.vias));
     const [doubt] = findings.doubts.unexplained;
     if (doubt) return void warnings.push(`${unit.scan} trains nothing. ${doubt}`);
@@ -80,7 +81,7 @@ export async function adaptModel(
   sets: readonly ScanSet[],
   onProgress?: (message: string) => void,
 ): Promise<{ model: DiagnosisModel; warnings: string[] }> {
-  const fitted = { ...from, priors: await fitPriors(sets, from.priors, onProgress) };
+  const fitted = { ...from, ...(await fitPriors(sets, from, onProgress)) };
   onProgress?.("the bench's steady errors");
   const model = { ...fitted, bench: { ...from.bench, ...(await steadyErrors(sets, fitted)) } };
   const [references, warnings]: [SoundReference[], string[]] = [[], []];

@@ -4,13 +4,12 @@ import { type Design, loadDesigns, type Unit } from "../../datasets/design.js";
 import type { LabelledCells } from "../../features/cell-labels.js";
 import { cellTable } from "../../features/cell-table.js";
 import type { DiagnosisModel } from "../../models/model-file.js";
-import { designKey } from "../../src/diagnosis/reference.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
 import type { Scan } from "../../src/scan/scan.js";
-import { type Analysis, analyse, type Context, createContext } from "../diagnosis/analysis.js";
-import { type Findings, findingsOf } from "../diagnosis/findings.js";
-import { GoldenScans } from "../diagnosis/golden.js";
+import { type Analysis, type Context, createContext } from "../diagnosis/analysis.js";
+import { comparedFindings, type Findings, findingsOf } from "../diagnosis/findings.js";
+import { type Comparison, LOT_SIZE, OtherBoards } from "../diagnosis/other-boards.js";
 import { fieldOnCells, mapGrid, middleOf } from "../diagnosis/map-features.js";
 
 /** A design, with the units of one of its folders of scans, and that folder's name. */
@@ -25,14 +24,18 @@ export interface Example extends Findings {
   readonly height: number;
   readonly frequencies: readonly number[];
   readonly cells?: LabelledCells;
+  /** If it was compared with other boards: its findings by itself, which training learns from too. */
+  readonly alone?: Findings;
 }
 
 export interface UnitOptions
-  extends Pick<DiagnosisModel, "priors">,
+  extends Pick<DiagnosisModel, "priors" | "lot_priors">,
     Partial<Pick<DiagnosisModel, "method" | "bench" | "references">> {
   /** The name of a unit that serves as each design's golden scan, and is then no example itself. */
   readonly golden?: string;
   readonly register?: boolean;
+  /** Whether to leave the other units of a set out of each one's analysis. */
+  readonly alone?: boolean;
   /** Changes each scan before it is analysed, as a study of a harder set-up does. */
   readonly prepare?: (scan: Scan, design: Design, unit: Unit) => Scan;
 }
@@ -62,28 +65,35 @@ function cellsOf(analysis: Analysis, { name, labels }: Design, { defects }: Unit
   return { design: name, board, face, grid, table, regions: labels.regions, defects };
 }
 
-/** Analyses each unit as `diagnose` would, and hands it to `use` while its factorisations are still in memory. */
-export async function analyseUnits(
-  [design]: ScanSet,
-  options: UnitOptions,
-  use: (analysis: Analysis, context: Context, unit: Unit) => void,
-): Promise<void> {
-  const { method, register, references = [], prepare = (scan): Scan => scan } = options;
+/** One unit by itself, and against the other boards of its set if they suit it. */
+export interface AnalysedUnit {
+  readonly analysis: Analysis;
+  readonly comparison?: Comparison;
+  readonly context: Context;
+  readonly unit: Unit;
+}
+
+/** Analyses each unit as `diagnose` would in a batch, and hands it to `use` while its factorisations are still in memory. */
+export async function analyseUnits([design]: ScanSet, options: UnitOptions, use: (analysed: AnalysedUnit) => void): Promise<void> {
+  const { method, register, prepare = (scan): Scan => scan } = options;
   const golden = design.units.filter(({ name }) => name === options.golden);
   if (options.golden !== undefined && (golden.length === 0 || golden[0].defects.length > 0)) {
     throw new InputError(`there is no sound unit "${options.golden}"`, "Name one that every design has.", {
       file: design.folder,
     });
   }
-  const learnt = references.filter((each) => each.design === designKey(design.board));
+  const units = design.units.filter((candidate) => !golden.includes(candidate));
+  const read = async (unit: Unit): Promise<Scan> => prepare(await readScan(unit.scan), design, unit);
   let file = design.folder;
   try {
     const context = await createContext(design.board, options, { method, register });
-    const goldenScans = new GoldenScans(await Promise.all(golden.map(({ scan }) => readScan(scan))), context);
-    for (const unit of design.units.filter((candidate) => !golden.includes(candidate))) {
+    const goldenScans = await Promise.all(golden.map(({ scan }) => readScan(scan)));
+    const others = new OtherBoards(goldenScans, context, options.lot_priors);
+    if (!options.alone) others.learn(await Promise.all(units.slice(0, LOT_SIZE.most).map(read)));
+    for (const unit of units) {
       file = unit.scan;
-      const scan = prepare(await readScan(unit.scan), design, unit);
-      use(analyse(scan, context, [...goldenScans.referencesFor(scan), ...learnt]), context, unit);
+      const analysis = others.analysisOf(await read(unit));
+      use({ analysis, comparison: others.compare(analysis), context, unit });
     }
     context.fitter.release();
   } catch (error) {
@@ -118,9 +128,11 @@ export async function analyseExamples(sets: readonly ScanSet[], options: Example
   for (const [i, [design, scans]] of sets.entries()) {
     options.onProgress?.(`[${i + 1}/${sets.length}] ${design.name}: ${design.units.length} ${scans} scans`);
     const first = examples.length;
-    await analyseUnits([design, scans], options, (analysis, context, unit) => {
+    await analyseUnits([design, scans], options, ({ analysis, comparison, context, unit }) => {
+      const alone = findingsOf(analysis, context, options.features);
       examples.push({
-        ...findingsOf(analysis, context, options.features),
+        ...(comparison ? comparedFindings(alone, comparison) : alone),
+        alone: comparison && alone,
         design: design.name,
         scans,
         unit,

@@ -2,10 +2,10 @@ import { surfaceTrainingData } from "../../features/cell-classification.js";
 import type { Classifier } from "../../models/classifier.js";
 import { fitClassifier } from "../../models/fit.js";
 import { checkModel, type DiagnosisModel, MODEL_HEADER } from "../../models/model-file.js";
-import type { Priors } from "../../src/diagnosis/sources/priors.js";
 import { rounded } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { Example } from "./examples.js";
+import type { BothPriors } from "./fit-priors.js";
 import { DEFAULT_FALSE_ALARMS, type FitSettings, fitViaRule } from "./fit-via-rule.js";
 
 async function fitSurface(examples: readonly Example[], { classifier, seed }: FitSettings): Promise<Classifier | null> {
@@ -26,7 +26,7 @@ export function rangeOf(values: readonly number[]): [number, number] {
 export async function fitModel(
   all: readonly Example[],
   settings: FitSettings,
-  priors: Priors,
+  priors: BothPriors,
 ): Promise<DiagnosisModel> {
   const examples = all.filter(({ doubts }) => doubts.unexplained.length === 0 && doubts.reached.includes(true));
   if (examples.length === 0) {
@@ -39,7 +39,7 @@ export async function fitModel(
   return checkModel({
     ...MODEL_HEADER,
     method: settings.method,
-    priors,
+    ...priors,
     references: [],
     vias: await fitViaRule(examples, settings),
     surface: await fitSurface(examples, settings),

@@ -5,7 +5,6 @@ import { labelFileOf } from "../../datasets/design.js";
 import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS } from "../../models/classifier.js";
 import { type DiagnosisModel, readModel, writeModel } from "../../models/model-file.js";
-import { INITIAL_PRIORS } from "../../src/diagnosis/sources/priors.js";
 import { BOARD_METHODS } from "../../src/em/methods.js";
 import { refuseOverwrite } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
@@ -13,7 +12,7 @@ import { validate } from "../../src/runtime/validate.js";
 import { adaptModel } from "./adapt.js";
 import { analyseExamples, type Example, loadScanSets, type ScanSet } from "./examples.js";
 import { fitModel } from "./fit-model.js";
-import { fitPriors } from "./fit-priors.js";
+import { fitPriors, INITIAL } from "./fit-priors.js";
 import type { FitSettings } from "./fit-via-rule.js";
 
 export interface TrainOptions extends Partial<FitSettings> {
@@ -81,9 +80,9 @@ type Settings = z.output<typeof trainSchema>;
 async function trainAnew(sets: readonly ScanSet[], settings: Settings): Promise<Training> {
   if (!settings.soundOnly) requireDefects(sets.map(([design]) => design));
   const { method, onProgress } = settings;
-  const priors = await fitPriors(sets, INITIAL_PRIORS, onProgress);
+  const priors = await fitPriors(sets, INITIAL, onProgress);
   const examples = await analyseExamples(sets, {
-    priors,
+    ...priors,
     method,
     onProgress,
     features: FEATURE_SETS[settings.features],

@@ -1,28 +1,32 @@
 import { mean, range } from "d3-array";
-import type { Via } from "../board/board.js";
-import { realMatrix } from "../numerics/linalg/matrix.js";
-import { gatherRows } from "../numerics/linalg/vector.js";
+import { type ComplexVector, realMatrix } from "../numerics/linalg/matrix.js";
+import type { Complex } from "../numerics/linalg/vector.js";
 import { residualPowers } from "./bench/bad-readings.js";
-import { columnOf } from "./fit/fields.js";
+import { columnOf, type Fields, partsOf } from "./fit/fields.js";
+import type { Setup } from "./fit/setup.js";
 import type { Tile } from "./fit/tile.js";
 import { within } from "./fit/tiling.js";
-import { type LeakEquations, type Linearised, type SteadyMoments, subtractSteady } from "./leaks/equations.js";
-import { PREVALENCE, searchLeaks, sensitivityOf, type ViaLeak } from "./leaks/search.js";
-import { alongWalls, withoutPhase } from "./magnitudes/linearise.js";
+import type { LeakEquations, Linearised } from "./leaks/equations.js";
+import { type Evidence, weigh } from "./leaks/likelihood.js";
+import { PRIOR_ODDS, searchLeaks, type ViaLeak } from "./leaks/search.js";
+import { alongWall, wallOf, withoutPhase } from "./magnitudes/linearise.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
-import { carriesCurrent } from "./sources/expected-leaks.js";
+import type { ExpectedLeak } from "./sources/expected-leaks.js";
+import { leakPrior } from "./sources/faults.js";
+import { PATTERNS } from "./sources/hole-sources.js";
 
-/** The model's own error does not fall with the noise, so even the cleanest scan has this share of the assumed noise. */
-const LEAST_NOISE = 0.3;
-/** Nor are the nuisance sources taken to be weaker than this against their prior. At 0.35, wide sound holes seem to leak. */
-const LEAST_DETAIL = 0.7;
-/** A misfit that stands above the noise is not white, so it mimics a leak more than its power suggests. */
-const LOCAL_EXPONENT = 1.5;
+/** What the holes of a sound board seem to leak at one frequency. */
+export interface SteadyMoments {
+  /** x and y for each via of the board. */
+  readonly moments: ComplexVector;
+  /** For each via, the noise that comes with its moment, against that of one scan. */
+  readonly noise: readonly number[];
+}
 
-/** For each via, the mean squared residual around it against the scan's noise. */
+/** For each via, the mean squared residual around it, against the scan's noise. */
 function localMisfits({ model, residual, noise, faults }: BandFit): Float64Array {
   const powers = residualPowers(residual.stitched, model.freedom);
-  const usual = noise.reduce((total, power) => total + Math.max(LEAST_NOISE, power), 0);
+  const usual = noise.reduce((total, power) => total + power, 0);
   return Float64Array.from(model.setup.footprints, ({ rows, weights }) => {
     let [total, weight] = [0, 1e-9];
     for (let i = 0; i < rows.length; i++) {
@@ -34,91 +38,114 @@ function localMisfits({ model, residual, noise, faults }: BandFit): Float64Array
   });
 }
 
-function gatherScaled(to: Float64Array, from: Float64Array, places: Int32Array, scale: number): void {
-  for (let i = 0; i < to.length; i++) if (places[i] >= 0) to[i] = scale * from[places[i]];
+/** How many leaks the feeds count for, in showing the phase. Over a face without them, the cables and edges hardly tell. */
+const FEED_VOTES = { shown: 3, hidden: 0.1 };
+
+/** For each frequency, the phase of some readings against the guide model's field where that is strong, as `LeakEquations.feeds`. */
+function feedPhasors(setup: Setup, readings: Fields): Complex[] {
+  const { fields, depths } = setup.expected;
+  return range(readings.columns / 2).map((f) => {
+    const [re, im] = partsOf(readings, f);
+    let [along, across, predicted, measured] = [0, 0, 0, 0];
+    for (let row = 0, at = 2 * f * re.length; row < re.length; row++, at += 2) {
+      const weight = depths[row] > 0 ? fields[at] ** 2 + fields[at + 1] ** 2 : 0;
+      along += weight * (fields[at] * re[row] + fields[at + 1] * im[row]);
+      across += weight * (fields[at] * im[row] - fields[at + 1] * re[row]);
+      predicted += weight * weight;
+      measured += weight * (re[row] ** 2 + im[row] ** 2);
+    }
+    const votes = FEED_VOTES[setup.showsFeeds ? "shown" : "hidden"];
+    const scale = votes / Math.sqrt(Math.hypot(along, across) * Math.sqrt(predicted * measured));
+    return [scale * along || 0, scale * across || 0];
+  });
 }
 
 /** A via that the tile lacks has no evidence. */
-function forVias({ normal, rightHandSide }: Linearised, tile: Tile, vias: Int32Array, scale: number): Linearised {
+function forVias({ normal, side }: Linearised, tile: Tile, vias: Int32Array, scale: number): Linearised {
   const own = new Map(Array.from(tile.factors.vias, (via, i) => [via, i]));
-  const size = 2 * vias.length;
-  const from = Int32Array.from(range(size), (i) => 2 * (own.get(vias[i >> 1]) ?? -1) + (i & 1));
-  const matrix = realMatrix(size, size);
-  for (let j = 0; j < size; j++)
-    if (from[j] >= 0) gatherScaled(columnOf(matrix, j), columnOf(normal, from[j]), from, scale);
+  const width = normal.rows / tile.factors.vias.length;
+  const from = new Int32Array(width * vias.length).map(
+    (_, i) => width * (own.get(vias[Math.floor(i / width)]) ?? -1) + (i % width),
+  );
+  const matrix = realMatrix(from.length, from.length);
+  for (const j of range(from.length).filter((j) => from[j] >= 0)) {
+    const [to, column] = [columnOf(matrix, j), columnOf(normal, from[j])];
+    for (let i = 0; i < to.length; i++) if (from[i] >= 0) to[i] = scale * column[from[i]];
+  }
   return {
     normal: matrix,
-    rightHandSide: new Float64Array(2 * size).map((_, i) =>
-      from[i >> 1] < 0 ? 0 : scale * rightHandSide[2 * from[i >> 1] + (i & 1)],
+    side: new Float64Array(2 * from.length).map((_, i) =>
+      from[i >> 1] < 0 ? 0 : scale * side[2 * from[i >> 1] + (i & 1)],
     ),
   };
+}
+
+function priorOf(via: ExpectedLeak, f: number, hasPhase: boolean): Evidence["priorOf"] {
+  return (fault, phasor, priors) =>
+    hasPhase ? leakPrior(via, f, fault, phasor, priors) : alongWall(leakPrior(via, f, fault, [0, 0], priors));
 }
 
 /** One tile's equations at each frequency of a band, for the listed vias. */
 function bandEquations(
   fit: BandFit,
   hasPhase: boolean,
-  misfits: Float64Array,
+  local: Float64Array,
   tile: Tile,
   vias: Int32Array,
 ): LeakEquations[] {
   const { model, corrected, faults, noise, detail } = fit;
-  const { expected, geometry } = model.setup;
+  const { leaks } = model.setup.expected;
   const [part, gaps] = [model.partOf(tile, corrected), tile.gapsAmong(faults)];
   // Without phase the gaps stay filled in, as the phases are marginalised over every reading.
   const { normal, rightHandSides } = tile.leakEquations(part, hasPhase ? gaps : []);
   const clutter = new Map(Array.from(tile.factors.vias, (via, i) => [via, tile.factors.clutter[i]]));
+  const feeds = feedPhasors(model.setup, fit.whole ?? corrected);
+  const error = model.priors["model.error"] ** 2;
   return noise.map((power, f) => {
-    const scale = 1 / Math.max(LEAST_NOISE, power);
-    const priorsOf = (listed: Int32Array): Float64Array =>
-      gatherRows(expected.covariances.subarray(3 * f * geometry.board.vias.length), 3, listed).map(
-        (value) => value * geometry.priors["leak.size"] ** 2,
-      );
-    const rightHandSide = new Float64Array(2 * normal.rows).map(
+    const side = new Float64Array(2 * normal.rows).map(
       (_, i) => rightHandSides.values[(2 * f + (i & 1)) * normal.rows + (i >> 1)],
     );
     const field = { ...part, columns: 2, values: part.values.subarray(2 * f * part.rows, (2 * f + 2) * part.rows) };
-    const complex = { normal, rightHandSide };
+    const walls = (): number[][] => Array.from(tile.factors.vias, (via) => wallOf(leaks[via]));
+    const equations = hasPhase ? { normal, side } : withoutPhase(tile, field, { normal, side }, walls());
     return {
-      ...forVias(
-        hasPhase ? complex : withoutPhase(tile, field, complex, alongWalls(priorsOf(tile.factors.vias)).directions),
-        tile,
-        vias,
-        scale,
-      ),
-      ...(hasPhase ? { priors: priorsOf(vias) } : alongWalls(priorsOf(vias))),
-      // Where the nuisance sources are stronger or weaker than their prior, so is the part of them that looks like a leak.
-      misfits: Float64Array.from(
-        vias,
-        (via) =>
-          Math.max(1, misfits[via]) ** LOCAL_EXPONENT +
-          (clutter.get(via) ?? 0) * (Math.max(LEAST_DETAIL, scale * detail[f]) - 1),
-      ),
+      ...forVias(equations, tile, vias, 1 / (power + error)),
+      isReal: !hasPhase,
+      feeds: feeds[f],
+      priorsOf: Array.from(vias, (via) => priorOf(leaks[via], f, hasPhase)),
+      // A via's filters pass noise, and the part of the nuisance sources that looks like a leak. Each counts as strong as it is.
+      misfits: Float64Array.from(vias, (via) => {
+        const share = clutter.get(via) ?? 0;
+        return ((Math.max(1, local[via]) - share) * power + share * detail[f] + error) / (power + error);
+      }),
     };
   });
 }
 
-const UNSEEN: ViaLeak = {
-  found: false,
-  alone: [],
-  misfit: 1,
-  logOdds: Math.log(PREVALENCE),
-  openRatio: 0,
-  partialRatio: 0,
-  evidence: [],
-};
+/** In place. `vias` are the board's indices of those in the equations. */
+function subtractSteady({ normal, side, misfits }: LeakEquations, steady: SteadyMoments, vias: Int32Array): void {
+  for (const [i, via] of vias.entries()) {
+    for (let at = 0; at < 2 * PATTERNS; at++)
+      for (const axis of [0, 1])
+        side[2 * PATTERNS * i + at] -=
+          columnOf(normal, PATTERNS * i + axis)[PATTERNS * i + (at >> 1)] * steady.moments[4 * via + 2 * axis + (at & 1)];
+    misfits[i] += steady.noise[via];
+  }
+}
 
 /** Searches tile by tile, and each via keeps the result of the tile whose core holds it. `steady` is by frequency, band after band. */
 export function findLeaks(
   { bands, placed, hasPhase }: ScanFit,
   steady: readonly (SteadyMoments | undefined)[] = [],
 ): ViaLeak[] {
-  const { setup, tiles } = bands[0].model;
+  const { setup, tiles, priors } = bands[0].model;
   const { vias } = setup.frame.board;
   const misfits = bands.map(localMisfits);
-  const leaks = vias.map(() => UNSEEN);
+  const ratios = weigh([], priors);
+  const unseen: ViaLeak = { found: false, logOdds: PRIOR_ODDS, ratios, sound: 0, rivals: [], misfit: 1, evidence: [], plain: [] };
+  const leaks = vias.map(() => unseen);
   for (const { core, factors } of tiles) {
-    const members: Via[] = Array.from(factors.vias, (via) => vias[via]);
+    const members = Array.from(factors.vias, (via) => vias[via]);
     const owned = members.filter(({ x, y }) => within(core, [x, y]));
     if (owned.length === 0) continue;
     const middle = [mean(owned, ({ x }) => x) as number, mean(owned, ({ y }) => y) as number] as const;
@@ -127,22 +154,9 @@ export function findLeaks(
       return bandEquations(fit, hasPhase, misfits[b], tile, factors.vias);
     });
     for (const [f, each] of equations.entries()) if (steady[f]) subtractSteady(each, steady[f], factors.vias);
-    for (const [i, leak] of searchLeaks(equations, members, placed.height, setup.geometry.priors).entries()) {
+    for (const [i, leak] of searchLeaks(equations, members, placed.height, priors).entries()) {
       if (within(core, [members[i].x, members[i].y])) leaks[factors.vias[i]] = leak;
     }
   }
   return leaks;
-}
-
-/** What the guide model says of a via: whether it carries current, and the drop in misfit to count on were it open. */
-export function outlookOf(
-  { bands }: ScanFit,
-  leak: ViaLeak,
-  via: number,
-): { carriesCurrent: boolean; sensitivity: number } {
-  const expected = bands.map(({ model }) => model.setup.expected);
-  return {
-    carriesCurrent: expected.some(({ currents }) => carriesCurrent(currents[via])),
-    sensitivity: sensitivityOf(leak) * (mean(expected, ({ trusted }) => trusted[via]) as number),
-  };
 }

@@ -135,5 +135,7 @@ export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: bool
       found = likeliestPose(fitter, { ...given, pose: found }, steps);
     placed = { ...given, pose: found };
   }
-  return { ...(asGiven && placed === given ? fitter.revived(asGiven) : fitter.fitOverBoard(placed, hasPhase)), found };
+  const still = asGiven ?? fitter.fitOverBoard(given, hasPhase);
+  const moved = placed === given ? still : fitter.fitOverBoard(placed, hasPhase);
+  return costOf(moved) < costOf(still) - 0.4 ? { ...moved, found } : { ...still, found };
 }

@@ -1,31 +1,46 @@
 import { range, sum } from "d3-array";
 import { addScaled } from "../numerics/linalg/entrywise.js";
 import type { ComplexVector, RealMatrix } from "../numerics/linalg/matrix.js";
-import { type Complex, scaled } from "../numerics/linalg/vector.js";
+import { type Complex, joined, scaled } from "../numerics/linalg/vector.js";
 import { millimetres } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
 import { rememberLast } from "../runtime/remember.js";
 import { type Dipoles, MAGNETIC } from "../scan/dipoles.js";
 import { partsOf } from "./fit/fields.js";
 import { commonLevel } from "./fit/layout.js";
+import type { Setup } from "./fit/setup.js";
 import type { Tile } from "./fit/tile.js";
 import { placeOf, within } from "./fit/tiling.js";
-import { momentOf, type ViaLeak } from "./leaks/search.js";
+import type { ViaLeak } from "./leaks/search.js";
+import { wallOf } from "./magnitudes/linearise.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
 import { momentsOf } from "./sources/basis.js";
 import { type FaceFrame, type FaceProbes, faceProbes, readField, someProbes } from "./sources/frame.js";
-import { holeSources } from "./sources/hole-sources.js";
+import { leaksOf } from "./sources/hole-sources.js";
 import { fieldsOfSites } from "./sources/kernel.js";
 import { addWaves } from "./sources/smooth-field.js";
 
 /** In scan heights: the field is given up to here. */
 const HIGHEST = 3.7;
 
+/** What probes read of some vias' leaks. The vias ascend, and `amplitudes` is by frequency and via. */
+export function leakFields(
+  { faceModel, expected }: Setup,
+  vias: readonly number[],
+  amplitudes: readonly ComplexVector[][],
+  probes: FaceProbes,
+): ComplexVector[] {
+  const basis = leaksOf(faceModel.leaks, vias);
+  const scale: Complex = [1 / commonLevel(expected.levels), 0];
+  const moments = amplitudes.map((each) => momentsOf(basis, scaled(joined(each), scale)));
+  return fieldsOfSites(basis.sites, moments, faceModel.wavenumber, probes.points).map((field) => readField(probes, field));
+}
+
 /** The sources that explain one band of a scan. Fields are those of a scan whose level is 1. */
 export class FittedSources {
   readonly fit: BandFit;
-  /** For each of the band's frequencies, x and y of the moment of each leak that was found. */
-  private readonly moments: readonly ComplexVector[];
+  /** For each of the band's frequencies, the amplitudes of the leaks that were found. */
+  private readonly amplitudes: readonly ComplexVector[][];
   private readonly leaking: readonly number[];
   private readonly known = new Map<Tile, RealMatrix>();
 
@@ -33,23 +48,18 @@ export class FittedSources {
   constructor(fit: BandFit, leaks: readonly ViaLeak[], first: number) {
     this.fit = fit;
     this.leaking = range(leaks.length).filter((via) => leaks[via].found);
-    this.moments = fit.levels.map((_, f) =>
-      Float64Array.from(this.leaking.flatMap((via) => momentOf(leaks[via].evidence[first + f]))),
-    );
+    const amplitudesOf = (via: number, f: number): ComplexVector => {
+      const own = (leaks[via].amplitudes as ComplexVector[])[f];
+      if (!leaks[via].evidence[f].isReal) return own;
+      const [x, y] = wallOf(fit.model.setup.expected.leaks[via]);
+      return Float64Array.of(x * own[0], x * own[2], y * own[0], y * own[2], 0, 0, 0, 0);
+    };
+    this.amplitudes = fit.levels.map((_, f) => this.leaking.map((via) => amplitudesOf(via, first + f)));
   }
 
   /** What probes read of the leaks alone, at each frequency. */
   leakFields(probes: FaceProbes): ComplexVector[] {
-    const { frame, faceModel, expected } = this.fit.model.setup;
-    const holes = holeSources(
-      this.leaking.map((via) => frame.board.vias[via]),
-      probes.points[2],
-    );
-    const scale: Complex = [1 / commonLevel(expected.levels), 0];
-    const moments = this.moments.map((each) => momentsOf(holes, scaled(each, scale)));
-    return fieldsOfSites(holes.sites, moments, faceModel.wavenumber, probes.points).map((field) =>
-      readField(probes, field),
-    );
+    return leakFields(this.fit.model.setup, this.leaking, this.amplitudes, probes);
   }
 
   /** Of a tile's nuisance sources, in standard deviations: a real and an imaginary column a frequency. */
@@ -88,7 +98,7 @@ export class FittedSources {
   nuisanceFields(probes: FaceProbes): ComplexVector[] {
     const { tiles } = this.fit.model;
     if (tiles.length === 1) return this.tileFields(tiles[0], probes);
-    const totals = this.moments.map(() => new Float64Array(2 * probes.pointOf.length));
+    const totals = this.amplitudes.map(() => new Float64Array(2 * probes.pointOf.length));
     for (const tile of tiles) {
       const rows = Int32Array.from(
         range(probes.pointOf.length).filter((row) => within(tile.core, placeOf(probes, row))),

@@ -12,8 +12,9 @@ import type { LeakEquations } from "./leaks/equations.js";
 import { searchLeaks, type ViaLeak } from "./leaks/search.js";
 import type { ScanFit } from "./scan-fit.js";
 import { assemble } from "./sources/basis.js";
+import { leakPrior } from "./sources/faults.js";
 import { type FaceFrame, faceProbes, levelAt } from "./sources/frame.js";
-import { holeSources } from "./sources/hole-sources.js";
+import { holeSources, PATTERNS } from "./sources/hole-sources.js";
 
 /**
  * In scan heights: where the map lies, how far below it a blurred leak seems to lie, and a cell's side. In cells: the
@@ -72,7 +73,7 @@ function clutterWeights(field: ComplexVector, grid: CellGrid, onBoard: Float64Ar
  * dipole, against the clutter around them. The fit gives only the leaks' expected size.
  */
 export function leaksInMaps({ bands, placed: { height } }: ScanFit, fields: readonly ReconstructedField[]): ViaLeak[] {
-  const { frame, geometry } = bands[0].model.setup;
+  const { frame } = bands[0].model.setup;
   const { outline, vias } = frame.board;
   const grid = gridAround(outline, MAP.step * height, MAP.step * height);
   const onBoard = Float64Array.from(polygonShare([outline], grid), (share) => Number(share > 0.499));
@@ -89,12 +90,15 @@ export function leaksInMaps({ bands, placed: { height } }: ScanFit, fields: read
     const data = { rows: 2, columns: scales.length, values: sharpened(field, 2, grid, weights) };
     return {
       normal: gram(shapes, "columns"),
-      rightHandSide: multiply(data, shapes).values,
-      priors: expected.covariances
-        .slice(3 * f * vias.length, 3 * (f + 1) * vias.length)
-        .map((value) => value * geometry.priors["leak.size"] ** 2),
+      side: multiply(data, shapes).values,
+      isReal: false,
+      feeds: [0, 0],
+      priorsOf: expected.leaks.map((leak) => (...given) => {
+        const { mean, covariance } = leakPrior(leak, f, ...given);
+        return { mean: mean.slice(0, 4), covariance: [0, 1, PATTERNS, PATTERNS + 1].map((i) => covariance[i]) };
+      }),
       misfits: new Float64Array(vias.length).fill(1),
     };
   });
-  return searchLeaks(equations, vias, height, geometry.priors);
+  return searchLeaks(equations, vias, height, bands[0].model.priors);
 }

@@ -26,7 +26,7 @@ import type { ScanFit, ScanFitter } from "./scan-fit.js";
 export interface MendedFit {
   readonly fit: ScanFit;
   readonly quality: FitQuality;
-  readonly mended: readonly Pick<Alternative, "mistake" | "isExact">[];
+  readonly mistakes: readonly Pick<Alternative, "mistake" | "isExact">[];
 }
 
 /** Full-wave scans of a face with feeds have a likeness of 0.48 or more, and scans of the other face 0.34 or less. */
@@ -136,7 +136,7 @@ function likeliestMistake(
 /** Fits a scan. If that looks wrong, it tries the usual mistakes, and undoes the one that explains the scan. */
 export function fitMending(fitter: ScanFitter, placed: PlacedScan, hasPhase: boolean): MendedFit {
   const fit = fitPlacing(fitter, placed, hasPhase);
-  const asGiven = { fit, quality: qualityOf(fit), mended: [] };
+  const asGiven = { fit, quality: qualityOf(fit), mistakes: [] };
   const suspicions = suspicionsOf(placed, fit, asGiven.quality);
   if (!suspicions) return asGiven;
   // A scan that was read wrongly misleads the search for the board.
@@ -144,6 +144,6 @@ export function fitMending(fitter: ScanFitter, placed: PlacedScan, hasPhase: boo
   const other = mistake && fitPlacing(fitter, mistake.placed, hasPhase);
   const quality = other && qualityOf(other);
   if (other && quality && !isWrong(quality) && (mistake.isExact || !isTooCoarse(quality)))
-    return { fit: other, quality, mended: [mistake] };
-  return { ...asGiven, fit: fitter.revived(fit) };
+    return { fit: other, quality, mistakes: [mistake] };
+  return asGiven;
 }

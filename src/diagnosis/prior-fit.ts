@@ -23,7 +23,7 @@ export function tallyOf(fit: ScanFit, leaks: readonly ViaLeak[]): Tally {
   const tally: Tally = new Map();
   for (const sources of fittedSources(fit, leaks)) {
     const { model, noise, residual, faults } = sources.fit;
-    const { priors } = model.setup.geometry;
+    const { priors } = model;
     const powerAt = (fields: typeof residual.stitched, row: number): number =>
       mean(
         noise,

@@ -6,13 +6,14 @@ import { bestGain, conjugated, correlation, scaled } from "../numerics/linalg/ve
 import { rounded } from "../numerics/units.js";
 import { findFrequency } from "../scan/select.js";
 import { partsOf } from "./fit/fields.js";
-import { applied, pairAt, posterior, quadratic, scaledBlock } from "./leaks/block.js";
-import { foundPrior, type SteadyMoments } from "./leaks/equations.js";
+import type { SteadyMoments } from "./find-leaks.js";
+import { type Evidence, posterior, transposedTimes, widePrior } from "./leaks/likelihood.js";
 import type { ViaLeak } from "./leaks/search.js";
 import type { ScanFit } from "./scan-fit.js";
+import { FAULTS, type Fault } from "./sources/faults.js";
 
 /**
- * What the vias of a design show when they are sound, from golden scans or from training. It lies in the board's frame, so
+ * What the vias of a design show when they are sound, as training found it. It lies in the board's frame, so
  * it serves scans on any grid and wherever the board lay. It is plain data, and a model file stores it as it is.
  */
 export interface SoundReference {
@@ -65,12 +66,12 @@ function fieldsOverVias({ bands }: ScanFit): { frequency: number; field: Complex
 function matching(
   from: ComplexVector,
   to: ComplexVector,
-): { isConjugate: boolean; match: (vector: ComplexVector) => ComplexVector } | undefined {
+): ((vector: ComplexVector) => ComplexVector) | undefined {
   const [plain, mirrored] = [correlation(from, to), correlation(conjugated(from), to)];
   if (!(Math.max(plain, mirrored) >= ALIKE.correlation)) return undefined;
   const convert = mirrored > plain ? conjugated : (vector: ComplexVector): ComplexVector => vector;
   const gain = bestGain(convert(from), to);
-  return { isConjugate: mirrored > plain, match: (vector) => scaled(convert(vector), gain) };
+  return (vector) => scaled(convert(vector), gain);
 }
 
 /** A scan with phase, its leaks, and the vias that are known to be defective. */
@@ -80,25 +81,33 @@ export interface SoundExample {
   readonly defective?: ReadonlySet<number>;
 }
 
+const IN_HOLE: Fault = { ...FAULTS.unplated, parted: () => 0 };
+
+/** The misfit that a moment in a via's hole makes. */
+function dropOf({ information, side }: Evidence, moment: ComplexVector): number {
+  const amplitudes = side.map((_, i) => moment[i] ?? 0);
+  return sum(transposedTimes(information, amplitudes, side.length / 2), (value, i) => value * amplitudes[i]);
+}
+
 /** The first example sets the face, the height and the frequencies. Those that are unlike it are left out. */
 export function referenceOf(examples: readonly SoundExample[]): SoundReference {
   const [first] = examples;
   const count = first.leaks.length;
   const fields = examples.map(({ fit }) => fieldsOverVias(fit));
   const maps = fields[0].map(({ frequency, field }, own) => {
-    const seen = examples.flatMap(({ leaks, defective }, e) => {
+    const seen = examples.flatMap(({ fit, leaks, defective }, e) => {
       const f = fields[e].findIndex((each) => findFrequency([each], frequency));
-      const moments = leaks.flatMap(({ evidence: { [f]: one }, alone }, via) =>
+      const moments = leaks.flatMap(({ plain: { [f]: one } }, via) =>
         one && !defective?.has(via)
-          ? applied(posterior(alone[f].information, scaledBlock(foundPrior(one.prior), 10)), alone[f].rightHandSide)
+          ? posterior(one, widePrior(one, IN_HOLE, fit.bands[0].model.priors, 10)).mean.slice(0, 4)
           : [NaN, NaN, NaN, NaN],
       );
-      return (f < 0 ? undefined : matching(fields[e][f].field, field)?.match(Float64Array.from(moments))) ?? [];
+      return (f < 0 ? undefined : matching(fields[e][f].field, field)?.(Float64Array.from(moments))) ?? [];
     });
     const moments = field.map((_, i) => mean(seen, (each) => each[i]) ?? 0);
     const scans = range(count).map((via) => seen.filter((each) => !Number.isNaN(each[4 * via])).length);
-    const drops = first.leaks.map(({ alone }, via) =>
-      alone[own] ? scans[via] * quadratic(alone[own].information, pairAt(moments, via)) : 0,
+    const drops = first.leaks.map(({ plain }, via) =>
+      plain[own] ? scans[via] * dropOf(plain[own], moments.subarray(4 * via, 4 * via + 4)) : 0,
     );
     return { frequency, field, moments, scans, drops };
   });
@@ -123,7 +132,7 @@ export function referenceOf(examples: readonly SoundExample[]): SoundReference {
 export function steadyMoments(
   reference: SoundReference,
   fit: ScanFit,
-): ((SteadyMoments & { isConjugate: boolean }) | undefined)[] {
+): (SteadyMoments | undefined)[] {
   const { face, height, board } = fit.placed;
   const applies =
     fit.hasPhase &&
@@ -136,9 +145,8 @@ export function steadyMoments(
     return (
       map &&
       found && {
-        moments: found.match(Float64Array.from(map.moments)),
+        moments: found(Float64Array.from(map.moments)),
         noise: reference.noise,
-        isConjugate: found.isConjugate,
       }
     );
   });

@@ -29,6 +29,10 @@ export interface BandFit extends BenchFit {
   readonly levels: readonly number[];
   /** For each frequency, the power of the noise against what the model's weights assume. */
   readonly noise: readonly number[];
+  /** Of a scan that was compared with others: its readings before what they share was taken off. */
+  readonly whole?: Fields;
+  /** The bench's errors that were fitted. */
+  readonly terms: readonly Term[];
 }
 
 export interface ScanFit {
@@ -79,7 +83,7 @@ function guessFloor({ maps }: Band, levels: readonly number[], hasPhase: boolean
 }
 
 /** For each frequency, the mean squared residual over the board, which glitches and poorly fitted places hardly move. */
-function noiseOf({ freedom, setup }: SourceModel, { residual, faults }: BenchFit, hasPhase: boolean): number[] {
+export function noiseOf({ freedom, setup }: SourceModel, { residual, faults }: Pick<BenchFit, "residual" | "faults">, hasPhase: boolean): number[] {
   const { depths } = setup.expected;
   return Array.from({ length: residual.stitched.columns / 2 }, (_, f) => {
     const powers = powersOf(partsOf(residual.stitched, f));
@@ -109,7 +113,7 @@ export class ScanFitter {
   }
 
   private setupFor({ board, face, height, pose }: PlacedScan, band: Band): KeptSetup {
-    const { priors, bench, probeSize, tileReadings } = this.options;
+    const { bench, probeSize, tileReadings } = this.options;
     const { frequencies, components, points } = band;
     const key = [board, face, height, pose, frequencies, components, points, band.probes];
     const build = (): KeptSetup => {
@@ -120,7 +124,7 @@ export class ScanFitter {
           (i % 3 === 2 ? heightAbove(board, face, probes.positions[i]) : value - centre[i % 3] - pose.shift[i % 3]) /
           height,
       );
-      const setup = new Setup({ board, face, height, frequencies, components, probes, places, priors, tileReadings });
+      const setup = new Setup({ board, face, height, frequencies, components, probes, places, tileReadings });
       const loopRadius = probeSize && probeSize / 2 / height;
       const terms = cached(["terms", components, points, places, loopRadius], () =>
         benchTerms(band, places, loopRadius),
@@ -147,12 +151,12 @@ export class ScanFitter {
       return level;
     });
     const fitAt = (assumed: number): BandFit => {
-      const model = setup.modelFor(assumed);
+      const model = setup.modelFor(assumed, this.options.priors);
       const withPhases = (fields: Fields): BenchFit => fitBench(model, terms, fields, faults);
       const fit = hasPhase
         ? withPhases(readings)
         : fitMagnitudes(model, readings, faults, withPhases, this.phasesFor(setup));
-      return { ...fit, band, model, levels, noise: noiseOf(model, fit, hasPhase) };
+      return { ...fit, band, model, terms, levels, noise: noiseOf(model, fit, hasPhase) };
     };
     if (floor !== undefined) return fitAt(floor);
     const first = fitAt(offeredFloor(guessFloor(band, levels, hasPhase) ?? 0));
@@ -181,12 +185,6 @@ export class ScanFitter {
   private forgetAllBut(needed: number): void {
     while (this.kept.length > needed && sum(this.kept, ({ setup }) => setup.geometry.components.length) > KEPT_READINGS)
       this.kept.pop()?.setup.release();
-  }
-
-  /** The fit itself, unless later fits have pushed its factorisations out of memory. */
-  revived(fit: ScanFit): ScanFit {
-    const isHeld = fit.bands.every(({ model }) => model.setup.holds(model));
-    return isHeld ? fit : { ...fit, ...this.fitOverBoard(fit.placed, fit.hasPhase) };
   }
 
   /** The fitter that looks for the board. An exact search needs priors without the slack that hides where it lay. */

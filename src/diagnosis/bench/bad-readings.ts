@@ -5,13 +5,13 @@ import { columnOf, columnsOf, type Fields, powersOf } from "../fit/fields.js";
 import { type Stencils, WIDTH } from "../fit/stencils.js";
 
 /** Why a reading is left out. 0 means that it is not. */
-export const FAULTS = ["", "missing", "zero", "repeated", "clipped", "spike"] as const;
+export const CAUSES = ["", "missing", "zero", "repeated", "clipped", "spike"] as const;
 const [MISSING, ZERO, REPEATED, CLIPPED, SPIKE] = [1, 2, 3, 4, 5];
 
 /** So many readings within this share of the largest are a receiver at its limit. */
 const CLIPPING = { count: 6, within: 1.5e-3 };
 
-/** The faults that show without any model, as indices into `FAULTS`. */
+/** The faults that show without any model, as indices into `CAUSES`. */
 export function plainFaults(
   { values, components }: Pick<Band, "values" | "components">,
   hasPhase: boolean,

@@ -20,7 +20,9 @@ export interface Estimate {
 export interface BenchFit {
   /** What a perfect bench would have read. The readings that were left out hold what the others predict. */
   readonly corrected: Fields;
-  /** For each reading, an index into `FAULTS`. */
+  /** The readings with no more than the gains taken out. */
+  readonly ungained: Fields;
+  /** For each reading, an index into `CAUSES`. */
   readonly faults: Uint8Array;
   readonly residual: Residual;
   /** By the terms' names. */
@@ -123,7 +125,7 @@ function startPhases(model: SourceModel, unknowns: Unknowns, readings: Fields): 
   return true;
 }
 
-function detailOf({ resolved }: SourceModel, { powers }: Residual): number[] {
+export function detailOf({ resolved }: SourceModel, { powers }: Residual): number[] {
   return range(0, powers.length, 2).map((j) => Math.max(0, powers[j] + powers[j + 1]) / resolved);
 }
 
@@ -180,5 +182,42 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
       error: deviation * Math.sqrt(stiffness) * errors[unknowns.indices(term, 0)[0]],
     },
   ]);
-  return { corrected, faults, residual, estimates: new Map(estimates), detail, smoothness, bend };
+  const ungained = correctedBy(unknowns, readings);
+  return { corrected, ungained, faults, residual, estimates: new Map(estimates), detail, smoothness, bend };
+}
+
+const ALIGNING_STEPS = 3;
+
+/**
+ * A board's readings as they would have been on the bench and in the place of `target`, another board's. `smooth` is the part of
+ * them that the sources explain. The boards lie further apart than first order reaches, so the series is taken to the third.
+ */
+export function aligned(
+  model: SourceModel,
+  terms: readonly Term[],
+  corrected: Fields,
+  faults: Uint8Array,
+  smooth: Fields,
+  target: Fields,
+): Fields {
+  const { stencils, geometry } = model.setup;
+  const unknowns = new Unknowns(terms, corrected.columns / 2);
+  const slopesOf = (fields: Fields): Derivatives => derivativesOf(fields, stencils, geometry.components);
+  const first = slopesOf(smooth);
+  const factor = curvatureOf(model, unknowns, first, 1);
+  const noDetail = range(corrected.columns / 2).map(() => 0);
+  let moved = corrected;
+  for (let step = 0; step < ALIGNING_STEPS; step++) {
+    const difference = copyOf(moved);
+    addScaled(difference.values, -1, target.values);
+    const pull = model.weighted(model.residual(difference, faults).stitched);
+    addScaled(unknowns.values, 1, solveFactored(factor, gradientOf(model, unknowns, first, pull, noDetail, 1)).values);
+    // Horner's rule for the exponential series.
+    const slopes = [3, 2].reduce((inner, order) => {
+      const change = addScaled(correctedBy(unknowns, inner.field, inner).values, -1, inner.field.values);
+      return slopesOf({ ...smooth, values: addScaled(smooth.values.slice(), 1 / order, change) });
+    }, first);
+    moved = correctedBy(unknowns, corrected, slopes);
+  }
+  return moved;
 }

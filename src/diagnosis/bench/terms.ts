@@ -1,4 +1,5 @@
 import { mean } from "d3-array";
+import { entrywise } from "../../numerics/linalg/entrywise.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
 import { distinctValues, firstAtLeast } from "../../scan/order.js";
 import type { Band } from "../fit/band.js";
@@ -41,6 +42,30 @@ function travel({ components }: Pick<Band, "components">, places: Float64Array, 
   return ways.map((_, row) => 1 - 2 * (firstAtLeast(lines, Math.round(20 * at(row, 1 - axis))) % 2));
 }
 
+function mechanical(name: string, deviation: number, ...parts: Term["parts"]): Term {
+  return { name, deviation, parts };
+}
+
+function electrical(name: string, deviation: number, ...parts: Term["parts"]): Term {
+  return { name, deviation, parts, electrical: true };
+}
+
+/** What can differ between two boards' scans: the bench's `errors`, and the gain, height, tilt and bow. */
+export function placingTerms(errors: readonly Term[], places: Float64Array): Term[] {
+  const [x, y] = [0, 1].map((axis) => {
+    const along = places.filter((_, i) => i % 3 === axis);
+    const furthest = along.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
+    return along.map((value) => value / furthest);
+  });
+  const one = x.map(() => 1);
+  const heights = { height: one, "tilt x": x, "tilt y": y, "bow x": entrywise(x, x), "bow y": entrywise(y, y), twist: entrywise(x, y) };
+  return [
+    ...errors,
+    electrical("gain", 0.25, ["field", one]),
+    ...Object.entries(heights).map(([name, shape]) => mechanical(name, 0.15, ["height", shape])),
+  ];
+}
+
 /**
  * The errors of a bench that can be told from the board's own field. `places` holds x, y and height of each reading, in
  * scan heights and about the board's centre. Sizes are in scan heights, radians and nepers.
@@ -60,13 +85,6 @@ export function benchTerms(
   const one = shape(() => 1);
   const passes = [...new Set(components)].map((own) => shape((row) => Number(components[row] === own)));
   const last = points.reduce((most, point) => Math.max(most, point), 1);
-  const mechanical = (name: string, deviation: number, ...parts: Term["parts"]): Term => ({ name, deviation, parts });
-  const electrical = (name: string, deviation: number, ...parts: Term["parts"]): Term => ({
-    name,
-    deviation,
-    parts,
-    electrical: true,
-  });
   const hasBoth = components.includes(0) && components.includes(1);
   return [
     mechanical("x", 0.3, ["x", one]),

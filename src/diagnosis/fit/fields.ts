@@ -1,5 +1,5 @@
 import { addEntrywise, entrywise } from "../../numerics/linalg/entrywise.js";
-import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { type ComplexVector, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 
 /**
  * Complex fields at m probes, as a real matrix: the real part of the first, then its imaginary part, and so on. The
@@ -23,6 +23,22 @@ export type Parts = readonly [re: Float64Array, im: Float64Array];
 
 export function partsOf(fields: Fields, f: number): Parts {
   return [columnOf(fields, 2 * f), columnOf(fields, 2 * f + 1)];
+}
+
+/** Each field as a vector of phasors. */
+export function phasorsOf({ rows, columns, values }: Fields): ComplexVector[] {
+  return Array.from({ length: columns / 2 }, (_, f) => {
+    const phasors = new Float64Array(2 * rows);
+    for (let i = 0; i < 2 * rows; i++) phasors[i] = values[(2 * f + (i & 1)) * rows + (i >> 1)];
+    return phasors;
+  });
+}
+
+export function fieldsFrom(phasors: readonly ComplexVector[]): Fields {
+  const fields = realMatrix(phasors[0].length / 2, 2 * phasors.length);
+  for (const [f, own] of phasors.entries())
+    for (let i = 0; i < own.length; i++) fields.values[(2 * f + (i & 1)) * fields.rows + (i >> 1)] = own[i];
+  return fields;
 }
 
 /** conj(a)·b, entry by entry. */

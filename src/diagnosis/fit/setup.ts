@@ -4,7 +4,7 @@ import { joined } from "../../numerics/linalg/vector.js";
 import { cached, fingerprint } from "../../runtime/cache.js";
 import { rememberLast } from "../../runtime/remember.js";
 import type { Dipoles } from "../../scan/dipoles.js";
-import { type ExpectedLeaks, expectedLeaks } from "../sources/expected-leaks.js";
+import { type ExpectedLeak, expectedLeaks } from "../sources/expected-leaks.js";
 import { cableField, type FaceModel, faceModel } from "../sources/face-model.js";
 import { type FaceFrame, type FaceProbes, faceFrame, faceProbes } from "../sources/frame.js";
 import type { Priors } from "../sources/priors.js";
@@ -24,13 +24,13 @@ export interface SetupGeometry extends Pick<Band, "frequencies" | "components"> 
   readonly probes: Dipoles;
   /** x, y and height of each probe along the scanner's axes, in scan heights and about the board's centre. */
   readonly places: Float64Array;
-  readonly priors: Priors;
   /** For tests of the tiling. */
   readonly tileReadings?: number;
 }
 
 /** The part of a source model that does not depend on the noise. */
-export interface Expectations extends ExpectedLeaks {
+export interface Expectations {
+  readonly leaks: readonly ExpectedLeak[];
   /** As in `ProbeLayout`. */
   readonly depths: Float64Array;
   readonly levels: readonly number[];
@@ -48,7 +48,7 @@ const faceModelOf = rememberLast((...given: Parameters<typeof faceModel>) =>
 /** A design under a set of probes. Its parts are built when first asked for, or read from the disk. */
 export class Setup {
   readonly geometry: SetupGeometry;
-  /** Of all the geometry but the priors, for the cache. */
+  /** Of the geometry, for the cache. */
   readonly key: string;
   readonly frame: FaceFrame;
   readonly probes: FaceProbes;
@@ -57,12 +57,12 @@ export class Setup {
   readonly footprints: readonly Footprint[];
   private face?: FaceModel;
   private laidOut?: ProbeLayout;
-  private readonly models = new Map<number, SourceModel>();
+  private readonly models = new Set<SourceModel>();
 
   constructor(geometry: SetupGeometry) {
     const { board, face, probes, components, places } = geometry;
     this.geometry = geometry;
-    this.key = fingerprint({ ...geometry, priors: null });
+    this.key = fingerprint(geometry);
     this.frame = faceFrame(board, face);
     this.probes = faceProbes(this.frame, probes);
     this.footprints = cached(["footprints", this.key], () => footprintsOf(this.frame, this.probes, geometry.height));
@@ -75,7 +75,7 @@ export class Setup {
         levels.map((level) => commonLevel(levels) / level),
       );
       return {
-        ...leaks,
+        leaks,
         depths,
         fields: new Float32Array(joined(fields)),
         levels,
@@ -96,9 +96,11 @@ export class Setup {
   }
 
   /** `floor` is the noise floor as a share of the scan's level. */
-  modelFor(floor: number): SourceModel {
-    const model = this.models.get(floor) ?? new SourceModel(this, floor);
-    this.models.set(floor, model);
+  modelFor(floor: number, priors: Priors): SourceModel {
+    const model =
+      [...this.models].find((each) => each.floor === floor && each.priors === priors) ??
+      new SourceModel(this, floor, priors);
+    this.models.add(model);
     return model;
   }
 
@@ -108,13 +110,7 @@ export class Setup {
     return this.expected.levels[0] > 3 * cableField(wavenumberAt(frequencies[0]), height);
   }
 
-  holds(model: SourceModel): boolean {
-    return this.models.get(model.floor) === model;
-  }
-
-  /** Frees the factorisations. They are read again when next needed. */
   release(): void {
-    for (const { tiles } of this.models.values()) for (const tile of tiles) tile.release();
-    this.models.clear();
+    for (const model of this.models) model.release();
   }
 }

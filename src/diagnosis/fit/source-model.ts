@@ -3,9 +3,10 @@ import { type Bounds, bounds } from "../../board/polygon.js";
 import { withWorkspace } from "../../numerics/kernels/arena.js";
 import { addEntrywise, addScaled, dot } from "../../numerics/linalg/entrywise.js";
 import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
-import { gatherRows } from "../../numerics/linalg/vector.js";
+import { gatherRows, joined } from "../../numerics/linalg/vector.js";
 import { cached } from "../../runtime/cache.js";
-import { blockAt, widened } from "../leaks/block.js";
+import { typicalPowers } from "../sources/faults.js";
+import type { Priors } from "../sources/priors.js";
 import { columnOf, columnsOf, copyOf, type Fields } from "./fields.js";
 import { commonLevel, weightsOf } from "./layout.js";
 import { type Leverage, leverageOf } from "./leverage.js";
@@ -13,9 +14,6 @@ import type { Setup } from "./setup.js";
 import { Tile } from "./tile.js";
 import { factorise, sourceMatrices, type TileFactors, type TileSources, tileSources } from "./tile-factors.js";
 import { coresOf, placeOf, within } from "./tiling.js";
-
-/** While the bench is fitted, each via may have this share of an open one's moment. */
-const TOLERATED = 1;
 
 /** What the sources leave of some fields, weighted. */
 export interface Residual {
@@ -53,10 +51,11 @@ function scatter(to: Float64Array, from: Float64Array, rows: Int32Array, owners:
 }
 
 /** The sources of a set-up, weighted for one noise floor and factorised tile by tile. Fields have a level of 1. */
+const PINNED=(p:Priors)=>process.env.PIN?Object.entries(p).filter(([n])=>!/^(leak|stray|model)/.test(n)):p;
 export class SourceModel {
   readonly setup: Setup;
   readonly floor: number;
-  readonly tiles: readonly Tile[];
+  readonly priors: Priors;
   /** m: one over each reading's likely error. */
   readonly weights: Float64Array;
   /** m: the likely errors themselves. */
@@ -68,14 +67,17 @@ export class SourceModel {
   readonly leverage: Leverage;
   /** m: the tile whose core holds each reading. */
   private readonly owners: Int32Array;
+  private readonly readTiles: () => Tile[];
+  private held?: Tile[];
   private readonly sources = new Map<Bounds, TileSources>();
 
-  constructor(setup: Setup, floor: number) {
+  constructor(setup: Setup, floor: number, priors: Priors) {
     const { geometry, probes } = setup;
-    const { priors, height, tileReadings } = geometry;
-    const key = [setup.key, priors, floor];
+    const { height, tileReadings } = geometry;
+    const key = [setup.key, PINNED(priors), floor];
     this.setup = setup;
     this.floor = floor;
+    this.priors = priors;
     this.weights = cached(["weights", key], () => weightsOf(setup.layout, floor, priors));
     this.errors = this.weights.map((weight) => 1 / weight);
     const places = range(this.weights.length).map((row) => placeOf(probes, row));
@@ -86,7 +88,7 @@ export class SourceModel {
       tileReadings ? { whole: 0, tile: tileReadings } : undefined,
     ).filter((core) => places.some((place) => within(core, place)));
     this.owners = Int32Array.from(places, (place) => cores.findIndex((core) => within(core, place)));
-    this.tiles = cores.map((core, index) => new Tile(core, [key, index], () => this.factorsOf(core)));
+    this.readTiles = () => cores.map((core, index) => new Tile(core, [key, index], () => this.factorsOf(core)));
     this.leverage = cached(["leverage", key], () =>
       leverageOf(this.tiles, this.owners, this.weights, setup.stencils, geometry.components),
     );
@@ -94,10 +96,21 @@ export class SourceModel {
     this.resolved = this.freedom.length - sum(this.freedom);
   }
 
+  get tiles(): readonly Tile[] {
+    this.held ??= this.readTiles();
+    return this.held;
+  }
+
+  /** Frees the factorisations. They are read or built again when next needed. */
+  release(): void {
+    for (const tile of this.held ?? []) tile.release();
+    this.held = undefined;
+  }
+
   /** What the tile with this core takes in. */
   sourcesOf(core: Bounds): TileSources {
-    const { faceModel, probes, geometry } = this.setup;
-    const sources = this.sources.get(core) ?? tileSources(faceModel, probes, core, geometry.priors);
+    const { faceModel, probes } = this.setup;
+    const sources = this.sources.get(core) ?? tileSources(faceModel, probes, core, this.priors);
     this.sources.set(core, sources);
     return sources;
   }
@@ -108,23 +121,15 @@ export class SourceModel {
     const weights = gatherRows(this.weights, 1, sources.rows);
     return withWorkspace((space) => {
       const matrices = sourceMatrices(space, faceModel, sources, weights, commonLevel(expected.levels));
-      return factorise(sources, matrices, this.tolerated(sources));
+      // While the bench is fitted, each via may leak as much as an open one.
+      const tolerated = joined(Array.from(sources.vias, (via) => typicalPowers(expected.leaks[via], this.priors)));
+      return factorise(sources, matrices, tolerated.map(Math.sqrt));
     });
   }
 
   /** How many tiles read the mean reading. A sum over the tiles is divided by this. */
   get overlap(): number {
     return sum(this.tiles, ({ factors }) => factors.rows.length) / this.weights.length;
-  }
-
-  private tolerated({ vias }: TileSources): Float64Array {
-    const { expected, geometry } = this.setup;
-    const [count, size] = [geometry.frequencies.length, TOLERATED * geometry.priors["leak.size"]];
-    return new Float64Array(2 * vias.length).map((_, j) => {
-      const at = (f: number): number =>
-        widened(blockAt(expected.covariances, f * geometry.board.vias.length + vias[j >> 1]), 0.1)[j & 1 ? "yy" : "xx"];
-      return size * Math.sqrt(range(count).reduce((sum, f) => sum + at(f), 0) / count);
-    });
   }
 
   weighted(fields: Fields): Fields {

@@ -13,7 +13,7 @@ import { LIMITS } from "../../runtime/limits.js";
 import { assemble, assembleInto, type Basis, patternsOf } from "../sources/basis.js";
 import type { FaceModel } from "../sources/face-model.js";
 import { type FaceProbes, someProbes } from "../sources/frame.js";
-import { holeSources } from "../sources/hole-sources.js";
+import { leaksOf, PATTERNS } from "../sources/hole-sources.js";
 import { type Drivers, deviationOf, type Priors } from "../sources/priors.js";
 import { type SmoothField, smoothColumns, smoothField } from "../sources/smooth-field.js";
 import { columnOf } from "./fields.js";
@@ -35,7 +35,7 @@ export interface TileSources {
 }
 
 /**
- * The weighted problem y = N·a + D·m + noise of one tile, where a are the nuisance amplitudes and m the vias' moments.
+ * The weighted problem y = N·a + D·m + noise of one tile, where a are the nuisance amplitudes and m those of the vias' leaks.
  * With a marginalised, y has the covariance C = I + N·Nᵀ. No scan enters it, so every board of a design shares it.
  */
 export interface TileFactors {
@@ -45,7 +45,7 @@ export interface TileFactors {
   readonly modes: Float32Array;
   /** Further columns of U, with which every via may leak a little, so that no leak pulls on the fit of the bench. */
   readonly leakModes: Float32Array;
-  /** C⁻¹·D, m×2v: the matched filter of each moment. */
+  /** C⁻¹·D, the matched filter of each pattern. */
   readonly filters: Float32Array;
   /** Dᵀ·C⁻¹·D */
   readonly normal: Float64Array;
@@ -107,7 +107,7 @@ export function sourceMatrices(
   level: number,
 ): [RealMatrix, RealMatrix] {
   const { rows, vias, probes, patterns, smooth, drivers, deviations } = sources;
-  if (rows.length * (drivers.length + 2 * vias.length) > LIMITS.tileEntries) {
+  if (rows.length * (drivers.length + PATTERNS * vias.length) > LIMITS.tileEntries) {
     throw new InputError(
       `the scan has ${rows.length} readings within a few probe heights of one place, which is more than the fit takes`,
       "Leave out points until the step is about half the probe's height. A finer one adds little.",
@@ -123,14 +123,10 @@ export function sourceMatrices(
     scales,
     deviations.slice(patterns.columns),
   );
-  const holes = holeSources(
-    Array.from(vias, (v) => model.frame.board.vias[v]),
-    model.height,
-  );
-  return [nuisance, assemble(holes, model.wavenumber, probes, scales)];
+  return [nuisance, assemble(leaksOf(model.leaks, vias), model.wavenumber, probes, scales)];
 }
 
-/** `tolerated` holds a standard deviation for each of the 2v moments. */
+/** `tolerated` holds a standard deviation for each column of D. */
 export function factorise(
   { rows, vias }: TileSources,
   [nuisance, leaks]: [RealMatrix, RealMatrix],
@@ -142,7 +138,6 @@ export function factorise(
   resident.release();
   for (let i = 0; i < leaks.values.length; i++) filters.values[i] = leaks.values[i] - filters.values[i];
   const normal = multiply(leaks, filters, { adjointA: true });
-  // The search undoes its own updates, which needs exact symmetry.
   copyAdjoint(blockOf(normal), blockOf(normal), true);
   const seen = range(leaks.columns).filter(
     (j) => tolerated[j] ** 2 * normal.values[j * (leaks.columns + 1)] > FAINTEST_LEAK,
@@ -161,7 +156,7 @@ export function factorise(
     normal: normal.values,
     clutter: Float64Array.from(vias, (_, v) => {
       const total = (power: (j: number) => number): number =>
-        sum([2 * v, 2 * v + 1], (j) => tolerated[j] ** 2 * power(j));
+        sum(range(PATTERNS * v, PATTERNS * (v + 1)), (j) => tolerated[j] ** 2 * power(j));
       return (
         1 - total((j) => norm(columnOf(filters, j)) ** 2) / total((j) => normal.values[j * (leaks.columns + 1)]) || 0
       );

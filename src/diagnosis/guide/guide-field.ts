@@ -16,6 +16,8 @@ export interface GuideField {
    * carries its current, and grows with that current.
    */
   readonly viaDrive: ComplexVector;
+  /** For each via, ∮ ∂V/∂n dl round its barrel, in volts: the whole current that it carries. */
+  readonly viaCurrent: ComplexVector;
 }
 
 /**
@@ -45,7 +47,7 @@ function link(plates: Plates, thickness: number, a: number, b: number): number {
   return shortened * (1 + (thickness * (FRINGE.gapCurrent * gaps + FRINGE.rimCurrent * rims)) / (2 * grid.step));
 }
 
-function addCells(add: AddEntry, board: Board, plates: Plates, cells: Int32Array, frequency: number): void {
+export function addCells(add: AddEntry, board: Board, plates: Plates, cells: Int32Array, frequency: number): void {
   const { grid, kinds, unknowns } = plates;
   const { columns, step } = grid;
   const { thickness, permittivity } = board;
@@ -73,13 +75,13 @@ function addCells(add: AddEntry, board: Board, plates: Plates, cells: Int32Array
   });
 }
 
-function addThinVia(add: AddEntry, { unknowns }: Plates, { taps, admittance }: ThinVia): void {
+export function addThinVia(add: AddEntry, { unknowns }: Plates, { taps, admittance }: ThinVia): void {
   for (const [i, a] of taps.entries()) {
     for (const b of taps.slice(i)) add(unknowns[a.cell], unknowns[b.cell], admittance * a.share * b.share, 0);
   }
 }
 
-function isLive({ kinds, unknowns }: Plates, cell: number): boolean {
+export function isLive({ kinds, unknowns }: Plates, cell: number): boolean {
   return kinds[cell] === PLATED && unknowns[cell] >= 0;
 }
 
@@ -87,17 +89,18 @@ function voltageOf({ unknowns }: Plates, voltage: ComplexVector, cell: number): 
   return unknowns[cell] < 0 ? [0, 0] : [voltage[2 * unknowns[cell]], voltage[2 * unknowns[cell] + 1]];
 }
 
-/** The drive of a via that fills cells, from the currents that flow into them. */
+/** The drive of a via that fills cells, and then its current, from the currents that flow into them. */
 function thickViaDrive(via: Hole, plates: Plates, thickness: number, voltage: ComplexVector): number[] {
   const { grid, kinds } = plates;
-  const drive = [0, 0, 0, 0];
+  const drive = [0, 0, 0, 0, 0, 0];
   for (const cell of cellsOfVia(grid, via).filter((each) => kinds[each] === PLATED)) {
     for (const other of [cell - 1, cell + 1, cell - grid.columns, cell + grid.columns]) {
       if (!isLive(plates, other)) continue;
       const [a, b, outside] = [cellCentre(grid, cell), cellCentre(grid, other), voltageOf(plates, voltage, other)];
       const outward = [(a[0] + b[0]) / 2 - via.x, (a[1] + b[1]) / 2 - via.y];
-      const weight = link(plates, thickness, cell, other) / Math.max(Math.hypot(...outward), grid.step / 2);
-      for (let i = 0; i < 4; i++) drive[i] += weight * outward[i >> 1] * outside[i & 1];
+      const length = Math.max(Math.hypot(...outward), grid.step / 2);
+      const shares = [outward[0] / length, outward[1] / length, 1];
+      for (let i = 0; i < 6; i++) drive[i] += link(plates, thickness, cell, other) * shares[i >> 1] * outside[i & 1];
     }
   }
   return drive;
@@ -136,12 +139,14 @@ export function guideFields(board: Board, plates: Plates, frequencies: readonly 
     });
     const liveVoltage = (cell: number): Complex | undefined =>
       isLive(plates, cell) ? voltageOf(plates, voltage, cell) : undefined;
-    const drives = thin.flatMap((via, index) =>
+    const drives = thin.map((via, index) =>
       via
         ? thinViaDrive(via, grid.columns, liveVoltage)
         : thickViaDrive(board.vias[index], plates, board.thickness, voltage),
     );
-    return { voltage, viaDrive: Float64Array.from(drives) };
+    const part = (from: number, to: number): ComplexVector =>
+      Float64Array.from(drives.flatMap((drive) => drive.slice(from, to)));
+    return { voltage, viaDrive: part(0, 4), viaCurrent: part(4, 6) };
   });
 }
 

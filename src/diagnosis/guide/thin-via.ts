@@ -60,7 +60,7 @@ export function thinVia({ x, y, diameter }: Hole, grid: CellGrid, isLive: (cell:
 }
 
 /**
- * The via's drive, 2π·r·∇V, as `GuideField.viaDrive` holds it. V leaves out the field of the via's own current.
+ * The via's drive, 2π·r·∇V, and then its current, as `GuideField` holds them. V leaves out the field of the via's own current.
  * `voltageOf` gives undefined for a cell that is not live.
  */
 export function thinViaDrive(
@@ -87,5 +87,5 @@ export function thinViaDrive(
       }
     }
   }
-  return drive;
+  return [...drive, ...current];
 }

@@ -1,241 +1,266 @@
-import { greatest, range, sum } from "d3-array";
+import { greatest, least, mean, range, sort, sum } from "d3-array";
 import type { Via } from "../../board/board.js";
+import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import type { Complex } from "../../numerics/linalg/vector.js";
 import type { Priors } from "../sources/priors.js";
+import { Conditioned, type LeakEquations } from "./equations.js";
 import {
-  adjugate,
-  applied,
-  blockAt,
-  determinant,
-  type MomentBlock,
-  type Pair,
+  discounted,
+  dropsOf,
+  type Evidence,
+  logSumExp,
+  matchedOutput,
   posterior,
-  quadratic,
-  scaledBlock,
-  traceOfProduct,
-} from "./block.js";
-import { Conditioned, discounted, type Evidence, foundPrior, type LeakEquations } from "./equations.js";
+  type Ratios,
+  soundRatio,
+  weigh,
+  widePrior,
+} from "./likelihood.js";
 
 /** What a scan says of one via, with every other leak that was found allowed for. */
 export interface ViaLeak {
-  /** Whether it is likelier to leak than not. */
+  /** Whether it is one of the leaks that explain the scan best. */
   readonly found: boolean;
   /** The log odds that it leaks. Neighbours that could each explain one leak share its probability. */
   readonly logOdds: number;
-  /** The logarithms of how much likelier the scan is if the via is open, and if it is cracked, than if it is sound. */
-  readonly openRatio: number;
-  readonly partialRatio: number;
-  /** For each frequency, what the scan said of it before any other leak was allowed for. */
-  readonly alone: readonly Evidence[];
+  readonly ratios: Ratios;
+  /** As `soundRatio` gives it. */
+  readonly sound: number;
+  /** The other vias that could explain its leak nearly as well. */
+  readonly rivals: readonly Via[];
   /** The mean of `LeakEquations.misfits` over the frequencies. */
   readonly misfit: number;
-  /** For each frequency, with the local misfit counted as noise. `prior` is that of an open via. */
-  readonly evidence: readonly (Evidence & { readonly prior: MomentBlock; readonly direction?: Float64Array })[];
+  /** For each frequency, with the local misfit counted as noise; and the same before any other leak was allowed for. */
+  readonly evidence: readonly Evidence[];
+  readonly plain: readonly Evidence[];
+  /** Of a leak that was found: its likeliest amplitudes at each frequency. */
+  readonly amplitudes?: readonly ComplexVector[];
 }
 
-/** Before a scan, one via in fifty is taken to be defective, and half of those to be open. */
-export const PREVALENCE = 0.02;
-/** Log odds that noise does not give. */
-const STRONG = 10;
+/** Before a scan, one via in fifty is taken to be defective. */
+export const PRIOR_ODDS = Math.log(0.02);
 /** In scan heights: how far apart two vias can be taken for each other. */
-const CONFUSABLE = 2.4;
-/**
- * A leak also escapes at the nearest edge and drives the holes near it. This is the share of its moment that a sound via
- * beside it may seem to have, and how far that reaches, in scan heights.
- */
-const SHADOW = { share: 0.08, reach: 2.5 };
-/**
- * The logarithm of a leak's strength, in standard deviations, and its weight: three-point Gauss-Hermite quadrature, and a
- * tail for two open vias side by side, or a defect that detunes a resonator.
- */
-const STRENGTHS = [
-  [-Math.sqrt(3), 0.16],
-  [0, 0.65],
-  [Math.sqrt(3), 0.16],
-  [4.5, 0.03],
-];
+const CONFUSABLE = 3;
+/** Past so many leaks in a tile, the others are reported but no longer allowed for. */
+const MOST_LEAKS = 24;
+/** So many vias are each tried as the first of a group of leaks. */
+const STARTS = 5;
+/** A rival is named from this share of a leak's probability. */
+const RIVAL_SHARE = 0.1;
 
-/**
- * Without phase, a retrieval that sticks shows as a leak at that one frequency. So in the end each frequency's log
- * likelihood ratio grows only as its logarithm past this, and a leak must show at several.
- */
-const DOUBTED_FROM = 4;
-
-export function logSumExp(values: ArrayLike<number>): number {
-  let [most, total] = [-Infinity, 0];
-  for (let i = 0; i < values.length; i++) most = Math.max(most, values[i]);
-  for (let i = 0; i < values.length; i++) total += Math.exp(values[i] - most);
-  return Number.isFinite(most) ? most + Math.log(total) : most;
+/** Some leaks, in the order in which they were allowed for, and the equations that are left. */
+interface Explanation {
+  readonly leaks: readonly { readonly via: number; readonly ratios: Ratios }[];
+  readonly systems: readonly Conditioned[];
 }
 
 /**
- * For each of `strengths`, the log likelihood ratio of a leak whose moment has the prior of an open via's times that, against
- * none. With the prior s²·P it is bᴴ·(P⁻¹/s² + G)⁻¹·b − log det(I + s²·G·P), and both parts are short polynomials in s².
+ * The variance, against the noise, that a leak's field lays on a via so many scan heights away, because its model is not exact.
+ * `ratio` is the leak's log likelihood ratio at one frequency.
  */
-export function logRatios(evidence: ViaLeak["evidence"], strengths: Float64Array, isDoubted = false): Float64Array {
-  const totals = new Float64Array(strengths.length);
-  for (const { information, rightHandSide, prior, direction } of evidence) {
-    const first = quadratic(prior, rightHandSide);
-    const second = determinant(prior) * quadratic(adjugate(information), rightHandSide);
-    const trace = traceOfProduct(information, prior);
-    const both = determinant(information) * determinant(prior);
-    for (let i = 0; i < strengths.length; i++) {
-      const power = strengths[i] * strengths[i];
-      const volume = 1 + power * (trace + power * both);
-      const ratio = ((power * (first + power * second)) / volume - Math.log(Math.max(1, volume))) / (direction ? 2 : 1);
-      totals[i] += isDoubted && direction && ratio > 0 ? DOUBTED_FROM * Math.log1p(ratio / DOUBTED_FROM) : ratio;
+export function spillOf(ratio: number, apart: number, priors: Priors): number {
+  return Math.max(0, ratio) * (priors["leak.spill"] / (1 + (apart / CONFUSABLE) ** 2)) ** 2;
+}
+
+interface Weighed {
+  readonly each: Explanation;
+  readonly log: number;
+}
+
+function keyOf({ leaks }: Explanation): string {
+  return sort(leaks.map(({ via }) => via)).join();
+}
+
+class Search {
+  private readonly none: Explanation;
+  /** For each via and frequency, as `Evidence.phasor`. */
+  private phasors: Complex[][] = [];
+  /** The alternatives that were weighed with those phasors. */
+  private readonly tried = new Map<string, Weighed[]>();
+
+  constructor(
+    private readonly equations: readonly LeakEquations[],
+    private readonly vias: readonly Via[],
+    private readonly height: number,
+    private readonly priors: Priors,
+  ) {
+    this.none = { leaks: [], systems: equations.map(Conditioned.on) };
+  }
+
+  private apart(a: number, b: number): number {
+    return Math.hypot(this.vias[a].x - this.vias[b].x, this.vias[a].y - this.vias[b].y) / this.height;
+  }
+
+  private evidence({ systems }: Explanation, via: number): Evidence[] {
+    return systems.map((system, f) => system.evidence(via, this.phasors[via][f]));
+  }
+
+  private spill({ leaks }: Explanation, via: number): number {
+    const count = this.equations.length;
+    return sum(leaks, (leak) => spillOf(leak.ratios.any / count, this.apart(leak.via, via), this.priors));
+  }
+
+  private adding(given: Explanation, via: number, ratios = weigh(this.evidence(given, via), this.priors)): Explanation {
+    const systems = this.evidence(given, via).map((each, f) =>
+      given.systems[f].allowing(via, widePrior(each, ratios.fault, this.priors, 2 * ratios.strength)),
+    );
+    return { leaks: [...given.leaks, { via, ratios }], systems };
+  }
+
+  private only(leaks: Explanation["leaks"]): Explanation {
+    return leaks.reduce((given, { via, ratios }) => this.adding(given, via, ratios), this.none);
+  }
+
+  /** Those of some vias that are likelier to leak than not, the likeliest first. */
+  private candidates(given: Explanation, among: readonly number[]): Explanation["leaks"] {
+    const weighed = among.flatMap((via) => {
+      const evidence = given.leaks.some((leak) => leak.via === via) ? [] : this.evidence(given, via);
+      // No ratio passes the drop in misfit, which is far quicker to find.
+      const mayLeak = sum(dropsOf(evidence, this.priors)) / (1 + this.spill(given, via)) + PRIOR_ODDS > 0;
+      return mayLeak ? { via, ratios: weigh(evidence, this.priors) } : [];
+    });
+    return sort(
+      weighed.filter(({ via, ratios }) => ratios.any / (1 + this.spill(given, via)) + PRIOR_ODDS > 0),
+      ({ ratios }) => -ratios.any,
+    );
+  }
+
+  /** Adds the likeliest of some vias for as long as one is likelier to leak than not. */
+  private grown(given: Explanation, among: readonly number[]): Explanation {
+    const [best, ...others] = given.leaks.length < MOST_LEAKS ? this.candidates(given, among) : [];
+    if (!best) return given;
+    // A leak changes the odds of its neighbours alone, so most vias need not be weighed again.
+    const open = among.filter((via) => this.apart(via, best.via) < CONFUSABLE || others.some((o) => o.via === via));
+    return this.grown(this.adding(given, best.via, best.ratios), open);
+  }
+
+  /**
+   * Other ways to explain the leaks around one via, each with its log probability. Taking one leak at a time can go wrong: a
+   * sound via between two leaks explains more than either does alone, and two side by side look like the two that flank them.
+   */
+  private alternatives(given: Explanation, via: number): Weighed[] {
+    const group = given.leaks.filter((leak) => this.apart(leak.via, via) < 2 * CONFUSABLE);
+    const key = `${keyOf(given)} ${keyOf({ ...given, leaks: group })}`;
+    if (this.tried.has(key)) return this.tried.get(key) as Weighed[];
+    const others = this.only(given.leaks.filter((leak) => !group.includes(leak)));
+    const among = range(this.vias.length).filter((b) => group.some((leak) => this.apart(leak.via, b) < CONFUSABLE));
+    const starts = this.candidates(others, among).slice(0, STARTS);
+    const all = [
+      group.reduce((before, leak) => this.adding(before, leak.via), others),
+      ...starts.map((start) => this.grown(this.adding(others, start.via, start.ratios), among)),
+    ];
+    const variance = this.misfit(via) + spillOf((starts[0]?.ratios.any ?? 0) / this.equations.length, 0, this.priors);
+    const logOf = ({ leaks }: Explanation): number =>
+      sum(leaks.slice(others.leaks.length), ({ ratios }) => ratios.any / Math.max(1, variance) + PRIOR_ODDS);
+    const ranked = sort([...all, others], (each) => -logOf(each));
+    const keys = ranked.map(keyOf);
+    const distinct = ranked.filter((_, i) => keys.indexOf(keys[i]) === i).map((each) => ({ each, log: logOf(each) }));
+    this.tried.set(key, distinct);
+    return distinct;
+  }
+
+  private misfit(via: number): number {
+    return mean(this.equations, ({ misfits }) => misfits[via]) as number;
+  }
+
+  /** The guide model knows the currents' phases from via to via, so the feeds and the leaks elsewhere show what a via's would be. */
+  private learnPhases(given: Explanation): void {
+    const votes = given.leaks.map(({ via }) => {
+      const { evidence, ratios, logOdds } = this.judged(given, via);
+      return evidence.map((each) => {
+        const { value } = matchedOutput(each, ratios.fault, this.priors);
+        // Each leak counts about alike, however strong, since the doubt lies in the guide model.
+        return value.map((part) => part / Math.hypot(2, ...value) / (1 + Math.exp(-logOdds)));
+      });
+    });
+    this.tried.clear();
+    this.phasors = this.vias.map((_, via) => {
+      const far = votes.filter((_, i) => this.apart(given.leaks[i].via, via) >= CONFUSABLE);
+      return this.equations.map(({ feeds }, f): Complex => {
+        const [re, im] = [0, 1].map((part) => feeds[part] + sum(far, (vote) => vote[f][part]));
+        const cast = Math.hypot(...feeds) + sum(far, (vote) => Math.hypot(...vote[f]));
+        const scale = 1 / Math.hypot(cast, this.priors["leak.doubt"]);
+        return [scale * re, scale * im];
+      });
+    });
+  }
+
+  /** The leaks that explain the scan best. */
+  private best(): Explanation {
+    const all = range(this.vias.length);
+    this.learnPhases(this.none);
+    let found = this.grown(this.none, all);
+    for (let sweep = 0; sweep < 2 && found.leaks.length > 0; sweep++) {
+      const before = keyOf(found);
+      this.learnPhases(found);
+      for (const { via } of found.leaks.length < MOST_LEAKS ? found.leaks : [])
+        if (found.leaks.some((leak) => leak.via === via)) found = this.alternatives(found, via)[0].each;
+      found = this.grown(found, all);
+      if (keyOf(found) === before) break;
+    }
+    return found;
+  }
+
+  /** One via, with the other leaks allowed for. */
+  private judged(found: Explanation, via: number): ViaLeak {
+    const others = found.leaks.filter((leak) => leak.via !== via);
+    const given = others.length < found.leaks.length ? this.only(others) : found;
+    const left = this.evidence(given, via);
+    const evidence = left.map((each, f) => discounted(each, this.equations[f].misfits[via] + this.spill(given, via)));
+    const [ratios, sound] = [weigh(evidence, this.priors), soundRatio(evidence, this.priors)];
+    const amplitudeOf = (each: Evidence): ComplexVector =>
+      Float64Array.from(posterior(each, widePrior(each, ratios.fault, this.priors, 2 * ratios.strength)).mean);
+    return {
+      found: given !== found,
+      logOdds: ratios.any - sound + PRIOR_ODDS,
+      ratios,
+      sound,
+      rivals: [],
+      misfit: this.misfit(via),
+      evidence,
+      plain: this.evidence(this.none, via),
+      amplitudes: given === found ? undefined : left.map(amplitudeOf),
+    };
+  }
+
+  results(): ViaLeak[] {
+    const found = this.best();
+    const leaks = this.vias.map((_, via) => this.judged(found, via));
+    for (const { via } of found.leaks.length < MOST_LEAKS ? found.leaks : []) this.shareOut(leaks, found, via);
+    return leaks;
+  }
+
+  /** In place. Gives each via that could stand in for a leak its share of that leak's probability. */
+  private shareOut(leaks: ViaLeak[], found: Explanation, via: number): void {
+    const alike = this.alternatives(found, via).filter(({ each }) => each.leaks.length === found.leaks.length);
+    const total = logSumExp(alike.map(({ log }) => log));
+    const shares = new Map<number, number>();
+    for (const { each, log } of alike) {
+      const standIns = each.leaks.filter((leak) => leak.via === via || !leaks[leak.via].found);
+      const nearest = least(standIns, (leak) => this.apart(leak.via, via))?.via ?? via;
+      shares.set(nearest, logSumExp([shares.get(nearest) ?? -Infinity, log - total]));
+    }
+    const none = -leaks[via].logOdds;
+    const named = [...shares.keys()].filter((each) => (shares.get(each) as number) > Math.log(RIVAL_SHARE));
+    const likeliest = greatest(shares.keys(), (each) => shares.get(each)) as number;
+    for (const [rival, share] of shares) {
+      const logOdds = share - logSumExp([none, ...[...shares].flatMap(([each, own]) => (each === rival ? [] : own))]);
+      const rivals = [...new Set([likeliest, ...named])].filter((each) => each !== rival);
+      leaks[rival] = {
+        ...leaks[rival],
+        logOdds: rival === via ? logOdds : logSumExp([leaks[rival].logOdds, logOdds]),
+        rivals: rival === via || named.includes(rival) ? rivals.map((each) => this.vias[each]) : leaks[rival].rivals,
+      };
     }
   }
-  return totals;
 }
 
-/** The drop in misfit to be expected were the via open, in units of the noise power. */
-export function sensitivityOf({ evidence }: ViaLeak): number {
-  return sum(
-    evidence,
-    ({ information, prior, direction }) => Math.max(0, traceOfProduct(information, prior)) / (direction ? 2 : 1),
-  );
-}
-
-/** At each frequency, the drop in misfit when the via may have nearly any moment. */
-export function dropsOf({ evidence }: ViaLeak): number[] {
-  return evidence.map(
-    ({ information, rightHandSide, prior, direction }) =>
-      Math.max(0, quadratic(posterior(information, scaledBlock(foundPrior(prior), 10)), rightHandSide)) /
-      (direction ? 2 : 1),
-  );
-}
-
-const LEVELS = range(-30, 31, 2);
-const LEVEL_STRENGTHS = Float64Array.from(LEVELS, (level) => 10 ** (level / 20));
-
-/** The leak against an open via's, in dB: the mean and the standard deviation of its posterior under a flat prior. */
-export function strengthOf({ evidence }: ViaLeak): { decibels: number; error: number } {
-  const ratios = logRatios(evidence, LEVEL_STRENGTHS);
-  const total = logSumExp(ratios);
-  const shares = ratios.map((ratio) => Math.exp(ratio - total));
-  const mean = (value: (level: number) => number): number =>
-    LEVELS.reduce((partial, level, i) => partial + value(level) * shares[i], 0);
-  const decibels = mean((level) => level);
-  return { decibels, error: Math.sqrt(mean((level) => (level - decibels) ** 2)) };
-}
-
-/** The likeliest moment at one frequency, should the via leak. */
-export function momentOf({ information, rightHandSide, prior, direction }: ViaLeak["evidence"][number]): Pair {
-  const moment = applied(posterior(information, foundPrior(prior)), rightHandSide);
-  if (!direction) return moment;
-  const [re, , im] = moment;
-  return [direction[0] * re, direction[0] * im, direction[1] * re, direction[1] * im];
-}
-
-/**
- * Takes the likeliest leak first and goes on while another is likelier than not. After each, those near it choose
- * again, since a sound via between two leaks explains more than either does alone. `height` is the scan's, in metres.
- * The equations are used up.
- */
+/** Finds the set of leaks that explains the equations best, and weighs each via with the others allowed for. `height` is the scan's. */
 export function searchLeaks(
   equations: readonly LeakEquations[],
   vias: readonly Via[],
   height: number,
   priors: Priors,
 ): ViaLeak[] {
-  const systems = equations.map((each) => new Conditioned(each));
-  const alone = vias.map((_, via) => systems.map((system) => system.evidence(via)));
-  const found = new Set<number>();
-  const apart = (a: number, b: number): number =>
-    Math.sqrt((vias[a].x - vias[b].x) ** 2 + (vias[a].y - vias[b].y) ** 2) / height;
-  const strengths = [1, priors["leak.partial"]].map((typical) =>
-    Float64Array.from(STRENGTHS, ([node]) => typical * Math.exp(node * priors["leak.spread"])),
-  );
-  const weigh = (via: number, without?: number, isFinal = false): ViaLeak => {
-    const shades = [...found]
-      .filter((leak) => leak !== via && leak !== without && apart(leak, via) < 3 * SHADOW.reach)
-      .map((leak) => [leak, (SHADOW.share / (1 + (apart(leak, via) / SHADOW.reach) ** 2)) ** 2]);
-    const evidence = systems.map((system) => {
-      const { misfits, priors: covariances, directions } = system.equations;
-      const shadow = shades.reduce((total, [leak, share]) => total + share * system.power(leak), 0);
-      const raw = without === undefined ? system.evidence(via) : system.evidenceWithout(without, via);
-      const { information, rightHandSide } = discounted(raw, isFinal ? misfits[via] : 1, shadow);
-      const direction = directions?.subarray(2 * via, 2 * via + 2);
-      return { information, rightHandSide, prior: blockAt(covariances, via), direction };
-    });
-    const [openRatio, partialRatio] = strengths.map((each) =>
-      logSumExp(logRatios(evidence, each, isFinal).map((ratio, i) => ratio + Math.log(STRENGTHS[i][1]))),
-    );
-    const logOdds = logSumExp([openRatio, partialRatio]) + Math.log(PREVALENCE / 2);
-    const misfit = sum(equations, ({ misfits }) => misfits[via]) / equations.length;
-    return { found: found.has(via), alone: alone[via], misfit, logOdds, openRatio, partialRatio, evidence };
-  };
-  const near = (a: number): number[] => range(vias.length).filter((b) => apart(a, b) < CONFUSABLE);
-  const rivalsOf = (leak: number): [number, ViaLeak][] =>
-    near(leak)
-      .filter((via) => via === leak || !found.has(via))
-      .map((via) => [via, weigh(via, leak)]);
-  const odds = Float64Array.from(vias, (_, via) => weigh(via).logOdds);
-  const toggle = (via: number): void => {
-    for (const system of systems) system.allow(via, found.has(via) ? -1 : 1);
-    if (!found.delete(via)) found.add(via);
-    for (const other of near(via)) odds[other] = found.has(other) ? -Infinity : weigh(other).logOdds;
-  };
-  const chooseAgain = (among: () => Iterable<number>): void => {
-    for (let sweep = 0, moved = true; sweep < 3 && moved; sweep++) {
-      moved = false;
-      for (const leak of [...among()].filter((via) => found.has(via))) {
-        const [best, { logOdds }] = rivalsOf(leak).reduce((most, rival) =>
-          rival[1].logOdds > most[1].logOdds ? rival : most,
-        );
-        if (best === leak && logOdds > 0) continue;
-        toggle(leak);
-        if (logOdds > 0) toggle(best);
-        moved = true;
-      }
-    }
-  };
-  // Two leaks side by side look much like the two vias that flank them with the opposite sign, and one at a time can take
-  // that wrong turn. So each strong candidate near the best is judged along with the best partner that it would leave.
-  const bestStart = (best: number): number[] => {
-    const candidates = near(best).filter((via) => odds[via] > Math.max(STRONG, odds[best] / 2));
-    if (candidates.length < 2) return [best];
-    const starts = candidates.map((via) => {
-      const own = weigh(via).logOdds;
-      toggle(via);
-      const partner = greatest(near(via), (other) => odds[other]) as number;
-      const start =
-        odds[partner] > STRONG ? { vias: [via, partner], odds: own + odds[partner] } : { vias: [via], odds: own };
-      toggle(via);
-      return start;
-    });
-    return greatest(starts, (start) => start.odds)?.vias ?? [best];
-  };
-  const tried = new Set<string>();
-  for (let round = 0; round < 2 * vias.length; round++) {
-    const best = odds.reduce((most, value, via) => (value > odds[most] ? via : most), 0);
-    if (!(odds[best] > 0)) break;
-    // The odds of a via far from the last leak were not brought up to date.
-    odds[best] = weigh(best).logOdds;
-    if (odds[best] <= 0) continue;
-    // Choosing again can undo a step, and the search would then go round in a circle.
-    const step = `${best} after ${[...found].sort()}`;
-    if (tried.has(step)) {
-      odds[best] = 0;
-      continue;
-    }
-    tried.add(step);
-    for (const via of bestStart(best)) toggle(via);
-    chooseAgain(() => near(best));
-  }
-  chooseAgain(() => found);
-
-  const leaks = vias.map((_, via) =>
-    found.has(via) ? { ...weigh(via, via, true), logOdds: -Infinity } : weigh(via, undefined, true),
-  );
-  for (const leak of found) {
-    const rivals = rivalsOf(leak);
-    // The local misfit weighs against any leak here, and not for one via against another.
-    const none = weigh(leak, leak).logOdds - weigh(leak, leak, true).logOdds;
-    for (const [via, { logOdds }] of rivals) {
-      const others = logSumExp([none, ...rivals.filter(([other]) => other !== via).map(([, rival]) => rival.logOdds)]);
-      leaks[via] = { ...leaks[via], logOdds: logSumExp([leaks[via].logOdds, logOdds - others]) };
-    }
-  }
-  return leaks;
+  return new Search(equations, vias, height, priors).results();
 }

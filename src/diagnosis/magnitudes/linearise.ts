@@ -6,22 +6,24 @@ import { joined } from "../../numerics/linalg/vector.js";
 import { factorComplement } from "../../numerics/linear-model.js";
 import { columnOf, type Fields } from "../fit/fields.js";
 import type { Tile } from "../fit/tile.js";
-import { blockAt } from "../leaks/block.js";
 import type { Linearised } from "../leaks/equations.js";
+import type { ExpectedLeak } from "../sources/expected-leaks.js";
+import type { LeakPrior } from "../sources/faults.js";
+import { PATTERNS } from "../sources/hole-sources.js";
 
 /** Keeps the equations solvable along the phase changes that the sources can follow entirely. */
 const RIDGE = 1e-4;
 
-/** Each via's likeliest direction, and the prior of the real and the imaginary part of its moment along that. */
-export function alongWalls(covariances: Float64Array): { directions: Float64Array; priors: Float64Array } {
-  const [directions, priors] = [new Float64Array((2 * covariances.length) / 3), new Float64Array(covariances.length)];
-  for (let via = 0; 3 * via < covariances.length; via++) {
-    const { xx, xy, yy } = blockAt(covariances, via);
-    const angle = Math.atan2(2 * xy, xx - yy) / 2;
-    directions.set([Math.cos(angle), Math.sin(angle)], 2 * via);
-    priors.set([(xx + yy) / 2, 0, (xx + yy) / 2], 3 * via);
-  }
-  return { directions, priors };
+/** The likeliest direction of the moment in a via's hole. Without phase, that is the only pattern that is sought. */
+export function wallOf({ typical }: ExpectedLeak): number[] {
+  const angle = Math.atan2(2 * typical[1], typical[0] - typical[4]) / 2;
+  return [Math.cos(angle), Math.sin(angle)];
+}
+
+/** The prior of the real and the imaginary part of that moment. */
+export function alongWall({ covariance }: LeakPrior): LeakPrior {
+  const half = (covariance[0] + covariance[PATTERNS + 1]) / 2;
+  return { mean: [0, 0, 0, 0], covariance: [half, 0, 0, half] };
 }
 
 /** Tᵀ·T, for T = [−sin·U, cos·U]. */
@@ -60,21 +62,21 @@ function scaledRows(matrix: RealMatrix, scales: Float64Array, sign: number): Rea
 export function withoutPhase(
   tile: Tile,
   field: Fields,
-  { normal, rightHandSide }: Linearised,
-  directions: Float64Array,
+  { normal, side }: Linearised,
+  walls: readonly (readonly number[])[],
 ): Linearised {
   const [re, im] = [columnOf(field, 0), columnOf(field, 1)];
   const angles = re.map((value, row) => Math.atan2(im[row], value));
   const [cos, sin] = [angles.map(Math.cos), angles.map(Math.sin)];
-  const [rows, size] = [field.rows, normal.rows];
+  const [rows, size] = [field.rows, 2 * walls.length];
   const fitted = tile.modes.product(tile.project(field, [], tile.rank)).values;
   // What lies across the field of each leak's filter, as it is and times j, and of the residual.
   const moves = realMatrix(rows, size + 1);
   for (let j = 0; j < size; j += 2) {
-    const [x, y] = [tile.filters.column(j), tile.filters.column(j + 1)];
+    const [x, y] = [0, 1].map((axis) => tile.filters.column((PATTERNS * j) / 2 + axis));
     const [plain, turned] = [columnOf(moves, j), columnOf(moves, j + 1)];
     for (let row = 0; row < rows; row++) {
-      const along = directions[j] * x[row] + directions[j + 1] * y[row];
+      const along = walls[j / 2][0] * x[row] + walls[j / 2][1] * y[row];
       plain[row] = -sin[row] * along;
       turned[row] = cos[row] * along;
     }
@@ -89,15 +91,15 @@ export function withoutPhase(
   const lost = (i: number, j: number): number => direct[i + j * (size + 1)] + followed[i + j * (size + 1)];
 
   const alongOf = (via: number, at: (unknown: number) => number): number =>
-    directions[2 * via] * at(2 * via) + directions[2 * via + 1] * at(2 * via + 1);
-  const result = { normal: realMatrix(size, size), rightHandSide: new Float64Array(2 * size) };
+    walls[via][0] * at(PATTERNS * via) + walls[via][1] * at(PATTERNS * via + 1);
+  const result = { normal: realMatrix(size, size), side: new Float64Array(2 * size) };
   // The noise of a real part is half that of a phasor, hence the factors of 2.
   for (let j = 0; j < size; j++) {
-    result.rightHandSide[2 * j] =
-      2 * (alongOf(j >> 1, (unknown) => rightHandSide[2 * unknown + (j & 1)]) - lost(j, size));
+    result.side[2 * j] =
+      2 * (alongOf(j >> 1, (unknown) => side[2 * unknown + (j & 1)]) - lost(j, size));
     for (let i = 0; i < size; i++) {
       const whole =
-        (i & 1) === (j & 1) ? alongOf(j >> 1, (b) => alongOf(i >> 1, (a) => normal.values[a + b * size])) : 0;
+        (i & 1) === (j & 1) ? alongOf(j >> 1, (b) => alongOf(i >> 1, (a) => normal.values[a + b * normal.rows])) : 0;
       result.normal.values[i + j * size] = 2 * (whole - lost(i, j));
     }
   }

@@ -114,7 +114,7 @@ function sizesOf(fields: Fields, floor = 0): Fields {
 
 /** For each frequency, the best that any start leads to. */
 function retrieved(model: SourceModel, sizes: Fields, gaps: Uint8Array): Fields {
-  const [coarsest, coarse] = [FLOORS.coarsest, FLOORS.coarse].map((floor) => model.setup.modelFor(floor));
+  const [coarsest, coarse] = [FLOORS.coarsest, FLOORS.coarse].map((floor) => model.setup.modelFor(floor, model.priors));
   const rough = reflect(coarsest, startsFor(model, sizes.columns), sizes, gaps, ROUNDS.coarsest);
   const settled = alternate(coarse, rough, sizes, gaps, ROUNDS.coarse).fields;
   const { fields, misfits } = alternate(model, settled, sizes, gaps, ROUNDS.choosing);

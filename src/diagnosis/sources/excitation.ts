@@ -32,6 +32,11 @@ export const EDGE_OFFSET = 0.15;
 /** Of the voltage at the rim, the part that shows over one face. Full-wave scans of the ports give this. */
 const RIM_SHARE = 0.2;
 
+/** The moment, in V·m, of a site on an edge that has 1 V between the plates. */
+export function momentPerVolt({ outline }: Board, { x, y, length }: Site): number {
+  return length * (contains(outline, [x, y]) ? 1 : RIM_SHARE);
+}
+
 export function edgeCurrents(excitation: Excitation, openings: Openings, resolution: number): EdgeCurrents {
   const { board, plates, fields } = excitation;
   const sites = openings
@@ -41,9 +46,8 @@ export function edgeCurrents(excitation: Excitation, openings: Openings, resolut
     Float64Array.from(
       sites.flatMap((site) => {
         const { x, y } = towardsCopper(site, EDGE_OFFSET * resolution + 0.6 * plates.grid.step);
-        const length = site.length * (contains(board.outline, [site.x, site.y]) ? 1 : RIM_SHARE);
-        const [re, im] = voltageAt(plates, field, [x, y]);
-        return [re * length, im * length, 0, 0];
+        const [[re, im], moment] = [voltageAt(plates, field, [x, y]), momentPerVolt(board, site)];
+        return [re * moment, im * moment, 0, 0];
       }),
     ),
   );
@@ -69,7 +73,7 @@ export function openLeaks({ board, fields }: Excitation, index: number): Complex
     board.vias.flatMap(({ diameter }, via) => {
       const scale = (diameter / 2) ** 2 / board.thickness;
       const [xRe, xIm, yRe, yIm] = viaDrive.subarray(4 * via, 4 * via + 4);
-      return [-scale * yRe, -scale * yIm, scale * xRe, scale * xIm];
+      return [scale * yRe, scale * yIm, -scale * xRe, -scale * xIm];
     }),
   );
 }

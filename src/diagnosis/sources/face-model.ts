@@ -3,9 +3,10 @@ import type { Board, Face } from "../../board/board.js";
 import { SPEED_OF_LIGHT, wavenumberAt } from "../../numerics/constants.js";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
+import type { Basis } from "./basis.js";
 import { type EdgeCurrents, type Excitation, edgeCurrents, excitationOf, otherFace } from "./excitation.js";
 import { type FaceFrame, faceFrame } from "./frame.js";
-import { addSoundHoles } from "./hole-sources.js";
+import { addSoundHoles, leakSources } from "./hole-sources.js";
 import { addEdgeSources, NuisanceBuilder, type NuisanceSources, REACH, type Scales } from "./nuisance-sources.js";
 import { openingsOf } from "./openings.js";
 
@@ -15,6 +16,8 @@ export interface FaceModel extends Scales {
   readonly excitation: Excitation;
   readonly edges: EdgeCurrents;
   readonly nuisance: NuisanceSources;
+  /** As `leakSources` gives them. */
+  readonly leaks: Basis;
   /** In rad/m: the one at which the sources radiate, for all the frequencies. */
   readonly wavenumber: number;
 }
@@ -59,5 +62,6 @@ export function faceModel(board: Board, face: Face, height: number, frequencies:
   const nuisance = new NuisanceBuilder();
   addEdgeSources(nuisance, frame.board, openings, near, { height, resolution });
   addSoundHoles(nuisance, excitation, { near, far }, { height, resolution, cable: cableField(wavenumber, height) });
-  return { frame, height, resolution, wavenumber, excitation, edges: near, nuisance: nuisance.build() };
+  const leaks = leakSources(excitation, near, height);
+  return { frame, height, resolution, wavenumber, excitation, edges: near, nuisance: nuisance.build(), leaks };
 }

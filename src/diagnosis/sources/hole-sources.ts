@@ -1,10 +1,12 @@
 import { type Hole, holesOf } from "../../board/board.js";
 import { turned } from "../../board/transform.js";
 import { wavenumberAt } from "../../numerics/constants.js";
-import { ACROSS, ALONG, type Basis, BasisBuilder } from "./basis.js";
-import type { EdgeCurrents, Excitation } from "./excitation.js";
+import { escapingVoltages } from "../guide/escape.js";
+import { ACROSS, ALONG, type Basis, BasisBuilder, patternsOf } from "./basis.js";
+import { type EdgeCurrents, type Excitation, momentPerVolt } from "./excitation.js";
 import { fieldsOfSites, type Site } from "./kernel.js";
 import { type NuisanceBuilder, portNearness } from "./nuisance-sources.js";
+import { towardsCopper } from "./openings.js";
 import type { Drivers } from "./priors.js";
 
 /** How a hole's moment is shared among circles of sites. Lengths are in the hole's radii. */
@@ -41,15 +43,54 @@ function shapeFrom(height: number, { diameter }: Hole): HoleShape {
   return diameter < POINT.below * height ? POINT.shape : FROM_AFAR;
 }
 
-/** Two patterns for each hole, as they look from `height`: a unit magnetic moment along x, and one along y. */
+/** A via's leak is made of so many patterns: a moment in its hole along x and along y, and two lines along the edges near it. */
+export const PATTERNS = 4;
+
+/** Adds a unit magnetic moment along x, and one along y, as they look from `height`. */
+function addHole(builder: BasisBuilder, hole: Hole, height: number): void {
+  const parts = sitesOf(hole, hole.diameter > 1.2 * height ? FROM_NEAR : shapeFrom(height, hole));
+  builder.add(ALONG, parts);
+  builder.add(ACROSS, parts);
+}
+
+/** The first two patterns of each via's leak. */
 export function holeSources(holes: readonly Hole[], height: number): Basis {
   const builder = new BasisBuilder();
-  for (const hole of holes) {
-    const parts = sitesOf(hole, hole.diameter > 1.2 * height ? FROM_NEAR : shapeFrom(height, hole));
-    builder.add(ALONG, parts);
-    builder.add(ACROSS, parts);
+  for (const hole of holes) addHole(builder, hole, height);
+  return builder.build();
+}
+
+/**
+ * The patterns of each via's leak. The voltage that a lost current of 1 V lays on an edge radiates from a band beside the
+ * copper, about as wide as the board is thick. One line of magnetic current lies at either side of that band.
+ */
+export function leakSources({ board, frequencies }: Excitation, { sites }: EdgeCurrents, height: number): Basis {
+  const escapes = escapingVoltages(
+    board,
+    Math.max(...frequencies),
+    sites.map(({ x, y }) => [x, y]),
+  );
+  const moments = sites.map((site) => momentPerVolt(board, site));
+  const outer = sites.map((site) => ({ ...towardsCopper(site, -board.thickness / 2), z: -board.thickness / 2 }));
+  const builder = new BasisBuilder();
+  for (const [via, hole] of board.vias.entries()) {
+    addHole(builder, hole, height);
+    for (const line of [sites, outer])
+      builder.add(
+        ALONG,
+        escapes[via].map(([site, volts]) => [line[site], volts * moments[site]]),
+      );
   }
   return builder.build();
+}
+
+/** The patterns of some vias alone, which ascend. */
+export function leaksOf(basis: Basis, vias: ArrayLike<number>): Basis {
+  const columns = new Int32Array(PATTERNS * vias.length);
+  return patternsOf(
+    basis,
+    columns.map((_, j) => PATTERNS * vias[Math.floor(j / PATTERNS)] + (j % PATTERNS)),
+  );
 }
 
 /** The root mean square, over the frequencies, of the field that a face's edges lay at a height over each hole. */
@@ -67,7 +108,7 @@ function fieldOverHoles(holes: readonly Hole[], edges: EdgeCurrents, { frequenci
 }
 
 /** The first zero of J₁′: a barrel is a round waveguide below cut-off, and passes exp(−1.84·thickness/radius). */
-const CUT_OFF = 1.84;
+export const CUT_OFF = 1.84;
 
 /**
  * Adds what holes radiate when nothing is wrong. A barrel dents the field over it, and passes a little of the field on

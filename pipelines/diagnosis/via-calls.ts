@@ -1,0 +1,108 @@
+// From a scan's findings to a call on each via.
+import { KIND_CLASSES, type ViaColumns } from "../../features/via-features.js";
+import { type Classifier, predictProbabilities } from "../../models/classifier.js";
+import { featureMatrix } from "../../models/feature-matrix.js";
+import type { ViaRule } from "../../models/model-file.js";
+import { rounded, toPlaces } from "../../src/numerics/units.js";
+import { DETECTABLE, type Findings, type Test } from "./findings.js";
+import type { ViaResult } from "./result.js";
+
+/** A test clears a via when the scan is this many times likelier if it is sound than if it has the fault, as a logarithm. */
+const CLEARING_RATIO = -1;
+/** From this probability of a defect, a via that is not called defective keeps its board from passing. */
+const SUSPECT_SCORE = 0.3;
+/** In dB against an open via's leak. By strength alone, it parts the open barrels from the cracks and voids best. */
+const OPEN_FROM = -6;
+/** How fast the score of a model without defective examples rises about its limit. */
+const STEEPNESS = 6;
+/** A model's threshold holds its rate of false alarms on a board with up to so many vias that carry current. */
+const USUAL_VIAS = 64;
+
+function namesOf({ features }: Classifier): string[] {
+  return features.map(({ name }) => name);
+}
+
+export function featuresOf(rule: ViaRule): string[] {
+  return rule.kind === "limit" ? ["odds"] : namesOf(rule.classifier);
+}
+
+function probabilitiesOf(classifier: Classifier, columns: ViaColumns, name: string): Float64Array {
+  const { classes } = classifier;
+  const all = predictProbabilities(classifier, featureMatrix(columns, namesOf(classifier)));
+  return all.filter((_, i) => classes[i % classes.length] === name);
+}
+
+/** For each via, the probability of a defect, and that of its being open if there is one. */
+function classify(rule: ViaRule, { columns, vias, hasPhase }: Findings): { scores: Float64Array; open: Float64Array } {
+  const kinds = rule.kind === "classifier" && hasPhase ? rule.kinds : undefined;
+  return {
+    scores:
+      rule.kind === "limit"
+        ? columns.odds.map((odds) => 1 / (1 + Math.exp(STEEPNESS * (rule.limit - odds))))
+        : probabilitiesOf(rule.classifier, columns, "defective-via"),
+    open: kinds
+      ? probabilitiesOf(kinds, columns, KIND_CLASSES[0])
+      : Float64Array.from(vias, ({ strength }) => Number(strength.decibels > OPEN_FROM)),
+  };
+}
+
+/** A larger board has more chances of a false alarm, so the odds that a call needs grow in proportion. */
+export function thresholdFor(rule: ViaRule, { vias, doubts, showsFeeds, hasPhase }: Findings): number {
+  const isHard = showsFeeds || !hasPhase;
+  const threshold = rule.kind === "limit" ? 0.5 : (isHard && rule.threshold_over_feeds) || rule.threshold;
+  const count = vias.filter(({ carriesCurrent }, via) => carriesCurrent && doubts.reached[via]).length;
+  return count > USUAL_VIAS ? rounded(threshold / (threshold + ((1 - threshold) * USUAL_VIAS) / count)) : threshold;
+}
+
+/** The weakest leak that would be found, in dB against that of a test's faintest fault; null where none would. */
+export function detectionLimit(sensitivity: number): number | null {
+  return sensitivity > 1e-6 ? toPlaces(10 * Math.log10(DETECTABLE / sensitivity), 1) : null;
+}
+
+/** Whether a test with this detection limit can clear a via. */
+export function isWithinLimit(limit: number | null | undefined): boolean {
+  return (limit ?? Infinity) <= 0;
+}
+
+/**
+ * The decision rule for a via. It is defective from the `threshold` on its probability, which training sets for a stated rate of
+ * false alarms. It is sound if an open barrel would have shown and did not. All else is untested.
+ */
+export function callVias(findings: Findings, rule: ViaRule, threshold: number): ViaResult[] {
+  const { board, vias, doubts } = findings;
+  const { scores, open } = classify(rule, findings);
+  return vias.map((finding, via): ViaResult => {
+    const { id, x, y } = board.vias[via];
+    const isBelieved = doubts.unexplained.length === 0 && doubts.wanted[via];
+    const isSeen = isBelieved && doubts.reached[via];
+    const score = rounded(scores[via]);
+    // Another method may miss what the copper-aware fit shows.
+    const isOverlooked = finding.ownLogOdds > 0 && finding.ownLogOdds !== finding.logOdds;
+    const isSuspect = isBelieved && (score >= SUSPECT_SCORE || isOverlooked);
+    const limitOf = (test: Test): number | null => (isSeen ? detectionLimit(finding.sensitivity[test]) : null);
+    const clears = (test: Test): boolean =>
+      !isSuspect && isWithinLimit(limitOf(test)) && finding.ratio[test] < CLEARING_RATIO;
+    const status = isSeen && score >= threshold ? "defective" : clears("open") ? "sound" : "untested";
+    return {
+      id,
+      x_mm: rounded(1000 * x, 10),
+      y_mm: rounded(1000 * y, 10),
+      score,
+      status,
+      evidence: rounded(finding.evidence, 4),
+      detection_limit_db: limitOf("open"),
+      crack_limit_db: limitOf("cracks"),
+      carries_current: finding.carriesCurrent,
+      ...(status === "sound" && { cleared_of_cracks: clears("cracks") }),
+      ...(status === "untested" && isSuspect && { cause: "suspect" }),
+      ...(isBelieved && !isSeen && !isSuspect && { cause: "not scanned" }),
+      ...(!doubts.wanted[via] && { outside_area: true }),
+      ...(status === "defective" && {
+        likely_kind: open[via] >= 0.5 ? "open" : "partial",
+        leak_db: toPlaces(finding.strength.decibels, 1),
+        leak_error_db: toPlaces(finding.strength.error, 1),
+        ...(finding.rivals.length > 0 && { could_be: finding.rivals }),
+      }),
+    };
+  });
+}

@@ -1,0 +1,215 @@
+// What the boards of one design share is no defect. Each board's field is moved to one place and height, its own leaks are taken
+// off, and a scan is then judged by what it has more than the others. Far fewer nuisance sources are needed to explain that.
+import { isDeepStrictEqual } from "node:util";
+import { median, range, sum } from "d3-array";
+import { addScaled } from "../numerics/linalg/entrywise.js";
+import { type ComplexVector, realMatrix } from "../numerics/linalg/matrix.js";
+import { bestGain, conjugated, correlation, scaled } from "../numerics/linalg/vector.js";
+import { factorWithNoise, solveFactored } from "../numerics/linear-model.js";
+import { findFrequency } from "../scan/select.js";
+import { aligned, detailOf } from "./bench/bench-fit.js";
+import { placingTerms } from "./bench/terms.js";
+import { findLeaks } from "./find-leaks.js";
+import { columnOf, copyOf, type Fields, fieldsFrom, partsOf, phasorsOf } from "./fit/fields.js";
+import type { Setup } from "./fit/setup.js";
+import type { SourceModel } from "./fit/source-model.js";
+import { fittedSources, leakFields } from "./fitted-sources.js";
+import type { ViaLeak } from "./leaks/search.js";
+import { type BandFit, noiseOf, type ScanFit } from "./scan-fit.js";
+import { PATTERNS } from "./sources/hole-sources.js";
+import type { Priors } from "./sources/priors.js";
+
+/** A scan with phase, judged by itself. */
+export interface Member {
+  readonly fit: ScanFit;
+  readonly leaks: readonly ViaLeak[];
+}
+
+/** Two scans of one design correlate at least this well. A defect or a resonance can change half of a field's power. */
+const LEAST_CORRELATION = 0.6;
+/** A member that was scanned more than this many times higher lacks detail that the scan has. */
+const HIGHEST_MEMBER = 1.2;
+/** The standard deviation of a member's weight, about an equal share. */
+const WEIGHT_SPREAD = 0.3;
+/** The first pass takes off the leaks that each member shows alone, and the second those that it shows against the others. */
+const PASSES = 2;
+
+/** Some fields in the gain, phase and phase convention of others. Undefined if they are unlike. */
+function matched(from: Fields, to: Fields): Fields | undefined {
+  const [given, wanted] = [phasorsOf(from), phasorsOf(to)];
+  const likeness = (fields: ComplexVector[]): number => sum(fields, (field, f) => correlation(field, wanted[f]));
+  const own = likeness(given.map(conjugated)) > likeness(given) ? given.map(conjugated) : given;
+  if (!(likeness(own) >= LEAST_CORRELATION * own.length)) return undefined;
+  return fieldsFrom(own.map((field, f) => scaled(field, bestGain(field, wanted[f]))));
+}
+
+/** The complex combination of some fields that is likeliest to be `target`, at each frequency. They are matched to it already. */
+function combination(model: SourceModel, fields: readonly Fields[], target: Fields): Fields {
+  const [count, ones] = [fields.length, new Float64Array(target.rows).fill(1)];
+  const result = realMatrix(target.rows, target.columns);
+  for (let f = 0; 2 * f < target.columns; f++) {
+    const products = model.gram([...fields, target].flatMap((each) => partsOf(each, f).map((part) => [[1, ones, part] as const])));
+    // Re(aᴴ·C⁻¹·b), where an odd index stands for a field times j.
+    const product = (i: number, j: number): number => {
+      const at = (a: number, b: number): number => columnOf(products, (j & ~1) + b)[(i & ~1) + a];
+      return (i & 1) === (j & 1) ? at(0, 0) + at(1, 1) : (i & 1 ? 1 : -1) * (at(0, 1) - at(1, 0));
+    };
+    const [size, stiffness] = [2 * count, 1 / WEIGHT_SPREAD ** 2];
+    const normal = new Float64Array(size * size).map((_, at) => product(at % size, Math.floor(at / size)));
+    const side = new Float64Array(size).map((_, i) => product(i, size) + (i & 1 ? 0 : stiffness / count));
+    const factor = factorWithNoise({ rows: size, columns: size, values: normal }, stiffness);
+    const weights = solveFactored(factor, { rows: size, columns: 1, values: side }).values;
+    const [re, im] = partsOf(result, f);
+    for (const [k, each] of fields.entries()) {
+      const [a, b] = partsOf(each, f);
+      addScaled(addScaled(re, weights[2 * k], a), -weights[2 * k + 1], b);
+      addScaled(addScaled(im, weights[2 * k], b), weights[2 * k + 1], a);
+    }
+  }
+  return result;
+}
+
+/** A member as the probes of a band would have read it. Those of another grid, place or height read its fitted sources. */
+function readBy(band: BandFit, { fit, leaks }: Member): BandFit | undefined {
+  const { setup } = band.model;
+  const same = fit.bands.find(({ model }) => model.setup.key === setup.key);
+  if (same) return same;
+  const all = fittedSources(fit, leaks).flatMap((sources) => {
+    const [nuisance, own] = [sources.nuisanceFields(setup.probes), sources.leakFields(setup.probes)];
+    return sources.fit.band.frequencies.map((frequency, f) => ({ frequency, field: addScaled(nuisance[f], 1, own[f]) }));
+  });
+  const fields = band.band.frequencies.flatMap((frequency) => findFrequency(all, frequency)?.field ?? []);
+  if (fields.length < band.levels.length) return undefined;
+  const [corrected, faults] = [fieldsFrom(fields), new Uint8Array(band.faults.length)];
+  return { ...band, corrected, ungained: corrected, faults, residual: band.model.residual(corrected, faults) };
+}
+
+/** The members that suit one set-up, each with its bands in that set-up, moved to where the first of them lay. */
+interface Common {
+  readonly anchor: readonly Fields[];
+  readonly moved: ReadonlyMap<Member, readonly BandFit[]>;
+  /** The same without their own leaks. */
+  readonly sound: ReadonlyMap<Member, readonly Fields[]>;
+}
+
+/** A scan's fit against other boards, and those boards. */
+export interface Compared {
+  readonly fit: ScanFit;
+  readonly members: readonly Member[];
+}
+
+/** Scans of one face of one design, with which others can be compared. */
+export class Lot {
+  private readonly commons = new WeakMap<Setup, Common>();
+
+  /** `priors` are those of the difference between two boards. */
+  constructor(
+    readonly members: readonly Member[],
+    private readonly priors: Priors,
+  ) {}
+
+  private modelOf({ model }: BandFit): SourceModel {
+    return model.setup.modelFor(model.floor, this.priors);
+  }
+
+  /** Undefined if the scan is unlike the anchor. */
+  private movedTo(anchor: readonly Fields[], bands: readonly BandFit[]): BandFit[] | undefined {
+    const moved = bands.flatMap((band, b) => {
+      const target = matched(anchor[b], band.corrected);
+      if (!target) return [];
+      const terms = placingTerms(band.terms, band.model.setup.geometry.places);
+      const { model, faults } = band;
+      const readings = copyOf(band.ungained);
+      const smooth = model.explained(readings, model.residual(readings, faults));
+      return { ...band, corrected: aligned(this.modelOf(band), terms, readings, faults, smooth, target) };
+    });
+    return moved.length === bands.length ? moved : undefined;
+  }
+
+  /** The fit of what a scan has more than the others. Undefined if none of them is like it. */
+  private less(fit: ScanFit, moved: readonly BandFit[], others: Common["sound"]): Compared | undefined {
+    const alike = [...others].flatMap(([member, own]) => {
+      const fields = own.flatMap((each, b) => matched(each, moved[b].corrected) ?? []);
+      return fields.length === moved.length ? { member, fields } : [];
+    });
+    if (alike.length === 0) return undefined;
+    const bands = moved.map((band, b): BandFit => {
+      const [model, whole] = [this.modelOf(band), band.corrected];
+      const corrected = copyOf(whole);
+      const shared = combination(model, alike.map(({ fields }) => fields[b]), whole);
+      addScaled(corrected.values, -1, shared.values);
+      const residual = model.residual(corrected, band.faults);
+      const noise = noiseOf(model, { residual, faults: band.faults }, true);
+      return { ...band, model, corrected, whole, residual, noise, detail: detailOf(model, residual) };
+    });
+    return { fit: { ...fit, bands }, members: alike.map(({ member }) => member) };
+  }
+
+  /** Each member without the leaks that it has more than most. So what most of them show stays in, be it a fault or not. */
+  private withoutLeaks(moved: Common["moved"], leaks: ReadonlyMap<Member, readonly ViaLeak[]>): Common["sound"] {
+    const all = [...leaks.values()];
+    const isShared = (via: number): boolean => 2 * sum(all, (each) => Number(each[via].found)) > all.length;
+    const sizeOf = (leak: ViaLeak): number => (leak.found ? leak.ratios.any : 0);
+    return new Map(
+      [...moved].map(([member, bands]) => {
+        const own = leaks.get(member) as readonly ViaLeak[];
+        const leaking = range(own.length).filter(
+          (via) => own[via].found && (!isShared(via) || sizeOf(own[via]) > 9 * (median(all, (each) => sizeOf(each[via])) as number)),
+        );
+        let first = 0;
+        const sound = bands.map(({ model: { setup }, corrected, levels }) => {
+          const amplitudes = levels.map((_, f) => leaking.map((via) => own[via].amplitudes?.[first + f] ?? new Float64Array(2 * PATTERNS)));
+          first += levels.length;
+          const fields = copyOf(corrected);
+          addScaled(fields.values, -1, fieldsFrom(leakFields(setup, leaking, amplitudes, setup.probes)).values);
+          return fields;
+        });
+        return [member, sound];
+      }),
+    );
+  }
+
+  private commonFor(fit: ScanFit): Common | undefined {
+    const known = this.commons.get(fit.bands[0].model.setup);
+    if (known) return known;
+    const read = this.members.flatMap((member) => {
+      const { face, height, board } = member.fit.placed;
+      const isDrivenAlike = isDeepStrictEqual(board.ports, fit.placed.board.ports);
+      const isLike = isDrivenAlike && face === fit.placed.face && height < HIGHEST_MEMBER * fit.placed.height;
+      const bands = isLike ? fit.bands.flatMap((band) => readBy(band, member) ?? []) : [];
+      if (bands.length < fit.bands.length) return [];
+      const leaks = bands.every((band, b) => band === member.fit.bands[b]) ? member.leaks : findLeaks({ ...fit, bands });
+      return { member, bands, leaks };
+    });
+    if (read.length === 0) return undefined;
+    const leakiness = read.map(({ leaks }) => sum(leaks, ({ found, ratios }) => (found ? ratios.any : 0)));
+    const anchor = read[leakiness.indexOf(Math.min(...leakiness))].bands.map(({ corrected }) => corrected);
+    const moved = new Map<Member, BandFit[]>();
+    let leaks = new Map<Member, readonly ViaLeak[]>();
+    for (const { member, bands, leaks: own } of read) {
+      const placed = this.movedTo(anchor, bands);
+      if (placed) moved.set(member, placed);
+      if (placed) leaks.set(member, own);
+    }
+    let sound = this.withoutLeaks(moved, leaks);
+    for (let pass = 1; pass < PASSES && moved.size > 2; pass++) {
+      leaks = new Map(
+        [...moved].map(([member, bands]) => {
+          const compared = this.less(fit, bands, new Map([...sound].filter(([other]) => other !== member)));
+          return [member, compared ? findLeaks(compared.fit) : (leaks.get(member) as readonly ViaLeak[])];
+        }),
+      );
+      sound = this.withoutLeaks(moved, leaks);
+    }
+    this.commons.set(fit.bands[0].model.setup, { anchor, moved, sound });
+    return { anchor, moved, sound };
+  }
+
+  /** Undefined if no member suits the scan. `itself` are the members that are this very scan, which always agrees with itself. */
+  compare(fit: ScanFit, itself: readonly Member[] = []): Compared | undefined {
+    const common = fit.hasPhase && this.members.length > itself.length ? this.commonFor(fit) : undefined;
+    if (!common) return undefined;
+    const moved = common.moved.get(itself[0]) ?? this.movedTo(common.anchor, fit.bands);
+    return moved && this.less(fit, moved, new Map([...common.sound].filter(([member]) => !itself.includes(member))));
+  }
+}

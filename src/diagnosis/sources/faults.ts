@@ -1,0 +1,88 @@
+// What each kind of fault leaks. A fault has two ways out. The wall's current crosses the open mouth of the hole, and a via
+// that has parted no longer holds the voltage down, which then shows at the copper's edges.
+import type { Complex } from "../../numerics/linalg/vector.js";
+import type { ExpectedLeak } from "./expected-leaks.js";
+import { PATTERNS } from "./hole-sources.js";
+import type { Priors } from "./priors.js";
+
+export interface Fault {
+  readonly isOpen: boolean;
+  /** Its share of the open faults, or of the others. */
+  readonly share: number;
+  /** Its moment in the hole, against that of an unplated via. */
+  readonly hole: (priors: Priors, slenderness: number) => number;
+  /** The share of its current that the via loses. */
+  readonly parted: (priors: Priors) => number;
+}
+
+/** A barrel is a round waveguide below cut-off, so what leaks at a depth, from 0 to 1, dies off on its way to the face. */
+const crackAt =
+  (depth: number): Fault["hole"] =>
+  (priors, slenderness) =>
+    priors["leak.partial"] * Math.exp(-2 * depth * priors["leak.decay"] * slenderness);
+
+export const FAULTS = {
+  unplated: { isOpen: true, share: 1 / 2, hole: () => 1, parted: () => 1 },
+  halfBarrel: { isOpen: true, share: 1 / 2, hole: (p) => p["leak.half"], parted: (p) => p["leak.halfParted"] },
+  nearCrack: { isOpen: false, share: 1 / 4, hole: crackAt(0), parted: () => 1 },
+  middleCrack: { isOpen: false, share: 1 / 4, hole: crackAt(0.5), parted: () => 1 },
+  farCrack: { isOpen: false, share: 1 / 4, hole: crackAt(1), parted: () => 1 },
+  void: { isOpen: false, share: 1 / 4, hole: crackAt(0.25), parted: () => 0 },
+} as const satisfies Record<string, Fault>;
+
+/** What a via is tested for. A test holds only if the faintest of its faults would have shown. */
+export const TESTS = {
+  open: [FAULTS.unplated, FAULTS.halfBarrel],
+  cracks: [FAULTS.nearCrack, FAULTS.middleCrack, FAULTS.farCrack],
+} as const;
+
+/** One via's matrix, row by row, or its phasors. Plain arrays, as typed ones of this size are ten times slower to make. */
+export type Small = number[];
+
+/** A Gaussian over the n amplitudes of one via's patterns. The mean is complex, and the covariance n×n and real. */
+export interface LeakPrior {
+  readonly mean: Small;
+  readonly covariance: Small;
+}
+
+/** The part of the drive that each pattern follows. */
+const DRIVEN_BY = [0, 1, 2, 2];
+
+/**
+ * The leak of a via with a fault, at the `f`th frequency. `phasor` is the scan's phase against the guide model's. Its size,
+ * up to 1, says how well that is known, and so how much of the leak is in the mean.
+ */
+export function leakPrior(via: ExpectedLeak, f: number, fault: Fault, phasor: Complex, priors: Priors): LeakPrior {
+  const hole = via.capped ? 0 : priors["leak.size"] * fault.hole(priors, via.slenderness);
+  const parted = fault.parted(priors);
+  const gains = [hole, hole, parted * priors["leak.edge"], parted * priors["leak.outer"]];
+  const drive = via.drives[f];
+  const [cos, sin] = [phasor[0] / Math.hypot(1, priors["leak.phase"]), phasor[1] / Math.hypot(1, priors["leak.phase"])];
+  const own = (a: number, b: number): number => drive[2 * a] * drive[2 * b] + drive[2 * a + 1] * drive[2 * b + 1];
+  const spread = (a: number, b: number): number => own(a, b) + priors["leak.typical"] ** 2 * via.typical[3 * a + b];
+  const [mean, covariance] = [[] as Small, [] as Small];
+  for (let i = 0; i < PATTERNS; i++) {
+    const part = DRIVEN_BY[i];
+    mean[2 * i] = gains[i] * (cos * drive[2 * part] - sin * drive[2 * part + 1]);
+    mean[2 * i + 1] = gains[i] * (cos * drive[2 * part + 1] + sin * drive[2 * part]);
+    for (let j = 0; j < PATTERNS; j++) {
+      const other = DRIVEN_BY[j];
+      covariance[PATTERNS * i + j] = gains[i] * gains[j] * (spread(part, other) - (cos * cos + sin * sin) * own(part, other));
+    }
+    covariance[(PATTERNS + 1) * i] +=
+      part < 2
+        ? hole ** 2 * (priors["leak.aside"] ** 2 * (spread(0, 0) + spread(1, 1)) + via.least)
+        : (parted * priors["leak.edgeSpread"]) ** 2 * spread(2, 2);
+  }
+  return { mean, covariance };
+}
+
+/** The mean square of each pattern's amplitude, were the via unplated. */
+export function typicalPowers(via: ExpectedLeak, priors: Priors): Float64Array {
+  const powers = new Float64Array(PATTERNS);
+  for (const f of via.drives.keys()) {
+    const { covariance } = leakPrior(via, f, FAULTS.unplated, [0, 0], priors);
+    for (let i = 0; i < PATTERNS; i++) powers[i] += covariance[(PATTERNS + 1) * i] / via.drives.length;
+  }
+  return powers;
+}
