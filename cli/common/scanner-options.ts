@@ -17,7 +17,7 @@ export interface ScannerFlags
   extends SamplingFlags,
     SetupFlags,
     Omit<ScanFlags, "frequency">,
-    Pick<ScannerOptions, "components" | "flipped" | "limits" | "tolerance" | "home" | "yes" | "baud"> {
+    Pick<ScannerOptions, "components" | "flipped" | "limits" | "tolerance" | "home" | "homeZ" | "yes" | "baud"> {
   readonly motion: string;
   readonly analyser: string;
   readonly points?: string;
@@ -54,6 +54,7 @@ export function addScannerOptions(command: Command, mandatory: boolean): Command
     .option("--tolerance <mm>", "how far from a point the probe may stop (default: 0.05)", parsePositive)
     .option("--reference-every <s>", "the time between checks for drift; 0 for none (default: 300)", parseNumber)
     .option("--home", "home the machine first")
+    .option("--home-z", "let Marlin home Z too, which a stock build does downwards, into the board")
     .option("--yes", "make the first move without asking")
     .optionsGroup("What to measure (--budget or --target-error makes the scan adaptive):")
     .option("--points <file>", "positions to visit in this order, or to choose among (default: the board's plan)")
@@ -70,6 +71,7 @@ export async function scannerOptionsFrom(flags: ScannerFlags): Promise<ScannerOp
     ...(await samplerOptionsFrom(flags)),
     ...{ motion, analyser, components, face, flipped, limits, tolerance, home, yes, baud, speed, dwell },
     points: flags.points === undefined ? undefined : await readPoints(flags.points, reading),
+    homeZ: flags.homeZ,
     frequencies: flags.frequency,
     heightMm: flags.height,
     stepMm: flags.step,

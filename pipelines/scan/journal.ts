@@ -59,6 +59,12 @@ export class Journal {
     if (flush) this.#flushedAt = performance.now();
   }
 
+  /** Takes readings out of the file again, so that a resumed scan repeats them. */
+  discard(readings: readonly Reading[]): void {
+    for (const { component, position } of readings) this.#readings.delete(keyOf(component, position));
+    writeWhole(this.#path, scanText(this.scan()));
+  }
+
   /** What has been read at some positions. By default all of it, in the order measured. */
   scan(positions = this.#positions(), only = this.#scope.components): Scan {
     const { coordinates, frequencies, components, hasPhase } = this.#scope;

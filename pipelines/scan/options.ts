@@ -60,6 +60,8 @@ export const scannerSchema = z
     tolerance: z.number().positive().default(0.05),
     /** Whether to home the machine first. */
     home: z.boolean().default(false),
+    /** Whether Marlin may home Z, or a radius, as well. A stock build does so towards the device. */
+    homeZ: z.boolean().default(false),
     /** Whether to make the first move without asking. */
     yes: z.boolean().default(false),
     /** The time between visits to the reference point. Zero makes none. */
@@ -80,6 +82,7 @@ export const scannerSchema = z
   .refine(({ board, points }) => board || points, "--points or --board is needed")
   .refine(({ points, frequencies }) => !points || frequencies, "--points needs --frequency")
   .refine(({ board, components }) => board || components, "--points needs --components")
+  .refine(({ home, homeZ }) => home || !homeZ, "--home-z needs --home")
   .refine(({ board, flipped }) => board || !flipped, "--flipped needs --board")
   .refine(
     ({ board, points }) => !board || !points || points.coordinates === "cartesian",

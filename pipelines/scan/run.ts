@@ -3,11 +3,14 @@ import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { Component } from "../../src/scan/scan.js";
 import { ANOTHER_SETUP, type Drift, describeDrift, driftFrom, NOTABLE, referenceAmong, shareOfLimit } from "./drift.js";
-import type { Job } from "./job.js";
+import { isSimulated, type Job } from "./job.js";
 import { type Journal, OTHER_NAME } from "./journal.js";
-import type { Question, ScanHooks } from "./options.js";
+import type { Question, Reading, ScanHooks } from "./options.js";
 import { type Instruments, Probe } from "./probe.js";
 import { HOME, startQuestion, turnQuestion } from "./questions.js";
+
+/** So many equal readings in a row are no measurement. Magnitudes come with few digits, and so may agree by chance. */
+const FROZEN_AFTER = { withPhase: 3, withoutPhase: 5 } as const;
 
 /** One run of a scan. It takes the readings that the journal lacks, and moves nothing until one is lacking. */
 export class Run {
@@ -22,6 +25,8 @@ export class Run {
   /** What the probe is turned to read. Undefined before the first move. */
   #component: Component | undefined;
   #checkedAt = 0;
+  /** The latest reading, and those just before it that equal it. */
+  #alike: Reading[] = [];
 
   constructor(job: Job, instruments: Instruments, journal: Journal, hooks: ScanHooks) {
     this.#job = job;
@@ -43,6 +48,7 @@ export class Run {
         if (performance.now() - this.#checkedAt > 1000 * this.#job.settings.referenceSeconds)
           await this.#revisit(component);
         const reading = { component, position, values: await this.#probe.read(component, position) };
+        this.#refuseFrozen(reading);
         this.#journal.append(reading);
         this.taken++;
         left--;
@@ -58,6 +64,22 @@ export class Run {
     if (!worst || shareOfLimit(NOTABLE, worst) <= 1) return;
     this.#hooks.onWarning?.(
       `The scan drifted: ${describeDrift(worst)}. Let the analyser warm up, and keep the cables from flexing.`,
+    );
+  }
+
+  /** Noise changes the last digits of any real reading. A simulation or a caller's own object may well be constant. */
+  #refuseFrozen(reading: Reading): void {
+    const { analyser } = this.#job.settings;
+    if (typeof analyser !== "string" || isSimulated(analyser)) return;
+    const isSame = ({ component, values }: Reading): boolean =>
+      component === reading.component && values.every((value, i) => value === reading.values[i]);
+    this.#alike = [...this.#alike.filter(isSame), reading];
+    if (this.#alike.length < FROZEN_AFTER[this.#instruments.tuning.hasPhase ? "withPhase" : "withoutPhase"]) return;
+    this.#journal.discard(this.#alike);
+    throw new InputError(
+      `it gave the very same values at ${this.#alike.length} positions in a row, which were not kept`,
+      "See that it sweeps when triggered, and that its trace is not held, paused or clipped.",
+      { place: analyser },
     );
   }
 

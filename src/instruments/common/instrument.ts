@@ -44,6 +44,8 @@ export interface DriverSettings {
   readonly baud: number;
   /** How long an answer may take, beyond the time that a move needs. */
   readonly timeoutSeconds: number;
+  /** Whether Marlin may also home the axes that lead towards the device. */
+  readonly homeZ?: boolean;
   /** Such as "S21". */
   readonly parameter: string;
   /** What is left out stays as it is set on the analyser. */

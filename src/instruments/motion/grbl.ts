@@ -13,12 +13,19 @@ const MEANINGS: Readonly<Record<string, string>> = {
   "error:8": "it is not idle",
   "error:9": "it is locked by an alarm",
   "error:20": "it lacks this command or axis",
+  "error:79": "a limit or an emergency stop has halted it",
 };
 const REHOME = "Clear the cause, then home the machine, as --home does.";
 
-/** The order of the axes in a status report and among the settings. */
-const REPORTED_AXES = "XYZABC";
-const SETTING = { inches: 13, softLimits: 20, travelOfX: 130 } as const;
+const SETTING = { idleDelay: 1, inches: 13, softLimits: 20, homesDown: 23, rateOfX: 110, travelOfX: 130 } as const;
+/** The idle delay that keeps the motors on for good. */
+const ALWAYS_ON = 255;
+/** A machine position within this of zero is zero as far as a report's digits tell, in mm. */
+const AT_ZERO = 0.01;
+const WELCOME = /^Grbl/i;
+/** grblHAL on native USB answers at once, but sends its welcome 0.2 s after the port opens, without a reset. */
+const WELCOME_SECONDS = 1;
+const RESTART_SECONDS = 3;
 /** The work offset comes in one status report of ten at rest, and of thirty otherwise. */
 const REPORTS_PER_OFFSET = 31;
 const POLL_MS = 200;
@@ -35,6 +42,10 @@ class Grbl implements Positioner {
   readonly #settings: DriverSettings;
   /** The controller's own `$n` settings. */
   readonly #stored = new Map<number, number>();
+  /** The order of the axes in a status report and among the settings, unless the build names its own. */
+  #reported = "XYZABC";
+  /** Whether the build puts machine zero at the home switches. Otherwise all travel is negative. */
+  #isZeroAtHome = false;
   #offset: Vector3 | undefined;
   #here: Vector3 = [0, 0, 0];
 
@@ -43,9 +54,17 @@ class Grbl implements Positioner {
     this.#settings = settings;
   }
 
-  /** Its answer also follows any status report that was still on its way. */
+  /** The answers also follow any status report that was still on its way. */
   async readSettings(signal?: AbortSignal): Promise<void> {
     await this.#send("$$", 0, signal);
+    await this.#send("$I", 0, signal);
+    // A grblHAL that is built to pass for GRBL names its axes only when asked for more.
+    if (this.#settings.coordinates !== "cartesian") await this.#send("$I+", 0, signal);
+    const delay = this.#stored.get(SETTING.idleDelay) ?? ALWAYS_ON;
+    if (delay === ALWAYS_ON) return;
+    this.#settings.onWarning?.(
+      `GRBL releases its motors ${delay} ms after each move, so a touch can shift the probe unseen. Set $1=${ALWAYS_ON}.`,
+    );
   }
 
   async position(signal?: AbortSignal): Promise<Vector3> {
@@ -82,7 +101,7 @@ class Grbl implements Positioner {
     return this.#moving(async () => {
       await this.#command(`G21 G90 G94 ${moveLine(this.#settings.coordinates, target, feed)}`, 0, signal);
       // A move's `ok` means only that it is queued. That of a dwell follows the end of all motion.
-      await this.#command("G4 P0.01", secondsToMove(this.#here, target, feed), signal);
+      await this.#command("G4 P0.01", this.#secondsTo(target, feed), signal);
     });
   }
 
@@ -91,7 +110,7 @@ class Grbl implements Positioner {
     this.#offset = undefined;
   }
 
-  /** A build puts its home at either end of an axis, so the side on which the probe stands is the one that exists. */
+  /** The travel lies on one side of machine zero: that on which the probe stands, or at zero the one that the build implies. */
   async limits(signal?: AbortSignal): Promise<TravelLimits | undefined> {
     if (!this.#stored.get(SETTING.softLimits)) return undefined;
     const here = await this.position(signal);
@@ -99,7 +118,9 @@ class Grbl implements Positioner {
       const travel = Math.abs(this.#stored.get(SETTING.travelOfX + reported) || Number.POSITIVE_INFINITY);
       const offset = this.#offset?.[axis] ?? 0;
       const machine = here[axis] + offset;
-      return [(machine > 1e-6 ? 0 : -travel) - offset, (machine < -1e-6 ? 0 : travel) - offset];
+      const homesDown = ((this.#stored.get(SETTING.homesDown) ?? 0) >> reported) & 1;
+      const isPositive = Math.abs(machine) > AT_ZERO ? machine > 0 : this.#isZeroAtHome && homesDown;
+      return isPositive ? [0 - offset, travel - offset] : [-travel - offset, 0 - offset];
     });
   }
 
@@ -108,7 +129,16 @@ class Grbl implements Positioner {
   }
 
   #axes(): number[] {
-    return [...AXIS_LETTERS[this.#settings.coordinates]].map((letter) => REPORTED_AXES.indexOf(letter));
+    return [...AXIS_LETTERS[this.#settings.coordinates]].map((letter) => this.#reported.indexOf(letter));
+  }
+
+  /** Each axis has a top speed, to which the controller slows a move without saying so. */
+  #secondsTo(target: Vector3, feed: number): number {
+    const atHalfRate = this.#axes().map((reported, axis) => {
+      const perMinute = this.#stored.get(SETTING.rateOfX + reported) || Number.POSITIVE_INFINITY;
+      return (120 * Math.abs(target[axis] - this.#here[axis])) / perMinute;
+    });
+    return Math.max(secondsToMove(this.#here, target, feed), ...atHalfRate);
   }
 
   #axesIn(report: string, label: string): Vector3 | undefined {
@@ -122,8 +152,10 @@ class Grbl implements Positioner {
   #hear(line: string): void {
     const setting = /^\$(\d+)=([\d.-]+)/.exec(line);
     if (setting) this.#stored.set(Number(setting[1]), Number(setting[2]));
+    this.#reported = /^\[AXS:\d+:([A-Z]+)/.exec(line)?.[1] ?? this.#reported;
+    this.#isZeroAtHome ||= /^\[OPT:[^,]*Z/.test(line);
     if (line.startsWith("ALARM")) throw this.#link.fault(`the controller raised ${explained(line)}`, REHOME);
-    if (/^Grbl/i.test(line)) throw this.#link.fault("the controller was reset, and may have lost its position", REHOME);
+    if (WELCOME.test(line)) throw this.#link.fault("the controller was reset, and may have lost its position", REHOME);
   }
 
   /** Hears what came unasked, so that an old line is never taken for an answer. */
@@ -175,8 +207,26 @@ class Grbl implements Positioner {
   }
 }
 
+/** After a limit alarm GRBL is silent until it is reset. It then stays locked, so the reset moves nothing. */
+async function wake(
+  link: Link,
+  { timeoutSeconds, onWarning }: DriverSettings,
+  signal?: AbortSignal,
+): Promise<string[]> {
+  const heard = await greet(link, STATUS, /^</, timeoutSeconds, signal);
+  if (heard) return heard;
+  link.write(RESET);
+  const afterReset = (await greet(link, STATUS, /^</, RESTART_SECONDS, signal)) ?? link.timedOut(STATUS);
+  onWarning?.("GRBL answered only after a reset, as it does once a limit has tripped. Check the machine.");
+  return afterReset;
+}
+
 export async function openGrbl(link: Link, settings: DriverSettings, signal?: AbortSignal): Promise<Positioner> {
-  await greet(link, STATUS, /^</, settings.timeoutSeconds, signal);
+  const heard = await wake(link, settings, signal);
+  const until = deadlineIn(WELCOME_SECONDS);
+  while (!heard.some((line) => WELCOME.test(line)) && performance.now() < until) {
+    heard.push((await link.lineBy(until, signal)) ?? "");
+  }
   const grbl = new Grbl(link, settings);
   await grbl.readSettings(signal);
   return grbl;

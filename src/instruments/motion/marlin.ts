@@ -1,5 +1,7 @@
 import { byAxis, type Vector3 } from "../../numerics/vector3.js";
+import { quoted } from "../../runtime/words.js";
 import { AXIS_LETTERS, moveLine } from "../../sampling/dialect.js";
+import type { CoordinateSystem } from "../../scan/scan.js";
 import type { DriverSettings, Positioner, TravelLimits } from "../common/instrument.js";
 import { deadlineIn, type Link } from "../link/link.js";
 import { greet, HOMING_SECONDS, secondsToMove } from "./timing.js";
@@ -10,6 +12,12 @@ const BUSY_PATIENCE = 10;
 /** The errors of the framing, which a request to resend follows. */
 const GARBLED = /checksum|line number/i;
 const REHOME = "Clear the cause, restart the controller, then home the machine, as --home does.";
+const STORE_ZERO = "For a zero that lasts, home by hand, and then store it with M206 and M500.";
+/** Its reports have two decimals. */
+const LAST_DIGIT = 0.011;
+
+/** Stock Marlin homes towards the least position, which for Z or a radius is where the device lies. */
+const SAFE_TO_HOME: Record<CoordinateSystem, string> = { cartesian: "X Y", spherical: "A C", cylindrical: "C" };
 
 /** A number and a checksum, so that noise on the cable cannot change a move. */
 function framed(number: number, command: string): string {
@@ -30,6 +38,7 @@ class Marlin implements Positioner {
   }
 
   async prepare(signal?: AbortSignal): Promise<void> {
+    await this.#identify(signal);
     // The first may be missing from a build. The last keeps the motors on while the operator turns the probe.
     for (const command of ["G21", "G90", "M84 S0"]) await this.#send(command, 0, signal);
   }
@@ -49,21 +58,53 @@ class Marlin implements Positioner {
     });
   }
 
-  home(signal?: AbortSignal): Promise<void> {
-    return this.#moving(() => this.#command("G28", HOMING_SECONDS, signal));
+  /** Homing clears a zero that `G92` set. The soft endstops move with the zero, and so give that away. */
+  async home(signal?: AbortSignal): Promise<void> {
+    const { coordinates, homeZ, onWarning } = this.#settings;
+    // This refuses a build without these axes, to which the command below would mean all that it has.
+    await this.position(signal);
+    const before = await this.#endstops(signal);
+    await this.#moving(() => this.#command(homeZ ? "G28" : `G28 ${SAFE_TO_HOME[coordinates]}`, HOMING_SECONDS, signal));
+    const after = await this.#endstops(signal);
+    if (!before || !after) return onWarning?.(`Homing clears any zero that was set by G92. ${STORE_ZERO}`);
+    const lost = byAxis((axis) => before.lows[axis] - after.lows[axis]);
+    if (lost.every((shift) => Math.abs(shift) < LAST_DIGIT)) return;
+    // With the shift put back, a second try is refused too. It is right only if it was set on a homed machine.
+    const words = (await this.position(signal)).map(
+      (value, axis) => `${AXIS_LETTERS[coordinates][axis]}${(value + lost[axis]).toFixed(2)}`,
+    );
+    await this.#command(`G92 ${words.join(" ")}`, 0, signal);
+    const remedy = `Set the zero again, and scan without --home. ${STORE_ZERO}`;
+    throw this.#link.fault("the zero was set by G92, which does not outlast homing", remedy);
   }
 
   /** The soft endstops, which would clip a move and not refuse it. */
   async limits(signal?: AbortSignal): Promise<TravelLimits | undefined> {
-    const report = (await this.#send("M211", 0, signal)).join(" ");
-    const [, low, high] = /Min:(.*)Max:(.*)/.exec(report) ?? [];
-    if (!high || /\boff\b|\bS0\b/i.test(report)) return undefined;
-    const [lows, highs] = [this.#axesIn(low), this.#axesIn(high)];
-    return [...lows, ...highs].every(Number.isFinite) ? lows.map((value, axis) => [value, highs[axis]]) : undefined;
+    const endstops = await this.#endstops(signal);
+    return endstops?.areOn ? endstops.lows.map((low, axis) => [low, endstops.highs[axis]]) : undefined;
   }
 
   close(): Promise<void> {
     return this.#link.close();
+  }
+
+  /** Other firmware reads the same codes otherwise: to Klipper, `M84 S0` is "motors off", and `M410` is nothing. */
+  async #identify(signal?: AbortSignal): Promise<void> {
+    const report = (await this.#send("M115", 0, signal)).join(" ");
+    const name = /FIRMWARE_NAME: ?(\S+)/.exec(report)?.[1];
+    if (!name) this.#settings.onWarning?.("The controller does not name its firmware, which is taken to be Marlin.");
+    if (!name || /marlin/i.test(report)) return;
+    const remedy = "Drive it through a program of your own, with --motion exec:COMMAND.";
+    throw this.#link.fault(`the firmware is ${quoted(name)}, and this driver is safe only with Marlin`, remedy);
+  }
+
+  /** In work coordinates, whether they are on or not. */
+  async #endstops(signal?: AbortSignal): Promise<{ lows: Vector3; highs: Vector3; areOn: boolean } | undefined> {
+    const report = (await this.#send("M211", 0, signal)).join(" ");
+    const [, low = "", high = ""] = /Min:(.*)Max:(.*)/.exec(report) ?? [];
+    const [lows, highs] = [this.#axesIn(low), this.#axesIn(high)];
+    if (![...lows, ...highs].every(Number.isFinite)) return undefined;
+    return { lows, highs, areOn: !/\boff\b|\bS0\b/i.test(report) };
   }
 
   #axesIn(text: string): Vector3 {
@@ -124,7 +165,12 @@ class Marlin implements Positioner {
 }
 
 export async function openMarlin(link: Link, settings: DriverSettings, signal?: AbortSignal): Promise<Positioner> {
-  await greet(link, "M110 N0\n", /^ok\b/, settings.timeoutSeconds, signal);
+  const heard = (await greet(link, "M110 N0\n", /^ok\b/, settings.timeoutSeconds, signal)) ?? link.timedOut("M110");
+  if (heard.includes("start") && !settings.homeZ) {
+    settings.onWarning?.(
+      "Marlin restarted as its port opened, so an axis that is not homed counts from where it stands.",
+    );
+  }
   const marlin = new Marlin(link, settings);
   await marlin.prepare(signal);
   return marlin;

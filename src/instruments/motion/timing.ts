@@ -17,7 +17,7 @@ const QUIET_SECONDS = 0.1;
 
 /**
  * Opening a serial port restarts many controllers, which are then deaf for a moment. This asks until one answers, and
- * then lets its start-up messages pass.
+ * gives all that it said up to a pause; or `undefined` if it never answers.
  */
 export async function greet(
   link: Link,
@@ -25,14 +25,17 @@ export async function greet(
   answer: RegExp,
   seconds: number,
   signal?: AbortSignal,
-): Promise<void> {
+): Promise<string[] | undefined> {
   const deadline = deadlineIn(seconds);
-  for (let answered = false; !answered; ) {
-    if (performance.now() > deadline) link.timedOut(question.trim());
+  const heard: string[] = [];
+  while (!heard.some((line) => answer.test(line))) {
+    if (performance.now() > deadline) return undefined;
     link.write(question);
     for (let until = deadlineIn(GREETING_SECONDS); performance.now() < Math.min(until, deadline); ) {
-      if (!answer.test((await link.lineBy(until, signal)) ?? "")) continue;
-      [answered, until] = [true, deadlineIn(QUIET_SECONDS)];
+      const line = await link.lineBy(until, signal);
+      if (line) heard.push(line);
+      if (line && answer.test(line)) until = deadlineIn(QUIET_SECONDS);
     }
   }
+  return heard;
 }

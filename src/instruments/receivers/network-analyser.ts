@@ -62,7 +62,7 @@ export function networkAnalyser(scpi: Scpi, name: keyof typeof FAMILIES): Sweepe
         points: await scpi.number("SENS1:SWE:POIN?", signal),
       };
     },
-    async take(points, signal) {
+    async take({ points }, signal) {
       // A trigger that was ignored leaves the last position's data in place, and shows only as an error.
       await scpi.complete([family.sweep], signal);
       return scpi.numbers(family.data, 2 * points, signal);

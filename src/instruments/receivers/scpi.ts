@@ -49,12 +49,13 @@ export class Scpi {
     return this.errors(signal);
   }
 
-  /** Sends commands, waits until their work is done, and refuses any error. */
-  async complete(commands: readonly (string | undefined)[], signal?: AbortSignal): Promise<void> {
+  /** Sends commands, and waits until their work is done. False after an error that is `expected`; any other is a fault. */
+  async complete(commands: readonly (string | undefined)[], signal?: AbortSignal, expected?: RegExp): Promise<boolean> {
     this.send(...commands);
     const done = await this.ask("*OPC?", signal);
-    const [error] = Number(done) === 1 ? await this.errors(signal) : [`${done} for *OPC?`];
-    if (!error) return;
+    const errors = Number(done) === 1 ? await this.errors(signal) : [`${done} for *OPC?`];
+    const error = errors.find((entry) => !expected?.test(entry));
+    if (!error) return errors.length === 0;
     const problem = `the analyser answered ${error} after ${commands.filter(Boolean).join("; ")}`;
     throw this.link.fault(problem, "Check that the driver is that of its family, and that it can do what is asked.");
   }
@@ -85,7 +86,7 @@ export class Scpi {
     while (text.trim() === "") text = String(await bytes(1));
     if (text !== "#") {
       while (!text.endsWith("\n")) text += await bytes(1);
-      return text.split(",").map((cell) => cell.replace(/[[\]\s]/g, ""));
+      return text.split(",").map((cell) => cell.trim());
     }
     const size = Number(String(await bytes(Number(String(await bytes(1))) || 0)));
     const block = await bytes(size || 0);

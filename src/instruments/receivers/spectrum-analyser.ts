@@ -5,6 +5,8 @@ import type { Sweeper } from "./swept.js";
 /** As a share of the frequency. It holds the tone of a source that shares no reference with the analyser. */
 const SPAN = 1e-4;
 const INPUT_OHMS = 50;
+/** At a weak spot, nothing may stand out of the noise by the marker's peak excursion. */
+const NO_PEAK = /^-200\b|no peak/i;
 
 /** The peak voltage of the strongest tone near each frequency, without phase. */
 export function spectrumAnalyser(scpi: Scpi): Sweeper {
@@ -23,9 +25,12 @@ export function spectrumAnalyser(scpi: Scpi): Sweeper {
       const centre = await scpi.number("FREQ:CENT?", signal);
       return { start: centre, stop: centre, points: 1 };
     },
-    async take(_points, signal) {
+    async take({ start }, signal) {
       await scpi.complete(["INIT:IMM"], signal);
-      await scpi.complete(["CALC:MARK1:MAX"], signal);
+      // A failed search leaves the marker wherever it was. The tone, if there is one, is nearest the centre.
+      if (!(await scpi.complete(["CALC:MARK1:MAX"], signal, NO_PEAK))) {
+        await scpi.complete([`CALC:MARK1:X ${start}`], signal);
+      }
       const dBm = await scpi.number("CALC:MARK1:Y?", signal);
       return [Math.sqrt(2 * INPUT_OHMS * 1e-3 * 10 ** (dBm / 10)), 0];
     },

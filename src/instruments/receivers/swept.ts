@@ -17,11 +17,11 @@ export interface Sweeper {
   prepare(signal?: AbortSignal): Promise<void>;
   /** Gives the sweep that the instrument then reports. */
   select(sweep: Sweep, signal?: AbortSignal): Promise<Sweep>;
-  /** Runs a new sweep to its end, and gives a real and an imaginary part for each of its points. */
-  take(points: number, signal?: AbortSignal): Promise<number[]>;
+  /** Runs the selected sweep anew to its end, and gives a real and an imaginary part for each of its points. */
+  take(sweep: Sweep, signal?: AbortSignal): Promise<number[]>;
 }
 
-function frequencyAt({ start, stop, points }: Sweep, index: number): number {
+export function frequencyAt({ start, stop, points }: Sweep, index: number): number {
   return index === 0 ? start : start + ((stop - start) * index) / (points - 1);
 }
 
@@ -35,7 +35,7 @@ function sweepOf(band: readonly number[]): Sweep {
 
 /** A receiver that takes evenly spaced frequencies in one sweep, and any others in a sweep each. */
 export function sweptReceiver(link: Link, sweeper: Sweeper): Receiver {
-  let bands: { readonly asked: Sweep; readonly points: number; readonly used: number }[] = [];
+  let bands: { readonly asked: Sweep; readonly set: Sweep; readonly used: number }[] = [];
   return {
     async tune(wanted, signal) {
       await sweeper.prepare(signal);
@@ -45,7 +45,7 @@ export function sweptReceiver(link: Link, sweeper: Sweeper): Receiver {
       for (const band of even && sweeper.sweepsBands ? [wanted] : wanted.map((hz) => [hz])) {
         const asked = sweepOf(band);
         const set = await sweeper.select(asked, signal);
-        bands.push({ asked, points: set.points, used: band.length });
+        bands.push({ asked, set, used: band.length });
         for (const [i, hz] of band.entries()) {
           const frequency = frequencyAt(set, i);
           if (!findFrequency([{ frequency }], hz)) {
@@ -59,9 +59,9 @@ export function sweptReceiver(link: Link, sweeper: Sweeper): Receiver {
     },
     async read(_component, _position, signal) {
       const values: number[] = [];
-      for (const { asked, points, used } of bands) {
+      for (const { asked, set, used } of bands) {
         if (bands.length > 1) await sweeper.select(asked, signal);
-        values.push(...(await sweeper.take(points, signal)).slice(0, 2 * used));
+        values.push(...(await sweeper.take(set, signal)).slice(0, 2 * used));
       }
       return Float64Array.from(values);
     },

@@ -42,7 +42,7 @@ describe("the route", () => {
   ])("with %j is refused before the first move", async (options, message) => {
     const { scan, table, top } = await rig();
     await expect(scan(options)).rejects.toThrow(message);
-    expect(table.heard.filter((line) => line !== "$$")).toEqual([]);
+    expect(table.heard.filter((line) => !["$$", "$I"].includes(line))).toEqual([]);
     expect(readdirSync(top.path()).filter((name) => name.startsWith("scan.csv"))).toEqual([]);
   });
 
