@@ -7,7 +7,7 @@ export function register(program: Command): void {
     .command("convert")
     .description("write a scanner's or solver's file as the scan CSV, or a pattern in another format")
     .argument("<file...>", "a file or folder, or several files that together are one scan")
-    .requiredOption("--out <file>", "a scan (.csv, .csv.gz) or a pattern (.csv, .ffd, .ffs, .ffe, .cut)");
+    .requiredOption("--out <file>", "a scan (.csv, .csv.gz) or a pattern (.csv, .ffd, .ffs, .ffe, .cut, .sph)");
   addScanOptions(command)
     .addHelpText(
       "after",

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { inspect } from "../../pipelines/inspect/inspect.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { readPatterns } from "../../src/formats/scan/read-patterns.js";
-import { wavenumberAt } from "../../src/numerics/constants.js";
+import { ETA, wavenumberAt } from "../../src/numerics/constants.js";
 import { bestGain, errorDb, scaled } from "../../src/numerics/linalg/vector.js";
 import { packagePath } from "../../src/runtime/package.js";
 import { requirePhase } from "../../src/scan/select.js";
@@ -71,9 +71,10 @@ describe.skipIf(!existsSync(outside))("files written by other people", () => {
     expect(Math.abs(frequencies[0].directivity_dbi - 2.15)).toBeLessThan(0.15);
   });
 
-  it("TICRA's horn is polarised along x, and normalised to 4π", async () => {
+  it("TICRA's horn is polarised along x, and radiates 4π watts", async () => {
     const [{ theta, eTheta, ePhi }] = await readPatterns(join(outside, "ticra-cut", "ticra_hpol_horn.cut"), {
       frequency: 1e10,
+      probeFactor: 1 / Math.sqrt(2 * ETA),
     });
     expect([eTheta[0], eTheta[1], ePhi[4], ePhi[5]].map((value) => value.toFixed(4))).toEqual([
       "-12.2297",

@@ -8,6 +8,7 @@ import { joined, norm } from "../../numerics/linalg/vector.js";
 import { hertzPer, toDegrees } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { Lines } from "../lines.js";
+import { chosenDataset } from "../samples/datasets.js";
 import { SampleRows } from "../samples/sample-rows.js";
 import { nominalRadius, type Samples, type TextSource } from "../samples/samples.js";
 
@@ -43,7 +44,8 @@ function readModes(lines: Lines, { warn }: TextSource): Modes {
   if (/rotation.*=.*[1-9]/i.test(header[3] ?? ""))
     warn("the waves have axes of their own; the pattern's angles stay in that frame");
   // HFSS adds a ninth line, which holds the frequency in Hz.
-  const ninth = /^\S+$/.test(lines.peek() ?? "") ? lines.numbers(1, "the frequency")[0] : undefined;
+  const stated = /^(?:frequency\s+)?(\S+)$/i.exec(lines.peek() ?? "")?.[1];
+  const [ninth] = stated && lines.next() ? lines.numbersOf(stated) : [];
   const orders = range(-most, most + 1).map((m) => new Float64Array(4 * (degree - lowestDegree(m) + 1)));
   for (let order = 0; order <= most; order++) {
     if (lines.numbers(2, `the heading of order ${order}`)[0] !== order)
@@ -59,15 +61,27 @@ function readModes(lines: Lines, { warn }: TextSource): Modes {
   return { frequency: ninth ?? frequencyIn([0, 1, 3].map((i) => header[i]).join("\n")) ?? Number.NaN, degree, orders };
 }
 
+/** Sets that their frequencies do not tell apart cannot be read together. */
+function chosenSets(sets: readonly Modes[], source: TextSource): readonly Modes[] {
+  const chosen = chosenDataset(
+    sets.map((_, i) => `${i + 1}`),
+    source,
+  );
+  if (chosen !== undefined) return [sets[chosen]];
+  const frequencies = new Set(sets.map(({ frequency }) => frequency).filter((hz) => hz > 0));
+  if (sets.length === 1 || frequencies.size === sets.length) return sets;
+  source.warn(
+    `the file holds ${sets.length} sets of waves without frequencies of their own; the first was read, and --dataset picks another`,
+  );
+  return [sets[0]];
+}
+
 /** TICRA spherical waves, as their pattern at a step of 2°, or finer where their degree needs it. */
 export function readSph(source: TextSource): Samples[] {
   const lines = new Lines(source);
   const sets: Modes[] = [];
   while (lines.peek() !== undefined) sets.push(readModes(lines, source));
-  const known = sets.length === 1 || sets.every(({ frequency }) => frequency > 0);
-  if (!known)
-    source.warn(`the file holds ${sets.length} sets of waves without their frequencies; only the first was read`);
-  return (known ? sets : [sets[0]]).map((modes) => {
+  return chosenSets(sets, source).map((modes) => {
     const steps = [90, 180, 360, 720].find((count) => count > modes.degree) ?? 720;
     const { theta, phi, eTheta, ePhi } = modeRadiation(modes).pattern(sphereGrid(steps));
     const rows = new SampleRows(source, "spherical", ["etheta", "ephi"]);

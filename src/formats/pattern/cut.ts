@@ -1,4 +1,5 @@
 import type { Pattern } from "../../em/farfield/pattern.js";
+import { ETA, wavenumberAt } from "../../numerics/constants.js";
 import { DEGREE, hertzPer, LENGTH_UNITS } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { Lines } from "../lines.js";
@@ -10,6 +11,9 @@ import { RADIAL_LEFT_OUT } from "../samples/samples.js";
 import { fromCircular, turnedBy } from "./bases.js";
 import { Directions, leadingNumbers } from "./directions.js";
 import { latticeOf, numberRow, stepOf } from "./lattice.js";
+
+/** TICRA's fields are in √W: a far field is r·E/√(2η), whose square is the power per steradian, and a near field E/(k·√(2η)). */
+const VOLTS_PER_ROOT_WATT = Math.sqrt(2 * ETA);
 
 /** Start, step, count, fixed angle, ICOMP, ICUT and perhaps NCOMP. */
 function isCutHeader(numbers: readonly number[] = []): boolean {
@@ -81,6 +85,13 @@ function readSets(source: TextSource): CutSet[] {
   return sets;
 }
 
+/** In volts, or in V/m where the options place the cuts on a surface. A frequency that is missing is refused later. */
+function inSiUnits(set: CutSet, { options }: TextSource): CutSet {
+  const isNear = (options.radiusMm ?? options.planeZMm) !== undefined;
+  const unit = VOLTS_PER_ROOT_WATT * (isNear ? wavenumberAt(set.frequency ?? options.frequency ?? 0) : 1);
+  return { ...set, points: set.points.map((point) => ({ ...point, parts: point.parts.map((part) => unit * part) })) };
+}
+
 function onSphere({ frequency, points }: CutSet, source: TextSource): Samples {
   const rows = new Directions(source, frequency);
   for (const { line, along, phi, parts } of points) rows.add(line, along, phi, parts.slice(0, 4));
@@ -105,7 +116,7 @@ function onPlane({ frequency, points }: CutSet, z: number, source: TextSource): 
   return rows.finish(frequency);
 }
 
-/** TICRA cuts, with the file's own numbers. They lie on a sphere, unless the options give the z of a plane. */
+/** TICRA cuts. They lie on a sphere, unless the options give the z of a plane. */
 export function readCut(source: TextSource): Samples[] {
   const sets = readSets(source);
   const numbers = sets.map((_, i) => `${i + 1}`);
@@ -115,9 +126,9 @@ export function readCut(source: TextSource): Samples[] {
     throw new InputError(`the file holds ${sets.length} sets of cuts, without their frequencies`, remedy);
   }
   const { planeZMm } = source.options;
-  return (chosen === undefined ? sets : [sets[chosen]]).map((set) =>
-    planeZMm === undefined ? onSphere(set, source) : onPlane(set, planeZMm / 1000, source),
-  );
+  return (chosen === undefined ? sets : [sets[chosen]])
+    .map((set) => inSiUnits(set, source))
+    .map((set) => (planeZMm === undefined ? onSphere(set, source) : onPlane(set, planeZMm / 1000, source)));
 }
 
 /** Polar cuts of Eθ and Eφ, each titled with its frequency. */
@@ -126,7 +137,8 @@ export function cutText(patterns: readonly Pattern[]): string {
     const { thetas, phis, at } = latticeOf(pattern, false);
     return phis.map((phi, column) => {
       const header = `${numberRow([thetas[0], stepOf(thetas)])} ${thetas.length} ${numberRow([phi])} 1 1 2`;
-      return `Field data in cuts, ${pattern.frequency} Hz\n${header}\n${thetas.map((_, row) => numberRow(at(row, column))).join("\n")}\n`;
+      const rows = thetas.map((_, row) => numberRow(at(row, column).map((volts) => volts / VOLTS_PER_ROOT_WATT)));
+      return `Field data in cuts, ${pattern.frequency} Hz\n${header}\n${rows.join("\n")}\n`;
     });
   });
   return cuts.join("");

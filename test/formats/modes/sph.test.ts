@@ -21,12 +21,27 @@ test.each([
   [[0, 0, 1], header("Frequency = 2.99792458E+009 Hz") + Z_DIPOLE],
   [[1, 0, 0], header("Freq [GHz]: 2.99792458") + body("0 0", `${-H} 0`, `${H} 0`)],
   [[0, 1, 0], `${header("none")}${FREQUENCY}\n${body("0 0", `0 ${-H}`, `0 ${-H}`)}`],
+  [[0, 0, 1], `${header("none")}Frequency ${FREQUENCY}\n${Z_DIPOLE}`],
 ])("the waves of a dipole along %s have its pattern, with its phase", async (along, text) => {
   const [pattern] = await read(text);
   expect(pattern.frequency).toBeCloseTo(FREQUENCY, 0);
   expect(errorDb(...patternPair([{ at: [0, 0, 0], along }], pattern, (theta) => theta % 0.5 < 0.04))).toBeLessThan(
     -150,
   );
+});
+
+test.each(["none", "3 GHz"])("each of several sets can be picked, where their headers say %s", async (stated) => {
+  const text = [1, 2].map((size) => header(stated) + body(`${size} 0`, "0 0", "0 0")).join("");
+  const peak = async (dataset) => Math.max(...(await read(text, { frequency: 3e9, dataset }))[0].eTheta.map(Math.abs));
+  expect([(await peak("2")) / (await peak("1")), await peak(undefined)]).toEqual([2, await peak("1")]);
+  expect(await refusal(peak("3"))).toMatch(/no dataset "3"/);
+});
+
+test("waves and cuts of one antenna agree: a dipole of 4π watts has cuts whose square is its directivity", async () => {
+  const [waves] = await read(header("3 GHz") + body("1 0", "0 0", "0 0"));
+  const [cut] = await read(`Broadside, 3 GHz\n90 1 1 0 1 1 2\n${Math.sqrt(1.5)} 0 0 0\n`);
+  const broadside = 2 * waves.theta.findIndex((theta) => Math.abs(theta - Math.PI / 2) < 1e-9);
+  expect(Math.hypot(...waves.eTheta.subarray(broadside, broadside + 2))).toBeCloseTo(cut.eTheta[0], 9);
 });
 
 const SOURCES = [{ at: [0.02, -0.03, 0.01], along: [0.6, 0.8, 0], moment: [0.4, 1] }];

@@ -5,9 +5,11 @@ import { inspect } from "../../../pipelines/inspect/inspect.js";
 import { writePatterns } from "../../../src/formats/pattern/write.js";
 import { readScan } from "../../../src/formats/scan/read.js";
 import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
-import { ETA, SPEED_OF_LIGHT } from "../../../src/numerics/constants.js";
+import { ETA, SPEED_OF_LIGHT, wavenumberAt } from "../../../src/numerics/constants.js";
 import { expectClose, fileWith, fixture, fixtureText, folderWith, refusal } from "../support.js";
 
+/** TICRA's unit of a far field, in volts. */
+const ROOT_WATT = Math.sqrt(2 * ETA);
 const range = (count, step) => Array.from({ length: count }, (_, i) => i * step);
 
 /** A dipole along x, as in the fixtures. */
@@ -48,9 +50,8 @@ describe("reading", () => {
   it.each(["plain.ffd", "version2.ffs", "shifted.ffs", "extra-columns.ffe", "ludwig.cut", "circular.cut"])(
     "%s gives the dipole",
     async (name) => {
-      expectPatterns(await readPatterns(fileWith(fixtureText(`patterns/${name}`), "unnamed"), { frequency: 3e9 }), [
-        coarse(),
-      ]);
+      const options = { frequency: 3e9, probeFactor: name.endsWith(".cut") ? 1 / ROOT_WATT : undefined };
+      expectPatterns(await readPatterns(fileWith(fixtureText(`patterns/${name}`), "unnamed"), options), [coarse()]);
     },
   );
 
@@ -85,11 +86,21 @@ describe("reading", () => {
 });
 
 describe("TICRA cuts", () => {
+  const inTicraUnits = (hz) => (voltsPerMetre) => voltsPerMetre / (wavenumberAt(hz) * ROOT_WATT);
+
+  it("are written as the roots of watts per steradian, and read back", async () => {
+    const patterns = [coarse(), coarse(12586666666.7, 1e-9)];
+    const path = written("a.CUT", patterns);
+    // On its axis the field is 2 − j volts.
+    expect(Math.hypot(...numberLines(path)[1]) ** 2).toBeCloseTo(5 / (2 * ETA), 15);
+    expectPatterns(await readPatterns(path), patterns, 4 * Number.EPSILON);
+  });
+
   it("of several sets without frequencies need one picked", async () => {
     const read = (dataset) => readPatterns(fixture("cases/three.cut"), { frequency: 12e9, dataset });
     expect(await refusal(read(undefined))).toMatch(/3 sets of cuts.*--dataset/);
     expect(await refusal(read("4"))).toMatch(/no dataset "4"/);
-    for (const set of [1, 2, 3]) expect(Math.max(...(await read(`${set}`))[0].eTheta)).toBeCloseTo(set, 5);
+    for (const set of [1, 2, 3]) expect(Math.max(...(await read(`${set}`))[0].eTheta) / ROOT_WATT).toBeCloseTo(set, 5);
   });
 
   it("of a near field need their surface, and on a plane give x, y and z components", async () => {
@@ -97,14 +108,21 @@ describe("TICRA cuts", () => {
     expect(await refusal(readPatterns(path, { frequency: 3e10 }))).toMatch(/--radius.*--plane-z/);
     const [{ points, components }] = (await readScan(path, { frequency: 3e10, planeZMm: 50 })).maps;
     expectClose([...points.subarray(0, 3), ...points.subarray(63, 66)], [-0.2, 0, 0.05, 0, -0.2, 0.05]);
-    expectClose([components.ex[42], components.ey[42], components.ez[0]], [Math.exp(-4), 0, -0.1], 1e-7);
+    expectClose(
+      [components.ex[42], components.ey[42], components.ez[0]].map(inTicraUnits(3e10)),
+      [Math.exp(-4), 0, -0.1],
+      1e-7,
+    );
   });
 
   it("on a plane turn ρ and φ components, along a circle", async () => {
     const text = "Circle\n0 90 2 5 1 2 3\n1 0 0 2 3 0\n1 0 0 2 3 0\n";
     const [{ points, components }] = (await readScan(fileWith(text), { frequency: 1e9, planeZMm: 0, lengthUnit: "mm" }))
       .maps;
-    expectClose([...points, ...components.ex, ...components.ey], [0.005, 0, 0, 0, 0.005, 0, 1, 0, 0, -2, 0, 2, 1, 0]);
+    expectClose(
+      [...points, ...[...components.ex, ...components.ey].map(inTicraUnits(1e9))],
+      [0.005, 0, 0, 0, 0.005, 0, 1, 0, 0, -2, 0, 2, 1, 0],
+    );
   });
 });
 
@@ -134,7 +152,7 @@ describe("CST's far-field text", () => {
 });
 
 describe("writing", () => {
-  it.each(["csv", "csv.gz", "ffd", "ffs", "ffe", "CUT"])(".%s comes back to the last digit", async (extension) => {
+  it.each(["csv", "csv.gz", "ffd", "ffs", "FFE"])(".%s comes back to the last digit", async (extension) => {
     for (const thetas of [range(7, 30), range(4, 22.5)]) {
       const patterns = [3e9, 12586666666.7].map((frequency, i) =>
         dipole(frequency, thetas, range(48, 7.5), 10 ** (-9 * i)),
