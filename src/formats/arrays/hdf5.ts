@@ -1,10 +1,37 @@
-import h5wasm, { type File } from "h5wasm";
+import { range } from "d3-array";
+import h5wasm, { type Dataset, type File } from "h5wasm";
 import { InputError } from "../../runtime/errors.js";
+import { quoted } from "../../runtime/words.js";
 import { numberBudget, sizeOf, stridesOf, type Variable } from "./variable.js";
 
 /** HDF5's classes of data. */
-const [INTEGER, FLOAT] = [0, 1];
+const [INTEGER, FLOAT, COMPLEX] = [0, 1, 11];
+/** Filters from this number on, such as LZF and Blosc, are plug-ins. */
+const FIRST_PLUGIN = 256;
 const MOST_ENTRIES = 10_000;
+
+/** How many numbers each element of a dataset has: one, a real and an imaginary part, or none that can be read. */
+function partCount({ metadata }: Dataset): number {
+  if (metadata.type === COMPLEX) return metadata.size >= 8 ? 2 : 0;
+  const members = metadata.compound_type?.members ?? [];
+  const types = /^re?(al)? i(m|mag)?$/i.test(members.map(({ name }) => name).join(" ")) ? members : [metadata];
+  return types.every(({ type, size }) => type === INTEGER || (type === FLOAT && size >= 4)) ? types.length : 0;
+}
+
+/** The real parts as they are stored, and any imaginary ones. */
+function partsOf(dataset: Dataset, shape: readonly number[]): Float64Array[] {
+  const { type, size, littleEndian } = dataset.metadata;
+  const [count, length] = [partCount(dataset), sizeOf(shape)];
+  const value = length > 0 ? dataset.value : [];
+  if (type === COMPLEX && value instanceof Uint8Array) {
+    // The library gives HDF5 2's own complex type as bytes.
+    const view = new DataView(value.buffer, value.byteOffset, value.length);
+    const read = (size === 8 ? view.getFloat32 : view.getFloat64).bind(view);
+    return [0, 0.5].map((half) => Float64Array.from({ length }, (_, i) => read((i + half) * size, littleEndian)));
+  }
+  const items = (shape.length > 0 ? value : [value]) as ArrayLike<number[]>;
+  return range(count).map((part) => Float64Array.from(items, (item) => Number(count > 1 ? item[part] : item)));
+}
 
 /** An open HDF5 file. Paths have no leading slash. */
 export class Hdf5 {
@@ -32,20 +59,40 @@ export class Hdf5 {
     return [value ?? []].flat().map((item) => (typeof item === "string" ? item : Number(item)));
   }
 
-  /** A dataset of real numbers, or of pairs of a real and an imaginary part. */
+  /** A dataset of real or complex numbers. */
   array(path: string): Variable | undefined {
+    const variable = this.variable(path);
+    if (variable?.fault) throw variable.fault;
+    return variable;
+  }
+
+  private variable(path: string): Variable | undefined {
     const entry = this.root.get(`/${path}`);
-    if (!(entry instanceof h5wasm.Dataset) || !entry.shape) return undefined;
-    const { shape, metadata } = entry;
-    const members = metadata.compound_type?.members;
-    const isComplex = /^re?(al)? i(m|mag)?$/i.test(members?.map(({ name }) => name).join(" ") ?? "");
-    const types = isComplex && members ? members : [metadata];
-    if (!types.every(({ type, size }) => type === INTEGER || (type === FLOAT && size >= 4))) return undefined;
-    this.spend(types.length * sizeOf(shape));
-    const value = sizeOf(shape) > 0 ? entry.value : [];
-    const items = (shape.length > 0 ? value : [value]) as ArrayLike<number[]>;
-    const [re, im] = types.map((_, part) => Float64Array.from(items, (item) => Number(isComplex ? item[part] : item)));
-    return { name: path.replaceAll("/", "."), shape, strides: stridesOf(shape, "last"), re, im };
+    if (!(entry instanceof h5wasm.Dataset) || !entry.shape || partCount(entry) === 0) return undefined;
+    const { shape } = entry;
+    const layout = { name: path.replaceAll("/", "."), shape, strides: stridesOf(shape, "last") };
+    this.spend(partCount(entry) * sizeOf(shape));
+    try {
+      const [re, im] = partsOf(entry, shape).map((part, i) => this.unpacked(path, part, i === 0));
+      return { ...layout, re, im };
+    } catch (error) {
+      const plugin = entry.filters.find(({ id }) => id >= FIRST_PLUGIN);
+      if (!plugin) throw error;
+      const problem = `${quoted(path)} is compressed with the filter ${quoted(plugin.name || `${plugin.id}`)}, which cannot be read`;
+      const remedy = "Save it with gzip or without compression, or convert it with `h5repack -f GZIP=4`.";
+      const [re, im] = range(partCount(entry)).map(() => new Float64Array());
+      return { ...layout, re, im, fault: new InputError(problem, remedy) };
+    }
+  }
+
+  /** netCDF and xarray may store numbers scaled and shifted, with a mark for those that are missing. */
+  private unpacked(path: string, stored: Float64Array, isReal: boolean): Float64Array {
+    const [[scale = 1], [offset = 0], ...marks] = ["scale_factor", "add_offset", "_FillValue", "missing_value"].map(
+      (name) => this.attribute(path, name).map(Number),
+    );
+    const missing = marks.flat();
+    if (scale === 1 && offset === 0 && missing.length === 0) return stored;
+    return stored.map((value) => (missing.includes(value) ? Number.NaN : scale * value + (isReal ? offset : 0)));
   }
 
   /** Every numeric dataset. Those of MATLAB 7.3 are stored with their dimensions reversed. */
@@ -58,7 +105,9 @@ export class Hdf5 {
       const [kind] = this.attribute(path, "MATLAB_class");
       const isEmpty = this.attribute(path, "MATLAB_empty").length > 0;
       const array =
-        kind === undefined || (!isEmpty && /^(double|single|u?int\d+)$/.test(`${kind}`)) ? this.array(path) : undefined;
+        kind === undefined || (!isEmpty && /^(double|single|u?int\d+)$/.test(`${kind}`))
+          ? this.variable(path)
+          : undefined;
       if (!array || kind === undefined) return array ?? [];
       return { ...array, shape: array.shape.toReversed(), strides: array.strides.toReversed() };
     });

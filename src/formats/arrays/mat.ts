@@ -39,13 +39,14 @@ class MatReader {
   private readonly little: boolean;
   private readonly file: string;
   private readonly spend = numberBudget();
-  /** The bytes that may still be inflated. */
-  private room: number;
+  /** Of the bytes inflated from all elements together. */
+  private readonly limit: number;
+  private inflatedBytes = 0;
 
   constructor(bytes: Buffer, file: string) {
     this.little = bytes.toString("latin1", HEADER_BYTES - 2, HEADER_BYTES) === "IM";
     this.file = file;
-    this.room = expansionLimit(bytes, LIMITS.fileBytes);
+    this.limit = expansionLimit(bytes, LIMITS.fileBytes);
   }
 
   /** The numeric arrays among some elements. */
@@ -72,12 +73,12 @@ class MatReader {
 
   private inflate(data: Buffer): Buffer {
     try {
-      const content = inflateSync(data, { maxOutputLength: Math.max(1, this.room) });
-      this.room -= content.length;
+      const content = inflateSync(data, { maxOutputLength: Math.max(1, this.limit - this.inflatedBytes) });
+      this.inflatedBytes += content.length;
       return content;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== "ERR_BUFFER_TOO_LARGE") throw error;
-      throw tooLarge(this.file, expansionLimit(data, LIMITS.fileBytes), "the decompressed content");
+      throw tooLarge(this.file, this.limit, "the decompressed content");
     }
   }
 

@@ -12,6 +12,8 @@ export interface Variable {
   readonly strides: readonly number[];
   readonly re: Float64Array;
   readonly im?: Float64Array;
+  /** Why `re` is empty, if the numbers could not be read. That matters only if they are wanted. */
+  readonly fault?: InputError;
 }
 
 /** In one file's arrays. As doubles they fill the limit of a file's size. */

@@ -56,7 +56,7 @@ function slices(variable: Variable, dimension: number, names: readonly string[])
   const [shape, strides] = [variable.shape, variable.strides].map((values) => values.toSpliced(dimension, 1));
   return names.map((name, i) => {
     const [re, im] = [variable.re, variable.im].map((part) => part?.subarray(i * variable.strides[dimension]));
-    return { name, shape, strides, re: re ?? variable.re, im };
+    return { ...variable, name, shape, strides, re: re ?? variable.re, im };
   });
 }
 

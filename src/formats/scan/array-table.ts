@@ -83,7 +83,8 @@ export function arrayTable(variables: readonly Variable[], source: Source): Scan
           'Name the right variables with --columns "x_mm=ITS NAME", or skip one with --columns "-=ITS NAME".';
         throw new InputError(`${labels[index]} does not fit the shape of ${labelOf(main)}`, remedy);
       }
-      const { re, im = re } = named[index].variable;
+      const { re, im = re, fault } = named[index].variable;
+      if (fault) throw fault;
       for (const [row, offset] of offsetsOf(shape, own).entries())
         values[row * wanted.length + slot] = (part ? im : re)[offset];
     }

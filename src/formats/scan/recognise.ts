@@ -117,6 +117,14 @@ async function arrayContent({ format, variables }: LooseArrays, source: Source, 
   return { ...tableContent(arrayTable(variables, source), source, purpose), format };
 }
 
+/** The signature may follow a block of the user's own, of 512 bytes or that times a power of two. */
+function isHdf5(bytes: Buffer): boolean {
+  for (let at = 0; at < bytes.length; at = Math.max(512, 2 * at)) {
+    if (bytes.toString("latin1", at, at + 4) === "\x89HDF") return true;
+  }
+  return false;
+}
+
 async function readHdf5(bytes: Buffer, format: string, source: Source, context: Context): Promise<Content> {
   const [{ withHdf5 }, { isOpenEms, readOpenEms }] = await Promise.all([
     import("../arrays/hdf5.js"),
@@ -132,7 +140,6 @@ async function readHdf5(bytes: Buffer, format: string, source: Source, context: 
 async function readBinary(bytes: Buffer, source: Source, context: Context): Promise<FileContent | undefined> {
   const { file } = source;
   const start = bytes.toString("latin1", 0, 24);
-  if (start.startsWith("\x89HDF")) return readHdf5(bytes, "HDF5", source, context);
   if (start.startsWith("MATLAB 7.3 MAT-file")) return readHdf5(bytes, "MATLAB 7.3", source, context);
   if (start.startsWith("MATLAB 5.0 MAT-file")) {
     const { readMat } = await import("../arrays/mat.js");
@@ -142,6 +149,7 @@ async function readBinary(bytes: Buffer, source: Source, context: Context): Prom
     return { format: "NumPy", variables: (await import("../arrays/npy.js")).readNpy(bytes, unitName(file)) };
   }
   if (start.startsWith("PK\x03\x04") && !context.inArchive) return readArchive(bytes, source, context);
+  if (isHdf5(bytes)) return readHdf5(bytes, "HDF5", source, context);
   if (start.startsWith("\xd0\xcf\x11\xe0")) {
     throw new InputError("this is an old or encrypted Excel workbook", "Save it as plain .xlsx or as CSV.");
   }

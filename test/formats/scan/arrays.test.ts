@@ -1,3 +1,5 @@
+import { deflateSync } from "node:zlib";
+import h5wasm from "h5wasm";
 import { describe, expect, it } from "vitest";
 import { readPoints, readScan } from "../../../src/formats/scan/read.js";
 import {
@@ -68,6 +70,46 @@ describe("MATLAB, NumPy and HDF5 arrays", () => {
   it("names a MAT-file that it cannot read as one", async () => {
     expect(await refusal(readScan(fileWith("# Created by Octave 8\n# name: x\n1 2\n", "a.mat")))).toMatch(/-v7/);
   });
+});
+
+describe("HDF5", () => {
+  const hx = async (path) => [...(await readScan(path)).maps[0].components.hx];
+  const hdf5 = (name) => fixture(`arrays/hdf5/${name}.h5`);
+
+  it.each(["packed", "lzfextra", "ub", "native"])("%s.h5 gives what the plain file does", async (name) => {
+    const plain = await hx(hdf5("plain"));
+    expect([plain.length, ...plain.slice(0, 2)]).toEqual([24, 1, 2]);
+    expectClose(await hx(hdf5(name)), plain, 1e-12);
+  });
+
+  it("names a filter that it lacks", async () => {
+    expect(await refusal(hx(hdf5("lzf")))).toMatch(/lzf.h5: "hx" is compressed with the filter "lzf".*gzip/);
+  });
+
+  it("unpacks coordinates too, and takes a fill value for a gap", async () => {
+    const { FS } = await h5wasm.ready;
+    const file = new h5wasm.File("/packed.h5", "w");
+    for (const [name, data, attributes] of [
+      ["x_mm", Int16Array.of(0, 1, 2), { scale_factor: 0.5, add_offset: 10 }],
+      ["y_mm", Int16Array.of(0), {}],
+      ["hz_mag", Int16Array.of(4, -32767, 8), { scale_factor: 0.25, add_offset: 1, _FillValue: -32767 }],
+    ]) {
+      const dataset = file.create_dataset({ name, data });
+      for (const entry of Object.entries(attributes)) dataset.create_attribute(...entry, [1], "<d");
+    }
+    file.close();
+    const [{ points, components }] = (await readScan(fileWith(FS.readFile("/packed.h5")), { ...at3GHz, planeZMm: 1 }))
+      .maps;
+    expect([points[6], components.hz[0], components.hz[2], components.hz[4]]).toEqual([0.011, 2, Number.NaN, 3]);
+  });
+});
+
+it("a MAT-file that expands too far is told the limit of the whole file", async () => {
+  const element = (type, data) => Buffer.concat([Buffer.from(Uint32Array.of(type, data.length).buffer), data]);
+  const header = Buffer.from(`${"MATLAB 5.0 MAT-file".padEnd(126)}IM`);
+  const bomb = element(15, deflateSync(Buffer.alloc(101 * 2 ** 20)));
+  const bytes = Buffer.concat([header, bomb], 2 ** 20);
+  expect(await refusal(readScan(fileWith(bytes, "a.mat")))).toMatch(/limit of 100 MiB/);
 });
 
 describe("values without positions", () => {
