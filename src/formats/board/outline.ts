@@ -49,8 +49,8 @@ function outlineOn(
   // A window may close where the edge round it does not.
   if (!outline || (fitting.length === 0 && area(outline) < area(boxRound(layer.paths.flat())) / 10)) return undefined;
   const cutouts = layer.certain ? loops.filter((loop) => area(loop) < area(outline) && contains(outline, loop[0])) : [];
-  const warnings =
-    cutouts.length > 0 ? [`The outline has ${counted(cutouts.length, "cut-out")}, kept as bare areas.`] : [];
+  const warnings = layer.warning ? [layer.warning] : [];
+  if (cutouts.length > 0) warnings.push(`The outline has ${counted(cutouts.length, "cut-out")}, kept as bare areas.`);
   return { outline, cutouts, sources: [["outline", layer.name]], warnings };
 }
 

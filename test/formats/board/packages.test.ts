@@ -310,3 +310,37 @@ it.each([
   const board = await read({ ...TWO, "b.gko": gerber(frame(0, 0, 40, 20) + lines) });
   expect(bounds(board.outline)).toEqual({ min: mm(0, 0), max: mm(40, 20) });
 });
+
+describe("a layer's role", () => {
+  const { "b.gko": _, ...UNOUTLINED } = TWO;
+  const SHEET = gerber(frame(-1, -1, 41, 21) + frame(-20, -20, 80, 50));
+  const coppers = ({ sources }) => sources.filter(([role]) => /copper/.test(role)).map(([, name]) => name);
+
+  it.each([
+    ["b.Outline", []],
+    ["b.PROFILE", []],
+    ["b.x7", [expect.stringContaining('round the holes in "b.x7"')]],
+  ])("is the outline for %s", async (name, warnings) => {
+    const { board } = await imported({ ...UNOUTLINED, [name]: SHEET });
+    expect([bounds(board.outline), board.warnings ?? []]).toEqual([{ min: mm(-1, -1), max: mm(41, 21) }, warnings]);
+  });
+
+  it.each([
+    ["Gerber_CustomLayer2.GCL", PADDED, []],
+    ["b-UserLayer3.gbr", PADDED, []],
+    ["b-Layer7.gbr", gerber(frame(0, 0, 9, 9), "G04 Layer: TopSilkscreenLayer*"), []],
+    ["b-Fixture Layer 2.gbr", SHEET, [expect.stringContaining("draw only lines")]],
+  ])("is not copper for %s", async (name, text, warnings) => {
+    const two = await imported({ ...TWO, [name]: text });
+    expect([coppers(two), two.board.warnings ?? []]).toEqual([["b.gtl", "b.gbl"], warnings]);
+    expect(coppers(await imported({ ...FOUR, [name]: text }))).toHaveLength(4);
+  });
+
+  it.each([
+    ["b-Layer2.gbr", PADDED],
+    ["b-In1_Cu.gbr", gerber(path([4, 5], [4, 15]))],
+    ["b-Layer2.gbr", gerber(path([4, 5], [4, 15]), x2("Copper,L2,Inr"))],
+  ])("is inner copper for %s (%#)", async (name, text) => {
+    expect(coppers(await imported({ ...TWO, [name]: text }))).toContain(name);
+  });
+});

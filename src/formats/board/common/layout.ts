@@ -28,6 +28,8 @@ export interface OutlineLayer {
   readonly paths: readonly (readonly Point[])[];
   /** False for a layer that only may be meant as the outline, such as a mechanical one. */
   readonly certain: boolean;
+  /** For when the outline is taken from this layer. */
+  readonly warning?: string;
 }
 
 export type Substrate = Pick<BoardDraft, "thickness" | "permittivity" | "lossTangent">;

@@ -9,6 +9,7 @@ import type { BoardReadOptions } from "../common/options.js";
 import { type Job, readJob } from "./job.js";
 import { type LayerPair, layerPairs } from "./layer-pairs.js";
 import {
+  drawsOnlyLines,
   extensionOf,
   fileFunction,
   headerOf,
@@ -26,7 +27,7 @@ export interface LayerFiles {
   readonly copper: readonly (CadFile | undefined)[];
   readonly named: Readonly<Partial<Record<Face, number>>>;
   /** The likeliest first. */
-  readonly outlines: readonly { readonly file: CadFile; readonly certain: boolean }[];
+  readonly outlines: readonly { readonly file: CadFile; readonly certain: boolean; readonly warning?: string }[];
   readonly drills: readonly CadFile[];
   readonly unplatedDrills: readonly CadFile[];
   /** These flash the vias that are capped. */
@@ -179,6 +180,22 @@ function copperStack(
   return { copper, named: { top: first, bottom: last }, warnings };
 }
 
+/** The layers that are named as outlines, and after them any drawing that nothing names. */
+function outlinesAmong(named: readonly Layer[], drawings: readonly Layer[]): LayerFiles["outlines"] {
+  return [
+    ...sort(named, ({ rank }) => rank).map(({ file, rank }) => ({
+      file,
+      // Altium's keep-out layer holds other figures too.
+      certain: rank !== RANKS.loose && (rank !== RANKS.extension || extensionOf(file) !== "gko"),
+    })),
+    ...drawings.map(({ file }) => ({
+      file,
+      certain: false,
+      warning: `No file is named as the outline, so it is the figure round the holes in ${listed([file])}. --outline names another.`,
+    })),
+  ];
+}
+
 /** Gives each file its role, and leaves out those of other boards. */
 export function assignLayers(all: readonly CadFile[], options: BoardReadOptions): LayerFiles {
   const gerbers = all.filter(({ kind }) => kind === "gerber");
@@ -207,16 +224,12 @@ export function assignLayers(all: readonly CadFile[], options: BoardReadOptions)
   const found =
     excellon.length > 0 ? excellon : layers.flatMap(({ file, stated }) => (/^(non)?plated/.test(stated) ? [file] : []));
   const empty = files.filter(({ kind }) => kind === "empty");
+  const drawings = layers.filter(({ role, file }) => !role && !stack.copper.includes(file) && drawsOnlyLines(file));
+  const numbered = drawings.filter(({ words }) => layerNumber(words) !== undefined).map(({ file }) => file);
   const foreign = all.filter((file) => !files.includes(file));
   return {
     ...stack,
-    outlines: outline
-      ? [{ file: outline, certain: true }]
-      : sort(having("outline"), ({ rank }) => rank).map(({ file, rank }) => ({
-          file,
-          // Altium's keep-out layer holds other figures too.
-          certain: rank !== RANKS.loose && (rank !== RANKS.extension || extensionOf(file) !== "gko"),
-        })),
+    outlines: outline ? [{ file: outline, certain: true }] : outlinesAmong(having("outline"), drawings),
     drills: [...new Set([...(drills ?? found), ...unplatedDrills])],
     unplatedDrills,
     cappings: having("capping").map(({ file }) => file),
@@ -226,6 +239,7 @@ export function assignLayers(all: readonly CadFile[], options: BoardReadOptions)
     warnings: [
       foreign.length > 0 && `Left out ${counted(foreign.length, "file")} of another board: ${listed(foreign, 4)}.`,
       empty.length > 0 && `Left out ${counted(empty.length, "empty file")}: ${listed(empty, 4)}. Check the export.`,
+      numbered.length > 0 && `Numbered layers that draw only lines are not taken for copper: ${listed(numbered, 4)}.`,
       ...stack.warnings,
     ].filter((warning) => warning !== false),
   };

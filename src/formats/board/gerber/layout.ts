@@ -77,7 +77,7 @@ export function gerberLayout(files: readonly CadFile[], name: string, options: B
     name,
     sheets: copper.map((file, i) => new Sheet(file?.name, file && (() => draw(file, i > 0 && i < copper.length - 1)))),
     named,
-    outlines: outlines.map(({ file, certain }, i) => ({ name: file.name, certain, paths: edges[i].paths })),
+    outlines: outlines.map(({ file, ...rest }, i) => ({ ...rest, name: file.name, paths: edges[i].paths })),
     holes,
     slots,
     stackup: job?.stackup ?? { plies: [] },

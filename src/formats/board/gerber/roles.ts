@@ -20,13 +20,13 @@ const FUNCTIONS: readonly [RegExp, Role][] = [
   [/^(?!other|keep-out)./, "other"],
 ];
 
-/** Of Protel and Altium, Eagle and OrCAD. */
+/** Of Protel and Altium, EasyEDA, Eagle and OrCAD. */
 const EXTENSIONS: readonly [RegExp, Role][] = [
   [/^(gtl|cmp|top)$/, "top"],
   [/^(gbl|sol|bot)$/, "bottom"],
   [/^(g\d+l?|(gl|gp|ly|l|in)\d+|gnd|pwr)$/, "inner"],
   [/^(gko|dim|oln|bor)$/, "outline"],
-  [/^(g[tb][spoa]|gp[tb]|g[dg](\d+|[dl])|pl[cs]|st[cs]|cr[cs]|(sm|ss|sp|as)[tb]|[tb]s[mkp]|drd)$/, "other"],
+  [/^(g[tb][spoa]|gp[tb]|gcl|g[dg](\d+|[dl])|pl[cs]|st[cs]|cr[cs]|(sm|ss|sp|as)[tb]|[tb]s[mkp]|drd)$/, "other"],
 ];
 const PLAIN_EXTENSION = /\.(gbr|grb|ger|gbx|gdo|art|pho|gerber|drl|xln|cnc|ncd|txt|tap|exc)$/i;
 
@@ -39,6 +39,8 @@ const MECHANICAL = /mechanical|border|keep ?out|\b(board|dimensions?|milling)$/;
 /** Layers that are named after a side but hold no copper. */
 const NOT_COPPER =
   /mask|silk|paste|cream|legend|overlay|assy|assembl|stencil|resist|co?u?rty|drill|adhes|glue|tenting|plugging|filling|covering|\b(pads?|sm|smd|ss[tb]?|sp|fab|drl|dd|doc|map)\b/;
+/** Layers that are numbered as copper is, but are for the designer's own drawings. */
+const DRAWING = /\b(custom|user|document|drawing|comments?|notes?) ?layer\b/;
 /** The words of a copper layer's name that say nothing against it. */
 const COPPER_WORDS = /\b(copper|cu|cop|signal|sig|layer|lyr|l|side|etch|etchlayer|gerber|metal|\d+)\b/g;
 
@@ -89,7 +91,7 @@ function byWords(words: string, rank: number): RankedRole | undefined {
   if (OUTLINE.test(words) && !TOP.test(words) && !BOTTOM.test(words)) return { role: "outline", rank };
   // Alone, "solder" is the solder side. Beside a side, it is that side's mask.
   const isMask = /\bsolder\b/.test(words) && /\b(top|bot|bottom)\b/.test(words);
-  if (isMask || NOT_COPPER.test(words)) return { role: "other", rank };
+  if (isMask || NOT_COPPER.test(words) || DRAWING.test(words)) return { role: "other", rank };
   const side = words.split(/ (?!cu\b)/).findLast((word) => TOP.test(word) || BOTTOM.test(word));
   if (side === undefined) return INNER.test(words) ? { role: "inner", rank } : undefined;
   const isPlain = words.replace(side, "").replace(COPPER_WORDS, "").trim() === "";
@@ -105,8 +107,11 @@ function titleOf(file: CadFile): string {
 
 function byName(file: CadFile, words: string): RankedRole | undefined {
   const extension = extensionOf(file);
-  const named = byWords(words.replace(new RegExp(` ?${wordsOf(extension).join(" ")}$`), ""), RANKS.name);
   const role = EXTENSIONS.find(([pattern]) => pattern.test(extension))?.[1];
+  // An extension that is no maker's code may be a word of the name, as in "board.Outline".
+  const isWord = !role && byWords(extension, RANKS.name);
+  const stem = words.replace(new RegExp(` ?${wordsOf(extension).join(" ")}$`), "");
+  const named = byWords(isWord ? words : stem, RANKS.name);
   const isOverruled = !/^g[tb]l$/.test(extension) && named?.role === "other" && role !== "outline";
   if (role && role !== named?.role && !isOverruled) return { role, rank: RANKS.extension };
   if (named?.role === "outline") return named;
@@ -114,7 +119,12 @@ function byName(file: CadFile, words: string): RankedRole | undefined {
   return named && role === named.role ? { role, rank: RANKS.name } : named;
 }
 
-/** A Gerber file's role: by its X2 function, else by its name, else by the title inside it. */
+/** Copper has pads, clearances or pours, which are flashed or filled. An outline or a drawing has lines alone. */
+export function drawsOnlyLines({ text }: CadFile): boolean {
+  return /D0?1\*/.test(text) && !/D0?3\*|G36\*/.test(text);
+}
+
+/** A Gerber file's role: by its X2 function, else by its name as far as its content agrees, else by the title inside it. */
 export function roleOf(file: CadFile, words: string, stated: string): RankedRole | undefined {
   const role = FUNCTIONS.find(([pattern]) => pattern.test(stated))?.[1];
   if (role) return { role, rank: RANKS.attribute };
@@ -122,10 +132,12 @@ export function roleOf(file: CadFile, words: string, stated: string): RankedRole
     ? { role: "inner", rank: RANKS.title }
     : undefined;
   const [named, titled] = [byName(file, words), byWords(titleOf(file), RANKS.title) ?? etched];
-  // A name such as "l4" may be that of an outer layer.
-  const isVague =
-    named?.role === "inner" && named.rank === RANKS.name && (titled?.role === "top" || titled?.role === "bottom");
-  return isVague ? titled : (named ?? titled);
+  if (named?.role !== "inner" || named.rank !== RANKS.name) return named ?? titled;
+  // A name such as "l4" may be that of an outer layer, or of one that is no copper at all.
+  if (titled?.role === "top" || titled?.role === "bottom") return titled;
+  const isOnlyNumbered = layerNumber(words) !== undefined && !/\b(copper|cu)\b/.test(words);
+  if (!isOnlyNumbered || titled?.role === "inner") return named;
+  return drawsOnlyLines(file) ? titled : named;
 }
 
 /** The number in a name such as "copper l 4" or "art 004", which counts the outer layers too. */
