@@ -1,18 +1,9 @@
-import {
-  closeSync,
-  fstatSync,
-  mkdirSync,
-  openSync,
-  readSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { closeSync, fstatSync, openSync, readSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { InputError } from "../runtime/errors.js";
 import { LIMITS } from "../runtime/limits.js";
+import { makeFolder } from "../runtime/make-folder.js";
 import { parseJson } from "./json.js";
 import { decodeText } from "./text.js";
 
@@ -111,7 +102,7 @@ export function writeWhole(path: string, data: string | Uint8Array): void {
   const unique = `${process.pid}-${Math.random().toString(36).slice(2)}`;
   const partial = join(dirname(path), `.${basename(path).slice(0, 40)}.${unique}.tmp`);
   withFile(path, () => {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     try {
       writeFileSync(partial, content, { flag: "wx" });
       renameSync(partial, path);

@@ -1,7 +1,6 @@
 import { randomUUID } from "node:crypto";
 import {
   closeSync,
-  mkdirSync,
   openSync,
   readdirSync,
   readFileSync,
@@ -15,6 +14,7 @@ import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import { decodeEntry, encodeEntry } from "./cache-entry.js";
 import { fingerprint, RUNNING_CODE } from "./cache-key.js";
+import { makeFolder } from "./make-folder.js";
 
 export { fingerprint };
 
@@ -58,7 +58,7 @@ function store(name: string, entry: object, capacityBytes: number): void {
   const size = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
   if (size > capacityBytes) return;
   const folder = cacheFolder();
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  makeFolder(folder, 0o700);
   makeRoom(folder, capacityBytes - size);
   const unfinished = join(folder, `${name}.${randomUUID()}`);
   try {
