@@ -1,5 +1,7 @@
 import type * as Core from "@tensorflow/tfjs-core";
 import type * as Layers from "@tensorflow/tfjs-layers";
+import * as z from "zod";
+import { validate } from "../src/runtime/validate.js";
 import { requireQuietly, withoutNewHandlers } from "./contained-load.js";
 import type { Dense } from "./dense.js";
 import { compact, type Sample } from "./learner.js";
@@ -13,6 +15,13 @@ const LEARNING_RATE = 0.05;
 
 let native: Promise<TensorFlow | undefined> | undefined;
 let webAssembly: Promise<TensorFlow> | undefined;
+
+/** On a processor without AVX, loading the native library kills the process, which no `catch` can prevent. */
+function isNativeRefused(): boolean {
+  const setting = z.object({ NEARSCOPE_TENSORFLOW: z.enum(["auto", "wasm"]) });
+  const given = { NEARSCOPE_TENSORFLOW: process.env.NEARSCOPE_TENSORFLOW || "auto" };
+  return validate(setting, given, "Correct the variable, or unset it.").NEARSCOPE_TENSORFLOW === "wasm";
+}
 
 /** Undefined when the package is absent, or when its install could not fetch the native library. */
 function nativeTensorFlow(): TensorFlow | undefined {
@@ -67,9 +76,9 @@ function fitWith(tf: TensorFlow, sample: Sample, decay: number, seed: number): M
   }
 }
 
-/** Trains on tfjs-node where that works, and otherwise on WebAssembly. */
+/** Trains on tfjs-node where that works and is allowed, and otherwise on WebAssembly. */
 export async function fitMlp(sample: Sample, decay: number, seed: number): Promise<Mlp> {
-  native ??= withoutNewHandlers(async () => nativeTensorFlow());
+  if (!isNativeRefused()) native ??= withoutNewHandlers(async () => nativeTensorFlow());
   const tf = await native;
   try {
     if (tf && !webAssembly) return fitWith(tf, sample, decay, seed);
