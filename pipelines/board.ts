@@ -15,7 +15,7 @@ export interface ConvertBoardOptions extends BoardReadOptions {
 function withSubstrateWarning(board: BoardDraft): BoardDraft {
   const missing = missingSubstrate(board);
   if (!missing) return board;
-  const warning = `The files do not state the substrate's ${missing.what}. Give ${missing.flags}, here or wherever the board is used.`;
+  const warning = `The files do not state the substrate's ${missing.what}. Give ${missing.options}, here or wherever the board is used.`;
   return { ...board, warnings: [...(board.warnings ?? []), warning] };
 }
 

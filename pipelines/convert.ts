@@ -5,13 +5,15 @@ import { patternFormatIn, writePatterns } from "../src/formats/pattern/write.js"
 import { asScan, inputFiles, readField, type ScanPaths, type ScanReadOptions } from "../src/formats/scan/read.js";
 import { writeScan } from "../src/formats/scan/write.js";
 import { InputError } from "../src/runtime/errors.js";
-import { validate } from "../src/runtime/validate.js";
+import { option } from "../src/runtime/option-names.js";
+import { checkOptions } from "../src/runtime/validate.js";
 
-export interface ConvertOptions {
+const schema = z.strictObject({
   /** A scan is written as CSV. For a pattern the extension picks the format. */
-  readonly out: string;
-  readonly read?: ScanReadOptions;
-}
+  out: z.string().min(1),
+  read: z.custom<ScanReadOptions>().optional(),
+});
+export type ConvertOptions = Readonly<z.input<typeof schema>>;
 
 export interface Conversion {
   readonly kind: "scan" | "pattern";
@@ -23,11 +25,9 @@ export interface Conversion {
   readonly warnings: readonly string[];
 }
 
-const schema = z.strictObject({ out: z.string().min(1), read: z.custom<ScanReadOptions>().optional() });
-
 /** Writes a scan of any format as the scan CSV, or a pattern in another format. */
 export async function convert(input: ScanPaths, options: ConvertOptions): Promise<Conversion> {
-  const { out, read } = validate(schema, options, "Correct this option of convert.");
+  const { out, read } = checkOptions(schema, options);
   refuseOverwrite([out], inputFiles([input].flat(), read));
   const field = await readField(input, read);
   const scan = asScan(field);
@@ -43,7 +43,7 @@ export async function convert(input: ScanPaths, options: ConvertOptions): Promis
     field.kind === "pattern" &&
       field.format === "table" &&
       patternFormatIn(out) === "csv" &&
-      "there is no radius, so this was taken as a pattern; --radius makes it a scan",
+      `there is no radius, so this was taken as a pattern; ${option("radiusMm")} makes it a scan`,
   ];
   return {
     kind: field.kind,

@@ -9,24 +9,29 @@ import { writeScan } from "../src/formats/scan/write.js";
 import type { Complex } from "../src/numerics/linalg/vector.js";
 import { toMillimetres } from "../src/numerics/units.js";
 import { InputError } from "../src/runtime/errors.js";
-import { validate } from "../src/runtime/validate.js";
+import { option } from "../src/runtime/option-names.js";
+import { checkOptions } from "../src/runtime/validate.js";
 import { type Grid, geometryOf } from "../src/scan/grid.js";
 import type { LoopComponent } from "../src/scan/probes/array.js";
 import { detectFirstLoop, measuredOnly } from "../src/scan/probes/checkerboard.js";
-import { ALIGNMENTS, type AlignMethod, mergeMaps } from "../src/scan/probes/merge.js";
+import { ALIGNMENTS, mergeMaps } from "../src/scan/probes/merge.js";
 import { componentsOf, type FieldMap, type Scan } from "../src/scan/scan.js";
 import { findFrequency, formatFrequency, requirePhase } from "../src/scan/select.js";
 
-export interface MergeOptions {
+const optionsSchema = z.strictObject({
   /** For scans saved in the array's own coordinates: what to add to each one's x and y, in their order. */
-  readonly shiftsMm?: readonly Point[];
+  shiftsMm: z
+    .array(z.tuple([z.number(), z.number()]).readonly())
+    .readonly()
+    .optional(),
   /** What the loop at each scan's lowest x and y measures. By default, filled-in values are recognised. */
-  readonly firstLoop?: LoopComponent;
-  /** "overlap" by default. "smooth" also aligns scans that share no value. */
-  readonly align?: AlignMethod;
-  /** Scans that differ by more are refused. -15 by default. */
-  readonly limitDb?: number;
-}
+  firstLoop: z.enum(["hx", "hy"]).optional(),
+  /** "smooth" also aligns scans that share no value. */
+  align: z.enum(ALIGNMENTS).default("overlap"),
+  /** Scans that differ by more are refused. */
+  limitDb: z.number().default(-15),
+});
+export type MergeOptions = Readonly<z.input<typeof optionsSchema>>;
 
 export interface NamedScan {
   readonly name: string;
@@ -38,13 +43,6 @@ export interface Merged {
   /** For each frequency, what each scan was multiplied by. */
   readonly gains: readonly (readonly Complex[])[];
 }
-
-const optionsSchema = z.strictObject({
-  shiftsMm: z.array(z.tuple([z.number(), z.number()])).optional(),
-  firstLoop: z.enum(["hx", "hy"]).optional(),
-  align: z.enum(ALIGNMENTS).default("overlap"),
-  limitDb: z.number().default(-15),
-});
 
 const MOST_SCANS = 1000;
 const MOST_ROWS = 1_000_000;
@@ -64,7 +62,7 @@ function checkLikeFirst(scan: Scan, { name, scan: first }: NamedScan): void {
   const odd = absent(scan, first) ?? absent(first, scan);
   if (odd || scan.maps.length !== first.maps.length) {
     const problem = `its frequencies differ from those of ${name}${odd ? `: only one has ${formatFrequency(odd.frequency)}` : ""}`;
-    throw new InputError(problem, "Give scans of one sweep, or pick a frequency with --frequency.");
+    throw new InputError(problem, `Give scans of one sweep, or pick a frequency with ${option("frequency")}.`);
   }
   const [own, reference] = [planeOf(scan.maps[0]), planeOf(first.maps[0])];
   if (Math.abs(own.height - reference.height) > TOLERANCE * reference.step) {
@@ -79,7 +77,7 @@ function prepared(map: FieldMap, shiftMm: Point, given?: LoopComponent): { map: 
   const firstLoop = given ?? detectFirstLoop(map, grid);
   const measured = firstLoop ? measuredOnly(map, grid, firstLoop) : map;
   if (componentsOf(measured).every(([, values]) => values.every(Number.isNaN))) {
-    throw new InputError("no value is left once the filled-in ones are discarded", "Check --first-loop.");
+    throw new InputError("no value is left once the filled-in ones are discarded", `Check ${option("firstLoop")}.`);
   }
   const points = map.points.map((value, i) => value + (i % 3 < 2 ? shiftMm[i % 3] / 1000 : 0));
   return { map: { ...measured, points }, discarded: firstLoop !== undefined && given === undefined };
@@ -92,11 +90,11 @@ function checkCount(count: number): void {
 
 /** Joins the shifted scans of a probe array, or the tiles of a large scan, into one. */
 export function mergeScans(scans: readonly NamedScan[], options: MergeOptions = {}): Merged {
-  const { shiftsMm, firstLoop, align, limitDb } = validate(optionsSchema, options, "Correct this option.");
+  const { shiftsMm, firstLoop, align, limitDb } = checkOptions(optionsSchema, options);
   checkCount(scans.length);
   if (shiftsMm && shiftsMm.length !== scans.length) {
     const problem = `there are ${scans.length} scans and ${shiftsMm.length} shifts`;
-    throw new InputError(problem, "Give one --shift for each scan, in their order.");
+    throw new InputError(problem, `Give one ${option("shiftsMm")} for each scan, in their order.`);
   }
   const parts = scans.map(({ name, scan }, i) =>
     inFile(name, () => {
@@ -133,7 +131,10 @@ export async function mergeScanFiles(
     const scan = await readScan(name, reading);
     rows += sum(scan.maps, ({ points }) => points.length / 3);
     if (rows > MOST_ROWS) {
-      throw new InputError(`the scans hold over ${MOST_ROWS} rows`, "Merge one frequency at a time, with --frequency.");
+      throw new InputError(
+        `the scans hold over ${MOST_ROWS} rows`,
+        `Merge one frequency at a time, with ${option("frequency")}.`,
+      );
     }
     scans.push({ name, scan });
   }

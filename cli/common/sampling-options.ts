@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import type { SamplerOptions } from "../../pipelines/sample/options.js";
 import type { KeepOut } from "../../src/sampling/keep-out.js";
 import type { Motion } from "../../src/sampling/motion.js";
@@ -7,15 +7,29 @@ import { AXES, type Axis } from "../../src/scan/axes.js";
 import { COMPONENTS, type Component } from "../../src/scan/scan.js";
 import { parseBox, parseNumber, parseWhole, repeated } from "./arguments.js";
 import { addBoardOptions, type BoardFlags, readBoardWith } from "./board-options.js";
+import { addFlags, type FlagTable, optionsFrom } from "./flags.js";
 import { addMotionOptions } from "./motion-options.js";
 
-/** The flags of `addSamplingOptions` as commander delivers them. */
-export interface SamplingFlags
-  extends BoardFlags,
-    Partial<Motion>,
-    Pick<SamplerOptions, "box" | "budget" | "strategy" | "batch" | "keepOut"> {
+const FLAGS = {
+  box: ["--box <x0,y0,z0,x1,y1,z1>", "the device's extent in mm", parseBox],
+  board: ["--board <path>", "the board's design, in place of --box: the points are for `diagnose`"],
+  budget: ["--budget <n>", "the most points to measure", parseWhole],
+  targetErrorDb: ["--target-error <dB>", "stop once the estimated error is this low, as -30", parseNumber],
+  strategy: ["--strategy <name>", "how points are chosen (default: uncertainty)", STRATEGIES],
+  batch: [
+    "--batch <n>",
+    "points in each batch after the first (default: half as many again, or a fifth with a target)",
+    parseWhole,
+  ],
+  keepOut: [
+    "--keep-out <ranges>",
+    "where the probe must not go, as x=-20:20,y=0:40 or theta=150:180; may be repeated",
+    repeated(parseRanges),
+  ],
+} satisfies FlagTable<SamplerOptions>;
+
+export interface SamplingFlags extends BoardFlags, Partial<Motion>, Omit<SamplerOptions, "board" | "resume"> {
   readonly board?: string;
-  readonly targetError?: number;
 }
 
 export function parseComponents(text: string): Component[] {
@@ -39,30 +53,13 @@ export function parseRanges(text: string): KeepOut {
 
 /** Adds the flags that `sample` and `next` share. */
 export function addSamplingOptions(command: Command): Command {
-  command
-    .option("--box <x0,y0,z0,x1,y1,z1>", "the device's extent in mm", parseBox)
-    .option("--board <path>", "the board's design, in place of --box: the points are for `diagnose`")
-    .option("--budget <n>", "the most points to measure", parseWhole)
-    .option("--target-error <dB>", "stop once the estimated error is this low, as -30", parseNumber)
-    .addOption(new Option("--strategy <name>", "how points are chosen (default: uncertainty)").choices(STRATEGIES))
-    .option(
-      "--batch <n>",
-      "points in each batch after the first (default: half as many again, or a fifth with a target)",
-      parseWhole,
-    )
-    .option(
-      "--keep-out <ranges>",
-      "where the probe must not go, as x=-20:20,y=0:40 or theta=150:180; may be repeated",
-      repeated(parseRanges),
-    );
-  return addBoardOptions(addMotionOptions(command));
+  return addBoardOptions(addMotionOptions(addFlags(command, FLAGS)));
 }
 
 /** Picks the sampler's options out of a command's, and reads the board if one is named. */
 export async function samplerOptionsFrom(flags: SamplingFlags): Promise<SamplerOptions> {
-  const { box, budget, strategy, batch, keepOut, targetError: targetErrorDb } = flags;
-  const board = flags.board === undefined ? undefined : await readBoardWith(flags.board, flags);
-  return { box, budget, strategy, batch, keepOut, targetErrorDb, ...(board && { board }) };
+  const { board, ...options } = optionsFrom(flags, FLAGS);
+  return board === undefined ? options : { ...options, board: await readBoardWith(board, flags) };
 }
 
 /** "120 points, estimated error -41.3 dB" */

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import type { BoardReadOptions } from "../../src/formats/board/common/options.js";
-import type { ScanReadOptions } from "../../src/formats/samples/options.js";
-import { checkScanOptions } from "../../src/formats/scan/check-options.js";
+import { checkScanOptions, type ScanReadOptions } from "../../src/formats/samples/options.js";
 import { validate } from "../../src/runtime/validate.js";
 import type { DiagnoserOptions } from "../diagnosis/diagnoser.js";
 import type { UnitOutcome } from "../results/outcome.js";

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { seededRandom } from "../../src/numerics/random.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { noisyMap } from "../../src/scan/noise/generate.js";
 import { NOISE_KINDS } from "../../src/scan/noise/kinds.js";
 import type { Scan } from "../../src/scan/scan.js";
@@ -16,7 +16,7 @@ export type AddNoiseOptions = z.input<typeof optionsSchema>;
 
 /** The scan plus complex Gaussian noise. The same seed gives the same noise on every machine. */
 export function addNoise(scan: Scan, options: AddNoiseOptions): Scan {
-  const { snrDb, kind, seed } = validate(optionsSchema, options, "Correct the noise options.");
+  const { snrDb, kind, seed } = checkOptions(optionsSchema, options);
   requirePhase(scan);
   const random = seededRandom(seed);
   return { ...scan, maps: scan.maps.map((map) => noisyMap(map, kind, snrDb, random)) };

@@ -5,7 +5,7 @@ import { type ErrorBand, errorBand } from "../../src/em/inverse/noise-band.js";
 import { type Complex, norm } from "../../src/numerics/linalg/vector.js";
 import { seededRandom } from "../../src/numerics/random.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { matchPoints } from "../../src/scan/match.js";
 import { seriesOf, withSeries } from "../../src/scan/noise/generate.js";
 import { compareRepeats } from "../../src/scan/noise/repeats.js";
@@ -109,7 +109,7 @@ function repeatsAt(first: FieldMap, scans: readonly Scan[], names: readonly stri
 
 /** Coherence, SNR and noise spectrum from two or more repeats of one scan, at each frequency of the first. */
 export function analyseNoise(scans: readonly Scan[], options: NoiseOptions = {}): NoiseAnalysis {
-  const { box, detector, seed, names: given } = validate(optionsSchema, options, "Correct the noise options.");
+  const { box, detector, seed, names: given } = checkOptions(optionsSchema, options);
   if (scans.length < 2)
     throw new InputError("noise is found by comparing repeats", "Give two or more scans of one field.");
   const names = scans.map((_, i) => given?.[i] ?? `scan ${i + 1}`);

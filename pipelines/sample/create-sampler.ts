@@ -1,6 +1,7 @@
 import { vectorAt } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { validate } from "../../src/runtime/validate.js";
+import { optionName } from "../../src/runtime/option-names.js";
+import { checkOptions, validate } from "../../src/runtime/validate.js";
 import { axisPositions, describePoint } from "../../src/sampling/axes.js";
 import { distinctCandidates, selectCandidates } from "../../src/sampling/candidates.js";
 import { isBlocked, obstaclesOf } from "../../src/sampling/keep-out.js";
@@ -71,7 +72,7 @@ function openCandidates(all: Candidates, { keepOut, resume }: SamplerSettings): 
 function checkedBudget(wanted: number | undefined, open: number, twins: number, fenced: boolean): number {
   const pool = `the pool's ${open + twins} points${fenced ? " outside the keep-out regions" : ""}`;
   const refuse = (problem: string, remedy: string): never => {
-    throw new InputError(problem, remedy, { place: wanted === undefined ? undefined : "--budget" });
+    throw new InputError(problem, remedy, { place: wanted === undefined ? undefined : optionName("budget") });
   };
   if (open < STARTING_POINTS) refuse(`${pool} are fewer than the starting set of ${STARTING_POINTS}`, "Give more.");
   const remedy = `Give a budget from ${STARTING_POINTS} to ${Math.min(open + twins, MOST_POINTS)}.`;
@@ -84,7 +85,7 @@ function checkedBudget(wanted: number | undefined, open: number, twins: number, 
 
 /** A sampler for a live scanner. It is given positions only, and learns a value when it is told it. */
 export function createSampler(pool: Pool, options: SamplerOptions): Sampler {
-  const settings = validate(samplerSchema, options, "See `nearscope sample --help`.");
+  const settings = checkOptions(samplerSchema, options);
   const given = candidatesIn(pool);
   const distinct = distinctCandidates(given);
   const candidates = openCandidates(distinct, settings);

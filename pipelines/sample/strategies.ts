@@ -3,6 +3,7 @@ import { nearestTo } from "../../src/em/mesh/box.js";
 import { dipoleCount } from "../../src/em/sources/lattice.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { viaStrategy } from "../../src/sampling/board-vias.js";
 import { errorEstimator } from "../../src/sampling/error-estimate.js";
 import type { SamplingPlan } from "../../src/sampling/sampler.js";
@@ -22,7 +23,12 @@ const DENSE = { sources: 12_000, entries: 50_000_000 };
 function sourceCount(candidates: Candidates, box: Box): number {
   const { point, distance } = nearestTo(box, cartesianPoints(candidates));
   if (distance < 1e-9) {
-    throw pointInside("scan", point, "inside the source box", "Correct --box, or keep the probe out with --keep-out.");
+    throw pointInside(
+      "scan",
+      point,
+      "inside the source box",
+      `Correct ${option("box")}, or keep the probe out with ${option("keepOut")}.`,
+    );
   }
   return dipoleCount(box, wavenumberAt(Math.max(...candidates.frequencies)), distance);
 }
@@ -38,7 +44,10 @@ function strategyFor(candidates: Candidates, { strategy, box, board }: SamplerSe
     case "uncertainty":
       if (board) return viaStrategy(candidates, board, budget);
       if (box) return uncertaintyStrategy(candidates, box);
-      throw new InputError("the uncertainty strategy needs the device", "Give its extent with --box, or --board.");
+      throw new InputError(
+        "the uncertainty strategy needs the device",
+        `Give its extent with ${option("box")}, or ${option("board")}.`,
+      );
   }
 }
 
@@ -55,7 +64,7 @@ export function methodFor(
   if (!fits && (strategy === "uncertainty" || targetErrorDb !== undefined)) {
     throw new InputError(
       `the box needs ${sources} sources for ${readings} readings, and the limits are ${DENSE.sources} sources and ${DENSE.entries} for their product`,
-      "Check that --box is in mm, lower --budget, or use --strategy thesis with no target.",
+      `Check that ${option("box")} is in mm, lower ${option("budget")}, or use ${option("strategy", "thesis")} with no target.`,
     );
   }
   const estimate = box && fits ? errorEstimator(candidates, box) : undefined;

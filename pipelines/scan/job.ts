@@ -5,7 +5,8 @@ import { positionerNamed, receiverNamed } from "../../src/instruments/drivers.js
 import { Travel } from "../../src/instruments/travel.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { validate } from "../../src/runtime/validate.js";
+import { option, optionName } from "../../src/runtime/option-names.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { axisPositions, describePosition } from "../../src/sampling/axes.js";
 import { isBlocked, obstaclesOf } from "../../src/sampling/keep-out.js";
 import { AXES_OF } from "../../src/scan/axes.js";
@@ -53,7 +54,7 @@ export function checkReach({ settings, coordinates }: Job, position: Vector3, ow
       if (!range || (position[i] > range[0] - 1e-6 && position[i] < range[1] + 1e-6)) continue;
       throw new InputError(
         `the route reaches ${describePosition(coordinates, position)}, beyond ${whose} of ${axis}, ${range.join(" to ")}`,
-        "Place the device or the machine's zero elsewhere, or scan with a smaller area or --clearance.",
+        `Place the device or the machine's zero elsewhere, or scan with a smaller area or ${option("clearanceMm")}.`,
       );
     }
   });
@@ -80,7 +81,7 @@ async function planFor(settings: ScannerSettings): Promise<ScanPlan | undefined>
 export async function planJob(options: ScannerOptions): Promise<Job> {
   // Nothing has to settle on a simulated machine.
   const { dwell = options.motion === "simulated" ? 0 : undefined } = options;
-  const settings = validate(scannerSchema, { ...options, dwell }, "See `nearscope scan --help`.");
+  const settings = checkOptions(scannerSchema, { ...options, dwell });
   const { motion, analyser, board, keepOut, face, clearanceMm, longestStepMm } = settings;
   if (typeof motion === "string" && motion !== "simulated") positionerNamed(motion);
   if (typeof analyser === "string" && !isSimulated(analyser)) receiverNamed(analyser);
@@ -91,7 +92,8 @@ export async function planJob(options: ScannerOptions): Promise<Job> {
   const stray = Object.keys(settings.limits ?? {}).find(
     (axis) => !(AXES_OF[coordinates] as readonly string[]).includes(axis),
   );
-  if (stray) throw new InputError(`the points have no axis ${stray}`, "Limit their own axes.", { place: "--limits" });
+  if (stray)
+    throw new InputError(`the points have no axis ${stray}`, "Limit their own axes.", { place: optionName("limits") });
   // A point that the user listed is never dropped. One of a raster or a pool may be.
   const mayDrop = plan || (settings.budget ?? settings.targetErrorDb) !== undefined;
   const obstacles = obstaclesOf(keepOut, coordinates);
@@ -118,7 +120,8 @@ export async function planJob(options: ScannerOptions): Promise<Job> {
     warnings: [
       ...(plan?.warnings ?? []),
       points.length < all.length && `${all.length - points.length} points in keep-out regions are left out.`,
-      isSideUnknown && "Points below z = 0 leave the safe side unknown, so the probe will not draw back. Give --face.",
+      isSideUnknown &&
+        `Points below z = 0 leave the safe side unknown, so the probe will not draw back. Give ${option("face")}.`,
     ].filter((warning) => warning !== false),
   };
   checkRoute(job, travel.withdrawn(points[0]));

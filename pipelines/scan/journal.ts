@@ -3,6 +3,7 @@ import { readBytes, withFile, writeWhole } from "../../src/formats/files.js";
 import { scanText } from "../../src/formats/scan/write.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { pointSetAt } from "../../src/sampling/axes.js";
 import { COMPONENTS, type Component, type Scan } from "../../src/scan/scan.js";
 import type { Job } from "./job.js";
@@ -14,7 +15,7 @@ type Scope = Pick<Job, "coordinates" | "points" | "frequencies" | "components"> 
 /** A reading reaches the system at once, and the disk itself within this time of the next. */
 const FLUSH_MS = 1000;
 
-export const OTHER_NAME = "Give --out another name, or delete the file to measure again.";
+export const otherName = (): string => `Give ${option("out")} another name, or delete the file to measure again.`;
 
 function keyOf(component: Component, position: Vector3): string {
   return `${component} ${position}`;
@@ -37,7 +38,7 @@ export class Journal {
     this.#out = out;
     this.#path = /\.gz$/i.test(out) ? `${out}.part` : out;
     this.#scope = scope;
-    if (this.#path !== out && existsSync(out)) throw new InputError("this file exists", OTHER_NAME, { file: out });
+    if (this.#path !== out && existsSync(out)) throw new InputError("this file exists", otherName(), { file: out });
     if (existsSync(this.#path)) this.#load(readBytes(this.#path).toString());
   }
 
@@ -97,7 +98,7 @@ export class Journal {
     const { points, frequencies, hasPhase } = this.#scope;
     const refuse = (line: number, what: string): never => {
       const location = { file: this.#path, place: `line ${line}` };
-      throw new InputError(`the file exists, and is no part of this scan: ${what}`, OTHER_NAME, location);
+      throw new InputError(`the file exists, and is no part of this scan: ${what}`, otherName(), location);
     };
     const expected = scanText(this.scan([])).trim();
     // What follows the last line feed was torn off by the interruption.

@@ -3,6 +3,7 @@ import type { Positioner, Receiver, TravelLimits, Tuning } from "../../src/instr
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { describePosition } from "../../src/sampling/axes.js";
 import { feedFor } from "../../src/sampling/dialect.js";
 import type { Component } from "../../src/scan/scan.js";
@@ -79,7 +80,7 @@ export class Probe {
     if (target.every((value, axis) => Math.abs(value - found[axis]) <= settings.tolerance)) return;
     throw new InputError(
       `the probe stands at ${describePosition(coordinates, found)} in place of ${describePosition(coordinates, target)}`,
-      "Check the machine's limits and its zero. If its steps are this coarse, raise --tolerance.",
+      `Check the machine's limits and its zero. If its steps are this coarse, raise ${option("tolerance")}.`,
     );
   }
 }

@@ -1,6 +1,7 @@
 import { extent } from "d3-array";
 import { rounded } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
+import { option } from "../../src/runtime/option-names.js";
 import { describePosition } from "../../src/sampling/axes.js";
 import { AXES_OF } from "../../src/scan/axes.js";
 import type { Component } from "../../src/scan/scan.js";
@@ -36,7 +37,8 @@ export function startQuestion(job: Job, start: Vector3, component: Component | u
     `The probe stands at ${describePosition(coordinates, start)}.`,
     `It will measure within ${ranges.join(", ")}.`,
     travel.safeZ !== undefined && `It will travel at z ${rounded(onMachine([0, 0, travel.safeZ])[2])}.`,
-    fromBelow && "It must be UNDER the device: if it is over a board that lies upside down, say no and give --flipped.",
+    fromBelow &&
+      `It must be UNDER the device: if it is over a board that lies upside down, say no and give ${option("flipped")}.`,
     component && `It must read ${orientation(job, component)}.`,
     "Move it?",
   ];

@@ -1,10 +1,11 @@
 import { greatest, sum } from "d3-array";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import type { Component } from "../../src/scan/scan.js";
 import { ANOTHER_SETUP, type Drift, describeDrift, driftFrom, NOTABLE, referenceAmong, shareOfLimit } from "./drift.js";
 import { isSimulated, type Job } from "./job.js";
-import { type Journal, OTHER_NAME } from "./journal.js";
+import { type Journal, otherName } from "./journal.js";
 import type { Question, Reading, ScanHooks } from "./options.js";
 import { type Instruments, Probe } from "./probe.js";
 import { HOME, startQuestion, turnQuestion } from "./questions.js";
@@ -108,7 +109,7 @@ export class Run {
     if (!drift || !(shareOfLimit(ANOTHER_SETUP, drift) > 1)) return;
     throw new InputError(
       `${describeDrift(drift)}, so new readings would not match the earlier ones`,
-      `Restore the device, the machine's zero and the probe's turn, and run again. Or start afresh: ${OTHER_NAME}`,
+      `Restore the device, the machine's zero and the probe's turn, and run again. Or start afresh: ${otherName()}`,
     );
   }
 
@@ -127,7 +128,7 @@ export class Run {
     signal?.throwIfAborted();
     if (agreed) return;
     throw question.kind === "move"
-      ? new InputError("the first move was not confirmed", "Answer yes, or give --yes.")
+      ? new InputError("the first move was not confirmed", `Answer yes, or give ${option("yes")}.`)
       : new InputError("the turn of the probe was not confirmed", "Run the scan again, and answer when it asks.");
   }
 

@@ -4,7 +4,7 @@ import type { DriverSettings, Positioner, Receiver } from "../../src/instruments
 import { positionerNamed, receiverNamed } from "../../src/instruments/drivers.js";
 import { simulatedPositioner } from "../../src/instruments/motion/simulated.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { axisPositions, pointSetAt } from "../../src/sampling/axes.js";
 import type { Sampler } from "../../src/sampling/sampler.js";
 import type { Scan } from "../../src/scan/scan.js";
@@ -12,7 +12,7 @@ import { findFrequency, requirePhase } from "../../src/scan/select.js";
 import { Lock } from "../batch/lock.js";
 import type { Drift } from "./drift.js";
 import { isSimulated, type Job, planJob } from "./job.js";
-import { Journal, OTHER_NAME } from "./journal.js";
+import { Journal, otherName } from "./journal.js";
 import type { ScanHooks, ScannerOptions } from "./options.js";
 import type { Instruments } from "./probe.js";
 import { Run } from "./run.js";
@@ -122,11 +122,11 @@ const hooksSchema = z.object({
  * another's readings.
  */
 export async function measureScan(options: ScanOptions): Promise<Measurement> {
-  validate(hooksSchema, options, "See `nearscope scan --help`.");
+  checkOptions(hooksSchema, options);
   const { out, ask, signal, onResume, onProgress, onWarning, ...scanner } = options;
   const job = await planJob(scanner);
   for (const warning of job.warnings) onWarning?.(warning);
   const measurement = await runJob(job, out, { ask, signal, onResume, onProgress, onWarning });
-  if (measurement.taken === 0) throw new InputError("this scan is complete already", OTHER_NAME, { file: out });
+  if (measurement.taken === 0) throw new InputError("this scan is complete already", otherName(), { file: out });
   return measurement;
 }

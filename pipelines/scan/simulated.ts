@@ -4,6 +4,7 @@ import type { Receiver } from "../../src/instruments/common/instrument.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { type Vector3, vectorAt } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { describePosition, pointSetAt } from "../../src/sampling/axes.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { ELECTRIC } from "../../src/scan/dipoles.js";
@@ -53,7 +54,7 @@ async function sceneOf(file: string, job: Job): Promise<{ field: Field; hasPhase
     const scan = simulateScan(board, { face, heightMm, stepMm, marginMm, frequencies: job.frequencies, defects });
     return { field: replayed(scan, job), hasPhase: true, what: "an approximate model of the board" };
   }
-  if (defects) throw new InputError("defects are simulated only on a board's plan", "Leave out --points.");
+  if (defects) throw new InputError("defects are simulated only on a board's plan", `Leave out ${option("points")}.`);
   return { field: dipole(job), hasPhase: true, what: "a short dipole" };
 }
 

@@ -3,6 +3,7 @@ import type { Face } from "../board/board.js";
 import { toMillimetres } from "../numerics/units.js";
 import type { Vector3 } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
+import { option } from "../runtime/option-names.js";
 import { axisDistance, describePosition } from "../sampling/axes.js";
 import { detour, isBlocked, type KeepOut, type Obstacle, obstaclesOf, turningPoints } from "../sampling/keep-out.js";
 import type { Box, CoordinateSystem } from "../scan/scan.js";
@@ -66,7 +67,7 @@ export class Travel {
     const over: Vector3 = this.safeZ === undefined ? to : [to[0], to[1], up[2]];
     const turns = detour(obstacles, this.#turnsAt(this.safeZ === undefined ? undefined : up[2]), up, over);
     if (!turns || isBlocked(obstacles, over, to)) {
-      const remedy = "Check --face and the keep-out regions, or leave out the points that are walled off.";
+      const remedy = `Check ${option("face")} and the keep-out regions, or leave out the points that are walled off.`;
       return this.#refuse(to, "cannot be reached past the device and the keep-out regions", remedy);
     }
     return [from, up, ...turns, over, to].filter((end, i, ends) => i > 0 && axisDistance(ends[i - 1], end) > 0);
@@ -89,7 +90,7 @@ export class Travel {
     if (!box || (this.face === "bottom" ? from[2] - box.low[2] : box.low[2] - from[2]) < TOUCHING) return;
     throw new InputError(
       `the probe stands at ${this.#describe(from)}, on the other side of the device from its ${this.face} face`,
-      "Check the machine's zero. If the board lies upside down to show its bottom face, give --flipped.",
+      `Check the machine's zero. If the board lies upside down to show its bottom face, give ${option("flipped")}.`,
     );
   }
 

@@ -1,5 +1,6 @@
 import type { Vector3 } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
+import { optionName } from "../runtime/option-names.js";
 import { AXES_OF, isAngle } from "../scan/axes.js";
 import type { CoordinateSystem } from "../scan/scan.js";
 import { axisDistance } from "./axes.js";
@@ -84,7 +85,7 @@ export function triggerLines(name: DialectName, [first, ...rest]: readonly strin
   if (lacking) {
     const example = { rs274: "M64 P1", grbl: "M8", marlin: "M42 P4 S255" }[name];
     const problem = `${lacking} takes no reading in the ${name} dialect`;
-    throw new InputError(problem, `Use M0, or an output such as ${example}.`, { place: "--trigger" });
+    throw new InputError(problem, `Use M0, or an output such as ${example}.`, { place: optionName("trigger") });
   }
   if (/^M0*[01]\b/.test(first)) return [first, ...rest];
   const releases = RELEASES.filter(([on]) => on.test(first)).map(([on, off]) => first.replace(on, off));

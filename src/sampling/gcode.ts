@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { Vector3 } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
-import { validate } from "../runtime/validate.js";
+import { checkOptions, validate } from "../runtime/validate.js";
 import { AXES_OF, isAngle } from "../scan/axes.js";
 import type { CoordinateSystem, PointSet } from "../scan/scan.js";
 import { pointSetSchema } from "../scan/schemas.js";
@@ -51,7 +51,7 @@ function firstMoves(coordinates: CoordinateSystem, to: Vector3, speed: number): 
 /** A program that stops and triggers at each point, and goes around keep-out regions within the pool's extent. */
 export function gcodeText(batch: Batch, pool: PointSet, options: GcodeOptions = {}): string {
   validate(z.object({ batch: pointSetSchema, pool: pointSetSchema }), { batch, pool }, "Give two sets of points.");
-  const settings = validate(optionsSchema, options, "Correct the G-code options.");
+  const settings = checkOptions(optionsSchema, options);
   const { speed, dwell, keepOut, safeZMm } = settings;
   const { coordinates } = batch;
   if (coordinates !== "cartesian" && settings.dialect === "grbl") {

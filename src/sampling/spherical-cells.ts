@@ -3,6 +3,7 @@ import { solidAngle } from "../em/mesh/solid.js";
 import { gatherRows } from "../numerics/linalg/vector.js";
 import { cross, minus, unit, type Vector3, vectorAt } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
+import { option } from "../runtime/option-names.js";
 import { distinctPlaces } from "../scan/interpolation/places.js";
 import { sphericalTriangles } from "../scan/interpolation/tessellation.js";
 
@@ -39,7 +40,7 @@ export function sphericalCellAreas(positions: Float64Array): Float64Array {
   if (!(Math.abs(sum(areas) - 4 * Math.PI) < 1e-6)) {
     throw new InputError(
       "the points do not divide the sphere into cells: they are fewer than four, or lie on one circle",
-      "Give points that spread in both θ and φ, or use `--strategy uncertainty`.",
+      `Give points that spread in both θ and φ, or use ${option("strategy", "uncertainty")}.`,
     );
   }
   const sharers = new Float64Array(sites.length);

@@ -130,7 +130,7 @@ describe("Marlin", () => {
     const { scan, table, top, warnings } = await rig({ motion: "marlin", start: [50, 50, 20] });
     await scan({ home: true });
     expect([table.visited[0], Math.min(...table.visited.map(([, , z]) => z)), warnings]).toEqual([[0, 0, 20], 3, []]);
-    await expect(scan({ homeZ: true })).rejects.toThrow(/--home-z needs --home/);
+    await expect(scan({ homeZ: true })).rejects.toThrow(/`homeZ` needs `home`/);
     await scan({ home: true, homeZ: true, out: top.path("b.csv") });
     expect(table.visited).toContainEqual([0, 0, 0]);
   });
@@ -190,7 +190,7 @@ describe("GRBL", () => {
 
   test("that a limit has silenced is reset, and then wants homing", async () => {
     const { scan, warnings } = await rig({ machine: { halted: true } });
-    await expect(scan({ timeoutSeconds: 1.5 })).rejects.toThrow(/state Alarm.*--home/);
+    await expect(scan({ timeoutSeconds: 1.5 })).rejects.toThrow(/state Alarm.*`home`/);
     expect(warnings).toEqual([expect.stringMatching(/only after a reset.*limit/)]);
     expect((await scan({ home: true })).taken).toBe(5);
   });
@@ -255,7 +255,7 @@ describe("controllers", () => {
 
   test("a locked GRBL is homed only when asked, and never unlocked blindly", async () => {
     const { scan, table } = await rig({ machine: { locked: true } });
-    await expect(scan()).rejects.toThrow(/state Alarm.*--home/);
+    await expect(scan()).rejects.toThrow(/state Alarm.*`home`/);
     expect(table.heard).toEqual(["$$", "$I"]);
     expect((await scan({ home: true })).taken).toBe(5);
   });

@@ -31,5 +31,5 @@ test("a pool without tangential H, one inside the board, and a target error are 
   const inside = { ...map, points: map.points.map((value, i) => (i % 3 === 2 ? board.thickness / 2 : value)) };
   expect(() => sample(scanOf(electric), { board, budget: 30 })).toThrow(/no tangential H/);
   expect(() => sample(scanOf(inside), { board, budget: 30 })).toThrow(/not clear of one face/);
-  expect(() => sample(scanOf(map), { board, targetErrorDb: -30 })).toThrow(/needs --box/);
+  expect(() => sample(scanOf(map), { board, targetErrorDb: -30 })).toThrow(/needs `box`/);
 });

@@ -1,6 +1,7 @@
 import { greatest, group, range } from "d3-array";
 import type { Point } from "../../board/board.js";
 import { placed } from "../../board/shapes.js";
+import { option } from "../../runtime/option-names.js";
 import { type BoardLayout, type DrilledHole, listed, type Span, sampleOf } from "./common/layout.js";
 import type { BoardReadOptions } from "./common/options.js";
 import { type Guide, givesWholeThickness } from "./stackup.js";
@@ -46,15 +47,15 @@ export function findGuide(
   if (bottom - top === sheets.length - 1) {
     const warning =
       `The guide is taken to lie between the outer layers, ${pair}. If an inner layer is its ground, name that with ` +
-      "--bottom-copper or --top-copper.";
+      `${option("bottom")} or ${option("top")}.`;
     return { guide: given, warnings: [warning] };
   }
   if (givesWholeThickness(layout, options)) {
     const warning =
-      `The copper shows a guide between ${pair}, but --thickness is that of a whole board, so the outer layers are ` +
-      "taken. Give the guide's own --thickness, or name its layers with --top-copper and --bottom-copper.";
+      `The copper shows a guide between ${pair}, but ${option("thicknessMm")} is that of a whole board, so the outer layers are ` +
+      `taken. Give the guide's own ${option("thicknessMm")}, or name its layers with ${option("top")} and ${option("bottom")}.`;
     return { guide: given, warnings: [warning] };
   }
-  const warning = `The copper shows a guide between ${pair}, so these are the faces. --top-copper and --bottom-copper override that.`;
+  const warning = `The copper shows a guide between ${pair}, so these are the faces. ${option("top")} and ${option("bottom")} override that.`;
   return { guide: { top, bottom }, warnings: [warning] };
 }

@@ -5,6 +5,7 @@ import { centreOf, nearbySearch } from "../../board/nearby.js";
 import { between, circle } from "../../board/polygon.js";
 import { toPlaces } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { counted, quoted } from "../../runtime/words.js";
 import { isOnBoard } from "./check.js";
 import { type BoardLayout, type DrilledHole, FEWEST_IN_A_WALL, listed, type Sheet, sampleOf } from "./common/layout.js";
@@ -40,7 +41,7 @@ function onBoard(holes: readonly DrilledHole[], outline: Polygon): DrilledHole[]
   if (kept.length >= 0.75 * holes.length) return kept;
   throw new InputError(
     `${holes.length - kept.length} of ${counted(holes.length, "hole")} lie outside the outline`,
-    "Export one board, with the same origin and units for its drills and layers, or give --drill, --drill-format or --outline.",
+    `Export one board, with the same origin and units for its drills and layers, or give ${option("drills")}, ${option("drillFormat")} or ${option("outline")}.`,
   );
 }
 
@@ -78,7 +79,7 @@ function componentWarning(holes: readonly DrilledHole[]): string {
   ];
   return (
     `Kept ${counted(holes.length, "plated hole")} apart from the vias, as ${reasons.filter(Boolean).join(" or ")}. ` +
-    "With --max-via-diameter, every plated hole up to that width is a via."
+    `With ${option("maxViaDiameterMm")}, every plated hole up to that width is a via.`
   );
 }
 
@@ -91,7 +92,7 @@ function missingPadWarnings(holes: readonly DrilledHole[], sheets: readonly Shee
     const missed = sample.filter((hole) => !touches(sheet, hole)).length;
     if (sheet.name === undefined || sheet.fault || missed <= sample.length / 2) return [];
     return [
-      `Most plated holes meet no copper on ${listed([sheet])}. Check in the drawing of --draw that this layer is not ` +
+      `Most plated holes meet no copper on ${listed([sheet])}. Check in the drawing of ${option("draw")} that this layer is not ` +
         "mirrored or negative, and that the drill files belong to it.",
     ];
   });

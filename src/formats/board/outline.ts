@@ -3,6 +3,7 @@ import { closedLoops } from "../../board/loops.js";
 import { centreOf } from "../../board/nearby.js";
 import { area, bounds, boxRound, contains, pointsOver } from "../../board/polygon.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { counted, quoted } from "../../runtime/words.js";
 import { isOnBoard } from "./check.js";
 import { type BoardLayout, type BoardSource, type OutlineLayer, type Sheet, sampleOf } from "./common/layout.js";
@@ -77,7 +78,6 @@ export function findOutline({ outlines, holes, sheets, named }: BoardLayout): Ou
     const warnings = [`The lines of ${quoted(open.name)} do not close, so the outline is the rectangle round them.`];
     return { outline: boxRound(open.paths.flat()), cutouts: [], sources: [["outline", open.name]], warnings };
   }
-  const warning =
-    "No outline was found, so it is the rectangle round the copper. --outline names a Gerber file that has it.";
+  const warning = `No outline was found, so it is the rectangle round the copper. ${option("outline")} names a Gerber file that has it.`;
   return { outline: drawn, cutouts: [], sources: [], warnings: [warning] };
 }

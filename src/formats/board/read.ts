@@ -5,7 +5,8 @@ import type { Board, BoardDraft, Port } from "../../board/board.js";
 import { mirrorBoard } from "../../board/transform.js";
 import { blameFile, InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
-import { validate } from "../../runtime/validate.js";
+import { option } from "../../runtime/option-names.js";
+import { checkOptions, validate } from "../../runtime/validate.js";
 import { quoted } from "../../runtime/words.js";
 import { readBytes, tooLarge, withFile } from "../files.js";
 import { parseJson } from "../json.js";
@@ -73,7 +74,11 @@ function withOptions(read: BoardDraft, options: BoardReadOptions): BoardDraft {
     ([x0, y0, x1, y1]): Port => ({ from: [x0 / 1000, y0 / 1000], to: [x1 / 1000, y1 / 1000] }),
   );
   const permittivity = options.permittivity ?? board.permittivity;
-  validate(z.object({ permittivity: permittivitySchema.optional() }), { permittivity }, "Give --permittivity.");
+  validate(
+    z.object({ permittivity: permittivitySchema.optional() }),
+    { permittivity },
+    `Give ${option("permittivity")}.`,
+  );
   return {
     ...board,
     thickness: options.thicknessMm === undefined ? board.thickness : options.thicknessMm / 1000,
@@ -86,7 +91,7 @@ function withOptions(read: BoardDraft, options: BoardReadOptions): BoardDraft {
 /** As `readBoard`, but it leaves unknown what neither the files nor the options give, and says what it read. */
 export async function importBoard(path: string, options: BoardReadOptions = {}): Promise<ImportedBoard> {
   validate(z.string("the board's path is not a string"), path, ACCEPTED);
-  const given = validate(boardReadOptionsSchema, options, "Correct this option.");
+  const given = checkOptions(boardReadOptionsSchema, options);
   try {
     const isFolder = withFile(path, () => statSync(path)).isDirectory();
     const imported = await (isFolder ? fromFolder(path, given) : fromFile(path, given));
@@ -98,11 +103,14 @@ export async function importBoard(path: string, options: BoardReadOptions = {}):
   }
 }
 
-/** What a board lacks of its substrate, and the flags that give it; `undefined` if it lacks nothing. */
-export function missingSubstrate(board: BoardDraft): { what: string; flags: string } | undefined {
+/** What a board lacks of its substrate, and the options that give it; `undefined` if it lacks nothing. */
+export function missingSubstrate(board: BoardDraft): { what: string; options: string } | undefined {
   const missing = (["thickness", "permittivity"] as const).filter((key) => board[key] === undefined);
   if (missing.length === 0) return undefined;
-  return { what: missing.join(" or "), flags: missing.map((key) => `--${key}`).join(" and ") };
+  return {
+    what: missing.join(" or "),
+    options: missing.map((key) => option(key === "thickness" ? "thicknessMm" : key)).join(" and "),
+  };
 }
 
 /** Reads board JSON, a .kicad_pcb, or a folder or zip of Gerber and drill files. */
@@ -111,11 +119,11 @@ export async function readBoard(path: string, options: BoardReadOptions = {}): P
   const missing = missingSubstrate(board);
   if (missing) {
     const part = board.cover ? ", for the guide's own layer and not the whole board" : "";
-    throw new InputError(`the substrate's ${missing.what} is not stated`, `Give ${missing.flags}${part}.`, {
+    throw new InputError(`the substrate's ${missing.what} is not stated`, `Give ${missing.options}${part}.`, {
       file: path,
     });
   }
   if (board.lossTangent !== undefined) return board as Board;
-  const warning = "The substrate's loss tangent is not stated, so it is taken as 0. --loss-tangent gives it.";
+  const warning = `The substrate's loss tangent is not stated, so it is taken as 0. ${option("lossTangent")} gives it.`;
   return { ...(board as Board), lossTangent: 0, warnings: [...(board.warnings ?? []), warning] };
 }

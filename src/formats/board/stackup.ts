@@ -4,6 +4,7 @@ import { FACES } from "../../board/board.js";
 import { pointsOver } from "../../board/polygon.js";
 import { rounded, toMillimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option, optionName } from "../../runtime/option-names.js";
 import type { BoardLayout, Span, Stackup, Substrate } from "./common/layout.js";
 import type { BoardReadOptions } from "./common/options.js";
 
@@ -78,7 +79,7 @@ export function substrateOf(
   const source = share < 1 ? "a guess, the guide's equal share of the whole board" : "that of the whole board";
   const warning =
     `The thickness is ${source}, ${toMillimetres(thickness)} mm, as the files have no stack-up. ` +
-    "Give --thickness if the substrate differs.";
+    `Give ${option("thicknessMm")} if the substrate differs.`;
   return { thickness, warnings: [warning] };
 }
 
@@ -93,14 +94,16 @@ function sharedThickness(
   const own = options.thicknessMm ? options.thicknessMm / 1000 : (whole * inside) / gaps;
   if (options.boardThicknessMm && own >= whole) {
     const problem = "the guide is as thick as the whole board, though layers lie outside it";
-    throw new InputError(problem, "Give the guide's own --thickness.", { place: "--board-thickness" });
+    throw new InputError(problem, `Give the guide's own ${option("thicknessMm")}.`, {
+      place: optionName("boardThicknessMm"),
+    });
   }
   const each =
     givesWholeThickness(layout, options) && !options.boardThicknessMm ? own / inside : (whole - own) / (gaps - inside);
   const total = own + each * (gaps - inside);
   const warning =
     `The files have no stack-up, so the board is taken as ${Number((total * 1000).toFixed(3))} mm thick, in equal layers ` +
-    "outside the guide. --board-thickness and --thickness set this.";
+    `outside the guide. ${option("boardThicknessMm")} and ${option("thicknessMm")} set this.`;
   return { each, warning: options.boardThicknessMm && options.thicknessMm ? undefined : warning };
 }
 

@@ -7,6 +7,7 @@ import { lowestDegree } from "../../em/modes/waves.js";
 import { joined, norm } from "../../numerics/linalg/vector.js";
 import { hertzPer, toDegrees } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { Lines } from "../lines.js";
 import { chosenDataset } from "../samples/datasets.js";
 import { SampleRows } from "../samples/sample-rows.js";
@@ -71,7 +72,7 @@ function chosenSets(sets: readonly Modes[], source: TextSource): readonly Modes[
   const frequencies = new Set(sets.map(({ frequency }) => frequency).filter((hz) => hz > 0));
   if (sets.length === 1 || frequencies.size === sets.length) return sets;
   source.warn(
-    `the file holds ${sets.length} sets of waves without frequencies of their own; the first was read, and --dataset picks another`,
+    `the file holds ${sets.length} sets of waves without frequencies of their own; the first was read, and ${option("dataset")} picks another`,
   );
   return [sets[0]];
 }

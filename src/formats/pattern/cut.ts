@@ -2,6 +2,7 @@ import type { Pattern } from "../../em/farfield/pattern.js";
 import { ETA, wavenumberAt } from "../../numerics/constants.js";
 import { DEGREE, hertzPer, LENGTH_UNITS } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { Lines } from "../lines.js";
 import { describeColumn, parseQuantity } from "../samples/column-names.js";
 import { chosenDataset } from "../samples/datasets.js";
@@ -97,7 +98,7 @@ function onSphere({ frequency, points }: CutSet, source: TextSource): Samples {
   for (const { line, along, phi, parts } of points) rows.add(line, along, phi, parts.slice(0, 4));
   if (points.some(({ parts }) => parts[4] || parts[5])) {
     if (source.options.radiusMm === undefined) {
-      const remedy = "Give --radius in mm for a sphere, or --plane-z in mm for a plane.";
+      const remedy = `Give ${option("radiusMm")} in mm for a sphere, or ${option("planeZMm")} in mm for a plane.`;
       throw new InputError("the cuts are of a near field, and do not say on what surface", remedy);
     }
     source.warn(RADIAL_LEFT_OUT);
@@ -107,7 +108,8 @@ function onSphere({ frequency, points }: CutSet, source: TextSource): Samples {
 
 function onPlane({ frequency, points }: CutSet, z: number, source: TextSource): Samples {
   const { lengthUnit } = source.options;
-  if (!lengthUnit) source.warn("the distances along the cuts were taken as metres; --length-unit says otherwise");
+  if (!lengthUnit)
+    source.warn(`the distances along the cuts were taken as metres; ${option("lengthUnit")} says otherwise`);
   const rows = new SampleRows(source, "cartesian", cartesianComponents("e"));
   for (const { line, along, phi, parts } of points) {
     const [x, y] = fromPolar(along * LENGTH_UNITS[lengthUnit ?? "m"], phi * DEGREE);
@@ -122,7 +124,7 @@ export function readCut(source: TextSource): Samples[] {
   const numbers = sets.map((_, i) => `${i + 1}`);
   const chosen = chosenDataset(numbers, source);
   if (chosen === undefined && sets.length > 1 && !sets.every((set) => set.frequency)) {
-    const remedy = `Pick one with --dataset, from 1 to ${sets.length}, and give its --frequency.`;
+    const remedy = `Pick one with ${option("dataset")}, from 1 to ${sets.length}, and give its ${option("frequency")}.`;
     throw new InputError(`the file holds ${sets.length} sets of cuts, without their frequencies`, remedy);
   }
   const { planeZMm } = source.options;

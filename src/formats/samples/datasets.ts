@@ -1,4 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { firstFew, quoted } from "../../runtime/words.js";
 import type { Source } from "./samples.js";
 
@@ -8,6 +9,6 @@ export function chosenDataset(names: readonly string[], { file, options: { datas
   const named = names.findIndex((name) => name.toLowerCase() === dataset.toLowerCase());
   const index = named < 0 ? Number(dataset) - 1 : named;
   if (index in names) return index;
-  const remedy = `Give --dataset one of ${firstFew(names.map(quoted), 12)}.`;
+  const remedy = `Give ${option("dataset")} one of ${firstFew(names.map(quoted), 12)}.`;
   throw new InputError(`there is no dataset ${quoted(dataset)}`, remedy, { file });
 }

@@ -1,6 +1,7 @@
 import type { Vector3 } from "../../numerics/vector3.js";
 import { vectorAt } from "../../numerics/vector3.js";
 import type { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { counted, firstFew, quoted } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
 import { chosenDataset } from "./datasets.js";
@@ -84,5 +85,7 @@ export function* fekoBlocks(source: TextSource): Generator<FekoBlock> {
   }
   if (skipped === 0 || chosen !== undefined) return;
   const others = firstFew(configurations.slice(1).map(quoted), 12);
-  source.warn(`left out ${counted(skipped, "row")} of other configurations; --dataset picks one of ${others}`);
+  source.warn(
+    `left out ${counted(skipped, "row")} of other configurations; ${option("dataset")} picks one of ${others}`,
+  );
 }

@@ -1,5 +1,6 @@
 import { basename, dirname } from "node:path";
 import { InputError, type InputLocation } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import type { Component, FieldMap, PointSet } from "../../scan/scan.js";
 import type { ScanReadOptions } from "./options.js";
 
@@ -52,7 +53,7 @@ export function nominalRadius({ options }: Source): number {
 
 /** The z, in metres, of points that their files do not place by more than x and y. */
 export function planeZ({ options, warn }: Source): number {
-  if (options.planeZMm === undefined) warn("no z is given, so it is 0; --plane-z sets it");
+  if (options.planeZMm === undefined) warn(`no z is given, so it is 0; ${option("planeZMm")} sets it`);
   return (options.planeZMm ?? 0) / 1000;
 }
 
@@ -67,23 +68,32 @@ export function unnamedComponent({ file, options, warn }: Source, field = "e"): 
   if (options.component) return options.component;
   const match = COMPONENT_IN_NAME.exec(basename(file)) ?? COMPONENT_IN_NAME.exec(basename(dirname(file)));
   if (match) return `${match[1]}${match[2]}`.toLowerCase() as Component;
-  warn(`the readings name no field component and were taken as ${field.toUpperCase()}x; --component names another`);
+  warn(
+    `the readings name no field component and were taken as ${field.toUpperCase()}x; ${option("component")} names another`,
+  );
   return `${field}x` as Component;
 }
 
 /** Whether a solver's unnamed vector is E or H: from the options, the file's name, or E. */
 export function unnamedField({ file, options, warn }: Source): "e" | "h" {
   const letter = options.component?.[0] ?? FIELD_IN_NAME.exec(basename(file).replace(/\.[^.]*$/, ""))?.[1];
-  if (!letter) warn("the file does not say whether it holds E or H, so it was taken as E; --component hx makes it H");
+  if (!letter)
+    warn(
+      `the file does not say whether it holds E or H, so it was taken as E; ${option("component", "hx")} makes it H`,
+    );
   return letter?.toLowerCase() === "h" ? "h" : "e";
 }
 
 export function missingFrequency(file: string): InputError {
-  const remedy = "Give it with --frequency, as in --frequency 3.4GHz.";
+  const remedy = `Give it with ${option("frequency")}.`;
   return new InputError("the file states no frequency", remedy, { file });
 }
 
 export function missingRadius(file: string, frequencyToo: boolean): InputError {
   const problem = `the file gives angles but no radius${frequencyToo ? " or frequency" : ""}`;
-  return new InputError(problem, `Give --radius in mm${frequencyToo ? ", and --frequency" : ""}.`, { file });
+  return new InputError(
+    problem,
+    `Give ${option("radiusMm")} in mm${frequencyToo ? `, and ${option("frequency")}` : ""}.`,
+    { file },
+  );
 }

@@ -1,4 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { firstFew, quoted } from "../../runtime/words.js";
 import { sizeOf, type Variable } from "../arrays/variable.js";
 import { type Column, describeColumn } from "../samples/column-names.js";
@@ -78,8 +79,8 @@ function withColumns(variables: readonly Variable[], names: readonly string[]): 
       : shape.length === 2 && shape.includes(names.length),
   );
   if (fitting.length !== 1) {
-    const problem = `${fitting.length > 1 ? "more than one" : "none"} of ${firstFew(variables.map(labelOf), 12)} fits the list in --columns`;
-    const remedy = 'Pick an array with --dataset, or name each with --columns "hx=ITS NAME,x_mm=ITS NAME".';
+    const problem = `${fitting.length > 1 ? "more than one" : "none"} of ${firstFew(variables.map(labelOf), 12)} fits the list in ${option("columns")}`;
+    const remedy = `Pick an array with ${option("dataset")}, or name each with ${option("columns", ["hx=ITS NAME", "x_mm=ITS NAME"])}.`;
     throw new InputError(problem, remedy);
   }
   const [table] = fitting;
@@ -101,7 +102,7 @@ function withGuessedReadings(named: readonly NamedVariable[], { warn }: Source):
   const [only, other] = complex.length > 0 ? complex : unknown;
   if (!only || other) return named;
   warn(
-    `${labelOf(only.variable)} was taken as the ${only.variable.im ? "readings" : "magnitudes"}; --columns names it otherwise`,
+    `${labelOf(only.variable)} was taken as the ${only.variable.im ? "readings" : "magnitudes"}; ${option("columns")} names it otherwise`,
   );
   return named.map((each) => (each === only ? { ...each, column: { kind: "value" } } : each));
 }
@@ -123,7 +124,7 @@ export function nameVariables(all: readonly Variable[], source: Source): readonl
   const [absent] = unused;
   if (absent !== undefined) {
     const problem = `there is no variable ${quoted(absent)} among ${firstFew(variables.map(labelOf), 12)}`;
-    throw new InputError(problem, "Spell it so in --columns.");
+    throw new InputError(problem, `Spell it so in ${option("columns")}.`);
   }
   // "amplitude" is a common name for phasors.
   return withGuessedReadings(named, source).map(({ variable, column }) => ({

@@ -1,6 +1,7 @@
 import { greatest } from "d3-array";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
+import { option } from "../../runtime/option-names.js";
 import { firstFew, quoted } from "../../runtime/words.js";
 import { offsetsOf, sizeOf, type Variable } from "../arrays/variable.js";
 import { tooManyRows } from "../lines.js";
@@ -44,7 +45,7 @@ function broadcastTo(shape: readonly number[], named: readonly NamedVariable[], 
     const start = open[0] ?? starts[0];
     if (open.length > 1 && !isReading && !options.gridOrder) {
       warn(
-        `${quoted(each.variable.name)} fits several dimensions of the readings, and was taken as the first; --grid-order yx exchanges x and y`,
+        `${quoted(each.variable.name)} fits several dimensions of the readings, and was taken as the first; ${option("gridOrder", "yx")} exchanges x and y`,
       );
     }
     const spread = shape.map((_, dimension) => own.strides[dimension - start] ?? 0);
@@ -79,8 +80,7 @@ export function arrayTable(variables: readonly Variable[], source: Source): Scan
     for (const [slot, { index, part }] of wanted.entries()) {
       const own = strides.get(named[index]);
       if (!own) {
-        const remedy =
-          'Name the right variables with --columns "x_mm=ITS NAME", or skip one with --columns "-=ITS NAME".';
+        const remedy = `Name the right variables with ${option("columns", ["x_mm=ITS NAME"])}, or skip one with ${option("columns", ["-=ITS NAME"])}.`;
         throw new InputError(`${labels[index]} does not fit the shape of ${labelOf(main)}`, remedy);
       }
       const { re, im = re, fault } = named[index].variable;
@@ -91,7 +91,7 @@ export function arrayTable(variables: readonly Variable[], source: Source): Scan
     if (free.length <= (hasPositions ? 0 : 2)) return { count, values };
     throw new InputError(
       `no coordinate belongs to the dimension of ${shape[free[free.length - 1]]} in ${labelOf(main)}, among ${firstFew(labels, 12)}`,
-      'Say which variable does, as in --columns "y_mm=ITS NAME" or --columns "frequency_hz=ITS NAME".',
+      `Say which variable does, as in ${option("columns", ["y_mm=ITS NAME"])} or ${option("columns", ["frequency_hz=ITS NAME"])}.`,
     );
   };
   return {

@@ -1,5 +1,6 @@
 import { least, sum } from "d3-array";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { counted } from "../../runtime/words.js";
 import { COMPONENTS, type Component, type FieldMap, type Scan } from "../../scan/scan.js";
 import { atFrequency, formatFrequency, measuredPart } from "../../scan/select.js";
@@ -140,7 +141,7 @@ function warnOfShortMap(
   if (points.length === 3 * all) return;
   const cause =
     maps.every((map) => map.points.length < 3 * all) && groups.length > points.length / 3
-      ? 'if they are all one frequency, skip its column with --columns "-=ITS NAME" and give --frequency'
+      ? `if they are all one frequency, skip its column with ${option("columns", ["-=ITS NAME"])} and give ${option("frequency")}`
       : "the file may be truncated";
   const lack = `has ${counted(points.length / 3, "point")}, and ${all - points.length / 3} more have only other frequencies`;
   source.warn(`${formatFrequency(frequency)} ${lack}; ${cause}`);

@@ -1,4 +1,5 @@
 import { metresPer } from "../../numerics/units.js";
+import { option } from "../../runtime/option-names.js";
 import { quoted } from "../../runtime/words.js";
 import type { Component } from "../../scan/scan.js";
 import { Lines } from "../lines.js";
@@ -57,7 +58,7 @@ function quantityOf(line: string, lines: Lines, source: TextSource): { names: Co
   const field = (vector ?? letter)?.toLowerCase();
   const isOwnName = operands.length === 1 && !field && /^\w+$/.test(operands[0]);
   if (operands.length !== 1 || (!field && !(isOwnName && source.options.component))) {
-    const other = isOwnName ? " If that is your name for one of them, say which with --component." : "";
+    const other = isOwnName ? ` If that is your name for one of them, say which with ${option("component")}.` : "";
     throw lines.error(`${quoted(match[3])} is neither E nor H`, remedy + other);
   }
   if (kind.endsWith("vector")) return { names: cartesianComponents(field ?? unnamedField(source)), complex };
@@ -117,7 +118,7 @@ export function readFld(source: TextSource): Samples[] {
   const bounds = headerGridOf(header);
   const { lengthUnit } = source.options;
   if (tag === undefined && !bounds && !lengthUnit)
-    source.warn("the positions were taken as metres; --length-unit says otherwise");
+    source.warn(`the positions were taken as metres; ${option("lengthUnit")} says otherwise`);
   const declared = metresPer(tag ?? (bounds ? "m" : (lengthUnit ?? "m")));
   if (!declared) throw lines.error(`the unit ${quoted(tag ?? "")} is not known`, "Export in mm or in metres.");
   const { names, complex } = quantityOf(line, lines, source);

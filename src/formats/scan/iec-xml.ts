@@ -2,6 +2,7 @@ import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { DEGREE, hertzPer, metresPer } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
+import { option } from "../../runtime/option-names.js";
 import { quoted } from "../../runtime/words.js";
 import { COMPONENTS } from "../../scan/scan.js";
 import { tooLarge } from "../files.js";
@@ -91,7 +92,8 @@ function converter(document: Document, format: string, source: TextSource): (a: 
   const column = describeColumn(`mag ${name}`);
   if (column?.kind !== "value" || (format === "ri" && column.decade))
     throw unsupported("unit", name, "V/m, A/m, V or dBm");
-  if (!name.includes("/")) source.warn("the values are a probe's output, not a field; --probe-factor converts them");
+  if (!name.includes("/"))
+    source.warn(`the values are a probe's output, not a field; ${option("probeFactor")} converts them`);
   const { unit = 1, decade } = column;
   if (format === "ri") return (a, b) => [a * unit, b * unit];
   return (a, b) => fromPolar(unit * (decade ? 10 ** (a / decade) : a), b * DEGREE);
@@ -149,7 +151,10 @@ export function readIecXml(source: TextSource, open: (name: string) => TextSourc
   const field = document("probe/field")?.toLowerCase();
   const named = COMPONENTS.find((name) => name === field);
   if (field && !named && !source.options.component) {
-    throw new InputError(`the probe's field ${quoted(field)} is no known component`, "Name it with --component.");
+    throw new InputError(
+      `the probe's field ${quoted(field)} is no known component`,
+      `Name it with ${option("component")}.`,
+    );
   }
   const component = named ?? unnamedComponent(source);
   const system = document("data/coordinates")?.toLowerCase() ?? "xyz";

@@ -2,6 +2,7 @@ import { wavenumberAt } from "../../numerics/constants.js";
 import { scaled } from "../../numerics/linalg/vector.js";
 import { DEGREE, rounded } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import type { Hdf5 } from "../arrays/hdf5.js";
 import { offsetsOf, type Variable } from "../arrays/variable.js";
 import { crossings, fromPolar } from "../samples/sample-rows.js";
@@ -59,7 +60,7 @@ function transformed(dump: Hdf5, counts: readonly number[], frequency: number): 
   const times = paths.map((path) => Number(dump.attribute(path, "time")[0]));
   const step = Math.abs(times[1] - times[0]);
   if (!(2 * frequency * step < 1)) {
-    throw new InputError("the dump has too few time steps for this frequency", "Give a lower --frequency.");
+    throw new InputError("the dump has too few time steps for this frequency", `Give a lower ${option("frequency")}.`);
   }
   const spectrum = new Float64Array(6 * counts[0] * counts[1] * counts[2]);
   for (const [n, path] of paths.entries()) {
@@ -81,7 +82,10 @@ function nearField(dump: Hdf5, source: Source): Samples[] {
   const field = fieldOf(dump, source);
   const inTime = !dump.has("FieldData/FD");
   if (inTime && !options.frequency) {
-    throw new InputError("the dump is in the time domain", "Give the frequency to take from it with --frequency.");
+    throw new InputError(
+      "the dump is in the time domain",
+      `Give the frequency to take from it with ${option("frequency")}.`,
+    );
   }
   const frequencies = (inTime ? [options.frequency] : dump.attribute("FieldData/FD", "frequency")).map(Number);
   const cartesian = dump.has("Mesh/x");
@@ -93,7 +97,7 @@ function nearField(dump: Hdf5, source: Source): Samples[] {
   const points = crossings(lines, [0, 1, 2], frequencies.length);
   if (!cartesian) warn(RADIAL_LEFT_OUT);
   warn(
-    "openEMS values are the spectrum of a pulse; divide by the port's spectrum, with --probe-factor, to compare runs",
+    `openEMS values are the spectrum of a pulse; divide by the port's spectrum, with ${option("probeFactor")}, to compare runs`,
   );
   return frequencies.map((frequency, index) => {
     const values = inTime

@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { ANGLE_UNITS, DEGREE, LENGTH_UNITS, metresPer, radiansPer } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { AXES_OF, type Axis, isAngle } from "../../scan/axes.js";
 import {
   missingRadius,
@@ -49,7 +50,8 @@ function inSi(axis: Axis, stated: Stated, source: Source): number {
     return own.value * (radiansPer(own.unit ?? "") ?? (options.angleUnit ? ANGLE_UNITS[options.angleUnit] : DEGREE));
   // "x10_y5mm" states its unit once.
   const unit = [own, ...stated.values()].map((entry) => metresPer(entry.unit ?? "")).find(Boolean);
-  if (!unit && !options.lengthUnit) warn("positions without a unit were taken as mm; --length-unit says otherwise");
+  if (!unit && !options.lengthUnit)
+    warn(`positions without a unit were taken as mm; ${option("lengthUnit")} says otherwise`);
   return own.value * (unit ?? LENGTH_UNITS[options.lengthUnit ?? "mm"]);
 }
 

@@ -1,6 +1,7 @@
 import { DEGREE, toDegrees, toMillimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
+import { option } from "../../runtime/option-names.js";
 import { AXES_OF, isAngle } from "../../scan/axes.js";
 import { firstAtLeast, groupRows, type RowGroups } from "../../scan/order.js";
 import type { CoordinateSystem, PointSet } from "../../scan/scan.js";
@@ -38,7 +39,7 @@ function refuseOtherAxes(coordinates: CoordinateSystem, { scale, offset }: ScanR
   const own: readonly string[] = AXES_OF[coordinates];
   const stray = Object.keys({ ...scale, ...offset }).find((axis) => !own.includes(axis));
   if (!stray) return;
-  const remedy = `Give --scale and --offset one of ${own.join(", ")}.`;
+  const remedy = `Give ${option("scale")} and ${option("offset")} one of ${own.join(", ")}.`;
   throw new InputError(`the scan has no coordinate ${stray}`, remedy, { file });
 }
 

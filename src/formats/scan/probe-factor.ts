@@ -1,5 +1,6 @@
 import type { Complex } from "../../numerics/linalg/vector.js";
 import { InputError } from "../../runtime/errors.js";
+import { option, optionName } from "../../runtime/option-names.js";
 import { firstAtLeast } from "../../scan/order.js";
 import { formatFrequency } from "../../scan/select.js";
 import { readBytes } from "../files.js";
@@ -26,7 +27,7 @@ function interpolatedFactor(table: readonly { frequency: number; factor: Complex
     const [first, last] = [frequencies[0], frequencies[frequencies.length - 1]];
     if (frequency < first * 0.999 || frequency > last * 1.001) {
       const problem = `the probe factor covers ${formatFrequency(first)} to ${formatFrequency(last)}, not ${formatFrequency(frequency)}`;
-      throw new InputError(problem, "Extend its table, or choose a frequency with --frequency.", { file });
+      throw new InputError(problem, `Extend its table, or choose a frequency with ${option("frequency")}.`, { file });
     }
     const above = firstAtLeast(frequencies, frequency);
     const [low, high] = [table[Math.max(0, above - 1)], table[above]];
@@ -79,7 +80,7 @@ export function probeFactorOf(options: ScanReadOptions): ProbeFactor {
   if (Number.isNaN(value)) return factorTable(text, options);
   if (value === 0 || !Number.isFinite(value)) {
     throw new InputError("the factor is zero or out of range", "Give the field for a reading of 1.", {
-      place: "--probe-factor",
+      place: optionName("probeFactor"),
     });
   }
   return () => [value, 0];

@@ -1,4 +1,5 @@
 import { metresPer, millimetres } from "../../numerics/units.js";
+import { option } from "../../runtime/option-names.js";
 import { counted } from "../../runtime/words.js";
 import { parseQuantity } from "../samples/column-names.js";
 import type { Source } from "../samples/samples.js";
@@ -60,7 +61,7 @@ export function rasterOf(
   if (counts[0] * counts[1] !== size || (matrix && counts[0] !== matrix[0])) {
     const values = matrix ? `the ${matrix.join(" × ")} values` : counted(size, "value");
     const grid = (gridSize ?? stated) ? `a grid of ${counts.join(" × ")}` : "a square";
-    const remedy = "Check that the file is whole, and give --grid-size NX,NY.";
+    const remedy = `Check that the file is whole, and give ${option("gridSize")} along x and y.`;
     throw headerError(table, `${values} do not fill ${grid}`, remedy);
   }
   const step = gridStepOf(table, source) ?? [0, 0];
@@ -73,7 +74,7 @@ export function rasterOf(
   const [x, y] = lines.map((indices, axis) => indices.map((index) => (index - (counts[axis] - 1) / 2) * step[axis]));
   source.warn(
     `the values were laid on ${counts.join(" × ")} points, ${millimetres(step[0])} × ${millimetres(step[1])} mm apart, ` +
-      `in the order ${gridOrder} and centred on x = y = 0; --grid-size, --grid-order and --offset say otherwise`,
+      `in the order ${gridOrder} and centred on x = y = 0; ${option("gridSize")}, ${option("gridOrder")} and ${option("offset")} say otherwise`,
   );
   return { x, y };
 }

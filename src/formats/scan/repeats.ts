@@ -1,5 +1,6 @@
 import { max } from "d3-array";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { counted } from "../../runtime/words.js";
 import { geometryOf } from "../../scan/grid.js";
 import { magnitudesOf } from "../../scan/hot-spots.js";
@@ -80,16 +81,16 @@ export class Repeats {
     if (!options.repeats && this.foreign > Math.max(readings, this.count) / 2) {
       const remedy = twoFiles
         ? "If the files are separate scans, name one of them."
-        : "If a column of frequencies or heights tells them apart, name it with --columns.";
+        : `If a column of frequencies or heights tells them apart, name it with ${option("columns")}.`;
       const problem = `most points are duplicates${twoFiles ? "" : " with unrelated values"}: ${first} already has this one`;
-      throw new InputError(problem, `${remedy} To average them, give --repeats mean.`, later);
+      throw new InputError(problem, `${remedy} To average them, give ${option("repeats", "mean")}.`, later);
     }
     const done = (options.repeats ?? "mean") === "mean" ? "averaged" : `kept the ${options.repeats} of`;
     warn(`${done} the readings at points that come more than once: ${counted(this.count, "repeat")}`);
     if (this.disagreeing === 0) return;
     warn(
       `the readings of ${counted(this.disagreeing, "repeat")} disagree beyond the noise, most of all ${first} and ${second}; ` +
-        "--repeats first or --repeats last keeps one of each",
+        `${option("repeats", "first")} or ${option("repeats", "last")} keeps one of each`,
     );
   }
 }

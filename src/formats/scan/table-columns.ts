@@ -1,4 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
+import { option, optionName } from "../../runtime/option-names.js";
 import { firstFew, quoted } from "../../runtime/words.js";
 import type { Axis } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
@@ -34,16 +35,16 @@ export function headerError(table: Columns, problem: string, remedy: string): In
 export function missingColumn(table: Columns, name: string, alternative = ""): InputError {
   if (table.header.every((cell) => cell === "")) {
     const remedy =
-      "Name them in order with --columns, as in --columns x_mm,y_mm,z_mm,hx_re,hx_im. " +
-      "If there are no positions, as in a matrix, give --grid-step.";
+      `Name them in order, as in ${option("columns", ["x_mm", "y_mm", "z_mm", "hx_re", "hx_im"])}. ` +
+      `If there are no positions, as in a matrix, give ${option("gridStepMm")}.`;
     return headerError(table, "the columns have no header", remedy);
   }
   const found = firstFew(table.labels ?? table.header.map(quoted), table.labels ? 40 : 12);
   const dataset =
     table.noun === "variable"
-      ? " An array that is a table takes its names in order: --dataset NAME --columns x_mm,y_mm,hx."
+      ? ` An array that is a table takes its names in order: ${option("dataset", "NAME")} with ${option("columns", ["x_mm", "y_mm", "hx"])}.`
       : "";
-  const remedy = `Add it, or say which it is with --columns "${name}=ITS NAME"${alternative}.${dataset}`;
+  const remedy = `Add it, or say which it is with ${option("columns", [`${name}=ITS NAME`])}${alternative}.${dataset}`;
   return headerError(table, `the ${table.noun} ${name} is missing among ${found}`, remedy);
 }
 
@@ -51,7 +52,7 @@ function refuseUnknownName(name: string): void {
   if (name === "-" || describeColumn(name)) return;
   const remedy =
     "Use names such as frequency_ghz, x_mm, theta_deg, hx_re, hx_im, ey_db and ey_phase_deg, or - to skip.";
-  throw new InputError(`${quoted(name)} is no name of a scan's column`, remedy, { place: "--columns" });
+  throw new InputError(`${quoted(name)} is no name of a scan's column`, remedy, { place: optionName("columns") });
 }
 
 /** The option `columns`: a name for every column, or new names by the old ones in lower case. */
@@ -61,7 +62,7 @@ export function givenNames({ columns = [] }: ScanReadOptions): { names?: string[
   const renamed = new Map(given.filter((sides) => sides.length > 1).map(([name, own]) => [own.toLowerCase(), name]));
   if (renamed.size > 0 && given.some((sides) => sides.length === 1)) {
     const remedy = "Either name every column in order, or give only NAME=HEADING pairs.";
-    throw new InputError("the two forms are mixed", remedy, { place: "--columns" });
+    throw new InputError("the two forms are mixed", remedy, { place: optionName("columns") });
   }
   return { names: given.length > 0 && renamed.size === 0 ? given.map(([name]) => name) : undefined, renamed };
 }
@@ -76,7 +77,11 @@ export function openScanTable(source: TextSource): ScanTable {
   for (const own of renamed.keys()) {
     if (table.header.every((heading) => heading === "")) break;
     if (table.header.some((heading) => heading.toLowerCase() === own)) continue;
-    throw headerError(table, `there is no column ${quoted(own)}`, "Spell it in --columns as the header does.");
+    throw headerError(
+      table,
+      `there is no column ${quoted(own)}`,
+      `Spell it in ${option("columns")} as the header does.`,
+    );
   }
   const columns = table.header.flatMap((heading, index) => {
     const column = describe(heading);
@@ -87,8 +92,8 @@ export function openScanTable(source: TextSource): ScanTable {
 
 function twice(table: Columns, a: { index: number }, b: { index: number }): InputError {
   const problem = `the ${table.noun}s ${quoted(table.header[a.index])} and ${quoted(table.header[b.index])} hold the same quantity`;
-  const dataset = table.noun === "variable" ? ", or pick a struct with --dataset" : "";
-  return headerError(table, problem, `Remove one, or skip it with --columns "-=ITS NAME"${dataset}.`);
+  const dataset = table.noun === "variable" ? `, or pick a struct with ${option("dataset")}` : "";
+  return headerError(table, problem, `Remove one, or skip it with ${option("columns", ["-=ITS NAME"])}${dataset}.`);
 }
 
 /** The one column of an axis or of the frequency, if there is one. */
@@ -151,6 +156,6 @@ export function readingColumnsOf(table: ScanTable, { warn, options }: Source): R
     (name, i) => !used.has(i) && /(^|[^a-z]|near)[eh]_?(x|y|z|r|rho|theta|phi)(?![a-z])/i.test(name),
   );
   if (lost.length > 0)
-    warn(`${table.noun}s that were left out: ${firstFew(lost.map(quoted), 6)}; --columns can name them`);
+    warn(`${table.noun}s that were left out: ${firstFew(lost.map(quoted), 6)}; ${option("columns")} can name them`);
   return [...readings.values()];
 }

@@ -1,3 +1,4 @@
+import { option } from "../../runtime/option-names.js";
 import type { Variable } from "../arrays/variable.js";
 import { unlessRefused } from "../errors.js";
 import { isNumber } from "../numbers.js";
@@ -63,7 +64,7 @@ export function tableContent(
   elsewhere?: Placement,
 ): Content {
   const placement = elsewhere ?? placementOf(table, source);
-  if (!placement) throw missingColumn(table, "x_mm", ", or lay the values on a grid with --grid-step");
+  if (!placement) throw missingColumn(table, "x_mm", `, or lay the values on a grid with ${option("gridStepMm")}`);
   const { coordinates } = placement;
   const readings = positionsOnly && !placement.isRaster ? [] : readingColumnsOf(table, source);
   if (!positionsOnly && readings.length === 0) {

@@ -1,4 +1,5 @@
 import { LIMITS } from "../../runtime/limits.js";
+import { option } from "../../runtime/option-names.js";
 import { quoted } from "../../runtime/words.js";
 import { AXES_OF, type Axis, columnName, isAngle } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
@@ -42,7 +43,7 @@ function constantFor(table: ScanTable, axis: Axis, { options, file }: Source): n
     return options.radiusMm / 1000;
   }
   if (axis === "z" && options.planeZMm !== undefined) return options.planeZMm / 1000;
-  const alternative = axis === "z" ? ", or give one z for all points with --plane-z" : "";
+  const alternative = axis === "z" ? `, or give one z for all points with ${option("planeZMm")}` : "";
   throw missingColumn(table, columnName(axis), alternative);
 }
 
@@ -110,7 +111,7 @@ export function readTable(
   const phased = readings.map((reading) => columnsOf(reading).length === 2 || isComplex(table, reading));
   if (phased.includes(true) && phased.includes(false)) {
     const name = quoted(table.header[readings[phased.indexOf(false)].first.index]);
-    const remedy = 'Add it, or skip the column with --columns "-=ITS NAME".';
+    const remedy = `Add it, or skip the column with ${option("columns", ["-=ITS NAME"])}.`;
     throw headerError(table, `the ${table.noun} ${name} has no phase, though others do`, remedy);
   }
   const highest = readings.reduce((most, { first }) => Math.max(most, first.frequency?.value ?? 0), 0);

@@ -1,4 +1,5 @@
 import { ANGLE_UNITS, DEGREE, FREQUENCY_UNITS, hertzPer, LENGTH_UNITS, metresPer } from "../../numerics/units.js";
+import { option } from "../../runtime/option-names.js";
 import { quoted } from "../../runtime/words.js";
 import { parseQuantity } from "../samples/column-names.js";
 import type { Source } from "../samples/samples.js";
@@ -33,8 +34,8 @@ export function statedFrequency(table: Columns): number | undefined {
   );
 }
 
-function noUnit(table: Columns, index: number, flag: string, units: object): Error {
-  const remedy = `Give it with ${flag} (${Object.keys(units).join(", ")}), or add it to the header.`;
+function noUnit(table: Columns, index: number, key: string, units: object): Error {
+  const remedy = `Give it with ${option(key)} (${Object.keys(units).join(", ")}), or add it to the header.`;
   return headerError(table, `the ${table.noun} ${quoted(table.header[index])} states no unit`, remedy);
 }
 
@@ -43,7 +44,7 @@ export function lengthUnitOf(table: Columns, index: number, { options }: Source)
   const hint = /(?<![a-z])(?:[xyz] ?[[(]|units?[\t :=,;"]{1,4})([a-zµ]{1,12})(?![a-z/])/gi;
   const unit =
     agreed(table, hint, ([, name]) => metresPer(name)) ?? (options.lengthUnit && LENGTH_UNITS[options.lengthUnit]);
-  if (!unit) throw noUnit(table, index, "--length-unit", LENGTH_UNITS);
+  if (!unit) throw noUnit(table, index, "lengthUnit", LENGTH_UNITS);
   return unit;
 }
 
@@ -51,13 +52,13 @@ export function lengthUnitOf(table: Columns, index: number, { options }: Source)
 export function frequencyUnitOf(table: Columns, index: number, { options }: Source, largest: number): number {
   if (options.frequencyUnit) return FREQUENCY_UNITS[options.frequencyUnit];
   if (largest >= 1e7) return 1;
-  throw noUnit(table, index, "--frequency-unit", FREQUENCY_UNITS);
+  throw noUnit(table, index, "frequencyUnit", FREQUENCY_UNITS);
 }
 
 /** Likewise for an angle or a phase. Values well past 2π show degrees. */
 export function angleUnitOf(table: Columns, index: number, { options, warn }: Source, largest: number): number {
   if (options.angleUnit) return ANGLE_UNITS[options.angleUnit];
-  if (largest < 7) throw noUnit(table, index, "--angle-unit", ANGLE_UNITS);
-  warn("angles without a unit go past 2π and were taken as degrees; --angle-unit says otherwise");
+  if (largest < 7) throw noUnit(table, index, "angleUnit", ANGLE_UNITS);
+  warn(`angles without a unit go past 2π and were taken as degrees; ${option("angleUnit")} says otherwise`);
   return DEGREE;
 }

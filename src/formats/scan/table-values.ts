@@ -1,4 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { counted, quoted } from "../../runtime/words.js";
 import { COMPONENTS, type Component } from "../../scan/scan.js";
 import type { ValueColumn } from "../samples/column-names.js";
@@ -102,7 +103,7 @@ export function phasorsOf(
   for (let i = 0; i < values.length; i += 2) {
     const magnitude = first.decade ? unit * 10 ** (values[i] / first.decade) : values[i];
     if (magnitude < 0) {
-      const remedy = 'If the column holds decibels, say so in its header or with --columns, as in "hx_db=ITS NAME".';
+      const remedy = `If the column holds decibels, say so in its header or with ${option("columns")}, as in "hx_db=ITS NAME".`;
       throw numbers.error(i / 2, first.index, "is a magnitude below zero", remedy);
     }
     [values[i], values[i + 1]] = fromPolar(magnitude, values[i + 1]);

@@ -1,4 +1,5 @@
 import { DEGREE, hertzPer } from "../../numerics/units.js";
+import { option } from "../../runtime/option-names.js";
 import { quoted } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
 import { fromPolar } from "../samples/sample-rows.js";
@@ -75,7 +76,7 @@ export function readTouchstone(source: TextSource): Trace {
   const parameter = source.options.parameter?.toUpperCase() ?? (ports === 1 ? "S11" : "S21");
   const [row, column] = [Number(parameter[1]) - 1, Number(parameter[2]) - 1];
   if (Math.min(row, column) < 0 || Math.max(row, column) >= ports) {
-    throw lines.error(`a ${ports}-port has no ${parameter}`, "Choose another entry with --parameter.");
+    throw lines.error(`a ${ports}-port has no ${parameter}`, `Choose another entry with ${option("parameter")}.`);
   }
   const hasOrder = /^(12_21|21_12)$/.test(header.keywords.get("two-port data order") ?? "");
   if (ports === 2 && header.keywords.has("version") && !hasOrder) {

@@ -1,4 +1,5 @@
 import { LIMITS } from "../../runtime/limits.js";
+import { option } from "../../runtime/option-names.js";
 import { counted, quoted } from "../../runtime/words.js";
 import { countLines, lineEnd, tooManyRows } from "../lines.js";
 import { complexParts, isAmbiguous, isNanMark, isValue, parseNumber } from "../numbers.js";
@@ -74,7 +75,7 @@ function refuseLongRow(table: Table, line: number, cells: readonly string[]): vo
   const remedy =
     table.separator === ","
       ? "If its numbers have decimal commas, save the file with semicolons or tabs between cells."
-      : "Mend that line, or name every column with --columns.";
+      : `Mend that line, or name every column with ${option("columns")}.`;
   throw errorAt(table, line, `the row has ${count} cells but the header has ${width}`, remedy);
 }
 

@@ -1,4 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { Lines } from "../lines.js";
 import { type DecimalMark, decimalMarkOf, isNumber, isValue } from "../numbers.js";
 import {
@@ -153,7 +154,7 @@ export function findTable(
   if (!found) {
     if (!/\S/.test(text)) throw new InputError("the file is empty", "Check that it was saved in full.", { file });
     const problem = names
-      ? `no row has the ${names.length} cells that --columns names`
+      ? `no row has the ${names.length} cells that ${option("columns")} names`
       : "there are no rows of numbers";
     const remedy = "Check that the file is complete and in one of the formats of docs/formats.md.";
     throw new InputError(problem, remedy, { file });

@@ -1,5 +1,6 @@
 import type { Readable, Writable } from "node:stream";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 
 /** No reply of an instrument comes near this, so more means that something else is talking. */
 const MOST_BYTES = 2 ** 24;
@@ -75,7 +76,7 @@ export class Link {
   }
 
   timedOut(asked: string): never {
-    const remedy = "Check the instrument, its cable and its baud rate, or raise --timeout.";
+    const remedy = `Check the instrument, its cable and its baud rate, or raise ${option("timeoutSeconds")}.`;
     throw this.fault(`the answer to ${asked} timed out`, remedy);
   }
 

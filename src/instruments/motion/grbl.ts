@@ -1,5 +1,6 @@
 import { setTimeout } from "node:timers/promises";
 import { byAxis, type Vector3 } from "../../numerics/vector3.js";
+import { option } from "../../runtime/option-names.js";
 import { AXIS_LETTERS, moveLine } from "../../sampling/dialect.js";
 import type { DriverSettings, Positioner, TravelLimits } from "../common/instrument.js";
 import { deadlineIn, type Link } from "../link/link.js";
@@ -15,7 +16,7 @@ const MEANINGS: Readonly<Record<string, string>> = {
   "error:20": "it lacks this command or axis",
   "error:79": "a limit or an emergency stop has halted it",
 };
-const REHOME = "Clear the cause, then home the machine, as --home does.";
+const rehome = (): string => `Clear the cause, then home the machine, as ${option("home")} does.`;
 
 const SETTING = { idleDelay: 1, inches: 13, softLimits: 20, homesDown: 23, rateOfX: 110, travelOfX: 130 } as const;
 /** The idle delay that keeps the motors on for good. */
@@ -79,7 +80,7 @@ class Grbl implements Positioner {
         continue;
       }
       if (state !== "Idle") {
-        const remedy = state === "Alarm" ? REHOME : "Bring it to rest with its own controls.";
+        const remedy = state === "Alarm" ? rehome() : "Bring it to rest with its own controls.";
         throw this.#link.fault(`the controller is in the state ${state}, not Idle`, remedy);
       }
       this.#offset = this.#axesIn(report, "WCO") ?? this.#offset;
@@ -154,8 +155,9 @@ class Grbl implements Positioner {
     if (setting) this.#stored.set(Number(setting[1]), Number(setting[2]));
     this.#reported = /^\[AXS:\d+:([A-Z]+)/.exec(line)?.[1] ?? this.#reported;
     this.#isZeroAtHome ||= /^\[OPT:[^,]*Z/.test(line);
-    if (line.startsWith("ALARM")) throw this.#link.fault(`the controller raised ${explained(line)}`, REHOME);
-    if (WELCOME.test(line)) throw this.#link.fault("the controller was reset, and may have lost its position", REHOME);
+    if (line.startsWith("ALARM")) throw this.#link.fault(`the controller raised ${explained(line)}`, rehome());
+    if (WELCOME.test(line))
+      throw this.#link.fault("the controller was reset, and may have lost its position", rehome());
   }
 
   /** Hears what came unasked, so that an old line is never taken for an answer. */

@@ -1,4 +1,5 @@
 import { byAxis, type Vector3 } from "../../numerics/vector3.js";
+import { option } from "../../runtime/option-names.js";
 import { quoted } from "../../runtime/words.js";
 import { AXIS_LETTERS, moveLine } from "../../sampling/dialect.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
@@ -11,7 +12,8 @@ const MOST_TRIES = 5;
 const BUSY_PATIENCE = 10;
 /** The errors of the framing, which a request to resend follows. */
 const GARBLED = /checksum|line number/i;
-const REHOME = "Clear the cause, restart the controller, then home the machine, as --home does.";
+const rehome = (): string =>
+  `Clear the cause, restart the controller, then home the machine, as ${option("home")} does.`;
 const STORE_ZERO = "For a zero that lasts, home by hand, and then store it with M206 and M500.";
 /** Its reports have two decimals. */
 const LAST_DIGIT = 0.011;
@@ -74,7 +76,7 @@ class Marlin implements Positioner {
       (value, axis) => `${AXIS_LETTERS[coordinates][axis]}${(value + lost[axis]).toFixed(2)}`,
     );
     await this.#command(`G92 ${words.join(" ")}`, 0, signal);
-    const remedy = `Set the zero again, and scan without --home. ${STORE_ZERO}`;
+    const remedy = `Set the zero again, and scan without ${option("home")}. ${STORE_ZERO}`;
     throw this.#link.fault("the zero was set by G92, which does not outlast homing", remedy);
   }
 
@@ -94,7 +96,7 @@ class Marlin implements Positioner {
     const name = /FIRMWARE_NAME: ?(\S+)/.exec(report)?.[1];
     if (!name) this.#settings.onWarning?.("The controller does not name its firmware, which is taken to be Marlin.");
     if (!name || /marlin/i.test(report)) return;
-    const remedy = "Drive it through a program of your own, with --motion exec:COMMAND.";
+    const remedy = `Drive it through a program of your own, with ${option("motion", "exec:COMMAND")}.`;
     throw this.#link.fault(`the firmware is ${quoted(name)}, and this driver is safe only with Marlin`, remedy);
   }
 
@@ -113,9 +115,9 @@ class Marlin implements Positioner {
   }
 
   #hear(line: string): void {
-    if (line === "start") throw this.#link.fault("the controller was reset, and has lost its position", REHOME);
+    if (line === "start") throw this.#link.fault("the controller was reset, and has lost its position", rehome());
     if (/^(Error|!!)|Printer (halted|stopped)|endstops hit|Home \w+ first/i.test(line) && !GARBLED.test(line)) {
-      throw this.#link.fault(`the controller said ${JSON.stringify(line)}`, REHOME);
+      throw this.#link.fault(`the controller said ${JSON.stringify(line)}`, rehome());
     }
   }
 

@@ -51,7 +51,7 @@ it.each([
     ";Holesize 1. = 20.0 Tolerance = +0.0/-0.0 PLATED MILS|;Holesize 2. = 0.508 Tolerance = +0/-0 OPTIONAL MM|%|X00100000Y-00050000|M00|X00200000|M30",
   ],
 ])("takes an unstated format from the board, and says so: %s", (_, text) => {
-  expect(drill(text)).toMatchObject({ holes: TWO_HOLES, warnings: [expect.stringContaining("--drill-format")] });
+  expect(drill(text)).toMatchObject({ holes: TWO_HOLES, warnings: [expect.stringContaining("`drillFormat`")] });
 });
 
 it("takes it from the board's extent where there are no pads", () => {
@@ -85,7 +85,7 @@ it.each([
   ["M48|METRIC|T1C1.|%|T1|M25|M30", /"M25" is not supported/],
   ["M48|METRIC|M72|M30", /both inches and mm/],
   ["M48|METRIC|T1C1.|%|T1|R999999999X1.|M30", /over 100000 drill moves/],
-  ["M48|INCH|T1C0.02|%|T1|X-99000000Y99000000|M30", /Give --drill-format/],
+  ["M48|INCH|T1C0.02|%|T1|X-99000000Y99000000|M30", /Give `drillFormat`/],
 ])("refuses %s", (text, message) => expect(() => drill(text)).toThrow(message));
 
 it("gives finite holes or an InputError for any damage", async () => {

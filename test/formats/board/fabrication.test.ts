@@ -42,7 +42,7 @@ describe.each(["kicad", "altium"] as const)("drawn as %s would", (style) => {
     const files = gerberFiles(plainBoard(others), { style });
     const board = await read(files);
     expect([board.vias, board.unplatedHoles, board.componentHoles].map((holes) => holes?.length)).toEqual([3, 1, 1]);
-    expect(board.warnings).toEqual([expect.stringMatching(/1 plated hole apart.*--max-via-diameter/)]);
+    expect(board.warnings).toEqual([expect.stringMatching(/1 plated hole apart.*`maxViaDiameterMm`/)]);
     expect((await read(files, { maxViaDiameterMm: 4 })).vias).toHaveLength(4);
   });
 });
@@ -88,14 +88,10 @@ describe("layers", () => {
 
   it("must be named when they are unknown or ambiguous", async () => {
     const files = { "one.gbr": unmarked(TOP), "two.gbr": unmarked(BOTTOM), "a.drl": DRILL };
-    await expect(read(files)).rejects.toThrow('Give --top-copper and --bottom-copper one of "one.gbr", "two.gbr"');
-    await expect(read(files, { top: "three.gbr" })).rejects.toThrow(
-      '--top-copper: no file of that kind is named "three.gbr"',
-    );
+    await expect(read(files)).rejects.toThrow('Give `top` and `bottom` one of "one.gbr", "two.gbr"');
+    await expect(read(files, { top: "three.gbr" })).rejects.toThrow('top: no file of that kind is named "three.gbr"');
     expect((await read(files, { top: "ONE.gbr", bottom: "two.gbr" })).vias).toHaveLength(3);
-    await expect(read({ ...kicad(), "old/top.gbr": TOP })).rejects.toThrow(
-      /several files could be the top.*--top-copper/,
-    );
+    await expect(read({ ...kicad(), "old/top.gbr": TOP })).rejects.toThrow(/several files could be the top.*`top`/);
   });
 
   it("may be negative", async () => {
@@ -179,7 +175,7 @@ it("takes the substrate from a job file, and otherwise asks for it", async () =>
   });
   const board = await readBoard(folderWith({ ...kicad(), "board-job.gbrjob": job }));
   expect(board).toMatchObject({ thickness: 0.000508, permittivity: 3.55, lossTangent: 0.0027 });
-  await expect(readBoard(folderWith(kicad()))).rejects.toThrow("Give --thickness and --permittivity.");
+  await expect(readBoard(folderWith(kicad()))).rejects.toThrow("Give `thicknessMm` and `permittivity`.");
 });
 
 it("names the file and line of a fault, and refuses a lone Gerber file", async () => {

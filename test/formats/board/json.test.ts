@@ -43,14 +43,14 @@ describe("a board file", () => {
     expect(board.vias[0].x).toBeCloseTo(0.0508, 12);
     expect(board.thickness).toBeCloseTo(0.001524, 12);
     expect(board).toMatchObject({ name: "file", permittivity: 2.2, ports: [{ from: mm(0, 1), to: mm(0, 2) }] });
-    expect(board.warnings).toEqual([expect.stringContaining("--loss-tangent")]);
+    expect(board.warnings).toEqual([expect.stringContaining("`lossTangent`")]);
   });
 
   it("may lack its substrate until that is needed", async () => {
     const path = saved({ ...BOARD, thickness: null, permittivity: null });
     expect((await importBoard(path)).board.thickness).toBeUndefined();
-    await expect(readBoard(path)).rejects.toThrow("Give --thickness and --permittivity.");
-    await expect(readBoard(path, { thicknessMm: 1 })).rejects.toThrow("Give --permittivity.");
+    await expect(readBoard(path)).rejects.toThrow("Give `thicknessMm` and `permittivity`.");
+    await expect(readBoard(path, { thicknessMm: 1 })).rejects.toThrow("Give `permittivity`.");
   });
 
   it.each([

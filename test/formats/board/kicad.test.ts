@@ -179,7 +179,7 @@ it("takes the substrate between the chosen layers from the stack-up", async () =
   expect(await read(layout(STACK), { bottom: "in1.cu" })).toMatchObject({ thickness: 0.0005, permittivity: 2 });
   expect(await read(layout(""))).toMatchObject({ thickness: 0.0016, permittivity: undefined });
   expect((await read(layout(""), { bottom: "In1.Cu" })).thickness).toBeUndefined();
-  await expect(read(layout(""), { bottom: "In7.Cu" })).rejects.toThrow(/--bottom-copper: .*"In1\.Cu"/);
+  await expect(read(layout(""), { bottom: "In7.Cu" })).rejects.toThrow(/bottom: .*"In1\.Cu"/);
 });
 
 it("finds the guide under a feed, and what covers it", async () => {

@@ -173,7 +173,7 @@ describe("the pads decide how drills are read", () => {
 
   it("and a file that misses them is named", async () => {
     const board = await read({ ...TWO, "other.drl": excellon(row(9, 9)) });
-    expect(board.warnings).toEqual([expect.stringMatching(/"other.drl" lie on no pads.*--drill/)]);
+    expect(board.warnings).toEqual([expect.stringMatching(/"other.drl" lie on no pads.*`drills`/)]);
   });
 
   it("and so is a layer that misses the holes", async () => {
@@ -202,7 +202,7 @@ it("of two boards in a folder whose layers are named by words, one is read if it
   });
   const files = { ...board("guide", WALLS), ...board("supply", row(9, 9)) };
   expect(places((await read(files, { top: "guide.top.gbr" })).vias)).toEqual(WALLS);
-  await expect(read(files)).rejects.toThrow("Name one with --top-copper");
+  await expect(read(files)).rejects.toThrow("Name one with `top`");
 });
 
 it("an empty drill file is not passed over in silence", async () => {
@@ -284,7 +284,7 @@ describe("the stack", () => {
     const board = await read(files, { thicknessMm: 0.2, boardThicknessMm: 1 });
     expect([board.cover, board.warnings?.length]).toEqual([{ bottom: { thickness: 0.0008, planes: ["b.g2"] } }, 1]);
     await expect(read(files, { bottom: "b.g1", thicknessMm: 1, boardThicknessMm: 1 })).rejects.toThrow(
-      "--board-thickness",
+      "`boardThicknessMm`",
     );
   });
 

@@ -69,7 +69,7 @@ test.each([
   [/line 12: the file is truncated/, header("3 GHz") + Z_DIPOLE.slice(0, -12)],
   [/order 1 should begin here/, header("3 GHz") + Z_DIPOLE.replace(" 1 0", " 2 0")],
   [/NMAX from 1 to/, header("3 GHz").replace("4 4 1 1", "4 4 99999 1") + Z_DIPOLE],
-  [/--frequency/, header("none") + Z_DIPOLE],
+  [/`frequency`/, header("none") + Z_DIPOLE],
 ])("a bad file is refused: %s", async (message, text) => {
   expect(await refusal(() => read(text))).toMatch(message);
 });

@@ -58,7 +58,7 @@ describe("reading", () => {
   it("reads several frequencies, and asks for one where there is none", async () => {
     expectPatterns(await readPatterns(fixture("patterns/two.ffd")), [coarse(), coarse(3.4e9, 2)]);
     for (const name of ["plain.ffd", "ludwig.cut"])
-      expect(await refusal(readPatterns(fixture(`patterns/${name}`)))).toMatch(/--frequency/);
+      expect(await refusal(readPatterns(fixture(`patterns/${name}`)))).toMatch(/`frequency`/);
   });
 
   it.each(["two.ffd", "version2.ffs", "extra-columns.ffe", "ludwig.cut"])(
@@ -75,7 +75,7 @@ describe("reading", () => {
     expect(await refusal(readPatterns(fixture("tables/clean.csv")))).toMatch(
       /near-field scan, not a far-field pattern/,
     );
-    expect(await refusal(readScan(written("a.csv", [coarse()])))).toMatch(/--radius/);
+    expect(await refusal(readScan(written("a.csv", [coarse()])))).toMatch(/`radiusMm`/);
   });
 
   it("places a far field at a radius with its spreading and delay", async () => {
@@ -98,14 +98,14 @@ describe("TICRA cuts", () => {
 
   it("of several sets without frequencies need one picked", async () => {
     const read = (dataset) => readPatterns(fixture("cases/three.cut"), { frequency: 12e9, dataset });
-    expect(await refusal(read(undefined))).toMatch(/3 sets of cuts.*--dataset/);
+    expect(await refusal(read(undefined))).toMatch(/3 sets of cuts.*`dataset`/);
     expect(await refusal(read("4"))).toMatch(/no dataset "4"/);
     for (const set of [1, 2, 3]) expect(Math.max(...(await read(`${set}`))[0].eTheta) / ROOT_WATT).toBeCloseTo(set, 5);
   });
 
   it("of a near field need their surface, and on a plane give x, y and z components", async () => {
     const path = fixture("cases/plane.cut");
-    expect(await refusal(readPatterns(path, { frequency: 3e10 }))).toMatch(/--radius.*--plane-z/);
+    expect(await refusal(readPatterns(path, { frequency: 3e10 }))).toMatch(/`radiusMm`.*`planeZMm`/);
     const [{ points, components }] = (await readScan(path, { frequency: 3e10, planeZMm: 50 })).maps;
     expectClose([...points.subarray(0, 3), ...points.subarray(63, 66)], [-0.2, 0, 0.05, 0, -0.2, 0.05]);
     expectClose(

@@ -44,7 +44,7 @@ describe("MATLAB, NumPy and HDF5 arrays", () => {
   });
 
   it("lists unclear variables, and takes their names from the option that it names", async () => {
-    expect(await refusal(arrays("unclear.mat"))).toMatch(/"a" \(2 × 3\), "b".*"m2" \(2 × 3, complex\).*--columns/);
+    expect(await refusal(arrays("unclear.mat"))).toMatch(/"a" \(2 × 3\), "b".*"m2" \(2 × 3, complex\).*`columns`/);
     const columns = ["x_mm=a", "y_mm=b", "hx=m1", "hy=M2"];
     expectSample(await arrays("unclear.mat", { ...at3GHz, columns, planeZMm: 3 }), ["hx", "hy"], [3e9]);
     const scan = await arrays("unclear.mat", { ...onPlane, dataset: "m2", component: "hy" });
@@ -53,16 +53,16 @@ describe("MATLAB, NumPy and HDF5 arrays", () => {
   });
 
   it.each([
-    ["structs.mat", {}, /"before.Hx" and "after.Hx" hold the same quantity.*--dataset/],
+    ["structs.mat", {}, /"before.Hx" and "after.Hx" hold the same quantity.*`dataset`/],
     ["structs.mat", { dataset: "during" }, /no dataset "during".*"before"/],
     [
       "table.mat",
       { columns: ["f_hz", "x_mm", "y_mm", "hx_re", "hx_im"] },
-      /more than one of "log" \(12 × 5\).*--dataset/,
+      /more than one of "log" \(12 × 5\).*`dataset`/,
     ],
     ["unclear.mat", { columns: ["hx=m3"] }, /no variable "m3" among "a"/],
     ["plain.h5", { columns: ["-=x_mm"] }, /no coordinate belongs to the dimension of 3/],
-    ["list.npz", { planeZMm: 3 }, /variable "x" states no unit.*--length-unit/],
+    ["list.npz", { planeZMm: 3 }, /variable "x" states no unit.*`lengthUnit`/],
   ])("refuses %s with %j", async (name, options, message) => {
     expect(await refusal(arrays(name, options))).toMatch(message);
   });
@@ -213,12 +213,12 @@ describe("values without positions", () => {
   });
 
   it.each([
-    [list([0, 1, 2, 3, 4, 5]), { columns }, /x_mm is missing.*--grid-step/],
-    [matrix(complex), {}, /no header.*--grid-step/],
-    [list([0, 1, 2, 3, 4, 5]), { ...onPlane, columns }, /6 values do not fill a square.*--grid-size/],
+    [list([0, 1, 2, 3, 4, 5]), { columns }, /x_mm is missing.*`gridStepMm`/],
+    [matrix(complex), {}, /no header.*`gridStepMm`/],
+    [list([0, 1, 2, 3, 4, 5]), { ...onPlane, columns }, /6 values do not fill a square.*`gridSize`/],
     [list([0, 1, 2, 3, 4]), { ...onPlane, columns, gridSize: [3, 2] }, /5 values do not fill a grid of 3 × 2/],
     [matrix(complex), { ...onPlane, gridSize: [2, 3] }, /the 3 × 2 values do not fill/],
-    [list([0, 1, 2, 3, 4]).repeat(5), onPlane, /no header.*--columns/],
+    [list([0, 1, 2, 3, 4]).repeat(5), onPlane, /no header.*`columns`/],
     ["1,2,3\n4,5\n7,8,9\n", onPlane, /line 2: the row is truncated/],
   ])("are refused where their grid is not known (%#)", async (text, options, message) => {
     expect(await refusal(readScan(fileWith(text), { ...at3GHz, ...options }))).toMatch(message);

@@ -104,7 +104,7 @@ describe("repeated points", () => {
 
   it("are refused where they make another scan, unless a rule is given", async () => {
     const rows = [...pass(), ...pass(-3)];
-    expect(await refusal(read(rows))).toMatch(/most points are duplicates.*--columns.*--repeats mean/);
+    expect(await refusal(read(rows))).toMatch(/most points are duplicates.*`columns`.*`repeats: "mean"`/);
     expect((await read(rows, { repeats: "mean" })).maps[0].components.hx[0]).toBeCloseTo(-1, 1);
   });
 });
@@ -112,7 +112,7 @@ describe("repeated points", () => {
 describe("a frequency that wanders", () => {
   const columns = ["x_mm", "y_mm", "z_mm", "frequency_hz", "hz_db"];
 
-  it.each([2.4e9, undefined])("is one frequency, with --frequency %s", async (frequency) => {
+  it.each([2.4e9, undefined])("is one frequency, with `frequency` %s", async (frequency) => {
     const found = await inspect(fixture("cases/marker.csv"), { read: { columns, frequency } });
     expect(found).toMatchObject({
       points: 36,
@@ -138,7 +138,7 @@ describe("a frequency that wanders", () => {
   it("too far to be one loses no point in silence", async () => {
     const rows = range(9).map((i) => `${1e8 + 1e6 * i},${i},0,1,1,0`);
     expect((await read(rows, { frequency: 1e8 })).warnings).toEqual([
-      expect.stringMatching(/1 point, and 8 more.*--columns/),
+      expect.stringMatching(/1 point, and 8 more.*`columns`/),
     ]);
     expect(xs((await read(rows, { frequency: 1e8, columns: ["-=f_hz"] })).maps[0])).toEqual(range(9));
   });

@@ -46,7 +46,7 @@ function expectSphere({ maps }) {
 describe("HFSS", () => {
   it("reads rows in metres under a header in mm, and asks for the frequency", async () => {
     expectSample(await edited("hfss/grid.fld", String, at3GHz), H, [3e9]);
-    expect(await refusal(readScan(fixture("hfss/grid.fld")))).toMatch(/--frequency/);
+    expect(await refusal(readScan(fixture("hfss/grid.fld")))).toMatch(/`frequency`/);
   });
 
   it("follows a Unit tag, and drops and counts points inside metal", async () => {
@@ -109,7 +109,7 @@ describe("HFSS", () => {
   });
 
   it("reads reports by rows or by curves, with the seam once", async () => {
-    expect(await refusal(readScan(fixture("hfss/report.csv")))).toMatch(/--radius.*--frequency/);
+    expect(await refusal(readScan(fixture("hfss/report.csv")))).toMatch(/`radiusMm`.*`frequency`/);
     expectSphere(await readScan(fixture("hfss/report.csv"), { ...at3GHz, radiusMm: 60 }));
     expectSphere(await readScan(fixture("hfss/curves.csv"), { radiusMm: 60 }));
   });
@@ -128,7 +128,7 @@ describe("CST", () => {
 
   it("refuses nine columns without a header", async () => {
     expect(await refusal(edited("cst/paired.txt", (text) => text.replace(/.*\n.*\n/, ""), at3GHz))).toMatch(
-      /--columns/,
+      /`columns`/,
     );
   });
 });
@@ -145,7 +145,7 @@ describe("FEKO", () => {
         .replace(/^#Configuration.*\n/gm, "")
         .replace(/^#Frequency/gm, () => `#Configuration Name: C${++count}\n#Frequency`);
     expect((await edited("feko/plane.efe", change)).warnings).toEqual([
-      expect.stringMatching(/6 rows.*--dataset.*"C2"/),
+      expect.stringMatching(/6 rows.*`dataset`.*"C2"/),
     ]);
     count = 0;
     expectSample(await edited("feko/plane.efe", change, { dataset: "C2" }), E, [3.4e9]);
@@ -242,7 +242,7 @@ describe("openEMS", () => {
 
   it("takes one frequency from a dump in the time domain", async () => {
     expectSample(await readScan(fixture("openems/time.h5"), at3GHz), H, [3e9]);
-    expect(await refusal(readScan(fixture("openems/time.h5")))).toMatch(/time domain.*--frequency/);
+    expect(await refusal(readScan(fixture("openems/time.h5")))).toMatch(/time domain.*`frequency`/);
     expect(await refusal(readScan(fixture("openems/time.h5"), { frequency: 7e9 }))).toMatch(/too few time steps/);
   });
 

@@ -82,7 +82,7 @@ describe("a table saved in an ordinary way", () => {
   it("reads a robot's log, and says what it assumed", async () => {
     const scan = await readScan(fixture("tables/robot-log.txt"));
     expectSample(scan, ["ex"]);
-    expect(scan.warnings).toEqual([expect.stringContaining("--component")]);
+    expect(scan.warnings).toEqual([expect.stringContaining("`component`")]);
     const cut = fixtureText("tables/robot-log.txt").replace(/Point 6.*\s*$/, "");
     expect(await refusal(read(cut))).toMatch(/line 17: the file is truncated: it has 5 of its 3 × 2 points/);
   });
@@ -118,16 +118,16 @@ describe("a table saved in an ordinary way", () => {
 
 describe("bad input names its place and its remedy", () => {
   it.each([
-    ["a missing position", withHeader(header.replace("y_mm", "why")), /line 1: the column y_mm is missing.*--columns/],
-    ["a missing z", withHeader(header.replace("z_mm", "other")), /z_mm is missing.*--plane-z/],
+    ["a missing position", withHeader(header.replace("y_mm", "why")), /line 1: the column y_mm is missing.*`columns`/],
+    ["a missing z", withHeader(header.replace("z_mm", "other")), /z_mm is missing.*`planeZMm`/],
     ["half a pair of columns", withHeader(header.replace("hy_im", "other")), /hy_im is missing/],
     ["no field", withHeader("frequency_hz,x_mm,y_mm,z_mm,k,l,n,o"), /hx_re is missing/],
     ["a column twice", withHeader(header.replace("hy_re,hy_im", "hx_re,hx_im")), /same quantity/],
-    ["no frequency", withHeader(header.replace("frequency_hz", "other")), /no frequency.*--frequency/],
-    ["no length unit", withHeader(header.replaceAll("_mm", "")), /"x" states no unit.*--length-unit/],
-    ["no frequency unit", "freq,x_mm,y_mm,z_mm,hx_re,hx_im\n3.4,0,0,1,1,1\n", /--frequency-unit/],
-    ["no phase unit", "f_hz,x_mm,y_mm,z_mm,hx_mag,hx_phase\n3e9,0,0,1,1,1.5\n", /--angle-unit/],
-    ["no header", rows.join("\n"), /no header.*--columns/],
+    ["no frequency", withHeader(header.replace("frequency_hz", "other")), /no frequency.*`frequency`/],
+    ["no length unit", withHeader(header.replaceAll("_mm", "")), /"x" states no unit.*`lengthUnit`/],
+    ["no frequency unit", "freq,x_mm,y_mm,z_mm,hx_re,hx_im\n3.4,0,0,1,1,1\n", /`frequencyUnit`/],
+    ["no phase unit", "f_hz,x_mm,y_mm,z_mm,hx_mag,hx_phase\n3e9,0,0,1,1,1.5\n", /`angleUnit`/],
+    ["no header", rows.join("\n"), /no header.*`columns`/],
     ["text in a cell", withLine(2, rows[0].replace("0.925", "abc")), /line 2: "abc" in column "hx_re" is not a number/],
     ["an overflow", withLine(9, rows[7].replace(/[^,]*$/, "1e999")), /line 9: "1e999"/],
     ["a spreadsheet's error", withLine(4, rows[2].replace(/^[^,]*/, "#N/A")), /line 4: "#N\/A"/],
@@ -164,7 +164,7 @@ describe("bad input names its place and its remedy", () => {
   it("or a workbook's sheet", async () => {
     expectSample(await readScan(fixture("tables/workbook.xlsx"), { dataset: "hy" }), ["hy"]);
     expect(await refusal(readScan(fixture("tables/workbook.xlsx"), { dataset: "Hz" }))).toMatch(
-      /--dataset one of .*"Hx"/,
+      /`dataset` one of .*"Hx"/,
     );
   });
 
@@ -185,7 +185,7 @@ describe("options", () => {
     const columns = ["f_hz", "x_mm", "y_mm", "-", "hx_re", "hx_im", "-", "-"];
     for (const text of [odd, rows.join("\n")]) expectSample(await read(text, { columns, planeZMm: 3 }), ["hx"]);
     expect(await refusal(read(odd, { columns: ["x_mm=B7"] }))).toMatch(/no column "b7"/);
-    expect(await refusal(read(odd, { columns: ["ex_mm=A1"] }))).toMatch(/--columns: "ex_mm"/);
+    expect(await refusal(read(odd, { columns: ["ex_mm=A1"] }))).toMatch(/columns: "ex_mm"/);
   });
 
   it("supply a unit only where the file has none", async () => {

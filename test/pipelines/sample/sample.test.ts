@@ -76,10 +76,10 @@ test.each([
   [{ budget: 300, keepOut: [{ x: [0, 200] }] }, /above the pool's 210 points outside the keep-out/],
   [{ budget: 30, keepOut: [{ x: [-95, 200] }] }, /21 points .* fewer than the starting set/],
   [{ budget: 30, keepOut: [{ theta: [0, 20] }] }, /theta, which is no axis of the pool/],
-  [{}, /--budget or --target-error is needed/],
+  [{}, /`budget` or `targetErrorDb` is needed/],
   [{ targetErrorDb: 30 }, /below zero/],
   [{ targetErrorDb: -30, strategy: "uniform" }, /cannot stop it/],
-  [{ budget: 30, box: { min: [-15, -15, 0], max: [15, 15, 0] } }, /Check that --box is in mm/],
+  [{ budget: 30, box: { min: [-15, -15, 0], max: [15, 15, 0] } }, /Check that `box` is in mm/],
   [{ budget: 30, box: undefined }, /needs the device/],
   [{ budget: 30, box: { min: [-1, -1, -1], max: [1, 1, 1] } }, /inside the source box/],
 ])("%j is refused", (options, message) => {

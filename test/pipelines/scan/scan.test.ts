@@ -54,7 +54,7 @@ describe("the route", () => {
       ],
     });
     const board = await readBoard(top.options.board);
-    await expect(scan({ board })).rejects.toThrow(/other side of the device from its bottom face.*--flipped/);
+    await expect(scan({ board })).rejects.toThrow(/other side of the device from its bottom face.*`flipped`/);
     const ask = vi.fn(() => true);
     await scan({ board, flipped: true, yes: false, ask });
     expect(ask.mock.calls[0][0].text).toContain("x 10 to 36, y 5, z 3. It will travel at z 8.");
@@ -80,7 +80,7 @@ describe("the route", () => {
     await scan();
     expect([new Set(table.visited.map(([, , z]) => z)), warnings]).toEqual([
       new Set([-3]),
-      [expect.stringContaining("--face")],
+      [expect.stringContaining("`face`")],
     ]);
     await scan({ face: "bottom", out: top.path("b.csv") });
     expect(table.at[2]).toBe(-8);

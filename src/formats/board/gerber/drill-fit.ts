@@ -5,6 +5,7 @@ import { type Bounds, bounds, distance } from "../../../board/polygon.js";
 import { placed } from "../../../board/shapes.js";
 import { toMillimetres } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
+import { option } from "../../../runtime/option-names.js";
 import { sampleOf } from "../common/layout.js";
 import { DRILL_FORMATS, type Drilling, describeFormat, impliedNumbers, isAmbiguous, runDrill } from "./drill-format.js";
 import type { DrillFormat, DrillProgram } from "./excellon.js";
@@ -59,7 +60,9 @@ function fitsOf(sources: readonly DrillSource[], overrule: boolean): DrillFit[] 
     const format = describeFormat(formatOf(doubtful));
     return {
       drillings,
-      warnings: [`The drill coordinates ${cause}. They fit the board as ${format}; --drill-format overrides that.`],
+      warnings: [
+        `The drill coordinates ${cause}. They fit the board as ${format}; ${option("drillFormat")} overrides that.`,
+      ],
     };
   };
   if (!doubtful) return overrule ? [] : [read(DRILL_FORMATS[0])];
@@ -124,6 +127,6 @@ export function fitDrills(sources: readonly DrillSource[], evidence: DrillEviden
   if (widest && spreadOf(widest, evidence.extent) > 0) return widest;
   throw new InputError(
     "the drill file does not state its number format, and none puts its holes on the board",
-    "Give --drill-format, and check that the drill and Gerber files were exported with the same origin.",
+    `Give ${option("drillFormat")}, and check that the drill and Gerber files were exported with the same origin.`,
   );
 }

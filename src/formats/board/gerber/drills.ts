@@ -1,6 +1,7 @@
 import type { Point, Polygon } from "../../../board/board.js";
 import { centreOf } from "../../../board/nearby.js";
 import type { Bounds } from "../../../board/polygon.js";
+import { option } from "../../../runtime/option-names.js";
 import { inFile } from "../../errors.js";
 import type { CadFile } from "../common/bundle.js";
 import { type DrilledHole, FEWEST_IN_A_WALL, listed, type Span } from "../common/layout.js";
@@ -96,8 +97,8 @@ function strayWarnings(
     const expectsPads = shares.some((share) => share > 0.8) || pads.centres.length >= centres[i].length;
     if (isBuried || centres[i].length < FEWEST_IN_A_WALL || shares[i] > 0.2 || !expectsPads) return [];
     return [
-      `The holes of ${listed([file])} lie on no pads. If the file is another board's, name the right ones with --drill. ` +
-        "If its holes are unplated, name it with --unplated-drill.",
+      `The holes of ${listed([file])} lie on no pads. If the file is another board's, name the right ones with ${option("drills")}. ` +
+        `If its holes are unplated, name it with ${option("unplatedDrills")}.`,
     ];
   });
 }

@@ -2,6 +2,7 @@ import { greatest, least, sort } from "d3-array";
 import type { Face } from "../../../board/board.js";
 import { FACES } from "../../../board/board.js";
 import { InputError } from "../../../runtime/errors.js";
+import { option, optionName } from "../../../runtime/option-names.js";
 import { counted, quoted } from "../../../runtime/words.js";
 import type { CadFile } from "../common/bundle.js";
 import { listed } from "../common/layout.js";
@@ -49,7 +50,7 @@ interface Layer extends Partial<RankedRole> {
 /** Of copper. A greater number in an attribute is a mistake. */
 const MOST_LAYERS = 64;
 
-function named(files: readonly CadFile[], name: string, flag: string): CadFile {
+function named(files: readonly CadFile[], name: string, key: string): CadFile {
   const wanted = `/${name.replaceAll("\\", "/").toLowerCase()}`;
   const exact = files.filter((file) => `/${file.name.toLowerCase()}` === wanted);
   const near = files.filter((file) => {
@@ -59,7 +60,9 @@ function named(files: readonly CadFile[], name: string, flag: string): CadFile {
   const matches = exact.length > 0 ? exact : near;
   if (matches.length === 1) return matches[0];
   const problem = `${matches.length === 0 ? "no file of that kind is" : "several files are"} named ${quoted(name)}`;
-  throw new InputError(problem, `Name one of ${listed(matches.length > 0 ? matches : files)}.`, { place: flag });
+  throw new InputError(problem, `Name one of ${listed(matches.length > 0 ? matches : files)}.`, {
+    place: optionName(key),
+  });
 }
 
 function layersOf(files: readonly CadFile[], job?: Job): Layer[] {
@@ -98,7 +101,7 @@ function outerLayer(layers: readonly Layer[], face: Face): Layer | undefined {
   const matches = surest(layers, face);
   if (matches.length > 1) {
     const problem = `several files could be the ${face} copper: ${listed(matches.map(({ file }) => file))}`;
-    throw new InputError(problem, `Name one with --${face}-copper.`);
+    throw new InputError(problem, `Name one with ${option(face)}.`);
   }
   // Where layers are only numbered, the first is the top, and the last is the bottom of an even number.
   const numbered = sort(
@@ -118,7 +121,7 @@ function refuseUnrecognised(layers: readonly Layer[], top?: Layer, bottom?: Laye
   const files = (unknown.length > 0 ? unknown : layers).map(({ file }) => file);
   throw new InputError(
     `no file is recognised as the ${faces.join(" or ")} copper`,
-    `Give ${faces.map((face) => `--${face}-copper`).join(" and ")} one of ${listed(files)}.`,
+    `Give ${faces.map((face) => option(face)).join(" and ")} one of ${listed(files)}.`,
   );
 }
 
@@ -175,7 +178,7 @@ function copperStack(
   const [first, last] = [given.top, given.bottom].map((file) => file && copper.indexOf(file));
   if ((first ?? 0) === (last ?? copper.length - 1) || (given.top && given.top === given.bottom)) {
     const problem = `${listed([given.top ?? given.bottom ?? {}])} is both the top and the bottom copper`;
-    throw new InputError(problem, "Give --top-copper and --bottom-copper.");
+    throw new InputError(problem, `Give ${option("top")} and ${option("bottom")}.`);
   }
   return { copper, named: { top: first, bottom: last }, warnings };
 }
@@ -191,7 +194,7 @@ function outlinesAmong(named: readonly Layer[], drawings: readonly Layer[]): Lay
     ...drawings.map(({ file }) => ({
       file,
       certain: false,
-      warning: `No file is named as the outline, so it is the figure round the holes in ${listed([file])}. --outline names another.`,
+      warning: `No file is named as the outline, so it is the figure round the holes in ${listed([file])}. ${option("outline")} names another.`,
     })),
   ];
 }
@@ -199,15 +202,15 @@ function outlinesAmong(named: readonly Layer[], drawings: readonly Layer[]): Lay
 /** Gives each file its role, and leaves out those of other boards. */
 export function assignLayers(all: readonly CadFile[], options: BoardReadOptions): LayerFiles {
   const gerbers = all.filter(({ kind }) => kind === "gerber");
-  const gerberNamed = (name: string | undefined, flag: string): CadFile | undefined =>
-    name === undefined ? undefined : named(gerbers, name, flag);
+  const gerberNamed = (name: string | undefined, key: string): CadFile | undefined =>
+    name === undefined ? undefined : named(gerbers, name, key);
   const given = {
-    top: gerberNamed(options.top, "--top-copper"),
-    bottom: gerberNamed(options.bottom, "--bottom-copper"),
+    top: gerberNamed(options.top, "top"),
+    bottom: gerberNamed(options.bottom, "bottom"),
   };
-  const outline = gerberNamed(options.outline, "--outline");
-  const drills = options.drills?.map((name) => named(all, name, "--drill"));
-  const unplatedDrills = options.unplatedDrills?.map((name) => named(all, name, "--unplated-drill")) ?? [];
+  const outline = gerberNamed(options.outline, "outline");
+  const drills = options.drills?.map((name) => named(all, name, "drills"));
+  const unplatedDrills = options.unplatedDrills?.map((name) => named(all, name, "unplatedDrills")) ?? [];
   const chosen = [given.top, given.bottom, outline, ...(drills ?? []), ...unplatedDrills];
   const own = new Set(filesOfBoard(all, given.top ?? given.bottom));
   const files = all.filter((file) => own.has(file) || chosen.includes(file));

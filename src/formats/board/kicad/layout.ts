@@ -1,4 +1,5 @@
 import { InputError } from "../../../runtime/errors.js";
+import { option } from "../../../runtime/option-names.js";
 import { counted, quoted } from "../../../runtime/words.js";
 import { inFile } from "../../errors.js";
 import { type CadFile, stemOf } from "../common/bundle.js";
@@ -26,12 +27,12 @@ function sheetOf(items: Items, layer: string, version: number, copper: readonly 
 function layoutOf(root: Node, name: string, options: BoardReadOptions): BoardLayout {
   const version = numberIn(root, "version") ?? 0;
   const copper = copperLayers(root);
-  const top = chosenLayer(copper, options.top, "--top-copper");
-  const bottom = chosenLayer(copper, options.bottom, "--bottom-copper");
+  const top = chosenLayer(copper, options.top, "top");
+  const bottom = chosenLayer(copper, options.bottom, "bottom");
   if ((top ?? 0) >= (bottom ?? copper.length - 1)) {
     throw new InputError(
       "the top copper does not lie above the bottom copper",
-      "Check --top-copper and --bottom-copper.",
+      `Check ${option("top")} and ${option("bottom")}.`,
     );
   }
   const { items } = new ItemReader(root, copper);
@@ -46,9 +47,10 @@ function layoutOf(root: Node, name: string, options: BoardReadOptions): BoardLay
     stackup: stackupOf(root),
     sources: [],
     warnings: [
-      version > NEWEST_VERSION && "The layout is from a KiCad newer than 9. Check the drawing that --draw gives.",
+      version > NEWEST_VERSION &&
+        `The layout is from a KiCad newer than 9. Check the drawing that ${option("draw")} gives.`,
       !options.negateY &&
-        "Coordinates are KiCad's own, in which y runs down as seen from the top. If your scanner's y runs up, give --negate-y.",
+        `Coordinates are KiCad's own, in which y runs down as seen from the top. If your scanner's y runs up, give ${option("negateY")}.`,
     ].filter((warning) => warning !== false),
   };
 }

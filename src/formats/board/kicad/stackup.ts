@@ -1,4 +1,5 @@
 import { InputError } from "../../../runtime/errors.js";
+import { optionName } from "../../../runtime/option-names.js";
 import { quoted } from "../../../runtime/words.js";
 import type { Stackup, Substrate } from "../common/layout.js";
 import { child, children, KICAD_REMEDY, lengthIn, type Node, numberAt, word } from "./tree.js";
@@ -16,12 +17,12 @@ export function copperLayers(root: Node): string[] {
 }
 
 /** The index of the layer that an option names, in any letter case. */
-export function chosenLayer(layers: readonly string[], name: string | undefined, flag: string): number | undefined {
+export function chosenLayer(layers: readonly string[], name: string | undefined, key: string): number | undefined {
   if (name === undefined) return undefined;
   const index = layers.findIndex((candidate) => candidate.toLowerCase() === name.toLowerCase());
   if (index >= 0) return index;
   const remedy = `Name one of ${layers.slice(0, 32).map(quoted).join(", ")}.`;
-  throw new InputError(`the layout has no copper layer ${quoted(name)}`, remedy, { place: flag });
+  throw new InputError(`the layout has no copper layer ${quoted(name)}`, remedy, { place: optionName(key) });
 }
 
 /** A dielectric may have sublayers, each with its own values. */
