@@ -2,7 +2,7 @@ import * as z from "zod";
 import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { LIMITS } from "../../src/runtime/limits.js";
-import { option } from "../../src/runtime/option-names.js";
+import { naming } from "../../src/runtime/option-names.js";
 import { checkOptions } from "../../src/runtime/validate.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { geometryOf } from "../../src/scan/grid.js";
@@ -27,7 +27,7 @@ const optionsSchema = z
     clusters: z.union([z.literal("auto"), z.int().min(1).max(64)]).optional(),
     seed: z.int().min(0).default(1),
   })
-  .refine(({ at, step }) => !(at && step), { error: () => `${option("at")} and ${option("step")} exclude each other` })
+  .refine(({ at, step }) => !(at && step), naming("`at` and `step` exclude each other"))
   .refine(({ clusters, method }) => !clusters || method === "spline", "clusters need the spline method");
 export type InterpolateOptions = z.input<typeof optionsSchema>;
 type Settings = z.output<typeof optionsSchema>;

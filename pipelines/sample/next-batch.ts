@@ -1,17 +1,48 @@
 import { existsSync } from "node:fs";
 import { extname } from "node:path";
+import * as z from "zod";
 import { csvText } from "../../src/formats/csv-writer.js";
-import { readText, refuseOverwrite, writeWhole } from "../../src/formats/files.js";
+import { readJson, readText, refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { readScan, type ScanReadOptions } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { axisPositions } from "../../src/sampling/axes.js";
+import { validate } from "../../src/runtime/validate.js";
+import { axisPositions, pointSetAt } from "../../src/sampling/axes.js";
 import { GCODE_EXTENSIONS, type GcodeOptions, gcodeText } from "../../src/sampling/gcode.js";
 import { AXES_OF, columnName } from "../../src/scan/axes.js";
-import type { Scan } from "../../src/scan/scan.js";
+import type { PointSet, Scan } from "../../src/scan/scan.js";
+import { pointSetSchema } from "../../src/scan/schemas.js";
 import { requirePhase } from "../../src/scan/select.js";
 import { createSampler } from "./create-sampler.js";
 import type { Pool, SamplerOptions } from "./options.js";
-import { readSession, writeSession } from "./session.js";
+
+const SESSION_FORMAT = "nearscope-sampling-session";
+const SESSION_VERSION = 1;
+
+const sessionSchema = z.object({
+  format: z.literal(SESSION_FORMAT, "this is no sampling session"),
+  version: z.int().min(1).max(SESSION_VERSION, "a newer nearscope wrote this session"),
+  coordinates: pointSetSchema.shape.coordinates,
+  /** Every point asked for, in order, in mm and degrees. */
+  asked: z.array(z.tuple([z.number(), z.number(), z.number()])),
+});
+
+/** The points that a session has asked for, or `undefined` when it has not begun. */
+function readSession(path: string): PointSet | undefined {
+  if (!existsSync(path)) return undefined;
+  const remedy = "Give the file that `next` wrote, read by that version or a later one, or a new path to start afresh.";
+  const { coordinates, asked } = validate(sessionSchema, readJson(path), remedy, path);
+  return pointSetAt(coordinates, asked);
+}
+
+function writeSession(path: string, asked: PointSet): void {
+  const session = {
+    format: SESSION_FORMAT,
+    version: SESSION_VERSION,
+    coordinates: asked.coordinates,
+    asked: axisPositions(asked),
+  };
+  writeWhole(path, `${JSON.stringify(session)}\n`);
+}
 
 export interface NextFiles {
   /** Records which points were asked for. It is made on the first call. */

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { Board } from "../../src/board/board.js";
-import { option } from "../../src/runtime/option-names.js";
+import { naming } from "../../src/runtime/option-names.js";
 import { keepOutsSchema } from "../../src/sampling/keep-out.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";
 import { COMPONENTS, type FieldMap } from "../../src/scan/scan.js";
@@ -46,17 +46,15 @@ export const samplerSchema = z
     /** An interrupted sampler's `asked`, and the maps of its `scan`. */
     resume: z.strictObject({ asked: pointSetSchema, maps: z.array(z.custom<FieldMap>()).readonly() }).optional(),
   })
-  .refine(({ box, board }) => !(box && board), {
-    error: () => `${option("box")} and ${option("board")} exclude each other`,
-  })
-  .refine(({ budget, targetErrorDb }) => (budget ?? targetErrorDb) !== undefined, {
-    error: () => `${option("budget")} or ${option("targetErrorDb")} is needed`,
-  })
-  .refine(({ box, targetErrorDb }) => box || targetErrorDb === undefined, {
-    error: () => `${option("targetErrorDb")} needs ${option("box")}`,
-  })
-  .refine(({ strategy, targetErrorDb }) => strategy !== "uniform" || targetErrorDb === undefined, {
-    error: () => `a uniform grid is measured all at once, so ${option("targetErrorDb")} cannot stop it`,
-  });
+  .refine(({ box, board }) => !(box && board), naming("`box` and `board` exclude each other"))
+  .refine(
+    ({ budget, targetErrorDb }) => (budget ?? targetErrorDb) !== undefined,
+    naming("`budget` or `targetErrorDb` is needed"),
+  )
+  .refine(({ box, targetErrorDb }) => box || targetErrorDb === undefined, naming("`targetErrorDb` needs `box`"))
+  .refine(
+    ({ strategy, targetErrorDb }) => strategy !== "uniform" || targetErrorDb === undefined,
+    naming("a uniform grid is measured all at once, so `targetErrorDb` cannot stop it"),
+  );
 export type SamplerOptions = z.input<typeof samplerSchema>;
 export type SamplerSettings = z.output<typeof samplerSchema>;

@@ -5,7 +5,7 @@ import type { Defect } from "../../src/board/labels.js";
 import type { Positioner, Receiver } from "../../src/instruments/common/instrument.js";
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
-import { option } from "../../src/runtime/option-names.js";
+import { naming } from "../../src/runtime/option-names.js";
 import { keepOutsSchema } from "../../src/sampling/keep-out.js";
 import { motionSchema } from "../../src/sampling/motion.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";
@@ -80,28 +80,23 @@ export const scannerSchema = z
     /** Those of the board that the simulated analyser reads. */
     defects: z.array(z.custom<Defect>()).readonly().optional(),
   })
-  .refine(({ board, points }) => board || points, {
-    error: () => `${option("points")} or ${option("board")} is needed`,
-  })
-  .refine(({ points, frequencies }) => !points || frequencies, {
-    error: () => `${option("points")} needs ${option("frequencies")}`,
-  })
-  .refine(({ board, components }) => board || components, {
-    error: () => `${option("points")} needs ${option("components")}`,
-  })
-  .refine(({ home, homeZ }) => home || !homeZ, { error: () => `${option("homeZ")} needs ${option("home")}` })
-  .refine(({ board, flipped }) => board || !flipped, { error: () => `${option("flipped")} needs ${option("board")}` })
+  .refine(({ board, points }) => board || points, naming("`points` or `board` is needed"))
+  .refine(({ points, frequencies }) => !points || frequencies, naming("`points` needs `frequencies`"))
+  .refine(({ board, components }) => board || components, naming("`points` needs `components`"))
+  .refine(({ home, homeZ }) => home || !homeZ, naming("`homeZ` needs `home`"))
+  .refine(({ board, flipped }) => board || !flipped, naming("`flipped` needs `board`"))
   .refine(
     ({ board, points }) => !board || !points || points.coordinates === "cartesian",
     "a board needs points in x, y, z",
   )
-  .refine(({ points, heightMm, stepMm, marginMm }) => !points || (heightMm ?? stepMm ?? marginMm) === undefined, {
-    error: () =>
-      `${option("heightMm")}, ${option("stepMm")} and ${option("marginMm")} change a board's plan, and not ${option("points")}`,
-  })
-  .refine(({ analyser, defects }) => !defects || analyser === "simulated", {
-    error: () => `${option("defects")} needs ${option("analyser", "simulated")}`,
-  });
+  .refine(
+    ({ points, heightMm, stepMm, marginMm }) => !points || (heightMm ?? stepMm ?? marginMm) === undefined,
+    naming("`heightMm`, `stepMm` and `marginMm` change a board's plan, and not `points`"),
+  )
+  .refine(
+    ({ analyser, defects }) => !defects || analyser === "simulated",
+    naming("`defects` needs a simulated `analyser`"),
+  );
 
 /** The instruments, what to measure with them, and how to move. */
 export type ScannerOptions = z.input<typeof scannerSchema>;

@@ -2,7 +2,6 @@ import { resolve } from "node:path";
 import * as z from "zod";
 import type { DriverSettings, Positioner, Receiver } from "../../src/instruments/common/instrument.js";
 import { positionerNamed, receiverNamed } from "../../src/instruments/drivers.js";
-import { simulatedPositioner } from "../../src/instruments/motion/simulated.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { checkOptions } from "../../src/runtime/validate.js";
 import { axisPositions, pointSetAt } from "../../src/sampling/axes.js";
@@ -16,6 +15,7 @@ import { Journal, otherName } from "./journal.js";
 import type { ScanHooks, ScannerOptions } from "./options.js";
 import type { Instruments } from "./probe.js";
 import { Run } from "./run.js";
+import { simulatedPositioner } from "./simulated.js";
 
 export interface Measurement {
   /** As it was written, with its points in the order measured. */

@@ -1,6 +1,6 @@
 import { dipoleField } from "../../src/em/operators/dipole-matrix.js";
 import { readScan } from "../../src/formats/scan/read.js";
-import type { Receiver } from "../../src/instruments/common/instrument.js";
+import type { Positioner, Receiver } from "../../src/instruments/common/instrument.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { type Vector3, vectorAt } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
@@ -13,6 +13,21 @@ import { predictedMap } from "../../src/scan/readings.js";
 import type { Component, Scan } from "../../src/scan/scan.js";
 import { atFrequency } from "../../src/scan/select.js";
 import type { Job } from "./job.js";
+
+/** A machine that is wherever it is sent, at once. */
+export function simulatedPositioner(start: Vector3): Positioner {
+  let here = start;
+  return {
+    position: async () => here,
+    async moveTo(target) {
+      here = target;
+    },
+    async home() {
+      here = start;
+    },
+    async close() {},
+  };
+}
 
 /** A real and an imaginary part, or NaN where there is none. */
 type Field = (frequency: number, component: Component, position: Vector3) => ArrayLike<number>;

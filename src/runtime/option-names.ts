@@ -27,3 +27,8 @@ export function option(name: string, value?: Value): string {
   if (value === undefined) return flag;
   return `${flag} ${/\s/.test(`${value}`) ? `"${value}"` : value}`;
 }
+
+/** The message of a schema's rule, in which options stand in backticks. They are named only when the rule is broken. */
+export function naming(text: string): { error: () => string } {
+  return { error: () => text.replace(/`(\w+)`/g, (_, name) => option(name)) };
+}

@@ -3,10 +3,10 @@ import { difference, type Geom, union, xor } from "polyclip-ts";
 import { expect, it } from "vitest";
 import type { Polygon } from "../../src/board/board.js";
 import { clear, dark, flatten } from "../../src/board/flatten.js";
-import { closedLoops } from "../../src/board/loops.js";
 import { area, contains, distanceToEdge, signedArea } from "../../src/board/polygon.js";
 import { layerFromRings } from "../../src/board/rings.js";
 import { capsule, disc } from "../../src/board/shapes.js";
+import { closedLoops } from "../../src/formats/board/outline.js";
 import { seededRandom } from "../../src/numerics/random.js";
 import { box, hasCopper, mm, plainBoard } from "../support/boards.js";
 

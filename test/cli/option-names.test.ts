@@ -41,9 +41,8 @@ test.each([
 
 test("every option that a message names has a flag", () => {
   runAs("demo");
-  const names = sourcesIn("src", "pipelines").flatMap(({ text }) =>
-    Array.from(text.matchAll(/(?<![.\w])option(?:Name)?\("(\w+)"/g), ([, name]) => name),
-  );
+  const named = /(?<=(?<![.\w])option(?:Name)?\(")\w+|(?<=naming\("[^"\n]*`)\w+(?=`)/g;
+  const names = sourcesIn("src", "pipelines").flatMap(({ text }) => text.match(named) ?? []);
   expect(names.length).toBeGreaterThan(100);
   expect(names.filter((name) => !option(name).startsWith("--"))).toEqual([]);
 });

@@ -9,7 +9,7 @@ import { describeColumn } from "../../src/formats/samples/column-names.js";
 import { asScan, readField, readScan } from "../../src/formats/scan/read.js";
 import { writeScan } from "../../src/formats/scan/write.js";
 import { splitCells } from "../../src/formats/table/cells.js";
-import { readPlainRow } from "../../src/formats/table/plain-row.js";
+import { readPlainRow } from "../../src/formats/table/rows.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { valuesOf } from "../../src/scan/match.js";
 import { componentsOf } from "../../src/scan/scan.js";

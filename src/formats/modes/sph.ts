@@ -9,9 +9,8 @@ import { hertzPer, toDegrees } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { option } from "../../runtime/option-names.js";
 import { Lines } from "../lines.js";
-import { chosenDataset } from "../samples/datasets.js";
 import { SampleRows } from "../samples/sample-rows.js";
-import { nominalRadius, type Samples, type TextSource } from "../samples/samples.js";
+import { chosenDataset, nominalRadius, type Samples, type TextSource } from "../samples/samples.js";
 
 /** A file holds conj(Q)/√(8π), as it is written for exp(−jωt). */
 const SCALE = Math.sqrt(8 * Math.PI);

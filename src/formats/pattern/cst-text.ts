@@ -4,8 +4,7 @@ import { quoted } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
 import { fromPolar } from "../samples/sample-rows.js";
 import type { Samples, TextSource } from "../samples/samples.js";
-import { fromCircular, turnedBy } from "./bases.js";
-import { Directions } from "./directions.js";
+import { Directions, fromCircular, turnedBy } from "./directions.js";
 
 const HEADER = /^[\s#"]{0,9}Theta ?\[deg\.?\][\s,;"]{1,40}Phi {0,9}\[deg\.?\][\s,;"]{1,40}Abs\(.*Phase\(/im;
 

@@ -5,12 +5,9 @@ import { InputError } from "../../runtime/errors.js";
 import { option } from "../../runtime/option-names.js";
 import { Lines } from "../lines.js";
 import { describeColumn, parseQuantity } from "../samples/column-names.js";
-import { chosenDataset } from "../samples/datasets.js";
 import { cartesianComponents, fromPolar, SampleRows } from "../samples/sample-rows.js";
-import type { Samples, TextSource } from "../samples/samples.js";
-import { RADIAL_LEFT_OUT } from "../samples/samples.js";
-import { fromCircular, turnedBy } from "./bases.js";
-import { Directions, leadingNumbers } from "./directions.js";
+import { chosenDataset, RADIAL_LEFT_OUT, type Samples, type TextSource } from "../samples/samples.js";
+import { Directions, fromCircular, leadingNumbers, turnedBy } from "./directions.js";
 import { latticeOf, numberRow, stepOf } from "./lattice.js";
 
 /** TICRA's fields are in √W: a far field is r·E/√(2η), whose square is the power per steradian, and a near field E/(k·√(2η)). */

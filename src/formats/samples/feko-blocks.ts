@@ -1,11 +1,9 @@
-import type { Vector3 } from "../../numerics/vector3.js";
-import { vectorAt } from "../../numerics/vector3.js";
+import { type Vector3, vectorAt } from "../../numerics/vector3.js";
 import type { InputError } from "../../runtime/errors.js";
 import { option } from "../../runtime/option-names.js";
 import { counted, firstFew, quoted } from "../../runtime/words.js";
 import { Lines } from "../lines.js";
-import { chosenDataset } from "./datasets.js";
-import type { TextSource } from "./samples.js";
+import { chosenDataset, type TextSource } from "./samples.js";
 
 /** One solution block of an .efe, .hfe or .ffe file. */
 export interface FekoBlock {

@@ -1,9 +1,13 @@
+import { extent, range } from "d3-array";
 import type { Pattern } from "../../em/farfield/pattern.js";
 import { wavenumberAt } from "../../numerics/constants.js";
 import { type Complex, conjugated, scaled } from "../../numerics/linalg/vector.js";
+import { toDegrees } from "../../numerics/units.js";
 import { blameFile, InputError } from "../../runtime/errors.js";
 import { counted } from "../../runtime/words.js";
+import { AXES_OF } from "../../scan/axes.js";
 import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../scan/scan.js";
+import { selectPoints } from "../../scan/select.js";
 import { mapOfPattern, patternOf } from "../pattern/fold.js";
 import { checkScanOptions, type ScanReadOptions } from "../samples/options.js";
 import { fromPolar } from "../samples/sample-rows.js";
@@ -13,7 +17,21 @@ import { scanFiles } from "./list.js";
 import { distinctPoints } from "./positions.js";
 import { probeFactorOf } from "./probe-factor.js";
 import { readContent } from "./recognise.js";
-import { withoutSeam } from "./seam.js";
+
+/** Drops each point whose φ lies a full turn past that of another, as where a sweep runs from 0° to 360° inclusive. */
+function withoutSeam(map: FieldMap): FieldMap {
+  const place = AXES_OF[map.coordinates].indexOf("phi");
+  if (place < 0) return map;
+  const indices = range(map.points.length / 3);
+  const phi = indices.map((i) => toDegrees(map.points[3 * i + place]));
+  const [least = 0, most = 0] = extent(phi);
+  if (most - least < 360 - 1e-6) return map;
+  const keyOf = (i: number, turn: number): string =>
+    `${map.points[3 * i]} ${map.points[3 * i + 3 - place]} ${Math.round((phi[i] - turn) * 1e6)}`;
+  const early = new Set(indices.filter((i) => phi[i] <= most - 360 + 1e-6).map((i) => keyOf(i, 0)));
+  const kept = indices.filter((i) => phi[i] < least + 360 - 1e-6 || !early.has(keyOf(i, 360)));
+  return selectPoints(map, kept);
+}
 
 export type { ScanReadOptions } from "../samples/options.js";
 export { unitName } from "./folder.js";

@@ -1,6 +1,5 @@
 import { greatest, least, sort } from "d3-array";
-import type { Face } from "../../../board/board.js";
-import { FACES } from "../../../board/board.js";
+import { FACES, type Face } from "../../../board/board.js";
 import { InputError } from "../../../runtime/errors.js";
 import { option, optionName } from "../../../runtime/option-names.js";
 import { counted, quoted } from "../../../runtime/words.js";
@@ -8,7 +7,6 @@ import type { CadFile } from "../common/bundle.js";
 import { listed } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
 import { type Job, readJob } from "./job.js";
-import { type LayerPair, layerPairs } from "./layer-pairs.js";
 import {
   drawsOnlyLines,
   extensionOf,
@@ -21,6 +19,21 @@ import {
   type Role,
   roleOf,
 } from "./roles.js";
+
+/** One line of Altium's .LDP file, in lower case. */
+interface LayerPair {
+  /** The drill file's name or, from old versions, its extension. */
+  readonly drill: string;
+  /** The extensions of the copper layers that it runs through, from the top down. */
+  readonly layers: readonly string[];
+}
+
+function layerPairs({ text }: CadFile): LayerPair[] {
+  const lines = text
+    .toLowerCase()
+    .matchAll(/drillfile=(?:[^|\n]*[\\/])?([^|\n]*)\|(?:drilllayers|layerpairs)=([\w, ]+)/g);
+  return [...lines].map(([, drill, layers]) => ({ drill: drill.trim(), layers: layers.trim().split(/[, ]+/) }));
+}
 
 /** The files of one board's fabrication set, by what they hold. */
 export interface LayerFiles {
