@@ -12,6 +12,8 @@ import { latticeOf, numberRow, stepOf } from "./lattice.js";
 
 /** TICRA's fields are in √W: a far field is r·E/√(2η), whose square is the power per steradian, and a near field E/(k·√(2η)). */
 const VOLTS_PER_ROOT_WATT = Math.sqrt(2 * ETA);
+/** The first release wrote volts, under this very title. */
+const TITLE_OF_VOLTS = /^Field data in cuts, [\d.]+ Hz$/;
 
 /** Start, step, count, fixed angle, ICOMP, ICUT and perhaps NCOMP. */
 function isCutHeader(numbers: readonly number[] = []): boolean {
@@ -45,6 +47,7 @@ interface CutPoint {
 /** The cuts of one frequency. */
 interface CutSet {
   readonly frequency?: number;
+  readonly isInVolts: boolean;
   readonly points: CutPoint[];
   /** The fixed coordinate of each cut. */
   readonly fixed: Set<string>;
@@ -67,7 +70,7 @@ function readSets(source: TextSource): CutSet[] {
     const frequency = frequencyIn(title);
     let set = sets.at(-1);
     if (!set || set.fixed.has(`${sweep} ${fixed}`) || (frequency ?? set.frequency) !== set.frequency) {
-      set = { frequency, points: [], fixed: new Set() };
+      set = { frequency, isInVolts: TITLE_OF_VOLTS.test(title), points: [], fixed: new Set() };
       sets.push(set);
     }
     set.fixed.add(`${sweep} ${fixed}`);
@@ -84,7 +87,11 @@ function readSets(source: TextSource): CutSet[] {
 }
 
 /** In volts, or in V/m where the options place the cuts on a surface. A frequency that is missing is refused later. */
-function inSiUnits(set: CutSet, { options }: TextSource): CutSet {
+function inSiUnits(set: CutSet, { options, warn }: TextSource): CutSet {
+  if (set.isInVolts) {
+    warn("the titles are those of an earlier nearscope, so the cuts were read as volts, and not as TICRA's √W");
+    return set;
+  }
   const isNear = (options.radiusMm ?? options.planeZMm) !== undefined;
   const unit = VOLTS_PER_ROOT_WATT * (isNear ? wavenumberAt(set.frequency ?? options.frequency ?? 0) : 1);
   return { ...set, points: set.points.map((point) => ({ ...point, parts: point.parts.map((part) => unit * part) })) };
@@ -137,7 +144,7 @@ export function cutText(patterns: readonly Pattern[]): string {
     return phis.map((phi, column) => {
       const header = `${numberRow([thetas[0], stepOf(thetas)])} ${thetas.length} ${numberRow([phi])} 1 1 2`;
       const rows = thetas.map((_, row) => numberRow(at(row, column).map((volts) => volts / VOLTS_PER_ROOT_WATT)));
-      return `Field data in cuts, ${pattern.frequency} Hz\n${header}\n${rows.join("\n")}\n`;
+      return `Field data in cuts, in sqrt(W), at ${pattern.frequency} Hz\n${header}\n${rows.join("\n")}\n`;
     });
   });
   return cuts.join("");

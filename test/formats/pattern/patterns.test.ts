@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { inspect } from "../../../pipelines/inspect/inspect.js";
 import { writePatterns } from "../../../src/formats/pattern/write.js";
-import { readScan } from "../../../src/formats/scan/read.js";
+import { readField, readScan } from "../../../src/formats/scan/read.js";
 import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
 import { ETA, SPEED_OF_LIGHT, wavenumberAt } from "../../../src/numerics/constants.js";
 import { expectClose, fileWith, fixture, fixtureText, folderWith, refusal } from "../support.js";
@@ -94,6 +94,12 @@ describe("TICRA cuts", () => {
     // On its axis the field is 2 − j volts.
     expect(Math.hypot(...numberLines(path)[1]) ** 2).toBeCloseTo(5 / (2 * ETA), 15);
     expectPatterns(await readPatterns(path), patterns, 4 * Number.EPSILON);
+  });
+
+  it("that the first release wrote are still read as volts", async () => {
+    const path = fixture("patterns/first-release.cut");
+    expectPatterns(await readPatterns(path), [coarse()]);
+    expect((await readField(path)).warnings).toEqual([expect.stringContaining("read as volts")]);
   });
 
   it("of several sets without frequencies need one picked", async () => {
