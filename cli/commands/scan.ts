@@ -11,6 +11,7 @@ import {
   type DiagnosisFlags,
   diagnosisOptionsFrom,
 } from "../common/diagnosis-options.js";
+import { addFlags } from "../common/flags.js";
 import { interruption } from "../common/interruption.js";
 import { example, warn } from "../common/messages.js";
 import { Operator } from "../common/operator.js";
@@ -27,7 +28,7 @@ import {
 interface Flags extends ScannerFlags, DiagnosisFlags, ExitFlags {
   readonly out: string;
   readonly diagnose?: string;
-  readonly defect?: readonly Defect[];
+  readonly defects?: readonly Defect[];
 }
 
 /** As a shell reports a command that Ctrl-C ended. */
@@ -59,7 +60,7 @@ async function measure(flags: Flags): Promise<boolean> {
     const { scan, estimatedErrorDb } = await measureScan({
       ...options,
       out: flags.out,
-      defects: flags.defect,
+      defects: flags.defects,
       signal,
       ask: (question) => {
         bar.clear();
@@ -109,7 +110,6 @@ export function register(program: Command): void {
     .description("Move the probe, read the analyser, and write a scan. The same command resumes an interrupted one.")
     .requiredOption("--out <scan>", "a CSV file, to which each reading is appended at once")
     .option("--diagnose <folder>", "diagnose the board at the end, and write the results here")
-    .option("--defect <via[:kind]>", "of the simulated analyser's board; repeatable", repeated(parseDefect))
     .addHelpText(
       "after",
       example(
@@ -118,5 +118,8 @@ export function register(program: Command): void {
       ),
     )
     .action(run);
+  addFlags(command, {
+    defects: ["--defect <via[:kind]>", "of the simulated analyser's board; repeatable", repeated(parseDefect)],
+  });
   addExitOptions(addDiagnosisOptions(addScannerOptions(command, true)));
 }

@@ -284,7 +284,7 @@ describe("the stack", () => {
     const board = await read(files, { thicknessMm: 0.2, boardThicknessMm: 1 });
     expect([board.cover, board.warnings?.length]).toEqual([{ bottom: { thickness: 0.0008, planes: ["b.g2"] } }, 1]);
     await expect(read(files, { bottom: "b.g1", thicknessMm: 1, boardThicknessMm: 1 })).rejects.toThrow(
-      "`boardThicknessMm`",
+      "boardThicknessMm: ",
     );
   });
 

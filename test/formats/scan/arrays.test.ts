@@ -44,7 +44,7 @@ describe("MATLAB, NumPy and HDF5 arrays", () => {
   });
 
   it("lists unclear variables, and takes their names from the option that it names", async () => {
-    expect(await refusal(arrays("unclear.mat"))).toMatch(/"a" \(2 × 3\), "b".*"m2" \(2 × 3, complex\).*`columns`/);
+    expect(await refusal(arrays("unclear.mat"))).toMatch(/"a" \(2 × 3\), "b".*"m2" \(2 × 3, complex\).*`columns: /);
     const columns = ["x_mm=a", "y_mm=b", "hx=m1", "hy=M2"];
     expectSample(await arrays("unclear.mat", { ...at3GHz, columns, planeZMm: 3 }), ["hx", "hy"], [3e9]);
     const scan = await arrays("unclear.mat", { ...onPlane, dataset: "m2", component: "hy" });
@@ -218,7 +218,7 @@ describe("values without positions", () => {
     [list([0, 1, 2, 3, 4, 5]), { ...onPlane, columns }, /6 values do not fill a square.*`gridSize`/],
     [list([0, 1, 2, 3, 4]), { ...onPlane, columns, gridSize: [3, 2] }, /5 values do not fill a grid of 3 × 2/],
     [matrix(complex), { ...onPlane, gridSize: [2, 3] }, /the 3 × 2 values do not fill/],
-    [list([0, 1, 2, 3, 4]).repeat(5), onPlane, /no header.*`columns`/],
+    [list([0, 1, 2, 3, 4]).repeat(5), onPlane, /no header.*`columns: /],
     ["1,2,3\n4,5\n7,8,9\n", onPlane, /line 2: the row is truncated/],
   ])("are refused where their grid is not known (%#)", async (text, options, message) => {
     expect(await refusal(readScan(fileWith(text), { ...at3GHz, ...options }))).toMatch(message);

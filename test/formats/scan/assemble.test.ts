@@ -138,7 +138,7 @@ describe("a frequency that wanders", () => {
   it("too far to be one loses no point in silence", async () => {
     const rows = range(9).map((i) => `${1e8 + 1e6 * i},${i},0,1,1,0`);
     expect((await read(rows, { frequency: 1e8 })).warnings).toEqual([
-      expect.stringMatching(/1 point, and 8 more.*`columns`/),
+      expect.stringMatching(/1 point, and 8 more.*`columns: /),
     ]);
     expect(xs((await read(rows, { frequency: 1e8, columns: ["-=f_hz"] })).maps[0])).toEqual(range(9));
   });

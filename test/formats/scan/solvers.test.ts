@@ -128,7 +128,7 @@ describe("CST", () => {
 
   it("refuses nine columns without a header", async () => {
     expect(await refusal(edited("cst/paired.txt", (text) => text.replace(/.*\n.*\n/, ""), at3GHz))).toMatch(
-      /`columns`/,
+      /`columns: /,
     );
   });
 });

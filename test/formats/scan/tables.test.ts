@@ -118,7 +118,7 @@ describe("a table saved in an ordinary way", () => {
 
 describe("bad input names its place and its remedy", () => {
   it.each([
-    ["a missing position", withHeader(header.replace("y_mm", "why")), /line 1: the column y_mm is missing.*`columns`/],
+    ["a missing position", withHeader(header.replace("y_mm", "why")), /line 1: the column y_mm is missing.*`columns: /],
     ["a missing z", withHeader(header.replace("z_mm", "other")), /z_mm is missing.*`planeZMm`/],
     ["half a pair of columns", withHeader(header.replace("hy_im", "other")), /hy_im is missing/],
     ["no field", withHeader("frequency_hz,x_mm,y_mm,z_mm,k,l,n,o"), /hx_re is missing/],
@@ -127,7 +127,7 @@ describe("bad input names its place and its remedy", () => {
     ["no length unit", withHeader(header.replaceAll("_mm", "")), /"x" states no unit.*`lengthUnit`/],
     ["no frequency unit", "freq,x_mm,y_mm,z_mm,hx_re,hx_im\n3.4,0,0,1,1,1\n", /`frequencyUnit`/],
     ["no phase unit", "f_hz,x_mm,y_mm,z_mm,hx_mag,hx_phase\n3e9,0,0,1,1,1.5\n", /`angleUnit`/],
-    ["no header", rows.join("\n"), /no header.*`columns`/],
+    ["no header", rows.join("\n"), /no header.*`columns: /],
     ["text in a cell", withLine(2, rows[0].replace("0.925", "abc")), /line 2: "abc" in column "hx_re" is not a number/],
     ["an overflow", withLine(9, rows[7].replace(/[^,]*$/, "1e999")), /line 9: "1e999"/],
     ["a spreadsheet's error", withLine(4, rows[2].replace(/^[^,]*/, "#N/A")), /line 4: "#N\/A"/],
