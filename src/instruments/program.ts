@@ -37,8 +37,7 @@ async function ask<T>(
   signal?: AbortSignal,
 ): Promise<T> {
   const stray = link.waitingLine();
-  const remedy =
-    "Print one line of JSON for each request, as docs/instruments.md says, and all else on standard error.";
+  const remedy = "Print one line of JSON for each request, as docs/scanning.md says, and all else on standard error.";
   if (stray) throw link.fault(`the program printed ${quoted(stray)} unasked`, remedy);
   signal?.throwIfAborted();
   link.write(`${JSON.stringify(request)}\n`);
