@@ -47,7 +47,7 @@ interface CutPoint {
 /** The cuts of one frequency. */
 interface CutSet {
   readonly frequency?: number;
-  readonly isInVolts: boolean;
+  isInVolts: boolean;
   readonly points: CutPoint[];
   /** The fixed coordinate of each cut. */
   readonly fixed: Set<string>;
@@ -70,9 +70,10 @@ function readSets(source: TextSource): CutSet[] {
     const frequency = frequencyIn(title);
     let set = sets.at(-1);
     if (!set || set.fixed.has(`${sweep} ${fixed}`) || (frequency ?? set.frequency) !== set.frequency) {
-      set = { frequency, isInVolts: TITLE_OF_VOLTS.test(title), points: [], fixed: new Set() };
+      set = { frequency, isInVolts: false, points: [], fixed: new Set() };
       sets.push(set);
     }
+    set.isInVolts ||= TITLE_OF_VOLTS.test(title);
     set.fixed.add(`${sweep} ${fixed}`);
     total = lines.count(total + lines.count(count, "the number of points"), "the number of points");
     for (let i = 0; i < count; i++) {

@@ -100,6 +100,8 @@ describe("TICRA cuts", () => {
     const path = fixture("patterns/first-release.cut");
     expectPatterns(await readPatterns(path), [coarse()]);
     expect((await readField(path)).warnings).toEqual([expect.stringContaining("read as volts")]);
+    const retitled = fileWith(fixtureText("patterns/first-release.cut").replace(/.*/, "Horn 2, 3 GHz"));
+    expectPatterns(await readPatterns(retitled), [coarse()]);
   });
 
   it("of several sets without frequencies need one picked", async () => {
