@@ -5,6 +5,7 @@ import type { Defect } from "../../src/board/labels.js";
 import type { Positioner, Receiver } from "../../src/instruments/common/instrument.js";
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
+import { naming } from "../../src/runtime/option-names.js";
 import { keepOutsSchema } from "../../src/sampling/keep-out.js";
 import { motionSchema } from "../../src/sampling/motion.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";
@@ -60,6 +61,8 @@ export const scannerSchema = z
     tolerance: z.number().positive().default(0.05),
     /** Whether to home the machine first. */
     home: z.boolean().default(false),
+    /** Whether Marlin may home Z, or a radius, as well. A stock build does so towards the device. */
+    homeZ: z.boolean().default(false),
     /** Whether to make the first move without asking. */
     yes: z.boolean().default(false),
     /** The time between visits to the reference point. Zero makes none. */
@@ -77,19 +80,23 @@ export const scannerSchema = z
     /** Those of the board that the simulated analyser reads. */
     defects: z.array(z.custom<Defect>()).readonly().optional(),
   })
-  .refine(({ board, points }) => board || points, "--points or --board is needed")
-  .refine(({ points, frequencies }) => !points || frequencies, "--points needs --frequency")
-  .refine(({ board, components }) => board || components, "--points needs --components")
-  .refine(({ board, flipped }) => board || !flipped, "--flipped needs --board")
+  .refine(({ board, points }) => board || points, naming("`points` or `board` is needed"))
+  .refine(({ points, frequencies }) => !points || frequencies, naming("`points` needs `frequencies`"))
+  .refine(({ board, components }) => board || components, naming("`points` needs `components`"))
+  .refine(({ home, homeZ }) => home || !homeZ, naming("`homeZ` needs `home`"))
+  .refine(({ board, flipped }) => board || !flipped, naming("`flipped` needs `board`"))
   .refine(
     ({ board, points }) => !board || !points || points.coordinates === "cartesian",
     "a board needs points in x, y, z",
   )
   .refine(
     ({ points, heightMm, stepMm, marginMm }) => !points || (heightMm ?? stepMm ?? marginMm) === undefined,
-    "--height, --step and --margin change a board's plan, and not --points",
+    naming("`heightMm`, `stepMm` and `marginMm` change a board's plan, and not `points`"),
   )
-  .refine(({ analyser, defects }) => !defects || analyser === "simulated", "--defect needs --analyser simulated");
+  .refine(
+    ({ analyser, defects }) => !defects || analyser === "simulated",
+    naming("`defects` needs a simulated `analyser`"),
+  );
 
 /** The instruments, what to measure with them, and how to move. */
 export type ScannerOptions = z.input<typeof scannerSchema>;

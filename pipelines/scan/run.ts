@@ -1,13 +1,56 @@
-import { greatest, sum } from "d3-array";
+import { extent, greatest, sum } from "d3-array";
+import { rounded } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
+import { describePosition } from "../../src/sampling/axes.js";
+import { AXES_OF } from "../../src/scan/axes.js";
 import type { Component } from "../../src/scan/scan.js";
 import { ANOTHER_SETUP, type Drift, describeDrift, driftFrom, NOTABLE, referenceAmong, shareOfLimit } from "./drift.js";
-import type { Job } from "./job.js";
-import { type Journal, OTHER_NAME } from "./journal.js";
-import type { Question, ScanHooks } from "./options.js";
+import { isSimulated, type Job } from "./job.js";
+import { type Journal, otherName } from "./journal.js";
+import type { Question, Reading, ScanHooks } from "./options.js";
 import { type Instruments, Probe } from "./probe.js";
-import { HOME, startQuestion, turnQuestion } from "./questions.js";
+
+const HOME: Question = {
+  kind: "move",
+  text: "The machine will seek its home switches. Is its whole travel clear?",
+};
+
+/** The sense matters: a probe that is turned the wrong way round negates the component. */
+function orientation({ settings }: Job, component: Component): string {
+  const axis = component.slice(1);
+  const reversed = settings.flipped && (axis === "x" || axis === "z");
+  return `${component}, with its marked side towards the machine's ${reversed ? "−" : "+"}${axis}`;
+}
+
+function turnQuestion(job: Job, component: Component): Question {
+  return { kind: "turn", text: `Turn the probe to read ${orientation(job, component)}.` };
+}
+
+/** All that the operator needs to judge the first move, in the machine's coordinates. */
+function startQuestion(job: Job, start: Vector3, component: Component | undefined): Question {
+  const { coordinates, points, onMachine, travel, settings } = job;
+  const onTable = points.map(onMachine);
+  const ranges = AXES_OF[coordinates].map((axis, i) => {
+    const [low = 0, high = 0] = extent(onTable, (point) => rounded(point[i]));
+    return `${axis} ${low === high ? low : `${low} to ${high}`}`;
+  });
+  const fromBelow = travel.face !== undefined && (travel.face === "bottom") !== settings.flipped;
+  const sentences = [
+    `The probe stands at ${describePosition(coordinates, start)}.`,
+    `It will measure within ${ranges.join(", ")}.`,
+    travel.safeZ !== undefined && `It will travel at z ${rounded(onMachine([0, 0, travel.safeZ])[2])}.`,
+    fromBelow &&
+      `It must be UNDER the device: if it is over a board that lies upside down, say no and give ${option("flipped")}.`,
+    component && `It must read ${orientation(job, component)}.`,
+    "Move it?",
+  ];
+  return { kind: "move", text: sentences.filter(Boolean).join(" ") };
+}
+
+/** So many equal readings in a row are no measurement. Magnitudes come with few digits, and so may agree by chance. */
+const FROZEN_AFTER = { withPhase: 3, withoutPhase: 5 } as const;
 
 /** One run of a scan. It takes the readings that the journal lacks, and moves nothing until one is lacking. */
 export class Run {
@@ -22,6 +65,8 @@ export class Run {
   /** What the probe is turned to read. Undefined before the first move. */
   #component: Component | undefined;
   #checkedAt = 0;
+  /** The latest reading, and those just before it that equal it. */
+  #alike: Reading[] = [];
 
   constructor(job: Job, instruments: Instruments, journal: Journal, hooks: ScanHooks) {
     this.#job = job;
@@ -43,6 +88,7 @@ export class Run {
         if (performance.now() - this.#checkedAt > 1000 * this.#job.settings.referenceSeconds)
           await this.#revisit(component);
         const reading = { component, position, values: await this.#probe.read(component, position) };
+        this.#refuseFrozen(reading);
         this.#journal.append(reading);
         this.taken++;
         left--;
@@ -58,6 +104,22 @@ export class Run {
     if (!worst || shareOfLimit(NOTABLE, worst) <= 1) return;
     this.#hooks.onWarning?.(
       `The scan drifted: ${describeDrift(worst)}. Let the analyser warm up, and keep the cables from flexing.`,
+    );
+  }
+
+  /** Noise changes the last digits of any real reading. A simulation or a caller's own object may well be constant. */
+  #refuseFrozen(reading: Reading): void {
+    const { analyser } = this.#job.settings;
+    if (typeof analyser !== "string" || isSimulated(analyser)) return;
+    const isSame = ({ component, values }: Reading): boolean =>
+      component === reading.component && values.every((value, i) => value === reading.values[i]);
+    this.#alike = [...this.#alike.filter(isSame), reading];
+    if (this.#alike.length < FROZEN_AFTER[this.#instruments.tuning.hasPhase ? "withPhase" : "withoutPhase"]) return;
+    this.#journal.discard(this.#alike);
+    throw new InputError(
+      `it gave the very same values at ${this.#alike.length} positions in a row, which were not kept`,
+      "See that it sweeps when triggered, and that its trace is not held, paused or clipped.",
+      { place: analyser },
     );
   }
 
@@ -86,7 +148,7 @@ export class Run {
     if (!drift || !(shareOfLimit(ANOTHER_SETUP, drift) > 1)) return;
     throw new InputError(
       `${describeDrift(drift)}, so new readings would not match the earlier ones`,
-      `Restore the device, the machine's zero and the probe's turn, and run again. Or start afresh: ${OTHER_NAME}`,
+      `Restore the device, the machine's zero and the probe's turn, and run again. Or start afresh: ${otherName()}`,
     );
   }
 
@@ -105,7 +167,7 @@ export class Run {
     signal?.throwIfAborted();
     if (agreed) return;
     throw question.kind === "move"
-      ? new InputError("the first move was not confirmed", "Answer yes, or give --yes.")
+      ? new InputError("the first move was not confirmed", `Answer yes, or give ${option("yes")}.`)
       : new InputError("the turn of the probe was not confirmed", "Run the scan again, and answer when it asks.");
   }
 

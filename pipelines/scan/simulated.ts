@@ -1,9 +1,10 @@
 import { dipoleField } from "../../src/em/operators/dipole-matrix.js";
 import { readScan } from "../../src/formats/scan/read.js";
-import type { Receiver } from "../../src/instruments/common/instrument.js";
+import type { Positioner, Receiver } from "../../src/instruments/common/instrument.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { type Vector3, vectorAt } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { describePosition, pointSetAt } from "../../src/sampling/axes.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { ELECTRIC } from "../../src/scan/dipoles.js";
@@ -12,6 +13,21 @@ import { predictedMap } from "../../src/scan/readings.js";
 import type { Component, Scan } from "../../src/scan/scan.js";
 import { atFrequency } from "../../src/scan/select.js";
 import type { Job } from "./job.js";
+
+/** A machine that is wherever it is sent, at once. */
+export function simulatedPositioner(start: Vector3): Positioner {
+  let here = start;
+  return {
+    position: async () => here,
+    async moveTo(target) {
+      here = target;
+    },
+    async home() {
+      here = start;
+    },
+    async close() {},
+  };
+}
 
 /** A real and an imaginary part, or NaN where there is none. */
 type Field = (frequency: number, component: Component, position: Vector3) => ArrayLike<number>;
@@ -53,7 +69,7 @@ async function sceneOf(file: string, job: Job): Promise<{ field: Field; hasPhase
     const scan = simulateScan(board, { face, heightMm, stepMm, marginMm, frequencies: job.frequencies, defects });
     return { field: replayed(scan, job), hasPhase: true, what: "an approximate model of the board" };
   }
-  if (defects) throw new InputError("defects are simulated only on a board's plan", "Leave out --points.");
+  if (defects) throw new InputError("defects are simulated only on a board's plan", `Leave out ${option("points")}.`);
   return { field: dipole(job), hasPhase: true, what: "a short dipole" };
 }
 

@@ -1,15 +1,19 @@
 import type { Pattern } from "../../em/farfield/pattern.js";
+import { ETA, wavenumberAt } from "../../numerics/constants.js";
 import { DEGREE, hertzPer, LENGTH_UNITS } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { Lines } from "../lines.js";
 import { describeColumn, parseQuantity } from "../samples/column-names.js";
-import { chosenDataset } from "../samples/datasets.js";
 import { cartesianComponents, fromPolar, SampleRows } from "../samples/sample-rows.js";
-import type { Samples, TextSource } from "../samples/samples.js";
-import { RADIAL_LEFT_OUT } from "../samples/samples.js";
-import { fromCircular, turnedBy } from "./bases.js";
-import { Directions, leadingNumbers } from "./directions.js";
+import { chosenDataset, RADIAL_LEFT_OUT, type Samples, type TextSource } from "../samples/samples.js";
+import { Directions, fromCircular, leadingNumbers, turnedBy } from "./directions.js";
 import { latticeOf, numberRow, stepOf } from "./lattice.js";
+
+/** TICRA's fields are in √W: a far field is r·E/√(2η), whose square is the power per steradian, and a near field E/(k·√(2η)). */
+const VOLTS_PER_ROOT_WATT = Math.sqrt(2 * ETA);
+/** The first release wrote volts, under this very title. */
+const TITLE_OF_VOLTS = /^Field data in cuts, [\d.]+ Hz$/;
 
 /** Start, step, count, fixed angle, ICOMP, ICUT and perhaps NCOMP. */
 function isCutHeader(numbers: readonly number[] = []): boolean {
@@ -43,6 +47,7 @@ interface CutPoint {
 /** The cuts of one frequency. */
 interface CutSet {
   readonly frequency?: number;
+  isInVolts: boolean;
   readonly points: CutPoint[];
   /** The fixed coordinate of each cut. */
   readonly fixed: Set<string>;
@@ -65,9 +70,10 @@ function readSets(source: TextSource): CutSet[] {
     const frequency = frequencyIn(title);
     let set = sets.at(-1);
     if (!set || set.fixed.has(`${sweep} ${fixed}`) || (frequency ?? set.frequency) !== set.frequency) {
-      set = { frequency, points: [], fixed: new Set() };
+      set = { frequency, isInVolts: false, points: [], fixed: new Set() };
       sets.push(set);
     }
+    set.isInVolts ||= TITLE_OF_VOLTS.test(title);
     set.fixed.add(`${sweep} ${fixed}`);
     total = lines.count(total + lines.count(count, "the number of points"), "the number of points");
     for (let i = 0; i < count; i++) {
@@ -81,12 +87,23 @@ function readSets(source: TextSource): CutSet[] {
   return sets;
 }
 
+/** In volts, or in V/m where the options place the cuts on a surface. A frequency that is missing is refused later. */
+function inSiUnits(set: CutSet, { options, warn }: TextSource): CutSet {
+  if (set.isInVolts) {
+    warn("the titles are those of an earlier nearscope, so the cuts were read as volts, and not as TICRA's √W");
+    return set;
+  }
+  const isNear = (options.radiusMm ?? options.planeZMm) !== undefined;
+  const unit = VOLTS_PER_ROOT_WATT * (isNear ? wavenumberAt(set.frequency ?? options.frequency ?? 0) : 1);
+  return { ...set, points: set.points.map((point) => ({ ...point, parts: point.parts.map((part) => unit * part) })) };
+}
+
 function onSphere({ frequency, points }: CutSet, source: TextSource): Samples {
   const rows = new Directions(source, frequency);
   for (const { line, along, phi, parts } of points) rows.add(line, along, phi, parts.slice(0, 4));
   if (points.some(({ parts }) => parts[4] || parts[5])) {
     if (source.options.radiusMm === undefined) {
-      const remedy = "Give --radius in mm for a sphere, or --plane-z in mm for a plane.";
+      const remedy = `Give ${option("radiusMm")} in mm for a sphere, or ${option("planeZMm")} in mm for a plane.`;
       throw new InputError("the cuts are of a near field, and do not say on what surface", remedy);
     }
     source.warn(RADIAL_LEFT_OUT);
@@ -96,7 +113,8 @@ function onSphere({ frequency, points }: CutSet, source: TextSource): Samples {
 
 function onPlane({ frequency, points }: CutSet, z: number, source: TextSource): Samples {
   const { lengthUnit } = source.options;
-  if (!lengthUnit) source.warn("the distances along the cuts were taken as metres; --length-unit says otherwise");
+  if (!lengthUnit)
+    source.warn(`the distances along the cuts were taken as metres; ${option("lengthUnit")} says otherwise`);
   const rows = new SampleRows(source, "cartesian", cartesianComponents("e"));
   for (const { line, along, phi, parts } of points) {
     const [x, y] = fromPolar(along * LENGTH_UNITS[lengthUnit ?? "m"], phi * DEGREE);
@@ -105,19 +123,19 @@ function onPlane({ frequency, points }: CutSet, z: number, source: TextSource): 
   return rows.finish(frequency);
 }
 
-/** TICRA cuts, with the file's own numbers. They lie on a sphere, unless the options give the z of a plane. */
+/** TICRA cuts. They lie on a sphere, unless the options give the z of a plane. */
 export function readCut(source: TextSource): Samples[] {
   const sets = readSets(source);
   const numbers = sets.map((_, i) => `${i + 1}`);
   const chosen = chosenDataset(numbers, source);
   if (chosen === undefined && sets.length > 1 && !sets.every((set) => set.frequency)) {
-    const remedy = `Pick one with --dataset, from 1 to ${sets.length}, and give its --frequency.`;
+    const remedy = `Pick one with ${option("dataset")}, from 1 to ${sets.length}, and give its ${option("frequency")}.`;
     throw new InputError(`the file holds ${sets.length} sets of cuts, without their frequencies`, remedy);
   }
   const { planeZMm } = source.options;
-  return (chosen === undefined ? sets : [sets[chosen]]).map((set) =>
-    planeZMm === undefined ? onSphere(set, source) : onPlane(set, planeZMm / 1000, source),
-  );
+  return (chosen === undefined ? sets : [sets[chosen]])
+    .map((set) => inSiUnits(set, source))
+    .map((set) => (planeZMm === undefined ? onSphere(set, source) : onPlane(set, planeZMm / 1000, source)));
 }
 
 /** Polar cuts of Eθ and Eφ, each titled with its frequency. */
@@ -126,7 +144,8 @@ export function cutText(patterns: readonly Pattern[]): string {
     const { thetas, phis, at } = latticeOf(pattern, false);
     return phis.map((phi, column) => {
       const header = `${numberRow([thetas[0], stepOf(thetas)])} ${thetas.length} ${numberRow([phi])} 1 1 2`;
-      return `Field data in cuts, ${pattern.frequency} Hz\n${header}\n${thetas.map((_, row) => numberRow(at(row, column))).join("\n")}\n`;
+      const rows = thetas.map((_, row) => numberRow(at(row, column).map((volts) => volts / VOLTS_PER_ROOT_WATT)));
+      return `Field data in cuts, in sqrt(W), at ${pattern.frequency} Hz\n${header}\n${rows.join("\n")}\n`;
     });
   });
   return cuts.join("");

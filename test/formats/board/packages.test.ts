@@ -173,7 +173,7 @@ describe("the pads decide how drills are read", () => {
 
   it("and a file that misses them is named", async () => {
     const board = await read({ ...TWO, "other.drl": excellon(row(9, 9)) });
-    expect(board.warnings).toEqual([expect.stringMatching(/"other.drl" lie on no pads.*--drill/)]);
+    expect(board.warnings).toEqual([expect.stringMatching(/"other.drl" lie on no pads.*`drills`/)]);
   });
 
   it("and so is a layer that misses the holes", async () => {
@@ -202,7 +202,7 @@ it("of two boards in a folder whose layers are named by words, one is read if it
   });
   const files = { ...board("guide", WALLS), ...board("supply", row(9, 9)) };
   expect(places((await read(files, { top: "guide.top.gbr" })).vias)).toEqual(WALLS);
-  await expect(read(files)).rejects.toThrow("Name one with --top-copper");
+  await expect(read(files)).rejects.toThrow("Name one with `top`");
 });
 
 it("an empty drill file is not passed over in silence", async () => {
@@ -284,7 +284,7 @@ describe("the stack", () => {
     const board = await read(files, { thicknessMm: 0.2, boardThicknessMm: 1 });
     expect([board.cover, board.warnings?.length]).toEqual([{ bottom: { thickness: 0.0008, planes: ["b.g2"] } }, 1]);
     await expect(read(files, { bottom: "b.g1", thicknessMm: 1, boardThicknessMm: 1 })).rejects.toThrow(
-      "--board-thickness",
+      "boardThicknessMm: ",
     );
   });
 
@@ -309,4 +309,38 @@ it.each([
 ])("the outline is the board's own, in spite of %s", async (_, lines) => {
   const board = await read({ ...TWO, "b.gko": gerber(frame(0, 0, 40, 20) + lines) });
   expect(bounds(board.outline)).toEqual({ min: mm(0, 0), max: mm(40, 20) });
+});
+
+describe("a layer's role", () => {
+  const { "b.gko": _, ...UNOUTLINED } = TWO;
+  const SHEET = gerber(frame(-1, -1, 41, 21) + frame(-20, -20, 80, 50));
+  const coppers = ({ sources }) => sources.filter(([role]) => /copper/.test(role)).map(([, name]) => name);
+
+  it.each([
+    ["b.Outline", []],
+    ["b.PROFILE", []],
+    ["b.x7", [expect.stringContaining('round the holes in "b.x7"')]],
+  ])("is the outline for %s", async (name, warnings) => {
+    const { board } = await imported({ ...UNOUTLINED, [name]: SHEET });
+    expect([bounds(board.outline), board.warnings ?? []]).toEqual([{ min: mm(-1, -1), max: mm(41, 21) }, warnings]);
+  });
+
+  it.each([
+    ["Gerber_CustomLayer2.GCL", PADDED, []],
+    ["b-UserLayer3.gbr", PADDED, []],
+    ["b-Layer7.gbr", gerber(frame(0, 0, 9, 9), "G04 Layer: TopSilkscreenLayer*"), []],
+    ["b-Fixture Layer 2.gbr", SHEET, [expect.stringContaining("draw only lines")]],
+  ])("is not copper for %s", async (name, text, warnings) => {
+    const two = await imported({ ...TWO, [name]: text });
+    expect([coppers(two), two.board.warnings ?? []]).toEqual([["b.gtl", "b.gbl"], warnings]);
+    expect(coppers(await imported({ ...FOUR, [name]: text }))).toHaveLength(4);
+  });
+
+  it.each([
+    ["b-Layer2.gbr", PADDED],
+    ["b-In1_Cu.gbr", gerber(path([4, 5], [4, 15]))],
+    ["b-Layer2.gbr", gerber(path([4, 5], [4, 15]), x2("Copper,L2,Inr"))],
+  ])("is inner copper for %s (%#)", async (name, text) => {
+    expect(coppers(await imported({ ...TWO, [name]: text }))).toContain(name);
+  });
 });

@@ -1,3 +1,5 @@
+import { deflateSync } from "node:zlib";
+import h5wasm from "h5wasm";
 import { describe, expect, it } from "vitest";
 import { readPoints, readScan } from "../../../src/formats/scan/read.js";
 import {
@@ -42,7 +44,7 @@ describe("MATLAB, NumPy and HDF5 arrays", () => {
   });
 
   it("lists unclear variables, and takes their names from the option that it names", async () => {
-    expect(await refusal(arrays("unclear.mat"))).toMatch(/"a" \(2 × 3\), "b".*"m2" \(2 × 3, complex\).*--columns/);
+    expect(await refusal(arrays("unclear.mat"))).toMatch(/"a" \(2 × 3\), "b".*"m2" \(2 × 3, complex\).*`columns: /);
     const columns = ["x_mm=a", "y_mm=b", "hx=m1", "hy=M2"];
     expectSample(await arrays("unclear.mat", { ...at3GHz, columns, planeZMm: 3 }), ["hx", "hy"], [3e9]);
     const scan = await arrays("unclear.mat", { ...onPlane, dataset: "m2", component: "hy" });
@@ -51,16 +53,16 @@ describe("MATLAB, NumPy and HDF5 arrays", () => {
   });
 
   it.each([
-    ["structs.mat", {}, /"before.Hx" and "after.Hx" hold the same quantity.*--dataset/],
+    ["structs.mat", {}, /"before.Hx" and "after.Hx" hold the same quantity.*`dataset`/],
     ["structs.mat", { dataset: "during" }, /no dataset "during".*"before"/],
     [
       "table.mat",
       { columns: ["f_hz", "x_mm", "y_mm", "hx_re", "hx_im"] },
-      /more than one of "log" \(12 × 5\).*--dataset/,
+      /more than one of "log" \(12 × 5\).*`dataset`/,
     ],
     ["unclear.mat", { columns: ["hx=m3"] }, /no variable "m3" among "a"/],
     ["plain.h5", { columns: ["-=x_mm"] }, /no coordinate belongs to the dimension of 3/],
-    ["list.npz", { planeZMm: 3 }, /variable "x" states no unit.*--length-unit/],
+    ["list.npz", { planeZMm: 3 }, /variable "x" states no unit.*`lengthUnit`/],
   ])("refuses %s with %j", async (name, options, message) => {
     expect(await refusal(arrays(name, options))).toMatch(message);
   });
@@ -68,6 +70,46 @@ describe("MATLAB, NumPy and HDF5 arrays", () => {
   it("names a MAT-file that it cannot read as one", async () => {
     expect(await refusal(readScan(fileWith("# Created by Octave 8\n# name: x\n1 2\n", "a.mat")))).toMatch(/-v7/);
   });
+});
+
+describe("HDF5", () => {
+  const hx = async (path) => [...(await readScan(path)).maps[0].components.hx];
+  const hdf5 = (name) => fixture(`arrays/hdf5/${name}.h5`);
+
+  it.each(["packed", "lzfextra", "ub", "native"])("%s.h5 gives what the plain file does", async (name) => {
+    const plain = await hx(hdf5("plain"));
+    expect([plain.length, ...plain.slice(0, 2)]).toEqual([24, 1, 2]);
+    expectClose(await hx(hdf5(name)), plain, 1e-12);
+  });
+
+  it("names a filter that it lacks", async () => {
+    expect(await refusal(hx(hdf5("lzf")))).toMatch(/lzf.h5: "hx" is compressed with the filter "lzf".*gzip/);
+  });
+
+  it("unpacks coordinates too, and takes a fill value for a gap", async () => {
+    const { FS } = await h5wasm.ready;
+    const file = new h5wasm.File("/packed.h5", "w");
+    for (const [name, data, attributes] of [
+      ["x_mm", Int16Array.of(0, 1, 2), { scale_factor: 0.5, add_offset: 10 }],
+      ["y_mm", Int16Array.of(0), {}],
+      ["hz_mag", Int16Array.of(4, -32767, 8), { scale_factor: 0.25, add_offset: 1, _FillValue: -32767 }],
+    ]) {
+      const dataset = file.create_dataset({ name, data });
+      for (const entry of Object.entries(attributes)) dataset.create_attribute(...entry, [1], "<d");
+    }
+    file.close();
+    const [{ points, components }] = (await readScan(fileWith(FS.readFile("/packed.h5")), { ...at3GHz, planeZMm: 1 }))
+      .maps;
+    expect([points[6], components.hz[0], components.hz[2], components.hz[4]]).toEqual([0.011, 2, Number.NaN, 3]);
+  });
+});
+
+it("a MAT-file that expands too far is told the limit of the whole file", async () => {
+  const element = (type, data) => Buffer.concat([Buffer.from(Uint32Array.of(type, data.length).buffer), data]);
+  const header = Buffer.from(`${"MATLAB 5.0 MAT-file".padEnd(126)}IM`);
+  const bomb = element(15, deflateSync(Buffer.alloc(101 * 2 ** 20)));
+  const bytes = Buffer.concat([header, bomb], 2 ** 20);
+  expect(await refusal(readScan(fileWith(bytes, "a.mat")))).toMatch(/limit of 100 MiB/);
 });
 
 describe("values without positions", () => {
@@ -171,12 +213,12 @@ describe("values without positions", () => {
   });
 
   it.each([
-    [list([0, 1, 2, 3, 4, 5]), { columns }, /x_mm is missing.*--grid-step/],
-    [matrix(complex), {}, /no header.*--grid-step/],
-    [list([0, 1, 2, 3, 4, 5]), { ...onPlane, columns }, /6 values do not fill a square.*--grid-size/],
+    [list([0, 1, 2, 3, 4, 5]), { columns }, /x_mm is missing.*`gridStepMm`/],
+    [matrix(complex), {}, /no header.*`gridStepMm`/],
+    [list([0, 1, 2, 3, 4, 5]), { ...onPlane, columns }, /6 values do not fill a square.*`gridSize`/],
     [list([0, 1, 2, 3, 4]), { ...onPlane, columns, gridSize: [3, 2] }, /5 values do not fill a grid of 3 × 2/],
     [matrix(complex), { ...onPlane, gridSize: [2, 3] }, /the 3 × 2 values do not fill/],
-    [list([0, 1, 2, 3, 4]).repeat(5), onPlane, /no header.*--columns/],
+    [list([0, 1, 2, 3, 4]).repeat(5), onPlane, /no header.*`columns: /],
     ["1,2,3\n4,5\n7,8,9\n", onPlane, /line 2: the row is truncated/],
   ])("are refused where their grid is not known (%#)", async (text, options, message) => {
     expect(await refusal(readScan(fileWith(text), { ...at3GHz, ...options }))).toMatch(message);

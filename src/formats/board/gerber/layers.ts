@@ -1,14 +1,14 @@
 import { greatest, least, sort } from "d3-array";
-import type { Face } from "../../../board/board.js";
-import { FACES } from "../../../board/board.js";
+import { FACES, type Face } from "../../../board/board.js";
 import { InputError } from "../../../runtime/errors.js";
+import { option, optionName } from "../../../runtime/option-names.js";
 import { counted, quoted } from "../../../runtime/words.js";
 import type { CadFile } from "../common/bundle.js";
 import { listed } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
 import { type Job, readJob } from "./job.js";
-import { type LayerPair, layerPairs } from "./layer-pairs.js";
 import {
+  drawsOnlyLines,
   extensionOf,
   fileFunction,
   headerOf,
@@ -20,13 +20,28 @@ import {
   roleOf,
 } from "./roles.js";
 
+/** One line of Altium's .LDP file, in lower case. */
+interface LayerPair {
+  /** The drill file's name or, from old versions, its extension. */
+  readonly drill: string;
+  /** The extensions of the copper layers that it runs through, from the top down. */
+  readonly layers: readonly string[];
+}
+
+function layerPairs({ text }: CadFile): LayerPair[] {
+  const lines = text
+    .toLowerCase()
+    .matchAll(/drillfile=(?:[^|\n]*[\\/])?([^|\n]*)\|(?:drilllayers|layerpairs)=([\w, ]+)/g);
+  return [...lines].map(([, drill, layers]) => ({ drill: drill.trim(), layers: layers.trim().split(/[, ]+/) }));
+}
+
 /** The files of one board's fabrication set, by what they hold. */
 export interface LayerFiles {
   /** From the top down, with a gap for each layer that has no file. */
   readonly copper: readonly (CadFile | undefined)[];
   readonly named: Readonly<Partial<Record<Face, number>>>;
   /** The likeliest first. */
-  readonly outlines: readonly { readonly file: CadFile; readonly certain: boolean }[];
+  readonly outlines: readonly { readonly file: CadFile; readonly certain: boolean; readonly warning?: string }[];
   readonly drills: readonly CadFile[];
   readonly unplatedDrills: readonly CadFile[];
   /** These flash the vias that are capped. */
@@ -48,7 +63,7 @@ interface Layer extends Partial<RankedRole> {
 /** Of copper. A greater number in an attribute is a mistake. */
 const MOST_LAYERS = 64;
 
-function named(files: readonly CadFile[], name: string, flag: string): CadFile {
+function named(files: readonly CadFile[], name: string, key: string): CadFile {
   const wanted = `/${name.replaceAll("\\", "/").toLowerCase()}`;
   const exact = files.filter((file) => `/${file.name.toLowerCase()}` === wanted);
   const near = files.filter((file) => {
@@ -58,7 +73,9 @@ function named(files: readonly CadFile[], name: string, flag: string): CadFile {
   const matches = exact.length > 0 ? exact : near;
   if (matches.length === 1) return matches[0];
   const problem = `${matches.length === 0 ? "no file of that kind is" : "several files are"} named ${quoted(name)}`;
-  throw new InputError(problem, `Name one of ${listed(matches.length > 0 ? matches : files)}.`, { place: flag });
+  throw new InputError(problem, `Name one of ${listed(matches.length > 0 ? matches : files)}.`, {
+    place: optionName(key),
+  });
 }
 
 function layersOf(files: readonly CadFile[], job?: Job): Layer[] {
@@ -97,7 +114,7 @@ function outerLayer(layers: readonly Layer[], face: Face): Layer | undefined {
   const matches = surest(layers, face);
   if (matches.length > 1) {
     const problem = `several files could be the ${face} copper: ${listed(matches.map(({ file }) => file))}`;
-    throw new InputError(problem, `Name one with --${face}-copper.`);
+    throw new InputError(problem, `Name one with ${option(face)}.`);
   }
   // Where layers are only numbered, the first is the top, and the last is the bottom of an even number.
   const numbered = sort(
@@ -117,7 +134,7 @@ function refuseUnrecognised(layers: readonly Layer[], top?: Layer, bottom?: Laye
   const files = (unknown.length > 0 ? unknown : layers).map(({ file }) => file);
   throw new InputError(
     `no file is recognised as the ${faces.join(" or ")} copper`,
-    `Give ${faces.map((face) => `--${face}-copper`).join(" and ")} one of ${listed(files)}.`,
+    `Give ${faces.map((face) => option(face)).join(" and ")} one of ${listed(files)}.`,
   );
 }
 
@@ -174,23 +191,39 @@ function copperStack(
   const [first, last] = [given.top, given.bottom].map((file) => file && copper.indexOf(file));
   if ((first ?? 0) === (last ?? copper.length - 1) || (given.top && given.top === given.bottom)) {
     const problem = `${listed([given.top ?? given.bottom ?? {}])} is both the top and the bottom copper`;
-    throw new InputError(problem, "Give --top-copper and --bottom-copper.");
+    throw new InputError(problem, `Give ${option("top")} and ${option("bottom")}.`);
   }
   return { copper, named: { top: first, bottom: last }, warnings };
+}
+
+/** The layers that are named as outlines, and after them any drawing that nothing names. */
+function outlinesAmong(named: readonly Layer[], drawings: readonly Layer[]): LayerFiles["outlines"] {
+  return [
+    ...sort(named, ({ rank }) => rank).map(({ file, rank }) => ({
+      file,
+      // Altium's keep-out layer holds other figures too.
+      certain: rank !== RANKS.loose && (rank !== RANKS.extension || extensionOf(file) !== "gko"),
+    })),
+    ...drawings.map(({ file }) => ({
+      file,
+      certain: false,
+      warning: `No file is named as the outline, so it is the figure round the holes in ${listed([file])}. ${option("outline")} names another.`,
+    })),
+  ];
 }
 
 /** Gives each file its role, and leaves out those of other boards. */
 export function assignLayers(all: readonly CadFile[], options: BoardReadOptions): LayerFiles {
   const gerbers = all.filter(({ kind }) => kind === "gerber");
-  const gerberNamed = (name: string | undefined, flag: string): CadFile | undefined =>
-    name === undefined ? undefined : named(gerbers, name, flag);
+  const gerberNamed = (name: string | undefined, key: string): CadFile | undefined =>
+    name === undefined ? undefined : named(gerbers, name, key);
   const given = {
-    top: gerberNamed(options.top, "--top-copper"),
-    bottom: gerberNamed(options.bottom, "--bottom-copper"),
+    top: gerberNamed(options.top, "top"),
+    bottom: gerberNamed(options.bottom, "bottom"),
   };
-  const outline = gerberNamed(options.outline, "--outline");
-  const drills = options.drills?.map((name) => named(all, name, "--drill"));
-  const unplatedDrills = options.unplatedDrills?.map((name) => named(all, name, "--unplated-drill")) ?? [];
+  const outline = gerberNamed(options.outline, "outline");
+  const drills = options.drills?.map((name) => named(all, name, "drills"));
+  const unplatedDrills = options.unplatedDrills?.map((name) => named(all, name, "unplatedDrills")) ?? [];
   const chosen = [given.top, given.bottom, outline, ...(drills ?? []), ...unplatedDrills];
   const own = new Set(filesOfBoard(all, given.top ?? given.bottom));
   const files = all.filter((file) => own.has(file) || chosen.includes(file));
@@ -207,16 +240,12 @@ export function assignLayers(all: readonly CadFile[], options: BoardReadOptions)
   const found =
     excellon.length > 0 ? excellon : layers.flatMap(({ file, stated }) => (/^(non)?plated/.test(stated) ? [file] : []));
   const empty = files.filter(({ kind }) => kind === "empty");
+  const drawings = layers.filter(({ role, file }) => !role && !stack.copper.includes(file) && drawsOnlyLines(file));
+  const numbered = drawings.filter(({ words }) => layerNumber(words) !== undefined).map(({ file }) => file);
   const foreign = all.filter((file) => !files.includes(file));
   return {
     ...stack,
-    outlines: outline
-      ? [{ file: outline, certain: true }]
-      : sort(having("outline"), ({ rank }) => rank).map(({ file, rank }) => ({
-          file,
-          // Altium's keep-out layer holds other figures too.
-          certain: rank !== RANKS.loose && (rank !== RANKS.extension || extensionOf(file) !== "gko"),
-        })),
+    outlines: outline ? [{ file: outline, certain: true }] : outlinesAmong(having("outline"), drawings),
     drills: [...new Set([...(drills ?? found), ...unplatedDrills])],
     unplatedDrills,
     cappings: having("capping").map(({ file }) => file),
@@ -226,6 +255,7 @@ export function assignLayers(all: readonly CadFile[], options: BoardReadOptions)
     warnings: [
       foreign.length > 0 && `Left out ${counted(foreign.length, "file")} of another board: ${listed(foreign, 4)}.`,
       empty.length > 0 && `Left out ${counted(empty.length, "empty file")}: ${listed(empty, 4)}. Check the export.`,
+      numbered.length > 0 && `Numbered layers that draw only lines are not taken for copper: ${listed(numbered, 4)}.`,
       ...stack.warnings,
     ].filter((warning) => warning !== false),
   };
