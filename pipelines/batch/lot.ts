@@ -1,7 +1,10 @@
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
+import { sort } from "d3-array";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
-import { listScans } from "../../src/formats/scan/read.js";
+import { listScans, readScan } from "../../src/formats/scan/read.js";
 import { threadCount } from "../../src/numerics/kernels/threads.js";
 import {
   type BatchSummary,
@@ -12,33 +15,40 @@ import {
   refusedUnit,
   type Unit,
   type UnitOutcome,
+  type UnitTask,
 } from "../results/outcome.js";
 import { resultText } from "../results/result-file.js";
-import { recordScan } from "./hashes.js";
+import { recordScan, scannedAt } from "./hashes.js";
 import { junitXml } from "./junit.js";
 import type { BatchOptions } from "./options.js";
 import { OutputFolder } from "./output-folder.js";
 import type { PassingFaults } from "./passing-faults.js";
+import { type BatchResult, hashReadings, Originals } from "./repeats.js";
 import type { BatchSetup } from "./setup.js";
 import { summaryCsv } from "./summary-csv.js";
 import { runUnits } from "./threads.js";
 import { renamingWarnings, UnitNames } from "./unit-names.js";
 import { createUnitRunner, type PageOptions, type UnitRunner } from "./unit-runner.js";
 
-/** A file that cannot be hashed cannot be read either, and is refused in its turn. */
-function hashIfReadable(scan: string): string | undefined {
+/** What cannot be learnt of a file is undefined. The file cannot be read either, and is refused in its turn. */
+function ifReadable<T>(scan: string, learn: (scan: string) => T): T | undefined {
   try {
-    return recordScan(scan).sha256;
+    return learn(scan);
   } catch (error) {
     if (mendable(error, scan)) return undefined;
     throw error;
   }
 }
 
+export interface LotOptions extends BatchOptions {
+  /** Whether a simulation made the scans, which may then have identical readings. */
+  readonly simulated?: boolean;
+}
+
 /** The units of one design that go into one output folder. Scans may be added at any time. */
 export class Lot {
   readonly #setup: BatchSetup;
-  readonly #options: BatchOptions;
+  readonly #options: LotOptions;
   readonly #pageOptions: PageOptions | undefined;
   readonly folder: OutputFolder;
   readonly #faults: PassingFaults | undefined;
@@ -46,10 +56,11 @@ export class Lot {
   /** By scan, in the order of arrival. Undefined while the scan waits. */
   readonly #outcomes = new Map<string, UnitOutcome | undefined>();
   #runner: Promise<UnitRunner> | undefined;
+  #originals: Originals | undefined;
   #summarised = false;
 
   /** Locks the output folder until `close`. With `faults`, an old summary that cannot be removed stops nothing. */
-  constructor(setup: BatchSetup, options: BatchOptions, faults?: PassingFaults) {
+  constructor(setup: BatchSetup, options: LotOptions, faults?: PassingFaults) {
     this.#faults = faults;
     this.#setup = setup;
     this.#options = options;
@@ -98,21 +109,15 @@ export class Lot {
     this.#guard(scans);
     this.folder.lock.renew();
     const before = new Map(scans.map((scan) => [scan, this.#outcomes.get(scan)]));
-    const hashes = new Map(scans.map((scan) => [scan, hashIfReadable(scan)]));
-    const waiting: Unit[] = [];
-    for (const unit of await this.#names.assign(hashes)) {
-      const outcome = await this.#reuse(unit, hashes.get(unit.scan));
-      this.#outcomes.set(unit.scan, outcome);
-      if (!outcome) waiting.push(unit);
-    }
+    const waiting = await this.#triage(scans);
     if (waiting.length === 0) return;
 
     const { threads = threadCount(), signal, onProgress } = this.#options;
     let done = 0;
     onProgress?.({ done, total: waiting.length });
+    // Options that cannot be used are refused here, before they cost a result.
     const runner = await this.prepare();
-    const clear = (): void => this.folder.removeSummaries();
-    if (!this.#summarised) await (this.#faults?.attempt("summarise", this.#options.out, clear) ?? clear());
+    await this.#discard(waiting);
     await runUnits(waiting, {
       runner,
       workerData: { settings: this.#setup.settings, pageOptions: this.#pageOptions },
@@ -155,10 +160,56 @@ export class Lot {
     refuseOverwrite([summaryPath, indexPath, junitPath], [...this.#setup.inputPaths, ...inputs]);
   }
 
-  /** The outcome of an earlier run, if its files are all there and nothing that it depends on has changed. */
-  async #reuse({ unit, scan }: Unit, sha256: string | undefined): Promise<UnitOutcome | undefined> {
+  /** Takes up the results that are up to date, and gives the units that need work. */
+  async #triage(scans: readonly string[]): Promise<UnitTask[]> {
+    this.#originals ??= new Originals(this.folder.readings());
+    const hashes = new Map(scans.map((scan) => [scan, ifReadable(scan, recordScan)?.sha256]));
+    const units = await this.#names.assign(hashes);
+    const changed: Unit[] = [];
+    for (const unit of units) {
+      this.#outcomes.set(unit.scan, undefined);
+      const stored = await this.folder.result(unit.unit);
+      if (stored && stored.inputs.scan.sha256 !== hashes.get(unit.scan)) changed.push(unit);
+    }
+    if (changed.length > 0) await this.#discard(changed);
+
+    const waiting = new Map<Unit, UnitTask>();
+    // Of scans with the same readings, the one that was written first is the measurement.
+    for (const unit of sort(units, ({ scan }) => ifReadable(scan, scannedAt))) {
+      if (this.#options.signal?.aborted) break;
+      const current = await this.#current(unit, hashes.get(unit.scan));
+      const readings = current?.readings_sha256 ?? (await this.#readings(unit.scan));
+      const repeats = readings && !this.#options.simulated ? this.#originals.claim(unit.unit, readings) : undefined;
+      if (current && current.repeats === repeats)
+        this.#outcomes.set(unit.scan, diagnosedUnit(current, unit.scan, true));
+      else waiting.set(unit, { ...unit, repeats });
+    }
+    return units.flatMap((unit) => waiting.get(unit) ?? []);
+  }
+
+  async #readings(scan: string): Promise<string | undefined> {
+    // Lets in signals.
+    await setImmediate();
+    return readScan(scan, this.#setup.settings.scanOptions).then(hashReadings, () => undefined);
+  }
+
+  /**
+   * Removes outdated results, and the summaries of them, before anything is written: a run that then fails leaves no old
+   * pass behind. The files of a scan that has been taken away are all that is left of it, and stay.
+   */
+  async #discard(units: readonly Unit[]): Promise<void> {
+    const { folder } = this;
+    const outdated = units.filter(({ scan }) => existsSync(scan));
+    const isReplacing = outdated.some(({ unit }) => existsSync(folder.resultPath(unit)));
+    for (const { unit } of outdated) folder.discard(unit);
+    const clear = (): void => folder.removeSummaries();
+    if (isReplacing || !this.#summarised) await (this.#faults?.attempt("summarise", folder.path, clear) ?? clear());
+  }
+
+  /** The result of an earlier run, if its files are all there and nothing that it depends on has changed. */
+  async #current({ unit, scan }: Unit, sha256: string | undefined): Promise<BatchResult | undefined> {
     const stored = await this.folder.result(unit);
-    if (!stored || !sha256) return undefined;
+    if (!stored?.readings_sha256 || !sha256) return undefined;
     const provenance = this.#setup.provenanceOf({ path: scan, sha256 });
     if (stored.fingerprint !== provenance.fingerprint) return undefined;
     if (this.#pageOptions) {
@@ -168,6 +219,6 @@ export class Lot {
     const result = { ...stored, unit, ...provenance };
     const moved = stored.unit !== unit || JSON.stringify(stored.inputs) !== JSON.stringify(result.inputs);
     if (moved) writeWhole(this.folder.resultPath(unit), resultText(result));
-    return diagnosedUnit(result, scan, true);
+    return result;
   }
 }

@@ -1,14 +1,18 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { withFile, writeWhole } from "../../src/formats/files.js";
+import * as z from "zod";
+import { readJson, withFile, writeWhole } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { DIAGNOSIS_DATA_ID, UNIT_PAGES } from "../reports/diagnosis/page-data.js";
-import { readResult, type UnitResult } from "../results/result-file.js";
+import { readResult } from "../results/result-file.js";
 import { Lock } from "./lock.js";
+import type { BatchResult, ReadingsRecord } from "./repeats.js";
 import type { UnitWork } from "./unit-runner.js";
 
 /** The name under which `writeWhole` prepares a file. */
 const PARTIAL_FILE = /^\..+\.\d+-[0-9a-z]*\.tmp$/s;
+
+const readingsSchema = z.object({ readings_sha256: z.string().optional(), repeats: z.string().optional() });
 
 function remove(path: string): void {
   withFile(path, () => rmSync(path, { force: true }));
@@ -55,7 +59,7 @@ export class OutputFolder {
   }
 
   /** Undefined if it is missing or damaged, and so has to be made again. */
-  async result(unit: string): Promise<UnitResult | undefined> {
+  async result(unit: string): Promise<BatchResult | undefined> {
     try {
       return await readResult(this.resultPath(unit));
     } catch (error) {
@@ -64,22 +68,35 @@ export class OutputFolder {
     }
   }
 
+  /** What each result says of its readings. A folder may hold thousands, so nothing else in them is checked. */
+  readings(): Map<string, ReadingsRecord> {
+    const records = new Map<string, ReadingsRecord>();
+    for (const unit of this.units()) {
+      try {
+        records.set(unit, readingsSchema.safeParse(readJson(this.resultPath(unit))).data ?? {});
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+      }
+    }
+    return records;
+  }
+
   /** Whether a file is the JUnit XML that an earlier run wrote. */
   isJunit(path: string): boolean {
     return path === this.junitPath && holds(path, '<testsuites name="nearscope"');
   }
 
-  /**
-   * The result goes last, as it marks the unit done. A scan that is now refused loses its old files, which may say
-   * "pass"; those of a scan that has been taken away are all that is left of it, and stay.
-   */
-  store({ outcome: { unit, scan }, result, page }: UnitWork): void {
-    if (!result && !existsSync(scan)) return;
+  /** Removes a unit's files. That needs no room on the disk, so it works where writing their successors does not. */
+  discard(unit: string): void {
+    remove(this.resultPath(unit));
+    remove(this.pagePath(unit));
+  }
+
+  /** The result goes last, as it marks the unit done. */
+  store({ outcome: { unit }, result, page }: UnitWork): void {
     this.lock.renew();
     if (page) writeWhole(this.pagePath(unit), page);
-    else remove(this.pagePath(unit));
     if (result) writeWhole(this.resultPath(unit), result);
-    else remove(this.resultPath(unit));
   }
 
   removeIndex(): void {

@@ -1,9 +1,10 @@
 import { readScan } from "../../src/formats/scan/read.js";
 import { createDiagnoser } from "../diagnosis/diagnoser.js";
 import { withoutFolders } from "../results/folderless.js";
-import { diagnosedUnit, refusedUnit, type Unit, type UnitOutcome } from "../results/outcome.js";
-import { RESULT_FORMAT, RESULT_VERSION, resultText, type UnitResult } from "../results/result-file.js";
+import { diagnosedUnit, refusedUnit, type UnitOutcome, type UnitTask } from "../results/outcome.js";
+import { RESULT_FORMAT, RESULT_VERSION, resultText } from "../results/result-file.js";
 import { recordScan, scannedAt } from "./hashes.js";
+import { asRepeat, type BatchResult, hashReadings } from "./repeats.js";
 import type { BatchSetup } from "./setup.js";
 
 /** A unit's outcome with the text of its files, for the main thread to write. */
@@ -14,7 +15,7 @@ export interface UnitWork {
 }
 
 /** Never rejects: whatever goes wrong with one scan is its outcome. */
-export type UnitRunner = (unit: Unit) => Promise<UnitWork>;
+export type UnitRunner = (unit: UnitTask) => Promise<UnitWork>;
 
 /** Present when pages are wanted. */
 export interface PageOptions {
@@ -31,7 +32,7 @@ export async function createUnitRunner(setup: BatchSetup, pageOptions: PageOptio
       const scan = await readScan(unit.scan, setup.settings.scanOptions);
       const { verdict, warnings: doubts, ...findings } = diagnoser.diagnose(scan);
       const warnings = new Set([...doubts, ...scan.warnings, ...(setup.board.warnings ?? [])]);
-      const result: UnitResult = {
+      const found: BatchResult = {
         format: RESULT_FORMAT,
         version: RESULT_VERSION,
         unit: unit.unit,
@@ -40,7 +41,9 @@ export async function createUnitRunner(setup: BatchSetup, pageOptions: PageOptio
         warnings: [...warnings].map((warning) => withoutFolders(warning, [unit.scan, ...setup.inputPaths])),
         ...findings,
         ...provenance,
+        readings_sha256: hashReadings(scan),
       };
+      const result = unit.repeats === undefined ? found : asRepeat(found, unit.repeats);
       const page = pages?.unitPage(setup.board, result, await diagnoser.images(scan), pageOptions?.note);
       return { outcome: diagnosedUnit(result, unit.scan, false), result: resultText(result), page };
     } catch (error) {

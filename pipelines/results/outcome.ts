@@ -10,6 +10,12 @@ export interface Unit {
   readonly scan: string;
 }
 
+/** A unit that is to be diagnosed. */
+export interface UnitTask extends Unit {
+  /** The unit that had the same readings before it. */
+  readonly repeats?: string;
+}
+
 /** The little that a batch keeps in memory about a unit. The rest is in its result file. */
 export interface DiagnosedUnit extends Unit {
   readonly verdict: Verdict;

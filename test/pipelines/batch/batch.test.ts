@@ -208,14 +208,14 @@ describe("a second run", () => {
     expect(top.json("out/a.json").inputs.scan.place).not.toBe(place);
   });
 
-  test("resumes after an abort, which leaves no summary of the results before it", async () => {
+  test("resumes after an abort, which leaves nothing of the results before it", async () => {
     const top = benchTop(THREE);
     await diagnoseBatch(top.scans, top.options);
     const stop = new AbortController();
     const options = { ...top.options, method: "pws" };
     const onProgress = ({ done }) => done === 1 && stop.abort();
     await expect(diagnoseBatch(top.scans, { ...options, signal: stop.signal, onProgress })).rejects.toThrow(/abort/);
-    expect(readdirSync(top.path("out"))).toEqual(["a.json", "b.json", "c.json", "units"]);
+    expect(readdirSync(top.path("out"))).toEqual(["a.json", "units"]);
     const leftover = top.put("out/.b.json.4242-k3j9x0q2m1z.tmp", "{");
     expect(redone(await diagnoseBatch(top.scans, options))).toEqual(["b", "c"]);
     expect(existsSync(leftover)).toBe(false);
@@ -231,12 +231,59 @@ describe("a second run", () => {
     expect(redone(await diagnoseBatch(top.scans, options))).toEqual(["b", "c"]);
   });
 
+  test("that can write nothing leaves no pass of a scan that has been replaced", async () => {
+    const top = benchTop(THREE);
+    const options = { ...top.options, junit: top.path("out/junit.xml") };
+    await diagnoseBatch(top.scans, options);
+    for (const name of ["a", "c"]) top.put(`scans/${name}.csv`, V2_BAD);
+    disk.writesLeft = 0;
+    await expect(diagnoseBatch(top.scans, options)).rejects.toThrow(/the disk is full/);
+    expect(readdirSync(top.path("out"), { recursive: true }).sort()).toEqual(["b.json", "units", "units/b.html"]);
+  });
+
   test("without a report leaves no page of an older result", async () => {
     const top = benchTop(THREE);
     await diagnoseBatch(top.scans, top.options);
     top.put("scans/a.csv", V2_BAD);
     await diagnoseBatch(top.scans, { ...top.options, report: false });
     expect([existsSync(top.path("out/index.html")), existsSync(top.path("out/units/a.html"))]).toEqual([false, false]);
+  });
+});
+
+describe("identical readings", () => {
+  const [header, ...rows] = scanText(SOUND).trim().split("\n");
+  const respelt = gzipSync([header, ...rows.toReversed()].join("\r\n").replaceAll("0.01", "1.0e-2"));
+
+  test("pass only under the name that was written first, however they are spelt, and on every run", async () => {
+    const top = benchTop({ "a.csv.gz": respelt, "b.csv": scanText(SOUND), "c.csv": SOUND });
+    utimesSync(top.path("scans/b.csv"), 1e9, 1e9);
+    const expected = { a: "inconclusive", b: "pass", c: "pass" };
+    expect(verdicts(await diagnoseBatch(top.scans, top.options))).toEqual(expected);
+    expect(top.json("out/a.json")).toMatchObject({ verdict: "inconclusive", repeats: "b" });
+    expect(top.text("out/units/a.html")).toContain("identical to those of b");
+
+    utimesSync(top.path("scans/a.csv.gz"), 1, 1);
+    const again = await diagnoseBatch(top.scans, top.options);
+    expect([verdicts(again), redone(again)]).toEqual([expected, []]);
+    top.put("scans/b.csv", SOUND);
+    expect(verdicts(await diagnoseBatch(top.scans, { ...top.options, method: "pws" }))).toEqual(expected);
+  });
+
+  test("are known after the first scan has been archived, until its result is deleted", async () => {
+    const top = benchTop({ "a.csv": scanText(SOUND) });
+    await diagnoseBatch(top.scans, top.options);
+    renameSync(top.path("scans/a.csv"), top.path("scans/b.csv"));
+    expect(verdicts(await diagnoseBatch(top.scans, top.options))).toEqual({ b: "inconclusive" });
+    rmSync(top.path("out/a.json"));
+    expect(verdicts(await diagnoseBatch(top.scans, top.options))).toEqual({ b: "pass" });
+  });
+
+  test("of a failed board fail again, with a warning", async () => {
+    const top = benchTop({ "a.csv": scanText(V2_BAD), "b.csv": scanText(V2_BAD) });
+    expect((await diagnoseBatch(top.scans, top.options)).units).toMatchObject([
+      { verdict: "fail", warnings: [] },
+      { verdict: "fail", warnings: [expect.stringContaining("identical to those of a")] },
+    ]);
   });
 });
 

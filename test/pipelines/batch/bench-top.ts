@@ -6,9 +6,9 @@ import { onTestFinished } from "vitest";
 export const SOUND = [0.01, 0.02, 0.03, 0.04];
 export const V2_BAD = [0.01, 0.9, 0.03, 0.04];
 
-/** A scan for the fake diagnoser, with a score for each via. */
-export function scanText(scores) {
-  const rows = scores.map((score, i) => `3e9,${8 * (i + 1)},10,-3,${score},0\n`);
+/** A scan for the fake diagnoser, with a score for each via. `noise` tells one measurement from another. */
+export function scanText(scores, noise = 0) {
+  const rows = scores.map((score, i) => `3e9,${8 * (i + 1)},10,-3,${score},${noise}\n`);
   return `frequency_hz,x_mm,y_mm,z_mm,hx_re,hx_im\n${rows.join("")}`;
 }
 
@@ -30,9 +30,10 @@ export function benchTop(scans = {}, board = {}) {
   const root = mkdtempSync(join(tmpdir(), "nearscope-batch-"));
   onTestFinished(() => rmSync(root, { recursive: true }));
   const path = (...parts) => join(root, ...parts);
+  let measured = 0;
   const put = (name, content) => {
     mkdirSync(dirname(path(name)), { recursive: true });
-    writeFileSync(path(name), Array.isArray(content) ? scanText(content) : content);
+    writeFileSync(path(name), Array.isArray(content) ? scanText(content, ++measured / 1e6) : content);
     return path(name);
   };
   mkdirSync(path("scans"));

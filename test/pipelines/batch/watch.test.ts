@@ -64,12 +64,14 @@ test("a watch diagnoses arrivals, reports a bad one, and outlasts its folder", a
     await summaryHolds("c,error");
     top.put("scans/c.csv", SOUND);
     await summaryHolds("c,pass");
+    top.put("scans/d.csv", top.text("scans/c.csv"));
+    await summaryHolds("d,inconclusive");
   } finally {
     stop.abort();
   }
-  expect((await watching).counts).toEqual({ pass: 2, fail: 1, inconclusive: 0, error: 0 });
+  expect((await watching).counts).toEqual({ pass: 2, fail: 1, inconclusive: 1, error: 0 });
   expect(onWarning).toHaveBeenCalledOnce();
-  expect(top.text("out/index.html")).toContain("3 scans");
+  expect(top.text("out/index.html")).toContain("4 scans");
 });
 
 test.each([
