@@ -14,7 +14,7 @@ export function register(program: Command): void {
     .addHelpText("after", example("demo --out demo", "demo --station"))
     .action(async ({ out, station, httpPort }: { out: string; station?: boolean; httpPort?: number }) => {
       if (station) {
-        const { runDemoStation } = await import("../../pipelines/station/demo.js");
+        const { runDemoStation } = await import("../../pipelines/station/station.js");
         return printSummary(await runDemoStation({ out, httpPort, ...inTerminal() }));
       }
       const { runDemo } = await import("../../pipelines/batch/demo.js");

@@ -15,7 +15,7 @@ import {
   scannerOptionsFrom,
 } from "../common/scanner-options.js";
 
-interface Flags extends ScannerFlags, DiagnosisFlags {
+interface Flags extends ScannerFlags, DiagnosisFlags, Pick<StationOptions, "lot" | "stationName" | "operator"> {
   readonly out: string;
   readonly httpPort?: number;
   readonly settle?: number;
@@ -45,13 +45,16 @@ async function sourceOf(folder: string | undefined, flags: Flags): Promise<Parti
 }
 
 async function run(folder: string | undefined, flags: Flags): Promise<void> {
-  const { board, out, httpPort, junit, settle: settleSeconds } = flags;
+  const { board, out, httpPort, junit, lot, stationName, operator, settle: settleSeconds } = flags;
   if (board === undefined) throw new InputError("--board is needed", "Name the board's design.");
   const { runStation } = await import("../../pipelines/station/station.js");
   const options = {
     ...diagnosisOptionsFrom(flags),
     ...(await sourceOf(folder, flags)),
     boardOptions: boardOptionsFrom(flags),
+    lot,
+    stationName,
+    operator,
   };
   printSummary(await runStation({ ...options, board, out, httpPort, junit, settleSeconds, ...inTerminal() }));
 }
@@ -63,6 +66,9 @@ export function register(program: Command): void {
     .description("Show an operator each board's verdict on a local page, over a watched folder or a scanner.")
     .argument("[folder]", "to watch for scans, in place of --motion and --analyser")
     .requiredOption("--out <folder>", "for the results, the scans taken, and the engineer's labels")
+    .option("--lot <name>", "for the record (default: the name of --out)")
+    .option("--station-name <name>", "for the record (default: this computer's)")
+    .option("--operator <name>", "for the record")
     .option("--http-port <n>", "of the page, on 127.0.0.1 (default: any that is free)", parseWhole)
     .option("--settle <seconds>", "how long a watched file must stay unchanged (default: 2)", parsePositive)
     .option("--junit <file>", "also write JUnit XML")

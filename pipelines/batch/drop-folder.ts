@@ -19,8 +19,6 @@ interface Sighting {
 
 /** Decides when files that another program is writing are complete. It polls, since shares send no change events. */
 export class DropFolder {
-  /** A file that changed between the last two polls. */
-  growing: string | undefined;
   readonly #settleMs: number;
   readonly #looksWhole: (path: string) => Promise<boolean>;
   #sightings = new Map<string, Sighting>();
@@ -34,14 +32,12 @@ export class DropFolder {
   async completed(paths: readonly string[], now: number): Promise<string[]> {
     const before = this.#sightings;
     this.#sightings = new Map();
-    this.growing = undefined;
     const complete: string[] = [];
     for (const path of paths) {
       const stamp = stampOf(path);
       const earlier = before.get(path);
       const sighting: Sighting = earlier?.stamp === stamp ? earlier : { stamp, since: now, state: "settling" };
       this.#sightings.set(path, sighting);
-      if (earlier && earlier !== sighting) this.growing = path;
       if (sighting.retry && sighting.state !== "taken") {
         if (now < sighting.retry.at) continue;
         sighting.state = "taken";

@@ -19,13 +19,11 @@ import {
 } from "../results/outcome.js";
 import { resultText } from "../results/result-file.js";
 import { recordScan, scannedAt } from "./hashes.js";
-import { junitXml } from "./junit.js";
 import type { BatchOptions } from "./options.js";
-import { OutputFolder } from "./output-folder.js";
+import { junitXml, OutputFolder, summaryCsv } from "./output-folder.js";
 import type { PassingFaults } from "./passing-faults.js";
 import { type BatchResult, hashReadings, Originals } from "./repeats.js";
 import type { BatchSetup } from "./setup.js";
-import { summaryCsv } from "./summary-csv.js";
 import { runUnits } from "./threads.js";
 import { renamingWarnings, UnitNames } from "./unit-names.js";
 import { createUnitRunner, type PageOptions, type UnitRunner } from "./unit-runner.js";
@@ -43,6 +41,8 @@ function ifReadable<T>(scan: string, learn: (scan: string) => T): T | undefined 
 export interface LotOptions extends BatchOptions {
   /** Whether a simulation made the scans, which may then have identical readings. */
   readonly simulated?: boolean;
+  /** Whether scans are never moved, so that the same name and bytes at another path are another scan. */
+  readonly scansStay?: boolean;
 }
 
 /** The units of one design that go into one output folder. Scans may be added at any time. */
@@ -66,7 +66,7 @@ export class Lot {
     this.#options = options;
     this.#pageOptions = options.report === false ? undefined : { note: options.note };
     this.folder = new OutputFolder(options.out, options.junit);
-    this.#names = new UnitNames(this.folder, setup.inputPaths);
+    this.#names = new UnitNames(this.folder, setup.inputPaths, !options.scansStay);
   }
 
   close(): void {
@@ -81,8 +81,8 @@ export class Lot {
     return { units, counts: countVerdicts(units), warnings, page };
   }
 
-  isRefused(scan: string): boolean {
-    return this.#outcomes.get(scan)?.verdict === "error";
+  outcomeOf(scan: string): UnitOutcome | undefined {
+    return this.#outcomes.get(scan);
   }
 
   /** The absolute paths of the scans that a file or folder stands for. The lot's own JUnit file is not one. */
@@ -134,11 +134,11 @@ export class Lot {
     });
   }
 
-  /** Writes the files that cover the whole lot. */
-  async summarise(): Promise<BatchSummary> {
+  /** Writes the files that cover the whole lot. A station gives its own account, with the boards of earlier runs. */
+  async summarise(account = this.summary): Promise<BatchSummary> {
     const folder = this.folder;
     const { board } = this.#setup;
-    const summary = forFiles(this.summary);
+    const summary = forFiles(account);
     this.#guard([]);
     folder.lock.renew();
     folder.removeLeftovers();

@@ -1,10 +1,14 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import * as z from "zod";
+import { type CsvCell, csvText } from "../../src/formats/csv-writer.js";
 import { readJson, withFile, writeWhole } from "../../src/formats/files.js";
+import { type Content, html } from "../../src/plot/html.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { DIAGNOSIS_DATA_ID, UNIT_PAGES } from "../reports/diagnosis/page-data.js";
+import type { BatchSummary, UnitOutcome } from "../results/outcome.js";
 import { readResult } from "../results/result-file.js";
+import { remarksOn } from "../results/urgency.js";
 import { Lock } from "./lock.js";
 import type { BatchResult, ReadingsRecord } from "./repeats.js";
 import type { UnitWork } from "./unit-runner.js";
@@ -20,6 +24,87 @@ function remove(path: string): void {
 
 function holds(path: string, text: string): boolean {
   return existsSync(path) && withFile(path, () => readFileSync(path)).includes(text);
+}
+
+/** The units that have a JSON file in an output folder. */
+export function storedUnits(folder: string): string[] {
+  const names = withFile(folder, () => readdirSync(folder));
+  return names.filter((name) => name.endsWith(".json")).map((name) => name.slice(0, -".json".length));
+}
+
+/** Undefined if it is missing or damaged, and so has to be made again. */
+export async function storedResult(folder: string, unit: string): Promise<BatchResult | undefined> {
+  try {
+    return await readResult(join(folder, `${unit}.json`));
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+const SUMMARY_HEADER = [
+  "unit",
+  "verdict",
+  "defective_count",
+  "defective_vias",
+  "untested_count",
+  "coverage",
+  "top_score",
+  "scan",
+  "remarks",
+  "scanned_at",
+] as const;
+
+function summaryRow(outcome: UnitOutcome): CsvCell[] {
+  const findings =
+    outcome.verdict === "error"
+      ? [null, null, null, null, null]
+      : [
+          outcome.defective.length,
+          outcome.defective.join(" "),
+          outcome.untestedCount,
+          outcome.coverage,
+          outcome.topScore,
+        ];
+  const scannedAt = outcome.verdict === "error" ? null : outcome.scannedAt;
+  return [outcome.unit, outcome.verdict, ...findings, outcome.scan, remarksOn(outcome).join(" "), scannedAt];
+}
+
+export function summaryCsv(units: readonly UnitOutcome[]): string {
+  if (units.every(({ serial }) => serial === undefined)) return csvText(SUMMARY_HEADER, units.map(summaryRow));
+  return csvText(
+    [...SUMMARY_HEADER, "serial"],
+    units.map((outcome) => [...summaryRow(outcome), outcome.serial]),
+  );
+}
+
+/** An inconclusive board is an error and not a skip, since test stations count a skip as a pass. */
+function junitFinding(outcome: UnitOutcome): Content {
+  const remarks = remarksOn(outcome).join(" ");
+  const output = remarks && html`<system-out>${remarks}</system-out>`;
+  switch (outcome.verdict) {
+    case "pass":
+      return output;
+    case "fail":
+      return html`<failure type="defective-via" message="Defective vias: ${outcome.defective.join(", ")}"/>${output}`;
+    case "inconclusive":
+    case "error":
+      return html`<error type="${outcome.verdict}" message="${remarks}"/>`;
+  }
+}
+
+/** One test suite for the design, and one test case for each unit. */
+export function junitXml(design: string, { units, counts }: BatchSummary): string {
+  const totals = html`tests="${units.length}" failures="${counts.fail}" errors="${counts.inconclusive + counts.error}"`;
+  const cases = units.map(
+    (outcome) => html`    <testcase classname="${design}" name="${outcome.unit}">${junitFinding(outcome)}</testcase>\n`,
+  );
+  return html`<?xml version="1.0" encoding="UTF-8"?>
+<testsuites name="nearscope" ${totals}>
+  <testsuite name="${design}" ${totals}>
+${cases}  </testsuite>
+</testsuites>
+`.toString();
 }
 
 /** The files of a batch. Only one run writes them, and only its main thread. */
@@ -52,26 +137,14 @@ export class OutputFolder {
     return join(this.path, UNIT_PAGES, `${unit}.html`);
   }
 
-  /** The units that have a JSON file here. */
-  units(): string[] {
-    const names = withFile(this.path, () => readdirSync(this.path));
-    return names.filter((name) => name.endsWith(".json")).map((name) => name.slice(0, -".json".length));
-  }
-
-  /** Undefined if it is missing or damaged, and so has to be made again. */
-  async result(unit: string): Promise<BatchResult | undefined> {
-    try {
-      return await readResult(this.resultPath(unit));
-    } catch (error) {
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
+  result(unit: string): Promise<BatchResult | undefined> {
+    return storedResult(this.path, unit);
   }
 
   /** What each result says of its readings. A folder may hold thousands, so nothing else in them is checked. */
   readings(): Map<string, ReadingsRecord> {
     const records = new Map<string, ReadingsRecord>();
-    for (const unit of this.units()) {
+    for (const unit of storedUnits(this.path)) {
       try {
         records.set(unit, readingsSchema.safeParse(readJson(this.resultPath(unit))).data ?? {});
       } catch (error) {

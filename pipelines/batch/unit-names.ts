@@ -3,7 +3,7 @@ import { refuseOverwrite } from "../../src/formats/files.js";
 import { unitName } from "../../src/formats/scan/read.js";
 import type { Unit } from "../results/outcome.js";
 import { placeOf } from "./hashes.js";
-import type { OutputFolder } from "./output-folder.js";
+import { type OutputFolder, storedUnits } from "./output-folder.js";
 
 /** Leaves room for a suffix and an extension within the 255 bytes of a file's name. */
 const MOST_NAME_BYTES = 220;
@@ -28,18 +28,20 @@ function namesFor(scan: string): string[] {
 export class UnitNames {
   readonly #folder: OutputFolder;
   readonly #inputs: readonly string[];
+  readonly #mayMove: boolean;
   readonly #byScan = new Map<string, string>();
   readonly #taken = new Set<string>();
 
   /** `inputs` are the files besides the scans that no output may replace. */
-  constructor(folder: OutputFolder, inputs: readonly string[]) {
+  constructor(folder: OutputFolder, inputs: readonly string[], mayMove: boolean) {
+    this.#mayMove = mayMove;
     this.#folder = folder;
     this.#inputs = inputs;
   }
 
   /** `hashes` holds each scan's SHA-256 by its absolute path, or undefined where the file cannot be read. */
   async assign(hashes: ReadonlyMap<string, string | undefined>): Promise<Unit[]> {
-    const stored = new Map(this.#folder.units().map((name) => [fold(name), name]));
+    const stored = new Map(storedUnits(this.#folder.path).map((name) => [fold(name), name]));
     const ownerOf = async (name: string) => {
       const found = stored.get(fold(name));
       return found === undefined ? undefined : (await this.#folder.result(found))?.inputs.scan;
@@ -62,7 +64,7 @@ export class UnitNames {
       await claimFirst(scan, async (name) => {
         const owner = await ownerOf(name);
         // The same bytes at another path are the same scan, moved.
-        return !owner || owner.sha256 === hash;
+        return !owner || (this.#mayMove && owner.sha256 === hash);
       });
     }
     const units = [...hashes.keys()].map((scan) => ({ scan, unit: this.#byScan.get(scan) ?? namesFor(scan)[2] }));

@@ -19,17 +19,9 @@ export interface WatchOptions extends BatchOptions {
   readonly onWarning?: (warning: string) => void;
 }
 
-/** What a station hears besides. */
-export interface Follower {
-  /** A file that is still being written has changed. */
-  onGrowth(scan: string): Promise<void>;
-  /** The lot has new outcomes. */
-  onArrival(): Promise<void>;
-}
-
 const LONGEST_POLL_MS = 500;
 /** A spreadsheet may hold the summary for hours, and trying again takes at most one part in so many of that time. */
-const REST_FACTOR = 10;
+export const REST_FACTOR = 10;
 
 /** A whole scan can be read, has the same number of points at each frequency, and is no shorter than the one before. */
 function wholenessTest(options: ScanReadOptions | undefined): (path: string) => Promise<boolean> {
@@ -49,25 +41,29 @@ export function requireFolder(path: string): void {
   throw new InputError("only a folder can be watched", "Name the folder that the scanner writes to.", { file: path });
 }
 
-async function scansIn(lot: Lot, folder: string): Promise<string[]> {
+export async function scansIn(lot: Lot, folder: string): Promise<string[]> {
   requireFolder(folder);
   folderEntries(folder);
   // The folder can be read, so a refusal says that it holds no scan, which is usual here.
   return lot.list(folder).catch((error) => (error instanceof InputError ? [] : Promise.reject(error)));
 }
 
+/** How long a file must stay unchanged, and the time between two looks at the folder. */
+export function paceOf({ settleSeconds = 2 }: WatchOptions): { settleMs: number; pollMs: number } {
+  return { settleMs: 1000 * settleSeconds, pollMs: Math.min(LONGEST_POLL_MS, 250 * settleSeconds) };
+}
+
 /** Adds to a lot what is in the folders and what arrives, until `options.signal` aborts. What fails is tried again. */
-export async function follow(
+async function follow(
   lot: Lot,
   folders: readonly string[],
   options: WatchOptions,
   faults: PassingFaults,
-  follower?: Follower,
 ): Promise<void> {
-  const { signal, settleSeconds = 2 } = options;
-  const drop = new DropFolder(settleSeconds * 1000, wholenessTest(options.scanOptions));
+  const { settleMs, pollMs } = paceOf(options);
+  const drop = new DropFolder(settleMs, wholenessTest(options.scanOptions));
   let summaryDueAt = Number.POSITIVE_INFINITY;
-  while (!signal?.aborted) {
+  while (!options.signal?.aborted) {
     const present = new Set<string>();
     for (const folder of folders) {
       await faults.attempt(`list ${folder}`, folder, async () => {
@@ -75,15 +71,14 @@ export async function follow(
       });
     }
     const arrived = await drop.completed([...present], performance.now());
-    if (drop.growing) await follower?.onGrowth(drop.growing);
     if (arrived.length > 0) {
       const add = (scans: readonly string[]): Promise<boolean> =>
         faults.attempt("add", options.out, () => lot.add(scans));
       // One scan that cannot be stored must not hold up the others.
       const failed = new Set((await add(arrived)) ? [] : arrived);
       for (const scan of failed.size > 1 ? arrived : []) if (await add([scan])) failed.delete(scan);
-      for (const scan of arrived) if (failed.has(scan) || lot.isRefused(scan)) drop.retry(scan, performance.now());
-      await faults.attempt("tell", options.out, () => follower?.onArrival());
+      for (const scan of arrived)
+        if (failed.has(scan) || lot.outcomeOf(scan)?.verdict === "error") drop.retry(scan, performance.now());
       summaryDueAt = 0;
     }
     const now = performance.now();
@@ -91,7 +86,7 @@ export async function follow(
       const written = await faults.attempt("summarise", options.out, () => lot.summarise());
       summaryDueAt = written ? Number.POSITIVE_INFINITY : now + REST_FACTOR * (performance.now() - now);
     }
-    await setTimeout(Math.min(LONGEST_POLL_MS, (settleSeconds * 1000) / 4));
+    await setTimeout(pollMs);
   }
 }
 

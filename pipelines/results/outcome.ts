@@ -8,6 +8,8 @@ import type { UnitResult } from "./result-file.js";
 export interface Unit {
   readonly unit: string;
   readonly scan: string;
+  /** Of the board, where a station read one. */
+  readonly serial?: string;
 }
 
 /** A unit that is to be diagnosed. */

@@ -1,118 +1,159 @@
-import { randomUUID } from "node:crypto";
-import { join } from "node:path";
-import type { Defect } from "../../src/board/labels.js";
-import { readScan } from "../../src/formats/scan/read.js";
+import { join, resolve } from "node:path";
+import { unitName } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { quoted } from "../../src/runtime/words.js";
-import { recordScan } from "../batch/hashes.js";
+import { firstFew } from "../../src/runtime/words.js";
 import type { Lot } from "../batch/lot.js";
-import type { BatchSetup } from "../batch/setup.js";
-import { readPictures, unitView } from "../reports/diagnosis/unit-page.js";
-import { type LotEntry, stationLot } from "../reports/station/lot.js";
-import type { Call, UnitReply } from "../reports/station/state.js";
-import type { UnitOutcome } from "../results/outcome.js";
-import { remarksOn } from "../results/urgency.js";
-import { addLabelledUnit } from "./labelled.js";
-import { type LogEntry, StationLog } from "./log.js";
+import type { Call } from "../reports/station/state.js";
+import { withoutFolders } from "../results/folderless.js";
+import { type BatchSummary, countVerdicts, type UnitOutcome } from "../results/outcome.js";
+import { type Attempt, Attempts, boardsOf, judgementOf, type Standing, standingOf } from "./attempts.js";
+import { type Judgement, judgementFrom, type LogEntry, type StationEvent, StationLog } from "./log.js";
+import { entriesOfVersion1 } from "./log-v1.js";
 
-interface Entry extends Omit<LotEntry, "call"> {
-  readonly outcome: UnitOutcome;
-  /** Empty for a scan that was refused. */
-  readonly sha256: string;
+function reviewedAs({ attempt, review, disposition, defective }: Standing): Call["reviewed"] {
+  const judgement = judgementOf(attempt);
+  if (!review || !judgement) return undefined;
+  const agrees = disposition === judgement.verdict && `${defective.toSorted()}` === `${judgement.defective.toSorted()}`;
+  return agrees ? "confirmed" : "overruled";
 }
 
-/** A station's view of its lot: each result, with its serial number and its review. */
+/** What a reader of one verdict must know of the board's other verdicts. */
+function history(attempt: Attempt, siblings: readonly Standing[]): string[] {
+  const failures = siblings.filter((other) => other.attempt.id < attempt.id && other.disposition === "fail");
+  return [
+    ...failures.map((other) => {
+      const where = other.defective.length > 0 ? `, at ${firstFew(other.defective)}` : "";
+      return `This board failed attempt ${other.attempt.id}${where}.`;
+    }),
+    ...(attempt.judgements.length > 1 ? ["The scan went on after an earlier verdict, which this one replaces."] : []),
+  ];
+}
+
+/** Each attempt that has ended, in the order of the attempts. */
+function callsOf(attempts: readonly Attempt[]): Call[] {
+  const calls = boardsOf(attempts).flatMap((board) => {
+    const standings = board.attempts.flatMap((attempt) => standingOf(attempt) ?? []);
+    return standings.map((standing): Call => {
+      const { attempt, disposition: verdict, defective } = standing;
+      const { id, serial, stop, arrival } = attempt;
+      const { unit, at = standing.at, warnings: own = [] } = judgementOf(attempt) ?? {};
+      const warnings = stop ? [stop.reason] : [...history(attempt, standings), ...own, ...(arrival?.warnings ?? [])];
+      return { attempt: id, serial, unit, at, verdict, defective, reviewed: reviewedAs(standing), warnings };
+    });
+  });
+  return calls.sort((a, b) => a.attempt - b.attempt);
+}
+
+/** A call as a row of a batch's summary, which then follows the review. `folder` is the station's own. */
+function outcomeOf(call: Call, attempt: Attempt, folder: string): UnitOutcome | undefined {
+  const { serial, verdict, defective } = call;
+  const judgement = judgementOf(attempt);
+  if (!judgement || !attempt.arrival || verdict === "stopped") return undefined;
+  const { unit, coverage = 0, top_score: topScore = 0, scanned_at: scannedAt, untested } = judgement;
+  const names = { unit, serial, scan: join(folder, attempt.arrival.scan) };
+  if (verdict === "error") return { ...names, verdict, message: call.warnings.join(" ") };
+  const overruled = `A review overruled the diagnosis, whose verdict was ${judgement.verdict}.`;
+  const warnings = call.reviewed === "overruled" ? [overruled, ...call.warnings] : call.warnings;
+  const untestedCount = untested.length;
+  return { ...names, verdict, coverage, defective, untestedCount, topScore, warnings, scannedAt, reused: false };
+}
+
+/** A lot's attempts, and the log that they are kept in. Nothing changes here that is not on the disk. */
 export class Ledger {
-  /** Changes whenever anything in it does. */
-  revision = randomUUID();
-  readonly #setup: BatchSetup;
-  readonly #lot: Lot;
-  readonly #folder: string;
-  readonly #note: string | undefined;
+  /** For the station's own files. */
+  readonly folder: string;
+  readonly attempts = new Attempts();
   readonly #log: StationLog;
-  readonly #entries = new Map<string, Entry>();
+  /** Those of a log of version 1, which the first new event takes into the new log. */
+  #inherited: readonly LogEntry[] = [];
+  #calls = { order: 0, all: [] as Call[] };
 
-  /** `folder` is for the station's own files. */
-  constructor(setup: BatchSetup, lot: Lot, folder: string, note: string | undefined) {
-    this.#setup = setup;
-    this.#lot = lot;
-    this.#folder = folder;
-    this.#note = note;
-    this.#log = new StationLog(join(folder, "log.json"));
+  private constructor(out: string) {
+    this.folder = join(resolve(out), "station");
+    this.#log = new StationLog(join(this.folder, "log.jsonl"), (entry) => this.attempts.apply(entry));
   }
 
-  /** Takes up the lot's outcomes, and gives those that say something new. */
-  async refresh(): Promise<UnitOutcome[]> {
-    const news: UnitOutcome[] = [];
-    for (const outcome of this.#lot.summary.units) {
-      const before = this.#entries.get(outcome.unit);
-      if (before?.outcome === outcome) continue;
-      const result = outcome.verdict === "error" ? undefined : await this.#lot.folder.result(outcome.unit);
-      const vias = result?.vias.map(({ id, status }) => ({ id, status })) ?? [];
-      const sha256 = result?.inputs.scan.sha256 ?? "";
-      this.#entries.set(outcome.unit, { outcome, vias, bench: result?.bench, sha256 });
-      if (before?.sha256 !== sha256) news.push(outcome);
-    }
-    if (news.length > 0) this.revision = randomUUID();
-    return news;
+  /** Reads the lot in an output folder, and writes nothing. */
+  static async open(out: string): Promise<Ledger> {
+    const ledger = new Ledger(out);
+    if (ledger.#log.isEmpty) ledger.#inherited = await entriesOfVersion1(out, ledger.folder);
+    for (const entry of ledger.#inherited) ledger.attempts.apply(entry);
+    return ledger;
   }
 
-  annotate(unit: string, notes: Pick<LogEntry, "serial" | "warnings" | "review">): void {
-    this.revision = randomUUID();
-    this.#log.note({ unit, sha256: this.#entry(unit).sha256, ...notes });
+  get calls(): readonly Call[] {
+    const { order, all } = this.attempts;
+    if (this.#calls.order !== order) this.#calls = { order, all: callsOf(all) };
+    return this.#calls.all;
   }
 
-  call(unit: string): Call {
-    const { outcome, sha256 } = this.#entry(unit);
-    const { serial, review, warnings = [] } = this.#log.get(unit, sha256) ?? {};
-    const found = outcome.verdict === "error" ? undefined : outcome;
-    const called = found?.defective ?? [];
-    const defective = review?.defects.map(({ via }) => via) ?? called;
-    const verdict = review ? (defective.length > 0 ? "fail" : "pass") : outcome.verdict;
-    const overruled = verdict !== outcome.verdict || String(defective.toSorted()) !== String(called.toSorted());
-    const remarks = [...remarksOn(outcome), ...warnings];
-    return { unit, serial, scannedAt: found?.scannedAt, verdict, defective, review, overruled, warnings: remarks };
+  /** Every scan of the lot, from this run and earlier ones. */
+  get summary(): BatchSummary {
+    const units = this.calls.flatMap((call) => outcomeOf(call, this.attempts.get(call.attempt), this.folder) ?? []);
+    return { units, counts: countVerdicts(units), warnings: [] };
   }
 
-  async reply(unit: string): Promise<UnitReply> {
-    const call = this.call(unit);
-    const { folder } = this.#lot;
-    const result = await folder.result(unit);
-    const pictures = result && readPictures(folder.pagePath(unit), result, this.#note);
-    if (!pictures) throw new InputError(`unit ${quoted(unit)} has no report`, "Scan it again.");
-    return { call, view: unitView(result, pictures), sha256: result.inputs.scan.sha256 };
+  /** Throws if the event does not fit its attempt, or cannot be written. It has then not happened. */
+  record(event: StationEvent): void {
+    const entry = { at: new Date().toISOString(), ...event };
+    this.attempts.apply(entry, () => this.#log.append([...this.#inherited, entry]));
+    this.#inherited = [];
   }
 
-  lotMarkup(): string {
-    const entries = [...this.#entries].map(([unit, entry]) => ({ ...entry, call: this.call(unit) }));
-    return stationLot(this.#setup.board, entries).toString();
+  /** Begins an attempt, and gives its number. */
+  open(serial?: string): number {
+    const attempt = this.attempts.nextId;
+    this.record({ event: "opened", attempt, serial });
+    return attempt;
   }
 
-  /** Saves an engineer's findings on the scan with this hash, and labels it for `train`. */
-  async review(unit: string, sha256: string, defects: readonly Defect[]): Promise<void> {
-    const { board, settings } = this.#setup;
-    const { outcome, sha256: diagnosed } = this.#entry(unit);
-    const ids = new Set(board.vias.map(({ id }) => id));
-    const stray = defects.find(({ via }) => !ids.delete(via));
-    if (stray) throw new InputError(`via ${quoted(stray.via)} is not on the board, or is named twice`, "Name it once.");
-    if (!diagnosed || sha256 !== diagnosed) throw new InputError("the unit has a newer scan", "Look at it again.");
-    this.annotate(unit, { review: { defects, at: new Date().toISOString() } });
-    try {
-      if (settings.flipped || settings.fiducials) {
-        throw new InputError("`train` needs scans in the board's own frame", "Convert the scan, and label it by hand.");
-      }
-      if (recordScan(outcome.scan).sha256 !== sha256) throw new InputError("the scan has changed", "Review it again.");
-      const scan = await readScan(outcome.scan, settings.scanOptions);
-      await addLabelledUnit(join(this.#folder, "labelled"), board, unit, scan, defects);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(error.problem, `The review is saved, but no label is. ${error.remedy}`, error.location);
+  /** Ends each attempt that still waits for its scan. */
+  stopOpen(reason: string): void {
+    for (const { id, phase } of this.attempts.all) {
+      if (phase === "open") this.record({ event: "stopped", attempt: id, reason });
     }
   }
 
-  #entry(unit: string): Entry {
-    const entry = this.#entries.get(unit);
-    if (!entry) throw new InputError(`there is no unit ${quoted(unit)}`, "Reload the page.");
-    return entry;
+  /** The path of the station's own copy of an attempt's scan. */
+  scanOf({ id, arrival }: Attempt): string {
+    if (!arrival) throw new InputError(`attempt ${id} has no scan`, "Scan the board again.");
+    return join(this.folder, arrival.scan);
+  }
+
+  /** Diagnoses an attempt's scan. Every verdict of a station comes from here. `known` is what the intake can add. */
+  async judge(
+    lot: Lot,
+    id: number,
+    known: Partial<Pick<Judgement, "sha256" | "readings" | "warnings">> = {},
+  ): Promise<void> {
+    const scan = this.scanOf(this.attempts.get(id));
+    await lot.add([scan]);
+    const outcome = lot.outcomeOf(scan);
+    // The station is closing, and its next start does this.
+    if (!outcome) return;
+    const result = outcome.verdict === "error" ? undefined : await lot.folder.result(outcome.unit);
+    if (outcome.verdict !== "error" && !result) {
+      throw new InputError("the result cannot be read back", "Check the disk.", { file: lot.folder.path });
+    }
+    const { repeats } = result ?? {};
+    const stale = `The readings are identical to those of ${repeats}, so the scanner has written its last scan again.`;
+    const judgement = judgementFrom(repeats ? { ...outcome, verdict: "error", message: stale } : outcome, result);
+    const warnings = [...(known.warnings ?? []), ...judgement.warnings].map((text) => withoutFolders(text, [scan]));
+    this.record({ event: "judged", attempt: id, ...known, ...judgement, warnings });
+  }
+
+  /** Ends an attempt with an error, without a diagnosis. */
+  reject(id: number, warnings: readonly string[], sha256?: string): void {
+    const unit = unitName(this.scanOf(this.attempts.get(id)));
+    this.record({
+      event: "judged",
+      attempt: id,
+      unit,
+      verdict: "error",
+      defective: [],
+      untested: [],
+      warnings,
+      sha256,
+    });
   }
 }

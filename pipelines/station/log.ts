@@ -1,51 +1,163 @@
-import { existsSync } from "node:fs";
+import { appendFileSync, existsSync } from "node:fs";
 import * as z from "zod";
 import { DEFECT_KINDS } from "../../src/board/labels.js";
-import { readJson, writeWhole } from "../../src/formats/files.js";
+import { readText, withFile, writeWhole } from "../../src/formats/files.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
+import type { UnitOutcome } from "../results/outcome.js";
+import type { UnitResult } from "../results/result-file.js";
 
-const FORMAT = "nearscope-station-log";
-const VERSION = 1;
+export const LOG_FORMAT = "nearscope-station-log";
+const VERSION = 2;
 
-export const defectsSchema = z.array(z.object({ via: z.string(), kind: z.enum(DEFECT_KINDS) })).readonly();
+const words = z.array(z.string()).readonly();
 
-const entrySchema = z.looseObject({
+/** Who runs the station, and for which lot. */
+const shiftSchema = z.object({
+  lot: z.string().optional(),
+  station: z.string().optional(),
+  operator: z.string().optional(),
+  note: z.string().optional(),
+});
+export type Shift = z.infer<typeof shiftSchema>;
+
+/** All that the lot needs of a result, so that it outlives the scan and the result's file. */
+const judgementSchema = z.object({
   unit: z.string(),
-  /** Of the scan. A later scan of the same name is another entry. */
+  verdict: z.enum(["pass", "fail", "inconclusive", "error"]),
+  defective: words.default([]),
+  untested: words.default([]),
+  /** For an error, its cause. */
+  warnings: words,
+  coverage: z.number().optional(),
+  top_score: z.number().optional(),
+  scanned_at: z.string().optional(),
+  /** Of the scan's bytes. */
+  sha256: z.string().optional(),
+  /** How many the scan holds. */
+  readings: z.int().optional(),
+  bench: z
+    .array(
+      z.object({
+        name: z.string(),
+        // JSON writes a number that is not finite as null.
+        value: z.number().catch(Number.NaN),
+        standard_error: z.number().catch(Number.NaN),
+        unit: z.enum(["mm", "deg", "dB", "%"]),
+      }),
+    )
+    .readonly()
+    .optional(),
+});
+export type Judgement = z.infer<typeof judgementSchema>;
+
+/** A unit that was refused has no `result`. */
+export function judgementFrom(outcome: UnitOutcome, result?: UnitResult): Judgement {
+  const { unit, verdict } = outcome;
+  if (verdict === "error") return { unit, verdict, defective: [], untested: [], warnings: [outcome.message] };
+  const { defective, warnings, coverage, topScore: top_score, scannedAt: scanned_at } = outcome;
+  const untested = result?.vias.filter(({ status }) => status === "untested").map(({ id }) => id) ?? [];
+  const { bench, inputs } = result ?? {};
+  const sha256 = inputs?.scan.sha256;
+  return { unit, verdict, defective, untested, warnings, coverage, top_score, scanned_at, sha256, bench };
+}
+
+export const reviewSchema = z.object({
+  /** Of the scan that was reviewed. */
   sha256: z.string(),
-  serial: z.string().optional(),
-  /** From the scanner, such as drift. */
-  warnings: z.array(z.string()).readonly().optional(),
-  review: z.object({ defects: defectsSchema, at: z.string() }).optional(),
-});
-export type LogEntry = z.infer<typeof entrySchema>;
-
-const logSchema = z.object({
-  format: z.literal(FORMAT, "this is no station's log"),
-  version: z.int().min(1).max(VERSION, "a newer nearscope wrote this log"),
-  scans: z.array(entrySchema),
+  by: z.string().trim(),
+  why: z.string().trim(),
+  disposition: z.enum(["pass", "fail"]),
+  findings: z.array(z.object({ via: z.string(), finding: z.enum(["sound", "defective", ...DEFECT_KINDS]) })).readonly(),
+  others_sound: z.boolean(),
 });
 
-/** What a station knows of its scans that their results do not hold. */
+const attempt = z.int().positive();
+
+const eventSchema = z.discriminatedUnion("event", [
+  shiftSchema.extend({ event: z.literal("started") }),
+  z.object({ event: z.literal("opened"), attempt, serial: z.string().optional() }),
+  z.object({ event: z.literal("named"), attempt, serial: z.string() }),
+  z.object({
+    event: z.literal("arrived"),
+    attempt,
+    /** The station's own copy, from the station's folder. */
+    scan: z.string(),
+    /** Its name in the watched folder. */
+    source: z.string().optional(),
+    /** From the scanner, such as drift. */
+    warnings: words.optional(),
+  }),
+  judgementSchema.extend({ event: z.literal("judged"), attempt }),
+  z.object({ event: z.literal("stopped"), attempt, reason: z.string() }),
+  z.object({ event: z.literal("seen"), attempt }),
+  reviewSchema.extend({ event: z.literal("reviewed"), attempt }),
+]);
+export type StationEvent = z.infer<typeof eventSchema>;
+/** `at` is in ISO 8601. */
+export type LogEntry = StationEvent & { readonly at: string };
+
+const timeSchema = z.object({ at: z.string() });
+const headerSchema = z.object({
+  format: z.literal(LOG_FORMAT, "this is no station's log"),
+  version: z.literal(VERSION, "a newer nearscope wrote this log"),
+});
+
+const REMEDY = "Restore the log from a copy, or start the station on a new folder.";
+
+function parsed(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return undefined;
+  }
+}
+
+const linesOf = (objects: readonly object[]): string => objects.map((each) => `${JSON.stringify(each)}\n`).join("");
+
+/** A file with a header and then a line of JSON for each event. Lines are added, and never changed. */
 export class StationLog {
   readonly #path: string;
-  readonly #entries: Map<string, LogEntry>;
+  /** What the file holds, if it is as it should be. */
+  #text = "";
+  /** Whether the file may end in a part of a line, after a kill or a full disk. */
+  #torn = true;
 
-  constructor(path: string) {
+  /** Reads the log, if there is one. An `InputError` from `onEntry` gets the entry's line. */
+  constructor(path: string, onEntry: (entry: LogEntry) => void) {
     this.#path = path;
-    const remedy = "Restore the file, or move it away to go on without its serial numbers and reviews.";
-    const scans = existsSync(path) ? validate(logSchema, readJson(path), remedy, path).scans : [];
-    this.#entries = new Map(scans.map((entry) => [entry.sha256 + entry.unit, entry]));
+    if (!existsSync(path)) return;
+    const lines = readText(path).split(/\r\n?|\n/);
+    if (lines.length > 1 && parsed(lines[lines.length - 1]) === undefined) lines.pop();
+    for (const [i, line] of lines.entries()) {
+      if (i > 0 && line.trim() === "") continue;
+      try {
+        const data = parsed(line);
+        if (data === undefined) throw new InputError("this is not a line of JSON", REMEDY);
+        if (i === 0) validate(headerSchema, data, REMEDY);
+        else onEntry({ ...validate(eventSchema, data, REMEDY), ...validate(timeSchema, data, REMEDY) });
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        const place = [`line ${i + 1}`, error.location.place].filter(Boolean).join(", ");
+        throw new InputError(error.problem, REMEDY, { file: path, place });
+      }
+      this.#text += `${line}\n`;
+    }
   }
 
-  get(unit: string, sha256: string): LogEntry | undefined {
-    return this.#entries.get(sha256 + unit);
+  get isEmpty(): boolean {
+    return this.#text === "";
   }
 
-  /** Adds to what is known of a scan. If the file cannot be written, the next change writes this one too. */
-  note(entry: LogEntry): void {
-    this.#entries.set(entry.sha256 + entry.unit, { ...this.get(entry.unit, entry.sha256), ...entry });
-    const log = { format: FORMAT, version: VERSION, scans: [...this.#entries.values()] };
-    writeWhole(this.#path, `${JSON.stringify(log, null, 1)}\n`);
+  /** The entries are on the disk when it returns. */
+  append(entries: readonly LogEntry[]): void {
+    const path = this.#path;
+    const added = linesOf(this.isEmpty ? [{ format: LOG_FORMAT, version: VERSION }, ...entries] : entries);
+    const mustMend = this.#torn || !existsSync(path);
+    this.#torn = true;
+    if (mustMend) writeWhole(path, this.#text + added);
+    else withFile(path, () => appendFileSync(path, added, { flush: true }));
+    this.#torn = false;
+    this.#text += added;
   }
 }

@@ -1,17 +1,17 @@
-import { once } from "node:events";
 import { existsSync, mkdirSync, renameSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { withFile } from "../../src/formats/files.js";
-import { folderEntries } from "../../src/formats/scan/folder.js";
 import type { Positioner } from "../../src/instruments/common/instrument.js";
 import { norm } from "../../src/numerics/linalg/vector.js";
 import { InputError } from "../../src/runtime/errors.js";
-import type { LivePoint } from "../reports/station/state.js";
+import type { LivePoint, Work } from "../reports/station/state.js";
+import { withoutFolders } from "../results/folderless.js";
 import { mendable } from "../results/outcome.js";
 import type { Job } from "../scan/job.js";
 import type { Reading, ScanHooks } from "../scan/options.js";
 import { connectMotion, runJob } from "../scan/scan.js";
+import type { Attempt } from "./attempts.js";
 import type { Dashboard, Intake } from "./dashboard.js";
 
 /** Leaves room for a number and an extension in a file's name. */
@@ -33,56 +33,82 @@ function livePoint({ position: [x, y], values }: Reading): LivePoint {
   return [x, y, norm(values) ** 2];
 }
 
+/** Moves a scan into a folder under a name that no file there has, and gives its new path. */
+function fileAway(scan: string, folder: string): string {
+  const pathOf = (count: number): string =>
+    join(folder, `${basename(scan, ".csv")}${count > 1 ? ` (${count})` : ""}.csv`);
+  let count = 1;
+  while (existsSync(pathOf(count))) count++;
+  withFile(folder, () => {
+    mkdirSync(folder, { recursive: true });
+    renameSync(scan, pathOf(count));
+  });
+  return pathOf(count);
+}
+
 /** Scans that the station takes itself, one for each serial number that is entered. */
 export class ScannerIntake implements Intake {
+  readonly resumes = true;
   readonly #dashboard: Dashboard;
   readonly #jobFor: (serial: string) => Job;
-  readonly #folder: string;
-  readonly #closing: AbortSignal;
   /** Stays connected between boards, since connecting resets some controllers. */
   #machine: Positioner | undefined;
-  /** The work in hand. A board's scan and the catching up at the start never overlap. */
-  #work: Promise<void> = Promise.resolve();
-  #stop: AbortController | undefined;
+  #scanning: { readonly stop: AbortController; readonly done: Promise<void> } | undefined;
+  /** Why the last scan ended early. */
+  #reason = "";
+  #progress: Work = { phase: "diagnosing" };
   #questions = 0;
   #agree: (() => void) | undefined;
+  #closed = false;
 
-  /** `folder` is for the station's own files. */
-  constructor(dashboard: Dashboard, jobFor: (serial: string) => Job, folder: string, closing: AbortSignal) {
+  constructor(dashboard: Dashboard, jobFor: (serial: string) => Job) {
     this.#dashboard = dashboard;
     this.#jobFor = jobFor;
-    this.#folder = folder;
-    this.#closing = closing;
   }
 
-  async run(): Promise<void> {
-    const scans = join(this.#folder, "scans");
-    withFile(scans, () => mkdirSync(scans, { recursive: true }));
-    this.#work = this.#diagnose(folderEntries(scans).files).then(() => this.#summarise());
-    await this.#work;
-    if (!this.#closing.aborted) await once(this.#closing, "abort");
-    this.stop();
-    await this.#work;
-    await this.#machine?.close();
+  get work(): Work | undefined {
+    return this.#inHand && this.#progress;
   }
 
-  start(serial: string): void {
-    if (this.#stop || this.#closing.aborted)
-      throw new InputError("a board is in hand", "Wait for its verdict, or press Stop.");
-    const name = fileNameOf(serial);
-    const stop = new AbortController();
-    this.#stop = stop;
-    this.#dashboard.showLive([]);
-    this.#dashboard.showing = { phase: "scanning", serial };
-    this.#work = this.#work.then(async () => {
-      await this.#test(serial, name, stop.signal).catch((error) => this.#fail(serial, error, stop.signal));
-      this.#stop = undefined;
-      await this.#summarise();
+  /** Ends the attempt whose scan has ended, be it of this run or the last. What fails is tried again. */
+  async step(): Promise<void> {
+    const { faults, ledger, lot } = this.#dashboard;
+    const attempt = this.#inHand;
+    if (this.#scanning || !attempt) return;
+    await faults.attempt("judge", ledger.folder, async () => {
+      if (attempt.phase === "open") return ledger.stopOpen(this.#reason);
+      this.#progress = { phase: "diagnosing", serial: attempt.serial };
+      await setTimeout(PAGE_UPDATE_MS);
+      await ledger.judge(lot, attempt.id);
     });
   }
 
+  start(serial: string, anew: boolean): void {
+    const { ledger, unseen } = this.#dashboard;
+    if (this.#inHand || this.#closed)
+      throw new InputError("a board is in hand", "Wait for its verdict, or press Stop.");
+    // A barcode that was read during the diagnosis reaches the server only after it.
+    if (unseen.some(({ attempt }) => attempt === ledger.attempts.all.length)) {
+      throw new InputError(
+        "the barcode came before the last verdict was shown",
+        "See to that board, and read it again.",
+      );
+    }
+    const unfinished = join(ledger.folder, "unfinished", `${fileNameOf(serial)}.csv`);
+    if (anew && existsSync(unfinished)) fileAway(unfinished, join(ledger.folder, "abandoned"));
+    const id = ledger.open(serial);
+    const stop = new AbortController();
+    this.#progress = { phase: "scanning", serial, stoppable: true };
+    const done = this.#scan(id, serial, unfinished, stop.signal)
+      .catch((error) => this.#fail(serial, error, unfinished, stop.signal))
+      .finally(() => {
+        this.#scanning = undefined;
+      });
+    this.#scanning = { stop, done };
+  }
+
   stop(): void {
-    this.#stop?.abort();
+    this.#scanning?.stop.abort();
   }
 
   answer(id: number): void {
@@ -91,36 +117,33 @@ export class ScannerIntake implements Intake {
     this.#agree();
   }
 
-  async #test(serial: string, name: string, signal: AbortSignal): Promise<void> {
-    const dashboard = this.#dashboard;
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.stop();
+    await this.#scanning?.done;
+    await this.#machine?.close();
+  }
+
+  get #inHand(): Attempt | undefined {
+    return this.#dashboard.ledger.attempts.all.find(({ phase }) => phase === "open" || phase === "scanned");
+  }
+
+  async #scan(id: number, serial: string, unfinished: string, signal: AbortSignal): Promise<void> {
+    const { ledger } = this.#dashboard;
     const warnings: string[] = [];
     const hooks = this.#hooks(serial, signal, warnings);
     const job = this.#jobFor(serial);
     const home = job.settings.home && !this.#machine;
-    const unfinished = join(this.#folder, "unfinished", `${name}.csv`);
     this.#machine ??= await connectMotion(job, hooks);
     await runJob({ ...job, settings: { ...job.settings, home } }, unfinished, hooks, this.#machine);
-
-    // A board that is scanned again keeps its earlier scans.
-    const pathOf = (count: number): string =>
-      join(this.#folder, "scans", `${name}${count > 1 ? ` (${count})` : ""}.csv`);
-    let count = 1;
-    while (existsSync(pathOf(count))) count++;
-    const scan = pathOf(count);
-    withFile(scan, () => renameSync(unfinished, scan));
-    dashboard.showing = { phase: "diagnosing", serial };
-    await setTimeout(PAGE_UPDATE_MS);
-    await this.#diagnose([scan]);
-    const unit = dashboard.lot.summary.units.find((outcome) => outcome.scan === scan)?.unit;
-    if (!unit) throw new InputError("the scan is kept, but has no result", "Clear the fault, and restart the station.");
-    await dashboard.faults.attempt("log", this.#folder, () => dashboard.ledger.annotate(unit, { serial, warnings }));
-    dashboard.showing = unit;
+    const scan = fileAway(unfinished, join(ledger.folder, "scans"));
+    ledger.record({ event: "arrived", attempt: id, scan: `scans/${basename(scan)}`, warnings });
   }
 
   #hooks(serial: string, signal: AbortSignal, warnings: string[]): ScanHooks {
-    const dashboard = this.#dashboard;
+    const board = { serial, stoppable: true };
     const points: LivePoint[] = [];
-    dashboard.showLive(points);
+    this.#dashboard.showLive(points);
     // The pace is timed afresh after each question, since the operator's time says nothing of it.
     let since: { readonly time: number; readonly taken: number } | undefined;
     return {
@@ -134,39 +157,28 @@ export class ScannerIntake implements Intake {
         since ??= { time: performance.now(), taken };
         const pace = (performance.now() - since.time) / 1000 / (taken - since.taken);
         const secondsLeft = Number.isFinite(pace) ? pace * left : undefined;
-        dashboard.showing = { phase: "scanning", serial, share: points.length / (points.length + left), secondsLeft };
+        this.#progress = { phase: "scanning", ...board, share: points.length / (points.length + left), secondsLeft };
       },
       ask: async ({ text }) => {
         signal.throwIfAborted();
-        dashboard.showing = { phase: "asking", serial, question: text, id: ++this.#questions };
+        this.#progress = { phase: "asking", ...board, question: text, id: ++this.#questions };
         await new Promise<void>((resolve) => {
           this.#agree = resolve;
           signal.addEventListener("abort", () => resolve());
         });
         [this.#agree, since] = [undefined, undefined];
-        dashboard.showing = { phase: "scanning", serial };
+        this.#progress = { phase: "scanning", ...board };
         return !signal.aborted;
       },
     };
   }
 
   /** After a fault, what the controller still has to say is unknown, so the next scan connects afresh. */
-  async #fail(serial: string, error: unknown, signal: AbortSignal): Promise<void> {
-    if (typeof this.#jobFor(serial).settings.motion === "string") await this.#machine?.close();
-    this.#machine = undefined;
+  async #fail(serial: string, error: unknown, unfinished: string, signal: AbortSignal): Promise<void> {
     const fault = `nearscope failed through a fault of its own. Please report it: ${error}`;
-    const reason = signal.aborted ? "The scan was stopped." : (mendable(error, "")?.message ?? fault);
-    this.#dashboard.showing = { phase: "stopped", serial, reason };
-  }
-
-  async #diagnose(scans: readonly string[]): Promise<void> {
-    const { faults, lot, ledger } = this.#dashboard;
-    await faults.attempt("add", this.#folder, () => lot.add(scans));
-    await faults.attempt("read", this.#folder, () => ledger.refresh());
-  }
-
-  async #summarise(): Promise<void> {
-    const { faults, lot } = this.#dashboard;
-    if (lot.summary.units.length > 0) await faults.attempt("summarise", this.#folder, () => lot.summarise());
+    const message = withoutFolders(mendable(error, "")?.message ?? fault, [unfinished]);
+    this.#reason = signal.aborted ? "The scan was stopped." : message;
+    if (typeof this.#jobFor(serial).settings.motion === "string") await Promise.allSettled([this.#machine?.close()]);
+    this.#machine = undefined;
   }
 }

@@ -20,7 +20,7 @@ const HEADERS = {
 export interface Routes {
   /** By path. A string is sent as HTML, and anything else as JSON. They must change nothing. */
   readonly views: ReadonlyMap<string, (query: URLSearchParams) => unknown>;
-  /** By path. They need the token. */
+  /** By path. They need the token. A string that one gives is sent as a warning. */
   readonly actions: ReadonlyMap<string, (body: unknown) => unknown>;
 }
 
@@ -62,7 +62,7 @@ async function answer(request: IncomingMessage, { views, actions }: Routes, toke
     const content = await view(new URLSearchParams(query));
     return typeof content === "string"
       ? [200, "text/html", content]
-      : [200, "application/json", JSON.stringify(content)];
+      : [200, "application/json", JSON.stringify(content ?? null)];
   }
   const action = request.method === "POST" && actions.get(path);
   if (!action) return refusal(404, "There is no such page.");
@@ -70,8 +70,8 @@ async function answer(request: IncomingMessage, { views, actions }: Routes, toke
   if (given.length !== wanted.length || !timingSafeEqual(given, wanted)) {
     return refusal(403, "This page may only look. To act, open the whole address that the station printed.");
   }
-  await action(await bodyOf(request));
-  return [200, "application/json", "{}"];
+  const warning = await action(await bodyOf(request));
+  return [200, "text/plain", typeof warning === "string" ? warning : ""];
 }
 
 /** Serves on loopback. Port 0 takes any that is free. */

@@ -1,41 +1,69 @@
-import type { Defect } from "../../../src/board/labels.js";
+import type { DefectKind } from "../../../src/board/labels.js";
 import type { UnitOutcome } from "../../results/outcome.js";
 import type { UnitView } from "../diagnosis/page-data.js";
 
 // What the station's server and its page tell each other.
 
-/** What an engineer found on a board. */
+/** How an attempt ended. One that was stopped has no verdict. */
+export type Disposition = UnitOutcome["verdict"] | "stopped";
+
+/** What was seen of one via. "defective" is a defect whose kind is not known. */
+export type Finding = "sound" | "defective" | DefectKind;
+
+/** What an engineer found on a board, and decided. */
 export interface Review {
-  readonly defects: readonly Defect[];
+  /** Of the scan, so that a review cannot land on a later state of it. */
+  readonly sha256: string;
+  readonly by: string;
+  readonly why: string;
+  readonly disposition: "pass" | "fail";
+  /** Only of vias that were looked at. */
+  readonly findings: readonly { readonly via: string; readonly finding: Finding }[];
+  /** Whether every other via was looked at too, and is sound. */
+  readonly others_sound: boolean;
   /** In ISO 8601. */
   readonly at: string;
 }
 
-/** A unit as the station lists it. */
+/** An attempt that has ended, as the station lists it. */
 export interface Call {
-  readonly unit: string;
+  readonly attempt: number;
   readonly serial?: string;
-  readonly scannedAt?: string;
+  /** The name of its result. */
+  readonly unit?: string;
+  readonly at: string;
   /** These two are the engineer's if there is a review, and otherwise those of the diagnosis. */
-  readonly verdict: UnitOutcome["verdict"];
+  readonly verdict: Disposition;
   readonly defective: readonly string[];
-  readonly review?: Review;
-  readonly overruled: boolean;
+  readonly reviewed?: "confirmed" | "overruled";
+  /** For an attempt that was stopped, the reason. */
   readonly warnings: readonly string[];
 }
 
-export type Activity =
-  | { readonly phase: "ready"; readonly last?: Call }
-  | { readonly phase: "waiting" | "diagnosing"; readonly serial?: string }
-  | { readonly phase: "scanning"; readonly serial?: string; readonly share?: number; readonly secondsLeft?: number }
-  | { readonly phase: "asking"; readonly serial: string; readonly question: string; readonly id: number }
-  | { readonly phase: "stopped"; readonly serial: string; readonly reason: string };
+/** Counts of boards, each by the last word on it. */
+export interface Yields extends Readonly<Record<UnitOutcome["verdict"], number>> {
+  /** Those that have a verdict. */
+  readonly boards: number;
+  /** Those whose first verdict was a pass. */
+  readonly passed_first: number;
+}
+
+/** What is being done with the board in hand. */
+export type Work = { readonly serial?: string; readonly stoppable?: boolean } & (
+  | { readonly phase: "waiting" | "diagnosing" }
+  | { readonly phase: "scanning"; readonly share?: number; readonly secondsLeft?: number }
+  | { readonly phase: "asking"; readonly question: string; readonly id: number }
+);
+
+export type Activity = Work | { readonly phase: "ready"; readonly last?: Call; readonly resumable?: boolean };
 
 /** x and y in mm, and the power of one reading. */
 export type LivePoint = readonly [x: number, y: number, power: number];
 
 export interface StationState {
   readonly activity: Activity;
+  /** Other attempts whose end the operator has yet to acknowledge, and the one before the board in hand. Latest first. */
+  readonly earlier: readonly Call[];
   /** About the station itself. */
   readonly notices: readonly string[];
   /** Changes whenever the lot does. */
@@ -44,9 +72,13 @@ export interface StationState {
   readonly live: { readonly id: string; readonly from: number; readonly points: readonly LivePoint[] };
 }
 
-export interface UnitReply {
+export interface AttemptReply {
   readonly call: Call;
-  readonly view: UnitView;
-  /** Of the scan, so that a review cannot land on a later scan of the same name. */
-  readonly sha256: string;
+  readonly reviews: readonly Review[];
+  /** The vias that the diagnosis called defective. */
+  readonly called: readonly string[];
+  /** Absent if there is no diagnosis to review. */
+  readonly sha256?: string;
+  /** Absent if its result or its page is gone. */
+  readonly view?: UnitView;
 }

@@ -1,75 +1,119 @@
-import { DEFECT_KINDS, type Defect, type DefectKind } from "../../../../src/board/labels.js";
+import { DEFECT_KINDS } from "../../../../src/board/labels.js";
 import { type Html, html } from "../../../../src/plot/html.js";
-import type { UnitReply } from "../../station/state.js";
+import { stateBadge } from "../../diagnosis/symbols.js";
+import type { AttemptReply, Finding, Review } from "../../station/state.js";
+import { nameOf } from "../../station/symbols.js";
 import { element, fill } from "../shared/document.js";
 
-const SOUND = "sound";
+/** The empty finding says nothing of a via. */
+const CHOICES: readonly (readonly [Finding | "", label: string])[] = [
+  ["", "not looked at"],
+  ["sound", "sound"],
+  ["defective", "defective, kind not known"],
+  ...DEFECT_KINDS.map((kind) => [kind, kind] as const),
+];
 
-/** What a label starts as, for each kind that the diagnosis can tell. */
-const LIKELY: Record<"open" | "partial", DefectKind> = { open: "unplated", partial: "ring-crack" };
+export interface ReviewActions {
+  /** Whether it was saved. */
+  save(review: Omit<Review, "at"> & { attempt: number }): Promise<boolean>;
+  /** Says why some typing was not taken. */
+  refuse(text: string): void;
+}
 
-/** The form in which an engineer confirms or overrules the call on one unit. */
+function field(name: string): HTMLInputElement {
+  return element<HTMLInputElement>(`#review [name=${name}]`);
+}
+
+function reviewLine({ at, by, why, disposition, findings, others_sound }: Review): Html {
+  const seen = [...findings.map(({ via, finding }) => `${via} ${finding}`), others_sound && "all other vias sound"];
+  const parts = [`${new Date(at).toLocaleString("sv")}${by && `, ${by}`}`, seen.filter(Boolean).join(", "), why];
+  return html`<p>${stateBadge(disposition)} ${parts.filter(Boolean).join(" · ")}</p>`;
+}
+
+/** The form in which an engineer says what a board turned out to be. It guesses nothing. */
 export class ReviewForm {
   /** Whether it holds changes that are not saved. */
   edited = false;
-  #reply: UnitReply | undefined;
-  #findings = new Map<string, DefectKind | typeof SOUND>();
+  readonly #vias: ReadonlySet<string>;
+  readonly #actions: ReviewActions;
+  #reply: AttemptReply | undefined;
+  #findings = new Map<string, Finding | "">();
 
-  constructor(save: (review: { unit: string; sha256: string; defects: Defect[] }) => void) {
-    element("#review").addEventListener("change", (event) => {
-      const { value, dataset } = event.target as HTMLSelectElement;
-      if (dataset.finding === undefined) this.#findings.set(value, LIKELY.open);
-      else this.#findings.set(dataset.finding, value as DefectKind);
+  constructor(vias: ReadonlySet<string>, actions: ReviewActions) {
+    this.#vias = vias;
+    this.#actions = actions;
+    const form = element<HTMLFormElement>("#review form");
+    form.addEventListener("input", ({ target }) => {
+      const { value, dataset } = target as HTMLSelectElement;
+      if (dataset.finding !== undefined) this.#findings.set(dataset.finding, value as Finding);
       this.edited = true;
-      this.#draw();
     });
-    element("#review").addEventListener("submit", (event) => {
+    field("via").addEventListener("change", () => this.#addVia());
+    form.addEventListener("keydown", (event) => {
+      if (event.key === "Enter" && event.target instanceof HTMLInputElement) this.#onEnter(event);
+    });
+    form.addEventListener("submit", (event) => {
       event.preventDefault();
-      this.edited = false;
-      if (this.#reply) save({ unit: this.#reply.call.unit, sha256: this.#reply.sha256, defects: this.#defects() });
+      this.#save((event.submitter as HTMLButtonElement).value === "pass" ? "pass" : "fail");
     });
   }
 
-  show(reply: UnitReply): void {
-    const called = reply.view.diagnosis.vias.filter(({ status }) => status === "defective");
-    const { review } = reply.call;
+  /** What is being typed stays, while the list of saved reviews follows the other pages. */
+  show(reply: AttemptReply): void {
+    const { call, reviews, called, sha256 } = reply;
+    element("#review form").hidden = sha256 === undefined;
+    element("#review").hidden = sha256 === undefined && reviews.length === 0;
+    fill("#review h2", `Engineer's review · ${nameOf(call)}`);
+    fill("#reviews", reviews.map(reviewLine));
+    if (this.edited && this.#reply?.call.attempt === call.attempt) return;
     [this.#reply, this.edited] = [reply, false];
-    this.#findings = new Map(called.map(({ id, likely_kind = "open" }) => [id, review ? SOUND : LIKELY[likely_kind]]));
-    for (const { via, kind } of review?.defects ?? []) this.#findings.set(via, kind);
+    const last = reviews.findLast((review) => review.sha256 === sha256);
+    this.#findings = new Map(called.map((via) => [via, ""]));
+    for (const { via, finding } of last?.findings ?? []) this.#findings.set(via, finding);
+    field("others").checked = last?.others_sound ?? false;
+    for (const name of ["via", "why"]) field(name).value = "";
     this.#draw();
   }
 
-  #defects(): Defect[] {
-    return [...this.#findings].flatMap(([via, kind]) => (kind === SOUND ? [] : [{ via, kind }]));
+  /** A barcode ends with Enter too, so Enter never saves a review. */
+  #onEnter(event: KeyboardEvent): void {
+    event.preventDefault();
+    if (event.target === field("via") && this.#addVia()) return;
+    const problem = event.target === field("via") ? "The board has no such via." : "Enter does not save a review.";
+    field("via").value = "";
+    this.#actions.refuse(`${problem} If a barcode went into the review, take it out there, and read it again.`);
   }
 
-  #row(via: string, finding: string): Html {
-    const choices = [SOUND, ...DEFECT_KINDS].map(
-      (kind) => html`<option${kind === finding && html` selected`}>${kind}</option>`,
-    );
-    return html`<tr><td>${via}</td><td><select data-finding="${via}" aria-label="Finding for ${via}">${choices}</select></td></tr>`;
+  #addVia(): boolean {
+    const typed = field("via").value.trim();
+    const via = this.#vias.has(typed) ? typed : [...this.#vias].find((id) => id.toLowerCase() === typed.toLowerCase());
+    if (via === undefined) return typed === "";
+    if (!this.#findings.get(via)) this.#findings.set(via, "defective");
+    field("via").value = "";
+    this.#draw();
+    return true;
+  }
+
+  async #save(disposition: Review["disposition"]): Promise<void> {
+    const { call, sha256 } = this.#reply ?? {};
+    if (!call || sha256 === undefined) return;
+    if (!this.#addVia()) return this.#actions.refuse(`The board has no via ${field("via").value}.`);
+    const findings = [...this.#findings].flatMap(([via, finding]) => (finding ? [{ via, finding }] : []));
+    const others_sound = field("others").checked;
+    if (others_sound && findings.length < this.#findings.size) {
+      return this.#actions.refuse("To call the other vias sound, give a finding for each via in the list.");
+    }
+    const said = { by: field("by").value, why: field("why").value, disposition, findings, others_sound };
+    if (await this.#actions.save({ attempt: call.attempt, sha256, ...said })) this.edited = false;
   }
 
   #draw(): void {
-    if (!this.#reply) return;
-    const { call, view } = this.#reply;
-    const { vias, verdict } = view.diagnosis;
-    const defective = this.#defects().map(({ via }) => via);
-    const agrees =
-      verdict !== "inconclusive" && vias.every(({ id, status }) => defective.includes(id) === (status === "defective"));
-    const others = vias
-      .filter(({ id }) => !this.#findings.has(id))
-      .map(({ id }) => html`<option value="${id}">${id}</option>`);
-    const saved =
-      call.review &&
-      `This call was ${call.overruled ? "overruled" : "confirmed"} on ${new Date(call.review.at).toLocaleString()}.`;
-    fill(
-      "#review",
-      html`<h2>Engineer's review of ${call.unit}</h2>
-<p>Say what you found on the board. The vias that you do not name are saved as sound. <strong id="reviewed">${saved}</strong></p>
-<form><table><tbody>${[...this.#findings].map(([via, finding]) => this.#row(via, finding))}
-<tr><td colspan="2"><select aria-label="Add a via"><option hidden>Add a defective via…</option>${others}</select></td></tr></tbody></table>
-<button class="action">${agrees ? "Confirm" : "Overrule"}: ${defective.length > 0 ? "fail" : "pass"}</button></form>`,
-    );
+    const rows = [...this.#findings].map(([via, finding]) => {
+      const options = CHOICES.map(
+        ([value, label]) => html`<option value="${value}"${value === finding && html` selected`}>${label}</option>`,
+      );
+      return html`<tr><td>${via}</td><td><select data-finding="${via}" aria-label="Finding for ${via}">${options}</select></td></tr>`;
+    });
+    fill("#review tbody", rows);
   }
 }
