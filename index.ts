@@ -33,8 +33,15 @@ export {
   simulateScan,
 } from "./pipelines/plan/simulate.js";
 export { type Reconstruction, type ReconstructOptions, reconstruct } from "./pipelines/reconstruct/reconstruct.js";
+export {
+  type Agreement,
+  type Repeatability,
+  type RepeatabilityOptions,
+  studyRepeatability,
+} from "./pipelines/repeatability.js";
 export { farFieldPage } from "./pipelines/reports/farfield/page.js";
 export { samplingReport } from "./pipelines/reports/sampling/report.js";
+export type { Disposition, Finding, Review, Yields } from "./pipelines/reports/station/state.js";
 export type { Comparison } from "./pipelines/results/comparison.js";
 export type { Inspection } from "./pipelines/results/inspection/result.js";
 export type { BatchSummary, UnitOutcome } from "./pipelines/results/outcome.js";
@@ -46,6 +53,13 @@ export { type Sampling, sample } from "./pipelines/sample/sample.js";
 export type { Drift } from "./pipelines/scan/drift.js";
 export type { Question, Reading, ScannerOptions, ScanProgress } from "./pipelines/scan/options.js";
 export { type Measurement, measureScan, type ScanOptions } from "./pipelines/scan/scan.js";
+export {
+  type AttemptRecord,
+  type BoardRecord,
+  type LotRecord,
+  readLotRecord,
+  writeLotRecord,
+} from "./pipelines/station/record.js";
 export { runStation, type StationOptions } from "./pipelines/station/station.js";
 export { type EvaluateOptions, evaluate } from "./pipelines/training/evaluate.js";
 export { type Training, type TrainOptions, train } from "./pipelines/training/train.js";

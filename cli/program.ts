@@ -16,6 +16,8 @@ import { register as next } from "./commands/next.js";
 import { register as noise } from "./commands/noise.js";
 import { register as plan } from "./commands/plan.js";
 import { register as reconstruct } from "./commands/reconstruct.js";
+import { register as record } from "./commands/record.js";
+import { register as repeatability } from "./commands/repeatability.js";
 import { register as sample } from "./commands/sample.js";
 import { register as scan } from "./commands/scan.js";
 import { register as simulate } from "./commands/simulate.js";
@@ -24,8 +26,8 @@ import { register as train } from "./commands/train.js";
 import { example } from "./common/messages.js";
 
 const GROUPS = {
-  "Vias:": [demo, diagnose, train, evaluate, plan, simulate],
-  "Instruments:": [scan, station],
+  "Vias:": [demo, diagnose, train, evaluate, repeatability, plan, simulate],
+  "Instruments:": [scan, station, record],
   "Antennas:": [farfield, reconstruct, elements],
   "Sampling and noise:": [sample, next, interpolate, noise, addNoise, merge],
   "Files:": [inspect, convert, board, compare],

@@ -9,7 +9,7 @@ const MOST_ROWS = 25;
 const MOST_WARNINGS = 10;
 
 /** A name from a file must not steer the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, "\ufffd");
 }
 
@@ -19,16 +19,20 @@ function cells(outcome: UnitOutcome): string[] {
   return [printable(outcome.unit), outcome.verdict, tested, printable(firstFew(outcome.defective))];
 }
 
-function tableLines(units: readonly UnitOutcome[]): string[] {
-  const shown = units.length > MOST_ROWS ? mostUrgentFirst(units).slice(0, MOST_ROWS) : units;
-  const rows = [["unit", "verdict", "tested", "defective vias"], ...shown.map(cells)];
+/** Rows as lines, with their columns under one another. */
+export function alignedLines(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const lines = rows.map((row) =>
+  return rows.map((row) =>
     row
       .map((cell, column) => cell.padEnd(widths[column]))
       .join("  ")
       .trimEnd(),
   );
+}
+
+function tableLines(units: readonly UnitOutcome[]): string[] {
+  const shown = units.length > MOST_ROWS ? mostUrgentFirst(units).slice(0, MOST_ROWS) : units;
+  const lines = alignedLines([["unit", "verdict", "tested", "defective vias"], ...shown.map(cells)]);
   return shown === units ? lines : [...lines, `and ${units.length - shown.length} more in summary.csv`];
 }
 
