@@ -22,7 +22,7 @@ const noteSchema = z.object({
 });
 const logSchema = z.object({
   format: z.literal(LOG_FORMAT, "this is no station's log"),
-  version: z.literal(1, "a newer nearscope wrote this log"),
+  version: z.literal(1, "a newer nearscope may have written this log"),
   scans: z.array(noteSchema),
 });
 

@@ -100,7 +100,7 @@ export type LogEntry = StationEvent & { readonly at: string };
 const timeSchema = z.object({ at: z.string() });
 const headerSchema = z.object({
   format: z.literal(LOG_FORMAT, "this is no station's log"),
-  version: z.literal(VERSION, "a newer nearscope wrote this log"),
+  version: z.literal(VERSION, "a newer nearscope may have written this log"),
 });
 
 const REMEDY = "Restore the log from a copy, or start the station on a new folder.";

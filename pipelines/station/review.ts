@@ -46,23 +46,31 @@ function labelOf({ findings, others_sound, disposition }: NewReview, board: Boar
   return isWhole && (disposition === "pass" || defects.length > 0) ? defects : undefined;
 }
 
-/** Brings the design folder for `train` into line with a unit's latest review. Other labels in it stay. */
+/**
+ * Brings the design folder for `train` into line with a unit's latest review. Other labels in it stay. `earlier` is the
+ * review before it of the same scan.
+ */
 async function relabel(
   setup: BatchSetup,
   folder: string,
   unit: string,
   scan: string,
   review: NewReview,
+  earlier: NewReview | undefined,
 ): Promise<void> {
   const { board, settings } = setup;
   const [path, copy] = [join(folder, "labels.json"), join(folder, SCAN_SET, `${unit}.csv.gz`)];
   const labels = existsSync(path) ? await readLabels(path, board) : { regions: [], defects: [] };
   const defects = new Map(labels.defects);
+  const label = labelOf(review, board);
+  // The folder has this very scan already, and the station's own copy may have been archived since.
+  if (label && earlier && labelOf(earlier, board) && defects.has(unit)) {
+    return writeLabels(path, { ...labels, defects: defects.set(unit, label) });
+  }
   if (defects.delete(unit)) {
     writeLabels(path, { ...labels, defects });
     withFile(copy, () => rmSync(copy, { force: true }));
   }
-  const label = labelOf(review, board);
   if (!label) return;
   if (settings.flipped || settings.fiducials) {
     throw new InputError("`train` needs scans in the board's own frame", "Convert the scan, and label it by hand.");
@@ -86,9 +94,10 @@ export async function saveReview(
     throw new InputError(`attempt ${id} has no diagnosis to review`, "Scan the board again.");
   }
   check(review, judgement, setup.board);
+  const earlier = attempt.reviews.findLast(({ sha256 }) => sha256 === review.sha256);
   ledger.record({ event: "reviewed", attempt: id, ...review });
   try {
-    await relabel(setup, join(ledger.folder, "labelled"), judgement.unit, ledger.scanOf(attempt), review);
+    await relabel(setup, join(ledger.folder, "labelled"), judgement.unit, ledger.scanOf(attempt), review, earlier);
     return undefined;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

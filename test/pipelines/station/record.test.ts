@@ -57,7 +57,7 @@ test("the record has a row for each board, every attempt and review, and both yi
 });
 
 describe("a review", () => {
-  test("is a label only while it covers every via and knows every kind", async () => {
+  test("is a label only while it covers every via and knows every kind, and can be corrected without its scan", async () => {
     const { top, review } = await lotOf(["A", V2_BAD], ["B", SOUND]);
     await review(2, { disposition: "pass", others_sound: true });
     const labelAfter = async (finding: string, others_sound: boolean) => {
@@ -67,6 +67,8 @@ describe("a review", () => {
     };
     expect(await labelAfter("void", false)).toEqual({ u2: [] });
     expect(await labelAfter("void", true)).toEqual({ u1: [{ via: "V2", kind: "void" }], u2: [] });
+    rmSync(top.path("out/station/scans"), { recursive: true });
+    expect(await labelAfter("unplated", true)).toEqual({ u1: [{ via: "V2", kind: "unplated" }], u2: [] });
     expect(await labelAfter("defective", true)).toEqual({ u2: [] });
   });
 
@@ -129,6 +131,32 @@ describe("the log", () => {
 // Files as a release wrote them, which are never changed.
 describe("a stored log", () => {
   const fixture = (name: string) => packagePath("test", "pipelines", "station", "fixtures", name);
+
+  test("of version 2 opens whole, with nothing beside it", async () => {
+    const { boards, ...totals } = await readLotRecord(fixture("lot-v2"));
+    expect(totals).toMatchObject({ first_pass_yield: 1 / 4, final_yield: 2 / 4 });
+    const shift = { lot: "L7", station: "bench 2", operator: "shift A" };
+    const review = {
+      by: "QA",
+      why: "Seen in a section",
+      findings: [{ via: "V3", finding: "void" }],
+      others_sound: false,
+    };
+    expect(boards).toMatchObject([
+      {
+        serial: "A",
+        disposition: "pass",
+        attempts: [
+          { verdict: "fail", defective: ["V2"], withdrawn: ["fail"], ...shift },
+          { verdict: "pass", untested: ["V4"] },
+        ],
+      },
+      { serial: "B", disposition: "fail", defective: ["V3"], attempts: [{ verdict: "pass", reviews: [review] }] },
+      { serial: "C", disposition: "untested", attempts: [{ verdict: "stopped" }] },
+      { serial: null, disposition: "pass" },
+      { serial: "D", disposition: "error" },
+    ]);
+  });
 
   test("of version 1 opens whole with its lot, and a station goes on from it", async () => {
     const top = benchTop();
