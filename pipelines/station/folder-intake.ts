@@ -100,6 +100,9 @@ export class FolderIntake implements Intake {
   start(serial: string): Promise<void> {
     return this.#inTurn(async () => {
       await this.#look(true);
+      const claim = this.#latest?.claim;
+      // That barcode was late for the last scan or in time for the next, so it stands against this one.
+      if (claim !== undefined && claim !== serial) this.#ledger.open(claim);
       const awaited = this.#awaited;
       const latest = this.#latest;
       const owner = latest && this.#ledger.attempts.get(latest.id).serial;

@@ -58,9 +58,20 @@ describe("a serial number", () => {
     top.put("scans/a.csv", V2_BAD);
     await wait(0.7);
     await barcode("A");
+    await wait(2);
+    expect(callsOn(state())).toMatchObject([{ verdict: "fail", warnings: [expect.stringMatching(/"A" came after/)] }]);
     await board("B", "b.csv", SOUND);
     expect(verdicts()).toEqual(["? fail", "B pass"]);
-    expect(state().earlier).toMatchObject([{ verdict: "fail", warnings: [expect.stringMatching(/"A" came after/)] }]);
+  });
+
+  test("that is read just after a scan may be the next board's, so another straight after it is refused", async () => {
+    const { top, board, barcode, wait, verdicts } = await started();
+    top.put("scans/a.csv", V2_BAD);
+    await wait(0.7);
+    await barcode("A");
+    expect(await barcode("B")).toContain("Neither is kept");
+    await board("B", "b.csv", SOUND);
+    expect(verdicts()).toEqual(["? fail", "A stopped", "B pass"]);
   });
 
   test("that is read while its file grows is that scan's", async () => {
