@@ -8,6 +8,14 @@ import type { UnitResult } from "./result-file.js";
 export interface Unit {
   readonly unit: string;
   readonly scan: string;
+  /** Of the board, where a station read one. */
+  readonly serial?: string;
+}
+
+/** A unit that is to be diagnosed. */
+export interface UnitTask extends Unit {
+  /** The unit that had the same readings before it. */
+  readonly repeats?: string;
 }
 
 /** The little that a batch keeps in memory about a unit. The rest is in its result file. */
