@@ -1,4 +1,4 @@
-import { group, groups, mean } from "d3-array";
+import { group, groups, max, mean, pairs } from "d3-array";
 import type { ConfusionMatrix } from "../../models/metrics/confusion.js";
 import { clusterBootstrap, type Interval, poissonInterval } from "../../models/metrics/intervals.js";
 import {
@@ -12,6 +12,7 @@ import {
 } from "../../models/metrics/ranking.js";
 import { type DefectKind, isOpen as isOpenKind } from "../../src/board/labels.js";
 import { evenlySpaced } from "../../src/numerics/evenly-spaced.js";
+import { rounded } from "../../src/numerics/units.js";
 import type { Verdict, ViaStatus } from "../diagnosis/result.js";
 import { type Rate, shareOf, storedCurve } from "./figures.js";
 import type { ViaRecord } from "./via-records.js";
@@ -45,8 +46,21 @@ export interface ViaSummary {
 
 /** The confusion matrix if every score from `threshold` up were called defective. Below it, untested vias stay so. */
 export interface SweepPoint {
+  /** The shortest decimal that gives these calls. */
   readonly threshold: number;
   readonly confusion: ConfusionMatrix;
+  /** Defective boards on which no via would be called, less those that were inconclusive. */
+  readonly escapes: number;
+  /** Good boards on which a via would be called. */
+  readonly false_rejects: number;
+}
+
+/** A board with a defect that passed, or a good one that failed. */
+export interface WrongBoard {
+  readonly design: string;
+  readonly unit: string;
+  /** The defects that were missed, or the vias that were wrongly called. */
+  readonly vias: readonly Pick<ViaRecord, "via" | "truth" | "score">[];
 }
 
 export interface ViaMetrics {
@@ -55,15 +69,17 @@ export interface ViaMetrics {
   readonly roc: Curve;
   readonly precision_recall: Curve;
   /** For bands of the score: its mean, and the share of the vias there that are defective. Untested vias count too. */
-  readonly reliability: readonly { readonly score: number; readonly defective: Rate }[];
+  readonly reliability: readonly { readonly band: Interval; readonly score: number; readonly defective: Rate }[];
   /** By falling threshold. */
   readonly sweep: readonly SweepPoint[];
+  readonly escaped: readonly WrongBoard[];
+  readonly falsely_rejected: readonly WrongBoard[];
   /** Every defect that was missed and every false alarm, worst first, up to 200 of each. */
   readonly mistakes: readonly Omit<ViaRecord, "neighbours">[];
 }
 
 const BOOTSTRAP_DRAWS = 400;
-const SCORE_BANDS = [0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1];
+const SCORE_BANDS = [0, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1];
 const SWEEP_POINTS = 200;
 const LISTED_MISTAKES = 200;
 
@@ -85,8 +101,12 @@ function neighbourPairs(defects: readonly ViaRecord[]): ViaRecord[][] {
   );
 }
 
+function byBoard(records: readonly ViaRecord[]): ViaRecord[][] {
+  return [...group(records, ({ design, unit }) => JSON.stringify([design, unit])).values()];
+}
+
 function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
-  const boards = [...group(records, ({ design, unit }) => JSON.stringify([design, unit])).values()];
+  const boards = byBoard(records);
   const defects = records.filter(isDefect);
   const sound = records.filter((record) => !isDefect(record));
   const open = records.filter(isOpen);
@@ -144,10 +164,28 @@ function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
   };
 }
 
-/** Takes the records by falling score. Stops at the defects' scores, where the ROC curve rises, and evenly between. */
+/** The decimal of fewest digits that lies above `low` and not above `high`. */
+function shortestBetween(low: number, high: number): number {
+  for (let digits = 1; digits < 17; digits++) {
+    const nearest = rounded(high, digits);
+    const under =
+      nearest > high ? rounded(nearest - 10 ** (Math.floor(Math.log10(high)) + 1 - digits), digits) : nearest;
+    if (under > low) return under;
+  }
+  return high;
+}
+
+/** Takes the records by falling score. Stops where the ROC curve rises or a board's verdict turns, and evenly between. */
 function sweep(descending: readonly ViaRecord[]): SweepPoint[] {
+  // A via that stayed untested above its threshold is one that the scan did not see, so no threshold calls it.
+  const isCallable = (record: ViaRecord): boolean => isFlagged(record) || record.score < record.threshold;
+  const boards = byBoard(descending).map((vias) => ({
+    score: max(vias.filter(isCallable), ({ score }) => score) ?? -1,
+    isGood: !vias.some(isDefect),
+    mayPass: vias[0].verdict !== "inconclusive",
+  }));
   const stops = new Set(
-    [descending.filter(isDefect), descending].flatMap((list) =>
+    [descending.filter(isDefect), descending, boards].flatMap((list: readonly { readonly score: number }[]) =>
       evenlySpaced(list, SWEEP_POINTS).map(({ score }) => score),
     ),
   );
@@ -158,9 +196,27 @@ function sweep(descending: readonly ViaRecord[]): SweepPoint[] {
   return descending.flatMap((record, i) => {
     rowOf(record)[restingColumn(record)]--;
     rowOf(record)[0]++;
-    const stop = stops.has(record.score) && descending[i + 1]?.score !== record.score;
-    return stop ? [{ threshold: record.score, confusion: structuredClone(counts) }] : [];
+    const next = descending[i + 1]?.score ?? 0;
+    if (!stops.has(record.score) || descending[i + 1]?.score === record.score) return [];
+    return {
+      threshold: shortestBetween(next, record.score),
+      confusion: structuredClone(counts),
+      escapes: boards.filter(({ score, isGood, mayPass }) => !isGood && mayPass && score < record.score).length,
+      false_rejects: boards.filter(({ score, isGood }) => isGood && score >= record.score).length,
+    };
   });
+}
+
+function wrongBoards(records: readonly ViaRecord[], verdict: "pass" | "fail"): WrongBoard[] {
+  return byBoard(records)
+    .filter((vias) => vias[0].verdict === verdict && vias.some(isDefect) === (verdict === "pass"))
+    .map((vias) => ({
+      design: vias[0].design,
+      unit: vias[0].unit,
+      vias: vias
+        .filter(verdict === "pass" ? isDefect : isFlagged)
+        .map(({ via, truth, score }) => ({ via, truth, score })),
+    }));
 }
 
 export function viaMetrics(records: readonly ViaRecord[], seed: number): ViaMetrics {
@@ -177,14 +233,15 @@ export function viaMetrics(records: readonly ViaRecord[], seed: number): ViaMetr
     })),
     roc: storedCurve(rocCurve(ranking)),
     precision_recall: storedCurve(precisionRecallCurve(ranking)),
-    reliability: SCORE_BANDS.flatMap((top, i) => {
-      const band = records.filter(
-        ({ score, truth }) => truth !== "undrilled" && score <= top && score > (SCORE_BANDS[i - 1] ?? -1),
+    reliability: pairs(SCORE_BANDS).flatMap(([low, high]) => {
+      const within = records.filter(
+        ({ score, truth }) => truth !== "undrilled" && score <= high && (score > low || low === 0),
       );
-      return band.length > 0
-        ? [{ score: mean(band, ({ score }) => score) as number, defective: shareOf(band, isDefect) }]
-        : [];
+      const score = mean(within, ({ score }) => score);
+      return score === undefined ? [] : [{ band: [low, high] as const, score, defective: shareOf(within, isDefect) }];
     }),
+    escaped: wrongBoards(records, "pass"),
+    falsely_rejected: wrongBoards(records, "fail"),
     sweep: sweep(descending),
     mistakes: [falseAlarms, missed]
       .flatMap((list) => list.slice(0, LISTED_MISTAKES))

@@ -35,12 +35,14 @@ export function shareChart(
   x: string,
   y: string,
   curves: readonly (Curve & { name: string; colour?: string })[],
+  markers = false,
 ): Promise<Html> {
   const scaled = (values: readonly number[]): number[] => values.map((value) => 100 * value);
   return lineChart({
     x: { label: x, unit: "%", domain: [0, 100] },
     y: { label: y, unit: "%", domain: [0, 100] },
     series: curves.map((curve) => ({ ...curve, x: scaled(curve.x), y: scaled(curve.y) })),
+    markers,
   });
 }
 

@@ -7,6 +7,8 @@ export const CONFUSION_STYLE = `
 .confusion :is(th, td) { padding: 5px 4px; }
 .confusion td { background: rgb(86 180 233 / calc(var(--share) * 0.7)); }
 .confusion tbody th { font-weight: 600; white-space: nowrap; }
+#calibration td:nth-child(2) { white-space: nowrap; }
+@media print { .columns:has(.confusion, #calibration) { display: block; } }
 `;
 
 /** Each count is shaded by its share of its row. */

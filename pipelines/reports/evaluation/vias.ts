@@ -3,7 +3,7 @@ import { formatNumber } from "../../../src/plot/axis.js";
 import { type Content, type Html, html } from "../../../src/plot/html.js";
 import { outOf, type Rate } from "../../evaluation/figures.js";
 import type { ViaMetrics, ViaSummary } from "../../evaluation/via-metrics.js";
-import { type Cell, columns, facts, figure, paragraph, section, table } from "../blocks.js";
+import { badge, type Cell, columns, facts, figure, paragraph, section, table } from "../blocks.js";
 import { inPerCent, shareChart } from "./cells.js";
 import { thresholdExplorer } from "./threshold.js";
 
@@ -51,14 +51,19 @@ const FIGURES: readonly (readonly [label: string, text: (summary: ViaSummary) =>
   ["Neighbouring defects both named", ({ neighbours_both_named }) => shareText(neighbours_both_named.all)],
 ];
 
+function countText(rate: Rate): string {
+  return rate.of > 0 ? outOf(rate) : "none to count";
+}
+
 function headline({ name, vias: { overall } }: NamedMetrics): Html {
   return facts([
     ["Classifier", name],
-    ["Defective boards passed", outOf(overall.verdicts.defective_passed)],
-    ["Good boards failed", outOf(overall.verdicts.good_failed)],
+    ["Defective boards passed", countText(overall.verdicts.defective_passed)],
+    ["Good boards failed", countText(overall.verdicts.good_failed)],
     ["Inconclusive boards", outOf(overall.verdicts.inconclusive)],
-    ["Open vias found", outOf(overall.recall.open)],
+    ["Open vias found", countText(overall.recall.open)],
     ["False alarms a board", formatNumber(overall.false_alarms_per_board.value, 2)],
+    ["AUC", formatNumber(overall.auc.value, 3)],
   ]);
 }
 
@@ -101,18 +106,50 @@ function mistakeTable(classifiers: readonly NamedMetrics[]): Html {
   return rows.length > 0 ? table(heads, rows, "mistakes") : paragraph("None.");
 }
 
-function reliabilityChart(classifiers: readonly NamedMetrics[]): Promise<Html> {
+function wrongBoardTable(classifiers: readonly NamedMetrics[]): Html {
+  const kinds = { escaped: "escaped", falsely_rejected: "falsely rejected" } as const;
+  const rows = classifiers.flatMap(({ name, vias: metrics }) =>
+    (["escaped", "falsely_rejected"] as const).flatMap((kind) =>
+      metrics[kind].map(({ design, unit, vias }) => [
+        badge(kinds[kind], kind === "escaped" ? "bad" : "caution"),
+        design,
+        unit,
+        vias.map(({ via, truth, score }) => `${via} (${truth ?? "sound"}, ${formatNumber(score, 3)})`).join(", "),
+        name,
+      ]),
+    ),
+  );
+  return rows.length > 0
+    ? table(["Board", "Design", "Unit", "Vias, with their scores", "Classifier"], rows, "wrong-boards")
+    : paragraph("No defective board passed, and no good one failed.");
+}
+
+async function calibration(classifiers: readonly NamedMetrics[]): Promise<Html> {
   const curves = classifiers.map(({ name, vias: { reliability } }) => ({
     name,
     x: reliability.map(({ score }) => score),
     y: reliability.map(({ defective }) => defective.value ?? 0),
   }));
-  return shareChart("Score", "Vias that are defective", [...curves, { name: "calibrated", x: [0, 1], y: [0, 1] }]);
+  const diagonal = { name: "calibrated", x: [0, 1], y: [0, 1], colour: "#8a949e" };
+  const chart = await shareChart("Predicted probability", "Vias that are defective", [...curves, diagonal], true);
+  const rows = classifiers.flatMap(({ name, vias }) =>
+    vias.reliability.map(({ band, score, defective }) => [
+      name,
+      band.join(" to "),
+      100 * score,
+      html`${shareText(defective)}`,
+    ]),
+  );
+  return columns(
+    figure(chart, "Each point is a band of scores. Missing holes are left out, as no scan shows them."),
+    table(["Classifier", "Scores", { label: "Predicted", unit: "%", digits: 1 }, "Observed"], rows, "calibration"),
+  );
 }
 
 export async function viaSections(classifiers: readonly NamedMetrics[]): Promise<Html[]> {
+  const ranked = classifiers.filter(({ vias }) => vias.overall.auc.value !== null);
   const [roc, precisionRecall] = (["roc", "precision_recall"] as const).map((key) =>
-    classifiers.map(({ name, vias }) => ({ name, ...vias[key] })),
+    ranked.map(({ name, vias }) => ({ name, ...vias[key] })),
   );
   const comparison = table(
     ["Figure", ...classifiers.map(({ name }) => name)],
@@ -120,24 +157,23 @@ export async function viaSections(classifiers: readonly NamedMetrics[]): Promise
     "figures",
   );
   return [
+    section("Boards", headline(classifiers[0]), wrongBoardTable(classifiers)),
     section(
-      "Boards and vias",
-      headline(classifiers[0]),
+      "Figures",
       comparison,
       paragraph("Each model is at its own threshold. Brackets hold 95 % confidence intervals."),
-      columns(
-        figure(await shareChart("Sound vias called defective", "Defects found", roc), "ROC over all vias."),
-        figure(await shareChart("Recall", "Precision", precisionRecall), "Precision against recall."),
-        figure(
-          await reliabilityChart(classifiers),
-          "Reliability: a calibrated score lies on the diagonal. Missing holes are left out.",
+      ranked.length > 0 &&
+        columns(
+          figure(await shareChart("Sound vias called defective", "Defects found", roc), "ROC over all vias."),
+          figure(await shareChart("Recall", "Precision", precisionRecall), "Precision against recall."),
         ),
-      ),
     ),
     section(
       "Threshold",
+      paragraph(html`To work at another threshold, give the slider's value to <code>--threshold</code>.`),
       classifiers.map(({ name, vias }, i) => html`<h3>${name}</h3>${thresholdExplorer(vias, i)}`),
     ),
+    section("Calibration", await calibration(classifiers)),
     section("By design", designTable(classifiers)),
     section("Misses and false alarms", mistakeTable(classifiers)),
   ];

@@ -53,6 +53,33 @@ describe("via metrics", () => {
     ]);
   });
 
+  it("name the wrong boards, and count them at thresholds that are told apart", () => {
+    const boards = [
+      ["bad", "unplated", 0.99998, "fail"],
+      ["worse", "unplated", 0.999991, "fail"],
+      ["good", null, 0.7312, "fail"],
+      ["cracked", "ring-crack", 0.25, "pass"],
+      ["unclear", "void", 0.125, "inconclusive"],
+      ["unseen", null, 0.9, "inconclusive"],
+    ].map(([unit, truth, score, verdict]) => {
+      const status = { fail: "defective", pass: "sound", inconclusive: "untested" }[verdict];
+      return { design: "a", unit, via: "V1", truth, score, status, verdict, threshold: 0.5 };
+    });
+    const { escaped, falsely_rejected, sweep } = evaluate(boards).classifiers[0].vias;
+    expect(escaped).toEqual([
+      { design: "a", unit: "cracked", vias: [{ via: "V1", truth: "ring-crack", score: 0.25 }] },
+    ]);
+    expect(falsely_rejected.map(({ unit }) => unit)).toEqual(["good"]);
+    expect(sweep.map(({ threshold, escapes, false_rejects }) => [threshold, escapes, false_rejects])).toEqual([
+      [0.99999, 2, 0],
+      [0.99, 1, 0],
+      [0.9, 1, 0],
+      [0.7, 1, 1],
+      [0.2, 0, 1],
+      [0.1, 0, 1],
+    ]);
+  });
+
   it("are versioned and plain JSON, also without a single defect", () => {
     const sound = evaluate(RECORDS.filter(({ truth }) => truth === null));
     for (const each of [metrics, sound]) expect(JSON.parse(JSON.stringify(each))).toEqual(each);

@@ -25,4 +25,5 @@ export const RECORDS: ViaRecord[] = (
   status,
   neighbours,
   threshold: 0.5,
+  verdict: design === "a" ? "fail" : "pass",
 }));
