@@ -21,7 +21,7 @@ export function register(program: Command): void {
     .option("--align", "fit the background's gain and phase before subtracting it")
     .option(
       "--height <mm>",
-      "of the probe above the device (default: a plane's distance from the origin)",
+      "of the probe above the device (default: known only for a plane below z = 0)",
       parsePositive,
     )
     .option("--json", "print JSON instead of text");

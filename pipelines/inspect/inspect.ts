@@ -32,7 +32,7 @@ export interface InspectOptions {
   readonly background?: string;
   /** Fit the background's gain and phase first, as between two sessions on a bench. */
   readonly align?: boolean;
-  /** Of the probe above the device. By default, a plane's distance from the origin. */
+  /** Of the probe above the device. By default it is known only for a plane below z = 0, as under a board. */
   readonly heightMm?: number;
   /** Where to write the page of field maps. */
   readonly report?: string;

@@ -46,6 +46,20 @@ describe("inspect", () => {
     expect([(await sphere(980)).sampling.adequate, (await sphere(700)).sampling.adequate]).toEqual([true, false]);
   });
 
+  it("takes no top face's z for its height, and says that no step suits a smaller limit", async () => {
+    // The step is 1 mm, on a plane at z = 2 mm. At 1 GHz that step needs a height of twice its size.
+    const scan = scanOf("hx_re,hx_im", (x, y) => [feed(x, y), 0]);
+    const { sampling } = await inspect(scan);
+    expect(sampling).toMatchObject({ height_mm: null, adequate: null });
+    expect(sampling.summary).toMatch(/needs a height of 2 mm or more.*--height/);
+    const summaries = [2.1, 1.99, 1.5].map(async (heightMm) => (await inspect(scan, { heightMm })).sampling.summary);
+    expect((await Promise.all(summaries)).map((text) => /mm (.*) a height/.exec(text)[1])).toEqual([
+      "suits",
+      "is near enough to the limit for",
+      "is too coarse for",
+    ]);
+  });
+
   it("uncovers a leak by subtracting phasors, aligned on request", async () => {
     const scan = scanOf("hx_re,hx_im", (x, y) => [feed(x, y), leak(x, y)]);
     const background = scanOf("hx_re,hx_im", (x, y) => [0, 2 * feed(x, y)]);
