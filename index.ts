@@ -49,6 +49,7 @@ export { type Measurement, measureScan, type ScanOptions } from "./pipelines/sca
 export { runStation, type StationOptions } from "./pipelines/station/station.js";
 export { type EvaluateOptions, evaluate } from "./pipelines/training/evaluate.js";
 export { type Training, type TrainOptions, train } from "./pipelines/training/train.js";
+export { type DiagnosisInputs, resultPage, unitResult, writeResult } from "./pipelines/unit-result.js";
 export type { Board, BoardDraft, Cover, Face, Port, Via } from "./src/board/board.js";
 export { findPorts } from "./src/board/feeds.js";
 export type { Defect, DefectKind, Labels } from "./src/board/labels.js";

@@ -24,6 +24,12 @@ export interface ViaResult {
   /** Of a defective via: its leak against that of an unplated via here, and the standard error of that. */
   readonly leak_db?: number;
   readonly leak_error_db?: number;
+  /** Like `detection_limit_db`, but 0 or less means that a crack would have shown. */
+  readonly crack_limit_db?: number | null;
+  /** Whether it lies outside the area that was asked for. Only the others are counted. */
+  readonly outside_area?: boolean;
+  /** Of a defective via: the ids of the neighbours that the scan cannot tell from it. */
+  readonly could_be?: readonly string[];
 }
 
 /** How well the source model explains the scan at one frequency. */
@@ -56,6 +62,10 @@ export interface Diagnosis {
   readonly warnings: readonly string[];
   /** What no scan of this design can show, whatever the verdict. Older results lack it. */
   readonly limits?: readonly string[];
+  /** A plain line, such as "Tested for open vias; cracks would not have shown at 31 of 35." */
+  readonly tested_for?: string;
+  /** A plain line, such as "Compared with 7 other boards of the lot." */
+  readonly compared_with?: string;
   readonly fit: readonly FrequencyFit[];
   readonly placement?: Placement;
   readonly bench?: readonly BenchError[];

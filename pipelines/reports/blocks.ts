@@ -62,6 +62,9 @@ function tableCell(cell: Cell, { digits }: Column): Html {
   return html`<td>${cell}</td>`;
 }
 
+/** A table of more rows than this scrolls within the page. */
+const MOST_UNSCROLLED = 30;
+
 /** A table that sorts by any column when its heading is pressed. A column may be given by its label alone. */
 export function table(given: readonly (Column | string)[], rows: readonly (readonly Cell[])[], id?: string): Html {
   const heads = given.map((head): Column => (typeof head === "string" ? { label: head } : head));
@@ -70,5 +73,5 @@ export function table(given: readonly (Column | string)[], rows: readonly (reado
     return html`<th class="${numeric && "number"}"><button type="button">${axisTitle({ label, unit })}</button></th>`;
   });
   const body = rows.map((row) => html`<tr>${row.map((cell, i) => tableCell(cell, heads[i]))}</tr>\n`);
-  return html`<div class="table"><table${id && html` id="${id}"`}><thead><tr>${headings}</tr></thead><tbody>${body}</tbody></table></div>`;
+  return html`<div class="table${rows.length > MOST_UNSCROLLED && " long"}"><table${id && html` id="${id}"`}><thead><tr>${headings}</tr></thead><tbody>${body}</tbody></table></div>`;
 }

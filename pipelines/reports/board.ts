@@ -1,9 +1,53 @@
+import { type BoardDraft, FACES } from "../../src/board/board.js";
 import { bounds } from "../../src/board/polygon.js";
 import type { ImportedBoard } from "../../src/formats/board/read.js";
-import { svgMm } from "../../src/plot/board.js";
-import { boardDrawing } from "../../src/plot/board-drawing.js";
+import { boardLayers, portsOf, svgMm } from "../../src/plot/board.js";
+import {
+  DRAWING_STYLE,
+  drawingFrame,
+  drawingKey,
+  FACE_TITLES,
+  FULL_SIZE,
+  faceSetter,
+  holeRings,
+  type Room,
+} from "../../src/plot/board-drawing.js";
+import { MARGIN, viewBox } from "../../src/plot/frame.js";
+import { type Content, html } from "../../src/plot/html.js";
+import { legend } from "../../src/plot/legend.js";
 import { counted } from "../../src/runtime/words.js";
-import { facts, figure, renderPage, section, table, warningList } from "./page.js";
+import { facts, renderPage, section, table, warningList } from "./page.js";
+
+/** A drawing that was merely shrunk would have unreadable names, so each medium has its own. Both faces fit on A4. */
+const ROOMS: Readonly<Record<string, Room>> = { wide: FULL_SIZE, middling: [620, 340], narrow: [280, 480] };
+
+const STYLE = `${DRAWING_STYLE}
+.board-drawing { display: none; max-width: 100%; height: auto; }
+.board-drawing .pointed { fill: none; stroke: #17212b; stroke-width: 3; vector-effect: non-scaling-stroke; }
+#hole { position: sticky; bottom: 0; max-width: none; margin: 0; padding: 8px; background: var(--wash); }
+@media screen and (min-width: 901px) { .wide { display: block; } }
+@media screen and (min-width: 641px) and (max-width: 900px), print { .middling { display: block; } }
+@media screen and (max-width: 640px) { .narrow { display: block; } }`;
+
+function drawings(board: BoardDraft): Content {
+  const ports = portsOf(board);
+  const sizes = Object.entries(ROOMS).map(([name, room]) => {
+    const frame = drawingFrame(board, room);
+    return { name, frame, set: faceSetter(board, ports, frame) };
+  });
+  const figures = FACES.map((face) => {
+    const pictures = sizes.map(
+      ({ name, frame, set }) => html`<svg class="board-drawing ${name}" viewBox="${viewBox(frame)}"
+ width="${frame.width + MARGIN.left + MARGIN.right}" role="img" aria-label="${FACE_TITLES[face]}">
+${set(html`<use href="#${face}"/><use href="#holes"/><circle class="pointed"/>`)}</svg>`,
+    );
+    return html`<figure><figcaption>${FACE_TITLES[face]}</figcaption>${pictures}</figure>`;
+  });
+  const copper = FACES.map((face) => html`<g id="${face}">${boardLayers(board, face)}</g>`);
+  return html`<svg hidden><defs>${copper}<g id="holes">${holeRings(board)}</g></defs></svg>
+${legend(drawingKey(board))}${figures}
+<p id="hole" class="screen-only" role="status">Tap or point at a hole for its name, size and position.</p>`;
+}
 
 /** The page that shows what was understood of a board. */
 export function boardPage({ board, sources }: ImportedBoard): string {
@@ -27,16 +71,15 @@ export function boardPage({ board, sources }: ImportedBoard): string {
   const body = [
     headline,
     warningList(board.warnings ?? []),
-    section(
-      "Copper and holes",
-      figure(
-        boardDrawing(board),
-        "Vias are named where there is room. Point at any hole to see its name, size and position.",
-      ),
-    ),
+    section("Copper and holes", drawings(board)),
     sources.length > 0 && section("Read from", table(["Part", "File or layer"], sources)),
     section("Vias", vias),
   ];
-  const style = ".board-drawing { max-width: 100%; height: auto; }";
-  return renderPage({ title: board.name, subtitle: "The board as it was read", body, style });
+  return renderPage({
+    title: board.name,
+    subtitle: "The board as it was read",
+    body,
+    scripts: ["board"],
+    style: STYLE,
+  });
 }

@@ -17,6 +17,8 @@ h1 { margin: 0; font-size: 24px; font-weight: 600; }
 h2 { margin: 0 0 10px; font-size: 17px; font-weight: 600; }
 h3 { margin: 16px 0 6px; font-size: 15px; font-weight: 600; }
 p { margin: 8px 0; max-width: 90ch; }
+.note { color: var(--muted); font-size: 13px; }
+.hash { font: 12px ui-monospace, monospace; overflow-wrap: anywhere; }
 header p { margin: 2px 0 0; }
 header p, .muted, figcaption, caption { color: var(--muted); }
 a { color: var(--accent); }
@@ -44,7 +46,8 @@ figcaption, caption { margin-top: 4px; font-size: 13px; text-align: left; }
 .badge { padding: 1px 8px; border-radius: 4px; background: var(--tint, var(--wash)); color: var(--tone, inherit); font-weight: 600; white-space: nowrap; }
 .notice { margin: 0 0 12px; padding: 8px 12px; border-left: 4px solid var(--tone); background: var(--tint); }
 .notice ul { margin: 0; padding-left: 18px; }
-.table { max-height: 460px; margin: 8px 0; overflow: auto; }
+.table { margin: 8px 0; overflow: auto; }
+.table.long { max-height: 460px; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
 th, td { padding: 5px 10px; border-bottom: 1px solid var(--rule); text-align: left; }
 thead th { position: sticky; top: 0; background: var(--wash); font-weight: 600; vertical-align: bottom; }
@@ -64,10 +67,14 @@ th[aria-sort=descending] button::after { content: "\\a0↓"; color: inherit; }
 }
 @media print {
   body { background: none; font-size: 12px; }
+  body > header > div, main, footer { padding: 6px 0; }
+  footer { break-before: avoid; }
+  .columns { gap: 4px 16px; grid-template-columns: repeat(auto-fit, minmax(300px, 1fr)); }
+  figcaption, caption, .note { font-size: 11px; }
   section { padding: 0; border: 0; }
   figure, tr, .facts { break-inside: avoid; }
   h2, h3 { break-after: avoid; }
-  .table { max-height: none; overflow: visible; }
+  .table, .table.long { max-height: none; overflow: visible; }
   .facts dd { font-size: 15px; }
   table { font-size: 11px; }
   th, td { padding-block: 2px; }

@@ -13,7 +13,10 @@ export function remarksOn(outcome: UnitOutcome): readonly string[] {
   return outcome.verdict === "error" ? [outcome.message] : outcome.warnings;
 }
 
-/** The batch's own warnings, then each distinct one of its units with their names, the commonest first. */
+/**
+ * The batch's own warnings, then each distinct one of its units with their names: first those that may explain an
+ * inconclusive verdict, and then the commonest.
+ */
 export function lotWarnings({ units, warnings }: BatchSummary, most: number): string[] {
   const unitsByWarning = new Map<string, string[]>();
   for (const outcome of units) {
@@ -21,7 +24,9 @@ export function lotWarnings({ units, warnings }: BatchSummary, most: number): st
       if (!unitsByWarning.get(warning)?.push(outcome.unit)) unitsByWarning.set(warning, [outcome.unit]);
     }
   }
-  const shared = [...unitsByWarning].sort(([, a], [, b]) => b.length - a.length);
+  const open = new Set(units.flatMap(({ unit, verdict }) => (verdict === "inconclusive" ? [unit] : [])));
+  const explains = (names: readonly string[]): number => Number(names.every((name) => open.has(name)));
+  const shared = [...unitsByWarning].sort(([, a], [, b]) => explains(b) - explains(a) || b.length - a.length);
   const lines = [...warnings, ...shared.map(([warning, names]) => `${firstFew(names)}: ${warning}`)];
   return lines.length > most ? [...lines.slice(0, most), `${lines.length - most} more; see summary.csv.`] : lines;
 }

@@ -1,5 +1,7 @@
 import { type BoardDraft, type Face, holesOf, type Point, type Polygon } from "../board/board.js";
+import { findPorts } from "../board/feeds.js";
 import { copperRings } from "../board/flatten.js";
+import type { PortMark } from "./frame.js";
 import { type Html, html } from "./html.js";
 
 export const BOARD_COLOURS = { substrate: "#e6ecdf", copper: "#e3b27f", edge: "#8a5a2b", hole: "#ffffff" } as const;
@@ -7,6 +9,17 @@ export const BOARD_COLOURS = { substrate: "#e6ecdf", copper: "#e3b27f", edge: "#
 /** Metres as millimetres for SVG, to a micrometre. */
 export function svgMm(metres: number): number {
   return Math.round(metres * 1e6) / 1000;
+}
+
+/** The ports that the board names, or else the feeds that its copper shows. The first is driven. */
+export function portsOf(board: BoardDraft): PortMark[] {
+  const named = board.ports.length > 0;
+  const inMm = ([x, y]: Point): Point => [svgMm(x), svgMm(y)];
+  return (named ? board.ports : findPorts(board)).map(({ from, to }, i) => ({
+    name: `${named ? "port" : "feed"} ${i + 1}`,
+    from: inMm(from),
+    to: inMm(to),
+  }));
 }
 
 function pathData(rings: readonly Polygon[]): string {

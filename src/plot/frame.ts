@@ -9,6 +9,7 @@ export interface Frame {
   readonly height: number;
 }
 
+export const PORT_COLOURS = { driven: "#c2182b", other: "#1a7f4b" } as const;
 export const MARGIN = { left: 54, right: 14, top: 8, bottom: 42 } as const;
 
 /** The SVG view box that holds the area and its axes. */
@@ -37,4 +38,23 @@ export function frameAxes(frame: Frame): Html {
   return html`<g class="axes" text-anchor="middle"><path d="M0 0H${width}V${height}H0Z"/>${across}${up}
 <text x="${width / 2}" y="${height + 36}">${axisTitle(x)}</text>
 <text transform="translate(-41 ${height / 2}) rotate(-90)">${axisTitle(y)}</text></g>`;
+}
+
+/** The line across a feed, in mm. */
+export interface PortMark {
+  readonly name: string;
+  readonly from: readonly [x: number, y: number];
+  readonly to: readonly [x: number, y: number];
+}
+
+/** A port's bar along an SVG path in pixels, with a halo that shows on any colour. */
+export function portSymbol(path: string, driven: boolean): Html {
+  return html`<g class="port" stroke-linecap="round"><path d="${path}" stroke="#fff" stroke-width="7"/>
+<path d="${path}" stroke="${driven ? PORT_COLOURS.driven : PORT_COLOURS.other}" stroke-width="4.5"/></g>`;
+}
+
+/** The bars of a board's ports, of which the first is driven. */
+export function portBars(frame: Frame, ports: readonly PortMark[]): Html[] {
+  const pixels = ({ from, to }: PortMark): number[] => [...toPixel(frame, ...from), ...toPixel(frame, ...to)];
+  return ports.map((port, i) => portSymbol(`M${pixels(port).map((pixel) => pixel.toFixed(1))}`, i === 0));
 }

@@ -1,4 +1,5 @@
-import { type Frame, toPixel } from "../../../src/plot/frame.js";
+import { minIndex } from "d3-array";
+import { type Frame, type PortMark, portBars, toPixel } from "../../../src/plot/frame.js";
 import { type Content, type Html, html } from "../../../src/plot/html.js";
 import type { Extent } from "./page-data.js";
 
@@ -44,4 +45,47 @@ export function boardTransform(viewport: Viewport): string {
 export function markAt(frame: Frame, xMm: number, yMm: number, mark: Content): Html {
   const [x, y] = toPixel(frame, xMm, yMm);
   return html`<g transform="translate(${x.toFixed(1)} ${y.toFixed(1)})">${mark}</g>`;
+}
+
+interface NamedMark {
+  readonly name: string;
+  readonly xMm: number;
+  readonly yMm: number;
+  /** Of the mark, in pixels. */
+  readonly radius: number;
+}
+
+/** Of a name as the page's style sets it, in pixels. */
+const LETTER_WIDTH = 9.5;
+const LINE_HEIGHT = 14;
+
+/** The ports' bars, and the names of vias and ports, each on a free side of its mark. One with no room is left out. */
+export function portsAndNames(frame: Frame, ports: readonly PortMark[], vias: readonly NamedMark[]): Content {
+  const portNames = ports.map(({ name, from, to }): NamedMark => {
+    const radius = Math.abs(toPixel(frame, ...from)[1] - toPixel(frame, ...to)[1]) / 2;
+    return { name, xMm: (from[0] + to[0]) / 2, yMm: (from[1] + to[1]) / 2, radius };
+  });
+  const marks = [...vias, ...portNames];
+  const centres = marks.map(({ xMm, yMm }) => toPixel(frame, xMm, yMm));
+  const placed: { x: number; y: number; half: number }[] = [];
+  const names = marks.map(({ name, radius }, i) => {
+    const [column, row] = centres[i];
+    if (column < 0 || column > frame.width || row < 0 || row > frame.height) return false;
+    const half = (LETTER_WIDTH * (name.length + 0.5)) / 2;
+    const [middle, up, aside] = [Math.max(half, Math.min(frame.width - half, column)), radius + 12, radius + half + 5];
+    const places = [-1, 1].map((side) => [middle, row + side * up]);
+    places.push([column + aside, row], [column - aside, row]);
+    const place = places.find(
+      ([x, y]) =>
+        Math.min(x, frame.width - x) >= half - 0.5 &&
+        Math.min(y, frame.height - y) > LINE_HEIGHT / 2 &&
+        placed.every((other) => Math.abs(other.y - y) >= LINE_HEIGHT || Math.abs(other.x - x) >= other.half + half) &&
+        minIndex(centres, ([u, v]) => Math.hypot(u - x, v - y)) === i,
+    );
+    if (!place) return false;
+    const [x, y] = place;
+    placed.push({ x, y, half });
+    return html`<text class="${i < vias.length ? "via-name" : "port-name"}" x="${x.toFixed(1)}" y="${y.toFixed(1)}" dy="4.5">${name}</text>`;
+  });
+  return [portBars(frame, ports), names];
 }

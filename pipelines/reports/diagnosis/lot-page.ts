@@ -7,7 +7,7 @@ import { lotWarnings, mostUrgentFirst, remarksOn } from "../../results/urgency.j
 import { type Cell, facts, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
 import { type BenchRecord, benchTrendsSection } from "./bench-trends.js";
 import type { UnitView } from "./page-data.js";
-import { UNIT_PAGES } from "./page-data.js";
+import { UNIT_PAGES, unitPagePath } from "./page-data.js";
 import { provenanceSection } from "./provenance.js";
 import { DIAGNOSIS_STYLE } from "./style.js";
 import { percent, stateBadge } from "./symbols.js";
@@ -48,19 +48,16 @@ function remarks(outcome: UnitOutcome): string {
   return others.length > 0 ? `${first} (${others.length} more)` : first;
 }
 
-function unitRow(outcome: UnitOutcome, viewIndex: number | undefined): Cell[] {
+function unitRow(outcome: UnitOutcome, isHeld: boolean): Cell[] {
   const { unit } = outcome;
   if (outcome.verdict === "error") return [unit, stateBadge("error"), "", null, null, remarks(outcome)];
-  const link =
-    viewIndex === undefined
-      ? html`<a href="${UNIT_PAGES}/${encodeURIComponent(unit)}.html">${unit}</a>`
-      : html`<a href="#viewer" data-unit="${viewIndex}">${unit}</a>`;
+  const link = html`<a href="${isHeld ? `#${new URLSearchParams({ unit })}` : unitPagePath(unit)}">${unit}</a>`;
   const { verdict, defective, untestedCount, topScore } = outcome;
   return [link, stateBadge(verdict), defective.join(", "), untestedCount, topScore, remarks(outcome)];
 }
 
 function unitsSection({ units, counts }: BatchSummary, views: readonly UnitView[]): Html {
-  const indices = new Map(views.map(({ unit }, index) => [unit, index]));
+  const held = new Set(views.map(({ unit }) => unit));
   const heads = [
     { label: "Unit" },
     { label: "Verdict" },
@@ -69,35 +66,34 @@ function unitsSection({ units, counts }: BatchSummary, views: readonly UnitView[
     { label: "Top score", digits: 3 },
     { label: "Remarks" },
   ];
-  const rows = mostUrgentFirst(units).map((outcome) => unitRow(outcome, indices.get(outcome.unit)));
+  const rows = mostUrgentFirst(units).map((outcome) => unitRow(outcome, held.has(outcome.unit)));
   const diagnosed = units.length - counts.error;
   return section(
-    "Units",
+    "Units, failures first",
     views.length < diagnosed &&
       paragraph(
-        `This page holds the maps of ${views.length} of the ${diagnosed} units, failures first. `,
+        `This page holds the maps of ${views.length} of the ${diagnosed} units. `,
         `The other names lead to each unit's own page, in the folder ${UNIT_PAGES} beside this file.`,
       ),
-    table(heads, rows, "units"),
+    html`<div id="lot-units">${table(heads, rows, "units")}</div>`,
   );
 }
 
 /** The page of a whole batch. For a single scan it is that unit's page. */
 export function lotPage({ board, summary, tallies, benches, views, provenance, note }: LotView): string {
   const single = summary.units.length === 1 && views.length === 1;
+  const subject = `Via diagnosis of ${board.name}`;
   return renderPage({
-    title: `Via diagnosis of ${board.name}`,
-    subtitle: `${counted(summary.units.length, "scan")} of a design with ${counted(board.vias.length, "via")}`,
+    title: single ? views[0].unit : subject,
+    subtitle: single
+      ? subject
+      : `${counted(summary.units.length, "scan")} of a design with ${counted(board.vias.length, "via")}`,
     body: [
       note && notice(note, "good"),
+      !single && [yieldSection(summary.counts), unitsSection(summary, views)],
       warningList(single ? summary.warnings : lotWarnings(summary, MOST_WARNINGS)),
-      !single && yieldSection(summary.counts),
       views.length > 0 && viewerSection(board, views),
-      !single && [
-        unitsSection(summary, views),
-        provenance && viaFailuresSection(board, tallies),
-        benchTrendsSection(benches),
-      ],
+      !single && [provenance && viaFailuresSection(board, tallies), benchTrendsSection(benches)],
       provenance && provenanceSection(provenance, single),
       diagnosisData(board, views),
     ],

@@ -1,3 +1,4 @@
+import type { PortMark } from "../../../src/plot/frame.js";
 import type { Diagnosis } from "../../diagnosis/result.js";
 
 /** Left, bottom, right and top, in mm in the board's frame. */
@@ -38,6 +39,7 @@ export interface DiagnosisData {
   /** What the map shows when it is not zoomed. */
   readonly extent: Extent;
   readonly viaDiametersMm: readonly (readonly [id: string, diameter: number])[];
+  readonly ports: readonly PortMark[];
   readonly units: readonly UnitView[];
 }
 
@@ -45,3 +47,8 @@ export const DIAGNOSIS_DATA_ID = "diagnosis-data";
 
 /** The folder, beside the index page, that holds a page for each unit. */
 export const UNIT_PAGES = "units";
+
+/** The address of a unit's own page, from the index page. */
+export function unitPagePath(unit: string): string {
+  return `${UNIT_PAGES}/${encodeURIComponent(unit)}.html`;
+}

@@ -31,9 +31,10 @@ export function stateBadge(state: State): Html {
   return badge(state, TONES[state]);
 }
 
-/** Rounded down, so that only a whole reads as 100 %. */
+/** To a tenth, except that only none reads as 0 % and only all as 100 %. */
 export function percent(share: number): string {
-  return `${formatNumber(Math.floor(share * 1000 + 1e-9) / 10)} %`;
+  const tenths = Math.round(1000 * share);
+  return `${formatNumber((share > 0 && share < 1 ? Math.min(999, Math.max(1, tenths)) : tenths) / 10)} %`;
 }
 
 /** A via's mark about the origin, in pixels. Each status has its own shape, and a halo that shows on any colour. */

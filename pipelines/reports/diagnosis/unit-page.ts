@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Board } from "../../../src/board/board.js";
 import { readText } from "../../../src/formats/files.js";
+import { html } from "../../../src/plot/html.js";
 import type { DiagnosisImages } from "../../diagnosis/result.js";
 import type { UnitResult } from "../../results/result-file.js";
 import { notice, renderPage } from "../page.js";
@@ -42,11 +43,19 @@ export function unitView(result: UnitResult, pictures: Pictures, note?: string):
   return { unit, stamp: stampOf(result, note), scannedAt: scanned_at, diagnosis, pictures };
 }
 
-/** One unit's own page. It is also where the batch page finds the unit's maps. */
-export function unitPage(board: Board, result: UnitResult, images: DiagnosisImages, note?: string): string {
+/** One unit's own page. In a lot it leads back to the lot's page, which finds the unit's maps in it. */
+export function unitPage(
+  board: Board,
+  result: UnitResult,
+  images: DiagnosisImages,
+  note?: string,
+  inLot = true,
+): string {
   const views = [unitView(result, drawPictures(images, board, result), note)];
+  const back = inLot && html`<span class="screen-only"> · <a href="../index.html">All units of the lot</a></span>`;
   return renderPage({
-    title: `Via diagnosis of ${board.name}`,
+    title: result.unit,
+    subtitle: [`Via diagnosis of ${board.name}`, back],
     body: [
       note && notice(note, "good"),
       viewerSection(board, views),

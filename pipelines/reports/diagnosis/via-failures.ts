@@ -4,10 +4,9 @@ import { frameAxes, viewBox } from "../../../src/plot/frame.js";
 import { type Html, html } from "../../../src/plot/html.js";
 import type { ViaResult, ViaStatus } from "../../diagnosis/result.js";
 import { type Cell, columns, figure, paragraph, section, table } from "../blocks.js";
-import { boardFrame, boardTransform, fitViewport, markAt } from "./board-frame.js";
+import { boardFrame, boardTransform, fitViewport, markAt, portsAndNames } from "./board-frame.js";
 import { percent } from "./symbols.js";
-import { viaNames } from "./via-names.js";
-import { mapExtent, outlineOf } from "./viewer.js";
+import { drawingOf, mapExtent } from "./viewer.js";
 
 /** In how many units of a lot a via had each status. */
 export interface ViaTally extends Readonly<Record<ViaStatus, number>> {
@@ -51,9 +50,9 @@ function failureMap(board: Board, failing: readonly ViaTally[]): Html {
     const disc = html`<circle class="failures" r="${radius.toFixed(1)}"><title>${name}</title></circle>`;
     return markAt(frame, xMm, yMm, disc);
   });
-  const names = viaNames(frame, marks.slice(0, NAMED_ON_MAP));
+  const names = portsAndNames(frame, drawingOf(board).ports, marks.slice(0, NAMED_ON_MAP));
   return html`<div class="plot"><svg id="lot-map" viewBox="${viewBox(frame)}" width="508" role="img"
- aria-label="Where vias fail"><g transform="${boardTransform(viewport)}">${outlineOf(board, "top")}</g>
+ aria-label="Where vias fail"><g transform="${boardTransform(viewport)}">${drawingOf(board).top}</g>
 ${discs}${names}${frameAxes(frame)}</svg></div>`;
 }
 

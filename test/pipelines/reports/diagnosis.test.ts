@@ -2,6 +2,11 @@ import { statSync } from "node:fs";
 import { decode } from "fast-png";
 import { expect, test, vi } from "vitest";
 import { diagnoseBatch } from "../../../pipelines/batch/batch.js";
+import { createDiagnoser } from "../../../pipelines/diagnosis/diagnoser.js";
+import { percent } from "../../../pipelines/reports/diagnosis/symbols.js";
+import { resultPage, unitResult } from "../../../pipelines/unit-result.js";
+import { readBoard } from "../../../src/formats/board/read.js";
+import { readScan } from "../../../src/formats/scan/read.js";
 import { describeInBrowser, PHONE, withPage } from "../../support/browser.js";
 import { benchTop, SOUND, V2_BAD } from "../batch/bench-top.js";
 import { IDLE, INCONCLUSIVE } from "../batch/fake-diagnoser.js";
@@ -30,7 +35,141 @@ async function centreOf(locator) {
   return [x + width / 2, y + height / 2];
 }
 
+async function zoomIn(page) {
+  await page.keyboard.down("Control");
+  await page.mouse.wheel(0, -400);
+  await page.keyboard.up("Control");
+  await page.waitForSelector("#map.zoomed");
+}
+
+/** Changes a design's board.json, and diagnoses its scans. */
+async function pageOfBoard(scans, changes) {
+  const top = benchTop(scans);
+  top.put("board.json", JSON.stringify({ ...top.json("board.json"), ...changes }));
+  return (await diagnoseBatch(top.scans, top.options)).page;
+}
+
+test("rates are rounded to the nearest, but only none and all read as 0 % and 100 %", () => {
+  expect([2 / 7, 0, 1, 1e-5, 0.99999].map(percent)).toEqual(["28.6 %", "0 %", "100 %", "0.1 %", "99.9 %"]);
+});
+
 describeInBrowser("the diagnosis page", () => {
+  test("keeps the unit and the side through Back, a reload and a new tab", async () => {
+    await withPage(await pageOf(LOT), async (page) => {
+      const lot = page.url();
+      const isU3FromBelow = async () => {
+        expect(await page.textContent("#map-title")).toBe("u3: scan at 3 GHz, seen from the bottom");
+        expect([await page.inputValue("#unit"), await page.inputValue("#side")]).toEqual(["u3: fail", "bottom"]);
+        const [v2, v4] = await page.locator("#marks .defective").all();
+        expect((await centreOf(v2))[0]).toBeGreaterThan((await centreOf(v4))[0]);
+      };
+      await page.selectOption("#unit", "u3: fail");
+      await page.selectOption("#side", "bottom");
+      await page.selectOption("#frequency", "3 GHz");
+      await page.getByRole("button", { name: "Scan", exact: true }).click();
+      await page.goto(new URL("units/u1.html", lot).href);
+      expect(await page.title()).toBe("u1 · nearscope");
+      await page.goBack();
+      await isU3FromBelow();
+      await page.reload();
+      await isU3FromBelow();
+
+      const link = await page.getByRole("link", { name: "u10" }).getAttribute("href");
+      await page.goto(new URL("units/u1.html", lot).href);
+      await page.goto(lot + link);
+      expect(await page.textContent("#unit-name")).toBe("Unit u10");
+      await page.goto(`${lot}#unit=u99`);
+      await page.getByText("This page holds no map of u99").waitFor();
+
+      await page.goto(new URL("units/u1.html", lot).href);
+      await page.getByRole("link", { name: "All units" }).click();
+      await page.waitForURL(lot);
+    });
+  });
+
+  test("marks the ports, and draws the copper of the face in view", async () => {
+    const rectangle = (x) => ({
+      pours: [
+        [
+          [0, 0],
+          [x, 0],
+          [x, 20],
+          [0, 20],
+        ],
+      ],
+      clearances: [],
+    });
+    const ports = [40, 0].map((x) => ({ from: [x, 9], to: [x, 11] }));
+    const path = await pageOfBoard(
+      { "u.csv": V2_BAD },
+      { ports, copper: { top: rectangle(35), bottom: rectangle(40) } },
+    );
+    await withPage(path, async (page) => {
+      const seen = async () => {
+        const [first, second] = await page.locator("#marks .port-name").all();
+        const face = await page.getAttribute("#layer use", "href");
+        const copper = await page.getAttribute(`${face} path:nth-child(2)`, "d");
+        return [(await centreOf(first))[0] > (await centreOf(second))[0], copper.includes("35 20")];
+      };
+      expect(await page.locator("#marks .port-name").allTextContents()).toEqual(["port 1", "port 2"]);
+      expect(await seen()).toEqual([true, true]);
+      await page.selectOption("#side", "bottom");
+      expect(await seen()).toEqual([false, false]);
+    });
+  });
+
+  test("leaves the wheel to the page until it is zoomed, and shows each new unit whole", async () => {
+    await withPage(await pageOf(LOT), async (page) => {
+      await page.mouse.move(...(await centreOf(page.locator("#map"))));
+      const before = await page.evaluate(() => scrollY);
+      await page.mouse.wheel(0, -50);
+      await page.waitForFunction((top) => scrollY < top, before);
+      expect(await page.locator("#map.zoomed").count()).toBe(0);
+      await page.getByRole("button", { name: "Zoom in" }).click();
+      expect(await page.locator("#map.zoomed").count()).toBe(1);
+      await page.selectOption("#unit", "u3: fail");
+      expect(await page.locator("#map.zoomed").count()).toBe(0);
+    });
+  });
+
+  test("lists the failed units first, and prints a map with its unit's name", async () => {
+    await withPage(await pageOf(LOT), async (page) => {
+      const tops = await Promise.all(
+        ["#units", ".notice", "#viewer"].map((part) => page.locator(part).first().boundingBox()),
+      );
+      expect(tops.map(({ y }) => y)).toEqual(tops.map(({ y }) => y).sort((a, b) => a - b));
+      expect(await column(page, "units", 1)).toEqual(["u2", "u3", "u11", "u10", "u1"]);
+      await page.emulateMedia({ media: "print" });
+      const panel = page.locator("#map-panel", { has: page.locator("#map") });
+      expect(await panel.evaluate((node) => getComputedStyle(node).breakInside)).toBe("avoid");
+      expect(await panel.innerText()).toMatch(/^u2: leaks/);
+    });
+  });
+
+  test("of a result made in memory counts only the area, and says what was tested for", async () => {
+    const top = benchTop({ "u.csv": [0.01, 0.9, -1, -1] });
+    const [board, scan] = [await readBoard(top.options.board), await readScan(top.path("scans", "u.csv"))];
+    const diagnoser = await createDiagnoser(board, {});
+    const plain = diagnoser.diagnose(scan);
+    const more = [{ crack_limit_db: -2 }, { could_be: ["V1"] }, { outside_area: true }, { outside_area: true }];
+    const diagnosis = {
+      ...plain,
+      tested_for: "Tested for open vias.",
+      compared_with: "Compared with 7 other boards of the lot.",
+      vias: plain.vias.map((via, i) => ({ ...via, ...more[i] })),
+    };
+    const result = await unitResult(diagnosis, { unit: "SN-1", scan, board });
+    await withPage(top.put("page.html", resultPage(result, board, await diagnoser.images(scan))), async (page) => {
+      const verdict = await page.textContent("#verdict");
+      expect(verdict).toMatch(
+        /2 of 2 \(100 %\).*open vias\. Compared with 7.*V2 could be V1.*2 of the 4 vias, which lie outside/s,
+      );
+      expect(verdict).not.toContain("Untested");
+      expect(await column(page, "vias", 9)).toEqual(["–", "−2.0", "–", "–"]);
+      expect([await page.textContent("h1"), await page.locator("a").count()]).toEqual(["SN-1", 0]);
+    });
+  });
+
   test("shows the lot, ranks the vias, and switches among units, views and frequencies", async () => {
     await withPage(await pageOf(LOT), async (page) => {
       expect(await page.locator(".facts").first().locator("dd").allTextContents()).toEqual([
@@ -41,7 +180,7 @@ describeInBrowser("the diagnosis page", () => {
         "1",
       ]);
       expect(await column(page, "failures", 1)).toEqual(["V2", "V4"]);
-      expect(await column(page, "failures", 5)).toEqual(["66.6 %", "33.3 %"]);
+      expect(await column(page, "failures", 5)).toEqual(["66.7 %", "33.3 %"]);
       expect(await column(page, "vias", 1)).toEqual(["V2", "V1", "V4", "V3"]);
       expect(await page.textContent("#verdict")).toContain("Untested: V3.");
 
@@ -61,6 +200,7 @@ describeInBrowser("the diagnosis page", () => {
       await page.selectOption("#unit", "u3: fail");
       expect(await page.locator("#marks .via-name").allTextContents()).toEqual(["V2", "V4"]);
       await page.getByRole("link", { name: "u10" }).click();
+      await page.getByRole("heading", { name: "Unit u10" }).waitFor();
       expect(await page.textContent("#verdict")).toContain("The scan holds only <noise>.");
 
       await page.click("#units th:nth-child(1) button");
@@ -87,8 +227,7 @@ describeInBrowser("the diagnosis page", () => {
       expect(await page.innerText("#tooltip")).toMatch(
         /V2 defective.*unplated.*−1\.5 ± 0\.5 dB.*0\.900.*26 dB over the noise.*−12 dB/s,
       );
-      await page.mouse.wheel(0, -400);
-      await page.waitForSelector("#map.zoomed");
+      await zoomIn(page);
       const zoom = (await page.locator("#layer image").boundingBox()).width / image.width;
       expect(zoom).toBeGreaterThan(2);
       const shifted = (dx, dy) => [
@@ -140,8 +279,7 @@ describeInBrowser("the diagnosis page", () => {
       expect(fromRight(x)).toBeCloseTo(16, 1);
       expect(fromRight((await centreOf(page.locator("#axes text", { hasText: /^30$/ })))[0])).toBeCloseTo(30, 0);
       await page.mouse.move(Math.round(x), Math.round(y));
-      await page.mouse.wheel(0, -400);
-      await page.waitForSelector("#map.zoomed");
+      await zoomIn(page);
       expect(Math.abs((await centreOf(mark))[0] - x)).toBeLessThan(2);
     });
   });

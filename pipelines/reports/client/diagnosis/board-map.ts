@@ -1,14 +1,70 @@
 import { frameAxes, MARGIN, toPixel, viewBox } from "../../../../src/plot/frame.js";
 import { html } from "../../../../src/plot/html.js";
 import type { ViaResult } from "../../../diagnosis/result.js";
-import { boardFrame, boardTransform, fitViewport, markAt, type Viewport } from "../../diagnosis/board-frame.js";
-import type { Extent } from "../../diagnosis/page-data.js";
+import {
+  boardFrame,
+  boardTransform,
+  fitViewport,
+  markAt,
+  portsAndNames,
+  type Viewport,
+} from "../../diagnosis/board-frame.js";
+import type { DiagnosisData, Extent } from "../../diagnosis/page-data.js";
 import { viaSymbol } from "../../diagnosis/symbols.js";
-import { viaNames } from "../../diagnosis/via-names.js";
 import { element, fill } from "../shared/document.js";
 import { viaDetails } from "./details.js";
-import { followGestures, type Pixel } from "./gestures.js";
 import type { Layer } from "./layers.js";
+
+/** In the SVG's own units. */
+type Pixel = readonly [x: number, y: number];
+
+interface Gestures {
+  /** Magnifies by `factor` about a point that stays in place. */
+  zoom(factor: number, about: Pixel): void;
+  pan(dx: number, dy: number): void;
+  /** The mouse rests on a point, or a finger tapped it. Undefined when the mouse has left. */
+  point(at: Pixel | undefined): void;
+}
+
+const ZOOM_PER_WHEEL_PIXEL = 0.003;
+const PIXELS_PER_WHEEL_LINE = 30;
+
+/** Turns the wheel, drags, pinches, hovering and taps on a drawing into gestures. */
+function followGestures(svg: SVGSVGElement, gestures: Gestures): void {
+  const pressed = new Map<number, Pixel>();
+  const pixelOf = (event: MouseEvent): Pixel => {
+    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM()?.inverse());
+    return [x, y];
+  };
+
+  svg.addEventListener("wheel", (event) => {
+    // The wheel belongs to the page until the drawing is zoomed. A pinch on a touchpad comes with the Ctrl key.
+    if (!event.ctrlKey && !event.metaKey && !svg.classList.contains("zoomed")) return;
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : PIXELS_PER_WHEEL_LINE);
+    gestures.zoom(Math.exp(-pixels * ZOOM_PER_WHEEL_PIXEL), pixelOf(event));
+  });
+  svg.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0) return;
+    svg.setPointerCapture(event.pointerId);
+    pressed.set(event.pointerId, pixelOf(event));
+    gestures.point(pixelOf(event));
+  });
+  svg.addEventListener("pointermove", (event) => {
+    const now = pixelOf(event);
+    const before = pressed.get(event.pointerId);
+    if (!before) return gestures.point(now);
+    pressed.set(event.pointerId, now);
+    const other = [...pressed].find(([id]) => id !== event.pointerId)?.[1];
+    if (!other) return gestures.pan(now[0] - before[0], now[1] - before[1]);
+    const gap = ([x, y]: Pixel): number => Math.hypot(x - other[0], y - other[1]) || 1;
+    gestures.zoom(gap(now) / gap(before), other);
+  });
+  svg.addEventListener("lostpointercapture", (event) => pressed.delete(event.pointerId));
+  svg.addEventListener("pointerleave", (event) => {
+    if (event.pointerType === "mouse") gestures.point(undefined);
+  });
+}
 
 const MAX_HEIGHT = 480;
 const MAX_ZOOM = 40;
@@ -21,15 +77,17 @@ export class BoardMap {
   readonly #tooltip = element("#tooltip");
   readonly #extent: Extent;
   readonly #diameters: ReadonlyMap<string, number>;
+  readonly #ports: DiagnosisData["ports"];
   #vias: readonly ViaResult[] = [];
   #chosen: ViaResult | undefined;
   #zoom = 1;
   #mirrored = false;
   #centre: readonly [number, number] = [0, 0];
 
-  constructor(extent: Extent, diametersMm: ReadonlyMap<string, number>) {
+  constructor({ extent, viaDiametersMm, ports }: DiagnosisData) {
     this.#extent = extent;
-    this.#diameters = diametersMm;
+    this.#diameters = new Map(viaDiametersMm);
+    this.#ports = ports;
     followGestures(this.#svg, {
       zoom: (factor, about) => this.zoomBy(factor, about),
       pan: (dx, dy) => this.#moveTo(this.#zoom, -dx, -dy),
@@ -121,7 +179,7 @@ export class BoardMap {
       yMm: via.y_mm,
       radius: this.#radius(via, viewport),
     }));
-    fill("#marks", [marks, viaNames(frame, named)]);
+    fill("#marks", [marks, portsAndNames(frame, this.#ports, named)]);
     this.#choose(this.#chosen);
   }
 

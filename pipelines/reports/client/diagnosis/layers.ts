@@ -29,7 +29,7 @@ export function viewsOf({ pictures }: UnitView): View[] {
   return (Object.keys(VIEWS) as View[]).filter((view) => view === "classes" || pictures.fields[0]?.[view]);
 }
 
-export function layerOf({ pictures, diagnosis }: UnitView, view: View, frequencyIndex: number): Layer {
+export function layerOf({ pictures, diagnosis }: UnitView, view: View, frequencyIndex: number, side: string): Layer {
   const field = view === "classes" ? undefined : pictures.fields[frequencyIndex]?.[view];
   const picture = field ?? pictures.classes;
   const [x0, y0, x1, y1] = picture.extent;
@@ -37,7 +37,7 @@ export function layerOf({ pictures, diagnosis }: UnitView, view: View, frequency
     ({ x_mm, y_mm }) => html`<path class="set-aside" d="M${x_mm} ${y_mm}h0.001"/>`,
   );
   const markup = html`<image href="${picture.image}" x="${x0}" y="${-y1}" width="${x1 - x0}" height="${y1 - y0}"
- transform="scale(1 -1)" preserveAspectRatio="none"/><use href="#drawing-${diagnosis.face}"/>${setAside}`;
+ transform="scale(1 -1)" preserveAspectRatio="none"/><use href="#drawing-${side}"/>${setAside}`;
   if (!field || view === "classes") return { kind: "classes", markup, key: CLASS_KEY };
   const ownPeak = view !== "leaks" || diagnosis.vias.some(({ status }) => status === "defective");
   const unit = ownPeak ? "dB from its peak" : "dB from the whole field's peak";

@@ -5,7 +5,15 @@ import type { DiagnosisData, Extent, UnitView } from "../../diagnosis/page-data.
 import { element, fill, onPress } from "../shared/document.js";
 import { BoardMap } from "./board-map.js";
 import { fitPanel, rankingPanel, verdictPanel } from "./details.js";
-import { layerOf, VIEWS, type View, viewsOf } from "./layers.js";
+import { type Layer, layerOf, VIEWS, type View, viewsOf } from "./layers.js";
+
+/** How a unit is looked at, as the menus and buttons name it. */
+export type Look = Readonly<Record<"view" | "frequency" | "side", string>>;
+
+function choose(menu: HTMLSelectElement, value: string | undefined, otherwise: number): void {
+  const index = [...menu.options].findIndex((option) => option.value === value);
+  menu.selectedIndex = index >= 0 ? index : otherwise;
+}
 
 /** Fills the frame of `viewerSection` with one unit at a time. */
 export class UnitViewer {
@@ -14,34 +22,47 @@ export class UnitViewer {
   readonly #extent: Extent;
   readonly #map: BoardMap;
   #unit: UnitView | undefined;
-  /** The view that was last pressed. */
-  #wanted: View | undefined;
+  #view: View = "leaks";
 
-  constructor({ extent, viaDiametersMm }: DiagnosisData) {
-    this.#extent = extent;
-    this.#map = new BoardMap(extent, new Map(viaDiametersMm));
-    for (const menu of [this.#frequencyMenu, this.#sideMenu]) menu.addEventListener("change", () => this.#draw());
+  /** `onLook` is called when the user has chosen another look. */
+  constructor(data: DiagnosisData, onLook?: () => void) {
+    this.#extent = data.extent;
+    this.#map = new BoardMap(data);
+    const changed = (): void => {
+      this.#draw();
+      onLook?.();
+    };
+    for (const menu of [this.#frequencyMenu, this.#sideMenu]) menu.addEventListener("change", changed);
     onPress("via", (index) => this.#unit && this.#map.reveal(this.#unit.diagnosis.vias[Number(index)]));
     onPress("zoom", (factor) => this.#map.zoomBy(Number(factor)));
     onPress("view", (name) => {
-      this.#wanted = name as View;
-      this.#draw();
+      this.#view = name as View;
+      changed();
     });
   }
 
-  show(unit: UnitView): void {
+  get look(): Look {
+    return { view: this.#view, frequency: this.#frequencyMenu.value, side: this.#sideMenu.value };
+  }
+
+  /** What `look` leaves out stays as it was. Another unit is shown whole, so that no defect lies out of view. */
+  show(unit: UnitView, look: Partial<Look> = {}): void {
+    const { view, frequency, side } = { ...this.look, ...look };
+    if (unit.stamp !== this.#unit?.stamp) this.#map.zoomBy(0);
     this.#unit = unit;
+    this.#view = view as View;
     fill("#unit-name", `Unit ${unit.unit}`);
     fill("#verdict", verdictPanel(unit));
     fill("#ranking", rankingPanel(unit.diagnosis));
     fill("#fit-quality", fitPanel(unit.diagnosis));
     const buttons = viewsOf(unit).map((name) => html`<button type="button" data-view="${name}"></button>`);
     fill("#views", buttons);
-    const frequencies = unit.pictures.fields.map(({ frequency }) => `${formatNumber(frequency / 1e9)} GHz`);
-    const kept = frequencies.indexOf(this.#frequencyMenu.value);
-    const choices = frequencies.map((frequency) => html`<option>${frequency}</option>`);
+    const choices = unit.pictures.fields
+      .map((field) => formatNumber(field.frequency / 1e9))
+      .map((gigahertz) => html`<option value="${gigahertz}GHz">${gigahertz} GHz</option>`);
     fill("#frequency", choices);
-    this.#frequencyMenu.selectedIndex = kept >= 0 ? kept : Math.floor(frequencies.length / 2);
+    choose(this.#frequencyMenu, frequency, Math.floor(choices.length / 2));
+    choose(this.#sideMenu, side, 0);
     this.#draw();
   }
 
@@ -49,24 +70,26 @@ export class UnitViewer {
     const unit = this.#unit;
     if (!unit) return;
     const views = viewsOf(unit);
-    const view = views.find((name) => name === this.#wanted) ?? views[0];
-    const mirrored = this.#sideMenu.value === "bottom";
+    const view = views.find((name) => name === this.#view) ?? views[0];
+    const [side, menu] = [this.#sideMenu.value, this.#frequencyMenu];
+    const mirrored = side === "bottom";
     for (const name of views) {
       const selector = `#views [data-view=${name}]`;
-      fill(selector, this.#thumbnail(unit, name, mirrored));
+      fill(selector, [this.#thumbnail(layerOf(unit, name, menu.selectedIndex, side), mirrored), VIEWS[name]]);
       element(selector).ariaPressed = String(name === view);
     }
-    const layer = layerOf(unit, view, this.#frequencyMenu.selectedIndex);
-    this.#frequencyMenu.disabled = layer.kind === "classes";
+    const layer = layerOf(unit, view, menu.selectedIndex, side);
+    menu.disabled = layer.kind === "classes";
+    const at = menu.disabled ? "" : ` at ${menu.selectedOptions[0].text}`;
+    fill("#map-title", `${unit.unit}: ${VIEWS[view].toLowerCase()}${at}, seen from the ${side}`);
     fill("#key", layer.key);
     this.#map.show(layer, unit.diagnosis.vias, mirrored);
   }
 
-  #thumbnail(unit: UnitView, name: View, mirrored: boolean): Html {
+  #thumbnail({ kind, markup }: Layer, mirrored: boolean): Html {
     const viewport = { ...fitViewport(this.#extent, 200, 200), mirrored };
-    const { kind, markup } = layerOf(unit, name, this.#frequencyMenu.selectedIndex);
     const size = html`width="${viewport.width}" height="${viewport.height}"`;
     return html`<svg viewBox="0 0 ${viewport.width} ${viewport.height}"><svg class="${kind}" ${size}>
-<g transform="${boardTransform(viewport)}">${markup}</g></svg></svg>${VIEWS[name]}`;
+<g transform="${boardTransform(viewport)}">${markup}</g></svg></svg>`;
   }
 }
