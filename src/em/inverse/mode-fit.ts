@@ -6,9 +6,9 @@ import { anglesOf, cartesianPoints } from "../../scan/coordinates.js";
 import { probesAt } from "../../scan/readings.js";
 import { type Box, componentNames, componentsOf, type FieldMap } from "../../scan/scan.js";
 import { radiusAbout } from "../mesh/box.js";
-import { type Modes, truncated } from "../modes/modes.js";
+import type { Modes } from "../modes/modes.js";
 import { ringsOf } from "../modes/rings.js";
-import { expand, lastDegree, type ModeExpansion } from "../modes/transform.js";
+import { expand, lastDegree, type ModeExpansion, withTails } from "../modes/transform.js";
 import { degreeFor, lowestDegree, nearRows } from "../modes/waves.js";
 import { type ProbeModel, sensorsOf, sumOver, weighed } from "./sensors.js";
 
@@ -91,7 +91,7 @@ export function fitModes(map: FieldMap, { box, probe, filter }: ModeOptions = {}
   const top = power.length - 2;
   const folded = last >= top && top > 1 ? 2 * over(power, top, last) : 0;
   return {
-    modes: truncated(expansion.modes, kept),
+    modes: withTails(expansion, kept, Math.min(expansion.modes.degree, (filter && boxDegree) || most), NEGLIGIBLE),
     expansion,
     boxDegree,
     beyond: over(power, outside, last) - over(noise, outside, last),

@@ -1,4 +1,4 @@
-import { range, sum } from "d3-array";
+import { mean, range, sum } from "d3-array";
 import { fourierMatrix } from "../../numerics/fourier-matrix.js";
 import { type ComplexMatrix, columnAt, matrixOfColumns } from "../../numerics/linalg/matrix.js";
 import { gram, multiply, multiplyVector } from "../../numerics/linalg/product.js";
@@ -8,13 +8,15 @@ import { gaussian, seededRandom } from "../../numerics/random.js";
 import type { Pattern } from "../farfield/pattern.js";
 import { type Modes, powersOf, sumOrders, truncated } from "./modes.js";
 import { type Rings, ringsOf } from "./rings.js";
-import { farRows, type WaveRows } from "./waves.js";
+import { farRows, lowestDegree, type WaveRows } from "./waves.js";
 
 export interface ModeExpansion {
   readonly modes: Modes;
   /** In watts, for each degree from 0: the power found, and that which noise of the residual's size would give. */
   readonly power: readonly number[];
   readonly noise: readonly number[];
+  /** The waves of one draw of such noise. */
+  readonly noiseModes: Modes;
   /** The rings' values less the waves'. */
   readonly residual: ComplexMatrix;
   /** Its size over theirs. */
@@ -57,10 +59,12 @@ export function expand({ phis, values }: Rings, frequency: number, degree: numbe
   const residual = { ...values, data: values.data.map((value, i) => value - fitted.data[i]) };
   const spare = values.rows * values.columns - sum(modes.orders, ({ length }) => length / 2);
   const variance = norm(residual.data) ** 2 / Math.max(1, spare);
+  const noiseModes = { ...noise, orders: noise.orders.map((order) => order.map((part) => part * Math.sqrt(variance))) };
   return {
     modes,
+    noiseModes,
     power: powersOf(modes).map((powers) => sum(powers)),
-    noise: powersOf(noise).map((powers) => variance * sum(powers)),
+    noise: powersOf(noiseModes).map((powers) => sum(powers)),
     residual,
     misfit: norm(residual.data) / norm(values.data),
   };
@@ -71,6 +75,33 @@ export function lastDegree({ power, noise }: ModeExpansion, share: number): numb
   const floor = share * sum(power);
   const last = power.findLastIndex((watts, n) => watts > 2 * noise[n] + floor);
   return Math.max(1, last);
+}
+
+/** Noise alone makes one wave in ten thousand this much stronger than its mean. */
+const STANDS_OUT = 6;
+/** In degrees: an order's spectrum dips for no longer than this, and takes as long to die away. */
+const DIP = 4;
+
+/**
+ * The waves up to the degree `last`, and beyond it to `highest` those orders that still stand clear of their own noise.
+ * A beam on the axis lies in the orders ±1. Its tail is lost in the noise of a whole degree, yet adds up in phase at the
+ * peak, so cutting it off would lower the directivity.
+ */
+export function withTails(expansion: ModeExpansion, last: number, highest: number, share: number): Modes {
+  const { modes, noiseModes, power } = expansion;
+  const [powers, noises, floor] = [powersOf(modes), powersOf(noiseModes), share * sum(power)];
+  let degree = last;
+  const orders = modes.orders.map((order, i) => {
+    const lowest = lowestDegree(i - (modes.orders.length - 1) / 2);
+    let end = last;
+    for (let n = Math.max(lowest, last + 1); n <= Math.min(highest, end + DIP); n++) {
+      const noise = mean(noises.slice(Math.max(lowest, n - 2 * DIP), n + 2 * DIP), (row) => row[i]) ?? 0;
+      if (powers[n][i] > STANDS_OUT * noise + floor) end = Math.min(highest, n + DIP);
+    }
+    degree = Math.max(degree, end);
+    return order.slice().fill(0, 4 * Math.max(0, end - lowest + 1));
+  });
+  return truncated({ ...modes, orders }, degree);
 }
 
 /** The waves of a pattern, and the share of it that they miss. Undefined unless it fills a regular grid on the sphere. */
