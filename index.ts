@@ -18,7 +18,9 @@ export { checkElements, type ElementsOptions, type ElementsResult } from "./pipe
 export type { EvaluationMetrics } from "./pipelines/evaluation/metrics.js";
 export type { ThesisMetrics } from "./pipelines/evaluation/thesis.js";
 export { type FarField, type FarFieldOptions, type FarFields, farField } from "./pipelines/farfield/farfield.js";
+export type { FarFieldInputs } from "./pipelines/farfield/files.js";
 export type { GainReference } from "./pipelines/farfield/gain.js";
+export type { BeamSummary } from "./pipelines/farfield/summary.js";
 export { type InspectOptions, inspect } from "./pipelines/inspect/inspect.js";
 export { type InterpolateOptions, type Interpolation, interpolate } from "./pipelines/interpolate/interpolate.js";
 export { type Merged, type MergeOptions, mergeScanFiles, mergeScans, type NamedScan } from "./pipelines/merge.js";
@@ -32,6 +34,7 @@ export {
   simulateDesign,
   simulateScan,
 } from "./pipelines/plan/simulate.js";
+export type { DeviceModel } from "./pipelines/reconstruct/model.js";
 export { type Reconstruction, type ReconstructOptions, reconstruct } from "./pipelines/reconstruct/reconstruct.js";
 export { farFieldPage } from "./pipelines/reports/farfield/page.js";
 export { samplingReport } from "./pipelines/reports/sampling/report.js";
@@ -53,7 +56,9 @@ export { type DiagnosisInputs, resultPage, unitResult, writeResult } from "./pip
 export type { Board, BoardDraft, Cover, Face, Port, Via } from "./src/board/board.js";
 export { findPorts } from "./src/board/feeds.js";
 export type { Defect, DefectKind, Labels } from "./src/board/labels.js";
-export type { Pattern } from "./src/em/farfield/pattern.js";
+export type { Beam } from "./src/em/farfield/beam.js";
+export type { Pattern, PatternPower } from "./src/em/farfield/pattern.js";
+export type { ValidRegion } from "./src/em/farfield/validity.js";
 export type { Mesh } from "./src/em/mesh/mesh.js";
 export { type Antenna, readAntenna } from "./src/formats/antenna.js";
 export { readLabels } from "./src/formats/board/labels.js";

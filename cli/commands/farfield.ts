@@ -1,13 +1,23 @@
+import { existsSync, statSync } from "node:fs";
+import { basename } from "node:path";
 import { type Command, Option } from "commander";
+import type { FarFieldInputs } from "../../pipelines/farfield/files.js";
 import type { GainReference } from "../../pipelines/farfield/gain.js";
+import type { InputRecord } from "../../pipelines/results/result-file.js";
 import { METHODS, type Method } from "../../src/em/methods.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { Box } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import { parseBox, parseFrequency, parseNumber, parsePositive } from "../common/arguments.js";
-import { addDeviceOptions, type DeviceFlags, readFitInputs, writeCurrentsFiles } from "../common/device-options.js";
+import {
+  addDeviceOptions,
+  type DeviceFlags,
+  readFitInputs,
+  surfaceFile,
+  writeCurrentsFiles,
+} from "../common/device-options.js";
 import { example, namingFiles, warn } from "../common/messages.js";
-import { addScanOptions, readScanWith } from "../common/scan-options.js";
+import { addScanOptions, readScanWith, scanOptionsFrom } from "../common/scan-options.js";
 
 interface Flags extends DeviceFlags {
   readonly method?: Method;
@@ -18,6 +28,7 @@ interface Flags extends DeviceFlags {
   readonly reference?: string;
   readonly referenceBox?: Box;
   readonly referenceGain?: GainReference["gainDbi"];
+  readonly referenceUncertainty?: number;
   readonly calibrated?: boolean;
 }
 
@@ -32,14 +43,37 @@ function parseGains(text: string): GainReference["gainDbi"] {
 
 /** The reference's scan is read with the same flags as the device's. */
 async function referenceFrom(flags: Flags): Promise<GainReference | undefined> {
-  const { reference, referenceBox: box, referenceGain: gainDbi } = flags;
-  if (reference === undefined && gainDbi === undefined && !box) return undefined;
+  const { reference, referenceBox: box, referenceGain: gainDbi, referenceUncertainty: uncertaintyDb } = flags;
+  if (reference === undefined && gainDbi === undefined && !box && !uncertaintyDb) return undefined;
   if (reference === undefined || gainDbi === undefined)
     throw new InputError(
       "gain needs a reference antenna's scan and its gain",
       "Give --reference and --reference-gain.",
     );
-  return { scan: await readScanWith(reference, flags), box, gainDbi };
+  return { scan: await readScanWith(reference, flags), box, gainDbi, uncertaintyDb };
+}
+
+/** The names and hashes of the files that were read. A pipe cannot be read twice, so it has no hash. */
+async function inputsOf(paths: readonly string[], flags: Flags): Promise<FarFieldInputs> {
+  const { recordFile, recordScan } = await import("../../pipelines/batch/hashes.js");
+  const { reference, probePattern, probeFactor } = flags;
+  const records = (given: readonly (string | undefined)[], record = recordFile): InputRecord[] | undefined => {
+    const found = given
+      .filter((path): path is string => path !== undefined && existsSync(path))
+      .map((path) => {
+        const stats = statSync(path);
+        return { path: basename(path), sha256: stats.isFile() || stats.isDirectory() ? record(path).sha256 : "" };
+      });
+    return found.length > 0 ? found : undefined;
+  };
+  const files = {
+    scan: records(paths, recordScan),
+    reference: records([reference], recordScan),
+    probe_pattern: records([probePattern]),
+    probe_factor: records([probeFactor?.toString()]),
+    surface: records([surfaceFile(flags)]),
+  };
+  return { files, read: scanOptionsFrom(flags) };
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
@@ -47,7 +81,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { patternFormatOf, writePatterns } = await import("../../src/formats/pattern/write.js");
   const { unitName } = await import("../../src/formats/scan/read.js");
   const { farField, resolvedPattern } = await import("../../pipelines/farfield/farfield.js");
-  const { beamFacts, polarisationColumns, summaryJson } = await import("../../pipelines/farfield/summary.js");
+  const { polarisationColumns, summaryJson } = await import("../../pipelines/farfield/files.js");
+  const { beamFacts } = await import("../../pipelines/farfield/summary.js");
   const { fitDetail } = await import("../../pipelines/reconstruct/model.js");
   const { wantsMesh } = await import("../../pipelines/reconstruct/options.js");
   const { out, method, summary, report } = flags;
@@ -68,10 +103,11 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     currents,
     result.frequencies.map(({ device }) => device),
   );
-  if (summary) writeWhole(summary, summaryJson(result));
-  if (report) {
+  const inputs = (summary || report) && (await inputsOf(paths, flags));
+  if (summary && inputs) writeWhole(summary, summaryJson(result, inputs));
+  if (report && inputs) {
     const { farFieldPage } = await import("../../pipelines/reports/farfield/page.js");
-    writeWhole(report, await farFieldPage(result, paths.map(unitName).join(" and ")));
+    writeWhole(report, await farFieldPage(result, paths.map(unitName).join(" and "), inputs));
   }
   warn(result.warnings);
   for (const { summary: figures } of result.frequencies) {
@@ -96,6 +132,7 @@ export function register(program: Command): void {
     .option("--co-polar <deg>", "the co-polar direction from x towards y (default: that at the peak)", parseNumber)
     .option("--reference <scan>", "give the gain, by comparison with this scan of a reference antenna")
     .option("--reference-gain <dBi>", "that antenna's gain: 15.2, or 8GHz=14.9,10GHz=16.4", parseGains)
+    .option("--reference-uncertainty <dB>", "of that gain, to be counted in the result's", parsePositive)
     .option("--reference-box <x0,y0,z0,x1,y1,z1>", "its extent in mm (default: found from its scan)", parseBox)
     .option("--calibrated", "the readings are peak V/m or A/m: give the radiated power (default: with --probe-factor)")
     .option("--summary <file>", "write the printed figures as JSON")

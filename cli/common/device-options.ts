@@ -65,7 +65,7 @@ export function addDeviceOptions(command: Command): Command {
 }
 
 /** The file that --surface names, if it names one. */
-function surfaceFile({ surface }: DeviceFlags): string | undefined {
+export function surfaceFile({ surface }: DeviceFlags): string | undefined {
   return SURFACES.includes(surface as SurfaceShape) ? undefined : surface;
 }
 

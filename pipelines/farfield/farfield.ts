@@ -1,13 +1,13 @@
 import * as z from "zod";
 import { type Accuracy, accuracyOf } from "../../src/em/farfield/accuracy.js";
 import { type Beam, beamOf } from "../../src/em/farfield/beam.js";
-import type { Pattern } from "../../src/em/farfield/pattern.js";
+import type { Pattern, PatternPower } from "../../src/em/farfield/pattern.js";
 import { sphereGrid } from "../../src/em/farfield/radiation.js";
 import { type ValidRegion, validRegion, WHOLE_SPHERE } from "../../src/em/farfield/validity.js";
 import { centreOf } from "../../src/em/mesh/box.js";
 import { degreeFor } from "../../src/em/modes/waves.js";
 import { MOST_DIRECTIONS } from "../../src/formats/pattern/write.js";
-import { wavenumberAt } from "../../src/numerics/constants.js";
+import { ETA, wavenumberAt } from "../../src/numerics/constants.js";
 import { DEGREE, rounded } from "../../src/numerics/units.js";
 import { length } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
@@ -17,19 +17,21 @@ import { atFrequency, formatFrequency } from "../../src/scan/select.js";
 import { modelDevice, requireField } from "../reconstruct/device.js";
 import type { DeviceModel } from "../reconstruct/model.js";
 import { type DeviceOptions, deviceSchema, settingsOf } from "../reconstruct/options.js";
-import { type GainReference, referenceGainAt, referenceSchema, requireReference } from "./gain.js";
+import { type Gain, type GainReference, gainByComparison, referenceSchema, requireReference } from "./gain.js";
 import { type BeamSummary, beamSummary, DOUBTFUL } from "./summary.js";
 
-export interface FarFieldOptions extends DeviceOptions {
+const optionsSchema = deviceSchema.extend({
   /** Of θ and φ. It divides 180, and is 2 by default. */
-  readonly stepDeg?: number;
+  stepDeg: z.number().positive().max(180).optional(),
   /** Ludwig 3's co-polar direction, from x towards y. By default, the polarisation at the peak. */
-  readonly coPolarDeg?: number;
+  coPolarDeg: z.number().optional(),
   /** Gives the gain, by comparison. */
-  readonly reference?: GainReference;
+  reference: referenceSchema.optional(),
   /** The readings are peak V/m or A/m, so that the radiated power can be stated. */
-  readonly calibrated?: boolean;
-}
+  calibrated: z.boolean().optional(),
+});
+
+export type FarFieldOptions = z.input<typeof optionsSchema>;
 
 /** The result at one frequency. */
 export interface FarField {
@@ -44,14 +46,9 @@ export interface FarField {
 export interface FarFields {
   readonly frequencies: readonly FarField[];
   readonly warnings: readonly string[];
+  /** As they were given. */
+  readonly options?: FarFieldOptions;
 }
-
-const optionsSchema = deviceSchema.extend({
-  stepDeg: z.number().positive().max(180).optional(),
-  coPolarDeg: z.number().optional(),
-  reference: referenceSchema.optional(),
-  calibrated: z.boolean().optional(),
-});
 
 function stepsOf(stepDeg: number, frequencies: number): number {
   const steps = Math.round(180 / stepDeg);
@@ -71,6 +68,8 @@ function stepsOf(stepDeg: number, frequencies: number): number {
 
 interface Analysis extends Pick<FarField, "device" | "region" | "beam"> {
   readonly accuracy?: Accuracy;
+  /** The one component that was scanned, if there was no other. */
+  readonly only?: Component;
   readonly warnings: readonly string[];
 }
 
@@ -81,7 +80,7 @@ function doubtsAbout(frequency: number, beam: Beam, accuracy?: Accuracy, only?: 
       accuracy.pattern > DOUBTFUL &&
       `At ${at} the pattern may be in error by ${(20 * Math.log10(accuracy.pattern)).toFixed(0)} dB, and the directivity by ${accuracy.directivityDb.toFixed(1)} dB. The scan has too few samples for a device of this size, or too much noise: add points, or tighten --box.`,
     only !== undefined &&
-      `Only ${only} was scanned. The other polarisation, and with it the cross-polar level and the axial ratio, is not measured, and the pattern's error leaves it out.`,
+      `Only ${only} was scanned. The other polarisation is not measured: the directivity takes it to be weak, and the pattern's error leaves it out.`,
     beam.cutOff &&
       `At ${at} the beam is cut off: it is still within 3 dB of its highest level where the valid region ends. Point the antenna at the scan, or scan around it.`,
   ].filter((warning) => warning !== false);
@@ -96,16 +95,16 @@ async function analyse(map: FieldMap, hasPhase: boolean, options: FarFieldOption
   const only = others.length === 0 ? first : undefined;
   const accuracy = uncertainty && accuracyOf(radiation, { ...uncertainty, only }, beam, region);
   const warnings = [...device.warnings, ...doubtsAbout(map.frequency, beam, accuracy, only)];
-  return { device, region, beam, accuracy, warnings };
+  return { device, region, beam, accuracy, only, warnings };
 }
 
 /** The reference goes through the same probe correction as the device, and is otherwise fitted by default. */
 async function gainOf(
-  { beam }: Analysis,
+  analysis: Analysis,
   frequency: number,
   reference: GainReference,
   { probePattern, probeWaveguide, probeSizeMm }: DeviceOptions,
-): Promise<{ gainDbi: number; warnings: string[] }> {
+): Promise<Gain> {
   const { scan, box } = reference;
   const options = { box, probePattern, probeWaveguide, probeSizeMm };
   const attempt = async (): Promise<Analysis> => {
@@ -115,13 +114,18 @@ async function gainOf(
   };
   const known = await attempt().catch((error) => {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError(error.problem, error.remedy.replace("--box", "--reference-box"), { place: "--reference" });
+    throw new InputError(error.problem, error.remedy.replaceAll("--box", "--reference-box"), { place: "--reference" });
   });
+  const gain = gainByComparison(analysis, known, reference, frequency);
+  const own = [...scan.warnings, ...known.warnings].map((warning) => warning.replaceAll("--box", "--reference-box"));
+  return { ...gain, warnings: [...gain.warnings, ...own.map((warning) => `Reference antenna: ${warning}`)] };
+}
+
+/** What makes a pattern's files agree with its summary, whatever their step. */
+function powersOf({ total, peak, cutOff }: Beam, gain?: Gain): PatternPower {
   return {
-    gainDbi: referenceGainAt(reference, frequency) + 10 * Math.log10(beam.peak / known.beam.peak),
-    warnings: [...scan.warnings, ...known.warnings].map(
-      (warning) => `Reference antenna: ${warning.replaceAll("--box", "--reference-box")}`,
-    ),
+    ...(!cutOff && { radiated: total / (2 * ETA) }),
+    ...(gain && { accepted: (4 * Math.PI * peak) / (2 * ETA) / 10 ** (gain.dbi / 10), gainErrorDb: gain.errorDb }),
   };
 }
 
@@ -139,14 +143,14 @@ export async function farField(scan: Scan, options: FarFieldOptions = {}): Promi
     warnings.push("The reference's one gain was used at every frequency. --reference-gain also takes a list.");
   for (const map of scan.maps) {
     const analysis = await analyse(map, scan.hasPhase, settings);
-    const { device, region, beam, accuracy } = analysis;
+    const { device, region, beam, accuracy, only } = analysis;
     const gain = reference && (await gainOf(analysis, map.frequency, reference, options));
     const pattern = steps === beam.steps ? beam.pattern : device.radiation().pattern(sphereGrid(steps));
-    const summary = beamSummary(device.summary, beam, region, { accuracy, gainDbi: gain?.gainDbi, calibrated });
-    frequencies.push({ pattern, summary, map, device, region, beam });
+    const summary = beamSummary(device.summary, beam, region, { accuracy, gain, calibrated, only });
+    frequencies.push({ pattern: { ...pattern, power: powersOf(beam, gain) }, summary, map, device, region, beam });
     warnings.push(...analysis.warnings, ...(gain?.warnings ?? []));
   }
-  return { frequencies, warnings };
+  return { frequencies, warnings, options };
 }
 
 /** The pattern on a grid that resolves all its spherical waves about the origin, whatever step was asked for. */

@@ -1,30 +1,54 @@
 import { bisector, sort } from "d3-array";
 import * as z from "zod";
+import type { Accuracy } from "../../src/em/farfield/accuracy.js";
+import type { Beam } from "../../src/em/farfield/beam.js";
 import { InputError } from "../../src/runtime/errors.js";
-import type { Box, Scan } from "../../src/scan/scan.js";
+import type { Scan } from "../../src/scan/scan.js";
 import { boxSchema } from "../../src/scan/schemas.js";
 import { findFrequency, formatFrequency } from "../../src/scan/select.js";
 
-/** An antenna of known gain, scanned with the same probe, cables and source power as the device. */
-export interface GainReference {
-  readonly scan: Scan;
-  /** Its extent in metres. By default it is found from its scan. */
-  readonly box?: Box;
-  /** Its peak gain in dBi: one number for one frequency, or a table that is interpolated linearly. */
-  readonly gainDbi: number | readonly { readonly frequency: number; readonly gainDbi: number }[];
-}
-
 export const referenceSchema = z.strictObject({
-  scan: z.looseObject({ maps: z.array(z.unknown()).min(1), hasPhase: z.boolean() }),
+  scan: z.custom<Scan>((scan) => Object(scan).maps?.length > 0, "expected what `await readScan(path)` gives"),
+  /** Its extent in metres. By default it is found from its scan. */
   box: boxSchema.optional(),
+  /** Its peak gain in dBi: one number for one frequency, or a table that is interpolated linearly. */
   gainDbi: z.union([
     z.number(),
-    z.array(z.strictObject({ frequency: z.number().positive(), gainDbi: z.number() })).min(1),
+    z
+      .array(z.strictObject({ frequency: z.number().positive(), gainDbi: z.number() }))
+      .min(1)
+      .readonly(),
   ]),
+  /** Of that gain, as its certificate states it. */
+  uncertaintyDb: z.number().nonnegative().optional(),
 });
 
+/** An antenna of known gain, scanned with the same probe, cables and source power as the device. */
+export type GainReference = z.input<typeof referenceSchema>;
+
+/** What a scan shows of an antenna. */
+interface Measured {
+  readonly beam: Beam;
+  readonly accuracy?: Accuracy;
+}
+
+/** The peak gain at one frequency. */
+export interface Gain {
+  readonly dbi: number;
+  readonly referenceDbi: number;
+  /** From both scans, and from the reference's certificate if `withReference`. Undefined if a fit states no bound. */
+  readonly errorDb?: number;
+  readonly withReference: boolean;
+  /** Whether it exceeds the directivity, or the reference's gain exceeds its own, by more than the errors allow. */
+  readonly impossible: boolean;
+  readonly warnings: readonly string[];
+}
+
+/** In dB: how far a standard horn's gain is commonly off, where its certificate is not given. */
+const USUAL_UNCERTAINTY = 0.5;
+
 /** The reference's gain in dBi at a frequency. A table is not extrapolated. */
-export function referenceGainAt({ gainDbi }: GainReference, frequency: number): number {
+function referenceGainAt({ gainDbi }: GainReference, frequency: number): number {
   if (typeof gainDbi === "number") return gainDbi;
   const listed = findFrequency(gainDbi, frequency);
   if (listed) return listed.gainDbi;
@@ -53,4 +77,42 @@ export function requireReference(reference: GainReference, { maps }: Scan): void
       { place: "--reference" },
     );
   }
+}
+
+/** The reference's gain plus the difference of the two peaks. No passive antenna's gain exceeds its directivity. */
+export function gainByComparison(device: Measured, known: Measured, reference: GainReference, frequency: number): Gain {
+  const { uncertaintyDb } = reference;
+  const referenceDbi = referenceGainAt(reference, frequency);
+  const dbi = referenceDbi + 10 * Math.log10(device.beam.peak / known.beam.peak);
+  const scans = device.accuracy && known.accuracy && Math.hypot(device.accuracy.peakDb, known.accuracy.peakDb);
+  const challenge = (whose: string, gain: number, { beam, accuracy }: Measured, remedy: string): string[] => {
+    const directivity = 10 * Math.log10(beam.directivity);
+    const slack = Math.hypot(uncertaintyDb ?? USUAL_UNCERTAINTY, scans ?? 0, accuracy?.directivityDb ?? 0);
+    if (beam.cutOff || gain <= directivity + slack) return [];
+    return [
+      `At ${formatFrequency(frequency)} ${whose} gain of ${gain.toFixed(2)} dBi exceeds its directivity of ${directivity.toFixed(2)} dBi, which no passive antenna's can. ${remedy}`,
+    ];
+  };
+  const warnings = [
+    ...challenge(
+      "the antenna's",
+      dbi,
+      device,
+      "Check that both scans had the same source power, cables and receiver settings.",
+    ),
+    ...challenge(
+      "the reference's",
+      referenceDbi,
+      known,
+      "Check --reference-gain, and that the scan is of that antenna.",
+    ),
+  ];
+  return {
+    dbi,
+    referenceDbi,
+    errorDb: scans && Math.hypot(scans, uncertaintyDb ?? 0),
+    withReference: uncertaintyDb !== undefined,
+    impossible: warnings.length > 0,
+    warnings,
+  };
 }

@@ -1,12 +1,12 @@
 import type { Accuracy } from "../../src/em/farfield/accuracy.js";
 import type { Beam } from "../../src/em/farfield/beam.js";
-import { type Ellipse, ludwig3, stokesAt } from "../../src/em/farfield/polarisation.js";
-import { directionAt } from "../../src/em/farfield/radiation.js";
+import type { Ellipse } from "../../src/em/farfield/polarisation.js";
 import type { ValidRegion } from "../../src/em/farfield/validity.js";
 import { ETA } from "../../src/numerics/constants.js";
 import { DEGREE, toPlaces } from "../../src/numerics/units.js";
+import type { Component } from "../../src/scan/scan.js";
 import { type FitSummary, retrievalText } from "../reconstruct/model.js";
-import type { FarField, FarFields } from "./farfield.js";
+import type { Gain } from "./gain.js";
 
 /** Levels are against the peak. A beamwidth or side lobe that the valid region does not hold is null. */
 export interface BeamSummary extends FitSummary {
@@ -21,6 +21,14 @@ export interface BeamSummary extends FitSummary {
   readonly directivity_error_db: number | null;
   /** By comparison with a reference antenna. */
   readonly gain_dbi?: number;
+  readonly reference_gain_dbi?: number;
+  /** From both scans, and from the reference's own uncertainty if `gain_error_has_reference`. */
+  readonly gain_error_db?: number | null;
+  readonly gain_error_has_reference?: boolean;
+  /** The gain, or the reference's, exceeds its directivity by more than the errors allow. */
+  readonly gain_impossible?: boolean;
+  /** Gain over directivity, with any mismatch counted as loss. Null where the beam is cut off. */
+  readonly efficiency?: number | null;
   /** Of a calibrated scan: the power over `directivity_over`, and the EIRP at the peak. */
   readonly radiated_power_dbm?: number;
   readonly eirp_dbm?: number;
@@ -28,14 +36,16 @@ export interface BeamSummary extends FitSummary {
   readonly peak_phi_deg: number;
   /** In the cut through the peak along θ, and in that across it. */
   readonly beamwidths_deg: readonly (number | null)[];
+  /** The highest lobe within 90° of the peak, and the highest beyond. */
   readonly side_lobe_db: number | null;
+  readonly back_lobe_db: number | null;
   /** Theta and phi of Ludwig 3's axis. */
   readonly ludwig_axis_deg: readonly number[];
   readonly co_polar_deg: number;
-  /** The worst within the half-power beam. */
-  readonly cross_polar_db: number;
-  readonly axial_ratio_db: number;
-  readonly sense: Ellipse["sense"];
+  /** The worst within the half-power beam. This and the next two are null when only one component was scanned. */
+  readonly cross_polar_db: number | null;
+  readonly axial_ratio_db: number | null;
+  readonly sense: Ellipse["sense"] | null;
 }
 
 /** A pattern that may be in error by more than this share is not called valid. */
@@ -49,7 +59,7 @@ export function beamSummary(
   fit: FitSummary,
   beam: Beam,
   region: ValidRegion,
-  { accuracy, gainDbi, calibrated }: { accuracy?: Accuracy; gainDbi?: number; calibrated?: boolean },
+  { accuracy, gain, calibrated, only }: { accuracy?: Accuracy; gain?: Gain; calibrated?: boolean; only?: Component },
 ): BeamSummary {
   const doubtful = accuracy !== undefined && accuracy.pattern > DOUBTFUL;
   return {
@@ -60,41 +70,61 @@ export function beamSummary(
     beam_cut_off: beam.cutOff,
     pattern_error_db: accuracy ? powerDb(accuracy.pattern ** 2) : null,
     directivity_error_db: accuracy ? toPlaces(accuracy.directivityDb, 2) : null,
-    ...(gainDbi !== undefined && { gain_dbi: toPlaces(gainDbi, 2) }),
+    ...(gain && {
+      gain_dbi: toPlaces(gain.dbi, 2),
+      reference_gain_dbi: toPlaces(gain.referenceDbi, 2),
+      gain_error_db: gain.errorDb === undefined ? null : toPlaces(gain.errorDb, 2),
+      gain_error_has_reference: gain.withReference,
+      gain_impossible: gain.impossible,
+      efficiency: beam.cutOff ? null : toPlaces(10 ** (gain.dbi / 10) / beam.directivity, 4),
+    }),
     ...(calibrated && { radiated_power_dbm: dbm(beam.total), eirp_dbm: dbm(4 * Math.PI * beam.peak) }),
     peak_theta_deg: degrees(beam.theta),
     peak_phi_deg: degrees(beam.phi),
     beamwidths_deg: beam.widths.map((width) => width && degrees(width)),
     side_lobe_db: beam.sideLobe && powerDb(beam.sideLobe),
+    back_lobe_db: beam.backLobe && powerDb(beam.backLobe),
     ludwig_axis_deg: [degrees(beam.axis.theta), degrees(beam.axis.phi)],
     co_polar_deg: degrees(beam.reference),
-    cross_polar_db: powerDb(beam.crossPolar),
-    axial_ratio_db: toPlaces(beam.ellipse.axialRatio, 2),
-    sense: beam.ellipse.sense,
+    cross_polar_db: only ? null : powerDb(beam.crossPolar),
+    axial_ratio_db: only ? null : toPlaces(beam.ellipse.axialRatio, 2),
+    sense: only ? null : beam.ellipse.sense,
   };
 }
 
 type Fact = [label: string, value: string];
 
+function gainFacts(summary: BeamSummary): (Fact | false)[] {
+  const { gain_dbi, gain_error_db, gain_error_has_reference, gain_impossible, efficiency, beam_cut_off } = summary;
+  if (gain_dbi === undefined) return [];
+  const more = gain_error_has_reference ? "" : ", plus the reference's uncertainty";
+  const error = typeof gain_error_db === "number" ? ` ± ${gain_error_db.toFixed(2)} dB${more}` : "";
+  const level = `${beam_cut_off ? "at least " : ""}${gain_dbi.toFixed(2)} dBi`;
+  if (gain_impossible) return [["Gain", `${level}, which cannot be right`]];
+  const label = summary.directivity_over === "sphere" ? "Efficiency" : "Efficiency, if nothing radiates backwards";
+  return [["Gain", level + error], typeof efficiency === "number" && [label, `${(100 * efficiency).toFixed(1)} %`]];
+}
+
 /** What says how strong the beam is, or that the scan cannot say. */
 function strengthFacts(summary: BeamSummary): (Fact | false)[] {
-  const { directivity_dbi, directivity_error_db, gain_dbi, radiated_power_dbm, eirp_dbm, beam_cut_off } = summary;
+  const { directivity_dbi, directivity_error_db, radiated_power_dbm, eirp_dbm, beam_cut_off } = summary;
   const half = summary.directivity_over !== "sphere";
   const level = `${directivity_dbi.toFixed(2)} dBi${directivity_error_db === null ? "" : ` ± ${directivity_error_db.toFixed(2)} dB`}`;
   const atLeast = beam_cut_off ? "at least " : "";
   const direction = `theta ${summary.peak_theta_deg.toFixed(1)}°, phi ${summary.peak_phi_deg.toFixed(1)}°`;
   return [
     beam_cut_off && ["Beam", "cut off by the edge of the scan"],
-    gain_dbi !== undefined && ["Gain", `${atLeast}${gain_dbi.toFixed(2)} dBi`],
+    ...gainFacts(summary),
     beam_cut_off
       ? ["Directivity", "not known from this scan"]
       : half
         ? ["Directivity, if nothing radiates backwards", level]
         : ["Directivity", level],
-    radiated_power_dbm !== undefined && [
-      half ? "Power radiated towards the scan's side" : "Total radiated power",
-      `${radiated_power_dbm.toFixed(2)} dBm`,
-    ],
+    radiated_power_dbm !== undefined &&
+      !beam_cut_off && [
+        half ? "Power radiated towards the scan's side" : "Total radiated power",
+        `${radiated_power_dbm.toFixed(2)} dBm`,
+      ],
     eirp_dbm !== undefined && ["EIRP", `${atLeast}${eirp_dbm.toFixed(2)} dBm`],
     [beam_cut_off ? "Strongest direction within the scan" : "Peak", direction],
   ];
@@ -102,43 +132,26 @@ function strengthFacts(summary: BeamSummary): (Fact | false)[] {
 
 /** The figures in words, for the terminal and the page: the antenna's first, and then how far to trust them. */
 export function beamFacts(summary: BeamSummary): Fact[] {
-  const { beamwidths_deg, side_lobe_db, axial_ratio_db, sense, pattern_error_db, phase_retrieval } = summary;
-  const unknown = summary.beam_cut_off ? "cut off" : "all round";
+  const { beamwidths_deg, side_lobe_db, back_lobe_db, cross_polar_db, axial_ratio_db, sense } = summary;
+  const { beam_cut_off, pattern_error_db, phase_retrieval } = summary;
+  const unknown = beam_cut_off ? "cut off" : "all round";
   const [along, across] = beamwidths_deg.map((width) => (width === null ? unknown : `${width.toFixed(1)}°`));
+  const lobe = (level: number): string => `${beam_cut_off ? "at most " : ""}${level.toFixed(1)} dB`;
   const facts: (Fact | false)[] = [
     ...strengthFacts(summary),
     ["Beamwidth along, across theta", `${along}, ${across}`],
-    ["Side-lobe level", side_lobe_db === null ? "none seen" : `${side_lobe_db.toFixed(1)} dB`],
-    [`Cross-polar level (co-polar at ${summary.co_polar_deg.toFixed(0)}°)`, `${summary.cross_polar_db.toFixed(1)} dB`],
-    ["Axial ratio", `${axial_ratio_db.toFixed(1)} dB, ${sense === "linear" ? sense : `${sense}-hand`}`],
+    ["Side-lobe level", side_lobe_db === null ? "none seen" : lobe(side_lobe_db)],
+    back_lobe_db !== null && ["Back-lobe level", lobe(back_lobe_db)],
+    cross_polar_db === null || axial_ratio_db === null
+      ? ["Polarisation", "not measured"]
+      : [`Cross-polar level (co-polar at ${summary.co_polar_deg.toFixed(0)}°)`, `${cross_polar_db.toFixed(1)} dB`],
+    axial_ratio_db !== null && [
+      "Axial ratio",
+      `${axial_ratio_db.toFixed(1)} dB, ${sense === "linear" ? sense : `${sense}-hand`}`,
+    ],
     ["Valid", summary.valid.replace(/^within .*/, "$&, and further towards the scan's corners")],
     ["Pattern error", pattern_error_db === null ? "not estimated" : `below ${pattern_error_db.toFixed(0)} dB`],
     phase_retrieval !== undefined && ["Phase retrieval", retrievalText(phase_retrieval)],
   ];
   return facts.filter((fact) => fact !== false);
-}
-
-export function summaryJson({ frequencies, warnings }: FarFields): string {
-  const content = {
-    format: "nearscope-farfield",
-    version: 1,
-    warnings: [...new Set(warnings)],
-    frequencies: frequencies.map(({ summary }) => summary),
-  };
-  return `${JSON.stringify(content, null, 2)}\n`;
-}
-
-/** The pattern CSV's further columns. */
-export function polarisationColumns({ pattern, beam, region }: FarField): Record<string, Float64Array> {
-  const { co, cross } = ludwig3(pattern, beam.axis, beam.reference);
-  const { theta, phi } = pattern;
-  const part = (field: Float64Array, offset: number): Float64Array => theta.map((_, i) => field[2 * i + offset]);
-  return {
-    co_re: part(co, 0),
-    co_im: part(co, 1),
-    cross_re: part(cross, 0),
-    cross_im: part(cross, 1),
-    axial_ratio_db: theta.map((_, i) => toPlaces(stokesAt(co, cross, i).axialRatio, 2)),
-    valid: theta.map((angle, i) => Number(region.contains(directionAt(angle, phi[i])))),
-  };
 }

@@ -25,28 +25,22 @@ import { type Overview, overviewOf } from "../results/inspection/overview.js";
 import type { FrequencySummary, GridLines, HotSpot, Inspection } from "../results/inspection/result.js";
 import { samplingOf } from "../results/inspection/sampling.js";
 
-export interface InspectOptions {
-  /** Applies to the background too. */
-  readonly read?: ScanReadOptions;
-  /** A scan to subtract: the device switched off, or a sound unit. */
-  readonly background?: string;
-  /** Fit the background's gain and phase first, as between two sessions on a bench. */
-  readonly align?: boolean;
-  /** Of the probe above the device. By default it is known only for a plane below z = 0, as under a board. */
-  readonly heightMm?: number;
-  /** Where to write the page of field maps. */
-  readonly report?: string;
-}
-
 const schema = z
   .strictObject({
+    /** Applies to the background too. */
     read: z.custom<ScanReadOptions>(),
+    /** A scan to subtract: the device switched off, or a sound unit. */
     background: z.string().min(1),
+    /** Fit the background's gain and phase first, as between two separate measurements. */
     align: z.boolean(),
+    /** Of the probe above the device. By default it is known only for a plane below z = 0, as under a board. */
     heightMm: z.number().positive(),
+    /** Where to write the page of field maps. */
     report: z.string().min(1),
   })
   .partial();
+
+export type InspectOptions = z.input<typeof schema>;
 
 function linesOf({ name, values, step, even }: GridAxis): GridLines {
   const [from, to, size] = [values[0], values[values.length - 1], step].map((value) => inColumnUnit(name, value));

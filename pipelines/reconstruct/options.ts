@@ -8,47 +8,17 @@ import {
   METHODS,
   type Method,
   SOLVERS,
-  type Solver,
   SURFACES,
-  type SurfaceShape,
   WEIGHT_RULES,
-  type WeightRule,
 } from "../../src/em/methods.js";
 import { InputError } from "../../src/runtime/errors.js";
-import type { Box } from "../../src/scan/scan.js";
 import { boxSchema } from "../../src/scan/schemas.js";
 
-/** How to find the sources of a device. Nothing is needed, but its extent helps. */
-export interface DeviceOptions {
-  /** The device's own extent, in metres. It may be flat. By default it is that of a `surface` mesh, or is found from the scan. */
-  readonly box?: Box;
-  /**
-   * The default is "dipoles", or "rwg" when `surface`, `edgeMm` or `love` is given. The far field of a full, regular
-   * sphere takes "spherical" where that is as accurate.
-   */
-  readonly method?: Method;
-  readonly surface?: SurfaceShape | Mesh;
-  /** The side of a mesh cell. By default it follows the wavelength and the scan's height. */
-  readonly edgeMm?: number;
-  /** Love's condition, which makes the currents on a closed mesh physical. By default it holds when there are masks. */
-  readonly love?: boolean;
-  readonly solver?: Solver;
-  /** How the regularisation weight is chosen. */
-  readonly weight?: WeightRule;
-  /** The scan's rms over that of its noise. The weight is then the one that leaves this residual. */
-  readonly snrDb?: number;
-  /** The diameter of the loop that read H, or the length of the dipole that read E. */
-  readonly probeSizeMm?: number;
-  /** What the probe would radiate at each frequency, with its boresight along +z and its polarisation along x. */
-  readonly probePattern?: readonly Pattern[];
-  /** An open-ended waveguide as the probe: a name such as "WR90", or its inner sides in mm, such as "22.86x10.16". */
-  readonly probeWaveguide?: string;
-  /** The sources in these boxes, in metres, are fitted but do not radiate. */
-  readonly masks?: readonly Box[];
-}
+const doubles = z.custom<Float64Array>((values) => values instanceof Float64Array, "expected a Float64Array");
+const indices = z.custom<Int32Array>((values) => values instanceof Int32Array, "expected an Int32Array");
 
-const meshSchema = z
-  .object({ vertices: z.instanceof(Float64Array), triangles: z.instanceof(Int32Array) })
+const meshSchema: z.ZodType<Mesh, Mesh> = z
+  .object({ vertices: doubles, triangles: indices })
   .refine(
     ({ vertices, triangles }) =>
       vertices.every(Number.isFinite) &&
@@ -58,28 +28,46 @@ const meshSchema = z
     "expected three vertex indices for each triangle",
   );
 
-const numbers = z.instanceof(Float64Array).refine((values) => values.every(Number.isFinite), "expected finite numbers");
-const patternSchema = z
+const numbers = doubles.refine((values) => values.every(Number.isFinite), "expected finite numbers");
+const patternSchema: z.ZodType<Pattern, Pattern> = z
   .object({ frequency: z.number().positive(), theta: numbers, phi: numbers, eTheta: numbers, ePhi: numbers })
   .refine(
     ({ theta, phi, eTheta, ePhi }) => [2 * phi.length, eTheta.length, ePhi.length].every((n) => n === 2 * theta.length),
     "expected two complex values for each direction",
   );
 
-export const deviceSchema = z.strictObject({
-  box: boxSchema.optional(),
-  method: z.enum(METHODS).optional(),
-  surface: z.union([z.enum(SURFACES), meshSchema]).optional(),
-  edgeMm: z.number().positive().optional(),
-  love: z.boolean().optional(),
-  solver: z.enum(SOLVERS).optional(),
-  weight: z.enum(WEIGHT_RULES).optional(),
-  snrDb: z.number().positive().optional(),
-  probeSizeMm: z.number().nonnegative().optional(),
-  probePattern: z.array(patternSchema).min(1).optional(),
-  probeWaveguide: z.string().optional(),
-  masks: z.array(boxSchema).optional(),
-});
+export const deviceSchema = z
+  .strictObject({
+    /** The device's own extent, in metres. It may be flat. By default it is that of a `surface` mesh, or is found from the scan. */
+    box: boxSchema,
+    /**
+     * The default is "dipoles", or "rwg" when `surface`, `edgeMm` or `love` is given. The far field of a full, regular
+     * sphere takes "spherical" where that is as accurate.
+     */
+    method: z.enum(METHODS),
+    surface: z.union([z.enum(SURFACES), meshSchema]),
+    /** The side of a mesh cell. By default it follows the wavelength and the scan's height. */
+    edgeMm: z.number().positive(),
+    /** Love's condition, which makes the currents on a closed mesh physical. By default it holds when there are masks. */
+    love: z.boolean(),
+    solver: z.enum(SOLVERS),
+    /** How the regularisation weight is chosen. */
+    weight: z.enum(WEIGHT_RULES),
+    /** The scan's rms over that of its noise. The weight is then the one that leaves this residual. */
+    snrDb: z.number().positive(),
+    /** The diameter of the loop that read H, or the length of the dipole that read E. */
+    probeSizeMm: z.number().nonnegative(),
+    /** What the probe would radiate at each frequency, with its boresight along +z and its polarisation along x. */
+    probePattern: z.array(patternSchema).min(1).readonly(),
+    /** An open-ended waveguide as the probe: a name such as "WR90", or its inner sides in mm, such as "22.86x10.16". */
+    probeWaveguide: z.string(),
+    /** The sources in these boxes, in metres, are fitted but do not radiate. */
+    masks: z.array(boxSchema).readonly(),
+  })
+  .partial();
+
+/** How to find the sources of a device. Nothing is needed, but its extent helps. */
+export type DeviceOptions = z.input<typeof deviceSchema>;
 
 type Flags = Partial<Record<keyof DeviceOptions, string>>;
 

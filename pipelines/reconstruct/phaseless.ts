@@ -1,4 +1,4 @@
-import { clearanceOf, sidesOf } from "../../src/em/mesh/box.js";
+import { BOX_UNITS, clearanceOf, sidesOf } from "../../src/em/mesh/box.js";
 import type { Retrieval } from "../../src/em/phaseless/retrieve.js";
 import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
 import { millimetres, rounded } from "../../src/numerics/units.js";
@@ -42,7 +42,7 @@ export function requireRetrievable(map: FieldMap, options: DeviceOptions): void 
   if (!options.box)
     throw new InputError(
       "a scan without phase does not show the device's extent",
-      "Give --box=x0,y0,z0,x1,y1,z1 in mm.",
+      `Give --box=x0,y0,z0,x1,y1,z1. ${BOX_UNITS}`,
     );
   const method = options.method === "dipoles" ? undefined : options.method;
   const remedy = "Leave it out, or first give the scan its phase with `reconstruct --at` its own points.";

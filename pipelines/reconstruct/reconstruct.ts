@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { Board } from "../../src/board/board.js";
-import { BOARD_METHODS, type BoardMethod, METHODS, type Method } from "../../src/em/methods.js";
+import { BOARD_METHODS, METHODS, type Method } from "../../src/em/methods.js";
 import type { FieldAt } from "../../src/em/sources/model.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { LIMITS } from "../../src/runtime/limits.js";
@@ -12,13 +12,7 @@ import { pointSetSchema } from "../../src/scan/schemas.js";
 import { requirePhase } from "../../src/scan/select.js";
 import { modelDevice, requireField } from "./device.js";
 import type { DeviceModel } from "./model.js";
-import { type DeviceOptions, deviceSchema, FIT_FLAGS, refuseFlags, settingsOf } from "./options.js";
-
-export interface ReconstructOptions extends Omit<DeviceOptions, "method"> {
-  /** In place of `box`. Its methods are "aperture", the default, "rwg" and "pws". */
-  readonly board?: Board;
-  readonly method?: Method | BoardMethod;
-}
+import { deviceSchema, FIT_FLAGS, refuseFlags, settingsOf } from "./options.js";
 
 export interface Reconstruction {
   /** The scanned components at the requested points, at each frequency, with every warning. */
@@ -27,10 +21,15 @@ export interface Reconstruction {
   readonly devices: readonly DeviceModel[];
 }
 
+const isBoard = (board: unknown): boolean => Object(board).outline?.length >= 3 && Object(board).thickness > 0;
+
 const optionsSchema = deviceSchema.extend({
-  board: z.looseObject({ outline: z.array(z.unknown()).min(3), thickness: z.number().positive() }).optional(),
+  /** In place of `box`. Its methods are "aperture", the default, "rwg" and "pws". */
+  board: z.custom<Board>(isBoard, "expected a board with an outline and a thickness").optional(),
   method: z.enum([...METHODS, ...BOARD_METHODS]).optional(),
 });
+
+export type ReconstructOptions = z.input<typeof optionsSchema>;
 
 async function boardMethod(options: ReconstructOptions): Promise<(board: Board, map: FieldMap) => FieldAt> {
   const { method = "aperture", ...rest } = options;

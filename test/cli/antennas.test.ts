@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -41,7 +42,9 @@ test("farfield writes the pattern, the figures and the currents", async () => {
 test("farfield gives the gain against a reference, and writes spherical waves", async () => {
   const folder = folderWith(FILES);
   const flags = ["--reference", "scan.csv", "--reference-gain", "2GHz=1,4GHz=1", "--calibrated"];
-  const { stdout } = run(folder, "farfield", "scan.csv", "--out", "p.sph", ...flags);
+  const { stdout } = run(folder, "farfield", "scan.csv", "--out", "p.sph", "--summary", "s.json", ...flags);
+  const record = [{ path: "scan.csv", sha256: createHash("sha256").update(FILES["scan.csv"]).digest("hex") }];
+  expect(JSON.parse(readFileSync(join(folder, "s.json"), "utf8")).inputs).toEqual({ scan: record, reference: record });
   expect(stdout).toMatch(/Gain: 1\.00 dBi.*Total radiated power/s);
   expect(errorDb(...patternPair(DIPOLE, (await readPatterns(join(folder, "p.sph")))[0]))).toBeLessThan(-70);
 });

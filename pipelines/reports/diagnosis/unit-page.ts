@@ -4,10 +4,10 @@ import { readText } from "../../../src/formats/files.js";
 import { html } from "../../../src/plot/html.js";
 import type { DiagnosisImages } from "../../diagnosis/result.js";
 import type { UnitResult } from "../../results/result-file.js";
+import { provenanceSection } from "../inputs.js";
 import { notice, renderPage } from "../page.js";
 import { DIAGNOSIS_DATA_ID, type Pictures, type UnitView } from "./page-data.js";
 import { drawPictures } from "./pictures.js";
-import { provenanceSection } from "./provenance.js";
 import { DIAGNOSIS_STYLE } from "./style.js";
 import { diagnosisData, viewerSection } from "./viewer.js";
 

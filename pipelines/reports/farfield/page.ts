@@ -1,9 +1,11 @@
 import { evenlySpaced } from "../../../src/numerics/evenly-spaced.js";
-import type { Content } from "../../../src/plot/html.js";
+import { type Content, type Html, html } from "../../../src/plot/html.js";
 import { formatFrequency } from "../../../src/scan/select.js";
 import type { FarField, FarFields } from "../../farfield/farfield.js";
+import { type FarFieldInputs, recordedOptions } from "../../farfield/files.js";
 import { beamFacts } from "../../farfield/summary.js";
 import { fitText } from "../../reconstruct/model.js";
+import { inputsSection, type NamedInput } from "../inputs.js";
 import { columns, facts, paragraph, renderPage, section, warningList } from "../page.js";
 import { currentFigures } from "./current-figures.js";
 import { curveFigure, residualFigures, spectrumFigures } from "./fit-figures.js";
@@ -13,39 +15,74 @@ import { patternFigures } from "./pattern-figures.js";
 /** Of more frequencies than this, an even choice is drawn and all are listed. */
 const MOST_DRAWN = 5;
 
-const STYLE = "canvas.solid { display: block; width: 440px; max-width: 100%; cursor: grab; touch-action: pan-y; }";
+const STYLE = `
+canvas.solid { display: block; width: 440px; max-width: 100%; cursor: grab; touch-action: pan-y; }
+@media print {
+  canvas.solid { width: 260px; }
+  .plot > svg { max-height: 62mm; }
+  .facts { gap: 4px 20px; }
+  .facts dt { font-size: 10px; }
+  .facts dd { font-size: 12px; }
+  .brief section { break-inside: avoid; }
+  .brief .columns:has(.facts) { display: block; }
+  .brief .detail { display: none; }
+}`;
+
+const ROLES = {
+  scan: "Scan",
+  reference: "Reference antenna's scan",
+  probe_pattern: "Probe's pattern",
+  probe_factor: "Probe factor",
+  surface: "Surface",
+} as const;
+
+/** What a print of several frequencies leaves out. */
+function detail(...content: Content[]): Html {
+  return html`<div class="detail">${content}</div>`;
+}
 
 async function sectionsOf(field: FarField): Promise<Content> {
   const { summary, map, device } = field;
   const at = formatFrequency(summary.frequency_hz);
   const { sources, waves } = device;
-  const [solid, ...flat] = patternFigures(field);
+  const [solid, cuts, sphere] = patternFigures(field);
   const residual = (sources ?? waves)?.residual();
   return [
-    section(`Pattern at ${at}`, columns(facts(beamFacts(summary)), solid), flat),
-    section(`Currents at ${at}`, currentFigures(field)),
-    section(
-      `Fit at ${at}`,
-      paragraph(`${fitText(summary)}.`),
-      waves && (await spectrumFigures(waves)),
-      residual ? residualFigures(map, residual) : paragraph("The plane-wave spectrum has no residual or L-curve."),
-      sources && (await curveFigure(sources)),
+    section(`Pattern at ${at}`, columns(facts(beamFacts(summary)), detail(solid)), cuts, detail(sphere)),
+    detail(
+      section(`Currents at ${at}`, currentFigures(field)),
+      section(
+        `Fit at ${at}`,
+        paragraph(`${fitText(summary)}.`),
+        waves && (await spectrumFigures(waves)),
+        residual ? residualFigures(map, residual) : paragraph("The plane-wave spectrum has no residual or L-curve."),
+        sources && (await curveFigure(sources)),
+      ),
     ),
   ];
 }
 
-/** One self-contained page: the figures, the pattern, the currents and how the fit went. `name` is the scan's. */
-export async function farFieldPage({ frequencies, warnings }: FarFields, name: string): Promise<string> {
+/**
+ * One self-contained page: the figures, the pattern, the currents, how the fit went, and what it was made from. `name` is
+ * the scan's. Several frequencies print with their figures and cuts alone.
+ */
+export async function farFieldPage(result: FarFields, name: string, inputs?: FarFieldInputs): Promise<string> {
+  const { frequencies, warnings, options } = result;
+  const several = frequencies.length > 1;
+  const files = Object.entries(ROLES).flatMap(([key, role]) =>
+    (inputs?.files[key as keyof typeof ROLES] ?? []).map((record): NamedInput => [role, record]),
+  );
   const body = [
     warningList(warnings),
-    frequencies.length > 1 &&
+    several &&
       section(
         "Over frequency",
         await frequencyFigures(frequencies.map(({ summary }) => summary)),
         frequencies.length > MOST_DRAWN &&
           paragraph(`${MOST_DRAWN} frequencies are drawn below. Choose any other with --frequency.`),
       ),
-    await Promise.all(evenlySpaced(frequencies, MOST_DRAWN).map(sectionsOf)),
+    html`<div class="${several && "brief"}">${await Promise.all(evenlySpaced(frequencies, MOST_DRAWN).map(sectionsOf))}</div>`,
+    (options || inputs) && inputsSection(files, recordedOptions(options, inputs)),
   ];
   return renderPage({ title: `Far field of ${name}`, body, scripts: ["pattern"], style: STYLE });
 }

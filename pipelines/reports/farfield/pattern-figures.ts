@@ -44,10 +44,12 @@ function cutFigures(field: FarField): Html {
     const cut = cutThrough(beam, which);
     // The first cut is drawn with +z upwards, and the second with the peak upwards.
     const directions = angles.map((angle) => cut(angle * DEGREE - (which === 0 ? beam.theta : 0)));
-    const series = Object.entries({ "co-polar": co, "cross-polar": cross }).map(([name, part]) => {
-      const power = { steps, values: powerOf(part) };
-      return { name, x: angles, y: directions.map((direction) => levelOf(field, valueTowards(power, direction))) };
-    });
+    const series = Object.entries({ "co-polar": co, ...(summary.sense && { "cross-polar": cross }) }).map(
+      ([name, part]) => {
+        const power = { steps, values: powerOf(part) };
+        return { name, x: angles, y: directions.map((direction) => levelOf(field, valueTowards(power, direction))) };
+      },
+    );
     const shaded = failingRuns(angles.length, (i) => region.contains(directions[i])).map(
       ([first, last]) => [angles[first], angles[last]] as const,
     );
@@ -87,11 +89,15 @@ function sphereFigures(field: FarField): Html {
   const ratios = levels.map((_, i) => ellipseAt(pattern.eTheta, pattern.ePhi, i).axialRatio);
   const note = invalid.some((runs) => runs.length > 0) ? SHADED : "";
   return columns(
-    figure(heatMap({ ...frame, values: levels, colour: LEVEL }), `Both polarisations together. ${note}`),
     figure(
-      heatMap({ ...frame, values: ratios, colour: { label: "Axial ratio", unit: "dB", domain: [0, DEPTH] } }),
-      "Circular polarisation has an axial ratio of 0 dB.",
+      heatMap({ ...frame, values: levels, colour: LEVEL }),
+      `${field.summary.sense ? "Both polarisations together" : "The level"}. ${note}`,
     ),
+    field.summary.sense &&
+      figure(
+        heatMap({ ...frame, values: ratios, colour: { label: "Axial ratio", unit: "dB", domain: [0, DEPTH] } }),
+        "Circular polarisation has an axial ratio of 0 dB.",
+      ),
   );
 }
 

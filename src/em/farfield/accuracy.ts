@@ -22,14 +22,15 @@ export interface Uncertainty {
 export interface Accuracy {
   /** |ours − truth| / |truth| over the valid region. */
   readonly pattern: number;
-  /** In dB, either way. */
+  /** In dB, either way: of the directivity, and of the field at the peak. */
   readonly directivityDb: number;
+  readonly peakDb: number;
 }
 
 /** From an rms error to its bound. A pattern's error is a sum over many directions, and scatters less than one number. */
 const COVERAGE = { pattern: 1.3, directivity: 2.5 };
 /** No bound is stated below these: the operators, and the rounding of a scan's file, are good to no better. */
-const FLOOR: Accuracy = { pattern: 1e-3, directivityDb: 0.01 };
+const FLOOR = { pattern: 1e-3, db: 0.01 };
 
 /** The part of a far field that one component of E or H shows: its weights on Eθ and Eφ in each direction. */
 function partSeenBy(component: Component, { theta, phi }: Pattern): (readonly [number, number])[] {
@@ -50,7 +51,7 @@ function weighted({ eTheta, ePhi }: Pattern, roots: Float64Array, seen?: ReturnT
   return joined(fields.map((field) => field.map((value, i) => value * roots[i >> 1])));
 }
 
-/** The mean squared errors of some draws: of the pattern, of all the counted power, and of ln(directivity). */
+/** The mean squared errors of some draws: of the pattern, of all the counted power, of ln(directivity) and of ln(peak power). */
 function variancesOf(radiation: Radiation, { draws, only }: Uncertainty, beam: Beam, region: ValidRegion): number[] {
   const steps = Math.ceil(radiation.order) + 8;
   // The peak's own lines come last, and stand for no area.
@@ -82,18 +83,22 @@ function variancesOf(radiation: Radiation, { draws, only }: Uncertainty, beam: B
     // ln D changes by twice the real part of this difference, whose phase is as likely to be any other.
     return 2 * Math.hypot(atPeak[0] - overall[0], atPeak[1] - overall[1]) ** 2;
   });
-  return [inValid, inAll, inDirectivity ?? 0];
+  const inPeak = mean(errors, (error) => 2 * Math.hypot(...bestGain(field.peak, error.peak)) ** 2);
+  return [inValid, inAll, inDirectivity ?? 0, inPeak ?? 0];
 }
 
 export function accuracyOf(radiation: Radiation, uncertainty: Uncertainty, beam: Beam, region: ValidRegion): Accuracy {
   const { draws, even } = uncertainty;
-  const [pattern, power, directivity] =
-    draws.length > 0 ? variancesOf(radiation, uncertainty, beam, region) : [0, 0, 0];
-  const scatter = Math.sqrt(directivity + (2 * even ** 2) / beam.directivity);
-  // An error also carries power of its own, which biases the directivity.
-  const bias = COVERAGE.pattern * (power + even ** 2);
+  const [pattern, power, directivity, peak] =
+    draws.length > 0 ? variancesOf(radiation, uncertainty, beam, region) : [0, 0, 0, 0];
+  const boundDb = (variance: number, bias: number): number => {
+    const scatter = Math.sqrt(variance + (2 * even ** 2) / beam.directivity);
+    return Math.max(FLOOR.db, 10 * Math.log10(1 + COVERAGE.directivity * scatter + bias));
+  };
   return {
     pattern: Math.max(FLOOR.pattern, COVERAGE.pattern * Math.sqrt(pattern + even ** 2)),
-    directivityDb: Math.max(FLOOR.directivityDb, 10 * Math.log10(1 + COVERAGE.directivity * scatter + bias)),
+    // An error also carries power of its own, which biases the directivity.
+    directivityDb: boundDb(directivity, COVERAGE.pattern * (power + even ** 2)),
+    peakDb: boundDb(peak, 0),
   };
 }

@@ -1,8 +1,8 @@
-import { plus, stretched, type Vector3 } from "../../numerics/vector3.js";
+import { dot, plus, stretched, type Vector3 } from "../../numerics/vector3.js";
 import { type Angles, tangentsAt } from "../../scan/coordinates.js";
 import type { Pattern } from "./pattern.js";
 import { type Ellipse, ellipseAt, ludwig3 } from "./polarisation.js";
-import { integral, lobeAround, type PowerGrid, powerOf, totalPower, valueTowards } from "./power-grid.js";
+import { integral, isSummit, lobeAround, type PowerGrid, powerOf, totalPower, valueTowards } from "./power-grid.js";
 import { directionAt, type Radiation, sphereGrid } from "./radiation.js";
 import { shareAhead, type ValidRegion } from "./validity.js";
 
@@ -21,8 +21,9 @@ export interface Beam extends Angles {
   readonly cutOff: boolean;
   /** Between the half-power points on the two `cutThrough` circles; null where the beam does not fall that far. */
   readonly widths: readonly (number | null)[];
-  /** The highest lobe but the main one, over the peak. */
+  /** The highest other lobes within 90° of the peak and beyond, over the peak. A beam that goes all round has no back. */
   readonly sideLobe: number | null;
+  readonly backLobe: number | null;
   readonly ellipse: Ellipse;
   /** Ludwig 3's axis, and its co-polar direction there. */
   readonly axis: Angles;
@@ -67,8 +68,14 @@ function strongestCell(values: Float64Array, counts: (cell: number) => boolean, 
   return values.findIndex((value, cell) => value > 0 && value >= top * (1 - tie) && counts(cell));
 }
 
-/** A grid eight times finer about a cell. The peak moves only for a real gain, so that a beam on an axis stays there. */
-function sharpened(radiation: Radiation, theta: number, phi: number, step: number): { pattern: Pattern; cell: number } {
+/** A grid eight times finer about a cell. The peak moves only by more than `tie`, so that a beam on an axis stays there. */
+function sharpened(
+  radiation: Radiation,
+  theta: number,
+  phi: number,
+  step: number,
+  tie: number,
+): { pattern: Pattern; cell: number } {
   const around = (centre: number): Float64Array =>
     Float64Array.from({ length: 17 }, (_, i) => centre + ((i - 8) * step) / 8);
   const polar = Math.sin(theta) < step / 2;
@@ -77,7 +84,7 @@ function sharpened(radiation: Radiation, theta: number, phi: number, step: numbe
   const pattern = radiation.pattern({ thetas, phis });
   const power = totalPower(pattern);
   const [middle, best] = [8 * phis.length + (polar ? 0 : 8), strongestCell(power, () => true)];
-  return { pattern, cell: best >= 0 && power[best] > power[middle] * (1 + TIE) ? best : middle };
+  return { pattern, cell: best >= 0 && power[best] > power[middle] * (1 + tie) ? best : middle };
 }
 
 /** The way that a planar scan faces; otherwise +z, or the peak itself if that is over 60° from +z. */
@@ -103,20 +110,31 @@ export function beamOf(radiation: Radiation, given: ValidRegion, reference?: num
     : { ...given, contains: (direction: Vector3): boolean => shareAhead(given, direction) === 1 };
   const valid = (cell: number): boolean => (region === given ? inGiven : ahead)[cell] === 1;
   const top = Math.max(0, strongestCell(power.values, valid, TIE));
-  const fine = sharpened(radiation, pattern.theta[top], pattern.phi[top], Math.PI / steps);
+  const lobe = lobeAround(power, top);
+  const inBeam = (cell: number): boolean => lobe[cell] === 1 && power.values[cell] >= power.values[top] / 2;
+  const cutOff = power.values.some((_, cell) => inBeam(cell) && !valid(cell));
+  // A beam that is cut off would climb out of the valid region.
+  const fine = sharpened(radiation, pattern.theta[top], pattern.phi[top], Math.PI / steps, cutOff ? Infinity : TIE);
   const direction = {
     theta: fine.pattern.theta[fine.cell],
     phi: (fine.pattern.phi[fine.cell] + 2 * Math.PI) % (2 * Math.PI),
   };
   const peak = totalPower(fine.pattern)[fine.cell];
   const total = integral({ steps, values: power.values.map((value, cell) => value * ahead[cell]) });
-  const lobe = lobeAround(power, top);
-  const second = strongestCell(power.values, (cell) => valid(cell) && !lobe[cell]);
+  const forward = directionAt(direction.theta, direction.phi);
+  const isBehind = (cell: number): boolean => dot(forward, directionAt(pattern.theta[cell], pattern.phi[cell])) < -1e-9;
+  const hasBack = !power.values.some((_, cell) => inBeam(cell) && isBehind(cell));
+  const [sideLobe, backLobe] = [false, true].map((back) => {
+    const isLobe = (cell: number): boolean =>
+      valid(cell) && !lobe[cell] && isSummit(power, cell, valid) && (hasBack && isBehind(cell)) === back;
+    const cell = strongestCell(power.values, isLobe);
+    return cell < 0 ? null : power.values[cell] / peak;
+  });
   const axis = ludwigAxis(direction, given);
   const atPeak = ludwig3(fine.pattern, axis, 0);
   const ellipse = ellipseAt(atPeak.co, atPeak.cross, fine.cell);
   const cross = powerOf(ludwig3(pattern, axis, reference ?? ellipse.tilt).cross);
-  const worst = strongestCell(cross, (cell) => valid(cell) && lobe[cell] === 1 && power.values[cell] >= peak / 2);
+  const worst = strongestCell(cross, (cell) => valid(cell) && inBeam(cell));
   return {
     pattern,
     steps,
@@ -124,9 +142,10 @@ export function beamOf(radiation: Radiation, given: ValidRegion, reference?: num
     peak,
     directivity: (4 * Math.PI * peak) / total,
     total,
-    cutOff: power.values.some((value, cell) => lobe[cell] === 1 && value >= peak / 2 && !valid(cell)),
+    cutOff,
     widths: [0, 1].map((cut) => widthAlong(cutThrough(direction, cut), power, peak, region)),
-    sideLobe: second < 0 ? null : power.values[second] / peak,
+    sideLobe,
+    backLobe,
     ellipse,
     axis,
     reference: reference ?? ellipse.tilt,

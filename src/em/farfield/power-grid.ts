@@ -69,3 +69,16 @@ export function lobeAround({ steps, values }: PowerGrid, peak: number): Uint8Arr
   }
   return inside;
 }
+
+/** Whether none of a cell's neighbours that count is higher. The neighbours of a pole are the whole next ring. */
+export function isSummit({ steps, values }: PowerGrid, cell: number, counts: (cell: number) => boolean): boolean {
+  const [width, ring] = [2 * steps, Math.floor(cell / (2 * steps))];
+  const reach = ring % steps === 0 ? steps : 1;
+  for (let i = Math.max(0, ring - 1); i <= Math.min(steps, ring + 1); i++) {
+    for (let by = -reach; by <= reach; by++) {
+      const next = i * width + ((cell + by + width) % width);
+      if (values[next] > values[cell] * (1 + 1e-6) && counts(next)) return false;
+    }
+  }
+  return true;
+}

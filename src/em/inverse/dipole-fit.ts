@@ -1,7 +1,7 @@
 import type { Dipoles } from "../../scan/dipoles.js";
 import { facing } from "../../scan/grid.js";
 import type { Box } from "../../scan/scan.js";
-import { boxText, clearanceOf, independentWaves, sidesOf, widenedAcross } from "../mesh/box.js";
+import { BOX_UNITS, boxText, clearanceOf, independentWaves, sidesOf, widenedAcross } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
 import { dipolesUnderLattice } from "../sources/sheets.js";
@@ -134,7 +134,7 @@ export function fitDipoles(problem: Problem, { adapt = true, iterate = false }: 
   const { probes } = problem.readings;
   refuseTooMany(
     dipoleCount(box, wavenumber, Number.POSITIVE_INFINITY),
-    "Check that --box is in mm and that the frequency is right.",
+    `Check the frequency and the box. ${BOX_UNITS}`,
   );
   const distance = resolvedDistance(problem, box);
   // A small device keeps its box: its dipoles are dense enough, and a learned prior finds where they are strong.

@@ -7,7 +7,7 @@ import { type Readings, readingsOf } from "../../scan/readings.js";
 import type { Box, FieldMap } from "../../scan/scan.js";
 import { formatFrequency } from "../../scan/select.js";
 import { surfacesOf } from "../../scan/surfaces.js";
-import { boxText, independentWaves, nearestTo } from "../mesh/box.js";
+import { BOX_UNITS, boxText, independentWaves, nearestTo } from "../mesh/box.js";
 import type { Discretisation } from "../methods.js";
 import type { EquivalentSources, FieldAt } from "../sources/model.js";
 import { type DipoleOptions, fitDipoles } from "./dipole-fit.js";
@@ -55,9 +55,9 @@ export function refuseInBox(box: Box, points: Float64Array, role: PointRole): vo
   if (distance > 1e-9) return;
   const remedy =
     role === "scan"
-      ? "Give --box the device's own extent, in mm and in the scan's frame."
+      ? `Give the device's own extent, in the scan's frame. ${BOX_UNITS}`
       : "Ask only for points outside the device.";
-  throw pointInside(role, point, `inside the source box ${boxText(box)}`, remedy);
+  throw pointInside(role, point, `inside the source box ${boxText(box)} mm`, remedy);
 }
 
 function warningsAbout(attempt: Attempt, problem: Problem): string[] {

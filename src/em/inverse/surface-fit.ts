@@ -2,7 +2,16 @@ import { sum } from "d3-array";
 import { byAxis, length, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import { facing } from "../../scan/grid.js";
-import { boxAround, centreOf, clearanceOf, distanceToBox, nearestTo, sidesOf, widened } from "../mesh/box.js";
+import {
+  BOX_UNITS,
+  boxAround,
+  centreOf,
+  clearanceOf,
+  distanceToBox,
+  nearestTo,
+  sidesOf,
+  widened,
+} from "../mesh/box.js";
 import { facetsOf, isClosed, type Mesh } from "../mesh/mesh.js";
 import { refined } from "../mesh/refine.js";
 import { boxMesh, discMesh, ellipsoidMesh, planeMesh } from "../mesh/shapes.js";
@@ -98,7 +107,7 @@ function meshFor(
   const triangles = Math.max(sketch.triangles.length / 3, (2 * area) / (edge ?? SIZES.coarse * wavelength) ** 2);
   refuseTooMany(
     (discretisation === "lcn" ? 12 : 3) * triangles,
-    "Check that the device's size is in mm, and coarsen the mesh.",
+    `Coarsen the mesh, or check the device's size. ${BOX_UNITS}`,
   );
   const { waves, gaps } = love ? CELLS.love : CELLS.field;
   const fine = Math.min(waves * wavelength, gaps * gapTo(sketch, positions, "scan"));

@@ -34,6 +34,9 @@ export function clampedTo({ min, max }: Box, point: Vector3): Vector3 {
   return byAxis((axis) => Math.max(min[axis], Math.min(max[axis], point[axis])));
 }
 
+/** Ends a remedy about the box. */
+export const BOX_UNITS = "--box is in mm, and the library's `box` in metres.";
+
 /** The corners in mm, as `--box` takes them. */
 export function boxText({ min, max }: Box): string {
   return millimetres([...min, ...max]);

@@ -1,4 +1,5 @@
 import type { Pattern } from "../../em/farfield/pattern.js";
+import { ETA } from "../../numerics/constants.js";
 import { fekoBlocks, fekoFileType } from "../samples/feko-blocks.js";
 import type { Samples, TextSource } from "../samples/samples.js";
 import { Directions, isTurned } from "./directions.js";
@@ -26,10 +27,20 @@ export function readFfe(source: TextSource): Samples[] {
   });
 }
 
-/** Directivity needs the whole sphere, so a pattern over part of it has the field columns alone. */
+/**
+ * The levels are the gain where that is known, and else the directivity. That needs the radiated power, so a pattern
+ * without it has the field columns alone.
+ */
 function blockText(pattern: Pattern): string {
   const lattice = latticeOf(pattern);
-  const integral = squaredFieldIntegral(lattice);
+  const { radiated, accepted, gainErrorDb } = pattern.power ?? {};
+  const watts = accepted ?? radiated;
+  const integral = pattern.power ? watts && 2 * ETA * watts : squaredFieldIntegral(lattice);
+  const kind = accepted ? "Gain" : "Directivity";
+  const remarks = [
+    gainErrorDb !== undefined && `** Gain uncertainty: ${gainErrorDb.toFixed(2)} dB\n`,
+    accepted && radiated && `** Efficiency: ${(radiated / accepted).toFixed(4)}\n`,
+  ];
   const levels = ([a, b, c, d]: number[], total: number): number[] =>
     [a * a + b * b, c * c + d * d, a * a + b * b + c * c + d * d].map((power) =>
       Number(Math.max(NULL_LEVEL, 10 * Math.log10((4 * Math.PI * power) / total)).toFixed(6)),
@@ -40,13 +51,13 @@ function blockText(pattern: Pattern): string {
       return ` ${numberRow([theta, phi, ...parts, ...(integral ? levels(parts, integral) : [])])}`;
     }),
   );
-  const names = [...COLUMNS, ...(integral ? ["Theta", "Phi", "Total"].map((name) => `Directivity(${name})`) : [])];
-  return `#Request Name: FarField
+  const names = [...COLUMNS, ...(integral ? ["Theta", "Phi", "Total"].map((name) => `${kind}(${name})`) : [])];
+  return `${remarks.filter(Boolean).join("")}#Request Name: FarField
 #Frequency: ${numberRow([pattern.frequency])}
 #Coordinate System: Spherical
 #No. of Theta Samples: ${lattice.thetas.length}
 #No. of Phi Samples: ${lattice.phis.length}
-#Result Type: ${integral ? "Directivity" : "Far Field Values"}
+#Result Type: ${integral ? kind : "Far Field Values"}
 #No. of Header Lines: 1
 # ${names.map((name) => `"${name}"`).join(" ")}
 ${rows.join("\n")}

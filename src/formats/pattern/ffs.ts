@@ -41,12 +41,13 @@ export function readFfs(source: TextSource): Samples[] {
   return blocks;
 }
 
-/** Version 3.0. The radiated power is that of the pattern; -1 marks a power that is not known. */
+/** Version 3.0. -1 marks a power that is not known. A mismatch counts as loss, so all that stimulates is accepted. */
 export function ffsText(patterns: readonly Pattern[]): string {
   const lattices = patterns.map((pattern) => latticeOf(pattern));
-  const powers = lattices.map((lattice) => {
-    const integral = squaredFieldIntegral(lattice);
-    return [integral ? integral / (2 * ETA) : -1, -1, -1, lattice.frequency]
+  const powers = lattices.map((lattice, i) => {
+    const { power } = patterns[i];
+    const radiated = power ? power.radiated : (squaredFieldIntegral(lattice) ?? 0) / (2 * ETA);
+    return [radiated || -1, power?.accepted ?? -1, power?.accepted ?? -1, lattice.frequency]
       .map((value) => numberRow([value]))
       .join("\n");
   });

@@ -1,6 +1,8 @@
 import { sum } from "d3-array";
 import type { Pattern } from "../../em/farfield/pattern.js";
-import { toDegrees } from "../../numerics/units.js";
+import { totalPower } from "../../em/farfield/power-grid.js";
+import { ETA } from "../../numerics/constants.js";
+import { toDegrees, toPlaces } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { csvText } from "../csv-writer.js";
 import { inFile } from "../errors.js";
@@ -17,11 +19,32 @@ export const MOST_DIRECTIONS = 2_500_000;
 /** Further CSV columns by name, each with a number for every direction of a pattern. */
 export type ExtraColumns = (pattern: Pattern) => Record<string, ArrayLike<number>>;
 
+/** In dBi: the level of a null. */
+const NULL_LEVEL = -200;
+
+/** The directivity and the gain in each direction, as far as the pattern's powers are known. */
+function levelColumns(pattern: Pattern): ReturnType<ExtraColumns> {
+  const { radiated, accepted, gainErrorDb } = pattern.power ?? {};
+  const dbi = (watts: number): Float64Array =>
+    totalPower(pattern).map((power) =>
+      toPlaces(Math.max(NULL_LEVEL, 10 * Math.log10((4 * Math.PI * power) / (2 * ETA * watts))), 3),
+    );
+  const constant = (value: number): Float64Array => pattern.theta.map(() => toPlaces(value, 4));
+  return {
+    ...(radiated && { directivity_dbi: dbi(radiated) }),
+    ...(accepted && { gain_dbi: dbi(accepted) }),
+    ...(gainErrorDb !== undefined && { gain_error_db: constant(gainErrorDb) }),
+    ...(radiated && accepted && { efficiency: constant(radiated / accepted) }),
+  };
+}
+
+/** A further column is written only if every frequency has it. */
 function patternCsv(patterns: readonly Pattern[], extra: ExtraColumns = () => ({})): string {
-  const extras = patterns.map(extra);
+  const extras = patterns.map((pattern) => ({ ...extra(pattern), ...levelColumns(pattern) }));
+  const names = Object.keys(extras[0] ?? {}).filter((name) => extras.every((columns) => name in columns));
   function* rows(): Generator<number[]> {
     for (const [index, { frequency, theta, phi, eTheta, ePhi }] of patterns.entries()) {
-      const columns = Object.values(extras[index]);
+      const columns = names.map((name) => extras[index][name]);
       for (let i = 0; i < theta.length; i++) {
         const row = [frequency, toDegrees(theta[i]), toDegrees(phi[i])];
         row.push(eTheta[2 * i], eTheta[2 * i + 1], ePhi[2 * i], ePhi[2 * i + 1]);
@@ -31,7 +54,7 @@ function patternCsv(patterns: readonly Pattern[], extra: ExtraColumns = () => ({
     }
   }
   const header = ["frequency_hz", "theta_deg", "phi_deg", "etheta_re", "etheta_im", "ephi_re", "ephi_im"];
-  return csvText([...header, ...Object.keys(extras[0] ?? {})], rows());
+  return csvText([...header, ...names], rows());
 }
 
 const WRITERS = { csv: patternCsv, ffd: ffdText, ffs: ffsText, ffe: ffeText, cut: cutText, sph: sphText };
