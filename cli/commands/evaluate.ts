@@ -47,9 +47,15 @@ export function register(program: Command): void {
     )
     .argument("<designs...>", "design folders")
     .requiredOption("--out <folder>", "for metrics.json and index.html")
-    .option("--model <file>", "judge this model instead of training")
-    .option("--scans <folder>", "the folder of scans to judge in each design (default: back)")
-    .option("--train-scans <folders>", "those of the other designs to train on (default: all but truth)", listOf())
+    .option("--model <file>", "judge this model, or the shipped one, instead of training")
+    .option("--scans <folders>", "the folders of scans to judge in each design, with commas (default: back)", listOf())
+    .option(
+      "--hold-out <units>",
+      "judge these boards alone, with commas; without --model, train on the others",
+      listOf(),
+    )
+    .option("--from <model>", "with --hold-out: adapt this model, or the shipped one, to the other boards")
+    .option("--train-scans <folders>", "the folders of scans to train on (default: all but truth)", listOf())
     .option("--classifier <kinds>", "to compare, with commas (default: knn,svm)", listOf(CLASSIFIER_NAMES))
     .addOption(new Option("--golden [unit]", "compare each scan with this sound unit of its design").preset("golden"))
     .option("--register", "refine each board's offset and turn, as diagnose does with it")
@@ -61,7 +67,11 @@ export function register(program: Command): void {
     )
     .addHelpText(
       "after",
-      example("evaluate boards/* --out report", "evaluate boards/new --model model.json --scans front --out report"),
+      example(
+        "evaluate boards/* --out report",
+        "evaluate boards/new --model shipped --scans front,back --out report",
+        "evaluate my-design --from shipped --hold-out u05,u06 --out report",
+      ),
     )
     .action(run);
   addTrainingOptions(command);

@@ -1,6 +1,7 @@
 import { CELL_CLASSES } from "../../features/cell-classes.js";
 import { CELL_FEATURES } from "../../features/cell-table.js";
 import { InputError } from "../../src/runtime/errors.js";
+import type { InputRecord } from "../results/result-file.js";
 import { type CellMetrics, type CellRecords, type CellSample, cellMetrics, cellSample } from "./cell-metrics.js";
 import { type ViaMetrics, viaMetrics } from "./via-metrics.js";
 import type { ViaRecord } from "./via-records.js";
@@ -17,20 +18,31 @@ export interface EvaluationRun {
 
 /** What both kinds of `metrics.json` say about how they were made. */
 export interface EvaluationSetting {
-  /** The name of the scan set. */
+  /** The names of the folders of scans, with commas. */
   readonly scans: string;
   readonly seed: number;
   readonly warnings?: readonly string[];
 }
 
+/** What `evaluate` read. A file's path is its design's name and its place in that folder. Older metrics lack it. */
+export interface EvaluationInputs {
+  readonly inputs?: {
+    /** The model that was judged or adapted. */
+    readonly model?: InputRecord;
+    readonly judged: readonly InputRecord[];
+    readonly training: readonly InputRecord[];
+  };
+}
+
 export interface Evaluation extends EvaluationSetting {
-  readonly protocol: "leave-one-design-out" | "given-model";
+  readonly protocol: "leave-one-design-out" | "held-out-boards" | "given-model";
   /** The first gives the headline figures. */
   readonly runs: readonly EvaluationRun[];
 }
 
 /** The content of `metrics.json`. Intervals are at 95 %. */
 export type EvaluationMetrics = typeof METRICS_HEADER &
+  EvaluationInputs &
   Required<Omit<Evaluation, "runs">> & {
     readonly classifiers: readonly {
       readonly name: string;

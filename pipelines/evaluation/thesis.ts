@@ -9,7 +9,7 @@ import { gatherRows } from "../../src/numerics/linalg/vector.js";
 import { seededRandom, shuffled } from "../../src/numerics/random.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { type CellMetrics, type CellOutcome, type CellSample, cellMetrics, cellSample } from "./cell-metrics.js";
-import { type EvaluationSetting, METRICS_HEADER } from "./metrics.js";
+import { type EvaluationInputs, type EvaluationSetting, METRICS_HEADER } from "./metrics.js";
 
 /** What the thesis reports for distance-weighted KNN on its own board. */
 const THESIS_ACCURACY = 0.968;
@@ -28,6 +28,7 @@ export interface ThesisResult {
 
 /** The content of `metrics.json` under the thesis's protocol. */
 export type ThesisMetrics = typeof METRICS_HEADER &
+  EvaluationInputs &
   Required<EvaluationSetting> & {
     readonly protocol: "thesis";
     readonly thesis_accuracy: number;

@@ -6,17 +6,17 @@ import { paragraph, section, table } from "./blocks.js";
 export type NamedInput = readonly [role: string, record: InputRecord | undefined];
 
 /** The files and options that a result was made from. */
-export function inputsSection(inputs: readonly NamedInput[], options: Provenance["options"]): Html {
+export function inputsSection(inputs: readonly NamedInput[], options?: Provenance["options"]): Html {
   const rows = inputs.flatMap(([role, record]) =>
     record ? [[role, basename(record.path), html`<span class="hash">${record.sha256}</span>`]] : [],
   );
-  const given = Object.entries(options)
+  const given = Object.entries(options ?? {})
     .map(([name, value]) => `${name} = ${JSON.stringify(value)}`)
     .filter((text) => !text.endsWith(" = {}"));
   return section(
     "Inputs",
     rows.length > 0 && table(["Input", "File", "SHA-256"], rows),
-    paragraph(`Options: ${given.join("; ") || "the defaults"}.`),
+    options && paragraph(`Options: ${given.join("; ") || "the defaults"}.`),
   );
 }
 

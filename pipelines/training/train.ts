@@ -78,7 +78,7 @@ export function unexplainedWarnings(examples: readonly Example[]): string[] {
 
 type Settings = z.output<typeof trainSchema>;
 
-async function trainAnew(sets: readonly ScanSet[], settings: Settings): Promise<Training> {
+export async function trainAnew(sets: readonly ScanSet[], settings: Settings): Promise<Training> {
   if (!settings.soundOnly) requireDefects(sets.map(([design]) => design));
   const { method, onProgress } = settings;
   const priors = await fitPriors(sets, INITIAL_PRIORS, onProgress);

@@ -1,8 +1,10 @@
+import { posix } from "node:path";
 import { formatNumber } from "../../../src/plot/axis.js";
 import type { Content, Html } from "../../../src/plot/html.js";
 import type { CellMetrics } from "../../evaluation/cell-metrics.js";
 import type { EvaluationMetrics } from "../../evaluation/metrics.js";
 import type { ThesisMetrics } from "../../evaluation/thesis.js";
+import { inputsSection, type NamedInput } from "../inputs.js";
 import { facts, paragraph, renderPage, section, table, warningList } from "../page.js";
 import { cellResults, featurePlots, inPerCent } from "./cells.js";
 import { CONFUSION_STYLE } from "./confusion.js";
@@ -11,6 +13,7 @@ import { viaSections } from "./vias.js";
 
 const PROTOCOLS = {
   "leave-one-design-out": "Each design judged by a model trained on the others",
+  "held-out-boards": "Held-out boards, judged by a model trained or adapted on the others",
   "given-model": "A given model",
   thesis: "The thesis's protocol: seven classes of cell from three features",
 } as const;
@@ -81,6 +84,17 @@ async function thesisBody({ classifiers, thesis_accuracy }: ThesisMetrics): Prom
   ];
 }
 
+function inputsOf({ model, judged, training }: NonNullable<EvaluationMetrics["inputs"]>): Html {
+  const [inJudged, inTraining] = [judged, training].map((records) => new Set(records.map(({ path }) => path)));
+  const files = [...judged, ...training.filter(({ path }) => !inJudged.has(path))].map(
+    ({ path, sha256 }): NamedInput => {
+      const uses = [inJudged.has(path) && "judged", inTraining.has(path) && "training"].filter(Boolean);
+      return [`${posix.dirname(path)}: ${uses.join(", ")}`, { path, sha256 }];
+    },
+  );
+  return inputsSection([["Model", model], ...files]);
+}
+
 /** The self-contained page for the content of a `metrics.json`. */
 export async function evaluationPage(metrics: EvaluationMetrics | ThesisMetrics): Promise<string> {
   return renderPage({
@@ -90,6 +104,7 @@ export async function evaluationPage(metrics: EvaluationMetrics | ThesisMetrics)
       warningList(metrics.warnings),
       metrics.protocol === "thesis" ? await thesisBody(metrics) : await designBody(metrics),
       metrics.cell_sample && section("Features", await featurePlots(metrics.cell_sample)),
+      metrics.inputs && inputsOf(metrics.inputs),
     ],
     scripts: ["evaluation"],
     style: CONFUSION_STYLE + THRESHOLD_STYLE,

@@ -1,8 +1,9 @@
+import { createHash } from "node:crypto";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { readModel } from "../../../models/model-file.js";
+import { readModel, SHIPPED_MODEL_PATH } from "../../../models/model-file.js";
 import { createDiagnoser } from "../../../pipelines/diagnosis/diagnoser.js";
 import type { EvaluationMetrics } from "../../../pipelines/evaluation/metrics.js";
 import type { ThesisMetrics } from "../../../pipelines/evaluation/thesis.js";
@@ -55,6 +56,44 @@ test("leaving one design out writes the metrics and the page, KNN beside SVM", a
     expect(cells?.accuracy).toBeGreaterThan(cells?.always_background ?? 1);
   }
   expect(readFileSync(join(out, "index.html"), "utf8")).toContain("<svg");
+});
+
+test("the shipped model is judged on two folders of scans, and every input is named by its hash", async () => {
+  const [twice, out] = [join(root, "twice"), join(root, "twice-report")];
+  cpSync(line, twice, { recursive: true });
+  cpSync(join(twice, "back"), join(twice, "again"), { recursive: true });
+  const options = { model: "shipped", scans: ["back", "again"], holdOut: ["u02", "u07"], out };
+  const { classifiers, inputs, warnings } = (await evaluate([twice], options)) as EvaluationMetrics;
+  expect(classifiers[0].vias.overall).toMatchObject({ boards: 4, verdicts: { good_passed: { count: 2, of: 2 } } });
+  expect(warnings.join()).toMatch(/once for each of its scans/);
+  const hashOf = (path) => createHash("sha256").update(readFileSync(path)).digest("hex");
+  const files = ["board.json", "labels.json", "back/u02.csv", "back/u07.csv", "again/u02.csv", "again/u07.csv"];
+  expect(inputs).toEqual({
+    model: { path: "shipped.json", sha256: hashOf(SHIPPED_MODEL_PATH) },
+    judged: files.map((file) => ({ path: `twice/${file}`, sha256: hashOf(join(twice, file)) })),
+    training: [],
+  });
+  expect(readFileSync(join(out, "index.html"), "utf8")).toContain(hashOf(SHIPPED_MODEL_PATH));
+});
+
+test.each([{ from: "shipped" }, { classifiers: ["knn" as const] }])(
+  "held-out boards train nothing: %o",
+  async (how) => {
+    const metrics = (await evaluate([line], { ...how, holdOut: ["u06", "u07"] })) as EvaluationMetrics;
+    const { boards, recall } = metrics.classifiers[0].vias.overall;
+    expect([metrics.protocol, boards, recall.open.value]).toEqual(["held-out-boards", 2, 1]);
+    const units = metrics.inputs?.training.flatMap(({ path }) => path.match(/(?<=back\/)\w+/) ?? []);
+    expect(units).toEqual(["golden", "u01", "u02", "u03", "u04", "u05", "u08", "u09"]);
+  },
+);
+
+test.each([
+  [/no unit "u77"\. Choose from golden, u02, u06/, { holdOut: ["u77"] }],
+  [/no board is left/, { holdOut: ["golden", "u02", "u06"] }],
+  [/Give --hold-out/, { from: "shipped" }],
+  [/one scan of each design/, { protocol: "thesis" as const, model: "shipped" }],
+])("an evaluation that cannot be made is refused: %s", async (message, options) => {
+  await expect(evaluate([soundOnly], options)).rejects.toThrow(message);
 });
 
 test("the thesis's protocol reaches the thesis's accuracy", async () => {
