@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
 import { InputError } from "../src/runtime/errors.js";
+import { nameOptionsAs } from "../src/runtime/option-names.js";
+import { flagsByOption } from "./common/flags.js";
 import { createProgram } from "./program.js";
 
 // A reader that has seen enough, such as `head`, closes the pipe. The files are still to be written.
@@ -11,7 +13,9 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 try {
-  await createProgram().parseAsync();
+  await createProgram()
+    .hook("preAction", (program, running) => nameOptionsAs(flagsByOption(program, running)))
+    .parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;

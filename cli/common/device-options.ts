@@ -4,23 +4,19 @@ import type { DeviceOptions } from "../../pipelines/reconstruct/options.js";
 import { SOLVERS, SURFACES, type SurfaceShape, WEIGHT_RULES } from "../../src/em/methods.js";
 import { LENGTH_UNITS, type LengthUnit } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
-import type { Box, Scan } from "../../src/scan/scan.js";
+import type { Scan } from "../../src/scan/scan.js";
 import { parseBox, parsePositive, repeated } from "./arguments.js";
+import { addFlags, type FlagTable, optionsFrom } from "./flags.js";
 import { checkOutputs } from "./outputs.js";
 import { readScanWith, type ScanFlags } from "./scan-options.js";
 
 /** The flags that `farfield` and `reconstruct` share, as commander delivers them. */
-export interface DeviceFlags extends ScanFlags, Pick<DeviceOptions, "box" | "solver" | "weight" | "probeWaveguide"> {
+export interface DeviceFlags extends ScanFlags, Omit<DeviceOptions, "method" | "surface" | "probePattern"> {
   readonly out: string;
   readonly method?: string;
   readonly surface?: string;
   readonly surfaceUnit?: LengthUnit;
-  readonly edge?: number;
-  readonly love?: boolean;
-  readonly snr?: number;
-  readonly probeSize?: number;
   readonly probePattern?: string;
-  readonly mask?: readonly Box[];
   readonly currents?: string;
 }
 
@@ -40,9 +36,19 @@ interface OtherFiles {
   readonly report?: string;
 }
 
+const FIT_FLAGS = {
+  edgeMm: ["--edge <mm>", "the side of a mesh cell (default: from the wavelength and height)", parsePositive],
+  solver: ["--solver <name>", "the regularisation (default: tikhonov)", SOLVERS],
+  weight: ["--weight <rule>", "how its weight is chosen (default: evidence)", WEIGHT_RULES],
+  snrDb: ["--snr <dB>", "choose the weight from this signal-to-noise ratio instead", parsePositive],
+  probeSizeMm: ["--probe-size <mm>", "correct for a loop of this diameter, or a dipole of this length", parsePositive],
+  probeWaveguide: ["--probe-waveguide <size>", "correct for an open-ended waveguide: WR90, or 22.86x10.16 in mm"],
+  masks: ["--mask <x0,y0,z0,x1,y1,z1>", "radiate without the currents in this box; repeatable", repeated(parseBox)],
+} satisfies FlagTable<DeviceOptions>;
+
 /** Adds --box and the flags that tune a fit of sources. The command defines `--method` itself. */
 export function addDeviceOptions(command: Command): Command {
-  return command
+  command
     .option(
       "--box <x0,y0,z0,x1,y1,z1>",
       "the device's own extent in mm, which may be flat; write --box=... (default: found from the scan)",
@@ -51,16 +57,10 @@ export function addDeviceOptions(command: Command): Command {
     .optionsGroup("Sources:")
     .option("--surface <shape|file>", `of the currents: ${SURFACES.join(", ")}, or an STL or Gmsh file`)
     .addOption(new Option("--surface-unit <unit>", "of that file (default: mm)").choices(Object.keys(LENGTH_UNITS)))
-    .option("--edge <mm>", "the side of a mesh cell (default: from the wavelength and height)", parsePositive)
     .option("--love", "hold Love's condition on a closed mesh (default: if currents are shown or masked)")
-    .option("--no-love", "leave it out")
-    .addOption(new Option("--solver <name>", "the regularisation (default: tikhonov)").choices(SOLVERS))
-    .addOption(new Option("--weight <rule>", "how its weight is chosen (default: evidence)").choices(WEIGHT_RULES))
-    .option("--snr <dB>", "choose the weight from this signal-to-noise ratio instead", parsePositive)
-    .option("--probe-size <mm>", "correct for a loop of this diameter, or a dipole of this length", parsePositive)
+    .option("--no-love", "leave it out");
+  return addFlags(command, FIT_FLAGS)
     .option("--probe-pattern <pattern>", "correct for a probe that radiates this, along +z and polarised along x")
-    .option("--probe-waveguide <size>", "correct for an open-ended waveguide: WR90, or 22.86x10.16 in mm")
-    .option("--mask <x0,y0,z0,x1,y1,z1>", "radiate without the currents in this box; repeatable", repeated(parseBox))
     .option("--currents <file.vtk>", "write the currents; with several frequencies, one file each");
 }
 
@@ -84,21 +84,10 @@ async function deviceOptionsFrom(flags: DeviceFlags, scan: Scan, showsCurrents: 
       ? (flags.surface as SurfaceShape | undefined)
       : (await import("../../src/formats/mesh/read.js")).readMesh(file, flags.surfaceUnit);
   const { wantsMesh } = await import("../../pipelines/reconstruct/options.js");
-  const { box, method, solver, weight } = flags;
-  const love = flags.love ?? (showsCurrents && wantsMesh({ method, surface, edgeMm: flags.edge }) ? true : undefined);
-  return {
-    box,
-    surface,
-    edgeMm: flags.edge,
-    love,
-    solver,
-    weight,
-    snrDb: flags.snr,
-    probeSizeMm: flags.probeSize,
-    probePattern: flags.probePattern === undefined ? undefined : await readProbe(flags.probePattern, scan),
-    probeWaveguide: flags.probeWaveguide,
-    masks: flags.mask,
-  };
+  const { box, method, edgeMm } = flags;
+  const love = flags.love ?? (showsCurrents && wantsMesh({ method, surface, edgeMm }) ? true : undefined);
+  const probePattern = flags.probePattern === undefined ? undefined : await readProbe(flags.probePattern, scan);
+  return { ...optionsFrom(flags, FIT_FLAGS), box, surface, love, probePattern };
 }
 
 /** The files that --currents stands for: "a.vtk", or "a-2400000000Hz.vtk" and so on. */

@@ -5,6 +5,7 @@ import { asScan, inputFiles, readField, type ScanReadOptions, unitName } from ".
 import { bestGain, correlation, errorDb, norm, scaled } from "../../src/numerics/linalg/vector.js";
 import { DEGREE } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
 import { magnitudeScan } from "../../src/scan/background.js";
 import { anglesOf } from "../../src/scan/coordinates.js";
@@ -42,7 +43,7 @@ function errorOf([first, reference]: readonly FieldMap[]): FrequencyError {
   const [ours, theirs] = [valuesOf(first), valuesOf(reference)];
   if (norm(ours) === 0 || norm(theirs) === 0) {
     const problem = `the ${norm(theirs) === 0 ? "reference" : "first field"} is zero at ${formatFrequency(first.frequency)}`;
-    throw new InputError(problem, "Check the file, or choose another frequency with --frequency.");
+    throw new InputError(problem, `Check the file, or choose another frequency with ${option("frequency")}.`);
   }
   const gain = bestGain(ours, theirs);
   return {
@@ -68,7 +69,7 @@ function pairsOf(first: Scan, reference: Scan, thetaMax: number, warnings: Set<s
     if (count === 0) {
       throw new InputError(
         "the two have no position in common",
-        "Compute one at the other's positions, with `reconstruct --at` or `farfield --step`.",
+        "Compute one at the other's positions, with `reconstruct`, or with `farfield` at the same step.",
       );
     }
     if (componentsOf(theirs).length === 0)

@@ -10,6 +10,7 @@ import { type Complex, magnitudes, norm } from "../../src/numerics/linalg/vector
 import { DEGREE, rounded, toMillimetres, toPlaces } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
 import { quoted } from "../../src/runtime/words.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
@@ -73,7 +74,7 @@ function mapsToCompare(scan: Scan, golden: Scan, { frequency }: Antenna): [golde
   if (!tested)
     throw new InputError(
       "the scan has several frequencies, and the antenna names none of them",
-      "Choose one with --frequency.",
+      `Choose one with ${option("frequency")}.`,
     );
   const reference = findFrequency(golden.maps, tested.frequency);
   if (reference) return [reference, tested];
@@ -103,7 +104,7 @@ function centresOf({ extent, elements }: Antenna, wavelength: number): Vector3[]
 function refusePoorFit({ residual, rows }: Amplitudes, which: string): void {
   const share = norm(residual) / norm(rows);
   if (share <= MOST_RESIDUAL) return;
-  const remedy = "Check that the scan is of this antenna and in its frame, and whether it needs --conjugate.";
+  const remedy = `Check that the scan is of this antenna and in its frame, and whether it needs ${option("conjugate")}.`;
   throw new InputError(
     `the antenna's elements leave ${(100 * share).toFixed(0)} % of the ${which} unexplained`,
     remedy,

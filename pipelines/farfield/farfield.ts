@@ -11,6 +11,7 @@ import { ETA, wavenumberAt } from "../../src/numerics/constants.js";
 import { DEGREE, rounded } from "../../src/numerics/units.js";
 import { length } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option, optionName } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
 import { type Component, componentNames, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { atFrequency, formatFrequency } from "../../src/scan/select.js";
@@ -56,13 +57,13 @@ function stepsOf(stepDeg: number, frequencies: number): number {
     throw new InputError(
       `a step of ${stepDeg}° does not divide 180°`,
       `Give one that does, such as ${rounded(180 / Math.max(1, steps), 8)}.`,
-      { place: "--step" },
+      { place: optionName("stepDeg") },
     );
   }
   if (2 * steps * (steps + 1) * frequencies <= MOST_DIRECTIONS) return steps;
   throw new InputError(
     `the pattern would have over ${MOST_DIRECTIONS} rows`,
-    "Give a larger --step, or one --frequency.",
+    `Give a larger ${option("stepDeg")}, or one ${option("frequency")}.`,
   );
 }
 
@@ -78,7 +79,7 @@ function doubtsAbout(frequency: number, beam: Beam, accuracy?: Accuracy, only?: 
   return [
     accuracy !== undefined &&
       accuracy.pattern > DOUBTFUL &&
-      `At ${at} the pattern may be in error by ${(20 * Math.log10(accuracy.pattern)).toFixed(0)} dB, and the directivity by ${accuracy.directivityDb.toFixed(1)} dB. The scan has too few samples for a device of this size, or too much noise: add points, or tighten --box.`,
+      `At ${at} the pattern may be in error by ${(20 * Math.log10(accuracy.pattern)).toFixed(0)} dB, and the directivity by ${accuracy.directivityDb.toFixed(1)} dB. The scan has too few samples for a device of this size, or too much noise: add points, or tighten ${option("box")}.`,
     only !== undefined &&
       `Only ${only} was scanned. The other polarisation is not measured: the directivity takes it to be weak, and the pattern's error leaves it out.`,
     beam.cutOff &&
@@ -98,6 +99,11 @@ async function analyse(map: FieldMap, hasPhase: boolean, options: FarFieldOption
   return { device, region, beam, accuracy, only, warnings };
 }
 
+/** A message about the device's box, turned to the reference's. */
+function ofReference(message: string): string {
+  return message.replaceAll("--box", "--reference-box").replaceAll("`box", "`reference.box");
+}
+
 /** The reference goes through the same probe correction as the device, and is otherwise fitted by default. */
 async function gainOf(
   analysis: Analysis,
@@ -114,10 +120,10 @@ async function gainOf(
   };
   const known = await attempt().catch((error) => {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError(error.problem, error.remedy.replaceAll("--box", "--reference-box"), { place: "--reference" });
+    throw new InputError(error.problem, ofReference(error.remedy), { place: optionName("reference") });
   });
   const gain = gainByComparison(analysis, known, reference, frequency);
-  const own = [...scan.warnings, ...known.warnings].map((warning) => warning.replaceAll("--box", "--reference-box"));
+  const own = [...scan.warnings, ...known.warnings].map(ofReference);
   return { ...gain, warnings: [...gain.warnings, ...own.map((warning) => `Reference antenna: ${warning}`)] };
 }
 
@@ -140,7 +146,7 @@ export async function farField(scan: Scan, options: FarFieldOptions = {}): Promi
   const frequencies: FarField[] = [];
   const warnings = [...scan.warnings];
   if (typeof reference?.gainDbi === "number" && scan.maps.length > 1)
-    warnings.push("The reference's one gain was used at every frequency. --reference-gain also takes a list.");
+    warnings.push("The reference's one gain was used at every frequency. It may also be a list.");
   for (const map of scan.maps) {
     const analysis = await analyse(map, scan.hasPhase, settings);
     const { device, region, beam, accuracy, only } = analysis;

@@ -3,6 +3,7 @@ import * as z from "zod";
 import type { Accuracy } from "../../src/em/farfield/accuracy.js";
 import type { Beam } from "../../src/em/farfield/beam.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option, optionName } from "../../src/runtime/option-names.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { boxSchema } from "../../src/scan/schemas.js";
 import { findFrequency, formatFrequency } from "../../src/scan/select.js";
@@ -61,8 +62,8 @@ function referenceGainAt({ gainDbi }: GainReference, frequency: number): number 
   }
   throw new InputError(
     `the reference's gains do not reach ${formatFrequency(frequency)}`,
-    "Add that frequency, or choose another with --frequency.",
-    { place: "--reference-gain" },
+    `Add that frequency, or choose another with ${option("frequency")}.`,
+    { place: optionName("reference") },
   );
 }
 
@@ -73,8 +74,8 @@ export function requireReference(reference: GainReference, { maps }: Scan): void
     if (findFrequency(reference.scan.maps, frequency)) continue;
     throw new InputError(
       `the reference's scan has no data at ${formatFrequency(frequency)}`,
-      "Scan both antennas at the same frequencies, or choose one with --frequency.",
-      { place: "--reference" },
+      `Scan both antennas at the same frequencies, or choose one with ${option("frequency")}.`,
+      { place: optionName("reference") },
     );
   }
 }
@@ -100,12 +101,7 @@ export function gainByComparison(device: Measured, known: Measured, reference: G
       device,
       "Check that both scans had the same source power, cables and receiver settings.",
     ),
-    ...challenge(
-      "the reference's",
-      referenceDbi,
-      known,
-      "Check --reference-gain, and that the scan is of that antenna.",
-    ),
+    ...challenge("the reference's", referenceDbi, known, "Check that gain, and that the scan is of that antenna."),
   ];
   return {
     dbi,

@@ -14,6 +14,7 @@ import {
 } from "../../src/formats/scan/read.js";
 import { decibels, toMillimetres } from "../../src/numerics/units.js";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
+import { option, optionName } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
 import { AXES_OF, columnName, inColumnUnit } from "../../src/scan/axes.js";
 import { subtractBackground } from "../../src/scan/background.js";
@@ -113,11 +114,15 @@ function describe(field: Field, scan: Scan, overview: Overview, { heightMm, back
 async function lessBackground(field: Field, { background, align = false, read }: InspectOptions): Promise<Scan> {
   if (background === undefined) {
     if (align)
-      throw new InputError("there is no background to align", "Give one with --background.", { place: "--align" });
+      throw new InputError("there is no background to align", `Give one with ${option("background")}.`, {
+        place: optionName("align"),
+      });
     return asScan(field);
   }
   if (field.kind === "pattern")
-    throw new InputError("a pattern has no background", "Use `nearscope compare`.", { place: "--background" });
+    throw new InputError("a pattern has no background", "Use `nearscope compare`.", {
+      place: optionName("background"),
+    });
   try {
     return subtractBackground(field.scan, await readScan(background, read), align);
   } catch (error) {

@@ -1,13 +1,14 @@
 import { type Radiation, radiationOf } from "../../src/em/farfield/radiation.js";
 import { fitSources, usableReadings } from "../../src/em/inverse/fit.js";
 import { masked } from "../../src/em/inverse/mask.js";
-import { boxText } from "../../src/em/mesh/box.js";
+import { boxOption, boxText } from "../../src/em/mesh/box.js";
 import type { Discretisation } from "../../src/em/methods.js";
 import { resampledRadiation } from "../../src/em/modes/resampled.js";
 import { retrievePhase } from "../../src/em/phaseless/retrieve.js";
 import { currentsOf } from "../../src/em/sources/currents.js";
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import { rounded } from "../../src/numerics/units.js";
+import { option } from "../../src/runtime/option-names.js";
 import type { Box, FieldMap, Scan } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import { bareSummary, type DeviceModel } from "./model.js";
@@ -100,8 +101,7 @@ export async function modelDevice(map: FieldMap, options: DeviceOptions, request
       : sourceDevice(map, box, method === "spherical" ? "dipoles" : method, options, probe, request);
   const warnings = [...device.warnings, ...scanWarnings(map, box)];
   if (options.box) return { ...device, warnings };
-  const corners = boxText(box);
-  const assumed = `No --box was given. At ${formatFrequency(map.frequency)} the scan shows the sources within --box=${corners}, which was assumed. The device's own extent gives a better result.`;
-  const summary = { ...device.summary, assumed_box_mm: corners.split(",").map(Number) };
+  const assumed = `No ${option("box")} was given. At ${formatFrequency(map.frequency)} the scan shows the sources within ${boxOption(box)}, which was assumed. The device's own extent gives a better result.`;
+  const summary = { ...device.summary, assumed_box_mm: boxText(box).split(",").map(Number) };
   return { ...device, summary, warnings: [assumed, ...warnings] };
 }

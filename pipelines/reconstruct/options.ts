@@ -12,6 +12,7 @@ import {
   WEIGHT_RULES,
 } from "../../src/em/methods.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { boxSchema } from "../../src/scan/schemas.js";
 
 const doubles = z.custom<Float64Array>((values) => values instanceof Float64Array, "expected a Float64Array");
@@ -69,37 +70,35 @@ export const deviceSchema = z
 /** How to find the sources of a device. Nothing is needed, but its extent helps. */
 export type DeviceOptions = z.input<typeof deviceSchema>;
 
-type Flags = Partial<Record<keyof DeviceOptions, string>>;
+type Names = readonly (keyof DeviceOptions)[];
 
-const MESH_FLAGS: Flags = { surface: "--surface", edgeMm: "--edge", love: "--love" };
-export const LINEAR_FLAGS: Flags = { ...MESH_FLAGS, solver: "--solver", weight: "--weight", snrDb: "--snr" };
-const SOURCE_FLAGS: Flags = { ...LINEAR_FLAGS, masks: "--mask" };
-const PROBE_FLAGS: Flags = {
-  probeSizeMm: "--probe-size",
-  probePattern: "--probe-pattern",
-  probeWaveguide: "--probe-waveguide",
-};
-export const FIT_FLAGS: Flags = { ...SOURCE_FLAGS, ...PROBE_FLAGS };
+const OF_MESH: Names = ["surface", "edgeMm", "love"];
+export const OF_LINEAR_FIT: Names = [...OF_MESH, "solver", "weight", "snrDb"];
+const OF_SOURCES: Names = [...OF_LINEAR_FIT, "masks"];
+const OF_PROBE: Names = ["probeSizeMm", "probePattern", "probeWaveguide"];
+export const OF_FIT: Names = [...OF_SOURCES, ...OF_PROBE];
 /** What each method has no use for. */
-const FOREIGN_FLAGS: Partial<Record<Method, Flags>> = { dipoles: MESH_FLAGS, spherical: SOURCE_FLAGS, pws: FIT_FLAGS };
+const FOREIGN: Partial<Record<Method, Names>> = { dipoles: OF_MESH, spherical: OF_SOURCES, pws: OF_FIT };
 
-function givenOf(options: DeviceOptions, flags: Flags): string[] {
-  return Object.entries(flags).flatMap(([name, flag]) => (options[name as keyof Flags] === undefined ? [] : [flag]));
+function givenOf(options: DeviceOptions, names: Names): string[] {
+  return names
+    .filter((name) => options[name] !== undefined)
+    .map((name) => option(name, name === "method" ? options.method : undefined));
 }
 
 /** Whether any option is given that only a fit of sources has a use for. */
 export function tunesSources(options: DeviceOptions): boolean {
-  return givenOf(options, SOURCE_FLAGS).length > 0;
+  return givenOf(options, OF_SOURCES).length > 0;
 }
 
 /** An option that would be ignored is refused. */
-export function refuseFlags(
+export function refuseOptions(
   options: DeviceOptions,
-  flags: Flags,
+  names: Names,
   subject: string,
-  remedy = "Leave it out, or choose --box with --method rwg.",
+  remedy = `Leave it out, or choose ${option("box")} with ${option("method", "rwg")}.`,
 ): void {
-  const [given] = givenOf(options, flags);
+  const [given] = givenOf(options, names);
   if (given) throw new InputError(`${given} does not apply to ${subject}`, remedy);
 }
 
@@ -115,10 +114,10 @@ export function wantsMesh(options: Omit<DeviceOptions, "method"> & { readonly me
 export function settingsOf(options: DeviceOptions): DeviceOptions {
   const { surface } = options;
   const method = options.method ?? (wantsMesh(options) ? "rwg" : undefined);
-  if (method) refuseFlags(options, FOREIGN_FLAGS[method] ?? {}, `--method ${method}`);
+  if (method) refuseOptions(options, FOREIGN[method] ?? [], option("method", method));
   if (options.snrDb !== undefined && options.weight)
-    throw new InputError("--snr and --weight both choose the weight", "Give one of them.");
-  const probes = givenOf(options, PROBE_FLAGS);
+    throw new InputError(`${option("snrDb")} and ${option("weight")} both choose the weight`, "Give one of them.");
+  const probes = givenOf(options, OF_PROBE);
   if (probes.length > 1) throw new InputError(`${probes.join(" and ")} each describe the probe`, "Give one of them.");
   return {
     ...options,

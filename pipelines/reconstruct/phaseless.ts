@@ -1,14 +1,15 @@
-import { BOX_UNITS, clearanceOf, sidesOf } from "../../src/em/mesh/box.js";
+import { boxUnits, clearanceOf, sidesOf } from "../../src/em/mesh/box.js";
 import type { Retrieval } from "../../src/em/phaseless/retrieve.js";
 import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
 import { millimetres, rounded } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { facing, geometryOf } from "../../src/scan/grid.js";
 import type { Box, FieldMap } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import type { RetrievalSummary } from "./model.js";
-import { type DeviceOptions, LINEAR_FLAGS, refuseFlags } from "./options.js";
+import { type DeviceOptions, OF_LINEAR_FIT, refuseOptions } from "./options.js";
 
 /** Answers that differ by more than this are not one answer. */
 const UNIQUE = 0.1;
@@ -42,12 +43,11 @@ export function requireRetrievable(map: FieldMap, options: DeviceOptions): void 
   if (!options.box)
     throw new InputError(
       "a scan without phase does not show the device's extent",
-      `Give --box=x0,y0,z0,x1,y1,z1. ${BOX_UNITS}`,
+      `Give its two corners. ${boxUnits()}`,
     );
   const method = options.method === "dipoles" ? undefined : options.method;
-  const remedy = "Leave it out, or first give the scan its phase with `reconstruct --at` its own points.";
-  const flags = { ...LINEAR_FLAGS, method: `--method ${method}` };
-  refuseFlags({ ...options, method }, flags, "a scan without phase", remedy);
+  const remedy = "Leave it out, or first give the scan its phase with `reconstruct` at its own points.";
+  refuseOptions({ ...options, method }, [...OF_LINEAR_FIT, "method"], "a scan without phase", remedy);
 }
 
 export function retrievalSummary({ starts, agreeing, spread }: Retrieval): RetrievalSummary {
@@ -65,6 +65,6 @@ export function retrievalWarnings(
       ? `only ${agreeing} of ${starts} independent starts reached this answer`
       : `fields that differ by ${spread_db.toFixed(0)} dB explain the magnitudes equally well`;
   return [
-    `At ${formatFrequency(frequency)} the retrieved phase may not be unique: ${evidence}. Add a surface at another distance, closer to the device if you can, or tighten --box.`,
+    `At ${formatFrequency(frequency)} the retrieved phase may not be unique: ${evidence}. Add a surface at another distance, closer to the device if you can, or tighten ${option("box")}.`,
   ];
 }

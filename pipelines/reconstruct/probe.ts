@@ -10,6 +10,7 @@ import { wavenumberAt } from "../../src/numerics/constants.js";
 import { DEGREE } from "../../src/numerics/units.js";
 import { dot, minus, unit, vectorAt } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option, optionName } from "../../src/runtime/option-names.js";
 import { readingsOf } from "../../src/scan/readings.js";
 import type { Box, FieldMap } from "../../src/scan/scan.js";
 import { findFrequency, formatFrequency } from "../../src/scan/select.js";
@@ -35,8 +36,8 @@ function fromPatterns(
   if (pattern) return { ...fitProbe({ ...(filled ?? pattern), frequency }), fromCuts: filled !== undefined };
   throw new InputError(
     `the probe's pattern has no data at ${formatFrequency(frequency)}`,
-    "Export it at each frequency of the scan, or choose one with --frequency.",
-    { place: "--probe-pattern" },
+    `Export it at each frequency of the scan, or choose one with ${option("frequency")}.`,
+    { place: optionName("probePattern") },
   );
 }
 

@@ -4,6 +4,7 @@ import { BOARD_METHODS, METHODS, type Method } from "../../src/em/methods.js";
 import type { FieldAt } from "../../src/em/sources/model.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { LIMITS } from "../../src/runtime/limits.js";
+import { option } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { predictedMap } from "../../src/scan/readings.js";
@@ -12,7 +13,7 @@ import { pointSetSchema } from "../../src/scan/schemas.js";
 import { requirePhase } from "../../src/scan/select.js";
 import { modelDevice, requireField } from "./device.js";
 import type { DeviceModel } from "./model.js";
-import { deviceSchema, FIT_FLAGS, refuseFlags, settingsOf } from "./options.js";
+import { deviceSchema, OF_FIT, refuseOptions, settingsOf } from "./options.js";
 
 export interface Reconstruction {
   /** The scanned components at the requested points, at each frequency, with every warning. */
@@ -33,11 +34,14 @@ export type ReconstructOptions = z.input<typeof optionsSchema>;
 
 async function boardMethod(options: ReconstructOptions): Promise<(board: Board, map: FieldMap) => FieldAt> {
   const { method = "aperture", ...rest } = options;
-  refuseFlags(rest, { box: "--box", ...FIT_FLAGS }, "--board");
+  refuseOptions(rest, ["box", ...OF_FIT], option("board"));
   if (method === "aperture") return (await import("../../src/diagnosis/reconstruct.js")).reconstructOnBoard;
   const { pwsOnBoard, rwgOnBoard } = await import("../../src/em/inverse/board-methods.js");
   if (method === "rwg" || method === "pws") return method === "rwg" ? rwgOnBoard : pwsOnBoard;
-  throw new InputError(`--method ${method} does not apply to --board`, `Choose one of ${BOARD_METHODS.join(", ")}.`);
+  throw new InputError(
+    `${option("method", method)} does not apply to ${option("board")}`,
+    `Choose one of ${BOARD_METHODS.join(", ")}.`,
+  );
 }
 
 /** The field of a scanned device or board at other points. */
@@ -47,7 +51,10 @@ export async function reconstruct(scan: Scan, at: PointSet, options: Reconstruct
   const { board, method } = options;
   if (board) requirePhase(scan);
   else if (method === "aperture")
-    throw new InputError("--method aperture needs the board's copper", "Give --board in place of --box.");
+    throw new InputError(
+      `${option("method", "aperture")} needs the board's copper`,
+      `Give ${option("board")} in place of ${option("box")}.`,
+    );
   const settings = board ? {} : settingsOf({ ...options, method: method as Method | undefined });
   requireField(scan, settings);
   const rows = (at.points.length / 3) * scan.maps.length;

@@ -6,6 +6,7 @@ import { nearestTo, radiusAbout, widened } from "../../src/em/mesh/box.js";
 import { modeField, modeRadiation } from "../../src/em/modes/modes.js";
 import { millimetres, rounded } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { readingCount } from "../../src/scan/readings.js";
 import type { Box, FieldMap } from "../../src/scan/scan.js";
@@ -26,16 +27,21 @@ function refuseWithin(radius: number, points: Float64Array, role: PointRole): vo
   const { point, distance } = nearestTo(ORIGIN, points);
   if (distance > radius) return;
   const place = `within the ${millimetres(radius, 3)} mm about the origin that hold the device`;
-  throw pointInside(role, point, place, "Spherical waves hold only outside that sphere. Use --method dipoles.");
+  throw pointInside(
+    role,
+    point,
+    place,
+    `Spherical waves hold only outside that sphere. Use ${option("method", "dipoles")}.`,
+  );
 }
 
 function warningsOf(fit: ModeFit, box: Box | undefined, filtered: boolean): string[] {
   const { radius, beyond, aliased, expansion, modes } = fit;
-  const fate = filtered ? "It was filtered out." : "It was kept; --method spherical filters it out.";
+  const fate = filtered ? "It was filtered out." : `It was kept; ${option("method", "spherical")} filters it out.`;
   const resolved = expansion.modes.degree;
   return [
     !box &&
-      `No --box was given. At ${formatFrequency(modes.frequency)} the spherical waves place the sources within ${millimetres(radius, 3)} mm of the origin, and all waves above the noise were kept.`,
+      `No ${option("box")} was given. At ${formatFrequency(modes.frequency)} the spherical waves place the sources within ${millimetres(radius, 3)} mm of the origin, and all waves above the noise were kept.`,
     beyond > STRAY &&
       `${(10 * Math.log10(beyond)).toFixed(0)} dB of the power lies in spherical waves that the box cannot radiate, as from a mount or the room. ${fate}`,
     aliased &&
@@ -63,7 +69,7 @@ export function sphericalDevice(
   if (asked && !fit) {
     throw new InputError(
       "spherical waves need the theta and phi components of one field, on a regular grid over a whole sphere about the origin",
-      "Leave out --method spherical: the other methods take any points and components.",
+      `Leave out ${option("method", "spherical")}: the other methods take any points and components.`,
     );
   }
   if (!fit || !(asked || suffices(fit, map, box))) return undefined;

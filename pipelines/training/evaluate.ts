@@ -9,6 +9,7 @@ import { type DiagnosisModel, readModel, SHIPPED_MODEL_PATH } from "../../models
 import { INITIAL_PRIORS } from "../../src/diagnosis/sources/priors.js";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option, optionName } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
 import { quoted } from "../../src/runtime/words.js";
 import { recordFile, recordScan } from "../batch/hashes.js";
@@ -185,7 +186,9 @@ async function byBoard(
   settings: Settings,
 ): Promise<Outcome> {
   if (trainingSets.length === 0)
-    throw new InputError("no board is left to train on", "Hold fewer out, or give --model.", { place: "--hold-out" });
+    throw new InputError("no board is left to train on", `Hold fewer out, or give ${option("model")}.`, {
+      place: optionName("holdOut"),
+    });
   const trained = from ? [await adaptModel(from, trainingSets, settings.onProgress)] : [];
   for (const classifier of from ? [] : kindsToTrain(settings))
     trained.push(await trainAnew(trainingSets, { ...settings, classifier }));
@@ -216,7 +219,7 @@ function heldOut(sets: readonly ScanSet[], { holdOut, golden }: Settings): reado
   const unknown = holdOut.find((name) => !known.has(name));
   if (unknown === undefined) return withUnits(sets, [...holdOut, golden], true);
   throw new InputError(`there is no unit ${quoted(unknown)}`, `Choose from ${[...known].join(", ")}.`, {
-    place: "--hold-out",
+    place: optionName("holdOut"),
   });
 }
 
@@ -231,14 +234,18 @@ function hashesOf(sets: readonly ScanSet[]): InputRecord[] {
 }
 
 function refuseConflicts({ model, from, holdOut, protocol, scans }: Settings): void {
-  const refuse = (place: string, problem: string, remedy: string): never => {
-    throw new InputError(problem, remedy, { place });
+  const refuse = (name: string, problem: string, remedy: string): never => {
+    throw new InputError(problem, remedy, { place: optionName(name) });
   };
   if (from && (model || !holdOut))
-    refuse("--from", "it adapts a model to the boards that are not held out", "Give --hold-out, and no --model.");
+    refuse(
+      "from",
+      "it adapts a model to the boards that are not held out",
+      `Give ${option("holdOut")}, and no ${option("model")}.`,
+    );
   if (protocol === "thesis" && (model || holdOut || scans.length > 1)) {
     const problem = "the thesis's protocol trains classifiers of its own, on one scan of each design";
-    refuse("--protocol", problem, "Leave out --model and --hold-out, and name one folder of scans.");
+    refuse("protocol", problem, `Leave out ${option("model")} and ${option("holdOut")}, and name one folder of scans.`);
   }
 }
 

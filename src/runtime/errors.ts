@@ -1,4 +1,4 @@
-/** Where a problem lies. `place` is a line ("line 12"), a JSON path ("vias[3].x") or a flag ("--box"). */
+/** Where a problem lies. `place` is a line ("line 12"), a JSON path ("vias[3].x") or an option ("box"). */
 export interface InputLocation {
   readonly file?: string;
   readonly place?: string;

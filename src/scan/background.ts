@@ -1,5 +1,6 @@
 import { bestGain, scaled } from "../numerics/linalg/vector.js";
 import { InputError } from "../runtime/errors.js";
+import { option } from "../runtime/option-names.js";
 import { commonPart, valuesOf } from "./match.js";
 import { componentsOf, type FieldMap, mapComponents, type Scan } from "./scan.js";
 import { findFrequency, formatFrequency } from "./select.js";
@@ -36,7 +37,7 @@ export function subtractBackground(scan: Scan, background: Scan, align: boolean)
     if (partner) return difference(map, partner, hasPhase, align);
     throw new InputError(
       `the background lacks ${formatFrequency(map.frequency)}`,
-      "Choose a common one with --frequency.",
+      `Choose a common one with ${option("frequency")}.`,
     );
   });
   const lost = maps.some((map, i) => map.points.length < scan.maps[i].points.length);

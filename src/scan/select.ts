@@ -2,6 +2,7 @@ import { range } from "d3-array";
 import { gatherRows } from "../numerics/linalg/vector.js";
 import { rounded } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
+import { option } from "../runtime/option-names.js";
 import { componentsOf, type FieldMap, mapComponents, type Scan } from "./scan.js";
 
 /** A frequency typed to four digits still finds its map. */
@@ -35,7 +36,7 @@ export function atFrequency<T extends { readonly frequency: number }>(items: rea
     .sort((a, b) => Math.abs(a - hz) - Math.abs(b - hz))
     .slice(0, 3)
     .sort((a, b) => a - b);
-  const remedy = `Give --frequency one that it has; the nearest: ${nearest.map(formatFrequency).join(", ")}.`;
+  const remedy = `Give ${option("frequency")} one that it has; the nearest: ${nearest.map(formatFrequency).join(", ")}.`;
   throw new InputError(`there is no data at ${formatFrequency(hz)}`, remedy);
 }
 

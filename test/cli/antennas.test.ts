@@ -68,8 +68,12 @@ test("reconstruct gives the scanned components at positions alone", async () => 
 
 test.each([
   [
-    /^error: scan.csv: the scan point .* inside the source box/,
+    /^error: scan.csv: the scan point .* inside the source box.*--box is in mm/,
     ["farfield", "scan.csv", "--box=-300,-300,-300,300,300,300", "--out", "p.csv"],
+  ],
+  [
+    /--mask does not apply to --method pws/,
+    ["farfield", "scan.csv", BOX, "--method=pws", "--mask=0,0,0,1,1,1", "--out", "p.csv"],
   ],
   [/would overwrite an input/, ["farfield", "scan.csv", BOX, "--out", "p.csv", "--summary", "p.csv"]],
   [/would overwrite an input/, ["add-noise", "scan.csv", "--snr", "9", "--probe-factor", "at.csv", "--out", "at.csv"]],

@@ -51,7 +51,7 @@ describe("inspect", () => {
     const scan = scanOf("hx_re,hx_im", (x, y) => [feed(x, y), 0]);
     const { sampling } = await inspect(scan);
     expect(sampling).toMatchObject({ height_mm: null, adequate: null });
-    expect(sampling.summary).toMatch(/needs a height of 2 mm or more.*--height/);
+    expect(sampling.summary).toMatch(/needs a height of 2 mm or more.*`heightMm`/);
     const summaries = [2.1, 1.99, 1.5].map(async (heightMm) => (await inspect(scan, { heightMm })).sampling.summary);
     expect((await Promise.all(summaries)).map((text) => /mm (.*) a height/.exec(text)[1])).toEqual([
       "suits",

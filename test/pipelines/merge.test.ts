@@ -50,7 +50,7 @@ describe("the shifts of a checkerboard", () => {
 
   it("need their first loop stated when filled with copies", () => {
     const scans = shiftedScans(field, 0.01, 7, undefined, "nearest");
-    expect(() => mergeScans(scans)).toThrow(/^shift0: .*--first-loop/);
+    expect(() => mergeScans(scans)).toThrow(/^shift0: .*`firstLoop`/);
     expect(errorOf(mergeScans(scans, { firstLoop: "hx" }).scan)).toBeLessThan(-200);
   });
 
@@ -58,7 +58,7 @@ describe("the shifts of a checkerboard", () => {
     const scans = shiftedScans(field, 0.0025, 7, drift);
     const plain = mergeScans(scans).scan;
     expect(errorOf(plain)).toBeGreaterThan(-3);
-    expect(plain.warnings).toContainEqual(expect.stringContaining("--align smooth"));
+    expect(plain.warnings).toContainEqual(expect.stringContaining('`align: "smooth"`'));
     expect(errorOf(mergeScans(scans, { align: "smooth" }).scan)).toBeLessThan(-30);
   });
 
@@ -78,7 +78,7 @@ describe("overlapping scans", () => {
     const { scan, gains } = mergeScans(scans);
     expect(errorOf(scan)).toBeLessThan(-200);
     expect(gains[0][1]).toEqual([expect.closeTo(0, 9), expect.closeTo(-1 / 1.2, 9)]);
-    expect(() => mergeScans(scans, { align: "none" })).toThrow("--align overlap");
+    expect(() => mergeScans(scans, { align: "none" })).toThrow('`align: "overlap"`');
   });
 
   it("are not aligned to, or refused for, an overlap that holds only noise", () => {

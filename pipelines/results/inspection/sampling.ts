@@ -1,5 +1,6 @@
 import { SPEED_OF_LIGHT } from "../../../src/numerics/constants.js";
 import { millimetres, rounded, toMillimetres } from "../../../src/numerics/units.js";
+import { option } from "../../../src/runtime/option-names.js";
 import { type Geometry, largestStep } from "../../../src/scan/grid.js";
 import { formatFrequency } from "../../../src/scan/select.js";
 import type { StepCheck } from "./result.js";
@@ -37,7 +38,7 @@ function withoutHeight(geometry: Geometry, wavelength: number, at: string): Pick
     };
   return {
     adequate: null,
-    summary: `${needs}. Give --height, as the scan does not show where the device ends, or how thick a board is`,
+    summary: `${needs}. Give ${option("heightMm")}, as the scan does not show where the device ends, or how thick a board is`,
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Dipoles } from "../../scan/dipoles.js";
 import { facing } from "../../scan/grid.js";
 import type { Box } from "../../scan/scan.js";
-import { BOX_UNITS, boxText, clearanceOf, independentWaves, sidesOf, widenedAcross } from "../mesh/box.js";
+import { boxOption, boxUnits, clearanceOf, independentWaves, sidesOf, widenedAcross } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
 import { dipolesUnderLattice } from "../sources/sheets.js";
@@ -65,7 +65,7 @@ export function clearGain(rows: number): number {
 }
 
 export function widenedWarning(box: Box): string {
-  return `Part of the field comes from outside the box, so the sources fill --box=${boxText(box)}.`;
+  return `Part of the field comes from outside the box, so the sources fill ${boxOption(box)}.`;
 }
 
 /** Widens a box that leaves part of the field unexplained, for as long as that makes the scan clearly more likely. */
@@ -134,7 +134,7 @@ export function fitDipoles(problem: Problem, { adapt = true, iterate = false }: 
   const { probes } = problem.readings;
   refuseTooMany(
     dipoleCount(box, wavenumber, Number.POSITIVE_INFINITY),
-    `Check the frequency and the box. ${BOX_UNITS}`,
+    `Check the frequency and the box. ${boxUnits()}`,
   );
   const distance = resolvedDistance(problem, box);
   // A small device keeps its box: its dipoles are dense enough, and a learned prior finds where they are strong.

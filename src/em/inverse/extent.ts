@@ -10,8 +10,8 @@ import { type Box, type Component, componentsOf, type FieldMap } from "../../sca
 import { surfacesOf } from "../../scan/surfaces.js";
 import { powerOf } from "../farfield/power-grid.js";
 import {
-  BOX_UNITS,
   boxAround,
+  boxUnits,
   centreOf,
   clearanceOf,
   independentWaves,
@@ -44,7 +44,7 @@ interface Image {
 }
 
 function unclear(reason: string): InputError {
-  return new InputError(`the device's extent is missing, and ${reason}`, `Give --box=x0,y0,z0,x1,y1,z1. ${BOX_UNITS}`);
+  return new InputError(`the device's extent is missing, and ${reason}`, `Give its two corners. ${boxUnits()}`);
 }
 
 function latticeIn(box: Box, step: number, most: number): Vector3[] {

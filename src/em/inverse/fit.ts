@@ -7,7 +7,7 @@ import { type Readings, readingsOf } from "../../scan/readings.js";
 import type { Box, FieldMap } from "../../scan/scan.js";
 import { formatFrequency } from "../../scan/select.js";
 import { surfacesOf } from "../../scan/surfaces.js";
-import { BOX_UNITS, boxText, independentWaves, nearestTo } from "../mesh/box.js";
+import { boxText, boxUnits, independentWaves, nearestTo } from "../mesh/box.js";
 import type { Discretisation } from "../methods.js";
 import type { EquivalentSources, FieldAt } from "../sources/model.js";
 import { type DipoleOptions, fitDipoles } from "./dipole-fit.js";
@@ -16,7 +16,7 @@ import { type Attempt, type PointRole, type Problem, pointInside, residualOf } f
 import type { Regularisation } from "./regularisation.js";
 import { type ProbeModel, sensorsOf } from "./sensors.js";
 import { fitSurface, type SurfaceOptions } from "./surface-fit.js";
-import { CONJUGATE_WARNING, isResidualCorrelated, phaseRunsInward, prefersConjugate } from "./symptoms.js";
+import { conjugateWarning, isResidualCorrelated, phaseRunsInward, prefersConjugate } from "./symptoms.js";
 
 export interface FitOptions extends Regularisation, DipoleOptions, SurfaceOptions {
   readonly method?: "dipoles" | Discretisation;
@@ -55,7 +55,7 @@ export function refuseInBox(box: Box, points: Float64Array, role: PointRole): vo
   if (distance > 1e-9) return;
   const remedy =
     role === "scan"
-      ? `Give the device's own extent, in the scan's frame. ${BOX_UNITS}`
+      ? `Give the device's own extent, in the scan's frame. ${boxUnits()}`
       : "Ask only for points outside the device.";
   throw pointInside(role, point, `inside the source box ${boxText(box)} mm`, remedy);
 }
@@ -69,7 +69,7 @@ function warningsAbout(attempt: Attempt, problem: Problem): string[] {
   const poor = !conjugate && residual > POOR_FIT && notNoise();
   return [
     ...attempt.warnings,
-    conjugate && CONJUGATE_WARNING,
+    conjugate && conjugateWarning(),
     poor &&
       `The sources leave ${(100 * residual).toFixed(0)} % of the field unexplained. Check the box, the units and the frequency.`,
     attempt.solution.converged === false && "The iterative solver stopped at its limit, so the fit may be coarse.",

@@ -8,7 +8,7 @@ import { planeWaveRadiation } from "./plane-waves/far-field.js";
 import { planarGridOf } from "./plane-waves/planar-grid.js";
 import { propagator } from "./plane-waves/propagate.js";
 import { type PointRole, pointInside } from "./problem.js";
-import { CONJUGATE_WARNING, phaseRunsInward } from "./symptoms.js";
+import { conjugateWarning, phaseRunsInward } from "./symptoms.js";
 
 export interface PlaneWaveFit {
   /** The samples that are transformed. */
@@ -37,7 +37,7 @@ export function planeWaveFit(map: FieldMap, box: Box): PlaneWaveFit {
   const propagate = propagator(plane, wavenumber, sign);
   return {
     samples: plane.fields.size * plane.u.count * plane.v.count,
-    warnings: phaseRunsInward(readings, box, wavenumber) ? [CONJUGATE_WARNING] : [],
+    warnings: phaseRunsInward(readings, box, wavenumber) ? [conjugateWarning()] : [],
     fieldAt(probes) {
       refuseBehind(probes.positions, "requested");
       return propagate(probes);

@@ -1,17 +1,9 @@
 import { sum } from "d3-array";
 import { byAxis, length, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import { facing } from "../../scan/grid.js";
-import {
-  BOX_UNITS,
-  boxAround,
-  centreOf,
-  clearanceOf,
-  distanceToBox,
-  nearestTo,
-  sidesOf,
-  widened,
-} from "../mesh/box.js";
+import { boxAround, boxUnits, centreOf, clearanceOf, distanceToBox, nearestTo, sidesOf, widened } from "../mesh/box.js";
 import { facetsOf, isClosed, type Mesh } from "../mesh/mesh.js";
 import { refined } from "../mesh/refine.js";
 import { boxMesh, discMesh, ellipsoidMesh, planeMesh } from "../mesh/shapes.js";
@@ -84,7 +76,7 @@ function gapTo(mesh: Mesh, points: Float64Array, role: PointRole): number {
     const point = vectorAt(points, i);
     gap = distanceToSurface(facets, point, gap);
     if (gap < touching || (closed && outside === 0 && encloses(facets, point))) {
-      const remedy = "Choose a tighter surface, such as --surface box, and check its units and frame.";
+      const remedy = `Choose a tighter surface, such as ${option("surface", "box")}, and check its units and frame.`;
       throw pointInside(role, point, "on or inside the source surface", remedy);
     }
   }
@@ -107,7 +99,7 @@ function meshFor(
   const triangles = Math.max(sketch.triangles.length / 3, (2 * area) / (edge ?? SIZES.coarse * wavelength) ** 2);
   refuseTooMany(
     (discretisation === "lcn" ? 12 : 3) * triangles,
-    `Coarsen the mesh, or check the device's size. ${BOX_UNITS}`,
+    `Coarsen the mesh, or check the device's size. ${boxUnits()}`,
   );
   const { waves, gaps } = love ? CELLS.love : CELLS.field;
   const fine = Math.min(waves * wavelength, gaps * gapTo(sketch, positions, "scan"));

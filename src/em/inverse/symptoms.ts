@@ -1,6 +1,7 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { conjugated } from "../../numerics/linalg/vector.js";
 import { dot, length, minus, vectorAt } from "../../numerics/vector3.js";
+import { option } from "../../runtime/option-names.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import type { Readings } from "../../scan/readings.js";
 import type { Box } from "../../scan/scan.js";
@@ -14,8 +15,9 @@ const ANCHORS = 600;
 /** Below this residual, what the sources leave unexplained is of no account. */
 const NEGLIGIBLE = 0.005;
 
-export const CONJUGATE_WARNING =
-  "The waves in this scan seem to travel towards the device, as in data with exp(-jwt). If so, add --conjugate.";
+export function conjugateWarning(): string {
+  return `The waves in this scan seem to travel towards the device, as in data with exp(-jwt). If so, read it with ${option("conjugate")}.`;
+}
 
 /** Some rows, each with the nearest row elsewhere that reads much the same component. */
 function neighbourPairs({ positions, directions, kinds }: Dipoles): [number, number][] {

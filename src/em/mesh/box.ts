@@ -1,5 +1,6 @@
-import { millimetres } from "../../numerics/units.js";
+import { millimetres, rounded, toMillimetres } from "../../numerics/units.js";
 import { byAxis, length, minus, plus, type Vector3, vectorAt } from "../../numerics/vector3.js";
+import { option, optionName } from "../../runtime/option-names.js";
 import type { Box } from "../../scan/scan.js";
 
 export function sidesOf({ min, max }: Box): Vector3 {
@@ -34,10 +35,21 @@ export function clampedTo({ min, max }: Box, point: Vector3): Vector3 {
   return byAxis((axis) => Math.max(min[axis], Math.min(max[axis], point[axis])));
 }
 
-/** Ends a remedy about the box. */
-export const BOX_UNITS = "--box is in mm, and the library's `box` in metres.";
+/** The box's option and its unit, which differs between the command line and a program. */
+export function boxUnits(): string {
+  return `${option("box")} is in ${optionName("box") === "box" ? "metres" : "mm"}.`;
+}
 
-/** The corners in mm, as `--box` takes them. */
+/** A box as its user would give it. */
+export function boxOption(box: Box): string {
+  if (optionName("box") !== "box") return `${option("box")}=${boxText(box)}`;
+  const [min, max] = [box.min, box.max].map((corner) =>
+    corner.map((value) => rounded(toMillimetres(value) / 1000, 4)).join(", "),
+  );
+  return `\`box: { min: [${min}], max: [${max}] }\``;
+}
+
+/** The corners in mm. */
 export function boxText({ min, max }: Box): string {
   return millimetres([...min, ...max]);
 }

@@ -16,7 +16,7 @@ import { DRAWS, solutionOf } from "../inverse/inverse.js";
 import { learnedDipoles } from "../inverse/learned-prior.js";
 import type { Problem } from "../inverse/problem.js";
 import { fittedReadings, type Sensors } from "../inverse/sensors.js";
-import { BOX_UNITS, centreOf, distanceToBox, sidesOf } from "../mesh/box.js";
+import { boxUnits, centreOf, distanceToBox, sidesOf } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
 import { basisOf, type ReducedBasis, reweighed } from "./basis.js";
@@ -170,7 +170,7 @@ function thinned(map: FieldMap, scan: Problem): FieldMap {
   if (rows < LIMIT.fewestRows) {
     throw new InputError(
       `without phase, the box may need at most ${LIMIT.entries / LIMIT.fewestRows} unknowns, and this one needs ${unknowns}`,
-      `Tighten the box, or measure with phase. ${BOX_UNITS}`,
+      `Tighten the box, or measure with phase. ${boxUnits()}`,
     );
   }
   return selectPoints(map, shuffled(range(points), seededRandom(1)).slice(0, (points * rows) / readingCount(map)));

@@ -1,6 +1,7 @@
 import { SPEED_OF_LIGHT, wavenumberAt } from "../../numerics/constants.js";
 import { LENGTH_UNITS, rounded } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option, optionName } from "../../runtime/option-names.js";
 import { ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
 import { formatFrequency } from "../../scan/select.js";
 import { normalised, type Probe } from "./probe.js";
@@ -44,7 +45,7 @@ export function waveguideSize(name: string): readonly [width: number, height: nu
   throw new InputError(
     `"${name}" is not a known waveguide`,
     "Give a name such as WR90, or the inner sides in mm, such as 22.86x10.16.",
-    { place: "--probe-waveguide" },
+    { place: optionName("probeWaveguide") },
   );
 }
 
@@ -56,8 +57,8 @@ export function waveguideProbe(name: string, frequency: number): Probe {
     const [low, high] = [cutoff, 2 * cutoff].map((hz) => formatFrequency(rounded(hz, 3)));
     throw new InputError(
       `${name} carries one mode from ${low} to ${high}, and the scan is at ${formatFrequency(frequency)}`,
-      "Check the probe's size, or choose a --frequency in its band.",
-      { place: "--probe-waveguide" },
+      `Check the probe's size, or give ${option("frequency")} one in its band.`,
+      { place: optionName("probeWaveguide") },
     );
   }
   const admittance = Math.sqrt(1 - (cutoff / frequency) ** 2);

@@ -20,7 +20,7 @@ export function surfaceOf(set: PointSet): Surface {
   if (shape !== "irregular") return { shape, normal, level };
   throw new InputError(
     "the points lie on no plane normal to an axis, no sphere about the origin and no cylinder about z",
-    "For other point sets use the source model: `reconstruct`, or `sample --strategy uncertainty`.",
+    'For other point sets use the source model: `reconstruct`, or `sample` with the strategy "uncertainty".',
   );
 }
 

@@ -1,5 +1,6 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import type { Grid } from "../grid.js";
 import type { FieldMap } from "../scan.js";
 import { type LoopComponent, loopComponent } from "./array.js";
@@ -37,7 +38,10 @@ export function detectFirstLoop({ components }: FieldMap, { u, v, pointAt }: Gri
     }
   }
   if (LOOPS.some((first) => copies[first] < ROUNDING * means[first])) {
-    throw new InputError("half its values are copies of a neighbour's", "Say which were measured with --first-loop.");
+    throw new InputError(
+      "half its values are copies of a neighbour's",
+      `Say which were measured with ${option("firstLoop")}.`,
+    );
   }
   return LOOPS.find((first, i) => means[first] < ROUNDING * means[LOOPS[1 - i]]);
 }

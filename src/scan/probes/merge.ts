@@ -2,6 +2,7 @@ import { max, median } from "d3-array";
 import { type Complex, times } from "../../numerics/linalg/vector.js";
 import { rounded } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 import type { FieldMap } from "../scan.js";
 import { formatFrequency } from "../select.js";
 import { type Lattice, latticeOf } from "./lattice.js";
@@ -56,7 +57,9 @@ function overlapAlignment(lattice: Lattice, { names, align, limitDb }: MergeSett
     const [earlier, later] = overlap.scans.map((scan) => names[scan]);
     const problem = `it differs from ${earlier} by ${share(difference)} of the field where they overlap (${difference.toFixed(1)} dB, with a limit of ${limitDb} dB)`;
     const remedy =
-      align === "none" ? "Let --align overlap fit their gain and phase." : `${SAME_SET_UP}, or raise --limit.`;
+      align === "none"
+        ? `Let ${option("align", "overlap")} fit their gain and phase.`
+        : `${SAME_SET_UP}, or raise ${option("limitDb")}.`;
     throw new InputError(problem, remedy, { file: later });
   }
   return alignment;
@@ -69,7 +72,9 @@ function refuseOutlier(roughness: readonly number[], { names, align, limitDb }: 
   if (!(worst > limitDb && worst > usual + OUTLIER_DB)) return;
   throw new InputError(
     `its values depart from those of the scans around them by ${share(worst)} of the field, and the others' by ${share(usual)}`,
-    `${SAME_SET_UP}.${align === "smooth" ? "" : " If only its gain or phase drifted, give --align smooth."}`,
+    align === "smooth"
+      ? `${SAME_SET_UP}.`
+      : `${SAME_SET_UP}. If only its gain or phase drifted, give ${option("align", "smooth")}.`,
     { file: names[roughness.indexOf(worst)] },
   );
 }
@@ -83,12 +88,12 @@ function gainsOf(lattice: Lattice, settings: MergeSettings): Omit<MergedMap, "ma
     const before = roughnessDb(lattice, alignment);
     refuseOutlier(before, settings);
     const drifted = (median(before) ?? Number.NaN) > Math.max(ROUGHEST_DB, remaining + OUTLIER_DB);
-    const warning = "The scans seem to differ in gain or phase, which --align smooth would lessen.";
+    const warning = `The scans seem to differ in gain or phase, which ${option("align", "smooth")} would lessen.`;
     return { gains: alignment.gains, warnings: drifted ? [warning] : [] };
   }
   if (!smoothest) {
     const problem = "the scans do not join into one evenly spaced grid, so smoothness cannot align them";
-    throw new InputError(problem, "Give every shift of the plan, or leave out --align smooth.");
+    throw new InputError(problem, `Give every shift of the plan, or leave out ${option("align", "smooth")}.`);
   }
   refuseOutlier(after, settings);
   if (remaining > ROUGHEST_DB) {

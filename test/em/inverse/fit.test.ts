@@ -242,7 +242,7 @@ test("a box that is too small is widened, with a warning", () => {
     fitSources(mapOf(sources, PLANE, ["hx", "hy"]), { min: [-0.01, -0.005, 0], max: [0.01, 0.005, 0] }, { adapt }),
   );
   const error = ({ fieldAt }) => errorDb(fieldAt(ELSEWHERE), fieldOf(sources, ELSEWHERE));
-  expect(fit.warnings.join()).toMatch(/outside the box.*--box=/);
+  expect(fit.warnings.join()).toMatch(/outside the box.*`box: \{ min: \[-0\.0/);
   expect(error(fit)).toBeLessThan(error(fixed) - 6);
   expect(fit.chosen.residual).toBeLessThan(fixed.chosen.residual / 5);
 });
@@ -260,7 +260,7 @@ describe("bad input", () => {
         FLAT,
         { method },
       ).warnings.join(),
-    ).toContain("--conjugate");
+    ).toContain("`conjugate`");
   });
 
   test("without a fit, a sphere about the device is not taken for exp(-jwt) data either way", () => {

@@ -49,7 +49,7 @@ test("a checkerboard and scattered points are regridded first", () => {
 test("exp(-jwt) data gets the warning, and exp(+jwt) data none", () => {
   const map = mapOf([{ at: [0, 0, 0], along: [1, 0, 0] }], SCAN, ["ex"]);
   const conjugate = { ...map, components: { ex: map.components.ex.map((value, i) => (i & 1 ? -value : value)) } };
-  expect(planeWaveFit(conjugate, BOX).warnings.join()).toContain("--conjugate");
+  expect(planeWaveFit(conjugate, BOX).warnings.join()).toContain("`conjugate`");
   expect([map, SCAN].flatMap((sound) => planeWaveFit(sound, BOX).warnings)).toEqual([]);
 });
 

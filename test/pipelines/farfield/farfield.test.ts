@@ -128,8 +128,8 @@ test.each([
   [/each describe the probe/, SCAN, { probeSizeMm: 2, probeWaveguide: "WR284" }],
   [/does not divide 180/, SCAN, { stepDeg: 7 }],
   [/over \d+ rows/, SCAN, { stepDeg: 0.01 }],
-  [/--snr does not apply to --method pws/, SCAN, { method: "pws", snrDb: 30 }],
-  [/--edge does not apply to --method dipoles/, SCAN, { method: "dipoles", edgeMm: 3 }],
+  [/`snrDb` does not apply to `method: "pws"`/, SCAN, { method: "pws", snrDb: 30 }],
+  [/`edgeMm` does not apply to `method: "dipoles"`/, SCAN, { method: "dipoles", edgeMm: 3 }],
   [/both choose the weight/, SCAN, { snrDb: 30, weight: "gcv" }],
   [/holds no source/, SCAN, { masks: [cube(0.01, [1, 0, 0])] }],
   [/hold every source/, SCAN, { masks: [cube(1)] }],
@@ -148,8 +148,8 @@ test("reconstruct refuses a method or a box that does not go with a board, and a
     thickness: 0.001,
   };
   const at = plane(2, 0.01, 0.1);
-  expect(await refusal(() => reconstruct(SCAN, at, { board, box: BOX }))).toMatch(/--box does not apply to --board/);
+  expect(await refusal(() => reconstruct(SCAN, at, { board, box: BOX }))).toMatch(/`box` does not apply to `board`/);
   expect(await refusal(() => reconstruct(SCAN, at, { board, method: "lcn" }))).toMatch(/aperture, rwg, pws/);
-  expect(await refusal(() => reconstruct(SCAN, at, { box: BOX, method: "aperture" }))).toMatch(/Give --board/);
+  expect(await refusal(() => reconstruct(SCAN, at, { box: BOX, method: "aperture" }))).toMatch(/Give `board`/);
   expect(await refusal(() => reconstruct(SCAN, plane(0, 1, 1), { box: BOX }))).toMatch(/0 rows/);
 });

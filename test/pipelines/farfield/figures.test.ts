@@ -129,7 +129,7 @@ test("a tapered aperture on a dense, noisy sphere keeps its directivity", async 
 });
 
 test("a box that was given in mm is told that the library takes metres", async () => {
-  expect(await refusal(() => farField(dipoleScan(1), { box: cube(30) }))).toMatch(/library.*metres/);
+  expect(await refusal(() => farField(dipoleScan(1), { box: cube(30) }))).toMatch(/`box` is in metres/);
 });
 
 describeInBrowser("the page", () => {

@@ -62,9 +62,9 @@ test.each([
   [/one surface.*Also measure the same plane at z = 100 mm/, [plane(5, 0.02, 0.05)], { box }],
   [/Also measure the same plane at z = -100 mm/, [plane(5, 0.02, -0.05)], { box }],
   [/Also measure a sphere of radius 130 mm/, [sphere(4, 2)], { box }],
-  [/Give --box/, [plane(5, 0.02, 0.05), plane(5, 0.02, 0.1)], {}],
+  [/two corners\. `box`/, [plane(5, 0.02, 0.05), plane(5, 0.02, 0.1)], {}],
   [
-    /--method rwg does not apply to a scan without phase/,
+    /`method: "rwg"` does not apply to a scan without phase/,
     [plane(5, 0.02, 0.05), plane(5, 0.02, 0.1)],
     { box, method: "rwg" },
   ],

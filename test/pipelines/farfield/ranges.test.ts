@@ -129,7 +129,8 @@ test.each([
   expect(errorDb(...patternPair(PAIR, frequencies[0].pattern, keep))).toBeLessThan(
     Math.min(limit, frequencies[0].summary.pattern_error_db),
   );
-  expect(warnings[0]).toContain(`--box=${frequencies[0].summary.assumed_box_mm}, which was assumed`);
+  const corners = warnings[0].match(/`box: (.*)`, which was assumed/)[1].match(/-?[\d.]+(e-\d+)?/g);
+  expect(frequencies[0].summary.assumed_box_mm).toEqual(corners.map((metres) => expect.closeTo(1000 * metres, 1)));
 });
 
 test("a close, coarse scan of a patch array is carried outwards as well as plane waves carry it", async () => {

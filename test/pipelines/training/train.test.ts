@@ -90,7 +90,7 @@ test.each([{ from: "shipped" }, { classifiers: ["knn" as const] }])(
 test.each([
   [/no unit "u77"\. Choose from golden, u02, u06/, { holdOut: ["u77"] }],
   [/no board is left/, { holdOut: ["golden", "u02", "u06"] }],
-  [/Give --hold-out/, { from: "shipped" }],
+  [/Give `holdOut`/, { from: "shipped" }],
   [/one scan of each design/, { protocol: "thesis" as const, model: "shipped" }],
 ])("an evaluation that cannot be made is refused: %s", async (message, options) => {
   await expect(evaluate([soundOnly], options)).rejects.toThrow(message);

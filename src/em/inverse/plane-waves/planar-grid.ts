@@ -1,6 +1,7 @@
 import type { ComplexMatrix } from "../../../numerics/linalg/matrix.js";
 import { gatherRows } from "../../../numerics/linalg/vector.js";
 import { InputError } from "../../../runtime/errors.js";
+import { option } from "../../../runtime/option-names.js";
 import { cartesianPoints } from "../../../scan/coordinates.js";
 import { type Grid, geometryOf } from "../../../scan/grid.js";
 import { interpolateField, interpolatorOn } from "../../../scan/interpolation/field.js";
@@ -56,7 +57,10 @@ export function planarGridOf(given: FieldMap): PlanarGrid {
   const wide = extent.min.filter((low, axis) => extent.max[axis] - low >= 0.99 * step && step > 0).length;
   if (shape !== "plane" || wide < 2 || componentNames(map).some((name) => name.length > 2)) {
     const problem = "the plane-wave spectrum needs x, y or z components over an area of a plane normal to an axis";
-    throw new InputError(problem, "Leave out --method pws: the other methods take any points and components.");
+    throw new InputError(
+      problem,
+      `Leave out ${option("method", "pws")}: the other methods take any points and components.`,
+    );
   }
   if (grid?.regular && !hasGaps(map)) return onGrid(map, level, grid);
   const surface = { shape, normal, level };
