@@ -22,7 +22,7 @@ export function register(program: Command): void {
     .addHelpText("after", example("compare measured.csv simulated.ffd --theta-max 80 --report overlay.html"))
     .action(async (first: string, reference: string, flags: Flags) => {
       const { compare } = await import("../../pipelines/compare/compare.js");
-      const { comparisonText } = await import("../../pipelines/compare/text.js");
+      const { comparisonText } = await import("../../pipelines/results/comparison.js");
       const { thetaMax: thetaMaxDeg, report } = flags;
       const comparison = await compare(first, reference, { read: scanOptionsFrom(flags), thetaMaxDeg, report });
       warn(comparison.warnings);

@@ -1,22 +1,72 @@
 import { type Radiation, radiationOf } from "../../src/em/farfield/radiation.js";
 import { fitSources, usableReadings } from "../../src/em/inverse/fit.js";
-import { masked } from "../../src/em/inverse/mask.js";
-import { boxOption, boxText } from "../../src/em/mesh/box.js";
+import { boxOption, boxText, clearanceOf, independentWaves } from "../../src/em/mesh/box.js";
 import type { Discretisation } from "../../src/em/methods.js";
 import { resampledRadiation } from "../../src/em/modes/resampled.js";
 import { retrievePhase } from "../../src/em/phaseless/retrieve.js";
 import { currentsOf } from "../../src/em/sources/currents.js";
+import { masked } from "../../src/em/sources/model.js";
+import { SPEED_OF_LIGHT } from "../../src/numerics/constants.js";
 import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import { rounded } from "../../src/numerics/units.js";
 import { option } from "../../src/runtime/option-names.js";
+import { type Geometry, type GridAxis, geometryOf } from "../../src/scan/grid.js";
+import { type Readings, readingsOf } from "../../src/scan/readings.js";
 import type { Box, FieldMap, Scan } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
+import { surfacesOf } from "../../src/scan/surfaces.js";
+import { samplingOf } from "../results/inspection/sampling.js";
 import { bareSummary, type DeviceModel } from "./model.js";
 import { type DeviceOptions, tunesSources } from "./options.js";
 import { requireRetrievable, retrievalSummary, retrievalWarnings } from "./phaseless.js";
 import { type ProbeCorrection, probeCorrection } from "./probe.js";
-import { scanWarnings } from "./scan-warnings.js";
 import { sphericalDevice } from "./spherical.js";
+
+/** In dB against the peak: a field above this at the scan's edge has been cut off. */
+const STRONG_EDGE = -20;
+
+function undersampling(geometry: Geometry, { probes }: Readings, box: Box, frequency: number): string | undefined {
+  if (geometry.grid) {
+    const sampling = samplingOf(geometry, frequency, clearanceOf(box, probes.positions));
+    return sampling?.adequate === false ? `The scan is undersampled: ${sampling.summary}.` : undefined;
+  }
+  // Scattered points have no step.
+  const waves = independentWaves(box, SPEED_OF_LIGHT / frequency, geometry.shape !== "plane");
+  if (probes.kinds.length >= waves) return undefined;
+  return `The scan is undersampled: at ${formatFrequency(frequency)} the box radiates about ${waves} independent waves, against ${probes.kinds.length} readings.`;
+}
+
+/** The lines of a grid past which the surface goes on unscanned. */
+function edgeLines({ name, values, step }: GridAxis): number[] {
+  const last = values.length - 1;
+  if (name === "phi" && values[last] - values[0] + 1.5 * step > 2 * Math.PI) return [];
+  return [0, last].filter((line) => name !== "theta" || Math.min(values[line], Math.PI - values[line]) > 1.5 * step);
+}
+
+function strongEdge({ grid }: Geometry, { values, pointIndex }: Readings): string | undefined {
+  if (!grid) return undefined;
+  const [u, v, columns] = [edgeLines(grid.u), edgeLines(grid.v), grid.u.values.length];
+  const onEdge = (cell: number): boolean => u.includes(cell % columns) || v.includes(Math.floor(cell / columns));
+  const edge = new Set(grid.pointAt.filter((_, cell) => onEdge(cell)));
+  let [peak, atEdge] = [0, 0];
+  pointIndex.forEach((point, row) => {
+    const size = Math.hypot(values[2 * row], values[2 * row + 1]);
+    peak = Math.max(peak, size);
+    if (edge.has(point)) atEdge = Math.max(atEdge, size);
+  });
+  const level = 20 * Math.log10(atEdge / peak);
+  if (!(level > STRONG_EDGE)) return undefined;
+  return `The field at the scan's edge is only ${Math.abs(level).toFixed(0)} dB below its peak, so the result there is truncated or extrapolated. A wider scan would help.`;
+}
+
+/** What the scan itself lacks, whichever method reads it. Of several surfaces, one that is good enough makes up for the rest. */
+function scanWarnings(map: FieldMap, box: Box): string[] {
+  const found = surfacesOf(map).map((surface) => {
+    const [geometry, readings] = [geometryOf(surface), readingsOf(surface)];
+    return [undersampling(geometry, readings, box, map.frequency), strongEdge(geometry, readings)];
+  });
+  return found[0].flatMap((warning, kind) => (warning && found.every((each) => each[kind]) ? [warning] : []));
+}
 
 /** What is asked of a device besides its options. */
 export interface DeviceRequest {

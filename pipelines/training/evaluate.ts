@@ -27,7 +27,15 @@ import { adaptModel } from "./adapt.js";
 import { analyseExamples, type Example, loadScanSets, type ScanSet } from "./examples.js";
 import { fitModel } from "./fit-model.js";
 import { leftOutPriors } from "./fit-priors.js";
-import { inputsOf, requireDefects, TRAINING_CELL_UNITS, trainAnew, trainSchema, unexplainedWarnings } from "./train.js";
+import {
+  inputsOf,
+  requireDefects,
+  TRAINING_CELL_UNITS,
+  type Training,
+  trainAnew,
+  trainSchema,
+  unexplainedWarnings,
+} from "./train.js";
 
 const names = z.array(z.string().min(1)).min(1).readonly();
 
@@ -189,7 +197,7 @@ async function byBoard(
     throw new InputError("no board is left to train on", `Hold fewer out, or give ${option("model")}.`, {
       place: optionName("holdOut"),
     });
-  const trained = from ? [await adaptModel(from, trainingSets, settings.onProgress)] : [];
+  const trained: Training[] = from ? [await adaptModel(from, trainingSets, settings.onProgress)] : [];
   for (const classifier of from ? [] : kindsToTrain(settings))
     trained.push(await trainAnew(trainingSets, { ...settings, classifier }));
   const runs: EvaluationRun[] = [];

@@ -1,13 +1,18 @@
-import { isAngle } from "./axes.js";
+import { type Axis, isAngle } from "./axes.js";
 import { anglesOf, cartesianPoints } from "./coordinates.js";
 import { linesOf } from "./order.js";
 import type { Box, PointSet } from "./scan.js";
 
-export type AxisName = "x" | "y" | "z" | "theta" | "phi";
+/** Evenly spaced values along one axis, not all of which need be taken. */
+export interface Ruler {
+  readonly origin: number;
+  readonly step: number;
+  readonly count: number;
+}
 
 /** One direction of a grid, in metres or radians. */
 export interface GridAxis {
-  readonly name: AxisName;
+  readonly name: Axis;
   /** The grid lines, ascending. */
   readonly values: Float64Array;
   /** The mean distance between lines; 0 if there is one. */
@@ -28,7 +33,7 @@ export interface Grid {
 
 /** Where n points lie on their surface, or in projection on the xy plane if they have none. */
 export interface SurfaceCoordinate {
-  readonly name: AxisName;
+  readonly name: Axis;
   readonly values: Float64Array;
 }
 

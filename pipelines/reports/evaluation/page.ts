@@ -99,7 +99,7 @@ function inputsOf({ model, judged, training }: NonNullable<EvaluationMetrics["in
 export async function evaluationPage(metrics: EvaluationMetrics | ThesisMetrics): Promise<string> {
   return renderPage({
     title: "Evaluation",
-    subtitle: `${PROTOCOLS[metrics.protocol]} · ${metrics.scans} scans · seed ${metrics.seed}`,
+    subtitle: `${PROTOCOLS[metrics.protocol]} · ${metrics.scans.replaceAll(",", ", ")} scans · seed ${metrics.seed}`,
     body: [
       warningList(metrics.warnings),
       metrics.protocol === "thesis" ? await thesisBody(metrics) : await designBody(metrics),

@@ -1,14 +1,60 @@
 import { wavenumberAt } from "../../numerics/constants.js";
-import { vectorAt } from "../../numerics/vector3.js";
-import type { Box, FieldMap } from "../../scan/scan.js";
-import type { Radiation } from "../farfield/radiation.js";
-import type { FieldAt } from "../sources/model.js";
+import { cross, vectorAt } from "../../numerics/vector3.js";
+import { InputError } from "../../runtime/errors.js";
+import { alongAxis } from "../../scan/coordinates.js";
+import { blankDipoles, ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
+import type { Box, Component, FieldMap } from "../../scan/scan.js";
+import { directionAt, type Radiation, radiationOf } from "../farfield/radiation.js";
+import type { FieldAt, Radiators } from "../sources/model.js";
 import { usableReadings } from "./fit.js";
-import { planeWaveRadiation } from "./plane-waves/far-field.js";
-import { planarGridOf } from "./plane-waves/planar-grid.js";
+import { type PlanarGrid, planarGridOf } from "./plane-waves/planar-grid.js";
 import { propagator } from "./plane-waves/propagate.js";
 import { type PointRole, pointInside } from "./problem.js";
 import { conjugateWarning, phaseRunsInward } from "./symptoms.js";
+
+/** M = -2 n × E, or failing that J = 2 n × H, as a dipole for each sample. A missing component counts as zero. */
+function imageSources({ normal, level, u, v, fields }: PlanarGrid, sign: number): Radiators {
+  const [electric, magnetic] = ["e", "h"].map((field) =>
+    [u.axis, v.axis].flatMap((axis) => {
+      const values = fields.get(`${field}${"xyz"[axis]}` as Component);
+      return values ? [{ axis, data: values.data }] : [];
+    }),
+  );
+  const useE = electric.length >= magnetic.length;
+  const parts = useE ? electric : magnetic;
+  if (parts.length === 0)
+    throw new InputError("the plane-wave spectrum needs a component along the scan's plane", "Use another method.");
+  const count = parts.length * u.count * v.count;
+  const [dipoles, moments] = [blankDipoles(count), new Float64Array(2 * count)];
+  dipoles.kinds.fill(useE ? MAGNETIC : ELECTRIC);
+  const size = (useE ? -2 : 2) * sign * u.step * v.step;
+  for (let i = 0; i < count; i++) {
+    const [cell, { axis, data }] = [Math.floor(i / parts.length), parts[i % parts.length]];
+    dipoles.positions[3 * i + u.axis] = u.origin + (cell % u.count) * u.step;
+    dipoles.positions[3 * i + v.axis] = v.origin + Math.floor(cell / u.count) * v.step;
+    dipoles.positions[3 * i + normal] = level;
+    dipoles.directions.set(cross(alongAxis(normal), alongAxis(axis, size)), 3 * i);
+    moments.set(data.subarray(2 * cell, 2 * cell + 2), 2 * i);
+  }
+  return { dipoles, moments };
+}
+
+/** kz·A(kx, ky), with the transform summed exactly in each direction. Behind the plane it is zero. */
+function planeWaveRadiation(plane: PlanarGrid, frequency: number, sign: number): Radiation {
+  const { order, pattern } = radiationOf(imageSources(plane, sign), frequency);
+  return {
+    order,
+    pattern(grid) {
+      const result = pattern(grid);
+      result.theta.forEach((theta, i) => {
+        if (sign * directionAt(theta, result.phi[i])[plane.normal] > -1e-9) return;
+        result.eTheta.fill(0, 2 * i, 2 * i + 2);
+        result.ePhi.fill(0, 2 * i, 2 * i + 2);
+      });
+      return result;
+    },
+  };
+}
 
 export interface PlaneWaveFit {
   /** The samples that are transformed. */

@@ -1,15 +1,9 @@
 import { min, pairs, sum } from "d3-array";
 import type { Dipoles } from "../../scan/dipoles.js";
+import type { Ruler } from "../../scan/grid.js";
 
 /** Points may lie this far off their lattice, in radians of phase: enough for coordinates rounded in a file. */
 const PHASE_TOLERANCE = 1e-4;
-
-/** Evenly spaced values along one axis, not all of which need be taken. */
-export interface Ruler {
-  readonly origin: number;
-  readonly step: number;
-  readonly count: number;
-}
 
 /** Points on the crossings of a lattice in a plane normal to an axis. */
 export interface PlaneLattice {

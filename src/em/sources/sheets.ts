@@ -1,10 +1,11 @@
 import { range } from "d3-array";
 import { byAxis } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
+import type { Ruler } from "../../scan/grid.js";
 import type { Box } from "../../scan/scan.js";
 import { piecesIn, sidesOf } from "../mesh/box.js";
 import { shiftedLatticeOf } from "../operators/jitter.js";
-import type { PlaneLattice, Ruler } from "../operators/lattice.js";
+import type { PlaneLattice } from "../operators/lattice.js";
 import { dipoleCount, sixDipolesAt } from "./lattice.js";
 
 // In wavelengths.

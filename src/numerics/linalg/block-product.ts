@@ -2,16 +2,7 @@ import { inArena, withWorkspace } from "../kernels/arena.js";
 import { runKernel, shareOf } from "../kernels/runtime.js";
 import { threadCount } from "../kernels/threads.js";
 import { openBlasFor } from "./backend.js";
-import { arenaZeros, type Block, copyBlock, indexOf, pointerOf, staged, subBlock } from "./block.js";
-
-export interface ProductForm {
-  readonly adjointA?: boolean;
-  readonly adjointB?: boolean;
-  /** Only the entries on and below the diagonal are needed. The others may or may not be updated. */
-  readonly lower?: boolean;
-  /** C is all zeros. It is then never read, which would fault each page of a new array in twice. */
-  readonly fresh?: boolean;
-}
+import { arenaZeros, type Block, copyBlock, indexOf, type ProductForm, pointerOf, staged, subBlock } from "./block.js";
 
 /** Operands outside the arena pass through it in pieces of these sizes: 25 MB when complex. */
 const PIECE_SIDE = 1024;

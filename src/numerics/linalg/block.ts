@@ -163,3 +163,13 @@ export function clearUpper(block: Block): void {
 export function adjointOf<M extends Matrix>(a: M): SameKind<M> {
   return matrixOf<M>(adjointBlock(blockOf(a)));
 }
+
+/** Of C += α·A·B. */
+export interface ProductForm {
+  readonly adjointA?: boolean;
+  readonly adjointB?: boolean;
+  /** Only the entries on and below the diagonal are needed. The others may or may not be updated. */
+  readonly lower?: boolean;
+  /** C is all zeros. It is then never read, which would fault each page of a new array in twice. */
+  readonly fresh?: boolean;
+}

@@ -1,7 +1,6 @@
 import { createRequire } from "node:module";
 import { threadCount } from "../kernels/threads.js";
-import type { Block } from "./block.js";
-import type { ProductForm } from "./block-product.js";
+import type { Block, ProductForm } from "./block.js";
 import { hugePageAdviser } from "./huge-pages.js";
 
 /** The routines taken from a system OpenBLAS, on which the factorisations are built as they are on the kernels. */

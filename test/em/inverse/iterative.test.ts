@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
+import { farField } from "../../../src/em/farfield/radiation.js";
 import { iterativeInverse } from "../../../src/em/inverse/iterative.js";
 import { sensorsOf } from "../../../src/em/inverse/sensors.js";
 import { dipoleField } from "../../../src/em/operators/dipole-matrix.js";
 import { dipoleOperator } from "../../../src/em/operators/dipole-operator.js";
-import { farField } from "../../../src/em/operators/far-field.js";
 import { dipolesOnBox } from "../../../src/em/sources/lattice.js";
 import { dipoleModel } from "../../../src/em/sources/model.js";
 import { dipolesUnderLattice } from "../../../src/em/sources/sheets.js";

@@ -3,19 +3,14 @@ import { gatherRows } from "../../../numerics/linalg/vector.js";
 import { InputError } from "../../../runtime/errors.js";
 import { option } from "../../../runtime/option-names.js";
 import { cartesianPoints } from "../../../scan/coordinates.js";
-import { type Grid, geometryOf } from "../../../scan/grid.js";
+import { type Grid, geometryOf, type Ruler } from "../../../scan/grid.js";
 import { interpolateField, interpolatorOn } from "../../../scan/interpolation/field.js";
 import { gridOver } from "../../../scan/interpolation/regrid.js";
 import { type Component, componentNames, componentsOf, type FieldMap } from "../../../scan/scan.js";
 import { hasGaps, measuredComponents } from "../../../scan/select.js";
 
 /** Evenly spaced lines along the axis 0, 1 or 2, in metres. */
-export interface Lines {
-  readonly axis: number;
-  readonly start: number;
-  readonly step: number;
-  readonly count: number;
-}
+type Lines = Ruler & { readonly axis: number };
 
 /** A planar scan on a full, even grid. */
 export interface PlanarGrid {
@@ -34,7 +29,7 @@ const MOST_LINES = 1024;
 function onGrid(map: FieldMap, level: number, grid: Grid): PlanarGrid {
   const [u, v] = [grid.u, grid.v].map(({ name, values, step }) => ({
     axis: "xyz".indexOf(name),
-    start: values[0],
+    origin: values[0],
     step,
     count: values.length,
   }));

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
+import { farField } from "../../../src/em/farfield/radiation.js";
 import { dipoleField } from "../../../src/em/operators/dipole-matrix.js";
-import { farField } from "../../../src/em/operators/far-field.js";
 import { ELECTRIC } from "../../../src/scan/dipoles.js";
 import { dipolesOf, inBox, scattered } from "../../numerics/kernels/support.js";
 import { randomVector, relativeError } from "../../numerics/linalg/support.js";
