@@ -14,6 +14,7 @@ import {
 } from "../../src/formats/scan/read.js";
 import { decibels, toMillimetres } from "../../src/numerics/units.js";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
+import { option, optionName } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
 import { AXES_OF, columnName, inColumnUnit } from "../../src/scan/axes.js";
 import { subtractBackground } from "../../src/scan/background.js";
@@ -25,28 +26,22 @@ import { type Overview, overviewOf } from "../results/inspection/overview.js";
 import type { FrequencySummary, GridLines, HotSpot, Inspection } from "../results/inspection/result.js";
 import { samplingOf } from "../results/inspection/sampling.js";
 
-export interface InspectOptions {
-  /** Applies to the background too. */
-  readonly read?: ScanReadOptions;
-  /** A scan to subtract: the device switched off, or a sound unit. */
-  readonly background?: string;
-  /** Fit the background's gain and phase first, as between two sessions on a bench. */
-  readonly align?: boolean;
-  /** Of the probe above the device. By default, a plane's distance from the origin. */
-  readonly heightMm?: number;
-  /** Where to write the page of field maps. */
-  readonly report?: string;
-}
-
 const schema = z
   .strictObject({
+    /** Applies to the background too. */
     read: z.custom<ScanReadOptions>(),
+    /** A scan to subtract: the device switched off, or a sound unit. */
     background: z.string().min(1),
+    /** Fit the background's gain and phase first, as between two separate measurements. */
     align: z.boolean(),
+    /** Of the probe above the device. By default it is known only for a plane below z = 0, as under a board. */
     heightMm: z.number().positive(),
+    /** Where to write the page of field maps. */
     report: z.string().min(1),
   })
   .partial();
+
+export type InspectOptions = z.input<typeof schema>;
 
 function linesOf({ name, values, step, even }: GridAxis): GridLines {
   const [from, to, size] = [values[0], values[values.length - 1], step].map((value) => inColumnUnit(name, value));
@@ -119,11 +114,15 @@ function describe(field: Field, scan: Scan, overview: Overview, { heightMm, back
 async function lessBackground(field: Field, { background, align = false, read }: InspectOptions): Promise<Scan> {
   if (background === undefined) {
     if (align)
-      throw new InputError("there is no background to align", "Give one with --background.", { place: "--align" });
+      throw new InputError("there is no background to align", `Give one with ${option("background")}.`, {
+        place: optionName("align"),
+      });
     return asScan(field);
   }
   if (field.kind === "pattern")
-    throw new InputError("a pattern has no background", "Use `nearscope compare`.", { place: "--background" });
+    throw new InputError("a pattern has no background", "Use `nearscope compare`.", {
+      place: optionName("background"),
+    });
   try {
     return subtractBackground(field.scan, await readScan(background, read), align);
   } catch (error) {

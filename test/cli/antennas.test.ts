@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -41,7 +42,9 @@ test("farfield writes the pattern, the figures and the currents", async () => {
 test("farfield gives the gain against a reference, and writes spherical waves", async () => {
   const folder = folderWith(FILES);
   const flags = ["--reference", "scan.csv", "--reference-gain", "2GHz=1,4GHz=1", "--calibrated"];
-  const { stdout } = run(folder, "farfield", "scan.csv", "--out", "p.sph", ...flags);
+  const { stdout } = run(folder, "farfield", "scan.csv", "--out", "p.sph", "--summary", "s.json", ...flags);
+  const record = [{ path: "scan.csv", sha256: createHash("sha256").update(FILES["scan.csv"]).digest("hex") }];
+  expect(JSON.parse(readFileSync(join(folder, "s.json"), "utf8")).inputs).toEqual({ scan: record, reference: record });
   expect(stdout).toMatch(/Gain: 1\.00 dBi.*Total radiated power/s);
   expect(errorDb(...patternPair(DIPOLE, (await readPatterns(join(folder, "p.sph")))[0]))).toBeLessThan(-70);
 });
@@ -65,8 +68,12 @@ test("reconstruct gives the scanned components at positions alone", async () => 
 
 test.each([
   [
-    /^error: scan.csv: the scan point .* inside the source box/,
+    /^error: scan.csv: the scan point .* inside the source box.*--box is in mm/,
     ["farfield", "scan.csv", "--box=-300,-300,-300,300,300,300", "--out", "p.csv"],
+  ],
+  [
+    /--mask does not apply to --method pws/,
+    ["farfield", "scan.csv", BOX, "--method=pws", "--mask=0,0,0,1,1,1", "--out", "p.csv"],
   ],
   [/would overwrite an input/, ["farfield", "scan.csv", BOX, "--out", "p.csv", "--summary", "p.csv"]],
   [/would overwrite an input/, ["add-noise", "scan.csv", "--snr", "9", "--probe-factor", "at.csv", "--out", "at.csv"]],

@@ -11,6 +11,7 @@ import { surfacesOf } from "../../scan/surfaces.js";
 import { powerOf } from "../farfield/power-grid.js";
 import {
   boxAround,
+  boxUnits,
   centreOf,
   clearanceOf,
   independentWaves,
@@ -43,7 +44,7 @@ interface Image {
 }
 
 function unclear(reason: string): InputError {
-  return new InputError(`the device's extent is missing, and ${reason}`, "Give --box=x0,y0,z0,x1,y1,z1 in mm.");
+  return new InputError(`the device's extent is missing, and ${reason}`, `Give its two corners. ${boxUnits()}`);
 }
 
 function latticeIn(box: Box, step: number, most: number): Vector3[] {

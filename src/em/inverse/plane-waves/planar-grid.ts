@@ -1,20 +1,16 @@
 import type { ComplexMatrix } from "../../../numerics/linalg/matrix.js";
 import { gatherRows } from "../../../numerics/linalg/vector.js";
 import { InputError } from "../../../runtime/errors.js";
+import { option } from "../../../runtime/option-names.js";
 import { cartesianPoints } from "../../../scan/coordinates.js";
-import { type Grid, geometryOf } from "../../../scan/grid.js";
+import { type Grid, geometryOf, type Ruler } from "../../../scan/grid.js";
 import { interpolateField, interpolatorOn } from "../../../scan/interpolation/field.js";
 import { gridOver } from "../../../scan/interpolation/regrid.js";
 import { type Component, componentNames, componentsOf, type FieldMap } from "../../../scan/scan.js";
 import { hasGaps, measuredComponents } from "../../../scan/select.js";
 
 /** Evenly spaced lines along the axis 0, 1 or 2, in metres. */
-export interface Lines {
-  readonly axis: number;
-  readonly start: number;
-  readonly step: number;
-  readonly count: number;
-}
+type Lines = Ruler & { readonly axis: number };
 
 /** A planar scan on a full, even grid. */
 export interface PlanarGrid {
@@ -33,7 +29,7 @@ const MOST_LINES = 1024;
 function onGrid(map: FieldMap, level: number, grid: Grid): PlanarGrid {
   const [u, v] = [grid.u, grid.v].map(({ name, values, step }) => ({
     axis: "xyz".indexOf(name),
-    start: values[0],
+    origin: values[0],
     step,
     count: values.length,
   }));
@@ -56,7 +52,10 @@ export function planarGridOf(given: FieldMap): PlanarGrid {
   const wide = extent.min.filter((low, axis) => extent.max[axis] - low >= 0.99 * step && step > 0).length;
   if (shape !== "plane" || wide < 2 || componentNames(map).some((name) => name.length > 2)) {
     const problem = "the plane-wave spectrum needs x, y or z components over an area of a plane normal to an axis";
-    throw new InputError(problem, "Leave out --method pws: the other methods take any points and components.");
+    throw new InputError(
+      problem,
+      `Leave out ${option("method", "pws")}: the other methods take any points and components.`,
+    );
   }
   if (grid?.regular && !hasGaps(map)) return onGrid(map, level, grid);
   const surface = { shape, normal, level };
