@@ -12,6 +12,8 @@ export { type WatchOptions, watchBatch } from "./pipelines/batch/watch.js";
 export { type ConvertBoardOptions, convertBoard } from "./pipelines/board.js";
 export { type CompareOptions, compare } from "./pipelines/compare/compare.js";
 export { type Conversion, type ConvertOptions, convert } from "./pipelines/convert.js";
+export { type CombinedDiagnosis, combineDiagnoses } from "./pipelines/diagnosis/combine.js";
+export type { Requirements } from "./pipelines/diagnosis/options.js";
 export { createDiagnoser, type Diagnoser, type DiagnoserOptions } from "./pipelines/diagnosis/diagnoser.js";
 export type { Diagnosis, DiagnosisImages, Verdict, ViaResult, ViaStatus } from "./pipelines/diagnosis/result.js";
 export { checkElements, type ElementsOptions, type ElementsResult } from "./pipelines/elements/elements.js";

@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { VERSION } from "../src/runtime/package.js";
 import { register as addNoise } from "./commands/add-noise.js";
 import { register as board } from "./commands/board.js";
+import { register as combine } from "./commands/combine.js";
 import { register as compare } from "./commands/compare.js";
 import { register as convert } from "./commands/convert.js";
 import { register as demo } from "./commands/demo.js";
@@ -26,7 +27,7 @@ import { register as train } from "./commands/train.js";
 import { example } from "./common/messages.js";
 
 const GROUPS = {
-  "Vias:": [demo, diagnose, train, evaluate, repeatability, plan, simulate],
+  "Vias:": [demo, diagnose, combine, train, evaluate, repeatability, plan, simulate],
   "Instruments:": [scan, station, record],
   "Antennas:": [farfield, reconstruct, elements],
   "Sampling and noise:": [sample, next, interpolate, noise, addNoise, merge],

@@ -43,14 +43,14 @@ export const classifierSchema = z
     learnt: z.array(z.int().nonnegative()).min(2).readonly(),
     features: scalingSchema,
     learner: learnerSchema,
-    /** From the learner's scores, followed by the standardised features, to the logit of each learnt class. */
+    /** From the learner's scores to the logit of each learnt class. Models before version 3 put the standardised features after the scores. */
     calibration: denseSchema,
   })
   .superRefine(({ classes, learnt, features, learner, calibration }, context) => {
     const checks = {
       learnt: learnt.every((c, i) => c < (learnt[i + 1] ?? classes.length)),
       learner: learnerFits(learner, { width: features.length, classes: learnt.length }),
-      calibration: denseFits(calibration, learnt.length + features.length, learnt.length),
+      calibration: [0, features.length].some((more) => denseFits(calibration, learnt.length + more, learnt.length)),
     };
     for (const [key, fits] of Object.entries(checks)) {
       const message = "the sizes do not match the classifier's features and classes";
@@ -63,7 +63,7 @@ export const classifierSchema = z
 export type Classifier = z.infer<typeof classifierSchema>;
 
 /** Each row's scores followed by its features. */
-export function calibrationInputs(scores: Float64Array, rows: Float64Array, { width, classes }: Shape): Float64Array {
+function calibrationInputs(scores: Float64Array, rows: Float64Array, { width, classes }: Shape): Float64Array {
   const inputs = new Float64Array(scores.length + rows.length);
   for (let i = 0, next = 0; next < inputs.length; i++) {
     for (let c = 0; c < classes; c++) inputs[next++] = scores[i * classes + c];
@@ -75,7 +75,8 @@ export function calibrationInputs(scores: Float64Array, rows: Float64Array, { wi
 /** The probabilities of all of a model's classes, from the scores of its learnt classes and the standardised rows. */
 export function calibrated(model: Classifier, scores: Float64Array, rows: Float64Array): Float64Array {
   const { classes, learnt, features, calibration } = model;
-  const inputs = calibrationInputs(scores, rows, { width: features.length, classes: learnt.length });
+  const shape = { width: features.length, classes: learnt.length };
+  const inputs = denseFits(calibration, learnt.length, learnt.length) ? scores : calibrationInputs(scores, rows, shape);
   const logs = logSoftmax(applyDense(calibration, inputs), learnt.length);
   const probabilities = new Float64Array((logs.length / learnt.length) * classes.length);
   for (let i = 0; i < logs.length; i++) {

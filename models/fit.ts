@@ -8,7 +8,6 @@ import {
   type Classifier,
   type ClassifierKind,
   calibrated,
-  calibrationInputs,
   classifierSchema,
   type Learner,
   scorerOf,
@@ -133,9 +132,7 @@ async function crossValidate(
     );
     scorers.set(fold, scorerOf(await candidate.fit(balanced(training, Math.max(balance, LEARNER_BALANCE))), kept));
   }
-  // Votes and margins go flat away from the boundary. With the features beside them, the calibration ranks there too.
-  const rows = calibrationInputs(scoreByFold(scorers, kept, folds), kept.rows, kept);
-  const width = kept.classes + kept.width;
+  const [rows, width] = [scoreByFold(scorers, kept, folds), kept.classes];
   const penalties = new Array<number>(width).fill(CALIBRATION_PENALTY);
   return { ...candidate, scorers, ...fitLogistic({ ...balanced(kept, balance), width, rows }, penalties) };
 }

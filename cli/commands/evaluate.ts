@@ -58,6 +58,7 @@ export function register(program: Command): void {
     .option("--train-scans <folders>", "the folders of scans to train on (default: all but truth)", listOf())
     .option("--classifier <kinds>", "to compare, with commas (default: knn,svm)", listOf(CLASSIFIER_NAMES))
     .addOption(new Option("--golden [unit]", "compare each scan with this sound unit of its design").preset("golden"))
+    .option("--alone", "judge each board by itself, and not against the others of its design")
     .option("--register", "refine each board's offset and turn, as diagnose does with it")
     .addOption(
       new Option("--protocol <name>", "thesis: a random split of one board's cells (default: by-design)").choices([

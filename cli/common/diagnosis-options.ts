@@ -2,14 +2,13 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BatchOptions } from "../../pipelines/batch/options.js";
 import type { Point } from "../../src/board/board.js";
 import { BOARD_METHODS } from "../../src/em/methods.js";
-import { parseArea, parseNumber, parseNumbers, parsePositive, repeated } from "./arguments.js";
+import { parseArea, parseNumber, parseNumbers, parsePositive, parseWhole, repeated } from "./arguments.js";
+
+// biome-ignore format: a list of names
+const SAME_NAMES = ["golden", "model", "method", "alone", "threshold", "drivenPort", "minCoverage", "require", "mustTest", "area", "probeSize", "arrayGround", "register", "note"] as const;
 
 /** The flags of `addDiagnosisOptions` as commander delivers them. */
-export interface DiagnosisFlags
-  extends Pick<
-    BatchOptions,
-    "golden" | "model" | "method" | "minCoverage" | "area" | "probeSize" | "arrayGround" | "register" | "note"
-  > {
+export interface DiagnosisFlags extends Pick<BatchOptions, (typeof SAME_NAMES)[number]> {
   readonly fiducial?: BatchOptions["fiducials"];
 }
 
@@ -32,18 +31,29 @@ function parseGround(text: string): { width: number; length: number } {
   return { width, length };
 }
 
-/** Adds the flags that `diagnose`, `scan` and `station` share. */
-export function addDiagnosisOptions(command: Command): Command {
+/** Adds the flags that say what a pass needs. */
+export function addRequirements(command: Command): Command {
   return command
-    .optionsGroup("The diagnosis:")
-    .option("--golden <scan>", "a scan of a sound board, or a folder of them; repeatable", repeated(String))
-    .option("--model <file>", "a model from `nearscope train` (default: the shipped one)")
-    .addOption(new Option("--method <name>", "of reconstruction (default: aperture)").choices(BOARD_METHODS))
     .option(
       "--min-coverage <share>",
       "no pass unless this share of the vias that carry current was tested (default: 0.85)",
       parseShare,
     )
+    .addOption(new Option("--require <test>", "what a via must be tested for (default: open)").choices(["open", "cracks"]))
+    .option("--must-test <vias>", "no pass unless these vias, with commas, or all, were tested", (text) =>
+      text === "all" ? text : text.split(",").map((id) => id.trim()),
+    );
+}
+
+/** Adds the flags that `diagnose`, `scan` and `station` share. */
+export function addDiagnosisOptions(command: Command): Command {
+  return addRequirements(command.optionsGroup("The diagnosis:"))
+    .option("--golden <scan>", "a scan of a sound board, or a folder of them; repeatable", repeated(String))
+    .option("--model <file>", "a model from `nearscope train` (default: the shipped one)")
+    .addOption(new Option("--method <name>", "of reconstruction (default: aperture)").choices(BOARD_METHODS))
+    .option("--alone", "judge each board by itself, and not against the others of its lot")
+    .option("--threshold <score>", "the score from which a via is defective (default: the model's)", parseShare)
+    .option("--driven-port <n>", "the port that was driven, in the board's order (default: 1)", parseWhole)
     .option(
       "--area <x0,y0,x1,y1>",
       "the part of the board to diagnose, in mm (default: all that is scanned)",
@@ -67,6 +77,5 @@ export function addExitOptions(command: Command): Command {
 }
 
 export function diagnosisOptionsFrom(flags: DiagnosisFlags): Omit<BatchOptions, "board" | "out"> {
-  const { golden, model, method, minCoverage, area, probeSize, arrayGround, register, note, fiducial } = flags;
-  return { golden, model, method, minCoverage, area, probeSize, arrayGround, register, note, fiducials: fiducial };
+  return { ...Object.fromEntries(SAME_NAMES.map((name) => [name, flags[name]])), fiducials: flags.fiducial };
 }

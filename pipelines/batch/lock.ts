@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { closeSync, mkdirSync, openSync, readFileSync, rmSync, statSync, utimesSync, writeSync } from "node:fs";
+import { closeSync, openSync, readFileSync, rmSync, statSync, utimesSync, writeSync } from "node:fs";
+import { makeFolder } from "../../src/runtime/make-folder.js";
 import { hostname } from "node:os";
 import { dirname } from "node:path";
 import { withFile } from "../../src/formats/files.js";
@@ -63,7 +64,7 @@ export class Lock {
       if (this.#isOwn()) return this.#touch();
       const holder = livingHolder(this.#path);
       if (holder) throw this.#inUse(holder);
-      mkdirSync(dirname(this.#path), { recursive: true });
+      makeFolder(dirname(this.#path));
       if (statSync(this.#path, { throwIfNoEntry: false }) && !livingHolder(this.#path))
         rmSync(this.#path, { force: true });
       this.#create();

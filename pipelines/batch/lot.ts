@@ -6,6 +6,7 @@ import { sort } from "d3-array";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { listScans, readScan } from "../../src/formats/scan/read.js";
 import { threadCount } from "../../src/numerics/kernels/threads.js";
+import { LOT_SIZE } from "../diagnosis/options.js";
 import {
   type BatchSummary,
   countVerdicts,
@@ -17,7 +18,7 @@ import {
   type UnitOutcome,
   type UnitTask,
 } from "../results/outcome.js";
-import { resultText } from "../results/result-file.js";
+import { type InputRecord, resultText } from "../results/result-file.js";
 import { recordScan, scannedAt } from "./hashes.js";
 import type { BatchOptions } from "./options.js";
 import { junitXml, OutputFolder, summaryCsv } from "./output-folder.js";
@@ -55,6 +56,8 @@ export class Lot {
   readonly #names: UnitNames;
   /** By scan, in the order of arrival. Undefined while the scan waits. */
   readonly #outcomes = new Map<string, UnitOutcome | undefined>();
+  /** Every scan that was seen, the oldest first, with its hash. */
+  readonly #known = new Map<string, string>();
   #runner: Promise<UnitRunner> | undefined;
   #originals: Originals | undefined;
   #summarised = false;
@@ -102,6 +105,20 @@ export class Lot {
   prepare(): Promise<UnitRunner> {
     this.#runner ??= createUnitRunner(this.#setup, this.#pageOptions);
     return this.#runner;
+  }
+
+  /** Counts these scans among the lot's boards, and gives those that teach what the lot shares: the oldest, once there are enough. */
+  know(scans: readonly string[]): InputRecord[] {
+    for (const scan of sort(scans, (each) => ifReadable(each, scannedAt))) this.#known.set(scan, "");
+    for (const [scan, hash] of this.#known) {
+      const now = hash && existsSync(scan) ? hash : ifReadable(scan, recordScan)?.sha256;
+      if (now) this.#known.set(scan, now);
+      else this.#known.delete(scan);
+    }
+    const { alone, golden = [] } = this.#setup.settings;
+    const oldest = [...this.#known].slice(0, LOT_SIZE.most).map(([path, sha256]) => ({ path, sha256 }));
+    // In the order of their hashes, so that no result depends on the files' names or times.
+    return alone || oldest.length + golden.length < LOT_SIZE.fewest ? [] : sort(oldest, ({ sha256 }) => sha256);
   }
 
   /** Diagnoses those of the scans that have no up-to-date result. */
@@ -173,16 +190,17 @@ export class Lot {
     }
     if (changed.length > 0) await this.#discard(changed);
 
+    const lot = this.know(scans);
     const waiting = new Map<Unit, UnitTask>();
     // Of scans with the same readings, the one that was written first is the measurement.
     for (const unit of sort(units, ({ scan }) => ifReadable(scan, scannedAt))) {
       if (this.#options.signal?.aborted) break;
-      const current = await this.#current(unit, hashes.get(unit.scan));
+      const current = await this.#current(unit, hashes.get(unit.scan), lot);
       const readings = current?.readings_sha256 ?? (await this.#readings(unit.scan));
       const repeats = readings && !this.#options.simulated ? this.#originals.claim(unit.unit, readings) : undefined;
       if (current && current.repeats === repeats)
         this.#outcomes.set(unit.scan, diagnosedUnit(current, unit.scan, true));
-      else waiting.set(unit, { ...unit, repeats });
+      else waiting.set(unit, { ...unit, repeats, lot });
     }
     return units.flatMap((unit) => waiting.get(unit) ?? []);
   }
@@ -206,11 +224,14 @@ export class Lot {
     if (isReplacing || !this.#summarised) await (this.#faults?.attempt("summarise", folder.path, clear) ?? clear());
   }
 
-  /** The result of an earlier run, if its files are all there and nothing that it depends on has changed. */
-  async #current({ unit, scan }: Unit, sha256: string | undefined): Promise<BatchResult | undefined> {
+  /** The result of an earlier run, if its files are all there and nothing that it depends on has changed. More boards in its lot are no change. */
+  async #current({ unit, scan }: Unit, sha256: string | undefined, lot: readonly InputRecord[]): Promise<BatchResult | undefined> {
     const stored = await this.folder.result(unit);
     if (!stored?.readings_sha256 || !sha256) return undefined;
-    const provenance = this.#setup.provenanceOf({ path: scan, sha256 });
+    const taught = stored.inputs.lot ?? [];
+    const known = new Set(this.#known.values());
+    if (taught.length === 0 ? lot.length > 0 : !taught.every((each) => known.has(each.sha256))) return undefined;
+    const provenance = this.#setup.provenanceOf({ path: scan, sha256 }, taught);
     if (stored.fingerprint !== provenance.fingerprint) return undefined;
     if (this.#pageOptions) {
       const { readPictures } = await import("../reports/diagnosis/unit-page.js");

@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { BoardReadOptions } from "../../src/formats/board/common/options.js";
 import { checkScanOptions, type ScanReadOptions } from "../../src/formats/samples/options.js";
 import { validate } from "../../src/runtime/validate.js";
-import type { DiagnoserOptions } from "../diagnosis/diagnoser.js";
+import { DIAGNOSER_OPTIONS, type DiagnoserOptions } from "../diagnosis/options.js";
 import type { UnitOutcome } from "../results/outcome.js";
 
 /** All that decides a unit's result, but for its scan. Plain data, so a worker thread can take a copy. */
@@ -13,6 +13,8 @@ export interface BatchSettings extends Omit<DiagnoserOptions, "model" | "golden"
   readonly golden?: readonly string[];
   /** The path of a model file. By default, the shipped model. */
   readonly model?: string;
+  /** Whether to judge each board without the others. By default a lot teaches what its boards share. */
+  readonly alone?: boolean;
   readonly scanOptions?: ScanReadOptions;
   readonly boardOptions?: BoardReadOptions;
 }
@@ -52,6 +54,7 @@ const schema = z.looseObject({
   out: path,
   golden: z.array(path).optional(),
   model: path.optional(),
+  alone: z.boolean().optional(),
   report: z.boolean().optional(),
   note: z.string().optional(),
   junit: path.refine((name) => !/\.(json|csv|html)$/i.test(name), "a JUnit file's name ends in .xml").optional(),
@@ -66,23 +69,11 @@ export function checkBatchOptions(scans: readonly string[], options: BatchOption
   checkScanOptions(options.scanOptions ?? {});
 }
 
-/** The settings alone, in a fixed order. */
+const SETTINGS = [...DIAGNOSER_OPTIONS, "board", "alone"] as const;
+
+/** The settings alone. */
 export function settingsOf(options: BatchSettings): BatchSettings {
-  const { board, golden, model, method, register, fiducials, flipped, minCoverage, arrayGround } = options;
-  const { probeSize, area, scanOptions = {}, boardOptions = {} } = options;
-  return {
-    board,
-    golden,
-    model,
-    method,
-    register,
-    fiducials,
-    flipped,
-    probeSize,
-    area,
-    minCoverage,
-    arrayGround,
-    scanOptions,
-    boardOptions,
-  };
+  const { scanOptions = {}, boardOptions = {} } = options;
+  const settings = Object.fromEntries(SETTINGS.map((name) => [name, options[name]]));
+  return { ...settings, board: options.board, scanOptions, boardOptions };
 }

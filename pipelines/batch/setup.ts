@@ -19,7 +19,8 @@ export interface BatchSetup {
   readonly diagnoserOptions: DiagnoserOptions;
   /** The files that were read. */
   readonly inputPaths: readonly string[];
-  provenanceOf(scan: InputRecord): Provenance;
+  /** `lot` are the scans that it was compared with. They are no part of the fingerprint, so that a lot can grow. */
+  provenanceOf(scan: InputRecord, lot?: readonly InputRecord[]): Provenance;
 }
 
 /** Keys in order and nothing undefined, so that equal options give equal text. Paths become names. */
@@ -34,7 +35,7 @@ function canonical<T>(data: T): T {
 export async function loadSetup(given: BatchSettings): Promise<BatchSetup> {
   const settings = settingsOf(given);
   const { board: boardPath, model: modelPath = SHIPPED_MODEL_PATH, golden: goldenPaths = [], ...options } = settings;
-  const { scanOptions, boardOptions, ...tuning } = options;
+  const { scanOptions, boardOptions, alone, ...tuning } = options;
   const factor = scanOptions?.probeFactor;
   const board = await readBoard(boardPath, boardOptions);
   const inputs = {
@@ -63,9 +64,9 @@ export async function loadSetup(given: BatchSettings): Promise<BatchSetup> {
     board,
     diagnoserOptions: { ...tuning, model, golden: golden.length > 0 ? golden : undefined },
     inputPaths: records.map(({ path }) => path),
-    provenanceOf: (scan) => ({
+    provenanceOf: (scan, lot = []) => ({
       ...versions,
-      inputs: { scan: { ...named(scan), place: placeOf(scan.path) }, ...names },
+      inputs: { scan: { ...named(scan), place: placeOf(scan.path) }, ...names, ...(lot.length > 0 && { lot: lot.map(named) }) },
       options: recorded,
       fingerprint: sha256(shared + scan.sha256),
     }),

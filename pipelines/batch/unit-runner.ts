@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from "node:util";
 import { readScan } from "../../src/formats/scan/read.js";
 import { createDiagnoser } from "../diagnosis/diagnoser.js";
 import { withoutFolders } from "../results/folderless.js";
 import { diagnosedUnit, refusedUnit, type UnitOutcome, type UnitTask } from "../results/outcome.js";
-import { RESULT_FORMAT, RESULT_VERSION, resultText } from "../results/result-file.js";
+import { type InputRecord, RESULT_FORMAT, RESULT_VERSION, resultText } from "../results/result-file.js";
 import { recordScan, scannedAt } from "./hashes.js";
 import { asRepeat, type BatchResult, hashReadings } from "./repeats.js";
 import type { BatchSetup } from "./setup.js";
@@ -25,10 +26,19 @@ export interface PageOptions {
 export async function createUnitRunner(setup: BatchSetup, pageOptions: PageOptions | undefined): Promise<UnitRunner> {
   const diagnoser = await createDiagnoser(setup.board, setup.diagnoserOptions);
   const pages = pageOptions && (await import("../reports/diagnosis/unit-page.js"));
+  let learnt: readonly InputRecord[] = [];
+  const learn = async (lot: readonly InputRecord[]): Promise<void> => {
+    if (isDeepStrictEqual(lot, learnt)) return;
+    // A scan that cannot be read is refused in its own turn.
+    const scans = await Promise.allSettled(lot.map(({ path }) => readScan(path, setup.settings.scanOptions)));
+    diagnoser.learnLot(scans.flatMap((each) => (each.status === "fulfilled" ? each.value : [])));
+    learnt = lot;
+  };
   return async (unit) => {
     try {
+      await learn(unit.lot ?? []);
       // Hashing comes before reading: a file that changes in between then looks changed to the next run.
-      const provenance = setup.provenanceOf(recordScan(unit.scan));
+      const provenance = setup.provenanceOf(recordScan(unit.scan), unit.lot);
       const scan = await readScan(unit.scan, setup.settings.scanOptions);
       const { verdict, warnings: doubts, ...findings } = diagnoser.diagnose(scan);
       const warnings = new Set([...doubts, ...scan.warnings, ...(setup.board.warnings ?? [])]);

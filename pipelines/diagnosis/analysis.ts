@@ -3,7 +3,7 @@ import { findLeaks } from "../../src/diagnosis/find-leaks.js";
 import { type ReconstructedField, reconstructions } from "../../src/diagnosis/fitted-sources.js";
 import { requireVias } from "../../src/diagnosis/guide/as-guide.js";
 import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
-import { fitMending, type MendedFit } from "../../src/diagnosis/mistakes.js";
+import { mostLikely, type Explained } from "../../src/diagnosis/hypotheses.js";
 import { checkChannels } from "../../src/diagnosis/placement/channels.js";
 import { placeScan, type Target, targetOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { type Pose, poseOf } from "../../src/diagnosis/placement/pose.js";
@@ -27,7 +27,7 @@ export interface Context {
 }
 
 /** All that a scan says, before any classifier. */
-export interface Analysis extends MendedFit {
+export interface Analysis extends Explained {
   /** By the chosen method, and by the copper-aware one, which always runs since it shows whether a scan can be believed. */
   readonly leaks: readonly ViaLeak[];
   readonly ownLeaks: readonly ViaLeak[];
@@ -47,7 +47,7 @@ export async function createContext(
   requireVias(board);
   const { method = "aperture", area, probeSize, register } = options;
   return {
-    target: { ...targetOf(board), area: area && { min: [area[0], area[1]], max: [area[2], area[3]] } },
+    target: { ...targetOf(board, options.drivenPort), area: area && { min: [area[0], area[1]], max: [area[2], area[3]] } },
     pose: poseOf(board, options.fiducials ?? [], options.flipped ?? false),
     fitter: new ScanFitter({ priors, bench, probeSize, register }),
     options,
@@ -65,7 +65,7 @@ function thinningNotes({ maps: { length } }: Scan): string[] {
 export function analyse(scan: Scan, { target, pose, fitter, otherMethod, references }: Context): Analysis {
   const { maps, hasPhase, notes } = checkChannels({ ...scan, maps: evenlySpaced(scan.maps, MOST_FREQUENCIES) });
   const placed = placeScan(target, maps, pose);
-  const { fit, quality, mistakes } = fitMending(fitter, placed, hasPhase);
+  const { fit, quality, mistakes } = mostLikely(fitter, placed, hasPhase);
   const steady = references.map((reference) => steadyMoments(reference, fit)).find((each) => each.some(Boolean)) ?? [];
   const ownLeaks = findLeaks(fit, steady);
   const { leaks, fields } = otherMethod?.(fit) ?? { leaks: ownLeaks, fields: reconstructions(fit, ownLeaks) };

@@ -1,6 +1,6 @@
 import { max, rollups, sum } from "d3-array";
 import { CAUSES } from "../../src/diagnosis/bench/bad-readings.js";
-import { benchErrors, flippedPasses } from "../../src/diagnosis/bench/report.js";
+import { type BenchError, benchErrors, flippedPasses } from "../../src/diagnosis/bench/report.js";
 import { partsOf, powersOf } from "../../src/diagnosis/fit/fields.js";
 import type { BandFit, ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
@@ -11,6 +11,10 @@ import type { Diagnosis } from "./result.js";
 
 /** A result lists at most so many readings that were set aside, and a warning so many. */
 const LISTED = { result: 500, warning: 3 };
+/** Any receiver loses up to about this share of its readings. They are listed, but draw no warning. */
+const USUAL_GLITCHES = 0.005;
+/** In scan heights: how far the boards of a lot lie apart in a good fixture. */
+const USUAL_WARP = 0.22;
 /** In scan heights inside the outline. Nearer the edge, a reading that stands out is as likely the model's fault. */
 const WELL_INSIDE = 0.5;
 
@@ -26,10 +30,11 @@ function qualityByFrequency({ band, model, noise, residual, corrected }: BandFit
   });
 }
 
-/** What the fit found out about the bench. `statedHeight` is the one that the scan's file gave. */
+/** What the fit found out about the bench. `statedHeight` is the one that the scan's file gave, and `warp` is that of `warpErrors`. */
 export function benchFacts(
   fit: ScanFit,
   statedHeight: number,
+  warp: readonly BenchError[] = [],
 ): Pick<Diagnosis, "fit" | "placement" | "bench" | "set_aside" | "warnings"> {
   const { bands, placed, hasPhase } = fit;
   const { shift, turn, flipped } = fit.found ?? placed.pose;
@@ -69,15 +74,18 @@ export function benchFacts(
       height_mm: toPlaces(1000 * (placed.height - statedHeight), 3),
       flipped,
     },
-    bench,
+    bench: [...bench, ...warp],
     set_aside: faults.slice(0, LISTED.result),
     warnings: [
+      ...warp
+        .filter(({ value }) => Math.abs(value) > USUAL_WARP * 1000 * placed.height)
+        .map(({ name, value }) => `The ${name} is ${value} mm. That was allowed for, but check how the board is seated.`),
       ...(hasPhase ? flippedPasses(estimates) : []).map(
         (pass) =>
           `The sign of ${passes[pass]} against ${passes[0]} is flipped, as when the loop is turned the other way between the passes. This was undone. ` +
           "On a symmetric design a mirrored axis of the scanner looks the same, and would put a defect at the opposite via.",
       ),
-      ...(faults.length > 0
+      ...(faults.length > USUAL_GLITCHES * sum(bands, (each) => each.faults.length)
         ? [
             `Bad readings were set aside (${counts.join(", ")}): ${places.join(", ")}${faults.length > places.length ? " and others" : ""}.`,
           ]

@@ -108,7 +108,7 @@ export async function createDiagnoser(board: Board, options: DiagnoserOptions = 
     const { vias, warnings, ...verdict } = judge(findings, model, options);
     const { placed } = analysis.fit;
     const stated = sideOf(placeBoard(board, context.pose), cartesianPoints(scan.maps[0])).height;
-    const { warnings: benchWarnings, ...facts } = benchFacts(analysis.fit, stated);
+    const { warnings: benchWarnings, ...facts } = benchFacts(analysis.fit, stated, comparison?.warp);
     const diagnosis = {
       ...verdict,
       compared_with: comparedWith(findings),

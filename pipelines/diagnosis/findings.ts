@@ -87,10 +87,10 @@ export function findingsOf(analysis: Analysis, context: Context, features: reado
  * The findings against other boards. A via keeps those of the scan by itself where most of the lot hints at a leak, and where the
  * other boards add more noise than they take away.
  */
-export function comparedFindings(alone: Findings, { fit, leaks, ...compared }: Comparison): Findings {
+export function comparedFindings(alone: Findings, { fit, leaks, golden, lot, shared }: Comparison): Findings {
   const [vias, columns] = [viaFindings(fit, leaks), { ...sourceColumns(fit, leaks), alone: alone.columns.odds }];
   const isAlone = alone.vias.map(
-    ({ sensitivity }, via) => compared.shared[via] || sensitivity.open > 2 * vias[via].sensitivity.open,
+    ({ sensitivity }, via) => shared[via] || sensitivity.open > 2 * vias[via].sensitivity.open,
   );
   const merged = Object.entries(alone.columns).map(([name, values]) => [
     name,
@@ -98,7 +98,7 @@ export function comparedFindings(alone: Findings, { fit, leaks, ...compared }: C
   ]);
   return {
     ...alone,
-    compared,
+    compared: { golden, lot, shared },
     columns: Object.fromEntries(merged),
     vias: alone.vias.map((own, via) =>
       isAlone[via] ? own : { ...vias[via], needsOthers: own.sensitivity.open < DETECTABLE },

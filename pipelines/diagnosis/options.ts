@@ -17,6 +17,8 @@ export interface AnalysisOptions {
   readonly golden?: readonly Scan[];
   /** Each board's offset and turn are always found. With this they are refined, which takes seconds for a board that is out of place. */
   readonly register?: boolean;
+  /** The port that was driven, counted from 1 in the board's order. By default the first. */
+  readonly drivenPort?: number;
   readonly fiducials?: readonly Fiducial[];
   /** Whether the board lay upside down. Without fiducials, it is taken to be turned about its centre line along y. */
   readonly flipped?: boolean;
@@ -60,12 +62,18 @@ const schema = requirementsSchema.extend({
   method: z.enum(BOARD_METHODS).optional(),
   golden: z.array(z.looseObject({ maps: z.array(z.unknown()).min(1) })).optional(),
   register: z.boolean().optional(),
+  drivenPort: z.int().min(1).optional(),
   fiducials: z.array(z.strictObject({ board: point, scan: point })).optional(),
   flipped: z.boolean().optional(),
   probeSize: length.optional(),
   area: z.tuple([z.number(), z.number(), z.number(), z.number()]).optional(),
   arrayGround: z.strictObject({ width: length, length, gap: length.optional() }).optional(),
 });
+
+export const DIAGNOSER_OPTIONS = schema.keyof().options;
+
+/** A lot teaches what its boards share from this many on: with fewer, a majority means little. More than the most add little. */
+export const LOT_SIZE = { fewest: 4, most: 12 };
 
 const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
 

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { median } from "d3-array";
 import { findLeaks } from "../../src/diagnosis/find-leaks.js";
 import { PRIOR_ODDS, type ViaLeak } from "../../src/diagnosis/leaks/search.js";
-import { Lot, type Member } from "../../src/diagnosis/lot.js";
+import { type Compared, Lot, type Member } from "../../src/diagnosis/lot.js";
 import type { ScanFit } from "../../src/diagnosis/scan-fit.js";
 import type { Priors } from "../../src/diagnosis/sources/priors.js";
 import { InputError } from "../../src/runtime/errors.js";
@@ -11,9 +11,8 @@ import { firstFew } from "../../src/runtime/words.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { type Analysis, analyse, type Context } from "./analysis.js";
 import { findDoubts } from "./doubts.js";
+import { LOT_SIZE } from "./options.js";
 
-/** A lot teaches what its boards share from this many on: with fewer, a majority means little. More than the most add little. */
-export const LOT_SIZE = { fewest: 4, most: 12 };
 /** A golden scan is refused from these log odds of a leak, which no sound via has shown. */
 const SURELY_LEAKS = 15;
 
@@ -26,6 +25,7 @@ export interface Comparison {
   readonly lot: number;
   /** For each via, whether most of the lot hints at a leak there, which the comparison would hide. */
   readonly shared: readonly boolean[];
+  readonly warp: Compared["warp"];
 }
 
 interface Other extends Member {
@@ -119,10 +119,11 @@ export class OtherBoards {
       (median(unknown, ({ leaks }) => leaks[via].logOdds) ?? -Infinity) > PRIOR_ODDS / 2;
     return {
       fit: compared.fit,
+      warp: compared.warp,
       leaks: findLeaks(compared.fit),
       golden: compared.members.length - unknown.length,
       lot: unknown.length,
-      shared: analysis.leaks.map((_, via) => isShared(via)),
+      shared: analysis.leaks.map((_, via) => compared.unsettled[via] || isShared(via)),
     };
   }
 

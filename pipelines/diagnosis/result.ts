@@ -15,7 +15,7 @@ export interface ViaResult {
   readonly status: ViaStatus;
   /** The drop in misfit when this via alone may leak, in units of the noise power. */
   readonly evidence: number;
-  /** The weakest leak that would be found, in dB against that of an unplated via here. Null where none would. */
+  /** The weakest leak that would be found, in dB against that of an open via here. Null where none would. */
   readonly detection_limit_db: number | null;
   /** Whether it carries the guide's current. Coverage counts only these. Older results lack this and what follows. */
   readonly carries_current?: boolean;
@@ -26,6 +26,10 @@ export interface ViaResult {
   readonly leak_error_db?: number;
   /** Like `detection_limit_db`, but 0 or less means that a crack would have shown. */
   readonly crack_limit_db?: number | null;
+  /** Of a sound via: whether a crack at any depth would have shown, and did not. */
+  readonly cleared_of_cracks?: boolean;
+  /** Of an untested via, if it is more than too faint to show: it may leak, or the probe did not pass over it. */
+  readonly cause?: "suspect" | "not scanned";
   /** Whether it lies outside the area that was asked for. Only the others are counted. */
   readonly outside_area?: boolean;
   /** Of a defective via: the ids of the neighbours that the scan cannot tell from it. */
@@ -55,6 +59,10 @@ export interface Diagnosis {
   readonly verdict: Verdict;
   /** The share of the vias that carry current and were tested, from 0 to 1. */
   readonly coverage: number;
+  /** How many vias are untested, of all in the area that was asked for. Older results lack it. */
+  readonly untested?: number;
+  /** Whether something about the scan itself keeps the board from passing. */
+  readonly doubtful?: boolean;
   /** The score from which a via is `defective`. */
   readonly threshold: number;
   readonly face: Face;

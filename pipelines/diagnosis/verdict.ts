@@ -66,7 +66,14 @@ export function decide(all: readonly ViaResult[], isDoubtful: boolean, requireme
       `The coverage leaves out the vias that carry little current, and ${idle.length} of those are untested: ${listed(idle)}. To require them too, give ${option("mustTest", "all")}.`,
     ],
     [
-      coverage < minCoverage || carrying.length === 0,
+      carrying.length === 0,
+      true,
+      vias.length < all.length
+        ? `The area that was asked for holds no via that carries current. Check ${option("area")}: it is in the board's own frame.`
+        : "No via carries current. Check the board's ports and the frequency.",
+    ],
+    [
+      coverage < minCoverage && carrying.length > 0,
       true,
       `Only ${percent(coverage)} of the vias that carry current were tested${purpose}, and a pass needs ${percent(minCoverage)}. ` +
         "Lower the probe, reduce the noise or scan the other face: `nearscope plan` tells what each would give.",

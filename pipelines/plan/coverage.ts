@@ -2,13 +2,13 @@ import { createSimulator, type ScanSetup } from "../../datasets/simulator.js";
 import { readModel } from "../../models/model-file.js";
 import type { Board, Point } from "../../src/board/board.js";
 import { area, bounds } from "../../src/board/polygon.js";
-import { findLeaks, outlookOf } from "../../src/diagnosis/find-leaks.js";
-import { qualityOf } from "../../src/diagnosis/fit-quality.js";
+import { findLeaks } from "../../src/diagnosis/find-leaks.js";
+import { qualityOf } from "../../src/diagnosis/goodness-of-fit.js";
 import { asGuide } from "../../src/diagnosis/guide/as-guide.js";
 import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
 import { placeScan } from "../../src/diagnosis/placement/placed-scan.js";
 import { excitationOf, otherFace } from "../../src/diagnosis/sources/excitation.js";
-import { carriesCurrent, expectedLeaks } from "../../src/diagnosis/sources/expected-leaks.js";
+import { expectedLeaks } from "../../src/diagnosis/sources/expected-leaks.js";
 import { resolutionOf } from "../../src/diagnosis/sources/face-model.js";
 import { faceFrame } from "../../src/diagnosis/sources/frame.js";
 import { seededRandom } from "../../src/numerics/random.js";
@@ -17,7 +17,9 @@ import { InputError } from "../../src/runtime/errors.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import { createContext } from "../diagnosis/analysis.js";
 import { findDoubts } from "../diagnosis/doubts.js";
-import { DEFAULT_COVERAGE, detectionLimit, isWithinLimit } from "../diagnosis/verdict.js";
+import { viaFindings } from "../diagnosis/findings.js";
+import { DEFAULT_COVERAGE } from "../diagnosis/verdict.js";
+import { detectionLimit, isWithinLimit } from "../diagnosis/via-calls.js";
 import { chooseSetup, type SetupOptions } from "./setup.js";
 
 export interface PlannedVia {
@@ -48,8 +50,8 @@ export function croppedIfLarge(board: Board, setup: ScanSetup): ScanSetup {
   const guide = asGuide(board);
   const excitation = excitationOf(faceFrame(guide, face).board, frequencies, resolutionOf(height, frequencies));
   const scales = frequencies.map(() => 1);
-  const { currents } = expectedLeaks(excitation, scales);
-  const places = board.vias.flatMap(({ x, y }, via): Point[] => (carriesCurrent(currents[via]) ? [[x, y]] : []));
+  const leaks = expectedLeaks(excitation, scales);
+  const places = board.vias.flatMap(({ x, y }, via): Point[] => (leaks[via].carriesCurrent ? [[x, y]] : []));
   return { ...setup, area: bounds([guide.ports[0].from, guide.ports[0].to, ...places]) };
 }
 
@@ -59,17 +61,17 @@ export async function expectedCoverage(board: Board, setup: ScanSetup): Promise<
   const context = await createContext({ ...board, ports: asGuide(board).ports }, await readModel(), { area: part });
   const { maps, hasPhase } = createSimulator(board, setup)([], seededRandom(1));
   const fit = context.fitter.fitOverBoard(placeScan(context.target, maps, context.pose), hasPhase);
-  const leaks = findLeaks(fit);
+  const found = viaFindings(fit, findLeaks(fit));
   // The simulator's field is plainer than a real one, which is no fault of the set-up.
-  const quality = { ...qualityOf(fit), detail: 1, structure: 0 };
+  const quality = { ...qualityOf(fit), detail: 1, structure: 0, stray: 0 };
   const { reached, wanted, unexplained, unpassable } = findDoubts({ fit, quality, mistakes: [] }, context);
   context.fitter.release();
-  const vias = board.vias.map(({ id, capped }, via) => {
-    const outlook = outlookOf(fit, leaks[via], via);
+  const vias = board.vias.map(({ id }, via) => {
+    const outlook = found[via];
     return {
       id,
       detection_limit_db:
-        reached[via] && !capped && unexplained.length === 0 ? detectionLimit(outlook.sensitivity) : null,
+        reached[via] && unexplained.length === 0 ? detectionLimit(outlook.sensitivity.open) : null,
       carries_current: wanted[via] && outlook.carriesCurrent,
     };
   });

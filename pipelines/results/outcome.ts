@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
 import type { Verdict } from "../diagnosis/result.js";
 import { withoutFolders } from "./folderless.js";
-import type { UnitResult } from "./result-file.js";
+import type { InputRecord, UnitResult } from "./result-file.js";
 
 /** A scan's absolute path, and the name that its outputs take. */
 export interface Unit {
@@ -16,6 +16,8 @@ export interface Unit {
 export interface UnitTask extends Unit {
   /** The unit that had the same readings before it. */
   readonly repeats?: string;
+  /** The scans that teach what the lot shares, with their paths. */
+  readonly lot?: readonly InputRecord[];
 }
 
 /** The little that a batch keeps in memory about a unit. The rest is in its result file. */
@@ -55,7 +57,7 @@ export function diagnosedUnit(result: UnitResult, scan: string, reused: boolean)
   const { unit, verdict, coverage, warnings, scanned_at: scannedAt } = result;
   const vias = result.vias.toSorted((a, b) => b.score - a.score);
   const defective = vias.filter(({ status }) => status === "defective").map(({ id }) => id);
-  const untestedCount = vias.filter(({ status }) => status === "untested").length;
+  const untestedCount = result.untested ?? vias.filter(({ status }) => status === "untested").length;
   const topScore = vias[0]?.score ?? 0;
   return { unit, scan, verdict, coverage, defective, untestedCount, topScore, warnings, scannedAt, reused };
 }

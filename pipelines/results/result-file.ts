@@ -5,7 +5,7 @@ import { validate } from "../../src/runtime/validate.js";
 import type { Diagnosis } from "../diagnosis/result.js";
 
 export const RESULT_FORMAT = "nearscope-result";
-export const RESULT_VERSION = 2;
+export const RESULT_VERSION = 3;
 
 export interface InputRecord {
   /** The file's name. In version 1, its absolute path. */
@@ -24,18 +24,20 @@ export interface Provenance {
     readonly board: InputRecord;
     readonly model: InputRecord;
     readonly golden: readonly InputRecord[];
+    /** The scans that taught what the lot shares. */
+    readonly lot?: readonly InputRecord[];
     readonly probe_factor?: InputRecord;
   };
   /** Those that were given, named as in the library and in its units. */
   readonly options: Readonly<Record<string, unknown>>;
-  /** A hash of all the above but the paths. A result is up to date while this stays the same. */
+  /** A hash of all the above but the paths and the lot. A result is up to date while this stays the same. */
   readonly fingerprint: string;
 }
 
 /** The content of `<unit>.json`. */
 export interface UnitResult extends Diagnosis, Provenance {
   readonly format: typeof RESULT_FORMAT;
-  readonly version: 1 | typeof RESULT_VERSION;
+  readonly version: 1 | 2 | typeof RESULT_VERSION;
   readonly unit: string;
   /** When the scan's file was last written, in ISO 8601. Version 1 lacks it. */
   readonly scanned_at?: string;
@@ -51,11 +53,15 @@ const header = z.object({ format: z.literal(RESULT_FORMAT), version: z.int().min
 
 const schema: z.ZodType<UnitResult> = z.looseObject({
   format: z.literal(RESULT_FORMAT),
-  version: z.literal([1, RESULT_VERSION]),
+  version: z.literal([1, 2, RESULT_VERSION]),
   unit: z.string(),
   scanned_at: z.iso.datetime().optional(),
   verdict: z.enum(["pass", "fail", "inconclusive"]),
   coverage: z.number(),
+  untested: z.int().optional(),
+  doubtful: z.boolean().optional(),
+  tested_for: z.string().optional(),
+  compared_with: z.string().optional(),
   threshold: z.number(),
   face: z.enum(["top", "bottom"]),
   height_mm: measure,
@@ -91,6 +97,11 @@ const schema: z.ZodType<UnitResult> = z.looseObject({
       status: z.enum(["defective", "sound", "untested"]),
       evidence: measure,
       detection_limit_db: z.number().nullable(),
+      crack_limit_db: z.number().nullable().optional(),
+      cleared_of_cracks: z.boolean().optional(),
+      cause: z.enum(["suspect", "not scanned"]).optional(),
+      outside_area: z.boolean().optional(),
+      could_be: z.array(z.string()).optional(),
       carries_current: z.boolean().optional(),
       likely_kind: z.enum(["open", "partial"]).optional(),
       leak_db: measure.optional(),
@@ -99,7 +110,7 @@ const schema: z.ZodType<UnitResult> = z.looseObject({
   ),
   nearscope_version: z.string(),
   model_version: z.number(),
-  inputs: z.object({ scan: input, board: input, model: input, golden: z.array(input), probe_factor: input.optional() }),
+  inputs: z.object({ scan: input, board: input, model: input, golden: z.array(input), lot: z.array(input).optional(), probe_factor: input.optional() }),
   options: z.record(z.string(), z.unknown()),
   fingerprint: z.string(),
 });

@@ -3,6 +3,7 @@ import { unitName } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { firstFew } from "../../src/runtime/words.js";
 import type { Lot } from "../batch/lot.js";
+import { LOT_SIZE } from "../diagnosis/options.js";
 import type { Call } from "../reports/station/state.js";
 import { withoutFolders } from "../results/folderless.js";
 import { type BatchSummary, countVerdicts, type UnitOutcome } from "../results/outcome.js";
@@ -127,6 +128,9 @@ export class Ledger {
     known: Partial<Pick<Judgement, "sha256" | "readings" | "warnings">> = {},
   ): Promise<void> {
     const scan = this.scanOf(this.attempts.get(id));
+    // The boards of earlier runs teach too.
+    const earlier = this.attempts.all.filter((each) => each.id < id && each.judgements.some(({ verdict }) => verdict !== "error"));
+    lot.know(earlier.slice(0, LOT_SIZE.most).map((each) => this.scanOf(each)));
     await lot.add([scan]);
     const outcome = lot.outcomeOf(scan);
     // The station is closing, and its next start does this.

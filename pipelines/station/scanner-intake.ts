@@ -1,4 +1,5 @@
-import { existsSync, mkdirSync, renameSync } from "node:fs";
+import { existsSync, renameSync } from "node:fs";
+import { makeFolder } from "../../src/runtime/make-folder.js";
 import { basename, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { withFile } from "../../src/formats/files.js";
@@ -40,7 +41,7 @@ function fileAway(scan: string, folder: string): string {
   let count = 1;
   while (existsSync(pathOf(count))) count++;
   withFile(folder, () => {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     renameSync(scan, pathOf(count));
   });
   return pathOf(count);

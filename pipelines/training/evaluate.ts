@@ -6,14 +6,14 @@ import { cellLabels } from "../../features/cell-labels.js";
 import { FEATURE_SETS } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS, type ClassifierKind } from "../../models/classifier.js";
 import { type DiagnosisModel, readModel, SHIPPED_MODEL_PATH } from "../../models/model-file.js";
-import { INITIAL_PRIORS } from "../../src/diagnosis/sources/priors.js";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { option, optionName } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
 import { quoted } from "../../src/runtime/words.js";
 import { recordFile, recordScan } from "../batch/hashes.js";
-import { featuresOf, judge } from "../diagnosis/verdict.js";
+import { judge } from "../diagnosis/verdict.js";
+import { featuresOf } from "../diagnosis/via-calls.js";
 import {
   type Evaluation,
   type EvaluationMetrics,
@@ -26,7 +26,7 @@ import type { InputRecord } from "../results/result-file.js";
 import { adaptModel } from "./adapt.js";
 import { analyseExamples, type Example, loadScanSets, type ScanSet } from "./examples.js";
 import { fitModel } from "./fit-model.js";
-import { leftOutPriors } from "./fit-priors.js";
+import { INITIAL, leftOutPriors } from "./fit-priors.js";
 import {
   inputsOf,
   requireDefects,
@@ -57,6 +57,8 @@ const schema = trainSchema.omit({ classifier: true }).extend({
   /** The unit that serves as each design's golden scan. */
   golden: z.string().min(1).optional(),
   register: z.boolean().optional(),
+  /** Whether to judge each board without the others of its design. */
+  alone: z.boolean().optional(),
 });
 
 export type EvaluateOptions = Omit<z.input<typeof schema>, "designs">;
@@ -94,21 +96,22 @@ async function leftOutExamples(
   trainingSets: readonly ScanSet[],
   settings: Settings,
 ): Promise<[judged: Example[], training: Example[]]> {
-  const { method, onProgress, golden, register } = settings;
+  const { method, onProgress, golden, register, alone } = settings;
   const priorsWithout = await leftOutPriors(trainingSets, onProgress);
   const [judged, training]: Example[][] = [[], []];
   for (const name of new Set(judgedSets.map(([design]) => design.name))) {
     const isOwn = ([design]: ScanSet): boolean => design.name === name;
-    const options = { priors: priorsWithout(name), method, onProgress, features: FEATURE_SETS[settings.features] };
+    const options = { ...priorsWithout(name), method, onProgress, features: FEATURE_SETS[settings.features] };
     const own = await analyseExamples(judgedSets.filter(isOwn), {
       ...options,
       golden,
       register,
+      alone,
       cellUnits: CELL_UNITS,
     });
     judged.push(...own);
     for (const other of trainingSets.filter(isOwn)) {
-      const same = golden === undefined && !register ? own.filter(({ scans }) => scans === other[1]) : [];
+      const same = golden === undefined && !register && !alone ? own.filter(({ scans }) => scans === other[1]) : [];
       training.push(
         ...(same.length > 0 ? same : await analyseExamples([other], { ...options, cellUnits: TRAINING_CELL_UNITS })),
       );
@@ -134,7 +137,7 @@ async function leftOutRuns(
       const model = await fitModel(
         training.filter(({ design }) => design !== held),
         { ...settings, classifier },
-        INITIAL_PRIORS,
+        INITIAL,
       );
       parts.push(
         recordsOf(
@@ -208,7 +211,7 @@ async function byBoard(
 async function byThesis(sets: readonly ScanSet[], settings: Settings): Promise<ThesisMetrics> {
   const { scans, seed, classifiers } = settings;
   const boards = sets.map(([design, name]): ScanSet => [{ ...design, units: design.units.slice(0, 1) }, name]);
-  const options = { ...settings, priors: INITIAL_PRIORS, golden: undefined, features: [], cellUnits: 1 };
+  const options = { ...settings, ...INITIAL, golden: undefined, features: [], cellUnits: 1 };
   const cells = (await analyseExamples(boards, options)).flatMap((example) => example.cells ?? []);
   return thesisMetrics(cells, { scans: scans[0], seed, kinds: classifiers });
 }

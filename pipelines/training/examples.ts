@@ -9,7 +9,8 @@ import { blameFile, InputError } from "../../src/runtime/errors.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { type Analysis, type Context, createContext } from "../diagnosis/analysis.js";
 import { comparedFindings, type Findings, findingsOf } from "../diagnosis/findings.js";
-import { type Comparison, LOT_SIZE, OtherBoards } from "../diagnosis/other-boards.js";
+import { LOT_SIZE } from "../diagnosis/options.js";
+import { type Comparison, OtherBoards } from "../diagnosis/other-boards.js";
 import { fieldOnCells, mapGrid, middleOf } from "../diagnosis/map-features.js";
 
 /** A design, with the units of one of its folders of scans, and that folder's name. */

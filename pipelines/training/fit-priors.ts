@@ -2,8 +2,8 @@ import { median, sort, sum } from "d3-array";
 import type { Unit } from "../../datasets/design.js";
 import type { DiagnosisModel } from "../../models/model-file.js";
 import type { DefectKind } from "../../src/board/labels.js";
-import { discounted, type Evidence, logSumExp, strayRatios, weigh, whitened } from "../../src/diagnosis/leaks/likelihood.js";
-import { spillOf, type ViaLeak } from "../../src/diagnosis/leaks/search.js";
+import { type Evidence, logSumExp, strayRatios, weigh, whitened } from "../../src/diagnosis/leaks/likelihood.js";
+import { type ViaLeak } from "../../src/diagnosis/leaks/search.js";
 import { steppedPriors, type Tally, tallyOf } from "../../src/diagnosis/prior-fit.js";
 import type { ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { FAULTS, type Fault, TESTS } from "../../src/diagnosis/sources/faults.js";
@@ -29,8 +29,8 @@ interface PriorEvidence {
 }
 
 const FAULTS_OF: Record<DefectKind, readonly Fault[]> = {
-  unplated: [FAULTS.unplated],
-  "half-barrel": [FAULTS.halfBarrel],
+  unplated: [FAULTS.unplated, FAULTS.unforeseen],
+  "half-barrel": [FAULTS.halfBarrel, FAULTS.unforeseen],
   "ring-crack": TESTS.cracks,
   "knee-crack": TESTS.cracks,
   void: [FAULTS.void],
@@ -47,11 +47,9 @@ function labelled(fit: ScanFit, leaks: readonly ViaLeak[], unit: Unit): Omit<Pri
   const noise = median(fit.bands.flatMap((band) => band.noise)) as number;
   const seen = median(sound, ({ evidence }) => whitened(evidence).all.drop / whitened(evidence).all.count);
   return {
-    defects: leaks.flatMap(({ evidence, ratios }, via) => {
+    defects: leaks.flatMap(({ evidence }, via) => {
       const faults = FAULTS_OF[kinds[via] ?? "undrilled"];
-      // So that the strongest leaks do not outvote all the others.
-      const variance = 1 + spillOf(ratios.any / evidence.length, 0, priors);
-      return faults.length > 0 ? { faults, evidence: evidence.map((each) => discounted(each, variance)) } : [];
+      return faults.length > 0 ? { faults, evidence } : [];
     }),
     strays: sound.map(({ evidence }) => strayRatios(evidence)),
     excess: seen && seen * (noise + priors["model.error"] ** 2) - noise,

@@ -69,7 +69,8 @@ async function fitKinds(
   return (await fitClassifier(classifier, data, { seed })).model;
 }
 
-export async function fitViaRule(examples: readonly Example[], settings: FitSettings): Promise<ViaRule> {
+export async function fitViaRule(given: readonly Example[], settings: FitSettings): Promise<ViaRule> {
+  const examples = given.flatMap((each) => (each.alone ? [each, { ...each, ...each.alone }] : each));
   const rows = viaTable(examples);
   const labels = Int32Array.from(rows.array("label"));
   const feeds = Array.from(rows.array("showsFeeds"));

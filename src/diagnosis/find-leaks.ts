@@ -111,7 +111,7 @@ function bandEquations(
     return {
       ...forVias(equations, tile, vias, 1 / (power + error)),
       isReal: !hasPhase,
-      feeds: feeds[f],
+      feeds: [feeds[f][0] + (fit.votes?.[f][0] ?? 0), feeds[f][1] + (fit.votes?.[f][1] ?? 0)],
       priorsOf: Array.from(vias, (via) => priorOf(leaks[via], f, hasPhase)),
       // A via's filters pass noise, and the part of the nuisance sources that looks like a leak. Each counts as strong as it is.
       misfits: Float64Array.from(vias, (via) => {
@@ -142,7 +142,7 @@ export function findLeaks(
   const { vias } = setup.frame.board;
   const misfits = bands.map(localMisfits);
   const ratios = weigh([], priors);
-  const unseen: ViaLeak = { found: false, logOdds: PRIOR_ODDS, ratios, sound: 0, rivals: [], misfit: 1, evidence: [], plain: [] };
+  const unseen: ViaLeak = { found: false, logOdds: PRIOR_ODDS, ratios, sound: 0, rivals: [], misfit: 1, evidence: [], plain: [], amplitudes: [] };
   const leaks = vias.map(() => unseen);
   for (const { core, factors } of tiles) {
     const members = Array.from(factors.vias, (via) => vias[via]);

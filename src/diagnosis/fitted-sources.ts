@@ -1,7 +1,7 @@
 import { range, sum } from "d3-array";
 import { addScaled } from "../numerics/linalg/entrywise.js";
 import type { ComplexVector, RealMatrix } from "../numerics/linalg/matrix.js";
-import { type Complex, joined, scaled } from "../numerics/linalg/vector.js";
+import { type Complex, scaled } from "../numerics/linalg/vector.js";
 import { millimetres } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
 import { rememberLast } from "../runtime/remember.js";
@@ -15,6 +15,7 @@ import type { ViaLeak } from "./leaks/search.js";
 import { wallOf } from "./magnitudes/linearise.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
 import { momentsOf } from "./sources/basis.js";
+import type { Small } from "./sources/faults.js";
 import { type FaceFrame, type FaceProbes, faceProbes, readField, someProbes } from "./sources/frame.js";
 import { leaksOf } from "./sources/hole-sources.js";
 import { fieldsOfSites } from "./sources/kernel.js";
@@ -27,12 +28,12 @@ const HIGHEST = 3.7;
 export function leakFields(
   { faceModel, expected }: Setup,
   vias: readonly number[],
-  amplitudes: readonly ComplexVector[][],
+  amplitudes: readonly Small[][],
   probes: FaceProbes,
 ): ComplexVector[] {
   const basis = leaksOf(faceModel.leaks, vias);
   const scale: Complex = [1 / commonLevel(expected.levels), 0];
-  const moments = amplitudes.map((each) => momentsOf(basis, scaled(joined(each), scale)));
+  const moments = amplitudes.map((each) => momentsOf(basis, scaled(Float64Array.from(each.flat()), scale)));
   return fieldsOfSites(basis.sites, moments, faceModel.wavenumber, probes.points).map((field) => readField(probes, field));
 }
 
@@ -40,7 +41,7 @@ export function leakFields(
 export class FittedSources {
   readonly fit: BandFit;
   /** For each of the band's frequencies, the amplitudes of the leaks that were found. */
-  private readonly amplitudes: readonly ComplexVector[][];
+  private readonly amplitudes: readonly Small[][];
   private readonly leaking: readonly number[];
   private readonly known = new Map<Tile, RealMatrix>();
 
@@ -48,11 +49,11 @@ export class FittedSources {
   constructor(fit: BandFit, leaks: readonly ViaLeak[], first: number) {
     this.fit = fit;
     this.leaking = range(leaks.length).filter((via) => leaks[via].found);
-    const amplitudesOf = (via: number, f: number): ComplexVector => {
-      const own = (leaks[via].amplitudes as ComplexVector[])[f];
+    const amplitudesOf = (via: number, f: number): Small => {
+      const own = leaks[via].amplitudes[f];
       if (!leaks[via].evidence[f].isReal) return own;
       const [x, y] = wallOf(fit.model.setup.expected.leaks[via]);
-      return Float64Array.of(x * own[0], x * own[2], y * own[0], y * own[2], 0, 0, 0, 0);
+      return [x * own[0], x * own[2], y * own[0], y * own[2], 0, 0, 0, 0];
     };
     this.amplitudes = fit.levels.map((_, f) => this.leaking.map((via) => amplitudesOf(via, first + f)));
   }

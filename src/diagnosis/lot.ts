@@ -4,19 +4,20 @@ import { isDeepStrictEqual } from "node:util";
 import { median, range, sum } from "d3-array";
 import { addScaled } from "../numerics/linalg/entrywise.js";
 import { type ComplexVector, realMatrix } from "../numerics/linalg/matrix.js";
-import { bestGain, conjugated, correlation, scaled } from "../numerics/linalg/vector.js";
+import { bestGain, type Complex, conjugated, correlation, quotient, scaled, times } from "../numerics/linalg/vector.js";
 import { factorWithNoise, solveFactored } from "../numerics/linear-model.js";
 import { findFrequency } from "../scan/select.js";
 import { aligned, detailOf } from "./bench/bench-fit.js";
+import { type BenchError, warpErrors } from "./bench/report.js";
 import { placingTerms } from "./bench/terms.js";
 import { findLeaks } from "./find-leaks.js";
 import { columnOf, copyOf, type Fields, fieldsFrom, partsOf, phasorsOf } from "./fit/fields.js";
 import type { Setup } from "./fit/setup.js";
 import type { SourceModel } from "./fit/source-model.js";
 import { fittedSources, leakFields } from "./fitted-sources.js";
-import type { ViaLeak } from "./leaks/search.js";
+import { misfitOf } from "./leaks/likelihood.js";
+import { type ViaLeak, votesOf } from "./leaks/search.js";
 import { type BandFit, noiseOf, type ScanFit } from "./scan-fit.js";
-import { PATTERNS } from "./sources/hole-sources.js";
 import type { Priors } from "./sources/priors.js";
 
 /** A scan with phase, judged by itself. */
@@ -31,16 +32,28 @@ const LEAST_CORRELATION = 0.6;
 const HIGHEST_MEMBER = 1.2;
 /** The standard deviation of a member's weight, about an equal share. */
 const WEIGHT_SPREAD = 0.3;
-/** The first pass takes off the leaks that each member shows alone, and the second those that it shows against the others. */
-const PASSES = 2;
+/** The first pass takes off the leaks that each member shows alone, and the later ones those that it shows against the others. */
+const MOST_PASSES = 4;
+/** A member's leak is its own from this many times the power of the median member's. The others show its negative, and less of it. */
+const OUTSTANDING = 2.5;
+
+/** A board's fields, and for each frequency their phase against the guide model's, as `votesOf` gives it. */
+interface Signed {
+  readonly fields: Fields;
+  readonly votes: readonly Complex[];
+}
 
 /** Some fields in the gain, phase and phase convention of others. Undefined if they are unlike. */
-function matched(from: Fields, to: Fields): Fields | undefined {
+function matched(from: Fields, to: Fields, votes: readonly Complex[] = []): Signed | undefined {
   const [given, wanted] = [phasorsOf(from), phasorsOf(to)];
   const likeness = (fields: ComplexVector[]): number => sum(fields, (field, f) => correlation(field, wanted[f]));
   const own = likeness(given.map(conjugated)) > likeness(given) ? given.map(conjugated) : given;
   if (!(likeness(own) >= LEAST_CORRELATION * own.length)) return undefined;
-  return fieldsFrom(own.map((field, f) => scaled(field, bestGain(field, wanted[f]))));
+  const gains = own.map((field, f) => bestGain(field, wanted[f]));
+  return {
+    fields: fieldsFrom(own.map((field, f) => scaled(field, gains[f]))),
+    votes: votes.map((vote, f) => (own === given ? times(vote, quotient(gains[f], [Math.hypot(...gains[f]), 0])) : [0, 0])),
+  };
 }
 
 /** The complex combination of some fields that is likeliest to be `target`, at each frequency. They are matched to it already. */
@@ -89,13 +102,17 @@ interface Common {
   readonly anchor: readonly Fields[];
   readonly moved: ReadonlyMap<Member, readonly BandFit[]>;
   /** The same without their own leaks. */
-  readonly sound: ReadonlyMap<Member, readonly Fields[]>;
+  readonly sound: ReadonlyMap<Member, readonly Signed[]>;
+  readonly unsettled: Compared["unsettled"];
 }
 
 /** A scan's fit against other boards, and those boards. */
 export interface Compared {
   readonly fit: ScanFit;
   readonly members: readonly Member[];
+  /** For each via, whether most members seem to leak against the others, so that no common part was found there. */
+  readonly unsettled: readonly boolean[];
+  readonly warp: readonly BenchError[];
 }
 
 /** Scans of one face of one design, with which others can be compared. */
@@ -115,32 +132,38 @@ export class Lot {
   /** Undefined if the scan is unlike the anchor. */
   private movedTo(anchor: readonly Fields[], bands: readonly BandFit[]): BandFit[] | undefined {
     const moved = bands.flatMap((band, b) => {
-      const target = matched(anchor[b], band.corrected);
+      const target = matched(anchor[b], band.corrected)?.fields;
       if (!target) return [];
       const terms = placingTerms(band.terms, band.model.setup.geometry.places);
       const { model, faults } = band;
       const readings = copyOf(band.ungained);
       const smooth = model.explained(readings, model.residual(readings, faults));
-      return { ...band, corrected: aligned(this.modelOf(band), terms, readings, faults, smooth, target) };
+      const { moved: corrected, estimates } = aligned(this.modelOf(band), terms, readings, faults, smooth, target);
+      return { ...band, corrected, estimates };
     });
     return moved.length === bands.length ? moved : undefined;
   }
 
   /** The fit of what a scan has more than the others. Undefined if none of them is like it. */
-  private less(fit: ScanFit, moved: readonly BandFit[], others: Common["sound"]): Compared | undefined {
+  private less(fit: ScanFit, moved: readonly BandFit[], others: Common["sound"]): Pick<Compared, "fit" | "members"> | undefined {
     const alike = [...others].flatMap(([member, own]) => {
-      const fields = own.flatMap((each, b) => matched(each, moved[b].corrected) ?? []);
-      return fields.length === moved.length ? { member, fields } : [];
+      const matches = own.flatMap(({ fields, votes }, b) => matched(fields, moved[b].corrected, votes) ?? []);
+      return matches.length === moved.length ? { member, matches } : [];
     });
     if (alike.length === 0) return undefined;
     const bands = moved.map((band, b): BandFit => {
       const [model, whole] = [this.modelOf(band), band.corrected];
+      const matches = alike.map((each) => each.matches[b]);
       const corrected = copyOf(whole);
-      const shared = combination(model, alike.map(({ fields }) => fields[b]), whole);
-      addScaled(corrected.values, -1, shared.values);
+      addScaled(corrected.values, -1, combination(model, matches.map(({ fields }) => fields), whole).values);
       const residual = model.residual(corrected, band.faults);
       const noise = noiseOf(model, { residual, faults: band.faults }, true);
-      return { ...band, model, corrected, whole, residual, noise, detail: detailOf(model, residual) };
+      // Together they count as one leak of its own at most, since each board's defects turn its field a little.
+      const votes = noise.map((_, f): Complex => {
+        const cast = Math.hypot(1, sum(matches, (each) => Math.hypot(...each.votes[f])));
+        return [sum(matches, (each) => each.votes[f][0]) / cast, sum(matches, (each) => each.votes[f][1]) / cast];
+      });
+      return { ...band, model, corrected, whole, votes, residual, noise, detail: detailOf(model, residual) };
     });
     return { fit: { ...fit, bands }, members: alike.map(({ member }) => member) };
   }
@@ -148,21 +171,22 @@ export class Lot {
   /** Each member without the leaks that it has more than most. So what most of them show stays in, be it a fault or not. */
   private withoutLeaks(moved: Common["moved"], leaks: ReadonlyMap<Member, readonly ViaLeak[]>): Common["sound"] {
     const all = [...leaks.values()];
-    const isShared = (via: number): boolean => 2 * sum(all, (each) => Number(each[via].found)) > all.length;
-    const sizeOf = (leak: ViaLeak): number => (leak.found ? leak.ratios.any : 0);
+    const powerOf = ({ amplitudes }: ViaLeak, via: number): number =>
+      sum(all[0][via].plain, (evidence, f) => misfitOf(evidence, amplitudes[f]));
+    const isOwn = (leak: ViaLeak, via: number): boolean =>
+      leak.found && powerOf(leak, via) > OUTSTANDING * (median(all, (each) => powerOf(each[via], via)) as number);
     return new Map(
       [...moved].map(([member, bands]) => {
         const own = leaks.get(member) as readonly ViaLeak[];
-        const leaking = range(own.length).filter(
-          (via) => own[via].found && (!isShared(via) || sizeOf(own[via]) > 9 * (median(all, (each) => sizeOf(each[via])) as number)),
-        );
-        let first = 0;
-        const sound = bands.map(({ model: { setup }, corrected, levels }) => {
-          const amplitudes = levels.map((_, f) => leaking.map((via) => own[via].amplitudes?.[first + f] ?? new Float64Array(2 * PATTERNS)));
-          first += levels.length;
+        const leaking = range(own.length).filter((via) => isOwn(own[via], via));
+        const votes = leaking.map((via) => votesOf(own[via], this.priors));
+        let next = 0;
+        const sound = bands.map(({ model: { setup }, corrected, levels }): Signed => {
+          const places = levels.map(() => next++);
+          const amplitudes = places.map((f) => leaking.map((via) => own[via].amplitudes[f]));
           const fields = copyOf(corrected);
           addScaled(fields.values, -1, fieldsFrom(leakFields(setup, leaking, amplitudes, setup.probes)).values);
-          return fields;
+          return { fields, votes: places.map((f) => [sum(votes, (vote) => vote[f][0]), sum(votes, (vote) => vote[f][1])]) };
         });
         return [member, sound];
       }),
@@ -192,7 +216,8 @@ export class Lot {
       if (placed) leaks.set(member, own);
     }
     let sound = this.withoutLeaks(moved, leaks);
-    for (let pass = 1; pass < PASSES && moved.size > 2; pass++) {
+    let counts = fit.placed.board.vias.map(() => 0);
+    for (let pass = 1; pass < MOST_PASSES && moved.size > 2; pass++) {
       leaks = new Map(
         [...moved].map(([member, bands]) => {
           const compared = this.less(fit, bands, new Map([...sound].filter(([other]) => other !== member)));
@@ -200,9 +225,12 @@ export class Lot {
         }),
       );
       sound = this.withoutLeaks(moved, leaks);
+      counts = counts.map((_, via) => sum(leaks.values(), (each) => Number(each[via].found)));
+      if (counts.every((count) => 3 * count <= moved.size)) break;
     }
-    this.commons.set(fit.bands[0].model.setup, { anchor, moved, sound });
-    return { anchor, moved, sound };
+    const common = { anchor, moved, sound, unsettled: counts.map((count) => 2 * count > moved.size) };
+    this.commons.set(fit.bands[0].model.setup, common);
+    return common;
   }
 
   /** Undefined if no member suits the scan. `itself` are the members that are this very scan, which always agrees with itself. */
@@ -210,6 +238,11 @@ export class Lot {
     const common = fit.hasPhase && this.members.length > itself.length ? this.commonFor(fit) : undefined;
     if (!common) return undefined;
     const moved = common.moved.get(itself[0]) ?? this.movedTo(common.anchor, fit.bands);
-    return moved && this.less(fit, moved, new Map([...common.sound].filter(([member]) => !itself.includes(member))));
+    const others = new Map([...common.sound].filter(([member]) => !itself.includes(member)));
+    const compared = moved && this.less(fit, moved, others);
+    if (!compared) return undefined;
+    const all = [moved, ...compared.members.map((member) => common.moved.get(member) as BandFit[])];
+    const warp = warpErrors(all.map(([{ estimates }]) => estimates), fit.placed.height);
+    return { ...compared, unsettled: common.unsettled, warp };
   }
 }

@@ -7,7 +7,7 @@ import { rounded } from "../numerics/units.js";
 import { findFrequency } from "../scan/select.js";
 import { partsOf } from "./fit/fields.js";
 import type { SteadyMoments } from "./find-leaks.js";
-import { type Evidence, posterior, transposedTimes, widePrior } from "./leaks/likelihood.js";
+import { misfitOf, posterior, widePrior } from "./leaks/likelihood.js";
 import type { ViaLeak } from "./leaks/search.js";
 import type { ScanFit } from "./scan-fit.js";
 import { FAULTS, type Fault } from "./sources/faults.js";
@@ -83,12 +83,6 @@ export interface SoundExample {
 
 const IN_HOLE: Fault = { ...FAULTS.unplated, parted: () => 0 };
 
-/** The misfit that a moment in a via's hole makes. */
-function dropOf({ information, side }: Evidence, moment: ComplexVector): number {
-  const amplitudes = side.map((_, i) => moment[i] ?? 0);
-  return sum(transposedTimes(information, amplitudes, side.length / 2), (value, i) => value * amplitudes[i]);
-}
-
 /** The first example sets the face, the height and the frequencies. Those that are unlike it are left out. */
 export function referenceOf(examples: readonly SoundExample[]): SoundReference {
   const [first] = examples;
@@ -107,7 +101,7 @@ export function referenceOf(examples: readonly SoundExample[]): SoundReference {
     const moments = field.map((_, i) => mean(seen, (each) => each[i]) ?? 0);
     const scans = range(count).map((via) => seen.filter((each) => !Number.isNaN(each[4 * via])).length);
     const drops = first.leaks.map(({ plain }, via) =>
-      plain[own] ? scans[via] * dropOf(plain[own], moments.subarray(4 * via, 4 * via + 4)) : 0,
+      plain[own] ? scans[via] * misfitOf(plain[own], [...moments.subarray(4 * via, 4 * via + 4), 0, 0, 0, 0]) : 0,
     );
     return { frequency, field, moments, scans, drops };
   });

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { median, sum } from "d3-array";
 import { realMatrix } from "../numerics/linalg/matrix.js";
+import type { Complex } from "../numerics/linalg/vector.js";
 import { medianInPlace } from "../numerics/median.js";
 import { cached } from "../runtime/cache.js";
 import { rememberLast } from "../runtime/remember.js";
@@ -31,6 +32,8 @@ export interface BandFit extends BenchFit {
   readonly noise: readonly number[];
   /** Of a scan that was compared with others: its readings before what they share was taken off. */
   readonly whole?: Fields;
+  /** And for each frequency, what the leaks of those others show of its phase, as `LeakEquations.feeds`. */
+  readonly votes?: readonly Complex[];
   /** The bench's errors that were fitted. */
   readonly terms: readonly Term[];
 }

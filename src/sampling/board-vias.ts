@@ -6,6 +6,8 @@ import { asGuide } from "../diagnosis/guide/as-guide.js";
 import { sideOf } from "../diagnosis/placement/placed-scan.js";
 import { expectedLeaks } from "../diagnosis/sources/expected-leaks.js";
 import { type FaceModel, faceModel } from "../diagnosis/sources/face-model.js";
+import { FAULTS, leakPrior } from "../diagnosis/sources/faults.js";
+import { PATTERNS } from "../diagnosis/sources/hole-sources.js";
 import { type FaceProbes, faceProbes } from "../diagnosis/sources/frame.js";
 import { INITIAL_PRIORS } from "../diagnosis/sources/priors.js";
 import { type Workspace, withWorkspace } from "../numerics/kernels/arena.js";
@@ -13,6 +15,7 @@ import { type RealMatrix, realMatrix } from "../numerics/linalg/matrix.js";
 import { joined } from "../numerics/linalg/vector.js";
 import { posteriorCovariance } from "../numerics/linear-model.js";
 import { InputError } from "../runtime/errors.js";
+import { option } from "../runtime/option-names.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { candidateProbes } from "./candidates.js";
 import { chooseInSteps, type ReadingPrior } from "./greedy.js";
@@ -33,20 +36,21 @@ function sourceMatrix(space: Workspace, model: FaceModel, probes: FaceProbes, la
   const weights = weightsOf(layout, NOISE_FLOOR, INITIAL_PRIORS);
   const level = commonLevel(layout.levels);
   const [nuisance, { rows, values }] = sourceMatrices(space, model, sources, weights, level);
-  const sizes = layout.levels.map(() => FAINT * INITIAL_PRIORS["leak.size"]);
-  const { covariances } = expectedLeaks(model.excitation, sizes);
-  const viaCount = model.frame.board.vias.length;
-  const leaks = new Float64Array(2 * rows * viaCount);
+  const expected = expectedLeaks(
+    model.excitation,
+    layout.levels.map(() => FAINT),
+  );
+  // Each via's patterns, mixed by the Cholesky factor of the covariance of its hole's moment over the frequencies.
+  const leaks = new Float64Array(2 * rows * expected.length);
   for (const [i, via] of sources.vias.entries()) {
-    // The Cholesky factor of the leak's covariance, averaged over the frequencies.
-    const [xx, xy, yy] = [0, 1, 2].map(
-      (part) => mean(layout.levels, (_, f) => covariances[3 * (f * viaCount + via) + part]) as number,
-    );
+    const covariances = layout.levels.map((_, f) => leakPrior(expected[via], f, FAULTS.unplated, [0, 0], INITIAL_PRIORS));
+    const [xx, xy, yy] = [0, 1, PATTERNS + 1].map((at) => mean(covariances, ({ covariance }) => covariance[at]) as number);
     const [a, b] = [Math.sqrt(xx), xy / Math.sqrt(xx) || 0];
     const c = Math.sqrt(Math.max(0, yy - b * b));
-    for (let x = 2 * i * rows, y = x + rows, end = y; x < end; x++, y++) {
-      leaks[x] = a * values[x] + b * values[y];
-      leaks[y] = c * values[y];
+    for (let row = 0; row < rows; row++) {
+      const [x, y] = [values[PATTERNS * i * rows + row], values[(PATTERNS * i + 1) * rows + row]];
+      leaks[2 * i * rows + row] = a * x + b * y;
+      leaks[(2 * i + 1) * rows + row] = c * y;
     }
   }
   return { rows, columns: leaks.length / rows + nuisance.columns, values: joined([leaks, nuisance.values]) };
@@ -105,7 +109,7 @@ function spacingOver(
 export function viaStrategy(candidates: Candidates, board: Board, budget: number): Strategy {
   const { hx, hy, hz } = candidates.components;
   if (!hx && !hy) throw new InputError("the pool has no tangential H", "Boards are diagnosed from hx and hy.");
-  if (board.vias.length === 0) throw new InputError("the board has no vias", "Check its drill data, or use --box.");
+  if (board.vias.length === 0) throw new InputError("the board has no vias", `Check its drill data, or use ${option("box")}.`);
   const magnetic = { ...candidates, components: { ...(hx && { hx }), ...(hy && { hy }), ...(hz && { hz }) } };
   const positions = cartesianPoints(candidates);
   const { face, height } = sideOf(board, positions);

@@ -134,6 +134,19 @@ function smoothnessOf(model: SourceModel, { height }: Derivatives, pull: Fields,
   return 1 - seen / detail.length / sum(model.leverage.height);
 }
 
+function estimatesOf(unknowns: Unknowns, factor: RealMatrix, stiffness: number, frequencies: number): Map<string, Estimate> {
+  const errors = standardErrors(factor);
+  return new Map(
+    unknowns.terms.map(({ name, deviation, electrical }, term): [string, Estimate] => [
+      name,
+      {
+        values: range(electrical ? frequencies : 1).map((f) => unknowns.size(term, f)),
+        error: deviation * Math.sqrt(stiffness) * errors[unknowns.indices(term, 0)[0]],
+      },
+    ]),
+  );
+}
+
 /**
  * Fits the bench along with the board, by Gauss-Newton steps on the misfit that is left when the sources are fitted anew.
  * Readings that stand out are set aside as it goes. `given` marks those that are known to be bad. None may be NaN.
@@ -174,16 +187,9 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
     refit(correctedBy(unknowns, readings, derivatives));
   }
   if (findsSpikes()) refit(corrected);
-  const errors = standardErrors(factor as RealMatrix);
-  const estimates = terms.map(({ name, deviation, electrical }, term): [string, Estimate] => [
-    name,
-    {
-      values: range(electrical ? frequencies : 1).map((f) => unknowns.size(term, f)),
-      error: deviation * Math.sqrt(stiffness) * errors[unknowns.indices(term, 0)[0]],
-    },
-  ]);
+  const estimates = estimatesOf(unknowns, factor as RealMatrix, stiffness, frequencies);
   const ungained = correctedBy(unknowns, readings);
-  return { corrected, ungained, faults, residual, estimates: new Map(estimates), detail, smoothness, bend };
+  return { corrected, ungained, faults, residual, estimates, detail, smoothness, bend };
 }
 
 const ALIGNING_STEPS = 3;
@@ -199,7 +205,7 @@ export function aligned(
   faults: Uint8Array,
   smooth: Fields,
   target: Fields,
-): Fields {
+): { moved: Fields; estimates: BenchFit["estimates"] } {
   const { stencils, geometry } = model.setup;
   const unknowns = new Unknowns(terms, corrected.columns / 2);
   const slopesOf = (fields: Fields): Derivatives => derivativesOf(fields, stencils, geometry.components);
@@ -219,5 +225,5 @@ export function aligned(
     }, first);
     moved = correctedBy(unknowns, corrected, slopes);
   }
-  return moved;
+  return { moved, estimates: estimatesOf(unknowns, factor, 1, noDetail.length) };
 }

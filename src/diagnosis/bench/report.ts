@@ -1,4 +1,4 @@
-import { extent, range } from "d3-array";
+import { extent, median, range, sum } from "d3-array";
 import { DEGREE, toPlaces } from "../../numerics/units.js";
 import { COMPONENTS } from "../../scan/scan.js";
 import type { Estimate } from "./bench-fit.js";
@@ -52,15 +52,13 @@ export function benchErrors(
       ? []
       : [{ name, value: toPlaces(scale * value, 3), standard_error: toPlaces(scale * error, 3), unit }];
   };
-  const swing = (pass: number, part: number): number => {
+  const swingBy = (clock: number, pass: number, part: number): number => {
     const at = (time: number): number =>
-      range(1, DRIFT_TERMS + 1).reduce(
-        (total, n) => total + middle(`drift ${pass} ${n}`, part) * Math.cos(n * Math.PI * time),
-        0,
-      );
+      sum(range(1, DRIFT_TERMS + 1), (n) => middle(`drift ${pass} ${clock * DRIFT_TERMS + n}`, part) * Math.cos(n * Math.PI * time));
     const [low, high] = extent(range(0, 1.01, 0.05), at) as [number, number];
     return high - low;
   };
+  const swing = (pass: number, part: number): number => Math.max(swingBy(0, pass, part), swingBy(1, pass, part));
   const millimetres = 1000 * height;
   return [
     ...["x", "y"].flatMap((axis) => entry(`backlash along ${axis}`, `backlash ${axis}`, "mm", 2 * millimetres)),
@@ -83,4 +81,18 @@ export function benchErrors(
       Math.hypot(middle("pickup"), middle("pickup", 1)),
     ),
   ];
+}
+
+/** The board's height, tilt and bow against the others that it was compared with, from the estimates of `aligned`, its own first. A tilt or a bow is the rise at the scan's rim. */
+export function warpErrors(all: readonly ReadonlyMap<string, Estimate>[], height: number): BenchError[] {
+  const names = { height: "height", "tilt x": "tilt along x", "tilt y": "tilt along y", "bow x": "bow along x", "bow y": "bow along y" };
+  return Object.entries(names).map(([term, name]) => {
+    const sizes = all.map((estimates) => middleSize(estimates, term, 0));
+    return {
+      name: `${name} against the other boards`,
+      value: toPlaces(1000 * height * (sizes[0] - (median(sizes.slice(1)) as number)), 3),
+      standard_error: toPlaces(1000 * height * (all[0].get(term)?.error ?? 0), 3),
+      unit: "mm",
+    };
+  });
 }

@@ -1,7 +1,7 @@
-import { mean } from "d3-array";
-import { entrywise } from "../../numerics/linalg/entrywise.js";
+import { extent, max, mean, median, pairs, sum } from "d3-array";
+import { dot, entrywise } from "../../numerics/linalg/entrywise.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
-import { distinctValues, firstAtLeast } from "../../scan/order.js";
+import { distinctValues } from "../../scan/order.js";
 import type { Band } from "../fit/band.js";
 import type { Derivative } from "../fit/stencils.js";
 
@@ -24,22 +24,38 @@ export function isSteady(name: string): boolean {
   return /^(backlash|offset|skew|pickup)/.test(name);
 }
 
-/** Drift is a cosine series along the order of measurement, with this many terms for each component. */
+/** Drift is a cosine series in time, with this many terms for each component. */
 export const DRIFT_TERMS = 3;
 
+/** A raster fills at least this share of the crossings of its lines. */
+const RASTER_SHARE = 0.25;
+
+/** For each reading, the number of the raster's line that it lies on, along x and along y. Undefined if the points form no raster. */
+function rasterLines(places: Float64Array, points: number): Float64Array[] | undefined {
+  const along = [0, 1].map((axis) => places.filter((_, i) => i % 3 === axis));
+  const lines = along.map((values) => distinctValues(values.map((value) => Math.round(20 * (value - values[0])))));
+  if (points < RASTER_SHARE * lines[0].length * lines[1].length) return undefined;
+  return along.map((values, axis) => {
+    const [low, high] = extent(values) as [number, number];
+    const step = (median(pairs(lines[axis], (a, b) => b - a)) ?? 1) / 20;
+    const count = Math.max(1, Math.round(sum(pairs(lines[axis], (a, b) => Math.max(1, Math.round((b - a) / 20 / step))))));
+    return values.map((value) => Math.round((count * (value - low)) / (high - low || 1)));
+  });
+}
+
 /**
- * For each reading, +1 or −1 by the way that the probe was moving along an axis. A file that was sorted has lost that,
- * and then every second line is taken to have run backwards.
+ * For each reading, +1 or −1 by the way that the probe was moving along an axis. In a raster every second line is taken to have run
+ * backwards, unless the order of the rows shows otherwise. So a file that was sorted or shuffled gives the same.
  */
-function travel({ components }: Pick<Band, "components">, places: Float64Array, axis: number): Float64Array {
-  const at = (row: number, along = axis): number => places[3 * row + along];
+function travel(components: Uint8Array, places: Float64Array, axis: number, lines?: Float64Array): Float64Array {
   const beside = (row: number, by: number): number => (components[row + by] === components[row] ? row + by : row);
-  const moves = Float64Array.from(components, (_, row) => at(beside(row, 1)) - at(beside(row, -1)));
+  const moves = Float64Array.from(components, (_, row) => places[3 * beside(row, 1) + axis] - places[3 * beside(row, -1) + axis]);
   const ways = moves.map((move) => (Math.abs(move) > 0.05 ? Math.sign(move) : 0));
-  const isOrdered = (mean(moves, Math.abs) as number) < 4;
-  if (isOrdered && Math.abs(mean(ways) as number) < 0.5) return ways;
-  const lines = distinctValues(ways.map((_, row) => Math.round(20 * at(row, 1 - axis))));
-  return ways.map((_, row) => 1 - 2 * (firstAtLeast(lines, Math.round(20 * at(row, 1 - axis))) % 2));
+  if (!lines) return ways;
+  const alternating = lines.map((line) => 1 - 2 * (line % 2));
+  const agreement = dot(ways, alternating) / ways.length;
+  const isToAndFro = (mean(moves, Math.abs) as number) < 4 && Math.abs(mean(ways) as number) < 0.5 && dot(ways, ways) > ways.length / 2;
+  return isToAndFro && Math.abs(agreement) < 0.8 ? ways : alternating.map((way) => (agreement < 0 ? -way : way));
 }
 
 function mechanical(name: string, deviation: number, ...parts: Term["parts"]): Term {
@@ -70,7 +86,7 @@ export function placingTerms(errors: readonly Term[], places: Float64Array): Ter
  * The errors of a bench that can be told from the board's own field. `places` holds x, y and height of each reading, in
  * scan heights and about the board's centre. Sizes are in scan heights, radians and nepers.
  *
- * Height, tilt, bow, a loop of unknown size, cable flex and crosstalk have no term. A scan with them is still the field of
+ * Height, tilt, bow, a loop of unknown size and crosstalk have no term. A scan with them is still the field of
  * some sources on the board, so the nuisance sources take them up, and a term for them would fit the model's errors instead.
  */
 export function benchTerms(
@@ -84,14 +100,19 @@ export function benchTerms(
   const [x, y] = [0, 1].map((axis) => shape((row) => places[3 * row + axis]));
   const one = shape(() => 1);
   const passes = [...new Set(components)].map((own) => shape((row) => Number(components[row] === own)));
-  const last = points.reduce((most, point) => Math.max(most, point), 1);
+  const lines = rasterLines(places, new Set(points).size);
+  // A raster's time runs along one of its axes, and the flex of the probe's cable follows both.
+  const clocks = (lines ?? [Float64Array.from(points)]).map((turns) => {
+    const last = (max(turns) as number) || 1;
+    return turns.map((turn) => turn / last);
+  });
   const hasBoth = components.includes(0) && components.includes(1);
   return [
     mechanical("x", 0.3, ["x", one]),
     mechanical("y", 0.3, ["y", one]),
     mechanical("turn", 0.02, ["x", y.map((value) => -value)], ["y", x]),
-    mechanical("backlash x", 0.05, ["x", travel(band, places, 0)]),
-    mechanical("backlash y", 0.05, ["y", travel(band, places, 1)]),
+    mechanical("backlash x", 0.05, ["x", travel(components, places, 0, lines?.[1])]),
+    mechanical("backlash y", 0.05, ["y", travel(components, places, 1, lines?.[0])]),
     // A loop of radius R reads the mean over its area, which is R²/8 times the bend too little.
     ...(loopRadius
       ? [{ ...mechanical("loop", 1e-4, ["bend", shape(() => -1)]), mean: [loopRadius ** 2 / 8, 0] as const }]
@@ -106,11 +127,13 @@ export function benchTerms(
     ...(hasBoth ? passes.slice(0, 2).map((pass, i) => mechanical(`skew ${i + 1}`, 0.1, ["across", pass])) : []),
     ...(hasBoth ? [electrical("pickup", 0.4, ["curl", one])] : []),
     ...passes.flatMap((pass, i) =>
-      Array.from({ length: DRIFT_TERMS }, (_, n) =>
-        electrical(`drift ${i + 1} ${n + 1}`, 0.05 / (n + 1), [
-          "field",
-          shape((row) => pass[row] * Math.cos(((n + 1) * Math.PI * points[row]) / last)),
-        ]),
+      clocks.flatMap((clock, c) =>
+        Array.from({ length: DRIFT_TERMS }, (_, n) =>
+          electrical(`drift ${i + 1} ${c * DRIFT_TERMS + n + 1}`, 0.05 / (n + 1), [
+            "field",
+            shape((row) => pass[row] * Math.cos((n + 1) * Math.PI * clock[row])),
+          ]),
+        ),
       ),
     ),
   ];

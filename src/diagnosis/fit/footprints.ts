@@ -7,8 +7,8 @@ export interface Footprint {
   /** With weights that sum to 1. Empty where the scan does not reach. */
   readonly rows: Int32Array;
   readonly weights: Float64Array;
-  /** Whether the probe passed over it: near it, and on every side. */
-  readonly reached: boolean;
+  /** For each row, bits: whether it lies near the via, and on which sides of it. */
+  readonly sides: Uint8Array;
   /** In scan heights: the side of the mean area of a position nearby. */
   readonly spacing: number;
 }
@@ -26,18 +26,23 @@ export function footprintsOf({ board }: FaceFrame, probes: FaceProbes, height: n
     const near = index.within(x / height, y / height, 0);
     const weights = Float64Array.from(near, ({ squared }) => Math.exp(-squared / RADII.weight ** 2));
     const total = weights.reduce((a, b) => a + b, 0);
-    const isBeyond = (axis: number, sign: number): boolean =>
-      near.some(({ point }) => sign * (places[point][axis] - (axis === 0 ? x : y)) > 1e-6 * height);
     const positions = new Set(
       near.filter(({ squared }) => squared <= RADII.spacing ** 2).map(({ point }) => probes.pointOf[point]),
     );
     return {
       rows: Int32Array.from(near, ({ point }) => point),
       weights: weights.map((weight) => weight / total),
-      reached:
-        near.some(({ squared }) => squared <= RADII.nearest ** 2) &&
-        [0, 1].every((axis) => isBeyond(axis, 1) && isBeyond(axis, -1)),
+      sides: Uint8Array.from(near, ({ point, squared }) => {
+        const [dx, dy] = [places[point][0] - x, places[point][1] - y];
+        const holds = [squared <= RADII.nearest ** 2, ...[dx, -dx, dy, -dy].map((offset) => offset > 1e-6 * height)];
+        return holds.reduce((bits, isTrue) => 2 * bits + Number(isTrue), 0);
+      }),
       spacing: RADII.spacing * Math.sqrt(Math.PI / positions.size),
     };
   });
+}
+
+/** Whether the probe passed over a via: near it, and on every side. A reading that was set aside counts as absent. */
+export function isReached({ rows, sides }: Footprint, faults: Uint8Array): boolean {
+  return sides.reduce((all, bits, i) => (faults[rows[i]] ? all : all | bits), 0) === 0b11111;
 }

@@ -13,7 +13,7 @@ export interface LeakEquations {
   readonly isReal: boolean;
   /** For each via, how many times the noise power the fit leaves around it. */
   readonly misfits: Float64Array;
-  /** The scan's phase against the guide model's, as the feeds show it. Its size counts in leaks that would show the same. */
+  /** The scan's phase against the guide model's, as the feeds and other boards show it. Its size counts in leaks that would show the same. */
   readonly feeds: Complex;
 }
 

@@ -35,7 +35,7 @@ function factorSmall(matrix: Small, n: number): Small {
 }
 
 /** Aᵀ·B, where A is n×n and B has n rows. A complex vector is two columns. */
-export function transposedTimes(a: Small, b: Small, n: number): Small {
+function transposedTimes(a: Small, b: Small, n: number): Small {
   const [product, columns] = [b.slice(), b.length / n];
   for (let i = 0; i < n; i++) {
     for (let j = 0; j < columns; j++) {
@@ -229,12 +229,17 @@ export function dropsOf(evidence: readonly Evidence[], priors: Priors): number[]
 
 /** The output of the filter that is matched to a fault as the guide model predicts it, and the output that such a fault gives. */
 export function matchedOutput(evidence: Evidence, fault: Fault, priors: Priors): { value: Complex; expected: number } {
-  const { mean, covariance } = evidence.priorOf(fault, [1, 0], priors);
+  const { mean, covariance } = evidence.priorOf({ ...fault, isUnforeseen: false }, [1, 0], priors);
   const { information, side, isReal } = evidence;
   if (isReal) return { value: [0, 0], expected: Math.sqrt(Math.max(0, dot(information, covariance) / 2)) };
-  const expected = Math.sqrt(Math.max(0, dot(mean, transposedTimes(information, mean, side.length / 2))));
+  const expected = Math.sqrt(Math.max(0, misfitOf(evidence, mean)));
   const across = sum(range(0, side.length, 2), (i) => mean[i] * side[i + 1] - mean[i + 1] * side[i]);
   return { value: [dot(mean, side) / expected || 0, across / expected || 0], expected };
+}
+
+/** aᴴ·G·a: the misfit that a leak with these amplitudes makes. */
+export function misfitOf({ information }: Evidence, amplitudes: Small): number {
+  return dot(amplitudes, transposedTimes(information, amplitudes, amplitudes.length / 2));
 }
 
 /** The drop in misfit to count on, in units of the noise power, from the faintest of some faults. */

@@ -1,7 +1,7 @@
 import { greatest, least, mean, range, sort, sum } from "d3-array";
 import type { Via } from "../../board/board.js";
-import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
+import { FAULTS, type Small } from "../sources/faults.js";
 import type { Priors } from "../sources/priors.js";
 import { Conditioned, type LeakEquations } from "./equations.js";
 import {
@@ -33,8 +33,8 @@ export interface ViaLeak {
   /** For each frequency, with the local misfit counted as noise; and the same before any other leak was allowed for. */
   readonly evidence: readonly Evidence[];
   readonly plain: readonly Evidence[];
-  /** Of a leak that was found: its likeliest amplitudes at each frequency. */
-  readonly amplitudes?: readonly ComplexVector[];
+  /** Its likeliest amplitudes at each frequency, should it leak. */
+  readonly amplitudes: readonly Small[];
 }
 
 /** Before a scan, one via in fifty is taken to be defective. */
@@ -58,7 +58,7 @@ interface Explanation {
  * The variance, against the noise, that a leak's field lays on a via so many scan heights away, because its model is not exact.
  * `ratio` is the leak's log likelihood ratio at one frequency.
  */
-export function spillOf(ratio: number, apart: number, priors: Priors): number {
+function spillOf(ratio: number, apart: number, priors: Priors): number {
   return Math.max(0, ratio) * (priors["leak.spill"] / (1 + (apart / CONFUSABLE) ** 2)) ** 2;
 }
 
@@ -69,6 +69,15 @@ interface Weighed {
 
 function keyOf({ leaks }: Explanation): string {
   return sort(leaks.map(({ via }) => via)).join();
+}
+
+/** For each frequency, the scan's phase against the guide model's, as a leak shows it. Each counts about alike, however strong. */
+export function votesOf({ evidence, ratios, logOdds }: ViaLeak, priors: Priors): Complex[] {
+  return evidence.map((each): Complex => {
+    const [re, im] = matchedOutput(each, ratios.fault, priors).value;
+    const scale = 1 / Math.hypot(2, re, im) / (1 + Math.exp(-logOdds));
+    return [scale * re, scale * im];
+  });
 }
 
 class Search {
@@ -165,14 +174,7 @@ class Search {
 
   /** The guide model knows the currents' phases from via to via, so the feeds and the leaks elsewhere show what a via's would be. */
   private learnPhases(given: Explanation): void {
-    const votes = given.leaks.map(({ via }) => {
-      const { evidence, ratios, logOdds } = this.judged(given, via);
-      return evidence.map((each) => {
-        const { value } = matchedOutput(each, ratios.fault, this.priors);
-        // Each leak counts about alike, however strong, since the doubt lies in the guide model.
-        return value.map((part) => part / Math.hypot(2, ...value) / (1 + Math.exp(-logOdds)));
-      });
-    });
+    const votes = given.leaks.map(({ via }) => votesOf(this.judged(given, via), this.priors));
     this.tried.clear();
     this.phasors = this.vias.map((_, via) => {
       const far = votes.filter((_, i) => this.apart(given.leaks[i].via, via) >= CONFUSABLE);
@@ -206,10 +208,11 @@ class Search {
     const others = found.leaks.filter((leak) => leak.via !== via);
     const given = others.length < found.leaks.length ? this.only(others) : found;
     const left = this.evidence(given, via);
-    const evidence = left.map((each, f) => discounted(each, this.equations[f].misfits[via] + this.spill(given, via)));
+    const spill = this.spill(given, via) + spillOf(mean(dropsOf(left, this.priors)) as number, 0, this.priors);
+    const evidence = left.map((each, f) => discounted(each, this.equations[f].misfits[via] + spill));
     const [ratios, sound] = [weigh(evidence, this.priors), soundRatio(evidence, this.priors)];
-    const amplitudeOf = (each: Evidence): ComplexVector =>
-      Float64Array.from(posterior(each, widePrior(each, ratios.fault, this.priors, 2 * ratios.strength)).mean);
+    const amplitudeOf = (each: Evidence): Small =>
+      posterior(each, widePrior(each, given === found ? FAULTS.unforeseen : ratios.fault, this.priors, 2 * ratios.strength)).mean;
     return {
       found: given !== found,
       logOdds: ratios.any - sound + PRIOR_ODDS,
@@ -219,7 +222,7 @@ class Search {
       misfit: this.misfit(via),
       evidence,
       plain: this.evidence(this.none, via),
-      amplitudes: given === found ? undefined : left.map(amplitudeOf),
+      amplitudes: left.map(amplitudeOf),
     };
   }
 

@@ -4,6 +4,7 @@ import { type Bounds, bounds, contains, distanceToEdge } from "../../board/polyg
 import { boxAround } from "../../em/mesh/box.js";
 import { millimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
+import { option, optionName } from "../../runtime/option-names.js";
 import { rememberLast } from "../../runtime/remember.js";
 import { cartesianPoints } from "../../scan/coordinates.js";
 import { readingCount } from "../../scan/readings.js";
@@ -13,6 +14,7 @@ import { asGuide } from "../guide/as-guide.js";
 import { otherFace } from "../sources/excitation.js";
 import { heightAbove } from "../sources/frame.js";
 import { centreOfBoard, type Pose, placeBoard, placePoint } from "./pose.js";
+import { thinned } from "./thin.js";
 
 /** A scan with its board found under it. */
 export interface PlacedScan {
@@ -63,7 +65,7 @@ function checkExtent(board: Board, points: Float64Array): void {
   if ([0, 1].some((axis) => scan.max[axis] < own.min[axis] || scan.min[axis] > own.max[axis])) {
     throw new InputError(
       `${spans}, so the scan misses the board`,
-      "Give positions in the board's frame, or use --fiducial.",
+      `Give positions in the board's frame, or use ${option("fiducials")}.`,
     );
   }
 }
@@ -140,9 +142,18 @@ export interface Target {
   readonly area?: Bounds;
 }
 
-/** It holds a copy, since what is worked out from a board is remembered. */
-export function targetOf(board: Board): Target {
-  return { board: asGuide(structuredClone(board)), portsUnordered: board.ports.length === 0 };
+function drivenAt(board: Board, port: number): Board {
+  return port === 0 ? board : { ...board, ports: [board.ports[port], ...board.ports.toSpliced(port, 1)] };
+}
+
+/** It holds a copy, since what is worked out from a board is remembered. `port` is the driven one, counted from 1. */
+export function targetOf(drawn: Board, port?: number): Target {
+  const board = asGuide(structuredClone(drawn));
+  if (port === undefined) return { board, portsUnordered: drawn.ports.length === 0 };
+  if (port <= board.ports.length) return { board: drivenAt(board, port - 1) };
+  throw new InputError(`the board has no port ${port}`, `Name one from 1 to ${board.ports.length}.`, {
+    place: optionName("drivenPort"),
+  });
 }
 
 /** Refuses a scan that cannot be of this board. */
@@ -175,7 +186,7 @@ export function placeScan(
     if (map.points !== scanned[0].points && sideOf(lying, cartesianPoints(map)).face !== face) {
       throw new InputError("the scan's frequencies look at different faces", "Keep each face in a file of its own.");
     }
-    return cropped(magneticPart(map), wanted, MARGIN * height);
+    return thinned(cropped(magneticPart(map), wanted, MARGIN * height), height);
   });
   const driven = portsUnordered ? drivenPort(lying, maps, height) : 0;
   return {
@@ -183,7 +194,7 @@ export function placeScan(
     face: pose.flipped ? otherFace(face) : face,
     height,
     maps,
-    board: driven === 0 ? board : { ...board, ports: [board.ports[driven], ...board.ports.toSpliced(driven, 1)] },
+    board: drivenAt(board, driven),
   };
 }
 

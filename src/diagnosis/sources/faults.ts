@@ -3,7 +3,7 @@
 import type { Complex } from "../../numerics/linalg/vector.js";
 import type { ExpectedLeak } from "./expected-leaks.js";
 import { PATTERNS } from "./hole-sources.js";
-import type { Priors } from "./priors.js";
+import type { PriorName, Priors } from "./priors.js";
 
 export interface Fault {
   readonly isOpen: boolean;
@@ -13,6 +13,8 @@ export interface Fault {
   readonly hole: (priors: Priors, slenderness: number) => number;
   /** The share of its current that the via loses. */
   readonly parted: (priors: Priors) => number;
+  /** Whether the guide model is taken to be wrong about its current, as when a defect detunes a resonator. */
+  readonly isUnforeseen?: boolean;
 }
 
 /** A barrel is a round waveguide below cut-off, so what leaks at a depth, from 0 to 1, dies off on its way to the face. */
@@ -22,8 +24,9 @@ const crackAt =
     priors["leak.partial"] * Math.exp(-2 * depth * priors["leak.decay"] * slenderness);
 
 export const FAULTS = {
-  unplated: { isOpen: true, share: 1 / 2, hole: () => 1, parted: () => 1 },
-  halfBarrel: { isOpen: true, share: 1 / 2, hole: (p) => p["leak.half"], parted: (p) => p["leak.halfParted"] },
+  unplated: { isOpen: true, share: 0.45, hole: () => 1, parted: () => 1 },
+  halfBarrel: { isOpen: true, share: 0.45, hole: (p) => p["leak.half"], parted: (p) => p["leak.halfParted"] },
+  unforeseen: { isOpen: true, share: 0.1, hole: () => 1, parted: () => 1, isUnforeseen: true },
   nearCrack: { isOpen: false, share: 1 / 4, hole: crackAt(0), parted: () => 1 },
   middleCrack: { isOpen: false, share: 1 / 4, hole: crackAt(0.5), parted: () => 1 },
   farCrack: { isOpen: false, share: 1 / 4, hole: crackAt(1), parted: () => 1 },
@@ -45,6 +48,8 @@ export interface LeakPrior {
   readonly covariance: Small;
 }
 
+/** Every error of the guide model, as a share of what it predicts, for a leak that it did not foresee. */
+const UNFORESEEN = 0.5;
 /** The part of the drive that each pattern follows. */
 const DRIVEN_BY = [0, 1, 2, 2];
 
@@ -57,9 +62,10 @@ export function leakPrior(via: ExpectedLeak, f: number, fault: Fault, phasor: Co
   const parted = fault.parted(priors);
   const gains = [hole, hole, parted * priors["leak.edge"], parted * priors["leak.outer"]];
   const drive = via.drives[f];
-  const [cos, sin] = [phasor[0] / Math.hypot(1, priors["leak.phase"]), phasor[1] / Math.hypot(1, priors["leak.phase"])];
+  const doubtOf = (name: PriorName): number => (fault.isUnforeseen ? UNFORESEEN : priors[name]);
+  const [cos, sin] = phasor.map((part) => (fault.isUnforeseen ? 0 : part / Math.hypot(1, priors["leak.phase"])));
   const own = (a: number, b: number): number => drive[2 * a] * drive[2 * b] + drive[2 * a + 1] * drive[2 * b + 1];
-  const spread = (a: number, b: number): number => own(a, b) + priors["leak.typical"] ** 2 * via.typical[3 * a + b];
+  const spread = (a: number, b: number): number => own(a, b) + doubtOf("leak.typical") ** 2 * via.typical[3 * a + b];
   const [mean, covariance] = [[] as Small, [] as Small];
   for (let i = 0; i < PATTERNS; i++) {
     const part = DRIVEN_BY[i];
@@ -71,8 +77,8 @@ export function leakPrior(via: ExpectedLeak, f: number, fault: Fault, phasor: Co
     }
     covariance[(PATTERNS + 1) * i] +=
       part < 2
-        ? hole ** 2 * (priors["leak.aside"] ** 2 * (spread(0, 0) + spread(1, 1)) + via.least)
-        : (parted * priors["leak.edgeSpread"]) ** 2 * spread(2, 2);
+        ? hole ** 2 * (doubtOf("leak.aside") ** 2 * (spread(0, 0) + spread(1, 1)) + via.least)
+        : (parted * doubtOf("leak.edgeSpread")) ** 2 * spread(2, 2);
   }
   return { mean, covariance };
 }

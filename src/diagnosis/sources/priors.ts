@@ -58,33 +58,33 @@ export const INITIAL_PRIORS = {
   "reading.besideRipple": 0.017,
   "reading.connector": 0.035,
   /** An open via's moment, in radius² times the gradient of the guide's voltage round it, over the thickness. */
-  "leak.size": 0.15,
+  "leak.size": 0.11,
   /** The standard deviation of the logarithm of that: mostly the doubt about how hard the board is driven. */
-  "leak.spread": 0.5,
+  "leak.spread": 0.35,
   /** Against an open via's moment: that of a crack at the scanned face, and of half a barrel. */
-  "leak.partial": 0.35,
-  "leak.half": 0.9,
+  "leak.partial": 0.7,
+  "leak.half": 0.95,
   /** How fast a crack's moment dies off with the barrel's length over its radius. */
-  "leak.decay": 0.5,
+  "leak.decay": 0.75,
   /** The two lines of current along the edges against the guide model's voltage there, and the doubt about each. */
-  "leak.edge": 0.4,
-  "leak.outer": 0.4,
-  "leak.edgeSpread": 0.3,
+  "leak.edge": 0.18,
+  "leak.outer": 0.5,
+  "leak.edgeSpread": 0.15,
   /** The share of its current that half a barrel loses. */
-  "leak.halfParted": 0.05,
+  "leak.halfParted": 0.03,
   /** The guide model's errors: in a via's phase, in the place of a null, and in the direction of a moment. */
-  "leak.phase": 0.4,
-  "leak.typical": 0.5,
-  "leak.aside": 0.1,
+  "leak.phase": 0.15,
+  "leak.typical": 0.15,
+  "leak.aside": 0.15,
   /** In votes of other leaks: the weight of evidence at which a via's phase is known to 3 dB. */
   "leak.doubt": 0.5,
   /** The share of a leak's field that its model misses, and that its neighbours then seem to leak. */
   "leak.spill": 0.07,
   /** The odds that the model's error at a sound via lies far past its variance: along the edges, and in every pattern. */
-  "stray.edge": 0.02,
-  "stray.all": 0.005,
+  "stray.edge": 0.04,
+  "stray.all": 0.008,
   /** What the model's own error adds to the output of a via's filters, against the noise. */
-  "model.error": 0.5,
+  "model.error": 0.25,
 } as const;
 
 export type PriorName = keyof typeof INITIAL_PRIORS;
@@ -94,7 +94,7 @@ export const PRIOR_NAMES = Object.keys(INITIAL_PRIORS) as PriorName[];
 
 /** What is left of each prior of the nuisance sources and the readings, at the start of training, once a lot's common part is taken off. */
 export function betweenBoards(priors: Priors): Priors {
-  const share = (name: string): number => (/^(leak|stray|model)/.test(name) ? 1 : name.startsWith("reading") ? 0.5 : 0.25);
+  const share = (name: string): number => (/^(leak|stray|model)/.test(name) ? 1 : name.startsWith("reading") ? 0.5 : 0.3);
   return Object.fromEntries(PRIOR_NAMES.map((name) => [name, priors[name] * share(name)])) as Priors;
 }
 

@@ -3,6 +3,7 @@ import { dot } from "../numerics/linalg/entrywise.js";
 import { columnsOf, powersOf } from "./fit/fields.js";
 import { WIDTH } from "./fit/stencils.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
+import { strayLeak } from "./stray-leak.js";
 
 /** How well a scan is explained. */
 export interface FitQuality {
@@ -20,6 +21,8 @@ export interface FitQuality {
   readonly likeness?: number;
   /** In scan heights: the mean spacing of the points around the median via, in the band with the closest. */
   readonly spacing: number;
+  /** As `strayLeak` gives it. Retrieved phases make their own, so a scan without phase has none. */
+  readonly stray: number;
 }
 
 /** Σ column·(the mean of its four nearest readings), over the readings that count. */
@@ -50,13 +53,14 @@ function likenessOf({ model: { setup }, corrected }: BandFit): number | undefine
   return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
 }
 
-export function qualityOf({ bands }: ScanFit): FitQuality {
+export function qualityOf({ bands, hasPhase }: ScanFit): FitQuality {
   return {
     structure: mean(bands, structureOf) as number,
     detail: median(bands.flatMap(({ detail }) => detail)) as number,
     smoothness: mean(bands, ({ smoothness }) => smoothness) as number,
     noiseFloor: max(bands, ({ model, noise }) => model.floor * Math.sqrt(Math.max(...noise))) as number,
     setAside: sum(bands, ({ faults }) => faults.filter(Boolean).length) / sum(bands, ({ faults }) => faults.length),
+    stray: hasPhase ? (max(bands, strayLeak) as number) : 0,
     likeness: mean(bands, likenessOf),
     spacing: min(
       bands,
@@ -66,32 +70,36 @@ export function qualityOf({ bands }: ScanFit): FitQuality {
   };
 }
 
-/** Rightly read full-wave scans stay within these, but for a coplanar line seen from above. */
-const SUSPECT = { structure: 0.15, structureOverFeeds: 0.21, detail: 7.5 };
-const WRONG = { structure: 0.26, detail: 10 };
-/** With a white residual at this share of its level, a scan holds nothing that another reading could explain. */
-const ONLY_NOISE = 0.1;
-/** In scan heights. */
-const WIDEST_SPACING = 0.95;
+/**
+ * The goodness-of-fit test. Each limit lies past all the rightly read full-wave scans of `datasets/boards`, but for a coplanar line
+ * seen from above and for leaks so strong that their board fails anyway. The last three only give cause to try other hypotheses.
+ */
+const FLAWS = {
+  /** No longer a poor fit in places, but another scan than the design would give. A white residual is noise, however strong. */
+  unlike: (q) => !(q.structure < 0.26 && q.detail < 10) && !(q.noiseFloor > 0.1 && q.structure < 0.15),
+  noise: (q) => !(q.noiseFloor < 10 ** (-26 / 20)),
+  /** A powered board's edges and feeds give a scan more detail than this. */
+  smooth: (q) => q.detail < 0.015,
+  gaps: (q) => q.setAside > 0.15,
+  /** Sources that lie nearer than the points are apart can explain any scan, so a good fit then proves nothing. */
+  coarse: (q) => q.spacing > 0.95,
+  /** A very strong leak leaves structure too. But a scan that was read wrongly also strains the nuisance sources. */
+  rough: (q) => q.detail > 7.5 || (q.structure > (q.likeness === undefined ? 0.15 : 0.21) && q.detail > 0.5),
+  "stray leak": (q) => q.stray > 25,
+  "faint stray": (q) => q.stray > 12,
+  /** Scans of the other face have a likeness of 0.34 or less. */
+  "other feeds": (q) => (q.likeness ?? 1) < 0.38,
+  /** The scan is sharper or smoother than its sources would make it. Over feeds that varies too much from design to design. */
+  "other height": (q) => q.likeness === undefined && (q.detail > 2 || (q.smoothness > 2 && q.structure < 0)),
+} as const satisfies Record<string, (quality: FitQuality) => boolean>;
 
-/** Sources that lie nearer than the points are apart can explain any scan, so a good fit then proves nothing. */
-export function isTooCoarse({ spacing }: FitQuality): boolean {
-  return spacing > WIDEST_SPACING;
-}
+export type Flaw = keyof typeof FLAWS;
 
-export function isOnlyNoise({ noiseFloor, structure }: FitQuality): boolean {
-  return noiseFloor > ONLY_NOISE && structure < SUSPECT.structure;
-}
-
-export function isMisfitting({ structure, detail, likeness }: FitQuality): boolean {
-  return (
-    structure > (likeness === undefined ? SUSPECT.structure : SUSPECT.structureOverFeeds) || detail > SUSPECT.detail
-  );
-}
-
-/** No longer a poor fit in places, but another scan than the design would give. */
-export function isWrong({ structure, detail }: FitQuality): boolean {
-  return !(structure < WRONG.structure && detail < WRONG.detail);
+/** None if the fit can be believed. Of the first three, only the first that holds: each makes the next one meaningless. */
+export function flawsOf(quality: FitQuality): Flaw[] {
+  const flaws = (Object.keys(FLAWS) as Flaw[]).filter((flaw) => FLAWS[flaw](quality));
+  const isGross = (flaw: Flaw): boolean => ["unlike", "noise", "smooth"].includes(flaw);
+  return flaws.filter((flaw, i) => i === 0 || !isGross(flaw));
 }
 
 /** What setting a reading aside costs in log likelihood: about what the spike test demands of it. */

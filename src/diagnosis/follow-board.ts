@@ -4,7 +4,7 @@ import { cartesianPoints } from "../scan/coordinates.js";
 import type { FieldMap } from "../scan/scan.js";
 import { selectPoints } from "../scan/select.js";
 import { bandsOf } from "./fit/band.js";
-import { costOf, leastBetween } from "./fit-quality.js";
+import { costOf, leastBetween } from "./goodness-of-fit.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import { centreOfBoard, type Pose, placePoint } from "./placement/pose.js";
 import type { BandFit, ScanFit, ScanFitter } from "./scan-fit.js";
@@ -120,14 +120,12 @@ function poseNearby(fitter: ScanFitter, { bands, placed }: ScanFit): Pose | unde
   return isNear(found) ? found : undefined;
 }
 
-/** Finds where the board lay, moves the model there if that is too far for terms of first order, and fits the scan. */
-export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: boolean): ScanFit {
-  if (!hasPhase) return fitter.fitOverBoard(given, hasPhase);
-  const { register = false } = fitter.options;
+/** Where the board lay, and where the model should stand: in the given place, unless that is too far for terms of first order. */
+export function followBoard(fitter: ScanFitter, asGiven: ScanFit): { placed: PlacedScan; found?: Pose } {
+  const [given, { register = false }] = [asGiven.placed, fitter.options];
   const isWhole = register || given.maps[0].points.length / 3 < PLACING_REACH.points;
-  const asGiven = isWhole ? fitter.fitOverBoard(given, hasPhase) : undefined;
-  const nearby = asGiven && poseNearby(fitter, asGiven);
-  if (nearby) return { ...asGiven, found: nearby };
+  const nearby = poseNearby(fitter, asGiven);
+  if (nearby) return { placed: given, found: nearby };
   let { placed, found } = follow(fitter, given, isWhole);
   if (register && found) {
     // The second pass starts near the valley's middle, where the parabola is unbiased.
@@ -135,7 +133,5 @@ export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: bool
       found = likeliestPose(fitter, { ...given, pose: found }, steps);
     placed = { ...given, pose: found };
   }
-  const still = asGiven ?? fitter.fitOverBoard(given, hasPhase);
-  const moved = placed === given ? still : fitter.fitOverBoard(placed, hasPhase);
-  return costOf(moved) < costOf(still) - 0.4 ? { ...moved, found } : { ...still, found };
+  return { placed, found };
 }
