@@ -66,7 +66,7 @@ export const DIAGNOSIS_STYLE = `
 }
 @media print {
   #ranking .table, #lot-units .table { max-height: none; }
-  #ranking table { font-size: 11px; }
+  #ranking th, #ranking td { font-size: 11px; }
   #map { max-height: 100mm; }
   #tooltip, #chosen { display: none; }
   #unit-head, #map-panel, #bench-trends > div { break-inside: avoid; }
