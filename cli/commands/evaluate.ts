@@ -48,7 +48,7 @@ export function register(program: Command): void {
     .argument("<designs...>", "design folders")
     .requiredOption("--out <folder>", "for metrics.json and index.html")
     .option("--model <file>", "judge this model, or the shipped one, instead of training")
-    .option("--scans <folders>", "the folders of scans to judge in each design, with commas (default: back)", listOf())
+    .option("--scans <folder>", "of scans to judge in each design, or several with commas (default: back)", listOf())
     .option(
       "--hold-out <units>",
       "judge these boards alone, with commas; without --model, train on the others",

@@ -291,7 +291,11 @@ export async function evaluate(
   options: EvaluateOptions = {},
 ): Promise<EvaluationMetrics | ThesisMetrics> {
   const settings = validate(schema, { ...options, designs }, "Correct this option of the evaluation.");
-  const { out } = settings;
+  const { out, from } = settings;
+  if (from && [options.classifiers, options.features, options.method, options.falseAlarms].some(Boolean)) {
+    const remedy = "Leave out the options that choose a classifier, its features, method or false alarms.";
+    throw new InputError("an adapted model keeps its classifier", remedy, { place: optionName("from") });
+  }
   const outputs = out === undefined ? [] : [join(out, "metrics.json"), join(out, "index.html")];
   const metrics = await measure({ ...settings, scans: [...new Set([settings.scans].flat())] }, outputs);
   if (outputs.length > 0) {

@@ -91,6 +91,7 @@ test.each([
   [/no unit "u77"\. Choose from golden, u02, u06/, { holdOut: ["u77"] }],
   [/no board is left/, { holdOut: ["golden", "u02", "u06"] }],
   [/Give `holdOut`/, { from: "shipped" }],
+  [/keeps its classifier/, { from: "shipped", holdOut: ["u02"], falseAlarms: 1 }],
   [/one scan of each design/, { protocol: "thesis" as const, model: "shipped" }],
 ])("an evaluation that cannot be made is refused: %s", async (message, options) => {
   await expect(evaluate([soundOnly], options)).rejects.toThrow(message);
