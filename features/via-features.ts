@@ -3,8 +3,8 @@ import { contains, distanceToEdge } from "../src/board/polygon.js";
 import { columnsOf, powersOf } from "../src/diagnosis/fit/fields.js";
 import { dropsOf, matchedOutput, sensitivityOf, strengthOf } from "../src/diagnosis/leaks/likelihood.js";
 import type { ViaLeak } from "../src/diagnosis/leaks/search.js";
-import { FAULTS } from "../src/diagnosis/sources/faults.js";
 import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
+import { FAULTS } from "../src/diagnosis/sources/faults.js";
 import { distanceToPort } from "../src/diagnosis/sources/frame.js";
 import { Neighbours } from "../src/scan/neighbours.js";
 import type { ViaVariation } from "./cell-patches.js";
@@ -40,7 +40,7 @@ export const FEATURE_SETS = {
   both: [...SOURCE_FEATURES, ...MAP_FEATURES],
 } as const;
 /** What tells the kinds of defect apart. Further features did no better on designs that were left out. */
-export const KIND_FEATURES = ["strength", "alongWall", "shadow"] as const;
+export const KIND_FEATURES = ["kind", "alongWall", "clutter", "shadow", "strength"] as const;
 export const KIND_CLASSES = ["open", "partial"] as const;
 export type FeatureSet = keyof typeof FEATURE_SETS;
 
@@ -67,7 +67,9 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
   const { board } = setup.frame;
   const { vias, outline } = board;
   const places = vias.map(({ x, y }) => [x, y] as const);
-  const outputs = leaks.map(({ evidence, ratios }) => evidence.map((each) => matchedOutput(each, ratios.fault, priors)));
+  const outputs = leaks.map(({ evidence, ratios }) =>
+    evidence.map((each) => matchedOutput(each, ratios.fault, priors)),
+  );
   const roughness = roughnessOf(bands[0]);
   const drops = leaks.map((leak) => dropsOf(leak.evidence, priors));
   const evidence = drops.map((each) => sum(each));

@@ -64,7 +64,10 @@ const CALIBRATION_PENALTY = 2;
 function candidates(kind: ClassifierKind, width: number, seed: number): Candidate[] {
   switch (kind) {
     case "knn":
-      return [5, 15, 45].map((neighbours) => ({ hyperparameters: { neighbours }, fit: (s) => fitKnn(s, neighbours) }));
+      return [5, 15, 45, 135].map((neighbours) => ({
+        hyperparameters: { neighbours },
+        fit: (s) => fitKnn(s, neighbours),
+      }));
     case "svm":
       return [1, 10].flatMap((cost) =>
         [0.2 / width, 1 / width, 5 / width].map(

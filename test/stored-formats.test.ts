@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { createDiagnoser, readBoard, readLabels, readModel } from "../index.js";
-import { INITIAL_PRIORS } from "../src/diagnosis/sources/priors.js";
+import { betweenBoards, INITIAL_PRIORS } from "../src/diagnosis/sources/priors.js";
 import { writeBoard } from "../src/formats/board/write.js";
 import { packagePath } from "../src/runtime/package.js";
 import { folderWith } from "./support/boards.js";
@@ -15,7 +15,13 @@ test.each(["knn", "svm", "mlp", "sound-only"])(
   "a version 1 model, %s, opens whole and still finds leaks",
   async (kind) => {
     const model = await readModel(fixture(`model-v1-${kind}.json`));
-    expect(model).toEqual({ ...stored(`model-v1-${kind}.json`), version: 2, priors: INITIAL_PRIORS, references: [] });
+    expect(model).toEqual({
+      ...stored(`model-v1-${kind}.json`),
+      version: 3,
+      priors: INITIAL_PRIORS,
+      lot_priors: betweenBoards(INITIAL_PRIORS),
+      references: [],
+    });
     const line = await design("line");
     const scan = await scanOf(line, "u07");
     const diagnoser = await createDiagnoser(line.board, { model });
@@ -25,7 +31,7 @@ test.each(["knn", "svm", "mlp", "sound-only"])(
 
 test("a version 2 model opens whole, with its priors and what it learnt of a design", async () => {
   const model = await readModel(fixture("model-v2.json"));
-  expect(model).toEqual(stored("model-v2.json"));
+  expect(model).toMatchObject({ ...stored("model-v2.json"), version: 3 });
   expect(model.references).toHaveLength(1);
 });
 

@@ -45,7 +45,7 @@ async function leftOutTable(): Promise<void> {
   const scanSets = await loadScanSets(boards, sets);
   const priorsWithout = await leftOutPriors(scanSets, console.error);
   for (const set of scanSets) {
-    const options = { priors: priorsWithout(set[0].name), features: [], cellUnits: 0, onProgress: console.error };
+    const options = { ...priorsWithout(set[0].name), features: [], cellUnits: 0, onProgress: console.error };
     all.push(...(await analyseExamples([set], options)));
   }
   const designs = [...new Set(all.map(({ design }) => design))].sort();

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import type { Requirements } from "../../pipelines/diagnosis/options.js";
-import { addExitOptions, addRequirements } from "../common/diagnosis-options.js";
 import { type ExitFlags, exitStatus, printable } from "../common/batch-output.js";
+import { addExitOptions, addRequirements } from "../common/diagnosis-options.js";
 import { example, warn } from "../common/messages.js";
 
 interface Flags extends Requirements, ExitFlags {
@@ -17,11 +17,20 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   refuseOverwrite([out], paths);
   const results = await Promise.all(paths.map(readResult));
   const combined = combineDiagnoses(results, { minCoverage, require, mustTest });
-  const scans = results.map(({ unit, face, fingerprint }, i) => ({ path: basename(paths[i]), unit, face, fingerprint }));
+  const scans = results.map(({ unit, face, fingerprint }, i) => ({
+    path: basename(paths[i]),
+    unit,
+    face,
+    fingerprint,
+  }));
   writeWhole(out, `${JSON.stringify({ format: "nearscope-combined", version: 1, scans, ...combined }, null, 2)}\n`);
   warn(combined.warnings.map(printable));
   const defective = combined.vias.filter(({ status }) => status === "defective").map(({ id }) => id);
-  console.log(printable(`${combined.verdict}${defective.length > 0 ? ` at ${defective.join(", ")}` : ""}. ${combined.tested_for}`));
+  console.log(
+    printable(
+      `${combined.verdict}${defective.length > 0 ? ` at ${defective.join(", ")}` : ""}. ${combined.tested_for}`,
+    ),
+  );
   const counts = { pass: 0, fail: 0, inconclusive: 0, error: 0, [combined.verdict]: 1 };
   process.exitCode = exitStatus({ units: [], warnings: [], counts }, flags);
 }

@@ -39,7 +39,9 @@ export function addRequirements(command: Command): Command {
       "no pass unless this share of the vias that carry current was tested (default: 0.85)",
       parseShare,
     )
-    .addOption(new Option("--require <test>", "what a via must be tested for (default: open)").choices(["open", "cracks"]))
+    .addOption(
+      new Option("--require <test>", "what a via must be tested for (default: open)").choices(["open", "cracks"]),
+    )
     .option("--must-test <vias>", "no pass unless these vias, with commas, or all, were tested", (text) =>
       text === "all" ? text : text.split(",").map((id) => id.trim()),
     );

@@ -57,6 +57,11 @@ export function optionsFrom<Flags, Name extends keyof Flags>(
 export function flagsByOption(program: Command, running: Command): Map<string, string> {
   const entries = ({ options }: Command): [string, string][] =>
     options.filter(({ negate }) => !negate).map((option) => [option.attributeName(), option.long ?? option.flags]);
-  // Most commands take their list of frequencies under the singular.
-  return new Map([...program.commands.flatMap(entries), ["frequencies", "--frequency"], ...entries(running)]);
+  // A flag that is repeated to make a list is named in the singular.
+  return new Map([
+    ...program.commands.flatMap(entries),
+    ["frequencies", "--frequency"],
+    ["fiducials", "--fiducial"],
+    ...entries(running),
+  ]);
 }

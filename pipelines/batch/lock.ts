@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { closeSync, openSync, readFileSync, rmSync, statSync, utimesSync, writeSync } from "node:fs";
-import { makeFolder } from "../../src/runtime/make-folder.js";
 import { hostname } from "node:os";
 import { dirname } from "node:path";
 import { withFile } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { makeFolder } from "../../src/runtime/make-folder.js";
 
 const HEARTBEAT_MS = 10_000;
 /** A holder that has not touched its lock for so long is dead, wherever it ran. No single diagnosis takes as long. */

@@ -225,7 +225,11 @@ export class Lot {
   }
 
   /** The result of an earlier run, if its files are all there and nothing that it depends on has changed. More boards in its lot are no change. */
-  async #current({ unit, scan }: Unit, sha256: string | undefined, lot: readonly InputRecord[]): Promise<BatchResult | undefined> {
+  async #current(
+    { unit, scan }: Unit,
+    sha256: string | undefined,
+    lot: readonly InputRecord[],
+  ): Promise<BatchResult | undefined> {
     const stored = await this.folder.result(unit);
     if (!stored?.readings_sha256 || !sha256) return undefined;
     const taught = stored.inputs.lot ?? [];

@@ -66,7 +66,11 @@ export async function loadSetup(given: BatchSettings): Promise<BatchSetup> {
     inputPaths: records.map(({ path }) => path),
     provenanceOf: (scan, lot = []) => ({
       ...versions,
-      inputs: { scan: { ...named(scan), place: placeOf(scan.path) }, ...names, ...(lot.length > 0 && { lot: lot.map(named) }) },
+      inputs: {
+        scan: { ...named(scan), place: placeOf(scan.path) },
+        ...names,
+        ...(lot.length > 0 && { lot: lot.map(named) }),
+      },
       options: recorded,
       fingerprint: sha256(shared + scan.sha256),
     }),

@@ -2,8 +2,8 @@ import type { Board } from "../../src/board/board.js";
 import { findLeaks } from "../../src/diagnosis/find-leaks.js";
 import { type ReconstructedField, reconstructions } from "../../src/diagnosis/fitted-sources.js";
 import { requireVias } from "../../src/diagnosis/guide/as-guide.js";
+import { type Explained, mostLikely } from "../../src/diagnosis/hypotheses.js";
 import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
-import { mostLikely, type Explained } from "../../src/diagnosis/hypotheses.js";
 import { checkChannels } from "../../src/diagnosis/placement/channels.js";
 import { placeScan, type Target, targetOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { type Pose, poseOf } from "../../src/diagnosis/placement/pose.js";
@@ -47,7 +47,10 @@ export async function createContext(
   requireVias(board);
   const { method = "aperture", area, probeSize, register } = options;
   return {
-    target: { ...targetOf(board, options.drivenPort), area: area && { min: [area[0], area[1]], max: [area[2], area[3]] } },
+    target: {
+      ...targetOf(board, options.drivenPort),
+      area: area && { min: [area[0], area[1]], max: [area[2], area[3]] },
+    },
     pose: poseOf(board, options.fiducials ?? [], options.flipped ?? false),
     fitter: new ScanFitter({ priors, bench, probeSize, register }),
     options,

@@ -79,7 +79,9 @@ export function benchFacts(
     warnings: [
       ...warp
         .filter(({ value }) => Math.abs(value) > USUAL_WARP * 1000 * placed.height)
-        .map(({ name, value }) => `The ${name} is ${value} mm. That was allowed for, but check how the board is seated.`),
+        .map(
+          ({ name, value }) => `The ${name} is ${value} mm. That was allowed for, but check how the board is seated.`,
+        ),
       ...(hasPhase ? flippedPasses(estimates) : []).map(
         (pass) =>
           `The sign of ${passes[pass]} against ${passes[0]} is flipped, as when the loop is turned the other way between the passes. This was undone. ` +

@@ -13,11 +13,12 @@ export interface CombinedDiagnosis extends Decision {
 /** What any scan finds stands, and so does what any scan that can be believed clears, unless another one suspects it. */
 function combinedVia(all: readonly ViaResult[], believed: readonly ViaResult[]): ViaResult {
   const strongest = greatest(all, ({ status, score }) => score + Number(status === "defective")) as ViaResult;
-  const { cause, cleared_of_cracks, outside_area, ...rest } = strongest;
+  const { cause: _, cleared_of_cracks, outside_area, ...rest } = strongest;
   const isSuspect = all.some((via) => via.cause === "suspect");
   const isCleared = !isSuspect && believed.some(({ status }) => status === "sound");
   const status = strongest.status === "defective" ? "defective" : isCleared ? "sound" : "untested";
-  const isMissed = all.every((via) => via.cause === "not scanned" || via.outside_area);
+  const causes = all.filter((via) => !via.outside_area).map((via) => via.cause);
+  const cause = isSuspect ? "suspect" : causes.every((each) => each === causes[0]) ? causes[0] : undefined;
   const isOutside = all.every((via) => via.outside_area);
   return {
     ...rest,
@@ -26,7 +27,7 @@ function combinedVia(all: readonly ViaResult[], believed: readonly ViaResult[]):
     crack_limit_db: min(believed, (via) => via.crack_limit_db) ?? null,
     carries_current: all.some((via) => via.carries_current ?? true),
     ...(status === "sound" && { cleared_of_cracks: believed.some((via) => via.cleared_of_cracks) }),
-    ...(status === "untested" && !isOutside && (isSuspect || isMissed) && { cause: isSuspect ? "suspect" : "not scanned" }),
+    ...(status === "untested" && cause && { cause }),
     ...(isOutside && { outside_area: true }),
   };
 }
@@ -40,7 +41,8 @@ export function combineDiagnoses(
   if (diagnoses.length === 0) throw new InputError("there is no diagnosis to combine", "Give one for each scan.");
   const placesOf = ({ vias }: Diagnosis): string => vias.map(({ id, x_mm, y_mm }) => [id, x_mm, y_mm]).join();
   const stray = diagnoses.findIndex((each) => placesOf(each) !== placesOf(diagnoses[0]));
-  if (stray >= 0) throw new InputError(`scan ${stray + 1} has other vias than the first`, "Combine scans of one board.");
+  if (stray >= 0)
+    throw new InputError(`scan ${stray + 1} has other vias than the first`, "Combine scans of one board.");
   checkMustTest(diagnoses[0].vias, requirements);
   // An older result does not say why it was inconclusive.
   const believed = diagnoses.filter(({ doubtful, verdict }) => !(doubtful ?? verdict === "inconclusive"));
@@ -52,7 +54,9 @@ export function combineDiagnoses(
   );
   // What kept a scan from being explained may be a fault that the others could not see.
   const doubts = diagnoses.flatMap((each, i) =>
-    believed.includes(each) ? [] : `Scan ${i + 1} cannot be believed, so the board cannot pass. ${each.warnings[0] ?? ""}`.trim(),
+    believed.includes(each)
+      ? []
+      : `Scan ${i + 1} cannot be believed, so the board cannot pass. ${each.warnings[0] ?? ""}`.trim(),
   );
   const decision = decide(vias, doubts.length > 0, requirements);
   return { ...decision, warnings: [...doubts, ...decision.warnings], vias };

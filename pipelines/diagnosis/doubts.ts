@@ -46,10 +46,13 @@ export function findDoubts({ fit, quality, mistakes }: Explained, { target }: Co
   return {
     unexplained: [...(planes.length > 0 ? [covered] : []), ...unexplained],
     // Beside a scan that is not understood at all, lesser flaws would only mislead.
-    unpassable: flaws.includes("unlike") ? [] : [...unpassable, ...mistakes.flatMap(({ isExact }) => (isExact ? [] : estimated))],
+    unpassable: flaws.includes("unlike")
+      ? []
+      : [...unpassable, ...mistakes.flatMap(({ isExact }) => (isExact ? [] : estimated))],
     wanted,
     reached: wanted.map(
-      (isWanted, via) => isWanted && fit.bands.some(({ model, faults }) => isReached(model.setup.footprints[via], faults)),
+      (isWanted, via) =>
+        isWanted && fit.bands.some(({ model, faults }) => isReached(model.setup.footprints[via], faults)),
     ),
   };
 }

@@ -23,7 +23,9 @@ export interface ViaFinding {
   readonly ratio: Readonly<Record<Test, number>>;
   readonly evidence: number;
   readonly strength: { readonly decibels: number; readonly error: number };
+  /** The guide's current, or else that of a feed which it fences on the scanned face. */
   readonly carriesCurrent: boolean;
+  readonly fencesFeed: boolean;
   /** The ids of the vias that could explain its leak nearly as well. */
   readonly rivals: readonly string[];
   /** Whether the scan by itself could not have shown it open, though it can against other boards. */
@@ -45,7 +47,7 @@ export interface Findings {
 export const DETECTABLE = 10;
 
 export function viaFindings({ bands }: ScanFit, leaks: readonly ViaLeak[], own = leaks): ViaFinding[] {
-  const { priors } = bands[0].model;
+  const [{ priors }, expected] = [bands[0].model, bands.map(({ model }) => model.setup.expected)];
   return leaks.map(({ logOdds, ratios, evidence, rivals }, via) => ({
     logOdds,
     ownLogOdds: own[via].logOdds,
@@ -56,7 +58,8 @@ export function viaFindings({ bands }: ScanFit, leaks: readonly ViaLeak[], own =
     ratio: { open: ratios.open, cracks: ratios.partial },
     evidence: sum(dropsOf(evidence, priors)),
     strength: strengthOf(evidence, priors),
-    carriesCurrent: bands.some(({ model }) => model.setup.expected.leaks[via].carriesCurrent),
+    carriesCurrent: expected.some(({ leaks, fences }) => leaks[via].carriesCurrent && !fences[via]),
+    fencesFeed: expected.some(({ fences }) => fences[via]),
     rivals: rivals.map(({ id }) => id),
   }));
 }
@@ -94,7 +97,9 @@ export function comparedFindings(alone: Findings, { fit, leaks, golden, lot, sha
   );
   const merged = Object.entries(alone.columns).map(([name, values]) => [
     name,
-    values.map((value, via) => (isAlone[via] ? value : ((columns as ViaColumns)[name as keyof ViaColumns]?.[via] ?? value))),
+    values.map((value, via) =>
+      isAlone[via] ? value : ((columns as ViaColumns)[name as keyof ViaColumns]?.[via] ?? value),
+    ),
   ]);
   return {
     ...alone,

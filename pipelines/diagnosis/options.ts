@@ -5,8 +5,8 @@ import type { Fiducial } from "../../src/diagnosis/placement/pose.js";
 import { BOARD_METHODS, type BoardMethod } from "../../src/em/methods.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { optionName } from "../../src/runtime/option-names.js";
-import { quoted } from "../../src/runtime/words.js";
 import { validate } from "../../src/runtime/validate.js";
+import { quoted } from "../../src/runtime/words.js";
 import type { Scan } from "../../src/scan/scan.js";
 
 /** How scans are turned into evidence. Lengths are in metres. */

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { median } from "d3-array";
 import { findLeaks } from "../../src/diagnosis/find-leaks.js";
-import { PRIOR_ODDS, type ViaLeak } from "../../src/diagnosis/leaks/search.js";
+import { PRIOR_ODDS, SURELY_LEAKS, type ViaLeak } from "../../src/diagnosis/leaks/search.js";
 import { type Compared, Lot, type Member } from "../../src/diagnosis/lot.js";
 import type { ScanFit } from "../../src/diagnosis/scan-fit.js";
 import type { Priors } from "../../src/diagnosis/sources/priors.js";
@@ -12,9 +12,6 @@ import type { Scan } from "../../src/scan/scan.js";
 import { type Analysis, analyse, type Context } from "./analysis.js";
 import { findDoubts } from "./doubts.js";
 import { LOT_SIZE } from "./options.js";
-
-/** A golden scan is refused from these log odds of a leak, which no sound via has shown. */
-const SURELY_LEAKS = 15;
 
 /** A scan against the other boards of its design. */
 export interface Comparison {

@@ -28,8 +28,8 @@ export interface ViaResult {
   readonly crack_limit_db?: number | null;
   /** Of a sound via: whether a crack at any depth would have shown, and did not. */
   readonly cleared_of_cracks?: boolean;
-  /** Of an untested via, if it is more than too faint to show: it may leak, or the probe did not pass over it. */
-  readonly cause?: "suspect" | "not scanned";
+  /** Of an untested via, where there is more to say than that its leak would be too faint. */
+  readonly cause?: "suspect" | "not scanned" | "under a feed";
   /** Whether it lies outside the area that was asked for. Only the others are counted. */
   readonly outside_area?: boolean;
   /** Of a defective via: the ids of the neighbours that the scan cannot tell from it. */

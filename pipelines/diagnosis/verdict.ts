@@ -19,7 +19,9 @@ function testedFor(carrying: readonly ViaResult[]): string {
   const cracks = carrying.filter((via) => via.status !== "defective" && !via.cleared_of_cracks).length;
   if (open === count) return "No via that carries current was tested.";
   const first = `Tested for open vias at ${open > 0 ? `${count - open} of the` : "all"} ${count} that carry current`;
-  return cracks > 0 ? `${first}; cracks would not have shown at ${cracks} of ${count}.` : `${first}, and for cracks at all.`;
+  return cracks > 0
+    ? `${first}; cracks would not have shown at ${cracks} of ${count}.`
+    : `${first}, and for cracks at all.`;
 }
 
 export type Decision = Required<Pick<Diagnosis, "verdict" | "coverage" | "untested" | "tested_for" | "warnings">>;
@@ -37,8 +39,11 @@ export function decide(all: readonly ViaResult[], isDoubtful: boolean, requireme
   const coverage = carrying.filter(isTested).length / carrying.length || 0;
   const missed = carrying.filter(({ cause }) => cause === "not scanned");
   const suspect = vias.filter(({ cause }) => cause === "suspect");
-  const owed = (mustTest === "all" ? vias : all.filter(({ id }) => mustTest.includes(id))).filter((via) => !isTested(via));
-  const idle = vias.filter((via) => via.status === "untested" && !via.carries_current);
+  const owed = (mustTest === "all" ? vias : all.filter(({ id }) => mustTest.includes(id))).filter(
+    (via) => !isTested(via),
+  );
+  const fences = vias.filter(({ cause }) => cause === "under a feed");
+  const idle = vias.filter((via) => via.status === "untested" && !via.carries_current && !via.cause);
   const percent = (share: number): string => `${Math.floor(100 * share + 1e-9)} %`;
   const purpose = require === "cracks" ? " for cracks" : "";
   // Each is whether it holds, whether it then bars a pass, and what to tell the user.
@@ -58,6 +63,11 @@ export function decide(all: readonly ViaResult[], isDoubtful: boolean, requireme
       suspect.length > 0,
       true,
       `These vias may leak, but the scan is not clear enough to call them defective: ${listed(suspect)}. Scan again, lower or with less noise.`,
+    ],
+    [
+      fences.length > 0,
+      minCoverage > DEFAULT_COVERAGE,
+      `These ${fences.length} vias fence a coplanar feed, whose field hides them from this face. They are untested, and the coverage does not count them: ${listed(fences)}.`,
     ],
     [owed.length > 0, true, `These vias must be tested${purpose}, and were not: ${listed(owed)}.`],
     [
@@ -93,8 +103,12 @@ export function decide(all: readonly ViaResult[], isDoubtful: boolean, requireme
 /** What the user should hear of the vias themselves. */
 function viaNotes({ board, compared, vias: found }: Findings, vias: readonly ViaResult[]): string[] {
   const shared = vias.filter(({ status }, via) => compared?.shared[via] && status !== "sound");
-  const capped = vias.filter(({ status, outside_area }, via) => status === "untested" && !outside_area && board.vias[via].capped);
-  const overlooked = vias.filter(({ cause }, via) => cause === "suspect" && found[via].ownLogOdds !== found[via].logOdds);
+  const capped = vias.filter(
+    ({ status, outside_area }, via) => status === "untested" && !outside_area && board.vias[via].capped,
+  );
+  const overlooked = vias.filter(
+    ({ cause }, via) => cause === "suspect" && found[via].ownLogOdds !== found[via].logOdds,
+  );
   return [
     ...vias.flatMap(({ id, could_be }) =>
       could_be ? `The leak at ${id} could also be that of ${could_be.join(" or ")}. Check each of them.` : [],

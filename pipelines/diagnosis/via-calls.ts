@@ -46,10 +46,15 @@ function classify(rule: ViaRule, { columns, vias, hasPhase }: Findings): { score
   };
 }
 
+/** Feeds on the scanned face make false alarms, and so does a retrieval of phases. */
+export function isHard({ showsFeeds, hasPhase }: Findings): boolean {
+  return showsFeeds || !hasPhase;
+}
+
 /** A larger board has more chances of a false alarm, so the odds that a call needs grow in proportion. */
-export function thresholdFor(rule: ViaRule, { vias, doubts, showsFeeds, hasPhase }: Findings): number {
-  const isHard = showsFeeds || !hasPhase;
-  const threshold = rule.kind === "limit" ? 0.5 : (isHard && rule.threshold_over_feeds) || rule.threshold;
+export function thresholdFor(rule: ViaRule, findings: Findings): number {
+  const { vias, doubts } = findings;
+  const threshold = rule.kind === "limit" ? 0.5 : (isHard(findings) && rule.threshold_over_feeds) || rule.threshold;
   const count = vias.filter(({ carriesCurrent }, via) => carriesCurrent && doubts.reached[via]).length;
   return count > USUAL_VIAS ? rounded(threshold / (threshold + ((1 - threshold) * USUAL_VIAS) / count)) : threshold;
 }
@@ -76,9 +81,8 @@ export function callVias(findings: Findings, rule: ViaRule, threshold: number): 
     const isBelieved = doubts.unexplained.length === 0 && doubts.wanted[via];
     const isSeen = isBelieved && doubts.reached[via];
     const score = rounded(scores[via]);
-    // Another method may miss what the copper-aware fit shows.
-    const isOverlooked = finding.ownLogOdds > 0 && finding.ownLogOdds !== finding.logOdds;
-    const isSuspect = isBelieved && (score >= SUSPECT_SCORE || isOverlooked);
+    // No classifier and no other method may dismiss a leak that the copper-aware fit finds likelier than not.
+    const isSuspect = isBelieved && (score >= SUSPECT_SCORE || finding.ownLogOdds > 0);
     const limitOf = (test: Test): number | null => (isSeen ? detectionLimit(finding.sensitivity[test]) : null);
     const clears = (test: Test): boolean =>
       !isSuspect && isWithinLimit(limitOf(test)) && finding.ratio[test] < CLEARING_RATIO;
@@ -95,6 +99,7 @@ export function callVias(findings: Findings, rule: ViaRule, threshold: number): 
       carries_current: finding.carriesCurrent,
       ...(status === "sound" && { cleared_of_cracks: clears("cracks") }),
       ...(status === "untested" && isSuspect && { cause: "suspect" }),
+      ...(status === "untested" && isSeen && !isSuspect && finding.fencesFeed && { cause: "under a feed" }),
       ...(isBelieved && !isSeen && !isSuspect && { cause: "not scanned" }),
       ...(!doubts.wanted[via] && { outside_area: true }),
       ...(status === "defective" && {

@@ -70,8 +70,7 @@ export async function expectedCoverage(board: Board, setup: ScanSetup): Promise<
     const outlook = found[via];
     return {
       id,
-      detection_limit_db:
-        reached[via] && unexplained.length === 0 ? detectionLimit(outlook.sensitivity.open) : null,
+      detection_limit_db: reached[via] && unexplained.length === 0 ? detectionLimit(outlook.sensitivity.open) : null,
       carries_current: wanted[via] && outlook.carriesCurrent,
     };
   });

@@ -129,7 +129,9 @@ export class Ledger {
   ): Promise<void> {
     const scan = this.scanOf(this.attempts.get(id));
     // The boards of earlier runs teach too.
-    const earlier = this.attempts.all.filter((each) => each.id < id && each.judgements.some(({ verdict }) => verdict !== "error"));
+    const earlier = this.attempts.all.filter(
+      (each) => each.id < id && each.judgements.some(({ verdict }) => verdict !== "error"),
+    );
     lot.know(earlier.slice(0, LOT_SIZE.most).map((each) => this.scanOf(each)));
     await lot.add([scan]);
     const outcome = lot.outcomeOf(scan);

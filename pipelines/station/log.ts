@@ -56,7 +56,8 @@ export function judgementFrom(outcome: UnitOutcome, result?: UnitResult): Judgem
   const { unit, verdict } = outcome;
   if (verdict === "error") return { unit, verdict, defective: [], untested: [], warnings: [outcome.message] };
   const { defective, warnings, coverage, topScore: top_score, scannedAt: scanned_at } = outcome;
-  const untested = result?.vias.filter(({ status, outside_area }) => status === "untested" && !outside_area).map(({ id }) => id) ?? [];
+  const untested =
+    result?.vias.filter(({ status, outside_area }) => status === "untested" && !outside_area).map(({ id }) => id) ?? [];
   const { bench, inputs } = result ?? {};
   const sha256 = inputs?.scan.sha256;
   return { unit, verdict, defective, untested, warnings, coverage, top_score, scanned_at, sha256, bench };

@@ -1,11 +1,11 @@
 import { existsSync, renameSync } from "node:fs";
-import { makeFolder } from "../../src/runtime/make-folder.js";
 import { basename, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { withFile } from "../../src/formats/files.js";
 import type { Positioner } from "../../src/instruments/common/instrument.js";
 import { norm } from "../../src/numerics/linalg/vector.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { makeFolder } from "../../src/runtime/make-folder.js";
 import type { LivePoint, Work } from "../reports/station/state.js";
 import { withoutFolders } from "../results/folderless.js";
 import { mendable } from "../results/outcome.js";

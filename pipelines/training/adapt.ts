@@ -1,10 +1,12 @@
-import { mean, range, rollups } from "d3-array";
+import { mean, range, rollups, sort } from "d3-array";
 import { checkModel, type DiagnosisModel } from "../../models/model-file.js";
 import { isSteady, type SteadyErrors } from "../../src/diagnosis/bench/terms.js";
 import type { PlacedScan } from "../../src/diagnosis/placement/placed-scan.js";
 import { referenceOf, type SoundExample, type SoundReference } from "../../src/diagnosis/reference.js";
+import { PRIOR_NAMES, type PriorName } from "../../src/diagnosis/sources/priors.js";
 import type { Complex } from "../../src/numerics/linalg/vector.js";
 import { rounded } from "../../src/numerics/units.js";
+import { firstFew } from "../../src/runtime/words.js";
 import { findDoubts } from "../diagnosis/doubts.js";
 import { findingsOf } from "../diagnosis/findings.js";
 import { judge, listed } from "../diagnosis/verdict.js";
@@ -72,6 +74,29 @@ async function referenceFrom(
   return examples.length > 0 ? [referenceOf(examples)] : [];
 }
 
+/** A prior is named among the changes from this factor on. */
+const NOTABLE = 1.5;
+
+function changesBetween(from: DiagnosisModel, to: DiagnosisModel): string[] {
+  const factorOf = (name: PriorName): number => to.priors[name] / from.priors[name];
+  const moved = sort(
+    PRIOR_NAMES.filter((name) => Math.abs(Math.log(factorOf(name))) > Math.log(NOTABLE)),
+    (name) => -Math.abs(Math.log(factorOf(name))),
+  );
+  const learnt = to.references.slice(0, to.references.length - from.references.length);
+  return [
+    `${moved.length} of the ${PRIOR_NAMES.length} priors moved by more than a factor of ${NOTABLE}` +
+      `${moved.length > 0 ? `: ${firstFew(moved.map((name) => `${name} × ${rounded(factorOf(name), 2)}`))}` : ""}.`,
+    `An open via is now expected to leak ${rounded(factorOf("leak.size"), 2)} times as much as before.`,
+    `It knows these steady errors of the bench: ${Object.keys(to.bench ?? {}).join(", ") || "none"}.`,
+    ...learnt.map(
+      ({ face, height_mm, noise }) =>
+        `On the ${face} face at ${height_mm} mm, ${noise.filter(Boolean).length} of ${noise.length} sound vias show a steady signal, which is now taken off.`,
+    ),
+    "The classifier stays as it was.",
+  ];
+}
+
 /**
  * Adapts a model to a user's designs: their priors, their bench's steady errors, and what each via shows when it is sound. The classifier
  * stays, so a few boards are enough, and none need have a defect.
@@ -80,7 +105,7 @@ export async function adaptModel(
   from: DiagnosisModel,
   sets: readonly ScanSet[],
   onProgress?: (message: string) => void,
-): Promise<{ model: DiagnosisModel; warnings: string[] }> {
+): Promise<{ model: DiagnosisModel; warnings: string[]; changes: string[] }> {
   const fitted = { ...from, ...(await fitPriors(sets, from, onProgress)) };
   onProgress?.("the bench's steady errors");
   const model = { ...fitted, bench: { ...from.bench, ...(await steadyErrors(sets, fitted)) } };
@@ -111,5 +136,6 @@ export async function adaptModel(
     boards: from.training.boards + units.length,
     defects: from.training.defects + units.flatMap(({ defects }) => defects).length,
   };
-  return { model: checkModel({ ...model, references: [...references, ...from.references], training }), warnings };
+  const adapted = checkModel({ ...model, references: [...references, ...from.references], training });
+  return { model: adapted, warnings, changes: changesBetween(from, adapted) };
 }

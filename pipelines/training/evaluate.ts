@@ -39,7 +39,7 @@ import {
 
 const names = z.array(z.string().min(1)).min(1).readonly();
 
-const schema = trainSchema.omit({ classifier: true }).extend({
+const schema = trainSchema.omit({ classifier: true, threshold: true }).extend({
   /** The folder for `metrics.json` and `index.html`. Without it nothing is written. */
   out: z.string().min(1).optional(),
   /** "shipped", or the path of a model to judge. Without it, models are trained on what is not judged. */

@@ -9,9 +9,9 @@ import { blameFile, InputError } from "../../src/runtime/errors.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { type Analysis, type Context, createContext } from "../diagnosis/analysis.js";
 import { comparedFindings, type Findings, findingsOf } from "../diagnosis/findings.js";
+import { fieldOnCells, mapGrid, middleOf } from "../diagnosis/map-features.js";
 import { LOT_SIZE } from "../diagnosis/options.js";
 import { type Comparison, OtherBoards } from "../diagnosis/other-boards.js";
-import { fieldOnCells, mapGrid, middleOf } from "../diagnosis/map-features.js";
 
 /** A design, with the units of one of its folders of scans, and that folder's name. */
 export type ScanSet = readonly [design: Design, scans: string];
@@ -75,7 +75,11 @@ export interface AnalysedUnit {
 }
 
 /** Analyses each unit as `diagnose` would in a batch, and hands it to `use` while its factorisations are still in memory. */
-export async function analyseUnits([design]: ScanSet, options: UnitOptions, use: (analysed: AnalysedUnit) => void): Promise<void> {
+export async function analyseUnits(
+  [design]: ScanSet,
+  options: UnitOptions,
+  use: (analysed: AnalysedUnit) => void,
+): Promise<void> {
   const { method, register, prepare = (scan): Scan => scan } = options;
   const golden = design.units.filter(({ name }) => name === options.golden);
   if (options.golden !== undefined && (golden.length === 0 || golden[0].defects.length > 0)) {

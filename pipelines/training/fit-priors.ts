@@ -3,7 +3,7 @@ import type { Unit } from "../../datasets/design.js";
 import type { DiagnosisModel } from "../../models/model-file.js";
 import type { DefectKind } from "../../src/board/labels.js";
 import { type Evidence, logSumExp, strayRatios, weigh, whitened } from "../../src/diagnosis/leaks/likelihood.js";
-import { type ViaLeak } from "../../src/diagnosis/leaks/search.js";
+import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
 import { steppedPriors, type Tally, tallyOf } from "../../src/diagnosis/prior-fit.js";
 import type { ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { FAULTS, type Fault, TESTS } from "../../src/diagnosis/sources/faults.js";
@@ -124,16 +124,31 @@ function errorPriors(priors: Priors, evidence: readonly PriorEvidence[]): Partia
     odds = counts.map((count, kind) => (count + BELIEF.vias * held[kind]) / (plain + BELIEF.vias));
   }
   const excess = Math.max(LEAST_ERROR ** 2, median(evidence, (each) => each.excess) ?? 0);
-  const variance = (evidence.length * excess + BELIEF.scans * priors["model.error"] ** 2) / (evidence.length + BELIEF.scans);
-  return { "stray.edge": rounded(odds[0], 3), "stray.all": rounded(odds[1], 3), "model.error": rounded(Math.sqrt(variance), 3) };
+  const variance =
+    (evidence.length * excess + BELIEF.scans * priors["model.error"] ** 2) / (evidence.length + BELIEF.scans);
+  return {
+    "stray.edge": rounded(odds[0], 3),
+    "stray.all": rounded(odds[1], 3),
+    "model.error": rounded(Math.sqrt(variance), 3),
+  };
 }
 
 /** One step towards the peak of the likelihood. A leak is the same in both sets, so all the evidence counts for it. */
 function stepped(both: BothPriors, evidence: readonly PriorEvidence[]): BothPriors {
-  const leaks = leakPriors(both.priors, evidence.flatMap(({ defects }) => defects));
+  const leaks = leakPriors(
+    both.priors,
+    evidence.flatMap(({ defects }) => defects),
+  );
   const [priors, lot_priors] = (["priors", "lot_priors"] as const).map((of): Priors => {
     const own = evidence.filter((each) => each.of === of);
-    return { ...steppedPriors(both[of], own.flatMap(({ tally }) => tally ?? [])), ...errorPriors(both[of], own), ...leaks };
+    return {
+      ...steppedPriors(
+        both[of],
+        own.flatMap(({ tally }) => tally ?? []),
+      ),
+      ...errorPriors(both[of], own),
+      ...leaks,
+    };
   });
   return { priors, lot_priors };
 }
@@ -144,7 +159,11 @@ export async function leftOutPriors(
   onProgress?: (message: string) => void,
 ): Promise<(design: string) => BothPriors> {
   const evidence = await priorEvidence(sets, INITIAL, 0, onProgress);
-  return (name) => stepped(INITIAL, evidence.filter(({ design }) => design !== name));
+  return (name) =>
+    stepped(
+      INITIAL,
+      evidence.filter(({ design }) => design !== name),
+    );
 }
 
 const STEPS = 2;
@@ -155,6 +174,7 @@ export async function fitPriors(
   onProgress?: (message: string) => void,
 ): Promise<BothPriors> {
   let priors: BothPriors = { priors: start.priors, lot_priors: start.lot_priors };
-  for (let turn = 0; turn < STEPS; turn++) priors = stepped(priors, await priorEvidence(sets, priors, turn, onProgress));
+  for (let turn = 0; turn < STEPS; turn++)
+    priors = stepped(priors, await priorEvidence(sets, priors, turn, onProgress));
   return priors;
 }

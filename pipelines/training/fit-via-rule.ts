@@ -9,6 +9,7 @@ import type { ViaRule } from "../../models/model-file.js";
 import { isOpen } from "../../src/board/labels.js";
 import type { BoardMethod } from "../../src/em/methods.js";
 import { rounded } from "../../src/numerics/units.js";
+import { isHard } from "../diagnosis/via-calls.js";
 import type { Example } from "./examples.js";
 
 export interface FitSettings {
@@ -17,26 +18,32 @@ export interface FitSettings {
   readonly method: BoardMethod;
   /** Whether to learn from the sound vias alone. */
   readonly soundOnly: boolean;
-  /** Sound vias called defective, a board, which sets the threshold. By default 0.07, with a threshold of at least a half. */
+  /** Sound vias called defective, a board, which sets the threshold. By default 0.05, with a threshold of at least a half. */
   readonly falseAlarms?: number;
   readonly seed: number;
 }
 
-export const DEFAULT_FALSE_ALARMS = 0.07;
-/** Faces with feeds and faces without each get a threshold, if both have so many scans. Fewer would show too few false alarms. */
+export const DEFAULT_FALSE_ALARMS = 0.05;
+/** Elsewhere most false alarms stand beside a real defect. In a hard scan they fail good boards, so by default fewer are allowed. */
+const HARD_FALSE_ALARMS = 0.015;
+/** Hard scans and the others each get a threshold, if there are so many of both. Fewer would show too few false alarms. */
 const FEWEST_OF_A_FACE = 50;
 
 /** A row for each via that the probe passed over: its features, its design, and its index in `VIA_CLASSES`. */
 function viaTable(examples: readonly Example[]): ColumnTable {
-  const [first, ...others] = examples.map(({ design, board, unit, columns, doubts, showsFeeds }) => {
+  const [first, ...others] = examples.map((example) => {
+    const { design, board, unit, columns, doubts } = example;
     const defective = new Set(unit.defects.map(({ via }) => via));
     // A missing hole does not leak, so it would only teach that a defect may look like nothing.
     const undrilled = new Set(unit.defects.flatMap(({ via, kind }) => (kind === "undrilled" ? via : [])));
     const label = board.vias.map(({ id }) => VIA_CLASSES.indexOf(defective.has(id) ? "defective-via" : "sound-via"));
     const reached = Array.from(label.keys()).filter((via) => doubts.reached[via] && !undrilled.has(board.vias[via].id));
-    return table({ ...columns, label, design: label.map(() => design), showsFeeds: label.map(() => showsFeeds) }).reify(
-      reached,
-    );
+    return table({
+      ...columns,
+      label,
+      design: label.map(() => design),
+      isHard: label.map(() => isHard(example)),
+    }).reify(reached);
   });
   return first.concat(...others);
 }
@@ -73,15 +80,18 @@ export async function fitViaRule(given: readonly Example[], settings: FitSetting
   const examples = given.flatMap((each) => (each.alone ? [each, { ...each, ...each.alone }] : each));
   const rows = viaTable(examples);
   const labels = Int32Array.from(rows.array("label"));
-  const feeds = Array.from(rows.array("showsFeeds"));
-  const boardsOf = (showsFeeds: boolean): number => examples.filter((each) => each.showsFeeds === showsFeeds).length;
+  const hardRows = Array.from(rows.array("isHard"));
+  const boardsOf = (hard: boolean): number => examples.filter((each) => isHard(each) === hard).length;
   // Both kinds of value are 0 at even odds. Easy training designs would put the limit far below, where a harder one fails.
-  const limitOf = (values: ArrayLike<number>, showsFeeds?: boolean): number => {
+  const limitOf = (values: ArrayLike<number>, hard?: boolean): number => {
     const sound = Array.from(values).filter(
-      (_, row) => VIA_CLASSES[labels[row]] === "sound-via" && feeds[row] === (showsFeeds ?? feeds[row]),
+      (_, row) => VIA_CLASSES[labels[row]] === "sound-via" && hardRows[row] === (hard ?? hardRows[row]),
     );
-    const boards = showsFeeds === undefined ? examples.length : boardsOf(showsFeeds);
-    const limit = alarmLimit(sound, (settings.falseAlarms ?? DEFAULT_FALSE_ALARMS) * boards);
+    const boards = hard === undefined ? examples.length : boardsOf(hard);
+    const limit = alarmLimit(
+      sound,
+      (settings.falseAlarms ?? (hard ? HARD_FALSE_ALARMS : DEFAULT_FALSE_ALARMS)) * boards,
+    );
     return settings.falseAlarms === undefined ? Math.max(0, limit) : limit;
   };
   if (settings.soundOnly) return { kind: "limit", limit: rounded(limitOf(Float64Array.from(rows.array("odds")))) };
@@ -91,8 +101,7 @@ export async function fitViaRule(given: readonly Example[], settings: FitSetting
   const logits = Array.from(labels, (_, row) => Math.log(outOfFold[2 * row] / outOfFold[2 * row + 1]));
   // Bounded, so that the threshold neither rounds to 0 or 1 nor rests on a score that did.
   const bounded = logits.map((logit) => Math.min(10, Math.max(-10, logit)));
-  const thresholdOf = (showsFeeds?: boolean): number =>
-    rounded(1 / (1 + Math.exp(-Math.min(10, limitOf(bounded, showsFeeds)))));
+  const thresholdOf = (hard?: boolean): number => rounded(1 / (1 + Math.exp(-Math.min(10, limitOf(bounded, hard)))));
   const thresholds =
     Math.min(boardsOf(true), boardsOf(false)) < FEWEST_OF_A_FACE
       ? { threshold: thresholdOf() }

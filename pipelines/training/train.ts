@@ -5,10 +5,14 @@ import { labelFileOf } from "../../datasets/design.js";
 import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS } from "../../models/classifier.js";
 import { type DiagnosisModel, readModel, writeModel } from "../../models/model-file.js";
+import { SURELY_LEAKS } from "../../src/diagnosis/leaks/search.js";
 import { BOARD_METHODS } from "../../src/em/methods.js";
 import { refuseOverwrite } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
+import { magnitudeScan } from "../../src/scan/background.js";
+import { listed } from "../diagnosis/verdict.js";
 import { adaptModel } from "./adapt.js";
 import { analyseExamples, type Example, loadScanSets, type ScanSet } from "./examples.js";
 import { fitModel } from "./fit-model.js";
@@ -20,6 +24,8 @@ export interface TrainOptions extends Partial<FitSettings> {
   readonly scans?: readonly string[];
   /** "shipped", or the path of a model: that model is adapted to the designs, and no new classifier is learnt. */
   readonly from?: string;
+  /** The score from which the model calls a via defective, in place of the one that `falseAlarms` sets. */
+  readonly threshold?: number;
   /** The path of a model file to write. */
   readonly out?: string;
   readonly onProgress?: (message: string) => void;
@@ -28,10 +34,15 @@ export interface TrainOptions extends Partial<FitSettings> {
 export interface Training {
   readonly model: DiagnosisModel;
   readonly warnings: readonly string[];
+  /** Of a model that was adapted: what changed, as sentences. */
+  readonly changes?: readonly string[];
 }
 
 /** The cells between the vias are nearly the same on every unit. */
 export const TRAINING_CELL_UNITS = 1;
+
+/** One scan set in so many is also learnt without its phases. Retrieving them takes twenty times as long as a fit. */
+const WITHOUT_PHASE = 5;
 
 export const trainSchema = z.strictObject({
   designs: z.array(z.string().min(1)).min(1, "no design is named"),
@@ -40,6 +51,7 @@ export const trainSchema = z.strictObject({
   method: z.enum(BOARD_METHODS).default("aperture"),
   soundOnly: z.boolean().default(false),
   falseAlarms: z.number().positive().max(10).optional(),
+  threshold: z.number().gt(0).lt(1).optional(),
   seed: z.int().nonnegative().default(1),
   scans: z.array(z.string().min(1)).min(1).optional(),
   from: z.string().min(1).optional(),
@@ -55,7 +67,7 @@ export function requireDefects(designs: readonly Design[]): void {
     defects === 0
       ? "the training set has only one class: no via is labelled defective"
       : "the training set has only one defect",
-    "Add boards with defects, adapt the shipped model with --from shipped, or train on sound boards alone with --sound-only.",
+    `Add boards with defects, adapt the shipped model with ${option("from", "shipped")}, or train on sound boards alone with ${option("soundOnly")}.`,
     { file: labelFileOf(designs[0].folder) },
   );
 }
@@ -75,25 +87,48 @@ export function unexplainedWarnings(examples: readonly Example[]): string[] {
   );
 }
 
+/** A limit that is learnt from a leak would hide every leak like it. */
+function requireSound(examples: readonly Example[]): void {
+  for (const { unit, board, vias, doubts } of examples) {
+    const isLabelled = (id: string): boolean => unit.defects.some(({ via }) => via === id);
+    const leaking = board.vias.filter(({ id }, via) => vias[via].logOdds > SURELY_LEAKS && !isLabelled(id));
+    if (leaking.length === 0 || doubts.unexplained.length > 0) continue;
+    throw new InputError(
+      `the board leaks at ${listed(leaking)}, which the labels call sound`,
+      "Check the board. Label those vias, or leave the board out.",
+      { file: unit.scan },
+    );
+  }
+}
+
 type Settings = z.output<typeof trainSchema>;
 
 export async function trainAnew(sets: readonly ScanSet[], settings: Settings): Promise<Training> {
   if (!settings.soundOnly) requireDefects(sets.map(([design]) => design));
   const { method, onProgress } = settings;
   const priors = await fitPriors(sets, INITIAL, onProgress);
-  const examples = await analyseExamples(sets, {
-    ...priors,
-    method,
-    onProgress,
-    features: FEATURE_SETS[settings.features],
-    cellUnits: TRAINING_CELL_UNITS,
-  });
+  const options = { ...priors, method, onProgress, features: FEATURE_SETS[settings.features] };
+  const examples = await analyseExamples(sets, { ...options, cellUnits: TRAINING_CELL_UNITS });
+  if (settings.soundOnly) requireSound(examples);
+  const spared =
+    method === "aperture" && !settings.soundOnly ? sets.filter((_, i) => (i + 1) % WITHOUT_PHASE === 0) : [];
+  const retrieved = await analyseExamples(spared, { ...options, cellUnits: 0, prepare: magnitudeScan });
   onProgress?.("the classifiers");
-  const model = await fitModel(examples, settings, priors);
+  const model = await fitModel([...examples, ...retrieved], settings, priors);
   const { boards, false_alarms_per_board: rate } = model.training;
   const few =
     rate * boards < 1 ? [`With ${boards} boards, the rate of ${rate} false alarms a board is extrapolated.`] : [];
   return { model, warnings: [...unexplainedWarnings(examples), ...few] };
+}
+
+function withThreshold(model: DiagnosisModel, threshold: number): DiagnosisModel {
+  if (model.vias.kind === "limit")
+    throw new InputError(
+      "a model of sound vias alone has no threshold to set",
+      `Give ${option("falseAlarms")} instead.`,
+    );
+  const { threshold_over_feeds, ...rule } = model.vias;
+  return { ...model, vias: { ...rule, threshold } };
 }
 
 /** Learns a model from labelled design folders. The same designs, options and seed give the same model. */
@@ -105,7 +140,7 @@ export async function train(designs: readonly string[], options: TrainOptions = 
   );
   if (from !== undefined && idle) {
     throw new InputError(
-      `the option ${idle} does not go with --from, which keeps the model's classifier`,
+      `the option ${idle} does not go with ${option("from")}, which keeps the model's classifier`,
       "Leave out one of the two.",
     );
   }
@@ -114,6 +149,7 @@ export async function train(designs: readonly string[], options: TrainOptions = 
   const training = await (from === undefined
     ? trainAnew(sets, settings)
     : adaptModel(await readModel(from === "shipped" ? undefined : from), sets, onProgress));
-  if (out !== undefined) writeModel(out, training.model);
-  return training;
+  const model = settings.threshold === undefined ? training.model : withThreshold(training.model, settings.threshold);
+  if (out !== undefined) writeModel(out, model);
+  return { ...training, model };
 }

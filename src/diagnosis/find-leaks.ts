@@ -106,6 +106,8 @@ function bandEquations(
       (_, i) => rightHandSides.values[(2 * f + (i & 1)) * normal.rows + (i >> 1)],
     );
     const field = { ...part, columns: 2, values: part.values.subarray(2 * f * part.rows, (2 * f + 2) * part.rows) };
+    // The edges set `detail`. Where they are weaker than their prior, the sound holes need not be.
+    const nuisance = Math.max(detail[f], Math.sqrt(detail[f]));
     const walls = (): number[][] => Array.from(tile.factors.vias, (via) => wallOf(leaks[via]));
     const equations = hasPhase ? { normal, side } : withoutPhase(tile, field, { normal, side }, walls());
     return {
@@ -116,7 +118,7 @@ function bandEquations(
       // A via's filters pass noise, and the part of the nuisance sources that looks like a leak. Each counts as strong as it is.
       misfits: Float64Array.from(vias, (via) => {
         const share = clutter.get(via) ?? 0;
-        return ((Math.max(1, local[via]) - share) * power + share * detail[f] + error) / (power + error);
+        return ((Math.max(1, local[via]) - share) * power + share * nuisance + error) / (power + error);
       }),
     };
   });
@@ -128,7 +130,8 @@ function subtractSteady({ normal, side, misfits }: LeakEquations, steady: Steady
     for (let at = 0; at < 2 * PATTERNS; at++)
       for (const axis of [0, 1])
         side[2 * PATTERNS * i + at] -=
-          columnOf(normal, PATTERNS * i + axis)[PATTERNS * i + (at >> 1)] * steady.moments[4 * via + 2 * axis + (at & 1)];
+          columnOf(normal, PATTERNS * i + axis)[PATTERNS * i + (at >> 1)] *
+          steady.moments[4 * via + 2 * axis + (at & 1)];
     misfits[i] += steady.noise[via];
   }
 }
@@ -142,7 +145,17 @@ export function findLeaks(
   const { vias } = setup.frame.board;
   const misfits = bands.map(localMisfits);
   const ratios = weigh([], priors);
-  const unseen: ViaLeak = { found: false, logOdds: PRIOR_ODDS, ratios, sound: 0, rivals: [], misfit: 1, evidence: [], plain: [], amplitudes: [] };
+  const unseen: ViaLeak = {
+    found: false,
+    logOdds: PRIOR_ODDS,
+    ratios,
+    sound: 0,
+    rivals: [],
+    misfit: 1,
+    evidence: [],
+    plain: [],
+    amplitudes: [],
+  };
   const leaks = vias.map(() => unseen);
   for (const { core, factors } of tiles) {
     const members = Array.from(factors.vias, (via) => vias[via]);

@@ -4,6 +4,7 @@ import type { ComplexVector, RealMatrix } from "../numerics/linalg/matrix.js";
 import { type Complex, scaled } from "../numerics/linalg/vector.js";
 import { millimetres } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
+import { option } from "../runtime/option-names.js";
 import { rememberLast } from "../runtime/remember.js";
 import { type Dipoles, MAGNETIC } from "../scan/dipoles.js";
 import { partsOf } from "./fit/fields.js";
@@ -34,7 +35,9 @@ export function leakFields(
   const basis = leaksOf(faceModel.leaks, vias);
   const scale: Complex = [1 / commonLevel(expected.levels), 0];
   const moments = amplitudes.map((each) => momentsOf(basis, scaled(Float64Array.from(each.flat()), scale)));
-  return fieldsOfSites(basis.sites, moments, faceModel.wavenumber, probes.points).map((field) => readField(probes, field));
+  return fieldsOfSites(basis.sites, moments, faceModel.wavenumber, probes.points).map((field) =>
+    readField(probes, field),
+  );
 }
 
 /** The sources that explain one band of a scan. Fields are those of a scan whose level is 1. */
@@ -133,11 +136,14 @@ export interface ReconstructedField {
 /** The boards of a batch are all mapped at the same probes. */
 const localProbes = rememberLast((frame: FaceFrame, probes: Dipoles, highest: number): FaceProbes => {
   if (probes.kinds.some((kind) => kind !== MAGNETIC))
-    throw new InputError("the copper-aware method gives H alone", "Use --method rwg for E.");
+    throw new InputError("the copper-aware method gives H alone", `Use ${option("method", "rwg")} for E.`);
   const placed = faceProbes(frame, probes);
   if (placed.points.some((value, i) => i % 3 === 2 && (value <= 0 || value > highest))) {
     const problem = `a point lies outside the layer from the ${frame.face} face to ${millimetres(highest, 2)} mm above it`;
-    throw new InputError(problem, "Keep the points on the scanned side, or use --method pws further out.");
+    throw new InputError(
+      problem,
+      `Keep the points on the scanned side, or use ${option("method", "pws")} further out.`,
+    );
   }
   return placed;
 });

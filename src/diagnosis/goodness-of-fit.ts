@@ -85,8 +85,8 @@ const FLAWS = {
   coarse: (q) => q.spacing > 0.95,
   /** A very strong leak leaves structure too. But a scan that was read wrongly also strains the nuisance sources. */
   rough: (q) => q.detail > 7.5 || (q.structure > (q.likeness === undefined ? 0.15 : 0.21) && q.detail > 0.5),
-  "stray leak": (q) => q.stray > 25,
-  "faint stray": (q) => q.stray > 12,
+  "stray leak": (q) => q.stray > 50,
+  "faint stray": (q) => q.stray > 11,
   /** Scans of the other face have a likeness of 0.34 or less. */
   "other feeds": (q) => (q.likeness ?? 1) < 0.38,
   /** The scan is sharper or smoother than its sources would make it. Over feeds that varies too much from design to design. */

@@ -4,7 +4,14 @@ import { least } from "d3-array";
 import { flippedPasses } from "./bench/report.js";
 import { followBoard } from "./follow-board.js";
 import { costOf, type FitQuality, type Flaw, flawsOf, leastBetween, qualityOf } from "./goodness-of-fit.js";
-import { type Alternative, atHeight, heightMistake, misplacements, otherFaces, swapped } from "./placement/alternatives.js";
+import {
+  type Alternative,
+  atHeight,
+  heightMistake,
+  misplacements,
+  otherFaces,
+  swapped,
+} from "./placement/alternatives.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import type { ScanFit, ScanFitter } from "./scan-fit.js";
 
@@ -19,7 +26,7 @@ export interface Explained {
  * The prior odds against a hypothesis, in log likelihood for each reading. A move is far commoner than a mistake, and a mistake is
  * nearly certain once it alone explains a leak over solid copper. Two readings of a symmetric design differ by about 0.04.
  */
-const LEAD = { mistake: 0.4, move: 0.2, strayLeak: 0.05, final: 2 };
+const LEAD = { mistake: 0.4, move: 0.2, strayLeak: 0.12, final: 2 };
 /**
  * Heights are tried this factor apart, and at most so many steps away. On full-wave scans the likelihood peaks at `bias`
  * times the true height, give or take a tenth, so only a height that is off by the factor `wrong` is called a mistake.
@@ -68,7 +75,11 @@ function suspicionsOf(placed: PlacedScan, flaws: readonly Flaw[], isLarge: boole
 }
 
 /** Another reading of the scan that explains it decisively better. */
-function likeliestMistake(fitter: ScanFitter, stated: PlacedScan, { fit: given, quality }: Explained): Alternative | undefined {
+function likeliestMistake(
+  fitter: ScanFitter,
+  stated: PlacedScan,
+  { fit: given, quality }: Explained,
+): Alternative | undefined {
   const [flaws, isLarge] = [flawsOf(quality), given.bands[0].model.tiles.length > MOST_TILES];
   const suspicions = suspicionsOf(stated, flaws, isLarge);
   const triesHeights = !isLarge && flaws.some((flaw) => flaw !== "faint stray" && flaw !== "gaps");
@@ -97,7 +108,9 @@ function likeliestMistake(fitter: ScanFitter, stated: PlacedScan, { fit: given, 
   if (!triesHeights) return best.each;
   const { height, cost } = bestHeight(placed, (each) => costOf(trial(each)), asGiven);
   if (best.each && best.cost < cost + LEAD.mistake) return best.each;
-  return Math.abs(Math.log(height / placed.height)) > Math.log(HEIGHTS.wrong) ? heightMistake(placed, height) : undefined;
+  return Math.abs(Math.log(height / placed.height)) > Math.log(HEIGHTS.wrong)
+    ? heightMistake(placed, height)
+    : undefined;
 }
 
 /** Fits a scan. If that has flaws, it tries the usual mistakes, and undoes the one that explains the scan. */
@@ -107,7 +120,7 @@ export function mostLikely(fitter: ScanFitter, placed: PlacedScan, hasPhase: boo
     return { fit, quality: qualityOf(fit), mistakes };
   };
   const asGiven = explained(placed, []);
-  const mistake = process.env.NOMIST ? undefined : likeliestMistake(fitter, placed, asGiven);
+  const mistake = likeliestMistake(fitter, placed, asGiven);
   if (!mistake) return asGiven;
   const other = explained(mistake.placed, [mistake]);
   const flaws = flawsOf(other.quality);

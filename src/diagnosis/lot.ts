@@ -52,7 +52,9 @@ function matched(from: Fields, to: Fields, votes: readonly Complex[] = []): Sign
   const gains = own.map((field, f) => bestGain(field, wanted[f]));
   return {
     fields: fieldsFrom(own.map((field, f) => scaled(field, gains[f]))),
-    votes: votes.map((vote, f) => (own === given ? times(vote, quotient(gains[f], [Math.hypot(...gains[f]), 0])) : [0, 0])),
+    votes: votes.map((vote, f) =>
+      own === given ? times(vote, quotient(gains[f], [Math.hypot(...gains[f]), 0])) : [0, 0],
+    ),
   };
 }
 
@@ -61,7 +63,9 @@ function combination(model: SourceModel, fields: readonly Fields[], target: Fiel
   const [count, ones] = [fields.length, new Float64Array(target.rows).fill(1)];
   const result = realMatrix(target.rows, target.columns);
   for (let f = 0; 2 * f < target.columns; f++) {
-    const products = model.gram([...fields, target].flatMap((each) => partsOf(each, f).map((part) => [[1, ones, part] as const])));
+    const products = model.gram(
+      [...fields, target].flatMap((each) => partsOf(each, f).map((part) => [[1, ones, part] as const])),
+    );
     // Re(aᴴ·C⁻¹·b), where an odd index stands for a field times j.
     const product = (i: number, j: number): number => {
       const at = (a: number, b: number): number => columnOf(products, (j & ~1) + b)[(i & ~1) + a];
@@ -89,7 +93,10 @@ function readBy(band: BandFit, { fit, leaks }: Member): BandFit | undefined {
   if (same) return same;
   const all = fittedSources(fit, leaks).flatMap((sources) => {
     const [nuisance, own] = [sources.nuisanceFields(setup.probes), sources.leakFields(setup.probes)];
-    return sources.fit.band.frequencies.map((frequency, f) => ({ frequency, field: addScaled(nuisance[f], 1, own[f]) }));
+    return sources.fit.band.frequencies.map((frequency, f) => ({
+      frequency,
+      field: addScaled(nuisance[f], 1, own[f]),
+    }));
   });
   const fields = band.band.frequencies.flatMap((frequency) => findFrequency(all, frequency)?.field ?? []);
   if (fields.length < band.levels.length) return undefined;
@@ -145,7 +152,11 @@ export class Lot {
   }
 
   /** The fit of what a scan has more than the others. Undefined if none of them is like it. */
-  private less(fit: ScanFit, moved: readonly BandFit[], others: Common["sound"]): Pick<Compared, "fit" | "members"> | undefined {
+  private less(
+    fit: ScanFit,
+    moved: readonly BandFit[],
+    others: Common["sound"],
+  ): Pick<Compared, "fit" | "members"> | undefined {
     const alike = [...others].flatMap(([member, own]) => {
       const matches = own.flatMap(({ fields, votes }, b) => matched(fields, moved[b].corrected, votes) ?? []);
       return matches.length === moved.length ? { member, matches } : [];
@@ -155,12 +166,23 @@ export class Lot {
       const [model, whole] = [this.modelOf(band), band.corrected];
       const matches = alike.map((each) => each.matches[b]);
       const corrected = copyOf(whole);
-      addScaled(corrected.values, -1, combination(model, matches.map(({ fields }) => fields), whole).values);
+      addScaled(
+        corrected.values,
+        -1,
+        combination(
+          model,
+          matches.map(({ fields }) => fields),
+          whole,
+        ).values,
+      );
       const residual = model.residual(corrected, band.faults);
       const noise = noiseOf(model, { residual, faults: band.faults }, true);
       // Together they count as one leak of its own at most, since each board's defects turn its field a little.
       const votes = noise.map((_, f): Complex => {
-        const cast = Math.hypot(1, sum(matches, (each) => Math.hypot(...each.votes[f])));
+        const cast = Math.hypot(
+          1,
+          sum(matches, (each) => Math.hypot(...each.votes[f])),
+        );
         return [sum(matches, (each) => each.votes[f][0]) / cast, sum(matches, (each) => each.votes[f][1]) / cast];
       });
       return { ...band, model, corrected, whole, votes, residual, noise, detail: detailOf(model, residual) };
@@ -186,7 +208,10 @@ export class Lot {
           const amplitudes = places.map((f) => leaking.map((via) => own[via].amplitudes[f]));
           const fields = copyOf(corrected);
           addScaled(fields.values, -1, fieldsFrom(leakFields(setup, leaking, amplitudes, setup.probes)).values);
-          return { fields, votes: places.map((f) => [sum(votes, (vote) => vote[f][0]), sum(votes, (vote) => vote[f][1])]) };
+          return {
+            fields,
+            votes: places.map((f) => [sum(votes, (vote) => vote[f][0]), sum(votes, (vote) => vote[f][1])]),
+          };
         });
         return [member, sound];
       }),
@@ -202,7 +227,9 @@ export class Lot {
       const isLike = isDrivenAlike && face === fit.placed.face && height < HIGHEST_MEMBER * fit.placed.height;
       const bands = isLike ? fit.bands.flatMap((band) => readBy(band, member) ?? []) : [];
       if (bands.length < fit.bands.length) return [];
-      const leaks = bands.every((band, b) => band === member.fit.bands[b]) ? member.leaks : findLeaks({ ...fit, bands });
+      const leaks = bands.every((band, b) => band === member.fit.bands[b])
+        ? member.leaks
+        : findLeaks({ ...fit, bands });
       return { member, bands, leaks };
     });
     if (read.length === 0) return undefined;
@@ -242,7 +269,10 @@ export class Lot {
     const compared = moved && this.less(fit, moved, others);
     if (!compared) return undefined;
     const all = [moved, ...compared.members.map((member) => common.moved.get(member) as BandFit[])];
-    const warp = warpErrors(all.map(([{ estimates }]) => estimates), fit.placed.height);
+    const warp = warpErrors(
+      all.map(([{ estimates }]) => estimates),
+      fit.placed.height,
+    );
     return { ...compared, unsettled: common.unsettled, warp };
   }
 }

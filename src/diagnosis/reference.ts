@@ -5,8 +5,8 @@ import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { bestGain, conjugated, correlation, scaled } from "../numerics/linalg/vector.js";
 import { rounded } from "../numerics/units.js";
 import { findFrequency } from "../scan/select.js";
-import { partsOf } from "./fit/fields.js";
 import type { SteadyMoments } from "./find-leaks.js";
+import { partsOf } from "./fit/fields.js";
 import { misfitOf, posterior, widePrior } from "./leaks/likelihood.js";
 import type { ViaLeak } from "./leaks/search.js";
 import type { ScanFit } from "./scan-fit.js";
@@ -63,10 +63,7 @@ function fieldsOverVias({ bands }: ScanFit): { frequency: number; field: Complex
 }
 
 /** What takes a vector of one scan to the gain and phase of another, if their fields are alike in either phase convention. */
-function matching(
-  from: ComplexVector,
-  to: ComplexVector,
-): ((vector: ComplexVector) => ComplexVector) | undefined {
+function matching(from: ComplexVector, to: ComplexVector): ((vector: ComplexVector) => ComplexVector) | undefined {
   const [plain, mirrored] = [correlation(from, to), correlation(conjugated(from), to)];
   if (!(Math.max(plain, mirrored) >= ALIKE.correlation)) return undefined;
   const convert = mirrored > plain ? conjugated : (vector: ComplexVector): ComplexVector => vector;
@@ -123,10 +120,7 @@ export function referenceOf(examples: readonly SoundExample[]): SoundReference {
 }
 
 /** The reference's moments for each frequency of a scan, band after band. Undefined where it does not apply. */
-export function steadyMoments(
-  reference: SoundReference,
-  fit: ScanFit,
-): (SteadyMoments | undefined)[] {
+export function steadyMoments(reference: SoundReference, fit: ScanFit): (SteadyMoments | undefined)[] {
   const { face, height, board } = fit.placed;
   const applies =
     fit.hasPhase &&

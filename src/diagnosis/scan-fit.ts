@@ -86,7 +86,11 @@ function guessFloor({ maps }: Band, levels: readonly number[], hasPhase: boolean
 }
 
 /** For each frequency, the mean squared residual over the board, which glitches and poorly fitted places hardly move. */
-export function noiseOf({ freedom, setup }: SourceModel, { residual, faults }: Pick<BenchFit, "residual" | "faults">, hasPhase: boolean): number[] {
+export function noiseOf(
+  { freedom, setup }: SourceModel,
+  { residual, faults }: Pick<BenchFit, "residual" | "faults">,
+  hasPhase: boolean,
+): number[] {
   const { depths } = setup.expected;
   return Array.from({ length: residual.stitched.columns / 2 }, (_, f) => {
     const powers = powersOf(partsOf(residual.stitched, f));

@@ -4,7 +4,7 @@ import type { Point } from "../board/board.js";
 import { medianInPlace } from "../numerics/median.js";
 import { cached } from "../runtime/cache.js";
 import { Neighbours } from "../scan/neighbours.js";
-import { phasorsOf } from "./fit/fields.js";
+import { columnsOf, phasorsOf, powersOf } from "./fit/fields.js";
 import type { Setup } from "./fit/setup.js";
 import { placeOf, within } from "./fit/tiling.js";
 import type { BandFit } from "./scan-fit.js";
@@ -12,7 +12,9 @@ import { distanceToPort } from "./sources/frame.js";
 import { fieldsOfSites, type Site } from "./sources/kernel.js";
 
 /** In scan heights: the spacing of the places that are tried, and how far they keep from the holes, the copper's edges and the connectors. */
-const PLACES = { step: 0.7, holes: 1, edges: 1.3, ports: 4 };
+const PLACES = { step: 0.7, holes: 1, edges: 1.3, ports: 5.5 };
+/** Where the field is strong, the model may miss this share of it. */
+const RIPPLE = 0.015;
 /** With fewer places, their median says too little of the noise. */
 const FEWEST = 20;
 
@@ -36,23 +38,30 @@ function solidPlaces({ faceModel, probes, expected, geometry: { height } }: Setu
  * The power of the strongest matched filter for a leak over solid copper, against that of the median one. By reciprocity a
  * filter's output is the field that the residual, as currents at the probes, lays on its place.
  */
-export function strayLeak({ model, residual }: BandFit): number {
+export function strayLeak({ model, residual, corrected, levels }: BandFit): number {
   const { setup } = model;
   const { points, pointOf, directions } = setup.probes;
-  const places = cached(["solid places", setup.key], () => solidPlaces(setup));
+  const places = cached(["solid", setup.key], () => solidPlaces(setup));
   if (places.length < 3 * FEWEST) return 0;
-  const pulls = phasorsOf(model.weighted(residual.stitched));
+  const sizes = powersOf(columnsOf(model.weighted(corrected)));
+  const pulls = phasorsOf(model.weighted(residual.stitched)).map((pull) =>
+    pull.map((value, i) => value / Math.sqrt(1 + (RIPPLE ** 2 * sizes[i >> 1]) / levels.length)),
+  );
   const powers = model.tiles.flatMap(({ core, factors: { rows } }) => {
     const own = places.filter((_, i) => within(core, [places[i - (i % 3)], places[i - (i % 3) + 1]]));
     const sites = Array.from(rows, (row): Site => {
       const [x, y, z] = points.subarray(3 * pointOf[row]);
       return { x, y, z, tx: directions[3 * row], ty: directions[3 * row + 1], length: 0 };
     });
-    const moments = pulls.map((pull) => new Float64Array(4 * rows.length).map((_, i) => (i & 2 ? 0 : pull[2 * rows[i >> 2] + (i & 1)])));
+    const moments = pulls.map((pull) =>
+      new Float64Array(4 * rows.length).map((_, i) => (i & 2 ? 0 : pull[2 * rows[i >> 2] + (i & 1)])),
+    );
     const fields = own.length > 0 ? fieldsOfSites(sites, moments, 0, own) : [];
     return range(own.length / 3).map((place) =>
       fields.reduce((total, field) => total + Math.hypot(...field.subarray(6 * place, 6 * place + 4)) ** 2, 0),
     );
   });
-  return powers.reduce((most, power) => Math.max(most, power), 0) / (medianInPlace(Float64Array.from(powers)) as number) || 0;
+  return (
+    powers.reduce((most, power) => Math.max(most, power), 0) / (medianInPlace(Float64Array.from(powers)) as number) || 0
+  );
 }

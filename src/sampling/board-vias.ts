@@ -7,8 +7,8 @@ import { sideOf } from "../diagnosis/placement/placed-scan.js";
 import { expectedLeaks } from "../diagnosis/sources/expected-leaks.js";
 import { type FaceModel, faceModel } from "../diagnosis/sources/face-model.js";
 import { FAULTS, leakPrior } from "../diagnosis/sources/faults.js";
-import { PATTERNS } from "../diagnosis/sources/hole-sources.js";
 import { type FaceProbes, faceProbes } from "../diagnosis/sources/frame.js";
+import { PATTERNS } from "../diagnosis/sources/hole-sources.js";
 import { INITIAL_PRIORS } from "../diagnosis/sources/priors.js";
 import { type Workspace, withWorkspace } from "../numerics/kernels/arena.js";
 import { type RealMatrix, realMatrix } from "../numerics/linalg/matrix.js";
@@ -43,8 +43,12 @@ function sourceMatrix(space: Workspace, model: FaceModel, probes: FaceProbes, la
   // Each via's patterns, mixed by the Cholesky factor of the covariance of its hole's moment over the frequencies.
   const leaks = new Float64Array(2 * rows * expected.length);
   for (const [i, via] of sources.vias.entries()) {
-    const covariances = layout.levels.map((_, f) => leakPrior(expected[via], f, FAULTS.unplated, [0, 0], INITIAL_PRIORS));
-    const [xx, xy, yy] = [0, 1, PATTERNS + 1].map((at) => mean(covariances, ({ covariance }) => covariance[at]) as number);
+    const covariances = layout.levels.map((_, f) =>
+      leakPrior(expected[via], f, FAULTS.unplated, [0, 0], INITIAL_PRIORS),
+    );
+    const [xx, xy, yy] = [0, 1, PATTERNS + 1].map(
+      (at) => mean(covariances, ({ covariance }) => covariance[at]) as number,
+    );
     const [a, b] = [Math.sqrt(xx), xy / Math.sqrt(xx) || 0];
     const c = Math.sqrt(Math.max(0, yy - b * b));
     for (let row = 0; row < rows; row++) {
@@ -109,7 +113,8 @@ function spacingOver(
 export function viaStrategy(candidates: Candidates, board: Board, budget: number): Strategy {
   const { hx, hy, hz } = candidates.components;
   if (!hx && !hy) throw new InputError("the pool has no tangential H", "Boards are diagnosed from hx and hy.");
-  if (board.vias.length === 0) throw new InputError("the board has no vias", `Check its drill data, or use ${option("box")}.`);
+  if (board.vias.length === 0)
+    throw new InputError("the board has no vias", `Check its drill data, or use ${option("box")}.`);
   const magnetic = { ...candidates, components: { ...(hx && { hx }), ...(hy && { hy }), ...(hz && { hz }) } };
   const positions = cartesianPoints(candidates);
   const { face, height } = sideOf(board, positions);

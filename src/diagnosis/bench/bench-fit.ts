@@ -134,7 +134,12 @@ function smoothnessOf(model: SourceModel, { height }: Derivatives, pull: Fields,
   return 1 - seen / detail.length / sum(model.leverage.height);
 }
 
-function estimatesOf(unknowns: Unknowns, factor: RealMatrix, stiffness: number, frequencies: number): Map<string, Estimate> {
+function estimatesOf(
+  unknowns: Unknowns,
+  factor: RealMatrix,
+  stiffness: number,
+  frequencies: number,
+): Map<string, Estimate> {
   const errors = standardErrors(factor);
   return new Map(
     unknowns.terms.map(({ name, deviation, electrical }, term): [string, Estimate] => [

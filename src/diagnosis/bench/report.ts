@@ -54,7 +54,10 @@ export function benchErrors(
   };
   const swingBy = (clock: number, pass: number, part: number): number => {
     const at = (time: number): number =>
-      sum(range(1, DRIFT_TERMS + 1), (n) => middle(`drift ${pass} ${clock * DRIFT_TERMS + n}`, part) * Math.cos(n * Math.PI * time));
+      sum(
+        range(1, DRIFT_TERMS + 1),
+        (n) => middle(`drift ${pass} ${clock * DRIFT_TERMS + n}`, part) * Math.cos(n * Math.PI * time),
+      );
     const [low, high] = extent(range(0, 1.01, 0.05), at) as [number, number];
     return high - low;
   };
@@ -85,7 +88,13 @@ export function benchErrors(
 
 /** The board's height, tilt and bow against the others that it was compared with, from the estimates of `aligned`, its own first. A tilt or a bow is the rise at the scan's rim. */
 export function warpErrors(all: readonly ReadonlyMap<string, Estimate>[], height: number): BenchError[] {
-  const names = { height: "height", "tilt x": "tilt along x", "tilt y": "tilt along y", "bow x": "bow along x", "bow y": "bow along y" };
+  const names = {
+    height: "height",
+    "tilt x": "tilt along x",
+    "tilt y": "tilt along y",
+    "bow x": "bow along x",
+    "bow y": "bow along y",
+  };
   return Object.entries(names).map(([term, name]) => {
     const sizes = all.map((estimates) => middleSize(estimates, term, 0));
     return {

@@ -38,7 +38,10 @@ function rasterLines(places: Float64Array, points: number): Float64Array[] | und
   return along.map((values, axis) => {
     const [low, high] = extent(values) as [number, number];
     const step = (median(pairs(lines[axis], (a, b) => b - a)) ?? 1) / 20;
-    const count = Math.max(1, Math.round(sum(pairs(lines[axis], (a, b) => Math.max(1, Math.round((b - a) / 20 / step))))));
+    const count = Math.max(
+      1,
+      Math.round(sum(pairs(lines[axis], (a, b) => Math.max(1, Math.round((b - a) / 20 / step))))),
+    );
     return values.map((value) => Math.round((count * (value - low)) / (high - low || 1)));
   });
 }
@@ -49,12 +52,16 @@ function rasterLines(places: Float64Array, points: number): Float64Array[] | und
  */
 function travel(components: Uint8Array, places: Float64Array, axis: number, lines?: Float64Array): Float64Array {
   const beside = (row: number, by: number): number => (components[row + by] === components[row] ? row + by : row);
-  const moves = Float64Array.from(components, (_, row) => places[3 * beside(row, 1) + axis] - places[3 * beside(row, -1) + axis]);
+  const moves = Float64Array.from(
+    components,
+    (_, row) => places[3 * beside(row, 1) + axis] - places[3 * beside(row, -1) + axis],
+  );
   const ways = moves.map((move) => (Math.abs(move) > 0.05 ? Math.sign(move) : 0));
   if (!lines) return ways;
   const alternating = lines.map((line) => 1 - 2 * (line % 2));
   const agreement = dot(ways, alternating) / ways.length;
-  const isToAndFro = (mean(moves, Math.abs) as number) < 4 && Math.abs(mean(ways) as number) < 0.5 && dot(ways, ways) > ways.length / 2;
+  const isToAndFro =
+    (mean(moves, Math.abs) as number) < 4 && Math.abs(mean(ways) as number) < 0.5 && dot(ways, ways) > ways.length / 2;
   return isToAndFro && Math.abs(agreement) < 0.8 ? ways : alternating.map((way) => (agreement < 0 ? -way : way));
 }
 
@@ -74,7 +81,14 @@ export function placingTerms(errors: readonly Term[], places: Float64Array): Ter
     return along.map((value) => value / furthest);
   });
   const one = x.map(() => 1);
-  const heights = { height: one, "tilt x": x, "tilt y": y, "bow x": entrywise(x, x), "bow y": entrywise(y, y), twist: entrywise(x, y) };
+  const heights = {
+    height: one,
+    "tilt x": x,
+    "tilt y": y,
+    "bow x": entrywise(x, x),
+    "bow y": entrywise(y, y),
+    twist: entrywise(x, y),
+  };
   return [
     ...errors,
     electrical("gain", 0.25, ["field", one]),

@@ -6,6 +6,7 @@ import { rememberLast } from "../../runtime/remember.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { type ExpectedLeak, expectedLeaks } from "../sources/expected-leaks.js";
 import { cableField, type FaceModel, faceModel } from "../sources/face-model.js";
+import { fencesOf } from "../sources/fences.js";
 import { type FaceFrame, type FaceProbes, faceFrame, faceProbes } from "../sources/frame.js";
 import type { Priors } from "../sources/priors.js";
 import type { Band } from "./band.js";
@@ -31,6 +32,8 @@ export interface SetupGeometry extends Pick<Band, "frequencies" | "components"> 
 /** The part of a source model that does not depend on the noise. */
 export interface Expectations {
   readonly leaks: readonly ExpectedLeak[];
+  /** As `fencesOf` gives them. */
+  readonly fences: readonly boolean[];
   /** As in `ProbeLayout`. */
   readonly depths: Float64Array;
   readonly levels: readonly number[];
@@ -67,8 +70,8 @@ export class Setup {
     this.probes = faceProbes(this.frame, probes);
     this.footprints = cached(["footprints", this.key], () => footprintsOf(this.frame, this.probes, geometry.height));
     this.stencils = cached(["stencils", components, places], () => stencilsOf(geometry, places));
-    this.expected = cached(["expectations", this.key], () => {
-      const { excitation } = this.faceModel;
+    this.expected = cached(["expected", this.key], () => {
+      const { excitation, edges } = this.faceModel;
       const { depths, levels, fields } = this.layout;
       const leaks = expectedLeaks(
         excitation,
@@ -76,6 +79,11 @@ export class Setup {
       );
       return {
         leaks,
+        fences: fencesOf(
+          excitation.board,
+          edges,
+          leaks.map(({ carriesCurrent }) => carriesCurrent),
+        ),
         depths,
         fields: new Float32Array(joined(fields)),
         levels,

@@ -51,7 +51,6 @@ function scatter(to: Float64Array, from: Float64Array, rows: Int32Array, owners:
 }
 
 /** The sources of a set-up, weighted for one noise floor and factorised tile by tile. Fields have a level of 1. */
-const PINNED=(p:Priors)=>process.env.PIN?Object.entries(p).filter(([n])=>!/^(leak|stray|model)/.test(n)):p;
 export class SourceModel {
   readonly setup: Setup;
   readonly floor: number;
@@ -74,7 +73,7 @@ export class SourceModel {
   constructor(setup: Setup, floor: number, priors: Priors) {
     const { geometry, probes } = setup;
     const { height, tileReadings } = geometry;
-    const key = [setup.key, PINNED(priors), floor];
+    const key = [setup.key, priors, floor];
     this.setup = setup;
     this.floor = floor;
     this.priors = priors;

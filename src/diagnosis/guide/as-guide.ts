@@ -3,6 +3,7 @@ import { findPorts } from "../../board/feeds.js";
 import { between } from "../../board/polygon.js";
 import { copperShare } from "../../board/raster.js";
 import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
 
 /** A via in a wall has copper over about half its surroundings, and one with only a pad less than this share. */
 const BARE = 0.25;
@@ -30,7 +31,7 @@ function withGround(board: Board): Board {
   if (!face) return board;
   const warning =
     `The ${face} face is bare around the vias, so a solid ground plane is taken to lie there. If the guide's ground is an inner ` +
-    `layer, name it with --${face}-copper and give the guide's own --thickness.`;
+    `layer, name it with ${option(face)} and give the guide's own ${option("thicknessMm")}.`;
   return {
     ...board,
     copper: { ...board.copper, [face]: { pours: [board.outline], clearances: [] } },
@@ -47,7 +48,7 @@ export function requireVias({ vias }: Board): void {
 export function asGuide(board: Board): Board {
   const ports = board.ports.length > 0 ? board.ports : findPorts(board);
   if (ports.length === 0) {
-    const remedy = "Name the driven one with --port x0,y0,x1,y1.";
+    const remedy = `Name the driven one with ${option("portsMm", "x0,y0,x1,y1")}.`;
     throw new InputError("the board names no port, and its copper shows no feed", remedy);
   }
   return { ...withGround(board), ports };
@@ -64,13 +65,16 @@ function placeOf({ from, to }: Port): string {
 function describeFeeds(board: Board): string[] {
   const given = board.ports.length > 0;
   const [driven, ...others] = given ? board.ports : findPorts(board);
-  if (!driven) return ["The board names no port, and its copper shows no feed. Name one with --port x0,y0,x1,y1."];
+  if (!driven)
+    return [
+      `The board names no port, and its copper shows no feed. Name one with ${option("portsMm", "x0,y0,x1,y1")}.`,
+    ];
   const loaded = others.length === 1 ? "The other feed is" : `The other ${others.length} feeds are`;
   return [
     `The feed at ${placeOf(driven)} is taken as driven.`,
     given
       ? "It is the first port that was given."
-      : `It was found from the copper, ${others.length > 0 ? "as the leftmost feed" : "which shows no other"}. If another is driven, name it with --port x0,y0,x1,y1.`,
+      : `It was found from the copper, ${others.length > 0 ? "as the leftmost feed" : "which shows no other"}. If another is driven, name it with ${option("portsMm", "x0,y0,x1,y1")}.`,
     ...(others.length > 0 ? [`${loaded} taken to end in 50 Ω.`] : []),
   ];
 }

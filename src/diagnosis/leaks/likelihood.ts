@@ -120,7 +120,8 @@ export function logRatios(
       for (let i = 0; i < n; i++) volume *= factor[i * (n + 1)] ** 2;
       for (let i = 0; i < 2 * n; i++) surprise[i] = s * (own[i] - s * offset[i]);
       forward(factor, surprise, n);
-      const ratio = (2 * s * along - s * s * power + dot(surprise, surprise) - Math.log(volume)) / (each.isReal ? 2 : 1);
+      const ratio =
+        (2 * s * along - s * s * power + dot(surprise, surprise) - Math.log(volume)) / (each.isReal ? 2 : 1);
       totals[at] += ratio || 0;
     }
   }
@@ -154,7 +155,11 @@ export interface Ratios {
   readonly strength: number;
 }
 
-export function weigh(evidence: readonly Evidence[], priors: Priors, faults: readonly Fault[] = Object.values(FAULTS)): Ratios {
+export function weigh(
+  evidence: readonly Evidence[],
+  priors: Priors,
+  faults: readonly Fault[] = Object.values(FAULTS),
+): Ratios {
   const strengths = STRENGTHS.map(([node]) => Math.exp(node * priors["leak.spread"]));
   const [open, partial]: number[][] = [[], []];
   let best = { ratio: -Infinity, fault: FAULTS.unplated as Fault, strength: 1 };
@@ -197,12 +202,15 @@ export function whitened(evidence: readonly Evidence[]): Record<"edge" | "all", 
 export function strayRatios(evidence: readonly Evidence[]): number[] {
   return Object.values(whitened(evidence)).map(
     ({ drop, count }) =>
-      logSumExp(EXCESSES.map((excess) => drop * (1 - 1 / excess) - count * Math.log(excess))) - Math.log(EXCESSES.length),
+      logSumExp(EXCESSES.map((excess) => drop * (1 - 1 / excess) - count * Math.log(excess))) -
+      Math.log(EXCESSES.length),
   );
 }
 
 /** The log likelihood ratio of a sound via, with the chance of strays, against plain noise. */
 export function soundRatio(evidence: readonly Evidence[], priors: Priors): number {
+  // Phases are retrieved frequency by frequency, and one retrieval that sticks looks like a leak at that frequency alone.
+  if (evidence.length > 1 && evidence[0].isReal) return sum(evidence, (each) => soundRatio([each], priors));
   const [edge, all] = strayRatios(evidence);
   return logSumExp([0, edge + Math.log(priors["stray.edge"]), all + Math.log(priors["stray.all"])]);
 }

@@ -39,6 +39,8 @@ export interface ViaLeak {
 
 /** Before a scan, one via in fifty is taken to be defective. */
 export const PRIOR_ODDS = Math.log(0.02);
+/** Log odds that no sound via has shown in a scan by itself. */
+export const SURELY_LEAKS = 12;
 /** In scan heights: how far apart two vias can be taken for each other. */
 const CONFUSABLE = 3;
 /** Past so many leaks in a tile, the others are reported but no longer allowed for. */
@@ -212,7 +214,10 @@ class Search {
     const evidence = left.map((each, f) => discounted(each, this.equations[f].misfits[via] + spill));
     const [ratios, sound] = [weigh(evidence, this.priors), soundRatio(evidence, this.priors)];
     const amplitudeOf = (each: Evidence): Small =>
-      posterior(each, widePrior(each, given === found ? FAULTS.unforeseen : ratios.fault, this.priors, 2 * ratios.strength)).mean;
+      posterior(
+        each,
+        widePrior(each, given === found ? FAULTS.unforeseen : ratios.fault, this.priors, 2 * ratios.strength),
+      ).mean;
     return {
       found: given !== found,
       logOdds: ratios.any - sound + PRIOR_ODDS,

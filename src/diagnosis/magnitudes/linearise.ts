@@ -95,8 +95,7 @@ export function withoutPhase(
   const result = { normal: realMatrix(size, size), side: new Float64Array(2 * size) };
   // The noise of a real part is half that of a phasor, hence the factors of 2.
   for (let j = 0; j < size; j++) {
-    result.side[2 * j] =
-      2 * (alongOf(j >> 1, (unknown) => side[2 * unknown + (j & 1)]) - lost(j, size));
+    result.side[2 * j] = 2 * (alongOf(j >> 1, (unknown) => side[2 * unknown + (j & 1)]) - lost(j, size));
     for (let i = 0; i < size; i++) {
       const whole =
         (i & 1) === (j & 1) ? alongOf(j >> 1, (b) => alongOf(i >> 1, (a) => normal.values[a + b * normal.rows])) : 0;

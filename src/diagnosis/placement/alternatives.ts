@@ -1,4 +1,5 @@
 import { millimetres } from "../../numerics/units.js";
+import { option } from "../../runtime/option-names.js";
 import { cartesianPoints } from "../../scan/coordinates.js";
 import type { FieldMap } from "../../scan/scan.js";
 import { otherFace } from "../sources/excitation.js";
@@ -90,7 +91,7 @@ export function misplacements(placed: PlacedScan): Alternative[][] {
   );
   const upsideDown = [0, Math.PI].map((turn) =>
     exact(
-      `The board lay ${over.flipped ? "upside down" : "the right way up"}, turned over about ${turn ? "x" : "y"}: see --flipped and --fiducial.`,
+      `The board lay ${over.flipped ? "upside down" : "the right way up"}, turned over about ${turn ? "x" : "y"}: see ${option("flipped")} and ${option("fiducials")}.`,
       { ...placed, face: otherFace(face), pose: { ...over, turn: pose.turn + turn } },
     ),
   );

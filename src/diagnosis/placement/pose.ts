@@ -2,6 +2,7 @@ import type { Board, Point } from "../../board/board.js";
 import { bounds, distance } from "../../board/polygon.js";
 import { mirrorBoard, moveBoard, turnBoard, turned } from "../../board/transform.js";
 import { InputError } from "../../runtime/errors.js";
+import { optionName } from "../../runtime/option-names.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 
 /**
@@ -105,7 +106,7 @@ export function poseOf(board: Board, fiducials: readonly Fiducial[], flipped: bo
     `no placing of the board fits the fiducials: one is ${miss} mm off`,
     "Check their positions and unit.",
     {
-      place: "--fiducial",
+      place: optionName("fiducials"),
     },
   );
 }

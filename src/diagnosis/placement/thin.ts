@@ -23,7 +23,9 @@ export function thinned(map: FieldMap, height: number): FieldMap {
   const points = cartesianPoints(map);
   const cells = new Map<string, number>();
   const cellOf = new Int32Array(points.length / 3).map((_, point) => {
-    const key = [0, 1, 2].map((axis) => Math.floor((points[3 * point + axis] - points[axis]) / height / CELL + 0.499)).join();
+    const key = [0, 1, 2]
+      .map((axis) => Math.floor((points[3 * point + axis] - points[axis]) / height / CELL + 0.499))
+      .join();
     if (!cells.has(key)) cells.set(key, cells.size);
     return cells.get(key) as number;
   });

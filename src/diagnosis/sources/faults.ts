@@ -73,7 +73,8 @@ export function leakPrior(via: ExpectedLeak, f: number, fault: Fault, phasor: Co
     mean[2 * i + 1] = gains[i] * (cos * drive[2 * part + 1] + sin * drive[2 * part]);
     for (let j = 0; j < PATTERNS; j++) {
       const other = DRIVEN_BY[j];
-      covariance[PATTERNS * i + j] = gains[i] * gains[j] * (spread(part, other) - (cos * cos + sin * sin) * own(part, other));
+      covariance[PATTERNS * i + j] =
+        gains[i] * gains[j] * (spread(part, other) - (cos * cos + sin * sin) * own(part, other));
     }
     covariance[(PATTERNS + 1) * i] +=
       part < 2

@@ -94,7 +94,8 @@ export const PRIOR_NAMES = Object.keys(INITIAL_PRIORS) as PriorName[];
 
 /** What is left of each prior of the nuisance sources and the readings, at the start of training, once a lot's common part is taken off. */
 export function betweenBoards(priors: Priors): Priors {
-  const share = (name: string): number => (/^(leak|stray|model)/.test(name) ? 1 : name.startsWith("reading") ? 0.5 : 0.3);
+  const share = (name: string): number =>
+    /^(leak|stray|model)/.test(name) ? 1 : name.startsWith("reading") ? 0.5 : 0.3;
   return Object.fromEntries(PRIOR_NAMES.map((name) => [name, priors[name] * share(name)])) as Priors;
 }
 
