@@ -86,7 +86,7 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
   return {
     odds,
     alone: odds,
-    kind: column(({ ratios }) => Math.asinh((ratios.open - ratios.partial) / 2)),
+    kind: column(({ ratios }) => Math.asinh((ratios.open - ratios.partial) / 4)),
     compared: column(() => Number(bands[0].whole !== undefined)),
     feeds: column(() => Number(setup.showsFeeds)),
     retrieved: column(() => Number(!fit.hasPhase)),

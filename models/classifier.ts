@@ -43,7 +43,7 @@ export const classifierSchema = z
     learnt: z.array(z.int().nonnegative()).min(2).readonly(),
     features: scalingSchema,
     learner: learnerSchema,
-    /** From the learner's scores to the logit of each learnt class. Models before version 3 put the standardised features after the scores. */
+    /** From the learner's scores to the logit of each learnt class. The standardised features follow the scores, if it was fitted with `linear`. */
     calibration: denseSchema,
   })
   .superRefine(({ classes, learnt, features, learner, calibration }, context) => {
@@ -63,7 +63,7 @@ export const classifierSchema = z
 export type Classifier = z.infer<typeof classifierSchema>;
 
 /** Each row's scores followed by its features. */
-function calibrationInputs(scores: Float64Array, rows: Float64Array, { width, classes }: Shape): Float64Array {
+export function calibrationInputs(scores: Float64Array, rows: Float64Array, { width, classes }: Shape): Float64Array {
   const inputs = new Float64Array(scores.length + rows.length);
   for (let i = 0, next = 0; next < inputs.length; i++) {
     for (let c = 0; c < classes; c++) inputs[next++] = scores[i * classes + c];

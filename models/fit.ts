@@ -8,6 +8,7 @@ import {
   type Classifier,
   type ClassifierKind,
   calibrated,
+  calibrationInputs,
   classifierSchema,
   type Learner,
   scorerOf,
@@ -37,6 +38,11 @@ const optionsSchema = z.strictObject({
   balance: z.number().min(0).max(1).default(0),
   /** A larger class is thinned to this many weighted rows. */
   rowsPerClass: z.int().min(50).default(1500),
+  /**
+   * Whether the calibration reads the features beside the learner's scores. Votes and margins go flat away from the boundary, and
+   * the features then rank the rows there. Without it, the learner alone decides.
+   */
+  linear: z.boolean().default(true),
 });
 export type FitOptions = z.input<typeof optionsSchema>;
 
@@ -124,7 +130,7 @@ async function crossValidate(
   candidate: Candidate,
   kept: Subsample,
   allFolds: Int32Array,
-  balance: number,
+  { balance, linear }: z.output<typeof optionsSchema>,
 ): Promise<Trial> {
   const folds = kept.origins.map((i) => allFolds[i]);
   const scorers = new Map<number, Scorer>();
@@ -135,7 +141,9 @@ async function crossValidate(
     );
     scorers.set(fold, scorerOf(await candidate.fit(balanced(training, Math.max(balance, LEARNER_BALANCE))), kept));
   }
-  const [rows, width] = [scoreByFold(scorers, kept, folds), kept.classes];
+  const scores = scoreByFold(scorers, kept, folds);
+  const rows = linear ? calibrationInputs(scores, kept.rows, kept) : scores;
+  const width = rows.length / folds.length;
   const penalties = new Array<number>(width).fill(CALIBRATION_PENALTY);
   return { ...candidate, scorers, ...fitLogistic({ ...balanced(kept, balance), width, rows }, penalties) };
 }
@@ -150,7 +158,8 @@ export async function fitClassifier(
   options: FitOptions = {},
 ): Promise<ClassifierFit> {
   validate(z.enum(CLASSIFIER_KINDS), kind, `Choose a classifier from: ${CLASSIFIER_KINDS.join(", ")}.`);
-  const { seed, balance, rowsPerClass } = validate(optionsSchema, options, "Correct the classifier's option.");
+  const settings = validate(optionsSchema, options, "Correct the classifier's option.");
+  const { seed, balance, rowsPerClass } = settings;
   const learnt = learntClasses(data);
   const features = fitScaling(data.features.names, data.features.values);
   const labels = Int32Array.from(data.labels, (label) => learnt.indexOf(label));
@@ -170,7 +179,7 @@ export async function fitClassifier(
 
   const trials: Trial[] = [];
   for (const candidate of candidates(kind, whole.width, seed))
-    trials.push(await crossValidate(candidate, kept, folds, balance));
+    trials.push(await crossValidate(candidate, kept, folds, settings));
   const [best] = trials.sort((a, b) => a.loss - b.loss);
   const learner = await best.fit(balanced(kept, Math.max(balance, LEARNER_BALANCE)));
   const model = classifierSchema.parse({ classes: data.classes, learnt, features, learner, calibration: best.layer });

@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { mean, pairs } from "d3-array";
 import type { ViaRule } from "../../models/model-file.js";
 import { judge } from "../../pipelines/diagnosis/verdict.js";
 import type { Rate } from "../../pipelines/evaluation/figures.js";
@@ -12,7 +13,6 @@ import {
   type UnitOptions,
 } from "../../pipelines/training/examples.js";
 import { packagePath } from "../../src/runtime/package.js";
-import { componentsOf, type Scan } from "../../src/scan/scan.js";
 
 export const folderOf = (design: string): string => packagePath("datasets", "boards", design);
 
@@ -43,17 +43,8 @@ export function judged(examples: readonly Example[], vias: ViaRule): ViaRecord[]
   );
 }
 
-export function withoutPhase({ maps, warnings }: Scan): Scan {
-  const sizes = (values: Float64Array): Float64Array =>
-    values.map((value, i) => (i & 1 ? 0 : Math.hypot(value, values[i + 1])));
-  return {
-    maps: maps.map((map) => ({
-      ...map,
-      components: Object.fromEntries(componentsOf(map).map(([name, values]) => [name, sizes(values)])),
-    })),
-    hasPhase: false,
-    warnings,
-  };
+export function byItself(example: Example): Example {
+  return { ...example, ...example.alone, compared: undefined };
 }
 
 const COLUMNS = [
@@ -62,9 +53,8 @@ const COLUMNS = [
   "good boards that fail",
   "open found",
   "cracks and voids found",
-  "false alarms per board",
+  "false alarms",
   "open called `sound`",
-  "sound called `untested`",
   "kind right",
 ];
 
@@ -73,23 +63,26 @@ export function printHeader(first: string): void {
 }
 
 export function printRow(name: string, records: readonly ViaRecord[]): void {
-  const { verdicts, recall, false_alarms_per_board, open_called_sound, sound_called_untested, kind_right } = viaMetrics(
-    records,
-    1,
-  ).overall;
+  const { verdicts, recall, false_alarms_per_board, open_called_sound, kind_right } = viaMetrics(records, 1).overall;
   const percent = ({ value }: Rate): string => `${Math.round(100 * (value ?? 0))} %`;
   const counted = (rate: Rate): string => `${rate.count}/${rate.of}`;
   const cells = [
     ...[verdicts.open_passed, verdicts.good_passed, verdicts.good_failed, recall.open, recall.partial].map(counted),
-    false_alarms_per_board.value?.toFixed(2),
+    `${false_alarms_per_board.count} on ${false_alarms_per_board.of}`,
     counted(open_called_sound),
-    ...[sound_called_untested, kind_right].map(percent),
+    percent(kind_right),
   ];
   console.log(`| ${[name, ...cells].join(" | ")} |`);
 }
 
-/** Leaks that were not named, and sound vias that were. */
-export function errorsIn(records: readonly ViaRecord[]): number {
-  return records.filter(({ truth, status }) => truth !== "undrilled" && (truth !== null) !== (status === "defective"))
-    .length;
+/** The share of the vias that are defective, in each range of scores. A hole that was never drilled cannot leak, and is left out. */
+export function printCalibration(records: readonly ViaRecord[]): void {
+  console.log("\n| score | vias | mean score | defective |\n|---|---|---|---|");
+  for (const [low, high] of pairs([0, 0.02, 0.1, 0.5, 0.9, 1.01])) {
+    const own = records.filter(({ score, truth }) => score >= low && score < high && truth !== "undrilled");
+    const means = [mean(own, ({ score }) => score), mean(own, ({ truth }) => Number(truth !== null))];
+    console.log(
+      `| ${low} to ${Math.min(1, high)} | ${own.length} | ${means.map((each) => each?.toFixed(3)).join(" | ")} |`,
+    );
+  }
 }

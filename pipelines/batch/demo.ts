@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { packagePath } from "../../src/runtime/package.js";
 import type { BatchSummary } from "../results/outcome.js";
 import { diagnoseBatch } from "./batch.js";
@@ -6,10 +7,11 @@ import type { BatchOptions } from "./options.js";
 export const DEMO = {
   board: packagePath("datasets", "demo", "board.json"),
   scans: packagePath("datasets", "demo", "scans"),
-  note: "These scans are simulated, not measured: a full-wave solver (openEMS) made them, and noise was added.",
+  note: "These scans are simulated, not measured: a full-wave solver (openEMS) made them, and a bench's errors were added.",
 } as const;
 
-/** Diagnoses the scans that ship with the package. */
+/** Diagnoses the lot that ships with the package: six boards with 0.3 mm vias, seen from the top. */
 export function runDemo(options: Pick<BatchOptions, "out" | "onProgress">): Promise<BatchSummary> {
-  return diagnoseBatch([DEMO.scans], { ...options, board: DEMO.board, note: DEMO.note });
+  const lot = packagePath("datasets", "demo", "lot");
+  return diagnoseBatch([join(lot, "scans")], { ...options, board: join(lot, "board.json"), note: DEMO.note });
 }

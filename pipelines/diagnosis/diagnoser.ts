@@ -120,7 +120,7 @@ export async function createDiagnoser(board: Board, options: DiagnoserOptions = 
         ...warnings,
         ...lotLimits(findings, vias),
         ...benchWarnings,
-        ...others.notesFor(analysis, comparison?.golden),
+        ...others.notesFor(analysis, comparison),
         ...setupWarnings(analysis, model, context),
       ],
       limits: [UNSEEN_DEFECTS, ...(hidesHalfTurn(placed.board) ? [HIDDEN_TURN] : [])],

@@ -3,7 +3,6 @@ import { median } from "d3-array";
 import { findLeaks } from "../../src/diagnosis/find-leaks.js";
 import { PRIOR_ODDS, SURELY_LEAKS, type ViaLeak } from "../../src/diagnosis/leaks/search.js";
 import { type Compared, Lot, type Member } from "../../src/diagnosis/lot.js";
-import type { ScanFit } from "../../src/diagnosis/scan-fit.js";
 import type { Priors } from "../../src/diagnosis/sources/priors.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { optionName } from "../../src/runtime/option-names.js";
@@ -14,15 +13,13 @@ import { findDoubts } from "./doubts.js";
 import { LOT_SIZE } from "./options.js";
 
 /** A scan against the other boards of its design. */
-export interface Comparison {
-  readonly fit: ScanFit;
+export interface Comparison extends Pick<Compared, "fit" | "warp" | "isConjugate"> {
   readonly leaks: readonly ViaLeak[];
   /** How many golden scans, and how many boards of the lot, it was compared with. */
   readonly golden: number;
   readonly lot: number;
   /** For each via, whether most of the lot hints at a leak there, which the comparison would hide. */
   readonly shared: readonly boolean[];
-  readonly warp: Compared["warp"];
 }
 
 interface Other extends Member {
@@ -117,6 +114,7 @@ export class OtherBoards {
     return {
       fit: compared.fit,
       warp: compared.warp,
+      isConjugate: compared.isConjugate,
       leaks: findLeaks(compared.fit),
       golden: compared.members.length - unknown.length,
       lot: unknown.length,
@@ -124,18 +122,20 @@ export class OtherBoards {
     };
   }
 
-  /** What the user should hear of the golden scans. `used` is how many of them the scan was compared with. */
-  notesFor(analysis: Analysis, used = 0): string[] {
+  /** What the user should hear of the other boards. */
+  notesFor(analysis: Analysis, comparison?: Comparison): string[] {
     const others = this.golden.filter(({ fit }) => fit !== analysis.fit);
     const mistakes = others.flatMap((other) => other.analysis.mistakes.map(({ mistake }) => mistake));
     const cause = others.every(({ fit }) => !fit.hasPhase)
       ? "it has no phase"
       : "it is of another face or a greater height, lacks one of this scan's frequencies, or has another field";
-    const isIdle = used === 0 && others.length > 0 && analysis.fit.hasPhase && !this.context.otherMethod;
+    const isIdle = !comparison?.golden && others.length > 0 && analysis.fit.hasPhase && !this.context.otherMethod;
     return [
       others.length < this.golden.length &&
         "The golden scan is this scan itself, and was refused as its reference: a board always agrees with itself.",
       ...new Set(mistakes.map((mistake) => `In the golden scan: ${mistake}`)),
+      comparison?.isConjugate === true &&
+        "A scan that it was compared with has the other phase convention, so its complex conjugate was used.",
       isIdle && `The golden scan was not used: ${cause}.`,
     ].filter((note) => note !== false);
   }

@@ -5,7 +5,7 @@ import { validate } from "../../src/runtime/validate.js";
 import type { Diagnosis } from "../diagnosis/result.js";
 
 export const RESULT_FORMAT = "nearscope-result";
-export const RESULT_VERSION = 3;
+export const RESULT_VERSION = 2;
 
 export interface InputRecord {
   /** The file's name. In version 1, its absolute path. */
@@ -37,7 +37,7 @@ export interface Provenance {
 /** The content of `<unit>.json`. */
 export interface UnitResult extends Diagnosis, Provenance {
   readonly format: typeof RESULT_FORMAT;
-  readonly version: 1 | 2 | typeof RESULT_VERSION;
+  readonly version: 1 | typeof RESULT_VERSION;
   readonly unit: string;
   /** When the scan's file was last written, in ISO 8601. Version 1 lacks it. */
   readonly scanned_at?: string;
@@ -53,7 +53,7 @@ const header = z.object({ format: z.literal(RESULT_FORMAT), version: z.int().min
 
 const schema: z.ZodType<UnitResult> = z.looseObject({
   format: z.literal(RESULT_FORMAT),
-  version: z.literal([1, 2, RESULT_VERSION]),
+  version: z.literal([1, RESULT_VERSION]),
   unit: z.string(),
   scanned_at: z.iso.datetime().optional(),
   verdict: z.enum(["pass", "fail", "inconclusive"]),

@@ -73,7 +73,7 @@ async function fitKinds(
     labels,
     groups: leaks.map(({ design }) => design),
   };
-  return (await fitClassifier(classifier, data, { seed })).model;
+  return (await fitClassifier(classifier, data, { seed, linear: false })).model;
 }
 
 export async function fitViaRule(given: readonly Example[], settings: FitSettings): Promise<ViaRule> {
@@ -97,7 +97,7 @@ export async function fitViaRule(given: readonly Example[], settings: FitSetting
   if (settings.soundOnly) return { kind: "limit", limit: rounded(limitOf(Float64Array.from(rows.array("odds")))) };
   const features = featureMatrix(rows.data() as Record<string, number[]>, FEATURE_SETS[settings.features]);
   const data = { features, classes: VIA_CLASSES, labels, groups: Array.from(rows.array("design")) };
-  const { model, outOfFold } = await fitClassifier(settings.classifier, data, { seed: settings.seed });
+  const { model, outOfFold } = await fitClassifier(settings.classifier, data, { seed: settings.seed, linear: false });
   const logits = Array.from(labels, (_, row) => Math.log(outOfFold[2 * row] / outOfFold[2 * row + 1]));
   // Bounded, so that the threshold neither rounds to 0 or 1 nor rests on a score that did.
   const bounded = logits.map((logit) => Math.min(10, Math.max(-10, logit)));

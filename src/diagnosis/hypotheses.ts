@@ -8,9 +8,10 @@ import {
   type Alternative,
   atHeight,
   heightMistake,
-  misplacements,
   otherFaces,
   swapped,
+  turnsAndMirrors,
+  upsideDown,
 } from "./placement/alternatives.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import type { ScanFit, ScanFitter } from "./scan-fit.js";
@@ -45,7 +46,7 @@ export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: bool
   if (placed === given) return { ...still, found };
   const moved = { ...fitter.fitOverBoard(placed, hasPhase), found };
   // A connector pulls on the slopes, and can lead a board astray that lay right. The exact search is by the evidence already.
-  return fitter.options.register || costOf(moved) < costOf(still) - LEAD.move ? moved : { ...still, found };
+  return fitter.options.register || costOf(moved) < costOf(still) - LEAD.move ? moved : still;
 }
 
 /** The height at which the cost is least, and that cost. */
@@ -68,8 +69,10 @@ function bestHeight(
 
 /** The mistakes that some flaws give cause to try, the commonest first. Those in one list are so alike that all must be weighed. */
 function suspicionsOf(placed: PlacedScan, flaws: readonly Flaw[], isLarge: boolean): Alternative[][] {
-  if (flaws.some((flaw) => ["unlike", "rough", "stray leak", "faint stray"].includes(flaw)))
-    return [swapped(placed), ...(isLarge ? [] : misplacements(placed))];
+  if (flaws.includes("unlike") || flaws.includes("rough"))
+    return [swapped(placed), ...(isLarge ? [] : [...turnsAndMirrors(placed), otherFaces(placed), upsideDown(placed)])];
+  // The edges fit, so only the vias can be elsewhere.
+  if (flaws.includes("faint stray") && !isLarge) return turnsAndMirrors(placed);
   // The many sources of a face with feeds can explain a scan of the other face too.
   return !isLarge && (flaws.includes("coarse") || flaws.includes("other feeds")) ? [otherFaces(placed)] : [];
 }
@@ -82,14 +85,14 @@ function likeliestMistake(
 ): Alternative | undefined {
   const [flaws, isLarge] = [flawsOf(quality), given.bands[0].model.tiles.length > MOST_TILES];
   const suspicions = suspicionsOf(stated, flaws, isLarge);
-  const triesHeights = !isLarge && flaws.some((flaw) => flaw !== "faint stray" && flaw !== "gaps");
+  const triesHeights = !isLarge && flaws.some((flaw) => !["stray leak", "faint stray", "gaps"].includes(flaw));
   if (flaws.includes("noise") || !(suspicions.length > 0 || triesHeights)) return undefined;
   // A scan that was read wrongly misleads the search for the board.
   const placed = suspicions.length > 0 ? stated : given.placed;
   const trial = (each: PlacedScan): ScanFit =>
     fitter.fitInPlace({ ...each, maps: [each.maps[each.maps.length >> 1]] }, given.hasPhase, TRIAL_FLOOR);
   const asGiven = costOf(trial(placed));
-  const isStray = flaws.includes("stray leak") || flaws.includes("faint stray");
+  const isStray = flaws.includes("faint stray");
   let best: { each?: Alternative; cost: number; isFinal?: boolean } = { cost: asGiven };
   for (const alike of suspicions) {
     const weighed = alike.map((each) => {

@@ -41,6 +41,8 @@ const OUTSTANDING = 2.5;
 interface Signed {
   readonly fields: Fields;
   readonly votes: readonly Complex[];
+  /** Whether it was taken from the other phase convention. */
+  readonly isConjugate?: boolean;
 }
 
 /** Some fields in the gain, phase and phase convention of others. Undefined if they are unlike. */
@@ -51,6 +53,7 @@ function matched(from: Fields, to: Fields, votes: readonly Complex[] = []): Sign
   if (!(likeness(own) >= LEAST_CORRELATION * own.length)) return undefined;
   const gains = own.map((field, f) => bestGain(field, wanted[f]));
   return {
+    isConjugate: own !== given,
     fields: fieldsFrom(own.map((field, f) => scaled(field, gains[f]))),
     votes: votes.map((vote, f) =>
       own === given ? times(vote, quotient(gains[f], [Math.hypot(...gains[f]), 0])) : [0, 0],
@@ -119,6 +122,8 @@ export interface Compared {
   readonly members: readonly Member[];
   /** For each via, whether most members seem to leak against the others, so that no common part was found there. */
   readonly unsettled: readonly boolean[];
+  /** Whether any of them has the other phase convention. */
+  readonly isConjugate: boolean;
   readonly warp: readonly BenchError[];
 }
 
@@ -156,7 +161,7 @@ export class Lot {
     fit: ScanFit,
     moved: readonly BandFit[],
     others: Common["sound"],
-  ): Pick<Compared, "fit" | "members"> | undefined {
+  ): Pick<Compared, "fit" | "members" | "isConjugate"> | undefined {
     const alike = [...others].flatMap(([member, own]) => {
       const matches = own.flatMap(({ fields, votes }, b) => matched(fields, moved[b].corrected, votes) ?? []);
       return matches.length === moved.length ? { member, matches } : [];
@@ -187,7 +192,11 @@ export class Lot {
       });
       return { ...band, model, corrected, whole, votes, residual, noise, detail: detailOf(model, residual) };
     });
-    return { fit: { ...fit, bands }, members: alike.map(({ member }) => member) };
+    return {
+      fit: { ...fit, bands },
+      members: alike.map(({ member }) => member),
+      isConjugate: alike.some(({ matches }) => matches[0].isConjugate),
+    };
   }
 
   /** Each member without the leaks that it has more than most. So what most of them show stays in, be it a fault or not. */

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { loadDesign } from "../../datasets/design.js";
 import { createDiagnoser } from "../../pipelines/diagnosis/diagnoser.js";
 import { findLeaks } from "../../src/diagnosis/find-leaks.js";
-import { fitPlacing } from "../../src/diagnosis/follow-board.js";
+import { fitPlacing } from "../../src/diagnosis/hypotheses.js";
 import { placeScan } from "../../src/diagnosis/placement/placed-scan.js";
 import { AS_DRAWN } from "../../src/diagnosis/placement/pose.js";
 import { ScanFitter } from "../../src/diagnosis/scan-fit.js";

@@ -36,7 +36,8 @@ function factorSmall(matrix: Small, n: number): Small {
 
 /** Aᵀ·B, where A is n×n and B has n rows. A complex vector is two columns. */
 function transposedTimes(a: Small, b: Small, n: number): Small {
-  const [product, columns] = [b.slice(), b.length / n];
+  const product = b.slice();
+  const columns = (b.length / n) | 0;
   for (let i = 0; i < n; i++) {
     for (let j = 0; j < columns; j++) {
       let total = 0;
@@ -49,7 +50,7 @@ function transposedTimes(a: Small, b: Small, n: number): Small {
 
 /** In place, L⁻¹·B. */
 function forward(factor: Small, b: Small, n: number): Small {
-  const columns = b.length / n;
+  const columns = (b.length / n) | 0;
   for (let i = 0; i < n; i++) {
     for (let j = 0; j < columns; j++) {
       for (let k = 0; k < i; k++) b[i * columns + j] -= factor[i * n + k] * b[k * columns + j];
@@ -65,10 +66,9 @@ function dot(a: Small, b: Small): number {
   return total;
 }
 
-/** The factor of I + power·A. */
-function factorWithUnit(a: Small, power: number, n: number): Small {
-  const matrix = a.slice();
-  for (let i = 0; i < n * n; i++) matrix[i] *= power;
+/** Into `matrix`, the factor of I + power·A. */
+function factorWithUnit(matrix: Small, a: Small, power: number, n: number): Small {
+  for (let i = 0; i < n * n; i++) matrix[i] = power * a[i];
   for (let i = 0; i < n; i++) matrix[i * (n + 1)] += 1;
   return factorSmall(matrix, n);
 }
@@ -78,7 +78,7 @@ function against(
   { information, side }: Pick<Evidence, "information" | "side">,
   { mean, covariance }: LeakPrior,
 ): { n: number; root: Small; seen: Small; expected: Small } {
-  const n = side.length / 2;
+  const n = side.length >> 1;
   const root = factorSmall(covariance.slice(), n);
   const seen = transposedTimes(root, transposedTimes(information, root, n), n);
   return { n, root, seen, expected: transposedTimes(information, mean, n) };
@@ -91,7 +91,7 @@ export function posterior(
 ): { mean: Small; root: Small } {
   const { n, root, seen, expected } = against(evidence, prior);
   const transposed = root.map((_, i) => root[(i % n) * n + Math.floor(i / n)]);
-  const gain = forward(factorWithUnit(seen, 1, n), transposed, n);
+  const gain = forward(factorWithUnit(seen, seen, 1, n), transposed, n);
   const surprise = evidence.side.map((value, i) => value - expected[i]);
   const shift = transposedTimes(transposedTimes(gain, gain, n), surprise, n);
   return { mean: shift.map((value, i) => value + prior.mean[i]), root: gain };
@@ -111,11 +111,15 @@ export function logRatios(
   for (const each of evidence) {
     const prior = each.priorOf(fault, each.phasor, priors);
     const { n, root, seen, expected } = against(each, prior);
-    const [own, offset] = [transposedTimes(root, each.side, n), transposedTimes(root, expected, n)];
-    const [along, power, surprise] = [dot(prior.mean, each.side), dot(prior.mean, expected), own.slice()];
+    const own = transposedTimes(root, each.side, n);
+    const offset = transposedTimes(root, expected, n);
+    const along = dot(prior.mean, each.side);
+    const power = dot(prior.mean, expected);
+    const room = seen.slice();
+    const surprise = own.slice();
     for (let at = 0; at < strengths.length; at++) {
       const s = strengths[at];
-      const factor = factorWithUnit(seen, s * s, n);
+      const factor = factorWithUnit(room, seen, s * s, n);
       let volume = 1;
       for (let i = 0; i < n; i++) volume *= factor[i * (n + 1)] ** 2;
       for (let i = 0; i < 2 * n; i++) surprise[i] = s * (own[i] - s * offset[i]);

@@ -8,6 +8,7 @@ import {
   discounted,
   dropsOf,
   type Evidence,
+  logRatios,
   logSumExp,
   matchedOutput,
   posterior,
@@ -47,6 +48,8 @@ const CONFUSABLE = 3;
 const MOST_LEAKS = 24;
 /** So many vias are each tried as the first of a group of leaks. */
 const STARTS = 5;
+/** The strengths at which a via is first looked at. */
+const GLANCE = [0.04, 0.2, 1];
 /** A rival is named from this share of a leak's probability. */
 const RIVAL_SHARE = 0.1;
 
@@ -126,8 +129,8 @@ class Search {
   private candidates(given: Explanation, among: readonly number[]): Explanation["leaks"] {
     const weighed = among.flatMap((via) => {
       const evidence = given.leaks.some((leak) => leak.via === via) ? [] : this.evidence(given, via);
-      // No ratio passes the drop in misfit, which is far quicker to find.
-      const mayLeak = sum(dropsOf(evidence, this.priors)) / (1 + this.spill(given, via)) + PRIOR_ODDS > 0;
+      // One broad fault is far quicker to weigh than all, and shows whatever any of them would.
+      const mayLeak = Math.max(...logRatios(evidence, FAULTS.unforeseen, this.priors, GLANCE)) > 0;
       return mayLeak ? { via, ratios: weigh(evidence, this.priors) } : [];
     });
     return sort(

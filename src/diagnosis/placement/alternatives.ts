@@ -75,10 +75,9 @@ export function otherFaces(placed: PlacedScan): Alternative[] {
 }
 
 /** The mistakes in where the board lay and in what the scanner's axes mean. Those in one list are so alike that all must be weighed. */
-export function misplacements(placed: PlacedScan): Alternative[][] {
-  const { board, pose, face } = placed;
+export function turnsAndMirrors(placed: PlacedScan): Alternative[][] {
+  const { board, pose } = placed;
   const centre = centreOfBoard(board).map((value, axis) => value + pose.shift[axis]);
-  const over = { ...pose, flipped: !pose.flipped };
   const turned = exact("The board lay turned half round, or was driven at the far port.", {
     ...placed,
     pose: { ...pose, turn: pose.turn + Math.PI },
@@ -89,11 +88,16 @@ export function misplacements(placed: PlacedScan): Alternative[][] {
       maps: moved(placed, axis, (value) => 2 * centre[axis] - value),
     }),
   );
-  const upsideDown = [0, Math.PI].map((turn) =>
+  return [[turned], mirrored];
+}
+
+export function upsideDown(placed: PlacedScan): Alternative[] {
+  const { pose, face } = placed;
+  const over = { ...pose, flipped: !pose.flipped };
+  return [0, Math.PI].map((turn) =>
     exact(
       `The board lay ${over.flipped ? "upside down" : "the right way up"}, turned over about ${turn ? "x" : "y"}: see ${option("flipped")} and ${option("fiducials")}.`,
       { ...placed, face: otherFace(face), pose: { ...over, turn: pose.turn + turn } },
     ),
   );
-  return [[turned], mirrored, otherFaces(placed), upsideDown];
 }

@@ -3,7 +3,7 @@
 import type { Complex } from "../../numerics/linalg/vector.js";
 import type { ExpectedLeak } from "./expected-leaks.js";
 import { PATTERNS } from "./hole-sources.js";
-import type { PriorName, Priors } from "./priors.js";
+import type { Priors } from "./priors.js";
 
 export interface Fault {
   readonly isOpen: boolean;
@@ -49,7 +49,9 @@ export interface LeakPrior {
 }
 
 /** Every error of the guide model, as a share of what it predicts, for a leak that it did not foresee. */
-const UNFORESEEN = 0.5;
+const UNFORESEEN = { "leak.typical": 0.5, "leak.aside": 0.5, "leak.edgeSpread": 0.5 };
+/** The sign makes the engine store them as doubles from the start. */
+const ZEROS: Small = Array.from({ length: PATTERNS ** 2 }, () => -0);
 /** The part of the drive that each pattern follows. */
 const DRIVEN_BY = [0, 1, 2, 2];
 
@@ -61,25 +63,30 @@ export function leakPrior(via: ExpectedLeak, f: number, fault: Fault, phasor: Co
   const hole = via.capped ? 0 : priors["leak.size"] * fault.hole(priors, via.slenderness);
   const parted = fault.parted(priors);
   const gains = [hole, hole, parted * priors["leak.edge"], parted * priors["leak.outer"]];
-  const drive = via.drives[f];
-  const doubtOf = (name: PriorName): number => (fault.isUnforeseen ? UNFORESEEN : priors[name]);
-  const [cos, sin] = phasor.map((part) => (fault.isUnforeseen ? 0 : part / Math.hypot(1, priors["leak.phase"])));
-  const own = (a: number, b: number): number => drive[2 * a] * drive[2 * b] + drive[2 * a + 1] * drive[2 * b + 1];
-  const spread = (a: number, b: number): number => own(a, b) + doubtOf("leak.typical") ** 2 * via.typical[3 * a + b];
-  const [mean, covariance] = [[] as Small, [] as Small];
+  const { drives, typical } = via;
+  const drive = drives[f];
+  const doubts = fault.isUnforeseen ? UNFORESEEN : priors;
+  const known = fault.isUnforeseen ? 0 : 1 / Math.sqrt(1 + priors["leak.phase"] ** 2);
+  const cos = known * phasor[0];
+  const sin = known * phasor[1];
+  const [unknown, elsewhere] = [1 - cos * cos - sin * sin, doubts["leak.typical"] ** 2];
+  const inHole = drive[0] ** 2 + drive[1] ** 2 + drive[2] ** 2 + drive[3] ** 2 + elsewhere * (typical[0] + typical[4]);
+  const atEdge = drive[4] ** 2 + drive[5] ** 2 + elsewhere * typical[8];
+  const mean = ZEROS.slice(0, 2 * PATTERNS);
+  const covariance = ZEROS.slice();
   for (let i = 0; i < PATTERNS; i++) {
-    const part = DRIVEN_BY[i];
-    mean[2 * i] = gains[i] * (cos * drive[2 * part] - sin * drive[2 * part + 1]);
-    mean[2 * i + 1] = gains[i] * (cos * drive[2 * part + 1] + sin * drive[2 * part]);
+    const a = DRIVEN_BY[i];
+    mean[2 * i] = gains[i] * (cos * drive[2 * a] - sin * drive[2 * a + 1]);
+    mean[2 * i + 1] = gains[i] * (cos * drive[2 * a + 1] + sin * drive[2 * a]);
     for (let j = 0; j < PATTERNS; j++) {
-      const other = DRIVEN_BY[j];
-      covariance[PATTERNS * i + j] =
-        gains[i] * gains[j] * (spread(part, other) - (cos * cos + sin * sin) * own(part, other));
+      const b = DRIVEN_BY[j];
+      const own = drive[2 * a] * drive[2 * b] + drive[2 * a + 1] * drive[2 * b + 1];
+      covariance[PATTERNS * i + j] = gains[i] * gains[j] * (unknown * own + elsewhere * typical[3 * a + b]);
     }
     covariance[(PATTERNS + 1) * i] +=
-      part < 2
-        ? hole ** 2 * (doubtOf("leak.aside") ** 2 * (spread(0, 0) + spread(1, 1)) + via.least)
-        : (parted * doubtOf("leak.edgeSpread")) ** 2 * spread(2, 2);
+      a < 2
+        ? hole ** 2 * (doubts["leak.aside"] ** 2 * inHole + via.least)
+        : (parted * doubts["leak.edgeSpread"]) ** 2 * atEdge;
   }
   return { mean, covariance };
 }

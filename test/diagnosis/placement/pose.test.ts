@@ -26,5 +26,5 @@ test.each([
 
 test("fiducials that no rigid move fits are refused", () => {
   const stretched = marks.map(([x, y]) => ({ board: [x, y] as Point, scan: [1.2 * x, y] as Point }));
-  expect(() => poseOf(board, stretched, false)).toThrow(/--fiducial.*mm off/);
+  expect(() => poseOf(board, stretched, false)).toThrow(/fiducials.*mm off/);
 });

@@ -25,7 +25,7 @@ vi.mock("node:fs", async (original) => {
 });
 
 beforeEach(() => {
-  Object.assign(calls, { created: [], diagnosed: 0, imaged: 0 });
+  Object.assign(calls, { created: [], diagnosed: 0, imaged: 0, lots: [] });
   disk.writesLeft = Number.POSITIVE_INFINITY;
 });
 
@@ -33,6 +33,26 @@ const THREE = { "a.csv": SOUND, "b.csv": V2_BAD, "c.csv": SOUND };
 const verdicts = ({ units }) => Object.fromEntries(units.map(({ unit, verdict }) => [unit, verdict]));
 const redone = ({ units }) => units.filter(({ reused }) => !reused).map(({ unit }) => unit);
 const sha256 = (path) => createHash("sha256").update(readFileSync(path)).digest("hex");
+
+test("a lot teaches from four boards on, and a result is redone when a board that taught it changes", async () => {
+  const top = benchTop(THREE);
+  const run = async (options = {}) => redone(await diagnoseBatch(top.scans, { ...top.options, ...options }));
+  expect([await run(), calls.lots]).toEqual([["a", "b", "c"], []]);
+  top.put("scans/d.csv", SOUND);
+  expect([await run(), calls.lots]).toEqual([["a", "b", "c", "d"], [4]]);
+  expect(
+    top
+      .json("out/a.json")
+      .inputs.lot.map(({ path }) => path)
+      .sort(),
+  ).toEqual(["a.csv", "b.csv", "c.csv", "d.csv"]);
+  top.put("scans/e.csv", SOUND);
+  expect(await run()).toEqual(["e"]);
+  top.put("scans/b.csv", SOUND);
+  expect(await run()).toHaveLength(5);
+  calls.lots = [];
+  expect([await run({ alone: true }), calls.lots]).toEqual([["a", "b", "c", "d", "e"], []]);
+});
 
 describe("outputs", () => {
   test("are a result and a page for each unit, a summary and an index", async () => {

@@ -9,7 +9,7 @@ export const INCONCLUSIVE = 9;
 /** Untested, and carrying no current. */
 export const IDLE = -2;
 
-export const calls = { created: [], diagnosed: 0, imaged: 0 };
+export const calls = { created: [], diagnosed: 0, imaged: 0, lots: [] };
 
 function image(columns, rows, step, value) {
   const values = Array.from({ length: columns * rows }, (_, i) =>
@@ -24,6 +24,7 @@ export async function createDiagnoser(board, options) {
   // A board of this name gets none of the optional findings.
   const plain = () => board.name === "plain";
   return {
+    learnLot: (scans) => calls.lots.push(scans.length),
     diagnose(scan) {
       calls.diagnosed++;
       const scores = scoresOf(scan);

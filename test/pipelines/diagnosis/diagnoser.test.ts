@@ -97,7 +97,7 @@ describe("the statuses stay the same", () => {
       moved,
     );
     expect(statuses({ vias })).toEqual(statuses(reference));
-    for (const [i, { score }] of vias.entries()) expect(score).toBeCloseTo(reference.vias[i].score, 1);
+    for (const [i, { score }] of vias.entries()) expect(score).toBeCloseTo(reference.vias[i].score, 3);
   });
 
   test("when the board is drawn as Gerbers and imported", async () => {
@@ -148,15 +148,14 @@ describe("a golden scan", async () => {
     const { fit, leaks } = analyse(await scanOf(line, "u07"), context);
     const again = analyse(
       withValues(await scanOf(line, "u07"), (values) => scaled(values, [0, 2])),
-      context,
-      [referenceOf([{ fit, leaks }])],
+      { ...context, references: [referenceOf([{ fit, leaks }])] },
     );
     expect(leaks.filter(({ found }) => found).length).toBeGreaterThan(1);
     expect(again.leaks.filter(({ found }) => found)).toEqual([]);
   });
 
   test("is refused if it leaks, or is the scan itself", async () => {
-    await expect(against(scan)).rejects.toThrow(/--golden.*leaks at/);
+    await expect(against(scan)).rejects.toThrow(/golden.*leaks at/);
     expect((await against(golden, golden)).warnings.join()).toMatch(/this scan itself/);
   });
 });
