@@ -17,7 +17,7 @@ export interface Doubts {
 }
 
 /** Words the flaws of a fit, and what else stands in the way of believing it. */
-export function findDoubts({ fit, quality, mistakes }: Explained, { target }: Context): Doubts {
+export function findDoubts({ fit, quality, mistakes }: Explained, { target }: Pick<Context, "target">): Doubts {
   const { board, face, height } = fit.placed;
   const wanted = board.vias.map(({ x, y }) => !target.area || within(target.area, [x, y], 1e-9));
   const planes = board.cover?.[face]?.planes ?? [];
