@@ -29,7 +29,7 @@ export { type Merged, type MergeOptions, mergeScanFiles, mergeScans, type NamedS
 export { type AddNoiseOptions, addNoise } from "./pipelines/noise/add-noise.js";
 export { analyseNoise, type NoiseAnalysis, type NoiseOptions } from "./pipelines/noise/analyse-noise.js";
 export { planScan, type ScanPlan } from "./pipelines/plan/plan.js";
-export type { SetupOptions } from "./pipelines/plan/setup.js";
+export type { PlanOptions, SetupOptions } from "./pipelines/plan/setup.js";
 export {
   type SimulateDesignOptions,
   type SimulateOptions,

@@ -1,22 +1,37 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { ScanPlan } from "../../pipelines/plan/plan.js";
+import type { PlanOptions } from "../../pipelines/plan/setup.js";
+import { parsePositive, parseWhole } from "../common/arguments.js";
 import { addBoardOptions, type BoardFlags, readBoardWith } from "../common/board-options.js";
+import { parseGround } from "../common/diagnosis-options.js";
 import { example, warn } from "../common/messages.js";
 import { addGcodeOptions, addMotionOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
 import { checkOutputs } from "../common/outputs.js";
 import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
 
-interface Flags extends BoardFlags, SetupFlags, GcodeFlags {
+interface Flags
+  extends BoardFlags,
+    SetupFlags,
+    GcodeFlags,
+    Pick<PlanOptions, "drivenPort" | "require" | "arrayGround"> {
+  readonly probeSize?: number;
   readonly board: string;
   readonly out?: string;
   readonly gcode?: string;
   readonly flipped?: boolean;
 }
 
+const duration = (time: number): string => (time < 120 ? `${Math.round(time)} s` : `${Math.round(time / 60)} min`);
+
+function describeBetter(scan: NonNullable<ScanPlan["better_scan"]>): string {
+  const [open, cracks] = [scan.coverage, scan.crack_coverage].map((share) => Math.round(100 * share));
+  const averaging = scan.averages > 1 ? `, averaging ${scan.averages} times as long` : "";
+  return `${open} % (cracks ${cracks} %) with ${scan.changes}: ${scan.points} points, a loop of up to ${scan.probe_size_mm} mm${averaging}`;
+}
+
 function describe(plan: ScanPlan): string {
   const { area_mm: area, seconds } = plan;
   const gigahertz = (hz: number): string => `${hz / 1e9}`;
-  const duration = (time: number): string => (time < 120 ? `${Math.round(time)} s` : `${Math.round(time / 60)} min`);
   const cutoff = plan.cutoff_hz ? ` (cut-off ${gigahertz(plan.cutoff_hz)} GHz)` : "";
   const carrying = plan.vias.filter((via) => via.carries_current).length;
   const covered = `${Math.round(100 * plan.coverage)} % of the ${carrying} vias that carry current`;
@@ -25,10 +40,13 @@ function describe(plan: ScanPlan): string {
     ["face", plan.face],
     ["height", `${plan.height_mm} mm (z = ${plan.z_mm} mm)`],
     ["step", `${plan.step_mm} mm`],
+    ["probe", `a loop of up to ${plan.probe_size_mm} mm`],
     ["area", `x ${area.x.join(" to ")} mm, y ${area.y.join(" to ")} mm: ${plan.points} points of Hx and Hy`],
     ["frequencies", `${plan.frequencies_hz.map(gigahertz).join(", ")} GHz${cutoff}`],
     ["resolution", `the raw field shows neighbouring vias apart up to ${plan.resolving_height_mm} mm high`],
     ["coverage", `about ${covered}, of ${plan.vias.length} in all, with noise ${plan.noise_db} dB below the peak`],
+    ["cracks", `about ${Math.round(100 * plan.crack_coverage)} % of those vias`],
+    ...(plan.better_scan ? [["better", describeBetter(plan.better_scan)]] : []),
     ["time", `${duration(seconds.one_probe)} with one probe, ${withArray}, at each frequency`],
     ...plan.assumptions.map((text, i) => [i === 0 ? "assumed" : "", text]),
   ];
@@ -42,10 +60,19 @@ async function run(flags: Flags): Promise<void> {
   const { writeWhole } = await import("../../src/formats/files.js");
   const { planScan } = await import("../../pipelines/plan/plan.js");
   const { rasterGcode } = await import("../../pipelines/scan/raster.js");
-  const { out, gcode, flipped = false } = flags;
+  const { out, gcode, flipped = false, probeSize: probeSizeMm, drivenPort, require, arrayGround } = flags;
   await checkOutputs([out, gcode], [flags.board]);
+  const onProgress = (stage: string): void => console.error(`${stage}...`);
+  onProgress("reading the board");
   const board = await readBoardWith(flags.board, flags);
-  const plan = await planScan(board, setupOptionsFrom({ ...(flipped && { face: "bottom" }), ...flags }));
+  const plan = await planScan(board, {
+    ...setupOptionsFrom({ ...(flipped && { face: "bottom" }), ...flags }),
+    probeSizeMm,
+    drivenPort,
+    require,
+    arrayGround,
+    onProgress,
+  });
   if (gcode) writeWhole(gcode, rasterGcode(board, plan, flipped, gcodeOptionsFrom(flags)));
   if (out) writeWhole(out, `${JSON.stringify(plan, null, 1)}\n`);
   warn([...plan.warnings, ...(gcode && plan.face === "bottom" && !flipped ? [FROM_BELOW] : [])]);
@@ -57,10 +84,16 @@ export function register(program: Command): void {
     .command("plan")
     .summary("say how to scan a board, and what the scan will see")
     .description(
-      "Say at what height, step, area and frequencies to scan a board, with the coverage and time to expect.",
+      "Say at what height, step, area and frequencies to scan a board, with the coverage and time to expect. If that is too low, search for a scan that would work.",
     )
     .requiredOption("--board <path>", "the board's design")
     .option("--out <file>", "also write the plan as JSON, with each via's detection limit")
+    .addOption(
+      new Option("--require <test>", "what the scan is to test for (default: open)").choices(["open", "cracks"]),
+    )
+    .option("--probe-size <mm>", "the diameter of your smallest loop, which limits how low it can scan", parsePositive)
+    .option("--driven-port <n>", "the port to drive, in the board's order (default: 1)", parseWhole)
+    .option("--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround)
     .option("--gcode <file>", "also write the raster as G-code")
     .option("--flipped", "for the G-code: the board lies upside down, under the probe")
     .addHelpText(

@@ -24,7 +24,7 @@ function parseShare(text: string): number {
   return value;
 }
 
-function parseGround(text: string): { width: number; length: number } {
+export function parseGround(text: string): { width: number; length: number } {
   const parts = text.split(/[x×]/i);
   if (parts.length !== 2) throw new InvalidArgumentError("Give the width and the length in mm, such as 400x400.");
   const [width, length] = parts.map((part) => parsePositive(part) / 1000);

@@ -1,137 +1,153 @@
-import { createSimulator, type ScanSetup } from "../../datasets/simulator.js";
-import { readModel } from "../../models/model-file.js";
+import { sort } from "d3-array";
+import type { ScanSetup } from "../../datasets/simulator.js";
 import type { Board, Point } from "../../src/board/board.js";
 import { area, bounds } from "../../src/board/polygon.js";
-import { findLeaks } from "../../src/diagnosis/find-leaks.js";
-import { qualityOf } from "../../src/diagnosis/goodness-of-fit.js";
-import { asGuide } from "../../src/diagnosis/guide/as-guide.js";
-import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
-import { placeScan } from "../../src/diagnosis/placement/placed-scan.js";
-import { excitationOf, otherFace } from "../../src/diagnosis/sources/excitation.js";
+import { asGuide, requireVias } from "../../src/diagnosis/guide/as-guide.js";
+import type { Explained } from "../../src/diagnosis/hypotheses.js";
+import { targetOf } from "../../src/diagnosis/placement/placed-scan.js";
+import { poseOf } from "../../src/diagnosis/placement/pose.js";
 import { expectedLeaks } from "../../src/diagnosis/sources/expected-leaks.js";
-import { resolutionOf } from "../../src/diagnosis/sources/face-model.js";
-import { faceFrame } from "../../src/diagnosis/sources/frame.js";
-import { seededRandom } from "../../src/numerics/random.js";
-import { millimetres, rounded } from "../../src/numerics/units.js";
-import { InputError } from "../../src/runtime/errors.js";
-import { formatFrequency } from "../../src/scan/select.js";
-import { createContext } from "../diagnosis/analysis.js";
-import { findDoubts } from "../diagnosis/doubts.js";
-import { viaFindings } from "../diagnosis/findings.js";
+import type { Priors } from "../../src/diagnosis/sources/priors.js";
+import { evenlySpaced } from "../../src/numerics/evenly-spaced.js";
+import { option } from "../../src/runtime/option-names.js";
+import { type Doubts, findDoubts } from "../diagnosis/doubts.js";
+import type { Test } from "../diagnosis/findings.js";
 import { DEFAULT_COVERAGE } from "../diagnosis/verdict.js";
 import { detectionLimit, isWithinLimit } from "../diagnosis/via-calls.js";
-import { chooseSetup, type SetupOptions } from "./setup.js";
+import { type Drive, driveOf, type Forecast, forecastOf, type Sensitivity } from "./forecast.js";
+import { chooseSetup, type PlanOptions } from "./setup.js";
 
 export interface PlannedVia {
   readonly id: string;
+  /** For an open barrel and for a crack. Null where none would show, or where a large board's limit was not predicted. */
   readonly detection_limit_db: number | null;
+  readonly crack_limit_db: number | null;
   readonly carries_current: boolean;
 }
 
-interface Coverage {
-  readonly vias: readonly PlannedVia[];
-  readonly coverage: number;
-  readonly doubts: readonly string[];
+/** One way to scan a board. */
+export interface Trial {
+  readonly options: PlanOptions;
+  /** With its driven port first. */
+  readonly guide: Board;
+  readonly setup: ScanSetup;
+  readonly forecast: Forecast;
+  readonly doubts: Doubts;
+  /** The indices of the vias that the coverage counts. */
+  readonly counted: readonly number[];
 }
 
-/** A scan of more positions than this is large: it is cut down to the vias that matter, and fewer other set-ups are tried. */
-const MANY_POINTS = 8000;
-/** The advice tries a probe at this share of the height. */
-const LOWER_PROBE = 0.6;
+export interface Coverage {
+  readonly vias: readonly PlannedVia[];
+  readonly coverage: Sensitivity;
+  /** As `ScanPlan.shortfall_db`. */
+  readonly shortfall: number | null;
+  readonly doubts: readonly string[];
+  readonly notes: readonly string[];
+}
 
-function pointCount(board: Board, { area: part, step }: ScanSetup): number {
-  return (part ? (part.max[0] - part.min[0]) * (part.max[1] - part.min[1]) : area(board.outline)) / step ** 2;
+/** A scan of more positions than this is cut down to the vias that matter. */
+const MANY_POINTS = 8000;
+/** The limits are predicted in no more windows than this. */
+const MOST_WINDOWS = 32;
+/** As in the diagnosis. */
+const MOST_FREQUENCIES = 8;
+
+export function pointCount(board: Board, { area: part, step, margin }: ScanSetup): number {
+  const { min, max } = part ?? bounds(board.outline);
+  return ((max[0] - min[0] + 2 * margin) * (max[1] - min[1] + 2 * margin)) / step ** 2;
 }
 
 /** A large board is scanned only round its driven port and the vias that carry current. */
-export function croppedIfLarge(board: Board, setup: ScanSetup): ScanSetup {
-  if (setup.area || pointCount(board, setup) < MANY_POINTS) return setup;
-  const { face, height, frequencies } = setup;
-  const guide = asGuide(board);
-  const excitation = excitationOf(faceFrame(guide, face).board, frequencies, resolutionOf(height, frequencies));
-  const scales = frequencies.map(() => 1);
-  const leaks = expectedLeaks(excitation, scales);
-  const places = board.vias.flatMap(({ x, y }, via): Point[] => (leaks[via].carriesCurrent ? [[x, y]] : []));
+function croppedIfLarge(guide: Board, setup: ScanSetup, { excitation }: Drive): ScanSetup {
+  if (setup.area || area(guide.outline) / setup.step ** 2 < MANY_POINTS) return setup;
+  const leaks = expectedLeaks(
+    excitation,
+    excitation.frequencies.map(() => 1),
+  );
+  const places = guide.vias.flatMap(({ x, y }, via): Point[] => (leaks[via].carriesCurrent ? [[x, y]] : []));
   return { ...setup, area: bounds([guide.ports[0].from, guide.ports[0].to, ...places]) };
 }
 
-/** Diagnoses an approximate scan of a sound board. */
-export async function expectedCoverage(board: Board, setup: ScanSetup): Promise<Coverage> {
-  const part = setup.area && ([...setup.area.min, ...setup.area.max] as const);
-  const context = await createContext({ ...board, ports: asGuide(board).ports }, await readModel(), { area: part });
-  const { maps, hasPhase } = createSimulator(board, setup)([], seededRandom(1));
-  const fit = context.fitter.fitOverBoard(placeScan(context.target, maps, context.pose), hasPhase);
-  const found = viaFindings(fit, findLeaks(fit));
-  // The simulator's field is plainer than a real one, which is no fault of the set-up.
-  const quality = { ...qualityOf(fit), detail: 1, structure: 0, stray: 0 };
-  const { reached, wanted, unexplained, unpassable } = findDoubts({ fit, quality, mistakes: [] }, context);
-  context.fitter.release();
-  const vias = board.vias.map(({ id }, via) => {
-    const outlook = found[via];
-    return {
-      id,
-      detection_limit_db: reached[via] && unexplained.length === 0 ? detectionLimit(outlook.sensitivity.open) : null,
-      carries_current: wanted[via] && outlook.carriesCurrent,
-    };
-  });
-  const carrying = vias.filter((via) => via.carries_current);
-  const coverage = carrying.filter((via) => isWithinLimit(via.detection_limit_db)).length / carrying.length || 0;
-  return { vias, coverage, doubts: [...unexplained, ...unpassable] };
+/** What the diagnosis would say of a scan that has no flaws but those of its set-up. */
+function doubtsOf(board: Board, { face, height, step, noiseFloor, hasPhase, area }: ScanSetup): Doubts {
+  const placed = { board, face, height, pose: poseOf(board, [], false), maps: [] };
+  const explained: Explained = {
+    fit: { placed, hasPhase, bands: [] },
+    quality: { structure: 0, detail: 1, smoothness: 1, noiseFloor, setAside: 0, spacing: step / height, stray: 0 },
+    mistakes: [],
+  };
+  return findDoubts(explained, { target: { board, area } });
 }
 
-function causeOfLowCoverage(board: Board, { frequencies, height }: ScanSetup, { vias, doubts }: Coverage): string {
-  const { cutoff, diameter } = wallsOf(board);
-  const carrying = board.vias.filter((_, via) => vias[via].carries_current);
-  if (doubts.length > 0) return "of what the last warning says";
-  if (2 * carrying.filter(({ capped }) => capped).length > carrying.length)
-    return "most vias are capped with copper, and have no opening to leak through";
-  if (cutoff === null)
-    return "the vias form no waveguide: they fence a line or stitch planes, carry little current, and would leak little";
-  if (Math.max(...frequencies) < cutoff)
-    return `the guide carries no wave below its cut-off of ${formatFrequency(rounded(cutoff, 3))}`;
-  return `the leak of a ${millimetres(diameter, 2)} mm via is too faint ${millimetres(height, 2)} mm away, beside the noise and the field of the feeds`;
-}
+/** Sets up trials of one board. Those with the same port and frequencies share the field inside it. */
+export class Planner {
+  readonly board: Board;
+  private readonly drives = new Map<string, { guide: Board; drive: Drive }>();
+  /** How many unknowns of the guide model it has solved for. */
+  solved = 0;
 
-/** Nothing if the coverage is enough for a pass. Otherwise why it is not, and what other set-ups would give. */
-export async function coverageAdvice(
-  board: Board,
-  options: SetupOptions,
-  setup: ScanSetup,
-  found: Coverage,
-): Promise<string[]> {
-  if (found.coverage >= DEFAULT_COVERAGE) return [];
-  const { cutoff } = wallsOf(board);
-  const quieter = Math.round(-20 * Math.log10(setup.noiseFloor)) + 10;
-  const lower = rounded(1000 * LOWER_PROBE * setup.height, 2);
-  const isSmall = pointCount(board, setup) < MANY_POINTS;
-  const changes: (readonly [flag: string, change: SetupOptions] | false)[] = [
-    cutoff !== null && Math.max(...setup.frequencies) < cutoff && ["no --frequency", { frequencies: undefined }],
-    pointCount(board, setup) < MANY_POINTS / 2 && [`--height ${lower}`, { heightMm: lower, stepMm: undefined }],
-    isSmall && [`--face ${otherFace(setup.face)}`, { face: otherFace(setup.face) }],
-    isSmall && quieter <= 60 && [`--noise ${quieter}`, { noiseDb: quieter }],
-  ];
-  const percent = (share: number): string => `${Math.round(100 * share)} %`;
-  const [tried, gains]: string[][] = [[], []];
-  for (const [flag, change] of changes.filter((each) => each !== false)) {
-    try {
-      const { coverage } = await expectedCoverage(board, {
-        ...chooseSetup(board, { face: setup.face, ...options, ...change }),
-        area: setup.area,
-      });
-      tried.push(flag);
-      if (coverage > found.coverage + 0.1) gains.push(`${percent(coverage)} with ${flag}`);
-    } catch (error) {
-      // A set-up that the board does not allow is no advice.
-      if (!(error instanceof InputError)) throw error;
-    }
+  constructor(
+    board: Board,
+    private readonly priors: Priors,
+    readonly report: (stage: string) => void = () => {},
+  ) {
+    requireVias(board);
+    this.board = asGuide(board);
   }
-  const advice =
-    gains.length > 0
-      ? `It would be ${gains.join(", or ")}.`
-      : tried.length > 0
-        ? `Nothing that was tried raises it (${tried.join(", ")}). Check the assumed feed and layers; if they are right, a scan cannot test these vias.`
-        : "A lower probe raises it most. Try one on a part of the board, with --height and --area.";
-  return [
-    `The coverage is ${percent(found.coverage)}, and a pass needs ${percent(DEFAULT_COVERAGE)}. It is low because ${causeOfLowCoverage(board, setup, found)}. ${advice}`,
-  ];
+
+  trial(options: PlanOptions): Trial {
+    const chosen = chooseSetup(this.board, options);
+    const frequencies = evenlySpaced(chosen.frequencies, MOST_FREQUENCIES);
+    const { drivenPort = 1 } = options;
+    const key = [drivenPort, frequencies].join();
+    let known = this.drives.get(key);
+    if (!known) {
+      const guide = targetOf(this.board, drivenPort).board;
+      this.report(`solving the field inside the board, from port ${drivenPort}`);
+      known = { guide, drive: driveOf(guide, { ...chosen, frequencies }) };
+      this.drives.set(key, known);
+      this.solved += (frequencies.length * known.drive.excitation.fields[0].voltage.length) / 2;
+    }
+    const { guide, drive } = known;
+    const setup = croppedIfLarge(guide, chosen, drive);
+    const [forecast, doubts] = [forecastOf(drive, setup, this.priors), doubtsOf(guide, setup)];
+    const counted = [...guide.vias.keys()].filter((via) => doubts.wanted[via] && forecast.carrying[via]);
+    return { options, guide, setup, forecast, doubts, counted };
+  }
+}
+
+/** The limit, in dB, within which lie as many of some vias as a pass needs. */
+export function limitOfMost(limits: readonly (number | null)[]): number {
+  return sort(limits.map((limit) => limit ?? Infinity))[Math.ceil(DEFAULT_COVERAGE * limits.length) - 1] ?? Infinity;
+}
+
+/** On a large board, the vias that the coverage counts come first, and an even sample of them stands for all. */
+export function expectedCoverage({ options, guide, forecast, doubts, counted }: Trial): Coverage {
+  const isBlind = doubts.unexplained.length > 0;
+  const all = forecast.windowsOf(isBlind ? [] : [...guide.vias.keys()].filter((via) => doubts.wanted[via]));
+  const windows = all.length > MOST_WINDOWS ? evenlySpaced(forecast.windowsOf(counted), MOST_WINDOWS) : all;
+  const found = new Map(
+    windows.flatMap((window) => forecast.sensitivities(window).map((each, i) => [window[i], each] as const)),
+  );
+  const limitOf = (via: number, test: Test): number | null => detectionLimit(found.get(via)?.[test] ?? 0);
+  const sample = counted.filter((via) => found.has(via));
+  const limitsOf = (test: Test): (number | null)[] => sample.map((via) => limitOf(via, test));
+  const shareOf = (test: Test): number => limitsOf(test).filter(isWithinLimit).length / sample.length || 0;
+  const shortfall = Math.max(0, limitOfMost(limitsOf(options.require ?? "open")));
+  const note =
+    `The limits were predicted for ${sample.length} of the ${counted.length} vias that carry current, and for no others. ` +
+    `A smaller ${option("area")} gives them for every via in it.`;
+  return {
+    vias: guide.vias.map(({ id }, via) => ({
+      id,
+      detection_limit_db: limitOf(via, "open"),
+      crack_limit_db: limitOf(via, "cracks"),
+      carries_current: doubts.wanted[via] && forecast.carrying[via],
+    })),
+    coverage: { open: shareOf("open"), cracks: shareOf("cracks") },
+    shortfall: Number.isFinite(shortfall) ? shortfall : null,
+    doubts: [...doubts.unexplained, ...doubts.unpassable],
+    notes: windows === all ? [] : [note],
+  };
 }

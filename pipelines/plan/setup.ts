@@ -12,6 +12,7 @@ import { millimetres, rounded } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { largestStep } from "../../src/scan/grid.js";
 import { formatFrequency } from "../../src/scan/select.js";
+import type { DiagnoserOptions } from "../diagnosis/options.js";
 
 /** The parts of a scan's set-up that the user fixes. The board decides the rest. */
 export interface SetupOptions {
@@ -41,6 +42,23 @@ export const setupSchema = z.strictObject({
   magnitudes: z.boolean().optional(),
 });
 
+/** What a plan takes besides. */
+export interface PlanOptions extends SetupOptions, Pick<DiagnoserOptions, "drivenPort" | "require" | "arrayGround"> {
+  /** The diameter of the smallest loop at hand. No scan is planned lower than that. */
+  readonly probeSizeMm?: number;
+  /** Told of each stage of the work as it begins. */
+  readonly onProgress?: (stage: string) => void;
+}
+
+const length = z.number().positive();
+export const planSchema = setupSchema.extend({
+  probeSizeMm: length.optional(),
+  drivenPort: z.int().min(1).optional(),
+  require: z.enum(["open", "cracks"]).optional(),
+  arrayGround: z.strictObject({ width: length, length, gap: length.optional() }).optional(),
+  onProgress: z.custom<(stage: string) => void>((value) => typeof value === "function").optional(),
+});
+
 /** In cut-off frequencies: well inside the band of the first mode, and far enough apart to move a standing wave. */
 const BAND = [1.4, 1.55, 1.7];
 /** The probe stands one via pitch high, but no higher than this share of the wavelength, or the leaks would blur. */
@@ -57,7 +75,7 @@ function quieterFace(board: Board): Face {
   return top > bottom * (1 + 1e-6) ? "top" : "bottom";
 }
 
-export function chooseSetup(board: Board, options: SetupOptions): ScanSetup {
+export function chooseSetup(board: Board, options: PlanOptions): ScanSetup {
   requireVias(board);
   const { pitch, cutoff } = wallsOf(board);
   const offered = options.frequencies ?? (cutoff && BAND.map((factor) => rounded(factor * cutoff, 3)));
@@ -76,13 +94,21 @@ export function chooseSetup(board: Board, options: SetupOptions): ScanSetup {
   }
   const face = options.face ?? quieterFace(asGuide(board));
   const cover = board.cover?.[face]?.thickness ?? 0;
+  const loop = (options.probeSizeMm ?? 0) / 1000;
   const height = options.heightMm
     ? options.heightMm / 1000
-    : rounded(Math.max(Math.min(pitch, HIGHEST * wavelength), 1.3 * cover), 2);
+    : rounded(Math.max(Math.min(pitch, HIGHEST * wavelength), 1.3 * cover, cover + loop), 2);
   if (height <= cover) {
     throw new InputError(
       `a probe ${millimetres(height)} mm from the guide's copper would lie inside the ${millimetres(cover)} mm of board that cover it`,
       `The height counts from that copper, so it must be over ${millimetres(cover)} mm.`,
+      { place: "--height" },
+    );
+  }
+  if (height <= cover + loop / 2) {
+    throw new InputError(
+      `a loop of ${millimetres(loop)} mm would touch the board with its centre ${millimetres(height)} mm high`,
+      `Raise it to ${millimetres(cover + loop)} mm, or use a smaller loop.`,
       { place: "--height" },
     );
   }

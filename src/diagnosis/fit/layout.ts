@@ -4,7 +4,7 @@ import { wavenumberAt } from "../../numerics/constants.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { magnitudes } from "../../numerics/linalg/vector.js";
 import { rankedInPlace } from "../../numerics/median.js";
-import { edgeLevels } from "../sources/excitation.js";
+import { type EdgeCurrents, edgeLevels } from "../sources/excitation.js";
 import { cableField, type FaceModel } from "../sources/face-model.js";
 import { distanceToPort, type FaceProbes, readField } from "../sources/frame.js";
 import { fieldsOfSites } from "../sources/kernel.js";
@@ -21,6 +21,8 @@ export interface ProbeLayout {
   readonly fields: readonly ComplexVector[];
   /** For each point, the likely size of the feeds' field, as a share of its peak. */
   readonly feeds: Float64Array;
+  /** The power at that peak, and the cables' field as a share of the level. */
+  readonly scale: { readonly feed: number; readonly cable: number };
   /** m: what sets the variance of each reading's error, besides the noise floor. */
   readonly errors: readonly Drivers[];
 }
@@ -40,8 +42,8 @@ export function levelOf(powers: Float64Array, depths: Float64Array): number {
   return Math.sqrt(rankedInPlace(known, rank) ?? 0);
 }
 
-/** The edges' fields summed without their phases, which the guide model does not know well enough. The largest is 1. */
-function feedLevels({ edges }: FaceModel, points: Float64Array): Float64Array {
+/** The edges' fields summed without their phases, which the guide model does not know well enough. These are powers. */
+function feedPowers(edges: EdgeCurrents, points: Float64Array): Float64Array {
   const currents = edgeLevels(edges);
   const powers = new Float64Array(points.length / 3);
   for (const [s, { x, y }] of edges.sites.entries()) {
@@ -51,15 +53,21 @@ function feedLevels({ edges }: FaceModel, points: Float64Array): Float64Array {
       powers[p] += power / (squared * squared * Math.sqrt(squared));
     }
   }
-  const most = powers.reduce((a, b) => Math.max(a, b), Number.MIN_VALUE);
-  return powers.map((power) => Math.sqrt(power / most));
+  return powers;
 }
 
-export function probeLayout(model: FaceModel, probes: FaceProbes): ProbeLayout {
+/** Where the probes are a part of a scan, `whole` gives the scale of that scan. */
+export function probeLayout(
+  model: Pick<FaceModel, "frame" | "edges" | "excitation" | "height" | "wavenumber">,
+  probes: FaceProbes,
+  whole?: ProbeLayout["scale"],
+): ProbeLayout {
   const { frame, edges, excitation, height } = model;
   const { points, pointOf } = probes;
   const { outline } = frame.board;
-  const feeds = feedLevels(model, points);
+  const powers = feedPowers(edges, points);
+  const feed = whole?.feed ?? powers.reduce((a, b) => Math.max(a, b), Number.MIN_VALUE);
+  const feeds = powers.map((power) => Math.sqrt(power / feed));
   const places = Array.from(feeds, (_, p) => [points[3 * p], points[3 * p + 1]] as const);
   const inside = places.map((point) => (distanceToEdge(outline, point) * (contains(outline, point) ? 1 : -1)) / height);
   const depths = Float64Array.from(pointOf, (point) => inside[point]);
@@ -79,7 +87,7 @@ export function probeLayout(model: FaceModel, probes: FaceProbes): ProbeLayout {
       cableShare * cableField(wavenumbers[f], height),
     ),
   );
-  const cable = (cableShare * cableField(model.wavenumber, height)) / commonLevel(levels);
+  const cable = whole?.cable ?? (cableShare * cableField(model.wavenumber, height)) / commonLevel(levels);
   const errors = inside.map((depth, p): Drivers => {
     const beside = 1 / (1 + Math.exp(3 * depth + 1));
     return [
@@ -91,7 +99,14 @@ export function probeLayout(model: FaceModel, probes: FaceProbes): ProbeLayout {
       ["reading.connector", portNearness(frame.board, places[p], 1.5 * height) / (1 + Math.exp(5 * depth + 1))],
     ];
   });
-  return { depths, levels, fields, feeds, errors: Array.from(pointOf, (point) => errors[point]) };
+  return {
+    depths,
+    levels,
+    fields,
+    feeds,
+    scale: { feed, cable },
+    errors: Array.from(pointOf, (point) => errors[point]),
+  };
 }
 
 /** The level by which the sources' fields are divided, so that they compare with a scan whose level is 1. */

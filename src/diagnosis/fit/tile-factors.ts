@@ -62,21 +62,27 @@ const REACH = { nuisance: 3, vias: 2 };
 /** In units of one reading's noise power. A weaker leak cannot pull on the fit of the bench. */
 const FAINTEST_LEAK = 0.6;
 
-export function tileSources(model: FaceModel, all: FaceProbes, core: Bounds, priors: Priors): TileSources {
+export function tileSources(
+  model: FaceModel,
+  all: FaceProbes,
+  core: Bounds,
+  priors: Priors,
+  reach = REACH,
+): TileSources {
   const { nuisance, frame, height, wavenumber } = model;
   const rows = Int32Array.from(
     range(all.pointOf.length).filter((row) => within(core, placeOf(all, row), OVERLAP * height)),
   );
   const probes = someProbes(all, rows);
   const extent = bounds(Array.from(rows, (row) => placeOf(all, row)));
-  const columns = range(nuisance.columns).filter((j) => within(extent, nuisance.places[j], REACH.nuisance * height));
+  const columns = range(nuisance.columns).filter((j) => within(extent, nuisance.places[j], reach.nuisance * height));
   const smooth = smoothField(extent, probes, height, wavenumber);
   const drivers = [...columns.map((j) => nuisance.drivers[j]), ...smooth.waves.map((wave) => wave.drivers)];
   const { vias } = frame.board;
   return {
     rows,
     vias: Int32Array.from(
-      range(vias.length).filter((v) => within(extent, [vias[v].x, vias[v].y], REACH.vias * height)),
+      range(vias.length).filter((v) => within(extent, [vias[v].x, vias[v].y], reach.vias * height)),
     ),
     probes,
     patterns: patternsOf(nuisance, columns),

@@ -1,10 +1,11 @@
 // A via that parts no longer carries its current, which then spreads between the plates as from a source in the via's place.
 // The other vias hem it in, so it reaches only the copper's nearest edges. That is far less than a wavelength: the field is static.
 import { median } from "d3-array";
-import type { Board, Point } from "../../board/board.js";
+import type { Board, Point, Via } from "../../board/board.js";
 import { cellAt, cellCentre, cellsNear } from "../../board/cells.js";
 import { distance } from "../../board/polygon.js";
 import { gridSolver } from "../../numerics/linalg/dissection.js";
+import { rememberLast } from "../../runtime/remember.js";
 import { Neighbours } from "../../scan/neighbours.js";
 import { addCells, addThinVia, isLive } from "./guide-field.js";
 import { triangulate } from "./neighbours.js";
@@ -24,27 +25,32 @@ function tapAt({ grid, kinds }: Plates, thickness: number, place: Point): { cell
   return { cell, share: thickness / (thickness + Math.max(0, gap - grid.step)) };
 }
 
+/** The plates on cells of their own, and what every via's window shares. */
+const groundOf = rememberLast((board: Board, frequency: number) => {
+  const pitch = median(triangulate(board.vias).pitches.filter(Number.isFinite)) ?? 3 * board.thickness;
+  const whole = platesOf(board, pitch / WINDOW.cellsAPitch, frequency);
+  const reach = Math.min(WINDOW.pitches * pitch, WINDOW.mostCells * whole.grid.step);
+  const nearVias = new Neighbours(Float64Array.from(board.vias.flatMap(({ x, y }) => [x, y, 0])), reach);
+  return { whole, reach, nearVias, plates: { ...whole, unknowns: new Int32Array(whole.kinds.length).fill(-1) } };
+});
+
 /**
- * For each via, the voltage between the plates at those of the `places` that it reaches, once it has lost a current of 1 V
+ * For each of the board's `vias`, the voltage between the plates at those of the `places` that it reaches, once it has lost a current of 1 V
  * in the units of `GuideField.viaCurrent`. The places lie on the copper's edges.
  */
 export function escapingVoltages(
   board: Board,
   frequency: number,
   places: readonly Point[],
+  vias: readonly Via[],
 ): [place: number, volts: number][][] {
-  const pitch = median(triangulate(board.vias).pitches.filter(Number.isFinite)) ?? 3 * board.thickness;
-  const whole = platesOf(board, pitch / WINDOW.cellsAPitch, frequency);
+  const { whole, reach, nearVias, plates } = groundOf(board, frequency);
   const { grid, kinds } = whole;
-  const reach = Math.min(WINDOW.pitches * pitch, WINDOW.mostCells * grid.step);
   const taps = places.map((place) => tapAt(whole, board.thickness, place));
-  const [nearPlaces, nearVias] = [places, board.vias.map(({ x, y }) => [x, y])].map(
-    (points) => new Neighbours(Float64Array.from(points.flatMap(([x, y]) => [x, y, 0])), reach),
-  );
-  const plates = { ...whole, unknowns: new Int32Array(kinds.length).fill(-1) };
+  const nearPlaces = new Neighbours(Float64Array.from(places.flatMap(([x, y]) => [x, y, 0])), reach);
   const { unknowns } = plates;
   const isSolved = (cell: number): boolean => isLive(plates, cell);
-  return board.vias.map((via, index) => {
+  return vias.map((via) => {
     const reached = nearPlaces.within(via.x, via.y, 0).filter(({ point }) => taps[point].cell >= 0);
     if (reached.length === 0 || kinds[cellAt(grid, via.x, via.y)] !== PLATED) return [];
     const own = cellsOfVia(grid, via);
@@ -60,7 +66,7 @@ export function escapingVoltages(
       addCells(add, board, plates, cells, 0);
       for (const { point } of nearVias.within(via.x, via.y, 0)) {
         const other = board.vias[point];
-        if (point !== index && isThin(other, grid.step)) addThinVia(add, plates, thinVia(other, grid, isSolved));
+        if (other !== via && isThin(other, grid.step)) addThinVia(add, plates, thinVia(other, grid, isSolved));
       }
       const source = new Float64Array(2 * cells.length);
       for (const { cell, share } of thinVia(via, grid, isSolved).taps) source[2 * unknowns[cell]] = share;

@@ -64,16 +64,22 @@ export function holeSources(holes: readonly Hole[], height: number): Basis {
  * The patterns of each via's leak. The voltage that a lost current of 1 V lays on an edge radiates from a band beside the
  * copper, about as wide as the board is thick. One line of magnetic current lies at either side of that band.
  */
-export function leakSources({ board, frequencies }: Excitation, { sites }: EdgeCurrents, height: number): Basis {
+export function leakSources(
+  { board, frequencies }: Excitation,
+  { sites }: EdgeCurrents,
+  height: number,
+  vias = board.vias,
+): Basis {
   const escapes = escapingVoltages(
     board,
     Math.max(...frequencies),
     sites.map(({ x, y }) => [x, y]),
+    vias,
   );
   const moments = sites.map((site) => momentPerVolt(board, site));
   const outer = sites.map((site) => ({ ...towardsCopper(site, -board.thickness / 2), z: -board.thickness / 2 }));
   const builder = new BasisBuilder();
-  for (const [via, hole] of board.vias.entries()) {
+  for (const [via, hole] of vias.entries()) {
     addHole(builder, hole, height);
     for (const line of [sites, outer])
       builder.add(

@@ -47,11 +47,14 @@ function contoursOf(grid: CellGrid, values: Float64Array, level: number): Polygo
     .filter((ring) => area(ring) > grid.step ** 2);
 }
 
-/** Cells are `finest` wide unless that makes too many, and reach `margin` past the outline. */
-export function openingsOf(board: Board, face: Face, finest: number, margin: number): Openings {
-  const fine = gridAround(board.outline, finest, margin);
+/**
+ * Cells are `finest` wide unless that makes too many, and reach `margin` past the outline, or past a `part` of the
+ * board. Copper that runs out of the cells seems to end there.
+ */
+export function openingsOf(board: Board, face: Face, finest: number, margin: number, part = board.outline): Openings {
+  const fine = gridAround(part, finest, margin);
   const step = finest * Math.max(1, Math.sqrt((fine.columns * fine.rows) / MOST_CELLS));
-  const grid = gridAround(board.outline, step, margin);
+  const grid = gridAround(part, step, margin);
   const shares = copperShare(board, face, grid, { holes: false });
   const squares = new Float64Array(shares).map((share) => (share > 0.499 ? 0 : UNREACHED));
   for (let row = 0; row < grid.rows; row++) lowerEnvelope(squares, row * grid.columns, 1, grid.columns);
