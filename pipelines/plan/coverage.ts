@@ -117,6 +117,11 @@ export class Planner {
   }
 }
 
+/** A via is cleared of cracks only if it is cleared of an open barrel too. */
+export function limitFor({ open, cracks }: Sensitivity, test: Test = "open"): number | null {
+  return detectionLimit(test === "open" ? open : Math.min(open, cracks));
+}
+
 /** The limit, in dB, within which lie as many of some vias as a pass needs. */
 export function limitOfMost(limits: readonly (number | null)[]): number {
   return sort(limits.map((limit) => limit ?? Infinity))[Math.ceil(DEFAULT_COVERAGE * limits.length) - 1] ?? Infinity;
@@ -132,7 +137,7 @@ export function expectedCoverage({ options, guide, forecast, doubts, counted }: 
   );
   const limitOf = (via: number, test: Test): number | null => detectionLimit(found.get(via)?.[test] ?? 0);
   const sample = counted.filter((via) => found.has(via));
-  const limitsOf = (test: Test): (number | null)[] => sample.map((via) => limitOf(via, test));
+  const limitsOf = (test: Test): (number | null)[] => sample.map((via) => limitFor(found.get(via) as Sensitivity, test));
   const shareOf = (test: Test): number => limitsOf(test).filter(isWithinLimit).length / sample.length || 0;
   const shortfall = Math.max(0, limitOfMost(limitsOf(options.require ?? "open")));
   const note =

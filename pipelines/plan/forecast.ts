@@ -2,9 +2,9 @@
 // are laid over a window round those vias, and the work does not grow with the board.
 import { groups, max, range } from "d3-array";
 import type { ScanSetup } from "../../datasets/simulator.js";
-import type { Board, Face, Hole, Point } from "../../src/board/board.js";
+import { type Board, FACES, type Face, type Hole, type Point } from "../../src/board/board.js";
 import { cellCentre, gridAround } from "../../src/board/cells.js";
-import { type Bounds, bounds, boxRound, contains, distanceToEdge } from "../../src/board/polygon.js";
+import { type Bounds, bounds, boxRound, contains, distance, distanceToEdge } from "../../src/board/polygon.js";
 import { turned } from "../../src/board/transform.js";
 import { commonLevel, probeLayout, weightsOf } from "../../src/diagnosis/fit/layout.js";
 import { sourceMatrices, tileSources } from "../../src/diagnosis/fit/tile-factors.js";
@@ -33,7 +33,7 @@ import { solveTriangular } from "../../src/numerics/linalg/cholesky.js";
 import { addScaled } from "../../src/numerics/linalg/entrywise.js";
 import type { RealMatrix } from "../../src/numerics/linalg/matrix.js";
 import { gram, multiply } from "../../src/numerics/linalg/product.js";
-import { gatherRows } from "../../src/numerics/linalg/vector.js";
+import { gatherRows, joined } from "../../src/numerics/linalg/vector.js";
 import { factorWithNoise } from "../../src/numerics/linear-model.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { Test } from "../diagnosis/findings.js";
@@ -52,6 +52,8 @@ export type Sensitivity = Readonly<Record<Test, number>>;
 export interface Forecast {
   /** For each via: whether the coverage would count it, were it in the area. */
   readonly carrying: readonly boolean[];
+  /** Whether most of those stand beside the driven line, and so are its fence and no waveguide's walls. */
+  readonly isFenced: boolean;
   /** Parts some vias, by their indices, into groups that each fit one window. */
   readonly windowsOf: (vias: readonly number[]) => number[][];
   readonly sensitivities: (window: readonly number[]) => Sensitivity[];
@@ -65,6 +67,8 @@ const READINGS = { beside: 0.3, closest: 0.5 };
 const LEVEL_POINTS = 1500;
 /** An edge with less than this share of the strongest one's current sets neither a scan's level nor its errors. */
 const FAINTEST_EDGE = 0.003;
+/** A line's edges carry this share of the strongest current, and its fence stands within so many thicknesses and two diameters. */
+const LINE = { share: 0.3, thicknesses: 2 };
 /** The diagnosis weighs no scan for a lower noise floor, and reckons its model's own error against this one. */
 const LOWEST_FLOOR = 1.25e-3;
 /** The peak of a full-wave scan, against which the noise is stated, is about this many times its level. */
@@ -92,6 +96,17 @@ export function driveOf(board: Board, { face, height, frequencies }: ScanSetup):
     return someEdges(edges, (site) => levels[site] >= faintest);
   };
   return { frame, excitation, edgesOf: (side) => (known[side] ??= strongEdges(side)) };
+}
+
+function fencesLine({ frame: { board }, edgesOf }: Drive, carrying: readonly boolean[]): boolean {
+  const [sites, levels] = [FACES.flatMap((face) => edgesOf(face).sites), joined(FACES.map((face) => edgeLevels(edgesOf(face))))];
+  const weakest = LINE.share * (max(levels) ?? 0);
+  const line = sites.filter((_, site) => levels[site] > weakest);
+  const vias = board.vias.filter((_, via) => carrying[via]);
+  const fence = vias.filter(({ x, y, diameter }) =>
+    line.some((site) => distance([x, y], [site.x, site.y]) < LINE.thicknesses * board.thickness + 2 * diameter),
+  );
+  return 2 * fence.length > vias.length;
 }
 
 /** Hx and Hy at each place. */
@@ -216,8 +231,12 @@ export function forecastOf(drive: Drive, setup: ScanSetup, priors: Priors): Fore
   };
   const squareOf = (via: number): string =>
     [board.vias[via].x, board.vias[via].y].map((at) => Math.floor(at / (WINDOW.core * height) + 1e-6)).join();
+  const carrying = leaks.map(({ carriesCurrent }, via) => carriesCurrent && !fences[via]);
   return {
-    carrying: leaks.map(({ carriesCurrent }, via) => carriesCurrent && !fences[via]),
+    carrying,
+    get isFenced() {
+      return fencesLine(drive, carrying);
+    },
     windowsOf: (vias) => groups(vias, squareOf).map(([, window]) => window),
     sensitivities,
   };

@@ -11,8 +11,7 @@ import { InputError } from "../../src/runtime/errors.js";
 import { option } from "../../src/runtime/option-names.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import { DEFAULT_COVERAGE } from "../diagnosis/verdict.js";
-import { detectionLimit } from "../diagnosis/via-calls.js";
-import { type Coverage, expectedCoverage, limitOfMost, type Planner, pointCount, type Trial } from "./coverage.js";
+import { type Coverage, expectedCoverage, limitFor, limitOfMost, type Planner, pointCount, type Trial } from "./coverage.js";
 import type { PlanOptions } from "./setup.js";
 
 /** Another scan than the planned one. The keys that it shares with `ScanPlan` mean the same. */
@@ -65,13 +64,13 @@ function judged(trial: Trial): Judged {
   const { options, forecast, doubts, counted } = trial;
   const isBarred = doubts.unexplained.length + doubts.unpassable.length > 0;
   const limits = evenlySpaced(isBarred ? [] : counted, SAMPLE.vias).map((via) =>
-    detectionLimit(forecast.sensitivities([via])[0][options.require ?? "open"]),
+    limitFor(forecast.sensitivities([via])[0], options.require),
   );
   return { trial, limit: limitOfMost(limits) };
 }
 
 /** The other frequencies and ports worth a trial. The port nearest to the part that is scanned comes first. */
-function otherDrives({ board }: Planner, { options, setup, guide, counted }: Trial): [string, PlanOptions][] {
+function otherDrives({ board }: Planner, { options, setup, guide, forecast, counted }: Trial): [string, PlanOptions][] {
   const { min, max } = setup.area ?? bounds(board.outline);
   const away = (port: number): number =>
     distance(between(board.ports[port - 1].from, board.ports[port - 1].to, 0.5), between(min, max, 0.5));
@@ -79,7 +78,7 @@ function otherDrives({ board }: Planner, { options, setup, guide, counted }: Tri
     .filter((port) => port !== (options.drivenPort ?? 1))
     .map((drivenPort): [string, PlanOptions] => [`port ${drivenPort}`, { drivenPort }]);
   const bands: [string, PlanOptions][] =
-    wallsOf(guide).cutoff === null
+    forecast.isFenced || wallsOf(guide).cutoff === null
       ? [["twice the frequency", { frequencies: setup.frequencies.map((frequency) => 2 * frequency) }]]
       : options.frequencies
         ? [["the guide's own band", { frequencies: undefined }]]
@@ -180,14 +179,16 @@ function describeScan(planned: Trial, trial: Trial, { coverage, shortfall }: Cov
   };
 }
 
-function causeOfLowCoverage({ guide, setup, counted }: Trial, { doubts }: Coverage): string {
+function causeOfLowCoverage({ guide, setup, forecast, counted }: Trial, { doubts }: Coverage): string {
   const { cutoff, diameter } = wallsOf(guide);
   if (doubts.length > 0) return "of what the last warning says";
   if (counted.length === 0) return "no via in the area carries current";
   if (2 * counted.filter((via) => guide.vias[via].capped).length > counted.length)
     return "most vias are capped with copper, and have no opening to leak through";
+  if (forecast.isFenced)
+    return "the vias fence a line and carry little current. On simulated fences an open via leaks about 10 dB more than is predicted, so one may be found where none can be cleared";
   if (cutoff === null)
-    return "the vias form no waveguide: they fence a line or stitch planes, carry little current, and would leak little";
+    return "the vias form no waveguide: they stitch planes, carry little current, and would leak little";
   if (Math.max(...setup.frequencies) < cutoff)
     return `the guide carries no wave below its cut-off of ${formatFrequency(rounded(cutoff, 3))}`;
   return `the leak of a ${millimetres(diameter, 2)} mm via is too faint ${millimetres(setup.height, 2)} mm away, beside the noise and the field of the feeds`;
