@@ -1,6 +1,6 @@
 import { sum } from "d3-array";
 import type { Board, Point, Polygon } from "./board.js";
-import { bounds, distance } from "./polygon.js";
+import { bounds } from "./polygon.js";
 import type { CellGrid } from "./raster.js";
 
 export function cellCentre({ x0, y0, step, columns }: CellGrid, cell: number): Point {
@@ -16,8 +16,10 @@ export function cellsNear(grid: CellGrid, [x, y]: Point, reach: number): number[
   const [[left, right], [bottom, top]] = [span(x - grid.x0, grid.columns), span(y - grid.y0, grid.rows)];
   const cells: number[] = [];
   for (let row = bottom; row <= top; row++) {
-    for (let cell = row * grid.columns + left; cell <= row * grid.columns + right; cell++) {
-      if (distance(cellCentre(grid, cell), [x, y]) <= reach * (1 + 1e-6)) cells.push(cell);
+    const across = (grid.y0 + (row + 0.5) * grid.step - y) ** 2;
+    for (let column = left; column <= right; column++) {
+      const along = (grid.x0 + (column + 0.5) * grid.step - x) ** 2;
+      if (Math.sqrt(along + across) <= reach * (1 + 1e-6)) cells.push(row * grid.columns + column);
     }
   }
   return cells;
