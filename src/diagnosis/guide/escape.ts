@@ -3,7 +3,6 @@
 import { median } from "d3-array";
 import type { Board, Point, Via } from "../../board/board.js";
 import { cellAt, cellCentre, cellsNear } from "../../board/cells.js";
-import { distance } from "../../board/polygon.js";
 import { gridSolver } from "../../numerics/linalg/dissection.js";
 import { rememberLast } from "../../runtime/remember.js";
 import { Neighbours } from "../../scan/neighbours.js";
@@ -19,8 +18,10 @@ const WINDOW = { pitches: 5, cellsAPitch: 3, mostCells: 24 };
 function tapAt({ grid, kinds }: Plates, thickness: number, place: Point): { cell: number; share: number } {
   let [cell, gap] = [-1, Infinity];
   for (const each of cellsNear(grid, place, 3 * thickness + grid.step)) {
-    const apart = distance(cellCentre(grid, each), place);
-    if (kinds[each] === PLATED && apart < gap - 1e-6 * grid.step) [cell, gap] = [each, apart];
+    if (kinds[each] !== PLATED) continue;
+    const centre = cellCentre(grid, each);
+    const apart = Math.sqrt((centre[0] - place[0]) ** 2 + (centre[1] - place[1]) ** 2);
+    if (apart < gap - 1e-6 * grid.step) [cell, gap] = [each, apart];
   }
   return { cell, share: thickness / (thickness + Math.max(0, gap - grid.step)) };
 }

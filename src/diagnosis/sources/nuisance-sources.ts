@@ -1,3 +1,4 @@
+import { sort } from "d3-array";
 import type { Board, Point } from "../../board/board.js";
 import { ACROSS, ALONG, type Basis, BasisBuilder, type MomentPart } from "./basis.js";
 import { EDGE_OFFSET, type EdgeCurrents, edgeLevels } from "./excitation.js";
@@ -127,11 +128,16 @@ export function addEdgeSources(
 ): void {
   const { height, resolution } = scales;
   const levels = edgeLevels(edges);
-  const driveAt = ({ x, y }: Site, reach: number): number =>
-    edges.sites.reduce(
-      (most, edge, s) => Math.max(most, levels[s] / (1 + ((edge.x - x) ** 2 + (edge.y - y) ** 2) / reach ** 2)),
-      0,
-    );
+  const strongestFirst = sort(edges.sites.keys(), (s) => -levels[s]);
+  const driveAt = ({ x, y }: Site, reach: number): number => {
+    let most = 0;
+    for (const s of strongestFirst) {
+      if (levels[s] <= most) break;
+      const edge = edges.sites[s];
+      most = Math.max(most, levels[s] / (1 + ((edge.x - x) ** 2 + (edge.y - y) ** 2) / reach ** 2));
+    }
+    return most;
+  };
   for (const { name, offset, depth, spacing } of RINGS) {
     const traced = Math.max(offset, EDGE_OFFSET);
     for (const outline of openings.linesAround(traced * resolution)) {
