@@ -62,6 +62,7 @@ function feedPhasors(setup: Setup, readings: Fields): Complex[] {
 
 /** A via that the tile lacks has no evidence. */
 function forVias({ normal, side }: Linearised, tile: Tile, vias: Int32Array, scale: number): Linearised {
+  if (vias === tile.factors.vias) return { normal, scale, side: side.map((value) => scale * value) };
   const own = new Map(Array.from(tile.factors.vias, (via, i) => [via, i]));
   const width = normal.rows / tile.factors.vias.length;
   const from = new Int32Array(width * vias.length).map(
@@ -125,11 +126,16 @@ function bandEquations(
 }
 
 /** In place. `vias` are the board's indices of those in the equations. */
-function subtractSteady({ normal, side, misfits }: LeakEquations, steady: SteadyMoments, vias: Int32Array): void {
+function subtractSteady(
+  { normal, scale = 1, side, misfits }: LeakEquations,
+  steady: SteadyMoments,
+  vias: Int32Array,
+): void {
   for (const [i, via] of vias.entries()) {
     for (let at = 0; at < 2 * PATTERNS; at++)
       for (const axis of [0, 1])
         side[2 * PATTERNS * i + at] -=
+          scale *
           columnOf(normal, PATTERNS * i + axis)[PATTERNS * i + (at >> 1)] *
           steady.moments[4 * via + 2 * axis + (at & 1)];
     misfits[i] += steady.noise[via];

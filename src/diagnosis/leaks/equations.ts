@@ -7,6 +7,8 @@ import { type Evidence, posterior } from "./likelihood.js";
 /** The normal equations of some vias' leaks at one frequency, in units of the noise, via after via. */
 export interface LeakEquations {
   readonly normal: RealMatrix;
+  /** A factor on `normal`, so that the frequencies can share that. By default 1. */
+  readonly scale?: number;
   readonly side: ComplexVector;
   /** For each via, as in `Evidence`. */
   readonly priorsOf: readonly Evidence["priorOf"][];
@@ -17,7 +19,7 @@ export interface LeakEquations {
   readonly feeds: Complex;
 }
 
-export type Linearised = Pick<LeakEquations, "normal" | "side">;
+export type Linearised = Pick<LeakEquations, "normal" | "scale" | "side">;
 
 /** The equations with some vias' leaks marginalised. A Schur complement, of which only the blocks on the diagonal are formed. */
 export class Conditioned {
@@ -37,13 +39,13 @@ export class Conditioned {
   }
 
   evidence(via: number, phasor: Complex): Evidence {
-    const { normal, priorsOf, isReal } = this.equations;
+    const { normal, scale = 1, priorsOf, isReal } = this.equations;
     const [n, first] = [this.width, this.width * via];
     const [information, side]: Small[] = [[], []];
     for (let i = first; i < first + n; i++) {
       side.push(this.side[2 * i], this.side[2 * i + 1]);
       for (let j = first; j < first + n; j++) {
-        let value = normal.values[i + j * normal.rows];
+        let value = scale * normal.values[i + j * normal.rows];
         for (let k = 0; k < this.lost.length; k++) value -= this.lost[k][i] * this.lost[k][j];
         information.push(value);
       }
@@ -53,12 +55,12 @@ export class Conditioned {
 
   /** With one more via's leak marginalised. */
   allowing(via: number, prior: LeakPrior): Conditioned {
-    const { rows, values } = this.equations.normal;
+    const [{ rows, values }, { scale = 1 }] = [this.equations.normal, this.equations];
     const [n, side] = [this.width, this.side.slice()];
     const { mean, root } = posterior(this.evidence(via, [0, 0]), prior);
     const added = Array.from({ length: n }, () => new Float64Array(rows));
     for (let j = 0, at = n * via; j < n; j++, at++) {
-      const column = values.slice(at * rows, (at + 1) * rows);
+      const column = values.slice(at * rows, (at + 1) * rows).map((value) => scale * value);
       for (const each of this.lost) addScaled(column, -each[at], each);
       for (let i = 0; i < rows; i++) {
         side[2 * i] -= column[i] * mean[2 * j];
