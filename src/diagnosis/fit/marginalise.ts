@@ -50,14 +50,18 @@ function moveToFront(matrix: RealMatrix, columns: Int32Array): void {
   }
 }
 
+/** In place, the listed columns alone, which ascend. */
+export function closedUp(all: RealMatrix, kept: readonly number[]): RealMatrix {
+  for (const [to, from] of kept.entries()) if (to < from) columnOf(all, to).set(columnOf(all, from));
+  return { rows: all.rows, columns: kept.length, values: all.values.subarray(0, all.rows * kept.length) };
+}
+
 /** Closes up the columns that the scan can hear at all, in place, and lists them. Under much noise they are few. */
 function heardColumns(all: RealMatrix): { nuisance: RealMatrix; heard: number[]; strongest: number } {
   const powers = range(all.columns).map((j) => norm(columnOf(all, j)) ** 2);
   const strongest = max(powers) as number;
   const heard = range(all.columns).filter((j) => powers[j] >= Math.min(FAINTEST / 2, strongest));
-  for (const [to, from] of heard.entries()) if (to < from) columnOf(all, to).set(columnOf(all, from));
-  const values = all.values.subarray(0, all.rows * heard.length);
-  return { nuisance: { rows: all.rows, columns: heard.length, values }, heard, strongest };
+  return { nuisance: closedUp(all, heard), heard, strongest };
 }
 
 /** U, R, and log det C. N is used up. */

@@ -80,9 +80,11 @@ export class SourceModel {
     this.weights = cached(["weights", key], () => weightsOf(setup.layout, floor, priors));
     this.errors = this.weights.map((weight) => 1 / weight);
     const places = range(this.weights.length).map((row) => placeOf(probes, row));
+    const extent = bounds(places);
     const cores = coresOf(
-      bounds(places),
+      extent,
       places.length,
+      setup.frame.board.vias.filter(({ x, y }) => within(extent, [x, y])).length,
       height,
       tileReadings ? { whole: 0, tile: tileReadings } : undefined,
     ).filter((core) => places.some((place) => within(core, place)));

@@ -1,9 +1,10 @@
-import { range, sum } from "d3-array";
+import { group, range, sum } from "d3-array";
 import { type Bounds, bounds } from "../../board/polygon.js";
 import type { Workspace } from "../../numerics/kernels/arena.js";
-import { adjointOf, blockOf, copyAdjoint } from "../../numerics/linalg/block.js";
+import { adjointOf, blockOf, copyAdjoint, subBlock } from "../../numerics/linalg/block.js";
+import { addProduct } from "../../numerics/linalg/block-product.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { identity, type RealMatrix } from "../../numerics/linalg/matrix.js";
+import { identity, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { multiply } from "../../numerics/linalg/product.js";
 import { ResidentMatrix } from "../../numerics/linalg/resident.js";
 import { gatherRows, norm } from "../../numerics/linalg/vector.js";
@@ -17,7 +18,7 @@ import { leaksOf, PATTERNS } from "../sources/hole-sources.js";
 import { type Drivers, deviationOf, type Priors } from "../sources/priors.js";
 import { type SmoothField, smoothColumns, smoothField } from "../sources/smooth-field.js";
 import { columnOf } from "./fields.js";
-import { logDeterminantOf, marginalised } from "./marginalise.js";
+import { closedUp, logDeterminantOf, marginalised } from "./marginalise.js";
 import { OVERLAP, placeOf, within } from "./tiling.js";
 
 /** The part of the scan and of the sources that one tile takes in. */
@@ -45,10 +46,12 @@ export interface TileFactors {
   readonly modes: Float32Array;
   /** Further columns of U, with which every via may leak a little, so that no leak pulls on the fit of the bench. */
   readonly leakModes: Float32Array;
-  /** C⁻¹·D, the matched filter of each pattern. */
+  /** The columns of D that are not zero. A via far from every edge has two that are. */
+  readonly patterns: Int32Array;
+  /** C⁻¹·D, the matched filter of each of those. */
   readonly filters: Float32Array;
-  /** Dᵀ·C⁻¹·D */
-  readonly normal: Float64Array;
+  /** Dᵀ·C⁻¹·D among them, no more precise than the filters. */
+  readonly normal: Float32Array;
   /** v: of the variance of each via's filters, the share that the nuisance sources make and not the noise. */
   readonly clutter: Float64Array;
   /** R, n×r, from which the nuisance sources' amplitudes follow. */
@@ -61,6 +64,8 @@ export interface TileFactors {
 const REACH = { nuisance: 3, vias: 2 };
 /** In units of one reading's noise power. A weaker leak cannot pull on the fit of the bench. */
 const FAINTEST_LEAK = 0.6;
+/** The lower triangle of the normal matrix is formed in panels of so many columns. */
+const PANEL = 256;
 
 export function tileSources(
   model: FaceModel,
@@ -132,26 +137,37 @@ export function sourceMatrices(
   return [nuisance, assemble(leaksOf(model.leaks, vias), model.wavenumber, probes, scales)];
 }
 
-/** `tolerated` holds a standard deviation for each column of D. */
+/** `deviations` holds one for each column of D: how much it may leak. N and D are used up. */
 export function factorise(
   { rows, vias }: TileSources,
-  [nuisance, leaks]: [RealMatrix, RealMatrix],
-  tolerated: Float64Array,
+  [nuisance, allLeaks]: [RealMatrix, RealMatrix],
+  deviations: Float64Array,
 ): TileFactors {
+  const patterns = range(allLeaks.columns).filter((j) => norm(columnOf(allLeaks, j)) > 0);
+  const [leaks, tolerated] = [closedUp(allLeaks, patterns), gatherRows(deviations, 1, patterns)];
   const { modes, reduced, logDeterminant } = marginalised(nuisance);
   const resident = new ResidentMatrix({ rows: rows.length, columns: modes.length / rows.length, values: modes });
   const filters = resident.product(resident.transposedProduct(leaks));
   resident.release();
   for (let i = 0; i < leaks.values.length; i++) filters.values[i] = leaks.values[i] - filters.values[i];
-  const normal = multiply(leaks, filters, { adjointA: true });
+  const normal = realMatrix(leaks.columns, leaks.columns);
+  for (let first = 0; first < leaks.columns; first += PANEL) {
+    const [below, panel] = [
+      subBlock(blockOf(leaks), 0, first),
+      subBlock(blockOf(filters), 0, first, leaks.rows, PANEL),
+    ];
+    addProduct(subBlock(blockOf(normal), first, first, below.columns, PANEL), 1, below, panel, { adjointA: true });
+  }
   copyAdjoint(blockOf(normal), blockOf(normal), true);
   const seen = range(leaks.columns).filter(
     (j) => tolerated[j] ** 2 * normal.values[j * (leaks.columns + 1)] > FAINTEST_LEAK,
   );
   const among = (matrix: RealMatrix): RealMatrix => scaleColumns(someColumns(matrix, seen), (j) => tolerated[seen[j]]);
   const loose = factorWithNoise(among(adjointOf(among(normal))), 1);
+  const ofVia = group(patterns.keys(), (j) => Math.floor(patterns[j] / PATTERNS));
   return {
     reduced,
+    patterns: Int32Array.from(patterns),
     rows,
     vias,
     modes,
@@ -159,10 +175,10 @@ export function factorise(
       multiply(among(filters), solveTriangular(loose, identity(seen.length)), { adjointB: true }).values,
     ),
     filters: new Float32Array(filters.values),
-    normal: normal.values,
+    normal: new Float32Array(normal.values),
     clutter: Float64Array.from(vias, (_, v) => {
       const total = (power: (j: number) => number): number =>
-        sum(range(PATTERNS * v, PATTERNS * (v + 1)), (j) => tolerated[j] ** 2 * power(j));
+        sum(ofVia.get(v) ?? [], (j) => tolerated[j] ** 2 * power(j));
       return (
         1 - total((j) => norm(columnOf(filters, j)) ** 2) / total((j) => normal.values[j * (leaks.columns + 1)]) || 0
       );

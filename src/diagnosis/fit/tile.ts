@@ -2,11 +2,12 @@ import type { Bounds } from "../../board/polygon.js";
 import { blockOf } from "../../numerics/linalg/block.js";
 import { addProduct } from "../../numerics/linalg/block-product.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import type { RealMatrix } from "../../numerics/linalg/matrix.js";
+import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
 import { ResidentMatrix } from "../../numerics/linalg/resident.js";
 import { factorComplement, solveFactored } from "../../numerics/linear-model.js";
 import { cached } from "../../runtime/cache.js";
+import { PATTERNS } from "../sources/hole-sources.js";
 import { columnOf, type Fields, someRows } from "./fields.js";
 import { amplitudeGains } from "./marginalise.js";
 import type { TileFactors } from "./tile-factors.js";
@@ -32,7 +33,7 @@ export class Tile {
   /** U. Its first `rank` columns are those of the nuisance sources, and the others let every via leak. */
   readonly modes: ResidentMatrix;
   readonly rank: number;
-  readonly filters: ResidentMatrix;
+  private readonly filters: ResidentMatrix;
   private products?: RealMatrix;
   private gains?: ResidentMatrix;
   private readonly key: unknown;
@@ -101,13 +102,31 @@ export class Tile {
   /** The normal equations of the vias' moments without the readings at `gaps`: Dᵀ·C⁻¹·D, and Dᵀ·C⁻¹·y for each field. */
   leakEquations(fields: Fields, gaps: readonly number[]): { normal: RealMatrix; rightHandSides: RealMatrix } {
     const size = this.filters.columns;
-    const normal = { rows: size, columns: size, values: this.factors.normal.slice() };
+    const normal = { rows: size, columns: size, values: new Float64Array(this.factors.normal) };
     if (gaps.length > 0) {
       this.project(fields, gaps, this.rank);
       const lost = solveTriangular(factorAmong(this.modes.someRows(gaps, this.rank)), this.filters.someRows(gaps));
       subtractProduct(normal, lost, lost, true);
     }
-    return { normal, rightHandSides: this.filters.transposedProduct(fields) };
+    const { patterns, vias } = this.factors;
+    const all = PATTERNS * vias.length;
+    const spread = (matrix: RealMatrix, columns: number, placeOf: (column: number) => number): RealMatrix => {
+      const result = realMatrix(all, columns);
+      for (let j = 0; j < matrix.columns; j++) {
+        const [to, from] = [columnOf(result, placeOf(j)), columnOf(matrix, j)];
+        for (let i = 0; i < size; i++) to[patterns[i]] = from[i];
+      }
+      return result;
+    };
+    return {
+      normal: spread(normal, all, (j) => patterns[j]),
+      rightHandSides: spread(this.filters.transposedProduct(fields), fields.columns, (j) => j),
+    };
+  }
+
+  /** The matched filter of a pattern in a via's hole, by its column of D. */
+  filterOf(pattern: number): Float32Array {
+    return this.filters.column(this.factors.patterns.indexOf(pattern));
   }
 
   /** Frees its memory at once. It cannot be used afterwards. */

@@ -73,7 +73,7 @@ export function withoutPhase(
   // What lies across the field of each leak's filter, as it is and times j, and of the residual.
   const moves = realMatrix(rows, size + 1);
   for (let j = 0; j < size; j += 2) {
-    const [x, y] = [0, 1].map((axis) => tile.filters.column((PATTERNS * j) / 2 + axis));
+    const [x, y] = [0, 1].map((axis) => tile.filterOf((PATTERNS * j) / 2 + axis));
     const [plain, turned] = [columnOf(moves, j), columnOf(moves, j + 1)];
     for (let row = 0; row < rows; row++) {
       const along = walls[j / 2][0] * x[row] + walls[j / 2][1] * y[row];
