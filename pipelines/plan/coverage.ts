@@ -137,7 +137,8 @@ export function expectedCoverage({ options, guide, forecast, doubts, counted }: 
   );
   const limitOf = (via: number, test: Test): number | null => detectionLimit(found.get(via)?.[test] ?? 0);
   const sample = counted.filter((via) => found.has(via));
-  const limitsOf = (test: Test): (number | null)[] => sample.map((via) => limitFor(found.get(via) as Sensitivity, test));
+  const limitsOf = (test: Test): (number | null)[] =>
+    sample.map((via) => limitFor(found.get(via) as Sensitivity, test));
   const shareOf = (test: Test): number => limitsOf(test).filter(isWithinLimit).length / sample.length || 0;
   const shortfall = Math.max(0, limitOfMost(limitsOf(options.require ?? "open")));
   const note =

@@ -99,7 +99,10 @@ export function driveOf(board: Board, { face, height, frequencies }: ScanSetup):
 }
 
 function fencesLine({ frame: { board }, edgesOf }: Drive, carrying: readonly boolean[]): boolean {
-  const [sites, levels] = [FACES.flatMap((face) => edgesOf(face).sites), joined(FACES.map((face) => edgeLevels(edgesOf(face))))];
+  const [sites, levels] = [
+    FACES.flatMap((face) => edgesOf(face).sites),
+    joined(FACES.map((face) => edgeLevels(edgesOf(face)))),
+  ];
   const weakest = LINE.share * (max(levels) ?? 0);
   const line = sites.filter((_, site) => levels[site] > weakest);
   const vias = board.vias.filter((_, via) => carrying[via]);

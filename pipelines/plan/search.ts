@@ -11,7 +11,15 @@ import { InputError } from "../../src/runtime/errors.js";
 import { option } from "../../src/runtime/option-names.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import { DEFAULT_COVERAGE } from "../diagnosis/verdict.js";
-import { type Coverage, expectedCoverage, limitFor, limitOfMost, type Planner, pointCount, type Trial } from "./coverage.js";
+import {
+  type Coverage,
+  expectedCoverage,
+  limitFor,
+  limitOfMost,
+  type Planner,
+  pointCount,
+  type Trial,
+} from "./coverage.js";
 import type { PlanOptions } from "./setup.js";
 
 /** Another scan than the planned one. The keys that it shares with `ScanPlan` mean the same. */

@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { loadDesign } from "../../../datasets/design.js";
 import { createDiagnoser } from "../../../pipelines/diagnosis/diagnoser.js";
 import { planScan } from "../../../pipelines/plan/plan.js";
+import type { BetterScan } from "../../../pipelines/plan/search.js";
 import { chooseSetup } from "../../../pipelines/plan/setup.js";
 import { simulateDesign, simulateScan } from "../../../pipelines/plan/simulate.js";
 import { readBoard } from "../../../src/formats/board/read.js";
@@ -12,7 +13,7 @@ import { correlation } from "../../../src/numerics/linalg/vector.js";
 import { packagePath } from "../../../src/runtime/package.js";
 import { readingsOf } from "../../../src/scan/readings.js";
 import { scaledBoard } from "../../support/boards.js";
-import { design, named, scanOf } from "../../support/designs.js";
+import { design, designFolder, named, scanOf } from "../../support/designs.js";
 
 const line = await design("line");
 const frequencies = [3.4e9];
@@ -34,9 +35,51 @@ test("the plan's coverage is near that of a full-wave scan, and falls as the pro
   const { coverage } = (await createDiagnoser(line.board)).diagnose({ ...scan, maps: scan.maps.slice(1, 2) });
   expect(Math.abs(low.coverage - coverage)).toBeLessThan(0.1);
   expect(high.coverage).toBeLessThan(low.coverage - 0.1);
-  expect(high.warnings.join()).toMatch(/too faint 10 mm away.*It would be \d+ % with --height 6/);
+  expect(high.warnings.join()).toMatch(/too faint 10 mm away.*It would be \d+ % with .*heightMm/);
+  expect(low).toMatchObject({ shortfall_db: 0, warnings: [] });
+  expect(low.better_scan).toBeUndefined();
   expect(low.assumptions.join()).toMatch(/driven.*turned half round/s);
   expect(low.seconds.one_probe).toBeCloseTo(2 * low.points * 0.05, 0);
+});
+
+const thin = await loadDesign(designFolder("thin-line"), "ideal");
+
+test("the predicted limits are those that the diagnosis of a full-wave scan reports", async () => {
+  const scan = await scanOf(thin, "golden", "ideal");
+  const { vias } = (await createDiagnoser(thin.board)).diagnose(scan);
+  const plan = await planScan(thin.board, { frequencies: scan.maps.map((map) => map.frequency), heightMm: 0.51 });
+  for (const key of ["detection_limit_db", "crack_limit_db"] as const) {
+    const errors = vias.map((via, i) => Math.abs((plan.vias[i][key] as number) - (via[key] as number)));
+    expect(Math.max(...errors)).toBeLessThan(4);
+  }
+});
+
+test("the better scan passes when it is planned, and is no lower than the probe allows", async () => {
+  const stages: string[] = [];
+  const options = { frequencies: [38e9], heightMm: 2, noiseDb: 50, probeSizeMm: 0.4, require: "cracks" } as const;
+  const plan = await planScan(thin.board, { ...options, onProgress: (stage) => stages.push(stage) });
+  const { face, height_mm, frequencies_hz, noise_db, driven_port } = plan.better_scan as BetterScan;
+  expect(plan.shortfall_db).toBeGreaterThan(0);
+  expect(height_mm).toBeGreaterThanOrEqual(0.4);
+  expect(stages.join()).toMatch(/trying a height/);
+  const taken = { face, heightMm: height_mm, frequencies: frequencies_hz, noiseDb: noise_db, drivenPort: driven_port };
+  expect((await planScan(thin.board, { ...options, ...taken })).crack_coverage).toBeGreaterThanOrEqual(0.85);
+  await expect(planScan(thin.board, { heightMm: 0.4, probeSizeMm: 1 })).rejects.toThrow(/would touch the board/);
+});
+
+test("where no scan would pass, the plan says why and by how many dB", async () => {
+  const { board } = await loadDesign(designFolder("fenced-line"), "ideal");
+  const plan = await planScan(board, { frequencies: [2e9], probeSizeMm: 1, area: [0.004, 0, 0.008, 0.0064] });
+  const shortfall = Math.ceil((plan.better_scan ?? plan).shortfall_db as number);
+  expect(plan.coverage).toBe(0);
+  expect(plan.warnings.join()).toMatch(new RegExp(`fence a line.* ${shortfall} dB too weak.*No scan that was tried`));
+});
+
+test("only a probe array is warned of its resonances", async () => {
+  const plans = [undefined, { width: 0.4, length: 0.4 }].map((arrayGround) =>
+    planScan(thin.board, { frequencies: [38e9], arrayGround }),
+  );
+  expect((await Promise.all(plans)).map(({ warnings }) => /resonance/.test(warnings.join()))).toEqual([false, true]);
 });
 
 test("a board five times smaller gets the same plan, five times smaller and at five times the frequencies", async () => {
