@@ -47,10 +47,11 @@ const scans = ["V9", "V12", "V15"].map((via, seed) =>
 console.log(`${board.vias.length} holes, ${scans[0].maps[0].points.length / 3} positions`);
 const diagnoser = await createDiagnoser(board);
 for (const scan of scans) {
-  const start = performance.now();
+  const [start, before] = [performance.now(), process.cpuUsage()];
   const found = diagnoser.diagnose(scan).vias.filter(({ status }) => status === "defective");
   const seconds = ((performance.now() - start) / 1000).toFixed(1);
+  const { user, system } = process.cpuUsage(before);
   console.log(
-    `${seconds} s, ${Math.round(process.resourceUsage().maxRSS / 1024)} MB at most, found ${found.map(({ id }) => id)}`,
+    `${seconds} s, ${((user + system) / 1e6).toFixed(1)} s of CPU, ${Math.round(process.resourceUsage().maxRSS / 1024)} MB at most, found ${found.map(({ id }) => id)}`,
   );
 }
