@@ -63,7 +63,6 @@ async function run(flags: Flags): Promise<void> {
   const { out, gcode, flipped = false, probeSize: probeSizeMm, drivenPort, require, arrayGround } = flags;
   await checkOutputs([out, gcode], [flags.board]);
   const onProgress = (stage: string): void => console.error(`${stage}...`);
-  onProgress("reading the board");
   const board = await readBoardWith(flags.board, flags);
   const plan = await planScan(board, {
     ...setupOptionsFrom({ ...(flipped && { face: "bottom" }), ...flags }),

@@ -43,6 +43,8 @@ export interface BetterScan {
 
 /** A trial is judged by so many of its vias, and works if their limit is this many dB to spare. */
 const SAMPLE = { vias: 8, spare: 1 };
+/** In dB: the limit of a via too faint to have one. A scan that drives it is still nearer to a pass than one that does not. */
+const FAINTEST = 70;
 /** In dB: a change that gains less is not worth making. */
 const WORTHWHILE = 3;
 /** The probe goes no lower than this, in metres, or than this share of the plan's height, or than makes so many points. */
@@ -71,8 +73,8 @@ export function largestLoopMm(trial: Trial): number {
 function judged(trial: Trial): Judged {
   const { options, forecast, doubts, counted } = trial;
   const isBarred = doubts.unexplained.length + doubts.unpassable.length > 0;
-  const limits = evenlySpaced(isBarred ? [] : counted, SAMPLE.vias).map((via) =>
-    limitFor(forecast.sensitivities([via])[0], options.require),
+  const limits = evenlySpaced(isBarred ? [] : counted, SAMPLE.vias).map(
+    (via) => limitFor(forecast.sensitivities([via])[0], options.require) ?? FAINTEST,
   );
   return { trial, limit: limitOfMost(limits) };
 }

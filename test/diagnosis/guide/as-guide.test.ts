@@ -12,7 +12,7 @@ test("a given port and the outer layers are named", () => {
 
 test("a feed found from the copper is said to be, and so is the lack of one", () => {
   expect(describeGuide({ ...coplanarLine, ports: [] }).join(" ")).toMatch(
-    /\(0, 5\) mm is taken as driven. It was found from the copper.*--port.*The other feed is taken to end in 50 Ω/,
+    /\(0, 5\) mm is taken as driven. It was found from the copper.*portsMm.*The other feed is taken to end in 50 Ω/,
   );
   expect(describeGuide({ ...guide, ports: [] })[0]).toMatch("its copper shows no feed");
 });

@@ -75,6 +75,12 @@ test("where no scan would pass, the plan says why and by how many dB", async () 
   expect(plan.warnings.join()).toMatch(new RegExp(`fence a line.* ${shortfall} dB too weak.*No scan that was tried`));
 });
 
+test("a part that the first port does not reach is driven from the one that does", async () => {
+  const plan = await planScan(line.board, { frequencies: [1e9], area: [0.06, 0, 0.078, 0.044] });
+  expect(plan.vias.some((via) => via.carries_current)).toBe(false);
+  expect(plan.better_scan?.driven_port).toBe(2);
+});
+
 test("only a probe array is warned of its resonances", async () => {
   const plans = [undefined, { width: 0.4, length: 0.4 }].map((arrayGround) =>
     planScan(thin.board, { frequencies: [38e9], arrayGround }),
