@@ -19,7 +19,7 @@ const viasSchema = z.discriminatedUnion("kind", [
     classifier: classifierSchema,
     threshold: z.number().gt(0).lt(1),
     /**
-     * For a face with feeds or slots, and for a scan without phase, where false alarms are commoner. Absent if training had
+     * For a face with feeds or slots, where false alarms are commoner. Absent if training had
      * few scans of such faces, or no others.
      */
     threshold_over_feeds: z.number().gt(0).lt(1).optional(),

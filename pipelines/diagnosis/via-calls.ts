@@ -11,6 +11,8 @@ import type { ViaResult } from "./result.js";
 const CLEARING_RATIO = -1;
 /** From this probability of a defect, a via that is not called defective keeps its board from passing. */
 const SUSPECT_SCORE = 0.3;
+/** The classifier knows of false leaks at edges and feeds, but may not dismiss log odds as high as these. */
+const UNDENIABLE = 5;
 /** In dB against an open via's leak. By strength alone, it parts the open barrels from the cracks and voids best. */
 const OPEN_FROM = -6;
 /** How fast the score of a model without defective examples rises about its limit. */
@@ -46,15 +48,9 @@ function classify(rule: ViaRule, { columns, vias, hasPhase }: Findings): { score
   };
 }
 
-/** Feeds on the scanned face make false alarms, and so does a retrieval of phases. */
-export function isHard({ showsFeeds, hasPhase }: Findings): boolean {
-  return showsFeeds || !hasPhase;
-}
-
 /** A larger board has more chances of a false alarm, so the odds that a call needs grow in proportion. */
-export function thresholdFor(rule: ViaRule, findings: Findings): number {
-  const { vias, doubts } = findings;
-  const threshold = rule.kind === "limit" ? 0.5 : (isHard(findings) && rule.threshold_over_feeds) || rule.threshold;
+export function thresholdFor(rule: ViaRule, { vias, doubts, showsFeeds }: Findings): number {
+  const threshold = rule.kind === "limit" ? 0.5 : (showsFeeds && rule.threshold_over_feeds) || rule.threshold;
   const count = vias.filter(({ carriesCurrent }, via) => carriesCurrent && doubts.reached[via]).length;
   return count > USUAL_VIAS ? rounded(threshold / (threshold + ((1 - threshold) * USUAL_VIAS) / count)) : threshold;
 }
@@ -81,8 +77,9 @@ export function callVias(findings: Findings, rule: ViaRule, threshold: number): 
     const isBelieved = doubts.unexplained.length === 0 && doubts.wanted[via];
     const isSeen = isBelieved && doubts.reached[via];
     const score = rounded(scores[via]);
-    // No classifier and no other method may dismiss a leak that the copper-aware fit finds likelier than not.
-    const isSuspect = isBelieved && (score >= SUSPECT_SCORE || finding.ownLogOdds > 0);
+    // Another method may miss what the copper-aware fit shows.
+    const isOverruled = finding.ownLogOdds > (finding.ownLogOdds === finding.logOdds ? UNDENIABLE : 0);
+    const isSuspect = isBelieved && (score >= SUSPECT_SCORE || isOverruled);
     const limitOf = (test: Test): number | null => (isSeen ? detectionLimit(finding.sensitivity[test]) : null);
     const clears = (test: Test): boolean =>
       !isSuspect && isWithinLimit(limitOf(test)) && finding.ratio[test] < CLEARING_RATIO;

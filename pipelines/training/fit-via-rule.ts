@@ -9,7 +9,6 @@ import type { ViaRule } from "../../models/model-file.js";
 import { isOpen } from "../../src/board/labels.js";
 import type { BoardMethod } from "../../src/em/methods.js";
 import { rounded } from "../../src/numerics/units.js";
-import { isHard } from "../diagnosis/via-calls.js";
 import type { Example } from "./examples.js";
 
 export interface FitSettings {
@@ -18,15 +17,15 @@ export interface FitSettings {
   readonly method: BoardMethod;
   /** Whether to learn from the sound vias alone. */
   readonly soundOnly: boolean;
-  /** Sound vias called defective, a board, which sets the threshold. By default 0.05, with a threshold of at least a half. */
+  /** Sound vias called defective, a board, which sets the threshold. By default 0.03, with a threshold of at least a half. */
   readonly falseAlarms?: number;
   readonly seed: number;
 }
 
-export const DEFAULT_FALSE_ALARMS = 0.05;
-/** Elsewhere most false alarms stand beside a real defect. In a hard scan they fail good boards, so by default fewer are allowed. */
-const HARD_FALSE_ALARMS = 0.015;
-/** Hard scans and the others each get a threshold, if there are so many of both. Fewer would show too few false alarms. */
+export const DEFAULT_FALSE_ALARMS = 0.03;
+/** Elsewhere most false alarms stand beside a real defect. Over feeds they fail good boards, so by default fewer are allowed. */
+const FALSE_ALARMS_OVER_FEEDS = 0.015;
+/** Faces with feeds and faces without each get a threshold, if both have so many scans. Fewer would show too few false alarms. */
 const FEWEST_OF_A_FACE = 50;
 
 /** A row for each via that the probe passed over: its features, its design, and its index in `VIA_CLASSES`. */
@@ -42,7 +41,7 @@ function viaTable(examples: readonly Example[]): ColumnTable {
       ...columns,
       label,
       design: label.map(() => design),
-      isHard: label.map(() => isHard(example)),
+      showsFeeds: label.map(() => example.showsFeeds),
     }).reify(reached);
   });
   return first.concat(...others);
@@ -73,24 +72,24 @@ async function fitKinds(
     labels,
     groups: leaks.map(({ design }) => design),
   };
-  return (await fitClassifier(classifier, data, { seed, linear: false })).model;
+  return (await fitClassifier(classifier, data, { seed })).model;
 }
 
 export async function fitViaRule(given: readonly Example[], settings: FitSettings): Promise<ViaRule> {
   const examples = given.flatMap((each) => (each.alone ? [each, { ...each, ...each.alone }] : each));
   const rows = viaTable(examples);
   const labels = Int32Array.from(rows.array("label"));
-  const hardRows = Array.from(rows.array("isHard"));
-  const boardsOf = (hard: boolean): number => examples.filter((each) => isHard(each) === hard).length;
+  const overFeeds = Array.from(rows.array("showsFeeds"));
+  const boardsOf = (feeds: boolean): number => examples.filter((each) => each.showsFeeds === feeds).length;
   // Both kinds of value are 0 at even odds. Easy training designs would put the limit far below, where a harder one fails.
-  const limitOf = (values: ArrayLike<number>, hard?: boolean): number => {
+  const limitOf = (values: ArrayLike<number>, feeds?: boolean): number => {
     const sound = Array.from(values).filter(
-      (_, row) => VIA_CLASSES[labels[row]] === "sound-via" && hardRows[row] === (hard ?? hardRows[row]),
+      (_, row) => VIA_CLASSES[labels[row]] === "sound-via" && overFeeds[row] === (feeds ?? overFeeds[row]),
     );
-    const boards = hard === undefined ? examples.length : boardsOf(hard);
+    const boards = feeds === undefined ? examples.length : boardsOf(feeds);
     const limit = alarmLimit(
       sound,
-      (settings.falseAlarms ?? (hard ? HARD_FALSE_ALARMS : DEFAULT_FALSE_ALARMS)) * boards,
+      (settings.falseAlarms ?? (feeds ? FALSE_ALARMS_OVER_FEEDS : DEFAULT_FALSE_ALARMS)) * boards,
     );
     return settings.falseAlarms === undefined ? Math.max(0, limit) : limit;
   };
@@ -101,7 +100,7 @@ export async function fitViaRule(given: readonly Example[], settings: FitSetting
   const logits = Array.from(labels, (_, row) => Math.log(outOfFold[2 * row] / outOfFold[2 * row + 1]));
   // Bounded, so that the threshold neither rounds to 0 or 1 nor rests on a score that did.
   const bounded = logits.map((logit) => Math.min(10, Math.max(-10, logit)));
-  const thresholdOf = (hard?: boolean): number => rounded(1 / (1 + Math.exp(-Math.min(10, limitOf(bounded, hard)))));
+  const thresholdOf = (feeds?: boolean): number => rounded(1 / (1 + Math.exp(-Math.min(10, limitOf(bounded, feeds)))));
   const thresholds =
     Math.min(boardsOf(true), boardsOf(false)) < FEWEST_OF_A_FACE
       ? { threshold: thresholdOf() }
