@@ -62,7 +62,7 @@ export interface ScanFitOptions extends Pick<SetupGeometry, "tileReadings"> {
  * In scan heights past the outline: readings further out serve to place the board, but not to find leaks. They see the other
  * face and the cables, which the sources mimic poorly, and the strain of that makes false alarms well inside the board.
  */
-const BESIDE = 0.3;
+export const BESIDE = 0.3;
 /** The noise floors that a model can be weighted for lie this factor apart, so that a batch nearly always shares one. */
 const FLOORS = { lowest: 1.25e-3, factor: 2.5, count: 5 };
 /** The fit is repeated with other weights if the noise turns out to be this many times stronger or weaker. */
