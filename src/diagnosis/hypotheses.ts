@@ -37,6 +37,8 @@ const HEIGHTS = { factor: 1.35, steps: 5, bias: 1.1, wrong: 1.3 };
 const TRIAL_FLOOR = 0.003125;
 /** A board of more tiles cannot afford a factorisation for each hypothesis. */
 const MOST_TILES = 4;
+/** Where the sources take up this share of the readings, a mistake may leave no flaw, so the commonest are always tried. Of a raster they take a sixth. */
+const SPARSE = 0.27;
 
 /** The fit where the board is said to lie, or where its slopes lead if that is likelier. */
 export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: boolean): ScanFit {
@@ -68,13 +70,21 @@ function bestHeight(
 }
 
 /** The mistakes that some flaws give cause to try, the commonest first. Those in one list are so alike that all must be weighed. */
-function suspicionsOf(placed: PlacedScan, flaws: readonly Flaw[], isLarge: boolean): Alternative[][] {
+function suspicionsOf(
+  placed: PlacedScan,
+  flaws: readonly Flaw[],
+  isLarge: boolean,
+  isSparse: boolean,
+): Alternative[][] {
   if (flaws.includes("unlike") || flaws.includes("rough"))
     return [swapped(placed), ...(isLarge ? [] : [...turnsAndMirrors(placed), otherFaces(placed), upsideDown(placed)])];
+  // The many sources of a face with feeds can explain a scan of the other face too.
+  const isOtherFace = !isLarge && (flaws.includes("coarse") || flaws.includes("other feeds"));
+  if (isSparse && !isLarge)
+    return [swapped(placed), ...turnsAndMirrors(placed), ...(isOtherFace ? [otherFaces(placed)] : [])];
   // The edges fit, so only the vias can be elsewhere.
   if (flaws.includes("faint stray") && !isLarge) return turnsAndMirrors(placed);
-  // The many sources of a face with feeds can explain a scan of the other face too.
-  return !isLarge && (flaws.includes("coarse") || flaws.includes("other feeds")) ? [otherFaces(placed)] : [];
+  return isOtherFace ? [otherFaces(placed)] : [];
 }
 
 /** Another reading of the scan that explains it decisively better. */
@@ -84,7 +94,8 @@ function likeliestMistake(
   { fit: given, quality }: Explained,
 ): Alternative | undefined {
   const [flaws, isLarge] = [flawsOf(quality), given.bands[0].model.tiles.length > MOST_TILES];
-  const suspicions = suspicionsOf(stated, flaws, isLarge);
+  const { resolved, freedom } = given.bands[0].model;
+  const suspicions = suspicionsOf(stated, flaws, isLarge, resolved > SPARSE * freedom.length);
   const triesHeights = !isLarge && flaws.some((flaw) => !["stray leak", "faint stray", "gaps"].includes(flaw));
   if (flaws.includes("noise") || !(suspicions.length > 0 || triesHeights)) return undefined;
   // A scan that was read wrongly misleads the search for the board.
