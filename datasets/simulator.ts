@@ -96,9 +96,12 @@ function withReceiverErrors(field: ComplexVector, noiseFloor: number, random: Ra
  * Returns a maker of approximate scans: the guide model's currents on the copper's edges, a dipole at each defect, and a
  * bench's noise. It shares its physics with the diagnosis, so it says whether a set-up can work and never how well.
  */
-export function createSimulator(board: Board, setup: ScanSetup): (defects: readonly Defect[], random: Random) => Scan {
+export function createSimulator(
+  board: Board,
+  setup: ScanSetup,
+  points: PointSet = scanPoints(board, setup),
+): (defects: readonly Defect[], random: Random) => Scan {
   const { face, height, frequencies, noiseFloor } = setup;
-  const points = scanPoints(board, setup);
   const frame = faceFrame(asGuide(board), face);
   const resolution = resolutionOf(height, frequencies);
   const excitation = excitationOf(frame.board, frequencies, resolution);

@@ -44,13 +44,23 @@ def sampler(field, k, heights, planes):
     return at
 
 
+def reaching_down(above, field, k, off_face, lowest):
+    """Below `lowest` only the three nearest planes serve, since a polynomial through all of them would swing."""
+    planes = sorted(np.flatnonzero(off_face > 0), key=lambda p: off_face[p])[:3]
+    below = sampler(field, k, off_face[planes], planes)
+    return lambda c, x, y, h: np.where(h < lowest, below(c, x, y, h), above(c, x, y, h))
+
+
 def spline(xs, ys, values):
     real, imag = (RectBivariateSpline(xs, ys, part) for part in (values.real, values.imag))
     return lambda x, y: real.ev(x, y) + 1j * imag.ev(x, y)
 
 
-def scan(board, field, face="back", height=None, seed=0, probe_seed=0, errors=tuple(ERRORS), level=1.0):
-    """Rows of (frequency, x, y, z, Hx, Hy). `probe_seed` draws what belongs to the bench, and `seed` the rest."""
+def scan(board, field, face="back", height=None, seed=0, probe_seed=0, errors=tuple(ERRORS), level=1.0, points=None):
+    """Rows of (frequency, x, y, z, Hx, Hy). `probe_seed` draws what belongs to the bench, and `seed` the rest.
+
+    `points` are rows of x, y, z to visit in place of the raster. The errors keep the sizes that they have at `height`.
+    """
     t, size = board["thickness"], np.max(board["outline"], 0)
     off_face = -field["z"] if face == "back" else field["z"] - t
     unit = off_face[off_face > 0].min() / 0.75
@@ -70,6 +80,10 @@ def scan(board, field, face="back", height=None, seed=0, probe_seed=0, errors=tu
         beyond = ((x, y)[axis] - middle[axis]) * (1 if middle[axis] > size[axis] / 2 else -1)
         clear = (beyond < -unit) | (abs((x, y)[1 - axis] - middle[1 - axis]) > 6.5 * unit)
         x, y, way = x[clear], y[clear], way[clear]
+    z = np.full(len(x), -h if face == "back" else t + h)
+    if points is not None:
+        x, y, z = np.transpose(points)
+        way = np.sign(np.diff(x, prepend=x[0]))
     u, v, clock = 2 * x / size[0] - 1, 2 * y / size[1] - 1, np.linspace(0, 1, len(x))
 
     def draw(rng, name, limit, count=None):
@@ -82,7 +96,7 @@ def scan(board, field, face="back", height=None, seed=0, probe_seed=0, errors=tu
         return (own.normal(size=len(x)) + 1j * own.normal(size=len(x))) / np.sqrt(2)
 
     shift, angle, lift = draw(own, "place", 0.2 * h, 2), np.radians(draw(own, "place", 0.3)), draw(own, "place", 0.1 * h)
-    gap = h + lift + draw(own, "warp", 0.05 * h, 2) @ [u, v] + draw(own, "warp", 0.1 * h) * (u**2 - 1 / 3)
+    gap = (-z if face == "back" else z - t) + lift + draw(own, "warp", 0.05 * h, 2) @ [u, v] + draw(own, "warp", 0.1 * h) * (u**2 - 1 / 3)
     slack = on["backlash"] * bench.uniform(0.01, 0.02) * h * way
     flex = draw(bench, "flex", 1.5, 3) @ [u, v, u * v]
     pickup = on["pickup"] * 0.1 * np.exp(2j * np.pi * bench.uniform()) / 377
@@ -97,10 +111,12 @@ def scan(board, field, face="back", height=None, seed=0, probe_seed=0, errors=tu
         passes.append((px, py, normal, factor, own.uniform(size=len(x))))
 
     rim = [(0.25, 0, 0)] + [(0.125, np.cos(a), np.sin(a)) for a in np.arange(6) * np.pi / 3]
-    radius = np.sqrt(2 / 3) * h / 3 * min(1, on["loop"])
+    radius = np.sqrt(2 / 3) * np.min(abs(z if face == "back" else z - t)) / 3 * min(1, on["loop"])
     rows = []
     for k, frequency in enumerate(field["f"]):
         at, ez = sampler(field, k, off_face[planes], planes), spline(field["x_e"], field["y_e"], field["Ez"][e_plane, k])
+        if points is not None:
+            at = reaching_down(at, field, k, off_face, off_face[planes].min())
         readings = []
         for px, py, normal, factor, _ in passes:
             n = np.cos(normal), np.sin(normal)
@@ -113,7 +129,7 @@ def scan(board, field, face="back", height=None, seed=0, probe_seed=0, errors=tu
             values = readings[c] + crosstalk + peak * max(1e-3, on["noise"] * 10 ** -2.5) * gauss()
             values = np.where(luck < on["glitch"] / 1000, np.roll(values, 1), values) * (luck < 1 - on["glitch"] / 2000)
             readings[c] = values * reference
-        rows += [(frequency, a, b, -h if face == "back" else t + h, p, q) for a, b, p, q in zip(x, y, *readings)]
+        rows += [(frequency, *row) for row in zip(x, y, z, *readings)]
     return rows
 
 
