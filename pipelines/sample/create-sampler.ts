@@ -1,6 +1,8 @@
+import { checkModel, SHIPPED_MODEL_PATH } from "../../models/model-file.js";
 import { pointInside } from "../../src/em/inverse/problem.js";
 import { nearestTo } from "../../src/em/mesh/box.js";
 import { dipoleCount } from "../../src/em/sources/lattice.js";
+import { readJson } from "../../src/formats/files.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { vectorAt } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
@@ -57,7 +59,13 @@ function strategyFor(candidates: Candidates, { strategy, box, board }: SamplerSe
       return (surface.shape === "sphere" ? voronoiCellStrategy : splitCellStrategy)(candidates, surface);
     }
     case "uncertainty":
-      if (board) return viaStrategy(candidates, board, budget);
+      if (board)
+        return viaStrategy(
+          candidates,
+          board,
+          budget,
+          checkModel(readJson(SHIPPED_MODEL_PATH), SHIPPED_MODEL_PATH).priors,
+        );
       if (box) return uncertaintyStrategy(candidates, box);
       throw new InputError(
         "the uncertainty strategy needs the device",

@@ -1,11 +1,11 @@
 import { candidatesOf, replayScanner } from "../../src/sampling/candidates.js";
 import type { PointSet, Scan } from "../../src/scan/scan.js";
-import { requirePhase } from "../../src/scan/select.js";
+import { measuredPart, requirePhase } from "../../src/scan/select.js";
 import { createSampler } from "./create-sampler.js";
 import type { SamplerOptions } from "./options.js";
 
 export interface Sampling {
-  /** The pool's own values at the chosen points. */
+  /** The pool's own values at the chosen points: in the order of the route, or for a board in that of the pool. */
   readonly scan: Scan;
   /** The chosen points in the order in which a probe would visit them. */
   readonly route: PointSet;
@@ -26,6 +26,8 @@ export function sample(pool: Scan, options: Omit<SamplerOptions, "resume">): Sam
     batchEnds.push(sampler.count);
   }
   const warnings = [...pool.warnings, ...sampler.warnings()];
-  const scan = { ...sampler.scan, warnings };
+  // The diagnosis fits drift and backlash by the order of the rows, and these values were taken in the pool's.
+  const maps = options.board ? replayScanner(pool.maps, "own")(sampler.asked).map(measuredPart) : sampler.scan.maps;
+  const scan = { maps, hasPhase: true, warnings };
   return { scan, route: sampler.asked, batchEnds, estimatedErrorDb: sampler.estimatedErrorDb() };
 }

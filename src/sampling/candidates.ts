@@ -43,14 +43,17 @@ export function candidatesOf(maps: readonly FieldMap[]): Candidates {
   return { coordinates, points, frequencies: maps.map(({ frequency }) => frequency), components };
 }
 
-/** A dense scan as a scanner: it gives the values at the positions that it is asked for, and no others. */
-export function replayScanner(maps: readonly FieldMap[]): (batch: PointSet) => FieldMap[] {
+/** A dense scan as a scanner: it gives the values at the positions that it is asked for, and no others, in the order asked or in its own. */
+export function replayScanner(
+  maps: readonly FieldMap[],
+  order: "asked" | "own" = "asked",
+): (batch: PointSet) => FieldMap[] {
   const indices = maps.map(({ points }) => new Neighbours(points, SAME_PLACE));
   return ({ points }) =>
     maps.map((map, slot) => {
       const nearest = new Int32Array(points.length / 3).map((_, i) => indices[slot].nearest(...vectorAt(points, i)));
       const rows = nearest.filter((row) => row >= 0);
-      return selectPoints(map, rows);
+      return selectPoints(map, order === "own" ? rows.sort() : rows);
     });
 }
 

@@ -1,28 +1,67 @@
+import { isDeepStrictEqual } from "node:util";
 import { expect, test } from "vitest";
-import { loadDesign } from "../../datasets/design.js";
+import { loadDesign, type Unit } from "../../datasets/design.js";
 import { createDiagnoser } from "../../pipelines/diagnosis/diagnoser.js";
+import type { Diagnosis } from "../../pipelines/diagnosis/result.js";
 import { sample } from "../../pipelines/sample/sample.js";
 import { readScan } from "../../src/formats/scan/read.js";
+import { bestGain, scaled } from "../../src/numerics/linalg/vector.js";
+import type { Vector3 } from "../../src/numerics/vector3.js";
 import { packagePath } from "../../src/runtime/package.js";
+import { axisPositions } from "../../src/sampling/axes.js";
+import { mapComponents } from "../../src/scan/scan.js";
 import { selectPoints } from "../../src/scan/select.js";
 import { fieldOn, keysOf, plane, scanOf } from "../support/sampling.js";
 
 const { board, units } = await loadDesign(packagePath("datasets", "boards", "iris-filter"));
 
-test("a third of a board's scan, taken in one batch, shows its open vias", async () => {
-  const unit = units.find(({ name }) => name === "u04");
-  const pool = await readScan(unit.scan);
-  const budget = Math.floor(pool.maps[0].points.length / 9);
-  const { scan, route, batchEnds } = sample(pool, { board, budget });
-  expect(batchEnds).toEqual([budget]);
-  expect(scan.maps.map(keysOf)).toEqual(pool.maps.map(() => keysOf(route)));
+const unit = units.find(({ name }) => name === "u04") as Unit;
+const open = unit.defects.filter(({ kind }) => kind !== "ring-crack").map(({ via }) => via);
 
-  const { vias } = (await createDiagnoser(board)).diagnose(scan);
-  const found = vias.filter(({ status }) => status === "defective").map(({ id }) => id);
-  const open = unit.defects.filter(({ kind }) => kind !== "ring-crack").map(({ via }) => via);
+function calledIn({ vias }: Diagnosis): string[] {
+  return vias.filter(({ status }) => status === "defective").map(({ id }) => id);
+}
+
+test("an eighth of a board's scan keeps the order measured, and shows its open vias even with Hx and Hy swapped", async () => {
+  const pool = await readScan(unit.scan);
+  const budget = Math.floor(pool.maps[0].points.length / 3 / 8);
+  const { scan, route } = sample(pool, { board, budget });
+  const chosen = new Set(keysOf(route));
+  expect(chosen.size).toBe(budget);
+  expect(scan.maps.map(keysOf)).toEqual(pool.maps.map((map) => keysOf(map).filter((key) => chosen.has(key))));
+
+  const diagnoser = await createDiagnoser(board);
+  const found = calledIn(diagnoser.diagnose(scan));
   expect(open.length).toBeGreaterThan(0);
   expect(found).toEqual(expect.arrayContaining(open));
   expect(unit.defects.map(({ via }) => via)).toEqual(expect.arrayContaining(found));
+
+  const maps = scan.maps.map((map) => ({ ...map, components: { hx: map.components.hy, hy: map.components.hx } }));
+  const swapped = diagnoser.diagnose({ ...scan, maps });
+  expect(swapped.warnings[0]).toMatch(/Hx and Hy are swapped/);
+  expect(calledIn(swapped)).toEqual(found);
+});
+
+test("the last batch leaves the design's plan for a doubtful via, and not for a sound or a plainly open one", async () => {
+  const golden = units.find(({ name }) => name === "golden") as Unit;
+  const [sound, leaking] = await Promise.all([golden, unit].map(async ({ scan }) => (await readScan(scan)).maps[1]));
+  const routeWith = (share: number): Vector3[] => {
+    const map = mapComponents(sound, (values, name) => {
+      const other = leaking.components[name] as Float64Array;
+      return scaled(other, bestGain(other, values)).map((value, i) => share * value + (1 - share) * values[i]);
+    });
+    return axisPositions(sample(scanOf(map), { board, budget: 300 }).route);
+  };
+  const planned = routeWith(0);
+  expect(routeWith(1).map(String)).toEqual(planned.map(String));
+
+  let route = planned;
+  for (let share = 0.1; share < 1 && isDeepStrictEqual(route, planned); share *= 1.5) route = routeWith(share);
+  expect(route.slice(0, 255)).toEqual(planned.slice(0, 255));
+  const faulty = board.vias.filter(({ id }) => open.includes(id));
+  const isNear = ([x, y]: Vector3): boolean => faulty.some((via) => Math.hypot(x - 1000 * via.x, y - 1000 * via.y) < 5);
+  const near = (stops: Vector3[]): number => stops.slice(255).filter(isNear).length;
+  expect(near(route)).toBeGreaterThan(near(planned) + 3);
 });
 
 test("a pool without tangential H, one inside the board, and a target error are refused", () => {
