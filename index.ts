@@ -30,6 +30,7 @@ export { type AddNoiseOptions, addNoise } from "./pipelines/noise/add-noise.js";
 export { analyseNoise, type NoiseAnalysis, type NoiseOptions } from "./pipelines/noise/analyse-noise.js";
 export { planScan, type ScanPlan } from "./pipelines/plan/plan.js";
 export type { SetupOptions } from "./pipelines/plan/setup.js";
+export { planShortScan, type ShortScanOptions, type ShortScanPlan } from "./pipelines/plan/short-scan.js";
 export {
   type SimulateDesignOptions,
   type SimulateOptions,

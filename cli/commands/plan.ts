@@ -5,8 +5,9 @@ import { example, warn } from "../common/messages.js";
 import { addGcodeOptions, addMotionOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
 import { checkOutputs } from "../common/outputs.js";
 import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
+import { addShortScanOptions, describeShortScan, type ShortScanFlags, shortScanFrom } from "../common/short-scan.js";
 
-interface Flags extends BoardFlags, SetupFlags, GcodeFlags {
+interface Flags extends BoardFlags, SetupFlags, GcodeFlags, ShortScanFlags {
   readonly board: string;
   readonly out?: string;
   readonly gcode?: string;
@@ -46,10 +47,12 @@ async function run(flags: Flags): Promise<void> {
   await checkOutputs([out, gcode], [flags.board]);
   const board = await readBoardWith(flags.board, flags);
   const plan = await planScan(board, setupOptionsFrom({ ...(flipped && { face: "bottom" }), ...flags }));
+  const short = await shortScanFrom(board, plan, flags);
   if (gcode) writeWhole(gcode, rasterGcode(board, plan, flipped, gcodeOptionsFrom(flags)));
-  if (out) writeWhole(out, `${JSON.stringify(plan, null, 1)}\n`);
+  if (out) writeWhole(out, `${JSON.stringify({ ...plan, short_scan: short }, null, 1)}\n`);
   warn([...plan.warnings, ...(gcode && plan.face === "bottom" && !flipped ? [FROM_BELOW] : [])]);
   console.log(describe(plan));
+  if (short) console.log(`\n${describeShortScan(short)}`);
 }
 
 export function register(program: Command): void {
@@ -72,5 +75,5 @@ export function register(program: Command): void {
       ),
     )
     .action(run);
-  addBoardOptions(addMotionOptions(addGcodeOptions(addSetupOptions(command))));
+  addBoardOptions(addMotionOptions(addGcodeOptions(addShortScanOptions(addSetupOptions(command)))));
 }

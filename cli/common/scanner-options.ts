@@ -12,6 +12,7 @@ import {
 } from "./sampling-options.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "./scan-options.js";
 import { addRasterOptions, type SetupFlags } from "./setup-options.js";
+import { DIPS } from "./short-scan.js";
 
 const INSTRUMENTS = {
   motion: ["--motion <kind:address>", "grbl or marlin; or exec:COMMAND, or simulated"],
@@ -45,13 +46,14 @@ const SAFETY = {
 const WHAT = {
   points: ["--points <file>", "positions to visit in this order, or to choose among (default: the board's plan)"],
   components: ["--components <list>", "to read at each position (default for a board: hx,hy)", parseComponents],
+  ...DIPS,
 } satisfies FlagTable<ScannerOptions>;
 
 export interface ScannerFlags
   extends SamplingFlags,
     SetupFlags,
     Omit<ScanFlags, "frequency" | "parameter">,
-    Pick<ScannerOptions, keyof typeof INSTRUMENTS | keyof typeof SAFETY | "components"> {
+    Pick<ScannerOptions, keyof typeof INSTRUMENTS | keyof typeof SAFETY | keyof typeof DIPS | "components"> {
   readonly points?: string;
 }
 

@@ -1,5 +1,6 @@
 import type { Board } from "../../src/board/board.js";
 import { bounds } from "../../src/board/polygon.js";
+import { asGuide } from "../../src/diagnosis/guide/as-guide.js";
 import type { TravelLimits } from "../../src/instruments/common/instrument.js";
 import { positionerNamed, receiverNamed } from "../../src/instruments/drivers.js";
 import { Travel } from "../../src/instruments/travel.js";
@@ -8,12 +9,17 @@ import { InputError } from "../../src/runtime/errors.js";
 import { option, optionName } from "../../src/runtime/option-names.js";
 import { checkOptions } from "../../src/runtime/validate.js";
 import { axisPositions, describePosition } from "../../src/sampling/axes.js";
+import { dipPoints } from "../../src/sampling/dips.js";
 import { isBlocked, obstaclesOf } from "../../src/sampling/keep-out.js";
+import { routeLength } from "../../src/sampling/route.js";
 import { AXES_OF } from "../../src/scan/axes.js";
 import type { Box, Component, CoordinateSystem } from "../../src/scan/scan.js";
 import type { ScanPlan } from "../plan/plan.js";
 import { type ScannerOptions, type ScannerSettings, scannerSchema } from "./options.js";
 import { rasterOf, turnedOver } from "./raster.js";
+
+/** About half the width of a coaxial connector's body. */
+const DEFAULT_BERTH_MM = 3;
 
 /** What to measure and how to get there, checked as far as it can be without the instruments. */
 export interface Job {
@@ -82,12 +88,39 @@ export async function planJob(options: ScannerOptions): Promise<Job> {
   // Nothing has to settle on a simulated machine.
   const { dwell = options.motion === "simulated" ? 0 : undefined } = options;
   const settings = checkOptions(scannerSchema, { ...options, dwell });
-  const { motion, analyser, board, keepOut, face, clearanceMm, longestStepMm } = settings;
+  const { motion, analyser } = settings;
   if (typeof motion === "string" && motion !== "simulated") positionerNamed(motion);
   if (typeof analyser === "string" && !isSimulated(analyser)) receiverNamed(analyser);
+  return jobOf(settings, await planFor(settings));
+}
 
-  const plan = await planFor(settings);
+/** The places to which the settings let the probe dip. */
+function dipsOf({ board, dipMm, warpMm = 0, berthMm = DEFAULT_BERTH_MM }: ScannerSettings, plan?: ScanPlan): Vector3[] {
+  if (!board || !plan || dipMm === undefined) return [];
+  const limits = { gap: dipMm / 1000, warp: warpMm / 1000, berth: berthMm / 1000 };
+  const isPlanned = (dip: Vector3): boolean =>
+    [plan.area_mm.x, plan.area_mm.y].every(([low, high], axis) => dip[axis] >= low && dip[axis] <= high);
+  const dips = axisPositions(dipPoints(asGuide(board), plan.face, plan.height_mm / 1000, limits)).filter(isPlanned);
+  if (dips.length > 0) return dips;
+  throw new InputError(
+    `every via lies within ${berthMm} mm of a port or a part, so the probe cannot dip`,
+    `Lower ${option("berthMm")} as far as the connectors allow, or leave out ${option("dipMm")}.`,
+  );
+}
+
+/** The seconds that the job's probe needs to read every component at some of its points, with the travel. */
+export function secondsOf({ travel, settings, components }: Job, stops: readonly Vector3[]): number {
+  const start = travel.withdrawn(stops[0]);
+  const ends = stops.flatMap((stop, i) => travel.route(stops[i - 1] ?? start, stop));
+  const length = routeLength([start, ...ends, travel.withdrawn(stops[stops.length - 1]), start]);
+  return components.length * (length / settings.speed + settings.dwell * stops.length);
+}
+
+/** `plan` is needed unless the settings list the points. */
+export function jobOf(settings: ScannerSettings, plan: ScanPlan | undefined): Job {
+  const { board, keepOut, face, clearanceMm, longestStepMm } = settings;
   const set = settings.points ?? rasterOf(plan as ScanPlan);
+  const dips = dipsOf(settings, plan);
   const { coordinates } = set;
   const stray = Object.keys(settings.limits ?? {}).find(
     (axis) => !(AXES_OF[coordinates] as readonly string[]).includes(axis),
@@ -97,12 +130,13 @@ export async function planJob(options: ScannerOptions): Promise<Job> {
   // A point that the user listed is never dropped. One of a raster or a pool may be.
   const mayDrop = plan || (settings.budget ?? settings.targetErrorDb) !== undefined;
   const obstacles = obstaclesOf(keepOut, coordinates);
-  const all = [...new Map(axisPositions(set).map((point) => [String(point), point])).values()];
+  const all = [...new Map([...axisPositions(set), ...dips].map((point) => [String(point), point])).values()];
   const points = mayDrop ? all.filter((point) => !isBlocked(obstacles, point)) : all;
   if (points.length === 0) throw new InputError("every point lies in a keep-out region", "Correct the regions.");
 
   const device = board ? extentOf(board) : settings.box;
-  const travel = new Travel({ coordinates, points, keepOut, device, face, clearanceMm, longestStepMm });
+  const surveyZ = dips.length > 0 ? plan?.z_mm : undefined;
+  const travel = new Travel({ coordinates, points, keepOut, device, face, clearanceMm, longestStepMm, surveyZ });
   const isOnFace = (z: number): boolean => z < 0 === (travel.face === "bottom");
   if (board && !points.every(([, , z]) => isOnFace(z))) {
     throw new InputError(`some points do not lie off the board's ${travel.face} face`, "Scan one face at a time.");

@@ -49,6 +49,12 @@ export const scannerSchema = z
     box: boxSchema.optional(),
     strategy: z.enum(STRATEGIES).optional(),
     batch: z.int().optional(),
+    /** With a board's plan and a budget: the probe may also dip beside the vias, to this far from the board's surface. */
+    dipMm: z.number().positive().optional(),
+    /** How far that surface may stand out of its plane. A dip ends this much higher. */
+    warpMm: z.number().nonnegative().optional(),
+    /** How far dips stay from the ports and the holes of parts; 3 by default. */
+    berthMm: z.number().nonnegative().optional(),
 
     ...motionSchema.shape,
     keepOut: keepOutsSchema.default([]),
@@ -78,11 +84,31 @@ export const scannerSchema = z
     ifBandwidthHz: z.number().positive().optional(),
     powerDbm: z.number().optional(),
     /** Those of the board that the simulated analyser reads. */
-    defects: z.array(z.custom<Defect>()).readonly().optional(),
+    defects: z
+      .array(z.custom<Defect>((defect) => typeof Object(defect).via === "string", "expected a via and a kind"))
+      .readonly()
+      .optional(),
   })
   .refine(({ board, points }) => board || points, naming("`points` or `board` is needed"))
   .refine(({ points, frequencies }) => !points || frequencies, naming("`points` needs `frequencies`"))
   .refine(({ board, components }) => board || components, naming("`points` needs `components`"))
+  .refine(
+    ({ dipMm, budget, points, box, strategy = "uncertainty" }) =>
+      dipMm === undefined || (budget !== undefined && !points && !box && strategy === "uncertainty"),
+    naming("`dipMm` needs `board` and `budget`, with no `points`, `box` or other `strategy`"),
+  )
+  .refine(
+    ({ dipMm, warpMm }) => dipMm === undefined || warpMm !== undefined,
+    naming("`dipMm` needs `warpMm`, since a bowed board would meet the probe"),
+  )
+  .refine(
+    ({ dipMm, warpMm, berthMm }) => dipMm !== undefined || (warpMm ?? berthMm) === undefined,
+    naming("`warpMm` and `berthMm` need `dipMm`"),
+  )
+  .refine(
+    ({ dipMm, tolerance }) => dipMm === undefined || dipMm > tolerance,
+    naming("`dipMm` must exceed `tolerance`, by which the probe may overshoot"),
+  )
   .refine(({ home, homeZ }) => home || !homeZ, naming("`homeZ` needs `home`"))
   .refine(({ board, flipped }) => board || !flipped, naming("`flipped` needs `board`"))
   .refine(

@@ -2,6 +2,7 @@ import { dipoleField } from "../../src/em/operators/dipole-matrix.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import type { Positioner, Receiver } from "../../src/instruments/common/instrument.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
+import { seededRandom } from "../../src/numerics/random.js";
 import { type Vector3, vectorAt } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { option } from "../../src/runtime/option-names.js";
@@ -58,15 +59,20 @@ function dipole({ coordinates, settings: { box } }: Job): Field {
 }
 
 async function sceneOf(file: string, job: Job): Promise<{ field: Field; hasPhase: boolean; what: string }> {
-  const { board, defects, marginMm } = job.settings;
+  const { board, defects } = job.settings;
   if (file) {
     const scan = await readScan(file);
     return { field: replayed(scan, job), hasPhase: scan.hasPhase, what: "an earlier scan" };
   }
   if (board && job.plan) {
-    const { simulateScan } = await import("../plan/simulate.js");
-    const { face, height_mm: heightMm, step_mm: stepMm } = job.plan;
-    const scan = simulateScan(board, { face, heightMm, stepMm, marginMm, frequencies: job.frequencies, defects });
+    const { createSimulator } = await import("../../datasets/simulator.js");
+    const { chooseSetup } = await import("../plan/setup.js");
+    const setup = chooseSetup(board, {
+      face: job.plan.face,
+      heightMm: job.plan.height_mm,
+      frequencies: job.frequencies,
+    });
+    const scan = createSimulator(board, setup, pointSetAt("cartesian", job.points))(defects ?? [], seededRandom(1));
     return { field: replayed(scan, job), hasPhase: true, what: "an approximate model of the board" };
   }
   if (defects) throw new InputError("defects are simulated only on a board's plan", `Leave out ${option("points")}.`);

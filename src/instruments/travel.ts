@@ -21,10 +21,17 @@ export interface WorkArea {
   readonly clearanceMm: number;
   /** A step up to this long stays in its plane. */
   readonly longestStepMm: number;
+  /** The z of a survey from which the probe dips. It makes every step there, and moves only straight down and up below it. */
+  readonly surveyZ?: number;
 }
 
 /** A probe that was zeroed on the board reports a position within this of it, in mm. */
 const TOUCHING = 0.01;
+
+/** The ends of the legs between some places, less the legs of no length. */
+function endsOf(places: readonly Vector3[]): Vector3[] {
+  return places.filter((end, i) => i > 0 && axisDistance(places[i - 1], end) > 0);
+}
 
 /** Finds safe ways between positions. Over a plane, a long move draws back, crosses, and comes in again. */
 export class Travel {
@@ -60,8 +67,8 @@ export class Travel {
     const obstacles = [...this.#keepOut, ...this.#device];
     if (isBlocked(this.#device, to)) this.#refuse(to, "lies inside the device", "Check the points' z, and their unit.");
     if (isBlocked(this.#keepOut, to)) this.#refuse(to, "lies in a keep-out region", "Take it out of the points.");
-    const isStep = Math.abs(from[2] - to[2]) < TOUCHING && axisDistance(from, to) <= this.#area.longestStepMm;
-    if (isStep && !isBlocked(obstacles, from, to)) return [to];
+    const step = this.#step(from, to);
+    if (step?.every((end, i) => !isBlocked(obstacles, step[i - 1] ?? from, end))) return step;
 
     const up = this.withdrawn(from);
     const over: Vector3 = this.safeZ === undefined ? to : [to[0], to[1], up[2]];
@@ -70,7 +77,16 @@ export class Travel {
       const remedy = `Check ${option("face")} and the keep-out regions, or leave out the points that are walled off.`;
       return this.#refuse(to, "cannot be reached past the device and the keep-out regions", remedy);
     }
-    return [from, up, ...turns, over, to].filter((end, i, ends) => i > 0 && axisDistance(ends[i - 1], end) > 0);
+    return endsOf([from, up, ...turns, over, to]);
+  }
+
+  /** The way to a point that is near enough to be reached without drawing back. */
+  #step(from: Vector3, to: Vector3): Vector3[] | undefined {
+    const { surveyZ, longestStepMm } = this.#area;
+    if (axisDistance(from, to) > longestStepMm) return undefined;
+    if (surveyZ === undefined) return Math.abs(from[2] - to[2]) < TOUCHING ? [to] : undefined;
+    const z = (this.face === "bottom" ? Math.min : Math.max)(from[2], surveyZ);
+    return endsOf([from, [from[0], from[1], z], [to[0], to[1], z], to]);
   }
 
   /** The place straight back from a position, at the safe height or beyond it. */

@@ -44,13 +44,15 @@ test("an eighth of a board's scan keeps the order measured, and shows its open v
 
 test("the last batch leaves the design's plan for a doubtful via, and not for a sound or a plainly open one", async () => {
   const golden = units.find(({ name }) => name === "golden") as Unit;
-  const [sound, leaking] = await Promise.all([golden, unit].map(async ({ scan }) => (await readScan(scan)).maps[1]));
+  const [sound, leaking] = await Promise.all([golden, unit].map(({ scan }) => readScan(scan)));
   const routeWith = (share: number): Vector3[] => {
-    const map = mapComponents(sound, (values, name) => {
-      const other = leaking.components[name] as Float64Array;
-      return scaled(other, bestGain(other, values)).map((value, i) => share * value + (1 - share) * values[i]);
-    });
-    return axisPositions(sample(scanOf(map), { board, budget: 300 }).route);
+    const maps = sound.maps.map((map, f) =>
+      mapComponents(map, (values, name) => {
+        const other = leaking.maps[f].components[name] as Float64Array;
+        return scaled(other, bestGain(other, values)).map((value, i) => share * value + (1 - share) * values[i]);
+      }),
+    );
+    return axisPositions(sample(scanOf(...maps), { board, budget: 300 }).route);
   };
   const planned = routeWith(0);
   expect(routeWith(1).map(String)).toEqual(planned.map(String));
