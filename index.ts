@@ -30,7 +30,6 @@ export { type AddNoiseOptions, addNoise } from "./pipelines/noise/add-noise.js";
 export { analyseNoise, type NoiseAnalysis, type NoiseOptions } from "./pipelines/noise/analyse-noise.js";
 export { planScan, type ScanPlan } from "./pipelines/plan/plan.js";
 export type { SetupOptions } from "./pipelines/plan/setup.js";
-export { planShortScan, type ShortScanOptions, type ShortScanPlan } from "./pipelines/plan/short-scan.js";
 export {
   type SimulateDesignOptions,
   type SimulateOptions,
@@ -59,6 +58,7 @@ export { type Sampling, sample } from "./pipelines/sample/sample.js";
 export type { Drift } from "./pipelines/scan/drift.js";
 export type { Question, Reading, ScannerOptions, ScanProgress } from "./pipelines/scan/options.js";
 export { type Measurement, measureScan, type ScanOptions } from "./pipelines/scan/scan.js";
+export { planShortScan, type ShortScanOptions, type ShortScanPlan } from "./pipelines/scan/short-scan.js";
 export {
   type AttemptRecord,
   type BoardRecord,

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { ScanPlan } from "../../pipelines/plan/plan.js";
-import type { ScanOutlook, ShortScanOptions, ShortScanPlan } from "../../pipelines/plan/short-scan.js";
+import type { ScanOutlook, ShortScanOptions, ShortScanPlan } from "../../pipelines/scan/short-scan.js";
 import type { Board } from "../../src/board/board.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { parseNumber, parsePositive, parseWhole, repeated } from "./arguments.js";
@@ -37,7 +37,7 @@ export async function shortScanFrom(
     throw new InputError("dips and keep-out regions belong to a short scan", "Give its points with --budget.");
   }
   if (flags.magnitudes) throw new InputError("a short scan needs phase", "Leave out --budget or --magnitudes.");
-  const { planShortScan } = await import("../../pipelines/plan/short-scan.js");
+  const { planShortScan } = await import("../../pipelines/scan/short-scan.js");
   return planShortScan(board, plan, { ...options, budget, speed: flags.speed, dwell: flags.dwell });
 }
 

@@ -15,11 +15,11 @@ import type { FieldMap } from "../../src/scan/scan.js";
 import { createContext } from "../diagnosis/analysis.js";
 import { type Test, viaFindings } from "../diagnosis/findings.js";
 import { detectionLimit, isWithinLimit } from "../diagnosis/via-calls.js";
+import type { ScanPlan } from "../plan/plan.js";
+import { chooseSetup } from "../plan/setup.js";
 import { sample } from "../sample/sample.js";
-import { jobOf, secondsOf } from "../scan/job.js";
-import { type ScannerOptions, scannerSchema } from "../scan/options.js";
-import type { ScanPlan } from "./plan.js";
-import { chooseSetup } from "./setup.js";
+import { jobOf, secondsOf } from "./job.js";
+import { type ScannerOptions, scannerSchema } from "./options.js";
 
 /** As for `measureScan`. */
 export type ShortScanOptions = Pick<ScannerOptions, "dipMm" | "warpMm" | "berthMm" | "keepOut" | "speed" | "dwell"> & {
