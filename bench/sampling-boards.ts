@@ -95,5 +95,9 @@ if (values.chart) {
     y: { label: "Defective vias found", unit: "%", domain: [0, 100] },
   } as const;
   const chart = String(await lineChart({ ...axes, series, markers: true, width: 480 }));
-  writeFileSync(values.chart, `${chart.slice(chart.indexOf("<svg"), chart.lastIndexOf("</div>"))}\n`);
+  const svg = chart
+    .slice(chart.indexOf("<svg"), chart.lastIndexOf("</div>"))
+    .replace(/ (role|aria-[a-z]+)="[^"]*"/g, "")
+    .replace(">", "><title>Defective vias found, against scan time</title>");
+  writeFileSync(values.chart, `${svg}\n`);
 }
