@@ -58,6 +58,7 @@ export { type Sampling, sample } from "./pipelines/sample/sample.js";
 export type { Drift } from "./pipelines/scan/drift.js";
 export type { Question, Reading, ScannerOptions, ScanProgress } from "./pipelines/scan/options.js";
 export { type Measurement, measureScan, type ScanOptions } from "./pipelines/scan/scan.js";
+export { planShortScan, type ShortScanOptions, type ShortScanPlan } from "./pipelines/scan/short-scan.js";
 export {
   type AttemptRecord,
   type BoardRecord,

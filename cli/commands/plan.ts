@@ -8,11 +8,13 @@ import { example, warn } from "../common/messages.js";
 import { addGcodeOptions, addMotionOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
 import { checkOutputs } from "../common/outputs.js";
 import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
+import { addShortScanOptions, describeShortScan, type ShortScanFlags, shortScanFrom } from "../common/short-scan.js";
 
 interface Flags
   extends BoardFlags,
     SetupFlags,
     GcodeFlags,
+    ShortScanFlags,
     Pick<PlanOptions, "drivenPort" | "require" | "arrayGround"> {
   readonly probeSize?: number;
   readonly board: string;
@@ -72,10 +74,12 @@ async function run(flags: Flags): Promise<void> {
     arrayGround,
     onProgress,
   });
+  const short = await shortScanFrom(board, plan, flags);
   if (gcode) writeWhole(gcode, rasterGcode(board, plan, flipped, gcodeOptionsFrom(flags)));
-  if (out) writeWhole(out, `${JSON.stringify(plan, null, 1)}\n`);
+  if (out) writeWhole(out, `${JSON.stringify({ ...plan, short_scan: short }, null, 1)}\n`);
   warn([...plan.warnings, ...(gcode && plan.face === "bottom" && !flipped ? [FROM_BELOW] : [])]);
   console.log(describe(plan));
+  if (short) console.log(`\n${describeShortScan(short)}`);
 }
 
 export function register(program: Command): void {
@@ -104,5 +108,5 @@ export function register(program: Command): void {
       ),
     )
     .action(run);
-  addBoardOptions(addMotionOptions(addGcodeOptions(addSetupOptions(command))));
+  addBoardOptions(addMotionOptions(addGcodeOptions(addShortScanOptions(addSetupOptions(command)))));
 }
