@@ -6,7 +6,7 @@ import type { ViaLeak } from "../src/diagnosis/leaks/search.js";
 import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
 import { FAULTS } from "../src/diagnosis/sources/faults.js";
 import { distanceToPort } from "../src/diagnosis/sources/frame.js";
-import { Neighbours } from "../src/scan/neighbours.js";
+import { Neighbours } from "../src/numerics/neighbours.js";
 import type { ViaVariation } from "./cell-patches.js";
 
 /** From the sources. Each is a ratio to the noise, to a prediction or to the scan's height, so none is a position or a level. */

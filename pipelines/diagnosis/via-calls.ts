@@ -10,9 +10,11 @@ import type { ViaResult } from "./result.js";
 /** A test clears a via when the scan is this many times likelier if it is sound than if it has the fault, as a logarithm. */
 const CLEARING_RATIO = -1;
 /** From this probability of a defect, a via that is not called defective keeps its board from passing. */
-const SUSPECT_SCORE = 0.3;
+const SUSPECT_SCORE = 0.5;
 /** The classifier knows of false leaks at edges and feeds, but may not dismiss log odds as high as these. */
 const UNDENIABLE = 5;
+/** Nor may a signal pass as the model's error if no good board has shown one as strong. This is its log likelihood ratio as an open via. */
+const UNEXPLAINED = 100;
 /** In dB against an open via's leak. By strength alone, it parts the open barrels from the cracks and voids best. */
 const OPEN_FROM = -6;
 /** How fast the score of a model without defective examples rises about its limit. */
@@ -79,7 +81,7 @@ export function callVias(findings: Findings, rule: ViaRule, threshold: number): 
     const score = rounded(scores[via]);
     // Another method may miss what the copper-aware fit shows.
     const isOverruled = finding.ownLogOdds > (finding.ownLogOdds === finding.logOdds ? UNDENIABLE : 0);
-    const isSuspect = isBelieved && (score >= SUSPECT_SCORE || isOverruled);
+    const isSuspect = isBelieved && (score >= SUSPECT_SCORE || isOverruled || finding.ratio.open > UNEXPLAINED);
     const limitOf = (test: Test): number | null => (isSeen ? detectionLimit(finding.sensitivity[test]) : null);
     const clears = (test: Test): boolean =>
       !isSuspect && isWithinLimit(limitOf(test)) && finding.ratio[test] < CLEARING_RATIO;

@@ -1,5 +1,6 @@
 import { range } from "d3-array";
 import { gatherRows } from "../../src/numerics/linalg/vector.js";
+import { Neighbours } from "../../src/numerics/neighbours.js";
 import { type Axis, extent } from "../../src/plot/axis.js";
 import { type HeatMap, heatMap } from "../../src/plot/heat-map.js";
 import type { Html } from "../../src/plot/html.js";
@@ -7,7 +8,6 @@ import { inColumnUnit, isAngle } from "../../src/scan/axes.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { type Geometry, geometryOf } from "../../src/scan/grid.js";
 import { magnitudesOf, strongest } from "../../src/scan/hot-spots.js";
-import { Neighbours } from "../../src/scan/neighbours.js";
 import { firstAtLeast } from "../../src/scan/order.js";
 import type { FieldMap, PointSet } from "../../src/scan/scan.js";
 

@@ -13,7 +13,7 @@ import { placingTerms } from "./bench/terms.js";
 import { findLeaks } from "./find-leaks.js";
 import { columnOf, copyOf, type Fields, fieldsFrom, partsOf, phasorsOf } from "./fit/fields.js";
 import type { Setup } from "./fit/setup.js";
-import type { SourceModel } from "./fit/source-model.js";
+import { modelFor, type SourceModel } from "./fit/source-model.js";
 import { fittedSources, leakFields } from "./fitted-sources.js";
 import { misfitOf } from "./leaks/likelihood.js";
 import { type ViaLeak, votesOf } from "./leaks/search.js";
@@ -138,7 +138,7 @@ export class Lot {
   ) {}
 
   private modelOf({ model }: BandFit): SourceModel {
-    return model.setup.modelFor(model.floor, this.priors);
+    return modelFor(model.setup, model.floor, this.priors);
   }
 
   /** Undefined if the scan is unlike the anchor. */

@@ -15,7 +15,7 @@ import { type Band, bandsOf } from "./fit/band.js";
 import { columnOf, type Fields, partsOf, powersOf } from "./fit/fields.js";
 import { levelOf } from "./fit/layout.js";
 import { Setup, type SetupGeometry } from "./fit/setup.js";
-import type { SourceModel } from "./fit/source-model.js";
+import { modelFor, releaseModels, type SourceModel } from "./fit/source-model.js";
 import { fitMagnitudes } from "./magnitudes/retrieval.js";
 import { mapsOverBoard, type PlacedScan } from "./placement/placed-scan.js";
 import { centreOfBoard, type Pose, placeProbes, undone } from "./placement/pose.js";
@@ -158,7 +158,7 @@ export class ScanFitter {
       return level;
     });
     const fitAt = (assumed: number): BandFit => {
-      const model = setup.modelFor(assumed, this.options.priors);
+      const model = modelFor(setup, assumed, this.options.priors);
       const withPhases = (fields: Fields): BenchFit => fitBench(model, terms, fields, faults);
       const fit = hasPhase
         ? withPhases(readings)
@@ -191,7 +191,7 @@ export class ScanFitter {
 
   private forgetAllBut(needed: number): void {
     while (this.kept.length > needed && sum(this.kept, ({ setup }) => setup.geometry.components.length) > KEPT_READINGS)
-      this.kept.pop()?.setup.release();
+      releaseModels((this.kept.pop() as KeptSetup).setup);
   }
 
   /** The fitter that looks for the board. An exact search needs priors without the slack that hides where it lay. */
@@ -203,7 +203,7 @@ export class ScanFitter {
 
   /** Frees the factorisations. They are read or built again for the next scan. */
   release(): void {
-    for (const { setup } of this.kept.splice(0)) setup.release();
+    for (const { setup } of this.kept.splice(0)) releaseModels(setup);
     this.strict?.release();
   }
 }

@@ -2,8 +2,8 @@
 import { range } from "d3-array";
 import type { Point } from "../board/board.js";
 import { medianInPlace } from "../numerics/median.js";
+import { Neighbours } from "../numerics/neighbours.js";
 import { cached } from "../runtime/cache.js";
-import { Neighbours } from "../scan/neighbours.js";
 import { columnsOf, phasorsOf, powersOf } from "./fit/fields.js";
 import type { Setup } from "./fit/setup.js";
 import { placeOf, within } from "./fit/tiling.js";

@@ -1,9 +1,9 @@
 import { sameNumbers } from "../numerics/linalg/entrywise.js";
 import { gatherRows } from "../numerics/linalg/vector.js";
+import { Neighbours } from "../numerics/neighbours.js";
 import { vectorAt } from "../numerics/vector3.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import { distinctPlaces, SAME_PLACE } from "../scan/interpolation/places.js";
-import { Neighbours } from "../scan/neighbours.js";
 import { type Readings, readingsOf } from "../scan/readings.js";
 import { componentsOf, type FieldMap, type PointSet } from "../scan/scan.js";
 import { selectPoints } from "../scan/select.js";

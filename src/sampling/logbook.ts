@@ -1,8 +1,8 @@
 import type { Complex } from "../numerics/linalg/vector.js";
+import { Neighbours } from "../numerics/neighbours.js";
 import { type Vector3, vectorAt } from "../numerics/vector3.js";
 import { InputError } from "../runtime/errors.js";
 import { cartesianPoints } from "../scan/coordinates.js";
-import { Neighbours } from "../scan/neighbours.js";
 import { type Component, componentsOf, type FieldMap } from "../scan/scan.js";
 import { findFrequency, formatFrequency } from "../scan/select.js";
 import { describePoint } from "./axes.js";

@@ -1,5 +1,5 @@
+import { Neighbours } from "../numerics/neighbours.js";
 import { cartesianPoints } from "./coordinates.js";
-import { Neighbours } from "./neighbours.js";
 import { componentsOf, type FieldMap, type PointSet } from "./scan.js";
 
 /** "h" if the map has any of H, otherwise "e": the two differ in unit and are never summed. */

@@ -1,8 +1,8 @@
 import { sameNumbers } from "../numerics/linalg/entrywise.js";
 import { joined } from "../numerics/linalg/vector.js";
+import { Neighbours } from "../numerics/neighbours.js";
 import { cartesianPoints } from "./coordinates.js";
 import { geometryOf } from "./grid.js";
-import { Neighbours } from "./neighbours.js";
 import { componentsOf, type FieldMap, mapComponents, type PointSet } from "./scan.js";
 import { selectPoints } from "./select.js";
 

@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
+import { Neighbours } from "../../src/numerics/neighbours.js";
 import { gaussian, seededRandom, shuffled } from "../../src/numerics/random.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { hotSpots } from "../../src/scan/hot-spots.js";
 import { matchPoints } from "../../src/scan/match.js";
-import { Neighbours } from "../../src/scan/neighbours.js";
 import { estimateNoise } from "../../src/scan/noise-floor.js";
 import { sortedOrder } from "../../src/scan/order.js";
 

@@ -1,4 +1,4 @@
-import { Neighbours } from "../../scan/neighbours.js";
+import { Neighbours } from "../../numerics/neighbours.js";
 import type { FaceFrame, FaceProbes } from "../sources/frame.js";
 import { placeOf } from "./tiling.js";
 

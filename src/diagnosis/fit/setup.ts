@@ -8,11 +8,9 @@ import { type ExpectedLeak, expectedLeaks } from "../sources/expected-leaks.js";
 import { cableField, type FaceModel, faceModel } from "../sources/face-model.js";
 import { fencesOf } from "../sources/fences.js";
 import { type FaceFrame, type FaceProbes, faceFrame, faceProbes } from "../sources/frame.js";
-import type { Priors } from "../sources/priors.js";
 import type { Band } from "./band.js";
 import { type Footprint, footprintsOf } from "./footprints.js";
 import { commonLevel, type ProbeLayout, probeLayout } from "./layout.js";
-import { SourceModel } from "./source-model.js";
 import { type Stencils, stencilsOf } from "./stencils.js";
 
 /** All that a source model depends on. */
@@ -60,7 +58,6 @@ export class Setup {
   readonly footprints: readonly Footprint[];
   private face?: FaceModel;
   private laidOut?: ProbeLayout;
-  private readonly models = new Set<SourceModel>();
 
   constructor(geometry: SetupGeometry) {
     const { board, face, probes, components, places } = geometry;
@@ -103,22 +100,9 @@ export class Setup {
     return this.laidOut;
   }
 
-  /** `floor` is the noise floor as a share of the scan's level. */
-  modelFor(floor: number, priors: Priors): SourceModel {
-    const model =
-      [...this.models].find((each) => each.floor === floor && each.priors === priors) ??
-      new SourceModel(this, floor, priors);
-    this.models.add(model);
-    return model;
-  }
-
   /** Whether feeds or slots on this face set the scan's level, rather than the cables and the board's edges. */
   get showsFeeds(): boolean {
     const { frequencies, height } = this.geometry;
     return this.expected.levels[0] > 3 * cableField(wavenumberAt(frequencies[0]), height);
-  }
-
-  release(): void {
-    for (const model of this.models) model.release();
   }
 }

@@ -187,3 +187,19 @@ export class SourceModel {
     return result;
   }
 }
+
+const models = new WeakMap<Setup, readonly SourceModel[]>();
+
+/** A set-up keeps each model that it was asked for. `floor` is the noise floor as a share of the scan's level. */
+export function modelFor(setup: Setup, floor: number, priors: Priors): SourceModel {
+  const known = models.get(setup) ?? [];
+  const found = known.find((each) => each.floor === floor && each.priors === priors);
+  if (found) return found;
+  const model = new SourceModel(setup, floor, priors);
+  models.set(setup, [...known, model]);
+  return model;
+}
+
+export function releaseModels(setup: Setup): void {
+  for (const model of models.get(setup) ?? []) model.release();
+}

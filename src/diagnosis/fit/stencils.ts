@@ -1,5 +1,5 @@
 import { realMatrix } from "../../numerics/linalg/matrix.js";
-import { Neighbours } from "../../scan/neighbours.js";
+import { Neighbours } from "../../numerics/neighbours.js";
 import type { Band } from "./band.js";
 import { columnOf, columnsOf, type Fields } from "./fields.js";
 

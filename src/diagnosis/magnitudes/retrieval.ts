@@ -4,7 +4,7 @@ import { realMatrix } from "../../numerics/linalg/matrix.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { BenchFit } from "../bench/bench-fit.js";
 import { columnOf, copyOf, type Fields, type Parts, partsOf } from "../fit/fields.js";
-import type { SourceModel } from "../fit/source-model.js";
+import { modelFor, type SourceModel } from "../fit/source-model.js";
 
 /** Starts besides the guide model's phases. Each is a plane wave of random direction in each component. */
 const RANDOM_STARTS = 3;
@@ -114,7 +114,9 @@ function sizesOf(fields: Fields, floor = 0): Fields {
 
 /** For each frequency, the best that any start leads to. */
 function retrieved(model: SourceModel, sizes: Fields, gaps: Uint8Array): Fields {
-  const [coarsest, coarse] = [FLOORS.coarsest, FLOORS.coarse].map((floor) => model.setup.modelFor(floor, model.priors));
+  const [coarsest, coarse] = [FLOORS.coarsest, FLOORS.coarse].map((floor) =>
+    modelFor(model.setup, floor, model.priors),
+  );
   const rough = reflect(coarsest, startsFor(model, sizes.columns), sizes, gaps, ROUNDS.coarsest);
   const settled = alternate(coarse, rough, sizes, gaps, ROUNDS.coarse).fields;
   const { fields, misfits } = alternate(model, settled, sizes, gaps, ROUNDS.choosing);

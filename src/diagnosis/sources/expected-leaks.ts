@@ -1,6 +1,6 @@
 import { range, sum } from "d3-array";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import { Neighbours } from "../../scan/neighbours.js";
+import { Neighbours } from "../../numerics/neighbours.js";
 import { type Excitation, openLeaks } from "./excitation.js";
 
 /** The guide model places the nulls of a standing wave poorly, so a via may also carry what those within so many diameters do. */

@@ -1,5 +1,5 @@
 import type { Board } from "../../board/board.js";
-import { Neighbours } from "../../scan/neighbours.js";
+import { Neighbours } from "../../numerics/neighbours.js";
 import { type EdgeCurrents, edgeLevels } from "./excitation.js";
 
 /** In board thicknesses: a coplanar gap is no wider, and its fence stands no further from it. */

@@ -1,5 +1,5 @@
+import { Neighbours } from "../../numerics/neighbours.js";
 import { vectorAt } from "../../numerics/vector3.js";
-import { Neighbours } from "../neighbours.js";
 
 /** Positions closer than this, in metres, are one place. Files round theirs, and no positioner is as fine. */
 export const SAME_PLACE = 2 ** -19;

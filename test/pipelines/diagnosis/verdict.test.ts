@@ -55,9 +55,20 @@ test("a pass rests on the vias that carry current, unless others are named", () 
 
 test("a via that is likelier to leak than not never passes, even if it should carry nothing or was not passed over", () => {
   for (const change of [{ carriesCurrent: false }, { reached: false }]) {
-    const [verdict, status, , warnings] = judged({ logOdds: 1, ...change }, { minCoverage: 0.5 });
+    const [verdict, status, , warnings] = judged({ logOdds: 4.5, ...change }, { minCoverage: 0.5, threshold: 0.9 });
     expect([verdict, status, warnings]).toEqual(["inconclusive", "untested", expect.stringMatching(/may leak.*V3/)]);
   }
+});
+
+test("a signal that is too strong for the model's error keeps the board from passing, whatever its shape", () => {
+  const strong = { logOdds: -16, ratio: { open: 400, cracks: 300 }, carriesCurrent: false };
+  expect(judged(strong)).toEqual(["inconclusive", "untested", undefined, expect.stringMatching(/may leak.*V3/)]);
+});
+
+test("the fence of a feed is named if it is untested, and bars a pass that asks for more than the usual coverage", () => {
+  const fence = { ...FAINT, carriesCurrent: false, fencesFeed: true };
+  expect(judged(fence)).toEqual(["pass", "untested", undefined, expect.stringMatching(/fence a coplanar feed.*V3/)]);
+  expect(judged(fence, { minCoverage: 0.9 })[0]).toBe("inconclusive");
 });
 
 test("a defect gets the kind that fits it better, and names the neighbours that it could be", () => {
@@ -106,7 +117,7 @@ test("a stricter requirement never turns a board into a pass", () => {
     FAINT,
     { reached: false },
     { ...FAINT, carriesCurrent: false },
-    { logOdds: 1, reached: false },
+    { logOdds: 4.5, reached: false },
     { logOdds: 6 },
   ];
   const ladders = [
@@ -133,7 +144,7 @@ test("several scans of a board clear together what none clears alone, and any on
   expect([top.verdict, bottom.verdict, verdictOf(top, bottom)]).toEqual(["inconclusive", "inconclusive", "pass"]);
   expect(verdictOf(top, top)).toBe("inconclusive");
   expect(verdictOf(top, bottom, resultOf([{ logOdds: 30 }, {}, {}]))).toBe("fail");
-  expect(verdictOf(top, bottom, resultOf([{ logOdds: 1 }, {}, {}]))).toBe("inconclusive");
+  expect(verdictOf(top, bottom, resultOf([{ logOdds: 4.5 }, {}, {}], { threshold: 0.9 }))).toBe("inconclusive");
   expect(verdictOf(top, resultOf([{}, {}, {}], {}, ["The step is too coarse."]))).toBe("inconclusive");
   expect(() => verdictOf(top, resultOf([{}, {}]))).toThrow(/other vias/);
 });
