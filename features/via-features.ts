@@ -86,7 +86,8 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
   return {
     odds,
     alone: odds,
-    kind: column(({ ratios }) => Math.asinh((ratios.open - ratios.partial) / 4)),
+    // Past these odds the kind is certain, and the rest is the guide model's error.
+    kind: column(({ ratios }) => Math.asinh(Math.max(-12, Math.min(12, ratios.open - ratios.partial)) / 4)),
     compared: column(() => Number(bands[0].whole !== undefined)),
     feeds: column(() => Number(setup.showsFeeds)),
     retrieved: column(() => Number(!fit.hasPhase)),

@@ -67,6 +67,9 @@ function setupWarnings({ fit }: Analysis, model: DiagnosisModel, { options }: Co
     ...rangeWarnings(model, fit.placed),
     isCoarse &&
       "The board is too large for the guide model to resolve its feed and its smallest vias, so the detection limits are less sure.",
+    !fit.hasPhase &&
+      frequencies.length === 1 &&
+      "With one frequency and no phase, a poor retrieval of the phases looks like a leak. Confirm a call at more frequencies.",
     method !== model.method && `The model was trained with the ${model.method} method, not with ${method}.`,
     method !== "aperture" && golden.length > 0 && `The ${method} method makes no use of a golden scan.`,
   ].filter((warning) => warning !== false);

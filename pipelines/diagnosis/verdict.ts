@@ -102,7 +102,9 @@ export function decide(all: readonly ViaResult[], isDoubtful: boolean, requireme
 
 /** What the user should hear of the vias themselves. */
 function viaNotes({ board, compared, vias: found }: Findings, vias: readonly ViaResult[]): string[] {
-  const shared = vias.filter(({ status }, via) => compared?.shared[via] && status !== "sound");
+  const shared = vias.filter(
+    ({ status, cause }, via) => compared?.shared[via] && status !== "sound" && cause !== "under a feed",
+  );
   const capped = vias.filter(
     ({ status, outside_area }, via) => status === "untested" && !outside_area && board.vias[via].capped,
   );

@@ -20,7 +20,7 @@ import { fitMagnitudes } from "./magnitudes/retrieval.js";
 import { mapsOverBoard, type PlacedScan } from "./placement/placed-scan.js";
 import { centreOfBoard, type Pose, placeProbes, undone } from "./placement/pose.js";
 import { heightAbove } from "./sources/frame.js";
-import { type Priors, withoutSlack } from "./sources/priors.js";
+import { INITIAL_PRIORS, type Priors, withoutSlack } from "./sources/priors.js";
 
 /** How one band of a scan is explained by the sources and the bench. */
 export interface BandFit extends BenchFit {
@@ -194,10 +194,10 @@ export class ScanFitter {
       releaseModels((this.kept.pop() as KeptSetup).setup);
   }
 
-  /** The fitter that looks for the board. An exact search needs priors without the slack that hides where it lay. */
+  /** The fitter that looks for the board. An exact search needs priors without the slack that hides where it lay, whatever training made of them. */
   get placer(): ScanFitter {
     if (!this.options.register) return this;
-    this.strict ??= new ScanFitter({ priors: withoutSlack(this.options.priors), terms: ["x", "y", "turn", "gain 2"] });
+    this.strict ??= new ScanFitter({ priors: withoutSlack(INITIAL_PRIORS), terms: ["x", "y", "turn", "gain 2"] });
     return this.strict;
   }
 

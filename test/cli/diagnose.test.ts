@@ -66,7 +66,8 @@ test("a batch that is killed and resumed on two threads gives the bytes of a run
   expect(readdirSync(join(root, "resumed"))).toEqual(["summary.csv", ...units.map((unit) => `${unit}.json`)]);
 
   // Of these, the first was done with an empty cache, the next two on the main thread and the next two by the worker.
-  const straight = await run("diagnose", ...scans.slice(0, 6), ...flags, "--threads", "1", "--out", "straight");
+  // The oldest twelve teach both runs what the lot shares.
+  const straight = await run("diagnose", ...scans.slice(0, 12), ...flags, "--threads", "1", "--out", "straight");
   expect(straight.status).toBe(3);
   for (const unit of units.slice(0, 6)) {
     expect(textOf("resumed", `${unit}.json`)).toBe(textOf("straight", `${unit}.json`));

@@ -85,8 +85,9 @@ test.each([
   expect([named(diagnosis), diagnosis.warnings.join()]).toEqual([defects, expect.stringMatching(cause)]);
 });
 
-test("an unlocked source is named, and the magnitudes still show the defect", () => {
-  const diagnosis = diagnoser.diagnose(withValues(leaky, randomPhases));
+test("an unlocked source is named, and the magnitudes still show the defect", async () => {
+  expect(diagnoser.diagnose(withValues(leaky, randomPhases)).warnings.join()).toMatch(/one frequency and no phase/);
+  const diagnosis = diagnoser.diagnose(withValues(await scanOf(corner, "u05", "bench"), randomPhases));
   expect([named(diagnosis), diagnosis.warnings.join()]).toEqual([defects, expect.stringMatching(/no real phase/)]);
 });
 

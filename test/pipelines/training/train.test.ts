@@ -103,7 +103,7 @@ test("the thesis's protocol reaches the thesis's accuracy", async () => {
 });
 
 test("sound boards alone are refused, unless asked for, and then find defects", async () => {
-  await expect(train([soundOnly])).rejects.toThrow(/labels\.json.*only one class.*--sound-only/);
+  await expect(train([soundOnly])).rejects.toThrow(/labels\.json.*only one class.*soundOnly/);
   const { model, warnings } = await train([soundOnly], { soundOnly: true, falseAlarms: 0.05, classifier: "knn" });
   expect(warnings.join()).toMatch(/extrapolated/);
   const whole = await design("line");
@@ -135,7 +135,7 @@ test("a model adapts to a few boards with no labelled defect, and warns of the o
   expect(
     named((await createDiagnoser(whole.board, { model })).diagnose({ ...scan, maps: scan.maps.slice(1, 2) })),
   ).toEqual(["V22", "V23"]);
-  await expect(train([mislabelled], { from: "shipped", classifier: "svm" })).rejects.toThrow(/does not go with --from/);
+  await expect(train([mislabelled], { from: "shipped", classifier: "svm" })).rejects.toThrow(/does not go with `from`/);
 });
 
 test("bad input names the file, the place and the remedy", async () => {
@@ -148,7 +148,7 @@ test("bad input names the file, the place and the remedy", async () => {
 
   const [shipped, path] = [await readModel(), join(root, "bad.json")];
   for (const [model, cause] of [
-    [{ ...shipped, version: 3 }, /bad\.json, version:.*Upgrade nearscope/],
+    [{ ...shipped, version: 4 }, /bad\.json, version:.*Upgrade nearscope/],
     [{ ...shipped, training: { ...shipped.training, boards: "many" } }, /bad\.json, training\.boards:.*damaged/],
     [
       { ...shipped, surface: { ...shipped.surface, learner: { ...shipped.surface.learner, weights: [1, 0] } } },
