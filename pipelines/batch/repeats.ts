@@ -16,8 +16,10 @@ export function hashReadings({ maps }: Scan): string {
   const hash = createHash("sha256");
   for (const [name, values] of maps.flatMap(componentsOf)) {
     // Single precision hides the rounding of a conversion, and adding zero turns -0 into 0.
-    const measured = Float32Array.from(values.filter(Number.isFinite), (value) => value + 0);
-    hash.update(name).update(measured.sort());
+    const sorted = new Float32Array(values).map((value) => value + 0).sort();
+    hash
+      .update(name)
+      .update(sorted.subarray(sorted.findIndex(Number.isFinite), sorted.findLastIndex(Number.isFinite) + 1));
   }
   return hash.digest("hex");
 }

@@ -1,17 +1,17 @@
 // What the boards of one design share is no defect. Each board's field is moved to one place and height, its own leaks are taken
 // off, and a scan is then judged by what it has more than the others. Far fewer nuisance sources are needed to explain that.
 import { isDeepStrictEqual } from "node:util";
-import { median, range, sum } from "d3-array";
-import { addScaled } from "../numerics/linalg/entrywise.js";
-import { type ComplexVector, realMatrix } from "../numerics/linalg/matrix.js";
-import { bestGain, type Complex, conjugated, correlation, quotient, scaled, times } from "../numerics/linalg/vector.js";
+import { mean, median, range, sum } from "d3-array";
+import { addScaled, dot } from "../numerics/linalg/entrywise.js";
+import { realMatrix } from "../numerics/linalg/matrix.js";
+import { type Complex, quotient, times } from "../numerics/linalg/vector.js";
 import { factorWithNoise, solveFactored } from "../numerics/linear-model.js";
 import { findFrequency } from "../scan/select.js";
 import { aligned, detailOf } from "./bench/bench-fit.js";
 import { type BenchError, warpErrors } from "./bench/report.js";
 import { placingTerms } from "./bench/terms.js";
 import { findLeaks } from "./find-leaks.js";
-import { columnOf, copyOf, type Fields, fieldsFrom, partsOf, phasorsOf } from "./fit/fields.js";
+import { columnOf, copyOf, type Fields, fieldsFrom, type Parts, partsOf } from "./fit/fields.js";
 import type { Setup } from "./fit/setup.js";
 import { modelFor, type SourceModel } from "./fit/source-model.js";
 import { fittedSources, leakFields } from "./fitted-sources.js";
@@ -45,19 +45,33 @@ interface Signed {
   readonly isConjugate?: boolean;
 }
 
+/** to += gain·from, or gain·conj(from) if `sign` is −1. */
+function addTimes([re, im]: Parts, gain: Complex, [a, b]: Parts, sign = 1): void {
+  addScaled(addScaled(re, gain[0], a), -sign * gain[1], b);
+  addScaled(addScaled(im, sign * gain[0], b), gain[1], a);
+}
+
 /** Some fields in the gain, phase and phase convention of others. Undefined if they are unlike. */
 function matched(from: Fields, to: Fields, votes: readonly Complex[] = []): Signed | undefined {
-  const [given, wanted] = [phasorsOf(from), phasorsOf(to)];
-  const likeness = (fields: ComplexVector[]): number => sum(fields, (field, f) => correlation(field, wanted[f]));
-  const own = likeness(given.map(conjugated)) > likeness(given) ? given.map(conjugated) : given;
-  if (!(likeness(own) >= LEAST_CORRELATION * own.length)) return undefined;
-  const gains = own.map((field, f) => bestGain(field, wanted[f]));
+  const pairs = range(to.columns / 2).map((f) => {
+    const [[a, b], [c, d]] = [partsOf(from, f), partsOf(to, f)];
+    const [ac, bd, ad, bc] = [dot(a, c), dot(b, d), dot(a, d), dot(b, c)];
+    const power = dot(a, a) + dot(b, b);
+    // `sign` is that of the imaginary part of `from`.
+    const gain = (sign: number): Complex => [(ac + sign * bd) / power, (ad - sign * bc) / power];
+    return { gain, ratio: Math.sqrt(power / (dot(c, c) + dot(d, d))) };
+  });
+  const correlation = (sign: number): number =>
+    mean(pairs, ({ gain, ratio }) => ratio * Math.hypot(...gain(sign))) ?? 0;
+  const sign = correlation(-1) > correlation(1) ? -1 : 1;
+  if (correlation(sign) < LEAST_CORRELATION) return undefined;
+  const gains = pairs.map(({ gain }) => gain(sign));
+  const fields = realMatrix(to.rows, to.columns);
+  for (const [f, gain] of gains.entries()) addTimes(partsOf(fields, f), gain, partsOf(from, f), sign);
   return {
-    isConjugate: own !== given,
-    fields: fieldsFrom(own.map((field, f) => scaled(field, gains[f]))),
-    votes: votes.map((vote, f) =>
-      own === given ? times(vote, quotient(gains[f], [Math.hypot(...gains[f]), 0])) : [0, 0],
-    ),
+    isConjugate: sign < 0,
+    fields,
+    votes: votes.map((vote, f) => (sign < 0 ? [0, 0] : times(vote, quotient(gains[f], [Math.hypot(...gains[f]), 0])))),
   };
 }
 
@@ -79,12 +93,8 @@ function combination(model: SourceModel, fields: readonly Fields[], target: Fiel
     const side = new Float64Array(size).map((_, i) => product(i, size) + (i & 1 ? 0 : stiffness / count));
     const factor = factorWithNoise({ rows: size, columns: size, values: normal }, stiffness);
     const weights = solveFactored(factor, { rows: size, columns: 1, values: side }).values;
-    const [re, im] = partsOf(result, f);
-    for (const [k, each] of fields.entries()) {
-      const [a, b] = partsOf(each, f);
-      addScaled(addScaled(re, weights[2 * k], a), -weights[2 * k + 1], b);
-      addScaled(addScaled(im, weights[2 * k], b), weights[2 * k + 1], a);
-    }
+    for (const [k, each] of fields.entries())
+      addTimes(partsOf(result, f), [weights[2 * k], weights[2 * k + 1]], partsOf(each, f));
   }
   return result;
 }

@@ -1,8 +1,7 @@
-import { addScaled } from "../../numerics/linalg/entrywise.js";
 import type { ComplexVector, RealMatrix } from "../../numerics/linalg/matrix.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
-import type { LeakPrior, Small } from "../sources/faults.js";
-import { type Evidence, posterior } from "./likelihood.js";
+import { type LeakPrior, type Small, smallZeros } from "../sources/faults.js";
+import { type Evidence, plusScaled, posterior, transposedTimes } from "./likelihood.js";
 
 /** The normal equations of some vias' leaks at one frequency, in units of the noise, via after via. */
 export interface LeakEquations {
@@ -21,53 +20,72 @@ export interface LeakEquations {
 
 export type Linearised = Pick<LeakEquations, "normal" | "scale" | "side">;
 
-/** The equations with some vias' leaks marginalised. A Schur complement, of which only the blocks on the diagonal are formed. */
-export class Conditioned {
-  private constructor(
-    private readonly equations: LeakEquations,
-    /** The normal matrix has lost W·Wᵀ, and these are the columns of W. */
-    private readonly lost: readonly Float64Array[],
-    private readonly side: ComplexVector,
-  ) {}
+/** One via's part of the equations. `lost` is Wᵀ, where the last leak that was marginalised took W·Wᵀ off the normal matrix. */
+interface Part extends Pick<Evidence, "information" | "side"> {
+  readonly lost: Small;
+}
 
-  static on(equations: LeakEquations): Conditioned {
-    return new Conditioned(equations, [], equations.side);
+/** A leak that was marginalised, with its posterior, and the equations before that. */
+interface Allowed extends ReturnType<typeof posterior> {
+  readonly via: number;
+  readonly before: Conditioned;
+}
+
+/** The equations with some vias' leaks marginalised. A Schur complement, of which only the blocks that are asked for are formed. */
+export class Conditioned {
+  private readonly width: number;
+  private readonly parts = new Map<number, Part>();
+
+  constructor(
+    private readonly equations: LeakEquations,
+    private readonly last?: Allowed,
+  ) {
+    this.width = equations.normal.rows / equations.priorsOf.length;
   }
 
-  private get width(): number {
-    return this.equations.normal.rows / this.equations.priorsOf.length;
+  /** The block of the normal matrix in the rows of via `a` and the columns of via `b`. */
+  private between(a: number, b: number): Small {
+    const n = this.width;
+    if (this.last)
+      return plusScaled(this.last.before.between(a, b), -1, transposedTimes(this.part(a).lost, this.part(b).lost, n));
+    const { normal, scale = 1 } = this.equations;
+    const block = smallZeros(n * n);
+    for (let i = 0; i < n; i++)
+      for (let j = 0; j < n; j++) block[i * n + j] = scale * normal.values[n * a + i + (n * b + j) * normal.rows];
+    return block;
+  }
+
+  private part(via: number): Part {
+    const part = this.parts.get(via) ?? (this.last ? this.conditioned(via, this.last) : this.given(via));
+    this.parts.set(via, part);
+    return part;
+  }
+
+  private given(via: number): Part {
+    const side = smallZeros(2 * this.width);
+    for (let i = 0; i < side.length; i++) side[i] = this.equations.side[side.length * via + i];
+    return { information: this.between(via, via), side, lost: smallZeros(0) };
+  }
+
+  private conditioned(via: number, { before, via: leak, mean, root }: Allowed): Part {
+    const n = this.width;
+    const { information, side } = before.part(via);
+    const across = before.between(leak, via);
+    const lost = transposedTimes(root, across, n);
+    return {
+      information: plusScaled(information, -1, transposedTimes(lost, lost, n)),
+      side: plusScaled(side, -1, transposedTimes(across, mean, n)),
+      lost,
+    };
   }
 
   evidence(via: number, phasor: Complex): Evidence {
-    const { normal, scale = 1, priorsOf, isReal } = this.equations;
-    const [n, first] = [this.width, this.width * via];
-    const [information, side]: Small[] = [[], []];
-    for (let i = first; i < first + n; i++) {
-      side.push(this.side[2 * i], this.side[2 * i + 1]);
-      for (let j = first; j < first + n; j++) {
-        let value = scale * normal.values[i + j * normal.rows];
-        for (let k = 0; k < this.lost.length; k++) value -= this.lost[k][i] * this.lost[k][j];
-        information.push(value);
-      }
-    }
-    return { information, side, isReal, phasor, priorOf: priorsOf[via] };
+    const { information, side } = this.part(via);
+    return { information, side, isReal: this.equations.isReal, phasor, priorOf: this.equations.priorsOf[via] };
   }
 
   /** With one more via's leak marginalised. */
   allowing(via: number, prior: LeakPrior): Conditioned {
-    const [{ rows, values }, { scale = 1 }] = [this.equations.normal, this.equations];
-    const [n, side] = [this.width, this.side.slice()];
-    const { mean, root } = posterior(this.evidence(via, [0, 0]), prior);
-    const added = Array.from({ length: n }, () => new Float64Array(rows));
-    for (let j = 0, at = n * via; j < n; j++, at++) {
-      const column = values.slice(at * rows, (at + 1) * rows).map((value) => scale * value);
-      for (const each of this.lost) addScaled(column, -each[at], each);
-      for (let i = 0; i < rows; i++) {
-        side[2 * i] -= column[i] * mean[2 * j];
-        side[2 * i + 1] -= column[i] * mean[2 * j + 1];
-      }
-      for (let k = 0; k < n; k++) addScaled(added[k], root[k * n + j], column);
-    }
-    return new Conditioned(this.equations, [...this.lost, ...added], side);
+    return new Conditioned(this.equations, { ...posterior(this.part(via), prior), via, before: this });
   }
 }

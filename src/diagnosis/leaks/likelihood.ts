@@ -1,7 +1,7 @@
 // The likelihood of a leak. Every score, detection limit and strength comes from here.
 import { range, sum } from "d3-array";
 import type { Complex } from "../../numerics/linalg/vector.js";
-import { FAULTS, type Fault, type LeakPrior, type Small } from "../sources/faults.js";
+import { FAULTS, type Fault, type LeakPrior, type Small, smallZeros } from "../sources/faults.js";
 import type { Priors } from "../sources/priors.js";
 
 /** What a scan says of the n amplitudes of one via's leak at one frequency, in units of the noise. */
@@ -35,7 +35,7 @@ function factorSmall(matrix: Small, n: number): Small {
 }
 
 /** Aᵀ·B, where A is n×n and B has n rows. A complex vector is two columns. */
-function transposedTimes(a: Small, b: Small, n: number): Small {
+export function transposedTimes(a: Small, b: Small, n: number): Small {
   const product = b.slice();
   const columns = (b.length / n) | 0;
   for (let i = 0; i < n; i++) {
@@ -46,6 +46,23 @@ function transposedTimes(a: Small, b: Small, n: number): Small {
     }
   }
   return product;
+}
+
+function transposed(a: Small, n: number): Small {
+  const result = a.slice();
+  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) result[i * n + j] = a[j * n + i];
+  return result;
+}
+
+/** a + scale·b */
+export function plusScaled(a: Small, scale: number, b: Small): Small {
+  const result = a.slice();
+  for (let i = 0; i < a.length; i++) result[i] += scale * b[i];
+  return result;
+}
+
+function times(a: Small, scale: number): Small {
+  return plusScaled(smallZeros(a.length), scale, a);
 }
 
 /** In place, L⁻¹·B. */
@@ -84,17 +101,15 @@ function against(
   return { n, root, seen, expected: transposedTimes(information, mean, n) };
 }
 
-/** The posterior of a leak's amplitudes: its mean, and a matrix K with the covariance Kᵀ·K. */
+/** The posterior of a leak's amplitudes: its mean, and a matrix K with the covariance K·Kᵀ. */
 export function posterior(
   evidence: Pick<Evidence, "information" | "side">,
   prior: LeakPrior,
 ): { mean: Small; root: Small } {
   const { n, root, seen, expected } = against(evidence, prior);
-  const transposed = root.map((_, i) => root[(i % n) * n + Math.floor(i / n)]);
-  const gain = forward(factorWithUnit(seen, seen, 1, n), transposed, n);
-  const surprise = evidence.side.map((value, i) => value - expected[i]);
-  const shift = transposedTimes(transposedTimes(gain, gain, n), surprise, n);
-  return { mean: shift.map((value, i) => value + prior.mean[i]), root: gain };
+  const gain = forward(factorWithUnit(seen, seen, 1, n), transposed(root, n), n);
+  const shift = transposedTimes(transposedTimes(gain, gain, n), plusScaled(evidence.side, -1, expected), n);
+  return { mean: plusScaled(prior.mean, 1, shift), root: transposed(gain, n) };
 }
 
 /**
@@ -107,7 +122,7 @@ export function logRatios(
   priors: Priors,
   strengths: readonly number[],
 ): number[] {
-  const totals = strengths.map(() => 0);
+  const totals = Array.from(strengths, () => -0);
   for (const each of evidence) {
     const prior = each.priorOf(fault, each.phasor, priors);
     const { n, root, seen, expected } = against(each, prior);
@@ -187,8 +202,8 @@ export function whitened(evidence: readonly Evidence[]): Record<"edge" | "all", 
   for (const { information, side, isReal } of evidence) {
     // In reverse, so that the edges' patterns come first.
     const n = side.length / 2;
-    const factor = factorSmall(information.toReversed(), n);
-    const white = forward(factor, side.toReversed(), n);
+    const factor = factorSmall(information.slice().reverse(), n);
+    const white = forward(factor, side.slice().reverse(), n);
     for (const i of range(n).filter((i) => factor[i * (n + 1)] > 0)) {
       for (const total of i < n - 2 ? [edge, all] : [all]) {
         total.drop += (white[2 * i] ** 2 + white[2 * i + 1] ** 2) / (isReal ? 2 : 1);
@@ -221,14 +236,14 @@ export function soundRatio(evidence: readonly Evidence[], priors: Priors): numbe
 
 /** The evidence if the noise is `variance` times as strong. */
 export function discounted(evidence: Evidence, variance: number): Evidence {
-  const [information, side] = [evidence.information, evidence.side].map((part) => part.map((each) => each / variance));
-  return { ...evidence, information, side };
+  const { information, side, isReal, phasor, priorOf } = evidence;
+  return { information: times(information, 1 / variance), side: times(side, 1 / variance), isReal, phasor, priorOf };
 }
 
 /** A prior without a mean, `strength` times as wide as a fault's. */
 export function widePrior(evidence: Evidence, fault: Fault, priors: Priors, strength: number): LeakPrior {
   const { mean, covariance } = evidence.priorOf(fault, [0, 0], priors);
-  return { mean, covariance: covariance.map((value) => value * strength ** 2) };
+  return { mean, covariance: times(covariance, strength ** 2) };
 }
 
 /** At each frequency, the drop in misfit when the via may have nearly any leak. */

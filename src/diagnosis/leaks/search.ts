@@ -98,7 +98,7 @@ class Search {
     private readonly height: number,
     private readonly priors: Priors,
   ) {
-    this.none = { leaks: [], systems: equations.map(Conditioned.on) };
+    this.none = { leaks: [], systems: equations.map((each) => new Conditioned(each)) };
   }
 
   private apart(a: number, b: number): number {

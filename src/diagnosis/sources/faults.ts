@@ -42,6 +42,14 @@ export const TESTS = {
 /** One via's matrix, row by row, or its phasors. Plain arrays, as typed ones of this size are ten times slower to make. */
 export type Small = number[];
 
+/** The sign makes the engine store them as doubles from the start. */
+const ZEROS: Small = Array.from({ length: PATTERNS ** 2 }, () => -0);
+
+/** Make every `Small` with this or as a slice. The engine stores other arrays in other ways, and a mixture is twice as slow. */
+export function smallZeros(length: number): Small {
+  return ZEROS.slice(0, length);
+}
+
 /** A Gaussian over the n amplitudes of one via's patterns. The mean is complex, and the covariance n×n and real. */
 export interface LeakPrior {
   readonly mean: Small;
@@ -50,8 +58,6 @@ export interface LeakPrior {
 
 /** Every error of the guide model, as a share of what it predicts, for a leak that it did not foresee. */
 const UNFORESEEN = { "leak.typical": 0.5, "leak.aside": 0.5, "leak.edgeSpread": 0.5 };
-/** The sign makes the engine store them as doubles from the start. */
-const ZEROS: Small = Array.from({ length: PATTERNS ** 2 }, () => -0);
 /** The part of the drive that each pattern follows. */
 const DRIVEN_BY = [0, 1, 2, 2];
 
@@ -72,8 +78,8 @@ export function leakPrior(via: ExpectedLeak, f: number, fault: Fault, phasor: Co
   const [unknown, elsewhere] = [1 - cos * cos - sin * sin, doubts["leak.typical"] ** 2];
   const inHole = drive[0] ** 2 + drive[1] ** 2 + drive[2] ** 2 + drive[3] ** 2 + elsewhere * (typical[0] + typical[4]);
   const atEdge = drive[4] ** 2 + drive[5] ** 2 + elsewhere * typical[8];
-  const mean = ZEROS.slice(0, 2 * PATTERNS);
-  const covariance = ZEROS.slice();
+  const mean = smallZeros(2 * PATTERNS);
+  const covariance = smallZeros(PATTERNS * PATTERNS);
   for (let i = 0; i < PATTERNS; i++) {
     const a = DRIVEN_BY[i];
     mean[2 * i] = gains[i] * (cos * drive[2 * a] - sin * drive[2 * a + 1]);
