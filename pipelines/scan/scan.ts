@@ -55,12 +55,18 @@ async function samplerFor(job: Job): Promise<Sampler | undefined> {
   return createSampler(pool, { ...(box ? { box } : { board }), budget, targetErrorDb, strategy, batch });
 }
 
+/** What a station adds to the hooks of a scan. */
+export interface JobHooks extends ScanHooks {
+  /** Whether the file, as it stands after a batch, lets the scan end short of its budget. */
+  readonly isEnough?: () => Promise<boolean>;
+}
+
 async function measureWith(
   job: Job,
   sampler: Sampler | undefined,
   instruments: Instruments,
   out: string,
-  hooks: ScanHooks,
+  hooks: JobHooks,
 ): Promise<Measurement> {
   const { frequencies, hasPhase } = instruments.tuning;
   if (
@@ -79,6 +85,7 @@ async function measureWith(
     const points = axisPositions(batch);
     await run.measure(points);
     sampler?.tell(journal.scan(points).maps);
+    if ((sampler?.count ?? 0) < (job.settings.budget ?? 0) && (await hooks.isEnough?.())) break;
   }
   await run.finish();
   journal.finish();
@@ -87,7 +94,7 @@ async function measureWith(
 }
 
 /** Measures what `out` lacks of a job. Instruments that it opens, it closes. `machine` is one that is open already. */
-export async function runJob(job: Job, out: string, hooks: ScanHooks, machine?: Positioner): Promise<Measurement> {
+export async function runJob(job: Job, out: string, hooks: JobHooks, machine?: Positioner): Promise<Measurement> {
   const sampler = await samplerFor(job);
   const lock = new Lock(resolve(`${out}.lock`), out);
   const opened: (Positioner | Receiver)[] = [];

@@ -7,6 +7,7 @@ import { LOT_SIZE } from "../diagnosis/options.js";
 import type { Call } from "../reports/station/state.js";
 import { withoutFolders } from "../results/folderless.js";
 import { type BatchSummary, countVerdicts, type UnitOutcome } from "../results/outcome.js";
+import type { InputRecord } from "../results/result-file.js";
 import { type Attempt, Attempts, boardsOf, judgementOf, type Standing, standingOf } from "./attempts.js";
 import { type Judgement, judgementFrom, type LogEntry, type StationEvent, StationLog } from "./log.js";
 import { entriesOfVersion1 } from "./log-v1.js";
@@ -121,6 +122,14 @@ export class Ledger {
     return join(this.folder, arrival.scan);
   }
 
+  /** Tells the lot of the boards before an attempt, those of earlier runs too, and gives the scans that then teach it. */
+  teachersOf(lot: Lot, id: number): InputRecord[] {
+    const earlier = this.attempts.all.filter(
+      (each) => each.id < id && each.judgements.some(({ verdict }) => verdict !== "error"),
+    );
+    return lot.know(earlier.slice(0, LOT_SIZE.most).map((each) => this.scanOf(each)));
+  }
+
   /** Diagnoses an attempt's scan. Every verdict of a station comes from here. `known` is what the intake can add. */
   async judge(
     lot: Lot,
@@ -128,11 +137,7 @@ export class Ledger {
     known: Partial<Pick<Judgement, "sha256" | "readings" | "warnings">> = {},
   ): Promise<void> {
     const scan = this.scanOf(this.attempts.get(id));
-    // The boards of earlier runs teach too.
-    const earlier = this.attempts.all.filter(
-      (each) => each.id < id && each.judgements.some(({ verdict }) => verdict !== "error"),
-    );
-    lot.know(earlier.slice(0, LOT_SIZE.most).map((each) => this.scanOf(each)));
+    this.teachersOf(lot, id);
     await lot.add([scan]);
     const outcome = lot.outcomeOf(scan);
     // The station is closing, and its next start does this.

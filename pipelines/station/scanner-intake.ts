@@ -130,13 +130,22 @@ export class ScannerIntake implements Intake {
   }
 
   async #scan(id: number, serial: string, unfinished: string, signal: AbortSignal): Promise<void> {
-    const { ledger } = this.#dashboard;
+    const { ledger, lot } = this.#dashboard;
     const warnings: string[] = [];
     const hooks = this.#hooks(serial, signal, warnings);
     const job = this.#jobFor(serial);
     const home = job.settings.home && !this.#machine;
     this.#machine ??= await connectMotion(job, hooks);
-    await runJob({ ...job, settings: { ...job.settings, home } }, unfinished, hooks, this.#machine);
+    const passes = async (): Promise<boolean> => {
+      const diagnose = await lot.prepare();
+      const { outcome } = await diagnose({ unit: serial, scan: unfinished, lot: ledger.teachersOf(lot, id) });
+      // A via that is still untested may gain from the rest.
+      return outcome.verdict === "pass" && outcome.coverage === 1;
+    };
+    // The other strategies take many batches, and a board that is judged after each has as many chances of a false pass.
+    const { box, strategy = "uncertainty" } = job.settings;
+    const isEnough = !box && strategy === "uncertainty" ? passes : undefined;
+    await runJob({ ...job, settings: { ...job.settings, home } }, unfinished, { ...hooks, isEnough }, this.#machine);
     const scan = fileAway(unfinished, join(ledger.folder, "scans"));
     ledger.record({ event: "arrived", attempt: id, scan: `scans/${basename(scan)}`, warnings });
   }
