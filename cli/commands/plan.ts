@@ -8,7 +8,12 @@ import { example, warn } from "../common/messages.js";
 import { addGcodeOptions, addMotionOptions, type GcodeFlags, gcodeOptionsFrom } from "../common/motion-options.js";
 import { checkOutputs } from "../common/outputs.js";
 import { addSetupOptions, type SetupFlags, setupOptionsFrom } from "../common/setup-options.js";
-import { addShortScanOptions, describeShortScan, type ShortScanFlags, shortScanFrom } from "../common/short-scan.js";
+import {
+  addShortScanOptions,
+  describeShortScan,
+  type ShortScanFlags,
+  shortScanOptionsFrom,
+} from "../common/short-scan.js";
 
 interface Flags
   extends BoardFlags,
@@ -20,7 +25,6 @@ interface Flags
   readonly board: string;
   readonly out?: string;
   readonly gcode?: string;
-  readonly flipped?: boolean;
 }
 
 const duration = (time: number): string => (time < 120 ? `${Math.round(time)} s` : `${Math.round(time / 60)} min`);
@@ -62,8 +66,10 @@ async function run(flags: Flags): Promise<void> {
   const { writeWhole } = await import("../../src/formats/files.js");
   const { planScan } = await import("../../pipelines/plan/plan.js");
   const { rasterGcode } = await import("../../pipelines/scan/raster.js");
+  const { planShortScan, shortScanGcode } = await import("../../pipelines/scan/short-scan.js");
   const { out, gcode, flipped = false, probeSize: probeSizeMm, drivenPort, require, arrayGround } = flags;
   await checkOutputs([out, gcode], [flags.board]);
+  const shortOptions = shortScanOptionsFrom(flags);
   const onProgress = (stage: string): void => console.error(`${stage}...`);
   const board = await readBoardWith(flags.board, flags);
   const plan = await planScan(board, {
@@ -74,8 +80,10 @@ async function run(flags: Flags): Promise<void> {
     arrayGround,
     onProgress,
   });
-  const short = await shortScanFrom(board, plan, flags);
-  if (gcode) writeWhole(gcode, rasterGcode(board, plan, flipped, gcodeOptionsFrom(flags)));
+  const short = shortOptions && (await planShortScan(board, plan, shortOptions));
+  const moves = gcodeOptionsFrom(flags);
+  if (gcode && short) writeWhole(gcode, shortScanGcode(board, plan, short.path_mm, shortOptions, moves));
+  else if (gcode) writeWhole(gcode, rasterGcode(board, plan, flipped, moves));
   if (out) writeWhole(out, `${JSON.stringify({ ...plan, short_scan: short }, null, 1)}\n`);
   warn([...plan.warnings, ...(gcode && plan.face === "bottom" && !flipped ? [FROM_BELOW] : [])]);
   console.log(describe(plan));
@@ -97,7 +105,7 @@ export function register(program: Command): void {
     .option("--probe-size <mm>", "the diameter of your smallest loop, which limits how low it can scan", parsePositive)
     .option("--driven-port <n>", "the port to drive, in the board's order (default: 1)", parseWhole)
     .option("--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround)
-    .option("--gcode <file>", "also write the raster as G-code")
+    .option("--gcode <file>", "also write the raster as G-code, or with --budget the short scan")
     .option("--flipped", "for the G-code: the board lies upside down, under the probe")
     .addHelpText(
       "after",

@@ -1,11 +1,9 @@
 import type { Command } from "commander";
-import type { ScanPlan } from "../../pipelines/plan/plan.js";
 import type { ScanOutlook, ShortScanOptions, ShortScanPlan } from "../../pipelines/scan/short-scan.js";
-import type { Board } from "../../src/board/board.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { parseNumber, parsePositive, parseWhole, repeated } from "./arguments.js";
 import { addFlags, type FlagTable, optionsFrom } from "./flags.js";
-import { parseRanges } from "./sampling-options.js";
+import { parseComponents, parseRanges } from "./sampling-options.js";
 
 export const DIPS = {
   dipMm: ["--dip <mm>", "with --budget: also dip beside the vias, to this far from the board's surface", parsePositive],
@@ -15,6 +13,7 @@ export const DIPS = {
 
 const FLAGS = {
   budget: ["--budget <n>", "also plan a scan of so many points, as `scan` takes it", parseWhole],
+  components: ["--components <list>", "hx or hy alone, to save the turn of the probe (default: both)", parseComponents],
   ...DIPS,
   keepOut: ["--keep-out <ranges>", "where its probe must not go, as x=0:5,y=0:40; repeatable", repeated(parseRanges)],
 } satisfies FlagTable<ShortScanOptions>;
@@ -26,19 +25,17 @@ export function addShortScanOptions(command: Command): Command {
 }
 
 /** Undefined if the flags ask for none. */
-export async function shortScanFrom(
-  board: Board,
-  plan: ScanPlan,
-  flags: ShortScanFlags,
-): Promise<ShortScanPlan | undefined> {
+export function shortScanOptionsFrom(flags: ShortScanFlags): ShortScanOptions | undefined {
   const { budget, ...options } = optionsFrom(flags, FLAGS);
   if (budget === undefined) {
     if (Object.values(options).every((value) => value === undefined)) return undefined;
-    throw new InputError("dips and keep-out regions belong to a short scan", "Give its points with --budget.");
+    throw new InputError(
+      "components, dips and keep-out regions belong to a short scan",
+      "Give its points with --budget.",
+    );
   }
   if (flags.magnitudes) throw new InputError("a short scan needs phase", "Leave out --budget or --magnitudes.");
-  const { planShortScan } = await import("../../pipelines/scan/short-scan.js");
-  return planShortScan(board, plan, { ...options, budget, speed: flags.speed, dwell: flags.dwell });
+  return { ...options, budget, flipped: flags.flipped, speed: flags.speed, dwell: flags.dwell };
 }
 
 export function describeShortScan(short: ShortScanPlan): string {
@@ -53,7 +50,7 @@ export function describeShortScan(short: ShortScanPlan): string {
       ...[coverage.open, coverage.cracks].map((share) => `${Math.round(100 * share)} %`),
     );
   return [
-    row("", "points", "dips", "Hx and Hy", "open vias", "cracks"),
+    row("", "points", "dips", "time", "open vias", "cracks"),
     rowOf("raster", short.raster, 0),
     rowOf("short scan", short, short.dips),
   ].join("\n");

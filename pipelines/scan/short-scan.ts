@@ -1,3 +1,4 @@
+import { pairs } from "d3-array";
 import { createSimulator } from "../../datasets/simulator.js";
 import { readModel } from "../../models/model-file.js";
 import type { Board } from "../../src/board/board.js";
@@ -8,28 +9,34 @@ import { placeScan } from "../../src/diagnosis/placement/placed-scan.js";
 import { seededRandom } from "../../src/numerics/random.js";
 import { rounded } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
+import { InputError } from "../../src/runtime/errors.js";
+import { optionName } from "../../src/runtime/option-names.js";
 import { checkOptions } from "../../src/runtime/validate.js";
 import { axisPositions, pointSetAt } from "../../src/sampling/axes.js";
 import { replayScanner } from "../../src/sampling/candidates.js";
-import type { FieldMap } from "../../src/scan/scan.js";
+import { type GcodeOptions, gcodeText } from "../../src/sampling/gcode.js";
+import { componentsOf, type FieldMap } from "../../src/scan/scan.js";
 import { createContext } from "../diagnosis/analysis.js";
 import { type Test, viaFindings } from "../diagnosis/findings.js";
 import { detectionLimit, isWithinLimit } from "../diagnosis/via-calls.js";
 import type { ScanPlan } from "../plan/plan.js";
 import { chooseSetup } from "../plan/setup.js";
 import { sample } from "../sample/sample.js";
-import { jobOf, secondsOf } from "./job.js";
+import { type Job, jobOf, secondsOf } from "./job.js";
 import { type ScannerOptions, scannerSchema } from "./options.js";
 
 /** As for `measureScan`. */
-export type ShortScanOptions = Pick<ScannerOptions, "dipMm" | "warpMm" | "berthMm" | "keepOut" | "speed" | "dwell"> & {
+export type ShortScanOptions = Pick<
+  ScannerOptions,
+  "components" | "flipped" | "dipMm" | "warpMm" | "berthMm" | "keepOut" | "speed" | "dwell"
+> & {
   readonly budget: number;
 };
 
 /** What one way of scanning costs and sees. */
 export interface ScanOutlook {
   readonly points: number;
-  /** For Hx and then Hy, with the travel. The analyser's sweeps count as part of the dwell. */
+  /** For one component after the other, with the travel. The analyser's sweeps count as part of the dwell. */
   readonly seconds: number;
   /** Of the vias that carry current, the share at which each kind of fault would be found. */
   readonly coverage: Readonly<Record<Test, number>>;
@@ -60,19 +67,24 @@ async function coverageOf(board: Board, maps: readonly FieldMap[]): Promise<Scan
   return { open: shareOf("open"), cracks: shareOf("cracks") };
 }
 
+function shortJob(board: Board, plan: ScanPlan, options: ShortScanOptions): Job {
+  const bench = { tolerance: Number.MIN_VALUE, motion: "simulated", analyser: "simulated" };
+  return jobOf(checkOptions(scannerSchema, { ...options, board, ...bench }), plan);
+}
+
 /** The path that `measureScan` takes with these options, found on an approximate scan of a sound board. */
 export async function planShortScan(board: Board, plan: ScanPlan, options: ShortScanOptions): Promise<ShortScanPlan> {
   const { face, height_mm: heightMm, frequencies_hz: frequencies, noise_db: noiseDb } = plan;
-  const settings = checkOptions(scannerSchema, {
-    ...options,
-    board,
-    tolerance: Number.MIN_VALUE,
-    motion: "simulated",
-    analyser: "simulated",
-  });
-  const job = jobOf(settings, plan);
+  const job = shortJob(board, plan, options);
+  if (job.components.some((name) => name !== "hx" && name !== "hy"))
+    throw new InputError("only hx and hy can be planned", "Give one or both.", { place: optionName("components") });
   const setup = chooseSetup(board, { face, heightMm, frequencies, noiseDb });
-  const pool = createSimulator(board, setup, pointSetAt("cartesian", job.points))([], seededRandom(1));
+  const both = createSimulator(board, setup, pointSetAt("cartesian", job.points))([], seededRandom(1));
+  const read = (map: FieldMap): FieldMap => ({
+    ...map,
+    components: Object.fromEntries(componentsOf(map).filter(([name]) => job.components.includes(name))),
+  });
+  const pool = { ...both, maps: both.maps.map(read) };
   const path = axisPositions(sample(pool, { board, budget: options.budget }).route);
   const outlookOf = async (stops: readonly Vector3[]): Promise<ScanOutlook> => ({
     points: stops.length,
@@ -86,4 +98,19 @@ export async function planShortScan(board: Board, plan: ScanPlan, options: Short
     raster: await outlookOf(job.points.filter(isSurvey)),
     path_mm: path,
   };
+}
+
+/** A short scan's path as a program for the machine, with the moves that `measureScan` would make. */
+export function shortScanGcode(
+  board: Board,
+  plan: ScanPlan,
+  path: readonly Vector3[],
+  options: ShortScanOptions,
+  gcode: GcodeOptions,
+): string {
+  const { travel, onMachine } = shortJob(board, plan, options);
+  const stops = pointSetAt("cartesian", path.map(onMachine));
+  const ways = pairs(path, (from, to) => travel.route(from, to).slice(0, -1).map(onMachine));
+  const [, , safeZMm] = onMachine(travel.withdrawn(path[0]));
+  return gcodeText(stops, stops, { ...gcode, keepOut: options.keepOut, safeZMm }, ways);
 }

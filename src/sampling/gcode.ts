@@ -48,8 +48,16 @@ function firstMoves(coordinates: CoordinateSystem, to: Vector3, speed: number): 
     .map((axes) => moveLine(coordinates, axes, speed));
 }
 
-/** A program that stops and triggers at each point, and goes around keep-out regions within the pool's extent. */
-export function gcodeText(batch: Batch, pool: PointSet, options: GcodeOptions = {}): string {
+/**
+ * A program that stops and triggers at each point, and goes around keep-out regions within the pool's extent. A caller that has
+ * found its own safe `ways` gives, for each point after the first, the turns on the way there.
+ */
+export function gcodeText(
+  batch: Batch,
+  pool: PointSet,
+  options: GcodeOptions = {},
+  ways: readonly (readonly Vector3[])[] = [],
+): string {
   validate(z.object({ batch: pointSetSchema, pool: pointSetSchema }), { batch, pool }, "Give two sets of points.");
   const settings = checkOptions(optionsSchema, options);
   const { speed, dwell, keepOut, safeZMm } = settings;
@@ -76,7 +84,7 @@ export function gcodeText(batch: Batch, pool: PointSet, options: GcodeOptions = 
   }
   stops.forEach((stop, i) => {
     if (here) {
-      const path = detour(obstacles, turns, here, stop);
+      const path = ways[i - 1] ?? detour(obstacles, turns, here, stop);
       if (!path) {
         throw new InputError(
           `the keep-out regions leave no path to the point at ${describePoint(batch, i)}`,

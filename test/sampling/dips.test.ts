@@ -6,13 +6,15 @@ import { expect, onTestFinished, test } from "vitest";
 import { createDiagnoser } from "../../pipelines/diagnosis/diagnoser.js";
 import { planScan } from "../../pipelines/plan/plan.js";
 import { planJob } from "../../pipelines/scan/job.js";
+import { turnedOver } from "../../pipelines/scan/raster.js";
 import { measureScan } from "../../pipelines/scan/scan.js";
-import { planShortScan } from "../../pipelines/scan/short-scan.js";
+import { planShortScan, shortScanGcode } from "../../pipelines/scan/short-scan.js";
 import { readBoard } from "../../src/formats/board/read.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { packagePath } from "../../src/runtime/package.js";
 import { axisPositions } from "../../src/sampling/axes.js";
 import { dipPoints } from "../../src/sampling/dips.js";
+import { isBlocked, obstaclesOf } from "../../src/sampling/keep-out.js";
 
 const board = await readBoard(packagePath("datasets", "boards", "fine-bend", "board.json"));
 const SURVEY = { heightMm: 0.6, frequencies: [22e9] };
@@ -43,7 +45,8 @@ test.each([
 test("a short scan follows its plan, moves sideways only at the survey's height or above, and finds an open via", async () => {
   const folder = mkdtempSync(join(tmpdir(), "nearscope-dips-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  const plan = await planShortScan(board, await planScan(board, { ...SURVEY, noiseDb: 40 }), SHORT);
+  const raster = await planScan(board, { ...SURVEY, noiseDb: 40 });
+  const plan = await planShortScan(board, raster, SHORT);
   expect(plan.seconds).toBeLessThan(plan.raster.seconds / 4);
   expect(plan.dips).toBeGreaterThan(board.vias.length / 2);
   expect(plan.coverage.open).toBeGreaterThan(plan.raster.coverage.open);
@@ -65,4 +68,27 @@ test("a short scan follows its plan, moves sideways only at the survey's height 
 
   const { vias } = (await createDiagnoser(board)).diagnose(scan);
   expect(vias.filter(({ status }) => status === "defective").map(({ id }) => id)).toEqual(["V6"]);
+
+  // The same for a board that lies upside down, in a program that goes round a part.
+  const part = { x: [3.9, 4.1], y: [-9, 3] } as const;
+  const path = plan.path_mm.filter(([x]) => Math.abs(x - 4) > 0.2);
+  const program = shortScanGcode(board, raster, path, { ...SHORT, flipped: true, keepOut: [part] }, {});
+  const moves = [...program.matchAll(/^G1 X(\S+) Y(\S+) Z(\S+)/gm)].map(([, ...axes]) => axes.map(Number) as Vector3);
+  const crossings = pairs(moves).filter(([from, to]) => from[0] !== to[0] || from[1] !== to[1]);
+  expect(Math.min(...moves.map(([, , z]) => z))).toBe(0.2);
+  expect(Math.min(...crossings.flat().map(([, , z]) => z))).toBe(0.6);
+  const [obstacles, onBoard] = [obstaclesOf([part], "cartesian"), turnedOver(board)];
+  expect(pairs(path).some(([from, to]) => isBlocked(obstacles, from, to))).toBe(true);
+  expect(pairs(moves.map(onBoard)).some(([from, to]) => isBlocked(obstacles, from, to))).toBe(false);
+  // One pause for each point, and one before the first move.
+  expect(program.match(/^M0$/gm)).toHaveLength(path.length + 1);
+});
+
+test("one component takes half the time of two, and covers less", async () => {
+  const raster = await planScan(board, { ...SURVEY, noiseDb: 40 });
+  const both = await planShortScan(board, raster, { budget: 100 });
+  const one = await planShortScan(board, raster, { budget: 100, components: ["hx"] });
+  expect(one.raster.seconds / both.raster.seconds).toBeCloseTo(0.5, 2);
+  expect(one.raster.coverage.open).toBeLessThan(both.raster.coverage.open);
+  await expect(planShortScan(board, raster, { budget: 100, components: ["hz"] })).rejects.toThrow(/only hx and hy/);
 });
