@@ -18,11 +18,8 @@ const viasSchema = z.discriminatedUnion("kind", [
     kind: z.literal("classifier"),
     classifier: classifierSchema,
     threshold: z.number().gt(0).lt(1),
-    /**
-     * For a face with feeds or slots, where false alarms are commoner. Absent if training had
-     * few scans of such faces, or no others.
-     */
-    threshold_over_feeds: z.number().gt(0).lt(1).optional(),
+    /** No via is called defective unless one on its board reaches this score. Absent if training had few good boards. */
+    threshold_to_fail: z.number().gt(0).lt(1).optional(),
     /** Tells an open barrel from a crack or a void. Absent if training had too few of either. */
     kinds: classifierSchema.optional(),
   }),

@@ -95,6 +95,18 @@ function lotLimits({ compared, vias: found }: Findings, vias: readonly ViaResult
   ];
 }
 
+/** In dB: from here on, the user hears that a lot's leaks differ from the guide model's. */
+const NOTABLE_DRIVE = 4;
+
+function driveLimits({ compared }: Findings): string[] {
+  const decibels = Math.round(20 * Math.log10(compared?.drive ?? 1));
+  if (Math.abs(decibels) < NOTABLE_DRIVE) return [];
+  return [
+    `The leaks of this lot are ${Math.abs(decibels)} dB ${decibels < 0 ? "weaker" : "stronger"} than the guide model predicts. ` +
+      "The detection limits and the kinds of defect allow for that.",
+  ];
+}
+
 export async function createDiagnoser(board: Board, options: DiagnoserOptions = {}): Promise<Diagnoser> {
   checkArguments(board, options);
   const model = options.model ? checkModel(options.model) : await readModel();
@@ -126,7 +138,7 @@ export async function createDiagnoser(board: Board, options: DiagnoserOptions = 
         ...others.notesFor(analysis, comparison),
         ...setupWarnings(analysis, model, context),
       ],
-      limits: [UNSEEN_DEFECTS, ...(hidesHalfTurn(placed.board) ? [HIDDEN_TURN] : [])],
+      limits: [UNSEEN_DEFECTS, ...driveLimits(findings), ...(hidesHalfTurn(placed.board) ? [HIDDEN_TURN] : [])],
       ...facts,
       vias,
     };

@@ -36,11 +36,10 @@ export interface ViaFinding {
 export interface Findings {
   readonly board: Board;
   readonly hasPhase: boolean;
-  readonly showsFeeds: boolean;
   readonly columns: ViaColumns;
   readonly vias: readonly ViaFinding[];
   readonly doubts: Doubts;
-  readonly compared?: Pick<Comparison, "golden" | "lot" | "shared">;
+  readonly compared?: Pick<Comparison, "golden" | "lot" | "shared"> & { readonly drive: number };
 }
 
 /** The drop in misfit at which a leak is found about as often as not. */
@@ -79,7 +78,6 @@ export function findingsOf(analysis: Analysis, context: Context, features: reado
   return {
     board,
     hasPhase: fit.hasPhase,
-    showsFeeds: fit.bands[0].model.setup.showsFeeds,
     columns,
     vias: viaFindings(fit, leaks, ownLeaks),
     doubts: findDoubts(analysis, context),
@@ -92,7 +90,12 @@ export function findingsOf(analysis: Analysis, context: Context, features: reado
  */
 export function comparedFindings(alone: Findings, { fit, leaks, golden, lot, shared }: Comparison): Findings {
   const [vias, columns] = [viaFindings(fit, leaks), { ...sourceColumns(fit, leaks), alone: alone.columns.odds }];
-  const isAlone = alone.vias.map(
+  const { drive = 1 } = fit.bands[0];
+  const byItself = alone.vias.map(({ sensitivity: { open, cracks }, ...own }) => ({
+    ...own,
+    sensitivity: { open: open * drive ** 2, cracks: cracks * drive ** 2 },
+  }));
+  const isAlone = byItself.map(
     ({ sensitivity }, via) => shared[via] || sensitivity.open > 2 * vias[via].sensitivity.open,
   );
   const merged = Object.entries(alone.columns).map(([name, values]) => [
@@ -103,9 +106,9 @@ export function comparedFindings(alone: Findings, { fit, leaks, golden, lot, sha
   ]);
   return {
     ...alone,
-    compared: { golden, lot, shared },
+    compared: { golden, lot, shared, drive },
     columns: Object.fromEntries(merged),
-    vias: alone.vias.map((own, via) =>
+    vias: byItself.map((own, via) =>
       isAlone[via] ? own : { ...vias[via], needsOthers: own.sensitivity.open < DETECTABLE },
     ),
   };

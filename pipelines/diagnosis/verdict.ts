@@ -5,7 +5,7 @@ import { firstFew } from "../../src/runtime/words.js";
 import type { Findings } from "./findings.js";
 import type { Requirements } from "./options.js";
 import type { Diagnosis, ViaResult } from "./result.js";
-import { callVias, thresholdFor } from "./via-calls.js";
+import { callVias } from "./via-calls.js";
 
 export const DEFAULT_COVERAGE = 0.85;
 
@@ -131,8 +131,7 @@ export function judge(
   requirements: Requirements = {},
 ): Decision & Pick<Diagnosis, "threshold" | "doubtful" | "vias"> {
   const { unexplained, unpassable } = findings.doubts;
-  const threshold = requirements.threshold ?? thresholdFor(rule, findings);
-  const vias = callVias(findings, rule, threshold);
+  const { threshold, vias } = callVias(findings, rule, requirements.threshold);
   const doubtful = unexplained.length + unpassable.length > 0;
   const { warnings, ...decision } = decide(vias, doubtful, requirements);
   const notes = unexplained.length > 0 ? [] : [...warnings, ...viaNotes(findings, vias)];

@@ -1,4 +1,5 @@
 // From a scan's findings to a call on each via.
+import { max } from "d3-array";
 import { KIND_CLASSES, type ViaColumns } from "../../features/via-features.js";
 import { type Classifier, predictProbabilities } from "../../models/classifier.js";
 import { featureMatrix } from "../../models/feature-matrix.js";
@@ -50,11 +51,17 @@ function classify(rule: ViaRule, { columns, vias, hasPhase }: Findings): { score
   };
 }
 
-/** A larger board has more chances of a false alarm, so the odds that a call needs grow in proportion. */
-export function thresholdFor(rule: ViaRule, { vias, doubts, showsFeeds }: Findings): number {
-  const threshold = rule.kind === "limit" ? 0.5 : (showsFeeds && rule.threshold_over_feeds) || rule.threshold;
+/**
+ * The call that fails a board must be surer than a further call on a board that fails anyway. A larger board has more chances of
+ * a false alarm, so the odds that a call needs grow in proportion.
+ */
+function thresholdFor(rule: ViaRule, { vias, doubts }: Findings, highest: number): number {
   const count = vias.filter(({ carriesCurrent }, via) => carriesCurrent && doubts.reached[via]).length;
-  return count > USUAL_VIAS ? rounded(threshold / (threshold + ((1 - threshold) * USUAL_VIAS) / count)) : threshold;
+  const raised = (score: number): number =>
+    count > USUAL_VIAS ? rounded(score / (score + ((1 - score) * USUAL_VIAS) / count)) : score;
+  if (rule.kind === "limit") return raised(0.5);
+  const toFail = raised(Math.max(rule.threshold, rule.threshold_to_fail ?? 0));
+  return highest >= toFail ? raised(rule.threshold) : toFail;
 }
 
 /** The weakest leak that would be found, in dB against that of a test's faintest fault; null where none would. */
@@ -68,13 +75,15 @@ export function isWithinLimit(limit: number | null | undefined): boolean {
 }
 
 /**
- * The decision rule for a via. It is defective from the `threshold` on its probability, which training sets for a stated rate of
- * false alarms. It is sound if an open barrel would have shown and did not. All else is untested.
+ * The decision rule for a via. It is defective from the threshold on its probability: the one `given`, or the one that training set
+ * for a stated rate of false alarms. It is sound if an open barrel would have shown and did not. All else is untested.
  */
-export function callVias(findings: Findings, rule: ViaRule, threshold: number): ViaResult[] {
-  const { board, vias, doubts } = findings;
+export function callVias(findings: Findings, rule: ViaRule, given?: number): { threshold: number; vias: ViaResult[] } {
+  const { board, doubts } = findings;
   const { scores, open } = classify(rule, findings);
-  return vias.map((finding, via): ViaResult => {
+  const highest = max(scores, (score, via) => (doubts.wanted[via] && doubts.reached[via] ? rounded(score) : 0));
+  const threshold = given ?? thresholdFor(rule, findings, highest ?? 0);
+  const vias = findings.vias.map((finding, via): ViaResult => {
     const { id, x, y } = board.vias[via];
     const isBelieved = doubts.unexplained.length === 0 && doubts.wanted[via];
     const isSeen = isBelieved && doubts.reached[via];
@@ -109,4 +118,5 @@ export function callVias(findings: Findings, rule: ViaRule, threshold: number): 
       }),
     };
   });
+  return { threshold, vias };
 }

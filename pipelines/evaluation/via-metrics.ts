@@ -1,4 +1,4 @@
-import { group, groups, max, mean, pairs } from "d3-array";
+import { group, groups, max, mean, min, pairs } from "d3-array";
 import type { ConfusionMatrix } from "../../models/metrics/confusion.js";
 import { clusterBootstrap, type Interval, poissonInterval } from "../../models/metrics/intervals.js";
 import {
@@ -228,7 +228,7 @@ export function viaMetrics(records: readonly ViaRecord[], seed: number): ViaMetr
     overall: summarise(records, seed),
     designs: groups(records, ({ design }) => design).map(([design, own]) => ({
       design,
-      threshold: own[0].threshold,
+      threshold: min(own, ({ threshold }) => threshold) as number,
       ...summarise(own, seed),
     })),
     roc: storedCurve(rocCurve(ranking)),

@@ -85,8 +85,8 @@ async function priorEvidence(
   return evidence;
 }
 
-/** Those that shape a leak's own likelihood. The other two concern the leaks around it. */
-const LEAK_NAMES = PRIOR_NAMES.filter((name) => name.startsWith("leak.") && !/doubt|spill/.test(name));
+/** Those that shape a leak's own likelihood. The other three concern the leaks around it. */
+const LEAK_NAMES = PRIOR_NAMES.filter((name) => name.startsWith("leak.") && !/doubt|spill|drive/.test(name));
 /** The standard deviation of a leak prior's logarithm about its present value, and the factors by which it is tried. */
 const LEAK_SEARCH = { belief: 0.5, factors: [1.6, 1.6, 1.3, 1.15] };
 

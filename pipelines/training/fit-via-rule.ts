@@ -23,10 +23,8 @@ export interface FitSettings {
 }
 
 export const DEFAULT_FALSE_ALARMS = 0.03;
-/** Elsewhere most false alarms stand beside a real defect. Over feeds they fail good boards, so by default fewer are allowed. */
-const FALSE_ALARMS_OVER_FEEDS = 0.015;
-/** Faces with feeds and faces without each get a threshold, if both have so many scans. Fewer would show too few false alarms. */
-const FEWEST_OF_A_FACE = 50;
+/** By default, at most this share of the good boards may fail. It takes so many scans of them to set a threshold for that. */
+const GOOD_BOARDS = { failing: 0.005, fewest: 100 };
 
 /** A row for each via that the probe passed over: its features, its design, and its index in `VIA_CLASSES`. */
 function viaTable(examples: readonly Example[]): ColumnTable {
@@ -41,7 +39,7 @@ function viaTable(examples: readonly Example[]): ColumnTable {
       ...columns,
       label,
       design: label.map(() => design),
-      showsFeeds: label.map(() => example.showsFeeds),
+      onGoodBoard: label.map(() => defective.size === 0),
     }).reify(reached);
   });
   return first.concat(...others);
@@ -79,18 +77,10 @@ export async function fitViaRule(given: readonly Example[], settings: FitSetting
   const examples = given.flatMap((each) => (each.alone ? [each, { ...each, ...each.alone }] : each));
   const rows = viaTable(examples);
   const labels = Int32Array.from(rows.array("label"));
-  const overFeeds = Array.from(rows.array("showsFeeds"));
-  const boardsOf = (feeds: boolean): number => examples.filter((each) => each.showsFeeds === feeds).length;
   // Both kinds of value are 0 at even odds. Easy training designs would put the limit far below, where a harder one fails.
-  const limitOf = (values: ArrayLike<number>, feeds?: boolean): number => {
-    const sound = Array.from(values).filter(
-      (_, row) => VIA_CLASSES[labels[row]] === "sound-via" && overFeeds[row] === (feeds ?? overFeeds[row]),
-    );
-    const boards = feeds === undefined ? examples.length : boardsOf(feeds);
-    const limit = alarmLimit(
-      sound,
-      (settings.falseAlarms ?? (feeds ? FALSE_ALARMS_OVER_FEEDS : DEFAULT_FALSE_ALARMS)) * boards,
-    );
+  const limitOf = (values: ArrayLike<number>): number => {
+    const sound = Array.from(values).filter((_, row) => VIA_CLASSES[labels[row]] === "sound-via");
+    const limit = alarmLimit(sound, (settings.falseAlarms ?? DEFAULT_FALSE_ALARMS) * examples.length);
     return settings.falseAlarms === undefined ? Math.max(0, limit) : limit;
   };
   if (settings.soundOnly) return { kind: "limit", limit: rounded(limitOf(Float64Array.from(rows.array("odds")))) };
@@ -100,11 +90,18 @@ export async function fitViaRule(given: readonly Example[], settings: FitSetting
   const logits = Array.from(labels, (_, row) => Math.log(outOfFold[2 * row] / outOfFold[2 * row + 1]));
   // Bounded, so that the threshold neither rounds to 0 or 1 nor rests on a score that did.
   const bounded = logits.map((logit) => Math.min(10, Math.max(-10, logit)));
-  const thresholdOf = (feeds?: boolean): number => rounded(1 / (1 + Math.exp(-Math.min(10, limitOf(bounded, feeds)))));
-  const thresholds =
-    Math.min(boardsOf(true), boardsOf(false)) < FEWEST_OF_A_FACE
-      ? { threshold: thresholdOf() }
-      : { threshold: thresholdOf(false), threshold_over_feeds: thresholdOf(true) };
+  const scoreAt = (logit: number): number => rounded(1 / (1 + Math.exp(-Math.min(10, logit))));
+  const [limit, onGoodBoard] = [limitOf(bounded), rows.array("onGoodBoard")];
+  const good = examples.filter(({ unit }) => unit.defects.length === 0).length;
+  const toFail = settings.falseAlarms === undefined &&
+    good >= GOOD_BOARDS.fewest && {
+      threshold_to_fail: scoreAt(
+        alarmLimit(
+          bounded.filter((_, row) => onGoodBoard[row]),
+          GOOD_BOARDS.failing * good,
+        ),
+      ),
+    };
   const kinds = await fitKinds(examples, settings);
-  return { kind: "classifier", classifier: model, ...thresholds, ...(kinds && { kinds }) };
+  return { kind: "classifier", classifier: model, threshold: scoreAt(limit), ...toFail, ...(kinds && { kinds }) };
 }

@@ -127,7 +127,7 @@ function withThreshold(model: DiagnosisModel, threshold: number): DiagnosisModel
       "a model of sound vias alone has no threshold to set",
       `Give ${option("falseAlarms")} instead.`,
     );
-  const { threshold_over_feeds, ...rule } = model.vias;
+  const { threshold_to_fail, ...rule } = model.vias;
   return { ...model, vias: { ...rule, threshold } };
 }
 

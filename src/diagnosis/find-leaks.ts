@@ -7,7 +7,7 @@ import type { Setup } from "./fit/setup.js";
 import type { Tile } from "./fit/tile.js";
 import { within } from "./fit/tiling.js";
 import type { LeakEquations, Linearised } from "./leaks/equations.js";
-import { type Evidence, weigh } from "./leaks/likelihood.js";
+import { driven, type Evidence, weigh } from "./leaks/likelihood.js";
 import { PRIOR_ODDS, searchLeaks, type ViaLeak } from "./leaks/search.js";
 import { alongWall, wallOf, withoutPhase } from "./magnitudes/linearise.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
@@ -81,9 +81,12 @@ function forVias({ normal, side }: Linearised, tile: Tile, vias: Int32Array, sca
   };
 }
 
-function priorOf(via: ExpectedLeak, f: number, hasPhase: boolean): Evidence["priorOf"] {
-  return (fault, phasor, priors) =>
-    hasPhase ? leakPrior(via, f, fault, phasor, priors) : alongWall(leakPrior(via, f, fault, [0, 0], priors));
+function priorOf(via: ExpectedLeak, f: number, hasPhase: boolean, drive?: number): Evidence["priorOf"] {
+  if (!hasPhase) return (fault, _, priors) => alongWall(leakPrior(via, f, fault, [0, 0], priors));
+  return (fault, phasor, priors) => {
+    const prior = leakPrior(via, f, fault, phasor, priors);
+    return drive ? driven(prior, drive) : prior;
+  };
 }
 
 /** One tile's equations at each frequency of a band, for the listed vias. */
@@ -115,7 +118,7 @@ function bandEquations(
       ...forVias(equations, tile, vias, 1 / (power + error)),
       isReal: !hasPhase,
       feeds: [feeds[f][0] + (fit.votes?.[f][0] ?? 0), feeds[f][1] + (fit.votes?.[f][1] ?? 0)],
-      priorsOf: Array.from(vias, (via) => priorOf(leaks[via], f, hasPhase)),
+      priorsOf: Array.from(vias, (via) => priorOf(leaks[via], f, hasPhase, fit.drive)),
       // A via's filters pass noise, and the part of the nuisance sources that looks like a leak. Each counts as strong as it is.
       misfits: Float64Array.from(vias, (via) => {
         const share = clutter.get(via) ?? 0;

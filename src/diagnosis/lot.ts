@@ -15,7 +15,7 @@ import { columnOf, copyOf, type Fields, fieldsFrom, type Parts, partsOf } from "
 import type { Setup } from "./fit/setup.js";
 import { modelFor, type SourceModel } from "./fit/source-model.js";
 import { fittedSources, leakFields } from "./fitted-sources.js";
-import { misfitOf } from "./leaks/likelihood.js";
+import { driveOf, misfitOf } from "./leaks/likelihood.js";
 import { type ViaLeak, votesOf } from "./leaks/search.js";
 import { type BandFit, noiseOf, type ScanFit } from "./scan-fit.js";
 import type { Priors } from "./sources/priors.js";
@@ -124,6 +124,7 @@ interface Common {
   /** The same without their own leaks. */
   readonly sound: ReadonlyMap<Member, readonly Signed[]>;
   readonly unsettled: Compared["unsettled"];
+  readonly drive: number;
 }
 
 /** A scan's fit against other boards, and those boards. */
@@ -274,7 +275,13 @@ export class Lot {
       counts = counts.map((_, via) => sum(leaks.values(), (each) => Number(each[via].found)));
       if (counts.every((count) => 3 * count <= moved.size)) break;
     }
-    const common = { anchor, moved, sound, unsettled: counts.map((count) => 2 * count > moved.size) };
+    const unsettled = counts.map((count) => 2 * count > moved.size);
+    const found = [...leaks.values()].flatMap((own) => own.filter(({ found }, via) => found && !unsettled[via]));
+    const drive = driveOf(
+      found.map(({ evidence }) => evidence),
+      this.priors,
+    );
+    const common = { anchor, moved, sound, unsettled, drive };
     this.commons.set(fit.bands[0].model.setup, common);
     return common;
   }
@@ -292,6 +299,7 @@ export class Lot {
       all.map(([{ estimates }]) => estimates),
       fit.placed.height,
     );
-    return { ...compared, unsettled: common.unsettled, warp };
+    const bands = compared.fit.bands.map((band) => ({ ...band, drive: common.drive }));
+    return { ...compared, fit: { ...fit, bands }, unsettled: common.unsettled, warp };
   }
 }

@@ -34,6 +34,8 @@ export interface BandFit extends BenchFit {
   readonly whole?: Fields;
   /** And for each frequency, what the leaks of those others show of its phase, as `LeakEquations.feeds`. */
   readonly votes?: readonly Complex[];
+  /** And what they show of how hard the board is driven, as `driveOf` gives it. */
+  readonly drive?: number;
   /** The bench's errors that were fitted. */
   readonly terms: readonly Term[];
 }

@@ -240,10 +240,14 @@ export function discounted(evidence: Evidence, variance: number): Evidence {
   return { information: times(information, 1 / variance), side: times(side, 1 / variance), isReal, phasor, priorOf };
 }
 
+/** The prior if the board is driven `drive` times as hard as the guide model expects. */
+export function driven({ mean, covariance }: LeakPrior, drive: number): LeakPrior {
+  return { mean: times(mean, drive), covariance: times(covariance, drive ** 2) };
+}
+
 /** A prior without a mean, `strength` times as wide as a fault's. */
 export function widePrior(evidence: Evidence, fault: Fault, priors: Priors, strength: number): LeakPrior {
-  const { mean, covariance } = evidence.priorOf(fault, [0, 0], priors);
-  return { mean, covariance: times(covariance, strength ** 2) };
+  return driven(evidence.priorOf(fault, [0, 0], priors), strength);
 }
 
 /** At each frequency, the drop in misfit when the via may have nearly any leak. */
@@ -274,16 +278,46 @@ export function sensitivityOf(evidence: readonly Evidence[], faults: readonly Fa
   return Math.min(...faults.map((fault) => sum(evidence, (each) => matchedOutput(each, fault, priors).expected ** 2)));
 }
 
+/** In dB. */
 const LEVELS = range(-30, 31, 3);
+const FACTORS = LEVELS.map((level) => 10 ** (level / 20));
+
+/** The mean and the standard deviation of a level, from the logarithm of its posterior at each of `LEVELS`. */
+function levelFrom(logs: readonly number[]): { decibels: number; error: number } {
+  const total = logSumExp(logs);
+  const mean = (value: (level: number) => number): number =>
+    sum(LEVELS, (level, i) => value(level) * Math.exp(logs[i] - total));
+  const decibels = mean((level) => level);
+  return { decibels, error: Math.sqrt(mean((level) => (level - decibels) ** 2)) };
+}
 
 /** The leak against an unplated via's, in dB: the mean and the standard deviation of its posterior under a flat prior. */
 export function strengthOf(evidence: readonly Evidence[], priors: Priors): { decibels: number; error: number } {
-  const strengths = LEVELS.map((level) => 10 ** (level / 20));
   const incoherent = evidence.map((each): Evidence => ({ ...each, phasor: [0, 0] }));
-  const ratios = logRatios(incoherent, FAULTS.unplated, priors, strengths);
-  const total = logSumExp(ratios);
-  const mean = (value: (level: number) => number): number =>
-    sum(LEVELS, (level, i) => value(level) * Math.exp(ratios[i] - total));
-  const decibels = mean((level) => level);
-  return { decibels, error: Math.sqrt(mean((level) => (level - decibels) ** 2)) };
+  return levelFrom(logRatios(incoherent, FAULTS.unplated, priors, FACTORS));
+}
+
+/** However strong it is, one leak makes one drive only this much likelier than another, since its defect may detune the board. */
+const MOST_SAY = 4;
+
+/**
+ * How many times harder than expected a design is driven, as some of its leaks show. The expectation rests on the scan's level,
+ * which on a face without feeds is that of the cables, so it can be 10 dB off.
+ */
+export function driveOf(leaks: readonly (readonly Evidence[])[], priors: Priors): number {
+  const says = leaks.map((evidence) => {
+    const stray = soundRatio(evidence, priors);
+    const logs = FACTORS.map((drive) => {
+      const under = evidence.map(
+        (each): Evidence => ({ ...each, priorOf: (...of) => driven(each.priorOf(...of), drive) }),
+      );
+      return logSumExp([weigh(under, priors).any, stray]);
+    });
+    const best = Math.max(...logs);
+    return logs.map((log) => Math.log1p((MOST_SAY - 1) * Math.exp(log - best)));
+  });
+  const logs = FACTORS.map(
+    (drive, i) => sum(says, (say) => say[i]) - (Math.log(drive) / priors["leak.drive"]) ** 2 / 2,
+  );
+  return 10 ** (levelFrom(logs).decibels / 20);
 }

@@ -61,6 +61,8 @@ export const INITIAL_PRIORS = {
   "leak.size": 0.11,
   /** The standard deviation of the logarithm of that: mostly the doubt about how hard the board is driven. */
   "leak.spread": 0.35,
+  /** The same from one design to the next, which a lot's leaks can show. */
+  "leak.drive": 0.7,
   /** Against an open via's moment: that of a crack at the scanned face, and of half a barrel. */
   "leak.partial": 0.7,
   "leak.half": 0.95,
