@@ -2,8 +2,8 @@ import { sum } from "d3-array";
 import type { Board, Face, Via } from "../src/board/board.js";
 import type { CellGrid } from "../src/board/raster.js";
 import { magnitudes } from "../src/numerics/linalg/vector.js";
+import { materialVariation } from "./cell-surroundings.js";
 import { bySize, type CellField, logMeanRatio, planeMisfit } from "./field-variation.js";
-import { materialVariation } from "./material-variation.js";
 
 /** A 3×3 patch of cells on each via. It depends on the design alone, so a batch shares it. */
 export interface ViaPatches {

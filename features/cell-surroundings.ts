@@ -1,6 +1,7 @@
-import type { Board, Point, Port } from "../src/board/board.js";
+import type { Board, Face, Point, Port } from "../src/board/board.js";
 import { distance, distanceToEdge, nearestOnSegment } from "../src/board/polygon.js";
 import type { CellGrid } from "../src/board/raster.js";
+import { copperShare } from "../src/board/raster.js";
 
 /** A clearance this many board thicknesses from the outline runs off the board. */
 const AT_EDGE = 1 / 3;
@@ -22,6 +23,11 @@ export function fromConnector(connectors: readonly Port[], point: Point): Point 
     if (distance(candidate, point) < distance(nearest, point)) nearest = candidate;
   }
   return [point[0] - nearest[0], point[1] - nearest[1]];
+}
+
+/** The share of each cell that no metal covers, 0 to 1. A via's hole is open. */
+export function materialVariation(board: Board, face: Face, grid: CellGrid): Float64Array {
+  return Float64Array.from(copperShare(board, face, grid), (share) => Math.max(0, 1 - share));
 }
 
 /** The mean over a square that reaches `reach` metres to each side. Beyond the grid, values count as 0. */

@@ -5,9 +5,8 @@ import { contains } from "../src/board/polygon.js";
 import { type CellGrid, copperShare, polygonShare } from "../src/board/raster.js";
 import { gatherRows } from "../src/numerics/linalg/vector.js";
 import { rememberLast } from "../src/runtime/remember.js";
-import { connectorsOf, fromConnector, localMean, stripWidths } from "./cell-surroundings.js";
+import { connectorsOf, fromConnector, localMean, materialVariation, stripWidths } from "./cell-surroundings.js";
 import { bySize, type CellField, fieldVariation, logMeanRatio } from "./field-variation.js";
-import { materialVariation } from "./material-variation.js";
 
 export const THESIS_FEATURES = ["variationX", "variationY", "material"] as const;
 

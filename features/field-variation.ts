@@ -1,7 +1,8 @@
-import { sum } from "d3-array";
+import { cross, sum } from "d3-array";
 import type { CellGrid } from "../src/board/raster.js";
 import type { ComplexVector } from "../src/numerics/linalg/matrix.js";
 import { magnitudes } from "../src/numerics/linalg/vector.js";
+import { type Offset, planeThrough } from "../src/scan/interpolation/surface.js";
 
 /** The tangential magnetic field at one frequency: a phasor for each cell, NaN where there is none. */
 export interface CellField {
@@ -9,31 +10,8 @@ export interface CellField {
   readonly hy: ComplexVector;
 }
 
-const OFFSET_X = [-1, 0, 1, -1, 1, -1, 0, 1];
-const OFFSET_Y = [-1, -1, -1, 0, 0, 1, 1, 1];
-
-/** By the bit mask of the neighbours that exist. */
-const stencils: Float64Array[] = [];
-
-/**
- * The 2×8 least-squares map from the neighbours' differences to the plane's two slopes. It depends only on which
- * neighbours exist, so it is solved once for each case.
- */
-function slopeStencil(mask: number): Float64Array {
-  if (stencils[mask]) return stencils[mask];
-  const [x, y] = [OFFSET_X, OFFSET_Y].map((offsets) => offsets.map((offset, n) => (mask & (1 << n) ? offset : 0)));
-  const [xx, xy, yy] = [sum(x, (a) => a * a), sum(x, (a, n) => a * y[n]), sum(y, (b) => b * b)];
-  const determinant = xx * yy - xy * xy;
-  // Neighbours in one line fix only the slope along it, and the other is left at zero.
-  const [p, q, r, scale] = determinant > 0 ? [yy, -xy, xx, determinant] : [1, 0, 1, xx + yy];
-  stencils[mask] = Float64Array.from(
-    [...x.map((a, n) => p * a + q * y[n]), ...x.map((a, n) => q * a + r * y[n])],
-    (value) => value / scale,
-  );
-  return stencils[mask];
-}
-
-const differences = new Float64Array(8);
+const NEIGHBOURS: readonly Offset[] = cross([-1, 0, 1], [-1, 0, 1]).filter(([x, y]) => x !== 0 || y !== 0);
+const rises = new Float64Array(8);
 
 /**
  * Fits a plane through one cell's value to its 8 neighbours by least squares, and sums the absolute misfits there
@@ -41,31 +19,14 @@ const differences = new Float64Array(8);
  * With fewer neighbours, at an edge or beside a NaN, the sum is scaled up to eight. A NaN cell gives 0.
  */
 export function planeMisfit(values: Float64Array, columns: number, column: number, row: number): number {
-  let mask = 0;
-  let count = 0;
   for (let n = 0; n < 8; n++) {
-    const x = column + OFFSET_X[n];
-    const index = (row + OFFSET_Y[n]) * columns + x;
+    const x = column + NEIGHBOURS[n][0];
+    const index = (row + NEIGHBOURS[n][1]) * columns + x;
     const inside = x >= 0 && x < columns && index >= 0 && index < values.length;
-    const difference = inside ? values[index] - values[row * columns + column] : Number.NaN;
-    differences[n] = difference || 0;
-    if (Number.isNaN(difference)) continue;
-    mask |= 1 << n;
-    count++;
+    rises[n] = inside ? values[index] - values[row * columns + column] : Number.NaN;
   }
-  if (count === 0) return 0;
-  const stencil = slopeStencil(mask);
-  let slopeX = 0;
-  let slopeY = 0;
-  for (let n = 0; n < 8; n++) {
-    slopeX += stencil[n] * differences[n];
-    slopeY += stencil[8 + n] * differences[n];
-  }
-  let total = 0;
-  for (let n = 0; n < 8; n++) {
-    if (mask & (1 << n)) total += Math.abs(differences[n] - slopeX * OFFSET_X[n] - slopeY * OFFSET_Y[n]);
-  }
-  return (8 * total) / count;
+  const { misfit, count } = planeThrough(NEIGHBOURS, rises);
+  return count === 0 ? 0 : (8 * misfit) / count;
 }
 
 /** Each cell's share of the plane misfit of a component's magnitude (equation 3.17). All zero for a field without any. */

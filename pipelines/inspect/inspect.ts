@@ -43,9 +43,9 @@ const schema = z
 
 export type InspectOptions = z.input<typeof schema>;
 
-function linesOf({ name, values, step, even }: GridAxis): GridLines {
+function linesOf({ name, values, step, count, even }: GridAxis): GridLines {
   const [from, to, size] = [values[0], values[values.length - 1], step].map((value) => inColumnUnit(name, value));
-  return { name: columnName(name), count: values.length, from, to, step: size, even };
+  return { name: columnName(name), count, from, to, step: size, even };
 }
 
 function summaryOf(map: FieldMap, hasPhase: boolean, overview: Overview, pattern?: Pattern): FrequencySummary {

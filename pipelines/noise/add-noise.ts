@@ -14,7 +14,7 @@ const optionsSchema = z.strictObject({
 });
 export type AddNoiseOptions = z.input<typeof optionsSchema>;
 
-/** The scan plus complex Gaussian noise. The same seed gives the same noise on every machine. */
+/** The scan plus complex Gaussian noise. The same seed gives the same noise, to rounding, on every machine. */
 export function addNoise(scan: Scan, options: AddNoiseOptions): Scan {
   const { snrDb, kind, seed } = checkOptions(optionsSchema, options);
   requirePhase(scan);

@@ -45,7 +45,7 @@ function edgeLines({ name, values, step }: GridAxis): number[] {
 
 function strongEdge({ grid }: Geometry, { values, pointIndex }: Readings): string | undefined {
   if (!grid) return undefined;
-  const [u, v, columns] = [edgeLines(grid.u), edgeLines(grid.v), grid.u.values.length];
+  const [u, v, columns] = [edgeLines(grid.u), edgeLines(grid.v), grid.u.count];
   const onEdge = (cell: number): boolean => u.includes(cell % columns) || v.includes(Math.floor(cell / columns));
   const edge = new Set(grid.pointAt.filter((_, cell) => onEdge(cell)));
   let [peak, atEdge] = [0, 0];

@@ -1,3 +1,4 @@
+import { byAxis, type Vector3 } from "../numerics/vector3.js";
 import { type Axis, isAngle } from "./axes.js";
 import { anglesOf, cartesianPoints } from "./coordinates.js";
 import { linesOf } from "./order.js";
@@ -10,13 +11,30 @@ export interface Ruler {
   readonly count: number;
 }
 
-/** One direction of a grid, in metres or radians. */
-export interface GridAxis {
+/** Points on the crossings of a lattice in a plane normal to an axis. */
+export interface PlaneLattice {
+  /** The two axes in the plane, then the normal. */
+  readonly axes: readonly [number, number, number];
+  readonly rulers: readonly [Ruler, Ruler];
+  /** The position along the normal. */
+  readonly height: number;
+}
+
+export function marksOf({ origin, step, count }: Ruler): Float64Array {
+  return Float64Array.from({ length: count }, (_, i) => origin + step * i);
+}
+
+/** x, y, z of every crossing, with the first axis running fastest. */
+export function crossingsOf({ axes, rulers, height }: PlaneLattice): Vector3[] {
+  const [us, vs] = rulers.map((ruler) => [...marksOf(ruler)]);
+  return vs.flatMap((v) => us.map((u) => byAxis((axis) => [u, v, height][axes.indexOf(axis)])));
+}
+
+/** One direction of a grid, in metres or radians. Its step is the mean distance between lines, and 0 if there is one. */
+export interface GridAxis extends Ruler {
   readonly name: Axis;
   /** The grid lines, ascending. */
   readonly values: Float64Array;
-  /** The mean distance between lines; 0 if there is one. */
-  readonly step: number;
   /** Whether every line lies within 5 % of a step of where an even spacing puts it. */
   readonly even: boolean;
 }
@@ -25,7 +43,7 @@ export interface GridAxis {
 export interface Grid {
   readonly u: GridAxis;
   readonly v: GridAxis;
-  /** The point at column i and row j is `pointAt[i + j * u.values.length]`, or -1 where there is none. */
+  /** The point at column i and row j is `pointAt[i + j * u.count]`, or -1 where there is none. */
   readonly pointAt: Int32Array;
   /** Evenly spaced both ways, with a point on every crossing. */
   readonly regular: boolean;
@@ -73,7 +91,10 @@ function axisOf(
   if (widest > width) return undefined;
   const step = (centres[centres.length - 1] - centres[0]) / Math.max(1, centres.length - 1);
   const even = centres.every((centre, i) => Math.abs(centre - centres[0] - i * step) <= 0.05 * step);
-  return { axis: { name, values: Float64Array.from(centres), step, even }, lineOf };
+  return {
+    axis: { name, origin: centres[0], step, count: centres.length, values: Float64Array.from(centres), even },
+    lineOf,
+  };
 }
 
 /** `slack` is the width that a line may have, as a share of the step of a square grid with as many points. */
@@ -81,8 +102,8 @@ function gridOf(surface: Geometry["surface"], slack: number): Grid | undefined {
   const count = surface[0].values.length;
   const [u, v] = surface.map((along) => axisOf(along, (slack * rangeOf(along.values).span) / Math.sqrt(count)));
   if (!u || !v) return undefined;
-  const columns = u.axis.values.length;
-  const crossings = columns * v.axis.values.length;
+  const columns = u.axis.count;
+  const crossings = columns * v.axis.count;
   if (crossings > 2 * count + 1) return undefined;
   const pointAt = new Int32Array(crossings).fill(-1);
   for (let point = 0; point < count; point++) {

@@ -38,7 +38,7 @@ function stencilPower(
 
 /** |difference|² of a stencil wherever it fits on measured points, scaled so that white noise keeps its power. */
 function differencePowers(grid: Grid, values: ComplexVector, weights: number[], [a, b, c, d]: number[]): Float64Array {
-  const [columns, rows] = [grid.u.values.length, grid.v.values.length];
+  const [columns, rows] = [grid.u.count, grid.v.count];
   const gain = weights.reduce((sum, weight) => sum + weight * weight, 0) ** 2;
   const stride = 1 + 2 * Math.floor(grid.pointAt.length / (2 * MOST_DIFFERENCES));
   const reach = weights.length - 1;

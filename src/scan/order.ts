@@ -25,7 +25,7 @@ export function distinctValues(values: Float64Array): Float64Array {
 }
 
 /** Values gathered into the lines of a grid, or into its layers. */
-export interface GridLines {
+export interface GatheredLines {
   /** The least and the median value of each line, ascending. */
   readonly lows: readonly number[];
   readonly middles: readonly number[];
@@ -36,7 +36,7 @@ export interface GridLines {
 }
 
 /** Single-linkage clusters of one or more values: a line ends where the next value lies more than `gap` further on. */
-export function linesOf(values: Float64Array, gap: number): GridLines {
+export function linesOf(values: Float64Array, gap: number): GatheredLines {
   const sorted = values.toSorted();
   const [lows, middles, highs]: number[][] = [[], [], []];
   let width = 0;

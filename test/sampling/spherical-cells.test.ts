@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { gaussian, seededRandom } from "../../src/numerics/random.js";
-import { sphericalCellAreas } from "../../src/sampling/voronoi-cells.js";
+import { sphericalCellAreas } from "../../src/sampling/thesis.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 
 const total = (areas) => areas.reduce((sum, area) => sum + area, 0);

@@ -1,8 +1,6 @@
 import { expect, test } from "vitest";
 import { sample } from "../../pipelines/sample/sample.js";
-import { fieldVariation } from "../../src/sampling/split-cells.js";
-import { rankCells } from "../../src/sampling/variation.js";
-import { surfaceGradient } from "../../src/sampling/voronoi-cells.js";
+import { fieldVariation, rankCells, surfaceGradient } from "../../src/sampling/thesis.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { tessellate } from "../../src/scan/interpolation/tessellation.js";
 import { selectPoints } from "../../src/scan/select.js";

@@ -22,8 +22,7 @@ import {
 } from "../mesh/box.js";
 import { fastField } from "../operators/dipole-operator.js";
 import type { FieldAt } from "../sources/model.js";
-import { planarGridOf } from "./plane-waves/planar-grid.js";
-import { propagator } from "./plane-waves/propagate.js";
+import { planarGridOf, propagator } from "./plane-waves.js";
 import { rowValues, sensorsOf } from "./sensors.js";
 
 /** Shares of the strongest power, above which a place counts as a source: in a plane's image, and in a volume's. */

@@ -1,6 +1,6 @@
 import { range } from "d3-array";
 import { wavenumberAt } from "../../numerics/constants.js";
-import { fourierMatrix } from "../../numerics/fourier-matrix.js";
+import { fourierMatrix } from "../../numerics/linalg/fft.js";
 import { type ComplexMatrix, type ComplexVector, matrixOfColumns } from "../../numerics/linalg/matrix.js";
 import { multiply, multiplyVector } from "../../numerics/linalg/product.js";
 import { conjugated, joined } from "../../numerics/linalg/vector.js";

@@ -1,5 +1,5 @@
 import { mean, range, sum } from "d3-array";
-import { fourierMatrix } from "../../numerics/fourier-matrix.js";
+import { fourierMatrix } from "../../numerics/linalg/fft.js";
 import { type ComplexMatrix, columnAt, matrixOfColumns } from "../../numerics/linalg/matrix.js";
 import { gram, multiply, multiplyVector } from "../../numerics/linalg/product.js";
 import { conjugated, norm } from "../../numerics/linalg/vector.js";

@@ -4,7 +4,8 @@
 import { mean } from "d3-array";
 import { byAxis, type Vector3 } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
-import { latticeTolerance, type PlaneLattice, planeLatticeOf, stepOf } from "./lattice.js";
+import type { PlaneLattice } from "../../scan/grid.js";
+import { latticeTolerance, planeLatticeOf, stepOf } from "./lattice.js";
 
 /** One copy of the lattice. */
 export interface Shift {

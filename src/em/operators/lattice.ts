@@ -1,18 +1,9 @@
 import { min, pairs, sum } from "d3-array";
 import type { Dipoles } from "../../scan/dipoles.js";
-import type { Ruler } from "../../scan/grid.js";
+import type { PlaneLattice, Ruler } from "../../scan/grid.js";
 
 /** Points may lie this far off their lattice, in radians of phase: enough for coordinates rounded in a file. */
 const PHASE_TOLERANCE = 1e-4;
-
-/** Points on the crossings of a lattice in a plane normal to an axis. */
-export interface PlaneLattice {
-  /** The two axes in the plane, then the normal. */
-  readonly axes: readonly [number, number, number];
-  readonly rulers: readonly [Ruler, Ruler];
-  /** The position along the normal. */
-  readonly height: number;
-}
 
 /** In metres. Close to a source the field varies faster than its phase does, so `clearance` counts too. */
 export function latticeTolerance(wavenumber: number, clearance = Number.POSITIVE_INFINITY): number {

@@ -1,11 +1,10 @@
 import { range } from "d3-array";
-import { byAxis } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import type { Ruler } from "../../scan/grid.js";
+import { crossingsOf, type PlaneLattice } from "../../scan/grid.js";
 import type { Box } from "../../scan/scan.js";
 import { piecesIn, sidesOf } from "../mesh/box.js";
 import { shiftedLatticeOf } from "../operators/jitter.js";
-import type { PlaneLattice } from "../operators/lattice.js";
 import { dipoleCount, sixDipolesAt } from "./lattice.js";
 
 // In wavelengths.
@@ -33,10 +32,8 @@ function cellsOf(scan: readonly Ruler[], nodes: readonly Ruler[]): number {
   return side(0) * side(1);
 }
 
-function dipolesOn({ axes }: PlaneLattice, rulers: readonly Ruler[], heights: readonly number[]): Dipoles {
-  const [us, vs] = rulers.map(({ origin, step, count }) => range(count).map((i) => origin + step * i));
-  const nodes = heights.flatMap((height) => vs.flatMap((v) => us.map((u) => [u, v, height])));
-  return sixDipolesAt(nodes.map((node) => byAxis((axis) => node[axes.indexOf(axis)])));
+function dipolesOn({ axes }: PlaneLattice, [u, v]: readonly Ruler[], heights: readonly number[]): Dipoles {
+  return sixDipolesAt(heights.flatMap((height) => crossingsOf({ axes, rulers: [u, v], height })));
 }
 
 /**

@@ -1,7 +1,9 @@
 import { withWorkspace } from "../kernels/arena.js";
 import { runKernel, shareOf } from "../kernels/runtime.js";
-import { type Block, blockOf, cloneBlock, pointerOf, staged } from "./block.js";
+import { type Block, blockOf, cloneBlock, columnOf, indexOf, pointerOf, staged } from "./block.js";
 import type { ComplexMatrix } from "./matrix.js";
+import { type ComplexVector, complexMatrix } from "./matrix.js";
+import { times } from "./vector.js";
 
 /** Two bundles of four lines must fit a thread's scratch space. */
 const LONGEST = 2 ** 14;
@@ -55,4 +57,42 @@ export function fft2(matrix: ComplexMatrix, { inverse = false }: { readonly inve
   });
   if (inverse) for (let i = 0; i < data.length; i++) data[i] /= rows * columns;
   return { rows, columns, data };
+}
+
+/**
+ * The same transform of one series, whose length is a power of two. A long one would not fit the kernel's scratch space, so
+ * it is laid out as a square: the rows are transformed, each entry is turned, and then the columns are.
+ */
+export function fft(series: ComplexVector, { inverse = false }: { readonly inverse?: boolean } = {}): ComplexVector {
+  const count = series.length / 2;
+  const rows = 2 ** (Math.log2(count) >> 1);
+  const columns = count / rows;
+  return withWorkspace((space) => {
+    const block = staged(space, blockOf({ rows, columns, data: series }));
+    transformLines(block, true, inverse, rows);
+    for (let j = 0; j < columns; j++) {
+      const column = columnOf(block, j);
+      for (let i = 0; i < rows; i++) {
+        const angle = ((inverse ? 2 : -2) * Math.PI * i * j) / count;
+        column.set(times([column[2 * i], column[2 * i + 1]], [Math.cos(angle), Math.sin(angle)]), 2 * i);
+      }
+    }
+    transformLines(block, false, inverse, columns);
+    return series.map((_, at) => {
+      const bin = at >> 1;
+      return block.array[indexOf(block, Math.floor(bin / columns), bin % columns) + (at & 1)] / (inverse ? count : 1);
+    });
+  });
+}
+
+/** Entry (i, j) is exp(−j·aᵢ·bⱼ): waves of any wavenumbers at any places, or harmonics of any orders at any angles. */
+export function fourierMatrix(a: ArrayLike<number>, b: ArrayLike<number>): ComplexMatrix {
+  const matrix = complexMatrix(a.length, b.length);
+  for (let j = 0, at = 0; j < b.length; j++) {
+    for (let i = 0; i < a.length; i++) {
+      matrix.data[at++] = Math.cos(a[i] * b[j]);
+      matrix.data[at++] = -Math.sin(a[i] * b[j]);
+    }
+  }
+  return matrix;
 }

@@ -1,6 +1,6 @@
 /**
- * The one complex layout: real and imaginary parts interleaved, so entry i is `(v[2i], v[2i + 1])`. BLAS and fft.js
- * take it as it is. Phasors are peak values with exp(+jωt).
+ * The one complex layout: real and imaginary parts interleaved, so entry i is `(v[2i], v[2i + 1])`. BLAS
+ * takes it as it is. Phasors are peak values with exp(+jωt).
  */
 export type ComplexVector = Float64Array;
 

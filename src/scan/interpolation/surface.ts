@@ -61,3 +61,38 @@ export function chartAbout({ shape, normal = "z", level }: Surface, centre: Vect
   const [u, v] = [0, 1, 2].filter((axis) => "xyz"[axis] !== normal);
   return (point) => [point[u] - centre[u], point[v] - centre[v]];
 }
+
+export interface PlaneFit {
+  /** The length of its gradient. */
+  readonly slope: number;
+  /** The sum of its absolute misfits, and the number of rises that it was fitted to. */
+  readonly misfit: number;
+  readonly count: number;
+}
+
+/**
+ * The least-squares plane through a chart's origin to `rises` at `offsets`, leaving out those that are NaN. Offsets in one
+ * line fix only the slope along it, and the other is left at zero.
+ */
+export function planeThrough(offsets: readonly Offset[], rises: ArrayLike<number>): PlaneFit {
+  let [uu, uv, vv, ur, vr, count] = [0, 0, 0, 0, 0, 0];
+  for (let i = 0; i < offsets.length; i++) {
+    if (Number.isNaN(rises[i])) continue;
+    const u = offsets[i][0];
+    const v = offsets[i][1];
+    uu += u * u;
+    uv += u * v;
+    vv += v * v;
+    ur += u * rises[i];
+    vr += v * rises[i];
+    count++;
+  }
+  const determinant = uu * vv - uv * uv;
+  const spans = determinant > 1e-10 * (uu + vv) ** 2;
+  const alongU = spans ? (vv * ur - uv * vr) / determinant : ur / (uu + vv || 1);
+  const alongV = spans ? (uu * vr - uv * ur) / determinant : vr / (uu + vv || 1);
+  let misfit = 0;
+  for (let i = 0; i < offsets.length; i++)
+    misfit += Math.abs(rises[i] - alongU * offsets[i][0] - alongV * offsets[i][1]) || 0;
+  return { slope: Math.sqrt(alongU * alongU + alongV * alongV), misfit, count };
+}

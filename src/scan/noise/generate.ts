@@ -1,5 +1,5 @@
-import FFT from "fft.js";
 import { addScaled } from "../../numerics/linalg/entrywise.js";
+import { fft } from "../../numerics/linalg/fft.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { norm, scaled } from "../../numerics/linalg/vector.js";
 import { gaussianMatrix } from "../../numerics/linear-model.js";
@@ -23,9 +23,7 @@ export function colouredNoise(count: number, density: Density, random: Random): 
     const bin = i >> 1;
     return value * Math.sqrt(size * density(Math.max(1, Math.min(bin, size - bin)) / size));
   });
-  const series = new Float64Array(2 * size);
-  new FFT(size).inverseTransform(series, spectrum);
-  return series.slice(0, 2 * count);
+  return fft(spectrum, { inverse: true }).slice(0, 2 * count);
 }
 
 /** Visits the map's values as a scanner takes them: point after point, and at each, component after component. */

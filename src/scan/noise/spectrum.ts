@@ -1,5 +1,5 @@
 import { sum } from "d3-array";
-import FFT from "fft.js";
+import { fft } from "../../numerics/linalg/fft.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import type { Density } from "./generate.js";
 
@@ -24,17 +24,12 @@ export const SHORTEST_SERIES = 16;
 export function noiseSpectrum(records: readonly ComplexVector[]): Spectrum {
   const count = records[0].length / 2;
   const size = 2 ** Math.max(3, Math.min(12, Math.floor(Math.log2(count / 4))));
-  const fft = new FFT(size);
   const window = new Float64Array(2 * size).map((_, i) => Math.sin((Math.PI * (i >> 1)) / size) ** 2);
-  const transform = new Float64Array(2 * size);
   const powers = new Float64Array(size / 2);
   let segments = 0;
   for (const record of records) {
     for (let start = 0; start + size <= count; start += size / 2, segments++) {
-      fft.transform(
-        transform,
-        window.map((weight, i) => weight * record[2 * start + i]),
-      );
+      const transform = fft(window.map((weight, i) => weight * record[2 * start + i]));
       for (let bin = 1; bin <= size / 2; bin++) {
         for (const at of [2 * bin, 2 * (size - bin)]) powers[bin - 1] += transform[at] ** 2 + transform[at + 1] ** 2;
       }

@@ -22,7 +22,7 @@ function misfits(values: ComplexVector, point: number, neighbours: readonly numb
  * copied from a neighbour are refused, since nothing tells a copy from its original.
  */
 export function detectFirstLoop({ components }: FieldMap, { u, v, pointAt }: Grid): LoopComponent | undefined {
-  const [columns, rows] = [u.values.length, v.values.length];
+  const [columns, rows] = [u.count, v.count];
   // The misfits of the values that would be filled in, for each choice of the first loop.
   const [means, copies] = [0, 1].map(() => ({ hx: 0, hy: 0 }));
   for (let row = 1; row < rows - 1; row++) {
@@ -51,7 +51,7 @@ export function measuredOnly(map: FieldMap, { u, pointAt }: Grid, first: LoopCom
   const components = { ...map.components };
   for (const name of LOOPS) if (components[name]) components[name] = components[name].slice();
   pointAt.forEach((point, crossing) => {
-    const filled = loopComponent((crossing % u.values.length) + 1, Math.floor(crossing / u.values.length), first);
+    const filled = loopComponent((crossing % u.count) + 1, Math.floor(crossing / u.count), first);
     if (point >= 0) components[filled]?.fill(Number.NaN, 2 * point, 2 * point + 2);
   });
   return { ...map, components };

@@ -121,8 +121,15 @@ test("the hologram of a wide, smooth aperture is its field", () => {
     const size = Math.exp(-(x * x + y * y) / 0.012);
     return { at: [x + 0.05, y, 0], along: [0, 1, 0], moment: [size * Math.cos(9 * y), size * Math.sin(9 * y)] };
   });
-  const lines = [Float64Array.of(0.02, 0.1), Float64Array.of(0.03)];
-  const component = hologram(radiationOf(radiatorsOf(sources), FREQUENCY), { axis: 2, sign: 1, level: 0.06, lines });
+  const rulers = [
+    { origin: 0.02, step: 0.08, count: 2 },
+    { origin: 0.03, step: 0, count: 1 },
+  ];
+  const component = hologram(
+    radiationOf(radiatorsOf(sources), FREQUENCY),
+    { axes: [0, 1, 2], rulers, height: 0.06 },
+    1,
+  );
   for (const [kind, along] of [
     [0, 1],
     [1, 0],

@@ -1,15 +1,63 @@
 import { median } from "d3-array";
-import { fourierMatrix } from "../../../numerics/fourier-matrix.js";
-import { fft2, fftLength } from "../../../numerics/linalg/fft.js";
-import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../../numerics/linalg/matrix.js";
-import { multiply } from "../../../numerics/linalg/product.js";
-import { InputError } from "../../../runtime/errors.js";
-import { type Dipoles, MAGNETIC } from "../../../scan/dipoles.js";
-import type { Ruler } from "../../../scan/grid.js";
-import { MEDIAN_POWER } from "../../../scan/noise-floor.js";
-import type { Component } from "../../../scan/scan.js";
-import type { FieldAt } from "../../sources/model.js";
-import type { PlanarGrid } from "./planar-grid.js";
+import { fft2, fftLength, fourierMatrix } from "../../numerics/linalg/fft.js";
+import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../numerics/linalg/matrix.js";
+import { multiply } from "../../numerics/linalg/product.js";
+import { gatherRows } from "../../numerics/linalg/vector.js";
+import { InputError } from "../../runtime/errors.js";
+import { option } from "../../runtime/option-names.js";
+import { cartesianPoints } from "../../scan/coordinates.js";
+import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
+import type { Ruler } from "../../scan/grid.js";
+import { type Grid, geometryOf, type PlaneLattice } from "../../scan/grid.js";
+import { interpolateField, interpolatorOn } from "../../scan/interpolation/field.js";
+import { gridOver } from "../../scan/interpolation/regrid.js";
+import { MEDIAN_POWER } from "../../scan/noise-floor.js";
+import type { Component } from "../../scan/scan.js";
+import { componentNames, componentsOf, type FieldMap } from "../../scan/scan.js";
+import { hasGaps, measuredComponents } from "../../scan/select.js";
+import type { FieldAt } from "../sources/model.js";
+
+/** A planar scan on a full, even grid. */
+export interface PlanarGrid extends PlaneLattice {
+  /** Cartesian components, with the first axis down the rows. */
+  readonly fields: ReadonlyMap<Component, ComplexMatrix>;
+}
+
+/** The longest side of a grid whose padded spectrum still fits in memory. */
+const MOST_LINES = 1024;
+
+function onGrid(map: FieldMap, height: number, { u, v, pointAt }: Grid): PlanarGrid {
+  if (Math.max(u.count, v.count) > MOST_LINES) {
+    throw new InputError(
+      `the plane-wave spectrum takes at most ${MOST_LINES} points a side`,
+      "Use the default method.",
+    );
+  }
+  const fields = componentsOf(map).map(
+    ([name, values]) => [name, { rows: u.count, columns: v.count, data: gatherRows(values, 2, pointAt) }] as const,
+  );
+  const [first, second] = [u, v].map(({ name }) => "xyz".indexOf(name));
+  return { axes: [first, second, 3 - first - second], rulers: [u, v], height, fields: new Map(fields) };
+}
+
+/** Gaps are filled and scattered points regridded, by splines. */
+export function planarGridOf(given: FieldMap): PlanarGrid {
+  const map: FieldMap = { ...measuredComponents(given), coordinates: "cartesian", points: cartesianPoints(given) };
+  const { shape, normal, level, grid, step, extent } = geometryOf(map);
+  const wide = extent.min.filter((low, axis) => extent.max[axis] - low >= 0.99 * step && step > 0).length;
+  if (shape !== "plane" || wide < 2 || componentNames(map).some((name) => name.length > 2)) {
+    const problem = "the plane-wave spectrum needs x, y or z components over an area of a plane normal to an axis";
+    throw new InputError(
+      problem,
+      `Leave out ${option("method", "pws")}: the other methods take any points and components.`,
+    );
+  }
+  if (grid?.regular && !hasGaps(map)) return onGrid(map, level, grid);
+  const surface = { shape, normal, level };
+  const steps = grid?.u.even && grid.v.even ? [grid.u.step, grid.v.step] : [step, step];
+  const targets = gridOver(map, surface, [1000 * steps[0], 1000 * steps[1]]);
+  return planarGridOf(interpolateField(map, targets, interpolatorOn(surface, "spline")));
+}
 
 /** The wavenumbers along u and v of a padded grid's plane waves, in rad/m and in the FFT's order. */
 type Wavenumbers = readonly [u: Float64Array, v: Float64Array];
@@ -26,10 +74,6 @@ const RINGS = 40;
 function wavenumbersAlong({ count, step }: Ruler): Float64Array {
   const size = fftLength(Math.max(2 * count + 2 * TAPER, Math.min(3 * count, 512)));
   return Float64Array.from({ length: size }, (_, i) => (2 * Math.PI * (i < size / 2 ? i : i - size)) / (size * step));
-}
-
-function wavenumbersOf({ u, v }: PlanarGrid): Wavenumbers {
-  return [wavenumbersAlong(u), wavenumbersAlong(v)];
 }
 
 /** The samples that make line i. Past an edge the field is turned about it, which keeps its slope, and fades. */
@@ -170,7 +214,8 @@ function requestsOf({ positions, directions, kinds }: Dipoles, normal: number): 
  * normal. Towards the sources, evanescent waves grow, and a Wiener filter holds the noise back.
  */
 export function propagator(plane: PlanarGrid, wavenumber: number, sign: number): FieldAt {
-  const wavenumbers = wavenumbersOf(plane);
+  const { axes, rulers, height } = plane;
+  const wavenumbers: Wavenumbers = [wavenumbersAlong(rulers[0]), wavenumbersAlong(rulers[1])];
   const prepare = (inward: boolean): { spectra: Map<Component, ComplexMatrix>; gain: Filter } => {
     const spectra = new Map([...plane.fields].map(([name, field]) => [name, spectrumOf(field, wavenumbers, inward)]));
     return { spectra, gain: inward ? wienerGain([...spectra.values()], wavenumbers, wavenumber) : (): number => 1 };
@@ -178,8 +223,8 @@ export function propagator(plane: PlanarGrid, wavenumber: number, sign: number):
   const prepared: ReturnType<typeof prepare>[] = [];
   return (probes) => {
     const field = new Float64Array(2 * probes.kinds.length);
-    for (const { name, axis, level, rows } of requestsOf(probes, plane.normal)) {
-      const distance = sign * (level - plane.level);
+    for (const { name, axis, level, rows } of requestsOf(probes, axes[2])) {
+      const distance = sign * (level - height);
       const inward = distance < -1e-9;
       prepared[Number(inward)] ??= prepare(inward);
       const { spectra, gain } = prepared[Number(inward)];
@@ -192,8 +237,8 @@ export function propagator(plane: PlanarGrid, wavenumber: number, sign: number):
       const there = propagated(spectrum, wavenumbers, wavenumber, distance, gain);
       for (let first = 0; first < rows.length; first += BATCH) {
         const batch = rows.slice(first, first + BATCH);
-        const [us, vs] = [plane.u, plane.v].map((lines) =>
-          batch.map((row) => probes.positions[3 * row + lines.axis] - lines.origin),
+        const [us, vs] = rulers.map(({ origin }, side) =>
+          batch.map((row) => probes.positions[3 * row + axes[side]] - origin),
         );
         sumWaves(there, wavenumbers, us, vs).forEach((value, i) => {
           field[2 * batch[i >> 1] + (i & 1)] += value * probes.directions[3 * batch[i >> 1] + axis];
