@@ -18,6 +18,7 @@ import { magnitudes, scaled } from "../src/numerics/linalg/vector.js";
 import { gaussian, type Random } from "../src/numerics/random.js";
 import { InputError } from "../src/runtime/errors.js";
 import { LIMITS } from "../src/runtime/limits.js";
+import { option, optionName } from "../src/runtime/option-names.js";
 import { magnitudeScan } from "../src/scan/background.js";
 import { type Dipoles, MAGNETIC } from "../src/scan/dipoles.js";
 import { whiteNoise } from "../src/scan/noise/generate.js";
@@ -54,8 +55,10 @@ export function scanPoints(board: Board, { face, height, step, margin, frequenci
   const grid = gridAround(area ? [area.min, area.max] : board.outline, step, margin + step / 2);
   const count = grid.columns * grid.rows;
   if (count * frequencies.length > LIMITS.scanRows / 10) {
-    const remedy = "Use a larger step, or name a part of the board with --area.";
-    throw new InputError(`the scan would have ${count} points at each frequency`, remedy, { place: "--step" });
+    const remedy = `Use a larger step, or name a part of the board with ${option("area")}.`;
+    throw new InputError(`the scan would have ${count} points at each frequency`, remedy, {
+      place: optionName("stepMm"),
+    });
   }
   const z = levelAt(board, face, height);
   const points = Array.from({ length: count }, (_, cell) => [...cellCentre(grid, cell), z]);
@@ -113,7 +116,7 @@ export function createSimulator(
       const index = board.vias.findIndex(({ id }) => id === via);
       if (index < 0)
         throw new InputError(`the board has no via "${via}"`, "Use an id from the board's file.", {
-          place: "--defect",
+          place: optionName("defects"),
         });
       const strength = STRENGTHS[kind];
       if (!strength) throw new InputError(`a defect of the kind "${kind}" cannot be simulated`, "Choose another kind.");

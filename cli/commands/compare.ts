@@ -1,13 +1,14 @@
 import type { Command } from "commander";
+import type { CompareOptions } from "../../pipelines/compare/compare.js";
 import { parseNumber } from "../common/arguments.js";
+import { addFlags, type FlagTable, optionsFrom } from "../common/flags.js";
 import { example, warn } from "../common/messages.js";
 import { addScanOptions, type ScanFlags, scanOptionsFrom } from "../common/scan-options.js";
 
-interface Flags extends ScanFlags {
-  readonly thetaMax?: number;
-  readonly report?: string;
-  readonly json?: boolean;
-}
+const FLAGS = {
+  report: ["--report <file>", "write a page with the two overlaid"],
+  thetaMaxDeg: ["--theta-max <deg>", "compare only out to this angle from the z axis", parseNumber],
+} satisfies FlagTable<CompareOptions>;
 
 export function register(program: Command): void {
   const command = program
@@ -15,18 +16,18 @@ export function register(program: Command): void {
     .description("give the complex error between two patterns or two scans")
     .argument("<first>", "a pattern or scan")
     .argument("<reference>", "the one that the error is relative to")
-    .option("--report <file>", "write a page with the two overlaid")
-    .option("--theta-max <deg>", "compare only out to this angle from the z axis", parseNumber)
     .option("--json", "print JSON instead of text");
-  addScanOptions(command)
+  addScanOptions(addFlags(command, FLAGS))
     .addHelpText("after", example("compare measured.csv simulated.ffd --theta-max 80 --report overlay.html"))
-    .action(async (first: string, reference: string, flags: Flags) => {
+    .action(async (first: string, reference: string, flags: ScanFlags & CompareOptions & { json?: boolean }) => {
       const { compare } = await import("../../pipelines/compare/compare.js");
       const { comparisonText } = await import("../../pipelines/results/comparison.js");
-      const { thetaMax: thetaMaxDeg, report } = flags;
-      const comparison = await compare(first, reference, { read: scanOptionsFrom(flags), thetaMaxDeg, report });
+      const comparison = await compare(first, reference, {
+        read: scanOptionsFrom(flags),
+        ...optionsFrom(flags, FLAGS),
+      });
       warn(comparison.warnings);
       console.log(flags.json ? JSON.stringify(comparison, null, 2) : comparisonText(comparison));
-      if (report) console.error(`Wrote ${report}.`);
+      if (flags.report) console.error(`Wrote ${flags.report}.`);
     });
 }

@@ -1,6 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
+import type { FarFieldOptions } from "../../pipelines/farfield/farfield.js";
 import type { FarFieldInputs } from "../../pipelines/farfield/files.js";
 import type { GainReference } from "../../pipelines/farfield/gain.js";
 import type { InputRecord } from "../../pipelines/results/result-file.js";
@@ -16,21 +17,36 @@ import {
   surfaceFile,
   writeCurrentsFiles,
 } from "../common/device-options.js";
+import { addFlags, type FlagTable, optionsFrom } from "../common/flags.js";
 import { example, namingFiles, warn } from "../common/messages.js";
 import { addScanOptions, readScanWith, scanOptionsFrom } from "../common/scan-options.js";
 
-interface Flags extends DeviceFlags {
+interface Flags
+  extends DeviceFlags,
+    Pick<FarFieldOptions, keyof typeof FLAGS>,
+    Omit<Partial<GainReference>, "scan" | "box"> {
   readonly method?: Method;
-  readonly step?: number;
-  readonly coPolar?: number;
   readonly summary?: string;
   readonly report?: string;
   readonly reference?: string;
   readonly referenceBox?: Box;
-  readonly referenceGain?: GainReference["gainDbi"];
-  readonly referenceUncertainty?: number;
-  readonly calibrated?: boolean;
 }
+
+const FLAGS = {
+  stepDeg: ["--step <deg>", "of theta and phi (default: 2)", parsePositive],
+  coPolarDeg: ["--co-polar <deg>", "the co-polar direction from x towards y (default: that at the peak)", parseNumber],
+  calibrated: [
+    "--calibrated",
+    "the readings are peak V/m or A/m: give the radiated power (default: with --probe-factor)",
+  ],
+} satisfies FlagTable<FarFieldOptions>;
+
+const REFERENCE_FLAGS: FlagTable<Flags> = {
+  reference: ["--reference <scan>", "give the gain, by comparison with this scan of a reference antenna"],
+  gainDbi: ["--reference-gain <dBi>", "that antenna's gain: 15.2, or 8GHz=14.9,10GHz=16.4", parseGains],
+  uncertaintyDb: ["--reference-uncertainty <dB>", "of that gain, to be counted in the result's", parsePositive],
+  referenceBox: ["--reference-box <x0,y0,z0,x1,y1,z1>", "its extent in mm (default: found from its scan)", parseBox],
+};
 
 /** "15.2", or "8GHz=14.9,10GHz=16.4". */
 function parseGains(text: string): GainReference["gainDbi"] {
@@ -43,7 +59,7 @@ function parseGains(text: string): GainReference["gainDbi"] {
 
 /** The reference's scan is read with the same flags as the device's. */
 async function referenceFrom(flags: Flags): Promise<GainReference | undefined> {
-  const { reference, referenceBox: box, referenceGain: gainDbi, referenceUncertainty: uncertaintyDb } = flags;
+  const { reference, referenceBox: box, gainDbi, uncertaintyDb } = flags;
   if (reference === undefined && gainDbi === undefined && !box && !uncertaintyDb) return undefined;
   if (reference === undefined || gainDbi === undefined)
     throw new InputError(
@@ -94,8 +110,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     method: method ?? (currents.length > 0 && !wantsMesh(device) ? "dipoles" : undefined),
     reference: await referenceFrom(flags),
     calibrated: flags.calibrated ?? (flags.probeFactor === undefined ? undefined : true),
-    stepDeg: flags.step,
-    coPolarDeg: flags.coPolar,
+    ...optionsFrom(flags, FLAGS),
   });
   const patterns = result.frequencies.map((field) => (format === "sph" ? resolvedPattern(field) : field.pattern));
   writePatterns(out, patterns, (pattern) => polarisationColumns(result.frequencies[patterns.indexOf(pattern)]));
@@ -127,14 +142,8 @@ export function register(program: Command): void {
         "--method <name>",
         "how the device is modelled (default: dipoles, or spherical on a full sphere)",
       ).choices(METHODS),
-    )
-    .option("--step <deg>", "of theta and phi (default: 2)", parsePositive)
-    .option("--co-polar <deg>", "the co-polar direction from x towards y (default: that at the peak)", parseNumber)
-    .option("--reference <scan>", "give the gain, by comparison with this scan of a reference antenna")
-    .option("--reference-gain <dBi>", "that antenna's gain: 15.2, or 8GHz=14.9,10GHz=16.4", parseGains)
-    .option("--reference-uncertainty <dB>", "of that gain, to be counted in the result's", parsePositive)
-    .option("--reference-box <x0,y0,z0,x1,y1,z1>", "its extent in mm (default: found from its scan)", parseBox)
-    .option("--calibrated", "the readings are peak V/m or A/m: give the radiated power (default: with --probe-factor)")
+    );
+  addFlags(command, { ...FLAGS, ...REFERENCE_FLAGS })
     .option("--summary <file>", "write the printed figures as JSON")
     .option("--report <file>", "write a page with cuts, the pattern, the currents, the residual and the L-curve");
   addScanOptions(addDeviceOptions(command))

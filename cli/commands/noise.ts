@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import type { NoiseOptions } from "../../pipelines/noise/analyse-noise.js";
 import { parseBox, parsePositive, parseWhole } from "../common/arguments.js";
+import { addFlags, type FlagTable, optionsFrom } from "../common/flags.js";
 import { example, warn } from "../common/messages.js";
 import { checkOutputs } from "../common/outputs.js";
 import { addScanOptions, readScanWith, type ScanFlags } from "../common/scan-options.js";
@@ -16,16 +17,19 @@ function parseDetector(text: string): NoiseOptions["detector"] {
   return { sensitivity, power };
 }
 
+const FLAGS = {
+  box: ["--box <x0,y0,z0,x1,y1,z1>", "the device's extent in mm: carry the noise to currents and pattern", parseBox],
+  detector: ["--detector <k,P0>", "a square-law detector's V/W and mean power in W: add its spectrum", parseDetector],
+  seed: ["--seed <n>", "of the draws behind the band (default: 1)", parseWhole],
+} satisfies FlagTable<NoiseOptions>;
+
 export function register(program: Command): void {
   const command = program
     .command("noise")
     .description("find coherence, SNR and the noise spectrum from repeated scans, and the error band of the results")
     .argument("<scans...>", "two or more repeats of one scan, or their folder")
-    .requiredOption("--out <folder>", "gets noise.json, mean.csv, index.html and, with --box, the bands")
-    .option("--box <x0,y0,z0,x1,y1,z1>", "the device's extent in mm: carry the noise to currents and pattern", parseBox)
-    .option("--detector <k,P0>", "a square-law detector's V/W and mean power in W: add its spectrum", parseDetector)
-    .option("--seed <n>", "of the draws behind the band (default: 1)", parseWhole);
-  addScanOptions(command)
+    .requiredOption("--out <folder>", "gets noise.json, mean.csv, index.html and, with --box, the bands");
+  addScanOptions(addFlags(command, FLAGS))
     .addHelpText("after", example("noise first.csv second.csv third.csv --box=-44,-34,0,43,31,0 --out noise"))
     .action(async (paths: string[], flags: Flags) => {
       const { writeWhole } = await import("../../src/formats/files.js");
@@ -35,7 +39,7 @@ export function register(program: Command): void {
       const { noiseFiles } = await import("../../pipelines/reports/noise/files.js");
       const names = await listScans(paths);
       const scans = await Promise.all(names.map((path) => readScanWith(path, flags)));
-      const analysis = analyseNoise(scans, { box: flags.box, detector: flags.detector, seed: flags.seed, names });
+      const analysis = analyseNoise(scans, { ...optionsFrom(flags, FLAGS), names });
       const files = await noiseFiles(analysis);
       const outputs = Object.keys(files).map((name) => join(flags.out, name));
       await checkOutputs(outputs, names, flags);

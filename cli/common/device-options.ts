@@ -84,10 +84,10 @@ async function deviceOptionsFrom(flags: DeviceFlags, scan: Scan, showsCurrents: 
       ? (flags.surface as SurfaceShape | undefined)
       : (await import("../../src/formats/mesh/read.js")).readMesh(file, flags.surfaceUnit);
   const { wantsMesh } = await import("../../pipelines/reconstruct/options.js");
-  const { box, method, edgeMm } = flags;
-  const love = flags.love ?? (showsCurrents && wantsMesh({ method, surface, edgeMm }) ? true : undefined);
   const probePattern = flags.probePattern === undefined ? undefined : await readProbe(flags.probePattern, scan);
-  return { ...optionsFrom(flags, FIT_FLAGS), box, surface, love, probePattern };
+  const options = { ...optionsFrom(flags, FIT_FLAGS), box: flags.box, surface, probePattern };
+  const showsMesh = showsCurrents && wantsMesh({ ...options, method: flags.method });
+  return { ...options, love: flags.love ?? (showsMesh || undefined) };
 }
 
 /** The files that --currents stands for: "a.vtk", or "a-2400000000Hz.vtk" and so on. */

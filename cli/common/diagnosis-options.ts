@@ -1,16 +1,9 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import type { BatchOptions } from "../../pipelines/batch/options.js";
 import type { Point } from "../../src/board/board.js";
 import { BOARD_METHODS } from "../../src/em/methods.js";
 import { parseArea, parseNumber, parseNumbers, parsePositive, parseWhole, repeated } from "./arguments.js";
-
-// biome-ignore format: a list of names
-const SAME_NAMES = ["golden", "model", "method", "alone", "threshold", "drivenPort", "minCoverage", "require", "mustTest", "area", "probeSize", "arrayGround", "register", "note"] as const;
-
-/** The flags of `addDiagnosisOptions` as commander delivers them. */
-export interface DiagnosisFlags extends Pick<BatchOptions, (typeof SAME_NAMES)[number]> {
-  readonly fiducial?: BatchOptions["fiducials"];
-}
+import { addFlags, type FlagTable, optionsFrom } from "./flags.js";
 
 function parseFiducial(text: string): { board: Point; scan: Point } {
   const places = parseNumbers(text, 4, "Give a mark's place on the board and in the scan, in mm.");
@@ -31,45 +24,50 @@ export function parseGround(text: string): { width: number; length: number } {
   return { width, length };
 }
 
+const REQUIREMENTS = {
+  minCoverage: [
+    "--min-coverage <share>",
+    "no pass unless this share of the vias that carry current was tested (default: 0.85)",
+    parseShare,
+  ],
+  require: ["--require <test>", "what a via must be tested for (default: open)", ["open", "cracks"]],
+  mustTest: [
+    "--must-test <vias>",
+    "no pass unless these vias, with commas, or all, were tested",
+    (text) => (text === "all" ? text : text.split(",").map((id) => id.trim())),
+  ],
+} satisfies FlagTable<BatchOptions>;
+
+const FLAGS = {
+  ...REQUIREMENTS,
+  golden: ["--golden <scan>", "a scan of a sound board, or a folder of them; repeatable", repeated(String)],
+  model: ["--model <file>", "a model from `nearscope train` (default: the shipped one)"],
+  method: ["--method <name>", "of reconstruction (default: aperture)", BOARD_METHODS],
+  alone: ["--alone", "judge each board by itself, and not against the others of its lot"],
+  threshold: ["--threshold <score>", "the score from which a via is defective (default: the model's)", parseShare],
+  drivenPort: ["--driven-port <n>", "the port that was driven, in the board's order (default: 1)", parseWhole],
+  area: ["--area <x0,y0,x1,y1>", "the part of the board to diagnose, in mm (default: all that is scanned)", parseArea],
+  probeSize: ["--probe-size <mm>", "the diameter of the probe's loop, if known", (mm) => parsePositive(mm) / 1000],
+  arrayGround: ["--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround],
+  register: ["--register", "refine the board's offset and turn, which are always found; slow for a misplaced board"],
+  fiducials: [
+    "--fiducial <bx,by,sx,sy>",
+    "a mark on the board and in the scan, in mm; repeatable",
+    repeated(parseFiducial),
+  ],
+  note: ["--note <text>", "a line for the top of the pages, such as the lot's number"],
+} satisfies FlagTable<BatchOptions>;
+
+export type DiagnosisFlags = Pick<BatchOptions, keyof typeof FLAGS>;
+
 /** Adds the flags that say what a pass needs. */
 export function addRequirements(command: Command): Command {
-  return command
-    .option(
-      "--min-coverage <share>",
-      "no pass unless this share of the vias that carry current was tested (default: 0.85)",
-      parseShare,
-    )
-    .addOption(
-      new Option("--require <test>", "what a via must be tested for (default: open)").choices(["open", "cracks"]),
-    )
-    .option("--must-test <vias>", "no pass unless these vias, with commas, or all, were tested", (text) =>
-      text === "all" ? text : text.split(",").map((id) => id.trim()),
-    );
+  return addFlags(command, REQUIREMENTS);
 }
 
 /** Adds the flags that `diagnose`, `scan` and `station` share. */
 export function addDiagnosisOptions(command: Command): Command {
-  return addRequirements(command.optionsGroup("The diagnosis:"))
-    .option("--golden <scan>", "a scan of a sound board, or a folder of them; repeatable", repeated(String))
-    .option("--model <file>", "a model from `nearscope train` (default: the shipped one)")
-    .addOption(new Option("--method <name>", "of reconstruction (default: aperture)").choices(BOARD_METHODS))
-    .option("--alone", "judge each board by itself, and not against the others of its lot")
-    .option("--threshold <score>", "the score from which a via is defective (default: the model's)", parseShare)
-    .option("--driven-port <n>", "the port that was driven, in the board's order (default: 1)", parseWhole)
-    .option(
-      "--area <x0,y0,x1,y1>",
-      "the part of the board to diagnose, in mm (default: all that is scanned)",
-      parseArea,
-    )
-    .option("--probe-size <mm>", "the diameter of the probe's loop, if known", (mm) => parsePositive(mm) / 1000)
-    .option("--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround)
-    .option("--register", "refine the board's offset and turn, which are always found; slow for a misplaced board")
-    .option(
-      "--fiducial <bx,by,sx,sy>",
-      "a mark on the board and in the scan, in mm; repeatable",
-      repeated(parseFiducial),
-    )
-    .option("--note <text>", "a line for the top of the pages, such as the lot's number");
+  return addFlags(command.optionsGroup("The diagnosis:"), FLAGS);
 }
 
 export function addExitOptions(command: Command): Command {
@@ -79,5 +77,5 @@ export function addExitOptions(command: Command): Command {
 }
 
 export function diagnosisOptionsFrom(flags: DiagnosisFlags): Omit<BatchOptions, "board" | "out"> {
-  return { ...Object.fromEntries(SAME_NAMES.map((name) => [name, flags[name]])), fiducials: flags.fiducial };
+  return optionsFrom(flags, FLAGS);
 }

@@ -58,10 +58,5 @@ export function flagsByOption(program: Command, running: Command): Map<string, s
   const entries = ({ options }: Command): [string, string][] =>
     options.filter(({ negate }) => !negate).map((option) => [option.attributeName(), option.long ?? option.flags]);
   // A flag that is repeated to make a list is named in the singular.
-  return new Map([
-    ...program.commands.flatMap(entries),
-    ["frequencies", "--frequency"],
-    ["fiducials", "--fiducial"],
-    ...entries(running),
-  ]);
+  return new Map([...program.commands.flatMap(entries), ["frequencies", "--frequency"], ...entries(running)]);
 }

@@ -6,7 +6,7 @@ import { bestGain, correlation, errorDb, norm, scaled } from "../../src/numerics
 import { DEGREE } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { option } from "../../src/runtime/option-names.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { magnitudeScan } from "../../src/scan/background.js";
 import { anglesOf } from "../../src/scan/coordinates.js";
 import { commonPart, valuesOf } from "../../src/scan/match.js";
@@ -14,22 +14,15 @@ import { componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { findFrequency, formatFrequency, selectPoints } from "../../src/scan/select.js";
 import type { Comparison, FrequencyError } from "../results/comparison.js";
 
-export interface CompareOptions {
+const schema = z.strictObject({
   /** Applies to both files. */
-  readonly read?: ScanReadOptions;
+  read: z.custom<ScanReadOptions>().optional(),
   /** Leaves out directions or points farther than this from the +z axis. */
-  readonly thetaMaxDeg?: number;
+  thetaMaxDeg: z.number().min(0).max(180).default(180),
   /** Where to write the page with the overlay. */
-  readonly report?: string;
-}
-
-const schema = z
-  .strictObject({
-    read: z.custom<ScanReadOptions>(),
-    thetaMaxDeg: z.number().min(0).max(180),
-    report: z.string().min(1),
-  })
-  .partial();
+  report: z.string().min(1).optional(),
+});
+export type CompareOptions = Readonly<z.input<typeof schema>>;
 
 /** Stands for minus infinity, which JSON lacks. It lies below the rounding of doubles. */
 const NO_ERROR_DB = -400;
@@ -93,7 +86,7 @@ function pairsOf(first: Scan, reference: Scan, thetaMax: number, warnings: Set<s
 
 /** The complex error of one pattern or scan against another, at each frequency. */
 export async function compare(first: string, reference: string, options: CompareOptions = {}): Promise<Comparison> {
-  const { read, thetaMaxDeg = 180, report } = validate(schema, options, "Correct this option of compare.");
+  const { read, thetaMaxDeg, report } = checkOptions(schema, options);
   if (report) refuseOverwrite([report], inputFiles([first, reference], read));
   const fields = [await readField(first, read), await readField(reference, read)];
   const { kind } = fields[0];

@@ -11,18 +11,19 @@ import { DEGREE, rounded, toMillimetres, toPlaces } from "../../src/numerics/uni
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { option } from "../../src/runtime/option-names.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions, validate } from "../../src/runtime/validate.js";
 import { quoted } from "../../src/runtime/words.js";
 import type { FieldMap, Scan } from "../../src/scan/scan.js";
 import { boxSchema } from "../../src/scan/schemas.js";
 import { findFrequency, formatFrequency, requirePhase } from "../../src/scan/select.js";
 
-export interface ElementsOptions {
-  /** An element is faulty if its gain is off by more than this: 3 dB by default. */
-  readonly toleranceDb?: number;
-  /** Or its phase: 20° by default. */
-  readonly toleranceDeg?: number;
-}
+const optionsSchema = z.strictObject({
+  /** An element is faulty if its gain is off by more than this. */
+  toleranceDb: z.number().positive().default(3),
+  /** Or its phase. */
+  toleranceDeg: z.number().positive().max(180).default(20),
+});
+export type ElementsOptions = Readonly<z.input<typeof optionsSchema>>;
 
 export interface ElementResult {
   readonly id: string;
@@ -56,10 +57,6 @@ const DEAD = 0.316;
 /** The share of a scan that the elements may leave unexplained. */
 const MOST_RESIDUAL = 0.5;
 
-const optionsSchema = z.strictObject({
-  toleranceDb: z.number().positive().default(3),
-  toleranceDeg: z.number().positive().max(180).default(20),
-});
 const antennaSchema = z.object({
   frequency: z.number().positive().optional(),
   extent: boxSchema,
@@ -133,7 +130,7 @@ export function checkElements(
   antenna: Antenna,
   options: ElementsOptions = {},
 ): ElementsResult {
-  const { toleranceDb, toleranceDeg } = validate(optionsSchema, options, "Correct the tolerances.");
+  const { toleranceDb, toleranceDeg } = checkOptions(optionsSchema, options);
   requirePhase(scan);
   requirePhase(golden);
   validate(antennaSchema, antenna, `Describe an array of ${LIMITS.fewest} to ${LIMITS.most} elements.`);

@@ -12,7 +12,7 @@ import { DEGREE, rounded } from "../../src/numerics/units.js";
 import { length } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { option, optionName } from "../../src/runtime/option-names.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { type Component, componentNames, type FieldMap, type Scan } from "../../src/scan/scan.js";
 import { atFrequency, formatFrequency } from "../../src/scan/select.js";
 import { modelDevice, requireField } from "../reconstruct/device.js";
@@ -101,7 +101,8 @@ async function analyse(map: FieldMap, hasPhase: boolean, options: FarFieldOption
 
 /** A message about the device's box, turned to the reference's. */
 function ofReference(message: string): string {
-  return message.replaceAll("--box", "--reference-box").replaceAll("`box", "`reference.box");
+  if (optionName("box") === "box") return message.replaceAll("`box", "`reference.box");
+  return message.replaceAll(option("box"), option("referenceBox"));
 }
 
 /** The reference goes through the same probe correction as the device, and is otherwise fitted by default. */
@@ -137,7 +138,7 @@ function powersOf({ total, peak, cutOff }: Beam, gain?: Gain): PatternPower {
 
 /** The far-field pattern of a scanned device, with its figures, at each frequency. */
 export async function farField(scan: Scan, options: FarFieldOptions = {}): Promise<FarFields> {
-  validate(optionsSchema, options, "Correct the far-field options.");
+  checkOptions(optionsSchema, options);
   const { stepDeg = 2, reference, calibrated } = options;
   const settings = { ...options, ...settingsOf(options) };
   requireField(scan, settings);

@@ -15,7 +15,7 @@ import {
 import { decibels, toMillimetres } from "../../src/numerics/units.js";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
 import { option, optionName } from "../../src/runtime/option-names.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { AXES_OF, columnName, inColumnUnit } from "../../src/scan/axes.js";
 import { subtractBackground } from "../../src/scan/background.js";
 import { type GridAxis, geometryOf } from "../../src/scan/grid.js";
@@ -132,7 +132,7 @@ async function lessBackground(field: Field, { background, align = false, read }:
 
 /** Says what a scan or pattern holds, whether its step suits its height, and where it is strong. */
 export async function inspect(input: ScanPaths, given: InspectOptions = {}): Promise<Inspection> {
-  const options = validate(schema, given, "Correct this option of inspect.");
+  const options = checkOptions(schema, given);
   const { read, background, report } = options;
   const paths = [input].flat();
   if (report) refuseOverwrite([report], inputFiles(background ? [...paths, background] : paths, read));

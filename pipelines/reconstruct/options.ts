@@ -104,10 +104,10 @@ export function refuseOptions(
 
 /** Whether the options ask for currents on a mesh. */
 export function wantsMesh(options: Omit<DeviceOptions, "method"> & { readonly method?: string }): boolean {
-  const { method, surface, edgeMm, love } = options;
+  const { method } = options;
   return method
     ? DISCRETISATIONS.includes(method as Discretisation)
-    : [surface, edgeMm, love].some((given) => given !== undefined);
+    : OF_MESH.some((name) => options[name] !== undefined);
 }
 
 /** The options with what they imply. Those that contradict each other are refused. */

@@ -5,7 +5,7 @@ import type { FieldAt } from "../../src/em/sources/model.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { LIMITS } from "../../src/runtime/limits.js";
 import { option } from "../../src/runtime/option-names.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions, validate } from "../../src/runtime/validate.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { predictedMap } from "../../src/scan/readings.js";
 import { componentNames, type FieldMap, type PointSet, type Scan } from "../../src/scan/scan.js";
@@ -46,7 +46,7 @@ async function boardMethod(options: ReconstructOptions): Promise<(board: Board, 
 
 /** The field of a scanned device or board at other points. */
 export async function reconstruct(scan: Scan, at: PointSet, options: ReconstructOptions): Promise<Reconstruction> {
-  validate(optionsSchema, options, "Correct the reconstruction options.");
+  checkOptions(optionsSchema, options);
   validate(pointSetSchema, at, "Correct the requested points.");
   const { board, method } = options;
   if (board) requirePhase(scan);

@@ -19,18 +19,6 @@ import { fitModel } from "./fit-model.js";
 import { fitPriors, INITIAL } from "./fit-priors.js";
 import type { FitSettings } from "./fit-via-rule.js";
 
-export interface TrainOptions extends Partial<FitSettings> {
-  /** The folders of scans to use, in each design. By default all but `truth`. */
-  readonly scans?: readonly string[];
-  /** "shipped", or the path of a model: that model is adapted to the designs, and no new classifier is learnt. */
-  readonly from?: string;
-  /** The score from which the model calls a via defective, in place of the one that `falseAlarms` sets. */
-  readonly threshold?: number;
-  /** The path of a model file to write. */
-  readonly out?: string;
-  readonly onProgress?: (message: string) => void;
-}
-
 export interface Training {
   readonly model: DiagnosisModel;
   readonly warnings: readonly string[];
@@ -51,13 +39,18 @@ export const trainSchema = z.strictObject({
   method: z.enum(BOARD_METHODS).default("aperture"),
   soundOnly: z.boolean().default(false),
   falseAlarms: z.number().positive().max(10).optional(),
+  /** The score from which the model calls a via defective, in place of the one that `falseAlarms` sets. */
   threshold: z.number().gt(0).lt(1).optional(),
   seed: z.int().nonnegative().default(1),
-  scans: z.array(z.string().min(1)).min(1).optional(),
+  /** The folders of scans to use, in each design. By default all but `truth`. */
+  scans: z.array(z.string().min(1)).min(1).readonly().optional(),
+  /** "shipped", or the path of a model: that model is adapted to the designs, and no new classifier is learnt. */
   from: z.string().min(1).optional(),
+  /** The path of a model file to write. */
   out: z.string().min(1).optional(),
-  onProgress: z.custom<TrainOptions["onProgress"]>((value) => typeof value === "function").optional(),
+  onProgress: z.custom<(message: string) => void>((value) => typeof value === "function").optional(),
 });
+export type TrainOptions = Partial<FitSettings> & Readonly<Omit<z.input<typeof trainSchema>, "designs">>;
 
 /** Refuses, before any scan is analysed, a training set that cannot teach what a defect is. */
 export function requireDefects(designs: readonly Design[]): void {

@@ -47,8 +47,12 @@ test("every option that a message names has a flag", () => {
   expect(names.filter((name) => !option(name).startsWith("--"))).toEqual([]);
 });
 
-test("readers, drivers and pipelines that scan spell no flag themselves", () => {
-  const folders = ["src/formats", "src/instruments", "src/board", "pipelines/scan", "pipelines/sample"];
+test("the ground floor, and the pipelines of scans and antennas, spell no flag themselves", () => {
+  const folders = [
+    ...["instruments", "plot", "formats", "sampling", "diagnosis", "em", "scan", "board"].map((name) => `src/${name}`),
+    ...["scan", "sample", "farfield", "reconstruct"].map((name) => `pipelines/${name}`),
+    "datasets",
+  ];
   expect(sourcesIn(...folders).flatMap(({ name, text }) => (/[ "`]--[a-z$]/.test(text) ? name : []))).toEqual([]);
 });
 
