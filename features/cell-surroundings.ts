@@ -1,7 +1,6 @@
 import type { Board, Face, Point, Port } from "../src/board/board.js";
 import { distance, distanceToEdge, nearestOnSegment } from "../src/board/polygon.js";
-import type { CellGrid } from "../src/board/raster.js";
-import { copperShare } from "../src/board/raster.js";
+import { type CellGrid, copperShare } from "../src/board/raster.js";
 
 /** A clearance this many board thicknesses from the outline runs off the board. */
 const AT_EDGE = 1 / 3;

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Pattern } from "../../src/em/farfield/pattern.js";
-import { readPatterns } from "../../src/formats/scan/read-patterns.js";
+import { readPatterns } from "../../src/formats/scan/read.js";
 import { writeScan } from "../../src/formats/scan/write.js";
 import { errorDb } from "../../src/numerics/linalg/vector.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";

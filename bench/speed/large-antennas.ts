@@ -1,13 +1,13 @@
 // Simulated scans of large antennas. Their dipoles lie at random, unlike the lattices that are fitted, and their far
 // field is summed here from the closed form.
 import type { Pattern } from "../../src/em/farfield/pattern.js";
-import { directionAt } from "../../src/em/farfield/radiation.js";
 import { dipoleField } from "../../src/em/operators/dipole-matrix.js";
 import type { Radiators } from "../../src/em/sources/model.js";
 import { ETA, SPEED_OF_LIGHT, wavenumberAt } from "../../src/numerics/constants.js";
 import { gaussian, seededRandom } from "../../src/numerics/random.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { byAxis, dot, vectorAt } from "../../src/numerics/vector3.js";
+import { directionAt } from "../../src/scan/coordinates.js";
 import { predictedMap } from "../../src/scan/readings.js";
 import type { Component, FieldMap, PointSet } from "../../src/scan/scan.js";
 

@@ -29,7 +29,7 @@ export function register(program: Command): void {
     )
     .action(async (paths: string[], flags: ScanFlags & InspectOptions & { json?: boolean }) => {
       const { inspect } = await import("../../pipelines/inspect/inspect.js");
-      const { inspectionText } = await import("../../pipelines/results/inspection/text.js");
+      const { inspectionText } = await import("../../pipelines/results/inspection/result.js");
       const inspection = await inspect(paths, { read: scanOptionsFrom(flags), ...optionsFrom(flags, FLAGS) });
       warn(inspection.warnings);
       console.log(flags.json ? JSON.stringify(inspection, null, 2) : inspectionText(inspection));

@@ -36,7 +36,7 @@ export function register(program: Command): void {
       const { listScans } = await import("../../src/formats/scan/read.js");
       const { formatFrequency } = await import("../../src/scan/select.js");
       const { analyseNoise } = await import("../../pipelines/noise/analyse-noise.js");
-      const { noiseFiles } = await import("../../pipelines/reports/noise/files.js");
+      const { noiseFiles } = await import("../../pipelines/reports/noise.js");
       const names = await listScans(paths);
       const scans = await Promise.all(names.map((path) => readScanWith(path, flags)));
       const analysis = analyseNoise(scans, { ...optionsFrom(flags, FLAGS), names });

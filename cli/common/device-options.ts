@@ -71,7 +71,7 @@ export function surfaceFile({ surface }: DeviceFlags): string | undefined {
 
 /** A scan at one frequency lends it to a pattern whose file states none. */
 async function readProbe(path: string, { maps }: Scan): Promise<DeviceOptions["probePattern"]> {
-  const { readPatterns } = await import("../../src/formats/scan/read-patterns.js");
+  const { readPatterns } = await import("../../src/formats/scan/read.js");
   return readPatterns(path, maps.length === 1 ? { frequency: maps[0].frequency } : {});
 }
 

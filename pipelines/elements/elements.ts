@@ -1,7 +1,6 @@
 import { median } from "d3-array";
 import * as z from "zod";
-import { type Amplitudes, elementAmplitudes } from "../../src/em/inverse/elements/amplitudes.js";
-import { elementGains } from "../../src/em/inverse/elements/coupling.js";
+import { type Amplitudes, elementAmplitudes, elementGains } from "../../src/em/inverse/elements.js";
 import { refuseInBox, usableReadings } from "../../src/em/inverse/fit.js";
 import { distanceToBox, sidesOf } from "../../src/em/mesh/box.js";
 import type { Antenna } from "../../src/formats/antenna.js";

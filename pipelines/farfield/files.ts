@@ -1,9 +1,9 @@
 // What the summary file and the pattern CSV hold.
 import { ludwig3, stokesAt } from "../../src/em/farfield/polarisation.js";
-import { directionAt } from "../../src/em/farfield/radiation.js";
 import type { ScanReadOptions } from "../../src/formats/samples/options.js";
 import { toMillimetres, toPlaces } from "../../src/numerics/units.js";
 import { VERSION } from "../../src/runtime/package.js";
+import { directionAt } from "../../src/scan/coordinates.js";
 import type { Box } from "../../src/scan/scan.js";
 import { nameOnly } from "../results/folderless.js";
 import type { InputRecord } from "../results/result-file.js";

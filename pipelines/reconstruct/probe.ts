@@ -1,9 +1,8 @@
 import { range } from "d3-array";
 import type { ProbeModel } from "../../src/em/inverse/sensors.js";
 import { cornersOf } from "../../src/em/mesh/box.js";
-import { aimOf } from "../../src/em/probe/aim.js";
 import { fitProbe, fromPrincipalPlanes } from "../../src/em/probe/fit-probe.js";
-import { firstNull, kindReadBy, type Probe } from "../../src/em/probe/probe.js";
+import { aimOf, firstNull, kindReadBy, type Probe } from "../../src/em/probe/probe.js";
 import { waveguideProbe } from "../../src/em/probe/waveguide.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
 import { DEGREE } from "../../src/numerics/units.js";

@@ -2,8 +2,7 @@ import { lineChart, scatterChart } from "../../src/plot/charts.js";
 import type { Html } from "../../src/plot/html.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
-import type { FieldClusters } from "../interpolate/clustered.js";
-import type { Interpolation } from "../interpolate/interpolate.js";
+import type { FieldClusters, Interpolation } from "../interpolate/interpolate.js";
 import { canvasOf, levelMap } from "./canvas.js";
 import { columns, figure, renderPage, section, warningList } from "./page.js";
 

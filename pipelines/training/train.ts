@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import * as z from "zod";
-import type { Design } from "../../datasets/design.js";
-import { labelFileOf } from "../../datasets/design.js";
+import { type Design, labelFileOf } from "../../datasets/design.js";
 import { FEATURE_SETS, type FeatureSet } from "../../features/via-features.js";
 import { CLASSIFIER_KINDS } from "../../models/classifier.js";
 import { type DiagnosisModel, readModel, writeModel } from "../../models/model-file.js";

@@ -6,11 +6,9 @@ export type LengthUnit = keyof typeof LENGTH_UNITS;
 
 /** Hertz in one of each. */
 export const FREQUENCY_UNITS = { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9, THz: 1e12 } as const;
-export type FrequencyUnit = keyof typeof FREQUENCY_UNITS;
 
 /** Radians in one of each. */
 export const ANGLE_UNITS = { deg: DEGREE, rad: 1 } as const;
-export type AngleUnit = keyof typeof ANGLE_UNITS;
 
 const SPELLINGS: readonly [RegExp, string][] = [
   [/^met(er|re)s?$/, "m"],

@@ -12,10 +12,9 @@ import { readingCount, readingsOf } from "../scan/readings.js";
 import type { Box, FieldMap } from "../scan/scan.js";
 import { selectPoints } from "../scan/select.js";
 import { candidateProbes } from "./candidates.js";
-import { noiseVariance, probeRows } from "./posterior.js";
 import { spreadPoints, voronoiCounts } from "./spread.js";
 import type { Candidates, Estimate, Progress } from "./strategy.js";
-import { hasField, spacingFor } from "./uncertainty.js";
+import { hasField, noiseVariance, probeRows, spacingFor } from "./uncertainty.js";
 
 /** The error is summed over this many points of the pool. */
 const CHECKPOINTS = 300;

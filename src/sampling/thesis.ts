@@ -9,8 +9,7 @@ import { geometryOf } from "../scan/grid.js";
 import { magnitudesOf } from "../scan/hot-spots.js";
 import { smoothColumns, withoutGaps } from "../scan/interpolation/field.js";
 import { distinctPlaces, SAME_PLACE } from "../scan/interpolation/places.js";
-import type { Surface } from "../scan/interpolation/surface.js";
-import { planeThrough } from "../scan/interpolation/surface.js";
+import { planeThrough, type Surface } from "../scan/interpolation/surface.js";
 import {
   nearestSites,
   neighbourhoodOf,
@@ -20,8 +19,7 @@ import {
 } from "../scan/interpolation/tessellation.js";
 import type { FieldMap } from "../scan/scan.js";
 import { type Candidates, STARTING_POINTS, type Strategy } from "./strategy.js";
-import { uniformPoints } from "./uniform.js";
-import { nearestMember, rowsFor, type Unrolled, unroll } from "./unrolled.js";
+import { nearestMember, rowsFor, type Unrolled, uniformPoints, unroll } from "./uniform.js";
 
 /** The cells by falling G = (1 + V)(1 + W), where V and W are a cell's shares of the area and of the variation. */
 export function rankCells(areas: readonly number[], variations: readonly number[]): number[] {

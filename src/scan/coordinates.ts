@@ -18,6 +18,10 @@ export function alongAxis(axis: number, size = 1): Vector3 {
   return byAxis((other) => (other === axis ? size : 0));
 }
 
+export function directionAt(theta: number, phi: number): Vector3 {
+  return [Math.sin(theta) * Math.cos(phi), Math.sin(theta) * Math.sin(phi), Math.cos(theta)];
+}
+
 /** θ and φ of a vector. */
 export function anglesTowards([x, y, z]: Vector3): [theta: number, phi: number] {
   return [Math.atan2(Math.hypot(x, y), z), Math.atan2(y, x)];

@@ -1,7 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { predictProbabilities } from "../../models/classifier.js";
-import { fitClassifier } from "../../models/fit.js";
-import { assignFolds } from "../../models/folds.js";
+import { assignFolds, fitClassifier } from "../../models/fit.js";
 import { classTotals } from "../../models/learner.js";
 import { fitLogistic } from "../../models/logistic.js";
 import { areaUnderRoc, rankScores } from "../../models/metrics/ranking.js";

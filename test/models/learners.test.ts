@@ -3,9 +3,8 @@ import { describe, expect, it, vi } from "vitest";
 import { largestInRows } from "../../models/feature-matrix.js";
 import { neighbourSearch } from "../../models/kd-tree.js";
 import { fitKnn, knnScorer } from "../../models/knn.js";
-import { fitMlp } from "../../models/mlp-training.js";
-import { svmScorer } from "../../models/svm.js";
-import { fitSvm, loadLibsvm } from "../../models/svm-training.js";
+import { fitMlp } from "../../models/mlp.js";
+import { fitSvm, loadLibsvm, svmScorer } from "../../models/svm.js";
 import { gaussian, seededRandom } from "../../src/numerics/random.js";
 
 /** Overlapping classes, so that many rows lie near a boundary. */

@@ -35,14 +35,14 @@ afterEach(() => {
 });
 
 test("the network trains on WebAssembly when tfjs-node loads and then throws, and tries it only once", async () => {
-  const { fitMlp } = await import("../../models/mlp-training.js");
+  const { fitMlp } = await import("../../models/mlp.js");
   const first = await fitMlp(sample, 0, 1);
   expect(await fitMlp(sample, 0, 1)).toEqual(first);
   expect([native.uses, first.hidden.weights.length]).toEqual([1, 16]);
 });
 
 test("tfjs-node is not even loaded when it is refused", async () => {
-  const { fitMlp } = await import("../../models/mlp-training.js");
+  const { fitMlp } = await import("../../models/mlp.js");
   vi.stubEnv("NEARSCOPE_TENSORFLOW", "off");
   await expect(fitMlp(sample, 0, 1)).rejects.toThrow(/NEARSCOPE_TENSORFLOW.*"auto".*"wasm"/);
   vi.stubEnv("NEARSCOPE_TENSORFLOW", "wasm");

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { compare } from "../../pipelines/compare/compare.js";
 import { inspect } from "../../pipelines/inspect/inspect.js";
-import { inspectionText } from "../../pipelines/results/inspection/text.js";
+import { inspectionText } from "../../pipelines/results/inspection/result.js";
 import { packagePath } from "../../src/runtime/package.js";
 import { fileWith, fixture, folderWith, refusal } from "../formats/support.js";
 import { describeInBrowser, withPage } from "../support/browser.js";

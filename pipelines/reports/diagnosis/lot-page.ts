@@ -7,8 +7,7 @@ import { lotWarnings, mostUrgentFirst, remarksOn } from "../../results/urgency.j
 import { provenanceSection } from "../inputs.js";
 import { type Cell, facts, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
 import { type BenchRecord, benchTrendsSection } from "./bench-trends.js";
-import type { UnitView } from "./page-data.js";
-import { UNIT_PAGES, unitPagePath } from "./page-data.js";
+import { UNIT_PAGES, type UnitView, unitPagePath } from "./page-data.js";
 import { DIAGNOSIS_STYLE } from "./style.js";
 import { percent, stateBadge } from "./symbols.js";
 import { type ViaTally, viaFailuresSection } from "./via-failures.js";

@@ -1,10 +1,9 @@
 import type { CellFeature } from "../../../features/cell-table.js";
 import type { Curve } from "../../../models/metrics/ranking.js";
 import { extent, formatNumber } from "../../../src/plot/axis.js";
-import { lineChart, scatterChart } from "../../../src/plot/charts.js";
+import { lineChart, renderChart, scatterChart } from "../../../src/plot/charts.js";
 import { type Html, html } from "../../../src/plot/html.js";
 import { COLOURS } from "../../../src/plot/palettes.js";
-import { renderChart } from "../../../src/plot/vega.js";
 import type { CellMetrics, CellSample } from "../../evaluation/cell-metrics.js";
 import { columns, figure } from "../blocks.js";
 import { confusionTable } from "./confusion.js";

@@ -1,12 +1,13 @@
 import { cutThrough } from "../../../src/em/farfield/beam.js";
 import { ellipseAt, ludwig3 } from "../../../src/em/farfield/polarisation.js";
 import { powerOf, totalPower, valueTowards } from "../../../src/em/farfield/power-grid.js";
-import { directionAt, sphereGrid } from "../../../src/em/farfield/radiation.js";
+import { sphereGrid } from "../../../src/em/farfield/radiation.js";
 import { DEGREE } from "../../../src/numerics/units.js";
 import { type HeatMap, heatMap } from "../../../src/plot/heat-map.js";
 import { type Html, html } from "../../../src/plot/html.js";
 import { colourBar } from "../../../src/plot/legend.js";
 import { polarChart } from "../../../src/plot/polar.js";
+import { directionAt } from "../../../src/scan/coordinates.js";
 import type { FarField } from "../../farfield/farfield.js";
 import { columns, figure } from "../page.js";
 

@@ -6,8 +6,7 @@ import { magnitudesOf, strongest } from "../../../src/scan/hot-spots.js";
 import { componentsOf, type FieldMap, type Scan } from "../../../src/scan/scan.js";
 import { formatFrequency } from "../../../src/scan/select.js";
 import type { Overview } from "../../results/inspection/overview.js";
-import type { Inspection } from "../../results/inspection/result.js";
-import { inspectionFacts, positionText } from "../../results/inspection/text.js";
+import { type Inspection, inspectionFacts, positionText } from "../../results/inspection/result.js";
 import { type Canvas, canvasOf, componentLabel, levelsDb, paint, paintLevels } from "../canvas.js";
 import { columns, facts, figure, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
 

@@ -8,9 +8,8 @@ import { geometryOf } from "../../../src/scan/grid.js";
 import { matchPoints } from "../../../src/scan/match.js";
 import type { Scan } from "../../../src/scan/scan.js";
 import { formatFrequency } from "../../../src/scan/select.js";
-import { compareStrategies, type StrategyRun } from "../../sample/compare-strategies.js";
 import type { SamplerOptions } from "../../sample/options.js";
-import type { Sampling } from "../../sample/sample.js";
+import { compareStrategies, type Sampling, type StrategyRun } from "../../sample/sample.js";
 import { levelMap } from "../canvas.js";
 import { columns, facts, figure, paragraph, renderPage, section, table, warningList } from "../page.js";
 

@@ -1,11 +1,11 @@
 import { mean } from "d3-array";
 import { bestGain, joined, norm } from "../../numerics/linalg/vector.js";
 import { dot, type Vector3 } from "../../numerics/vector3.js";
-import { fixedDirection, tangentsAt } from "../../scan/coordinates.js";
+import { directionAt, fixedDirection, tangentsAt } from "../../scan/coordinates.js";
 import type { Component } from "../../scan/scan.js";
 import type { Beam } from "./beam.js";
 import type { Pattern } from "./pattern.js";
-import { directionAt, midpointGrid, type Radiation } from "./radiation.js";
+import { midpointGrid, type Radiation } from "./radiation.js";
 import { shareAhead, type ValidRegion } from "./validity.js";
 
 /** What a fit knows of its own error. The two parts add in power. */

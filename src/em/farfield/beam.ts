@@ -1,9 +1,9 @@
 import { dot, plus, stretched, type Vector3 } from "../../numerics/vector3.js";
-import { type Angles, tangentsAt } from "../../scan/coordinates.js";
+import { type Angles, directionAt, tangentsAt } from "../../scan/coordinates.js";
 import type { Pattern } from "./pattern.js";
 import { type Ellipse, ellipseAt, ludwig3 } from "./polarisation.js";
 import { integral, isSummit, lobeAround, type PowerGrid, powerOf, totalPower, valueTowards } from "./power-grid.js";
-import { directionAt, type Radiation, sphereGrid } from "./radiation.js";
+import { type Radiation, sphereGrid } from "./radiation.js";
 import { shareAhead, type ValidRegion } from "./validity.js";
 
 /** A pattern's figures, taken within its valid region. Angles are in radians, and levels are ratios of power. */

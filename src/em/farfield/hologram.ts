@@ -4,10 +4,10 @@ import { fourierMatrix } from "../../numerics/linalg/fft.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { multiply } from "../../numerics/linalg/product.js";
 import { times } from "../../numerics/linalg/vector.js";
-import { tangentsAt } from "../../scan/coordinates.js";
+import { directionAt, tangentsAt } from "../../scan/coordinates.js";
 import { MAGNETIC } from "../../scan/dipoles.js";
 import { marksOf, type PlaneLattice } from "../../scan/grid.js";
-import { directionAt, midpointGrid, type Radiation } from "./radiation.js";
+import { midpointGrid, type Radiation } from "./radiation.js";
 
 /**
  * The field on a plane that the pattern on its side `sign` implies: E = −jk/2π·∫ F·exp(−jk·r̂·r) dΩ. It lacks the evanescent

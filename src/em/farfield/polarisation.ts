@@ -1,8 +1,7 @@
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { plus, stretched } from "../../numerics/vector3.js";
-import { type Angles, tangentsAt } from "../../scan/coordinates.js";
+import { type Angles, directionAt, tangentsAt } from "../../scan/coordinates.js";
 import type { Pattern } from "./pattern.js";
-import { directionAt } from "./radiation.js";
 
 /** A linear polarisation is given this axial ratio, in dB. */
 const LINEAR = 99;

@@ -1,7 +1,7 @@
 import { wavenumberAt } from "../../numerics/constants.js";
 import { withWorkspace } from "../../numerics/kernels/arena.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import { length, type Vector3 } from "../../numerics/vector3.js";
+import { length } from "../../numerics/vector3.js";
 import type { AngleGrid } from "../../scan/coordinates.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { boxAround, sidesOf } from "../mesh/box.js";
@@ -99,10 +99,6 @@ export function sphereGrid(steps: number): AngleGrid {
 /** The centres of `sphereGrid`'s cells: the nodes of the midpoint rule. */
 export function midpointGrid(steps: number): AngleGrid {
   return { thetas: multiples(steps, steps, 0.5), phis: multiples(2 * steps, steps, 0.5) };
-}
-
-export function directionAt(theta: number, phi: number): Vector3 {
-  return [Math.sin(theta) * Math.cos(phi), Math.sin(theta) * Math.sin(phi), Math.cos(theta)];
 }
 
 /** A field over a grid, with φ running fastest, as a pattern. */

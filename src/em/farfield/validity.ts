@@ -1,12 +1,11 @@
 import { least } from "d3-array";
 import { DEGREE } from "../../numerics/units.js";
 import { dot, minus, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
-import { alongAxis, cartesianPoints } from "../../scan/coordinates.js";
+import { alongAxis, cartesianPoints, directionAt } from "../../scan/coordinates.js";
 import { facing, type Geometry, geometryOf } from "../../scan/grid.js";
 import type { Box, FieldMap, PointSet } from "../../scan/scan.js";
 import { surfacesOf } from "../../scan/surfaces.js";
 import { centreOf, clearanceOf, cornersOf } from "../mesh/box.js";
-import { directionAt } from "./radiation.js";
 
 /** The directions in which every ray from the device passes through the scan. Elsewhere a pattern is extrapolated. */
 export interface ValidRegion {

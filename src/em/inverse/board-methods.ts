@@ -8,7 +8,7 @@ import type { Readings } from "../../scan/readings.js";
 import type { Box, FieldMap } from "../../scan/scan.js";
 import { clearanceOf, sidesOf, widened } from "../mesh/box.js";
 import type { Mesh } from "../mesh/mesh.js";
-import { refined } from "../mesh/refine.js";
+import { refined, scanStrength } from "../mesh/refine.js";
 import { boxMesh } from "../mesh/shapes.js";
 import type { FieldAt } from "../sources/model.js";
 import { surfaceModel } from "../sources/surface-model.js";
@@ -16,7 +16,6 @@ import { canEnforceLove, chooseInverse } from "./choose-inverse.js";
 import { usableReadings } from "./fit.js";
 import { planeWaveFit } from "./plane-wave-fit.js";
 import { type PointRole, pointInside } from "./problem.js";
-import { scanStrength } from "./scan-strength.js";
 import { sensorsOf } from "./sensors.js";
 
 /** About 1,800 unknowns: the time grows with the cube of this. */

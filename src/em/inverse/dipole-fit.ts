@@ -3,11 +3,9 @@ import { type Dipoles, MAGNETIC, rescaled, selectDipoles } from "../../scan/dipo
 import { facing } from "../../scan/grid.js";
 import type { Box } from "../../scan/scan.js";
 import { boxOption, boxUnits, clearanceOf, independentWaves, sectionOf, sidesOf, widenedAcross } from "../mesh/box.js";
-import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
+import { dipoleCount, dipolesOnBox, dipolesUnderLattice } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
-import { dipolesUnderLattice } from "../sources/sheets.js";
-import { chooseInverse, isDense, refuseTooMany } from "./choose-inverse.js";
-import { iterativeInverse } from "./iterative.js";
+import { chooseInverse, isDense, iterativeInverse, refuseTooMany } from "./choose-inverse.js";
 import { learnedDipoles } from "./learned-prior.js";
 import { type Attempt, attemptWith, type Problem } from "./problem.js";
 import { mostLikely } from "./regularisation.js";

@@ -7,8 +7,7 @@ import { probesAt } from "../../scan/readings.js";
 import { type Box, componentNames, componentsOf, type FieldMap } from "../../scan/scan.js";
 import { radiusAbout } from "../mesh/box.js";
 import type { Modes } from "../modes/modes.js";
-import { ringsOf } from "../modes/rings.js";
-import { expand, lastDegree, type ModeExpansion, withTails } from "../modes/transform.js";
+import { expand, lastDegree, type ModeExpansion, ringsOf, withTails } from "../modes/transform.js";
 import { degreeFor, lowestDegree, nearRows } from "../modes/waves.js";
 import { type ProbeModel, sensorsOf, sumOver, weighed } from "./sensors.js";
 

@@ -1,11 +1,11 @@
 import { wavenumberAt } from "../../numerics/constants.js";
 import { cross, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
-import { alongAxis } from "../../scan/coordinates.js";
+import { alongAxis, directionAt } from "../../scan/coordinates.js";
 import { blankDipoles, ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
 import { crossingsOf } from "../../scan/grid.js";
 import type { Box, Component, FieldMap } from "../../scan/scan.js";
-import { directionAt, type Radiation, radiationOf } from "../farfield/radiation.js";
+import { type Radiation, radiationOf } from "../farfield/radiation.js";
 import type { FieldAt, Radiators } from "../sources/model.js";
 import { usableReadings } from "./fit.js";
 import { type PlanarGrid, planarGridOf, propagator } from "./plane-waves.js";

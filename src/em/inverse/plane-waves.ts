@@ -7,13 +7,11 @@ import { InputError } from "../../runtime/errors.js";
 import { option } from "../../runtime/option-names.js";
 import { cartesianPoints } from "../../scan/coordinates.js";
 import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
-import type { Ruler } from "../../scan/grid.js";
-import { type Grid, geometryOf, type PlaneLattice } from "../../scan/grid.js";
+import { type Grid, geometryOf, type PlaneLattice, type Ruler } from "../../scan/grid.js";
 import { interpolateField, interpolatorOn } from "../../scan/interpolation/field.js";
 import { gridOver } from "../../scan/interpolation/regrid.js";
 import { MEDIAN_POWER } from "../../scan/noise-floor.js";
-import type { Component } from "../../scan/scan.js";
-import { componentNames, componentsOf, type FieldMap } from "../../scan/scan.js";
+import { type Component, componentNames, componentsOf, type FieldMap } from "../../scan/scan.js";
 import { hasGaps, measuredComponents } from "../../scan/select.js";
 import type { FieldAt } from "../sources/model.js";
 

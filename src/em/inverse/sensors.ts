@@ -4,8 +4,7 @@ import type { ComplexMatrix, ComplexVector } from "../../numerics/linalg/matrix.
 import { type Complex, scaled } from "../../numerics/linalg/vector.js";
 import { dot, perpendiculars, plus, stretched, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { blankDipoles, type Dipoles, MAGNETIC, rescaled } from "../../scan/dipoles.js";
-import { type Aim, frameAt } from "../probe/aim.js";
-import type { Probe } from "../probe/probe.js";
+import { type Aim, frameAt, type Probe } from "../probe/probe.js";
 import type { EquivalentSources } from "../sources/model.js";
 
 /** The rows of the inverse problem. A reading of H counts as η·H, so that E and H in one scan weigh alike. */

@@ -5,14 +5,13 @@ import { option } from "../../runtime/option-names.js";
 import { facing } from "../../scan/grid.js";
 import { boxAround, boxUnits, centreOf, clearanceOf, distanceToBox, nearestTo, sidesOf, widened } from "../mesh/box.js";
 import { facetsOf, isClosed, type Mesh } from "../mesh/mesh.js";
-import { refined } from "../mesh/refine.js";
+import { refined, scanStrength } from "../mesh/refine.js";
 import { boxMesh, discMesh, ellipsoidMesh, planeMesh } from "../mesh/shapes.js";
 import { distanceToSurface, encloses, oriented } from "../mesh/solid.js";
 import type { Discretisation, SurfaceShape } from "../methods.js";
 import { surfaceModel } from "../sources/surface-model.js";
 import { canEnforceLove, chooseInverse, refuseTooMany } from "./choose-inverse.js";
 import { type Attempt, attemptWith, type PointRole, type Problem, pointInside } from "./problem.js";
-import { scanStrength } from "./scan-strength.js";
 
 export interface SurfaceOptions {
   readonly surface?: SurfaceShape | Mesh;

@@ -1,6 +1,7 @@
 import { wavenumberAt } from "../../numerics/constants.js";
 import { dot, length } from "../../numerics/vector3.js";
-import { directionAt, type Radiation, radiationOf, sphereGrid } from "../farfield/radiation.js";
+import { directionAt } from "../../scan/coordinates.js";
+import { type Radiation, radiationOf, sphereGrid } from "../farfield/radiation.js";
 import { boxAround, centreOf, sidesOf } from "../mesh/box.js";
 import type { Radiators } from "../sources/model.js";
 import { modeRadiation } from "./modes.js";

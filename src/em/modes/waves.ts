@@ -4,9 +4,8 @@ import { ETA } from "../../numerics/constants.js";
 import { powerOfJ, sphericalHankels } from "../../numerics/hankel.js";
 import { type ComplexMatrix, type ComplexVector, complexMatrix } from "../../numerics/linalg/matrix.js";
 import { dot, length, type Vector3, vectorAt } from "../../numerics/vector3.js";
-import { anglesTowards, tangentsAt } from "../../scan/coordinates.js";
+import { anglesTowards, directionAt, tangentsAt } from "../../scan/coordinates.js";
 import { type Dipoles, MAGNETIC } from "../../scan/dipoles.js";
-import { directionAt } from "../farfield/radiation.js";
 
 /** What some readers see of the waves of order m: a TE and a TM column for each degree from `lowestDegree(m)` up. */
 export type WaveRows = (m: number) => ComplexMatrix;

@@ -8,8 +8,15 @@ import type { Vector3 } from "../../numerics/vector3.js";
 import { blankDipoles, type Dipoles } from "../../scan/dipoles.js";
 import type { PlaneLattice, Ruler } from "../../scan/grid.js";
 import { dipoleMatrix } from "./dipole-matrix.js";
-import { type Shift, shiftedLatticeOf, UNSHIFTED } from "./jitter.js";
-import { coordinatesOf, latticeTolerance, rulerOf, stepOf } from "./lattice.js";
+import {
+  coordinatesOf,
+  latticeTolerance,
+  rulerOf,
+  type Shift,
+  shiftedLatticeOf,
+  stepOf,
+  UNSHIFTED,
+} from "./lattice.js";
 import { type DipoleOperator, type OperatorPlan, requireLength } from "./operator.js";
 
 /** Spectra take 16 bytes a cell. */

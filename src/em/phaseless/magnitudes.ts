@@ -1,8 +1,17 @@
-import { sum } from "d3-array";
-import { type ComplexMatrix, type ComplexVector, columnAt, pickRows } from "../../numerics/linalg/matrix.js";
-import { multiplyVector } from "../../numerics/linalg/product.js";
-import { correlation, magnitudes, norm } from "../../numerics/linalg/vector.js";
-import type { Random } from "../../numerics/random.js";
+import { range, sum } from "d3-array";
+import { solveTriangular } from "../../numerics/linalg/cholesky.js";
+import {
+  type ComplexMatrix,
+  type ComplexVector,
+  columnAt,
+  pickRows,
+  type RealMatrix,
+  realMatrix,
+} from "../../numerics/linalg/matrix.js";
+import { gram, multiplyVector } from "../../numerics/linalg/product.js";
+import { correlation, innerProduct, magnitudes, norm, scaled } from "../../numerics/linalg/vector.js";
+import { diagonalOf, factorWithNoise, solveFactored } from "../../numerics/linear-model.js";
+import { gaussian, type Random, seededRandom } from "../../numerics/random.js";
 
 /** The problem |B·c| = y, for r amplitudes c that are all equally likely. Its cost is ‖|Bc| − y‖² + weight²·‖c‖². */
 export interface MagnitudeProblem {
@@ -80,4 +89,115 @@ export function withMagnitudes(measured: Float64Array, fields: ComplexVector): C
 /** The relative difference between two fields, with one complex constant fitted. */
 export function distanceBetween(a: ComplexVector, b: ComplexVector): number {
   return Math.sqrt(Math.max(0, 1 - correlation(a, b) ** 2));
+}
+
+/** A minimum of the cost. */
+export interface Minimum {
+  readonly amplitudes: ComplexVector;
+  readonly weight: number;
+  /** The log marginal likelihood by Laplace's method, at the best common scale, less a constant. */
+  readonly evidence: number;
+  /** Amplitudes that are each as likely as the error that noise leaves, apart from the overall phase. */
+  errors(count: number): ComplexVector[];
+}
+
+/** Columns weaker than this share of the weight are left at zero. */
+const RELEVANT = 0.3;
+/** Steps end when one lowers the cost by less than this share. */
+const SETTLED = 3e-3;
+/** The weight falls by at most this factor in a step, so that the weak columns come in gradually. */
+const FASTEST_FALL = 2.5;
+/** A row whose fitted magnitude is too large by this share of itself also resists a change of phase. */
+const TOO_LARGE = 0.4;
+
+/**
+ * Gauss and Newton's Hessian in the real and imaginary parts of c. A magnitude changes with the part of B·δc that is in
+ * phase with the field. Near a null the other part counts too, by the cost's own curvature 1 − y/|z|.
+ */
+function hessianAt({ fields, measured }: MagnitudeProblem, field: ComplexVector): RealMatrix {
+  const sizes = magnitudes(field);
+  const units = withMagnitudes(Float64Array.of(1), field);
+  const curved = range(sizes.length).filter((row) => 1 - measured[row] / sizes[row] > TOO_LARGE);
+  const rows = Int32Array.from([...sizes.keys(), ...curved]);
+  const turns = new Float64Array(2 * rows.length);
+  turns.set(units);
+  curved.forEach((row, i) => {
+    const turn = scaled(units.subarray(2 * row, 2 * row + 2), [0, Math.sqrt(1 - measured[row] / sizes[row])]);
+    turns.set(turn, units.length + 2 * i);
+  });
+  const jacobian = realMatrix(rows.length, 2 * fields.columns);
+  const [{ values }, { data }] = [jacobian, fields];
+  for (let j = 0; j < fields.columns; j++) {
+    for (let i = 0, to = 2 * j * rows.length; i < rows.length; i++, to++) {
+      const from = 2 * (rows[i] + j * fields.rows);
+      values[to] = turns[2 * i] * data[from] + turns[2 * i + 1] * data[from + 1];
+      values[to + rows.length] = turns[2 * i + 1] * data[from] - turns[2 * i] * data[from + 1];
+    }
+  }
+  return gram(jacobian, "columns");
+}
+
+/** MacKay's weight: the noise's variance over the amplitudes', each from the parameters that the data determine. */
+function likelyWeight(problem: MagnitudeProblem, amplitudes: ComplexVector, weight: number): number {
+  // A magnitude sees half of each column's power.
+  const freedom = sum(problem.strengths, (strength) => (2 * strength ** 2) / (strength ** 2 + 2 * weight ** 2));
+  const spare = Math.max(problem.measured.length - freedom, problem.measured.length / 10);
+  return Math.sqrt(((misfitOf(problem, fieldOf(problem, amplitudes)) / spare) * freedom) / norm(amplitudes) ** 2);
+}
+
+/**
+ * Levenberg and Marquardt's method from a start, for at most so many steps. The weight follows the data from the one
+ * given, and stays above `least`.
+ */
+export function descend(
+  whole: MagnitudeProblem,
+  start: Pick<Minimum, "amplitudes" | "weight">,
+  steps: number,
+  least: number,
+): Minimum {
+  let { amplitudes, weight } = start;
+  let damping = weight ** 2;
+  for (let step = 1; ; step++) {
+    const problem = strongerThan(whole, Math.min(0.5, RELEVANT * weight));
+    amplitudes = resized(problem, amplitudes);
+    const field = fieldOf(problem, amplitudes);
+    const hessian = hessianAt(problem, field);
+    const factorAt = (extra: number): RealMatrix =>
+      factorWithNoise({ ...hessian, values: hessian.values.slice() }, weight ** 2 + extra);
+    const pull = withMagnitudes(problem.measured, field).map((part, i) => part - field[i]);
+    const downhill = multiplyVector(problem.fields, pull, { adjoint: true }).map(
+      (part, i) => part - weight ** 2 * amplitudes[i],
+    );
+    const before = costOf(problem, amplitudes, weight);
+    let cost = before;
+    for (; cost === before && damping < 1; damping *= 8) {
+      const { values } = solveFactored(factorAt(damping), { rows: downhill.length, columns: 1, values: downhill });
+      const next = amplitudes.map((part, i) => part + values[i]);
+      const trial = costOf(problem, next, weight);
+      if (trial < before) [amplitudes, cost, damping] = [next, trial, Math.max(damping / 64, weight ** 2 / 1e3)];
+    }
+    const wanted = Math.min(1, Math.max(least, weight / FASTEST_FALL, likelyWeight(problem, amplitudes, weight)));
+    const settled = cost > (1 - SETTLED) * before && Math.abs(Math.log(wanted / weight)) < 0.2;
+    if (settled || step >= steps || damping >= 1) return minimumAt(problem, amplitudes, weight, factorAt(0));
+    weight = wanted;
+  }
+}
+
+function minimumAt(problem: MagnitudeProblem, amplitudes: ComplexVector, weight: number, factor: RealMatrix): Minimum {
+  const [rows, cost] = [problem.measured.length, costOf(problem, amplitudes, weight)];
+  return {
+    amplitudes,
+    weight,
+    evidence: (-rows / 2) * Math.log(cost) - sum(diagonalOf(factor), (pivot) => Math.log(pivot / weight)),
+    errors(count) {
+      const [random, size, field] = [seededRandom(1), amplitudes.length, fieldOf(problem, amplitudes)];
+      const noise = new Float64Array(size * count).map(() => Math.sqrt(cost / rows) * gaussian(random));
+      const { values } = solveTriangular(factor, { rows: size, columns: count, values: noise }, { adjoint: true });
+      return range(count).map((j) => {
+        const draw = values.subarray(size * j, size * (j + 1));
+        const turn = scaled(amplitudes, [0, innerProduct(field, fieldOf(problem, draw))[1] / norm(field) ** 2]);
+        return draw.map((part, i) => part - turn[i]);
+      });
+    },
+  };
 }

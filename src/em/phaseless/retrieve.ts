@@ -1,6 +1,7 @@
 import { max, maxIndex, mean, range, rollup } from "d3-array";
-import type { ComplexVector } from "../../numerics/linalg/matrix.js";
-import { multiplyVector } from "../../numerics/linalg/product.js";
+import { adjointOf } from "../../numerics/linalg/block.js";
+import { type ComplexMatrix, type ComplexVector, diagonalMatrix } from "../../numerics/linalg/matrix.js";
+import { multiply, multiplyVector } from "../../numerics/linalg/product.js";
 import { bestGain, magnitudes, norm, quotient, scaled } from "../../numerics/linalg/vector.js";
 import { seededRandom, shuffled } from "../../numerics/random.js";
 import { length, minus, vectorAt } from "../../numerics/vector3.js";
@@ -15,11 +16,11 @@ import { type FitOptions, problemOf, type SourceFit } from "../inverse/fit.js";
 import { DRAWS, solutionOf } from "../inverse/inverse.js";
 import { learnedDipoles } from "../inverse/learned-prior.js";
 import type { Problem } from "../inverse/problem.js";
-import { fittedReadings, type Sensors } from "../inverse/sensors.js";
+import { fittedReadings, type Sensors, sensorMatrix } from "../inverse/sensors.js";
+import { type SingularSystem, singularSystem } from "../inverse/singular-system.js";
 import { boxUnits, centreOf, distanceToBox, sidesOf } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
-import { basisOf, type ReducedBasis, reweighed } from "./basis.js";
 import { fieldOf, type MagnitudeProblem, misfitOf, resized, withMagnitudes } from "./magnitudes.js";
 import { type Answer, type Hints, STARTS, solveMagnitudes } from "./solve.js";
 
@@ -41,6 +42,63 @@ const LEARNING = { rounds: 2, uncertainty: 0.015, decisive: 0.9, otherKind: 0.01
 /** This many agreeing starts confirm an answer. */
 const CONFIRMED = 3;
 const POOR_FIT = 0.1;
+
+/** The few hundred combinations of some dipoles that a scan can see, strongest first. */
+export interface ReducedBasis {
+  readonly dipoles: Dipoles;
+  readonly system: SingularSystem;
+  /** n×r: the dipoles' coefficients in each combination, scaled so that the strongest has rows of unit length. */
+  readonly combinations: ComplexMatrix;
+  /** m×r: the rows that each combination gives. */
+  readonly fields: ComplexMatrix;
+  /** r: their lengths. */
+  readonly strengths: Float64Array;
+  /** Weaker combinations than this were left out. */
+  readonly resolution: number;
+}
+
+/** Many dipoles are factored more coarsely, since the time grows with the rank. */
+const RESOLUTION = { few: 1e-5, many: 2e-4, dipoles: 1200 };
+
+function basisFrom(
+  dipoles: Dipoles,
+  matrix: ComplexMatrix,
+  resolution: number,
+  fieldsOf: (combinations: ComplexMatrix) => ComplexMatrix,
+): ReducedBasis {
+  const system = singularSystem(matrix, resolution);
+  const { values } = system;
+  const combinations = system.expand(diagonalMatrix(values.map(() => 1 / values[0])));
+  const strengths = values.map((value) => value / values[0]);
+  return { dipoles, system, combinations, fields: fieldsOf(combinations), strengths, resolution };
+}
+
+function basisOf(wavenumber: number, dipoles: Dipoles, sensors: Sensors): ReducedBasis {
+  const matrix = sensorMatrix(sensors, dipoleModel(wavenumber, dipoles));
+  const resolution = dipoles.kinds.length > RESOLUTION.dipoles ? RESOLUTION.many : RESOLUTION.few;
+  return basisFrom(dipoles, matrix, resolution, (combinations) => multiply(matrix, combinations));
+}
+
+/**
+ * The basis of the same dipoles with other lengths D. With A ≈ U·Σ·Vᴴ, only the small matrix Σ·Vᴴ·D is factored again.
+ */
+function reweighed(
+  { dipoles: old, system, combinations, fields, strengths, resolution }: ReducedBasis,
+  dipoles: Dipoles,
+): ReducedBasis {
+  const [rank, top] = [strengths.length, system.values[0]];
+  const ratios = Float64Array.from(
+    old.kinds,
+    (_, i) => length(vectorAt(dipoles.directions, i)) / length(vectorAt(old.directions, i)),
+  );
+  const small = adjointOf(combinations);
+  for (let i = 0; i < small.data.length; i++)
+    small.data[i] *= top * top * strengths[(i >> 1) % rank] * ratios[Math.floor(i / 2 / rank)];
+  return basisFrom(dipoles, small, resolution, (next) => {
+    const mix = multiply(small, next);
+    return multiply(fields, { ...mix, data: mix.data.map((part, i) => part / strengths[(i >> 1) % rank]) });
+  });
+}
 
 /** `second` marks the rows of the second component. */
 interface PhaselessScan extends Problem, Pick<Hints, "second"> {}

@@ -15,15 +15,16 @@ import { factorWithNoise, gaussianMatrix } from "../../numerics/linear-model.js"
 import { seededRandom } from "../../numerics/random.js";
 import {
   costOf,
+  descend,
   distanceBetween,
   fieldOf,
   type MagnitudeProblem,
+  type Minimum,
   resized,
   sampled,
   strongerThan,
   withMagnitudes,
 } from "./magnitudes.js";
-import { descend, type Minimum } from "./newton.js";
 
 /** The regularisation weight of the search. A larger one draws every start to the same wrong, smooth answer. */
 const SEARCH_WEIGHT = 0.02;

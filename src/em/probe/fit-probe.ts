@@ -19,10 +19,10 @@ import {
 import { seededRandom, shuffled } from "../../numerics/random.js";
 import { byAxis, dot, length, plus, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 import { InputError } from "../../runtime/errors.js";
-import { type Angles, alongAxis } from "../../scan/coordinates.js";
+import { type Angles, alongAxis, directionAt } from "../../scan/coordinates.js";
 import { ELECTRIC, MAGNETIC } from "../../scan/dipoles.js";
 import type { Pattern } from "../farfield/pattern.js";
-import { directionAt, patternOn } from "../farfield/radiation.js";
+import { patternOn } from "../farfield/radiation.js";
 import { BORESIGHT, normalised, type Probe, responseOf } from "./probe.js";
 
 /** With fewer half-planes of φ than this, a pattern says too little of what lies between them. */

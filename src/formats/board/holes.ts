@@ -1,6 +1,5 @@
 import { group, range } from "d3-array";
-import type { Board, Hole, Point, Polygon } from "../../board/board.js";
-import { FACES, plainHole, plainVia } from "../../board/board.js";
+import { type Board, FACES, type Hole, type Point, type Polygon, plainHole, plainVia } from "../../board/board.js";
 import { centreOf, nearbySearch } from "../../board/nearby.js";
 import { between, circle } from "../../board/polygon.js";
 import { toPlaces } from "../../numerics/units.js";

@@ -1,6 +1,5 @@
 import * as z from "zod";
-import type { BoardDraft } from "../../board/board.js";
-import { plainVia } from "../../board/board.js";
+import { type BoardDraft, plainVia } from "../../board/board.js";
 import { convertLengths } from "../../board/transform.js";
 import { LENGTH_UNITS, metresPer } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";

@@ -1,6 +1,5 @@
 import { sum } from "d3-array";
-import type { Board, Cover, Face, Polygon } from "../../board/board.js";
-import { FACES } from "../../board/board.js";
+import { type Board, type Cover, FACES, type Face, type Polygon } from "../../board/board.js";
 import { pointsOver } from "../../board/polygon.js";
 import { rounded, toMillimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";

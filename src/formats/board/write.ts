@@ -1,5 +1,4 @@
-import type { BoardDraft } from "../../board/board.js";
-import { plainHole, plainVia } from "../../board/board.js";
+import { type BoardDraft, plainHole, plainVia } from "../../board/board.js";
 import type { Labels } from "../../board/labels.js";
 import { convertLengths } from "../../board/transform.js";
 import { toMillimetres } from "../../numerics/units.js";

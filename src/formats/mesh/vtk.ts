@@ -1,4 +1,4 @@
-import type { Currents } from "../../em/sources/currents.js";
+import type { Currents } from "../../em/sources/model.js";
 import type { ComplexVector } from "../../numerics/linalg/matrix.js";
 import { norm } from "../../numerics/linalg/vector.js";
 import { toMillimetres } from "../../numerics/units.js";

@@ -1,8 +1,8 @@
 import { wavenumberAt } from "../../numerics/constants.js";
 import { scaled } from "../../numerics/linalg/vector.js";
 import { DEGREE } from "../../numerics/units.js";
-import { dot, type Vector3, vectorAt } from "../../numerics/vector3.js";
-import { cartesianPoints } from "../../scan/coordinates.js";
+import { dot, type Vector3 } from "../../numerics/vector3.js";
+import { directionAt } from "../../scan/coordinates.js";
 import { cellsOf } from "../lines.js";
 import { fromPolar, SampleRows } from "../samples/sample-rows.js";
 import { nominalRadius, type Samples, type Source } from "../samples/samples.js";
@@ -40,8 +40,7 @@ export class Directions {
       this.rows.add(line, point, parts);
       return;
     }
-    const direction = cartesianPoints({ coordinates: "spherical", points: Float64Array.of(1, point[1], point[2]) });
-    const advance = wavenumberAt(this.frequency ?? 0) * dot(vectorAt(direction, 0), this.origin);
+    const advance = wavenumberAt(this.frequency ?? 0) * dot(directionAt(point[1], point[2]), this.origin);
     this.rows.add(line, point, [...scaled(Float64Array.from(parts), fromPolar(1, advance))]);
   }
 

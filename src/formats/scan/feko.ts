@@ -6,8 +6,7 @@ import { cartesianPoints, componentDirection } from "../../scan/coordinates.js";
 import type { Component, CoordinateSystem } from "../../scan/scan.js";
 import { type FekoBlock, fekoBlocks, fekoFileType } from "../samples/feko-blocks.js";
 import { cartesianComponents, SampleRows } from "../samples/sample-rows.js";
-import type { Samples, TextSource } from "../samples/samples.js";
-import { RADIAL_LEFT_OUT } from "../samples/samples.js";
+import { RADIAL_LEFT_OUT, type Samples, type TextSource } from "../samples/samples.js";
 
 type Frame = readonly [Vector3, Vector3, Vector3];
 

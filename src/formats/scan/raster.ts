@@ -4,8 +4,7 @@ import { counted } from "../../runtime/words.js";
 import { parseQuantity } from "../samples/column-names.js";
 import type { Source } from "../samples/samples.js";
 import type { Columns } from "../table/columns.js";
-import { headerError } from "./table-columns.js";
-import { statedValue } from "./table-units.js";
+import { headerError, statedValue } from "./table-columns.js";
 
 type Pair = readonly [x: number, y: number];
 

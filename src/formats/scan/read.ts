@@ -6,9 +6,9 @@ import { toDegrees } from "../../numerics/units.js";
 import { blameFile, InputError } from "../../runtime/errors.js";
 import { counted } from "../../runtime/words.js";
 import { AXES_OF } from "../../scan/axes.js";
-import { componentsOf, type FieldMap, type PointSet, type Scan } from "../../scan/scan.js";
+import { type FieldMap, mapComponents, type PointSet, type Scan } from "../../scan/scan.js";
 import { selectPoints } from "../../scan/select.js";
-import { mapOfPattern, patternOf } from "../pattern/fold.js";
+import { mapOfPattern, patternOf } from "../pattern/lattice.js";
 import { checkScanOptions, type ScanReadOptions } from "../samples/options.js";
 import { fromPolar } from "../samples/sample-rows.js";
 import { type Content, missingRadius, nominalRadius, type Source } from "../samples/samples.js";
@@ -62,11 +62,7 @@ export function inputFiles(paths: readonly string[], { probeFactor }: ScanReadOp
 }
 
 function multiplied(map: FieldMap, factor: Complex, conjugate = false): FieldMap {
-  const entries = componentsOf(map).map(([name, values]) => [
-    name,
-    scaled(conjugate ? conjugated(values) : values, factor),
-  ]);
-  return { ...map, components: Object.fromEntries(entries) };
+  return mapComponents(map, (values) => scaled(conjugate ? conjugated(values) : values, factor));
 }
 
 function corrected(maps: readonly FieldMap[], hasPhase: boolean, options: ScanReadOptions): readonly FieldMap[] {
@@ -145,4 +141,12 @@ export function readPoints(paths: ScanPaths, options: ScanReadOptions = {}): Pro
       throw new InputError("there are no points", "Check that the export is complete.");
     return distinctPoints(blocks, source.options);
   });
+}
+
+/** One pattern for each frequency, ascending, with θ from 0 to π and φ from 0 to below 2π, running fastest. */
+export async function readPatterns(path: string, options: ScanReadOptions = {}): Promise<Pattern[]> {
+  const field = await readField(path, options);
+  if (field.kind === "pattern") return field.patterns;
+  const remedy = "Make its pattern with `nearscope farfield`.";
+  throw new InputError("this is a near-field scan, not a far-field pattern", remedy, { file: path });
 }

@@ -11,15 +11,18 @@ import { locateRow, missingRadius, planeZ, type Samples, type Source, unnamedCom
 import type { Rows, WantedColumn } from "../table/rows.js";
 import { rasterOf } from "./raster.js";
 import {
+  angleUnitOf,
   columnOf,
+  frequencyUnitOf,
   headerError,
   type Indexed,
+  lengthUnitOf,
   missingColumn,
   type ReadingColumns,
   type ScanTable,
   solverOf,
+  statedFrequency,
 } from "./table-columns.js";
-import { angleUnitOf, frequencyUnitOf, lengthUnitOf, statedFrequency } from "./table-units.js";
 
 /** What an instrument answers where it has no value. */
 const SCPI_NAN = 9.91e37;

@@ -1,5 +1,4 @@
-import type { Scpi } from "./scpi.js";
-import { setting } from "./scpi.js";
+import { type Scpi, setting } from "./scpi.js";
 import type { Sweeper } from "./swept.js";
 
 /** The commands in which the makers differ. */

@@ -1,5 +1,4 @@
-import type { Scpi } from "./scpi.js";
-import { setting } from "./scpi.js";
+import { type Scpi, setting } from "./scpi.js";
 import type { Sweeper } from "./swept.js";
 
 /** As a share of the frequency. It holds the tone of a source that shares no reference with the analyser. */

@@ -18,9 +18,8 @@ import {
 import { applyReflectors, normalise, reflect } from "./householder.js";
 import { type ComplexMatrix, type ComplexVector, complexMatrix } from "./matrix.js";
 import { multiply } from "./product.js";
-import type { RotationLog } from "./rotation-log.js";
 import { descendingOrder, Rotations } from "./rotations.js";
-import { diagonaliseBand, tridiagonalise } from "./tridiagonal.js";
+import { diagonaliseBand, type RotationLog, tridiagonalise } from "./tridiagonal.js";
 import { type Complex, times } from "./vector.js";
 
 export interface Eigensystem<M> {

@@ -1,8 +1,7 @@
 import { withWorkspace } from "../kernels/arena.js";
 import { runKernel, shareOf } from "../kernels/runtime.js";
 import { type Block, blockOf, cloneBlock, columnOf, indexOf, pointerOf, staged } from "./block.js";
-import type { ComplexMatrix } from "./matrix.js";
-import { type ComplexVector, complexMatrix } from "./matrix.js";
+import { type ComplexMatrix, type ComplexVector, complexMatrix } from "./matrix.js";
 import { times } from "./vector.js";
 
 /** Two bundles of four lines must fit a thread's scratch space. */

@@ -1,7 +1,6 @@
 import { createRequire } from "node:module";
 import { threadCount } from "../kernels/threads.js";
 import type { Block, ProductForm } from "./block.js";
-import { hugePageAdviser } from "./huge-pages.js";
 
 /** The routines taken from a system OpenBLAS, on which the factorisations are built as they are on the kernels. */
 export interface OpenBlas {
@@ -27,6 +26,24 @@ const LIBRARY_NAMES: Partial<Record<NodeJS.Platform, readonly string[]>> = {
 };
 /** Threaded routines keep their queues on the stack, and overflow koffi's default. */
 const STACK_BYTES = 16 * 2 ** 20;
+
+const HUGE_PAGE = 2 ** 21;
+const MADV_HUGEPAGE = 14;
+
+/**
+ * Returns a function that asks Linux to back a new array with huge pages. Faulting it in by small ones adds half to the
+ * time of a large product. The advice may be refused, and elsewhere the function does nothing.
+ */
+function hugePageAdviser(koffi: Koffi): (array: Float64Array) => void {
+  if (process.platform !== "linux") return () => {};
+  const advise = koffi.load(null).func("int madvise(uintptr_t, size_t, int)");
+  return (array) => {
+    if (array.byteLength < 2 * HUGE_PAGE) return;
+    const start = Number(koffi.address(array));
+    const [first, end] = [Math.ceil(start / HUGE_PAGE), Math.floor((start + array.byteLength) / HUGE_PAGE)];
+    advise(first * HUGE_PAGE, (end - first) * HUGE_PAGE, MADV_HUGEPAGE);
+  };
+}
 
 function openLibrary(koffi: Koffi): Library {
   if (Number(koffi.config().sync_stack_size) < STACK_BYTES) koffi.config({ sync_stack_size: STACK_BYTES });

@@ -1,14 +1,15 @@
 import { type Workspace, withWorkspace } from "../kernels/arena.js";
-import { type Bidiagonal, diagonalise } from "./bidiagonal.js";
 import {
   adjointBlock,
   arenaCopy,
   type Block,
   blockOf,
+  clearUpper,
   cloneBlock,
   columnOf,
   copyAdjoint,
   copyBlock,
+  indexOf,
   type Matrix,
   matrixOf,
   type SameKind,
@@ -17,9 +18,79 @@ import {
 } from "./block.js";
 import { addProduct } from "./block-product.js";
 import { applyReflectors, makeReflector, normalise, phaseOf } from "./householder.js";
-import { factorQr } from "./qr.js";
-import { descendingOrder, Rotations } from "./rotations.js";
+import { descendingOrder, iterateBand, Rotations, rotationOf } from "./rotations.js";
 import { type Complex, times } from "./vector.js";
+
+/** A real upper bidiagonal matrix of order one. Both arrays have its size, and `beside` ends with a zero. */
+export interface Bidiagonal {
+  readonly diagonal: Float64Array;
+  readonly beside: Float64Array;
+}
+
+/** A zero on the diagonal would stop the sweep, so it is raised to this, which is below the rounding error. */
+const FLOOR = 1e-3 * Number.EPSILON;
+
+/** The smaller singular value of [[f, g], [0, h]]. */
+function smallerValue(f: number, g: number, h: number): number {
+  const larger = (Math.hypot(f + h, g) + Math.hypot(f - h, g)) / 2;
+  return Math.abs(f * h) / larger;
+}
+
+/** One implicit QR step of Golub and Kahan. */
+function sweep({ diagonal: d, beside: e }: Bidiagonal, first: number, last: number, sides: readonly Rotations[]): void {
+  for (let i = first; i <= last; i++) if (Math.abs(d[i]) < FLOOR) d[i] = FLOOR;
+  const [left, right] = sides;
+  const shift = smallerValue(d[last - 1], e[last - 1], d[last]);
+  let f = (d[first] - shift) * (d[first] + shift);
+  let g = d[first] * e[first];
+  for (const side of sides) side.beginSweep(first, last - first);
+  for (let i = first; i < last; i++) {
+    let [c, s, length] = rotationOf(f, g);
+    if (i > first) e[i - 1] = length;
+    f = c * d[i] + s * e[i];
+    e[i] = c * e[i] - s * d[i];
+    g = s * d[i + 1];
+    d[i + 1] *= c;
+    right?.add(c, s);
+    [c, s, d[i]] = rotationOf(f, g);
+    f = c * e[i] + s * d[i + 1];
+    d[i + 1] = c * d[i + 1] - s * e[i];
+    g = s * e[i + 1];
+    e[i + 1] *= c;
+    left?.add(c, s);
+  }
+  e[last - 1] = f;
+}
+
+/** Leaves the singular values, signed and unsorted, on the diagonal. `sides` is empty, or gathers U and V. */
+function diagonalise(band: Bidiagonal, sides: readonly Rotations[]): void {
+  iterateBand(band.diagonal, band.beside, (first, last) => sweep(band, first, last, sides));
+}
+
+/** Turns the columns of `a` into reflectors, moving each finished part of R to `r`. */
+function reduceToTriangle(a: Block, r: Block): void {
+  if (a.columns === 1) {
+    r.array.set(makeReflector(columnOf(a, 0), a.parts).slice(0, a.parts), indexOf(r, 0, 0));
+    return;
+  }
+  const half = Math.min(a.rows, Math.floor(a.columns / 2));
+  const [left, right] = [subBlock(a, 0, 0, a.rows, half), subBlock(a, 0, half)];
+  reduceToTriangle(left, r);
+  applyReflectors(left, right, true);
+  copyBlock(subBlock(r, 0, half), subBlock(right, 0, 0, half));
+  for (let j = 0; j < right.columns; j++) columnOf(subBlock(right, 0, 0, half), j).fill(0);
+  if (half < a.rows) reduceToTriangle(subBlock(right, half, 0), subBlock(r, half, half));
+}
+
+/** Householder's QR of a block of order one in the arena, which is overwritten by the reflectors. */
+function factorQr(space: Workspace, a: Block): { reflectors: Block; r: Block } {
+  const size = Math.min(a.rows, a.columns);
+  const r = zeroBlock(size, a.columns, a.parts, space);
+  if (size > 0) reduceToTriangle(a, r);
+  const reflectors = subBlock(a, 0, 0, a.rows, size);
+  clearUpper(reflectors);
+  return { reflectors, r };
+}
 
 /** A = U·diag(values)·Vᴴ, with k = min(rows, columns) orthonormal columns in each of U and V. */
 export interface SingularSystem<M> {

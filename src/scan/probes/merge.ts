@@ -7,8 +7,15 @@ import { InputError } from "../../runtime/errors.js";
 import { option } from "../../runtime/option-names.js";
 import type { FieldMap } from "../scan.js";
 import { formatFrequency } from "../select.js";
-import { type Lattice, latticeOf, type Sample } from "./lattice.js";
-import { type Alignment, alignByOverlap, disagreementDb, overlapsOf } from "./overlap.js";
+import {
+  type Alignment,
+  alignByOverlap,
+  disagreementDb,
+  type Lattice,
+  latticeOf,
+  overlapsOf,
+  type Sample,
+} from "./overlap.js";
 
 /** The sixth difference, scaled to keep the power of noise. A well sampled field all but vanishes under it. */
 const WEIGHTS = [1, -6, 15, -20, 15, -6, 1].map((weight) => weight / Math.sqrt(924));

@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { beamOf } from "../../../src/em/farfield/beam.js";
 import { ludwig3 } from "../../../src/em/farfield/polarisation.js";
-import { directionAt, radiationOf, sphereGrid } from "../../../src/em/farfield/radiation.js";
+import { radiationOf, sphereGrid } from "../../../src/em/farfield/radiation.js";
 import { validRegion } from "../../../src/em/farfield/validity.js";
 import { norm } from "../../../src/numerics/linalg/vector.js";
+import { directionAt } from "../../../src/scan/coordinates.js";
 import { selectPoints } from "../../../src/scan/select.js";
 import { cube, FREQUENCY, gridPoints, plane, sphere, Z0 } from "../../support/antennas.js";
 

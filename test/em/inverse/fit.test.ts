@@ -4,7 +4,7 @@ import { fitSources } from "../../../src/em/inverse/fit.js";
 import { phaseRunsInward } from "../../../src/em/inverse/symptoms.js";
 import { facetsOf } from "../../../src/em/mesh/mesh.js";
 import { boxMesh } from "../../../src/em/mesh/shapes.js";
-import { currentsOf } from "../../../src/em/sources/currents.js";
+import { currentsOf } from "../../../src/em/sources/model.js";
 import { errorDb, norm } from "../../../src/numerics/linalg/vector.js";
 import { gaussian, seededRandom, shuffled } from "../../../src/numerics/random.js";
 import { cross, perpendiculars, plus } from "../../../src/numerics/vector3.js";

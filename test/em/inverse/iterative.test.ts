@@ -1,12 +1,11 @@
 import { expect, it } from "vitest";
 import { farField } from "../../../src/em/farfield/radiation.js";
-import { iterativeInverse } from "../../../src/em/inverse/iterative.js";
+import { iterativeInverse } from "../../../src/em/inverse/choose-inverse.js";
 import { sensorsOf } from "../../../src/em/inverse/sensors.js";
 import { dipoleField } from "../../../src/em/operators/dipole-matrix.js";
 import { dipoleOperator } from "../../../src/em/operators/dipole-operator.js";
-import { dipolesOnBox } from "../../../src/em/sources/lattice.js";
+import { dipolesOnBox, dipolesUnderLattice } from "../../../src/em/sources/lattice.js";
 import { dipoleModel } from "../../../src/em/sources/model.js";
-import { dipolesUnderLattice } from "../../../src/em/sources/sheets.js";
 import { errorDb } from "../../../src/numerics/linalg/vector.js";
 import { ELECTRIC, MAGNETIC } from "../../../src/scan/dipoles.js";
 import { dipolesOf, inBox, onLattice, onSphere, scattered } from "../../numerics/kernels/support.js";

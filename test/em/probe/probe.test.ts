@@ -1,11 +1,10 @@
 import { expect, test } from "vitest";
 import { patternOn, radiationOf, sphereGrid } from "../../../src/em/farfield/radiation.js";
+import { iterativeInverse } from "../../../src/em/inverse/choose-inverse.js";
 import { fitSources } from "../../../src/em/inverse/fit.js";
-import { iterativeInverse } from "../../../src/em/inverse/iterative.js";
 import { sensorsOf } from "../../../src/em/inverse/sensors.js";
-import { aimOf } from "../../../src/em/probe/aim.js";
 import { fitProbe, fromPrincipalPlanes } from "../../../src/em/probe/fit-probe.js";
-import { responseOf } from "../../../src/em/probe/probe.js";
+import { aimOf, responseOf } from "../../../src/em/probe/probe.js";
 import { waveguideProbe, waveguideSize } from "../../../src/em/probe/waveguide.js";
 import { errorDb } from "../../../src/numerics/linalg/vector.js";
 import { predictedMap, readingsOf } from "../../../src/scan/readings.js";

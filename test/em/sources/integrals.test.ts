@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { blend, facetOf } from "../../../src/em/mesh/mesh.js";
-import { nearMoments } from "../../../src/em/sources/integrals.js";
+import { nearMoments } from "../../../src/em/sources/element.js";
 import { quartered, SIX_POINTS, THREE_POINTS } from "../../../src/em/sources/quadrature.js";
 import { staticSegment, staticTriangle } from "../../../src/em/sources/static-integrals.js";
 import { errorDb, times } from "../../../src/numerics/linalg/vector.js";

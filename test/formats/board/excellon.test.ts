@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { bounds } from "../../../src/board/polygon.js";
-import { fitDrills } from "../../../src/formats/board/gerber/drill-fit.js";
+import { fitDrills, Pads } from "../../../src/formats/board/gerber/drill-fit.js";
 import { parseExcellon } from "../../../src/formats/board/gerber/excellon.js";
-import { Pads } from "../../../src/formats/board/gerber/pads.js";
 import { damaged, mm, valueOrRefusal } from "../../support/boards.js";
 
 const BOARD = { min: mm(0, -30), max: mm(60, 0) };

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { patternOn, sphereGrid } from "../../../src/em/farfield/radiation.js";
 import { writePatterns } from "../../../src/formats/pattern/write.js";
-import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
+import { readPatterns } from "../../../src/formats/scan/read.js";
 import { errorDb } from "../../../src/numerics/linalg/vector.js";
 import { FREQUENCY, K, patternPair, Z0 } from "../../support/antennas.js";
 import { folderWith, refusal } from "../support.js";

@@ -3,8 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { inspect } from "../../../pipelines/inspect/inspect.js";
 import { writePatterns } from "../../../src/formats/pattern/write.js";
-import { readField, readScan } from "../../../src/formats/scan/read.js";
-import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
+import { readField, readPatterns, readScan } from "../../../src/formats/scan/read.js";
 import { ETA, SPEED_OF_LIGHT, wavenumberAt } from "../../../src/numerics/constants.js";
 import { expectClose, fileWith, fixture, fixtureText, folderWith, refusal } from "../support.js";
 

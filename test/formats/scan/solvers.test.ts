@@ -1,8 +1,7 @@
 import { readFileSync } from "node:fs";
 import { unzipSync, zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
-import { listScans, readScan } from "../../../src/formats/scan/read.js";
-import { readPatterns } from "../../../src/formats/scan/read-patterns.js";
+import { listScans, readPatterns, readScan } from "../../../src/formats/scan/read.js";
 import { ETA, wavenumberAt } from "../../../src/numerics/constants.js";
 import { bestGain, errorDb, scaled } from "../../../src/numerics/linalg/vector.js";
 import { valuesOf } from "../../../src/scan/match.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { addNoise } from "../../../pipelines/noise/add-noise.js";
 import { analyseNoise } from "../../../pipelines/noise/analyse-noise.js";
-import { noiseFiles } from "../../../pipelines/reports/noise/files.js";
+import { noiseFiles } from "../../../pipelines/reports/noise.js";
 import { errorDb, norm, scaled } from "../../../src/numerics/linalg/vector.js";
 import { seriesOf, withSeries } from "../../../src/scan/noise/generate.js";
 import { selectPoints } from "../../../src/scan/select.js";

@@ -1,6 +1,5 @@
-import type { Expansion } from "./expansion.js";
 import type { Cell } from "./octree.js";
-import { SAMPLE_LENGTH, type Tree } from "./tree.js";
+import { type Expansion, SAMPLE_LENGTH, type Tree } from "./tree.js";
 
 /** Rough costs in nanoseconds: a pair of sites summed directly, and one direction of a translation. */
 export const PAIR_COST = 12;

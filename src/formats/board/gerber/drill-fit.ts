@@ -1,15 +1,124 @@
-import { greatest, pairs } from "d3-array";
-import type { Point } from "../../../board/board.js";
-import { centreOf } from "../../../board/nearby.js";
+import { greatest, median, pairs, sort } from "d3-array";
+import type { Point, Polygon } from "../../../board/board.js";
+import { centreOf, nearbySearch } from "../../../board/nearby.js";
 import { type Bounds, bounds, distance } from "../../../board/polygon.js";
-import { placed } from "../../../board/shapes.js";
-import { toMillimetres } from "../../../numerics/units.js";
+import { capsule, placed } from "../../../board/shapes.js";
+import { LENGTH_UNITS, toMillimetres, toPlaces } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
 import { option } from "../../../runtime/option-names.js";
-import { sampleOf } from "../common/layout.js";
-import { DRILL_FORMATS, type Drilling, describeFormat, impliedNumbers, isAmbiguous, runDrill } from "./drill-format.js";
+import { type DrilledHole, sampleOf } from "../common/layout.js";
 import type { DrillFormat, DrillProgram } from "./excellon.js";
-import type { Pads } from "./pads.js";
+
+/** A hole this close to a pad's centre, in metres, is on it. The coarsest files round each to a thousandth of an inch. */
+const ON_PAD = 7.5e-5;
+const MOST_SHIFTS = 200;
+
+/** The centres of the pads that some layers flash. Plated holes lie on them, which shows how a drill file is to be read. */
+export class Pads {
+  readonly centres: readonly Point[];
+  readonly #near: (point: Point) => number[];
+
+  constructor(centres: readonly Point[]) {
+    [this.centres, this.#near] = [centres, nearbySearch(centres, ON_PAD)];
+  }
+
+  has(point: Point): boolean {
+    return this.#near(point).length > 0;
+  }
+
+  /** The share of some holes that lie on pads; 0 of none. */
+  shareOf(holes: readonly Point[]): number {
+    return holes.filter((hole) => this.has(hole)).length / (holes.length || 1);
+  }
+
+  /** The one shift that keeps some holes within `extent` and puts more of them on pads than any other does. */
+  shiftFor(holes: readonly Point[], extent: Bounds): Point | undefined {
+    const { min, max } = bounds(holes);
+    const stays = (shift: Point): boolean =>
+      [0, 1].every(
+        (axis) => min[axis] + shift[axis] >= extent.min[axis] && max[axis] + shift[axis] <= extent.max[axis],
+      );
+    const probes = sampleOf(holes, 16);
+    // Some of the first few holes has a pad, so each pad gives a shift to try.
+    const shifts = sampleOf(holes, 3)
+      .flatMap(([x, y]) => this.centres.map((pad): Point => [pad[0] - x, pad[1] - y]).filter(stays))
+      .map((shift) => ({ shift, share: this.shareOf(placed(probes, shift)) }))
+      .filter(({ share }) => share > 0.5);
+    const scored = sort(shifts, ({ share }) => -share)
+      .slice(0, MOST_SHIFTS)
+      .map(({ shift }) => ({ shift, share: this.shareOf(placed(holes, shift)) }));
+    const best = greatest(scored, ({ share }) => share);
+    if (!best || scored.some(({ shift, share }) => share === best.share && distance(shift, best.shift) > 3 * ON_PAD)) {
+      return undefined;
+    }
+    const offsets = placed(holes, best.shift).flatMap((hole, i): Point[] => {
+      const pad = this.centres[this.#near(hole)[0]];
+      return pad ? [[pad[0] - holes[i][0], pad[1] - holes[i][1]]] : [];
+    });
+    const [dx, dy] = [0, 1].map((axis) => toPlaces(median(offsets, (offset) => offset[axis]) ?? 0, 7));
+    return [dx, dy];
+  }
+}
+
+/** What one drill file makes, in metres. */
+export interface Drilling {
+  readonly holes: DrilledHole[];
+  readonly slots: Polygon[];
+}
+
+/** Only the decimals matter when trailing zeros are kept, and only the integers when leading ones are. */
+const DRILL_FORMATS: readonly DrillFormat[] = [LENGTH_UNITS.in, LENGTH_UNITS.mm].flatMap((unit) => [
+  ...[4, 3, 5, 2, 6].map((decimals) => ({ unit, integers: 3, decimals, zeros: "TZ" as const })),
+  ...[2, 3, 4, 1].map((integers) => ({ unit, integers, decimals: 4, zeros: "LZ" as const })),
+]);
+
+function lengthOf(text: string, { unit, integers, decimals, zeros }: DrillFormat): number {
+  if (text.includes(".")) return Number(text) * unit;
+  const digits = text.replace(/^[+-]/, "").length;
+  return (Number(text) / 10 ** (zeros === "TZ" ? decimals : digits - integers)) * unit;
+}
+
+/** A routed arc counts as its chord. */
+function runDrill({ moves }: DrillProgram, format: DrillFormat): Drilling {
+  const drilling: Drilling = { holes: [], slots: [] };
+  let position: Point = [0, 0];
+  for (const { action, relative, tool, ...move } of moves) {
+    const [x, y] = [move.x, move.y].map((text, axis) =>
+      text === undefined ? position[axis] : lengthOf(text, format) + (relative ? position[axis] : 0),
+    );
+    const diameter = tool.diameter * (tool.unit ?? format.unit);
+    if (action === "drill") drilling.holes.push({ x, y, diameter, ...tool.traits });
+    else if (action === "cut" && diameter > 0) drilling.slots.push(capsule(position, [x, y], diameter));
+    position = [x, y];
+  }
+  return drilling;
+}
+
+/** The digits and zeros of "2:4" or "3:3:LZ". */
+export function parseDrillFormat(text: string): Partial<DrillFormat> {
+  const [integers, decimals, zeros] = text.toUpperCase().split(":");
+  const digits = { integers: Number(integers), decimals: Number(decimals) };
+  return zeros ? { ...digits, zeros: zeros as DrillFormat["zeros"] } : digits;
+}
+
+function describeFormat({ unit, integers, decimals, zeros }: DrillFormat): string {
+  const digits =
+    zeros === "TZ" ? `the last ${decimals} digits as decimals` : `decimals after the first ${integers} digits`;
+  return `${unit === LENGTH_UNITS.mm ? "mm" : "inches"}, with ${digits}`;
+}
+
+/** The coordinates whose value depends on where the point is implied. */
+function impliedNumbers({ moves }: DrillProgram): string[] {
+  return moves.flatMap(({ x = "", y = "" }) => [x, y]).filter((text) => !text.includes(".") && Number(text));
+}
+
+/** Whether what a file leaves unstated could change where a hole is. */
+function isAmbiguous(program: DrillProgram): boolean {
+  const [{ unit, integers, decimals, zeros }, implied] = [program.format, impliedNumbers(program)];
+  if (program.moves.length === 0 || (unit && implied.length === 0)) return false;
+  if (!unit || integers === undefined || decimals === undefined) return true;
+  return !zeros && implied.some((text) => text.replace(/^[+-]/, "").length !== integers + decimals);
+}
 
 /** What the Gerber files say of where holes can be. */
 export interface DrillEvidence {

@@ -6,12 +6,10 @@ import { inFile } from "../../errors.js";
 import type { CadFile } from "../common/bundle.js";
 import { type DrilledHole, FEWEST_IN_A_WALL, listed, type Span } from "../common/layout.js";
 import type { BoardReadOptions } from "../common/options.js";
-import { type DrillSource, fitDrills, platedCentres } from "./drill-fit.js";
-import { type Drilling, parseDrillFormat } from "./drill-format.js";
+import { type Drilling, type DrillSource, fitDrills, Pads, parseDrillFormat, platedCentres } from "./drill-fit.js";
 import { parseExcellon, traitsOf } from "./excellon.js";
 import type { GerberImage } from "./image.js";
 import type { LayerFiles } from "./layers.js";
-import { Pads } from "./pads.js";
 import type { Plots } from "./plots.js";
 import { baseName, extensionOf, fileFunction, layerNumber } from "./roles.js";
 
