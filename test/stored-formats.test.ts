@@ -35,6 +35,10 @@ test("a version 2 model opens whole, with its priors and what it learnt of a des
   expect(model.references).toHaveLength(1);
 });
 
+test("a version 3 model opens as it is", async () => {
+  expect(await readModel(fixture("model-v3.json"))).toEqual(stored("model-v3.json"));
+});
+
 test("a version 2 board opens whole, and is written as it was", async () => {
   const board = await readBoard(fixture("board-v2.json"));
   expect(board.cover).toEqual({ bottom: { thickness: 0.001, planes: ["B.Cu"] } });

@@ -1,10 +1,11 @@
 import { median, range, sum } from "d3-array";
 import { distance } from "../board/polygon.js";
+import { leastBetween } from "../numerics/parabola.js";
 import { cartesianPoints } from "../scan/coordinates.js";
 import type { FieldMap } from "../scan/scan.js";
 import { selectPoints } from "../scan/select.js";
 import { bandsOf } from "./fit/band.js";
-import { costOf, leastBetween } from "./goodness-of-fit.js";
+import { costOf } from "./goodness-of-fit.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
 import { centreOfBoard, type Pose, placePoint } from "./placement/pose.js";
 import type { BandFit, ScanFit, ScanFitter } from "./scan-fit.js";

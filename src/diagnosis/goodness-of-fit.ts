@@ -1,6 +1,7 @@
 import { max, mean, median, min, sum } from "d3-array";
 import { dot } from "../numerics/linalg/entrywise.js";
-import { columnsOf, powersOf } from "./fit/fields.js";
+import { type FeedMatch, matchFeeds } from "./feed-match.js";
+import { columnsOf } from "./fit/fields.js";
 import { WIDTH } from "./fit/stencils.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
 import { strayLeak } from "./stray-leak.js";
@@ -17,8 +18,8 @@ export interface FitQuality {
   readonly noiseFloor: number;
   /** The share of the readings that were set aside. */
   readonly setAside: number;
-  /** Over a face with feeds or slots: the correlation of the readings' sizes with those that the guide model predicts. */
-  readonly likeness?: number;
+  /** Only over a face with feeds or slots. */
+  readonly feeds?: FeedMatch;
   /** In scan heights: the mean spacing of the points around the median via, in the band with the closest. */
   readonly spacing: number;
   /** As `strayLeak` gives it. Retrieved phases make their own, so a scan without phase has none. */
@@ -40,19 +41,6 @@ function structureOf({ model, residual: { stitched }, faults }: BandFit): number
   return shared / (dot(stitched.values, stitched.values) || 1);
 }
 
-function likenessOf({ model: { setup }, corrected }: BandFit): number | undefined {
-  if (!setup.showsFeeds) return undefined;
-  const { fields } = setup.expected;
-  const predicted = new Float64Array(corrected.rows);
-  for (let i = 0; i < fields.length; i++) predicted[(i >> 1) % predicted.length] += fields[i] ** 2;
-  const [a, b] = [predicted, powersOf(columnsOf(corrected))].map((powers) => {
-    const sizes = powers.map(Math.sqrt);
-    const middle = mean(sizes) as number;
-    return sizes.map((size) => size - middle);
-  });
-  return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
-}
-
 export function qualityOf({ bands, hasPhase }: ScanFit): FitQuality {
   return {
     structure: mean(bands, structureOf) as number,
@@ -61,7 +49,7 @@ export function qualityOf({ bands, hasPhase }: ScanFit): FitQuality {
     noiseFloor: max(bands, ({ model, noise }) => model.floor * Math.sqrt(Math.max(...noise))) as number,
     setAside: sum(bands, ({ faults }) => faults.filter(Boolean).length) / sum(bands, ({ faults }) => faults.length),
     stray: hasPhase ? (max(bands, strayLeak) as number) : 0,
-    likeness: mean(bands, likenessOf),
+    feeds: matchFeeds(bands[bands.length >> 1]),
     spacing: min(
       bands,
       ({ model }) =>
@@ -84,13 +72,14 @@ const FLAWS = {
   /** Sources that lie nearer than the points are apart can explain any scan, so a good fit then proves nothing. */
   coarse: (q) => q.spacing > 0.95,
   /** A very strong leak leaves structure too. But a scan that was read wrongly also strains the nuisance sources. */
-  rough: (q) => q.detail > 7.5 || (q.structure > (q.likeness === undefined ? 0.15 : 0.21) && q.detail > 0.5),
+  rough: (q) => q.detail > 7.5 || (q.structure > (q.feeds ? 0.21 : 0.15) && q.detail > 0.5),
   "stray leak": (q) => q.stray > 50,
   "faint stray": (q) => q.stray > 11,
   /** Scans of the other face have a likeness of 0.34 or less. */
-  "other feeds": (q) => (q.likeness ?? 1) < 0.38,
-  /** The scan is sharper or smoother than its sources would make it. Over feeds that varies too much from design to design. */
-  "other height": (q) => q.likeness === undefined && (q.detail > 2 || (q.smoothness > 2 && q.structure < 0)),
+  "other feeds": (q) => (q.feeds?.likeness ?? 1) < 0.38,
+  /** The scan is sharper or smoother than its feeds, or else its sources, would make it. */
+  "other height": (q) =>
+    q.feeds ? Math.abs(Math.log(q.feeds.height)) > 0.15 : q.detail > 2 || (q.smoothness > 2 && q.structure < 0),
 } as const satisfies Record<string, (quality: FitQuality) => boolean>;
 
 export type Flaw = keyof typeof FLAWS;
@@ -115,9 +104,4 @@ export function costOf({ bands }: ScanFit): number {
     return count * perReading + levels.length * (determinant + FAULT_COST * faults.filter(Boolean).length);
   });
   return sum(costs) / sum(bands, ({ faults, levels }) => faults.length * levels.length);
-}
-
-/** Where, from −1 to 1, the parabola through the costs at −1, 0 and 1 is least. */
-export function leastBetween(low: number, middle: number, high: number): number {
-  return Math.max(-1, Math.min(1, (low - high) / (2 * Math.max(low - 2 * middle + high, Number.MIN_VALUE))));
 }

@@ -1,9 +1,10 @@
 // One search over the ways to read a scan: where the board lay, which face it is, what its axes mean and how high it was taken.
 // Each way costs a factorisation, so the fit as given says which are worth trying, and the evidence of their fits ranks them.
 import { least } from "d3-array";
+import { leastBetween } from "../numerics/parabola.js";
 import { flippedPasses } from "./bench/report.js";
 import { followBoard } from "./follow-board.js";
-import { costOf, type FitQuality, type Flaw, flawsOf, leastBetween, qualityOf } from "./goodness-of-fit.js";
+import { costOf, type FitQuality, type Flaw, flawsOf, qualityOf } from "./goodness-of-fit.js";
 import {
   type Alternative,
   atHeight,
@@ -122,9 +123,10 @@ function likeliestMistake(
   if (!triesHeights) return best.each;
   const { height, cost } = bestHeight(placed, (each) => costOf(trial(each)), asGiven);
   if (best.each && best.cost < cost + LEAD.mistake) return best.each;
-  return Math.abs(Math.log(height / placed.height)) > Math.log(HEIGHTS.wrong)
-    ? heightMistake(placed, height)
-    : undefined;
+  // A probe that stood higher than stated would make the detection limits false, so there half as much will do if the feeds agree.
+  const isHigher = height > placed.height && flaws.includes("other height") && (quality.feeds?.height ?? 1) > 1;
+  const isWrong = Math.abs(Math.log(height / placed.height)) > Math.log(HEIGHTS.wrong) / (isHigher ? 2 : 1);
+  return isWrong ? heightMistake(placed, height) : undefined;
 }
 
 /** Fits a scan. If that has flaws, it tries the usual mistakes, and undoes the one that explains the scan. */

@@ -1,6 +1,6 @@
 import { determinant, inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { logRatios, sensitivityOf } from "../../../src/diagnosis/leaks/likelihood.js";
+import { driveOf, logRatios, sensitivityOf } from "../../../src/diagnosis/leaks/likelihood.js";
 import { searchLeaks } from "../../../src/diagnosis/leaks/search.js";
 import { FAULTS } from "../../../src/diagnosis/sources/faults.js";
 import { INITIAL_PRIORS } from "../../../src/diagnosis/sources/priors.js";
@@ -78,4 +78,18 @@ test("two vias that cannot be told apart share the leak's probability, and each 
 test("a leak with the phase that the feeds predict is likelier than one with the opposite phase", () => {
   const [along, against] = [3, -3].map((votes) => problem({ 3: 1.5 }, { feeds: [votes, 0] }).result[3].logOdds);
   expect(along).toBeGreaterThan(against + 3);
+});
+
+test("a lot's leaks show how hard its design is driven, and one leak alone hardly does", () => {
+  const priorOf = ({ isOpen }) => {
+    const size = isOpen ? 30 : 8;
+    return { mean: [size, 0, 0, 0], covariance: [size ** 2 / 25, 0, 0, size ** 2 / 25] };
+  };
+  const leak = (size) => [{ information: [1, 0, 0, 1], side: [size, 0, 0, 0], isReal: false, phasor: [1, 0], priorOf }];
+  const decibels = (sizes) => 20 * Math.log10(driveOf(sizes.map(leak), INITIAL_PRIORS));
+  const mixed = [30, 27, 33, 29, 31, 30, 8, 7, 9, 8];
+  expect(Math.abs(decibels([]))).toBeLessThan(1e-9);
+  expect(Math.abs(decibels(mixed))).toBeLessThan(1.5);
+  expect(Math.abs(decibels(mixed.map((size) => 3 * size)) - 20 * Math.log10(3))).toBeLessThan(1.5);
+  expect(Math.abs(decibels([90]))).toBeLessThan(3);
 });

@@ -85,6 +85,17 @@ test.each([
   expect([named(diagnosis), diagnosis.warnings.join()]).toEqual([defects, expect.stringMatching(cause)]);
 });
 
+test.each([0.7, 1.3])("over feeds, a height that is stated %f times as large is named", async (factor) => {
+  const { thickness } = corner.board;
+  const scan = await scanOf(corner, "u02", "bench-front");
+  const { verdict, warnings, placement, height_mm } = diagnoser.diagnose(
+    withPoints(scan, ([x, y, z]) => [x, y, thickness + factor * (z - thickness)]),
+  );
+  expect([verdict, warnings.join()]).toEqual(["inconclusive", expect.stringMatching(/seems to have been about/)]);
+  expect(Math.sign(placement.height_mm)).toBe(Math.sign(1 - factor));
+  expect(height_mm / (1000 * (scan.maps[0].points[2] - thickness))).toBeCloseTo(1, 0.5);
+});
+
 test("an unlocked source is named, and the magnitudes still show the defect", async () => {
   expect(diagnoser.diagnose(withValues(leaky, randomPhases)).warnings.join()).toMatch(/one frequency and no phase/);
   const diagnosis = diagnoser.diagnose(withValues(await scanOf(corner, "u05", "bench"), randomPhases));

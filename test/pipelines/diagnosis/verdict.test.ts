@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { combineDiagnoses } from "../../../index.js";
+import { combineDiagnoses, fitClassifier } from "../../../index.js";
 import { judge } from "../../../pipelines/diagnosis/verdict.js";
 import { seededRandom } from "../../../src/numerics/random.js";
 import { plainBoard } from "../../support/boards.js";
@@ -17,13 +17,13 @@ const CLEAN = {
 const FAINT = { sensitivity: { open: 1, cracks: 0 } };
 
 /** A board with a via for each of the changes to a clean one. */
-function resultOf(changes, requirements = {}, unpassable = []) {
+function resultOf(changes, requirements = {}, unpassable = [], rule = { kind: "limit", limit: 0.5 }) {
   const plain = plainBoard();
   const vias = changes.map((change) => ({ ownLogOdds: change.logOdds ?? CLEAN.logOdds, ...CLEAN, ...change }));
   const board = { ...plain, vias: vias.map(({ capped }, i) => ({ ...plain.vias[0], id: `V${i + 1}`, capped })) };
   const doubts = { unexplained: [], unpassable, wanted: vias.map(() => true), reached: vias.map((v) => v.reached) };
   const columns = { odds: Float64Array.from(vias, ({ logOdds }) => Math.asinh(logOdds / 8)) };
-  return judge({ board, columns, vias, doubts } as never, { vias: { kind: "limit", limit: 0.5 } }, requirements);
+  return judge({ board, columns, vias, doubts } as never, { vias: rule }, requirements);
 }
 
 /** Two clean vias, and a third as given. */
@@ -99,6 +99,26 @@ test("the result says where cracks would have shown, and a test for them can be 
   expect(resultOf([{}, {}, deep]).tested_for).toMatch(/open vias at all 3 .*cracks would not have shown at 2 of 3/);
   expect(resultOf([{}, {}, deep], { require: "cracks" }).verdict).toBe("inconclusive");
   expect(resultOf([deep, deep, deep], { require: "cracks" }).verdict).toBe("pass");
+});
+
+test("the call that fails a board must be surer than a further call", async () => {
+  const random = seededRandom(3);
+  const values = Float64Array.from({ length: 400 }, () => 4 * random() - 2);
+  const { model: classifier } = await fitClassifier("knn", {
+    features: { names: ["odds"], values },
+    classes: ["sound-via", "defective-via"],
+    labels: Array.from(values, (odds) => Number(random() < 1 / (1 + Math.exp(-3 * odds)))),
+    groups: Array.from(values, (_, row) => row % 4),
+  });
+  const rule = { kind: "classifier", classifier, threshold: 0.6, threshold_to_fail: 0.95 };
+  const outcome = (changes, requirements = {}) => {
+    const { verdict, threshold, vias } = resultOf(changes, requirements, [], rule);
+    return [verdict, threshold, vias[0].status];
+  };
+  const [likely, sure] = [{ logOdds: 4 }, { logOdds: 25 }];
+  expect(outcome([likely, {}])).toEqual(["inconclusive", 0.95, "untested"]);
+  expect(outcome([likely, sure])).toEqual(["fail", 0.6, "defective"]);
+  expect(outcome([likely, {}], { threshold: 0.6 })).toEqual(["fail", 0.6, "defective"]);
 });
 
 test("a board with many vias needs higher odds for a call, and is inconclusive below them", () => {
