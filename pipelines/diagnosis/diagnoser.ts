@@ -1,10 +1,11 @@
 import { checkModel, type DiagnosisModel, readModel } from "../../models/model-file.js";
 import type { Board } from "../../src/board/board.js";
+import { FEED_LEEWAY } from "../../src/diagnosis/feed-match.js";
 import { reconstructions } from "../../src/diagnosis/fitted-sources.js";
 import { type PlacedScan, sideOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { placeBoard } from "../../src/diagnosis/placement/pose.js";
 import { HIDDEN_TURN, hidesHalfTurn } from "../../src/diagnosis/placement/symmetry.js";
-import { rounded } from "../../src/numerics/units.js";
+import { millimetres, rounded } from "../../src/numerics/units.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { cavityUnder, resonanceWarnings } from "../../src/scan/probes/resonance.js";
 import type { Scan } from "../../src/scan/scan.js";
@@ -56,15 +57,19 @@ function rangeWarnings({ training }: DiagnosisModel, { board, height, maps }: Pl
 }
 
 /** What the user should know of the design, the set-up and the model, whatever the verdict. */
-function setupWarnings({ fit }: Analysis, model: DiagnosisModel, { options }: Context): string[] {
+function setupWarnings({ fit, quality }: Analysis, model: DiagnosisModel, { options }: Context): string[] {
   const { board, height, maps } = fit.placed;
   const { method = "aperture", golden = [], arrayGround: ground } = options;
   const frequencies = maps.map(({ frequency }) => frequency);
   const isCoarse = fit.bands.some(({ model: { setup } }) => setup.expected.coarsening > 1.1);
+  const byFeeds = height * (quality.feeds?.height ?? 1);
   return [
     ...(board.warnings ?? []),
     ...(ground ? resonanceWarnings(cavityUnder(board.outline, ground.gap ?? height, ground), frequencies) : []),
     ...rangeWarnings(model, fit.placed),
+    // Coplanar feeds can look like this too, and a lower probe only makes the limits cautious. So it bars no pass.
+    byFeeds < height / FEED_LEEWAY &&
+      `The feeds' field is as sharp as at a height of ${millimetres(byFeeds, 2)} mm, not ${millimetres(height, 3)} mm. Check the scan's z.`,
     isCoarse &&
       "The board is too large for the guide model to resolve its feed and its smallest vias, so the detection limits are less sure.",
     !fit.hasPhase &&

@@ -64,6 +64,8 @@ async function priorEvidence(
   onProgress?: (message: string) => void,
 ): Promise<PriorEvidence[]> {
   const names = [...new Set(sets.map(([{ name }]) => name))];
+  // The leak priors must hold for a scan by itself too. A drive learnt from the lot would trade against them.
+  const undriven = { ...priors, lot_priors: { ...priors.lot_priors, "leak.drive": 1e-3 } };
   const evidence: PriorEvidence[] = [];
   for (const [i, name] of names.entries()) {
     onProgress?.(`priors, step ${turn + 1}: [${i + 1}/${names.length}] ${name}`);
@@ -71,7 +73,7 @@ async function priorEvidence(
     const [design, scans] = own[(i + turn) % own.length];
     const ranked = sort(design.units, ({ defects }) => defects.length);
     const units = [...new Set([...ranked.slice(0, UNITS.soundest), ...ranked.slice(-UNITS.leakiest)])];
-    await analyseUnits([{ ...design, units }, scans], priors, ({ analysis, comparison, context, unit }) => {
+    await analyseUnits([{ ...design, units }, scans], undriven, ({ analysis, comparison, context, unit }) => {
       // Retrieved phases bend to the priors, and say nothing of them.
       if (!analysis.fit.hasPhase || findDoubts(analysis, context).unexplained.length > 0) return;
       for (const [of, found] of [["priors", analysis] as const, ["lot_priors", comparison] as const]) {

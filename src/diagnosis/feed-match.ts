@@ -18,6 +18,8 @@ export interface FeedMatch {
   readonly height: number;
 }
 
+/** On most designs, `FeedMatch.height` stays within this factor of 1 when the height is right. */
+export const FEED_LEEWAY = 1.17;
 const STEP = 1.4;
 /** The model's currents are lines, and real ones spread, so a full-wave scan looks this many times higher than it is. */
 const BLUR = 1.07;

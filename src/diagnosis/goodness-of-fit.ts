@@ -1,6 +1,6 @@
 import { max, mean, median, min, sum } from "d3-array";
 import { dot } from "../numerics/linalg/entrywise.js";
-import { type FeedMatch, matchFeeds } from "./feed-match.js";
+import { FEED_LEEWAY, type FeedMatch, matchFeeds } from "./feed-match.js";
 import { columnsOf } from "./fit/fields.js";
 import { WIDTH } from "./fit/stencils.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
@@ -77,9 +77,9 @@ const FLAWS = {
   "faint stray": (q) => q.stray > 11,
   /** Scans of the other face have a likeness of 0.34 or less. */
   "other feeds": (q) => (q.feeds?.likeness ?? 1) < 0.38,
-  /** The scan is sharper or smoother than its feeds, or else its sources, would make it. */
+  /** The scan is smoother than its feeds would make it, or without feeds, sharper or smoother than its sources would. */
   "other height": (q) =>
-    q.feeds ? Math.abs(Math.log(q.feeds.height)) > 0.15 : q.detail > 2 || (q.smoothness > 2 && q.structure < 0),
+    q.feeds ? q.feeds.height > FEED_LEEWAY : q.detail > 2 || (q.smoothness > 2 && q.structure < 0),
 } as const satisfies Record<string, (quality: FitQuality) => boolean>;
 
 export type Flaw = keyof typeof FLAWS;

@@ -124,7 +124,7 @@ function likeliestMistake(
   const { height, cost } = bestHeight(placed, (each) => costOf(trial(each)), asGiven);
   if (best.each && best.cost < cost + LEAD.mistake) return best.each;
   // A probe that stood higher than stated would make the detection limits false, so there half as much will do if the feeds agree.
-  const isHigher = height > placed.height && flaws.includes("other height") && (quality.feeds?.height ?? 1) > 1;
+  const isHigher = height > placed.height && quality.feeds !== undefined && flaws.includes("other height");
   const isWrong = Math.abs(Math.log(height / placed.height)) > Math.log(HEIGHTS.wrong) / (isHigher ? 2 : 1);
   return isWrong ? heightMistake(placed, height) : undefined;
 }

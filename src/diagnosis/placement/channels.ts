@@ -53,7 +53,7 @@ export function checkChannels({ maps, hasPhase }: Pick<Scan, "maps" | "hasPhase"
   );
   const live = channels.filter((channel) => !dead.includes(channel));
   const isFlat = live.length > 0 && live.every(({ aligned }) => aligned > 1 - 1e-6);
-  if (hasPhase && strongest > 0 && (isFlat || live.length === 0)) {
+  if (hasPhase && strongest > 0 && (isFlat || dead.length > 0)) {
     const retried = checkChannels(magnitudeScan({ maps, hasPhase, warnings: [] }));
     const cause = isFlat
       ? "every reading has the same phase, or its opposite"

@@ -85,15 +85,16 @@ test.each([
   expect([named(diagnosis), diagnosis.warnings.join()]).toEqual([defects, expect.stringMatching(cause)]);
 });
 
-test.each([0.7, 1.3])("over feeds, a height that is stated %f times as large is named", async (factor) => {
+test("over feeds, a height that is 30 % off is noticed, and a probe that stood higher bars a pass", async () => {
   const { thickness } = corner.board;
   const scan = await scanOf(corner, "u02", "bench-front");
-  const { verdict, warnings, placement, height_mm } = diagnoser.diagnose(
-    withPoints(scan, ([x, y, z]) => [x, y, thickness + factor * (z - thickness)]),
-  );
+  const stated = (factor) =>
+    diagnoser.diagnose(withPoints(scan, ([x, y, z]) => [x, y, thickness + factor * (z - thickness)]));
+  const { verdict, warnings, height_mm } = stated(0.7);
   expect([verdict, warnings.join()]).toEqual(["inconclusive", expect.stringMatching(/seems to have been about/)]);
-  expect(Math.sign(placement.height_mm)).toBe(Math.sign(1 - factor));
-  expect(height_mm / (1000 * (scan.maps[0].points[2] - thickness))).toBeCloseTo(1, 0.5);
+  expect(Math.abs(height_mm / (1000 * (scan.maps[0].points[2] - thickness)) - 1)).toBeLessThan(0.15);
+  expect(stated(1.3).warnings.join()).toMatch(/as sharp as at a height of/);
+  expect(stated(1).warnings.join()).not.toMatch(/as sharp as|seems to have been/);
 });
 
 test("an unlocked source is named, and the magnitudes still show the defect", async () => {
