@@ -1,4 +1,4 @@
-// The tables of docs/accuracy.md. Name the ones to make: sealed, large, left-out, magnitudes, field, or tolerance FOLDER.
+// The tables of docs/accuracy.md. Name the ones to make: sealed, large, left-out, magnitudes or field.
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { group, mean } from "d3-array";
@@ -74,24 +74,6 @@ async function fieldTable(): Promise<void> {
   }
 }
 
-/** `folder` is a design that datasets/fullwave/tolerance.py wrote. */
-async function toleranceTable(folder: string): Promise<void> {
-  const sets = await loadScanSets([folder]);
-  console.log("\n| error and level | leaks named | false alarms | the sound board |\n|---|---|---|---|");
-  for (const set of sets) {
-    const records = judged(
-      await analyseExamples([set], { ...shipped, alone: true, features: [], cellUnits: 0 }),
-      shipped.vias,
-    );
-    const leaks = records.filter(({ truth }) => truth !== null && truth !== "undrilled");
-    const named = (vias: typeof records): number => vias.filter(({ status }) => status === "defective").length;
-    const sound = records.find(({ unit }) => unit.endsWith("u02"))?.verdict;
-    console.log(
-      `| ${set[1]} | ${named(leaks)}/${leaks.length} | ${named(records.filter(({ truth }) => truth === null))} | ${sound} |`,
-    );
-  }
-}
-
 const TABLES = {
   sealed: sealedTable,
   large: largeTable,
@@ -101,4 +83,3 @@ const TABLES = {
 };
 for (const [name, table] of Object.entries(TABLES))
   if (process.argv.length === 2 || process.argv.includes(name)) await table();
-if (process.argv[2] === "tolerance") await toleranceTable(process.argv[3]);

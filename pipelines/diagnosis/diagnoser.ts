@@ -138,7 +138,7 @@ export async function createDiagnoser(board: Board, options: DiagnoserOptions = 
         ...analysis.mistakes.map(({ mistake }) => `${mistake} The diagnosis allows for this.`),
         ...analysis.notes,
         ...warnings,
-        ...lotLimits(findings, vias),
+        ...(verdict.verdict === "fail" ? [] : lotLimits(findings, vias)),
         ...benchWarnings,
         ...others.notesFor(analysis, comparison),
         ...setupWarnings(analysis, model, context),

@@ -22,6 +22,8 @@ const OPEN_FROM = -6;
 const STEEPNESS = 6;
 /** A model's threshold holds its rate of false alarms on a board with up to so many vias that carry current. */
 const USUAL_VIAS = 64;
+/** Calibrated scores level off just above this, so to ask more of a board's first call would let no board fail. */
+const SURE = 0.99;
 
 function namesOf({ features }: Classifier): string[] {
   return features.map(({ name }) => name);
@@ -60,7 +62,7 @@ function thresholdFor(rule: ViaRule, { vias, doubts }: Findings, highest: number
   const raised = (score: number): number =>
     count > USUAL_VIAS ? rounded(score / (score + ((1 - score) * USUAL_VIAS) / count)) : score;
   if (rule.kind === "limit") return raised(0.5);
-  const toFail = raised(Math.max(rule.threshold, rule.threshold_to_fail ?? 0));
+  const toFail = Math.max(raised(rule.threshold), Math.min(SURE, raised(rule.threshold_to_fail ?? 0)));
   return highest >= toFail ? raised(rule.threshold) : toFail;
 }
 
