@@ -24,7 +24,7 @@ export interface FitSettings {
 
 export const DEFAULT_FALSE_ALARMS = 0.03;
 /** By default, at most this share of the good boards may fail. It takes so many scans of them to set a threshold for that. */
-const GOOD_BOARDS = { failing: 0.008, fewest: 100 };
+const GOOD_BOARDS = { failing: 0.004, fewest: 100 };
 
 /** A row for each via that the probe passed over: its features, its design, and its index in `VIA_CLASSES`. */
 function viaTable(examples: readonly Example[]): ColumnTable {
