@@ -18,7 +18,7 @@ const viasSchema = z.discriminatedUnion("kind", [
     kind: z.literal("classifier"),
     classifier: classifierSchema,
     threshold: z.number().gt(0).lt(1),
-    /** No via is called defective unless one on its board reaches this score. Absent if training had few good boards. */
+    /** The score that a call needs to fail a board by itself. Absent if training had few good boards. */
     threshold_to_fail: z.number().gt(0).lt(1).optional(),
     /** Tells an open barrel from a crack or a void. Absent if training had too few of either. */
     kinds: classifierSchema.optional(),

@@ -1,9 +1,9 @@
 // From a scan's findings to a call on each via.
-import { max } from "d3-array";
 import { KIND_CLASSES, type ViaColumns } from "../../features/via-features.js";
 import { type Classifier, predictProbabilities } from "../../models/classifier.js";
 import { featureMatrix } from "../../models/feature-matrix.js";
 import type { ViaRule } from "../../models/model-file.js";
+import { SURELY_LEAKS } from "../../src/diagnosis/leaks/search.js";
 import { rounded, toPlaces } from "../../src/numerics/units.js";
 import { DETECTABLE, type Findings, type Test } from "./findings.js";
 import type { ViaResult } from "./result.js";
@@ -54,16 +54,21 @@ function classify(rule: ViaRule, { columns, vias, hasPhase }: Findings): { score
 }
 
 /**
- * The call that fails a board must be surer than a further call on a board that fails anyway. A larger board has more chances of
- * a false alarm, so the odds that a call needs grow in proportion.
+ * The call that fails a board must be surer, by its score or its signal, than a further call on a board that fails anyway. A
+ * larger board has more chances of a false alarm, so the odds that a call needs grow in proportion.
  */
-function thresholdFor(rule: ViaRule, { vias, doubts }: Findings, highest: number): number {
+function thresholdFor(rule: ViaRule, { vias, doubts }: Findings, scores: Float64Array): number {
   const count = vias.filter(({ carriesCurrent }, via) => carriesCurrent && doubts.reached[via]).length;
   const raised = (score: number): number =>
     count > USUAL_VIAS ? rounded(score / (score + ((1 - score) * USUAL_VIAS) / count)) : score;
   if (rule.kind === "limit") return raised(0.5);
-  const toFail = Math.max(raised(rule.threshold), Math.min(SURE, raised(rule.threshold_to_fail ?? 0)));
-  return highest >= toFail ? raised(rule.threshold) : toFail;
+  const usual = raised(rule.threshold);
+  const toFail = Math.max(usual, Math.min(SURE, raised(rule.threshold_to_fail ?? 0)));
+  const fails = vias.some(({ logOdds, ratio }, via) => {
+    const isPastGoodBoards = logOdds > SURELY_LEAKS || ratio.open > UNEXPLAINED;
+    return doubts.reached[via] && rounded(scores[via]) >= (isPastGoodBoards ? usual : toFail);
+  });
+  return fails ? usual : toFail;
 }
 
 /** The weakest leak that would be found, in dB against that of a test's faintest fault; null where none would. */
@@ -83,8 +88,7 @@ export function isWithinLimit(limit: number | null | undefined): boolean {
 export function callVias(findings: Findings, rule: ViaRule, given?: number): { threshold: number; vias: ViaResult[] } {
   const { board, doubts } = findings;
   const { scores, open } = classify(rule, findings);
-  const highest = max(scores, (score, via) => (doubts.wanted[via] && doubts.reached[via] ? rounded(score) : 0));
-  const threshold = given ?? thresholdFor(rule, findings, highest ?? 0);
+  const threshold = given ?? thresholdFor(rule, findings, scores);
   const vias = findings.vias.map((finding, via): ViaResult => {
     const { id, x, y } = board.vias[via];
     const isBelieved = doubts.unexplained.length === 0 && doubts.wanted[via];
