@@ -1,15 +1,13 @@
 // A feed's field is strong and the guide model knows its shape, so it shows whether the face and the height are as stated.
 import { mean } from "d3-array";
-import { wavenumberAt } from "../numerics/constants.js";
 import { dot } from "../numerics/linalg/entrywise.js";
 import { scaled } from "../numerics/linalg/vector.js";
 import { leastBetween } from "../numerics/parabola.js";
 import { cached } from "../runtime/cache.js";
 import { columnsOf, type Fields, fieldsFrom, powersOf } from "./fit/fields.js";
+import { edgeReadings } from "./fit/layout.js";
 import type { Setup } from "./fit/setup.js";
 import type { BandFit } from "./scan-fit.js";
-import { readField } from "./sources/frame.js";
-import { fieldsOfSites } from "./sources/kernel.js";
 
 export interface FeedMatch {
   /** The correlation of the readings' sizes with those that the guide model predicts. */
@@ -35,16 +33,10 @@ function profileOf({ expected }: Setup, fields: Fields): Float64Array {
   return centred.map((size) => size / length);
 }
 
-function predictedAt(setup: Setup, factor: number): Fields {
-  const { faceModel, probes, geometry, expected } = setup;
-  const { sites, moments } = faceModel.edges;
+function predictedAt({ faceModel, probes, expected }: Setup, factor: number): Fields {
   const points = probes.points.map((value, i) => (i % 3 === 2 ? factor * value : value));
-  return fieldsFrom(
-    geometry.frequencies.map((frequency, f) => {
-      const [field] = fieldsOfSites(sites, [moments[f]], wavenumberAt(frequency), points);
-      return scaled(readField(probes, field), [1 / expected.levels[f], 0]);
-    }),
-  );
+  const fields = edgeReadings(faceModel, { ...probes, points });
+  return fieldsFrom(fields.map((field, f) => scaled(field, [1 / expected.levels[f], 0])));
 }
 
 /** Undefined over a face without feeds or slots. */

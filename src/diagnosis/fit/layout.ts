@@ -56,6 +56,16 @@ function feedPowers(edges: EdgeCurrents, points: Float64Array): Float64Array {
   return powers;
 }
 
+/** For each frequency, what the probes would read of the edges alone. */
+export function edgeReadings(
+  { edges, excitation }: Pick<FaceModel, "edges" | "excitation">,
+  probes: FaceProbes,
+): ComplexVector[] {
+  return excitation.frequencies.map((frequency, f) =>
+    readField(probes, fieldsOfSites(edges.sites, [edges.moments[f]], wavenumberAt(frequency), probes.points)[0]),
+  );
+}
+
 /** Where the probes are a part of a scan, `whole` gives the scale of that scan. */
 export function probeLayout(
   model: Pick<FaceModel, "frame" | "edges" | "excitation" | "height" | "wavenumber">,
@@ -74,9 +84,7 @@ export function probeLayout(
   const nearestPort = (min(places, (point) => distanceToPort(frame.board, point)) as number) / height;
   const cableShare = Math.max(1 / 3, 1 / (1 + nearestPort / CABLE_REACH));
   const wavenumbers = excitation.frequencies.map(wavenumberAt);
-  const fields = wavenumbers.map((wavenumber, f) =>
-    readField(probes, fieldsOfSites(edges.sites, [edges.moments[f]], wavenumber, points)[0]),
-  );
+  const fields = edgeReadings(model, probes);
   const levels = fields.map((field, f) =>
     Math.hypot(
       EDGE_SHARE *
