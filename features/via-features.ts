@@ -1,7 +1,7 @@
 import { max, median, sum } from "d3-array";
 import { contains, distanceToEdge } from "../src/board/polygon.js";
 import { columnsOf, powersOf } from "../src/diagnosis/fit/fields.js";
-import { dropsOf, matchedOutput, sensitivityOf, strengthOf } from "../src/diagnosis/leaks/likelihood.js";
+import { matchedOutput, sensitivityOf } from "../src/diagnosis/leaks/likelihood.js";
 import type { ViaLeak } from "../src/diagnosis/leaks/search.js";
 import type { BandFit, ScanFit } from "../src/diagnosis/scan-fit.js";
 import { FAULTS } from "../src/diagnosis/sources/faults.js";
@@ -71,7 +71,7 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
     evidence.map((each) => matchedOutput(each, ratios.fault, priors)),
   );
   const roughness = roughnessOf(bands[0]);
-  const drops = leaks.map((leak) => dropsOf(leak.evidence, priors));
+  const drops = leaks.map((leak) => leak.drops);
   const evidence = drops.map((each) => sum(each));
   const index = new Neighbours(Float64Array.from(vias.flatMap(({ x, y }) => [x / height, y / height, 0])), NEAR);
   const around = vias.map(({ x, y }, via) =>
@@ -92,7 +92,7 @@ export function sourceColumns(fit: ScanFit, leaks: readonly ViaLeak[]): ViaColum
     feeds: column(() => Number(setup.showsFeeds)),
     retrieved: column(() => Number(!fit.hasPhase)),
     sensitivity: column((leak) => Math.log10(1 + sensitivityOf(leak.evidence, [FAULTS.unplated], priors))),
-    strength: column((leak) => strengthOf(leak.evidence, priors).decibels),
+    strength: column((leak) => leak.strength.decibels),
     misfit: column(({ misfit }) => Math.log(misfit)),
     clutter,
     edge: column((_, via) =>

@@ -4,7 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { sort } from "d3-array";
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
-import { listScans, readScan } from "../../src/formats/scan/read.js";
+import { listScans } from "../../src/formats/scan/read.js";
 import { threadCount } from "../../src/numerics/kernels/threads.js";
 import { LOT_SIZE } from "../diagnosis/options.js";
 import {
@@ -23,7 +23,7 @@ import { recordScan, scannedAt } from "./hashes.js";
 import type { BatchOptions } from "./options.js";
 import { junitXml, OutputFolder, summaryCsv } from "./output-folder.js";
 import type { PassingFaults } from "./passing-faults.js";
-import { type BatchResult, hashReadings, Originals } from "./repeats.js";
+import { type BatchResult, Originals } from "./repeats.js";
 import type { BatchSetup } from "./setup.js";
 import { runUnits } from "./threads.js";
 import { renamingWarnings, UnitNames } from "./unit-names.js";
@@ -196,7 +196,7 @@ export class Lot {
     for (const unit of sort(units, ({ scan }) => ifReadable(scan, scannedAt))) {
       if (this.#options.signal?.aborted) break;
       const current = await this.#current(unit, hashes.get(unit.scan), lot);
-      const readings = current?.readings_sha256 ?? (await this.#readings(unit.scan));
+      const readings = current?.readings_sha256 ?? (await this.#readings(unit.scan, hashes.get(unit.scan)));
       const repeats = readings && !this.#options.simulated ? this.#originals.claim(unit.unit, readings) : undefined;
       if (current && current.repeats === repeats)
         this.#outcomes.set(unit.scan, diagnosedUnit(current, unit.scan, true));
@@ -205,10 +205,10 @@ export class Lot {
     return units.flatMap((unit) => waiting.get(unit) ?? []);
   }
 
-  async #readings(scan: string): Promise<string | undefined> {
+  async #readings(path: string, sha256?: string): Promise<string | undefined> {
     // Lets in signals.
     await setImmediate();
-    return readScan(scan, this.#setup.settings.scanOptions).then(hashReadings, () => undefined);
+    return sha256 && (await this.#setup.readScan({ path, sha256 }).catch(() => undefined))?.readings;
   }
 
   /**

@@ -1,6 +1,9 @@
 import { createHash } from "node:crypto";
+import { sum } from "d3-array";
+import type { ScanReadOptions } from "../../src/formats/samples/options.js";
+import { readScan } from "../../src/formats/scan/read.js";
 import { componentsOf, type Scan } from "../../src/scan/scan.js";
-import type { UnitResult } from "../results/result-file.js";
+import type { InputRecord, UnitResult } from "../results/result-file.js";
 
 /** The keys by which a result tells a scanner's last buffer, written again, from a new measurement. */
 export interface ReadingsRecord {
@@ -22,6 +25,30 @@ export function hashReadings({ maps }: Scan): string {
       .update(sorted.subarray(sorted.findIndex(Number.isFinite), sorted.findLastIndex(Number.isFinite) + 1));
   }
   return hash.digest("hex");
+}
+
+export interface HashedScan {
+  readonly scan: Scan;
+  /** As `hashReadings` gives it. */
+  readonly readings: string;
+}
+
+/** About 50 MB of scans. */
+const KEPT_POINTS = 1e6;
+
+/** A scan is needed for its readings' hash, for its lot and for its own diagnosis. So the first ones that are read are kept. */
+export function scanReader(options?: ScanReadOptions): (record: InputRecord) => Promise<HashedScan> {
+  const kept = new Map<string, HashedScan>();
+  let points = 0;
+  return async ({ path, sha256 }) => {
+    const known = kept.get(sha256 + path);
+    if (known) return known;
+    const scan = await readScan(path, options);
+    const read = { scan, readings: hashReadings(scan) };
+    points += sum(scan.maps, (map) => map.points.length / 3);
+    if (points <= KEPT_POINTS) kept.set(sha256 + path, read);
+    return read;
+  };
 }
 
 /** Noise makes every measurement differ, so a repeat says nothing of its own board. A fail stays one, to be safe. */

@@ -11,6 +11,7 @@ import { nameOnly } from "../results/folderless.js";
 import { type InputRecord, type Provenance, RESULT_VERSION } from "../results/result-file.js";
 import { placeOf, recordBoard, recordFile, recordScan, sha256 } from "./hashes.js";
 import { type BatchSettings, settingsOf } from "./options.js";
+import { type HashedScan, scanReader } from "./repeats.js";
 
 /** What the units of a batch share, read once. */
 export interface BatchSetup {
@@ -19,6 +20,8 @@ export interface BatchSetup {
   readonly diagnoserOptions: DiagnoserOptions;
   /** The files that were read. */
   readonly inputPaths: readonly string[];
+  /** Reads a scan whose hash was just taken. */
+  readScan(scan: InputRecord): Promise<HashedScan>;
   /** `lot` are the scans that it was compared with. They are no part of the fingerprint, so that a lot can grow. */
   provenanceOf(scan: InputRecord, lot?: readonly InputRecord[]): Provenance;
 }
@@ -64,6 +67,7 @@ export async function loadSetup(given: BatchSettings): Promise<BatchSetup> {
     board,
     diagnoserOptions: { ...tuning, model, golden: golden.length > 0 ? golden : undefined },
     inputPaths: records.map(({ path }) => path),
+    readScan: scanReader(scanOptions),
     provenanceOf: (scan, lot = []) => ({
       ...versions,
       inputs: {

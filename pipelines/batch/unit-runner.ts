@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
-import { readScan } from "../../src/formats/scan/read.js";
 import { createDiagnoser } from "../diagnosis/diagnoser.js";
 import { withoutFolders } from "../results/folderless.js";
 import { diagnosedUnit, refusedUnit, type UnitOutcome, type UnitTask } from "../results/outcome.js";
 import { type InputRecord, RESULT_FORMAT, RESULT_VERSION, resultText } from "../results/result-file.js";
 import { recordScan, scannedAt } from "./hashes.js";
-import { asRepeat, type BatchResult, hashReadings } from "./repeats.js";
+import { asRepeat, type BatchResult } from "./repeats.js";
 import type { BatchSetup } from "./setup.js";
 
 /** A unit's outcome with the text of its files, for the main thread to write. */
@@ -30,16 +29,17 @@ export async function createUnitRunner(setup: BatchSetup, pageOptions: PageOptio
   const learn = async (lot: readonly InputRecord[]): Promise<void> => {
     if (isDeepStrictEqual(lot, learnt)) return;
     // A scan that cannot be read is refused in its own turn.
-    const scans = await Promise.allSettled(lot.map(({ path }) => readScan(path, setup.settings.scanOptions)));
-    diagnoser.learnLot(scans.flatMap((each) => (each.status === "fulfilled" ? each.value : [])));
+    const scans = await Promise.allSettled(lot.map(setup.readScan));
+    diagnoser.learnLot(scans.flatMap((each) => (each.status === "fulfilled" ? each.value.scan : [])));
     learnt = lot;
   };
   return async (unit) => {
     try {
       await learn(unit.lot ?? []);
       // Hashing comes before reading: a file that changes in between then looks changed to the next run.
-      const provenance = setup.provenanceOf(recordScan(unit.scan), unit.lot);
-      const scan = await readScan(unit.scan, setup.settings.scanOptions);
+      const record = recordScan(unit.scan);
+      const provenance = setup.provenanceOf(record, unit.lot);
+      const { scan, readings } = await setup.readScan(record);
       const { verdict, warnings: doubts, ...findings } = diagnoser.diagnose(scan);
       const warnings = new Set([...doubts, ...scan.warnings, ...(setup.board.warnings ?? [])]);
       const found: BatchResult = {
@@ -51,7 +51,7 @@ export async function createUnitRunner(setup: BatchSetup, pageOptions: PageOptio
         warnings: [...warnings].map((warning) => withoutFolders(warning, [unit.scan, ...setup.inputPaths])),
         ...findings,
         ...provenance,
-        readings_sha256: hashReadings(scan),
+        readings_sha256: readings,
       };
       const result = unit.repeats === undefined ? found : asRepeat(found, unit.repeats);
       const page = pages?.unitPage(setup.board, result, await diagnoser.images(scan), pageOptions?.note);

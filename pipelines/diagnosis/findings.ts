@@ -2,7 +2,7 @@ import { sum } from "d3-array";
 import { viaPatches, viaVariation } from "../../features/cell-patches.js";
 import { MAP_FEATURES, sourceColumns, type ViaColumns } from "../../features/via-features.js";
 import type { Board } from "../../src/board/board.js";
-import { dropsOf, sensitivityOf, strengthOf } from "../../src/diagnosis/leaks/likelihood.js";
+import { sensitivityOf } from "../../src/diagnosis/leaks/likelihood.js";
 import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
 import type { ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { TESTS } from "../../src/diagnosis/sources/faults.js";
@@ -47,7 +47,7 @@ export const DETECTABLE = 10;
 
 export function viaFindings({ bands }: ScanFit, leaks: readonly ViaLeak[], own = leaks): ViaFinding[] {
   const [{ priors }, expected] = [bands[0].model, bands.map(({ model }) => model.setup.expected)];
-  return leaks.map(({ logOdds, ratios, evidence, rivals }, via) => ({
+  return leaks.map(({ logOdds, ratios, evidence, drops, strength, rivals }, via) => ({
     logOdds,
     ownLogOdds: own[via].logOdds,
     sensitivity: {
@@ -55,8 +55,8 @@ export function viaFindings({ bands }: ScanFit, leaks: readonly ViaLeak[], own =
       cracks: sensitivityOf(evidence, TESTS.cracks, priors),
     },
     ratio: { open: ratios.open, cracks: ratios.partial },
-    evidence: sum(dropsOf(evidence, priors)),
-    strength: strengthOf(evidence, priors),
+    evidence: sum(drops),
+    strength,
     carriesCurrent: expected.some(({ leaks, fences }) => leaks[via].carriesCurrent && !fences[via]),
     fencesFeed: expected.some(({ fences }) => fences[via]),
     rivals: rivals.map(({ id }) => id),

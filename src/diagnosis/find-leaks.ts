@@ -1,4 +1,5 @@
 import { mean, range } from "d3-array";
+import type { Via } from "../board/board.js";
 import { type ComplexVector, realMatrix } from "../numerics/linalg/matrix.js";
 import type { Complex } from "../numerics/linalg/vector.js";
 import { residualPowers } from "./bench/bad-readings.js";
@@ -7,8 +8,8 @@ import type { Setup } from "./fit/setup.js";
 import type { Tile } from "./fit/tile.js";
 import { within } from "./fit/tiling.js";
 import type { LeakEquations, Linearised } from "./leaks/equations.js";
-import { driven, type Evidence, weigh } from "./leaks/likelihood.js";
-import { PRIOR_ODDS, searchLeaks, type ViaLeak } from "./leaks/search.js";
+import { driven, type Evidence } from "./leaks/likelihood.js";
+import { searchLeaks, unseenLeak, type ViaLeak } from "./leaks/search.js";
 import { alongWall, wallOf, withoutPhase } from "./magnitudes/linearise.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
 import type { ExpectedLeak } from "./sources/expected-leaks.js";
@@ -153,22 +154,11 @@ export function findLeaks(
   const { setup, tiles, priors } = bands[0].model;
   const { vias } = setup.frame.board;
   const misfits = bands.map(localMisfits);
-  const ratios = weigh([], priors);
-  const unseen: ViaLeak = {
-    found: false,
-    logOdds: PRIOR_ODDS,
-    ratios,
-    sound: 0,
-    rivals: [],
-    misfit: 1,
-    evidence: [],
-    plain: [],
-    amplitudes: [],
-  };
-  const leaks = vias.map(() => unseen);
+  const leaks = new Array<ViaLeak>(vias.length).fill(unseenLeak(priors));
   for (const { core, factors } of tiles) {
     const members = Array.from(factors.vias, (via) => vias[via]);
-    const owned = members.filter(({ x, y }) => within(core, [x, y]));
+    const isOwned = ({ x, y }: Via): boolean => within(core, [x, y]);
+    const owned = members.filter(isOwned);
     if (owned.length === 0) continue;
     const middle = [mean(owned, ({ x }) => x) as number, mean(owned, ({ y }) => y) as number] as const;
     const equations = bands.flatMap((fit, b) => {
@@ -176,9 +166,8 @@ export function findLeaks(
       return bandEquations(fit, hasPhase, misfits[b], tile, factors.vias);
     });
     for (const [f, each] of equations.entries()) if (steady[f]) subtractSteady(each, steady[f], factors.vias);
-    for (const [i, leak] of searchLeaks(equations, members, placed.height, priors).entries()) {
-      if (within(core, [members[i].x, members[i].y])) leaks[factors.vias[i]] = leak;
-    }
+    for (const [i, leak] of searchLeaks(equations, members, placed.height, priors, isOwned).entries())
+      if (isOwned(members[i])) leaks[factors.vias[i]] = leak;
   }
   return leaks;
 }

@@ -1,6 +1,7 @@
 import { range, sum } from "d3-array";
 import { addScaled } from "../numerics/linalg/entrywise.js";
 import type { ComplexVector, RealMatrix } from "../numerics/linalg/matrix.js";
+import type { Small } from "../numerics/linalg/small.js";
 import { type Complex, scaled } from "../numerics/linalg/vector.js";
 import { millimetres } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
@@ -16,7 +17,6 @@ import type { ViaLeak } from "./leaks/search.js";
 import { wallOf } from "./magnitudes/linearise.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
 import { momentsOf } from "./sources/basis.js";
-import type { Small } from "./sources/faults.js";
 import { type FaceFrame, type FaceProbes, faceProbes, readField, someProbes } from "./sources/frame.js";
 import { leaksOf } from "./sources/hole-sources.js";
 import { fieldsOfSites } from "./sources/kernel.js";

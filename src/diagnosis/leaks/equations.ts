@@ -1,7 +1,8 @@
 import type { ComplexVector, RealMatrix } from "../../numerics/linalg/matrix.js";
+import { plusScaled, type Small, smallZeros, transposedTimes } from "../../numerics/linalg/small.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
-import { type LeakPrior, type Small, smallZeros } from "../sources/faults.js";
-import { type Evidence, plusScaled, posterior, transposedTimes } from "./likelihood.js";
+import type { LeakPrior } from "../sources/faults.js";
+import { type Evidence, posterior } from "./likelihood.js";
 
 /** The normal equations of some vias' leaks at one frequency, in units of the noise, via after via. */
 export interface LeakEquations {

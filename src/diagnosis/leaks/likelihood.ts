@@ -1,7 +1,18 @@
 // The likelihood of a leak. Every score, detection limit and strength comes from here.
 import { range, sum } from "d3-array";
+import {
+  dot,
+  factorSmall,
+  forward,
+  plusScaled,
+  type Small,
+  surprise,
+  times,
+  transposed,
+  transposedTimes,
+} from "../../numerics/linalg/small.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
-import { FAULTS, type Fault, type LeakPrior, type Small, smallZeros } from "../sources/faults.js";
+import { FAULTS, type Fault, type LeakPrior } from "../sources/faults.js";
 import type { Priors } from "../sources/priors.js";
 
 /** What a scan says of the n amplitudes of one via's leak at one frequency, in units of the noise. */
@@ -17,139 +28,73 @@ export interface Evidence {
   readonly priorOf: (fault: Fault, phasor: Complex, priors: Priors) => LeakPrior;
 }
 
-/** In place, the lower triangle L of a small matrix L·Lᵀ, row by row. A direction that has no variance gets a column of zeros. */
-function factorSmall(matrix: Small, n: number): Small {
-  for (let j = 0; j < n; j++) {
-    let pivot = matrix[j * n + j];
-    for (let k = 0; k < j; k++) pivot -= matrix[j * n + k] ** 2;
-    const root = pivot > 1e-12 * matrix[j * n + j] ? Math.sqrt(pivot) : 0;
-    matrix[j * n + j] = root;
-    for (let i = j + 1; i < n; i++) {
-      let rest = matrix[i * n + j];
-      for (let k = 0; k < j; k++) rest -= matrix[i * n + k] * matrix[j * n + k];
-      matrix[i * n + j] = root && rest / root;
-      matrix[j * n + i] = 0;
-    }
-  }
-  return matrix;
-}
-
-/** Aᵀ·B, where A is n×n and B has n rows. A complex vector is two columns. */
-export function transposedTimes(a: Small, b: Small, n: number): Small {
-  const product = b.slice();
-  const columns = (b.length / n) | 0;
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < columns; j++) {
-      let total = 0;
-      for (let k = 0; k < n; k++) total += a[k * n + i] * b[k * columns + j];
-      product[i * columns + j] = total;
-    }
-  }
-  return product;
-}
-
-function transposed(a: Small, n: number): Small {
-  const result = a.slice();
-  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) result[i * n + j] = a[j * n + i];
-  return result;
-}
-
-/** a + scale·b */
-export function plusScaled(a: Small, scale: number, b: Small): Small {
-  const result = a.slice();
-  for (let i = 0; i < a.length; i++) result[i] += scale * b[i];
-  return result;
-}
-
-function times(a: Small, scale: number): Small {
-  return plusScaled(smallZeros(a.length), scale, a);
-}
-
-/** In place, L⁻¹·B. */
-function forward(factor: Small, b: Small, n: number): Small {
-  const columns = (b.length / n) | 0;
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < columns; j++) {
-      for (let k = 0; k < i; k++) b[i * columns + j] -= factor[i * n + k] * b[k * columns + j];
-      b[i * columns + j] = factor[i * n + i] && b[i * columns + j] / factor[i * n + i];
-    }
-  }
-  return b;
-}
-
-function dot(a: Small, b: Small): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
-}
-
-/** Into `matrix`, the factor of I + power·A. */
-function factorWithUnit(matrix: Small, a: Small, power: number, n: number): Small {
-  for (let i = 0; i < n * n; i++) matrix[i] = power * a[i];
-  for (let i = 0; i < n; i++) matrix[i * (n + 1)] += 1;
-  return factorSmall(matrix, n);
-}
-
-/** For a prior with the mean m and the covariance P = L·Lᵀ: L, Lᵀ·G·L and G·m. */
-function against(
+/** The posterior of a leak's amplitudes: its mean, and a matrix K with the covariance K·Kᵀ. */
+export function posterior(
   { information, side }: Pick<Evidence, "information" | "side">,
   { mean, covariance }: LeakPrior,
-): { n: number; root: Small; seen: Small; expected: Small } {
+): { mean: Small; root: Small } {
   const n = side.length >> 1;
   const root = factorSmall(covariance.slice(), n);
   const seen = transposedTimes(root, transposedTimes(information, root, n), n);
-  return { n, root, seen, expected: transposedTimes(information, mean, n) };
+  for (let i = 0; i < n; i++) seen[i * (n + 1)] += 1;
+  const gain = forward(factorSmall(seen, n), transposed(root, n), n);
+  const unexpected = plusScaled(side, -1, transposedTimes(information, mean, n));
+  return {
+    mean: plusScaled(mean, 1, transposedTimes(transposedTimes(gain, gain, n), unexpected, n)),
+    root: transposed(gain, n),
+  };
 }
 
-/** The posterior of a leak's amplitudes: its mean, and a matrix K with the covariance K·Kᵀ. */
-export function posterior(
-  evidence: Pick<Evidence, "information" | "side">,
-  prior: LeakPrior,
-): { mean: Small; root: Small } {
-  const { n, root, seen, expected } = against(evidence, prior);
-  const gain = forward(factorWithUnit(seen, seen, 1, n), transposed(root, n), n);
-  const shift = transposedTimes(transposedTimes(gain, gain, n), plusScaled(evidence.side, -1, expected), n);
-  return { mean: plusScaled(prior.mean, 1, shift), root: transposed(gain, n) };
+/** What `logRatios` works in: z, Wᵀ·m and Wᵀ·P·W, each filled up with zeros to n = 4. */
+const [WHITE, MEAN, SEEN] = [8, 8, 16].map((length) => new Float64Array(length));
+
+/** Sets `MEAN` and `SEEN`, for a lower triangular W. */
+function see({ mean, covariance }: LeakPrior, root: Small, n: number): void {
+  for (let i = 0; i < 16; i++) SEEN[i] = MEAN[i >> 1] = 0;
+  for (let i = 0; i < n; i++) {
+    for (let k = 0; k < n; k++) {
+      let through = 0;
+      for (let l = i; l < n; l++) through += root[l * n + i] * covariance[l * n + k];
+      for (let j = 0; j <= i; j++) SEEN[4 * i + j] += through * root[k * n + j];
+      MEAN[2 * i] += root[k * n + i] * mean[2 * k];
+      MEAN[2 * i + 1] += root[k * n + i] * mean[2 * k + 1];
+    }
+  }
 }
 
 /**
- * For each of `strengths`, the log likelihood ratio of a fault against none. With the prior scaled by s it is, summed over
- * the frequencies, 2s·Re(mᴴ·b) − s²·mᴴ·G·m + rᴴ·(P⁻¹/s² + G)⁻¹·r − log det(I + s²·G·P), where r = b − s·G·m.
+ * For each fault, and within that for each of `strengths`, the log likelihood ratio against no fault, summed over the frequencies.
+ * With G = W·Wᵀ, z = W⁻¹·b is white noise if the via is sound. A prior with the mean m and the covariance P, scaled by s, gives z
+ * the mean s·Wᵀ·m and the covariance I + s²·Wᵀ·P·W.
  */
 export function logRatios(
   evidence: readonly Evidence[],
-  fault: Fault,
+  faults: readonly Fault[],
   priors: Priors,
   strengths: readonly number[],
 ): number[] {
-  const totals = Array.from(strengths, () => -0);
-  for (const each of evidence) {
-    const prior = each.priorOf(fault, each.phasor, priors);
-    const { n, root, seen, expected } = against(each, prior);
-    const own = transposedTimes(root, each.side, n);
-    const offset = transposedTimes(root, expected, n);
-    const along = dot(prior.mean, each.side);
-    const power = dot(prior.mean, expected);
-    const room = seen.slice();
-    const surprise = own.slice();
-    for (let at = 0; at < strengths.length; at++) {
-      const s = strengths[at];
-      const factor = factorWithUnit(room, seen, s * s, n);
-      let volume = 1;
-      for (let i = 0; i < n; i++) volume *= factor[i * (n + 1)] ** 2;
-      for (let i = 0; i < 2 * n; i++) surprise[i] = s * (own[i] - s * offset[i]);
-      forward(factor, surprise, n);
-      const ratio =
-        (2 * s * along - s * s * power + dot(surprise, surprise) - Math.log(volume)) / (each.isReal ? 2 : 1);
-      totals[at] += ratio || 0;
+  const totals = new Array<number>(faults.length * strengths.length).fill(-0);
+  for (const { information, side, isReal, phasor, priorOf } of evidence) {
+    const n = side.length >> 1;
+    const root = factorSmall(information.slice(), n);
+    const white = forward(root, side.slice(), n);
+    for (let i = 0; i < 8; i++) WHITE[i] = i < 2 * n ? white[i] : 0;
+    const plain = dot(white, white);
+    for (let fault = 0, at = 0; fault < faults.length; fault++) {
+      see(priorOf(faults[fault], phasor, priors), root, n);
+      for (let i = 0; i < strengths.length; i++)
+        totals[at++] += (plain - surprise(SEEN, MEAN, WHITE, strengths[i])) / (isReal ? 2 : 1) || 0;
     }
   }
   return totals;
 }
 
 export function logSumExp(values: readonly number[]): number {
-  const most = Math.max(...values);
-  return Number.isFinite(most) ? most + Math.log(sum(values, (value) => Math.exp(value - most))) : most;
+  let most = -Infinity;
+  let total = 0;
+  for (let i = 0; i < values.length; i++) most = Math.max(most, values[i]);
+  for (let i = 0; i < values.length; i++) total += Math.exp(values[i] - most);
+  return Number.isFinite(most) ? most + Math.log(total) : most;
 }
 
 /**
@@ -157,10 +102,10 @@ export function logSumExp(values: readonly number[]): number {
  * tail for two open vias side by side, or a defect that detunes a resonator.
  */
 const STRENGTHS = [
-  [-Math.sqrt(3), 0.16],
-  [0, 0.65],
-  [Math.sqrt(3), 0.16],
-  [4.5, 0.03],
+  { deviations: -Math.sqrt(3), weight: 0.16 },
+  { deviations: 0, weight: 0.65 },
+  { deviations: Math.sqrt(3), weight: 0.16 },
+  { deviations: 4.5, weight: 0.03 },
 ];
 
 /** The logarithms of how much likelier a scan is if a via is open, and if it has a crack or a void, than under plain noise. */
@@ -174,23 +119,21 @@ export interface Ratios {
   readonly strength: number;
 }
 
-export function weigh(
-  evidence: readonly Evidence[],
-  priors: Priors,
-  faults: readonly Fault[] = Object.values(FAULTS),
-): Ratios {
-  const strengths = STRENGTHS.map(([node]) => Math.exp(node * priors["leak.spread"]));
-  const [open, partial]: number[][] = [[], []];
-  let best = { ratio: -Infinity, fault: FAULTS.unplated as Fault, strength: 1 };
-  for (const fault of faults) {
-    for (const [i, plain] of logRatios(evidence, fault, priors, strengths).entries()) {
-      const ratio = plain + Math.log(fault.share * STRENGTHS[i][1]);
-      (fault.isOpen ? open : partial).push(ratio);
-      if (ratio > best.ratio) best = { ratio, fault, strength: strengths[i] };
-    }
+const ALL_FAULTS: readonly Fault[] = Object.values(FAULTS);
+
+export function weigh(evidence: readonly Evidence[], priors: Priors, faults = ALL_FAULTS, drive = 1): Ratios {
+  const strengths = STRENGTHS.map((node) => drive * Math.exp(node.deviations * priors["leak.spread"]));
+  const logs = logRatios(evidence, faults, priors, strengths);
+  const count = strengths.length;
+  let best = 0;
+  for (let i = 0; i < logs.length; i++) {
+    logs[i] += Math.log(faults[Math.floor(i / count)].share * STRENGTHS[i % count].weight);
+    if (logs[i] > logs[best]) best = i;
   }
-  const both = [logSumExp(open), logSumExp(partial)];
-  return { open: both[0], partial: both[1], any: logSumExp(both) - Math.LN2, ...best };
+  const open = logSumExp(logs.filter((_, i) => faults[Math.floor(i / count)].isOpen));
+  const partial = logSumExp(logs.filter((_, i) => !faults[Math.floor(i / count)].isOpen));
+  const any = logSumExp([open, partial]) - Math.LN2;
+  return { open, partial, any, fault: faults[Math.floor(best / count)], strength: strengths[best % count] };
 }
 
 /** How many times its variance the model's error may reach in places. */
@@ -260,7 +203,7 @@ export function dropsOf(evidence: readonly Evidence[], priors: Priors): number[]
 
 /** The output of the filter that is matched to a fault as the guide model predicts it, and the output that such a fault gives. */
 export function matchedOutput(evidence: Evidence, fault: Fault, priors: Priors): { value: Complex; expected: number } {
-  const { mean, covariance } = evidence.priorOf({ ...fault, isUnforeseen: false }, [1, 0], priors);
+  const { mean, covariance } = evidence.priorOf(fault.isUnforeseen ? FAULTS.unplated : fault, [1, 0], priors);
   const { information, side, isReal } = evidence;
   if (isReal) return { value: [0, 0], expected: Math.sqrt(Math.max(0, dot(information, covariance) / 2)) };
   const expected = Math.sqrt(Math.max(0, misfitOf(evidence, mean)));
@@ -285,16 +228,16 @@ const FACTORS = LEVELS.map((level) => 10 ** (level / 20));
 /** The mean and the standard deviation of a level, from the logarithm of its posterior at each of `LEVELS`. */
 function levelFrom(logs: readonly number[]): { decibels: number; error: number } {
   const total = logSumExp(logs);
-  const mean = (value: (level: number) => number): number =>
-    sum(LEVELS, (level, i) => value(level) * Math.exp(logs[i] - total));
-  const decibels = mean((level) => level);
-  return { decibels, error: Math.sqrt(mean((level) => (level - decibels) ** 2)) };
+  const shares = logs.map((log) => Math.exp(log - total));
+  const decibels = shares.reduce((mean, share, i) => mean + share * LEVELS[i], 0);
+  const variance = shares.reduce((mean, share, i) => mean + share * (LEVELS[i] - decibels) ** 2, 0);
+  return { decibels, error: Math.sqrt(variance) };
 }
 
 /** The leak against an unplated via's, in dB: the mean and the standard deviation of its posterior under a flat prior. */
 export function strengthOf(evidence: readonly Evidence[], priors: Priors): { decibels: number; error: number } {
   const incoherent = evidence.map((each): Evidence => ({ ...each, phasor: [0, 0] }));
-  return levelFrom(logRatios(incoherent, FAULTS.unplated, priors, FACTORS));
+  return levelFrom(logRatios(incoherent, [FAULTS.unplated], priors, FACTORS));
 }
 
 /** However strong it is, one leak makes one drive only this much likelier than another, since its defect may detune the board. */
@@ -307,12 +250,7 @@ const MOST_SAY = 4;
 export function driveOf(leaks: readonly (readonly Evidence[])[], priors: Priors): number {
   const says = leaks.map((evidence) => {
     const stray = soundRatio(evidence, priors);
-    const logs = FACTORS.map((drive) => {
-      const under = evidence.map(
-        (each): Evidence => ({ ...each, priorOf: (...of) => driven(each.priorOf(...of), drive) }),
-      );
-      return logSumExp([weigh(under, priors).any, stray]);
-    });
+    const logs = FACTORS.map((drive) => logSumExp([weigh(evidence, priors, ALL_FAULTS, drive).any, stray]));
     const best = Math.max(...logs);
     return logs.map((log) => Math.log1p((MOST_SAY - 1) * Math.exp(log - best)));
   });

@@ -1,7 +1,8 @@
 import { greatest, least, mean, range, sort, sum } from "d3-array";
 import type { Via } from "../../board/board.js";
+import type { Small } from "../../numerics/linalg/small.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
-import { FAULTS, type Small } from "../sources/faults.js";
+import { FAULTS } from "../sources/faults.js";
 import type { Priors } from "../sources/priors.js";
 import { Conditioned, type LeakEquations } from "./equations.js";
 import {
@@ -14,6 +15,7 @@ import {
   posterior,
   type Ratios,
   soundRatio,
+  strengthOf,
   weigh,
   widePrior,
 } from "./likelihood.js";
@@ -34,6 +36,9 @@ export interface ViaLeak {
   /** For each frequency, with the local misfit counted as noise; and the same before any other leak was allowed for. */
   readonly evidence: readonly Evidence[];
   readonly plain: readonly Evidence[];
+  /** As `dropsOf` and `strengthOf` give them. */
+  readonly drops: readonly number[];
+  readonly strength: ReturnType<typeof strengthOf>;
   /** Its likeliest amplitudes at each frequency, should it leak. */
   readonly amplitudes: readonly Small[];
 }
@@ -52,6 +57,13 @@ const STARTS = 5;
 const GLANCE = [0.04, 0.2, 1];
 /** A rival is named from this share of a leak's probability. */
 const RIVAL_SHARE = 0.1;
+
+/** Of a via of which a scan says nothing. */
+export function unseenLeak(priors: Priors): ViaLeak {
+  const none = { rivals: [], evidence: [], plain: [], drops: [], amplitudes: [] };
+  const [ratios, strength] = [weigh([], priors), strengthOf([], priors)];
+  return { ...none, found: false, logOdds: PRIOR_ODDS, ratios, strength, sound: 0, misfit: 1 };
+}
 
 /** Some leaks, in the order in which they were allowed for, and the equations that are left. */
 interface Explanation {
@@ -130,7 +142,7 @@ class Search {
     const weighed = among.flatMap((via) => {
       const evidence = given.leaks.some((leak) => leak.via === via) ? [] : this.evidence(given, via);
       // One broad fault is far quicker to weigh than all, and shows whatever any of them would.
-      const mayLeak = Math.max(...logRatios(evidence, FAULTS.unforeseen, this.priors, GLANCE)) > 0;
+      const mayLeak = Math.max(...logRatios(evidence, [FAULTS.unforeseen], this.priors, GLANCE)) > 0;
       return mayLeak ? { via, ratios: weigh(evidence, this.priors) } : [];
     });
     return sort(
@@ -230,13 +242,17 @@ class Search {
       misfit: this.misfit(via),
       evidence,
       plain: this.evidence(this.none, via),
+      drops: dropsOf(evidence, this.priors),
+      strength: strengthOf(evidence, this.priors),
       amplitudes: left.map(amplitudeOf),
     };
   }
 
-  results(): ViaLeak[] {
-    const found = this.best();
-    const leaks = this.vias.map((_, via) => this.judged(found, via));
+  results(isWanted: (via: Via) => boolean): ViaLeak[] {
+    const [found, unseen] = [this.best(), unseenLeak(this.priors)];
+    const leaks = this.vias.map((each, via) =>
+      isWanted(each) || found.leaks.some((leak) => leak.via === via) ? this.judged(found, via) : unseen,
+    );
     for (const { via } of found.leaks.length < MOST_LEAKS ? found.leaks : []) this.shareOut(leaks, found, via);
     return leaks;
   }
@@ -266,12 +282,13 @@ class Search {
   }
 }
 
-/** Finds the set of leaks that explains the equations best, and weighs each via with the others allowed for. `height` is the scan's. */
+/** Finds the set of leaks that explains the equations best, and weighs each wanted via with the others allowed for. `height` is the scan's. */
 export function searchLeaks(
   equations: readonly LeakEquations[],
   vias: readonly Via[],
   height: number,
   priors: Priors,
+  isWanted: (via: Via) => boolean = () => true,
 ): ViaLeak[] {
-  return new Search(equations, vias, height, priors).results();
+  return new Search(equations, vias, height, priors).results(isWanted);
 }

@@ -1,5 +1,6 @@
 // What each kind of fault leaks. A fault has two ways out. The wall's current crosses the open mouth of the hole, and a via
 // that has parted no longer holds the voltage down, which then shows at the copper's edges.
+import { type Small, smallZeros } from "../../numerics/linalg/small.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
 import type { ExpectedLeak } from "./expected-leaks.js";
 import { PATTERNS } from "./hole-sources.js";
@@ -39,17 +40,6 @@ export const TESTS = {
   cracks: [FAULTS.nearCrack, FAULTS.middleCrack, FAULTS.farCrack],
 } as const;
 
-/** One via's matrix, row by row, or its phasors. Plain arrays, as typed ones of this size are ten times slower to make. */
-export type Small = number[];
-
-/** The sign makes the engine store them as doubles from the start. */
-const ZEROS: Small = Array.from({ length: PATTERNS ** 2 }, () => -0);
-
-/** Make every `Small` with this or as a slice. The engine stores other arrays in other ways, and a mixture is twice as slow. */
-export function smallZeros(length: number): Small {
-  return ZEROS.slice(0, length);
-}
-
 /** A Gaussian over the n amplitudes of one via's patterns. The mean is complex, and the covariance n×n and real. */
 export interface LeakPrior {
   readonly mean: Small;
@@ -75,9 +65,12 @@ export function leakPrior(via: ExpectedLeak, f: number, fault: Fault, phasor: Co
   const known = fault.isUnforeseen ? 0 : 1 / Math.sqrt(1 + priors["leak.phase"] ** 2);
   const cos = known * phasor[0];
   const sin = known * phasor[1];
-  const [unknown, elsewhere] = [1 - cos * cos - sin * sin, doubts["leak.typical"] ** 2];
+  const unknown = 1 - cos * cos - sin * sin;
+  const elsewhere = doubts["leak.typical"] ** 2;
   const inHole = drive[0] ** 2 + drive[1] ** 2 + drive[2] ** 2 + drive[3] ** 2 + elsewhere * (typical[0] + typical[4]);
   const atEdge = drive[4] ** 2 + drive[5] ** 2 + elsewhere * typical[8];
+  const aside = hole ** 2 * (doubts["leak.aside"] ** 2 * inHole + via.least);
+  const astray = (parted * doubts["leak.edgeSpread"]) ** 2 * atEdge;
   const mean = smallZeros(2 * PATTERNS);
   const covariance = smallZeros(PATTERNS * PATTERNS);
   for (let i = 0; i < PATTERNS; i++) {
@@ -89,10 +82,7 @@ export function leakPrior(via: ExpectedLeak, f: number, fault: Fault, phasor: Co
       const own = drive[2 * a] * drive[2 * b] + drive[2 * a + 1] * drive[2 * b + 1];
       covariance[PATTERNS * i + j] = gains[i] * gains[j] * (unknown * own + elsewhere * typical[3 * a + b]);
     }
-    covariance[(PATTERNS + 1) * i] +=
-      a < 2
-        ? hole ** 2 * (doubts["leak.aside"] ** 2 * inHole + via.least)
-        : (parted * doubts["leak.edgeSpread"]) ** 2 * atEdge;
+    covariance[(PATTERNS + 1) * i] += a < 2 ? aside : astray;
   }
   return { mean, covariance };
 }

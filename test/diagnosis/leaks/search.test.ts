@@ -48,7 +48,7 @@ test("a leak's likelihood is the ratio of two Gaussian densities of the readings
     const covariance = Matrix.mul(spread, strength ** 2).add(Matrix.eye(30));
     const rest = Matrix.sub(data[0], Matrix.mul(expected, strength));
     const misfit = rest.transpose().mmul(inverse(covariance)).mmul(rest).trace();
-    expect(logRatios(evidence, FAULTS.unplated, INITIAL_PRIORS, [strength])[0]).toBeCloseTo(
+    expect(logRatios(evidence, [FAULTS.unplated], INITIAL_PRIORS, [strength])[0]).toBeCloseTo(
       data[0].norm() ** 2 - misfit - Math.log(determinant(covariance)),
       8,
     );
