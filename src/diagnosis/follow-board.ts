@@ -1,138 +1,149 @@
-import { median, range, sum } from "d3-array";
-import { distance } from "../board/polygon.js";
+// Where a board lay. Only the copper's edges show that, and their field is local. So a few patches of readings are taken as
+// independent, each with the sources near it, and the evidence for a pose costs one small factorisation a patch.
+import { greatest, max, median, range, sum } from "d3-array";
+import type { Point } from "../board/board.js";
+import { bounds, distance } from "../board/polygon.js";
+import { withWorkspace } from "../numerics/kernels/arena.js";
+import { solveTriangular } from "../numerics/linalg/cholesky.js";
+import type { RealMatrix } from "../numerics/linalg/matrix.js";
+import { gram } from "../numerics/linalg/product.js";
+import { gatherRows } from "../numerics/linalg/vector.js";
+import { factorWithNoise } from "../numerics/linear-model.js";
+import { rankedInPlace } from "../numerics/median.js";
 import { leastBetween } from "../numerics/parabola.js";
-import { cartesianPoints } from "../scan/coordinates.js";
-import type { FieldMap } from "../scan/scan.js";
-import { selectPoints } from "../scan/select.js";
-import { bandsOf } from "./fit/band.js";
-import { costOf } from "./goodness-of-fit.js";
+import { cached } from "../runtime/cache.js";
+import { rememberLast } from "../runtime/remember.js";
+import { selectDipoles } from "../scan/dipoles.js";
+import { copyOf, partsOf, powersOf, someRows } from "./fit/fields.js";
+import { commonLevel } from "./fit/layout.js";
+import { logDeterminantOf } from "./fit/marginalise.js";
+import type { Setup } from "./fit/setup.js";
+import { nuisanceMatrix, sourcesNear } from "./fit/tile-factors.js";
+import { placeOf, within } from "./fit/tiling.js";
 import type { PlacedScan } from "./placement/placed-scan.js";
-import { centreOfBoard, type Pose, placePoint } from "./placement/pose.js";
-import type { BandFit, ScanFit, ScanFitter } from "./scan-fit.js";
+import { centreOfBoard, type Pose, placeProbes, undone } from "./placement/pose.js";
+import type { BandFit, ScanFit } from "./scan-fit.js";
+import { edgeLevels } from "./sources/excitation.js";
+import { faceProbes } from "./sources/frame.js";
 
 /** How far a board lies from its given pose, in scan heights: x, y, and the turn as an arc at the board's corner. */
 type Offsets = readonly number[];
 
 /**
- * The nuisance sources take up part of a misplacement, and on full-wave scans the terms see only this share of it. They
- * see a far one better under weights for a high noise floor, which hide the errors of the slopes, but that takes a model of its own.
+ * How many patches there are, the readings of each, and how many scan heights its sources reach past it. No reading counts as
+ * surer than `floor` of the scan's level, or the model's own errors would place the board.
  */
-const SEEN = { usual: 0.45, coarse: 0.45, coarseOverFeeds: 0.7 };
-const COARSE_FLOOR = 0.05;
-/** In scan heights. A board that lies further off than `furthest` gets a new model, at a multiple of `step`, which others share. */
-const MOVING = { usual: { furthest: 0.3, step: 0.2 }, exact: { furthest: 0.05, step: 0.04 } };
-const MOST_MOVES = 8;
-/** In scan heights. The terms are of first order, and overshoot when the board is far off. */
-const LONGEST_MOVE = 0.8;
-/** In scan heights. A search that leads further has run away, as it does on a scan that is wrong in some other way. */
-const REACH = 1.5;
+const PATCHES = { count: 10, readings: 180, reach: 7, floor: 0.008 };
+/** In scan heights. Poses are tried a `step` apart, so that boards share them. A search that leads past `reach` has run away. */
+const LATTICE = { step: 0.2, reach: 1.5 };
 /**
- * If the usual fit shows the board within this `offset`, in scan heights, the coarse one is not asked. Half a height off, the terms
- * can lose the board and show no offset at all, but the nuisance sources' `detail` is then above this.
+ * The bench's terms see the share `seen` of a small misplacement, as the nuisance sources take up the rest. Within `offset` that is
+ * enough. Half a height off they can show no offset at all, but the sources' `detail` is then above this.
  */
-const NEAR = { offset: 0.13, detail: 1.5 };
-/** Unless more is asked for, a large board is placed by the readings within so many scan heights of its driven port. */
-const PLACING_REACH = { points: 4000, heights: 12 };
-/** The likelihood is tried these `Offsets` either side of a pose, with weights for this noise floor. */
-const TRIAL = { x: [0.2, 0, 0], y: [0, 0.2, 0], turn: [0, 0, 0.45], floor: 0.008 };
-const FEWEST_TO_PLACE = 100;
+const NEAR = { seen: 0.45, offset: 0.13, detail: 1.5 };
 
 function radiusOf({ board }: PlacedScan): number {
-  return Math.max(...board.outline.map((corner) => distance(corner, centreOfBoard(board))));
+  return max(board.outline, (corner) => distance(corner, centreOfBoard(board))) as number;
 }
 
-function offsetsOf(given: PlacedScan, { shift, turn }: Pose): Offsets {
-  const { pose, height } = given;
-  const lengths = [shift[0] - pose.shift[0], shift[1] - pose.shift[1], (turn - pose.turn) * radiusOf(given)];
-  return lengths.map((length) => length / height);
-}
-
-function movedBy(given: PlacedScan, offsets: Offsets): PlacedScan {
+function movedBy(given: PlacedScan, offsets: Offsets): Pose {
   const { pose, height } = given;
   const [x, y, arc] = offsets.map((offset) => height * offset);
-  const turn = pose.turn + arc / radiusOf(given);
-  return x || y || arc ? { ...given, pose: { ...pose, shift: [pose.shift[0] + x, pose.shift[1] + y], turn } } : given;
+  return { ...pose, shift: [pose.shift[0] + x, pose.shift[1] + y], turn: pose.turn + arc / radiusOf(given) };
 }
 
-function poseShownBy({ estimates }: BandFit, { pose, height }: PlacedScan, seen: number): Pose {
-  const [x, y, turn] = ["x", "y", "turn"].map((name) => (estimates.get(name)?.values[0][0] ?? 0) / seen);
-  // The terms say how the probe was off, so the board was off the other way.
-  return { ...pose, turn: pose.turn - turn, shift: [pose.shift[0] - x * height, pose.shift[1] - y * height] };
+/** The rows of each patch. They lie on the edges that were scanned, far apart, and by choice where those are driven. */
+function patchesOf({ faceModel: { edges }, probes, geometry: { height } }: Setup): Int32Array[] {
+  const places = Array.from(probes.pointOf, (_, row) => placeOf(probes, row));
+  const [levels, extent] = [edgeLevels(edges), bounds(places)];
+  const strongest = max(levels) || 1;
+  const candidates = edges.sites.flatMap(({ x, y }, site) => {
+    const worth = Math.sqrt(0.1 + levels[site] / strongest);
+    return within(extent, [x, y], height) ? { centre: [x, y] as Point, worth, apart: Number.MAX_SAFE_INTEGER } : [];
+  });
+  return range(Math.min(PATCHES.count, candidates.length)).map(() => {
+    const { centre } = greatest(candidates, ({ worth, apart }) => worth * apart) as (typeof candidates)[number];
+    for (const each of candidates) each.apart = Math.min(each.apart, distance(each.centre, centre));
+    const ways = Float64Array.from(places, (place) => distance(place, centre));
+    const radius = rankedInPlace(ways.slice(), Math.min(PATCHES.readings, ways.length - 1)) as number;
+    return Int32Array.from(range(ways.length).filter((row) => ways[row] <= radius * (1 + 1e-6)));
+  });
 }
 
-function coarsePose(fitter: ScanFitter, placed: PlacedScan, isWhole: boolean): Pose {
-  const { board, pose, height } = placed;
-  const [portX, portY] = placePoint(board.ports[0].from, centreOfBoard(board), pose);
-  const nearPort = (map: FieldMap): FieldMap => {
-    const points = cartesianPoints(map);
-    const isNear = (i: number): boolean =>
-      Math.hypot(points[3 * i] - portX, points[3 * i + 1] - portY) < PLACING_REACH.heights * height;
-    return selectPoints(map, range(points.length / 3).filter(isNear));
+/** Gives minus the log marginal likelihood of the patches at some offsets, with a level fitted to each patch and frequency. */
+function costsOf({ model, band, ungained, faults }: BandFit, given: PlacedScan): (offsets: Offsets) => number {
+  const { setup, priors } = model;
+  const patches = cached(["patches", setup.key], () => patchesOf(setup));
+  const readings = copyOf(ungained);
+  // This fills the gaps, so that every board has the same patches.
+  model.residual(readings, faults);
+  const weights = model.errors.map((error) => 1 / Math.hypot(error, PATCHES.floor));
+  for (let i = 0; i < readings.values.length; i++) readings.values[i] *= weights[i % readings.rows];
+  const sources = rememberLast(() =>
+    patches.map((rows) =>
+      sourcesNear(setup.faceModel, setup.probes, rows, priors, { nuisance: PATCHES.reach, vias: 0 }),
+    ),
+  );
+  const factorsAt = (pose: Pose): RealMatrix[] =>
+    sources().map((own) => {
+      const probes = placeProbes(setup.geometry.board, undone(pose), selectDipoles(band.probes, [...own.rows]));
+      const moved = { ...own, probes: faceProbes(setup.frame, probes) };
+      const [scales, level] = [gatherRows(weights, 1, own.rows), commonLevel(setup.expected.levels)];
+      return withWorkspace((space) =>
+        factorWithNoise(gram(nuisanceMatrix(space, setup.faceModel, moved, scales, level), "rows"), 1),
+      );
+    });
+  return (offsets) => {
+    const factors = cached(["pose", setup.key, priors, model.floor, offsets], () => factorsAt(movedBy(given, offsets)));
+    return sum(factors, (factor, patch) => {
+      const white = solveTriangular(factor, someRows(readings, patches[patch]));
+      const misfits = band.frequencies.map((_, f) => sum(powersOf(partsOf(white, f))));
+      return sum(misfits, (misfit) => white.rows * Math.log(misfit) + logDeterminantOf(factor));
+    });
   };
-  const maps = isWhole ? placed.maps : placed.maps.map(nearPort);
-  if (maps.some(({ points }) => points.length < 3 * FEWEST_TO_PLACE)) return pose;
-  const bands = bandsOf(maps);
-  const [fit] = fitter.fitInPlace({ ...placed, maps: bands[bands.length >> 1].maps }, true, COARSE_FLOOR).bands;
-  const shown = poseShownBy(fit, placed, fit.model.setup.showsFeeds ? SEEN.coarseOverFeeds : SEEN.coarse);
-  return isWhole ? shown : { ...shown, turn: pose.turn };
 }
 
-/** Moves the model after the board, as far as the coarse fit shows it. `found` is absent if that runs away. */
-function follow(fitter: ScanFitter, given: PlacedScan, isWhole: boolean): { placed: PlacedScan; found?: Pose } {
-  const { furthest, step } = MOVING[fitter.options.register ? "exact" : "usual"];
-  let [placed, found] = [given, coarsePose(fitter.placer, given, isWhole)];
-  for (let move = 0; move < MOST_MOVES; move++) {
-    const now = offsetsOf(given, placed.pose);
-    const next = offsetsOf(given, found).map((offset, i) =>
-      Math.max(now[i] - LONGEST_MOVE, Math.min(now[i] + LONGEST_MOVE, offset)),
-    );
-    if (next.some((offset) => Math.abs(offset) > REACH)) return { placed: given };
-    if (next.every((offset, i) => Math.abs(offset - now[i]) < furthest)) break;
-    const nearest = next.map((offset) => step * Math.round(offset / step));
-    placed = movedBy(given, nearest);
-    found = coarsePose(fitter.placer, placed, isWhole);
+/** Walks downhill on the lattice, and lays a parabola through the lowest point along each axis. Undefined if it runs away. */
+function likeliestOffsets(costOf: (offsets: Offsets) => number): Offsets | undefined {
+  const [at, known] = [[0, 0, 0], new Map<string, number>()];
+  const cost = (axis: number, by: number): number => {
+    const steps = at.with(axis, at[axis] + by);
+    if (!known.has(steps.join())) known.set(steps.join(), costOf(steps.map((count) => count * LATTICE.step)));
+    return known.get(steps.join()) as number;
+  };
+  for (let axis = 0, settled = 0; settled < at.length; axis = (axis + 1) % at.length, settled++) {
+    for (const way of [-1, 1]) {
+      for (; cost(axis, way) < cost(axis, 0); settled = 0) {
+        at[axis] += way;
+        if (Math.abs(at[axis]) * LATTICE.step > LATTICE.reach) return undefined;
+      }
+    }
   }
-  return { placed, found };
+  return at.map((count, axis) => (count + leastBetween(cost(axis, -1), cost(axis, 0), cost(axis, 1))) * LATTICE.step);
+}
+
+/** What the bench's terms show, if that is near enough to be believed. */
+function shownOffsets({ estimates, detail }: BandFit, given: PlacedScan): Offsets | undefined {
+  // The terms say how the probe was off, so the board was off the other way.
+  const [x, y, turn] = ["x", "y", "turn"].map((name) => -(estimates.get(name)?.values[0][0] ?? 0) / NEAR.seen);
+  const offsets = [x, y, (turn * radiusOf(given)) / given.height];
+  const isNear = offsets.every((offset) => Math.abs(offset) < NEAR.offset);
+  return isNear && (median(detail) as number) <= NEAR.detail ? offsets : undefined;
 }
 
 /**
- * The slopes hardly show a turn, and are biased by a tenth of a height. So the likelihood is tried either side of the pose,
- * along each of the `steps`, and a parabola is laid through. Each trial needs a model of its own.
+ * Where the board lay, and the nearest pose on the lattice if it is further off than the bench's terms reach: `furthest`, in scan
+ * heights. With `always`, it is searched for even if those show it in place.
  */
-function likeliestPose(fitter: ScanFitter, placed: PlacedScan, steps: readonly Offsets[]): Pose {
-  const middle = { ...placed, maps: [placed.maps[placed.maps.length >> 1]] };
-  const costAt = (step: Offsets, share: number): number => {
-    const offsets = step.map((offset) => share * offset);
-    return costOf(fitter.placer.fitInPlace(movedBy(middle, offsets), true, TRIAL.floor));
-  };
-  const here = costAt(steps[0], 0);
-  const shares = steps.map((step) => leastBetween(costAt(step, -1), here, costAt(step, 1)));
-  const best = range(3).map((axis) => sum(steps, (step, i) => shares[i] * step[axis]));
-  return movedBy(placed, best).pose;
-}
-
-/** Where the board lay, if its fit in the given place shows that to be near enough. All such boards share their models. */
-function poseNearby(fitter: ScanFitter, { bands, placed }: ScanFit): Pose | undefined {
-  const middle = bands[bands.length >> 1];
-  const isNear = (pose: Pose): boolean => offsetsOf(placed, pose).every((offset) => Math.abs(offset) < NEAR.offset);
-  const shown = poseShownBy(middle, placed, SEEN.usual);
-  if (!isNear(shown) || (median(middle.detail) as number) > NEAR.detail) return undefined;
-  const found = fitter.options.register ? { ...shown, turn: likeliestPose(fitter, placed, [TRIAL.turn]).turn } : shown;
-  return isNear(found) ? found : undefined;
-}
-
-/** Where the board lay, and where the model should stand: in the given place, unless that is too far for terms of first order. */
-export function followBoard(fitter: ScanFitter, asGiven: ScanFit): { placed: PlacedScan; found?: Pose } {
-  const [given, { register = false }] = [asGiven.placed, fitter.options];
-  const isWhole = register || given.maps[0].points.length / 3 < PLACING_REACH.points;
-  const nearby = poseNearby(fitter, asGiven);
-  if (nearby) return { placed: given, found: nearby };
-  let { placed, found } = follow(fitter, given, isWhole);
-  if (register && found) {
-    // The second pass starts near the valley's middle, where the parabola is unbiased.
-    for (const steps of [[TRIAL.turn], [TRIAL.turn, TRIAL.x, TRIAL.y]])
-      found = likeliestPose(fitter, { ...given, pose: found }, steps);
-    placed = { ...given, pose: found };
-  }
-  return { placed, found };
+export function followBoard(
+  { bands, placed }: ScanFit,
+  furthest: number,
+  always: boolean,
+): { found?: Pose; nearest?: Pose } {
+  const band = bands[bands.length >> 1];
+  const offsets = (!always && shownOffsets(band, placed)) || likeliestOffsets(costsOf(band, placed));
+  if (!offsets) return {};
+  const rounded = offsets.map((offset) => LATTICE.step * Math.round(offset / LATTICE.step));
+  const isFar = offsets.some((offset) => Math.abs(offset) > furthest);
+  return { found: movedBy(placed, offsets), nearest: isFar ? movedBy(placed, rounded) : undefined };
 }

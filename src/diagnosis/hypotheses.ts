@@ -41,15 +41,19 @@ const MOST_TILES = 4;
 /** Where the sources take up this share of the readings, a mistake may leave no flaw, so the commonest are always tried. Of a raster they take a sixth. */
 const SPARSE = 0.27;
 
-/** The fit where the board is said to lie, or where its slopes lead if that is likelier. */
+/** In scan heights: a board that lies further off gets a model in its own place, without `register` and with it. */
+const FURTHEST = { usual: 0.3, registered: 0.15 };
+
+/** The fit where the board is said to lie, or where its edges lead if that is likelier. */
 export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: boolean): ScanFit {
   const still = fitter.fitOverBoard(given, hasPhase);
   if (!hasPhase) return still;
-  const { placed, found } = followBoard(fitter, still);
-  if (placed === given) return { ...still, found };
-  const moved = { ...fitter.fitOverBoard(placed, hasPhase), found };
-  // A connector pulls on the slopes, and can lead a board astray that lay right. The exact search is by the evidence already.
-  return fitter.options.register || costOf(moved) < costOf(still) - LEAD.move ? moved : still;
+  const { register = false } = fitter.options;
+  const { found, nearest } = followBoard(still, FURTHEST[register ? "registered" : "usual"], register);
+  if (!nearest) return { ...still, found };
+  const moved = { ...fitter.fitOverBoard({ ...given, pose: nearest }, hasPhase), found };
+  // A scan that is wrong in another way can lead a board astray that lay right.
+  return register || costOf(moved) < costOf(still) - LEAD.move ? moved : still;
 }
 
 /** The height at which the cost is least, and that cost. */

@@ -1,17 +1,16 @@
 // What the boards of one design share is no defect. Each board's field is moved to one place and height, its own leaks are taken
 // off, and a scan is then judged by what it has more than the others. Far fewer nuisance sources are needed to explain that.
 import { isDeepStrictEqual } from "node:util";
-import { mean, median, range, sum } from "d3-array";
-import { addScaled, dot } from "../numerics/linalg/entrywise.js";
-import { realMatrix } from "../numerics/linalg/matrix.js";
+import { median, range, sum } from "d3-array";
+import { addScaled } from "../numerics/linalg/entrywise.js";
 import { type Complex, quotient, times } from "../numerics/linalg/vector.js";
-import { factorWithNoise, solveFactored } from "../numerics/linear-model.js";
 import { findFrequency } from "../scan/select.js";
 import { aligned, detailOf } from "./bench/bench-fit.js";
 import { type BenchError, warpErrors } from "./bench/report.js";
 import { placingTerms } from "./bench/terms.js";
+import { matched, type Products, productsAmong, remainderOf, sumOf } from "./combination.js";
 import { findLeaks } from "./find-leaks.js";
-import { columnOf, copyOf, type Fields, fieldsFrom, type Parts, partsOf } from "./fit/fields.js";
+import { copyOf, type Fields, fieldsFrom } from "./fit/fields.js";
 import type { Setup } from "./fit/setup.js";
 import { modelFor, type SourceModel } from "./fit/source-model.js";
 import { fittedSources, leakFields } from "./fitted-sources.js";
@@ -26,12 +25,8 @@ export interface Member {
   readonly leaks: readonly ViaLeak[];
 }
 
-/** Two scans of one design correlate at least this well. A defect or a resonance can change half of a field's power. */
-const LEAST_CORRELATION = 0.6;
 /** A member that was scanned more than this many times higher lacks detail that the scan has. */
 const HIGHEST_MEMBER = 1.2;
-/** The standard deviation of a member's weight, about an equal share. */
-const WEIGHT_SPREAD = 0.3;
 /** The first pass takes off the leaks that each member shows alone, and the later ones those that it shows against the others. */
 const MOST_PASSES = 4;
 /** A member's leak is its own from this many times the power of the median member's. The others show its negative, and less of it. */
@@ -41,62 +36,6 @@ const OUTSTANDING = 2.5;
 interface Signed {
   readonly fields: Fields;
   readonly votes: readonly Complex[];
-  /** Whether it was taken from the other phase convention. */
-  readonly isConjugate?: boolean;
-}
-
-/** to += gain·from, or gain·conj(from) if `sign` is −1. */
-function addTimes([re, im]: Parts, gain: Complex, [a, b]: Parts, sign = 1): void {
-  addScaled(addScaled(re, gain[0], a), -sign * gain[1], b);
-  addScaled(addScaled(im, sign * gain[0], b), gain[1], a);
-}
-
-/** Some fields in the gain, phase and phase convention of others. Undefined if they are unlike. */
-function matched(from: Fields, to: Fields, votes: readonly Complex[] = []): Signed | undefined {
-  const pairs = range(to.columns / 2).map((f) => {
-    const [[a, b], [c, d]] = [partsOf(from, f), partsOf(to, f)];
-    const [ac, bd, ad, bc] = [dot(a, c), dot(b, d), dot(a, d), dot(b, c)];
-    const power = dot(a, a) + dot(b, b);
-    // `sign` is that of the imaginary part of `from`.
-    const gain = (sign: number): Complex => [(ac + sign * bd) / power, (ad - sign * bc) / power];
-    return { gain, ratio: Math.sqrt(power / (dot(c, c) + dot(d, d))) };
-  });
-  const correlation = (sign: number): number =>
-    mean(pairs, ({ gain, ratio }) => ratio * Math.hypot(...gain(sign))) ?? 0;
-  const sign = correlation(-1) > correlation(1) ? -1 : 1;
-  if (correlation(sign) < LEAST_CORRELATION) return undefined;
-  const gains = pairs.map(({ gain }) => gain(sign));
-  const fields = realMatrix(to.rows, to.columns);
-  for (const [f, gain] of gains.entries()) addTimes(partsOf(fields, f), gain, partsOf(from, f), sign);
-  return {
-    isConjugate: sign < 0,
-    fields,
-    votes: votes.map((vote, f) => (sign < 0 ? [0, 0] : times(vote, quotient(gains[f], [Math.hypot(...gains[f]), 0])))),
-  };
-}
-
-/** The complex combination of some fields that is likeliest to be `target`, at each frequency. They are matched to it already. */
-function combination(model: SourceModel, fields: readonly Fields[], target: Fields): Fields {
-  const [count, ones] = [fields.length, new Float64Array(target.rows).fill(1)];
-  const result = realMatrix(target.rows, target.columns);
-  for (let f = 0; 2 * f < target.columns; f++) {
-    const products = model.gram(
-      [...fields, target].flatMap((each) => partsOf(each, f).map((part) => [[1, ones, part] as const])),
-    );
-    // Re(aᴴ·C⁻¹·b), where an odd index stands for a field times j.
-    const product = (i: number, j: number): number => {
-      const at = (a: number, b: number): number => columnOf(products, (j & ~1) + b)[(i & ~1) + a];
-      return (i & 1) === (j & 1) ? at(0, 0) + at(1, 1) : (i & 1 ? 1 : -1) * (at(0, 1) - at(1, 0));
-    };
-    const [size, stiffness] = [2 * count, 1 / WEIGHT_SPREAD ** 2];
-    const normal = new Float64Array(size * size).map((_, at) => product(at % size, Math.floor(at / size)));
-    const side = new Float64Array(size).map((_, i) => product(i, size) + (i & 1 ? 0 : stiffness / count));
-    const factor = factorWithNoise({ rows: size, columns: size, values: normal }, stiffness);
-    const weights = solveFactored(factor, { rows: size, columns: 1, values: side }).values;
-    for (const [k, each] of fields.entries())
-      addTimes(partsOf(result, f), [weights[2 * k], weights[2 * k + 1]], partsOf(each, f));
-  }
-  return result;
 }
 
 /** A member as the probes of a band would have read it. Those of another grid, place or height read its fitted sources. */
@@ -123,6 +62,8 @@ interface Common {
   readonly moved: ReadonlyMap<Member, readonly BandFit[]>;
   /** The same without their own leaks. */
   readonly sound: ReadonlyMap<Member, readonly Signed[]>;
+  /** For each band, among all those fields. */
+  readonly products: readonly Products[];
   readonly unsettled: Compared["unsettled"];
   readonly drive: number;
 }
@@ -155,16 +96,33 @@ export class Lot {
   /** Undefined if the scan is unlike the anchor. */
   private movedTo(anchor: readonly Fields[], bands: readonly BandFit[]): BandFit[] | undefined {
     const moved = bands.flatMap((band, b) => {
-      const target = matched(anchor[b], band.corrected)?.fields;
+      const target = matched(anchor[b], band.corrected);
       if (!target) return [];
       const terms = placingTerms(band.terms, band.model.setup.geometry.places);
       const { model, faults } = band;
       const readings = copyOf(band.ungained);
       const smooth = model.explained(readings, model.residual(readings, faults));
-      const { moved: corrected, estimates } = aligned(this.modelOf(band), terms, readings, faults, smooth, target);
+      const { moved: corrected, estimates } = aligned(
+        this.modelOf(band),
+        terms,
+        readings,
+        faults,
+        smooth,
+        sumOf([target]),
+      );
       return { ...band, corrected, estimates };
     });
     return moved.length === bands.length ? moved : undefined;
+  }
+
+  /** For each band, the products among some scans and the members without their leaks. */
+  private productsOf(scans: readonly (readonly BandFit[])[], sound: Common["sound"]): Products[] {
+    return scans[0].map((band, b) =>
+      productsAmong(this.modelOf(band), [
+        ...scans.map((bands) => bands[b].corrected),
+        ...Array.from(sound.values(), (own) => own[b].fields),
+      ]),
+    );
   }
 
   /** The fit of what a scan has more than the others. Undefined if none of them is like it. */
@@ -172,41 +130,37 @@ export class Lot {
     fit: ScanFit,
     moved: readonly BandFit[],
     others: Common["sound"],
+    products: readonly Products[],
   ): Pick<Compared, "fit" | "members" | "isConjugate"> | undefined {
     const alike = [...others].flatMap(([member, own]) => {
-      const matches = own.flatMap(({ fields, votes }, b) => matched(fields, moved[b].corrected, votes) ?? []);
-      return matches.length === moved.length ? { member, matches } : [];
+      const matches = own.flatMap(({ fields }, b) => matched(fields, moved[b].corrected) ?? []);
+      return matches.length === moved.length ? { member, own, matches } : [];
     });
     if (alike.length === 0) return undefined;
     const bands = moved.map((band, b): BandFit => {
       const [model, whole] = [this.modelOf(band), band.corrected];
-      const matches = alike.map((each) => each.matches[b]);
-      const corrected = copyOf(whole);
-      addScaled(
-        corrected.values,
-        -1,
-        combination(
-          model,
-          matches.map(({ fields }) => fields),
-          whole,
-        ).values,
+      const corrected = remainderOf(
+        whole,
+        alike.map(({ matches }) => matches[b]),
+        products[b],
       );
       const residual = model.residual(corrected, band.faults);
       const noise = noiseOf(model, { residual, faults: band.faults }, true);
       // Together they count as one leak of its own at most, since each board's defects turn its field a little.
       const votes = noise.map((_, f): Complex => {
-        const cast = Math.hypot(
-          1,
-          sum(matches, (each) => Math.hypot(...each.votes[f])),
-        );
-        return [sum(matches, (each) => each.votes[f][0]) / cast, sum(matches, (each) => each.votes[f][1]) / cast];
+        const each = alike.map(({ own, matches }): Complex => {
+          const { gains, sign } = matches[b];
+          return sign < 0 ? [0, 0] : times(own[b].votes[f], quotient(gains[f], [Math.hypot(...gains[f]), 0]));
+        });
+        const cast = sum(each, (vote) => Math.hypot(...vote));
+        return times([sum(each, ([re]) => re), sum(each, ([, im]) => im)], [1 / Math.hypot(1, cast), 0]);
       });
       return { ...band, model, corrected, whole, votes, residual, noise, detail: detailOf(model, residual) };
     });
     return {
       fit: { ...fit, bands },
       members: alike.map(({ member }) => member),
-      isConjugate: alike.some(({ matches }) => matches[0].isConjugate),
+      isConjugate: alike.some(({ matches }) => matches[0].sign < 0),
     };
   }
 
@@ -265,9 +219,10 @@ export class Lot {
     let sound = this.withoutLeaks(moved, leaks);
     let counts = fit.placed.board.vias.map(() => 0);
     for (let pass = 1; pass < MOST_PASSES && moved.size > 2; pass++) {
+      const products = this.productsOf([...moved.values()], sound);
       leaks = new Map(
         [...moved].map(([member, bands]) => {
-          const compared = this.less(fit, bands, new Map([...sound].filter(([other]) => other !== member)));
+          const compared = this.less(fit, bands, new Map([...sound].filter(([other]) => other !== member)), products);
           return [member, compared ? findLeaks(compared.fit) : (leaks.get(member) as readonly ViaLeak[])];
         }),
       );
@@ -281,7 +236,7 @@ export class Lot {
       found.map(({ evidence }) => evidence),
       this.priors,
     );
-    const common = { anchor, moved, sound, unsettled, drive };
+    const common = { anchor, moved, sound, products: this.productsOf([...moved.values()], sound), unsettled, drive };
     this.commons.set(fit.bands[0].model.setup, common);
     return common;
   }
@@ -292,7 +247,9 @@ export class Lot {
     if (!common) return undefined;
     const moved = common.moved.get(itself[0]) ?? this.movedTo(common.anchor, fit.bands);
     const others = new Map([...common.sound].filter(([member]) => !itself.includes(member)));
-    const compared = moved && this.less(fit, moved, others);
+    if (!moved) return undefined;
+    const products = common.moved.has(itself[0]) ? common.products : this.productsOf([moved], others);
+    const compared = this.less(fit, moved, others, products);
     if (!compared) return undefined;
     const all = [moved, ...compared.members.map((member) => common.moved.get(member) as BandFit[])];
     const warp = warpErrors(

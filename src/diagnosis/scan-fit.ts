@@ -20,7 +20,7 @@ import { fitMagnitudes } from "./magnitudes/retrieval.js";
 import { mapsOverBoard, type PlacedScan } from "./placement/placed-scan.js";
 import { centreOfBoard, type Pose, placeProbes, undone } from "./placement/pose.js";
 import { heightAbove } from "./sources/frame.js";
-import { INITIAL_PRIORS, type Priors, withoutSlack } from "./sources/priors.js";
+import type { Priors } from "./sources/priors.js";
 
 /** How one band of a scan is explained by the sources and the bench. */
 export interface BandFit extends BenchFit {
@@ -54,7 +54,7 @@ export interface ScanFitOptions extends Pick<SetupGeometry, "tileReadings"> {
   readonly bench?: SteadyErrors;
   /** The loop's diameter, in metres. */
   readonly probeSize?: number;
-  /** Whether to check each board's turn by the likelihood, and to build a model for exactly where a misplaced one lay. */
+  /** Whether to search for every board's pose, and to move the model after a smaller offset. */
   readonly register?: boolean;
   /** The names of the bench's terms to fit, if not all. */
   readonly terms?: readonly string[];
@@ -114,7 +114,6 @@ export class ScanFitter {
   readonly options: ScanFitOptions;
   /** Fits of golden scans with phase, from which a scan without it can start. */
   readonly goldenFits: BandFit[] = [];
-  private strict?: ScanFitter;
   private kept: KeptSetup[] = [];
 
   constructor(options: ScanFitOptions) {
@@ -196,16 +195,8 @@ export class ScanFitter {
       releaseModels((this.kept.pop() as KeptSetup).setup);
   }
 
-  /** The fitter that looks for the board. An exact search needs priors without the slack that hides where it lay, whatever training made of them. */
-  get placer(): ScanFitter {
-    if (!this.options.register) return this;
-    this.strict ??= new ScanFitter({ priors: withoutSlack(INITIAL_PRIORS), terms: ["x", "y", "turn", "gain 2"] });
-    return this.strict;
-  }
-
   /** Frees the factorisations. They are read or built again for the next scan. */
   release(): void {
     for (const { setup } of this.kept.splice(0)) releaseModels(setup);
-    this.strict?.release();
   }
 }

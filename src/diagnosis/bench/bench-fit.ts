@@ -197,7 +197,8 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
   return { corrected, ungained, faults, residual, estimates, detail, smoothness, bend };
 }
 
-const ALIGNING_STEPS = 3;
+/** Boards are aligned once a step would lower their difference by less than the share `settled`. */
+const ALIGNING = { steps: 3, settled: 0.001 };
 
 /**
  * A board's readings as they would have been on the bench and in the place of `target`, another board's. `smooth` is the part of
@@ -218,11 +219,14 @@ export function aligned(
   const factor = curvatureOf(model, unknowns, first, 1);
   const noDetail = range(corrected.columns / 2).map(() => 0);
   let moved = corrected;
-  for (let step = 0; step < ALIGNING_STEPS; step++) {
+  for (let step = 0; step < ALIGNING.steps; step++) {
     const difference = copyOf(moved);
     addScaled(difference.values, -1, target.values);
-    const pull = model.weighted(model.residual(difference, faults).stitched);
-    addScaled(unknowns.values, 1, solveFactored(factor, gradientOf(model, unknowns, first, pull, noDetail, 1)).values);
+    const { stitched, misfit } = model.residual(difference, faults);
+    const gradient = gradientOf(model, unknowns, first, model.weighted(stitched), noDetail, 1);
+    const change = solveFactored(factor, gradient).values;
+    if (dot(change, gradient.values) < ALIGNING.settled * misfit) break;
+    addScaled(unknowns.values, 1, change);
     // Horner's rule for the exponential series.
     const slopes = [3, 2].reduce((inner, order) => {
       const change = addScaled(correctedBy(unknowns, inner.field, inner).values, -1, inner.field.values);

@@ -74,10 +74,18 @@ export function tileSources(
   priors: Priors,
   reach = REACH,
 ): TileSources {
+  const rows = range(all.pointOf.length).filter((row) => within(core, placeOf(all, row), OVERLAP * model.height));
+  return sourcesNear(model, all, Int32Array.from(rows), priors, reach);
+}
+
+export function sourcesNear(
+  model: FaceModel,
+  all: FaceProbes,
+  rows: Int32Array,
+  priors: Priors,
+  reach: typeof REACH,
+): TileSources {
   const { nuisance, frame, height, wavenumber } = model;
-  const rows = Int32Array.from(
-    range(all.pointOf.length).filter((row) => within(core, placeOf(all, row), OVERLAP * height)),
-  );
   const probes = someProbes(all, rows);
   const extent = bounds(Array.from(rows, (row) => placeOf(all, row)));
   const columns = range(nuisance.columns).filter((j) => within(extent, nuisance.places[j], reach.nuisance * height));
@@ -109,14 +117,14 @@ function someColumns({ rows, values }: RealMatrix, columns: ArrayLike<number>): 
   return { rows, columns: columns.length, values: gatherRows(values, rows, columns) };
 }
 
-/** The weighted fields N and D, for sources whose fields are divided by `level`. N lies in the workspace. */
-export function sourceMatrices(
+/** The weighted fields N, in the workspace, for sources whose fields are divided by `level`. */
+export function nuisanceMatrix(
   space: Workspace,
   model: FaceModel,
   sources: TileSources,
   weights: Float64Array,
   level: number,
-): [RealMatrix, RealMatrix] {
+): RealMatrix {
   const { rows, vias, probes, patterns, smooth, drivers, deviations } = sources;
   if (rows.length * (drivers.length + PATTERNS * vias.length) > LIMITS.tileEntries) {
     throw new InputError(
@@ -134,7 +142,14 @@ export function sourceMatrices(
     scales,
     deviations.slice(patterns.columns),
   );
-  return [nuisance, assemble(leaksOf(model.leaks, vias), model.wavenumber, probes, scales)];
+  return nuisance;
+}
+
+/** N and D. */
+export function sourceMatrices(...given: Parameters<typeof nuisanceMatrix>): [RealMatrix, RealMatrix] {
+  const [, model, { vias, probes }, weights, level] = given;
+  const scales = weights.map((weight) => weight / level);
+  return [nuisanceMatrix(...given), assemble(leaksOf(model.leaks, vias), model.wavenumber, probes, scales)];
 }
 
 /** `deviations` holds one for each column of D: how much it may leak. N and D are used up. */

@@ -7,7 +7,7 @@ const CHOICES = ["auto", "wasm", "openblas"] as const;
 type Choice = (typeof CHOICES)[number];
 
 /** In floating-point operations: smaller work stays in WebAssembly, so that small runs never load the library. */
-const WORTH_A_CALL = 1e8;
+const WORTH_A_CALL = 1e7;
 /** What OpenBLAS falls back to on a processor that it does not know. They are slower than the kernels here. */
 const OLD_CORES = /^(katmai|prescott|core2|penryn|nehalem|opteron|barcelona)/i;
 
