@@ -8,6 +8,7 @@ import { faceFrame, faceProbes } from "../../src/diagnosis/sources/frame.js";
 import { holeSources } from "../../src/diagnosis/sources/hole-sources.js";
 import { pwsOnBoard } from "../../src/em/inverse/board-methods.js";
 import { wavenumberAt } from "../../src/numerics/constants.js";
+import { withWorkspace } from "../../src/numerics/kernels/arena.js";
 import { svd } from "../../src/numerics/linalg/svd.js";
 import { correlation } from "../../src/numerics/linalg/vector.js";
 import { readingsOf } from "../../src/scan/readings.js";
@@ -63,8 +64,8 @@ for (const [scan, height, step, every, margin] of [
   const [, map] = cut(scan, step / 1000, every, margin / 1000).maps;
   const { probes } = readingsOf(map);
   const rows = probes.kinds.length;
-  const { values } = svd(
-    assemble(sheet, wavenumberAt(map.frequency), faceProbes(frame, probes), new Float64Array(rows).fill(1)),
+  const { values } = withWorkspace((space) =>
+    svd(assemble(space, sheet, wavenumberAt(map.frequency), faceProbes(frame, probes), new Float64Array(rows).fill(1))),
   );
   const condition = rows < sheet.columns ? "too few readings" : (values[0] / values[values.length - 1]).toPrecision(2);
   const figures = [reconstructOnBoard, pwsOnBoard].map((method) =>

@@ -1,13 +1,13 @@
 import { mean, range } from "d3-array";
 import type { Via } from "../board/board.js";
-import { type ComplexVector, realMatrix } from "../numerics/linalg/matrix.js";
+import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import type { Complex } from "../numerics/linalg/vector.js";
 import { residualPowers } from "./bench/bad-readings.js";
-import { columnOf, type Fields, partsOf } from "./fit/fields.js";
+import { type Fields, partsOf, phasorsOf } from "./fit/fields.js";
 import type { Setup } from "./fit/setup.js";
 import type { Tile } from "./fit/tile.js";
 import { within } from "./fit/tiling.js";
-import type { LeakEquations, Linearised } from "./leaks/equations.js";
+import { entryOf, type LeakEquations, type Linearised } from "./leaks/equations.js";
 import { driven, type Evidence } from "./leaks/likelihood.js";
 import { searchLeaks, unseenLeak, type ViaLeak } from "./leaks/search.js";
 import { alongWall, wallOf, withoutPhase } from "./magnitudes/linearise.js";
@@ -61,25 +61,19 @@ function feedPhasors(setup: Setup, readings: Fields): Complex[] {
   });
 }
 
+/** The phasors at some places of a vector, times `scale`. Zero where the place is −1. */
+function picked(phasors: ComplexVector, places: Int32Array, scale = 1): ComplexVector {
+  return new Float64Array(2 * places.length).map((_, i) => scale * (phasors[2 * places[i >> 1] + (i & 1)] ?? 0));
+}
+
 /** A via that the tile lacks has no evidence. */
-function forVias({ normal, side }: Linearised, tile: Tile, vias: Int32Array, scale: number): Linearised {
-  if (vias === tile.factors.vias) return { normal, scale, side: side.map((value) => scale * value) };
+function forVias({ normal, places, side }: Linearised, tile: Tile, vias: Int32Array, scale: number): Linearised {
   const own = new Map(Array.from(tile.factors.vias, (via, i) => [via, i]));
-  const width = normal.rows / tile.factors.vias.length;
+  const width = side.length / 2 / own.size;
   const from = new Int32Array(width * vias.length).map(
     (_, i) => width * (own.get(vias[Math.floor(i / width)]) ?? -1) + (i % width),
   );
-  const matrix = realMatrix(from.length, from.length);
-  for (const j of range(from.length).filter((j) => from[j] >= 0)) {
-    const [to, column] = [columnOf(matrix, j), columnOf(normal, from[j])];
-    for (let i = 0; i < to.length; i++) if (from[i] >= 0) to[i] = scale * column[from[i]];
-  }
-  return {
-    normal: matrix,
-    side: new Float64Array(2 * from.length).map((_, i) =>
-      from[i >> 1] < 0 ? 0 : scale * side[2 * from[i >> 1] + (i & 1)],
-    ),
-  };
+  return { normal, scale, places: from.map((at) => places?.[at] ?? at), side: picked(side, from, scale) };
 }
 
 function priorOf(via: ExpectedLeak, f: number, hasPhase: boolean, drive?: number): Evidence["priorOf"] {
@@ -94,7 +88,7 @@ function priorOf(via: ExpectedLeak, f: number, hasPhase: boolean, drive?: number
 function bandEquations(
   fit: BandFit,
   hasPhase: boolean,
-  local: Float64Array,
+  { local, feeds }: { local: Float64Array; feeds: readonly Complex[] },
   tile: Tile,
   vias: Int32Array,
 ): LeakEquations[] {
@@ -102,19 +96,17 @@ function bandEquations(
   const { leaks } = model.setup.expected;
   const [part, gaps] = [model.partOf(tile, corrected), tile.gapsAmong(faults)];
   // Without phase the gaps stay filled in, as the phases are marginalised over every reading.
-  const { normal, rightHandSides } = tile.leakEquations(part, hasPhase ? gaps : []);
+  const { normal, places, sides } = tile.leakEquations(part, hasPhase ? gaps : []);
+  const phasors = phasorsOf(sides);
   const clutter = new Map(Array.from(tile.factors.vias, (via, i) => [via, tile.factors.clutter[i]]));
-  const feeds = feedPhasors(model.setup, fit.whole ?? corrected);
   const error = model.priors["model.error"] ** 2;
   return noise.map((power, f) => {
-    const side = new Float64Array(2 * normal.rows).map(
-      (_, i) => rightHandSides.values[(2 * f + (i & 1)) * normal.rows + (i >> 1)],
-    );
+    const linear = { normal, places, side: picked(phasors[f], places) };
     const field = { ...part, columns: 2, values: part.values.subarray(2 * f * part.rows, (2 * f + 2) * part.rows) };
     // The edges set `detail`. Where they are weaker than their prior, the sound holes need not be.
     const nuisance = Math.max(detail[f], Math.sqrt(detail[f]));
     const walls = (): number[][] => Array.from(tile.factors.vias, (via) => wallOf(leaks[via]));
-    const equations = hasPhase ? { normal, side } : withoutPhase(tile, field, { normal, side }, walls());
+    const equations = hasPhase ? linear : withoutPhase(tile, field, linear, walls());
     return {
       ...forVias(equations, tile, vias, 1 / (power + error)),
       isReal: !hasPhase,
@@ -130,17 +122,13 @@ function bandEquations(
 }
 
 /** In place. `vias` are the board's indices of those in the equations. */
-function subtractSteady(
-  { normal, scale = 1, side, misfits }: LeakEquations,
-  steady: SteadyMoments,
-  vias: Int32Array,
-): void {
+function subtractSteady(equations: LeakEquations, steady: SteadyMoments, vias: Int32Array): void {
+  const { side, misfits } = equations;
   for (const [i, via] of vias.entries()) {
     for (let at = 0; at < 2 * PATTERNS; at++)
       for (const axis of [0, 1])
         side[2 * PATTERNS * i + at] -=
-          scale *
-          columnOf(normal, PATTERNS * i + axis)[PATTERNS * i + (at >> 1)] *
+          entryOf(equations, PATTERNS * i + (at >> 1), PATTERNS * i + axis) *
           steady.moments[4 * via + 2 * axis + (at & 1)];
     misfits[i] += steady.noise[via];
   }
@@ -153,7 +141,10 @@ export function findLeaks(
 ): ViaLeak[] {
   const { setup, tiles, priors } = bands[0].model;
   const { vias } = setup.frame.board;
-  const misfits = bands.map(localMisfits);
+  const wholes = bands.map((fit) => ({
+    local: localMisfits(fit),
+    feeds: feedPhasors(fit.model.setup, fit.whole ?? fit.corrected),
+  }));
   const leaks = new Array<ViaLeak>(vias.length).fill(unseenLeak(priors));
   for (const { core, factors } of tiles) {
     const members = Array.from(factors.vias, (via) => vias[via]);
@@ -163,7 +154,7 @@ export function findLeaks(
     const middle = [mean(owned, ({ x }) => x) as number, mean(owned, ({ y }) => y) as number] as const;
     const equations = bands.flatMap((fit, b) => {
       const tile = fit.model.tiles.find((each) => within(each.core, middle)) ?? fit.model.tiles[0];
-      return bandEquations(fit, hasPhase, misfits[b], tile, factors.vias);
+      return bandEquations(fit, hasPhase, wholes[b], tile, factors.vias);
     });
     for (const [f, each] of equations.entries()) if (steady[f]) subtractSteady(each, steady[f], factors.vias);
     for (const [i, leak] of searchLeaks(equations, members, placed.height, priors, isOwned).entries())

@@ -3,6 +3,7 @@ import { cellCentre, gridAround } from "../board/cells.js";
 import { type CellGrid, polygonShare } from "../board/raster.js";
 import { turned } from "../board/transform.js";
 import { wavenumberAt } from "../numerics/constants.js";
+import { withWorkspace } from "../numerics/kernels/arena.js";
 import type { ComplexVector } from "../numerics/linalg/matrix.js";
 import { gram, multiply } from "../numerics/linalg/product.js";
 import { type Dipoles, MAGNETIC } from "../scan/dipoles.js";
@@ -85,8 +86,10 @@ export function leaksInMaps({ bands, placed: { height } }: ScanFit, fields: read
     const field = fields[i].field(probesOn(frame, grid, MAP.height * height)).map((value) => value / level);
     const weights = clutterWeights(field, grid, onBoard);
     const scales = new Float64Array(2 * weights.length).fill(1 / commonLevel(expected.levels));
-    const dipoles = assemble(holeSources(vias, height), wavenumberAt(fields[i].frequency), blurred, scales);
-    const shapes = { ...dipoles, values: sharpened(dipoles.values, 1, grid, weights) };
+    const shapes = withWorkspace((space) => {
+      const dipoles = assemble(space, holeSources(vias, height), wavenumberAt(fields[i].frequency), blurred, scales);
+      return { ...dipoles, values: sharpened(dipoles.values, 1, grid, weights) };
+    });
     const data = { rows: 2, columns: scales.length, values: sharpened(field, 2, grid, weights) };
     return {
       normal: gram(shapes, "columns"),

@@ -16,6 +16,11 @@ export interface Footprint {
 /** In scan heights: the radius at which a weight falls to 1/e, the way to the nearest point, and where spacing is taken. */
 const RADII = { weight: 1.3, nearest: 1, spacing: 1.5 };
 
+/** Two bits: whether an offset is positive, and whether it is negative. */
+function sidesOf(offset: number): number {
+  return 2 * Number(offset > 1e-6) + Number(offset < -1e-6);
+}
+
 export function footprintsOf({ board }: FaceFrame, probes: FaceProbes, height: number): Footprint[] {
   const places = Array.from(probes.pointOf, (_, row) => placeOf(probes, row));
   const index = new Neighbours(
@@ -24,19 +29,24 @@ export function footprintsOf({ board }: FaceFrame, probes: FaceProbes, height: n
   );
   return board.vias.map(({ x, y }) => {
     const near = index.within(x / height, y / height, 0);
-    const weights = Float64Array.from(near, ({ squared }) => Math.exp(-squared / RADII.weight ** 2));
+    const [rows, weights, sides] = [
+      new Int32Array(near.length),
+      new Float64Array(near.length),
+      new Uint8Array(near.length),
+    ];
+    const positions = new Set<number>();
+    near.forEach(({ point: row, squared }, i) => {
+      rows[i] = row;
+      weights[i] = Math.exp(-squared / RADII.weight ** 2);
+      const around = 4 * sidesOf((places[row][0] - x) / height) + sidesOf((places[row][1] - y) / height);
+      sides[i] = 16 * Number(squared <= RADII.nearest ** 2) + around;
+      if (squared <= RADII.spacing ** 2) positions.add(probes.pointOf[row]);
+    });
     const total = weights.reduce((a, b) => a + b, 0);
-    const positions = new Set(
-      near.filter(({ squared }) => squared <= RADII.spacing ** 2).map(({ point }) => probes.pointOf[point]),
-    );
     return {
-      rows: Int32Array.from(near, ({ point }) => point),
+      rows,
       weights: weights.map((weight) => weight / total),
-      sides: Uint8Array.from(near, ({ point, squared }) => {
-        const [dx, dy] = [places[point][0] - x, places[point][1] - y];
-        const holds = [squared <= RADII.nearest ** 2, ...[dx, -dx, dy, -dy].map((offset) => offset > 1e-6 * height)];
-        return holds.reduce((bits, isTrue) => 2 * bits + Number(isTrue), 0);
-      }),
+      sides,
       spacing: RADII.spacing * Math.sqrt(Math.PI / positions.size),
     };
   });

@@ -9,7 +9,7 @@ import { identity, type RealMatrix } from "../../numerics/linalg/matrix.js";
 import { gram, multiply } from "../../numerics/linalg/product.js";
 import { norm } from "../../numerics/linalg/vector.js";
 import { factorComplement, factorWithNoise } from "../../numerics/linear-model.js";
-import { pivotedCholesky } from "../../numerics/pivoted-cholesky.js";
+import { gramFactor } from "../../numerics/pivoted-cholesky.js";
 import { columnOf, someRows } from "./fields.js";
 
 /**
@@ -51,7 +51,7 @@ function moveToFront(matrix: RealMatrix, columns: Int32Array): void {
 }
 
 /** In place, the listed columns alone, which ascend. */
-export function closedUp(all: RealMatrix, kept: readonly number[]): RealMatrix {
+function closedUp(all: RealMatrix, kept: readonly number[]): RealMatrix {
   for (const [to, from] of kept.entries()) if (to < from) columnOf(all, to).set(columnOf(all, from));
   return { rows: all.rows, columns: kept.length, values: all.values.subarray(0, all.rows * kept.length) };
 }
@@ -64,26 +64,27 @@ function heardColumns(all: RealMatrix): { nuisance: RealMatrix; heard: number[];
   return { nuisance: closedUp(all, heard), heard, strongest };
 }
 
-/** U, R, and log det C. N is used up. */
+/** U, R, and log det C. U takes the place of N. */
 export function marginalised(all: RealMatrix): {
-  modes: Float32Array;
+  modes: RealMatrix;
   reduced: Float32Array;
   logDeterminant: number;
 } {
   const { nuisance, heard, strongest } = heardColumns(all);
-  const { factor, pivots } = pivotedCholesky(gram(nuisance, "columns"), { tolerance: FAINTEST / strongest });
+  const { factor, pivots } = gramFactor(nuisance, "columns", { tolerance: FAINTEST / strongest });
   const { shrink, logDeterminant } = factorsOf(factor);
-  const modes = new Float32Array(nuisance.rows * pivots.length);
+  const { rows } = nuisance;
+  const modes = { rows, columns: pivots.length, values: nuisance.values.subarray(0, rows * pivots.length) };
   moveToFront(nuisance, pivots);
   withWorkspace((space) => {
-    // Upper triangular, so each panel of U needs only the pivots up to its last.
+    // Upper triangular, so each panel of U needs only the pivots up to its last, and the last panel can go first.
     const mixing = staged(space, blockOf(solveTriangular(someRows(factor, pivots), shrink, { adjoint: true })));
-    for (let first = 0; first < pivots.length; first += PANEL) {
+    for (const first of range(0, pivots.length, PANEL).reverse()) {
       withWorkspace((inner) => {
         const part = subBlock(mixing, 0, first, first + PANEL, PANEL);
-        const panel = zeroBlock(nuisance.rows, part.columns, 1, inner);
-        addProduct(panel, 1, subBlock(blockOf(nuisance), 0, 0, nuisance.rows, part.rows), part);
-        modes.set(panel.array, first * nuisance.rows);
+        const panel = zeroBlock(rows, part.columns, 1, inner);
+        addProduct(panel, 1, subBlock(blockOf(nuisance), 0, 0, rows, part.rows), part);
+        modes.values.set(panel.array, first * rows);
       });
     }
   });

@@ -12,7 +12,7 @@ import { commonLevel, weightsOf } from "./layout.js";
 import { type Leverage, leverageOf } from "./leverage.js";
 import type { Setup } from "./setup.js";
 import { Tile } from "./tile.js";
-import { factorise, sourceMatrices, type TileFactors, type TileSources, tileSources } from "./tile-factors.js";
+import { factorise, type TileFactors, type TileSources, tileSources } from "./tile-factors.js";
 import { coresOf, placeOf, within } from "./tiling.js";
 
 /** What the sources leave of some fields, weighted. */
@@ -120,12 +120,11 @@ export class SourceModel {
     const { faceModel, expected } = this.setup;
     const sources = this.sourcesOf(core);
     const weights = gatherRows(this.weights, 1, sources.rows);
-    return withWorkspace((space) => {
-      const matrices = sourceMatrices(space, faceModel, sources, weights, commonLevel(expected.levels));
-      // While the bench is fitted, each via may leak as much as an open one.
-      const tolerated = joined(Array.from(sources.vias, (via) => typicalPowers(expected.leaks[via], this.priors)));
-      return factorise(sources, matrices, tolerated.map(Math.sqrt));
-    });
+    // While the bench is fitted, each via may leak as much as an open one.
+    const tolerated = joined(Array.from(sources.vias, (via) => typicalPowers(expected.leaks[via], this.priors)));
+    return withWorkspace((space) =>
+      factorise(tolerated.map(Math.sqrt), space, faceModel, sources, weights, commonLevel(expected.levels)),
+    );
   }
 
   /** How many tiles read the mean reading. A sum over the tiles is divided by this. */

@@ -1,24 +1,23 @@
-import { group, range, sum } from "d3-array";
+import { group, range, sort, sum } from "d3-array";
 import { type Bounds, bounds } from "../../board/polygon.js";
 import type { Workspace } from "../../numerics/kernels/arena.js";
-import { adjointOf, blockOf, copyAdjoint, subBlock } from "../../numerics/linalg/block.js";
+import { adjointOf, blockOf, copyAdjoint, matrixOf, zeroBlock } from "../../numerics/linalg/block.js";
 import { addProduct } from "../../numerics/linalg/block-product.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { identity, type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import { identity, type RealMatrix } from "../../numerics/linalg/matrix.js";
 import { multiply } from "../../numerics/linalg/product.js";
-import { ResidentMatrix } from "../../numerics/linalg/resident.js";
 import { gatherRows, norm } from "../../numerics/linalg/vector.js";
 import { factorWithNoise } from "../../numerics/linear-model.js";
 import { InputError } from "../../runtime/errors.js";
 import { LIMITS } from "../../runtime/limits.js";
-import { assemble, assembleInto, type Basis, patternsOf } from "../sources/basis.js";
+import { assemble, type Basis, patternsOf } from "../sources/basis.js";
 import type { FaceModel } from "../sources/face-model.js";
 import { type FaceProbes, someProbes } from "../sources/frame.js";
 import { leaksOf, PATTERNS } from "../sources/hole-sources.js";
 import { type Drivers, deviationOf, type Priors } from "../sources/priors.js";
 import { type SmoothField, smoothColumns, smoothField } from "../sources/smooth-field.js";
 import { columnOf } from "./fields.js";
-import { closedUp, logDeterminantOf, marginalised } from "./marginalise.js";
+import { logDeterminantOf, marginalised } from "./marginalise.js";
 import { OVERLAP, placeOf, within } from "./tiling.js";
 
 /** The part of the scan and of the sources that one tile takes in. */
@@ -64,8 +63,6 @@ export interface TileFactors {
 const REACH = { nuisance: 3, vias: 2 };
 /** In units of one reading's noise power. A weaker leak cannot pull on the fit of the bench. */
 const FAINTEST_LEAK = 0.6;
-/** The lower triangle of the normal matrix is formed in panels of so many columns. */
-const PANEL = 256;
 
 export function tileSources(
   model: FaceModel,
@@ -133,8 +130,7 @@ export function nuisanceMatrix(
     );
   }
   const scales = weights.map((weight) => weight / level);
-  const nuisance = { rows: rows.length, columns: drivers.length, values: space.zeros(rows.length * drivers.length) };
-  assembleInto(nuisance.values, patterns, model.wavenumber, probes, scales, deviations);
+  const nuisance = assemble(space, patterns, model.wavenumber, probes, scales, deviations);
   smoothColumns(
     nuisance.values.subarray(rows.length * patterns.columns),
     smooth,
@@ -145,37 +141,43 @@ export function nuisanceMatrix(
   return nuisance;
 }
 
-/** N and D. */
-export function sourceMatrices(...given: Parameters<typeof nuisanceMatrix>): [RealMatrix, RealMatrix] {
-  const [, model, { vias, probes }, weights, level] = given;
+/** The weighted fields of some `patterns` of the tile's leaks, or of all: D, in the workspace. */
+export function leakMatrix(
+  space: Workspace,
+  model: FaceModel,
+  { vias, probes }: TileSources,
+  weights: Float64Array,
+  level: number,
+  patterns?: readonly number[],
+): RealMatrix {
+  const all = leaksOf(model.leaks, vias);
   const scales = weights.map((weight) => weight / level);
-  return [nuisanceMatrix(...given), assemble(leaksOf(model.leaks, vias), model.wavenumber, probes, scales)];
+  return assemble(space, patterns ? patternsOf(all, patterns) : all, model.wavenumber, probes, scales);
 }
 
-/** `deviations` holds one for each column of D: how much it may leak. N and D are used up. */
-export function factorise(
-  { rows, vias }: TileSources,
-  [nuisance, allLeaks]: [RealMatrix, RealMatrix],
-  deviations: Float64Array,
-): TileFactors {
-  const patterns = range(allLeaks.columns).filter((j) => norm(columnOf(allLeaks, j)) > 0);
-  const [leaks, tolerated] = [closedUp(allLeaks, patterns), gatherRows(deviations, 1, patterns)];
-  const { modes, reduced, logDeterminant } = marginalised(nuisance);
-  const resident = new ResidentMatrix({ rows: rows.length, columns: modes.length / rows.length, values: modes });
-  const filters = resident.product(resident.transposedProduct(leaks));
-  resident.release();
-  for (let i = 0; i < leaks.values.length; i++) filters.values[i] = leaks.values[i] - filters.values[i];
-  const normal = realMatrix(leaks.columns, leaks.columns);
-  for (let first = 0; first < leaks.columns; first += PANEL) {
-    const [below, panel] = [
-      subBlock(blockOf(leaks), 0, first),
-      subBlock(blockOf(filters), 0, first, leaks.rows, PANEL),
-    ];
-    addProduct(subBlock(blockOf(normal), first, first, below.columns, PANEL), 1, below, panel, { adjointA: true });
-  }
-  copyAdjoint(blockOf(normal), blockOf(normal), true);
-  const seen = range(leaks.columns).filter(
-    (j) => tolerated[j] ** 2 * normal.values[j * (leaks.columns + 1)] > FAINTEST_LEAK,
+/** N and D. */
+export function sourceMatrices(...given: Parameters<typeof nuisanceMatrix>): [RealMatrix, RealMatrix] {
+  return [nuisanceMatrix(...given), leakMatrix(...given)];
+}
+
+/** `deviations` holds, for each pattern of each via, how much it may leak. */
+export function factorise(deviations: Float64Array, ...given: Parameters<typeof nuisanceMatrix>): TileFactors {
+  const [space, model, { rows, vias }] = given;
+  const patterns = sort(new Set(leaksOf(model.leaks, vias).patterns));
+  const tolerated = gatherRows(deviations, 1, patterns);
+  const { modes, reduced, logDeterminant } = marginalised(nuisanceMatrix(...given));
+  // It holds D at first. Then D − U·UᵀD takes its place, once the normal matrix DᵀD − DᵀU·UᵀD is formed.
+  const filters = leakMatrix(...given, patterns);
+  const [leaks, mimicked] = [blockOf(filters), zeroBlock(modes.columns, patterns.length, 1, space)];
+  const products = zeroBlock(patterns.length, patterns.length, 1, space);
+  addProduct(mimicked, 1, blockOf(modes), leaks, { adjointA: true });
+  addProduct(products, 1, leaks, leaks, { adjointA: true, lower: true });
+  addProduct(products, -1, mimicked, mimicked, { adjointA: true, lower: true });
+  copyAdjoint(products, products, true);
+  addProduct(leaks, -1, blockOf(modes), mimicked);
+  const normal = matrixOf<RealMatrix>(products);
+  const seen = range(normal.columns).filter(
+    (j) => tolerated[j] ** 2 * normal.values[j * (normal.columns + 1)] > FAINTEST_LEAK,
   );
   const among = (matrix: RealMatrix): RealMatrix => scaleColumns(someColumns(matrix, seen), (j) => tolerated[seen[j]]);
   const loose = factorWithNoise(among(adjointOf(among(normal))), 1);
@@ -185,7 +187,7 @@ export function factorise(
     patterns: Int32Array.from(patterns),
     rows,
     vias,
-    modes,
+    modes: new Float32Array(modes.values),
     leakModes: new Float32Array(
       multiply(among(filters), solveTriangular(loose, identity(seen.length)), { adjointB: true }).values,
     ),
@@ -195,7 +197,7 @@ export function factorise(
       const total = (power: (j: number) => number): number =>
         sum(ofVia.get(v) ?? [], (j) => tolerated[j] ** 2 * power(j));
       return (
-        1 - total((j) => norm(columnOf(filters, j)) ** 2) / total((j) => normal.values[j * (leaks.columns + 1)]) || 0
+        1 - total((j) => norm(columnOf(filters, j)) ** 2) / total((j) => normal.values[j * (normal.columns + 1)]) || 0
       );
     }),
     logDeterminant: logDeterminant + logDeterminantOf(loose),

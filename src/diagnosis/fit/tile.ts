@@ -2,9 +2,9 @@ import type { Bounds } from "../../board/polygon.js";
 import { blockOf } from "../../numerics/linalg/block.js";
 import { addProduct } from "../../numerics/linalg/block-product.js";
 import { solveTriangular } from "../../numerics/linalg/cholesky.js";
-import { type RealMatrix, realMatrix } from "../../numerics/linalg/matrix.js";
+import type { RealMatrix } from "../../numerics/linalg/matrix.js";
 import { gram } from "../../numerics/linalg/product.js";
-import { ResidentMatrix } from "../../numerics/linalg/resident.js";
+import { type AnyRealMatrix, ResidentMatrix } from "../../numerics/linalg/resident.js";
 import { factorComplement, solveFactored } from "../../numerics/linear-model.js";
 import { cached } from "../../runtime/cache.js";
 import { PATTERNS } from "../sources/hole-sources.js";
@@ -99,29 +99,21 @@ export class Tile {
     return subtractProduct(projection, atGaps, excess, true);
   }
 
-  /** The normal equations of the vias' moments without the readings at `gaps`: Dᵀ·C⁻¹·D, and Dᵀ·C⁻¹·y for each field. */
-  leakEquations(fields: Fields, gaps: readonly number[]): { normal: RealMatrix; rightHandSides: RealMatrix } {
-    const size = this.filters.columns;
-    const normal = { rows: size, columns: size, values: new Float64Array(this.factors.normal) };
+  /**
+   * The normal equations of the vias' moments without the readings at `gaps`: Dᵀ·C⁻¹·D, and Dᵀ·C⁻¹·y for each field. `places` gives
+   * the row of each pattern of each via, or −1.
+   */
+  leakEquations(fields: Fields, gaps: readonly number[]): { normal: AnyRealMatrix; places: Int32Array; sides: Fields } {
+    const { patterns, vias, normal: values } = this.factors;
+    const places = new Int32Array(PATTERNS * vias.length).fill(-1);
+    for (const [row, pattern] of patterns.entries()) places[pattern] = row;
+    let normal: AnyRealMatrix = { rows: patterns.length, columns: patterns.length, values };
     if (gaps.length > 0) {
       this.project(fields, gaps, this.rank);
       const lost = solveTriangular(factorAmong(this.modes.someRows(gaps, this.rank)), this.filters.someRows(gaps));
-      subtractProduct(normal, lost, lost, true);
+      normal = subtractProduct({ ...normal, values: new Float64Array(values) }, lost, lost, true);
     }
-    const { patterns, vias } = this.factors;
-    const all = PATTERNS * vias.length;
-    const spread = (matrix: RealMatrix, columns: number, placeOf: (column: number) => number): RealMatrix => {
-      const result = realMatrix(all, columns);
-      for (let j = 0; j < matrix.columns; j++) {
-        const [to, from] = [columnOf(result, placeOf(j)), columnOf(matrix, j)];
-        for (let i = 0; i < size; i++) to[patterns[i]] = from[i];
-      }
-      return result;
-    };
-    return {
-      normal: spread(normal, all, (j) => patterns[j]),
-      rightHandSides: spread(this.filters.transposedProduct(fields), fields.columns, (j) => j),
-    };
+    return { normal, places, sides: this.filters.transposedProduct(fields) };
   }
 
   /** The matched filter of a pattern in a via's hole, by its column of D. */

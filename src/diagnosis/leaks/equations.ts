@@ -1,4 +1,5 @@
-import type { ComplexVector, RealMatrix } from "../../numerics/linalg/matrix.js";
+import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import type { AnyRealMatrix } from "../../numerics/linalg/resident.js";
 import { plusScaled, type Small, smallZeros, transposedTimes } from "../../numerics/linalg/small.js";
 import type { Complex } from "../../numerics/linalg/vector.js";
 import type { LeakPrior } from "../sources/faults.js";
@@ -6,7 +7,9 @@ import { type Evidence, posterior } from "./likelihood.js";
 
 /** The normal equations of some vias' leaks at one frequency, in units of the noise, via after via. */
 export interface LeakEquations {
-  readonly normal: RealMatrix;
+  readonly normal: AnyRealMatrix;
+  /** For each unknown, its row and column of `normal`, or −1 if they would be zero. By default they stand in order. */
+  readonly places?: Int32Array;
   /** A factor on `normal`, so that the frequencies can share that. By default 1. */
   readonly scale?: number;
   readonly side: ComplexVector;
@@ -19,7 +22,14 @@ export interface LeakEquations {
   readonly feeds: Complex;
 }
 
-export type Linearised = Pick<LeakEquations, "normal" | "scale" | "side">;
+export type Linearised = Pick<LeakEquations, "normal" | "places" | "scale" | "side">;
+
+/** The entry of the normal matrix for two unknowns. */
+export function entryOf({ normal, places, scale = 1 }: Linearised, i: number, j: number): number {
+  const row = places ? places[i] : i;
+  const column = places ? places[j] : j;
+  return row < 0 || column < 0 ? 0 : scale * normal.values[row + column * normal.rows];
+}
 
 /** One via's part of the equations. `lost` is Wᵀ, where the last leak that was marginalised took W·Wᵀ off the normal matrix. */
 interface Part extends Pick<Evidence, "information" | "side"> {
@@ -41,7 +51,7 @@ export class Conditioned {
     private readonly equations: LeakEquations,
     private readonly last?: Allowed,
   ) {
-    this.width = equations.normal.rows / equations.priorsOf.length;
+    this.width = equations.side.length / 2 / equations.priorsOf.length;
   }
 
   /** The block of the normal matrix in the rows of via `a` and the columns of via `b`. */
@@ -49,10 +59,9 @@ export class Conditioned {
     const n = this.width;
     if (this.last)
       return plusScaled(this.last.before.between(a, b), -1, transposedTimes(this.part(a).lost, this.part(b).lost, n));
-    const { normal, scale = 1 } = this.equations;
     const block = smallZeros(n * n);
     for (let i = 0; i < n; i++)
-      for (let j = 0; j < n; j++) block[i * n + j] = scale * normal.values[n * a + i + (n * b + j) * normal.rows];
+      for (let j = 0; j < n; j++) block[i * n + j] = entryOf(this.equations, n * a + i, n * b + j);
     return block;
   }
 

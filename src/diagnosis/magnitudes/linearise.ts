@@ -6,7 +6,7 @@ import { joined } from "../../numerics/linalg/vector.js";
 import { factorComplement } from "../../numerics/linear-model.js";
 import { columnOf, type Fields } from "../fit/fields.js";
 import type { Tile } from "../fit/tile.js";
-import type { Linearised } from "../leaks/equations.js";
+import { entryOf, type Linearised } from "../leaks/equations.js";
 import type { ExpectedLeak } from "../sources/expected-leaks.js";
 import type { LeakPrior } from "../sources/faults.js";
 import { PATTERNS } from "../sources/hole-sources.js";
@@ -62,7 +62,7 @@ function scaledRows(matrix: RealMatrix, scales: Float64Array, sign: number): Rea
 export function withoutPhase(
   tile: Tile,
   field: Fields,
-  { normal, side }: Linearised,
+  equations: Linearised,
   walls: readonly (readonly number[])[],
 ): Linearised {
   const [re, im] = [columnOf(field, 0), columnOf(field, 1)];
@@ -95,10 +95,9 @@ export function withoutPhase(
   const result = { normal: realMatrix(size, size), side: new Float64Array(2 * size) };
   // The noise of a real part is half that of a phasor, hence the factors of 2.
   for (let j = 0; j < size; j++) {
-    result.side[2 * j] = 2 * (alongOf(j >> 1, (unknown) => side[2 * unknown + (j & 1)]) - lost(j, size));
+    result.side[2 * j] = 2 * (alongOf(j >> 1, (unknown) => equations.side[2 * unknown + (j & 1)]) - lost(j, size));
     for (let i = 0; i < size; i++) {
-      const whole =
-        (i & 1) === (j & 1) ? alongOf(j >> 1, (b) => alongOf(i >> 1, (a) => normal.values[a + b * normal.rows])) : 0;
+      const whole = (i & 1) === (j & 1) ? alongOf(j >> 1, (b) => alongOf(i >> 1, (a) => entryOf(equations, a, b))) : 0;
       result.normal.values[i + j * size] = 2 * (whole - lost(i, j));
     }
   }

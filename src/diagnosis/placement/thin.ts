@@ -1,3 +1,4 @@
+import { rememberLast } from "../../runtime/remember.js";
 import { cartesianPoints } from "../../scan/coordinates.js";
 import { type FieldMap, mapComponents } from "../../scan/scan.js";
 
@@ -18,9 +19,8 @@ function meansOf(values: Float64Array, width: number, cellOf: Int32Array, cells:
   return sums.map((total, i) => total / counts[Math.floor(i / width)]);
 }
 
-/** A map whose points lie far closer than its height, averaged over small cells. That costs no signal, and it lowers the noise. */
-export function thinned(map: FieldMap, height: number): FieldMap {
-  const points = cartesianPoints(map);
+/** The cell of each point, and how many cells there are. The boards of a batch, and their frequencies, nearly always share them. */
+const cellsOf = rememberLast((points: Float64Array, height: number) => {
   const cells = new Map<string, number>();
   const cellOf = new Int32Array(points.length / 3).map((_, point) => {
     const key = [0, 1, 2]
@@ -29,10 +29,17 @@ export function thinned(map: FieldMap, height: number): FieldMap {
     if (!cells.has(key)) cells.set(key, cells.size);
     return cells.get(key) as number;
   });
-  if (cellOf.length < CROWDED * cells.size) return map;
+  return { cellOf, count: cells.size };
+});
+
+/** A map whose points lie far closer than its height, averaged over small cells. That costs no signal, and it lowers the noise. */
+export function thinned(map: FieldMap, height: number): FieldMap {
+  const points = cartesianPoints(map);
+  const { cellOf, count } = cellsOf(points.slice(), height);
+  if (cellOf.length < CROWDED * count) return map;
   return {
-    ...mapComponents(map, (values) => meansOf(values, 2, cellOf, cells.size)),
+    ...mapComponents(map, (values) => meansOf(values, 2, cellOf, count)),
     coordinates: "cartesian",
-    points: meansOf(points, 3, cellOf, cells.size),
+    points: meansOf(points, 3, cellOf, count),
   };
 }

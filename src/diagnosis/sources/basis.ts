@@ -1,7 +1,8 @@
 import { STRIP } from "../../em/operators/dipole-matrix.js";
-import { withWorkspace } from "../../numerics/kernels/arena.js";
+import { type Workspace, withWorkspace } from "../../numerics/kernels/arena.js";
 import { runKernel } from "../../numerics/kernels/runtime.js";
 import type { ComplexVector, RealMatrix } from "../../numerics/linalg/matrix.js";
+import { gatherRows } from "../../numerics/linalg/vector.js";
 import type { FaceProbes } from "./frame.js";
 import { COUPLING_COST, piecesOf, type Site } from "./kernel.js";
 
@@ -73,26 +74,19 @@ export function patternsOf(basis: Basis, kept: ArrayLike<number>): Basis {
   return packed(terms, kept.length);
 }
 
-/** What each probe reads of each pattern, with row i scaled by `rowScales[i]`. */
-export function assemble(basis: Basis, wavenumber: number, probes: FaceProbes, rowScales: Float64Array): RealMatrix {
-  const [rows, columns] = [rowScales.length, basis.columns];
-  return withWorkspace((space) => {
-    const values = space.zeros(rows * columns);
-    assembleInto(values, basis, wavenumber, probes, rowScales);
-    return { rows, columns, values: values.slice() };
-  });
-}
-
-/** The same, added to the first columns of a matrix in the arena, and with column j scaled by `columnScales[j]`. */
-export function assembleInto(
-  matrix: Float64Array,
-  { sites, starts, patterns, parts, weights }: Basis,
+/**
+ * What each probe reads of each pattern, in the workspace, with row i scaled by `rowScales[i]` and column j by `columnScales[j]`.
+ * Scales past the patterns' get columns of zeros.
+ */
+export function assemble(
+  space: Workspace,
+  { sites, starts, patterns, parts, weights, columns: count }: Basis,
   wavenumber: number,
   { points, pointOf, directions }: FaceProbes,
   rowScales: Float64Array,
   columnScales?: ArrayLike<number>,
-): void {
-  const rows = pointOf.length;
+): RealMatrix {
+  const [rows, columns] = [pointOf.length, columnScales?.length ?? count];
   const { positions, siteOf, counts } = piecesOf(sites, points);
   const [sources, terms]: number[][] = [[], []];
   for (const [piece, s] of siteOf.entries()) {
@@ -103,17 +97,30 @@ export function assembleInto(
       terms.push(patterns[t], scale * (parts[t] === ALONG ? tx : -ty), scale * (parts[t] === ALONG ? ty : tx));
     }
   }
-  const records = new Float64Array(6 * rows);
-  for (let i = 0; i < 3 * rows; i++) {
-    const row = Math.floor(i / 3);
-    records[i + 3 * row] = points[3 * pointOf[row] + (i % 3)];
-    records[i + 3 * row + 3] = directions[i] * rowScales[row];
-  }
-  withWorkspace((space) => {
-    const [readers, from, factors] = [records, sources, terms].map((list) => space.copy(list).byteOffset);
-    const values = [matrix.byteOffset, readers, rows, from, siteOf.length, factors, wavenumber];
-    runKernel("standingRows", Math.ceil(rows / STRIP), COUPLING_COST * rows * siteOf.length, values);
+  // Mostly each component is read at every point, and they can then share the geometry.
+  const distinct = points.length / 3;
+  const isRepeated =
+    rows % distinct === 0 && rows <= 3 * distinct && pointOf.every((point, row) => point === row % distinct);
+  const [places, passes] = isRepeated ? [points, rows / distinct] : [gatherRows(points, 3, pointOf), 1];
+  const scaled = directions.map((value, i) => value * rowScales[Math.floor(i / 3)]);
+  const values = space.reserve(rows * columns);
+  withWorkspace((inner) => {
+    const [at, along, from, factors] = [places, scaled, sources, terms].map((list) => inner.copy(list).byteOffset);
+    const given = [
+      values.byteOffset,
+      columns,
+      at,
+      rows / passes,
+      along,
+      passes,
+      from,
+      siteOf.length,
+      factors,
+      wavenumber,
+    ];
+    runKernel("standingRows", Math.ceil(rows / passes / STRIP), COUPLING_COST * rows * siteOf.length, given);
   });
+  return { rows, columns, values };
 }
 
 /** The moments of the sites, as `fieldsOfSites` takes them, for an amplitude of each pattern. */

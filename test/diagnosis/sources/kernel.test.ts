@@ -6,6 +6,7 @@ import { fieldsOfSites } from "../../../src/diagnosis/sources/kernel.js";
 import { openingsOf, sitesAlong, towardsCopper } from "../../../src/diagnosis/sources/openings.js";
 import { dipoleMatrix } from "../../../src/em/operators/dipole-matrix.js";
 import { ETA } from "../../../src/numerics/constants.js";
+import { Workspace } from "../../../src/numerics/kernels/arena.js";
 import { errorDb } from "../../../src/numerics/linalg/vector.js";
 import { MAGNETIC } from "../../../src/scan/dipoles.js";
 import { design } from "../../support/designs.js";
@@ -35,7 +36,7 @@ test("a site's field is the standing part of a magnetic dipole's, near and far",
       .data.filter((_, i) => i % 2 === 1)
       .map((im) => -4 * Math.PI * k * ETA * im);
     const at = { points: Float64Array.from(point), pointOf: new Int32Array(3), directions: probes.directions };
-    const assembled = assemble(basis.build(), k, at, new Float64Array(3).fill(1)).values;
+    const assembled = assemble(new Workspace(), basis.build(), k, at, new Float64Array(3).fill(1)).values;
     // The moment along the site is 1 and that across it j, so the two fields come apart again.
     const [summed] = fieldsOfSites([site], [Float64Array.of(1, 0, 0, 1)], k, at.points);
     for (const [i, value] of expected.entries()) {
@@ -73,7 +74,13 @@ test("maps close to the sources agree with the double-precision matrix, also whe
   const points = cellPoints([{ x0: 2.975, y0: -0.02, step: 5e-4, columns: 101, rows: 79 }], 5e-4);
   const pointOf = new Int32Array(points.length).map((_, row) => Math.floor(row / 3));
   const directions = new Float64Array(3 * points.length).map((_, i) => Number((i % 9) % 4 === 0));
-  const { values } = assemble(basis, 100, { points, pointOf, directions }, new Float64Array(points.length).fill(1));
+  const { values } = assemble(
+    new Workspace(),
+    basis,
+    100,
+    { points, pointOf, directions },
+    new Float64Array(points.length).fill(1),
+  );
   const sets = [Float64Array.of(1, 0, 0, 1, 0, 0, 0, 0), Float64Array.of(0, 0, 0, 0, 1, 0, 0, 1)];
   const inside = (field) =>
     field.filter((_, i) => Math.hypot(points[3 * Math.floor(i / 6)] - 3, points[3 * Math.floor(i / 6) + 1]) < 0.008);
