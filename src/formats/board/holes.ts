@@ -1,4 +1,4 @@
-import { group, range } from "d3-array";
+import { extent, greatest, group, range } from "d3-array";
 import { type Board, FACES, type Hole, type Point, type Polygon, plainHole, plainVia } from "../../board/board.js";
 import { centreOf, nearbySearch } from "../../board/nearby.js";
 import { between, circle } from "../../board/polygon.js";
@@ -7,8 +7,15 @@ import { InputError } from "../../runtime/errors.js";
 import { option } from "../../runtime/option-names.js";
 import { counted, quoted } from "../../runtime/words.js";
 import { isOnBoard } from "./check.js";
-import { type BoardLayout, type DrilledHole, FEWEST_IN_A_WALL, listed, type Sheet, sampleOf } from "./common/layout.js";
-import { holesOfGuide } from "./places.js";
+import {
+  type BoardLayout,
+  type DrilledHole,
+  FEWEST_IN_A_WALL,
+  listed,
+  type Sheet,
+  type Span,
+  sampleOf,
+} from "./common/layout.js";
 import { type Guide, spanOf } from "./stackup.js";
 
 /** The clearance hole of an M3 or No. 4 screw is wider than this, in metres, and a board has few of them. */
@@ -16,8 +23,10 @@ const WIDEST_VIA = 0.00301;
 const MOST_SCREWS = 8;
 /** Of a wall, in diameters. */
 const WIDEST_PITCH = 8;
+/** Holes whose centres are this close, in metres, are at one place: files round them differently. */
+const SAME_PLACE = 2e-5;
 
-type SortedHoles = Required<Pick<Board, "vias" | "unplatedHoles" | "componentHoles" | "warnings">>;
+type SortedHoles = Required<Pick<Board, "vias" | "unplatedHoles" | "componentHoles">>;
 
 /** To a tenth of a micrometre, by y and then x. */
 function inOrder(holes: readonly DrilledHole[]): DrilledHole[] {
@@ -27,6 +36,74 @@ function inOrder(holes: readonly DrilledHole[]): DrilledHole[] {
     .map((hole) => ({ ...hole, x: rounded(hole.x), y: rounded(hole.y), diameter: rounded(hole.diameter) }))
     .filter(({ diameter }) => diameter > 0)
     .sort((a, b) => micrometres(a.y) - micrometres(b.y) || a.x - b.x);
+}
+
+/** How far a hole runs between two sheets, in layers. */
+function overlap({ span }: DrilledHole, [first, last]: Span): number {
+  return Math.min(last, span?.[1] ?? last) - Math.max(first, span?.[0] ?? first);
+}
+
+/** The holes at each place that is drilled. */
+export function byPlace(holes: readonly DrilledHole[]): DrilledHole[][] {
+  const near = nearbySearch(holes.map(centreOf), SAME_PLACE);
+  const taken = new Set<number>();
+  return holes.flatMap((hole, index) => {
+    if (taken.has(index)) return [];
+    const indices = near(centreOf(hole)).filter((other) => !taken.has(other));
+    for (const other of indices) taken.add(other);
+    return [indices.map((other) => holes[other])];
+  });
+}
+
+/** Holes at one place as one: drill files repeat holes, footprints stack pads, and microvias stand on each other. */
+function merged(holes: readonly DrilledHole[]): DrilledHole {
+  const widest = greatest(holes, ({ diameter, plated }) => diameter + (plated === undefined ? 0 : 1e-9)) ?? holes[0];
+  const spans = holes.flatMap(({ span }) => (span ? [span] : []));
+  const [first = 0, last = 0] = extent(spans.flat());
+  return {
+    ...widest,
+    capped: holes.some(({ capped }) => capped),
+    inFootprint: holes.every(({ inFootprint }) => inFootprint),
+    span: spans.length < holes.length ? undefined : [first, last],
+  };
+}
+
+/** A back-drill takes the barrel away from one face, up to the layer at which it stops. */
+function shortened(barrel: DrilledHole, { span }: DrilledHole, sheets: number): DrilledHole {
+  if (!span || span[1] - span[0] >= sheets - 1) return barrel;
+  const [first, last] = barrel.span ?? [0, sheets - 1];
+  return { ...barrel, span: span[0] === 0 ? [Math.max(first, span[1]), last] : [first, Math.min(last, span[0])] };
+}
+
+/**
+ * One hole for each place at which the guide between two sheets is drilled from either of them. A wider, unplated hole
+ * on a plated one is a back-drill.
+ */
+function holesOfGuide({ holes: drilled, sheets, warn }: BoardLayout, guide: Span): DrilledHole[] {
+  const isInGuide = (hole: DrilledHole): boolean =>
+    overlap(hole, guide) > 0 && !(hole.span && hole.span[0] > guide[0] && hole.span[1] < guide[1]);
+  const count = { backDrilled: 0, blind: 0, elsewhere: 0 };
+  const holes = byPlace(inOrder(drilled)).flatMap((stack) => {
+    const plated = stack.filter((hole) => hole.plated !== false);
+    const barrel = plated.length > 0 ? merged(plated) : undefined;
+    const backDrills = stack.filter((hole) => barrel && hole.plated === false && hole.diameter > barrel.diameter);
+    const left = barrel && backDrills.reduce((rest, drill) => shortened(rest, drill, sheets.length), barrel);
+    const candidates = left && backDrills.length > 0 ? [left, merged(backDrills)] : [merged(stack)];
+    const hole = candidates.find(isInGuide);
+    if (!hole) count.elsewhere++;
+    else if (backDrills.length > 0) count.backDrilled += Number(hole === left);
+    else if (hole.plated !== false && overlap(hole, guide) < guide[1] - guide[0]) count.blind++;
+    return hole ?? [];
+  });
+  warn(
+    count.elsewhere > 0 &&
+      `Left out ${counted(count.elsewhere, "blind or buried via")} outside the guide, or reaching neither of its faces.`,
+    count.blind > 0 &&
+      `Listed ${counted(count.blind, "blind via")} as through; a scan sees each only from the face that it reaches.`,
+    count.backDrilled > 0 &&
+      `Kept ${counted(count.backDrilled, "back-drilled hole")} as plated. Check that the back-drill stops short of the guide.`,
+  );
+  return holes;
 }
 
 /** Whether a sheet has copper at a hole or just round it. A barrel is plated onto such copper. */
@@ -97,14 +174,10 @@ function missingPadWarnings(holes: readonly DrilledHole[], sheets: readonly Shee
   });
 }
 
-/** Sorts holes into vias, numbered by y and then x, and the rest. `widestVia`, in metres, replaces every other rule. */
-export function sortHoles(
-  { holes: drilled, sheets }: BoardLayout,
-  guide: Guide,
-  outline: Polygon,
-  widestVia?: number,
-): SortedHoles {
-  const { holes: all, warnings } = holesOfGuide(inOrder(drilled), spanOf(guide), sheets.length);
+/** Sorts holes into vias, numbered by y and then x, and the rest. The option `maxViaDiameterMm` replaces every other rule. */
+export function sortHoles(layout: BoardLayout, guide: Guide, outline: Polygon): SortedHoles {
+  const { sheets, options, warn } = layout;
+  const all = holesOfGuide(layout, spanOf(guide));
   const holes = onBoard(all, outline);
   const faces = FACES.map((face) => sheets[guide[face]]);
   const inspected = [...new Set([...faces, sheets[0], sheets[sheets.length - 1]])];
@@ -113,23 +186,22 @@ export function sortHoles(
   );
   const isPlated = (hole: DrilledHole): boolean => hole.plated !== false && !bare.has(hole);
   const plated = holes.filter(isPlated);
-  const isVia = widestVia === undefined ? viaTest(plated, faces) : ({ diameter }: Hole) => diameter <= widestVia + 1e-9;
+  const widest = options.maxViaDiameterMm;
+  const isVia = widest ? ({ diameter }: Hole) => diameter <= widest / 1000 + 1e-9 : viaTest(plated, faces);
   const [vias, others] = [plated.filter(isVia), plated.filter((hole) => !isVia(hole))];
   const capped = vias.filter((hole) => hole.capped).length;
-
+  warn(
+    all.length > holes.length && `Left out ${counted(all.length - holes.length, "hole")} outside the outline.`,
+    ...missingPadWarnings(holes, sheets),
+    bare.size > 0 &&
+      `Took ${counted(bare.size, "hole")} with no copper on either face as unplated; the files do not say.`,
+    others.length > 0 && componentWarning(others),
+    capped > 0 && `The files cap ${counted(capped, "via")} with copper, which leaves no opening to leak through.`,
+    vias.length === 0 && "The board has no vias.",
+  );
   return {
     vias: vias.map((hole, i) => plainVia({ ...hole, id: `V${i + 1}` })),
     unplatedHoles: holes.filter((hole) => !isPlated(hole)).map(plainHole),
     componentHoles: others.map(plainHole),
-    warnings: [
-      ...warnings,
-      all.length > holes.length && `Left out ${counted(all.length - holes.length, "hole")} outside the outline.`,
-      ...missingPadWarnings(holes, sheets),
-      bare.size > 0 &&
-        `Took ${counted(bare.size, "hole")} with no copper on either face as unplated; the files do not say.`,
-      others.length > 0 && componentWarning(others),
-      capped > 0 && `The files cap ${counted(capped, "via")} with copper, which leaves no opening to leak through.`,
-      vias.length === 0 && "The board has no vias.",
-    ].filter((warning) => warning !== false),
   };
 }

@@ -53,7 +53,6 @@ export interface Outline {
   /** Windows milled inside it. */
   readonly cutouts: readonly Polygon[];
   readonly sources: readonly BoardSource[];
-  readonly warnings: readonly string[];
 }
 
 /**
@@ -79,7 +78,7 @@ function outlineOn(
   centres: readonly Point[],
   sheets: readonly Sheet[],
   leastArea: number,
-): Outline | undefined {
+): Omit<Outline, "sources"> | undefined {
   const { figures: loops, parts } = closedLoops(layer.paths);
   const holdsHoles = (loop: Polygon): boolean =>
     centres.filter((point) => isOnBoard(loop, point)).length >= 0.9 * centres.length;
@@ -89,13 +88,11 @@ function outlineOn(
   // A window may close where the edge round it does not.
   if (!outline || (fitting.length === 0 && area(outline) < area(boxRound(layer.paths.flat())) / 10)) return undefined;
   const cutouts = layer.certain ? loops.filter((loop) => area(loop) < area(outline) && contains(outline, loop[0])) : [];
-  const warnings = layer.warning ? [layer.warning] : [];
-  if (cutouts.length > 0) warnings.push(`The outline has ${counted(cutouts.length, "cut-out")}, kept as bare areas.`);
-  return { outline, cutouts, sources: [["outline", layer.name]], warnings };
+  return { outline, cutouts };
 }
 
 /** The board's edge, from the first outline layer that has one, or else a rectangle with a warning. */
-export function findOutline({ outlines, holes, sheets, named }: BoardLayout): Outline {
+export function findOutline({ outlines, holes, sheets, named, warn }: BoardLayout): Outline {
   const centres = holes.map(centreOf);
   const faces = [sheets[named.top ?? 0], sheets[named.bottom ?? sheets.length - 1]];
   const corners = faces.flatMap(({ drawing }) => drawing.shapes.flatMap(({ rings }) => rings.map(bounds)));
@@ -110,13 +107,17 @@ export function findOutline({ outlines, holes, sheets, named }: BoardLayout): Ou
   const drawn = boxRound([...reach, ...centres.filter((centre) => isOnBoard(reach, centre, margin))]);
   for (const layer of outlines) {
     const found = outlineOn(layer, sampleOf(centres, 500), faces, layer.certain ? 0 : area(drawn) / 10);
-    if (found) return found;
+    if (!found) continue;
+    const { length } = found.cutouts;
+    warn(layer.warning ?? false, length > 0 && `The outline has ${counted(length, "cut-out")}, kept as bare areas.`);
+    return { ...found, sources: [["outline", layer.name]] };
   }
   const open = outlines.find(({ certain, paths }) => certain && area(boxRound(paths.flat())) > area(drawn) / 2);
   if (open) {
-    const warnings = [`The lines of ${quoted(open.name)} do not close, so the outline is the rectangle round them.`];
-    return { outline: boxRound(open.paths.flat()), cutouts: [], sources: [["outline", open.name]], warnings };
+    warn(`The lines of ${quoted(open.name)} do not close, so the outline is the rectangle round them.`);
+    return { outline: boxRound(open.paths.flat()), cutouts: [], sources: [["outline", open.name]] };
   }
-  const warning = `No outline was found, so it is the rectangle round the copper. ${option("outline")} names a Gerber file that has it.`;
-  return { outline: drawn, cutouts: [], sources: [], warnings: [warning] };
+  const remedy = `${option("outline")} names a Gerber file that has it.`;
+  warn(`No outline was found, so it is the rectangle round the copper. ${remedy}`);
+  return { outline: drawn, cutouts: [], sources: [] };
 }

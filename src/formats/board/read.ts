@@ -13,7 +13,7 @@ import { parseJson } from "../json.js";
 import { codePageWarning, decodeText } from "../text.js";
 import { checkBoard } from "./check.js";
 import { type CadFile, cadFilesInFolder, cadFilesInZip, cadKind, isZip, stemOf } from "./common/bundle.js";
-import type { BoardSource } from "./common/layout.js";
+import type { BoardSource, CadContext } from "./common/layout.js";
 import { type BoardReadOptions, boardReadOptionsSchema, permittivitySchema } from "./common/options.js";
 import { boardFromJson } from "./json.js";
 
@@ -39,11 +39,18 @@ async function fromCad(files: readonly CadFile[], path: string, options: BoardRe
     if (layouts.length > 1) throw new InputError(`it holds several layouts: ${names.join(", ")}`, "Give one of them.");
     throw new InputError("it holds no Gerber files and no .kicad_pcb", ACCEPTED);
   }
+  const warnings: (string | false)[] = [];
+  const context: CadContext = { options, warn: (...sentences) => warnings.push(...sentences) };
   const layout = useGerbers
-    ? (await import("./gerber/layout.js")).gerberLayout(files, stemOf(resolve(path)), options)
-    : (await import("./kicad/layout.js")).kicadLayout(layouts[0], options);
-  const { resolveLayout } = await import("./resolve.js");
-  return { ...resolveLayout(layout, options), files: [path, ...files.map((file) => file.path)] };
+    ? (await import("./gerber/layout.js")).gerberLayout(files, stemOf(resolve(path)), context)
+    : (await import("./kicad/layout.js")).kicadLayout(layouts[0], context);
+  const { board, sources } = (await import("./resolve.js")).resolveLayout(layout);
+  const paths = [path, ...files.map((file) => file.path)];
+  return {
+    board: { ...board, warnings: [...new Set(warnings)].filter((each) => each !== false) },
+    sources,
+    files: paths,
+  };
 }
 
 async function fromFile(path: string, options: BoardReadOptions): Promise<ImportedBoard> {

@@ -11,11 +11,9 @@ import { option } from "../../runtime/option-names.js";
 import { counted } from "../../runtime/words.js";
 import { checkHoleCount, checkOutline } from "./check.js";
 import { type BoardLayout, type BoardSource, type DrilledHole, listed, type Span, sampleOf } from "./common/layout.js";
-import type { BoardReadOptions } from "./common/options.js";
 import { BOARD_LIMITS } from "./common/schema.js";
-import { sortHoles } from "./holes.js";
+import { byPlace, sortHoles } from "./holes.js";
 import { findOutline } from "./outline.js";
-import { byPlace } from "./places.js";
 import { coverOf, type Guide, givesWholeThickness, substrateOf } from "./stackup.js";
 
 /** A plate covers at least the half of a wall's surroundings that faces the guide. Pads alone cover less than this. */
@@ -46,30 +44,27 @@ function likeliestGuide({ sheets, holes }: BoardLayout, hasFeed: (sheet: number)
 }
 
 /** The guide's two sheets: those that the options name, or else those that the copper and the vias show. */
-function findGuide(
-  layout: BoardLayout,
-  hasFeed: (sheet: number) => boolean,
-  options: BoardReadOptions,
-): { guide: Guide; warnings: string[] } {
-  const { sheets, named } = layout;
+function findGuide(layout: BoardLayout, hasFeed: (sheet: number) => boolean): Guide {
+  const { sheets, named, warn } = layout;
   const given = { top: named.top ?? 0, bottom: named.bottom ?? sheets.length - 1 };
-  if (sheets.length === 2 || (named.top ?? named.bottom) !== undefined) return { guide: given, warnings: [] };
+  if (sheets.length === 2 || (named.top ?? named.bottom) !== undefined) return given;
   const [top, bottom] = likeliestGuide(layout, hasFeed);
   const pair = `${listed([sheets[top]])} and ${listed([sheets[bottom]])}`;
+  const both = `${option("top")} and ${option("bottom")}`;
   if (bottom - top === sheets.length - 1) {
-    const warning =
-      `The guide is taken to lie between the outer layers, ${pair}. If an inner layer is its ground, name that with ` +
-      `${option("bottom")} or ${option("top")}.`;
-    return { guide: given, warnings: [warning] };
+    const remedy = `If an inner layer is its ground, name that with ${option("bottom")} or ${option("top")}.`;
+    warn(`The guide is taken to lie between the outer layers, ${pair}. ${remedy}`);
+    return given;
   }
-  if (givesWholeThickness(layout, options)) {
-    const warning =
+  if (givesWholeThickness(layout)) {
+    warn(
       `The copper shows a guide between ${pair}, but ${option("thicknessMm")} is that of a whole board, so the outer layers are ` +
-      `taken. Give the guide's own ${option("thicknessMm")}, or name its layers with ${option("top")} and ${option("bottom")}.`;
-    return { guide: given, warnings: [warning] };
+        `taken. Give the guide's own ${option("thicknessMm")}, or name its layers with ${both}.`,
+    );
+    return given;
   }
-  const warning = `The copper shows a guide between ${pair}, so these are the faces. ${option("top")} and ${option("bottom")} override that.`;
-  return { guide: { top, bottom }, warnings: [warning] };
+  warn(`The copper shows a guide between ${pair}, so these are the faces. ${both} override that.`);
+  return { top, bottom };
 }
 
 const BARE: CopperLayer = { pours: [], clearances: [] };
@@ -91,13 +86,10 @@ function copperOfSheets(
 }
 
 /** Turns what CAD files draw into a board: its outline, the guide's two coppers trimmed to that, and its holes. */
-export function resolveLayout(
-  layout: BoardLayout,
-  options: BoardReadOptions,
-): { board: BoardDraft; sources: BoardSource[] } {
-  const { name, sheets, slots } = layout;
+export function resolveLayout(layout: BoardLayout): { board: BoardDraft; sources: BoardSource[] } {
+  const { name, sheets, slots, warn } = layout;
   checkHoleCount(byPlace(layout.holes).length);
-  const { outline, cutouts, ...edge } = findOutline(layout);
+  const { outline, cutouts, sources: edgeSources } = findOutline(layout);
   checkOutline(outline);
   const copperOf = copperOfSheets(layout, outline, cutouts);
   const [vias, unplatedHoles] = [false, true].map((bare) =>
@@ -105,41 +97,22 @@ export function resolveLayout(
   );
   const hasFeed = (sheet: number): boolean =>
     findPorts({ outline, copper: { top: copperOf(sheet), bottom: BARE }, vias, unplatedHoles }).length > 0;
-  const { guide, ...choice } = findGuide(layout, hasFeed, options);
-  const holes = sortHoles(layout, guide, outline, options.maxViaDiameterMm && options.maxViaDiameterMm / 1000);
+  const guide = findGuide(layout, hasFeed);
   const copper = { top: copperOf(guide.top), bottom: copperOf(guide.bottom) };
-  const [substrate, cover] = [substrateOf(layout, guide, options), coverOf(layout, guide, outline, options)];
-  const others = sheets.filter(
-    (sheet, index) => sheet.name !== undefined && index !== guide.top && index !== guide.bottom,
-  );
-  const warnings = [
-    layout.warnings,
-    edge.warnings,
-    choice.warnings,
-    FACES.flatMap((face) => sheets[guide[face]].drawing.warnings),
-    FACES.map((face) => copper[face].pours.length === 0 && `The ${face} face has no copper.`),
-    others.map(
-      (sheet) => sheet.fault !== undefined && `The layer ${listed([sheet])} could not be read: ${sheet.fault}.`,
-    ),
-    substrate.warnings,
-    cover.warnings,
-    slots.length > 0 && `Kept ${counted(slots.length, "milled slot")} as bare areas. Slots are not diagnosed.`,
-    holes.warnings,
-  ];
+  warn(...FACES.flatMap((face) => sheets[guide[face]].drawing.warnings));
+  warn(...FACES.map((face) => copper[face].pours.length === 0 && `The ${face} face has no copper.`));
+  const [substrate, cover] = [substrateOf(layout, guide), coverOf(layout, guide, outline)];
+  warn(slots.length > 0 && `Kept ${counted(slots.length, "milled slot")} as bare areas. Slots are not diagnosed.`);
+  const holes = sortHoles(layout, guide, outline);
+  const others = sheets.filter(({ name }, i) => name !== undefined && i !== guide.top && i !== guide.bottom);
+  // A layer's fault shows only once some step has looked at it.
+  warn(...others.map((sheet) => !!sheet.fault && `The layer ${listed([sheet])} could not be read: ${sheet.fault}.`));
 
-  const board: BoardDraft = {
-    name,
-    outline: outline.map(([x, y]) => [toPlaces(x, 9), toPlaces(y, 9)]),
-    ...substrate,
-    copper,
-    ...cover,
-    ...holes,
-    ports: [],
-    warnings: warnings.flat().filter((warning) => typeof warning === "string"),
-  };
+  const corners = outline.map(([x, y]): Point => [toPlaces(x, 9), toPlaces(y, 9)]);
+  const board: BoardDraft = { name, outline: corners, ...substrate, copper, ...cover, ...holes, ports: [] };
   const sources = [
     ...FACES.map((face) => [`${face} copper`, sheets[guide[face]].name]),
     ...others.map((sheet) => ["other copper", sheet.name]),
   ].flatMap(([role = "", source]): BoardSource[] => (source === undefined ? [] : [[role, source]]));
-  return { board, sources: [...sources, ...layout.sources, ...edge.sources] };
+  return { board, sources: [...sources, ...layout.sources, ...edgeSources] };
 }

@@ -5,7 +5,6 @@ import { rounded, toMillimetres } from "../../numerics/units.js";
 import { InputError } from "../../runtime/errors.js";
 import { option, optionName } from "../../runtime/option-names.js";
 import type { BoardLayout, Span, Stackup, Substrate } from "./common/layout.js";
-import type { BoardReadOptions } from "./common/options.js";
 
 /** Of most boards, in metres. */
 const USUAL_THICKNESS = 0.0016;
@@ -50,46 +49,38 @@ function dielectricBetween(layout: BoardLayout, span: Span): Substrate {
 }
 
 /** Of the finished board in metres, if the options or the files state it. */
-function statedThickness(layout: BoardLayout, { boardThicknessMm }: BoardReadOptions): number | undefined {
+function statedThickness(layout: BoardLayout): number | undefined {
+  const { boardThicknessMm } = layout.options;
   if (boardThicknessMm !== undefined) return boardThicknessMm / 1000;
   return layout.stackup.thickness ?? dielectricBetween(layout, [0, layout.sheets.length - 1]).thickness;
 }
 
 /** Whether the thickness that the options give leaves no room for layers outside the guide. */
-export function givesWholeThickness(layout: BoardLayout, options: BoardReadOptions): boolean {
-  return (options.thicknessMm ?? 0) / 1000 > 0.9 * (statedThickness(layout, options) ?? USUAL_THICKNESS);
+export function givesWholeThickness(layout: BoardLayout): boolean {
+  return (layout.options.thicknessMm ?? 0) / 1000 > 0.9 * (statedThickness(layout) ?? USUAL_THICKNESS);
 }
 
 /**
  * The dielectric between the guide's sheets. Without a stack-up, it gets its share of the whole board's thickness,
  * unless the options name an inner layer: whoever does so knows better.
  */
-export function substrateOf(
-  layout: BoardLayout,
-  guide: Guide,
-  options: BoardReadOptions,
-): Substrate & Pick<Board, "warnings"> {
+export function substrateOf(layout: BoardLayout, guide: Guide): Substrate {
   const [first, last] = spanOf(guide);
-  const [substrate, whole] = [dielectricBetween(layout, [first, last]), statedThickness(layout, options)];
+  const [substrate, whole] = [dielectricBetween(layout, [first, last]), statedThickness(layout)];
   const share = (last - first) / (layout.sheets.length - 1);
   const isNamed = (layout.named.top ?? layout.named.bottom) !== undefined;
-  if (substrate.thickness || options.thicknessMm || !whole || (share < 1 && isNamed)) return substrate;
+  if (substrate.thickness || layout.options.thicknessMm || !whole || (share < 1 && isNamed)) return substrate;
   const thickness = rounded(share * whole, share < 1 ? 3 : 6);
   const source = share < 1 ? "a guess, the guide's equal share of the whole board" : "that of the whole board";
-  const warning =
-    `The thickness is ${source}, ${toMillimetres(thickness)} mm, as the files have no stack-up. ` +
-    `Give ${option("thicknessMm")} if the substrate differs.`;
-  return { thickness, warnings: [warning] };
+  const remedy = `Give ${option("thicknessMm")} if the substrate differs.`;
+  layout.warn(`The thickness is ${source}, ${toMillimetres(thickness)} mm, as the files have no stack-up. ${remedy}`);
+  return { thickness };
 }
 
 /** The thickness of each layer outside the guide, where no stack-up gives it: an equal share of what the guide leaves. */
-function sharedThickness(
-  layout: BoardLayout,
-  inside: number,
-  options: BoardReadOptions,
-): { each: number; warning?: string } {
-  const [gaps, stated] = [layout.sheets.length - 1, statedThickness(layout, options)];
-  const whole = stated ?? USUAL_THICKNESS;
+function sharedThickness(layout: BoardLayout, inside: number): number {
+  const { options, warn } = layout;
+  const [gaps, whole] = [layout.sheets.length - 1, statedThickness(layout) ?? USUAL_THICKNESS];
   const own = options.thicknessMm ? options.thicknessMm / 1000 : (whole * inside) / gaps;
   if (options.boardThicknessMm && own >= whole) {
     const problem = "the guide is as thick as the whole board, though layers lie outside it";
@@ -98,25 +89,20 @@ function sharedThickness(
     });
   }
   const each =
-    givesWholeThickness(layout, options) && !options.boardThicknessMm ? own / inside : (whole - own) / (gaps - inside);
+    givesWholeThickness(layout) && !options.boardThicknessMm ? own / inside : (whole - own) / (gaps - inside);
   const total = own + each * (gaps - inside);
   const warning =
     `The files have no stack-up, so the board is taken as ${Number((total * 1000).toFixed(3))} mm thick, in equal layers ` +
     `outside the guide. ${option("boardThicknessMm")} and ${option("thicknessMm")} set this.`;
-  return { each, warning: options.boardThicknessMm && options.thicknessMm ? undefined : warning };
+  if (!options.boardThicknessMm || !options.thicknessMm) warn(warning);
+  return each;
 }
 
 /** What lies between each face of the guide and the air. */
-export function coverOf(
-  layout: BoardLayout,
-  guide: Guide,
-  outline: Polygon,
-  options: BoardReadOptions,
-): Pick<Board, "cover" | "warnings"> {
+export function coverOf(layout: BoardLayout, guide: Guide, outline: Polygon): Pick<Board, "cover"> {
   const { sheets } = layout;
   const [first, last] = spanOf(guide);
   const cover: Partial<Record<Face, Cover>> = {};
-  const warnings = new Set<string>();
   for (const face of FACES) {
     const span: Span = guide[face] === first ? [0, first] : [last, sheets.length - 1];
     const over = sheets.filter((_, index) => index >= span[0] && index <= span[1] && index !== guide[face]);
@@ -126,13 +112,10 @@ export function coverOf(
     const planes = over
       .filter((sheet) => sheet.artwork.shareOf(points) > 0.5 || sheet.fault)
       .map(({ name = "" }) => name);
-    let thickness = sum(pliesBetween(layout, span), (ply) => ply.thickness);
-    if (!dielectricBetween(layout, span).thickness) {
-      const { each, warning } = sharedThickness(layout, last - first, options);
-      thickness = each * over.length;
-      if (warning) warnings.add(warning);
-    }
+    const thickness = dielectricBetween(layout, span).thickness
+      ? sum(pliesBetween(layout, span), (ply) => ply.thickness)
+      : sharedThickness(layout, last - first) * over.length;
     cover[face] = { thickness: rounded(thickness), planes };
   }
-  return cover.top || cover.bottom ? { cover, warnings: [...warnings] } : {};
+  return cover.top || cover.bottom ? { cover } : {};
 }

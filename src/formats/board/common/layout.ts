@@ -3,9 +3,17 @@ import type { BoardDraft, Face, Hole, Point, Polygon } from "../../../board/boar
 import type { Shape } from "../../../board/flatten.js";
 import { InputError } from "../../../runtime/errors.js";
 import { firstFew, quoted } from "../../../runtime/words.js";
+import type { BoardReadOptions } from "./options.js";
 
 /** Fewer plated holes of a footprint than this are leads, and no wall. */
 export const FEWEST_IN_A_WALL = 8;
+
+/** What every step from CAD files to a board is given. */
+export interface CadContext {
+  readonly options: BoardReadOptions;
+  /** Takes whole sentences. One that does not apply may be passed as `false`. */
+  readonly warn: (...sentences: (string | false)[]) => void;
+}
 
 /** A run of copper layers, by their indices from the top. */
 export type Span = readonly [first: number, last: number];
@@ -52,20 +60,19 @@ export interface Drawing {
 
 /** One copper layer. It is drawn when it is first needed. */
 export class Sheet {
-  /** Absent where the files hold no such layer. */
-  readonly name?: string;
-  readonly #draw: () => Drawing;
   #drawing?: Drawing;
   #artwork?: Artwork;
   /** Why `artwork` is blank, if the layer could not be drawn. */
   fault?: string;
 
-  constructor(name?: string, draw = (): Drawing => ({ shapes: [], warnings: [] })) {
-    [this.name, this.#draw] = [name, draw];
-  }
+  /** `name` is absent where the files hold no such layer. */
+  constructor(
+    readonly name?: string,
+    private readonly draw = (): Drawing => ({ shapes: [], warnings: [] }),
+  ) {}
 
   get drawing(): Drawing {
-    this.#drawing ??= this.#draw();
+    this.#drawing ??= this.draw();
     return this.#drawing;
   }
 
@@ -82,7 +89,7 @@ export class Sheet {
 }
 
 /** What CAD files draw, in metres, before it is resolved to a board. */
-export interface BoardLayout {
+export interface BoardLayout extends CadContext {
   readonly name: string;
   /** From the top down: at least two. */
   readonly sheets: readonly Sheet[];
@@ -95,7 +102,6 @@ export interface BoardLayout {
   readonly slots: readonly Polygon[];
   readonly stackup: Stackup;
   readonly sources: readonly BoardSource[];
-  readonly warnings: readonly string[];
 }
 
 /** The names of files or layers for a message, each by its end. */

@@ -7,11 +7,13 @@ export type Variables = Record<string, number>;
 export type MacroValue = number | ((variables: Variables) => number);
 
 /** A macro's primitive as gerber-parser gives it. Which keys it has depends on `type`. */
-export interface MacroBlock {
+interface MacroBlock {
   readonly type: string;
   readonly set?: (variables: Variables) => Variables;
   readonly points?: readonly MacroValue[];
 }
+
+export type Macro = readonly (MacroBlock | undefined)[];
 
 export interface ApertureDefinition {
   readonly shape: string;
@@ -20,15 +22,14 @@ export interface ApertureDefinition {
 }
 
 export type Coordinates = Partial<Record<"x" | "y" | "i" | "j", number>>;
-export type Repeat = Record<"x" | "y" | "i" | "j", number>;
 
 /** Lengths are in the file's unit, and `line` counts from 0, or is -1 on the first. */
 export type GerberCommand = { readonly line: number } & (
   | { readonly type: "set"; readonly prop: string; readonly value: string | number | boolean }
   | { readonly type: "level"; readonly level: "polarity"; readonly value: "C" | "D" }
-  | { readonly type: "level"; readonly level: "stepRep"; readonly value: Repeat }
+  | { readonly type: "level"; readonly level: "stepRep"; readonly value: Required<Coordinates> }
   | { readonly type: "tool"; readonly code: string; readonly tool: ApertureDefinition }
-  | { readonly type: "macro"; readonly name: string; readonly blocks: readonly (MacroBlock | undefined)[] }
+  | { readonly type: "macro"; readonly name: string; readonly blocks: Macro }
   | { readonly type: "op"; readonly op: "int" | "move" | "flash" | "last"; readonly coord: Coordinates }
   | { readonly type: "done" }
 );

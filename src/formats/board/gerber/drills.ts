@@ -1,16 +1,14 @@
-import type { Point, Polygon } from "../../../board/board.js";
+import type { Point } from "../../../board/board.js";
 import { centreOf } from "../../../board/nearby.js";
 import type { Bounds } from "../../../board/polygon.js";
 import { option } from "../../../runtime/option-names.js";
 import { inFile } from "../../errors.js";
 import type { CadFile } from "../common/bundle.js";
-import { type DrilledHole, FEWEST_IN_A_WALL, listed, type Span } from "../common/layout.js";
-import type { BoardReadOptions } from "../common/options.js";
+import { type CadContext, type DrilledHole, FEWEST_IN_A_WALL, listed, type Span } from "../common/layout.js";
 import { type Drilling, type DrillSource, fitDrills, Pads, parseDrillFormat, platedCentres } from "./drill-fit.js";
 import { parseExcellon, traitsOf } from "./excellon.js";
-import type { GerberImage } from "./image.js";
+import { imageIfReadable, imageOf } from "./image.js";
 import type { LayerFiles } from "./layers.js";
-import type { Plots } from "./plots.js";
 import { baseName, extensionOf, fileFunction, layerNumber } from "./roles.js";
 
 const END = String.raw`(top|front|bot|bottom|back|(?:in|inner|mid) \d+|(?:l |layer )?\d+)`;
@@ -47,10 +45,11 @@ function statedSpan(file: CadFile, layers: LayerFiles): Span | undefined {
 }
 
 /** Round flashes are holes. Whatever else a Gerber drill file draws is milled. */
-function drawnDrilling({ text }: CadFile, { flashes, shapes }: GerberImage): Drilling {
+function drawnDrilling(file: CadFile): Drilling {
+  const { flashes, shapes } = imageOf(file);
   const functions = new Map<string, string>();
   let current = "";
-  for (const [, attribute, code] of text.matchAll(/TA\.AperFunction,([^*]*)|\bTD[*.]|%ADD0*(\d+)/g)) {
+  for (const [, attribute, code] of file.text.matchAll(/TA\.AperFunction,([^*]*)|\bTD[*.]|%ADD0*(\d+)/g)) {
     if (code) functions.set(code, current);
     else current = attribute ?? "";
   }
@@ -74,11 +73,11 @@ function platingOf(file: CadFile): boolean | undefined {
   return /(^|[^a-z])(pth|plated)/.test(label) ? true : undefined;
 }
 
-function sourceOf(file: CadFile, { unplatedDrills }: LayerFiles, plots: Plots, format?: string): DrillSource {
+function sourceOf(file: CadFile, { unplatedDrills }: LayerFiles, format?: string): DrillSource {
   const [isUnplated, plating] = [unplatedDrills.includes(file), platingOf(file)];
   const plated = (stated?: boolean): boolean | undefined => !isUnplated && (stated ?? plating);
   if (file.kind === "gerber") {
-    const { holes, slots } = drawnDrilling(file, plots.image(file));
+    const { holes, slots } = drawnDrilling(file);
     return { holes: holes.map((hole) => ({ ...hole, plated: plated(hole.plated) })), slots };
   }
   const program = inFile(file.path, () => parseExcellon(file.text));
@@ -91,6 +90,10 @@ function sourceOf(file: CadFile, { unplatedDrills }: LayerFiles, plots: Plots, f
   };
 }
 
+function padsOn(files: readonly (CadFile | undefined)[]): Pads {
+  return new Pads(files.flatMap((file) => imageIfReadable(file).flashes.map(({ at }) => at)));
+}
+
 /** Where nothing states a file's span, the outermost layers that have pads for its holes show it. */
 function spanOfPads(centres: readonly Point[], layers: readonly Pads[]): Span | undefined {
   const padded = layers.map((pads) => pads.shareOf(centres) > 0.5);
@@ -99,11 +102,11 @@ function spanOfPads(centres: readonly Point[], layers: readonly Pads[]): Span | 
 }
 
 /** Each file's span, given the centres of its plated holes. Only of several files may one be blind without saying so. */
-function spansOf(layers: LayerFiles, centres: readonly Point[][], plots: Plots): (Span | undefined)[] {
+function spansOf(layers: LayerFiles, centres: readonly Point[][]): (Span | undefined)[] {
   const stated = layers.drills.map((file) => statedSpan(file, layers));
   const drilling = centres.flatMap((holes, i) => (holes.length > 0 ? [i] : []));
   if (layers.copper.length === 2 || drilling.length < 2 || drilling.every((i) => stated[i])) return stated;
-  const pads = layers.copper.map((file) => new Pads(plots.padsOn(file)));
+  const pads = layers.copper.map((file) => padsOn([file]));
   const shown = centres.map((holes) => spanOfPads(holes, pads));
   const flashesPads = shown.some((span) => span && span[1] - span[0] === pads.length - 1);
   return stated.map((span, i) => span ?? (flashesPads ? shown[i] : undefined));
@@ -134,52 +137,33 @@ function strayWarnings(
 }
 
 /** Marks the vias that a capping layer flashes, or all if the job file says so and no file singles any out. */
-function withCaps(
-  holes: DrilledHole[],
-  { cappings, job }: LayerFiles,
-  plots: Plots,
-): { holes: DrilledHole[]; warnings: string[] } {
-  const caps = new Pads(cappings.flatMap((file) => plots.image(file).flashes.map(({ at }) => at)));
+function withCaps(holes: DrilledHole[], { cappings, job }: LayerFiles, { warn }: CadContext): DrilledHole[] {
+  const caps = new Pads(cappings.flatMap((file) => imageOf(file).flashes.map(({ at }) => at)));
   const marked = holes.map((hole) => (caps.has(centreOf(hole)) ? { ...hole, capped: true } : hole));
-  if (!job?.protections.includes("VII") || marked.some(({ capped }) => capped)) return { holes: marked, warnings: [] };
-  if (job.protections.length === 1) return { holes: holes.map((hole) => ({ ...hole, capped: true })), warnings: [] };
-  return {
-    holes,
-    warnings: ['The job file says that some vias are capped, but not which. Mark them "capped" in the board JSON.'],
-  };
+  if (!job?.protections.includes("VII") || marked.some(({ capped }) => capped)) return marked;
+  if (job.protections.length === 1) return holes.map((hole) => ({ ...hole, capped: true }));
+  warn('The job file says that some vias are capped, but not which. Mark them "capped" in the board JSON.');
+  return holes;
 }
 
 /** The holes and slots of a set's drill files. `extent` holds all that its layers draw. */
-export function readDrills(
-  layers: LayerFiles,
-  plots: Plots,
-  extent: Bounds,
-  { drillFormat }: BoardReadOptions,
-): { holes: DrilledHole[]; slots: Polygon[]; warnings: string[] } {
-  const { drills, copper } = layers;
-  const pads = new Pads([copper[0], copper.at(-1)].flatMap((file) => plots.padsOn(file)));
-  const sources = drills.map((file) => sourceOf(file, layers, plots, drillFormat));
+export function readDrills(layers: LayerFiles, extent: Bounds, context: CadContext): Drilling {
+  const [{ drills, copper }, { drillFormat }] = [layers, context.options];
+  const pads = padsOn([copper[0], copper.at(-1)]);
+  const sources = drills.map((file) => sourceOf(file, layers, drillFormat));
   const { drillings, warnings } = fitDrills(sources, { extent, pads }, drillFormat !== undefined);
   const centres = drillings.map((drilling) => platedCentres([drilling]));
-  const spans = spansOf(layers, centres, plots);
+  const spans = spansOf(layers, centres);
   // EasyEDA lists the vias again in a file of their own, so whatever is only in another file belongs to a footprint.
   const listsVias = drills.map(({ name }) => /through_via\./i.test(name));
   const drilled = drillings.flatMap(({ holes }, i) => {
     const inFootprint = listsVias.includes(true) && /pth_through\./i.test(drills[i].name);
     return holes.map((hole) => ({ ...hole, span: spans[i], ...(inFootprint && { inFootprint }) }));
   });
-  const capped = withCaps(drilled, layers, plots);
   const unsized = drills.filter(
     (_, i) => "moves" in sources[i] && sources[i].moves.some(({ tool }) => tool.diameter === 0),
   );
-  return {
-    holes: capped.holes,
-    slots: drillings.flatMap(({ slots }) => slots),
-    warnings: [
-      ...warnings,
-      ...strayWarnings(layers, centres, spans, pads),
-      ...(unsized.length > 0 ? [`Left out what tools of no stated size make in ${listed(unsized)}.`] : []),
-      ...capped.warnings,
-    ],
-  };
+  context.warn(...warnings, ...strayWarnings(layers, centres, spans, pads));
+  context.warn(unsized.length > 0 && `Left out what tools of no stated size make in ${listed(unsized)}.`);
+  return { holes: withCaps(drilled, layers, context), slots: drillings.flatMap(({ slots }) => slots) };
 }

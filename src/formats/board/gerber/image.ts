@@ -6,20 +6,14 @@ import { arc, bar, capsule, disc, ORIGIN, placed, rectangle, stroke, sweepBetwee
 import { DEGREE, LENGTH_UNITS } from "../../../numerics/units.js";
 import { InputError } from "../../../runtime/errors.js";
 import { quoted } from "../../../runtime/words.js";
-import { atLine } from "../../errors.js";
+import { atLine, inFile, unlessRefused } from "../../errors.js";
+import type { CadFile } from "../common/bundle.js";
 import { BOARD_LIMITS, checkedPoint, vertexBudget } from "../common/schema.js";
-import type { ApertureDefinition, MacroValue, Variables } from "./commands.js";
-import {
-  type Coordinates,
-  GERBER_REMEDY,
-  type GerberCommand,
-  gerberCommands,
-  type MacroBlock,
-  type Repeat,
-} from "./commands.js";
+import type { ApertureDefinition, Coordinates, GerberCommand, Macro, MacroValue, Variables } from "./commands.js";
+import { GERBER_REMEDY, gerberCommands } from "./commands.js";
 
 /** In metres, about its own origin. */
-export interface Aperture {
+interface Aperture {
   /** Filled by the even-odd rule. */
   readonly rings: readonly Polygon[];
   /** Of a round one. */
@@ -71,7 +65,7 @@ function checkedLength(metres: number): number {
   throw new InputError(`an aperture's size is missing or above ${BOARD_LIMITS.extent} m`, REMEDY);
 }
 
-function macroShapes(blocks: readonly (MacroBlock | undefined)[], params: readonly number[], unit: number): Shape[] {
+function macroShapes(blocks: Macro, params: readonly number[], unit: number): Shape[] {
   // The format has undefined variables count as zero.
   const given: Variables = Object.fromEntries(params.map((value, i) => [`$${i + 1}`, value]));
   const variables = new Proxy(given, { get: (values, name: string) => values[name] ?? 0 });
@@ -102,11 +96,7 @@ function standardOutline({ shape, params }: ApertureDefinition, unit: number): P
 }
 
 /** `unit` is the file's, in metres. */
-function buildAperture(
-  definition: ApertureDefinition,
-  macros: ReadonlyMap<string, readonly (MacroBlock | undefined)[]>,
-  unit: number,
-): Aperture {
+function buildAperture(definition: ApertureDefinition, macros: ReadonlyMap<string, Macro>, unit: number): Aperture {
   const { shape, params, hole } = definition;
   const macro = macros.get(shape);
   if (macro) return { rings: flatten(macroShapes(macro, params, unit)) };
@@ -120,7 +110,7 @@ function buildAperture(
   return { rings: [standardOutline(definition, unit), ...holes], diameter };
 }
 
-export interface Flash {
+interface Flash {
   readonly at: Point;
   /** Of a round aperture. */
   readonly diameter?: number;
@@ -158,7 +148,7 @@ function swept(rings: readonly Polygon[], from: Point, to: Point): Polygon[] {
 class Plotter {
   readonly image: GerberImage = { shapes: [], paths: [], flashes: [] };
   readonly #settings = new Map<string, string | number | boolean>();
-  readonly #macros = new Map<string, readonly (MacroBlock | undefined)[]>();
+  readonly #macros = new Map<string, Macro>();
   readonly #apertures = new Map<string, Aperture>();
   readonly #spend = vertexBudget();
   #position = ORIGIN;
@@ -190,7 +180,7 @@ class Plotter {
     return unit === "mm" ? LENGTH_UNITS.mm : LENGTH_UNITS.in;
   }
 
-  #repeat({ x: columns, y: rows, i, j }: Repeat): void {
+  #repeat({ x: columns, y: rows, i, j }: Required<Coordinates>): void {
     this.#spend(columns * rows);
     this.#offsets = Array.from({ length: Math.max(1, columns * rows) }, (_, n) =>
       checkedPoint((n % columns || 0) * i * this.#unit(), (Math.floor(n / columns) || 0) * j * this.#unit()),
@@ -281,4 +271,20 @@ export function plotGerber(text: string): GerberImage {
   const plotter = new Plotter();
   for (const command of gerberCommands(text)) atLine(Math.max(0, command.line) + 1, () => plotter.run(command));
   return plotter.image;
+}
+
+const BLANK: GerberImage = { shapes: [], paths: [], flashes: [] };
+const images = new WeakMap<CadFile, GerberImage>();
+
+/** Each file is plotted once. A layer that has no file is blank. */
+export function imageOf(file: CadFile | undefined): GerberImage {
+  if (!file) return BLANK;
+  const image = images.get(file) ?? inFile(file.path, () => plotGerber(file.text));
+  images.set(file, image);
+  return image;
+}
+
+/** For a layer that is only searched, as a mechanical one is for the outline. It is blank if it cannot be read. */
+export function imageIfReadable(file: CadFile | undefined): GerberImage {
+  return unlessRefused(() => imageOf(file)) ?? BLANK;
 }

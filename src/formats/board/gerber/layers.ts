@@ -4,8 +4,7 @@ import { InputError } from "../../../runtime/errors.js";
 import { option, optionName } from "../../../runtime/option-names.js";
 import { counted, quoted } from "../../../runtime/words.js";
 import type { CadFile } from "../common/bundle.js";
-import { listed } from "../common/layout.js";
-import type { BoardReadOptions } from "../common/options.js";
+import { type CadContext, listed } from "../common/layout.js";
 import { type Job, readJob } from "./job.js";
 import {
   drawsOnlyLines,
@@ -50,7 +49,6 @@ export interface LayerFiles {
   readonly pairs: readonly LayerPair[];
   /** The words of a file's name, less the project's. */
   readonly wordsOf: (file: CadFile) => string;
-  readonly warnings: readonly string[];
 }
 
 interface Layer extends Partial<RankedRole> {
@@ -173,7 +171,7 @@ function copperStack(
   layers: readonly Layer[],
   given: Partial<Record<Face, CadFile>>,
   pairs: readonly LayerPair[],
-): Pick<LayerFiles, "copper" | "named" | "warnings"> {
+): Pick<LayerFiles, "copper" | "named"> & { warnings: string[] } {
   const [upper, lower] = FACES.map((face) => layers.find(({ file }) => file === given[face]));
   const outer = (face: Face, own?: Layer, opposite?: Layer): Layer | undefined => {
     if (own && own.role !== "inner") return own;
@@ -213,27 +211,21 @@ function outlinesAmong(named: readonly Layer[], drawings: readonly Layer[]): Lay
 }
 
 /** Gives each file its role, and leaves out those of other boards. */
-export function assignLayers(all: readonly CadFile[], options: BoardReadOptions): LayerFiles {
+export function assignLayers(all: readonly CadFile[], { options, warn }: CadContext): LayerFiles {
   const gerbers = all.filter(({ kind }) => kind === "gerber");
-  const gerberNamed = (name: string | undefined, key: string): CadFile | undefined =>
-    name === undefined ? undefined : named(gerbers, name, key);
-  const given = {
-    top: gerberNamed(options.top, "top"),
-    bottom: gerberNamed(options.bottom, "bottom"),
-  };
-  const outline = gerberNamed(options.outline, "outline");
+  const [top, bottom, outline] = (["top", "bottom", "outline"] as const).map((key) =>
+    options[key] === undefined ? undefined : named(gerbers, options[key], key),
+  );
   const drills = options.drills?.map((name) => named(all, name, "drills"));
   const unplatedDrills = options.unplatedDrills?.map((name) => named(all, name, "unplatedDrills")) ?? [];
-  const chosen = [given.top, given.bottom, outline, ...(drills ?? []), ...unplatedDrills];
-  const own = new Set(filesOfBoard(all, given.top ?? given.bottom));
+  const chosen = [top, bottom, outline, ...(drills ?? []), ...unplatedDrills];
+  const own = new Set(filesOfBoard(all, top ?? bottom));
   const files = all.filter((file) => own.has(file) || chosen.includes(file));
   const jobFile = files.find(({ kind }) => kind === "job");
   const job = jobFile && readJob(jobFile);
   const pairs = files.filter(({ kind }) => kind === "pairs").flatMap(layerPairs);
-  const layers = layersOf(files, job).filter(
-    ({ file }) => file !== outline || file === given.top || file === given.bottom,
-  );
-  const stack = copperStack(layers, given, pairs);
+  const layers = layersOf(files, job).filter(({ file }) => file !== outline || file === top || file === bottom);
+  const { warnings, ...stack } = copperStack(layers, { top, bottom }, pairs);
   const having = (role: Role): Layer[] =>
     layers.filter((layer) => layer.role === role && !stack.copper.includes(layer.file));
   const excellon = files.filter(({ kind }) => kind === "excellon");
@@ -243,6 +235,12 @@ export function assignLayers(all: readonly CadFile[], options: BoardReadOptions)
   const drawings = layers.filter(({ role, file }) => !role && !stack.copper.includes(file) && drawsOnlyLines(file));
   const numbered = drawings.filter(({ words }) => layerNumber(words) !== undefined).map(({ file }) => file);
   const foreign = all.filter((file) => !files.includes(file));
+  warn(
+    foreign.length > 0 && `Left out ${counted(foreign.length, "file")} of another board: ${listed(foreign, 4)}.`,
+    empty.length > 0 && `Left out ${counted(empty.length, "empty file")}: ${listed(empty, 4)}. Check the export.`,
+    numbered.length > 0 && `Numbered layers that draw only lines are not taken for copper: ${listed(numbered, 4)}.`,
+    ...warnings,
+  );
   return {
     ...stack,
     outlines: outline ? [{ file: outline, certain: true }] : outlinesAmong(having("outline"), drawings),
@@ -252,11 +250,5 @@ export function assignLayers(all: readonly CadFile[], options: BoardReadOptions)
     job,
     pairs,
     wordsOf: ownWords(layers.map(({ file }) => file)),
-    warnings: [
-      foreign.length > 0 && `Left out ${counted(foreign.length, "file")} of another board: ${listed(foreign, 4)}.`,
-      empty.length > 0 && `Left out ${counted(empty.length, "empty file")}: ${listed(empty, 4)}. Check the export.`,
-      numbered.length > 0 && `Numbered layers that draw only lines are not taken for copper: ${listed(numbered, 4)}.`,
-      ...stack.warnings,
-    ].filter((warning) => warning !== false),
   };
 }

@@ -6,25 +6,19 @@ import { type Bounds, bounds, boxRound, contains, pointsOver } from "../../../bo
 import { rectangle } from "../../../board/shapes.js";
 import { InputError } from "../../../runtime/errors.js";
 import type { CadFile } from "../common/bundle.js";
-import { type BoardLayout, type BoardSource, type Drawing, listed, Sheet } from "../common/layout.js";
-import type { BoardReadOptions } from "../common/options.js";
+import { type BoardLayout, type BoardSource, type CadContext, type Drawing, listed, Sheet } from "../common/layout.js";
 import { BOARD_LIMITS } from "../common/schema.js";
 import { readDrills } from "./drills.js";
-import type { GerberImage } from "./image.js";
+import { type GerberImage, imageIfReadable, imageOf } from "./image.js";
 import { assignLayers } from "./layers.js";
-import { Plots } from "./plots.js";
 import { extensionOf } from "./roles.js";
 
 /**
  * Planes are often plotted in negative without saying so. Such a layer is named as a plane or flashes thermal reliefs,
  * which are pieces round an empty centre, and yet it draws little between the holes.
  */
-function looksNegative(
-  file: CadFile,
-  words: string,
-  { shapes, flashes }: GerberImage,
-  holes: readonly Hole[],
-): boolean {
+function looksNegative(file: CadFile, words: string, holes: readonly Hole[]): boolean {
+  const { shapes, flashes } = imageOf(file);
   const isPlane = /^(gp\d+|gnd|pwr)$/.test(extensionOf(file)) || /\b(plane|pgp)\b/.test(words);
   const hasThermals = flashes.some(
     ({ at, shape: { rings } }) => rings.length > 2 && !rings.some((ring) => contains(ring, at)),
@@ -48,21 +42,20 @@ function extentOf(images: readonly GerberImage[]): Bounds {
 }
 
 /** Reads a set of Gerber and drill files. */
-export function gerberLayout(files: readonly CadFile[], name: string, options: BoardReadOptions): BoardLayout {
-  const layers = assignLayers(files, options);
+export function gerberLayout(files: readonly CadFile[], name: string, context: CadContext): BoardLayout {
+  const layers = assignLayers(files, context);
   const { copper, named, outlines, drills, job } = layers;
   if (drills.length === 0) {
     throw new InputError("there is no drill file, so the vias are unknown", "Export one and put it with the Gerbers.");
   }
-  const plots = new Plots();
-  const faces = [copper[named.top ?? 0], copper.at(named.bottom ?? -1)].map((file) => plots.image(file));
-  const edges = outlines.map(({ file, certain }) => (certain ? plots.image(file) : plots.imageIfReadable(file)));
+  const faces = [copper[named.top ?? 0], copper.at(named.bottom ?? -1)].map(imageOf);
+  const edges = outlines.map(({ file, certain }) => (certain ? imageOf(file) : imageIfReadable(file)));
   const extent = extentOf([...faces, ...edges.filter((_, i) => outlines[i].certain)]);
-  const { holes, slots, warnings } = readDrills(layers, plots, extent, options);
+  const { holes, slots } = readDrills(layers, extent, context);
   const draw = (file: CadFile, isInner: boolean): Drawing => {
-    const image = plots.image(file);
+    const image = imageOf(file);
     if (/IPNEG\*|TF\.FilePolarity,Negative/.test(file.text)) return { shapes: negated(image.shapes), warnings: [] };
-    if (isInner && looksNegative(file, layers.wordsOf(file), image, holes)) {
+    if (isInner && looksNegative(file, layers.wordsOf(file), holes)) {
       const warning = `${listed([file])} is read as a negative plane, which draws where copper is absent. The file does not say.`;
       return { shapes: negated(image.shapes), warnings: [warning] };
     }
@@ -74,6 +67,7 @@ export function gerberLayout(files: readonly CadFile[], name: string, options: B
     ...drills.map((file): BoardSource => ["drills", file.name]),
   ];
   return {
+    ...context,
     name,
     sheets: copper.map((file, i) => new Sheet(file?.name, file && (() => draw(file, i > 0 && i < copper.length - 1)))),
     named,
@@ -82,6 +76,5 @@ export function gerberLayout(files: readonly CadFile[], name: string, options: B
     slots,
     stackup: job?.stackup ?? { plies: [] },
     sources,
-    warnings: [...layers.warnings, ...warnings],
   };
 }

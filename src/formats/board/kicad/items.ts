@@ -96,6 +96,8 @@ export interface Item {
 }
 
 export interface Items {
+  /** The names of the copper layers, from the top down. */
+  readonly copper: readonly string[];
   readonly drawn: Item[];
   readonly holes: DrilledHole[];
   readonly slots: Polygon[];
@@ -130,86 +132,78 @@ function referenceOf(footprint: Node): string {
   return label?.atoms[1] ?? "";
 }
 
-/** Sorts a layout's nodes. `copper` lists its copper layers from the top down. */
-export class ItemReader {
-  readonly items: Items = { drawn: [], holes: [], slots: [], zones: [], texts: [] };
-  readonly #root: Node;
-  readonly #copper: readonly string[];
-  /** Whether vias are capped where they do not say. */
-  readonly #capping: boolean;
-
-  constructor(root: Node, copper: readonly string[]) {
-    [this.#root, this.#copper] = [root, copper];
-    this.#capping = word(child(root, "setup"), "capping") === "yes";
-    this.#readGraphics(root, { at: [0, 0], angle: 0 });
-    for (const via of children(root, "via")) this.#readVia(via);
-    for (const footprint of children(root, "footprint", "module")) {
-      this.#readGraphics(footprint, poseOf(footprint));
-      this.#readPads(footprint);
-    }
+function addGraphics({ copper, drawn, zones, texts }: Items, parent: Node, pose: Pose): void {
+  for (const node of parent.children) {
+    const layers = layersOf(node, copper);
+    const onCopper = layers.some((layer) => copper.includes(layer));
+    if (!onCopper && !layers.includes("Edge.Cuts")) continue;
+    const figure = figureOf(node);
+    if (figure) drawn.push({ layers, net: netOf(node), figures: [placeFigure(figure, pose)] });
+    // A footprint's zones are stored in the board's frame already.
+    else if (node.name === "zone") zones.push(node);
+    else if (onCopper && /_text/.test(node.name)) texts.push(node);
   }
+}
 
-  #readGraphics(parent: Node, pose: Pose): void {
-    for (const node of parent.children) {
-      const layers = layersOf(node, this.#copper);
-      const onCopper = layers.some((layer) => this.#copper.includes(layer));
-      if (!onCopper && !layers.includes("Edge.Cuts")) continue;
-      const figure = figureOf(node);
-      if (figure) this.items.drawn.push({ layers, net: netOf(node), figures: [placeFigure(figure, pose)] });
-      // A footprint's zones are stored in the board's frame already.
-      else if (node.name === "zone") this.items.zones.push(node);
-      else if (onCopper && /_text/.test(node.name)) this.items.texts.push(node);
-    }
-  }
+/** KiCad 4 leaves out a via's drill when it is that of its net class. */
+function classDrill(root: Node, via: Node): number | undefined {
+  const net = children(root, "net").find(({ atoms }) => atoms[0] === word(via, "net"))?.atoms[1];
+  const classes = children(root, "net_class");
+  const own = classes.find((netClass) => children(netClass, "add_net").some(({ atoms }) => atoms[0] === net));
+  const key = via.atoms.includes("micro") ? "uvia_drill" : "via_drill";
+  return lengthIn(own ?? classes[0] ?? child(root, "setup"), key);
+}
 
-  /** KiCad 4 leaves out a via's drill when it is that of its net class. */
-  #classDrill(via: Node): number | undefined {
-    const net = children(this.#root, "net").find(({ atoms }) => atoms[0] === word(via, "net"))?.atoms[1];
-    const classes = children(this.#root, "net_class");
-    const own = classes.find((netClass) => children(netClass, "add_net").some(({ atoms }) => atoms[0] === net));
-    const key = via.atoms.includes("micro") ? "uvia_drill" : "via_drill";
-    return lengthIn(own ?? classes[0] ?? child(this.#root, "setup"), key);
-  }
+function spanOf(node: Node, copper: readonly string[]): Span {
+  const ends = layersOf(node, copper).map((layer) => copper.indexOf(layer));
+  return ends.length !== 2 || ends.includes(-1) ? [0, copper.length - 1] : [Math.min(...ends), Math.max(...ends)];
+}
 
-  #spanOf(node: Node): Span {
-    const ends = layersOf(node, this.#copper).map((layer) => this.#copper.indexOf(layer));
-    return ends.length !== 2 || ends.includes(-1)
-      ? [0, this.#copper.length - 1]
-      : [Math.min(...ends), Math.max(...ends)];
+/** `areCapped` holds for the vias that do not say. */
+function addVia({ copper, drawn, holes }: Items, via: Node, root: Node, areCapped: boolean): void {
+  const [span, [x, y]] = [spanOf(via, copper), pointIn(via, "at")];
+  const diameter = lengthIn(via, "drill") ?? classDrill(root, via);
+  if (!diameter) throw malformed(via, 'lacks its "drill"');
+  const figure: Figure = { path: [[x, y]], width: lengthIn(via, "size") ?? 0, filled: false };
+  drawn.push({ layers: copper.slice(span[0], span[1] + 1), net: netOf(via), figures: [figure] });
+  const capping = word(via, "capping");
+  const capped = capping === "yes" || (capping !== "no" && areCapped);
+  holes.push({ x, y, diameter, plated: true, span, capped });
+  for (const drill of children(via, "backdrill", "tertiary_drill")) {
+    holes.push({ x, y, diameter: lengthIn(drill, "size") ?? 0, plated: false, span: spanOf(drill, copper) });
   }
+}
 
-  #readVia(via: Node): void {
-    const [span, [x, y]] = [this.#spanOf(via), pointIn(via, "at")];
-    const diameter = lengthIn(via, "drill") ?? this.#classDrill(via);
-    if (!diameter) throw malformed(via, 'lacks its "drill"');
-    const figure: Figure = { path: [[x, y]], width: lengthIn(via, "size") ?? 0, filled: false };
-    this.items.drawn.push({ layers: this.#copper.slice(span[0], span[1] + 1), net: netOf(via), figures: [figure] });
-    const capping = word(via, "capping");
-    const capped = capping === "yes" || (capping !== "no" && this.#capping);
-    this.items.holes.push({ x, y, diameter, plated: true, span, capped });
-    for (const drill of children(via, "backdrill", "tertiary_drill")) {
-      this.items.holes.push({ x, y, diameter: lengthIn(drill, "size") ?? 0, plated: false, span: this.#spanOf(drill) });
-    }
+/** A footprint's plated holes are vias, unless it is a fitting or they are few of their net among others: leads. */
+function addPads({ copper, drawn, holes, slots }: Items, footprint: Node): void {
+  const [pose, reference] = [poseOf(footprint), referenceOf(footprint)];
+  const isFitting = FITTING_REFERENCE.test(reference) || FITTING_NAME.test(footprint.atoms[0] ?? "");
+  const pads = children(footprint, "pad");
+  const platedPads = pads.filter((pad) => pad.atoms[1] === "thru_hole");
+  const platedByNet = group(platedPads, netOf);
+  for (const pad of pads) {
+    const [net, plated, drill] = [netOf(pad), pad.atoms[1] === "thru_hole", padDrill(pad, pose)];
+    const hasRing = plated || !drill || Math.min(...pointIn(pad, "size")) > drill.width;
+    if (hasRing) drawn.push({ layers: layersOf(pad, copper), net, figures: padFigures(pad, pose) });
+    else drawn.push({ layers: copper, net: "", figures: [drill], bare: true });
+    if (!drill) continue;
+    const ofNet = platedByNet.get(net)?.length ?? 0;
+    const isLead = 2 * ofNet <= platedPads.length && ofNet < FEWEST_IN_A_WALL;
+    const [[x, y], part] = [drill.path[0], isFitting || isLead ? reference : undefined];
+    if (drill.path.length > 1) slots.push(...polygonsOf(drill));
+    else holes.push({ x, y, diameter: drill.width, plated, part });
   }
+}
 
-  /** A footprint's plated holes are vias, unless it is a fitting or they are few of their net among others: leads. */
-  #readPads(footprint: Node): void {
-    const [pose, reference] = [poseOf(footprint), referenceOf(footprint)];
-    const isFitting = FITTING_REFERENCE.test(reference) || FITTING_NAME.test(footprint.atoms[0] ?? "");
-    const pads = children(footprint, "pad");
-    const platedPads = pads.filter((pad) => pad.atoms[1] === "thru_hole");
-    const platedByNet = group(platedPads, netOf);
-    for (const pad of pads) {
-      const [net, plated, drill] = [netOf(pad), pad.atoms[1] === "thru_hole", padDrill(pad, pose)];
-      const hasRing = plated || !drill || Math.min(...pointIn(pad, "size")) > drill.width;
-      if (hasRing) this.items.drawn.push({ layers: layersOf(pad, this.#copper), net, figures: padFigures(pad, pose) });
-      else this.items.drawn.push({ layers: this.#copper, net: "", figures: [drill], bare: true });
-      if (!drill) continue;
-      const ofNet = platedByNet.get(net)?.length ?? 0;
-      const isLead = 2 * ofNet <= platedPads.length && ofNet < FEWEST_IN_A_WALL;
-      const [[x, y], part] = [drill.path[0], isFitting || isLead ? reference : undefined];
-      if (drill.path.length > 1) this.items.slots.push(...polygonsOf(drill));
-      else this.items.holes.push({ x, y, diameter: drill.width, plated, part });
-    }
+/** Sorts a layout's nodes. */
+export function readItems(root: Node, copper: readonly string[]): Items {
+  const items: Items = { copper, drawn: [], holes: [], slots: [], zones: [], texts: [] };
+  const areCapped = word(child(root, "setup"), "capping") === "yes";
+  addGraphics(items, root, { at: ORIGIN, angle: 0 });
+  for (const via of children(root, "via")) addVia(items, via, root, areCapped);
+  for (const footprint of children(root, "footprint", "module")) {
+    addGraphics(items, footprint, poseOf(footprint));
+    addPads(items, footprint);
   }
+  return items;
 }

@@ -6,11 +6,10 @@ import { option, optionName } from "../../../runtime/option-names.js";
 import { counted, quoted } from "../../../runtime/words.js";
 import { inFile } from "../../errors.js";
 import { type CadFile, stemOf } from "../common/bundle.js";
-import { type BoardLayout, Sheet, type Stackup, type Substrate } from "../common/layout.js";
-import type { BoardReadOptions } from "../common/options.js";
+import { type BoardLayout, type CadContext, Sheet, type Stackup, type Substrate } from "../common/layout.js";
 import { vertexBudget } from "../common/schema.js";
 import { closedFigure, type Figure, pointList, polygonsOf } from "./figures.js";
-import { ItemReader, type Items, layersOf, netOf } from "./items.js";
+import { type Items, layersOf, netOf, readItems } from "./items.js";
 import { child, children, KICAD_REMEDY, lengthIn, type Node, numberAt, numberIn, parseTree, word } from "./tree.js";
 
 /** The names of the copper layers, from the top down. Up to KiCad 5, users could rename them. */
@@ -94,7 +93,7 @@ function obstaclesOf(zone: Node, zones: readonly Node[], drawn: Items["drawn"]):
 }
 
 /** The copper of one layer. An unfilled zone is poured here, without thermal reliefs or removal of islands. */
-function layerShapes(items: Items, layer: string, version: number, copper: readonly string[]): Shape[] {
+function layerShapes(items: Items, zones: readonly Node[], layer: string, version: number): Shape[] {
   const spend = vertexBudget();
   const cover = (figure: Figure, margin = 0): Polygon[] => {
     spend(figure.path.length);
@@ -103,13 +102,12 @@ function layerShapes(items: Items, layer: string, version: number, copper: reado
     return polygons;
   };
   const drawn = items.drawn.filter(({ layers }) => layers.includes(layer));
-  const zones = items.zones.filter((zone) => layersOf(zone, copper).includes(layer));
   const poured = zones.filter(isUnfilled).map((zone): Shape => {
     const obstacles = obstaclesOf(zone, zones, drawn).flatMap(([figure, margin]) => cover(figure, margin));
     return { rings: flatten([{ rings: bordersOf(zone), dark: true }, ...obstacles.map(clear)]), dark: true };
   });
   const figures = [
-    ...zones.flatMap((zone) => savedFill(zone, layer, version, copper)),
+    ...zones.flatMap((zone) => savedFill(zone, layer, version, items.copper)),
     ...drawn.flatMap((item) => (item.bare ? [] : item.figures)),
   ];
   return [...poured, ...figures.flatMap((figure) => cover(figure)).map(dark)];
@@ -118,18 +116,20 @@ function layerShapes(items: Items, layer: string, version: number, copper: reado
 /** The file version of KiCad 9. */
 const NEWEST_VERSION = 20241229;
 
-function sheetOf(items: Items, layer: string, version: number, copper: readonly string[]): Sheet {
-  const on = (nodes: readonly Node[]): Node[] => nodes.filter((node) => layersOf(node, copper).includes(layer));
-  const [unfilled, texts] = [on(items.zones).filter(isUnfilled).length, on(items.texts).length];
+function sheetOf(items: Items, layer: string, version: number): Sheet {
+  const on = (nodes: readonly Node[]): Node[] => nodes.filter((node) => layersOf(node, items.copper).includes(layer));
+  const zones = on(items.zones);
+  const [unfilled, texts] = [zones.filter(isUnfilled).length, on(items.texts).length];
   const warnings = [
     unfilled > 0 &&
       `Poured ${counted(unfilled, "unfilled zone")} on ${quoted(layer)} without thermal reliefs or edge clearance. Fill the zones in KiCad for the exact copper.`,
     texts > 0 && `Left out ${counted(texts, "text")} in the copper of ${quoted(layer)}.`,
   ].filter((warning) => warning !== false);
-  return new Sheet(layer, () => ({ shapes: layerShapes(items, layer, version, copper), warnings }));
+  return new Sheet(layer, () => ({ shapes: layerShapes(items, zones, layer, version), warnings }));
 }
 
-function layoutOf(root: Node, name: string, options: BoardReadOptions): BoardLayout {
+function layoutOf(root: Node, name: string, context: CadContext): BoardLayout {
+  const { options, warn } = context;
   const version = numberIn(root, "version") ?? 0;
   const copper = copperLayers(root);
   const top = chosenLayer(copper, options.top, "top");
@@ -140,27 +140,28 @@ function layoutOf(root: Node, name: string, options: BoardReadOptions): BoardLay
       `Check ${option("top")} and ${option("bottom")}.`,
     );
   }
-  const { items } = new ItemReader(root, copper);
+  const items = readItems(root, copper);
   const edges = items.drawn.filter(({ layers }) => layers.includes("Edge.Cuts")).flatMap(({ figures }) => figures);
+  warn(
+    version > NEWEST_VERSION &&
+      `The layout is from a KiCad newer than 9. Check the drawing that ${option("draw")} gives.`,
+    !options.negateY &&
+      `Coordinates are KiCad's own, in which y runs down as seen from the top. If your scanner's y runs up, give ${option("negateY")}.`,
+  );
   return {
+    ...context,
     name,
-    sheets: copper.map((layer) => sheetOf(items, layer, version, copper)),
+    sheets: copper.map((layer) => sheetOf(items, layer, version)),
     named: { top, bottom },
     outlines: [{ name: "Edge.Cuts", paths: edges.map(({ path }) => path), certain: true }],
     holes: items.holes,
     slots: items.slots,
     stackup: stackupOf(root),
     sources: [],
-    warnings: [
-      version > NEWEST_VERSION &&
-        `The layout is from a KiCad newer than 9. Check the drawing that ${option("draw")} gives.`,
-      !options.negateY &&
-        `Coordinates are KiCad's own, in which y runs down as seen from the top. If your scanner's y runs up, give ${option("negateY")}.`,
-    ].filter((warning) => warning !== false),
   };
 }
 
 /** Reads a .kicad_pcb of KiCad 4 to 9. */
-export function kicadLayout({ text, name, path }: CadFile, options: BoardReadOptions): BoardLayout {
-  return inFile(path, () => layoutOf(parseTree(text), stemOf(name), options));
+export function kicadLayout({ text, name, path }: CadFile, context: CadContext): BoardLayout {
+  return inFile(path, () => layoutOf(parseTree(text), stemOf(name), context));
 }
