@@ -126,14 +126,13 @@ function onPlane({ frequency, points }: CutSet, z: number, source: TextSource): 
 /** TICRA cuts. They lie on a sphere, unless the options give the z of a plane. */
 export function readCut(source: TextSource): Samples[] {
   const sets = readSets(source);
-  const numbers = sets.map((_, i) => `${i + 1}`);
-  const chosen = chosenDataset(numbers, source);
-  if (chosen === undefined && sets.length > 1 && !sets.every((set) => set.frequency)) {
+  const chosen = chosenDataset(sets, source);
+  if (!chosen && sets.length > 1 && !sets.every((set) => set.frequency)) {
     const remedy = `Pick one with ${option("dataset")}, from 1 to ${sets.length}, and give its ${option("frequency")}.`;
     throw new InputError(`the file holds ${sets.length} sets of cuts, without their frequencies`, remedy);
   }
   const { planeZMm } = source.options;
-  return (chosen === undefined ? sets : [sets[chosen]])
+  return (chosen ? [chosen] : sets)
     .map((set) => inSiUnits(set, source))
     .map((set) => (planeZMm === undefined ? onSphere(set, source) : onPlane(set, planeZMm / 1000, source)));
 }

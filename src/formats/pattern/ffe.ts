@@ -19,7 +19,7 @@ export function readFfe(source: TextSource): Samples[] {
     const places = COLUMNS.map((name) => block.column(name.toLowerCase()));
     const turned = isTurned([block.vector("uvector", [1, 0, 0]), 0], [block.vector("vvector", [0, 1, 0]), 1]);
     const rows = new Directions(source, block.frequency, { origin: block.vector("origin", [0, 0, 0]), turned });
-    for (const [line, row] of block.rows) {
+    for (const [line, row] of block.rows()) {
       const [theta, phi, ...parts] = places.map((place) => row[place]);
       rows.add(line, theta, phi, parts);
     }

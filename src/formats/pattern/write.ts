@@ -7,11 +7,11 @@ import { InputError } from "../../runtime/errors.js";
 import { csvText } from "../csv-writer.js";
 import { inFile } from "../errors.js";
 import { writeWhole } from "../files.js";
-import { sphText } from "../modes/sph.js";
 import { cutText } from "./cut.js";
 import { ffdText } from "./ffd.js";
 import { ffeText } from "./ffe.js";
 import { ffsText } from "./ffs.js";
+import { sphText } from "./sph.js";
 
 /** The text of a file is made in one piece, and this many rows always fit. */
 export const MOST_DIRECTIONS = 2_500_000;

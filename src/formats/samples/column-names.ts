@@ -29,6 +29,11 @@ export type Column =
   | { readonly kind: "frequency"; readonly unit?: number }
   | { readonly kind: "axis"; readonly axis: Axis; readonly unit?: number };
 
+/** A column's axis, or else its kind. */
+export function roleOf(column: Column | undefined): string {
+  return column?.kind === "axis" ? column.axis : (column?.kind ?? "");
+}
+
 const PARTS: Record<Part, string> = {
   re: "re|real",
   im: "im|img|imag|imaginary",

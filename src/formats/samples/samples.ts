@@ -99,12 +99,14 @@ export function missingRadius(file: string, frequencyToo: boolean): InputError {
   );
 }
 
-/** Which of a file's sheets, configurations or sets of cuts the option `dataset` picks: by name, or by number from 1. */
-export function chosenDataset(names: readonly string[], { file, options: { dataset } }: Source): number | undefined {
+/** The one of a file's sheets, configurations or sets that the option `dataset` picks: by name, or by number from 1. */
+export function chosenDataset<T>(all: readonly T[], source: Source, nameOf?: (each: T) => string): T | undefined {
+  const { dataset } = source.options;
   if (dataset === undefined) return undefined;
+  const names = all.map((each, i) => nameOf?.(each) ?? `${i + 1}`);
   const named = names.findIndex((name) => name.toLowerCase() === dataset.toLowerCase());
   const index = named < 0 ? Number(dataset) - 1 : named;
-  if (index in names) return index;
+  if (index in all) return all[index];
   const remedy = `Give ${option("dataset")} one of ${firstFew(names.map(quoted), 12)}.`;
-  throw new InputError(`there is no dataset ${quoted(dataset)}`, remedy, { file });
+  throw new InputError(`there is no dataset ${quoted(dataset)}`, remedy, { file: source.file });
 }

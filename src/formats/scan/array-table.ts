@@ -5,7 +5,7 @@ import { option } from "../../runtime/option-names.js";
 import { firstFew, quoted } from "../../runtime/words.js";
 import { offsetsOf, sizeOf, type Variable } from "../arrays/variable.js";
 import { tooManyRows } from "../lines.js";
-import { type Column, describeColumn } from "../samples/column-names.js";
+import { type Column, describeColumn, roleOf } from "../samples/column-names.js";
 import { cartesianComponents } from "../samples/sample-rows.js";
 import { chosenDataset, type Source } from "../samples/samples.js";
 import type { Rows, WantedColumn } from "../table/rows.js";
@@ -42,17 +42,13 @@ function describeWords(name: string): Column | undefined {
 /** The struct or array that `dataset` picks, with the coordinates that lie beside it. */
 function chosenVariables(all: readonly Variable[], source: Source): readonly Variable[] {
   const paths = all.flatMap(({ name }) => name.split(".").map((_, i, parts) => parts.slice(0, i + 1).join(".")));
-  const names = [...new Set(paths)];
-  const index = chosenDataset(names, source);
-  if (index === undefined) return all;
-  const chosen = all.filter(({ name }) => `${name}.`.startsWith(`${names[index]}.`));
-  const roleOf = ({ name }: Variable): string | undefined => {
-    const column = describePath(name);
-    return column?.kind === "axis" ? column.axis : column?.kind;
-  };
-  const taken = new Set([undefined, "value", ...chosen.map(roleOf)]);
-  const isBeside = ({ name }: Variable): boolean => names[index].startsWith(name.replace(/[^.]*$/, ""));
-  return [...chosen, ...all.filter((variable) => isBeside(variable) && !taken.has(roleOf(variable)))];
+  const path = chosenDataset([...new Set(paths)], source, (name) => name);
+  if (path === undefined) return all;
+  const chosen = all.filter(({ name }) => `${name}.`.startsWith(`${path}.`));
+  const role = ({ name }: Variable): string => roleOf(describePath(name));
+  const taken = new Set(["", "value", ...chosen.map(role)]);
+  const isBeside = ({ name }: Variable): boolean => path.startsWith(name.replace(/[^.]*$/, ""));
+  return [...chosen, ...all.filter((variable) => isBeside(variable) && !taken.has(role(variable)))];
 }
 
 /** The slices of an array across one of its dimensions, under new names. */
@@ -139,8 +135,6 @@ function nameVariables(all: readonly Variable[], source: Source): readonly Named
 /** Where vectors are equally long, they take the readings' dimensions in this order. It is that of `meshgrid`. */
 const ROLES = ["y", "x", "theta", "phi", "z", "r", "rho", "frequency"];
 
-const roleOf = ({ column }: NamedVariable): string => (column?.kind === "axis" ? column.axis : (column?.kind ?? ""));
-
 /** Without its dimensions of length one. */
 function squeezed({ shape, strides }: Variable): Pick<Variable, "shape" | "strides"> {
   return { shape: shape.filter((length) => length > 1), strides: strides.filter((_, i) => shape[i] > 1) };
@@ -160,10 +154,10 @@ function broadcastTo(shape: readonly number[], named: readonly NamedVariable[], 
   const strides = new Map<NamedVariable, readonly number[]>();
   const free = new Set(shape.keys());
   const rank = (each: NamedVariable): number =>
-    squeezed(each.variable).shape.length > 1 ? -1 : roles.indexOf(roleOf(each));
+    squeezed(each.variable).shape.length > 1 ? -1 : roles.indexOf(roleOf(each.column));
   for (const each of named.filter(({ column }) => column).sort((a, b) => rank(a) - rank(b))) {
     const own = squeezed(each.variable);
-    const isReading = roleOf(each) === "value";
+    const isReading = roleOf(each.column) === "value";
     const starts = [...shape.keys()].filter((start) => own.shape.every((length, i) => shape[start + i] === length));
     if (own.shape.length > 0 && starts.length === 0) continue;
     if (isReading && own.shape.length !== shape.length) continue;
@@ -183,7 +177,6 @@ function broadcastTo(shape: readonly number[], named: readonly NamedVariable[], 
 
 /** A file's arrays as a table, with a row for each reading. Coordinates are repeated to fit, as NumPy broadcasts. */
 export function arrayTable(variables: readonly Variable[], source: Source): ScanTable {
-  const { file } = source;
   const named = nameVariables(variables, source);
   if (named.length === 0)
     throw new InputError(
@@ -197,9 +190,9 @@ export function arrayTable(variables: readonly Variable[], source: Source): Scan
   const main = (greatest(named, weight) ?? named[0]).variable;
   const { shape } = squeezed(main);
   const count = sizeOf(shape);
-  if (count > LIMITS.scanRows) throw tooManyRows(file);
+  if (count > LIMITS.scanRows) throw tooManyRows(source.file);
   const { strides, free } = broadcastTo(shape, named, source);
-  const hasPositions = named.some((each) => ROLES.slice(0, 4).includes(roleOf(each)));
+  const hasPositions = named.some((each) => ROLES.slice(0, 4).includes(roleOf(each.column)));
 
   const read = (wanted: readonly WantedColumn[]): Rows => {
     const values = new Float64Array(count * wanted.length);
@@ -221,7 +214,7 @@ export function arrayTable(variables: readonly Variable[], source: Source): Scan
     );
   };
   return {
-    file,
+    ...source,
     preamble: "",
     header: named.map(({ variable }) => variable.name),
     noun: "variable",

@@ -34,7 +34,7 @@ function frameOf(block: FekoBlock): Frame {
   const u = unit(block.vector("uvector", GLOBAL[0]));
   const n = unit(cross(u, block.vector("vvector", GLOBAL[1])));
   if (!(Math.abs(dot(n, n) - 1) < 1e-9))
-    throw block.error("the U and V vectors span no plane", "Export the file again.");
+    throw block.lines.error("the U and V vectors span no plane", "Export the file again.");
   return [u, cross(n, u), n];
 }
 
@@ -52,10 +52,10 @@ function basisAt(coordinates: CoordinateSystem, points: Float64Array): Frame {
 }
 
 function readBlock(block: FekoBlock, field: string, source: TextSource): Samples {
-  const result = block.setting("resulttype") ?? "field";
+  const result = block.settings.get("resulttype") ?? "field";
   if (!/field/i.test(result))
-    throw block.error(`the block holds ${quoted(result)}, not a field`, "Request field values.");
-  const system = block.setting("coordinatesystem")?.toLowerCase() ?? "cartesian";
+    throw block.lines.error(`the block holds ${quoted(result)}, not a field`, "Request field values.");
+  const system = block.settings.get("coordinatesystem")?.toLowerCase() ?? "cartesian";
   const isCylinder = /^(cylindrical|conical)/.test(system);
   const coordinates = isCylinder ? "cylindrical" : system === "spherical" ? system : "cartesian";
   const along = /\(([xy]) axis\)/.exec(system)?.[1];
@@ -76,7 +76,7 @@ function readBlock(block: FekoBlock, field: string, source: TextSource): Samples
     ? AXES_OF[coordinates].slice(1).map((axis) => `${field}${axis}` as Component)
     : cartesianComponents(field);
   const rows = new SampleRows(source, moved ? "cartesian" : coordinates, names);
-  for (const [line, row] of block.rows) {
+  for (const [line, row] of block.rows()) {
     const point = places.map((place, i) => row[place] * units[i]);
     const values = parts.map((place) => row[place]);
     if (!moved) {

@@ -3,17 +3,9 @@ import { ANGLE_UNITS, DEGREE, LENGTH_UNITS, metresPer, radiansPer } from "../../
 import { InputError } from "../../runtime/errors.js";
 import { option } from "../../runtime/option-names.js";
 import { AXES_OF, type Axis, isAngle } from "../../scan/axes.js";
-import {
-  missingRadius,
-  planeZ,
-  type Samples,
-  type Source,
-  type TextSource,
-  unnamedComponent,
-} from "../samples/samples.js";
+import { missingRadius, planeZ, type Source, type TextSource } from "../samples/samples.js";
 import { coordinatesOf, missingColumn, openScanTable } from "./table-columns.js";
 import { type Placement, readTable } from "./table-reader.js";
-import { readTouchstone } from "./touchstone.js";
 
 /** The one position of all of a file's rows. */
 export type PointPlacement = Required<Pick<Placement, "coordinates" | "fixed">>;
@@ -76,26 +68,11 @@ export function readPositionList(source: TextSource): Map<string, PointPlacement
   if (!coordinates) throw missingColumn(table, "x_mm");
   const column = table.header.findIndex((name) => /file|name/i.test(name));
   if (column < 0) throw new InputError("no column names the files", 'Add one headed "file".', { file: source.file });
-  const [{ points, lines }] = readTable(table, [], { coordinates }, source);
+  const [{ points, lines }] = readTable(table, [], { coordinates });
   return new Map(
     table.labelsOf?.(column, { lines }).map((name, i) => {
       const fixed = Object.fromEntries(AXES_OF[coordinates].map((axis, place) => [axis, points[3 * i + place]]));
       return [name, { coordinates, fixed }];
     }),
   );
-}
-
-/** A Touchstone file as the sweep at one point of a scan. */
-export function readTouchstonePoint(source: TextSource, placement: PointPlacement | undefined): Samples {
-  const { frequencies, values, lines } = readTouchstone(source);
-  if (!placement) {
-    throw new InputError(
-      `this is not a scan but Touchstone data, of ${frequencies.length} frequencies and no position`,
-      "Name a folder with one file for each position, called like x10_y5_z3.s2p or listed in positions.csv.",
-    );
-  }
-  const { coordinates, fixed } = placement;
-  const points = new Float64Array(3 * frequencies.length).map((_, i) => fixed[AXES_OF[coordinates][i % 3]] ?? 0);
-  const components = { [unnamedComponent(source)]: values };
-  return { file: source.file, coordinates, points, frequency: frequencies, components, hasPhase: true, lines };
 }

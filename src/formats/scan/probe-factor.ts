@@ -49,8 +49,8 @@ function plainName(heading: string): string | undefined {
 }
 
 function factorTable(file: string, options: ScanReadOptions): ProbeFactor {
-  const text = decodeLines(readBytes(file), file);
-  const { header } = findTable({ file, text }, (heading) => plainName(heading) !== undefined);
+  const source = { file, text: decodeLines(readBytes(file), file), options: {}, warn: (): void => {} };
+  const { header } = findTable(source, (heading) => plainName(heading) !== undefined);
   const columns = header.map((heading) => plainName(heading) ?? "-");
   const kinds = columns.map((name) => describeColumn(name)?.kind);
   if (!kinds.includes("frequency") || !kinds.includes("value")) {
@@ -60,11 +60,9 @@ function factorTable(file: string, options: ScanReadOptions): ProbeFactor {
   }
   const { frequencyUnit, angleUnit } = options;
   // The table is read as a scan of one point.
-  const own = { columns, frequencyUnit, angleUnit, component: "ex" } as const;
-  const source = { file, text, options: own, warn: (): void => {} };
-  const table = openScanTable(source);
+  const table = openScanTable({ ...source, options: { columns, frequencyUnit, angleUnit, component: "ex" } });
   const origin = { coordinates: "cartesian", fixed: { x: 0, y: 0, z: 0 } } as const;
-  const { maps } = assemble(readTable(table, readingColumnsOf(table, source), origin, source), source);
+  const { maps } = assemble(readTable(table, readingColumnsOf(table), origin), table);
   const rows = maps.map(({ frequency, components: { ex = [0, 0] } }) => ({
     frequency,
     factor: [ex[0], ex[1]] as const,

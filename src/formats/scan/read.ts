@@ -17,6 +17,7 @@ import { scanFiles } from "./list.js";
 import { distinctPoints } from "./positions.js";
 import { probeFactorOf } from "./probe-factor.js";
 import { readContent } from "./recognise.js";
+import type { Purpose } from "./table-content.js";
 
 /** Drops each point whose φ lies a full turn past that of another, as where a sweep runs from 0° to 360° inclusive. */
 function withoutSeam(map: FieldMap): FieldMap {
@@ -97,7 +98,8 @@ function fieldOf(content: Content, source: Source, warnings: ReadonlySet<string>
 async function read<T>(
   paths: ScanPaths,
   given: ScanReadOptions,
-  work: (paths: readonly string[], source: Source, warnings: ReadonlySet<string>) => Promise<T>,
+  purpose: Purpose,
+  work: (content: Content, source: Source, warnings: ReadonlySet<string>) => T,
 ): Promise<T> {
   const list = typeof paths === "string" ? [paths] : paths;
   const warnings = new Set<string>();
@@ -107,7 +109,7 @@ async function read<T>(
     warn: (message: string): void => void warnings.add(message),
   };
   try {
-    return await work(list, source, warnings);
+    return work(await readContent(list, source, purpose), source, warnings);
   } catch (error) {
     throw blameFile(error, source.file);
   }
@@ -115,15 +117,12 @@ async function read<T>(
 
 /** Reads a scan or a pattern, whichever the content is. With `radiusMm`, a pattern becomes a scan on that sphere. */
 export function readField(paths: ScanPaths, options: ScanReadOptions = {}): Promise<Field> {
-  return read(paths, options, async (list, source, warnings) =>
-    fieldOf(await readContent(list, source), source, warnings),
-  );
+  return read(paths, options, {}, fieldOf);
 }
 
 /** Reads a scan. Each frequency's points keep the order of the file. */
 export function readScan(paths: ScanPaths, options: ScanReadOptions = {}): Promise<Scan> {
-  return read(paths, options, async (list, source, warnings) => {
-    const content = await readContent(list, source);
+  return read(paths, options, {}, (content, source, warnings) => {
     const field = content.kind === "near" || options.radiusMm ? fieldOf(content, source, warnings) : undefined;
     if (field?.kind === "scan") return field.scan;
     if (content.kind === "far")
@@ -134,8 +133,7 @@ export function readScan(paths: ScanPaths, options: ScanReadOptions = {}): Promi
 
 /** The distinct positions of a scan, or of a table of positions alone, in the file's own order. */
 export function readPoints(paths: ScanPaths, options: ScanReadOptions = {}): Promise<PointSet> {
-  return read(paths, options, async (list, source) => {
-    const { kind, blocks } = await readContent(list, source, { positionsOnly: true });
+  return read(paths, options, { positionsOnly: true }, ({ kind, blocks }, source) => {
     if (kind !== "near" && !options.radiusMm) throw missingRadius(source.file, false);
     if (!blocks.some(({ points }) => points.length > 0))
       throw new InputError("there are no points", "Check that the export is complete.");

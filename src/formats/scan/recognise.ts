@@ -5,21 +5,21 @@ import { LIMITS } from "../../runtime/limits.js";
 import { counted, firstFew, quoted } from "../../runtime/words.js";
 import { readBytes } from "../files.js";
 import { decodeLines, endsInMidNumber, tooManyRows } from "../lines.js";
-import { isSph, readSph } from "../modes/sph.js";
 import { isCstFarField, readCstFarField } from "../pattern/cst-text.js";
 import { isCut, readCut } from "../pattern/cut.js";
 import { isFfd, readFfd } from "../pattern/ffd.js";
 import { isFfe, readFfe } from "../pattern/ffe.js";
 import { isFfs, readFfs } from "../pattern/ffs.js";
+import { isSph, readSph } from "../pattern/sph.js";
 import { type Content, chosenDataset, type Samples, type Source, type TextSource } from "../samples/samples.js";
 import { isFekoNearField, readFekoNearField } from "./feko.js";
 import { dataFileName, filesOfScan, inNameOrder, isFolder, isPositionList, mayBeScan, unitName } from "./folder.js";
 import { isFld, readFld } from "./hfss-fld.js";
 import { isNfd, readNfd } from "./hfss-nfd.js";
 import { isNec, readNec } from "./nec.js";
-import { type PointPlacement, positionOf, readPositionList, readTouchstonePoint } from "./point-files.js";
+import { type PointPlacement, positionOf, readPositionList } from "./point-files.js";
 import { hasPositionColumns, type LooseArrays, type Purpose, tableContent, textContent } from "./table-content.js";
-import { isTouchstone, TOUCHSTONE_NAME } from "./touchstone.js";
+import { isTouchstone, readTouchstone, TOUCHSTONE_NAME } from "./touchstone.js";
 
 type TextFormat = [name: string, Content["kind"], (head: string) => boolean, (source: TextSource) => Samples[]];
 
@@ -63,7 +63,8 @@ async function merged(parts: readonly FileContent[], source: Source, purpose: Pu
   const contents = parts.filter((part) => "blocks" in part);
   if (contents.length < parts.length) {
     const variables = parts.flatMap((part) => ("variables" in part ? part.variables : []));
-    contents.push(await arrayContent({ format, variables }, source, purpose));
+    const { arrayTable } = await import("./array-table.js");
+    contents.push(tableContent(arrayTable(variables, source), purpose));
   }
   const kind = contents.find((content) => content.kind !== "near")?.kind ?? "near";
   return { format, kind, blocks: contents.flatMap(({ blocks }) => blocks) };
@@ -73,10 +74,9 @@ async function merged(parts: readonly FileContent[], source: Source, purpose: Pu
 async function readWorkbook(members: ReadonlyMap<string, Buffer>, source: Source, context: Context): Promise<Content> {
   const { readSheets } = await import("./xlsx.js");
   const all = (await readSheets(members, source.file)).filter(({ text }) => /\S/.test(text));
-  const sheetNames = all.map(({ name }) => name);
-  const chosen = chosenDataset(sheetNames, source);
+  const chosen = chosenDataset(all, source, ({ name }) => name);
   const rest = { ...source, options: { ...source.options, dataset: undefined } };
-  const sheets = (chosen === undefined ? all : [all[chosen]]).map(({ name, text }) => ({
+  const sheets = (chosen ? [chosen] : all).map(({ name, text }) => ({
     ...rest,
     name,
     text,
@@ -110,12 +110,6 @@ async function readArchive(bytes: Buffer, source: Source, context: Context): Pro
   return readSeveral(inNameOrder(files), source, { ...context, bytesOf, inArchive: true });
 }
 
-/** A file of named arrays that is a scan by itself. */
-async function arrayContent({ format, variables }: LooseArrays, source: Source, purpose: Purpose): Promise<Content> {
-  const { arrayTable } = await import("./array-table.js");
-  return { ...tableContent(arrayTable(variables, source), source, purpose), format };
-}
-
 /** The signature may follow a block of the user's own, of 512 bytes or that times a power of two. */
 function isHdf5(bytes: Buffer): boolean {
   for (let at = 0; at < bytes.length; at = Math.max(512, 2 * at)) {
@@ -142,7 +136,7 @@ async function readBinary(bytes: Buffer, source: Source, context: Context): Prom
   if (start.startsWith("MATLAB 7.3 MAT-file")) return readHdf5(bytes, "MATLAB 7.3", source, context);
   if (start.startsWith("MATLAB 5.0 MAT-file")) {
     const { readMat } = await import("../arrays/mat.js");
-    return arrayContent({ format: "MATLAB", variables: readMat(bytes, file) }, source, context);
+    return merged([{ format: "MATLAB", variables: readMat(bytes, file) }], source, context);
   }
   if (start.startsWith("\x93NUMPY")) {
     return { format: "NumPy", variables: (await import("../arrays/npy.js")).readNpy(bytes, unitName(file)) };
@@ -177,7 +171,7 @@ async function readFile(source: Source, context: Context): Promise<FileContent> 
   }
   if (isTouchstone(head, file)) {
     const placement = context.isOneOfSeveral ? (context.placements?.get(basename(file)) ?? positionOf(own)) : undefined;
-    return { format: "Touchstone", kind: "near", blocks: [readTouchstonePoint(own, placement)] };
+    return { format: "Touchstone", kind: "near", blocks: [readTouchstone(own, placement)] };
   }
   for (const [format, kind, matches, read] of TEXT_FORMATS) {
     if (!matches(head)) continue;
@@ -212,7 +206,7 @@ async function readSeveral(files: readonly string[], source: Source, context: Co
 }
 
 /** The rows in some files and folders, each file recognised by its content. */
-export function readContent(paths: readonly string[], source: Source, purpose: Purpose = {}): Promise<Content> {
+export function readContent(paths: readonly string[], source: Source, purpose: Purpose): Promise<Content> {
   const files = paths.flatMap((path) => (isFolder(path) ? filesOfScan(path) : [path]));
   return readSeveral(files, source, { ...purpose, bytesOf: readBytes });
 }

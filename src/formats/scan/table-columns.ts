@@ -4,9 +4,16 @@ import { option, optionName } from "../../runtime/option-names.js";
 import { firstFew, quoted } from "../../runtime/words.js";
 import type { Axis } from "../../scan/axes.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
-import { type Column, describeColumn, type Part, parseQuantity, type ValueColumn } from "../samples/column-names.js";
+import {
+  type Column,
+  describeColumn,
+  type Part,
+  parseQuantity,
+  roleOf,
+  type ValueColumn,
+} from "../samples/column-names.js";
 import type { ScanReadOptions } from "../samples/options.js";
-import type { Source, TextSource } from "../samples/samples.js";
+import type { TextSource } from "../samples/samples.js";
 import { type Columns, textColumns } from "../table/columns.js";
 import { findTable } from "../table/table.js";
 
@@ -73,16 +80,11 @@ export function openScanTable(source: TextSource): ScanTable {
   const { names, renamed } = givenNames(source.options);
   const describe = (heading: string): Column | undefined =>
     describeColumn(renamed.get(heading.toLowerCase()) ?? heading);
-  const found = findTable(source, (heading) => describe(heading) !== undefined, names);
-  const table = textColumns(found, source);
-  for (const own of renamed.keys()) {
-    if (table.header.every((heading) => heading === "")) break;
-    if (table.header.some((heading) => heading.toLowerCase() === own)) continue;
-    throw headerError(
-      table,
-      `there is no column ${quoted(own)}`,
-      `Spell it in ${option("columns")} as the header does.`,
-    );
+  const table = textColumns(findTable(source, (heading) => describe(heading) !== undefined, names));
+  const absent = [...renamed.keys()].find((own) => !table.header.some((heading) => heading.toLowerCase() === own));
+  if (absent !== undefined && table.header.some((heading) => heading !== "")) {
+    const remedy = `Spell it in ${option("columns")} as the header does.`;
+    throw headerError(table, `there is no column ${quoted(absent)}`, remedy);
   }
   const columns = table.header.flatMap((heading, index) => {
     const column = describe(heading);
@@ -99,7 +101,7 @@ function twice(table: Columns, a: { index: number }, b: { index: number }): Inpu
 
 /** The one column of an axis or of the frequency, if there is one. */
 export function columnOf(table: ScanTable, name: Axis | "frequency"): Indexed<{ readonly unit?: number }> | undefined {
-  const found = table.columns.filter((column) => (column.kind === "axis" ? column.axis : column.kind) === name);
+  const found = table.columns.filter((column) => roleOf(column) === name);
   if (found.length > 1) throw twice(table, found[0], found[1]);
   return found[0];
 }
@@ -107,9 +109,7 @@ export function columnOf(table: ScanTable, name: Axis | "frequency"): Indexed<{ 
 /** The system that the table's position columns belong to, if it has any. */
 export function coordinatesOf(table: ScanTable): CoordinateSystem | undefined {
   const has = (axis: Axis): boolean =>
-    table.columns.some((column) =>
-      column.kind === "axis" ? column.axis === axis : column.kind === "value" && column.fixed?.[axis] !== undefined,
-    );
+    table.columns.some((column) => (column.kind === "value" ? axis in (column.fixed ?? {}) : roleOf(column) === axis));
   if (has("x") || has("y")) return "cartesian";
   if (has("theta")) return "spherical";
   if (has("rho") || (has("phi") && has("z"))) return "cylindrical";
@@ -127,7 +127,8 @@ function withImpliedParts(columns: readonly Indexed<ValueColumn>[]): Indexed<Val
 }
 
 /** Pairs up the columns of readings. Those that name no component count only where none does. */
-export function readingColumnsOf(table: ScanTable, { warn, options }: Source): ReadingColumns[] {
+export function readingColumnsOf(table: ScanTable): ReadingColumns[] {
+  const { warn, options } = table;
   const all = table.columns.filter((column) => column.kind === "value");
   const named = all.filter((column) => column.component);
   const channels = new Set(all.map((column) => column.channel));
@@ -195,25 +196,25 @@ function noUnit(table: Columns, index: number, key: string, units: object): Erro
 }
 
 /** Metres in the unit of a column that states none: as the text above it says, "X(mm)" or "Units: mm", or the options. */
-export function lengthUnitOf(table: Columns, index: number, { options }: Source): number {
+export function lengthUnitOf(table: Columns, index: number): number {
+  const { lengthUnit } = table.options;
   const hint = /(?<![a-z])(?:[xyz] ?[[(]|units?[\t :=,;"]{1,4})([a-zµ]{1,12})(?![a-z/])/gi;
-  const unit =
-    agreed(table, hint, ([, name]) => metresPer(name)) ?? (options.lengthUnit && LENGTH_UNITS[options.lengthUnit]);
+  const unit = agreed(table, hint, ([, name]) => metresPer(name)) ?? (lengthUnit && LENGTH_UNITS[lengthUnit]);
   if (!unit) throw noUnit(table, index, "lengthUnit", LENGTH_UNITS);
   return unit;
 }
 
 /** Likewise for a frequency. From 10⁷ up, no unit but the hertz gives a radio frequency that anyone scans. */
-export function frequencyUnitOf(table: Columns, index: number, { options }: Source, largest: number): number {
-  if (options.frequencyUnit) return FREQUENCY_UNITS[options.frequencyUnit];
+export function frequencyUnitOf(table: Columns, index: number, largest: number): number {
+  if (table.options.frequencyUnit) return FREQUENCY_UNITS[table.options.frequencyUnit];
   if (largest >= 1e7) return 1;
   throw noUnit(table, index, "frequencyUnit", FREQUENCY_UNITS);
 }
 
 /** Likewise for an angle or a phase. Values well past 2π show degrees. */
-export function angleUnitOf(table: Columns, index: number, { options, warn }: Source, largest: number): number {
-  if (options.angleUnit) return ANGLE_UNITS[options.angleUnit];
+export function angleUnitOf(table: Columns, index: number, largest: number): number {
+  if (table.options.angleUnit) return ANGLE_UNITS[table.options.angleUnit];
   if (largest < 7) throw noUnit(table, index, "angleUnit", ANGLE_UNITS);
-  warn(`angles without a unit go past 2π and were taken as degrees; ${option("angleUnit")} says otherwise`);
+  table.warn(`angles without a unit go past 2π and were taken as degrees; ${option("angleUnit")} says otherwise`);
   return DEGREE;
 }

@@ -3,7 +3,7 @@ import { stridesOf, type Variable } from "../arrays/variable.js";
 import { unlessRefused } from "../errors.js";
 import { isNumber, isValue } from "../numbers.js";
 import { describeColumn } from "../samples/column-names.js";
-import { type Content, nominalRadius, type Source, type TextSource } from "../samples/samples.js";
+import { type Content, nominalRadius, type TextSource } from "../samples/samples.js";
 import { withoutTrailing } from "../table/cells.js";
 import { textColumns } from "../table/columns.js";
 import { findTable, type Table } from "../table/table.js";
@@ -32,13 +32,13 @@ function isMonotonic(values: Float64Array): boolean {
  * A text of nothing but values, as an array called `name`. A spreadsheet's matrix may have x in its first row and y in
  * its first column; these come as two more arrays, unless the options give the grid.
  */
-function readMatrix(table: Table, name: string, source: Source): Variable[] {
+function readMatrix(table: Table, name: string): Variable[] {
   const [corner] = table.firstRow;
   const isLabelled = corner !== "" && !isValue(corner);
   const start = table.preamble.length;
   const text = isLabelled ? table.preamble + table.text.slice(start).replace(corner, "NaN") : table.text;
   const header = withoutTrailing(table.firstRow).map((_, index) => `${index + 1}`);
-  const columns = textColumns({ ...table, text, header }, source);
+  const columns = textColumns({ ...table, text, header });
   const parts = header.some((_, index) => columns.isComplex(index)) ? ([0, 1] as const) : [undefined];
   const wanted = header.flatMap((_, index) => parts.map((part) => ({ index, part, gaps: true, level: !parts[1] })));
   const { count, values } = columns.read(wanted, wanted.length);
@@ -50,7 +50,7 @@ function readMatrix(table: Table, name: string, source: Source): Variable[] {
   };
   const x = new Float64Array(header.length - 1).map((_, i) => values[(i + 1) * along]);
   const y = new Float64Array(count - 1).map((_, i) => values[(i + 1) * down]);
-  const hasGrid = source.options.gridStepMm !== undefined;
+  const hasGrid = table.options.gridStepMm !== undefined;
   if (isMonotonic(x) && isMonotonic(y) && !isNumber(corner)) {
     const axes: Variable[] = [
       { name: "x", shape: [1, x.length], strides: [1, 1], re: x },
@@ -89,34 +89,29 @@ function mayBePattern(table: ScanTable, readings: readonly ReadingColumns[]): bo
   );
 }
 
-function placementOf(table: ScanTable, source: Source): Placement | undefined {
+function placementOf(table: ScanTable): Placement | undefined {
   const hasPositions = table.columns.some((column) => column.kind === "axis" && column.axis !== "z");
-  if (!hasPositions && gridStepOf(table, source)) return { coordinates: "cartesian", isRaster: true };
+  if (!hasPositions && gridStepOf(table)) return { coordinates: "cartesian", isRaster: true };
   const coordinates = coordinatesOf(table);
   return coordinates && { coordinates };
 }
 
 /** Named columns as a scan or a pattern. `elsewhere` places rows that have no position of their own. */
-export function tableContent(
-  table: ScanTable,
-  source: Source,
-  { positionsOnly }: Purpose,
-  elsewhere?: Placement,
-): Content {
-  const placement = elsewhere ?? placementOf(table, source);
+export function tableContent(table: ScanTable, { positionsOnly }: Purpose, elsewhere?: Placement): Content {
+  const placement = elsewhere ?? placementOf(table);
   if (!placement) throw missingColumn(table, "x_mm", `, or lay the values on a grid with ${option("gridStepMm")}`);
   const { coordinates } = placement;
-  const readings = positionsOnly && !placement.isRaster ? [] : readingColumnsOf(table, source);
+  const readings = positionsOnly && !placement.isRaster ? [] : readingColumnsOf(table);
   if (!positionsOnly && readings.length === 0) {
     const component = coordinates === "spherical" ? "etheta" : "hx";
     throw missingColumn(table, table.noun === "column" ? `${component}_re` : component);
   }
   const format = solverOf(table) ?? "table";
   if (coordinates === "spherical" && !elsewhere && mayBePattern(table, readings)) {
-    const fixed = { r: nominalRadius(source) };
-    return { format, kind: "angles", blocks: readTable(table, readings, { coordinates, fixed }, source) };
+    const fixed = { r: nominalRadius(table) };
+    return { format, kind: "angles", blocks: readTable(table, readings, { coordinates, fixed }) };
   }
-  return { format, kind: "near", blocks: readTable(table, readings, placement, source) };
+  return { format, kind: "near", blocks: readTable(table, readings, placement) };
 }
 
 /** The text as a matrix, if nothing names its columns and the options, its margins or other files can place it. */
@@ -130,7 +125,7 @@ function matrixIn(source: TextSource, name: string, { isOneOfSeveral }: Purpose)
   const hasGrid = source.options.gridStepMm !== undefined;
   const hasCorner = !isNumber(table.firstRow[0]);
   if (!(hasGrid || isNamed || isOneOfSeveral || hasCorner)) return undefined;
-  const read = (): Variable[] => readMatrix(table, heading, source);
+  const read = (): Variable[] => readMatrix(table, heading);
   // Only where the options say that it is a matrix are its faults reported as those of one.
   const variables = hasGrid || isNamed ? read() : unlessRefused(read);
   if (!variables) return undefined;
@@ -149,7 +144,7 @@ export function textContent(source: TextSource, name: string, purpose: Purpose):
     !table?.columns.some((column) => column.kind !== "value" || column.component || column.part || column.channel);
   const variables = isBare ? matrixIn(source, name, purpose) : undefined;
   if (variables) return { format: "matrix of values", variables };
-  return tableContent(table ?? openScanTable(source), source, purpose, point);
+  return tableContent(table ?? openScanTable(source), purpose, point);
 }
 
 /** Whether a text is a table with positions of its own. */

@@ -7,9 +7,9 @@ import { COMPONENTS, type Component, type CoordinateSystem } from "../../scan/sc
 import { tooManyRows } from "../lines.js";
 import type { ValueColumn } from "../samples/column-names.js";
 import { fromPolar } from "../samples/sample-rows.js";
-import { locateRow, missingRadius, planeZ, type Samples, type Source, unnamedComponent } from "../samples/samples.js";
+import { locateRow, missingRadius, planeZ, type Samples, unnamedComponent } from "../samples/samples.js";
 import type { Rows, WantedColumn } from "../table/rows.js";
-import { rasterOf } from "./raster.js";
+import { type Raster, rasterOf } from "./raster.js";
 import {
   angleUnitOf,
   columnOf,
@@ -30,12 +30,14 @@ const SCPI_NAN = 9.91e37;
 /** The rows of a table, with each wanted column found by its index in the file. */
 class TableNumbers {
   readonly rows: Rows;
-  private readonly table: ScanTable;
   private readonly width: number;
   private readonly slots = new Map<number, number>();
 
-  constructor(table: ScanTable, wanted: readonly WantedColumn[], keys: number) {
-    this.table = table;
+  constructor(
+    private readonly table: ScanTable,
+    wanted: readonly WantedColumn[],
+    keys: number,
+  ) {
     this.width = wanted.length;
     this.rows = table.read(wanted, keys);
     for (const [slot, { index, part }] of wanted.entries()) if (!part) this.slots.set(index, slot);
@@ -83,7 +85,7 @@ function isComplex(table: ScanTable, reading: ReadingColumns): boolean {
   return !second && !first.part && table.isComplex(first.index);
 }
 
-function phasorsOf(table: ScanTable, numbers: TableNumbers, reading: ReadingColumns, source: Source): Float64Array {
+function phasorsOf(table: ScanTable, numbers: TableNumbers, reading: ReadingColumns): Float64Array {
   const values = new Float64Array(2 * numbers.rows.count);
   const [first, second] = columnsOf(reading);
   const unit = first.unit ?? 1;
@@ -92,7 +94,7 @@ function phasorsOf(table: ScanTable, numbers: TableNumbers, reading: ReadingColu
   if (complex) numbers.copy(first.index, unit, values, 1, 2, 1);
   else if (second?.part === "im") numbers.copy(second.index, second.unit ?? 1, values, 1, 2);
   else if (second) {
-    const radians = second.unit ?? angleUnitOf(table, second.index, source, numbers.largest(second.index));
+    const radians = second.unit ?? angleUnitOf(table, second.index, numbers.largest(second.index));
     numbers.copy(second.index, radians, values, 1, 2);
   }
   const halves: number[] = [];
@@ -107,7 +109,7 @@ function phasorsOf(table: ScanTable, numbers: TableNumbers, reading: ReadingColu
   }
   if (halves.length > 0) {
     const names = [first, second].map(({ index }) => quoted(table.header[index])).join(" and ");
-    source.warn(`only one of ${names} has a value in ${counted(halves.length, "row")}, which makes a gap`);
+    table.warn(`only one of ${names} has a value in ${counted(halves.length, "row")}, which makes a gap`);
   }
   if (complex || first.part === "re") return values;
   for (let i = 0; i < values.length; i += 2) {
@@ -122,12 +124,7 @@ function phasorsOf(table: ScanTable, numbers: TableNumbers, reading: ReadingColu
 }
 
 /** Readings whose column names no component, by that of each row: from a column such as "pol", or one for all. */
-function byComponent(
-  table: ScanTable,
-  numbers: TableNumbers,
-  phasors: Float64Array,
-  source: Source,
-): Samples["components"] {
+function byComponent(table: ScanTable, numbers: TableNumbers, phasors: Float64Array): Samples["components"] {
   const index = table.header.findIndex((name) =>
     /^(comp(onent)?|pol(ari[sz]ation)?|field|probe|orientation)$/i.test(name),
   );
@@ -135,7 +132,7 @@ function byComponent(
     label.toLowerCase().replace("_", ""),
   );
   const names = COMPONENTS.filter((name) => labels?.includes(name));
-  if (!labels || names.length === 0) return { [unnamedComponent(source)]: phasors };
+  if (!labels || names.length === 0) return { [unnamedComponent(table)]: phasors };
   const stray = labels.findIndex((label) => !names.includes(label as Component));
   if (stray >= 0) throw numbers.error(stray, index, "names no component", `Write one of ${COMPONENTS.join(", ")}.`);
   return Object.fromEntries(
@@ -156,7 +153,8 @@ function axisColumn(table: ScanTable, axis: Axis): ReturnType<typeof columnOf> {
   return columnOf(table, axis) ?? (axis === "rho" ? columnOf(table, "r") : undefined);
 }
 
-function constantFor(table: ScanTable, axis: Axis, { options, file }: Source): number {
+function constantFor(table: ScanTable, axis: Axis): number {
+  const { options, file } = table;
   if (axis === "r" || axis === "rho") {
     if (options.radiusMm === undefined) {
       const stated =
@@ -172,39 +170,28 @@ function constantFor(table: ScanTable, axis: Axis, { options, file }: Source): n
   throw missingColumn(table, columnName(axis), alternative);
 }
 
-function pointsOf(
-  table: ScanTable,
-  numbers: TableNumbers,
-  { coordinates, fixed }: Placement,
-  raster: Record<string, Float64Array> | undefined,
-  source: Source,
-): Float64Array {
+function pointsOf(table: ScanTable, numbers: TableNumbers, placement: Placement, raster?: Raster): Float64Array {
+  const { coordinates, fixed } = placement;
   const points = new Float64Array(3 * numbers.rows.count);
   for (const [place, axis] of AXES_OF[coordinates].entries()) {
     const column = axisColumn(table, axis);
     if (!column) {
       const own = raster?.[axis];
-      const value = own ? 0 : (fixed?.[axis] ?? (raster ? planeZ(source) : constantFor(table, axis, source)));
+      const value = own ? 0 : (fixed?.[axis] ?? (raster ? planeZ(table) : constantFor(table, axis)));
       for (let row = 0; 3 * row < points.length; row++) points[3 * row + place] = own?.[row] ?? value;
       continue;
     }
     const { index } = column;
     numbers.refuseEmpty(index);
     const unit =
-      column.unit ??
-      (isAngle(axis) ? angleUnitOf(table, index, source, numbers.largest(index)) : lengthUnitOf(table, index, source));
+      column.unit ?? (isAngle(axis) ? angleUnitOf(table, index, numbers.largest(index)) : lengthUnitOf(table, index));
     numbers.copy(index, unit, points, place, 3);
   }
   return points;
 }
 
 /** The rows of a table: one block for each frequency or curve that its header names. */
-export function readTable(
-  table: ScanTable,
-  readings: readonly ReadingColumns[],
-  placement: Placement,
-  source: Source,
-): Samples[] {
+export function readTable(table: ScanTable, readings: readonly ReadingColumns[], placement: Placement): Samples[] {
   const wide = readings.some(({ first }) => first.frequency);
   const frequencyColumn = wide || readings.length === 0 ? undefined : columnOf(table, "frequency");
   const keys = [frequencyColumn, ...AXES_OF[placement.coordinates].map((axis) => axisColumn(table, axis))].flatMap(
@@ -223,14 +210,14 @@ export function readTable(
     const { index, unit } = frequencyColumn;
     numbers.refuseEmpty(index);
     frequency = new Float64Array(count);
-    numbers.copy(index, unit ?? frequencyUnitOf(table, index, source, numbers.largest(index)), frequency, 0, 1);
+    numbers.copy(index, unit ?? frequencyUnitOf(table, index, numbers.largest(index)), frequency, 0, 1);
   }
   const raster = placement.isRaster
-    ? rasterOf(table, count, typeof frequency === "object" ? frequency : undefined, source)
+    ? rasterOf(table, count, typeof frequency === "object" ? frequency : undefined)
     : undefined;
   const common = { file: table.file, coordinates: placement.coordinates, lines, solved: solverOf(table) !== undefined };
   if (readings.length === 0) {
-    return [{ ...common, points: pointsOf(table, numbers, placement, raster, source), components: {}, hasPhase: true }];
+    return [{ ...common, points: pointsOf(table, numbers, placement, raster), components: {}, hasPhase: true }];
   }
 
   const phased = readings.map((reading) => columnsOf(reading).length === 2 || isComplex(table, reading));
@@ -244,11 +231,11 @@ export function readTable(
   const blocks = new Map<string, Samples>();
   for (const reading of readings) {
     const { component, frequency: own, fixed, index } = reading.first;
-    const hertz = own && own.value * (own.unit ?? frequencyUnitOf(table, index, source, highest));
+    const hertz = own && own.value * (own.unit ?? frequencyUnitOf(table, index, highest));
     const curve = JSON.stringify(fixed ?? {});
     const points =
       pointSets.get(curve) ??
-      pointsOf(table, numbers, { ...placement, fixed: { ...placement.fixed, ...fixed } }, raster, source);
+      pointsOf(table, numbers, { ...placement, fixed: { ...placement.fixed, ...fixed } }, raster);
     const block = blocks.get(curve + hertz) ?? {
       ...common,
       points,
@@ -256,11 +243,8 @@ export function readTable(
       components: {},
       hasPhase: phased[0],
     };
-    const phasors = phasorsOf(table, numbers, reading, source);
-    Object.assign(
-      block.components,
-      component ? { [component]: phasors } : byComponent(table, numbers, phasors, source),
-    );
+    const phasors = phasorsOf(table, numbers, reading);
+    Object.assign(block.components, component ? { [component]: phasors } : byComponent(table, numbers, phasors));
     pointSets.set(curve, points);
     if (blocks.set(curve + hertz, block).size * count > LIMITS.scanRows) throw tooManyRows(table.file);
   }

@@ -1,17 +1,12 @@
 import { DEGREE, hertzPer } from "../../numerics/units.js";
+import { InputError } from "../../runtime/errors.js";
 import { option } from "../../runtime/option-names.js";
 import { quoted } from "../../runtime/words.js";
+import { AXES_OF } from "../../scan/axes.js";
 import { Lines } from "../lines.js";
 import { fromPolar } from "../samples/sample-rows.js";
-import type { TextSource } from "../samples/samples.js";
-
-/** One entry of a network's matrix at n frequencies. */
-export interface Trace {
-  readonly frequencies: Float64Array;
-  /** n phasors. */
-  readonly values: Float64Array;
-  readonly lines: Int32Array;
-}
+import { type Samples, type TextSource, unnamedComponent } from "../samples/samples.js";
+import type { PointPlacement } from "./point-files.js";
 
 export const TOUCHSTONE_NAME = /\.(?:s(\d+)p|ts)(?:\.gz)?$/i;
 
@@ -66,8 +61,8 @@ function entryOf({ keywords }: Header, ports: number, row: number, column: numbe
   return { pairs: ports * ports, place: byColumns ? row + 2 * column : ports * row + column };
 }
 
-/** Versions 1 and 2. Takes the `parameter` option: by default S21, or S11 of a one-port. */
-export function readTouchstone(source: TextSource): Trace {
+/** Versions 1 and 2, as the sweep at one point. Takes the `parameter` option: by default S21, or S11 of a one-port. */
+export function readTouchstone(source: TextSource, placement: PointPlacement | undefined): Samples {
   const lines = new Lines(source, /^!/);
   const header = readHeader(lines, source);
   const firstWidth = withoutComment(lines.peek() ?? "").split(/\s+/).length;
@@ -111,9 +106,15 @@ export function readTouchstone(source: TextSource): Trace {
   if (frequencies.length === 0 || records < Number(header.keywords.get("number of frequencies"))) {
     throw lines.truncated(`it has ${records} frequencies`);
   }
-  return {
-    frequencies: Float64Array.from(frequencies),
-    values: Float64Array.from(values),
-    lines: Int32Array.from(starts),
-  };
+  if (!placement) {
+    throw new InputError(
+      `this is not a scan but Touchstone data, of ${frequencies.length} frequencies and no position`,
+      "Name a folder with one file for each position, called like x10_y5_z3.s2p or listed in positions.csv.",
+    );
+  }
+  const { coordinates, fixed } = placement;
+  const points = new Float64Array(3 * frequencies.length).map((_, i) => fixed[AXES_OF[coordinates][i % 3]] ?? 0);
+  const frequency = Float64Array.from(frequencies);
+  const components = { [unnamedComponent(source)]: Float64Array.from(values) };
+  return { file: source.file, coordinates, points, frequency, components, hasPhase: true, lines: starts };
 }

@@ -26,8 +26,8 @@ function endsInMidSweep({ values, count }: Rows, keys: number): boolean {
 }
 
 /** Looks for a cut that left every row whole: by the grid that a scanner announces, or by the rhythm of the rows. */
-function checkComplete(table: Table, rows: Required<Rows>, keys: number, { warn }: Source): void {
-  const { preamble, text } = table;
+function checkComplete(table: Table, rows: Required<Rows>, keys: number): void {
+  const { preamble, text, warn } = table;
   const line = rows.lines[rows.count - 1];
   const truncated = (evidence: string): Error =>
     errorAt(table, line, `the file is truncated: ${evidence}`, "Copy or export it again.");
@@ -40,8 +40,7 @@ function checkComplete(table: Table, rows: Required<Rows>, keys: number, { warn 
 }
 
 /** Named columns of numbers, not yet read: those of a text, or arrays that are spread over the same rows. */
-export interface Columns {
-  readonly file: string;
+export interface Columns extends Source {
   /** The text above them. */
   readonly preamble: string;
   readonly header: readonly string[];
@@ -64,7 +63,7 @@ export interface Columns {
 const SAMPLE = 2 ** 14;
 
 /** Where no header marks the start of the data, a first row that is damaged passes for a title. */
-function warnOfRowsAbove({ preamble, header, firstLine, separator }: Table, { warn }: Source): void {
+function warnOfRowsAbove({ preamble, header, firstLine, separator, warn }: Table): void {
   const above = preamble.trimEnd().split("\n");
   const isRow = (line: string): boolean =>
     /^[\s"(]{0,40}[+-]?\.?\d/.test(line) && splitCells(line, separator)?.[0] !== header[0];
@@ -73,22 +72,20 @@ function warnOfRowsAbove({ preamble, header, firstLine, separator }: Table, { wa
     warn(`left out ${counted(count, "line")} of numbers above line ${firstLine}, unlike the rows that follow`);
 }
 
-export function textColumns(table: Table, source: Source): Columns {
-  const { file, preamble, header, text, separator } = table;
+export function textColumns(table: Table): Columns {
+  const { preamble, text, separator } = table;
   const sample = text.slice(preamble.length, preamble.length + SAMPLE);
   const leading = /[\d.][ij]/i.test(sample) ? sample.split("\n").map((row) => splitCells(row, separator) ?? []) : [];
   return {
-    file,
-    preamble,
-    header,
+    ...table,
     noun: "column",
     place: `line ${table.headerLine}`,
     isUnterminated: !text.endsWith("\n"),
     isComplex: (index) => [table.firstRow, ...leading].some((cells) => complexParts(cells[index] ?? "") !== undefined),
     read: (wanted, keys) => {
-      warnOfRowsAbove(table, source);
-      const rows = readRows(table, wanted, source.warn);
-      if (wanted.length > keys) checkComplete(table, rows, keys, source);
+      warnOfRowsAbove(table);
+      const rows = readRows(table, wanted);
+      if (wanted.length > keys) checkComplete(table, rows, keys);
       return rows;
     },
     labelsOf: (index, { lines = [] }) => {

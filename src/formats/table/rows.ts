@@ -170,12 +170,8 @@ function refuseLongRow(table: Table, line: number, cells: readonly string[]): vo
 }
 
 /** Reads some columns of every row. Comments, blank rows and repeats of the header are passed over. */
-export function readRows(
-  table: Table,
-  wanted: readonly WantedColumn[],
-  warn: (message: string) => void,
-): Required<Rows> {
-  const { text, file, header } = table;
+export function readRows(table: Table, wanted: readonly WantedColumn[]): Required<Rows> {
+  const { text, file, header, warn } = table;
   const capacity = Math.min(countLines(text, table.preamble.length, file), LIMITS.scanRows + 1);
   if (capacity * wanted.length > MOST_NUMBERS) throw tooManyRows(file);
   const values = new Float64Array(capacity * wanted.length);

@@ -2,6 +2,7 @@ import { InputError } from "../../runtime/errors.js";
 import { option } from "../../runtime/option-names.js";
 import { Lines } from "../lines.js";
 import { type DecimalMark, decimalMarkOf, isNumber, isValue } from "../numbers.js";
+import type { TextSource } from "../samples/samples.js";
 import {
   headerSplits,
   isComment,
@@ -13,9 +14,7 @@ import {
 } from "./cells.js";
 
 /** A table of numbers somewhere in a text, found but not yet read. */
-export interface Table {
-  readonly file: string;
-  readonly text: string;
+export interface Table extends TextSource {
   /** Everything above the first row of data: a title, an instrument's settings, the header. */
   readonly preamble: string;
   /** Empty strings where the file names no columns. */
@@ -90,21 +89,21 @@ function* headersFor(data: Line, above: readonly Line[]): Generator<Candidate> {
   }
 }
 
-function* leadingLines(file: string, text: string): Generator<Line> {
-  const lines = new Lines({ file, text });
+function* leadingLines(source: TextSource): Generator<Line> {
+  const lines = new Lines(source);
   for (let line = lines.raw(); line !== undefined; line = lines.raw()) {
     if (lines.line > SEARCHED_LINES || lines.start > SEARCHED_CHARACTERS) return;
     if (!isEmptyRow(line)) yield { text: line, number: lines.line, start: lines.start };
   }
 }
 
-function bestHeader(file: string, text: string, knows: (name: string) => boolean): Candidate | undefined {
+function bestHeader(source: TextSource, knows: (name: string) => boolean): Candidate | undefined {
   const scoreOf = (cells: readonly string[]): number =>
     cells.slice(0, SCORED_CELLS).filter((cell) => !isNumber(cell) && knows(cell)).length;
   let best: (Candidate & { readonly score: number }) | undefined;
   let above: Line[] = [];
   let run = 0;
-  for (const line of leadingLines(file, text)) {
+  for (const line of leadingLines(source)) {
     const candidates = isComment(line.text) ? [] : [...headersFor(line, above)];
     for (const candidate of candidates) {
       const score = scoreOf(candidate.header);
@@ -118,9 +117,9 @@ function bestHeader(file: string, text: string, knows: (name: string) => boolean
 }
 
 /** The first row of numbers, of a given width if there is one, under whatever stands above it. */
-function firstData(file: string, text: string, width?: number): Candidate | undefined {
+function firstData(source: TextSource, width?: number): Candidate | undefined {
   let above: Line[] = [];
-  for (const line of leadingLines(file, text)) {
+  for (const line of leadingLines(source)) {
     const splits = isComment(line.text) ? [] : dataSplits(line.text, Math.min(2, width ?? 2));
     const split = splits.find(
       ({ cells }) => !width || cells.length === width || withoutTrailing(cells).length === width,
@@ -143,14 +142,11 @@ function decimalMarkFrom(text: string, start: number, separator: Separator): Dec
  * Finds the header, separator and decimal mark. The header is the line, above a row of numbers, with the most names
  * that `knows` accepts. `names` replaces it.
  */
-export function findTable(
-  { file, text }: { readonly file: string; readonly text: string },
-  knows: (name: string) => boolean,
-  names?: readonly string[],
-): Table {
+export function findTable(source: TextSource, knows: (name: string) => boolean, names?: readonly string[]): Table {
+  const { file, text } = source;
   const found = names
-    ? firstData(file, text, names.length)
-    : (bestHeader(file, text, knows) ?? firstData(file, text) ?? firstData(file, text, 1));
+    ? firstData(source, names.length)
+    : (bestHeader(source, knows) ?? firstData(source) ?? firstData(source, 1));
   if (!found) {
     if (!/\S/.test(text)) throw new InputError("the file is empty", "Check that it was saved in full.", { file });
     const problem = names
@@ -161,8 +157,7 @@ export function findTable(
   }
   const { data, separator } = found;
   return {
-    file,
-    text,
+    ...source,
     preamble: text.slice(0, data.start),
     header: names ?? found.header,
     headerLine: found.headerLine,

@@ -63,11 +63,8 @@ function readModes(lines: Lines, { warn }: TextSource): Modes {
 
 /** Sets that their frequencies do not tell apart cannot be read together. */
 function chosenSets(sets: readonly Modes[], source: TextSource): readonly Modes[] {
-  const chosen = chosenDataset(
-    sets.map((_, i) => `${i + 1}`),
-    source,
-  );
-  if (chosen !== undefined) return [sets[chosen]];
+  const chosen = chosenDataset(sets, source);
+  if (chosen) return [chosen];
   const frequencies = new Set(sets.map(({ frequency }) => frequency).filter((hz) => hz > 0));
   if (sets.length === 1 || frequencies.size === sets.length) return sets;
   source.warn(
