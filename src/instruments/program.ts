@@ -3,7 +3,7 @@ import type { Vector3 } from "../numerics/vector3.js";
 import { quoted } from "../runtime/words.js";
 import type { DriverSettings, Positioner, Receiver } from "./common/instrument.js";
 import { deadlineIn, type Link } from "./link/link.js";
-import { HOMING_SECONDS, secondsToMove } from "./motion/timing.js";
+import { HOMING_SECONDS, secondsToMove } from "./motion/controller.js";
 
 // Instruments behind a program of the user's own. Each request is a line of JSON, and so is its reply.
 

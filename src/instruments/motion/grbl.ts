@@ -4,7 +4,7 @@ import { option } from "../../runtime/option-names.js";
 import { AXIS_LETTERS, moveLine } from "../../sampling/dialect.js";
 import type { DriverSettings, Positioner, TravelLimits } from "../common/instrument.js";
 import { deadlineIn, type Link } from "../link/link.js";
-import { greet, HOMING_SECONDS, secondsToMove } from "./timing.js";
+import { Controller, greet, HOMING_SECONDS, secondsToMove } from "./controller.js";
 
 const MEANINGS: Readonly<Record<string, string>> = {
   "ALARM:1": "a hard limit",
@@ -38,9 +38,7 @@ function explained(code: string): string {
 }
 
 /** GRBL 1.1 and grblHAL. One line is in flight at a time, so no buffer can overflow. */
-class Grbl implements Positioner {
-  readonly #link: Link;
-  readonly #settings: DriverSettings;
+class Grbl extends Controller implements Positioner {
   /** The controller's own `$n` settings. */
   readonly #stored = new Map<number, number>();
   /** The order of the axes in a status report and among the settings, unless the build names its own. */
@@ -48,31 +46,25 @@ class Grbl implements Positioner {
   /** Whether the build puts machine zero at the home switches. Otherwise all travel is negative. */
   #isZeroAtHome = false;
   #offset: Vector3 | undefined;
-  #here: Vector3 = [0, 0, 0];
-
-  constructor(link: Link, settings: DriverSettings) {
-    this.#link = link;
-    this.#settings = settings;
-  }
 
   /** The answers also follow any status report that was still on its way. */
   async readSettings(signal?: AbortSignal): Promise<void> {
     await this.#send("$$", 0, signal);
     await this.#send("$I", 0, signal);
     // A grblHAL that is built to pass for GRBL names its axes only when asked for more.
-    if (this.#settings.coordinates !== "cartesian") await this.#send("$I+", 0, signal);
+    if (this.settings.coordinates !== "cartesian") await this.#send("$I+", 0, signal);
     const delay = this.#stored.get(SETTING.idleDelay) ?? ALWAYS_ON;
     if (delay === ALWAYS_ON) return;
-    this.#settings.onWarning?.(
+    this.settings.onWarning?.(
       `GRBL releases its motors ${delay} ms after each move, so a touch can shift the probe unseen. Set $1=${ALWAYS_ON}.`,
     );
   }
 
   async position(signal?: AbortSignal): Promise<Vector3> {
-    const deadline = deadlineIn(this.#settings.timeoutSeconds);
+    const deadline = deadlineIn(this.settings.timeoutSeconds);
     for (let reports = 1; ; reports++) {
-      this.#catchUp();
-      this.#link.write(STATUS);
+      this.catchUp();
+      this.link.write(STATUS);
       const report = await this.#reply(/^</, STATUS, deadline, signal);
       const [state] = report.slice(1).split(/[|:,>]/);
       if (state === "Run" && performance.now() < deadline) {
@@ -81,33 +73,33 @@ class Grbl implements Positioner {
       }
       if (state !== "Idle") {
         const remedy = state === "Alarm" ? rehome() : "Bring it to rest with its own controls.";
-        throw this.#link.fault(`the controller is in the state ${state}, not Idle`, remedy);
+        throw this.link.fault(`the controller is in the state ${state}, not Idle`, remedy);
       }
       this.#offset = this.#axesIn(report, "WCO") ?? this.#offset;
       const [work, machine] = [this.#axesIn(report, "WPos"), this.#axesIn(report, "MPos")];
       if (!this.#offset && reports < REPORTS_PER_OFFSET) continue;
-      if (!this.#offset && machine) this.#settings.onWarning?.("GRBL reports no work offset, so it is taken as zero.");
+      if (!this.#offset && machine) this.settings.onWarning?.("GRBL reports no work offset, so it is taken as zero.");
       const offset = this.#offset ?? [0, 0, 0];
       const here = work ?? (machine && byAxis((axis) => machine[axis] - offset[axis]));
       if (!here?.every(Number.isFinite)) {
-        const letters = AXIS_LETTERS[this.#settings.coordinates];
-        throw this.#link.fault(`its status gives no position of ${letters}`, "Use GRBL 1.1 or later, with these axes.");
+        const letters = AXIS_LETTERS[this.settings.coordinates];
+        throw this.link.fault(`its status gives no position of ${letters}`, "Use GRBL 1.1 or later, with these axes.");
       }
-      [this.#offset, this.#here] = [offset, here];
+      [this.#offset, this.here] = [offset, here];
       return here;
     }
   }
 
   moveTo(target: Vector3, feed: number, signal?: AbortSignal): Promise<void> {
-    return this.#moving(async () => {
-      await this.#command(`G21 G90 G94 ${moveLine(this.#settings.coordinates, target, feed)}`, 0, signal);
+    return this.moving(async () => {
+      await this.#command(`G21 G90 G94 ${moveLine(this.settings.coordinates, target, feed)}`, 0, signal);
       // A move's `ok` means only that it is queued. That of a dwell follows the end of all motion.
       await this.#command("G4 P0.01", this.#secondsTo(target, feed), signal);
     });
   }
 
   async home(signal?: AbortSignal): Promise<void> {
-    await this.#moving(() => this.#command("$H", HOMING_SECONDS, signal));
+    await this.moving(() => this.#command("$H", HOMING_SECONDS, signal));
     this.#offset = undefined;
   }
 
@@ -125,21 +117,17 @@ class Grbl implements Positioner {
     });
   }
 
-  close(): Promise<void> {
-    return this.#link.close();
-  }
-
   #axes(): number[] {
-    return [...AXIS_LETTERS[this.#settings.coordinates]].map((letter) => this.#reported.indexOf(letter));
+    return [...AXIS_LETTERS[this.settings.coordinates]].map((letter) => this.#reported.indexOf(letter));
   }
 
   /** Each axis has a top speed, to which the controller slows a move without saying so. */
   #secondsTo(target: Vector3, feed: number): number {
     const atHalfRate = this.#axes().map((reported, axis) => {
       const perMinute = this.#stored.get(SETTING.rateOfX + reported) || Number.POSITIVE_INFINITY;
-      return (120 * Math.abs(target[axis] - this.#here[axis])) / perMinute;
+      return (120 * Math.abs(target[axis] - this.here[axis])) / perMinute;
     });
-    return Math.max(secondsToMove(this.#here, target, feed), ...atHalfRate);
+    return Math.max(secondsToMove(this.here, target, feed), ...atHalfRate);
   }
 
   #axesIn(report: string, label: string): Vector3 | undefined {
@@ -150,58 +138,47 @@ class Grbl implements Positioner {
   }
 
   /** Takes note of a line that acknowledges nothing. */
-  #hear(line: string): void {
+  protected hear(line: string): void {
     const setting = /^\$(\d+)=([\d.-]+)/.exec(line);
     if (setting) this.#stored.set(Number(setting[1]), Number(setting[2]));
     this.#reported = /^\[AXS:\d+:([A-Z]+)/.exec(line)?.[1] ?? this.#reported;
     this.#isZeroAtHome ||= /^\[OPT:[^,]*Z/.test(line);
-    if (line.startsWith("ALARM")) throw this.#link.fault(`the controller raised ${explained(line)}`, rehome());
-    if (WELCOME.test(line))
-      throw this.#link.fault("the controller was reset, and may have lost its position", rehome());
-  }
-
-  /** Hears what came unasked, so that an old line is never taken for an answer. */
-  #catchUp(): void {
-    for (let line = this.#link.waitingLine(); line; line = this.#link.waitingLine()) this.#hear(line);
+    if (line.startsWith("ALARM")) throw this.link.fault(`the controller raised ${explained(line)}`, rehome());
+    if (WELCOME.test(line)) throw this.link.fault("the controller was reset, and may have lost its position", rehome());
   }
 
   async #reply(expected: RegExp, asked: string, deadline: number, signal?: AbortSignal): Promise<string> {
     for (;;) {
-      const line = await this.#link.line(asked, deadline, signal);
+      const line = await this.link.line(asked, deadline, signal);
       if (expected.test(line)) return line;
-      this.#hear(line);
+      this.hear(line);
     }
   }
 
   #send(text: string, seconds: number, signal?: AbortSignal): Promise<string> {
-    this.#catchUp();
+    this.catchUp();
     signal?.throwIfAborted();
-    this.#link.write(`${text}\n`);
-    return this.#reply(/^(ok|error)/, text, deadlineIn(seconds + this.#settings.timeoutSeconds), signal);
+    this.link.write(`${text}\n`);
+    return this.#reply(/^(ok|error)/, text, deadlineIn(seconds + this.settings.timeoutSeconds), signal);
   }
 
   async #command(text: string, seconds: number, signal?: AbortSignal): Promise<void> {
     const reply = await this.#send(text, seconds, signal);
     if (reply === "ok") return;
-    throw this.#link.fault(`the controller refused ${text} with ${explained(reply)}`, "Check its state and settings.");
+    throw this.link.fault(`the controller refused ${text} with ${explained(reply)}`, "Check its state and settings.");
   }
 
-  /** On any failure: brakes, and then empties the queue by a reset, which at standstill keeps the position. */
-  async #moving(motion: () => Promise<void>): Promise<void> {
-    try {
-      await motion();
-    } catch (error) {
-      this.#link.write(HOLD);
-      await this.#braked().catch(() => {});
-      this.#link.write(RESET);
-      throw error;
-    }
+  /** Brakes, and then empties the queue by a reset, which at standstill keeps the position. */
+  protected async stop(): Promise<void> {
+    this.link.write(HOLD);
+    await this.#braked().catch(() => {});
+    this.link.write(RESET);
   }
 
   async #braked(): Promise<void> {
     const deadline = deadlineIn(BRAKING_SECONDS);
     for (;;) {
-      this.#link.write(STATUS);
+      this.link.write(STATUS);
       // A hold does not stop homing. Only the reset does.
       if (!/^<(Run|Jog|Hold:1)/.test(await this.#reply(/^</, STATUS, deadline))) return;
       await setTimeout(POLL_MS);

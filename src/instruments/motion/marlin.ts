@@ -5,7 +5,7 @@ import { AXIS_LETTERS, moveLine } from "../../sampling/dialect.js";
 import type { CoordinateSystem } from "../../scan/scan.js";
 import type { DriverSettings, Positioner, TravelLimits } from "../common/instrument.js";
 import { deadlineIn, type Link } from "../link/link.js";
-import { greet, HOMING_SECONDS, secondsToMove } from "./timing.js";
+import { Controller, greet, HOMING_SECONDS, secondsToMove } from "./controller.js";
 
 const MOST_TRIES = 5;
 /** A controller that says it is busy gets up to so many times its allowance. */
@@ -28,16 +28,8 @@ function framed(number: number, command: string): string {
 }
 
 /** Marlin 2. */
-class Marlin implements Positioner {
-  readonly #link: Link;
-  readonly #settings: DriverSettings;
+class Marlin extends Controller implements Positioner {
   #lineNumber = 0;
-  #here: Vector3 = [0, 0, 0];
-
-  constructor(link: Link, settings: DriverSettings) {
-    this.#link = link;
-    this.#settings = settings;
-  }
 
   async prepare(signal?: AbortSignal): Promise<void> {
     await this.#identify(signal);
@@ -47,26 +39,26 @@ class Marlin implements Positioner {
 
   async position(signal?: AbortSignal): Promise<Vector3> {
     const report = (await this.#command("M114", 0, signal)).findLast((line) => /\bX: ?-?\d/.test(line)) ?? "";
-    this.#here = this.#axesIn(report.split("Count")[0]);
-    if (this.#here.every(Number.isFinite)) return this.#here;
-    const letters = AXIS_LETTERS[this.#settings.coordinates];
-    throw this.#link.fault(`M114 gives no position of ${letters}`, "Check that this is Marlin, with these axes.");
+    this.here = this.#axesIn(report.split("Count")[0]);
+    if (this.here.every(Number.isFinite)) return this.here;
+    const letters = AXIS_LETTERS[this.settings.coordinates];
+    throw this.link.fault(`M114 gives no position of ${letters}`, "Check that this is Marlin, with these axes.");
   }
 
   moveTo(target: Vector3, feed: number, signal?: AbortSignal): Promise<void> {
-    return this.#moving(async () => {
-      await this.#command(moveLine(this.#settings.coordinates, target, feed), 0, signal);
-      await this.#command("M400", secondsToMove(this.#here, target, feed), signal);
+    return this.moving(async () => {
+      await this.#command(moveLine(this.settings.coordinates, target, feed), 0, signal);
+      await this.#command("M400", secondsToMove(this.here, target, feed), signal);
     });
   }
 
   /** Homing clears a zero that `G92` set. The soft endstops move with the zero, and so give that away. */
   async home(signal?: AbortSignal): Promise<void> {
-    const { coordinates, homeZ, onWarning } = this.#settings;
+    const { coordinates, homeZ, onWarning } = this.settings;
     // This refuses a build without these axes, to which the command below would mean all that it has.
     await this.position(signal);
     const before = await this.#endstops(signal);
-    await this.#moving(() => this.#command(homeZ ? "G28" : `G28 ${SAFE_TO_HOME[coordinates]}`, HOMING_SECONDS, signal));
+    await this.moving(() => this.#command(homeZ ? "G28" : `G28 ${SAFE_TO_HOME[coordinates]}`, HOMING_SECONDS, signal));
     const after = await this.#endstops(signal);
     if (!before || !after) return onWarning?.(`Homing clears any zero that was set by G92. ${STORE_ZERO}`);
     const lost = byAxis((axis) => before.lows[axis] - after.lows[axis]);
@@ -77,7 +69,7 @@ class Marlin implements Positioner {
     );
     await this.#command(`G92 ${words.join(" ")}`, 0, signal);
     const remedy = `Set the zero again, and scan without ${option("home")}. ${STORE_ZERO}`;
-    throw this.#link.fault("the zero was set by G92, which does not outlast homing", remedy);
+    throw this.link.fault("the zero was set by G92, which does not outlast homing", remedy);
   }
 
   /** The soft endstops, which would clip a move and not refuse it. */
@@ -86,18 +78,14 @@ class Marlin implements Positioner {
     return endstops?.areOn ? endstops.lows.map((low, axis) => [low, endstops.highs[axis]]) : undefined;
   }
 
-  close(): Promise<void> {
-    return this.#link.close();
-  }
-
   /** Other firmware reads the same codes otherwise: to Klipper, `M84 S0` is "motors off", and `M410` is nothing. */
   async #identify(signal?: AbortSignal): Promise<void> {
     const report = (await this.#send("M115", 0, signal)).join(" ");
     const name = /FIRMWARE_NAME: ?(\S+)/.exec(report)?.[1];
-    if (!name) this.#settings.onWarning?.("The controller does not name its firmware, which is taken to be Marlin.");
+    if (!name) this.settings.onWarning?.("The controller does not name its firmware, which is taken to be Marlin.");
     if (!name || /marlin/i.test(report)) return;
     const remedy = `Drive it through a program of your own, with ${option("motion", "exec:COMMAND")}.`;
-    throw this.#link.fault(`the firmware is ${quoted(name)}, and this driver is safe only with Marlin`, remedy);
+    throw this.link.fault(`the firmware is ${quoted(name)}, and this driver is safe only with Marlin`, remedy);
   }
 
   /** In work coordinates, whether they are on or not. */
@@ -110,25 +98,25 @@ class Marlin implements Positioner {
   }
 
   #axesIn(text: string): Vector3 {
-    const letters = AXIS_LETTERS[this.#settings.coordinates];
+    const letters = AXIS_LETTERS[this.settings.coordinates];
     return byAxis((axis) => Number(new RegExp(`${letters[axis]}:? ?(-?[\\d.]+)`).exec(text)?.[1]));
   }
 
-  #hear(line: string): void {
-    if (line === "start") throw this.#link.fault("the controller was reset, and has lost its position", rehome());
+  protected hear(line: string): void {
+    if (line === "start") throw this.link.fault("the controller was reset, and has lost its position", rehome());
     if (/^(Error|!!)|Printer (halted|stopped)|endstops hit|Home \w+ first/i.test(line) && !GARBLED.test(line)) {
-      throw this.#link.fault(`the controller said ${JSON.stringify(line)}`, rehome());
+      throw this.link.fault(`the controller said ${JSON.stringify(line)}`, rehome());
     }
   }
 
   /** The lines up to and with the `ok`. */
   async #answer(command: string, seconds: number, signal?: AbortSignal): Promise<string[]> {
-    const allowance = seconds + this.#settings.timeoutSeconds;
+    const allowance = seconds + this.settings.timeoutSeconds;
     const latest = deadlineIn(BUSY_PATIENCE * allowance);
     const lines: string[] = [];
     for (let deadline = deadlineIn(allowance); !/^ok\b/.test(lines.at(-1) ?? ""); ) {
-      const line = await this.#link.line(command, deadline, signal);
-      this.#hear(line);
+      const line = await this.link.line(command, deadline, signal);
+      this.hear(line);
       if (line.includes("busy: processing")) deadline = Math.min(latest, deadlineIn(allowance));
       lines.push(line);
     }
@@ -136,33 +124,28 @@ class Marlin implements Positioner {
   }
 
   async #send(command: string, seconds: number, signal?: AbortSignal): Promise<string[]> {
-    for (let line = this.#link.waitingLine(); line; line = this.#link.waitingLine()) this.#hear(line);
+    this.catchUp();
     const number = ++this.#lineNumber;
     for (let tries = 0; tries < MOST_TRIES; tries++) {
       signal?.throwIfAborted();
-      this.#link.write(framed(number, command));
+      this.link.write(framed(number, command));
       const lines = await this.#answer(command, seconds, signal);
       // The `ok` that follows a request to resend does not mean success.
       if (!lines.some((line) => /^(Resend|rs)\b/i.test(line))) return lines;
     }
-    throw this.#link.fault(`${command} arrived garbled ${MOST_TRIES} times`, "Check the cable and the baud rate.");
+    throw this.link.fault(`${command} arrived garbled ${MOST_TRIES} times`, "Check the cable and the baud rate.");
   }
 
   /** Marlin only warns of a command that it lacks. */
   async #command(command: string, seconds: number, signal?: AbortSignal): Promise<string[]> {
     const lines = await this.#send(command, seconds, signal);
     if (!lines.some((line) => line.includes("Unknown command"))) return lines;
-    throw this.#link.fault(`the controller does not know ${command}`, "Use a build of Marlin that does.");
+    throw this.link.fault(`the controller does not know ${command}`, "Use a build of Marlin that does.");
   }
 
-  async #moving(motion: () => Promise<unknown>): Promise<void> {
-    try {
-      await motion();
-    } catch (error) {
-      this.#link.write("M410\n");
-      this.#settings.onWarning?.("Marlin was stopped without braking, which can lose steps. Home it before resuming.");
-      throw error;
-    }
+  protected async stop(): Promise<void> {
+    this.link.write("M410\n");
+    this.settings.onWarning?.("Marlin was stopped without braking, which can lose steps. Home it before resuming.");
   }
 }
 

@@ -14,13 +14,10 @@ export function setting(header: string, value: number | undefined): string | und
 
 /** Commands and queries to an instrument that speaks SCPI. */
 export class Scpi {
-  readonly link: Link;
-  readonly settings: DriverSettings;
-
-  constructor(link: Link, settings: DriverSettings) {
-    this.link = link;
-    this.settings = settings;
-  }
+  constructor(
+    readonly link: Link,
+    readonly settings: DriverSettings,
+  ) {}
 
   /** Each command is a message of its own. Those that are `undefined` are left out. */
   send(...commands: (string | undefined)[]): void {

@@ -1,5 +1,6 @@
 import type { Vector3 } from "../../numerics/vector3.js";
 import { axisDistance } from "../../sampling/axes.js";
+import type { DriverSettings } from "../common/instrument.js";
 import { deadlineIn, type Link } from "../link/link.js";
 
 /** A controller caps the speed of each axis without saying so. No axis is expected to be slower than this, in mm/s. */
@@ -38,4 +39,38 @@ export async function greet(
     }
   }
   return heard;
+}
+
+/** A machine that takes G-code, one line at a time. */
+export abstract class Controller {
+  /** As last reported. */
+  protected here: Vector3 = [0, 0, 0];
+
+  constructor(
+    protected readonly link: Link,
+    protected readonly settings: DriverSettings,
+  ) {}
+
+  /** Takes note of a line from the machine, and throws if it reports a fault. */
+  protected abstract hear(line: string): void;
+  protected abstract stop(): Promise<void>;
+
+  close(): Promise<void> {
+    return this.link.close();
+  }
+
+  /** Hears what came unasked, so that an old line is never taken for an answer. */
+  protected catchUp(): void {
+    for (let line = this.link.waitingLine(); line; line = this.link.waitingLine()) this.hear(line);
+  }
+
+  /** Stops the machine on any failure of a motion. */
+  protected async moving(motion: () => Promise<unknown>): Promise<void> {
+    try {
+      await motion();
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
+  }
 }
