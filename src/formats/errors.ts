@@ -1,4 +1,4 @@
-import { blameFile, InputError } from "../runtime/errors.js";
+import { blameFile, InputError, type InputLocation } from "../runtime/errors.js";
 
 /** Runs code that knows no files, and names the file in its errors. */
 export function inFile<T>(file: string, work: () => T): T {
@@ -7,6 +7,11 @@ export function inFile<T>(file: string, work: () => T): T {
   } catch (error) {
     throw blameFile(error, file);
   }
+}
+
+/** A problem on a line of a file, counted from 1. */
+export function errorAt({ file }: InputLocation, line: number, problem: string, remedy: string): InputError {
+  return new InputError(problem, remedy, { file, place: `line ${line}` });
 }
 
 /** Runs code that knows no lines, and names the line, counted from 1, in its errors. */

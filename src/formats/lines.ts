@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import { InputError } from "../runtime/errors.js";
 import { LIMITS } from "../runtime/limits.js";
 import { quoted } from "../runtime/words.js";
+import { errorAt } from "./errors.js";
 import { isNanMark, parseNumber } from "./numbers.js";
 import { decodeText } from "./text.js";
 
@@ -69,25 +70,21 @@ export class Lines {
   line = 0;
   start = 0;
   private offset = 0;
-  private readonly text: string;
-  private readonly file: string;
-  private readonly skip: RegExp | undefined;
 
   /** `next` passes over blank lines, lines of separators alone, and those that `skip` matches. */
-  constructor(source: { readonly text: string; readonly file: string }, skip?: RegExp) {
-    this.text = source.text;
-    this.file = source.file;
-    this.skip = skip;
-  }
+  constructor(
+    private readonly source: { readonly text: string; readonly file: string },
+    private readonly skip?: RegExp,
+  ) {}
 
   /** The next line, blank or not, as it is. */
   raw(): string | undefined {
-    if (this.offset >= this.text.length) return undefined;
-    if (++this.line > MOST_LINES) throw tooManyRows(this.file);
-    const end = lineEnd(this.text, this.offset);
+    if (this.offset >= this.source.text.length) return undefined;
+    if (++this.line > MOST_LINES) throw tooManyRows(this.source.file);
+    const end = lineEnd(this.source.text, this.offset);
     this.start = this.offset;
     this.offset = end + 1;
-    return this.text.slice(this.start, end);
+    return this.source.text.slice(this.start, end);
   }
 
   /** The next line that has content, trimmed. */
@@ -119,7 +116,7 @@ export class Lines {
     return cellsOf(line).map((cell) => {
       const value = parseNumber(cell);
       if (Number.isNaN(value) && !(gaps && isNanMark(cell))) {
-        throw this.offset > this.text.length
+        throw this.offset > this.source.text.length
           ? this.truncated(`it ends in ${quoted(cell)}`)
           : this.error(`${quoted(cell)} is not a number`);
       }
@@ -142,12 +139,12 @@ export class Lines {
   /** Checks a number of rows that a header announces, before anything is allocated for them. */
   count(value: number, what: string): number {
     if (!Number.isInteger(value) || value < 1) throw this.error(`${what} must be a whole number above zero`);
-    if (value > LIMITS.scanRows) throw tooManyRows(this.file);
+    if (value > LIMITS.scanRows) throw tooManyRows(this.source.file);
     return value;
   }
 
   error(problem: string, remedy = "Mend that line, or export the file again."): InputError {
-    return new InputError(problem, remedy, { file: this.file, place: `line ${Math.max(1, this.line)}` });
+    return errorAt(this.source, Math.max(1, this.line), problem, remedy);
   }
 
   truncated(evidence: string): InputError {

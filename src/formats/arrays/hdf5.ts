@@ -35,12 +35,9 @@ function partsOf(dataset: Dataset, shape: readonly number[]): Float64Array[] {
 
 /** An open HDF5 file. Paths have no leading slash. */
 export class Hdf5 {
-  private readonly root: File;
   private readonly spend = numberBudget();
 
-  constructor(root: File) {
-    this.root = root;
-  }
+  constructor(private readonly root: File) {}
 
   /** The names in a group; none for anything else. */
   keys(path: string): string[] {

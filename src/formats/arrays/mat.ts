@@ -37,15 +37,16 @@ const viewOf = (data: Buffer): DataView => new DataView(data.buffer, data.byteOf
 /** Walks the tagged elements of a file. Anything out of place throws, and is reported as damage. */
 class MatReader {
   private readonly little: boolean;
-  private readonly file: string;
   private readonly spend = numberBudget();
   /** Of the bytes inflated from all elements together. */
   private readonly limit: number;
   private inflatedBytes = 0;
 
-  constructor(bytes: Buffer, file: string) {
+  constructor(
+    bytes: Buffer,
+    private readonly file: string,
+  ) {
     this.little = bytes.toString("latin1", HEADER_BYTES - 2, HEADER_BYTES) === "IM";
-    this.file = file;
     this.limit = expansionLimit(bytes, LIMITS.fileBytes);
   }
 

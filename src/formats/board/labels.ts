@@ -11,14 +11,6 @@ import { parseJson } from "../json.js";
 import { isComment, SEPARATORS, type Separator, splitCells } from "../table/cells.js";
 import { checkHeader, idSchema, polygonSchema } from "./common/schema.js";
 
-/** One row of a label table. An empty `via` says that the unit is sound. */
-interface LabelRow {
-  readonly unit: string;
-  readonly via: string;
-  readonly kind: string;
-  readonly place: string;
-}
-
 /** The names of the columns of unit, via and kind. */
 const COLUMNS = [
   /^(unit|board|serial|scan|sample|dut)(name|id|no|number)?$/,
@@ -27,15 +19,8 @@ const COLUMNS = [
 ];
 const TABLE_REMEDY = 'Give each row a unit, a via and a kind, under the header "unit,via,kind".';
 
-interface Header {
-  readonly separator: Separator;
-  readonly columns: readonly number[];
-  /** The index of the first line of data. */
-  readonly next: number;
-}
-
-/** Without a header, the columns are unit, via and kind, in this order. */
-function headerOf(lines: readonly string[]): Header {
+/** Without a header, the columns are unit, via and kind, in this order. `next` is the index of the first line of data. */
+function headerOf(lines: readonly string[]): { separator: Separator; columns: number[]; next: number } {
   for (const [index, line] of lines.entries()) {
     for (const separator of SEPARATORS) {
       const cells = splitCells(line.replace(/^[#\s]*#/, ""), separator) ?? [];
@@ -47,30 +32,6 @@ function headerOf(lines: readonly string[]): Header {
   const rows = lines.filter((line) => !isComment(line));
   const separator = SEPARATORS.find((mark) => rows.some((line) => line.includes(mark))) ?? ",";
   return { separator, columns: [0, 1, 2], next: 0 };
-}
-
-/** The rows of a table of unit, via and kind. Other columns, and a title above the header, are passed over. */
-function labelRows(text: string, file: string): LabelRow[] {
-  const lines = text.split(/\r?\n/);
-  const { separator, columns, next } = headerOf(lines);
-  const rows: LabelRow[] = [];
-  for (let index = next; index < lines.length; index++) {
-    const place = `line ${index + 1}`;
-    let line = lines[index];
-    if (!/[\p{L}\d]/u.test(line) || isComment(line) || line === lines[next - 1]) continue;
-    // A quoted note may run over several lines.
-    while (!splitCells(line, separator) && index + 1 < lines.length) line += ` ${lines[++index]}`;
-    const cells = splitCells(line, separator);
-    if (!cells) throw new InputError("a quote is never closed", "Mend that line.", { file, place });
-    const [unit, via, kind] = columns.map((column) => cells[column] ?? "");
-    if (next === 0 && rows.length === 0 && /^via/i.test(via) && !/\d/.test(via)) {
-      throw new InputError("the header lacks a column of unit, via or kind", TABLE_REMEDY, { file, place });
-    }
-    if (unit === "") throw new InputError("the row names no unit", TABLE_REMEDY, { file, place });
-    rows.push({ unit, via, kind, place });
-  }
-  if (rows.length === 0) throw new InputError("there are no labels", TABLE_REMEDY, { file });
-  return rows;
 }
 
 export const LABELS_FORMAT = { format: "nearscope-labels", version: 1 };
@@ -112,9 +73,24 @@ function addDefect(list: Defect[], defect: Defect, ids: ReadonlySet<string>, loc
   list.push(defect);
 }
 
+/** A table of unit, via and kind. Other columns, and a title above the header, are passed over. */
 function labelsFromTable(text: string, ids: ReadonlySet<string>, file: string): Labels {
   const defects = new Map<string, Defect[]>();
-  for (const { unit, via, kind: word, place } of labelRows(text, file)) {
+  const lines = text.split(/\r?\n/);
+  const { separator, columns, next } = headerOf(lines);
+  for (let index = next; index < lines.length; index++) {
+    const place = `line ${index + 1}`;
+    let line = lines[index];
+    if (!/[\p{L}\d]/u.test(line) || isComment(line) || line === lines[next - 1]) continue;
+    // A quoted note may run over several lines.
+    while (!splitCells(line, separator) && index + 1 < lines.length) line += ` ${lines[++index]}`;
+    const cells = splitCells(line, separator);
+    if (!cells) throw new InputError("a quote is never closed", "Mend that line.", { file, place });
+    const [unit, via, word] = columns.map((column) => cells[column] ?? "");
+    if (next === 0 && defects.size === 0 && /^via/i.test(via) && !/\d/.test(via)) {
+      throw new InputError("the header lacks a column of unit, via or kind", TABLE_REMEDY, { file, place });
+    }
+    if (unit === "") throw new InputError("the row names no unit", TABLE_REMEDY, { file, place });
     const list = defects.get(unit) ?? [];
     defects.set(unit, list);
     if (NO_DEFECT.test(word) && (NO_DEFECT.test(via) || (word !== "" && ids.has(via)))) continue;
@@ -126,6 +102,7 @@ function labelsFromTable(text: string, ids: ReadonlySet<string>, file: string): 
     }
     addDefect(list, { via, kind }, ids, { file, place });
   }
+  if (defects.size === 0) throw new InputError("there are no labels", TABLE_REMEDY, { file });
   return { regions: [], defects };
 }
 

@@ -8,7 +8,7 @@ import { fromPolar, SampleRows } from "../samples/sample-rows.js";
 import { nominalRadius, type Samples, type Source } from "../samples/samples.js";
 
 /** Where a file puts its pattern. */
-export interface PatternFrame {
+interface PatternFrame {
   /** In metres. */
   readonly origin: Vector3;
   /** Whether its axes differ from the global ones. */
@@ -18,14 +18,14 @@ export interface PatternFrame {
 /** Gathers the rows of one frequency of a pattern file. */
 export class Directions {
   private readonly rows: SampleRows;
-  private readonly source: Source;
-  private readonly frequency: number | undefined;
   private readonly origin: Vector3 | undefined;
 
-  constructor(source: Source, frequency: number | undefined, frame?: PatternFrame) {
+  constructor(
+    private readonly source: Source,
+    private readonly frequency: number | undefined,
+    frame?: PatternFrame,
+  ) {
     this.rows = new SampleRows(source, "spherical", ["etheta", "ephi"]);
-    this.source = source;
-    this.frequency = frequency;
     if (frame?.turned) source.warn("the pattern has axes of its own; its angles and phase stay in that frame");
     else if (frame?.origin.some((value) => value !== 0)) {
       this.origin = frame.origin;

@@ -12,14 +12,12 @@ export class SampleRows {
   private readonly points: number[] = [];
   private readonly values: number[][];
   private readonly lines: number[] = [];
-  private readonly file: string;
-  private readonly coordinates: CoordinateSystem;
-  private readonly names: readonly Component[];
 
-  constructor(source: Source, coordinates: CoordinateSystem, names: readonly Component[]) {
-    this.file = source.file;
-    this.coordinates = coordinates;
-    this.names = names;
+  constructor(
+    private readonly source: Source,
+    private readonly coordinates: CoordinateSystem,
+    private readonly names: readonly Component[],
+  ) {
     this.values = names.map(() => []);
   }
 
@@ -29,7 +27,7 @@ export class SampleRows {
 
   /** `point` is in SI, and `parts` holds the real and imaginary part of each component. NaN marks a gap. */
   add(line: number, point: readonly number[], parts: readonly number[]): void {
-    if (this.count === LIMITS.scanRows) throw tooManyRows(this.file);
+    if (this.count === LIMITS.scanRows) throw tooManyRows(this.source.file);
     this.lines.push(line);
     this.points.push(point[0], point[1], point[2]);
     for (const [i, values] of this.values.entries()) {
@@ -40,7 +38,7 @@ export class SampleRows {
 
   finish(frequency: Samples["frequency"], hasPhase = true): Samples {
     return {
-      file: this.file,
+      file: this.source.file,
       coordinates: this.coordinates,
       points: Float64Array.from(this.points),
       frequency,

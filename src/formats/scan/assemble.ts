@@ -123,15 +123,13 @@ class MapMaker {
   private firstGap = Number.POSITIVE_INFINITY;
   /** For each position, its point in the map being made, or -1. */
   private readonly pointOf: Int32Array;
-  private readonly positions: Positions;
-  private readonly fields: Fields;
-  private readonly source: Source;
   private readonly repeats: Repeats;
 
-  constructor(positions: Positions, fields: Fields, source: Source) {
-    this.positions = positions;
-    this.fields = fields;
-    this.source = source;
+  constructor(
+    private readonly positions: Positions,
+    private readonly fields: Fields,
+    private readonly source: Source,
+  ) {
     this.repeats = new Repeats(positions, source);
     this.pointOf = new Int32Array(positions.firsts.length).fill(-1);
   }

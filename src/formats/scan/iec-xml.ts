@@ -5,6 +5,7 @@ import { LIMITS } from "../../runtime/limits.js";
 import { option } from "../../runtime/option-names.js";
 import { quoted } from "../../runtime/words.js";
 import { COMPONENTS } from "../../scan/scan.js";
+import { errorAt } from "../errors.js";
 import { tooLarge } from "../files.js";
 import { Lines, tooManyRows } from "../lines.js";
 import { describeColumn, parseQuantity } from "../samples/column-names.js";
@@ -27,7 +28,7 @@ function parse({ text, file }: TextSource): Document {
     );
   }
   const unsound = (line: number): InputError =>
-    new InputError("the XML is truncated or not well formed", "Export it again.", { place: `line ${line}` });
+    errorAt({ file }, line, "the XML is truncated or not well formed", "Export it again.");
   const verdict = XMLValidator.validate(text.trimStart());
   if (verdict !== true)
     throw unsound(/<\/EmissionScan>/i.test(text) ? verdict.err.line : lineAt(text, text.length - 1));
@@ -176,10 +177,7 @@ export function readIecXml(source: TextSource, open: (name: string) => TextSourc
   const isOneLine = listed.length > 0 && !data.text.trim().includes("\n");
   const { numbers, starts } = readData(data, width, due, grid !== undefined || isOneLine);
   if (grid && starts.length > due) {
-    throw new InputError(`there are ${starts.length} points for a grid of ${due}`, "Export it again.", {
-      file: data.file,
-      place: `line ${starts[due]}`,
-    });
+    throw errorAt(data, starts[due], `there are ${starts.length} points for a grid of ${due}`, "Export it again.");
   }
   const units = axes.map((axis) => lengthUnit(document, axis, source));
   const points = grid

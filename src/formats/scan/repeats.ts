@@ -30,13 +30,11 @@ export class Repeats {
   /** Those that come from another scan's file, or are unrelated to the first. */
   private foreign = 0;
   private example: (Repeat & { readonly excess: number }) | undefined;
-  private readonly positions: Positions;
-  private readonly source: Source;
 
-  constructor(positions: Positions, source: Source) {
-    this.positions = positions;
-    this.source = source;
-  }
+  constructor(
+    private readonly positions: Positions,
+    private readonly source: Source,
+  ) {}
 
   /** Changes one component of `map`, which holds the first readings. `field` holds the readings of all rows. */
   fold(map: FieldMap, name: Component, field: Float64Array, repeats: readonly Repeat[]): void {

@@ -1,9 +1,10 @@
 import { counted } from "../../runtime/words.js";
+import { errorAt } from "../errors.js";
 import { complexParts } from "../numbers.js";
 import type { Source } from "../samples/samples.js";
 import { splitCells } from "./cells.js";
 import { type Rows, readRows, type WantedColumn } from "./rows.js";
-import { errorAt, type Table } from "./table.js";
+import type { Table } from "./table.js";
 
 /**
  * Whether the rows are equally long sweeps of one coordinate, but for a shorter last one. The first `keys` of each row's

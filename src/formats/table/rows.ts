@@ -1,10 +1,11 @@
 import { LIMITS } from "../../runtime/limits.js";
 import { option } from "../../runtime/option-names.js";
 import { counted, quoted } from "../../runtime/words.js";
+import { errorAt } from "../errors.js";
 import { countLines, lineEnd, tooManyRows } from "../lines.js";
 import { complexParts, isAmbiguous, isNanMark, isValue, parseNumber } from "../numbers.js";
 import { isComment, isEmptyRow, splitCells, withoutTrailing } from "./cells.js";
-import { errorAt, type Table } from "./table.js";
+import type { Table } from "./table.js";
 
 const [TAB, RETURN, SPACE, QUOTE, PLUS, MINUS, ZERO, LOWER_E] = [...'\t\r "+-0e'].map((c) => c.charCodeAt(0));
 const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));

@@ -167,7 +167,3 @@ export function findTable(source: TextSource, knows: (name: string) => boolean, 
     decimalMark: decimalMarkFrom(text, data.start, separator),
   };
 }
-
-export function errorAt({ file }: Table, line: number, problem: string, remedy: string): InputError {
-  return new InputError(problem, remedy, { file, place: `line ${line}` });
-}

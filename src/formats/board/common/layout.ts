@@ -60,8 +60,8 @@ export interface Drawing {
 
 /** One copper layer. It is drawn when it is first needed. */
 export class Sheet {
-  #drawing?: Drawing;
-  #artwork?: Artwork;
+  private drawn?: Drawing;
+  private indexed?: Artwork;
   /** Why `artwork` is blank, if the layer could not be drawn. */
   fault?: string;
 
@@ -72,19 +72,19 @@ export class Sheet {
   ) {}
 
   get drawing(): Drawing {
-    this.#drawing ??= this.draw();
-    return this.#drawing;
+    this.drawn ??= this.draw();
+    return this.drawn;
   }
 
   /** For looking at a layer that the guide may not need, so a fault in it is kept and not thrown. */
   get artwork(): Artwork {
     try {
-      this.#artwork ??= new Artwork(this.drawing.shapes);
+      this.indexed ??= new Artwork(this.drawing.shapes);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      [this.fault, this.#artwork] = [error.problem, new Artwork([])];
+      [this.fault, this.indexed] = [error.problem, new Artwork([])];
     }
-    return this.#artwork;
+    return this.indexed;
   }
 }
 
