@@ -2,7 +2,7 @@ import { DEGREE } from "../../numerics/units.js";
 import { cross, dot, plus, stretched, unit, type Vector3 } from "../../numerics/vector3.js";
 import { quoted } from "../../runtime/words.js";
 import { AXES_OF, isAngle } from "../../scan/axes.js";
-import { cartesianPoints, componentDirection } from "../../scan/coordinates.js";
+import { alongAxis, cartesianPoints, componentDirection } from "../../scan/coordinates.js";
 import type { Component, CoordinateSystem } from "../../scan/scan.js";
 import { type FekoBlock, fekoBlocks, fekoFileType } from "../samples/feko-blocks.js";
 import { cartesianComponents, SampleRows } from "../samples/sample-rows.js";
@@ -10,11 +10,7 @@ import { RADIAL_LEFT_OUT, type Samples, type TextSource } from "../samples/sampl
 
 type Frame = readonly [Vector3, Vector3, Vector3];
 
-const GLOBAL: Frame = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
+const GLOBAL: Frame = [alongAxis(0), alongAxis(1), alongAxis(2)];
 
 /** What FEKO may call each coordinate. */
 const ALIASES: Record<string, string[]> = {

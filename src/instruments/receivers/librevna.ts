@@ -33,6 +33,17 @@ export function libreVna(scpi: Scpi): Sweeper {
   // A trace of our own, because no command tells whether one of the user's has a time gate or other mathematics on it.
   const trace = `NEARSCOPE_${parameter}`;
 
+  async function accepts(commands: readonly string[], signal?: AbortSignal): Promise<boolean> {
+    scpi.send(...commands);
+    return !((await scpi.number("*ESR?", signal)) & ERROR_BITS);
+  }
+
+  async function command(commands: readonly string[], signal?: AbortSignal): Promise<void> {
+    if (await accepts(commands, signal)) return;
+    const remedy = `Check the values, and that the trace ${trace} was not deleted.`;
+    throw link.fault(`it rejected one of ${commands.join("; ")}`, remedy);
+  }
+
   /** It clamps a value to the device's range without an error. */
   async function setExactly(
     header: string,
@@ -46,17 +57,6 @@ export function libreVna(scpi: Scpi): Sweeper {
     if (Math.abs(taken - value) < ROUNDING) return;
     const problem = `the analyser took ${taken} ${unit} in place of ${value} ${unit}`;
     throw link.fault(problem, "Give a value within its range.");
-  }
-
-  async function accepts(commands: readonly string[], signal?: AbortSignal): Promise<boolean> {
-    scpi.send(...commands);
-    return !((await scpi.number("*ESR?", signal)) & ERROR_BITS);
-  }
-
-  async function command(commands: readonly string[], signal?: AbortSignal): Promise<void> {
-    if (await accepts(commands, signal)) return;
-    const remedy = `Check the values, and that the trace ${trace} was not deleted.`;
-    throw link.fault(`it rejected one of ${commands.join("; ")}`, remedy);
   }
 
   return {
