@@ -3,9 +3,17 @@ import type { BoardDraft, Face, Hole, Point, Polygon } from "../../../board/boar
 import type { Shape } from "../../../board/flatten.js";
 import { InputError } from "../../../runtime/errors.js";
 import { firstFew, quoted } from "../../../runtime/words.js";
+import type { BoardReadOptions } from "./options.js";
 
 /** Fewer plated holes of a footprint than this are leads, and no wall. */
 export const FEWEST_IN_A_WALL = 8;
+
+/** What every step from CAD files to a board is given. */
+export interface CadContext {
+  readonly options: BoardReadOptions;
+  /** Takes whole sentences. One that does not apply may be passed as `false`. */
+  readonly warn: (...sentences: (string | false)[]) => void;
+}
 
 /** A run of copper layers, by their indices from the top. */
 export type Span = readonly [first: number, last: number];
@@ -52,37 +60,36 @@ export interface Drawing {
 
 /** One copper layer. It is drawn when it is first needed. */
 export class Sheet {
-  /** Absent where the files hold no such layer. */
-  readonly name?: string;
-  readonly #draw: () => Drawing;
-  #drawing?: Drawing;
-  #artwork?: Artwork;
+  private drawn?: Drawing;
+  private indexed?: Artwork;
   /** Why `artwork` is blank, if the layer could not be drawn. */
   fault?: string;
 
-  constructor(name?: string, draw = (): Drawing => ({ shapes: [], warnings: [] })) {
-    [this.name, this.#draw] = [name, draw];
-  }
+  /** `name` is absent where the files hold no such layer. */
+  constructor(
+    readonly name?: string,
+    private readonly draw = (): Drawing => ({ shapes: [], warnings: [] }),
+  ) {}
 
   get drawing(): Drawing {
-    this.#drawing ??= this.#draw();
-    return this.#drawing;
+    this.drawn ??= this.draw();
+    return this.drawn;
   }
 
   /** For looking at a layer that the guide may not need, so a fault in it is kept and not thrown. */
   get artwork(): Artwork {
     try {
-      this.#artwork ??= new Artwork(this.drawing.shapes);
+      this.indexed ??= new Artwork(this.drawing.shapes);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      [this.fault, this.#artwork] = [error.problem, new Artwork([])];
+      [this.fault, this.indexed] = [error.problem, new Artwork([])];
     }
-    return this.#artwork;
+    return this.indexed;
   }
 }
 
 /** What CAD files draw, in metres, before it is resolved to a board. */
-export interface BoardLayout {
+export interface BoardLayout extends CadContext {
   readonly name: string;
   /** From the top down: at least two. */
   readonly sheets: readonly Sheet[];
@@ -95,7 +102,6 @@ export interface BoardLayout {
   readonly slots: readonly Polygon[];
   readonly stackup: Stackup;
   readonly sources: readonly BoardSource[];
-  readonly warnings: readonly string[];
 }
 
 /** The names of files or layers for a message, each by its end. */
