@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { INITIAL_LIMITS, type LimitName } from "../src/diagnosis/limits.js";
 import type { SoundReference } from "../src/diagnosis/reference.js";
 import { betweenBoards, INITIAL_PRIORS, PRIOR_NAMES } from "../src/diagnosis/sources/priors.js";
 import { BOARD_METHODS } from "../src/em/methods.js";
@@ -53,6 +54,11 @@ const modelSchema = z
     priors: priorsSchema,
     /** Of what a scan has more than the other boards of its design. */
     lot_priors: priorsSchema,
+    /** How far good boards go. */
+    limits: z
+      .record(z.enum(Object.keys(INITIAL_LIMITS) as LimitName[]), z.number())
+      .readonly()
+      .default(INITIAL_LIMITS),
     /** The steady errors of the bench that it was adapted to, by the names of their terms. */
     bench: z
       .record(z.string(), z.tuple([z.number(), z.number()]).readonly())

@@ -12,6 +12,7 @@ import {
   loadScanSets,
   type UnitOptions,
 } from "../../pipelines/training/examples.js";
+import { INITIAL_LIMITS, type Limits } from "../../src/diagnosis/limits.js";
 import { packagePath } from "../../src/runtime/package.js";
 
 export const folderOf = (design: string): string => packagePath("datasets", "boards", design);
@@ -33,12 +34,12 @@ export async function examplesOf(
   return analyseExamples(sets, { features: [], cellUnits: 0, onProgress: console.error, ...options });
 }
 
-export function judged(examples: readonly Example[], vias: ViaRule): ViaRecord[] {
+export function judged(examples: readonly Example[], vias: ViaRule, limits: Limits = INITIAL_LIMITS): ViaRecord[] {
   return examples.flatMap((example) =>
     viaRecords(
       { name: example.design, board: example.board },
       { ...example.unit, name: `${example.scans}/${example.unit.name}` },
-      judge(example, { vias }),
+      judge(example, { vias, limits }),
     ),
   );
 }

@@ -4,6 +4,7 @@ import { type ReconstructedField, reconstructions } from "../../src/diagnosis/fi
 import { requireVias } from "../../src/diagnosis/guide/as-guide.js";
 import { type Explained, mostLikely } from "../../src/diagnosis/hypotheses.js";
 import type { ViaLeak } from "../../src/diagnosis/leaks/search.js";
+import { INITIAL_LIMITS, type Limits } from "../../src/diagnosis/limits.js";
 import { checkChannels } from "../../src/diagnosis/placement/channels.js";
 import { placeScan, type Target, targetOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { type Pose, poseOf } from "../../src/diagnosis/placement/pose.js";
@@ -20,6 +21,7 @@ export interface Context {
   /** Where the options say that the board lay. */
   readonly pose: Pose;
   readonly fitter: ScanFitter;
+  readonly limits: Limits;
   readonly options: AnalysisOptions;
   readonly otherMethod?: OtherMethod;
   /** What the model has learnt of this design. */
@@ -41,7 +43,12 @@ const MOST_FREQUENCIES = 8;
 
 export async function createContext(
   board: Board,
-  { priors, bench, references = [] }: Pick<ScanFitOptions, "priors" | "bench"> & Partial<Pick<Context, "references">>,
+  {
+    priors,
+    bench,
+    references = [],
+    limits = INITIAL_LIMITS,
+  }: Pick<ScanFitOptions, "priors" | "bench"> & Partial<Pick<Context, "references" | "limits">>,
   options: AnalysisOptions = {},
 ): Promise<Context> {
   requireVias(board);
@@ -53,6 +60,7 @@ export async function createContext(
     },
     pose: poseOf(board, options.fiducials ?? [], options.flipped ?? false),
     fitter: new ScanFitter({ priors, bench, probeSize, register }),
+    limits,
     options,
     references: references.filter(({ design }) => design === designKey(board)),
     otherMethod: method === "aperture" ? undefined : (await import("./other-methods.js")).otherMethod(method),
@@ -65,12 +73,13 @@ function thinningNotes({ maps: { length } }: Scan): string[] {
 }
 
 /** The method, from a scan by itself to its leaks. The first reference that suits the scan is used. */
-export function analyse(scan: Scan, { target, pose, fitter, otherMethod, references }: Context): Analysis {
+export function analyse(scan: Scan, { target, pose, fitter, limits, otherMethod, references }: Context): Analysis {
   const { maps, hasPhase, notes } = checkChannels({ ...scan, maps: evenlySpaced(scan.maps, MOST_FREQUENCIES) });
   const placed = placeScan(target, maps, pose);
-  const { fit, quality, mistakes } = mostLikely(fitter, placed, hasPhase);
+  const explained = mostLikely(fitter, placed, hasPhase, limits);
+  const { fit } = explained;
   const steady = references.map((reference) => steadyMoments(reference, fit)).find((each) => each.some(Boolean)) ?? [];
   const ownLeaks = findLeaks(fit, steady);
   const { leaks, fields } = otherMethod?.(fit) ?? { leaks: ownLeaks, fields: reconstructions(fit, ownLeaks) };
-  return { fit, quality, mistakes, leaks, ownLeaks, fields, notes: [...thinningNotes(scan), ...notes] };
+  return { ...explained, leaks, ownLeaks, fields, notes: [...thinningNotes(scan), ...notes] };
 }

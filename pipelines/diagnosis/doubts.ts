@@ -1,6 +1,6 @@
 import { isReached } from "../../src/diagnosis/fit/footprints.js";
 import { within } from "../../src/diagnosis/fit/tiling.js";
-import { type Flaw, flawsOf } from "../../src/diagnosis/goodness-of-fit.js";
+import type { Flaw } from "../../src/diagnosis/goodness-of-fit.js";
 import type { Explained } from "../../src/diagnosis/hypotheses.js";
 import { millimetres } from "../../src/numerics/units.js";
 import type { Context } from "./analysis.js";
@@ -17,11 +17,10 @@ export interface Doubts {
 }
 
 /** Words the flaws of a fit, and what else stands in the way of believing it. */
-export function findDoubts({ fit, quality, mistakes }: Explained, { target }: Pick<Context, "target">): Doubts {
+export function findDoubts({ fit, quality, flaws, mistakes }: Explained, { target }: Pick<Context, "target">): Doubts {
   const { board, face, height } = fit.placed;
   const wanted = board.vias.map(({ x, y }) => !target.area || within(target.area, [x, y], 1e-9));
   const planes = board.cover?.[face]?.planes ?? [];
-  const flaws = flawsOf(quality);
   const worded = (sentences: Partial<Record<Flaw, string>>): string[] => flaws.flatMap((flaw) => sentences[flaw] ?? []);
   const causes = fit.hasPhase
     ? "Swapped components, a turned, mirrored or flipped board, the other face and other heights do not explain it. " +

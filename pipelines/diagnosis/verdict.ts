@@ -1,11 +1,10 @@
-import type { DiagnosisModel } from "../../models/model-file.js";
 import { rounded } from "../../src/numerics/units.js";
 import { option } from "../../src/runtime/option-names.js";
 import { firstFew } from "../../src/runtime/words.js";
 import type { Findings } from "./findings.js";
 import type { Requirements } from "./options.js";
 import type { Diagnosis, ViaResult } from "./result.js";
-import { callVias } from "./via-calls.js";
+import { callVias, type Judge } from "./via-calls.js";
 
 export const DEFAULT_COVERAGE = 0.85;
 
@@ -127,11 +126,11 @@ function viaNotes({ board, compared, vias: found }: Findings, vias: readonly Via
 /** Calls each via and decides on the board. */
 export function judge(
   findings: Findings,
-  { vias: rule }: Pick<DiagnosisModel, "vias">,
+  model: Judge,
   requirements: Requirements = {},
 ): Decision & Pick<Diagnosis, "threshold" | "doubtful" | "vias"> {
   const { unexplained, unpassable } = findings.doubts;
-  const { threshold, vias } = callVias(findings, rule, requirements.threshold);
+  const { threshold, vias } = callVias(findings, model, requirements.threshold);
   const doubtful = unexplained.length + unpassable.length > 0;
   const { warnings, ...decision } = decide(vias, doubtful, requirements);
   const notes = unexplained.length > 0 ? [] : [...warnings, ...viaNotes(findings, vias)];

@@ -2,11 +2,14 @@
 import { KIND_CLASSES, type ViaColumns } from "../../features/via-features.js";
 import { type Classifier, predictProbabilities } from "../../models/classifier.js";
 import { featureMatrix } from "../../models/feature-matrix.js";
-import type { ViaRule } from "../../models/model-file.js";
+import type { DiagnosisModel, ViaRule } from "../../models/model-file.js";
 import { SURELY_LEAKS } from "../../src/diagnosis/leaks/search.js";
 import { rounded, toPlaces } from "../../src/numerics/units.js";
 import { DETECTABLE, type Findings, type Test } from "./findings.js";
 import type { ViaResult } from "./result.js";
+
+/** The part of a model that calls vias. */
+export type Judge = Pick<DiagnosisModel, "vias" | "limits">;
 
 /** A test clears a via when the scan is this many times likelier if it is sound than if it has the fault, as a logarithm. */
 const CLEARING_RATIO = -1;
@@ -14,8 +17,6 @@ const CLEARING_RATIO = -1;
 const SUSPECT_SCORE = 0.5;
 /** The classifier knows of false leaks at edges and feeds, but may not dismiss log odds as high as these. */
 const UNDENIABLE = 5;
-/** Nor may a signal pass as the model's error if no good board has shown one as strong. This is its log likelihood ratio as an open via. */
-const UNEXPLAINED = 100;
 /** In dB against an open via's leak. By strength alone, it parts the open barrels from the cracks and voids best. */
 const OPEN_FROM = -6;
 /** How fast the score of a model without defective examples rises about its limit. */
@@ -57,7 +58,7 @@ function classify(rule: ViaRule, { columns, vias, hasPhase }: Findings): { score
  * The call that fails a board must be surer, by its score or its signal, than a further call on a board that fails anyway. A
  * larger board has more chances of a false alarm, so the odds that a call needs grow in proportion.
  */
-function thresholdFor(rule: ViaRule, { vias, doubts }: Findings, scores: Float64Array): number {
+function thresholdFor({ vias: rule, limits }: Judge, { vias, doubts }: Findings, scores: Float64Array): number {
   const count = vias.filter(({ carriesCurrent }, via) => carriesCurrent && doubts.reached[via]).length;
   const raised = (score: number): number =>
     count > USUAL_VIAS ? rounded(score / (score + ((1 - score) * USUAL_VIAS) / count)) : score;
@@ -65,7 +66,7 @@ function thresholdFor(rule: ViaRule, { vias, doubts }: Findings, scores: Float64
   const usual = raised(rule.threshold);
   const toFail = Math.max(usual, Math.min(SURE, raised(rule.threshold_to_fail ?? 0)));
   const fails = vias.some(({ logOdds, ratio }, via) => {
-    const isPastGoodBoards = logOdds > SURELY_LEAKS || ratio.open > UNEXPLAINED;
+    const isPastGoodBoards = logOdds > SURELY_LEAKS || ratio.open > limits.signal;
     return doubts.reached[via] && rounded(scores[via]) >= (isPastGoodBoards ? usual : toFail);
   });
   return fails ? usual : toFail;
@@ -85,10 +86,10 @@ export function isWithinLimit(limit: number | null | undefined): boolean {
  * The decision rule for a via. It is defective from the threshold on its probability: the one `given`, or the one that training set
  * for a stated rate of false alarms. It is sound if an open barrel would have shown and did not. All else is untested.
  */
-export function callVias(findings: Findings, rule: ViaRule, given?: number): { threshold: number; vias: ViaResult[] } {
+export function callVias(findings: Findings, judge: Judge, given?: number): { threshold: number; vias: ViaResult[] } {
   const { board, doubts } = findings;
-  const { scores, open } = classify(rule, findings);
-  const threshold = given ?? thresholdFor(rule, findings, scores);
+  const { scores, open } = classify(judge.vias, findings);
+  const threshold = given ?? thresholdFor(judge, findings, scores);
   const vias = findings.vias.map((finding, via): ViaResult => {
     const { id, x, y } = board.vias[via];
     const isBelieved = doubts.unexplained.length === 0 && doubts.wanted[via];
@@ -96,7 +97,7 @@ export function callVias(findings: Findings, rule: ViaRule, given?: number): { t
     const score = rounded(scores[via]);
     // Another method may miss what the copper-aware fit shows.
     const isOverruled = finding.ownLogOdds > (finding.ownLogOdds === finding.logOdds ? UNDENIABLE : 0);
-    const isSuspect = isBelieved && (score >= SUSPECT_SCORE || isOverruled || finding.ratio.open > UNEXPLAINED);
+    const isSuspect = isBelieved && (score >= SUSPECT_SCORE || isOverruled || finding.ratio.open > judge.limits.signal);
     const limitOf = (test: Test): number | null => (isSeen ? detectionLimit(finding.sensitivity[test]) : null);
     const clears = (test: Test): boolean =>
       !isSuspect && isWithinLimit(limitOf(test)) && finding.ratio[test] < CLEARING_RATIO;

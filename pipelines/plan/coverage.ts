@@ -2,8 +2,10 @@ import { sort } from "d3-array";
 import type { ScanSetup } from "../../datasets/simulator.js";
 import type { Board, Point } from "../../src/board/board.js";
 import { area, bounds } from "../../src/board/polygon.js";
+import { flawsOf } from "../../src/diagnosis/goodness-of-fit.js";
 import { asGuide, requireVias } from "../../src/diagnosis/guide/as-guide.js";
 import type { Explained } from "../../src/diagnosis/hypotheses.js";
+import { INITIAL_LIMITS } from "../../src/diagnosis/limits.js";
 import { targetOf } from "../../src/diagnosis/placement/placed-scan.js";
 import { poseOf } from "../../src/diagnosis/placement/pose.js";
 import { expectedLeaks } from "../../src/diagnosis/sources/expected-leaks.js";
@@ -72,9 +74,11 @@ function croppedIfLarge(guide: Board, setup: ScanSetup, { excitation }: Drive): 
 /** What the diagnosis would say of a scan that has no flaws but those of its set-up. */
 function doubtsOf(board: Board, { face, height, step, noiseFloor, hasPhase, area }: ScanSetup): Doubts {
   const placed = { board, face, height, pose: poseOf(board, [], false), maps: [] };
+  const quality = { structure: 0, detail: 1, smoothness: 1, noiseFloor, setAside: 0, spacing: step / height, stray: 0 };
   const explained: Explained = {
     fit: { placed, hasPhase, bands: [] },
-    quality: { structure: 0, detail: 1, smoothness: 1, noiseFloor, setAside: 0, spacing: step / height, stray: 0 },
+    quality,
+    flaws: flawsOf(quality, INITIAL_LIMITS),
     mistakes: [],
   };
   return findDoubts(explained, { target: { board, area } });

@@ -70,7 +70,7 @@ const CELL_UNITS = 4;
 /** What a model makes of examples that it never saw. */
 function recordsOf(
   examples: readonly Example[],
-  model: Pick<DiagnosisModel, "vias" | "surface">,
+  model: Pick<DiagnosisModel, "vias" | "surface" | "limits">,
   { scans: judgedScans }: Settings,
 ): Omit<EvaluationRun, "classifier"> {
   const judged = examples.map((example) => ({ ...example, result: judge(example, model) }));

@@ -4,6 +4,7 @@ import { type Design, loadDesigns, type Unit } from "../../datasets/design.js";
 import type { LabelledCells } from "../../features/cell-labels.js";
 import { cellTable } from "../../features/cell-table.js";
 import type { DiagnosisModel } from "../../models/model-file.js";
+import type { FitQuality } from "../../src/diagnosis/goodness-of-fit.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
 import type { Scan } from "../../src/scan/scan.js";
@@ -24,6 +25,7 @@ export interface Example extends Findings {
   /** In metres. */
   readonly height: number;
   readonly frequencies: readonly number[];
+  readonly quality: FitQuality;
   readonly cells?: LabelledCells;
   /** If it was compared with other boards: its findings by itself, which training learns from too. */
   readonly alone?: Findings;
@@ -31,7 +33,7 @@ export interface Example extends Findings {
 
 export interface UnitOptions
   extends Pick<DiagnosisModel, "priors" | "lot_priors">,
-    Partial<Pick<DiagnosisModel, "method" | "bench" | "references">> {
+    Partial<Pick<DiagnosisModel, "method" | "bench" | "references" | "limits">> {
   /** The name of a unit that serves as each design's golden scan, and is then no example itself. */
   readonly golden?: string;
   readonly register?: boolean;
@@ -143,6 +145,7 @@ export async function analyseExamples(sets: readonly ScanSet[], options: Example
         unit,
         height: analysis.fit.placed.height,
         frequencies: analysis.fields.map(({ frequency }) => frequency),
+        quality: analysis.quality,
         cells: examples.length - first < options.cellUnits ? cellsOf(analysis, design, unit) : undefined,
       });
     });

@@ -5,6 +5,7 @@ import { checkModel, type DiagnosisModel, MODEL_HEADER } from "../../models/mode
 import { rounded } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { Example } from "./examples.js";
+import { fitLimits } from "./fit-limits.js";
 import type { BothPriors } from "./fit-priors.js";
 import { DEFAULT_FALSE_ALARMS, type FitSettings, fitViaRule } from "./fit-via-rule.js";
 
@@ -40,6 +41,7 @@ export async function fitModel(
     ...MODEL_HEADER,
     method: settings.method,
     ...priors,
+    limits: fitLimits(examples),
     references: [],
     vias: await fitViaRule(examples, settings),
     surface: await fitSurface(examples, settings),

@@ -3,6 +3,7 @@ import { dot } from "../numerics/linalg/entrywise.js";
 import { FEED_LEEWAY, type FeedMatch, matchFeeds } from "./feed-match.js";
 import { columnsOf } from "./fit/fields.js";
 import { WIDTH } from "./fit/stencils.js";
+import type { Limits } from "./limits.js";
 import type { BandFit, ScanFit } from "./scan-fit.js";
 import { strayLeak } from "./stray-leak.js";
 
@@ -58,10 +59,7 @@ export function qualityOf({ bands, hasPhase }: ScanFit): FitQuality {
   };
 }
 
-/**
- * The goodness-of-fit test. Each limit lies past all the rightly read full-wave scans of `datasets/boards`, but for a coplanar line
- * seen from above and for leaks so strong that their board fails anyway. The last three only give cause to try other hypotheses.
- */
+/** The goodness-of-fit test. The last three flaws only give cause to try other hypotheses. */
 const FLAWS = {
   /** No longer a poor fit in places, but another scan than the design would give. A white residual is noise, however strong. */
   unlike: (q) => !(q.structure < 0.26 && q.detail < 10) && !(q.noiseFloor > 0.1 && q.structure < 0.15),
@@ -72,21 +70,23 @@ const FLAWS = {
   /** Sources that lie nearer than the points are apart can explain any scan, so a good fit then proves nothing. */
   coarse: (q) => q.spacing > 0.95,
   /** A very strong leak leaves structure too. But a scan that was read wrongly also strains the nuisance sources. */
-  rough: (q) => q.detail > 7.5 || (q.structure > (q.feeds ? 0.21 : 0.15) && q.detail > 0.5),
-  "stray leak": (q) => q.stray > 50,
-  "faint stray": (q) => q.stray > 11,
-  /** Scans of the other face have a likeness of 0.34 or less. */
-  "other feeds": (q) => (q.feeds?.likeness ?? 1) < 0.38,
+  rough: (q, most) =>
+    q.detail > most.detail || (q.structure > most[q.feeds ? "structure.feeds" : "structure.plain"] && q.detail > 0.5),
+  "stray leak": (q, most) => q.stray > most.stray,
+  "faint stray": (q, most) => q.stray > most["hint.stray"],
+  "other feeds": (q, least) => (q.feeds?.likeness ?? 1) < least["hint.likeness"],
   /** The scan is smoother than its feeds would make it, or without feeds, sharper or smoother than its sources would. */
-  "other height": (q) =>
-    q.feeds ? q.feeds.height > FEED_LEEWAY : q.detail > 2 || (q.smoothness > 2 && q.structure < 0),
-} as const satisfies Record<string, (quality: FitQuality) => boolean>;
+  "other height": (q, most) =>
+    q.feeds
+      ? q.feeds.height > FEED_LEEWAY
+      : q.detail > most["hint.detail"] || (q.smoothness > most["hint.smoothness"] && q.structure < 0),
+} as const satisfies Record<string, (quality: FitQuality, limits: Limits) => boolean>;
 
 export type Flaw = keyof typeof FLAWS;
 
 /** None if the fit can be believed. Of the first three, only the first that holds: each makes the next one meaningless. */
-export function flawsOf(quality: FitQuality): Flaw[] {
-  const flaws = (Object.keys(FLAWS) as Flaw[]).filter((flaw) => FLAWS[flaw](quality));
+export function flawsOf(quality: FitQuality, limits: Limits): Flaw[] {
+  const flaws = (Object.keys(FLAWS) as Flaw[]).filter((flaw) => FLAWS[flaw](quality, limits));
   const isGross = (flaw: Flaw): boolean => ["unlike", "noise", "smooth"].includes(flaw);
   return flaws.filter((flaw, i) => i === 0 || !isGross(flaw));
 }

@@ -5,6 +5,7 @@ import { leastBetween } from "../numerics/parabola.js";
 import { flippedPasses } from "./bench/report.js";
 import { followBoard } from "./follow-board.js";
 import { costOf, type FitQuality, type Flaw, flawsOf, qualityOf } from "./goodness-of-fit.js";
+import type { Limits } from "./limits.js";
 import {
   type Alternative,
   atHeight,
@@ -21,6 +22,7 @@ import type { ScanFit, ScanFitter } from "./scan-fit.js";
 export interface Explained {
   readonly fit: ScanFit;
   readonly quality: FitQuality;
+  readonly flaws: readonly Flaw[];
   readonly mistakes: readonly Pick<Alternative, "mistake" | "isExact">[];
 }
 
@@ -96,9 +98,10 @@ function suspicionsOf(
 function likeliestMistake(
   fitter: ScanFitter,
   stated: PlacedScan,
-  { fit: given, quality }: Explained,
+  { fit: given, quality, flaws }: Explained,
+  limits: Limits,
 ): Alternative | undefined {
-  const [flaws, isLarge] = [flawsOf(quality), given.bands[0].model.tiles.length > MOST_TILES];
+  const isLarge = given.bands[0].model.tiles.length > MOST_TILES;
   const { resolved, freedom } = given.bands[0].model;
   const suspicions = suspicionsOf(stated, flaws, isLarge, resolved > SPARSE * freedom.length);
   const triesHeights = !isLarge && flaws.some((flaw) => !["stray leak", "faint stray", "gaps"].includes(flaw));
@@ -113,7 +116,7 @@ function likeliestMistake(
   for (const alike of suspicions) {
     const weighed = alike.map((each) => {
       const fit = trial(each.placed);
-      const left = flawsOf(qualityOf(fit)).filter((flaw) => flaw !== "other height");
+      const left = flawsOf(qualityOf(fit), limits).filter((flaw) => flaw !== "other height");
       const lead = isStray && left.length === 0 ? LEAD.strayLeak : LEAD.mistake;
       // On a symmetric design, a half turn with a flipped sign is also a mirror image. One mistake is likelier than two.
       const count = fit.bands.some(({ estimates }) => flippedPasses(estimates).length > 0) ? 1.5 : 1;
@@ -134,15 +137,16 @@ function likeliestMistake(
 }
 
 /** Fits a scan. If that has flaws, it tries the usual mistakes, and undoes the one that explains the scan. */
-export function mostLikely(fitter: ScanFitter, placed: PlacedScan, hasPhase: boolean): Explained {
+export function mostLikely(fitter: ScanFitter, placed: PlacedScan, hasPhase: boolean, limits: Limits): Explained {
   const explained = (each: PlacedScan, mistakes: Explained["mistakes"]): Explained => {
     const fit = fitPlacing(fitter, each, hasPhase);
-    return { fit, quality: qualityOf(fit), mistakes };
+    const quality = qualityOf(fit);
+    return { fit, quality, flaws: flawsOf(quality, limits), mistakes };
   };
   const asGiven = explained(placed, []);
-  const mistake = likeliestMistake(fitter, placed, asGiven);
+  const mistake = likeliestMistake(fitter, placed, asGiven, limits);
   if (!mistake) return asGiven;
   const other = explained(mistake.placed, [mistake]);
-  const flaws = flawsOf(other.quality);
+  const { flaws } = other;
   return flaws.includes("unlike") || (!mistake.isExact && flaws.includes("coarse")) ? asGiven : other;
 }

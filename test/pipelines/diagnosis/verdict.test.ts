@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { combineDiagnoses, fitClassifier } from "../../../index.js";
 import { judge } from "../../../pipelines/diagnosis/verdict.js";
+import { INITIAL_LIMITS } from "../../../src/diagnosis/limits.js";
 import { seededRandom } from "../../../src/numerics/random.js";
 import { plainBoard } from "../../support/boards.js";
 
@@ -23,7 +24,7 @@ function resultOf(changes, requirements = {}, unpassable = [], rule = { kind: "l
   const board = { ...plain, vias: vias.map(({ capped }, i) => ({ ...plain.vias[0], id: `V${i + 1}`, capped })) };
   const doubts = { unexplained: [], unpassable, wanted: vias.map(() => true), reached: vias.map((v) => v.reached) };
   const columns = { odds: Float64Array.from(vias, ({ logOdds }) => Math.asinh(logOdds / 8)) };
-  return judge({ board, columns, vias, doubts } as never, { vias: rule }, requirements);
+  return judge({ board, columns, vias, doubts } as never, { vias: rule, limits: INITIAL_LIMITS }, requirements);
 }
 
 /** Two clean vias, and a third as given. */
