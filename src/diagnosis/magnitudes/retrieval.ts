@@ -1,9 +1,10 @@
 import { least, range } from "d3-array";
-import { addScaled, dot } from "../../numerics/linalg/entrywise.js";
+import { alternate, type Projections, reflect } from "../../em/phaseless/iterations.js";
+import { dot } from "../../numerics/linalg/entrywise.js";
 import { realMatrix } from "../../numerics/linalg/matrix.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { BenchFit } from "../bench/bench-fit.js";
-import { columnOf, copyOf, type Fields, type Parts, partsOf } from "../fit/fields.js";
+import { columnOf, type Fields, type Parts, partsOf } from "../fit/fields.js";
 import { modelFor, type SourceModel } from "../fit/source-model.js";
 
 /** Starts besides the guide model's phases. Each is a plane wave of random direction in each component. */
@@ -14,7 +15,6 @@ const RANDOM_STARTS = 3;
  */
 const FLOORS = { coarsest: 0.3, coarse: 0.05 };
 const ROUNDS = { coarsest: 70, coarse: 30, choosing: 12, fine: 60, last: 20 };
-/** How much of the last step is added to the next, as in the fast Griffin-Lim algorithm. */
 const MOMENTUM = 0.96;
 const RELAXATION = 0.96;
 
@@ -28,50 +28,40 @@ function imposeSizes([re, im]: Parts, sizes: Float64Array): void {
   }
 }
 
-/** Gives each field of `phases` the magnitudes of the same frequency in `sizes`, in place. The starts follow one another. */
-function impose(phases: Fields, sizes: Fields): Fields {
-  for (let j = 0; j < phases.columns; j += 2) {
-    imposeSizes(partsOf(phases, j / 2), columnOf(sizes, j % sizes.columns));
-  }
-  return phases;
+/** As many fields as `values` holds, on the rows of `sizes`. */
+function fieldsLike({ rows }: Fields, values: Float64Array): Fields {
+  return { rows, columns: values.length / rows, values };
 }
 
-/**
- * Luke's relaxed averaged alternating reflections. It does not settle, but it walks out of the local minima in which a null
- * of the field has the wrong sense of rotation.
- */
-function reflect(model: SourceModel, start: Fields, sizes: Fields, gaps: Uint8Array, rounds: number): Fields {
-  const state = impose(copyOf(start), sizes);
-  for (let round = 0; round < rounds; round++) {
-    const measured = impose(copyOf(state), sizes);
-    const mirrored = copyOf(measured);
-    addScaled(addScaled(mirrored.values, 1, measured.values), -1, state.values);
-    const fitted = model.explained(mirrored, model.residual(mirrored, gaps));
-    addScaled(state.values, RELAXATION - 1, state.values);
-    addScaled(addScaled(state.values, RELAXATION, fitted.values), 1 - 2 * RELAXATION, measured.values);
-  }
-  return state;
+/** Each field takes the magnitudes of the same frequency in `sizes`. The starts follow one another. */
+function projectionsOf(model: SourceModel, sizes: Fields, gaps: Uint8Array): Projections {
+  return {
+    measured(values) {
+      const fields = fieldsLike(sizes, values);
+      for (let j = 0; j < fields.columns; j += 2)
+        imposeSizes(partsOf(fields, j / 2), columnOf(sizes, j % sizes.columns));
+      return values;
+    },
+    explained(values) {
+      const fields = fieldsLike(sizes, values);
+      return model.explained(fields, model.residual(fields, gaps)).values;
+    },
+  };
 }
 
 /** Alternates between the field of the sources and the measured magnitudes. Returns the fields, and the misfit of each. */
-function alternate(
+function settle(
   model: SourceModel,
   start: Fields,
   sizes: Fields,
   gaps: Uint8Array,
   rounds: number,
 ): { fields: Fields; misfits: number[] } {
-  let fields = impose(copyOf(start), sizes);
-  let before = fields;
-  for (let round = 0; round < rounds; round++) {
-    // The last rounds settle without momentum.
-    const push = round === 0 || round > rounds - 4 ? 0 : MOMENTUM;
-    const fitted = model.explained(fields, model.residual(fields, gaps));
-    fields = copyOf(fitted);
-    addScaled(addScaled(fields.values, push, fitted.values), -push, before.values);
-    before = fitted;
-    impose(fields, sizes);
-  }
+  const { measured, explained } = projectionsOf(model, sizes, gaps);
+  const project = (values: Float64Array): Float64Array => explained(measured(values));
+  // The last rounds settle without momentum.
+  const momentumAt = (round: number): number => (round > rounds - 4 ? 0 : MOMENTUM);
+  const fields = fieldsLike(sizes, measured(alternate(project, project(start.values.slice()), rounds - 1, momentumAt)));
   const pull = model.weighted(model.residual(fields, gaps).stitched);
   const misfitOf = (j: number): number => dot(columnOf(fields, j), columnOf(pull, j));
   return { fields, misfits: range(0, fields.columns, 2).map((j) => misfitOf(j) + misfitOf(j + 1)) };
@@ -117,9 +107,10 @@ function retrieved(model: SourceModel, sizes: Fields, gaps: Uint8Array): Fields 
   const [coarsest, coarse] = [FLOORS.coarsest, FLOORS.coarse].map((floor) =>
     modelFor(model.setup, floor, model.priors),
   );
-  const rough = reflect(coarsest, startsFor(model, sizes.columns), sizes, gaps, ROUNDS.coarsest);
-  const settled = alternate(coarse, rough, sizes, gaps, ROUNDS.coarse).fields;
-  const { fields, misfits } = alternate(model, settled, sizes, gaps, ROUNDS.choosing);
+  const starts = startsFor(model, sizes.columns).values;
+  const rough = reflect(projectionsOf(coarsest, sizes, gaps), starts, ROUNDS.coarsest, () => RELAXATION);
+  const settled = settle(coarse, fieldsLike(sizes, rough), sizes, gaps, ROUNDS.coarse).fields;
+  const { fields, misfits } = settle(model, settled, sizes, gaps, ROUNDS.choosing);
   const chosen = realMatrix(sizes.rows, sizes.columns);
   for (let f = 0; 2 * f < sizes.columns; f++) {
     const best = least(range(f, misfits.length, sizes.columns / 2), (start) => misfits[start]) as number;
@@ -141,8 +132,8 @@ export function fitMagnitudes(
 ): BenchFit {
   const sizes = sizesOf(readings, model.floor);
   const start = golden ?? retrieved(model, sizes, faults);
-  const fit = fitBench(alternate(model, start, sizes, faults, ROUNDS.fine).fields);
-  const { fields: corrected } = alternate(model, fit.corrected, sizesOf(fit.corrected), fit.faults, ROUNDS.last);
+  const fit = fitBench(settle(model, start, sizes, faults, ROUNDS.fine).fields);
+  const { fields: corrected } = settle(model, fit.corrected, sizesOf(fit.corrected), fit.faults, ROUNDS.last);
   const { stitched, misfit, powers } = model.residual(corrected, fit.faults);
   // The phases take up the half of the noise that lies across the field, and a little of the rest.
   const restored = Math.sqrt(2.4);

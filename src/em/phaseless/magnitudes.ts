@@ -75,13 +75,20 @@ export function costOf(problem: MagnitudeProblem, amplitudes: ComplexVector, wei
   return misfitOf(problem, fieldOf(problem, amplitudes)) + (weight * norm(amplitudes)) ** 2;
 }
 
-/** The phases of a field with the measured magnitudes, which repeat if the field is longer. */
-export function withMagnitudes(measured: Float64Array, fields: ComplexVector): ComplexVector {
-  const result = new Float64Array(fields.length);
-  for (let i = 0; i < fields.length; i += 2) {
-    const scale = measured[(i >> 1) % measured.length] / (Math.sqrt(fields[i] ** 2 + fields[i + 1] ** 2) || 1);
-    result[i] = scale * fields[i];
-    result[i + 1] = scale * fields[i + 1];
+/** The phases of some fields, end to end, with the measured magnitudes. The powers of each `rank` fields add up to those. */
+export function withMagnitudes(measured: Float64Array, fields: ComplexVector, rank = 1): ComplexVector {
+  const [result, length] = [new Float64Array(fields.length), 2 * measured.length];
+  for (let first = 0; first < fields.length; first += rank * length) {
+    const end = first + rank * length;
+    for (let row = 0; row < measured.length; row++) {
+      let power = 0;
+      for (let at = first + 2 * row; at < end; at += length) power += fields[at] ** 2 + fields[at + 1] ** 2;
+      const scale = measured[row] / (Math.sqrt(power) || 1);
+      for (let at = first + 2 * row; at < end; at += length) {
+        result[at] = scale * fields[at];
+        result[at + 1] = scale * fields[at + 1];
+      }
+    }
   }
   return result;
 }

@@ -10,9 +10,10 @@ import {
   matrixOfColumns,
 } from "../../numerics/linalg/matrix.js";
 import { gram, multiply, multiplyVector } from "../../numerics/linalg/product.js";
-import { gatherRows, norm, scaled } from "../../numerics/linalg/vector.js";
+import { gatherRows, joined, norm, scaled } from "../../numerics/linalg/vector.js";
 import { factorWithNoise, gaussianMatrix } from "../../numerics/linear-model.js";
 import { seededRandom } from "../../numerics/random.js";
+import { alternate, reflect } from "./iterations.js";
 import {
   costOf,
   descend,
@@ -41,7 +42,7 @@ const ITERATIONS = { spectral: 25, reflecting: 150, lifted: 150, settling: 40 };
 interface Search {
   /** The spectral start: the field that is largest where the readings are unexpectedly large. */
   spectralStart(): ComplexVector;
-  /** From each field, by relaxed averaged alternating reflections, which climb out of most local minima. */
+  /** From each field, by reflections, which climb out of most local minima. */
   reflect(starts: readonly ComplexVector[]): ComplexVector[];
   /**
    * From each `RANK` fields to one. Several fields whose powers add have ways round the local minima of a single one, as
@@ -52,24 +53,8 @@ interface Search {
   settle(starts: readonly ComplexVector[]): ComplexVector[];
 }
 
+const inRows = (rows: number, data: ComplexVector): ComplexMatrix => ({ rows, columns: data.length / 2 / rows, data });
 const columnsOf = (matrix: ComplexMatrix): ComplexVector[] => range(matrix.columns).map((j) => columnAt(matrix, j));
-
-/** Scales each `RANK` fields in place, so that at each row their powers add up to the measured one. */
-function shareMagnitudes(measured: Float64Array, { rows, data }: ComplexMatrix): ComplexVector {
-  for (let first = 0; first < data.length; first += 2 * rows * RANK) {
-    for (let row = 0; row < rows; row++) {
-      const [from, end] = [first + 2 * row, first + 2 * rows * RANK];
-      let power = 0;
-      for (let at = from; at < end; at += 2 * rows) power += data[at] ** 2 + data[at + 1] ** 2;
-      const scale = measured[row] / (Math.sqrt(power) || 1);
-      for (let at = from; at < end; at += 2 * rows) {
-        data[at] *= scale;
-        data[at + 1] *= scale;
-      }
-    }
-  }
-  return data;
-}
 
 /** In each `RANK` columns, shrinks in place all but their strongest combination, which it gives. */
 function squeeze({ rows, columns, data }: ComplexMatrix, share: number): ComplexVector[] {
@@ -89,26 +74,10 @@ function searchIn({ fields, measured }: MagnitudeProblem): Search {
   const identity = diagonalMatrix(new Float64Array(factor.rows).fill(1));
   const toAmplitudes = solveTriangular(factor, identity, { adjoint: true });
   const q = multiply(fields, toAmplitudes);
-  const shares = (data: ComplexVector): ComplexMatrix =>
-    multiply(q, { rows: q.rows, columns: data.length / 2 / q.rows, data }, { adjointA: true });
-  const fitted = (data: ComplexVector): ComplexVector => multiply(q, shares(data)).data;
-  /** Alternating projections with momentum. `after` may change each iterate. */
-  const project = (
-    starts: readonly ComplexVector[],
-    passes: number,
-    sized: (made: ComplexMatrix) => ComplexVector,
-    after?: (now: ComplexMatrix, progress: number) => void,
-  ): ComplexMatrix => {
-    let now = shares(sized(matrixOfColumns(starts)));
-    let before = now.data;
-    for (let pass = 0; pass < passes; pass++) {
-      const last = before;
-      const ahead = { ...now, data: now.data.map((part, i) => part + MOMENTUM * (part - last[i])) };
-      [before, now] = [now.data, shares(sized(multiply(q, ahead)))];
-      after?.(now, pass / passes);
-    }
-    return now;
-  };
+  const sized = (data: ComplexVector, rank = 1): ComplexVector => withMagnitudes(measured, data, rank);
+  const shares = (data: ComplexVector): ComplexVector => multiply(q, inRows(q.rows, data), { adjointA: true }).data;
+  const made = (data: ComplexVector): ComplexVector => multiply(q, inRows(q.columns, data)).data;
+  const fitted = (data: ComplexVector): ComplexVector => made(shares(data));
   return {
     spectralStart() {
       const expected = new Float64Array(q.rows);
@@ -124,30 +93,25 @@ function searchIn({ fields, measured }: MagnitudeProblem): Search {
       return field;
     },
     reflect(starts) {
-      const state = matrixOfColumns(starts);
-      const z = state.data;
-      z.set(withMagnitudes(measured, z));
-      const reflected = new Float64Array(z.length);
-      for (let pass = 0; pass < ITERATIONS.reflecting; pass++) {
-        const beta = RELAXATION.first + (RELAXATION.last - RELAXATION.first) * (pass / ITERATIONS.reflecting) ** 2;
-        const sized = withMagnitudes(measured, z);
-        for (let i = 0; i < z.length; i++) reflected[i] = 2 * sized[i] - z[i];
-        const made = fitted(reflected);
-        for (let i = 0; i < z.length; i++) z[i] = beta * (made[i] + z[i] - sized[i]) + (1 - beta) * sized[i];
-      }
-      return columnsOf(state);
+      const relaxationAt = (progress: number): number =>
+        RELAXATION.first + (RELAXATION.last - RELAXATION.first) * progress ** 2;
+      const ends = reflect({ measured: sized, explained: fitted }, joined(starts), ITERATIONS.reflecting, relaxationAt);
+      return columnsOf(inRows(q.rows, ends));
     },
     lift(starts) {
       let strongest: ComplexVector[] = [];
-      const squeezeRanks = (now: ComplexMatrix, progress: number): void => {
-        strongest = squeeze(now, SQUEEZE.first * (SQUEEZE.last / SQUEEZE.first) ** progress);
+      const project = (data: ComplexVector, round: number): ComplexVector => {
+        const next = inRows(q.columns, shares(sized(made(data), RANK)));
+        strongest = squeeze(next, SQUEEZE.first * (SQUEEZE.last / SQUEEZE.first) ** (round / ITERATIONS.lifted));
+        return next.data;
       };
-      project(starts, ITERATIONS.lifted, (made) => shareMagnitudes(measured, made), squeezeRanks);
+      alternate(project, shares(sized(joined(starts), RANK)), ITERATIONS.lifted, () => MOMENTUM);
       return columnsOf(multiply(q, matrixOfColumns(strongest)));
     },
     settle(starts) {
-      const settled = project(starts, ITERATIONS.settling, ({ data }) => withMagnitudes(measured, data));
-      return columnsOf(multiply(toAmplitudes, settled));
+      const project = (data: ComplexVector): ComplexVector => shares(sized(made(data)));
+      const settled = alternate(project, shares(sized(joined(starts))), ITERATIONS.settling, () => MOMENTUM);
+      return columnsOf(multiply(toAmplitudes, inRows(q.columns, settled)));
     },
   };
 }
