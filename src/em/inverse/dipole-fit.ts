@@ -5,7 +5,7 @@ import type { Box } from "../../scan/scan.js";
 import { boxOption, boxUnits, clearanceOf, independentWaves, sectionOf, sidesOf, widenedAcross } from "../mesh/box.js";
 import { dipoleCount, dipolesOnBox, dipolesUnderLattice } from "../sources/lattice.js";
 import { dipoleModel } from "../sources/model.js";
-import { chooseInverse, isDense, iterativeInverse, refuseTooMany } from "./choose-inverse.js";
+import { chooseInverse, isDense, iterativeInverse, refuseTooMany } from "./inverse.js";
 import { learnedDipoles } from "./learned-prior.js";
 import { type Attempt, attemptWith, type Problem } from "./problem.js";
 import { mostLikely } from "./regularisation.js";

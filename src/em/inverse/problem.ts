@@ -5,8 +5,8 @@ import { InputError } from "../../runtime/errors.js";
 import type { Geometry } from "../../scan/grid.js";
 import type { Readings } from "../../scan/readings.js";
 import type { Box } from "../../scan/scan.js";
-import type { Inverse, Solution } from "./inverse.js";
-import type { Regularisation } from "./regularisation.js";
+import type { Inverse } from "./inverse.js";
+import type { Regularisation, Solution } from "./regularisation.js";
 import { fittedReadings, type Sensors } from "./sensors.js";
 
 /** What every method starts from. */

@@ -1,3 +1,6 @@
+import type { ComplexVector } from "../../numerics/linalg/matrix.js";
+import { norm } from "../../numerics/linalg/vector.js";
+import { powerOf } from "../farfield/power-grid.js";
 import type { Solver, WeightRule } from "../methods.js";
 import { RESOLUTION } from "./singular-system.js";
 
@@ -107,4 +110,48 @@ export function chooseTrial(
         residual < UNFITTED ? residual * size : Number.MAX_VALUE * residual,
       );
   }
+}
+
+/** Data b in the singular vectors of an operator. */
+export interface Projection {
+  /** The singular values that were resolved, descending. */
+  readonly values: Float64Array;
+  /** Uᴴ·b */
+  readonly projected: ComplexVector;
+  /** V·c */
+  expand(c: ComplexVector): ComplexVector;
+  /** False if an iterative solver stopped at its limit. */
+  readonly converged?: boolean;
+}
+
+export interface Solution extends Pick<Projection, "values" | "converged"> {
+  readonly coefficients: ComplexVector;
+  readonly chosen: Trial;
+  readonly curve: readonly Trial[];
+}
+
+/** From a singular component of the data to that of the solution. */
+export function gainAt(
+  values: Float64Array,
+  i: number,
+  weight: number,
+  { solver = "tikhonov" }: Regularisation = {},
+): number {
+  return filterFactor(solver, values[i] / values[0], weight) / values[i];
+}
+
+export function filtered(
+  { values, projected, expand }: Projection,
+  weight: number,
+  regularisation?: Regularisation,
+): ComplexVector {
+  return expand(projected.map((part, i) => part * gainAt(values, i >> 1, weight, regularisation)));
+}
+
+export function solutionOf(projection: Projection, b: ComplexVector, regularisation: Regularisation = {}): Solution {
+  const { values, projected, converged } = projection;
+  const rows = b.length / 2;
+  const curve = lCurve({ rows, values, powers: powerOf(projected), total: norm(b) ** 2 }, regularisation.solver);
+  const chosen = chooseTrial(curve, rows, regularisation);
+  return { coefficients: filtered(projection, chosen.weight, regularisation), chosen, curve, values, converged };
 }

@@ -10,7 +10,7 @@ import { boxMesh, discMesh, ellipsoidMesh, planeMesh } from "../mesh/shapes.js";
 import { distanceToSurface, encloses, oriented } from "../mesh/solid.js";
 import type { Discretisation, SurfaceShape } from "../methods.js";
 import { surfaceModel } from "../sources/surface-model.js";
-import { canEnforceLove, chooseInverse, refuseTooMany } from "./choose-inverse.js";
+import { canEnforceLove, chooseInverse, refuseTooMany } from "./inverse.js";
 import { type Attempt, attemptWith, type PointRole, type Problem, pointInside } from "./problem.js";
 
 export interface SurfaceOptions {

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { farField } from "../../../src/em/farfield/radiation.js";
-import { iterativeInverse } from "../../../src/em/inverse/choose-inverse.js";
+import { iterativeInverse } from "../../../src/em/inverse/inverse.js";
 import { sensorsOf } from "../../../src/em/inverse/sensors.js";
 import { dipoleField } from "../../../src/em/operators/dipole-matrix.js";
 import { dipoleOperator } from "../../../src/em/operators/dipole-operator.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { patternOn, radiationOf, sphereGrid } from "../../../src/em/farfield/radiation.js";
-import { iterativeInverse } from "../../../src/em/inverse/choose-inverse.js";
 import { fitSources } from "../../../src/em/inverse/fit.js";
+import { iterativeInverse } from "../../../src/em/inverse/inverse.js";
 import { sensorsOf } from "../../../src/em/inverse/sensors.js";
 import { fitProbe, fromPrincipalPlanes } from "../../../src/em/probe/fit-probe.js";
 import { aimOf, responseOf } from "../../../src/em/probe/probe.js";

@@ -5,7 +5,8 @@ import { addScaled } from "../../numerics/linalg/entrywise.js";
 import { type ComplexVector, realMatrix } from "../../numerics/linalg/matrix.js";
 import { svd } from "../../numerics/linalg/svd.js";
 import { norm } from "../../numerics/linalg/vector.js";
-import { type Operator, requireLength } from "./operator.js";
+import { type Operator, requireLength } from "../operators/operator.js";
+import type { Projection } from "./regularisation.js";
 
 export interface KrylovOptions {
   /** Stop at this residual, as a share of |b|. The default is `OPERATOR_ACCURACY`. */
@@ -19,13 +20,7 @@ export interface KrylovOptions {
 }
 
 /** A ≈ U·diag(values)·Vᴴ on the Krylov space of b, where any filter of the singular values is cheap to try. */
-export interface KrylovSystem {
-  /** Descending. */
-  readonly values: Float64Array;
-  /** Uᴴ·b */
-  readonly projected: ComplexVector;
-  /** V·c */
-  expand(c: ComplexVector): ComplexVector;
+export interface KrylovSystem extends Projection {
   /** Whether the residual reached the tolerance or stopped falling, before the iterations ran out. */
   readonly converged: boolean;
   /** Frees the basis at once. `expand` cannot be called afterwards. */
@@ -94,8 +89,11 @@ function bidiagonalise(
   operator: Operator,
   start: ComplexVector,
   basis: LanczosBasis,
-  { tolerance, iterations, patience, stall }: Required<KrylovOptions>,
+  options: KrylovOptions,
 ): { alphas: number[]; betas: number[]; converged: boolean } {
+  const { tolerance = OPERATOR_ACCURACY, stall = STALL_SHARE } = options;
+  const iterations = Math.min(options.iterations ?? 200, Math.ceil(BASIS_BYTES / (16 * operator.columns)));
+  const patience = Math.min(options.patience ?? iterations, iterations - 1);
   const [alphas, betas, residuals]: number[][] = [[], [], [1]];
   let [u, v]: ComplexVector[] = [start, new Float64Array(2 * operator.columns)];
   let cosine = 1;
@@ -124,13 +122,9 @@ function bidiagonalise(
 /** The hybrid form of LSQR: iterates until A·x = b is fitted to the tolerance or to its noise, and keeps the space. */
 export function krylovSystem(operator: Operator, b: ComplexVector, options: KrylovOptions = {}): KrylovSystem {
   requireLength(b, operator.rows);
-  const { tolerance = OPERATOR_ACCURACY, stall = STALL_SHARE } = options;
-  const iterations = Math.min(options.iterations ?? 200, Math.ceil(BASIS_BYTES / (16 * operator.columns)));
-  const patience = Math.min(options.patience ?? iterations, iterations - 1);
   const [basis, start] = [new LanczosBasis(), b.slice()];
   const size = normalise(start);
-  const limits = { tolerance, iterations, patience, stall };
-  const { alphas, betas, converged } = bidiagonalise(operator, start, basis, limits);
+  const { alphas, betas, converged } = bidiagonalise(operator, start, basis, options);
   const k = alphas.length;
   const band = realMatrix(k + 1, k);
   for (let j = 0; j < k; j++) band.values.set([alphas[j], betas[j]], j * (k + 2));

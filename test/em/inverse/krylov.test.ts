@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { krylovSystem } from "../../../src/em/operators/krylov.js";
+import { krylovSystem } from "../../../src/em/inverse/krylov.js";
 import { cholesky, solveTriangular } from "../../../src/numerics/linalg/cholesky.js";
 import { gram, multiply, multiplyVector } from "../../../src/numerics/linalg/product.js";
 import { norm } from "../../../src/numerics/linalg/vector.js";
