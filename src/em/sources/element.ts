@@ -13,16 +13,11 @@ const FIELDS = 12;
 
 /** Writes the fields of each shape of one triangle at a point. */
 export type Element = (point: Vector3, fields: Float64Array) => void;
-export type ElementMaker = (wavenumber: number, facet: Facet, shapes: readonly Shape[]) => Element;
 
 /** Within this many sizes, the Nyström weights are corrected. */
 export const CORRECTED = 3;
 
-/** Ten numbers a shape: the vectors that weigh the three sets of moments, and the divergence. */
-function packed(shapes: readonly Shape[], vectors: (shape: Shape) => readonly Vector3[]): Float64Array {
-  return Float64Array.from(shapes.flatMap((shape) => [...vectors(shape).flat(), shape.divergence]));
-}
-
+/** `shapes` has ten numbers a shape: the vectors that weigh the three sets of moments, and the divergence. */
 function combine(wavenumber: number, shapes: Float64Array, moments: Float64Array, fields: Float64Array): void {
   for (let from = 0, to = 0; from < shapes.length; from += 10, to += FIELDS) {
     const charge = shapes[from + 9] / wavenumber;
@@ -57,23 +52,16 @@ function combine(wavenumber: number, shapes: Float64Array, moments: Float64Array
   }
 }
 
-/** RWG ramps close by, integrated to about four digits. Their line charges cancel between neighbours and are left out. */
-export const rwgElement: ElementMaker = (wavenumber, facet, shapes) => {
-  const ramps = packed(shapes, ({ values }) => values);
-  const moments = new Float64Array(3 * MOMENTS);
-  return (point, fields) => {
-    nearMoments(wavenumber, facet, point, moments);
-    combine(wavenumber, ramps, moments, fields);
-  };
-};
-
 /**
  * Z₁·Rᵀ + Z₀·lᵀ. The weights at the nodes (Z₁) meet the shapes' values there (R), and their sum, which is the weight of
  * order zero (Z₀), meets the divergences (l). These are the corrected weights, for nearby points. They solve the
- * Vandermonde system that integrates kernel × {1, ζ, η} exactly, whose inverse is `LAGRANGE`.
+ * Vandermonde system that integrates kernel × {1, ζ, η} exactly, whose inverse is `LAGRANGE`. So they
+ * are as good for RWG ramps, to about four digits. Line charges are left out, since those of ramps cancel between neighbours.
  */
-export const nodeElement: ElementMaker = (wavenumber, facet, shapes) => {
-  const atNodes = packed(shapes, ({ values }) => nodeValues(values));
+export function nodeElement(wavenumber: number, facet: Facet, shapes: readonly Shape[]): Element {
+  const atNodes = Float64Array.from(
+    shapes.flatMap(({ values, divergence }) => [...nodeValues(values).flat(), divergence]),
+  );
   const [moments, weights] = [new Float64Array(3 * MOMENTS), new Float64Array(3 * MOMENTS)];
   return (point, fields) => {
     nearMoments(wavenumber, facet, point, moments);
@@ -86,10 +74,10 @@ export const nodeElement: ElementMaker = (wavenumber, facet, shapes) => {
     }
     combine(wavenumber, atNodes, weights, fields);
   };
-};
+}
 
 /** `nodeElement`, with the line charge that a current leaves where it ends at a side. */
-export const chargedElement: ElementMaker = (wavenumber, facet, shapes) => {
+export function chargedElement(wavenumber: number, facet: Facet, shapes: readonly Shape[]): Element {
   const surface = nodeElement(wavenumber, facet, shapes);
   const sides = facet.corners.map((from, side) => {
     const to = facet.corners[(side + 1) % 3];
@@ -111,7 +99,7 @@ export const chargedElement: ElementMaker = (wavenumber, facet, shapes) => {
       });
     }
   };
-};
+}
 
 /** The rows of probes that share a point, so that its integrals are done once. */
 export interface PointRows {

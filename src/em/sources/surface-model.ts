@@ -6,15 +6,7 @@ import { blend, type Mesh, relativeDistance } from "../mesh/mesh.js";
 import type { Discretisation } from "../methods.js";
 import { dipoleField, dipoleMatrix } from "../operators/dipole-matrix.js";
 import { type Basis, nystromBasis, rwgBasis, tangentsOf } from "./basis.js";
-import {
-  CORRECTED,
-  chargedElement,
-  type ElementMaker,
-  elementReadings,
-  nodeElement,
-  rowsByPoint,
-  rwgElement,
-} from "./element.js";
+import { CORRECTED, chargedElement, elementReadings, nodeElement, rowsByPoint } from "./element.js";
 import type { EquivalentSources, PointSources } from "./model.js";
 import { type Rule, SIX_POINTS, THREE_POINTS } from "./quadrature.js";
 import { type LeftOut, type RampQuadrature, rampField, rampMatrix } from "./ramp-quadrature.js";
@@ -94,11 +86,8 @@ interface NearBlock {
   readonly entries: ComplexVector;
 }
 
-/** Each gives a result that holds for distant probes, and the blocks that complete it. */
-interface Assembler {
-  matrix(probes: Dipoles): [ComplexMatrix, Iterable<NearBlock>];
-  field(probes: Dipoles, coefficients: ComplexVector): [ComplexVector, Iterable<NearBlock>];
-}
+/** Each finds a result that holds for distant probes, and completes it with the blocks of the near ones. */
+type Assembler = Pick<EquivalentSources, "matrix" | "field">;
 
 /** Six points give four digits beyond 1.3 sizes, and each of sixteen parts is a quarter of the size. */
 const RWG_RULES = { rule: SIX_POINTS, near: 1.3, clear: 1.3 / 4 };
@@ -110,12 +99,12 @@ function columnsOf({ count, shapes }: Basis, triangle: number): number[] {
   return [0, count].flatMap((first) => shapes[triangle].map(({ index }) => first + index));
 }
 
-function rampAssembler(quadrature: RampQuadrature, makeElement: ElementMaker): Assembler {
+function rampAssembler(quadrature: RampQuadrature): Assembler {
   const { wavenumber, basis } = quadrature;
   function* nearBlocks(probes: Dipoles, leftOut: LeftOut): Generator<NearBlock> {
     for (const [t, rows] of leftOut.entries()) {
       if (rows.length === 0) continue;
-      const element = makeElement(wavenumber, basis.facets[t], basis.shapes[t]);
+      const element = nodeElement(wavenumber, basis.facets[t], basis.shapes[t]);
       const entries = elementReadings(element, basis.shapes[t].length, selectDipoles(probes, rows));
       yield { rows, columns: columnsOf(basis, t), entries };
     }
@@ -123,11 +112,11 @@ function rampAssembler(quadrature: RampQuadrature, makeElement: ElementMaker): A
   return {
     matrix(probes) {
       const [matrix, leftOut] = rampMatrix(quadrature, probes);
-      return [matrix, nearBlocks(probes, leftOut)];
+      return completeMatrix(matrix, nearBlocks(probes, leftOut));
     },
     field(probes, coefficients) {
       const [field, leftOut] = rampField(quadrature, probes, coefficients);
-      return [field, nearBlocks(probes, leftOut)];
+      return completeField(field, nearBlocks(probes, leftOut), coefficients);
     },
   };
 }
@@ -152,8 +141,9 @@ function nystromAssembler(wavenumber: number, basis: Basis, { dipoles }: PointSo
     }
   }
   return {
-    matrix: (probes) => [dipoleMatrix(wavenumber, probes, base), nearBlocks(probes)],
-    field: (probes, coefficients) => [dipoleField(wavenumber, probes, base, coefficients), nearBlocks(probes)],
+    matrix: (probes) => completeMatrix(dipoleMatrix(wavenumber, probes, base), nearBlocks(probes)),
+    field: (probes, coefficients) =>
+      completeField(dipoleField(wavenumber, probes, base, coefficients), nearBlocks(probes), coefficients),
   };
 }
 
@@ -202,19 +192,18 @@ function completeField(field: ComplexVector, blocks: Iterable<NearBlock>, coeffi
 export function surfaceModel(wavenumber: number, mesh: Mesh, discretisation: Discretisation): EquivalentSources {
   const basis = discretisation === "lcn" ? nystromBasis(mesh) : rwgBasis(mesh);
   const points = pointSourcesOf(basis, discretisation === "rwg" ? SIX_POINTS : THREE_POINTS);
-  const [rules, element] = discretisation === "rwg" ? [RWG_RULES, rwgElement] : [NODE_RULES, nodeElement];
+  const rules = discretisation === "rwg" ? RWG_RULES : NODE_RULES;
   const assembler =
     discretisation === "lcn"
       ? nystromAssembler(wavenumber, basis, points)
-      : rampAssembler({ wavenumber, basis, ...rules }, element);
+      : rampAssembler({ wavenumber, basis, ...rules });
   return {
     wavenumber,
     unknowns: 2 * basis.count,
     places: placesOf(basis),
     mesh,
     points,
-    matrix: (probes) => completeMatrix(...assembler.matrix(probes)),
-    field: (probes, coefficients) => completeField(...assembler.field(probes, coefficients), coefficients),
+    ...assembler,
     radiators: (coefficients) => ({ dipoles: points.dipoles, moments: points.moments(coefficients) }),
   };
 }
