@@ -7,7 +7,7 @@ import { length, minus, unit } from "../../numerics/vector3.js";
 import type { Dipoles } from "../../scan/dipoles.js";
 import { STRIP } from "./dipole-matrix.js";
 import { storeGrid } from "./multipole/directions.js";
-import { type Cell, cubeAround } from "./multipole/octree.js";
+import { type Cell, cubeAround, loadMoments, readFields, sitesOf } from "./multipole/octree.js";
 import {
   cheapestSchedule,
   offsetKey,
@@ -16,7 +16,6 @@ import {
   type Schedule,
   TRANSLATION_COST,
 } from "./multipole/schedule.js";
-import { loadMoments, readFields, sitesOf } from "./multipole/sites.js";
 import { type Frame, frameOf, OPERATIONS_A_NANOSECOND, type StoredLevel, StoredTree, Tree } from "./multipole/tree.js";
 import { type DipoleOperator, type OperatorPlan, requireLength } from "./operator.js";
 

@@ -3,8 +3,7 @@ import type { Workspace } from "../../../numerics/kernels/arena.js";
 import { runKernel } from "../../../numerics/kernels/runtime.js";
 import type { ComplexVector } from "../../../numerics/linalg/matrix.js";
 import { type Quadrature, quadratureOf, storeResampling, tapCount } from "./directions.js";
-import { type Cell, type Cube, centreOfCell, childrenOf, DEEPEST } from "./octree.js";
-import { SITE_LENGTH, type Sites } from "./sites.js";
+import { type Cell, type Cube, centreOfCell, childrenOf, DEEPEST, SITE_LENGTH, type Sites } from "./octree.js";
 
 // How far the plane-wave expansion of the Green function is taken between boxes of one size:
 // g(D + d) = −jk/(4π)² ∫ exp(−jk·k̂·d)·Σ (−j)ˡ·(2l + 1)·hₗ(kD)·Pₗ(k̂·D̂) dk̂, with hₗ of the second kind.
