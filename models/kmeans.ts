@@ -1,8 +1,6 @@
 import { maxIndex, minIndex, sum } from "d3-array";
 import { kmeans } from "ml-kmeans";
-import * as z from "zod";
 import { InputError } from "../src/runtime/errors.js";
-import { validate } from "../src/runtime/validate.js";
 
 export interface Clustering {
   /** k rows, in the data's own units. */
@@ -13,12 +11,11 @@ export interface Clustering {
   readonly distortions: readonly number[];
 }
 
-const optionsSchema = z.strictObject({
+export interface ClusterOptions {
   /** The number of clusters. The elbow chooses it when absent. */
-  clusters: z.int().min(1).max(64).optional(),
-  seed: z.int().min(0).default(1),
-});
-export type ClusterOptions = z.input<typeof optionsSchema>;
+  readonly clusters?: number;
+  readonly seed?: number;
+}
 
 /** The elbow is sought from 1 to this many clusters. */
 const ELBOW_RANGE = 9;
@@ -37,8 +34,7 @@ export function elbowOf(distortions: readonly number[]): number {
 }
 
 /** Seeded k-means of equally long rows. Columns keep their relative scales, so give them comparable ones. */
-export function cluster(rows: readonly (readonly number[])[], options: ClusterOptions = {}): Clustering {
-  const { clusters, seed } = validate(optionsSchema, options, "Correct the clustering options.");
+export function cluster(rows: readonly (readonly number[])[], { clusters, seed = 1 }: ClusterOptions = {}): Clustering {
   const distinct = new Set(rows.map(String)).size;
   const fewest = clusters ?? 1;
   if (distinct < fewest)

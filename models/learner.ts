@@ -1,18 +1,16 @@
 import * as z from "zod";
 
-/** Standardised training rows. Every class from 0 to `classes - 1` has at least one. */
-export interface Sample {
+export interface Shape {
   readonly width: number;
   readonly classes: number;
+}
+
+/** Standardised training rows. Every class from 0 to `classes - 1` has at least one. */
+export interface Sample extends Shape {
   /** Row-major, `width` wide. */
   readonly rows: Float64Array;
   readonly labels: Int32Array;
   readonly weights: Float64Array;
-}
-
-export interface Shape {
-  readonly width: number;
-  readonly classes: number;
 }
 
 /** Takes standardised rows to one uncalibrated score for each class, both row-major. Higher is more likely. */

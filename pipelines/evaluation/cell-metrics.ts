@@ -11,6 +11,7 @@ import {
 } from "../../models/metrics/confusion.js";
 import { areaUnderRoc, type Curve, rankScores, rocCurve } from "../../models/metrics/ranking.js";
 import { evenlySpaced } from "../../src/numerics/evenly-spaced.js";
+import { joined } from "../../src/numerics/linalg/vector.js";
 import { rounded } from "../../src/numerics/units.js";
 import { storedCurve } from "./figures.js";
 
@@ -51,25 +52,19 @@ export interface CellSample {
 const SAMPLED_PER_CLASS = 60;
 
 export function cellMetrics(outcomes: readonly CellOutcome[], classes: readonly string[]): CellMetrics {
-  const cells = sum(outcomes, ({ truth }) => truth.length);
-  const joined = (valueAt: (outcome: CellOutcome, row: number) => number): Float64Array => {
-    const values = new Float64Array(cells);
-    let next = 0;
-    for (const outcome of outcomes)
-      for (let row = 0; row < outcome.truth.length; row++) values[next++] = valueAt(outcome, row);
-    return values;
-  };
-  const truth = joined((outcome, row) => outcome.truth[row]);
-  const called = joined((outcome, row) => outcome.called[row]);
+  const ofAll = (valueAt: (outcome: CellOutcome, row: number) => number): Float64Array =>
+    joined(outcomes.map((outcome) => new Float64Array(outcome.truth.length).map((_, row) => valueAt(outcome, row))));
+  const truth = ofAll((outcome, row) => outcome.truth[row]);
+  const called = ofAll((outcome, row) => outcome.called[row]);
   const confusion = confusionMatrix(truth, called, classes.length);
   return {
-    cells,
+    cells: truth.length,
     accuracy: accuracy(confusion),
     balanced_accuracy: balancedAccuracy(confusion),
-    always_background: sum(confusion[classes.indexOf("background")]) / cells,
+    always_background: sum(confusion[classes.indexOf("background")]) / truth.length,
     confusion,
     classes: recalls(confusion).map((recall, c) => {
-      const scores = joined(({ probabilities }, row) => probabilities[row * classes.length + c]);
+      const scores = ofAll(({ probabilities }, row) => probabilities[row * classes.length + c]);
       const ranking = rankScores(scores, (i) => truth[i] === c);
       return { name: classes[c], recall, auc: areaUnderRoc(ranking), roc: storedCurve(rocCurve(ranking)) };
     }),

@@ -10,7 +10,7 @@ import {
   rankScores,
   rocCurve,
 } from "../../models/metrics/ranking.js";
-import { type DefectKind, isOpen as isOpenKind } from "../../src/board/labels.js";
+import { DEFECT_KINDS, type DefectKind, isOpen as isOpenKind } from "../../src/board/labels.js";
 import { evenlySpaced } from "../../src/numerics/evenly-spaced.js";
 import { rounded } from "../../src/numerics/units.js";
 import type { Verdict, ViaStatus } from "../diagnosis/result.js";
@@ -111,7 +111,7 @@ function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
   const sound = records.filter((record) => !isDefect(record));
   const open = records.filter(isOpen);
   const recallOf = (among: (record: ViaRecord) => boolean): Rate => shareOf(records.filter(among), isFlagged);
-  const recallOfKind = (kind: DefectKind): Rate => recallOf(({ truth }) => truth === kind);
+  const byKind = DEFECT_KINDS.map((kind) => [kind, recallOf(({ truth }) => truth === kind)]);
   const falseAlarms = sound.filter(isFlagged).length;
   const bothFlagged = (among: (record: ViaRecord) => boolean): Rate => {
     const pairs = boards.flatMap((board) => neighbourPairs(board.filter(among)));
@@ -140,12 +140,7 @@ function summarise(records: readonly ViaRecord[], seed: number): ViaSummary {
       all: recallOf(isDefect),
       open: recallOf(isOpen),
       partial: recallOf((record) => isLeak(record) && !isOpen(record)),
-      unplated: recallOfKind("unplated"),
-      "half-barrel": recallOfKind("half-barrel"),
-      "ring-crack": recallOfKind("ring-crack"),
-      "knee-crack": recallOfKind("knee-crack"),
-      void: recallOfKind("void"),
-      undrilled: recallOfKind("undrilled"),
+      ...(Object.fromEntries(byKind) as Record<DefectKind, Rate>),
     },
     kind_right: shareOf(
       records.filter((r) => isLeak(r) && isFlagged(r)),

@@ -12,6 +12,7 @@ import {
   type ScanPaths,
   type ScanReadOptions,
 } from "../../src/formats/scan/read.js";
+import { sameNumbers } from "../../src/numerics/linalg/entrywise.js";
 import { decibels, toMillimetres } from "../../src/numerics/units.js";
 import { blameFile, InputError } from "../../src/runtime/errors.js";
 import { option, optionName } from "../../src/runtime/option-names.js";
@@ -51,10 +52,7 @@ function linesOf({ name, values, step, count, even }: GridAxis): GridLines {
 function summaryOf(map: FieldMap, hasPhase: boolean, overview: Overview, pattern?: Pattern): FrequencySummary {
   const levels = magnitudesOf(map, overview.field);
   const peak = levels[strongest(levels)] || 0;
-  const { grid } =
-    map.points.every((value, i) => value === overview.map.points[i]) && map.points.length === overview.map.points.length
-      ? overview.geometry
-      : geometryOf(map);
+  const { grid } = sameNumbers(map.points, overview.map.points) ? overview.geometry : geometryOf(map);
   const noises = componentsOf(map).flatMap(
     ([name, values]) =>
       (grid && !pattern && name.startsWith(overview.field) && estimateNoise(grid, values, hasPhase)) || [],

@@ -1,10 +1,9 @@
 import type { Uncertainty } from "../../src/em/farfield/accuracy.js";
 import type { Radiation } from "../../src/em/farfield/radiation.js";
+import type { SourceFit } from "../../src/em/inverse/fit.js";
 import type { ModeFit } from "../../src/em/inverse/mode-fit.js";
-import type { Trial } from "../../src/em/inverse/regularisation.js";
 import type { Method } from "../../src/em/methods.js";
 import type { Currents, FieldAt } from "../../src/em/sources/model.js";
-import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import { rounded } from "../../src/numerics/units.js";
 import { readingCount } from "../../src/scan/readings.js";
 import type { Box, FieldMap } from "../../src/scan/scan.js";
@@ -41,12 +40,8 @@ export interface RetrievalSummary {
 }
 
 /** What a fit of sources has to show. */
-export interface SourceDetail {
-  readonly curve: readonly Trial[];
-  readonly chosen: Trial;
+export interface SourceDetail extends Pick<SourceFit, "curve" | "chosen" | "residual"> {
   currents(): Currents;
-  /** Measured less fitted, for each of `readingsOf(map)`. */
-  residual(): ComplexVector;
 }
 
 /** A device at one frequency. */

@@ -1,4 +1,4 @@
-import { range } from "d3-array";
+import { range, sort } from "d3-array";
 import { gatherRows } from "../numerics/linalg/vector.js";
 import { rounded } from "../numerics/units.js";
 import { InputError } from "../runtime/errors.js";
@@ -31,11 +31,8 @@ export function findFrequency<T extends { readonly frequency: number }>(
 export function atFrequency<T extends { readonly frequency: number }>(items: readonly T[], hz: number): T {
   const found = findFrequency(items, hz);
   if (found) return found;
-  const nearest = items
-    .map((item) => item.frequency)
-    .sort((a, b) => Math.abs(a - hz) - Math.abs(b - hz))
-    .slice(0, 3)
-    .sort((a, b) => a - b);
+  const byDistance = sort(items, (item) => Math.abs(item.frequency - hz));
+  const nearest = sort(byDistance.slice(0, 3).map((item) => item.frequency));
   const remedy = `Give ${option("frequency")} one that it has; the nearest: ${nearest.map(formatFrequency).join(", ")}.`;
   throw new InputError(`there is no data at ${formatFrequency(hz)}`, remedy);
 }

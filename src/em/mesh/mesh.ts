@@ -1,3 +1,4 @@
+import { group, range } from "d3-array";
 import { cross, length, minus, plus, stretched, unit, type Vector3, vectorAt } from "../../numerics/vector3.js";
 
 /** A surface of flat triangles. */
@@ -74,15 +75,8 @@ export function endsOf({ triangles }: Mesh, { triangle, side }: Side): [from: nu
 
 /** For each edge, the sides that lie on it: one at a rim, two inside, more at a junction. */
 export function edgesOf(mesh: Mesh): Side[][] {
-  const edges = new Map<number, Side[]>();
-  for (let i = 0; i < mesh.triangles.length; i++) {
-    const side = { triangle: Math.floor(i / 3), side: i % 3 };
-    const key = edgeKey(mesh, ...endsOf(mesh, side));
-    const known = edges.get(key);
-    if (known) known.push(side);
-    else edges.set(key, [side]);
-  }
-  return [...edges.values()];
+  const sides = range(mesh.triangles.length).map((i) => ({ triangle: Math.floor(i / 3), side: i % 3 }));
+  return [...group(sides, (side) => edgeKey(mesh, ...endsOf(mesh, side))).values()];
 }
 
 export function isClosed(mesh: Mesh): boolean {

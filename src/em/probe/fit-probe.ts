@@ -1,5 +1,6 @@
-import { maxIndex, minIndex, range } from "d3-array";
+import { maxIndex, minIndex, range, sort } from "d3-array";
 import { wavenumberAt } from "../../numerics/constants.js";
+import { addScaled } from "../../numerics/linalg/entrywise.js";
 import {
   type ComplexMatrix,
   type ComplexVector,
@@ -89,10 +90,7 @@ function rowsOf({ wavenumber, directions, weights }: Omit<Target, "six">, probe:
 function targetOf({ frequency, theta, phi, eTheta, ePhi }: Pattern): Target {
   const random = seededRandom(1);
   // A grid crowds its directions at the poles, so each is drawn in proportion to its area.
-  const order = shuffled(range(theta.length), random)
-    .map((i) => ({ i, key: random() / (Math.sin(theta[i]) + 0.1) }))
-    .sort((a, b) => a.key - b.key)
-    .map(({ i }) => i);
+  const order = sort(shuffled(range(theta.length), random), (i) => random() / (Math.sin(theta[i]) + 0.1));
   const ahead = order.filter((i) => theta[i] <= Math.PI / 2).slice(0, DIRECTIONS.ahead);
   const picked = [...ahead, ...order.filter((i) => theta[i] > Math.PI / 2).slice(0, DIRECTIONS.behind)];
   const weights = picked.map((_, n) => (n < ahead.length ? 1 : WEIGHT_BEHIND));
@@ -153,11 +151,7 @@ function jacobianOf({ wavenumber, outs }: Target, { sites, matrix, factor, x: mo
     }),
   );
   const { data } = multiply(matrix, solveFactored(factor, multiply(matrix, slopes, { adjointA: true })));
-  return {
-    rows: 2 * slopes.rows,
-    columns: slopes.columns,
-    values: slopes.data.map((value, i) => value - data[i]),
-  };
+  return { rows: 2 * slopes.rows, columns: slopes.columns, values: addScaled(slopes.data, -1, data) };
 }
 
 /** Levenberg and Marquardt's method for the sites' places, with the moments solved for at each trial. */

@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import type { InterpolationMethod } from "./methods.js";
 import type { Offset } from "./surface.js";
 import { type Neighbourhood, nearestSites } from "./tessellation.js";
@@ -38,13 +39,12 @@ function clipped(corners: readonly Corner[], kept: Offset, other: Offset, site: 
   return result;
 }
 
+function cross(a: Offset, b: Offset): number {
+  return a[0] * b[1] - a[1] * b[0];
+}
+
 function area(corners: readonly Corner[]): number {
-  let twice = 0;
-  corners.forEach(({ at }, i) => {
-    const next = corners[(i + 1) % corners.length].at;
-    twice += at[0] * next[1] - at[1] * next[0];
-  });
-  return twice / 2;
+  return sum(corners, ({ at }, i) => cross(at, corners[(i + 1) % corners.length].at)) / 2;
 }
 
 /** Clipping by bisectors needs no in-circle test, so the cocircular points of a regular grid are no special case. */
@@ -70,7 +70,7 @@ function sibsonWeights(cell: TargetCell, offsetOf: (site: number) => Offset): nu
     for (const other of offsets) if (other !== kept) part = clipped(part, kept, other, NO_SITE);
     return area(part);
   });
-  const total = stolen.reduce((sum, value) => sum + value);
+  const total = sum(stolen);
   return stolen.map((value) => value / total);
 }
 
@@ -78,10 +78,6 @@ function sibsonWeights(cell: TargetCell, offsetOf: (site: number) => Offset): nu
 export interface Stencil {
   readonly sites: readonly number[];
   readonly weights: readonly number[];
-}
-
-function cross(a: Offset, b: Offset): number {
-  return a[0] * b[1] - a[1] * b[0];
 }
 
 /** The mean of the four nearest sites, less any twice as far as the nearest: a checkerboard's rim has only three. */

@@ -3,7 +3,6 @@ import { bounds } from "../../board/polygon.js";
 import { SPEED_OF_LIGHT } from "../../numerics/constants.js";
 import { rounded } from "../../numerics/units.js";
 import { formatFrequency } from "../select.js";
-import { DEFAULT_ARRAY } from "./array.js";
 
 /** Two parallel conductors, open at the sides. Lengths are in metres. */
 export interface Cavity {
@@ -26,13 +25,8 @@ export interface Resonance {
 /** The model places a resonance to a few percent, so a frequency within this share of one counts as near. */
 const NEAR = 0.03;
 
-const DEFAULT_GROUND = {
-  width: DEFAULT_ARRAY.columns * DEFAULT_ARRAY.pitch,
-  length: DEFAULT_ARRAY.rows * DEFAULT_ARRAY.pitch,
-};
-
 /** Where a board's bounding box, x by y, and the array's ground plane face each other. */
-export function cavityUnder(outline: Polygon, gap: number, ground = DEFAULT_GROUND): Cavity {
+export function cavityUnder(outline: Polygon, gap: number, ground: Pick<Cavity, "width" | "length">): Cavity {
   const { min, max } = bounds(outline);
   return { length: Math.min(max[0] - min[0], ground.width), width: Math.min(max[1] - min[1], ground.length), gap };
 }

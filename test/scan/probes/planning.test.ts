@@ -5,6 +5,8 @@ import { apertureField, dipBetween, resolvingHeight } from "../../../src/scan/pr
 import { cavityResonances, cavityUnder, resonanceWarnings } from "../../../src/scan/probes/resonance.js";
 import { box } from "../../support/boards.js";
 
+const GROUND = { width: 0.4, length: 0.4 };
+
 describe("the shift plan", () => {
   it("brings a loop of each kind to every point once, in 32 single steps of 2.5 mm", () => {
     const { shifts } = shiftPlan(0.0025);
@@ -59,7 +61,7 @@ describe("two apertures", () => {
 
 describe("the cavity under an array", () => {
   it("has the modes of a rectangle as the gap closes", () => {
-    const modes = cavityResonances(cavityUnder(box(5, 5, 105, 65), 1e-8), 3.1e9);
+    const modes = cavityResonances(cavityUnder(box(5, 5, 105, 65), 1e-8, GROUND), 3.1e9);
     expect(modes.map(({ m, n }) => `${m}${n}`)).toEqual(["10", "01", "11", "20"]);
     expect(modes[2].frequency / ((SPEED_OF_LIGHT / 2) * Math.hypot(1 / 0.1, 1 / 0.06))).toBeCloseTo(1, 3);
   });
@@ -70,7 +72,7 @@ describe("the cavity under an array", () => {
   });
 
   it("warns only near a resonance", () => {
-    const cavity = cavityUnder(box(0, 0, 78, 44), 0.005);
+    const cavity = cavityUnder(box(0, 0, 78, 44), 0.005, GROUND);
     const [{ frequency }] = cavityResonances(cavity, 3e9);
     const warnings = resonanceWarnings(
       cavity,
