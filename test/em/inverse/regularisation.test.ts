@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { solutionOf } from "../../../src/em/inverse/inverse.js";
+import { solutionOf } from "../../../src/em/inverse/regularisation.js";
 import { singularSystem } from "../../../src/em/inverse/singular-system.js";
 import { asColumn } from "../../../src/numerics/linalg/matrix.js";
 import { multiply, multiplyVector } from "../../../src/numerics/linalg/product.js";
