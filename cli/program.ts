@@ -24,7 +24,7 @@ import { register as scan } from "./commands/scan.js";
 import { register as simulate } from "./commands/simulate.js";
 import { register as station } from "./commands/station.js";
 import { register as train } from "./commands/train.js";
-import { example } from "./common/messages.js";
+import { exampleText } from "./common/command.js";
 
 const GROUPS = {
   "Vias:": [demo, diagnose, combine, train, evaluate, repeatability, plan, simulate],
@@ -42,7 +42,7 @@ export function createProgram(): Command {
     .option("--verbose", "say which numerical back end runs")
     .configureHelp({ showGlobalOptions: true })
     .helpCommand(false)
-    .addHelpText("after", example("demo", "diagnose --help"))
+    .addHelpText("after", exampleText(["demo", "diagnose --help"]))
     .exitOverride()
     .hook("preAction", async () => {
       if (!program.opts().verbose) return;

@@ -1,52 +1,40 @@
 import { existsSync, statSync } from "node:fs";
 import { basename } from "node:path";
-import { type Command, Option } from "commander";
-import type { FarFieldOptions } from "../../pipelines/farfield/farfield.js";
 import type { FarFieldInputs } from "../../pipelines/farfield/files.js";
 import type { GainReference } from "../../pipelines/farfield/gain.js";
 import type { InputRecord } from "../../pipelines/results/result-file.js";
-import { METHODS, type Method } from "../../src/em/methods.js";
+import { METHODS } from "../../src/em/methods.js";
 import { InputError } from "../../src/runtime/errors.js";
-import type { Box } from "../../src/scan/scan.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import { parseBox, parseFrequency, parseNumber, parsePositive } from "../common/arguments.js";
-import {
-  addDeviceOptions,
-  type DeviceFlags,
-  readFitInputs,
-  surfaceFile,
-  writeCurrentsFiles,
-} from "../common/device-options.js";
-import { addFlags, type FlagTable, optionsFrom } from "../common/flags.js";
-import { example, namingFiles, warn } from "../common/messages.js";
-import { addScanOptions, readScanWith, scanOptionsFrom } from "../common/scan-options.js";
-
-interface Flags
-  extends DeviceFlags,
-    Pick<FarFieldOptions, keyof typeof FLAGS>,
-    Omit<Partial<GainReference>, "scan" | "box"> {
-  readonly method?: Method;
-  readonly summary?: string;
-  readonly report?: string;
-  readonly reference?: string;
-  readonly referenceBox?: Box;
-}
+import { defineCommand, warn } from "../common/command.js";
+import { DEVICE_FLAGS, readFitInputs, surfaceFile, writeCurrentsFiles } from "../common/device-options.js";
+import { type FlagsOf, required } from "../common/flags.js";
+import { readScanWith, scanOptionsFrom } from "../common/scan-options.js";
 
 const FLAGS = {
+  out: required("--out <pattern>", "the pattern to write: .csv, .ffd, .ffs, .ffe, .cut or .sph"),
+  method: [
+    "--method <name>",
+    "how the device is modelled (default: dipoles, or spherical on a full sphere)",
+    METHODS,
+    { exact: true },
+  ],
   stepDeg: ["--step <deg>", "of theta and phi (default: 2)", parsePositive],
   coPolarDeg: ["--co-polar <deg>", "the co-polar direction from x towards y (default: that at the peak)", parseNumber],
   calibrated: [
     "--calibrated",
     "the readings are peak V/m or A/m: give the radiated power (default: with --probe-factor)",
   ],
-} satisfies FlagTable<FarFieldOptions>;
-
-const REFERENCE_FLAGS: FlagTable<Flags> = {
   reference: ["--reference <scan>", "give the gain, by comparison with this scan of a reference antenna"],
   gainDbi: ["--reference-gain <dBi>", "that antenna's gain: 15.2, or 8GHz=14.9,10GHz=16.4", parseGains],
   uncertaintyDb: ["--reference-uncertainty <dB>", "of that gain, to be counted in the result's", parsePositive],
   referenceBox: ["--reference-box <x0,y0,z0,x1,y1,z1>", "its extent in mm (default: found from its scan)", parseBox],
-};
+  summary: ["--summary <file>", "write the printed figures as JSON"],
+  report: ["--report <file>", "write a page with cuts, the pattern, the currents, the residual and the L-curve"],
+  ...DEVICE_FLAGS,
+} as const;
+type Flags = FlagsOf<typeof FLAGS>;
 
 /** "15.2", or "8GHz=14.9,10GHz=16.4". */
 function parseGains(text: string): GainReference["gainDbi"] {
@@ -86,73 +74,61 @@ async function inputsOf(paths: readonly string[], flags: Flags): Promise<FarFiel
     scan: records(paths, recordScan),
     reference: records([reference], recordScan),
     probe_pattern: records([probePattern]),
-    probe_factor: records([probeFactor?.toString()]),
+    probe_factor: records([probeFactor]),
     surface: records([surfaceFile(flags)]),
   };
   return { files, read: scanOptionsFrom(flags) };
 }
 
-async function run(paths: string[], flags: Flags): Promise<void> {
-  const { writeWhole } = await import("../../src/formats/files.js");
-  const { patternFormatOf, writePatterns } = await import("../../src/formats/pattern/write.js");
-  const { unitName } = await import("../../src/formats/scan/read.js");
-  const { farField, resolvedPattern } = await import("../../pipelines/farfield/farfield.js");
-  const { polarisationColumns, summaryJson } = await import("../../pipelines/farfield/files.js");
-  const { beamFacts } = await import("../../pipelines/farfield/summary.js");
-  const { fitDetail } = await import("../../pipelines/reconstruct/model.js");
-  const { wantsMesh } = await import("../../pipelines/reconstruct/options.js");
-  const { out, method, summary, report } = flags;
-  const format = patternFormatOf(out);
-  const { scan, device, currents } = await readFitInputs(paths, flags);
-  const result = await farField(scan, {
-    ...device,
-    // Spherical waves have no currents to write.
-    method: method ?? (currents.length > 0 && !wantsMesh(device) ? "dipoles" : undefined),
-    reference: await referenceFrom(flags),
-    calibrated: flags.calibrated ?? (flags.probeFactor === undefined ? undefined : true),
-    ...optionsFrom(flags, FLAGS),
-  });
-  const patterns = result.frequencies.map((field) => (format === "sph" ? resolvedPattern(field) : field.pattern));
-  writePatterns(out, patterns, (pattern) => polarisationColumns(result.frequencies[patterns.indexOf(pattern)]));
-  await writeCurrentsFiles(
-    currents,
-    result.frequencies.map(({ device }) => device),
-  );
-  const inputs = (summary || report) && (await inputsOf(paths, flags));
-  if (summary && inputs) writeWhole(summary, summaryJson(result, inputs));
-  if (report && inputs) {
-    const { farFieldPage } = await import("../../pipelines/reports/farfield/page.js");
-    writeWhole(report, await farFieldPage(result, paths.map(unitName).join(" and "), inputs));
-  }
-  warn(result.warnings);
-  for (const { summary: figures } of result.frequencies) {
-    const lines = [...beamFacts(figures), ["Fit", fitDetail(figures)]].map(([label, value]) => `  ${label}: ${value}`);
-    console.log([formatFrequency(figures.frequency_hz), ...lines].join("\n"));
-  }
-}
-
-export function register(program: Command): void {
-  const command = program
-    .command("farfield")
-    .description("find a device's far-field pattern from a planar, spherical, cylindrical or scattered scan")
-    .argument("<scan...>", "E or H: with phase, or magnitudes on two surfaces, in one file or several")
-    .requiredOption("--out <pattern>", "the pattern to write: .csv, .ffd, .ffs, .ffe, .cut or .sph")
-    .addOption(
-      new Option(
-        "--method <name>",
-        "how the device is modelled (default: dipoles, or spherical on a full sphere)",
-      ).choices(METHODS),
+export const register = defineCommand({
+  name: "farfield",
+  description: "find a device's far-field pattern from a planar, spherical, cylindrical or scattered scan",
+  arguments: [["<scan...>", "E or H: with phase, or magnitudes on two surfaces, in one file or several"]],
+  blamesArguments: true,
+  flags: FLAGS,
+  examples: [
+    "farfield plane.csv --box=-44,-34,0,43,31,0 --out pattern.csv --report pattern.html",
+    "farfield sphere.csv --surface horn.stl --mask=-5,-5,-90,5,5,-40 --currents horn.vtk --out horn.ffd",
+  ],
+  async run(flags, [paths]) {
+    const { writeWhole } = await import("../../src/formats/files.js");
+    const { patternFormatOf, writePatterns } = await import("../../src/formats/pattern/write.js");
+    const { unitName } = await import("../../src/formats/scan/read.js");
+    const { farField, resolvedPattern } = await import("../../pipelines/farfield/farfield.js");
+    const { polarisationColumns, summaryJson } = await import("../../pipelines/farfield/files.js");
+    const { beamFacts } = await import("../../pipelines/farfield/summary.js");
+    const { fitDetail } = await import("../../pipelines/reconstruct/model.js");
+    const { wantsMesh } = await import("../../pipelines/reconstruct/options.js");
+    const { out, method, summary, report, stepDeg, coPolarDeg } = flags;
+    const format = patternFormatOf(out);
+    const { scan, device, currents } = await readFitInputs(paths, flags);
+    const result = await farField(scan, {
+      ...device,
+      // Spherical waves have no currents to write.
+      method: method ?? (currents.length > 0 && !wantsMesh(device) ? "dipoles" : undefined),
+      reference: await referenceFrom(flags),
+      calibrated: flags.calibrated ?? (flags.probeFactor === undefined ? undefined : true),
+      stepDeg,
+      coPolarDeg,
+    });
+    const patterns = result.frequencies.map((field) => (format === "sph" ? resolvedPattern(field) : field.pattern));
+    writePatterns(out, patterns, (pattern) => polarisationColumns(result.frequencies[patterns.indexOf(pattern)]));
+    await writeCurrentsFiles(
+      currents,
+      result.frequencies.map(({ device }) => device),
     );
-  addFlags(command, { ...FLAGS, ...REFERENCE_FLAGS })
-    .option("--summary <file>", "write the printed figures as JSON")
-    .option("--report <file>", "write a page with cuts, the pattern, the currents, the residual and the L-curve");
-  addScanOptions(addDeviceOptions(command))
-    .addHelpText(
-      "after",
-      example(
-        "farfield plane.csv --box=-44,-34,0,43,31,0 --out pattern.csv --report pattern.html",
-        "farfield sphere.csv --surface horn.stl --mask=-5,-5,-90,5,5,-40 --currents horn.vtk --out horn.ffd",
-      ),
-    )
-    .action(namingFiles(run));
-}
+    const inputs = (summary || report) && (await inputsOf(paths, flags));
+    if (summary && inputs) writeWhole(summary, summaryJson(result, inputs));
+    if (report && inputs) {
+      const { farFieldPage } = await import("../../pipelines/reports/farfield/page.js");
+      writeWhole(report, await farFieldPage(result, paths.map(unitName).join(" and "), inputs));
+    }
+    warn(result.warnings);
+    for (const { summary: figures } of result.frequencies) {
+      const lines = [...beamFacts(figures), ["Fit", fitDetail(figures)]].map(
+        ([label, value]) => `  ${label}: ${value}`,
+      );
+      console.log([formatFrequency(figures.frequency_hz), ...lines].join("\n"));
+    }
+  },
+});

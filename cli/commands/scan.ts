@@ -1,35 +1,25 @@
-import type { Command } from "commander";
 import type { BatchOptions } from "../../pipelines/batch/options.js";
-import type { Defect } from "../../src/board/labels.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { parseDefect, repeated } from "../common/arguments.js";
-import { type ExitFlags, exitStatus, printSummary, progressReporter } from "../common/batch-output.js";
+import { EXIT_FLAGS, exitStatus, printSummary, progressReporter } from "../common/batch-output.js";
 import { boardOptionsFrom } from "../common/board-options.js";
-import {
-  addDiagnosisOptions,
-  addExitOptions,
-  type DiagnosisFlags,
-  diagnosisOptionsFrom,
-} from "../common/diagnosis-options.js";
-import { addFlags } from "../common/flags.js";
-import { interruption } from "../common/interruption.js";
-import { example, warn } from "../common/messages.js";
+import { checkOutputs, defineCommand, interruption, warn } from "../common/command.js";
+import { DIAGNOSIS_FLAGS, diagnosisFlags } from "../common/diagnosis-options.js";
+import { type FlagsOf, optionsFrom, required, withTraits } from "../common/flags.js";
 import { Operator } from "../common/operator.js";
-import { checkOutputs } from "../common/outputs.js";
 import { Progress } from "../common/progress.js";
 import { describeProgress } from "../common/sampling-options.js";
-import {
-  addScannerOptions,
-  measuredScanOptions,
-  type ScannerFlags,
-  scannerOptionsFrom,
-} from "../common/scanner-options.js";
+import { measuredScanOptions, SCANNER_FLAGS, scannerOptionsFrom } from "../common/scanner-options.js";
 
-interface Flags extends ScannerFlags, DiagnosisFlags, ExitFlags {
-  readonly out: string;
-  readonly diagnose?: string;
-  readonly defects?: readonly Defect[];
-}
+const FLAGS = {
+  out: required("--out <scan>", "a CSV file, to which each reading is appended at once"),
+  diagnose: ["--diagnose <folder>", "diagnose the board at the end, and write the results here"],
+  defects: ["--defect <via[:kind]>", "of the simulated analyser's board; repeatable", repeated(parseDefect)],
+  ...SCANNER_FLAGS,
+  ...withTraits({ required: true }, { motion: SCANNER_FLAGS.motion, analyser: SCANNER_FLAGS.analyser }),
+  ...diagnosisFlags(EXIT_FLAGS),
+} as const;
+type Flags = FlagsOf<typeof FLAGS>;
 
 /** As a shell reports a command that Ctrl-C ended. */
 const INTERRUPTED = 130;
@@ -43,7 +33,7 @@ async function diagnosisOptions(flags: Flags): Promise<BatchOptions | undefined>
   }
   if (board === undefined) throw new InputError("--diagnose needs --board", "Name the board's design.");
   const reading = { scanOptions: measuredScanOptions(flags), boardOptions: boardOptionsFrom(flags) };
-  const options = { ...diagnosisOptionsFrom(flags), ...reading, board, out };
+  const options = { ...optionsFrom(flags, DIAGNOSIS_FLAGS), ...reading, board, out };
   const { loadSetup } = await import("../../pipelines/batch/setup.js");
   await loadSetup(options);
   return options;
@@ -90,36 +80,25 @@ async function measure(flags: Flags): Promise<boolean> {
   }
 }
 
-async function run(flags: Flags): Promise<void> {
-  await checkOutputs([flags.out], [flags.points, flags.board], flags);
-  const diagnosis = await diagnosisOptions(flags);
-  if (!(await measure(flags))) {
-    process.exitCode = INTERRUPTED;
-  } else if (diagnosis) {
-    const { diagnoseBatch } = await import("../../pipelines/batch/batch.js");
-    const summary = await diagnoseBatch([flags.out], { ...diagnosis, onProgress: progressReporter() });
-    printSummary(summary);
-    process.exitCode = exitStatus(summary, flags);
-  }
-}
-
-export function register(program: Command): void {
-  const command = program
-    .command("scan")
-    .summary("move the probe, read the analyser, and write a scan")
-    .description("Move the probe, read the analyser, and write a scan. The same command resumes an interrupted one.")
-    .requiredOption("--out <scan>", "a CSV file, to which each reading is appended at once")
-    .option("--diagnose <folder>", "diagnose the board at the end, and write the results here")
-    .addHelpText(
-      "after",
-      example(
-        "scan --board board.json --motion simulated --analyser simulated --defect V7 --out u01.csv --diagnose results",
-        "scan --board board.json --flipped --motion grbl:/dev/ttyUSB0 --analyser pna:tcp://vna:5025 --out u01.csv",
-      ),
-    )
-    .action(run);
-  addFlags(command, {
-    defects: ["--defect <via[:kind]>", "of the simulated analyser's board; repeatable", repeated(parseDefect)],
-  });
-  addExitOptions(addDiagnosisOptions(addScannerOptions(command, true)));
-}
+export const register = defineCommand({
+  name: "scan",
+  summary: "move the probe, read the analyser, and write a scan",
+  description: "Move the probe, read the analyser, and write a scan. The same command resumes an interrupted one.",
+  flags: FLAGS,
+  examples: [
+    "scan --board board.json --motion simulated --analyser simulated --defect V7 --out u01.csv --diagnose results",
+    "scan --board board.json --flipped --motion grbl:/dev/ttyUSB0 --analyser pna:tcp://vna:5025 --out u01.csv",
+  ],
+  async run(flags) {
+    await checkOutputs([flags.out], [flags.points, flags.board], flags);
+    const diagnosis = await diagnosisOptions(flags);
+    if (!(await measure(flags))) {
+      process.exitCode = INTERRUPTED;
+    } else if (diagnosis) {
+      const { diagnoseBatch } = await import("../../pipelines/batch/batch.js");
+      const summary = await diagnoseBatch([flags.out], { ...diagnosis, onProgress: progressReporter() });
+      printSummary(summary);
+      process.exitCode = exitStatus(summary, flags);
+    }
+  },
+});

@@ -30,10 +30,14 @@ export function parseFrequency(text: string): number {
 }
 
 /** Exactly `count` numbers with commas between. `advice` is the message for any other count. */
-export function parseNumbers(text: string, count: number, advice: string): number[] {
+export function parseNumbers<Numbers extends number[]>(
+  text: string,
+  count: Numbers["length"],
+  advice: string,
+): Numbers {
   const parts = text.split(",");
   if (parts.length !== count) throw new InvalidArgumentError(advice);
-  return parts.map(parseNumber);
+  return parts.map(parseNumber) as Numbers;
 }
 
 /** "x0,y0,z0,x1,y1,z1" in mm, to metres. The corners may come in either order. */
@@ -55,13 +59,18 @@ export function parseDefect(text: string): Defect {
   return { via, kind };
 }
 
+/** The names of a table of units. */
+export function unitNames<Name extends string>(units: Readonly<Record<Name, number>>): Name[] {
+  return Object.keys(units) as Name[];
+}
+
 /** Gathers a flag that may be repeated. */
 export function repeated<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T[] {
   return (text, earlier = []) => [...earlier, parse(text)];
 }
 
 /** "x0,y0,x1,y1", left in mm. */
-export function parseTwoPoints(text: string): number[] {
+export function parseTwoPoints(text: string): [number, number, number, number] {
   return parseNumbers(text, 4, "Give four numbers in mm: x0,y0,x1,y1.");
 }
 

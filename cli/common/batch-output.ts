@@ -2,7 +2,8 @@ import type { BatchProgress } from "../../pipelines/batch/options.js";
 import type { BatchSummary, UnitOutcome } from "../../pipelines/results/outcome.js";
 import { lotWarnings, mostUrgentFirst } from "../../pipelines/results/urgency.js";
 import { firstFew } from "../../src/runtime/words.js";
-import { warn } from "./messages.js";
+import { warn } from "./command.js";
+import type { FlagsOf } from "./flags.js";
 import { Progress } from "./progress.js";
 
 const MOST_ROWS = 25;
@@ -61,13 +62,13 @@ export function printSummary(summary: BatchSummary): void {
   if (page) console.log(`Report: ${page}`);
 }
 
-export interface ExitFlags {
-  readonly failOnDefect?: boolean;
-  readonly failOnInconclusive?: boolean;
-}
+export const EXIT_FLAGS = {
+  failOnDefect: ["--fail-on-defect", "exit with status 3 if a board fails"],
+  failOnInconclusive: ["--fail-on-inconclusive", "exit with status 3 if a board fails or is inconclusive"],
+} as const;
 
 /** A fault of the product outranks a bad file, which outranks a failed board. */
-export function exitStatus({ units, counts }: BatchSummary, flags: ExitFlags = {}): number {
+export function exitStatus({ units, counts }: BatchSummary, flags: FlagsOf<typeof EXIT_FLAGS> = {}): number {
   if (units.some((outcome) => outcome.verdict === "error" && outcome.fault)) return 1;
   if (counts.error > 0) return 2;
   if (flags.failOnInconclusive) return counts.fail + counts.inconclusive > 0 ? 3 : 0;

@@ -1,12 +1,9 @@
-import type { Command } from "commander";
 import type { Board } from "../../src/board/board.js";
 import type { BoardReadOptions } from "../../src/formats/board/common/options.js";
 import { parseNumber, parsePositive, parseTwoPoints, repeated } from "./arguments.js";
-import { addFlags, type FlagTable, optionsFrom } from "./flags.js";
+import { type FlagTable, optionsFrom, under } from "./flags.js";
 
-export type BoardFlags = BoardReadOptions;
-
-const FLAGS: Required<FlagTable<BoardFlags>> = {
+export const BOARD_FLAGS = under("Reading boards:", {
   thicknessMm: ["--thickness <mm>", "of the substrate, between the guide's two copper layers", parsePositive],
   boardThicknessMm: ["--board-thickness <mm>", "of the whole board, if layers lie outside the guide", parsePositive],
   permittivity: ["--permittivity <value>", "of the substrate, relative", parsePositive],
@@ -28,19 +25,14 @@ const FLAGS: Required<FlagTable<BoardFlags>> = {
   drillFormat: ["--drill-format <format>", "digits, and zeros kept, of drill coordinates, as 2:4 or 3:3:LZ"],
   maxViaDiameterMm: ["--max-via-diameter <mm>", "every plated hole up to this width is a via", parsePositive],
   negateY: ["--negate-y", "make y run up, where it runs down as in a .kicad_pcb"],
-};
+} as const satisfies Required<FlagTable<BoardReadOptions>>);
 
-/** Adds the flags that say how to read a board. The command defines `--board` itself. */
-export function addBoardOptions(command: Command): Command {
-  return addFlags(command.optionsGroup("Reading boards:"), FLAGS);
-}
-
-export function boardOptionsFrom(flags: BoardFlags): BoardReadOptions {
-  return optionsFrom(flags, FLAGS);
+export function boardOptionsFrom(flags: BoardReadOptions): BoardReadOptions {
+  return optionsFrom(flags, BOARD_FLAGS);
 }
 
 /** Reads a board as the flags say. */
-export async function readBoardWith(path: string, flags: BoardFlags): Promise<Board> {
+export async function readBoardWith(path: string, flags: BoardReadOptions): Promise<Board> {
   const { readBoard } = await import("../../src/formats/board/read.js");
   return readBoard(path, boardOptionsFrom(flags));
 }

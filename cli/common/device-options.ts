@@ -1,40 +1,13 @@
-import { type Command, Option } from "commander";
 import type { DeviceModel } from "../../pipelines/reconstruct/model.js";
 import type { DeviceOptions } from "../../pipelines/reconstruct/options.js";
 import { SOLVERS, SURFACES, type SurfaceShape, WEIGHT_RULES } from "../../src/em/methods.js";
-import { LENGTH_UNITS, type LengthUnit } from "../../src/numerics/units.js";
+import { LENGTH_UNITS } from "../../src/numerics/units.js";
 import { InputError } from "../../src/runtime/errors.js";
 import type { Scan } from "../../src/scan/scan.js";
-import { parseBox, parsePositive, repeated } from "./arguments.js";
-import { addFlags, type FlagTable, optionsFrom } from "./flags.js";
-import { checkOutputs } from "./outputs.js";
-import { readScanWith, type ScanFlags } from "./scan-options.js";
-
-/** The flags that `farfield` and `reconstruct` share, as commander delivers them. */
-export interface DeviceFlags extends ScanFlags, Omit<DeviceOptions, "method" | "surface" | "probePattern"> {
-  readonly out: string;
-  readonly method?: string;
-  readonly surface?: string;
-  readonly surfaceUnit?: LengthUnit;
-  readonly probePattern?: string;
-  readonly currents?: string;
-}
-
-interface FitInputs {
-  readonly scan: Scan;
-  readonly device: Omit<DeviceOptions, "method">;
-  /** The files for `writeCurrentsFiles`. */
-  readonly currents: readonly string[];
-}
-
-/** The files that only one of the two commands names. */
-interface OtherFiles {
-  readonly at?: string;
-  readonly board?: string;
-  readonly reference?: string;
-  readonly summary?: string;
-  readonly report?: string;
-}
+import { parseBox, parsePositive, repeated, unitNames } from "./arguments.js";
+import { checkOutputs } from "./command.js";
+import { type FlagsOf, type FlagTable, optionsFrom, under } from "./flags.js";
+import { readScanWith, SCAN_FLAGS } from "./scan-options.js";
 
 const FIT_FLAGS = {
   edgeMm: ["--edge <mm>", "the side of a mesh cell (default: from the wavelength and height)", parsePositive],
@@ -44,24 +17,39 @@ const FIT_FLAGS = {
   probeSizeMm: ["--probe-size <mm>", "correct for a loop of this diameter, or a dipole of this length", parsePositive],
   probeWaveguide: ["--probe-waveguide <size>", "correct for an open-ended waveguide: WR90, or 22.86x10.16 in mm"],
   masks: ["--mask <x0,y0,z0,x1,y1,z1>", "radiate without the currents in this box; repeatable", repeated(parseBox)],
-} satisfies FlagTable<DeviceOptions>;
+} as const satisfies FlagTable<DeviceOptions>;
 
-/** Adds --box and the flags that tune a fit of sources. The command defines `--method` itself. */
-export function addDeviceOptions(command: Command): Command {
-  command
-    .option(
-      "--box <x0,y0,z0,x1,y1,z1>",
-      "the device's own extent in mm, which may be flat; write --box=... (default: found from the scan)",
-      parseBox,
-    )
-    .optionsGroup("Sources:")
-    .option("--surface <shape|file>", `of the currents: ${SURFACES.join(", ")}, or an STL or Gmsh file`)
-    .addOption(new Option("--surface-unit <unit>", "of that file (default: mm)").choices(Object.keys(LENGTH_UNITS)))
-    .option("--love", "hold Love's condition on a closed mesh (default: if currents are shown or masked)")
-    .option("--no-love", "leave it out");
-  return addFlags(command, FIT_FLAGS)
-    .option("--probe-pattern <pattern>", "correct for a probe that radiates this, along +z and polarised along x")
-    .option("--currents <file.vtk>", "write the currents; with several frequencies, one file each");
+/** The flags that `farfield` and `reconstruct` share. */
+export const DEVICE_FLAGS = {
+  box: [
+    "--box <x0,y0,z0,x1,y1,z1>",
+    "the device's own extent in mm, which may be flat; write --box=... (default: found from the scan)",
+    parseBox,
+  ],
+  ...under("Sources:", {
+    surface: ["--surface <shape|file>", `of the currents: ${SURFACES.join(", ")}, or an STL or Gmsh file`],
+    surfaceUnit: ["--surface-unit <unit>", "of that file (default: mm)", unitNames(LENGTH_UNITS), { exact: true }],
+    love: ["--love", "hold Love's condition on a closed mesh (default: if currents are shown or masked)"],
+    noLove: ["--no-love", "leave it out"],
+    ...FIT_FLAGS,
+    probePattern: [
+      "--probe-pattern <pattern>",
+      "correct for a probe that radiates this, along +z and polarised along x",
+    ],
+    currents: ["--currents <file.vtk>", "write the currents; with several frequencies, one file each"],
+  }),
+  ...SCAN_FLAGS,
+} as const;
+
+/** With those that each of the two commands defines itself, or lacks. */
+type DeviceFlags = FlagsOf<typeof DEVICE_FLAGS> &
+  Partial<Record<"out" | "method" | "at" | "board" | "reference" | "summary" | "report", string>>;
+
+interface FitInputs {
+  readonly scan: Scan;
+  readonly device: Omit<DeviceOptions, "method">;
+  /** The files for `writeCurrentsFiles`. */
+  readonly currents: readonly string[];
 }
 
 /** The file that --surface names, if it names one. */
@@ -104,7 +92,7 @@ function currentsFiles({ currents, method }: DeviceFlags, { maps }: Scan, ofBoar
 }
 
 /** Reads the scan and the fit's options, and checks every output before the fit begins. */
-export async function readFitInputs(paths: string[], flags: DeviceFlags & OtherFiles): Promise<FitInputs> {
+export async function readFitInputs(paths: string[], flags: DeviceFlags): Promise<FitInputs> {
   const { out, summary, report, at, board, reference, probePattern } = flags;
   const scan = await readScanWith(paths, flags);
   const currents = currentsFiles(flags, scan, board !== undefined);

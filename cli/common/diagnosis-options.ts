@@ -1,9 +1,9 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { InvalidArgumentError } from "commander";
 import type { BatchOptions } from "../../pipelines/batch/options.js";
 import type { Point } from "../../src/board/board.js";
 import { BOARD_METHODS } from "../../src/em/methods.js";
 import { parseArea, parseNumber, parseNumbers, parsePositive, parseWhole, repeated } from "./arguments.js";
-import { addFlags, type FlagTable, optionsFrom } from "./flags.js";
+import { type FlagTable, under } from "./flags.js";
 
 function parseFiducial(text: string): { board: Point; scan: Point } {
   const places = parseNumbers(text, 4, "Give a mark's place on the board and in the scan, in mm.");
@@ -24,7 +24,8 @@ export function parseGround(text: string): { width: number; length: number } {
   return { width, length };
 }
 
-const REQUIREMENTS = {
+/** What a pass needs. */
+export const REQUIREMENTS = {
   minCoverage: [
     "--min-coverage <share>",
     "no pass unless this share of the vias that carry current was tested (default: 0.85)",
@@ -36,9 +37,10 @@ const REQUIREMENTS = {
     "no pass unless these vias, with commas, or all, were tested",
     (text) => (text === "all" ? text : text.split(",").map((id) => id.trim())),
   ],
-} satisfies FlagTable<BatchOptions>;
+} as const satisfies FlagTable<BatchOptions>;
 
-const FLAGS = {
+/** The flags of every command that diagnoses. */
+export const DIAGNOSIS_FLAGS = {
   ...REQUIREMENTS,
   golden: ["--golden <scan>", "a scan of a sound board, or a folder of them; repeatable", repeated(String)],
   model: ["--model <file>", "a model from `nearscope train` (default: the shipped one)"],
@@ -56,26 +58,11 @@ const FLAGS = {
     repeated(parseFiducial),
   ],
   note: ["--note <text>", "a line for the top of the pages, such as the lot's number"],
-} satisfies FlagTable<BatchOptions>;
+} as const satisfies FlagTable<BatchOptions>;
 
-export type DiagnosisFlags = Pick<BatchOptions, keyof typeof FLAGS>;
-
-/** Adds the flags that say what a pass needs. */
-export function addRequirements(command: Command): Command {
-  return addFlags(command, REQUIREMENTS);
+/** Those, and any that a command adds, under their heading. */
+export function diagnosisFlags<const More extends FlagTable>(more: More): typeof DIAGNOSIS_FLAGS & More {
+  return under("The diagnosis:", { ...DIAGNOSIS_FLAGS, ...more });
 }
 
-/** Adds the flags that `diagnose`, `scan` and `station` share. */
-export function addDiagnosisOptions(command: Command): Command {
-  return addFlags(command.optionsGroup("The diagnosis:"), FLAGS);
-}
-
-export function addExitOptions(command: Command): Command {
-  return command
-    .option("--fail-on-defect", "exit with status 3 if a board fails")
-    .option("--fail-on-inconclusive", "exit with status 3 if a board fails or is inconclusive");
-}
-
-export function diagnosisOptionsFrom(flags: DiagnosisFlags): Omit<BatchOptions, "board" | "out"> {
-  return optionsFrom(flags, FLAGS);
-}
+export const FLIPPED = { flipped: ["--flipped", "the board lay upside down in the scanner"] } as const;

@@ -1,16 +1,16 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { InvalidArgumentError } from "commander";
 import type { SamplerOptions } from "../../pipelines/sample/options.js";
+import { DIALECTS } from "../../src/sampling/dialect.js";
+import type { GcodeOptions } from "../../src/sampling/gcode.js";
 import type { KeepOut } from "../../src/sampling/keep-out.js";
-import type { Motion } from "../../src/sampling/motion.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";
 import { AXES, type Axis } from "../../src/scan/axes.js";
 import { COMPONENTS, type Component } from "../../src/scan/scan.js";
-import { parseBox, parseNumber, parseWhole, repeated } from "./arguments.js";
-import { addBoardOptions, type BoardFlags, readBoardWith } from "./board-options.js";
-import { addFlags, type FlagTable, optionsFrom } from "./flags.js";
-import { addMotionOptions } from "./motion-options.js";
+import { parseBox, parseNumber, parsePositive, parseWhole, repeated } from "./arguments.js";
+import { BOARD_FLAGS, readBoardWith } from "./board-options.js";
+import { type FlagsOf, type FlagTable, optionsFrom } from "./flags.js";
 
-const FLAGS = {
+const SAMPLER_FLAGS = {
   box: ["--box <x0,y0,z0,x1,y1,z1>", "the device's extent in mm", parseBox],
   board: ["--board <path>", "the board's design, in place of --box: the points are for `diagnose`"],
   budget: ["--budget <n>", "the most points to measure", parseWhole],
@@ -26,11 +26,21 @@ const FLAGS = {
     "where the probe must not go, as x=-20:20,y=0:40 or theta=150:180; may be repeated",
     repeated(parseRanges),
   ],
-} satisfies FlagTable<SamplerOptions>;
+} as const satisfies FlagTable<SamplerOptions>;
 
-export interface SamplingFlags extends BoardFlags, Partial<Motion>, Omit<SamplerOptions, "board" | "resume"> {
-  readonly board?: string;
-}
+export const MOTION_FLAGS = {
+  speed: ["--speed <mm/s>", "of the probe, and in degrees a second (default: 50)", parsePositive],
+  dwell: ["--dwell <s>", "the stop at each point (default: 0.05)", parseNumber],
+} as const satisfies FlagTable<GcodeOptions>;
+
+export const GCODE_FLAGS = {
+  dialect: ["--dialect <name>", "of the controller (default: rs274)", DIALECTS],
+  trigger: ["--trigger <code>", 'the M-code that takes a reading (default: M0), or on and off as "M101,M102"'],
+  hold: ["--hold <s>", "the wait for a reading after a trigger other than M0 (default: 0.2)", parseNumber],
+} as const satisfies FlagTable<GcodeOptions>;
+
+/** The flags of every command that chooses points. */
+export const SAMPLING_FLAGS = { ...SAMPLER_FLAGS, ...MOTION_FLAGS, ...BOARD_FLAGS };
 
 export function parseComponents(text: string): Component[] {
   const names = text.toLowerCase().split(",") as Component[];
@@ -51,14 +61,9 @@ export function parseRanges(text: string): KeepOut {
   return region;
 }
 
-/** Adds the flags that `sample` and `next` share. */
-export function addSamplingOptions(command: Command): Command {
-  return addBoardOptions(addMotionOptions(addFlags(command, FLAGS)));
-}
-
 /** Picks the sampler's options out of a command's, and reads the board if one is named. */
-export async function samplerOptionsFrom(flags: SamplingFlags): Promise<SamplerOptions> {
-  const { board, ...options } = optionsFrom(flags, FLAGS);
+export async function samplerOptionsFrom(flags: FlagsOf<typeof SAMPLING_FLAGS>): Promise<SamplerOptions> {
+  const { board, ...options } = optionsFrom(flags, SAMPLER_FLAGS);
   return board === undefined ? options : { ...options, board: await readBoardWith(board, flags) };
 }
 

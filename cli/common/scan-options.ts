@@ -1,13 +1,11 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { InvalidArgumentError } from "commander";
 import { GRID_ORDERS, REPEAT_RULES } from "../../src/formats/samples/choices.js";
 import type { ScanReadOptions } from "../../src/formats/samples/options.js";
 import { ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS } from "../../src/numerics/units.js";
 import { AXES, type Axis } from "../../src/scan/axes.js";
 import { COMPONENTS, type Scan } from "../../src/scan/scan.js";
-import { parseFrequency, parseNumber, parsePositive, parseWhole } from "./arguments.js";
-import { addFlags, type FlagTable, optionsFrom } from "./flags.js";
-
-export type ScanFlags = ScanReadOptions;
+import { parseFrequency, parseNumber, parsePositive, parseWhole, unitNames } from "./arguments.js";
+import { type FlagTable, optionsFrom, under } from "./flags.js";
 
 /** "z=0.95" or "x=1,y=-1", added to what an earlier use of the flag gave. */
 function parseByAxis(text: string, earlier: ScanReadOptions["scale"] = {}): ScanReadOptions["scale"] {
@@ -28,7 +26,7 @@ function pairOf(parse: (text: string) => number): (text: string) => [number, num
   };
 }
 
-const FLAGS: Required<FlagTable<ScanFlags>> = {
+export const SCAN_FLAGS = under("Reading scans:", {
   frequency: ["--frequency <f>", "the frequency to use, or that of a file with none, as 3.4GHz", parseFrequency],
   radiusMm: ["--radius <mm>", "the radius of a scan whose file gives only angles", parsePositive],
   planeZMm: ["--plane-z <mm>", "the z of a scan whose file gives only x and y", parseNumber],
@@ -40,9 +38,9 @@ const FLAGS: Required<FlagTable<ScanFlags>> = {
   gridSize: ["--grid-size <nx,ny>", "their number of points along x and y", pairOf(parseWhole)],
   gridOrder: ["--grid-order <order>", "the axis along a line of them comes first (default: xy)", GRID_ORDERS],
   dataset: ["--dataset <name>", "the sheet, configuration, set, struct or array to read, by name or number"],
-  lengthUnit: ["--length-unit <unit>", "where the file states none", Object.keys(LENGTH_UNITS)],
-  frequencyUnit: ["--frequency-unit <unit>", "where the file states none", Object.keys(FREQUENCY_UNITS)],
-  angleUnit: ["--angle-unit <unit>", "of angles and phases, where the file states none", Object.keys(ANGLE_UNITS)],
+  lengthUnit: ["--length-unit <unit>", "where the file states none", unitNames(LENGTH_UNITS)],
+  frequencyUnit: ["--frequency-unit <unit>", "where the file states none", unitNames(FREQUENCY_UNITS)],
+  angleUnit: ["--angle-unit <unit>", "of angles and phases, where the file states none", unitNames(ANGLE_UNITS)],
   columns: [
     "--columns <list>",
     'name all columns (x_mm,y_mm,-,...) or some ("hx_re=Ch1 A,hx_im=Ch1 B")',
@@ -58,19 +56,14 @@ const FLAGS: Required<FlagTable<ScanFlags>> = {
   ],
   scale: ["--scale <axis=factor>", "multiply a coordinate, as z=0.95", parseByAxis],
   offset: ["--offset <axis=value>", "then add mm or degrees to a coordinate, as z=50", parseByAxis],
-};
+} as const satisfies Required<FlagTable<ScanReadOptions>>);
 
-/** Adds the flags that say how to read a scan. */
-export function addScanOptions(command: Command): Command {
-  return addFlags(command, FLAGS, "Reading scans:");
-}
-
-export function scanOptionsFrom(flags: ScanFlags): ScanReadOptions {
-  return optionsFrom(flags, FLAGS);
+export function scanOptionsFrom(flags: ScanReadOptions): ScanReadOptions {
+  return optionsFrom(flags, SCAN_FLAGS);
 }
 
 /** Reads a scan as the flags say. */
-export async function readScanWith(paths: string | string[], flags: ScanFlags): Promise<Scan> {
+export async function readScanWith(paths: string | string[], flags: ScanReadOptions): Promise<Scan> {
   const { readScan } = await import("../../src/formats/scan/read.js");
   return readScan(paths, scanOptionsFrom(flags));
 }
