@@ -12,23 +12,20 @@ import { validate } from "../../src/runtime/validate.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { chooseSetup, type SetupOptions, setupSchema } from "./setup.js";
 
-export interface SimulateOptions extends SetupOptions {
-  readonly defects?: readonly Defect[];
-  readonly seed?: number;
-}
-
-export interface SimulateDesignOptions extends Omit<SimulateOptions, "defects"> {
-  /** How many boards to make besides the golden one. */
-  readonly units: number;
-}
-
 const REMEDY = "Correct this option of the simulation.";
 const seed = z.int().nonnegative().default(1);
 const scanSchema = setupSchema.extend({
   seed,
   defects: z.array(z.strictObject({ via: z.string(), kind: z.enum(SIMULATED_KINDS) })).default([]),
 });
-const designSchema = setupSchema.extend({ seed, units: z.int().min(1).max(10_000) });
+export type SimulateOptions = SetupOptions & { readonly seed?: number; readonly defects?: readonly Defect[] };
+
+const designSchema = setupSchema.extend({
+  seed,
+  /** How many boards to make besides the golden one. */
+  units: z.int().min(1).max(10_000),
+});
+export type SimulateDesignOptions = Readonly<z.input<typeof designSchema>>;
 
 const MOST_DEFECTS = 3;
 

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { type CsvCell, csvText } from "../../src/formats/csv-writer.js";
 import { writeWhole } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import { VERSION } from "../../src/runtime/package.js";
 import type { Disposition, Review, Yields } from "../reports/station/state.js";
 import type { UnitOutcome } from "../results/outcome.js";
@@ -97,9 +98,8 @@ function boardRecord({ serial, attempts, first, final }: BoardHistory): BoardRec
 export async function readLotRecord(folder: string): Promise<LotRecord> {
   const { attempts } = await Ledger.open(folder);
   if (attempts.order === 0) {
-    throw new InputError("no station has kept a lot here", "Name the folder that was the station's --out.", {
-      file: folder,
-    });
+    const remedy = `Name the folder that was the station's ${option("out")}.`;
+    throw new InputError("no station has kept a lot here", remedy, { file: folder });
   }
   const boards = boardsOf(attempts.all);
   const counts = yieldsOf(boards);

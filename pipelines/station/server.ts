@@ -4,6 +4,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import { parseJson } from "../../src/formats/json.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { optionName } from "../../src/runtime/option-names.js";
 
 const LOOPBACK = "127.0.0.1";
 const MOST_BODY_BYTES = 2 ** 18;
@@ -86,7 +87,7 @@ export async function serve(routes: Routes, port: number): Promise<Served> {
     response.writeHead(status, { ...HEADERS, "Content-Type": `${type}; charset=utf-8` }).end(body);
   });
   await once(server.listen(port, LOOPBACK), "listening").catch(({ code }) => {
-    throw new InputError(`port ${port} cannot be used (${code})`, "Give another.", { place: "--http-port" });
+    throw new InputError(`port ${port} cannot be used (${code})`, "Give another.", { place: optionName("httpPort") });
   });
   return {
     url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/#${token}`,

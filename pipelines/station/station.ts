@@ -5,6 +5,7 @@ import { sum } from "d3-array";
 import * as z from "zod";
 import { listScans, readScan } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { naming } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
 import { DEMO } from "../batch/demo.js";
 import { Lot } from "../batch/lot.js";
@@ -24,34 +25,29 @@ import { saveReview } from "./review.js";
 import { ScannerIntake } from "./scanner-intake.js";
 import { type Routes, serve } from "./server.js";
 
-export interface StationOptions extends Omit<WatchOptions, "report"> {
-  /** The folder to watch. Give this or `scanner`. */
-  readonly folder?: string;
-  /** The scanner to drive. Its scans are in the board's frame, so a board that lies upside down is declared here. */
-  readonly scanner?: Omit<ScannerOptions, "board">;
-  /** For the record: the lot's name, by default that of `out`; the station's, by default the computer's; the operator's. */
-  readonly lot?: string;
-  readonly stationName?: string;
-  readonly operator?: string;
-  /** On 127.0.0.1. By default any that is free. */
-  readonly httpPort?: number;
-  /** Gets the page's address once it can be opened. Whoever has all of it can move the probe. */
-  readonly onReady?: (url: string) => void;
-}
-
 const optionsSchema = z
-  .looseObject({
+  .object({
+    /** The folder to watch. Give this or `scanner`. */
     folder: z.string().optional(),
+    /** The scanner to drive. Its scans are in the board's frame, so a board that lies upside down is declared here. */
+    scanner: z.custom<Omit<ScannerOptions, "board">>().optional(),
+    /** For the record: the lot's name, by default that of `out`; the station's, by default the computer's; the operator's. */
     lot: z.string().optional(),
     stationName: z.string().optional(),
     operator: z.string().optional(),
+    /** On 127.0.0.1. By default any that is free. */
     httpPort: z.int().min(0).max(65_535).optional(),
     onReady: z.function().optional(),
   })
   .refine(
     ({ folder, scanner }) => (folder === undefined) !== (scanner === undefined),
-    "a station needs either a folder to watch, or --motion and --analyser",
+    naming("a station needs either a folder to watch, or `motion` and `analyser`"),
   );
+
+export interface StationOptions extends Omit<WatchOptions, "report">, Omit<z.input<typeof optionsSchema>, "onReady"> {
+  /** Gets the page's address once it can be opened. Whoever has all of it can move the probe. */
+  readonly onReady?: (url: string) => void;
+}
 
 /** The attempts whose end the page had on the screen. */
 const seenSchema = z.object({ seen: z.array(z.int()).default([]) });

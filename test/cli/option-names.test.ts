@@ -47,10 +47,10 @@ test("every option that a message names has a flag", () => {
   expect(names.filter((name) => !option(name).startsWith("--"))).toEqual([]);
 });
 
-test("the ground floor, and the pipelines of scans and antennas, spell no flag themselves", () => {
+test("the ground floor, and the pipelines of scans, plans and antennas, spell no flag themselves", () => {
   const folders = [
     ...["instruments", "plot", "formats", "sampling", "diagnosis", "em", "scan", "board"].map((name) => `src/${name}`),
-    ...["scan", "sample", "farfield", "reconstruct"].map((name) => `pipelines/${name}`),
+    ...["scan", "sample", "plan", "batch", "results", "farfield", "reconstruct"].map((name) => `pipelines/${name}`),
     "datasets",
   ];
   expect(sourcesIn(...folders).flatMap(({ name, text }) => (/[ "`]--[a-z$]/.test(text) ? name : []))).toEqual([]);

@@ -31,6 +31,9 @@ export const THRESHOLD_STYLE = `
 .threshold output { display: block; min-height: 3em; margin: 8px 0; }
 `;
 
+/** The page's reader takes the slider's value to `nearscope diagnose`, whatever made the page. */
+export const THRESHOLD_FLAG = "--threshold";
+
 /** In per cent. A usable threshold lies far to the left of a whole ROC curve, so the plot shows that end. */
 const NARROWEST_RANGE = 5;
 
@@ -92,7 +95,7 @@ export function thresholdExplorer({ overall, sweep, designs }: ViaMetrics, index
     const column = threshold === undefined ? null : Number((threshold * SIZE.width).toFixed(1));
     return { pixel: [x, y], column, confusion, text: `${title}: ${findings.filter(Boolean).join(", ")}.` };
   };
-  const all = sweep.map((point) => stopAt(point, point.threshold, `--threshold ${point.threshold}`));
+  const all = sweep.map((point) => stopAt(point, point.threshold, `${THRESHOLD_FLAG} ${point.threshold}`));
   const stops = all.filter(({ pixel }, i) => i === 0 || pixel[0] <= frame.width);
   const [first, ...others] = new Set(designs.map(({ threshold }) => threshold));
   const asCalled = { confusion: overall.confusion, escapes: defective.count, false_rejects: good.count };

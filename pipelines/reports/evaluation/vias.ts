@@ -5,7 +5,7 @@ import { outOf, type Rate } from "../../evaluation/figures.js";
 import type { ViaMetrics, ViaSummary } from "../../evaluation/via-metrics.js";
 import { badge, type Cell, columns, facts, figure, paragraph, section, table } from "../blocks.js";
 import { inPerCent, shareChart } from "./cells.js";
-import { thresholdExplorer } from "./threshold.js";
+import { THRESHOLD_FLAG, thresholdExplorer } from "./threshold.js";
 
 interface NamedMetrics {
   readonly name: string;
@@ -170,7 +170,7 @@ export async function viaSections(classifiers: readonly NamedMetrics[]): Promise
     ),
     section(
       "Threshold",
-      paragraph(html`To work at another threshold, give the slider's value to <code>--threshold</code>.`),
+      paragraph(html`To work at another threshold, give the slider's value to <code>${THRESHOLD_FLAG}</code>.`),
       classifiers.map(({ name, vias }, i) => html`<h3>${name}</h3>${thresholdExplorer(vias, i)}`),
     ),
     section("Calibration", await calibration(classifiers)),

@@ -1,6 +1,7 @@
 import { evenlySpaced } from "../../../src/numerics/evenly-spaced.js";
 import { lineChart } from "../../../src/plot/charts.js";
 import { type Content, type Html, html } from "../../../src/plot/html.js";
+import { option } from "../../../src/runtime/option-names.js";
 import { formatFrequency } from "../../../src/scan/select.js";
 import type { FarField, FarFields } from "../../farfield/farfield.js";
 import { type FarFieldInputs, recordedOptions } from "../../farfield/files.js";
@@ -140,7 +141,7 @@ export async function farFieldPage(result: FarFields, name: string, inputs?: Far
         "Over frequency",
         await frequencyFigures(frequencies.map(({ summary }) => summary)),
         frequencies.length > MOST_DRAWN &&
-          paragraph(`${MOST_DRAWN} frequencies are drawn below. Choose any other with --frequency.`),
+          paragraph(`${MOST_DRAWN} frequencies are drawn below. Choose any other with ${option("frequency")}.`),
       ),
     html`<div class="${several && "brief"}">${await Promise.all(evenlySpaced(frequencies, MOST_DRAWN).map(sectionsOf))}</div>`,
     (options || inputs) && inputsSection(files, recordedOptions(options, inputs)),

@@ -2,6 +2,7 @@ import { DEGREE } from "../../../src/numerics/units.js";
 import { lineChart } from "../../../src/plot/charts.js";
 import type { HeatMap } from "../../../src/plot/heat-map.js";
 import { type Content, html } from "../../../src/plot/html.js";
+import { option } from "../../../src/runtime/option-names.js";
 import { magnitudesOf, strongest } from "../../../src/scan/hot-spots.js";
 import { componentsOf, type FieldMap, type Scan } from "../../../src/scan/scan.js";
 import { formatFrequency } from "../../../src/scan/select.js";
@@ -118,7 +119,7 @@ export async function inspectionPage(view: InspectionView): Promise<string> {
       columns(overviewFigure(overview, scan.maps.length > 1), await spectrum(view)),
       table(["Rank", "Position", "Frequency", ...levelColumns], spots),
       shown.length < scan.maps.length &&
-        paragraph("The maps below are at the highest peaks of the spectrum; --frequency shows any other."),
+        paragraph(`The maps below are at the highest peaks of the spectrum; ${option("frequency")} shows any other.`),
     ),
     scan.hasPhase
       ? shown.map((map) =>
