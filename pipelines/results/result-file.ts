@@ -2,37 +2,39 @@ import * as z from "zod";
 import { readJson } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
-import type { Diagnosis } from "../diagnosis/result.js";
+import type { BenchError, Diagnosis } from "../diagnosis/result.js";
 
 export const RESULT_FORMAT = "nearscope-result";
 export const RESULT_VERSION = 2;
 
-export interface InputRecord {
+const input = z.object({
   /** The file's name. In version 1, its absolute path. */
-  readonly path: string;
-  readonly sha256: string;
+  path: z.string(),
+  sha256: z.string(),
   /** Of the scan: a hash of where it lay, which tells scans of one name apart. */
-  readonly place?: string;
-}
+  place: z.string().optional(),
+});
+export type InputRecord = Readonly<z.infer<typeof input>>;
 
-/** What a result was made from. */
-export interface Provenance {
-  readonly nearscope_version: string;
-  readonly model_version: number;
-  readonly inputs: {
-    readonly scan: InputRecord;
-    readonly board: InputRecord;
-    readonly model: InputRecord;
-    readonly golden: readonly InputRecord[];
+const provenance = z.object({
+  nearscope_version: z.string(),
+  model_version: z.number(),
+  inputs: z.object({
+    scan: input,
+    board: input,
+    model: input,
+    golden: z.array(input).readonly(),
     /** The scans that taught what the lot shares. */
-    readonly lot?: readonly InputRecord[];
-    readonly probe_factor?: InputRecord;
-  };
+    lot: z.array(input).readonly().optional(),
+    probe_factor: input.optional(),
+  }),
   /** Those that were given, named as in the library and in its units. */
-  readonly options: Readonly<Record<string, unknown>>;
+  options: z.record(z.string(), z.unknown()),
   /** A hash of all the above but the paths and the lot. A result is up to date while this stays the same. */
-  readonly fingerprint: string;
-}
+  fingerprint: z.string(),
+});
+/** What a result was made from. */
+export type Provenance = Readonly<z.infer<typeof provenance>>;
 
 /** The content of `<unit>.json`. */
 export interface UnitResult extends Diagnosis, Provenance {
@@ -48,7 +50,13 @@ const measure = z
   .number()
   .nullable()
   .transform((value) => value ?? Number.NaN);
-const input = z.object({ path: z.string(), sha256: z.string(), place: z.string().optional() });
+const benchError = z.looseObject({
+  name: z.string(),
+  value: measure,
+  standard_error: measure,
+  unit: z.enum(["mm", "deg", "dB", "%"]),
+});
+export const benchSchema: z.ZodType<readonly BenchError[]> = z.array(benchError);
 const header = z.object({ format: z.literal(RESULT_FORMAT), version: z.int().min(1) });
 
 const schema: z.ZodType<UnitResult> = z.looseObject({
@@ -77,16 +85,7 @@ const schema: z.ZodType<UnitResult> = z.looseObject({
       flipped: z.boolean(),
     })
     .optional(),
-  bench: z
-    .array(
-      z.looseObject({
-        name: z.string(),
-        value: measure,
-        standard_error: measure,
-        unit: z.enum(["mm", "deg", "dB", "%"]),
-      }),
-    )
-    .optional(),
+  bench: benchSchema.optional(),
   set_aside: z.array(z.looseObject({ x_mm: z.number(), y_mm: z.number(), component: z.string() })).optional(),
   vias: z.array(
     z.looseObject({
@@ -108,18 +107,7 @@ const schema: z.ZodType<UnitResult> = z.looseObject({
       leak_error_db: measure.optional(),
     }),
   ),
-  nearscope_version: z.string(),
-  model_version: z.number(),
-  inputs: z.object({
-    scan: input,
-    board: input,
-    model: input,
-    golden: z.array(input),
-    lot: z.array(input).optional(),
-    probe_factor: input.optional(),
-  }),
-  options: z.record(z.string(), z.unknown()),
-  fingerprint: z.string(),
+  ...provenance.shape,
 });
 
 /** Reads a `<unit>.json` that `diagnose` wrote. */

@@ -9,7 +9,7 @@ import { withoutFolders } from "../results/folderless.js";
 import { type BatchSummary, countVerdicts, type UnitOutcome } from "../results/outcome.js";
 import type { InputRecord } from "../results/result-file.js";
 import { type Attempt, Attempts, boardsOf, judgementOf, type Standing, standingOf } from "./attempts.js";
-import { type Judgement, judgementFrom, type LogEntry, type StationEvent, StationLog } from "./log.js";
+import { errorJudgement, type Judgement, judgementFrom, type LogEntry, type StationEvent, StationLog } from "./log.js";
 import { entriesOfVersion1 } from "./log-v1.js";
 
 function reviewedAs({ attempt, review, disposition, defective }: Standing): Call["reviewed"] {
@@ -156,15 +156,6 @@ export class Ledger {
   /** Ends an attempt with an error, without a diagnosis. */
   reject(id: number, warnings: readonly string[], sha256?: string): void {
     const unit = unitName(this.scanOf(this.attempts.get(id)));
-    this.record({
-      event: "judged",
-      attempt: id,
-      unit,
-      verdict: "error",
-      defective: [],
-      untested: [],
-      warnings,
-      sha256,
-    });
+    this.record({ event: "judged", attempt: id, ...errorJudgement(unit, warnings), sha256 });
   }
 }

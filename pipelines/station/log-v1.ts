@@ -9,7 +9,7 @@ import { validate } from "../../src/runtime/validate.js";
 import { scannedAt } from "../batch/hashes.js";
 import { storedResult, storedUnits } from "../batch/output-folder.js";
 import { diagnosedUnit } from "../results/outcome.js";
-import { type Judgement, judgementFrom, LOG_FORMAT, type LogEntry } from "./log.js";
+import { errorJudgement, type Judgement, judgementFrom, LOG_FORMAT, type LogEntry } from "./log.js";
 
 const noteSchema = z.object({
   unit: z.string(),
@@ -87,8 +87,7 @@ export async function entriesOfVersion1(out: string, folder: string): Promise<Lo
     unnoted.delete(sha256 + unit);
     if (found) return { ...found, ...note };
     taken.delete(`${unit}.csv`);
-    const judgement: Judgement = { unit, sha256, verdict: "error", defective: [], untested: [], warnings: [LOST] };
-    return { ...note, file: `${unit}.csv`, judgement };
+    return { ...note, file: `${unit}.csv`, judgement: { sha256, ...errorJudgement(unit, [LOST]) } };
   });
   // A scan whose time is lost keeps its place in the log.
   for (let i = noted.length - 1; i >= 0; i--) noted[i].at ??= noted[i + 1]?.at ?? scannedAt(path);

@@ -1,11 +1,11 @@
 import { appendFileSync, existsSync } from "node:fs";
 import * as z from "zod";
-import { DEFECT_KINDS } from "../../src/board/labels.js";
 import { readText, withFile, writeWhole } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { validate } from "../../src/runtime/validate.js";
+import { reviewSchema } from "../reports/station/state.js";
 import type { UnitOutcome } from "../results/outcome.js";
-import type { UnitResult } from "../results/result-file.js";
+import { benchSchema, type UnitResult } from "../results/result-file.js";
 
 export const LOG_FORMAT = "nearscope-station-log";
 const VERSION = 2;
@@ -36,25 +36,18 @@ const judgementSchema = z.object({
   sha256: z.string().optional(),
   /** How many the scan holds. */
   readings: z.int().optional(),
-  bench: z
-    .array(
-      z.object({
-        name: z.string(),
-        // JSON writes a number that is not finite as null.
-        value: z.number().catch(Number.NaN),
-        standard_error: z.number().catch(Number.NaN),
-        unit: z.enum(["mm", "deg", "dB", "%"]),
-      }),
-    )
-    .readonly()
-    .optional(),
+  bench: benchSchema.optional(),
 });
 export type Judgement = z.infer<typeof judgementSchema>;
+
+export function errorJudgement(unit: string, warnings: readonly string[]): Judgement {
+  return { unit, verdict: "error", defective: [], untested: [], warnings };
+}
 
 /** A unit that was refused has no `result`. */
 export function judgementFrom(outcome: UnitOutcome, result?: UnitResult): Judgement {
   const { unit, verdict } = outcome;
-  if (verdict === "error") return { unit, verdict, defective: [], untested: [], warnings: [outcome.message] };
+  if (verdict === "error") return errorJudgement(unit, [outcome.message]);
   const { defective, warnings, coverage, topScore: top_score, scannedAt: scanned_at } = outcome;
   const untested =
     result?.vias.filter(({ status, outside_area }) => status === "untested" && !outside_area).map(({ id }) => id) ?? [];
@@ -62,16 +55,6 @@ export function judgementFrom(outcome: UnitOutcome, result?: UnitResult): Judgem
   const sha256 = inputs?.scan.sha256;
   return { unit, verdict, defective, untested, warnings, coverage, top_score, scanned_at, sha256, bench };
 }
-
-export const reviewSchema = z.object({
-  /** Of the scan that was reviewed. */
-  sha256: z.string(),
-  by: z.string().trim(),
-  why: z.string().trim(),
-  disposition: z.enum(["pass", "fail"]),
-  findings: z.array(z.object({ via: z.string(), finding: z.enum(["sound", "defective", ...DEFECT_KINDS]) })).readonly(),
-  others_sound: z.boolean(),
-});
 
 const attempt = z.int().positive();
 

@@ -1,29 +1,9 @@
 import type { PortMark } from "../../../src/plot/frame.js";
 import type { Diagnosis } from "../../diagnosis/result.js";
+import type { Pictures } from "./pictures.js";
 
 /** Left, bottom, right and top, in mm in the board's frame. */
 export type Extent = readonly [x0: number, y0: number, x1: number, y1: number];
-
-export interface Picture {
-  /** A PNG data URL. */
-  readonly image: string;
-  readonly extent: Extent;
-}
-
-export interface FieldPicture extends Picture {
-  /** The level at the dark end of the colours, against the level at the bright end. */
-  readonly floorDb: number;
-}
-
-export interface Pictures {
-  readonly fields: readonly {
-    readonly frequency: number;
-    readonly scan: FieldPicture;
-    readonly reconstruction: FieldPicture;
-    readonly leaks?: FieldPicture;
-  }[];
-  readonly classes: Picture;
-}
 
 export interface UnitView {
   readonly unit: string;

@@ -1,29 +1,30 @@
-import type { DefectKind } from "../../../src/board/labels.js";
+import * as z from "zod";
+import { DEFECT_KINDS } from "../../../src/board/labels.js";
 import type { UnitOutcome } from "../../results/outcome.js";
 import type { UnitView } from "../diagnosis/page-data.js";
 
-// What the station's server and its page tell each other.
+// What the station's server and its page tell each other. The page takes only types from here.
 
 /** How an attempt ended. One that was stopped has no verdict. */
 export type Disposition = UnitOutcome["verdict"] | "stopped";
 
+const findingSchema = z.enum(["sound", "defective", ...DEFECT_KINDS]);
 /** What was seen of one via. "defective" is a defect whose kind is not known. */
-export type Finding = "sound" | "defective" | DefectKind;
+export type Finding = z.infer<typeof findingSchema>;
 
-/** What an engineer found on a board, and decided. */
-export interface Review {
+export const reviewSchema = z.object({
   /** Of the scan, so that a review cannot land on a later state of it. */
-  readonly sha256: string;
-  readonly by: string;
-  readonly why: string;
-  readonly disposition: "pass" | "fail";
+  sha256: z.string(),
+  by: z.string().trim(),
+  why: z.string().trim(),
+  disposition: z.enum(["pass", "fail"]),
   /** Only of vias that were looked at. */
-  readonly findings: readonly { readonly via: string; readonly finding: Finding }[];
+  findings: z.array(z.object({ via: z.string(), finding: findingSchema })).readonly(),
   /** Whether every other via was looked at too, and is sound. */
-  readonly others_sound: boolean;
-  /** In ISO 8601. */
-  readonly at: string;
-}
+  others_sound: z.boolean(),
+});
+/** What an engineer found on a board, and decided. `at` is in ISO 8601. */
+export type Review = Readonly<z.infer<typeof reviewSchema> & { at: string }>;
 
 /** An attempt that has ended, as the station lists it. */
 export interface Call {
