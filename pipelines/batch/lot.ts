@@ -161,8 +161,8 @@ export class Lot {
     folder.removeLeftovers();
     if (folder.junitPath) writeWhole(folder.junitPath, junitXml(board.name, summary));
     if (this.#pageOptions) {
-      const { indexPage } = await import("./index-page.js");
-      writeWhole(folder.indexPath, await indexPage(board, summary, folder, this.#pageOptions.note));
+      const { lotPage } = await import("../reports/diagnosis/lot-page.js");
+      writeWhole(folder.indexPath, await lotPage(board, summary, folder, this.#pageOptions.note));
     } else {
       folder.removeIndex();
     }

@@ -32,11 +32,13 @@ export function columns(...items: Content[]): Html {
   return html`<div class="columns">${items.map((item) => item && html`<div>${item}</div>`)}</div>`;
 }
 
+type Fact = readonly [label: string, value: Content, tone?: Tone];
+
 /** Headline figures. Each value carries its unit. */
-export function facts(items: readonly (readonly [label: string, value: Content, tone?: Tone])[]): Html {
-  const entries = items.map(
-    ([label, value, tone]) => html`<div class="${tone}"><dt>${label}</dt><dd>${value}</dd></div>`,
-  );
+export function facts(items: readonly (Fact | false)[]): Html {
+  const entries = items
+    .filter((item) => item !== false)
+    .map(([label, value, tone]) => html`<div class="${tone}"><dt>${label}</dt><dd>${value}</dd></div>`);
   return html`<dl class="facts">${entries}</dl>`;
 }
 

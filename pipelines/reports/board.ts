@@ -12,7 +12,7 @@ import {
   holeRings,
   type Room,
 } from "../../src/plot/board-drawing.js";
-import { MARGIN, viewBox } from "../../src/plot/frame.js";
+import { frameSvg } from "../../src/plot/frame.js";
 import { type Content, html } from "../../src/plot/html.js";
 import { legend } from "../../src/plot/legend.js";
 import { counted } from "../../src/runtime/words.js";
@@ -36,10 +36,9 @@ function drawings(board: BoardDraft): Content {
     return { name, frame, set: faceSetter(board, ports, frame) };
   });
   const figures = FACES.map((face) => {
-    const pictures = sizes.map(
-      ({ name, frame, set }) => html`<svg class="board-drawing ${name}" viewBox="${viewBox(frame)}"
- width="${frame.width + MARGIN.left + MARGIN.right}" role="img" aria-label="${FACE_TITLES[face]}">
-${set(html`<use href="#${face}"/><use href="#holes"/><circle class="pointed"/>`)}</svg>`,
+    const content = html`<use href="#${face}"/><use href="#holes"/><circle class="pointed"/>`;
+    const pictures = sizes.map(({ name, frame, set }) =>
+      frameSvg(frame, FACE_TITLES[face], set(content), `board-drawing ${name}`),
     );
     return html`<figure><figcaption>${FACE_TITLES[face]}</figcaption>${pictures}</figure>`;
   });

@@ -1,5 +1,5 @@
 import { type Axis, axisTitle, formatNumber, ticks } from "./axis.js";
-import { type Html, html } from "./html.js";
+import { type Content, type Html, html } from "./html.js";
 
 /** A plotting area of `width` by `height` pixels, whose top left corner is the origin. */
 export interface Frame {
@@ -16,6 +16,11 @@ export const MARGIN = { left: 54, right: 14, top: 8, bottom: 42 } as const;
 export function viewBox({ width, height }: Frame): string {
   const { left, right, top, bottom } = MARGIN;
   return `${-left} ${-top} ${width + left + right} ${height + top + bottom}`;
+}
+
+/** An SVG element of a frame's own size. `content` is in its pixels, and includes `frameAxes`. */
+export function frameSvg(frame: Frame, label: string, content: Content, className?: string): Html {
+  return html`<svg${className && html` class="${className}"`} viewBox="${viewBox(frame)}" width="${frame.width + MARGIN.left + MARGIN.right}" role="img" aria-label="${label}">${content}</svg>`;
 }
 
 /** The pixel of a point in the axes' units. */

@@ -1,5 +1,5 @@
 import { type Axis, axisTitle, extent } from "./axis.js";
-import { type Frame, frameAxes, toPixel, viewBox } from "./frame.js";
+import { type Frame, frameAxes, frameSvg, toPixel } from "./frame.js";
 import { type Content, type Html, html } from "./html.js";
 import { colourBar } from "./legend.js";
 import type { Ramp } from "./palettes.js";
@@ -26,8 +26,7 @@ export function heatMap(map: HeatMap): Html {
   const side = (share: number): number => Math.max(SHORTEST_SIDE, Math.round(LONG_SIDE * Math.min(1, share)));
   const frame: Frame = { x, y, width: side(1 / aspect), height: side(aspect) };
   const domain = map.colour.domain ?? extent(map.values);
-  return html`<div class="plot"><svg class="heat-map" viewBox="${viewBox(frame)}" width="${frame.width + 68}" role="img"
- aria-label="${axisTitle(map.colour)}"><image width="${frame.width}" height="${frame.height}" preserveAspectRatio="none"
- href="${rampImage(map, domain, ramp)}"/>${map.overlay?.((u, v) => toPixel(frame, u, v))}${frameAxes(frame)}</svg>
-${colourBar({ ...map.colour, domain }, ramp)}</div>`;
+  const cells = html`<image width="${frame.width}" height="${frame.height}" preserveAspectRatio="none" href="${rampImage(map, domain, ramp)}"/>`;
+  const content = [cells, map.overlay?.((u, v) => toPixel(frame, u, v)), frameAxes(frame)];
+  return html`<div class="plot">${frameSvg(frame, axisTitle(map.colour), content, "heat-map")}${colourBar({ ...map.colour, domain }, ramp)}</div>`;
 }

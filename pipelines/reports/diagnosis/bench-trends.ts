@@ -1,6 +1,6 @@
 import { extent, group } from "d3-array";
 import { formatNumber } from "../../../src/plot/axis.js";
-import { type Frame, frameAxes, toPixel, viewBox } from "../../../src/plot/frame.js";
+import { type Frame, frameAxes, frameSvg, toPixel } from "../../../src/plot/frame.js";
 import { type Content, type Html, html } from "../../../src/plot/html.js";
 import type { BenchError } from "../../diagnosis/result.js";
 import type { UnitResult } from "../../results/result-file.js";
@@ -35,9 +35,8 @@ function trend(name: string, samples: readonly Sample[], [first, last]: readonly
     const title = `${label}: ${formatNumber(Number(value.toPrecision(3)))} ${unit}`;
     return html`<path d="${bar}"/><circle transform="translate(${at(order, value)})" r="3"><title>${title}</title></circle>`;
   });
-  const plot = html`<div class="plot"><svg viewBox="${viewBox(frame)}" width="338" role="img" aria-label="${name}">
-<path class="zero" d="M${at(first - 0.9, 0)}H${frame.width}"/><g class="trend">${marks}</g>${frameAxes(frame)}</svg></div>`;
-  return html`<div><h3>${name} (${samples[0].unit})</h3>${plot}</div>`;
+  const content = html`<path class="zero" d="M${at(first - 0.9, 0)}H${frame.width}"/><g class="trend">${marks}</g>${frameAxes(frame)}`;
+  return html`<div><h3>${name} (${samples[0].unit})</h3><div class="plot">${frameSvg(frame, name, content)}</div></div>`;
 }
 
 /** The bench's errors as the latest scans show them. Nothing when no result holds any. */

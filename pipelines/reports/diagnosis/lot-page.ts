@@ -1,45 +1,30 @@
+import { setImmediate } from "node:timers/promises";
 import type { Board } from "../../../src/board/board.js";
 import { type Html, html } from "../../../src/plot/html.js";
 import { counted } from "../../../src/runtime/words.js";
 import type { BatchSummary, UnitOutcome } from "../../results/outcome.js";
-import type { Provenance } from "../../results/result-file.js";
+import type { Provenance, UnitResult } from "../../results/result-file.js";
 import { lotWarnings, mostUrgentFirst, remarksOn } from "../../results/urgency.js";
 import { provenanceSection } from "../inputs.js";
-import { type Cell, facts, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
+import { type Cell, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
 import { type BenchRecord, benchTrendsSection } from "./bench-trends.js";
 import { UNIT_PAGES, type UnitView, unitPagePath } from "./page-data.js";
 import { DIAGNOSIS_STYLE } from "./style.js";
-import { percent, stateBadge } from "./symbols.js";
-import { type ViaTally, viaFailuresSection } from "./via-failures.js";
+import { stateBadge, yieldSection } from "./symbols.js";
+import { readPictures, unitView } from "./unit-page.js";
+import { ViaTallies, viaFailuresSection } from "./via-failures.js";
 import { diagnosisData, viewerSection } from "./viewer.js";
 
-export interface LotView {
-  readonly board: Board;
-  readonly summary: BatchSummary;
-  readonly tallies: readonly ViaTally[];
-  readonly benches: readonly BenchRecord[];
-  /** The units whose maps the page holds. */
-  readonly views: readonly UnitView[];
-  /** Of any one unit. Undefined when none was diagnosed. */
-  readonly provenance: Provenance | undefined;
-  readonly note: string | undefined;
+/** Where a lot's results and its units' own pages are kept. */
+interface Store {
+  result(unit: string): Promise<UnitResult | undefined>;
+  pagePath(unit: string): string;
 }
 
 const MOST_WARNINGS = 5;
-
-export function yieldSection(counts: BatchSummary["counts"]): Html {
-  const diagnosed = counts.pass + counts.fail + counts.inconclusive;
-  return section(
-    "Lot",
-    facts([
-      ["Yield", diagnosed > 0 ? `${percent(counts.pass / diagnosed)} of ${diagnosed}` : "–"],
-      ["Passed", counts.pass, "good"],
-      ["Failed", counts.fail, counts.fail > 0 ? "bad" : undefined],
-      ["Inconclusive", counts.inconclusive, counts.inconclusive > 0 ? "caution" : undefined],
-      ["Not diagnosed", counts.error, counts.error > 0 ? "caution" : undefined],
-    ]),
-  );
-}
+/** The page holds the maps of this many units at most, and takes no more once they fill this many bytes. */
+const MOST_MAPS = 40;
+const MOST_MAP_BYTES = 6 * 2 ** 20;
 
 /** A long remark is often the same for many units, so each unit's row shows only its first. */
 function remarks(outcome: UnitOutcome): string {
@@ -57,14 +42,7 @@ function unitRow(outcome: UnitOutcome, isHeld: boolean): Cell[] {
 
 function unitsSection({ units, counts }: BatchSummary, views: readonly UnitView[]): Html {
   const held = new Set(views.map(({ unit }) => unit));
-  const heads = [
-    { label: "Unit" },
-    { label: "Verdict" },
-    { label: "Defective vias" },
-    { label: "Untested vias" },
-    { label: "Top score", digits: 3 },
-    { label: "Remarks" },
-  ];
+  const heads = ["Unit", "Verdict", "Defective vias", "Untested vias", { label: "Top score", digits: 3 }, "Remarks"];
   const rows = mostUrgentFirst(units).map((outcome) => unitRow(outcome, held.has(outcome.unit)));
   const diagnosed = units.length - counts.error;
   return section(
@@ -78,8 +56,31 @@ function unitsSection({ units, counts }: BatchSummary, views: readonly UnitView[
   );
 }
 
-/** The page of a whole batch. For a single scan it is that unit's page. */
-export function lotPage({ board, summary, tallies, benches, views, provenance, note }: LotView): string {
+/**
+ * The page of a whole batch. For a single scan it is that unit's page. It is built from the files on disk, one unit at a
+ * time, so that no more than it shows is in memory.
+ */
+export async function lotPage(board: Board, summary: BatchSummary, store: Store, note?: string): Promise<string> {
+  const tallies = new ViaTallies(board);
+  const benches: BenchRecord[] = [];
+  const views: UnitView[] = [];
+  let provenance: Provenance | undefined;
+  let bytes = 0;
+  for (const { unit, verdict } of mostUrgentFirst(summary.units)) {
+    const result = verdict === "error" ? undefined : await store.result(unit);
+    if (!result) continue;
+    // A station goes on serving its page meanwhile.
+    await setImmediate();
+    provenance ??= result;
+    tallies.add(result.vias);
+    benches.push({ unit, scanned_at: result.scanned_at, bench: result.bench });
+    const pictures =
+      views.length < MOST_MAPS && bytes < MOST_MAP_BYTES && readPictures(store.pagePath(unit), result, note);
+    if (!pictures) continue;
+    views.push(unitView(result, pictures));
+    bytes += JSON.stringify(views.at(-1)).length;
+  }
+  const { counts } = summary;
   const single = summary.units.length === 1 && views.length === 1;
   const subject = `Via diagnosis of ${board.name}`;
   return renderPage({
@@ -89,10 +90,10 @@ export function lotPage({ board, summary, tallies, benches, views, provenance, n
       : `${counted(summary.units.length, "scan")} of a design with ${counted(board.vias.length, "via")}`,
     body: [
       note && notice(note, "good"),
-      !single && [yieldSection(summary.counts), unitsSection(summary, views)],
+      !single && [yieldSection(counts, counts.pass + counts.fail + counts.inconclusive), unitsSection(summary, views)],
       warningList(single ? summary.warnings : lotWarnings(summary, MOST_WARNINGS)),
       views.length > 0 && viewerSection(board, views),
-      !single && [provenance && viaFailuresSection(board, tallies), benchTrendsSection(benches)],
+      !single && [provenance && viaFailuresSection(board, tallies.all), benchTrendsSection(benches)],
       provenance && provenanceSection(provenance, single),
       diagnosisData(board, views),
     ],

@@ -3,7 +3,8 @@ import { formatNumber } from "../../../src/plot/axis.js";
 import { type Html, html } from "../../../src/plot/html.js";
 import { COLOURS } from "../../../src/plot/palettes.js";
 import type { Verdict, ViaStatus } from "../../diagnosis/result.js";
-import { badge, type Tone } from "../blocks.js";
+import type { BatchSummary } from "../../results/outcome.js";
+import { badge, facts, section, type Tone } from "../blocks.js";
 
 export const CLASS_COLOURS: Readonly<Record<CellClass | "untested-via", string>> = {
   "defective-via": COLOURS.vermilion,
@@ -35,6 +36,23 @@ export function stateBadge(state: State): Html {
 export function percent(share: number): string {
   const tenths = Math.round(1000 * share);
   return `${formatNumber((share > 0 && share < 1 ? Math.min(999, Math.max(1, tenths)) : tenths) / 10)} %`;
+}
+
+/** A lot's verdicts, with the yield as a share of so many `boards`. */
+export function yieldSection(counts: BatchSummary["counts"], boards: number, passedFirst?: number): Html {
+  const { pass, fail, inconclusive, error } = counts;
+  const share = (count: number): string => (boards > 0 ? `${percent(count / boards)} of ${boards}` : "–");
+  return section(
+    "Lot",
+    facts([
+      ["Yield", share(pass)],
+      passedFirst !== undefined && ["At the first attempt", share(passedFirst)],
+      ["Passed", pass, "good"],
+      ["Failed", fail, fail > 0 ? "bad" : undefined],
+      ["Inconclusive", inconclusive, inconclusive > 0 ? "caution" : undefined],
+      ["Not diagnosed", error, error > 0 ? "caution" : undefined],
+    ]),
+  );
 }
 
 /** A via's mark about the origin, in pixels. Each status has its own shape, and a halo that shows on any colour. */

@@ -1,6 +1,6 @@
 import type { Board, Via } from "../../../src/board/board.js";
 import { svgMm } from "../../../src/plot/board.js";
-import { frameAxes, viewBox } from "../../../src/plot/frame.js";
+import { frameAxes, frameSvg } from "../../../src/plot/frame.js";
 import { type Html, html } from "../../../src/plot/html.js";
 import type { ViaResult, ViaStatus } from "../../diagnosis/result.js";
 import { type Cell, columns, figure, paragraph, section, table } from "../blocks.js";
@@ -51,9 +51,8 @@ function failureMap(board: Board, failing: readonly ViaTally[]): Html {
     return markAt(frame, xMm, yMm, disc);
   });
   const names = portsAndNames(frame, drawingOf(board).ports, marks.slice(0, NAMED_ON_MAP));
-  return html`<div class="plot"><svg id="lot-map" viewBox="${viewBox(frame)}" width="508" role="img"
- aria-label="Where vias fail"><g transform="${boardTransform(viewport)}">${drawingOf(board).top}</g>
-${discs}${names}${frameAxes(frame)}</svg></div>`;
+  const copper = html`<g transform="${boardTransform(viewport)}">${drawingOf(board).top}</g>`;
+  return html`<div class="plot" id="lot-map">${frameSvg(frame, "Where vias fail", [copper, discs, names, frameAxes(frame)])}</div>`;
 }
 
 /** Which vias fail most often across the lot, and where they lie. */
@@ -68,13 +67,7 @@ export function viaFailuresSection(board: Board, tallies: readonly ViaTally[]): 
     const rate = { content: html`<span class="rate">${bar}${percent(rateOf(tally))}</span>`, sortBy: rateOf(tally) };
     return [tally.via.id, svgMm(tally.via.diameter), tally.defective, tally.defective + tally.sound, rate];
   });
-  const heads = [
-    { label: "Via" },
-    { label: "Drill", unit: "mm" },
-    { label: "Defective" },
-    { label: "Tested" },
-    { label: "Rate" },
-  ];
+  const heads = ["Via", { label: "Drill", unit: "mm" }, "Defective", "Tested", "Rate"];
   const caption =
     "A disc's area is in proportion to the units in which that via was defective. Failures that keep to one place or " +
     "one drill size point at the drill; scattered ones at the plating bath.";

@@ -1,6 +1,6 @@
 import { max, sum } from "d3-array";
 import type { ConfusionMatrix } from "../../../models/metrics/confusion.js";
-import { type Frame, frameAxes, toPixel, viewBox } from "../../../src/plot/frame.js";
+import { type Frame, frameAxes, frameSvg, toPixel } from "../../../src/plot/frame.js";
 import { type Html, html, jsonData } from "../../../src/plot/html.js";
 import { legend } from "../../../src/plot/legend.js";
 import { COLOURS } from "../../../src/plot/palettes.js";
@@ -63,10 +63,9 @@ function boardsPlot(sweep: readonly SweepPoint[], column: number | null): Html {
     const pixels = sweep.map((point) => toPixel(frame, point.threshold, point[curve.key]).map((at) => at.toFixed(1)));
     return line(`M${pixels[0]}${pixels.map(([x, y]) => `H${x}V${y}`).join("")}H0`, curve);
   });
-  return html`<div class="plot"><svg viewBox="${viewBox(frame)}" width="468" role="img" aria-label="Wrong boards">
-${frameAxes(frame)}${curves}<path class="cursor" d="${column !== null && `M${column} 0v${frame.height}`}"
- data-height="${frame.height}" stroke="${COLOURS.black}"/></svg>
-${legend(BOARD_CURVES.map((curve) => ({ name: curve.name, symbol: line("M-10 0H10", curve) })))}</div>`;
+  const cursor = html`<path class="cursor" d="${column !== null && `M${column} 0v${frame.height}`}" data-height="${frame.height}" stroke="${COLOURS.black}"/>`;
+  const key = legend(BOARD_CURVES.map((curve) => ({ name: curve.name, symbol: line("M-10 0H10", curve) })));
+  return html`<div class="plot">${frameSvg(frame, "Wrong boards", [frameAxes(frame), curves, cursor])}${key}</div>`;
 }
 
 /** A threshold to drag, and the boards' and vias' figures that follow it. `index` is unique in the page. */
@@ -106,11 +105,11 @@ export function thresholdExplorer({ overall, sweep, designs }: ViaMetrics, index
   const called = ({ confusion }: ThresholdStop): number => confusion[0][0] + confusion[1][0];
   const start = stops.findLastIndex((stop) => called(stop) <= called(own));
   const [x, y] = own.pixel;
-  const roc = html`<div class="plot"><svg class="roc" viewBox="${viewBox(frame)}" width="468" role="img" aria-label="ROC curve">
-${frameAxes(frame)}<svg x="-2" y="-2" width="${frame.width + 2}" height="${frame.height + 4}">
+  const curve = html`${frameAxes(frame)}<svg x="-2" y="-2" width="${frame.width + 2}" height="${frame.height + 4}">
 <path transform="translate(2 2)" d="M0 ${frame.height}L${all.map(({ pixel }) => pixel.join(" ")).join("L")}" fill="none" stroke="${COLOURS.blue}" stroke-width="2"/></svg>
 <path d="M${x - 7} ${y}h14M${x} ${y - 7}v14" stroke="${COLOURS.black}"/>
-<circle class="marker" cx="${x}" cy="${y}" r="6" fill="none" stroke="${COLOURS.vermilion}" stroke-width="3"/></svg></div>`;
+<circle class="marker" cx="${x}" cy="${y}" r="6" fill="none" stroke="${COLOURS.vermilion}" stroke-width="3"/>`;
+  const roc = html`<div class="plot">${frameSvg(frame, "ROC curve", curve, "roc")}</div>`;
   const plots = columns(
     figure(boardsPlot(sweep, own.column), "Whole boards. An inconclusive one is taken to stay so, and is no escape."),
     defective.of > 0 &&

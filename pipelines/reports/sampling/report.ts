@@ -89,9 +89,7 @@ export async function samplingReport(
       ["Points", `${last.points} of ${top.points.length / 3}`],
       ["Batches", batchEnds.length],
       ["Probe time", `${formatNumber(last.seconds, 0)} s`],
-      ...(estimatedErrorDb === undefined
-        ? []
-        : [["Estimated error", `${formatNumber(estimatedErrorDb, 1)} dB`] as const]),
+      estimatedErrorDb !== undefined && ["Estimated error", `${formatNumber(estimatedErrorDb, 1)} dB`],
     ]),
     warningList(scan.warnings),
     last.errorDb !== undefined && (await errorSection(runs, motion)),

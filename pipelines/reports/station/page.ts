@@ -2,10 +2,10 @@ import type { Board } from "../../../src/board/board.js";
 import { type Html, html } from "../../../src/plot/html.js";
 import { firstFew } from "../../../src/runtime/words.js";
 import type { ViaStatus } from "../../diagnosis/result.js";
-import { type Cell, facts, paragraph, section, table } from "../blocks.js";
+import { type Cell, paragraph, section, table } from "../blocks.js";
 import { type BenchRecord, benchTrendsSection } from "../diagnosis/bench-trends.js";
 import { DIAGNOSIS_STYLE } from "../diagnosis/style.js";
-import { percent } from "../diagnosis/symbols.js";
+import { yieldSection } from "../diagnosis/symbols.js";
 import { ViaTallies, viaFailuresSection } from "../diagnosis/via-failures.js";
 import { diagnosisData, viewerSection } from "../diagnosis/viewer.js";
 import { notice, renderPage } from "../page.js";
@@ -104,21 +104,6 @@ function row(call: Call): Cell[] {
   ];
 }
 
-function yieldSection({ boards, passed_first, pass, fail, inconclusive, error }: Yields): Html {
-  const share = (count: number): string => (boards > 0 ? `${percent(count / boards)} of ${boards}` : "–");
-  return section(
-    "Lot",
-    facts([
-      ["Yield", share(pass)],
-      ["At the first attempt", share(passed_first)],
-      ["Passed", pass, "good"],
-      ["Failed", fail, fail > 0 ? "bad" : undefined],
-      ["Inconclusive", inconclusive, inconclusive > 0 ? "caution" : undefined],
-      ["Not diagnosed", error, error > 0 ? "caution" : undefined],
-    ]),
-  );
-}
-
 /** The lot so far. */
 export function stationLot(board: Board, { calls, yields, finals, benches }: StationLot): Html {
   if (calls.length === 0) return html``;
@@ -131,7 +116,7 @@ export function stationLot(board: Board, { calls, yields, finals, benches }: Sta
   }
   const heads = ["Attempt", "Serial number", "Time", "Verdict", "Defective vias", "Review", "Remarks"];
   return html`${[
-    yieldSection(yields),
+    yieldSection(yields, yields.boards, yields.passed_first),
     section(
       "Attempts, the latest first",
       table(heads, calls.slice(-MOST_ROWS).map(row).reverse(), "calls"),

@@ -2,7 +2,7 @@ import { formatNumber } from "../../../../src/plot/axis.js";
 import { type Content, type Html, html } from "../../../../src/plot/html.js";
 import { firstFew } from "../../../../src/runtime/words.js";
 import type { Diagnosis, ViaResult } from "../../../diagnosis/result.js";
-import { badge, facts, notice, paragraph, table, warningList } from "../../blocks.js";
+import { badge, columns, facts, notice, paragraph, table, warningList } from "../../blocks.js";
 import type { UnitView } from "../../diagnosis/page-data.js";
 import { percent, stateBadge } from "../../diagnosis/symbols.js";
 
@@ -10,12 +10,8 @@ const MOST_NAMES = 12;
 const KINDS = { open: "unplated, or half a barrel", partial: "a crack or a void" } as const;
 
 function names(vias: readonly ViaResult[]): string {
-  return (
-    firstFew(
-      vias.map(({ id }) => id),
-      MOST_NAMES,
-    ) || "none"
-  );
+  const ids = vias.map(({ id }) => id);
+  return firstFew(ids, MOST_NAMES) || "none";
 }
 
 function note(text: string): Html {
@@ -89,9 +85,9 @@ export function rankingPanel({ vias, threshold }: Diagnosis): Html {
       ...(hasCracks ? [via.crack_limit_db ?? null] : []),
     ]);
   const heads = [
-    { label: "Via" },
-    { label: "Status" },
-    { label: "Likely kind" },
+    "Via",
+    "Status",
+    "Likely kind",
     { label: "x", unit: "mm", digits: 2 },
     { label: "y", unit: "mm", digits: 2 },
     { label: "Score", digits: 3 },
@@ -114,19 +110,13 @@ export function fitPanel({ fit, placement, bench = [], set_aside = [] }: Diagnos
     { label: "Unexplained against the whole scan", unit: "dB", digits: 1 },
   ];
   const rows = fit.map(({ frequency_hz, noise_db, residual_db }) => [frequency_hz / 1e9, noise_db, residual_db]);
-  const benchHeads = [
-    { label: "Error" },
-    { label: "Estimate", digits: 3 },
-    { label: "Standard error", digits: 3 },
-    { label: "Unit" },
-  ];
+  const benchHeads = ["Error", { label: "Estimate", digits: 3 }, { label: "Standard error", digits: 3 }, "Unit"];
   const benchRows = bench.map(({ name, value, standard_error, unit }) => [name, value, standard_error, unit]);
   return [
-    html`<div class="columns">${[
-      rows.length > 0 && html`<div><h3>Fit of the source model</h3>${table(heads, rows, "fit")}</div>`,
-      bench.length > 0 &&
-        html`<div><h3>The bench's errors in this scan</h3>${table(benchHeads, benchRows, "bench")}</div>`,
-    ]}</div>`,
+    columns(
+      rows.length > 0 && html`<h3>Fit of the source model</h3>${table(heads, rows, "fit")}`,
+      bench.length > 0 && html`<h3>The bench's errors in this scan</h3>${table(benchHeads, benchRows, "bench")}`,
+    ),
     placement &&
       note(
         `The board lay at (${formatNumber(placement.x_mm, 2)}, ${formatNumber(placement.y_mm, 2)}) mm in the scanner's ` +
