@@ -6,8 +6,7 @@ export { type Classifier, type ClassifierKind, predictClasses, predictProbabilit
 export type { FeatureMatrix } from "./models/feature-matrix.js";
 export { type ClassifierFit, type FitOptions, fitClassifier, type TrainingData } from "./models/fit.js";
 export { type DiagnosisModel, readModel, writeModel } from "./models/model-file.js";
-export { diagnoseBatch } from "./pipelines/batch/batch.js";
-export { runDemo } from "./pipelines/batch/demo.js";
+export { diagnoseBatch, runDemo } from "./pipelines/batch/batch.js";
 export type { BatchOptions, BatchProgress } from "./pipelines/batch/options.js";
 export { type WatchOptions, watchBatch } from "./pipelines/batch/watch.js";
 export { type ConvertBoardOptions, convertBoard } from "./pipelines/board.js";
@@ -72,7 +71,7 @@ export {
   studyRepeatability,
 } from "./pipelines/repeatability.js";
 export { farFieldPage } from "./pipelines/reports/farfield/page.js";
-export { samplingReport } from "./pipelines/reports/sampling/report.js";
+export { samplingReport } from "./pipelines/reports/sampling-page.js";
 export type { Disposition, Finding, Review, Yields } from "./pipelines/reports/station/state.js";
 export type { Comparison, FrequencyError } from "./pipelines/results/comparison.js";
 export type { FrequencySummary, HotSpot, Inspection, StepCheck } from "./pipelines/results/inspection/result.js";
@@ -82,8 +81,8 @@ export { createSampler } from "./pipelines/sample/create-sampler.js";
 export { type NextBatch, type NextFiles, type NextOptions, nextBatch } from "./pipelines/sample/next-batch.js";
 export type { Pool, SamplerOptions } from "./pipelines/sample/options.js";
 export { type Sampling, sample } from "./pipelines/sample/sample.js";
-export type { Drift } from "./pipelines/scan/drift.js";
 export type { Question, Reading, ScannerOptions, ScanProgress } from "./pipelines/scan/options.js";
+export type { Drift } from "./pipelines/scan/run.js";
 export { type Measurement, measureScan, type ScanOptions } from "./pipelines/scan/scan.js";
 export { planShortScan, type ShortScanOptions, type ShortScanPlan } from "./pipelines/scan/short-scan.js";
 export {

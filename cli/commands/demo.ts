@@ -17,7 +17,7 @@ export const register = defineCommand({
       const { runDemoStation } = await import("../../pipelines/station/station.js");
       return printSummary(await runDemoStation({ out, httpPort, ...inTerminal() }));
     }
-    const { runDemo } = await import("../../pipelines/batch/demo.js");
+    const { runDemo } = await import("../../pipelines/batch/batch.js");
     console.error("Diagnosing the bundled scans, which are simulated.");
     const summary = await runDemo({ out, onProgress: progressReporter() });
     printSummary(summary);

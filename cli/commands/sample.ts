@@ -28,7 +28,7 @@ export const register = defineCommand({
     const options = await samplerOptionsFrom(flags);
     const result = sample(pool, options);
     if (report) {
-      const { samplingReport } = await import("../../pipelines/reports/sampling/report.js");
+      const { samplingReport } = await import("../../pipelines/reports/sampling-page.js");
       writeWhole(report, await samplingReport(pool, result, options, { speed, dwell }));
     }
     writeScan(out, result.scan);

@@ -1,4 +1,5 @@
-import { basename, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
+import { packagePath } from "../../src/runtime/package.js";
 import type { BatchSummary } from "../results/outcome.js";
 import { Lot } from "./lot.js";
 import { type BatchOptions, checkBatchOptions } from "./options.js";
@@ -28,4 +29,16 @@ export async function diagnoseBatch(scans: readonly string[], options: BatchOpti
   } finally {
     lot.close();
   }
+}
+
+export const DEMO = {
+  board: packagePath("datasets", "demo", "board.json"),
+  scans: packagePath("datasets", "demo", "scans"),
+  note: "These scans are simulated, not measured: a full-wave solver (openEMS) made them, and a bench's errors were added.",
+} as const;
+
+/** Diagnoses the lot that ships with the package: six boards with 0.3 mm vias, seen from the top. */
+export function runDemo(options: Pick<BatchOptions, "out" | "onProgress">): Promise<BatchSummary> {
+  const lot = packagePath("datasets", "demo", "lot");
+  return diagnoseBatch([join(lot, "scans")], { ...options, board: join(lot, "board.json"), note: DEMO.note });
 }

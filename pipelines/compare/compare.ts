@@ -110,7 +110,7 @@ export async function compare(first: string, reference: string, options: Compare
     warnings: [...warnings],
   };
   if (report) {
-    const { comparisonPage } = await import("../reports/compare/page.js");
+    const { comparisonPage } = await import("../reports/comparison-page.js");
     writeWhole(report, await comparisonPage([unitName(first), unitName(reference)], comparison, pairs));
   }
   return comparison;

@@ -141,7 +141,7 @@ export async function inspect(input: ScanPaths, given: InspectOptions = {}): Pro
   const overview = overviewOf(scan);
   const inspection = describe(field, scan, overview, options);
   if (report) {
-    const { inspectionPage } = await import("../reports/inspect/page.js");
+    const { inspectionPage } = await import("../reports/inspection-page.js");
     const name = paths.map(unitName).join(", ");
     writeWhole(report, await inspectionPage({ name, inspection, scan, overview, measured: asScan(field) }));
   }

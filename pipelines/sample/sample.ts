@@ -3,7 +3,7 @@ import { fitSources } from "../../src/em/inverse/fit.js";
 import { errorDb } from "../../src/numerics/linalg/vector.js";
 import { seededRandom, shuffled } from "../../src/numerics/random.js";
 import { candidatesOf, replayScanner } from "../../src/sampling/candidates.js";
-import { type Motion, travelTime } from "../../src/sampling/motion.js";
+import { type Motion, travelTime } from "../../src/sampling/route.js";
 import { STARTING_POINTS, STRATEGIES, type StrategyName } from "../../src/sampling/strategy.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { readingsOf } from "../../src/scan/readings.js";

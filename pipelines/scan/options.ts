@@ -7,7 +7,7 @@ import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { naming } from "../../src/runtime/option-names.js";
 import { keepOutsSchema } from "../../src/sampling/keep-out.js";
-import { motionSchema } from "../../src/sampling/motion.js";
+import { motionSchema } from "../../src/sampling/route.js";
 import { STRATEGIES } from "../../src/sampling/strategy.js";
 import { COMPONENTS, type Component } from "../../src/scan/scan.js";
 import { boxSchema, pointSetSchema } from "../../src/scan/schemas.js";

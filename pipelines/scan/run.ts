@@ -1,16 +1,52 @@
-import { extent, greatest, sum } from "d3-array";
-import { rounded } from "../../src/numerics/units.js";
+import { extent, greatest, maxIndex, sum } from "d3-array";
+import type { ComplexVector } from "../../src/numerics/linalg/matrix.js";
+import { bestGain, magnitudes, norm } from "../../src/numerics/linalg/vector.js";
+import { DEGREE, rounded, toPlaces } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { option } from "../../src/runtime/option-names.js";
 import { describePosition } from "../../src/sampling/axes.js";
 import { AXES_OF } from "../../src/scan/axes.js";
 import type { Component } from "../../src/scan/scan.js";
-import { ANOTHER_SETUP, type Drift, describeDrift, driftFrom, NOTABLE, referenceAmong, shareOfLimit } from "./drift.js";
 import { isSimulated, type Job } from "./job.js";
 import { type Journal, otherName } from "./journal.js";
 import type { Question, Reading, ScanHooks } from "./options.js";
 import { type Instruments, Probe } from "./probe.js";
+
+/** One visit to the reference point, against its first reading, at its strongest frequency. */
+export interface Drift {
+  readonly component: Component;
+  readonly gainDb: number;
+  readonly phaseDeg: number;
+}
+
+/** The reference stays where it is until a reading is so many times as strong, since noise hides drift in a weak one. */
+const MUCH_STRONGER = 3;
+
+/** Drift beyond the first is worth a warning. Beyond the second, it is no longer the same set-up. */
+const NOTABLE = { gainDb: 0.5, phaseDeg: 5 } as const;
+const ANOTHER_SETUP = { gainDb: 3, phaseDeg: 30 } as const;
+
+/** An early reading of a component that is within 10 dB of its strongest. */
+function referenceAmong(readings: readonly Reading[], component: Component): Reading | undefined {
+  const own = readings.filter((reading) => reading.component === component);
+  return own.reduce((kept, next) => (norm(next.values) > MUCH_STRONGER * norm(kept.values) ? next : kept), own[0]);
+}
+
+function driftFrom({ component, values }: Reading, now: ComplexVector): Drift {
+  const f = maxIndex(magnitudes(values));
+  const [re, im] = bestGain(values.subarray(2 * f, 2 * f + 2), now.subarray(2 * f, 2 * f + 2));
+  return { component, gainDb: 20 * Math.log10(Math.hypot(re, im)), phaseDeg: Math.atan2(im, re) / DEGREE };
+}
+
+/** The drift as a share of a limit, in gain or in phase, whichever is the greater. */
+function shareOfLimit(limit: Omit<Drift, "component">, { gainDb, phaseDeg }: Drift): number {
+  return Math.max(Math.abs(gainDb) / limit.gainDb, Math.abs(phaseDeg) / limit.phaseDeg);
+}
+
+function describeDrift({ component, gainDb, phaseDeg }: Drift): string {
+  return `${component} at the reference point changed by ${toPlaces(gainDb, 2)} dB and ${toPlaces(phaseDeg, 1)}°`;
+}
 
 const HOME: Question = {
   kind: "move",

@@ -9,13 +9,12 @@ import type { Sampler } from "../../src/sampling/sampler.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { findFrequency, requirePhase } from "../../src/scan/select.js";
 import { Lock } from "../batch/lock.js";
-import type { Drift } from "./drift.js";
 import { isSimulated, type Job, planJob } from "./job.js";
 import { Journal, otherName } from "./journal.js";
 import type { ScanHooks, ScannerOptions } from "./options.js";
 import type { Instruments } from "./probe.js";
-import { Run } from "./run.js";
-import { simulatedPositioner } from "./simulated.js";
+import { type Drift, Run } from "./run.js";
+import { simulatedPositioner, simulatedReceiver } from "./simulated.js";
 
 export interface Measurement {
   /** As it was written, with its points in the order measured. */
@@ -42,7 +41,6 @@ async function connectAnalyser(job: Job, hooks: ScanHooks): Promise<Receiver> {
   const { analyser } = job.settings;
   if (typeof analyser !== "string") return analyser;
   if (!isSimulated(analyser)) return receiverNamed(analyser)(driverSettings(job, hooks), hooks.signal);
-  const { simulatedReceiver } = await import("./simulated.js");
   return simulatedReceiver(analyser, job, (warning) => hooks.onWarning?.(warning));
 }
 

@@ -7,7 +7,7 @@ import { listScans, readScan } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { naming } from "../../src/runtime/option-names.js";
 import { validate } from "../../src/runtime/validate.js";
-import { DEMO } from "../batch/demo.js";
+import { DEMO } from "../batch/batch.js";
 import { Lot } from "../batch/lot.js";
 import { checkBatchOptions } from "../batch/options.js";
 import { PassingFaults } from "../batch/passing-faults.js";

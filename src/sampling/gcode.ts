@@ -8,7 +8,7 @@ import { pointSetSchema } from "../scan/schemas.js";
 import { axisPositions, describePoint } from "./axes.js";
 import { DIALECT, DIALECTS, feedFor, moveLine, triggerLines } from "./dialect.js";
 import { detour, isBlocked, keepOutsSchema, obstaclesOf, turningPoints } from "./keep-out.js";
-import { motionSchema } from "./motion.js";
+import { motionSchema } from "./route.js";
 
 /** An M-code and its numeric words, which can never move the probe. */
 const M_CODE = /^M\d{1,4}( [EIJKLPQRST]-?\d+(\.\d+)?){0,4}$/;

@@ -1,5 +1,7 @@
+import * as z from "zod";
 import type { Vector3 } from "../numerics/vector3.js";
-import { axisDistance } from "./axes.js";
+import type { PointSet } from "../scan/scan.js";
+import { axisDistance, axisPositions } from "./axes.js";
 
 /** A pass costs n², and later ones gain little. */
 const MOST_PASSES = 8;
@@ -50,4 +52,18 @@ export function shortRoute(stops: readonly Vector3[], start?: Vector3): number[]
 /** The length of the straight legs that join the stops in their order. */
 export function routeLength(stops: readonly Vector3[]): number {
   return stops.slice(1).reduce((sum, stop, i) => sum + axisDistance(stops[i], stop), 0);
+}
+
+export const motionSchema = z.strictObject({
+  /** In mm/s, and in degrees a second on a turning axis. */
+  speed: z.number().min(0.001).max(1e5).default(50),
+  /** The stop at each point, in seconds. */
+  dwell: z.number().min(0).max(3600).default(0.05),
+});
+export type Motion = z.output<typeof motionSchema>;
+
+/** The seconds that one probe needs to visit the points in their order, along straight legs. */
+export function travelTime(route: PointSet, { speed, dwell }: Motion): number {
+  const stops = axisPositions(route);
+  return routeLength(stops) / speed + dwell * stops.length;
 }

@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { seededRandom, shuffled } from "../../src/numerics/random.js";
-import { travelTime } from "../../src/sampling/motion.js";
-import { routeLength, shortRoute } from "../../src/sampling/route.js";
+import { routeLength, shortRoute, travelTime } from "../../src/sampling/route.js";
 
 test("a shuffled grid is visited within 10 % of the shortest route", () => {
   const grid = Array.from({ length: 144 }, (_, i) => [i % 12, Math.floor(i / 12), 0]);

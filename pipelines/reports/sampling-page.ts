@@ -1,17 +1,17 @@
-import { formatNumber } from "../../../src/plot/axis.js";
-import { lineChart } from "../../../src/plot/charts.js";
-import { type Html, html } from "../../../src/plot/html.js";
-import { validate } from "../../../src/runtime/validate.js";
-import { type Motion, motionSchema } from "../../../src/sampling/motion.js";
-import { inColumnUnit } from "../../../src/scan/axes.js";
-import { geometryOf } from "../../../src/scan/grid.js";
-import { matchPoints } from "../../../src/scan/match.js";
-import type { Scan } from "../../../src/scan/scan.js";
-import { formatFrequency } from "../../../src/scan/select.js";
-import type { SamplerOptions } from "../../sample/options.js";
-import { compareStrategies, type Sampling, type StrategyRun } from "../../sample/sample.js";
-import { levelMap } from "../canvas.js";
-import { columns, facts, figure, paragraph, renderPage, section, table, warningList } from "../page.js";
+import { formatNumber } from "../../src/plot/axis.js";
+import { lineChart } from "../../src/plot/charts.js";
+import { type Html, html } from "../../src/plot/html.js";
+import { validate } from "../../src/runtime/validate.js";
+import { type Motion, motionSchema } from "../../src/sampling/route.js";
+import { inColumnUnit } from "../../src/scan/axes.js";
+import { geometryOf } from "../../src/scan/grid.js";
+import { matchPoints } from "../../src/scan/match.js";
+import type { Scan } from "../../src/scan/scan.js";
+import { formatFrequency } from "../../src/scan/select.js";
+import type { SamplerOptions } from "../sample/options.js";
+import { compareStrategies, type Sampling, type StrategyRun } from "../sample/sample.js";
+import { levelMap } from "./canvas.js";
+import { columns, facts, figure, paragraph, renderPage, section, table, warningList } from "./page.js";
 
 const NAMES = { uncertainty: "Uncertainty", thesis: "Thesis", uniform: "Uniform grid" } as const;
 const COLUMNS = [

@@ -1,15 +1,15 @@
 import { least, range } from "d3-array";
-import { toDegrees } from "../../../src/numerics/units.js";
-import { lineChart, type Series } from "../../../src/plot/charts.js";
-import type { Content } from "../../../src/plot/html.js";
-import { polarChart } from "../../../src/plot/polar.js";
-import { subtractBackground } from "../../../src/scan/background.js";
-import { magnitudesOf, strongest } from "../../../src/scan/hot-spots.js";
-import type { FieldMap } from "../../../src/scan/scan.js";
-import { formatFrequency } from "../../../src/scan/select.js";
-import type { Comparison } from "../../results/comparison.js";
-import { type Canvas, canvasOf, levelsDb, paintLevels } from "../canvas.js";
-import { columns, figure, paragraph, renderPage, section, table, warningList } from "../page.js";
+import { toDegrees } from "../../src/numerics/units.js";
+import { lineChart, type Series } from "../../src/plot/charts.js";
+import type { Content } from "../../src/plot/html.js";
+import { polarChart } from "../../src/plot/polar.js";
+import { subtractBackground } from "../../src/scan/background.js";
+import { magnitudesOf, strongest } from "../../src/scan/hot-spots.js";
+import type { FieldMap } from "../../src/scan/scan.js";
+import { formatFrequency } from "../../src/scan/select.js";
+import type { Comparison } from "../results/comparison.js";
+import { type Canvas, canvasOf, levelsDb, paintLevels } from "./canvas.js";
+import { columns, figure, paragraph, renderPage, section, table, warningList } from "./page.js";
 
 const MOST_FREQUENCIES_SHOWN = 4;
 const LEVEL = { label: "Level", unit: "dB", domain: [-60, 0] } as const;

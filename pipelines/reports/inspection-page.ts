@@ -1,15 +1,15 @@
-import { DEGREE } from "../../../src/numerics/units.js";
-import { lineChart } from "../../../src/plot/charts.js";
-import type { HeatMap } from "../../../src/plot/heat-map.js";
-import { type Content, html } from "../../../src/plot/html.js";
-import { option } from "../../../src/runtime/option-names.js";
-import { magnitudesOf, strongest } from "../../../src/scan/hot-spots.js";
-import { componentsOf, type FieldMap, type Scan } from "../../../src/scan/scan.js";
-import { formatFrequency } from "../../../src/scan/select.js";
-import type { Overview } from "../../results/inspection/overview.js";
-import { type Inspection, inspectionFacts, positionText } from "../../results/inspection/result.js";
-import { type Canvas, canvasOf, componentLabel, levelsDb, paint, paintLevels } from "../canvas.js";
-import { columns, facts, figure, notice, paragraph, renderPage, section, table, warningList } from "../page.js";
+import { DEGREE } from "../../src/numerics/units.js";
+import { lineChart } from "../../src/plot/charts.js";
+import type { HeatMap } from "../../src/plot/heat-map.js";
+import { type Content, html } from "../../src/plot/html.js";
+import { option } from "../../src/runtime/option-names.js";
+import { magnitudesOf, strongest } from "../../src/scan/hot-spots.js";
+import { componentsOf, type FieldMap, type Scan } from "../../src/scan/scan.js";
+import { formatFrequency } from "../../src/scan/select.js";
+import type { Overview } from "../results/inspection/overview.js";
+import { type Inspection, inspectionFacts, positionText } from "../results/inspection/result.js";
+import { type Canvas, canvasOf, componentLabel, levelsDb, paint, paintLevels } from "./canvas.js";
+import { columns, facts, figure, notice, paragraph, renderPage, section, table, warningList } from "./page.js";
 
 const MOST_FREQUENCIES_SHOWN = 4;
 
