@@ -1,4 +1,3 @@
-import { pairs } from "d3-array";
 import { createSimulator } from "../../datasets/simulator.js";
 import { readModel } from "../../models/model-file.js";
 import type { Board } from "../../src/board/board.js";
@@ -14,7 +13,7 @@ import { optionName } from "../../src/runtime/option-names.js";
 import { checkOptions } from "../../src/runtime/validate.js";
 import { axisPositions, pointSetAt } from "../../src/sampling/axes.js";
 import { replayScanner } from "../../src/sampling/candidates.js";
-import { type GcodeOptions, gcodeText } from "../../src/sampling/gcode.js";
+import { type GcodeOptions, routedGcode } from "../../src/sampling/gcode.js";
 import { componentsOf, type FieldMap } from "../../src/scan/scan.js";
 import { createContext } from "../diagnosis/analysis.js";
 import { type Test, viaFindings } from "../diagnosis/findings.js";
@@ -110,7 +109,9 @@ export function shortScanGcode(
 ): string {
   const { travel, onMachine } = shortJob(board, plan, options);
   const stops = pointSetAt("cartesian", path.map(onMachine));
-  const ways = pairs(path, (from, to) => travel.route(from, to).slice(0, -1).map(onMachine));
   const [, , safeZMm] = onMachine(travel.withdrawn(path[0]));
-  return gcodeText(stops, stops, { ...gcode, keepOut: options.keepOut, safeZMm }, ways);
+  // `onMachine` is its own inverse.
+  return routedGcode(stops, { ...gcode, keepOut: options.keepOut, safeZMm }, (from, to) =>
+    travel.route(onMachine(from), onMachine(to)).map(onMachine),
+  );
 }

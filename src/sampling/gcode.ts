@@ -5,7 +5,7 @@ import { checkOptions, validate } from "../runtime/validate.js";
 import { AXES_OF, isAngle } from "../scan/axes.js";
 import type { CoordinateSystem, PointSet } from "../scan/scan.js";
 import { pointSetSchema } from "../scan/schemas.js";
-import { axisPositions, describePoint } from "./axes.js";
+import { axisPositions, describePosition } from "./axes.js";
 import { DIALECT, DIALECTS, feedFor, moveLine, triggerLines } from "./dialect.js";
 import { detour, isBlocked, keepOutsSchema, obstaclesOf, turningPoints } from "./keep-out.js";
 import { motionSchema } from "./route.js";
@@ -48,17 +48,26 @@ function firstMoves(coordinates: CoordinateSystem, to: Vector3, speed: number): 
     .map((axes) => moveLine(coordinates, axes, speed));
 }
 
-/**
- * A program that stops and triggers at each point, and goes around keep-out regions within the pool's extent. A caller that has
- * found its own safe `ways` gives, for each point after the first, the turns on the way there.
- */
-export function gcodeText(
-  batch: Batch,
-  pool: PointSet,
-  options: GcodeOptions = {},
-  ways: readonly (readonly Vector3[])[] = [],
-): string {
+/** Gives the ends of the legs that lead from one position to another, in mm and degrees. */
+type Router = (from: Vector3, to: Vector3) => readonly Vector3[];
+
+/** A program that stops and triggers at each point, and goes around keep-out regions within the pool's extent. */
+export function gcodeText(batch: Batch, pool: PointSet, options: GcodeOptions = {}): string {
   validate(z.object({ batch: pointSetSchema, pool: pointSetSchema }), { batch, pool }, "Give two sets of points.");
+  const obstacles = obstaclesOf(checkOptions(optionsSchema, options).keepOut, batch.coordinates);
+  const turns = turningPoints(obstacles, axisPositions(pool));
+  return routedGcode(batch, options, (from, to) => {
+    const path = detour(obstacles, turns, from, to);
+    if (path) return [...path, to];
+    throw new InputError(
+      `the keep-out regions leave no path to the point at ${describePosition(batch.coordinates, to)}`,
+      "Keep out the walled-off part as well, or write the batch as CSV and move the probe there yourself.",
+    );
+  });
+}
+
+/** A program that stops and triggers at each point, and moves between them as `route` says. */
+export function routedGcode(batch: Batch, options: GcodeOptions, route: Router): string {
   const settings = checkOptions(optionsSchema, options);
   const { speed, dwell, keepOut, safeZMm } = settings;
   const { coordinates } = batch;
@@ -71,7 +80,6 @@ export function gcodeText(
   const dialect = DIALECT[settings.dialect];
   const reading = [dialect.wait(dwell), ...triggerLines(settings.dialect, settings.trigger, settings.hold)];
   const obstacles = obstaclesOf(keepOut, coordinates);
-  const turns = turningPoints(obstacles, axisPositions(pool));
   const stops = axisPositions(batch);
   const withdraw = safeZMm === undefined ? [] : [moveLine(coordinates, [undefined, undefined, safeZMm], speed)];
 
@@ -82,16 +90,9 @@ export function gcodeText(
     const advice = "The start is unknown: check that the first move is clear, then resume";
     lines.push(dialect.comment(advice), "M0");
   }
-  stops.forEach((stop, i) => {
+  for (const stop of stops) {
     if (here) {
-      const path = ways[i - 1] ?? detour(obstacles, turns, here, stop);
-      if (!path) {
-        throw new InputError(
-          `the keep-out regions leave no path to the point at ${describePoint(batch, i)}`,
-          "Keep out the walled-off part as well, or write the batch as CSV and move the probe there yourself.",
-        );
-      }
-      const legs = [here, ...path, stop];
+      const legs = [here, ...route(here, stop)];
       lines.push(
         ...legs.slice(1).map((to, leg) => moveLine(coordinates, to, feedFor(coordinates, legs[leg], to, speed))),
       );
@@ -101,6 +102,6 @@ export function gcodeText(
     }
     lines.push(...reading);
     here = stop;
-  });
+  }
   return `${[...lines, ...withdraw, dialect.end].join("\n")}\n`;
 }
