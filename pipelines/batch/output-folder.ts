@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import * as z from "zod";
 import { type CsvCell, csvText } from "../../src/formats/csv-writer.js";
+import { unlessRefused } from "../../src/formats/errors.js";
 import { readJson, withFile, writeWhole } from "../../src/formats/files.js";
 import { type Content, html } from "../../src/plot/html.js";
 import { InputError } from "../../src/runtime/errors.js";
@@ -56,18 +57,12 @@ const SUMMARY_HEADER = [
 ] as const;
 
 function summaryRow(outcome: UnitOutcome): CsvCell[] {
-  const findings =
-    outcome.verdict === "error"
-      ? [null, null, null, null, null]
-      : [
-          outcome.defective.length,
-          outcome.defective.join(" "),
-          outcome.untestedCount,
-          outcome.coverage,
-          outcome.topScore,
-        ];
-  const scannedAt = outcome.verdict === "error" ? null : outcome.scannedAt;
-  return [outcome.unit, outcome.verdict, ...findings, outcome.scan, remarksOn(outcome).join(" "), scannedAt];
+  const { unit, verdict, scan } = outcome;
+  const remarks = remarksOn(outcome).join(" ");
+  if (verdict === "error") return [unit, verdict, null, null, null, null, null, scan, remarks, null];
+  const { defective, untestedCount, coverage, topScore, scannedAt } = outcome;
+  const findings = [defective.length, defective.join(" "), untestedCount, coverage, topScore];
+  return [unit, verdict, ...findings, scan, remarks, scannedAt];
 }
 
 export function summaryCsv(units: readonly UnitOutcome[]): string {
@@ -145,11 +140,8 @@ export class OutputFolder {
   readings(): Map<string, ReadingsRecord> {
     const records = new Map<string, ReadingsRecord>();
     for (const unit of storedUnits(this.path)) {
-      try {
-        records.set(unit, readingsSchema.safeParse(readJson(this.resultPath(unit))).data ?? {});
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-      }
+      const stored = unlessRefused(() => readJson(this.resultPath(unit)));
+      if (stored !== undefined) records.set(unit, readingsSchema.safeParse(stored).data ?? {});
     }
     return records;
   }

@@ -5,9 +5,9 @@ import type { Face } from "../../src/board/board.js";
 import { between, bounds, distance } from "../../src/board/polygon.js";
 import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
 import { otherFace } from "../../src/diagnosis/sources/excitation.js";
+import { unlessRefused } from "../../src/formats/errors.js";
 import { evenlySpaced } from "../../src/numerics/evenly-spaced.js";
 import { millimetres, rounded } from "../../src/numerics/units.js";
-import { InputError } from "../../src/runtime/errors.js";
 import { option } from "../../src/runtime/option-names.js";
 import { formatFrequency } from "../../src/scan/select.js";
 import { DEFAULT_COVERAGE } from "../diagnosis/verdict.js";
@@ -112,15 +112,12 @@ function search(planner: Planner, planned: Trial): { best: Trial; tried: string[
   const works = ({ limit }: Judged): boolean => limit <= -SAMPLE.spare;
   const attempt = (name: string, change: PlanOptions): Judged => {
     planner.report(`trying ${name}`);
-    try {
-      const result = judged(planner.trial({ ...best.trial.options, face: best.trial.setup.face, ...change }));
-      tried.push(name);
-      return result;
-    } catch (error) {
-      // A set-up that the board does not allow is no advice.
-      if (error instanceof InputError) return { ...best, limit: Infinity };
-      throw error;
-    }
+    // A set-up that the board does not allow is no advice.
+    const result = unlessRefused(() =>
+      judged(planner.trial({ ...best.trial.options, face: best.trial.setup.face, ...change })),
+    );
+    if (result) tried.push(name);
+    return result ?? { ...best, limit: Infinity };
   };
   // The plan is known to fall short, whatever its sample says.
   const isDone = (): boolean => best.trial !== planned && works(best);

@@ -1,9 +1,10 @@
-import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync } from "node:fs";
+import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, statSync, utimesSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { sum } from "d3-array";
 import { unlessRefused } from "../../src/formats/errors.js";
 import { withFile } from "../../src/formats/files.js";
 import { readScan, type ScanReadOptions, scanFiles } from "../../src/formats/scan/read.js";
+import { makeFolder } from "../../src/runtime/make-folder.js";
 import { componentsOf, type Scan } from "../../src/scan/scan.js";
 import { recordScan } from "../batch/hashes.js";
 
@@ -31,7 +32,7 @@ export function takeSnapshot(source: string, folder: string, options: ScanReadOp
   for (const file of scanFiles(source).filter((each) => each === source || existsSync(each))) {
     const copy = join(folder, relative(dirname(source), file));
     const { atime, mtime } = withFile(file, () => statSync(file));
-    withFile(copy, () => mkdirSync(dirname(copy), { recursive: true }));
+    withFile(copy, () => makeFolder(dirname(copy)));
     withFile(file, () => copyFileSync(file, copy));
     withFile(copy, () => utimesSync(copy, atime, mtime));
   }
@@ -42,7 +43,7 @@ export function takeSnapshot(source: string, folder: string, options: ScanReadOp
 export function keepSnapshot(snapshot: Snapshot, folder: string): Snapshot {
   clear(folder);
   withFile(folder, () => {
-    mkdirSync(dirname(folder), { recursive: true });
+    makeFolder(dirname(folder));
     renameSync(dirname(snapshot.path), folder);
   });
   return { ...snapshot, path: join(folder, basename(snapshot.path)) };
