@@ -1,11 +1,9 @@
-import { createSimulator } from "../../datasets/simulator.js";
 import { readModel } from "../../models/model-file.js";
 import type { Board } from "../../src/board/board.js";
 import { findLeaks } from "../../src/diagnosis/find-leaks.js";
 import { isReached } from "../../src/diagnosis/fit/footprints.js";
 import { asGuide } from "../../src/diagnosis/guide/as-guide.js";
 import { placeScan } from "../../src/diagnosis/placement/placed-scan.js";
-import { seededRandom } from "../../src/numerics/random.js";
 import { rounded } from "../../src/numerics/units.js";
 import type { Vector3 } from "../../src/numerics/vector3.js";
 import { InputError } from "../../src/runtime/errors.js";
@@ -19,10 +17,10 @@ import { createContext } from "../diagnosis/analysis.js";
 import { type Test, viaFindings } from "../diagnosis/findings.js";
 import { detectionLimit, isWithinLimit } from "../diagnosis/via-calls.js";
 import type { ScanPlan } from "../plan/plan.js";
-import { chooseSetup } from "../plan/setup.js";
 import { sample } from "../sample/sample.js";
 import { type Job, jobOf, secondsOf } from "./job.js";
 import { type ScannerOptions, scannerSchema } from "./options.js";
+import { approximateScan } from "./simulated.js";
 
 /** As for `measureScan`. */
 export type ShortScanOptions = Pick<
@@ -73,12 +71,10 @@ function shortJob(board: Board, plan: ScanPlan, options: ShortScanOptions): Job 
 
 /** The path that `measureScan` takes with these options, found on an approximate scan of a sound board. */
 export async function planShortScan(board: Board, plan: ScanPlan, options: ShortScanOptions): Promise<ShortScanPlan> {
-  const { face, height_mm: heightMm, frequencies_hz: frequencies, noise_db: noiseDb } = plan;
   const job = shortJob(board, plan, options);
   if (job.components.some((name) => name !== "hx" && name !== "hy"))
     throw new InputError("only hx and hy can be planned", "Give one or both.", { place: optionName("components") });
-  const setup = chooseSetup(board, { face, heightMm, frequencies, noiseDb });
-  const both = createSimulator(board, setup, pointSetAt("cartesian", job.points))([], seededRandom(1));
+  const both = await approximateScan(board, plan, job);
   const read = (map: FieldMap): FieldMap => ({
     ...map,
     components: Object.fromEntries(componentsOf(map).filter(([name]) => job.components.includes(name))),
@@ -110,8 +106,7 @@ export function shortScanGcode(
   const { travel, onMachine } = shortJob(board, plan, options);
   const stops = pointSetAt("cartesian", path.map(onMachine));
   const [, , safeZMm] = onMachine(travel.withdrawn(path[0]));
-  // `onMachine` is its own inverse.
-  return routedGcode(stops, { ...gcode, keepOut: options.keepOut, safeZMm }, (from, to) =>
-    travel.route(onMachine(from), onMachine(to)).map(onMachine),
+  return routedGcode(stops, { ...gcode, keepOut: options.keepOut, safeZMm }, (_from, _to, index) =>
+    travel.route(path[index - 1], path[index]).map(onMachine),
   );
 }

@@ -1,3 +1,4 @@
+import type { Board } from "../../src/board/board.js";
 import { dipoleField } from "../../src/em/operators/dipole-matrix.js";
 import { readScan } from "../../src/formats/scan/read.js";
 import type { Positioner, Receiver } from "../../src/instruments/common/instrument.js";
@@ -13,6 +14,7 @@ import { ELECTRIC } from "../../src/scan/dipoles.js";
 import { predictedMap } from "../../src/scan/readings.js";
 import type { Component, Scan } from "../../src/scan/scan.js";
 import { atFrequency } from "../../src/scan/select.js";
+import type { ScanPlan } from "../plan/plan.js";
 import type { Job } from "./job.js";
 
 /** A machine that is wherever it is sent, at once. */
@@ -58,6 +60,18 @@ function dipole({ coordinates, settings: { box } }: Job): Field {
     ).components[component] ?? [];
 }
 
+/** What the simulator gives at the points of a job that follows a board's plan. */
+export async function approximateScan(
+  board: Board,
+  plan: ScanPlan,
+  { frequencies, points, settings }: Job,
+): Promise<Scan> {
+  const { createSimulator } = await import("../../datasets/simulator.js");
+  const { chooseSetup } = await import("../plan/setup.js");
+  const setup = chooseSetup(board, { face: plan.face, heightMm: plan.height_mm, frequencies, noiseDb: plan.noise_db });
+  return createSimulator(board, setup, pointSetAt("cartesian", points))(settings.defects ?? [], seededRandom(1));
+}
+
 async function sceneOf(file: string, job: Job): Promise<{ field: Field; hasPhase: boolean; what: string }> {
   const { board, defects } = job.settings;
   if (file) {
@@ -65,14 +79,7 @@ async function sceneOf(file: string, job: Job): Promise<{ field: Field; hasPhase
     return { field: replayed(scan, job), hasPhase: scan.hasPhase, what: "an earlier scan" };
   }
   if (board && job.plan) {
-    const { createSimulator } = await import("../../datasets/simulator.js");
-    const { chooseSetup } = await import("../plan/setup.js");
-    const setup = chooseSetup(board, {
-      face: job.plan.face,
-      heightMm: job.plan.height_mm,
-      frequencies: job.frequencies,
-    });
-    const scan = createSimulator(board, setup, pointSetAt("cartesian", job.points))(defects ?? [], seededRandom(1));
+    const scan = await approximateScan(board, job.plan, job);
     return { field: replayed(scan, job), hasPhase: true, what: "an approximate model of the board" };
   }
   if (defects) throw new InputError("defects are simulated only on a board's plan", `Leave out ${option("points")}.`);

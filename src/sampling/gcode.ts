@@ -48,8 +48,8 @@ function firstMoves(coordinates: CoordinateSystem, to: Vector3, speed: number): 
     .map((axes) => moveLine(coordinates, axes, speed));
 }
 
-/** Gives the ends of the legs that lead from one position to another, in mm and degrees. */
-type Router = (from: Vector3, to: Vector3) => readonly Vector3[];
+/** Gives the ends of the legs that lead from one position to the next, which is point `index`, in mm and degrees. */
+type Router = (from: Vector3, to: Vector3, index: number) => readonly Vector3[];
 
 /** A program that stops and triggers at each point, and goes around keep-out regions within the pool's extent. */
 export function gcodeText(batch: Batch, pool: PointSet, options: GcodeOptions = {}): string {
@@ -90,9 +90,9 @@ export function routedGcode(batch: Batch, options: GcodeOptions, route: Router):
     const advice = "The start is unknown: check that the first move is clear, then resume";
     lines.push(dialect.comment(advice), "M0");
   }
-  for (const stop of stops) {
+  for (const [index, stop] of stops.entries()) {
     if (here) {
-      const legs = [here, ...route(here, stop)];
+      const legs = [here, ...route(here, stop, index)];
       lines.push(
         ...legs.slice(1).map((to, leg) => moveLine(coordinates, to, feedFor(coordinates, legs[leg], to, speed))),
       );

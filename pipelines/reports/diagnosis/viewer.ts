@@ -45,10 +45,10 @@ export function diagnosisData(board: Board, units: readonly UnitView[]): Html {
 }
 
 /**
- * The frame that `UnitViewer` fills with one unit at a time, as seen from any of `faces`. The browser must not restore
+ * The frame that `UnitViewer` fills with one unit at a time, as seen from either face. The browser must not restore
  * the menus by itself, as the map would not follow.
  */
-export function viewerSection(board: Board, units: readonly UnitView[], faces: readonly Face[] = FACES): Content {
+export function viewerSection(board: Board, units: readonly UnitView[]): Content {
   const drawing = drawingOf(board);
   const choices = units.map(({ unit, diagnosis }) => html`<option>${unit}: ${diagnosis.verdict}</option>`);
   return html`<section id="viewer"><div id="no-unit"></div><div id="unit-head"><div class="toolbar"><h2 id="unit-name"></h2>
@@ -57,13 +57,13 @@ export function viewerSection(board: Board, units: readonly UnitView[], faces: r
 <div id="verdict"></div></div>
 <div class="viewer"><div id="map-panel"><div id="views" class="screen-only" role="group" aria-label="View"></div>
 <div class="toolbar screen-only"><label>Frequency <select id="frequency" autocomplete="off"></select></label>
-<label>Seen from <select id="side" autocomplete="off">${faces.map((face) => html`<option value="${face}">the ${face}</option>`)}</select></label>
+<label>Seen from <select id="side" autocomplete="off">${FACES.map((face) => html`<option value="${face}">the ${face}</option>`)}</select></label>
 <span id="zoom">
 <button type="button" data-zoom="0.625" aria-label="Zoom out">−</button>
 <button type="button" data-zoom="1.6" aria-label="Zoom in">+</button>
 <button type="button" data-zoom="0">Fit</button></span></div><p id="map-title"></p>
 <div id="stage"><svg id="map" role="img" aria-labelledby="map-title">
-<defs>${faces.map((face) => html`<g id="drawing-${face}">${drawing[face]}</g>`)}</defs>
+<defs>${FACES.map((face) => html`<g id="drawing-${face}">${drawing[face]}</g>`)}</defs>
 <svg id="window"><g id="layer"></g><g id="marks"></g><g id="chosen"></g></svg><g id="axes"></g></svg>
 <div id="tooltip" role="status" hidden></div></div><div id="key"></div>
 ${legend([...VIA_KEY, ...PORT_KEY.slice(0, drawing.ports.length)])}

@@ -71,7 +71,7 @@ export function stationPage(board: Board, note: string | undefined): string {
 <div id="refusal" role="alert"></div><div id="notices" role="alert"></div><div id="banner" role="status"></div>
 <section id="earlier" hidden></section>
 <section id="live" hidden><div id="live-stage"><canvas></canvas><svg aria-label="The scan so far"></svg></div><div id="live-key"></div></section>
-<div id="unit-panel" hidden><div id="panel-call"></div><div id="report">${viewerSection(board, [], ["top", "bottom"])}</div>
+<div id="unit-panel" hidden><div id="panel-call"></div><div id="report">${viewerSection(board, [])}</div>
 ${reviewSection(board)}</div><div id="lot"></div>`,
       diagnosisData(board, []),
     ],
