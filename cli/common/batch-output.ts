@@ -1,6 +1,5 @@
 import type { BatchProgress } from "../../pipelines/batch/options.js";
-import type { BatchSummary, UnitOutcome } from "../../pipelines/results/outcome.js";
-import { lotWarnings, mostUrgentFirst } from "../../pipelines/results/outcome.js";
+import { type BatchSummary, lotWarnings, mostUrgentFirst, type UnitOutcome } from "../../pipelines/results/outcome.js";
 import { firstFew } from "../../src/runtime/words.js";
 import { warn } from "./command.js";
 import type { FlagsOf } from "./flags.js";

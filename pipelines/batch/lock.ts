@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, rmSync, statSync, utimesSync, writeSync } from "node:fs";
 import { hostname } from "node:os";
 import { dirname } from "node:path";
 import { withFile } from "../../src/formats/files.js";
@@ -78,10 +78,14 @@ export class Lock {
   }
 
   #create(): void {
+    let descriptor: number | undefined;
     try {
-      writeFileSync(this.#path, this.#text, { flag: "wx" });
+      descriptor = openSync(this.#path, "wx");
+      writeSync(descriptor, this.#text);
     } catch (error) {
       throw (error as NodeJS.ErrnoException).code === "EEXIST" ? this.#inUse("just starting") : error;
+    } finally {
+      if (descriptor !== undefined) closeSync(descriptor);
     }
   }
 
