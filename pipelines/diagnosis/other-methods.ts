@@ -7,6 +7,7 @@ import type { ScanFit } from "../../src/diagnosis/scan-fit.js";
 import { prepareRwgOnBoard, pwsOnBoard } from "../../src/em/inverse/board-methods.js";
 import type { FieldAt } from "../../src/em/sources/model.js";
 import { InputError } from "../../src/runtime/errors.js";
+import { option } from "../../src/runtime/option-names.js";
 import type { FieldMap } from "../../src/scan/scan.js";
 import { findFrequency } from "../../src/scan/select.js";
 
@@ -23,7 +24,8 @@ export function otherMethod(method: "rwg" | "pws"): OtherMethod {
     return solver(map);
   };
   return (fit) => {
-    if (!fit.hasPhase) throw new InputError(`--method ${method} needs a scan with phase`, "Use the default method.");
+    if (!fit.hasPhase)
+      throw new InputError(`${option("method", method)} needs a scan with phase`, "Use the default method.");
     const { board, pose, maps } = fit.placed;
     const fields = fit.bands.flatMap(({ band, model }) =>
       band.frequencies.map((frequency): ReconstructedField => {

@@ -46,7 +46,12 @@ export class Tile {
       new ResidentMatrix(...parts.map((values) => ({ rows, columns: values.length / rows, values })));
     this.key = key;
     this.core = core;
-    this.factors = factors;
+    // What comes from the disk are views of one buffer, which would keep the modes and the filters in memory a second time.
+    const copies = Object.entries(factors).map(([name, value]) => [
+      name,
+      typeof value === "number" ? value : value.slice(),
+    ]);
+    this.factors = Object.fromEntries(copies);
     this.modes = resident(modes, leakModes);
     this.rank = modes.length / rows;
     this.filters = resident(filters);

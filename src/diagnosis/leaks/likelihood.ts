@@ -141,17 +141,21 @@ const EXCESSES = [3, 10, 30, 100, 300];
 
 /** bᴴ·G⁻¹·b over all the frequencies, and what noise alone would make of it: for the patterns along the edges, and for all. */
 export function whitened(evidence: readonly Evidence[]): Record<"edge" | "all", { drop: number; count: number }> {
-  const [edge, all] = [0, 1].map(() => ({ drop: 0, count: 0 }));
+  const edge = { drop: 0, count: 0 };
+  const all = { drop: 0, count: 0 };
   for (const { information, side, isReal } of evidence) {
     // In reverse, so that the edges' patterns come first.
-    const n = side.length / 2;
+    const n = side.length >> 1;
     const factor = factorSmall(information.slice().reverse(), n);
     const white = forward(factor, side.slice().reverse(), n);
-    for (const i of range(n).filter((i) => factor[i * (n + 1)] > 0)) {
-      for (const total of i < n - 2 ? [edge, all] : [all]) {
-        total.drop += (white[2 * i] ** 2 + white[2 * i + 1] ** 2) / (isReal ? 2 : 1);
-        total.count += isReal ? 0.5 : 1;
-      }
+    for (let i = 0; i < n; i++) {
+      const count = factor[i * (n + 1)] > 0 ? (isReal ? 0.5 : 1) : 0;
+      const drop = count * (white[2 * i] ** 2 + white[2 * i + 1] ** 2);
+      all.drop += drop;
+      all.count += count;
+      if (i >= n - 2) continue;
+      edge.drop += drop;
+      edge.count += count;
     }
   }
   return { edge, all };

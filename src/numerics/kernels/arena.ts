@@ -73,9 +73,9 @@ export class Workspace {
     return array;
   }
 
-  /** Zeros in single precision. */
-  singles(length: number): Float32Array {
-    const { buffer, byteOffset } = this.zeros(Math.ceil(length / 2));
+  /** In single precision. Clearing shared memory is slow, so a caller that fills it all can go without. */
+  singles(length: number, isCleared = true): Float32Array {
+    const { buffer, byteOffset } = this[isCleared ? "zeros" : "reserve"](Math.ceil(length / 2));
     return new Float32Array(buffer, byteOffset, length);
   }
 

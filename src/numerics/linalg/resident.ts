@@ -25,14 +25,15 @@ const padded = (count: number, unit: number): number => unit * Math.ceil(count /
 
 /** The parts side by side, in single precision and in the arena, with zeros to fill `height` and `width`. */
 function paddedCopy(space: Workspace, parts: readonly AnyRealMatrix[], height: number, width: number): Float32Array {
-  const copy = space.singles(height * width);
+  const copy = space.singles(height * width, false);
   let at = 0;
   for (const { rows, columns, values } of parts) {
     if (values.length !== rows * columns)
       throw new RangeError(`${values.length} entries do not fill a ${rows}×${columns} matrix`);
-    for (let j = 0; j < columns; j++, at += height) copy.set(values.subarray(j * rows, (j + 1) * rows), at);
+    for (let j = 0; j < columns; j++, at += height)
+      copy.fill(0, at + rows, at + height).set(values.subarray(j * rows, (j + 1) * rows), at);
   }
-  return copy;
+  return copy.fill(0, at);
 }
 
 function unpadded(values: Float32Array | Float64Array, height: number, rows: number, columns: number): RealMatrix {
