@@ -1,7 +1,7 @@
 // One board's fields as a combination of other boards'. Each scan has its own gain and phase, and may have the other phase convention.
 import { mean, range } from "d3-array";
 import { addScaled, dot } from "../numerics/linalg/entrywise.js";
-import { realMatrix } from "../numerics/linalg/matrix.js";
+import { type RealMatrix, realMatrix } from "../numerics/linalg/matrix.js";
 import { type Complex, times } from "../numerics/linalg/vector.js";
 import { factorWithNoise, solveFactored } from "../numerics/linear-model.js";
 import { type Fields, partsOf } from "./fit/fields.js";
@@ -19,19 +19,20 @@ export interface Scaled {
   readonly sign: number;
 }
 
-/** An inner product of two fields at one frequency, part by part: re·re, re·im, im·re and im·im. */
-export type Products = (a: Fields, b: Fields, f: number) => readonly number[];
+/** aᴴ·C⁻¹·b at one frequency, part by part: re·re, re·im, im·re and im·im. */
+export type Products = (model: SourceModel, a: Fields, b: Fields, f: number) => readonly number[];
 
-const plainProducts: Products = (a, b, f) =>
-  partsOf(a, f).flatMap((own) => partsOf(b, f).map((part) => dot(own, part)));
-
-/** aᴴ·C⁻¹·b, for any two of some fields. */
-export function productsAmong(model: SourceModel, all: readonly Fields[]): Products {
+/** Of any two of some fields. All are formed at once, for each model that is asked for: boards may differ in their noise floor. */
+export function productsAmong(all: readonly Fields[]): Products {
   const ones = new Float64Array(all[0].rows).fill(1);
-  const grams = range(all[0].columns / 2).map((f) =>
-    model.gram(all.flatMap((each) => partsOf(each, f).map((part) => [[1, ones, part] as const]))),
-  );
-  return (a, b, f) => {
+  const known = new Map<SourceModel, RealMatrix[]>();
+  const gramsOf = (model: SourceModel): RealMatrix[] =>
+    range(all[0].columns / 2).map((f) =>
+      model.gram(all.flatMap((each) => partsOf(each, f).map((part) => [[1, ones, part] as const]))),
+    );
+  return (model, a, b, f) => {
+    const grams = known.get(model) ?? gramsOf(model);
+    known.set(model, grams);
     const { rows, values } = grams[f];
     const at = 2 * all.indexOf(a) + 2 * all.indexOf(b) * rows;
     return [values[at], values[at + rows], values[at + 1], values[at + rows + 1]];
@@ -47,7 +48,7 @@ export function matched(fields: Fields, to: Fields): Scaled | undefined {
   const powerOf = (each: Fields, f: number): number =>
     partsOf(each, f).reduce((total, part) => total + dot(part, part), 0);
   const pairs = range(to.columns / 2).map((f) => ({
-    products: plainProducts(fields, to, f),
+    products: partsOf(fields, f).flatMap((own) => partsOf(to, f).map((part) => dot(own, part))),
     power: powerOf(fields, f),
     wanted: powerOf(to, f),
   }));
@@ -78,13 +79,13 @@ export function sumOf(terms: readonly Scaled[]): Fields {
 }
 
 /** What is left of `whole` after the likeliest combination of `others`, which are matched to it already. */
-export function remainderOf(whole: Fields, others: readonly Scaled[], products: Products): Fields {
+export function remainderOf(model: SourceModel, whole: Fields, others: readonly Scaled[], products: Products): Fields {
   const itself: Scaled = { fields: whole, gains: others[0].gains.map(() => [1, 0]), sign: 1 };
   const [count, stiffness] = [others.length, 1 / WEIGHT_SPREAD ** 2];
   const weights = itself.gains.map((_, f) => {
     const product = (a: Scaled, b: Scaled): Complex =>
       times(
-        innerProduct(products(a.fields, b.fields, f), a.sign, b.sign),
+        innerProduct(products(model, a.fields, b.fields, f), a.sign, b.sign),
         times([a.gains[f][0], -a.gains[f][1]], b.gains[f]),
       );
     const column = (b: Scaled): number[] => others.flatMap((a) => product(a, b));

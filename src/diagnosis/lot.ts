@@ -68,6 +68,13 @@ interface Common {
   readonly drive: number;
 }
 
+/** For each band, the products among some scans and the members without their leaks. */
+function productsOf(scans: readonly (readonly BandFit[])[], sound: Common["sound"]): Products[] {
+  return scans[0].map((_, b) =>
+    productsAmong([...scans.map((bands) => bands[b].corrected), ...Array.from(sound.values(), (own) => own[b].fields)]),
+  );
+}
+
 /** A scan's fit against other boards, and those boards. */
 export interface Compared {
   readonly fit: ScanFit;
@@ -96,33 +103,17 @@ export class Lot {
   /** Undefined if the scan is unlike the anchor. */
   private movedTo(anchor: readonly Fields[], bands: readonly BandFit[]): BandFit[] | undefined {
     const moved = bands.flatMap((band, b) => {
-      const target = matched(anchor[b], band.corrected);
-      if (!target) return [];
+      const match = matched(anchor[b], band.corrected);
+      if (!match) return [];
+      const target = sumOf([match]);
       const terms = placingTerms(band.terms, band.model.setup.geometry.places);
       const { model, faults } = band;
       const readings = copyOf(band.ungained);
       const smooth = model.explained(readings, model.residual(readings, faults));
-      const { moved: corrected, estimates } = aligned(
-        this.modelOf(band),
-        terms,
-        readings,
-        faults,
-        smooth,
-        sumOf([target]),
-      );
+      const { moved: corrected, estimates } = aligned(this.modelOf(band), terms, readings, faults, smooth, target);
       return { ...band, corrected, estimates };
     });
     return moved.length === bands.length ? moved : undefined;
-  }
-
-  /** For each band, the products among some scans and the members without their leaks. */
-  private productsOf(scans: readonly (readonly BandFit[])[], sound: Common["sound"]): Products[] {
-    return scans[0].map((band, b) =>
-      productsAmong(this.modelOf(band), [
-        ...scans.map((bands) => bands[b].corrected),
-        ...Array.from(sound.values(), (own) => own[b].fields),
-      ]),
-    );
   }
 
   /** The fit of what a scan has more than the others. Undefined if none of them is like it. */
@@ -139,11 +130,8 @@ export class Lot {
     if (alike.length === 0) return undefined;
     const bands = moved.map((band, b): BandFit => {
       const [model, whole] = [this.modelOf(band), band.corrected];
-      const corrected = remainderOf(
-        whole,
-        alike.map(({ matches }) => matches[b]),
-        products[b],
-      );
+      const terms = alike.map(({ matches }) => matches[b]);
+      const corrected = remainderOf(model, whole, terms, products[b]);
       const residual = model.residual(corrected, band.faults);
       const noise = noiseOf(model, { residual, faults: band.faults }, true);
       // Together they count as one leak of its own at most, since each board's defects turn its field a little.
@@ -219,7 +207,7 @@ export class Lot {
     let sound = this.withoutLeaks(moved, leaks);
     let counts = fit.placed.board.vias.map(() => 0);
     for (let pass = 1; pass < MOST_PASSES && moved.size > 2; pass++) {
-      const products = this.productsOf([...moved.values()], sound);
+      const products = productsOf([...moved.values()], sound);
       leaks = new Map(
         [...moved].map(([member, bands]) => {
           const compared = this.less(fit, bands, new Map([...sound].filter(([other]) => other !== member)), products);
@@ -236,7 +224,7 @@ export class Lot {
       found.map(({ evidence }) => evidence),
       this.priors,
     );
-    const common = { anchor, moved, sound, products: this.productsOf([...moved.values()], sound), unsettled, drive };
+    const common = { anchor, moved, sound, products: productsOf([...moved.values()], sound), unsettled, drive };
     this.commons.set(fit.bands[0].model.setup, common);
     return common;
   }
@@ -248,7 +236,7 @@ export class Lot {
     const moved = common.moved.get(itself[0]) ?? this.movedTo(common.anchor, fit.bands);
     const others = new Map([...common.sound].filter(([member]) => !itself.includes(member)));
     if (!moved) return undefined;
-    const products = common.moved.has(itself[0]) ? common.products : this.productsOf([moved], others);
+    const products = common.moved.has(itself[0]) ? common.products : productsOf([moved], others);
     const compared = this.less(fit, moved, others, products);
     if (!compared) return undefined;
     const all = [moved, ...compared.members.map((member) => common.moved.get(member) as BandFit[])];
