@@ -4,7 +4,7 @@ import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { Argument, Command } from "commander";
 import { parseWhole } from "../cli/common/arguments.js";
-import { firstBoard, furtherBoards, hundredBoards, tenBoards } from "./speed/diagnose-rows.js";
+import { firstBoard, furtherBoards, hundredBoards, registered, tenBoards } from "./speed/diagnose-rows.js";
 import { largePlane, largeSphere, rwgTransform } from "./speed/farfield-rows.js";
 import { complexProduct, help, operatorScaling, scriptRows } from "./speed/kernel-rows.js";
 import { Missing, type Result, type Settings } from "./speed/process.js";
@@ -15,6 +15,7 @@ const ROWS: Record<string, (settings: Settings) => Result[] | Promise<Result[]>>
   "further-boards": furtherBoards,
   "hundred-boards": hundredBoards,
   "ten-boards": tenBoards,
+  register: registered,
   rwg: (settings) => rwgTransform(settings),
   // A tenth of the scan's wavelength, the usual size for RWG functions.
   "rwg-fine": (settings) => rwgTransform(settings, 8.6),

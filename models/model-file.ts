@@ -9,7 +9,7 @@ import { packagePath } from "../src/runtime/package.js";
 import { validate } from "../src/runtime/validate.js";
 import { classifierSchema } from "./classifier.js";
 
-export const MODEL_HEADER = { format: "nearscope-model", version: 3 } as const;
+export const MODEL_HEADER = { format: "nearscope-model", version: 4 } as const;
 export const SHIPPED_MODEL_PATH = packagePath("models", "shipped.json");
 
 const range = z.tuple([z.number().positive(), z.number().positive()]).readonly();
@@ -55,10 +55,7 @@ const modelSchema = z
     /** Of what a scan has more than the other boards of its design. */
     lot_priors: priorsSchema,
     /** How far good boards go. */
-    limits: z
-      .record(z.enum(Object.keys(INITIAL_LIMITS) as LimitName[]), z.number())
-      .readonly()
-      .default(INITIAL_LIMITS),
+    limits: z.record(z.enum(Object.keys(INITIAL_LIMITS) as LimitName[]), z.number()).readonly(),
     /** The steady errors of the bench that it was adapted to, by the names of their terms. */
     bench: z
       .record(z.string(), z.tuple([z.number(), z.number()]).readonly())
@@ -86,10 +83,11 @@ const modelSchema = z
 /** What `train` makes and `diagnose` uses. It is plain data, and is stored as it is. */
 export type DiagnosisModel = z.infer<typeof modelSchema>;
 
-/** Version 1 had no priors and no references. Version 2 had fewer priors, and none for a lot. */
+/** Version 1 had no priors and no references. Version 2 had fewer priors, and none for a lot. Version 3 had no limits. */
 function upgraded(model: Partial<DiagnosisModel>): unknown {
   const priors = { ...INITIAL_PRIORS, ...model.priors };
-  return { references: [], ...model, ...MODEL_HEADER, priors, lot_priors: betweenBoards(priors) };
+  const added = { references: [], lot_priors: betweenBoards(priors), limits: INITIAL_LIMITS };
+  return { ...added, ...model, ...MODEL_HEADER, priors };
 }
 
 /** Checks a model that came from `file`, or from a program. */
@@ -108,7 +106,7 @@ export function checkModel(data: unknown, file?: string): DiagnosisModel {
       place: "version",
     });
   }
-  const current = [1, 2].includes(header.data.version) ? upgraded(data as Partial<DiagnosisModel>) : data;
+  const current = [1, 2, 3].includes(header.data.version) ? upgraded(data as Partial<DiagnosisModel>) : data;
   return validate(modelSchema, current, "The model is damaged: restore it, or train it again.", file);
 }
 

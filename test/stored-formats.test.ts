@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { createDiagnoser, readBoard, readLabels, readModel } from "../index.js";
+import { INITIAL_LIMITS } from "../src/diagnosis/limits.js";
 import { betweenBoards, INITIAL_PRIORS } from "../src/diagnosis/sources/priors.js";
 import { writeBoard } from "../src/formats/board/write.js";
 import { packagePath } from "../src/runtime/package.js";
@@ -17,7 +18,8 @@ test.each(["knn", "svm", "mlp", "sound-only"])(
     const model = await readModel(fixture(`model-v1-${kind}.json`));
     expect(model).toEqual({
       ...stored(`model-v1-${kind}.json`),
-      version: 3,
+      version: 4,
+      limits: INITIAL_LIMITS,
       priors: INITIAL_PRIORS,
       lot_priors: betweenBoards(INITIAL_PRIORS),
       references: [],
@@ -31,12 +33,17 @@ test.each(["knn", "svm", "mlp", "sound-only"])(
 
 test("a version 2 model opens whole, with its priors and what it learnt of a design", async () => {
   const model = await readModel(fixture("model-v2.json"));
-  expect(model).toMatchObject({ ...stored("model-v2.json"), version: 3 });
+  expect(model).toMatchObject({ ...stored("model-v2.json"), version: 4 });
   expect(model.references).toHaveLength(1);
 });
 
-test("a version 3 model opens as it is", async () => {
-  expect(await readModel(fixture("model-v3.json"))).toEqual(stored("model-v3.json"));
+test("a version 3 model opens whole, with the starting limits", async () => {
+  const model = await readModel(fixture("model-v3.json"));
+  expect(model).toEqual({ ...stored("model-v3.json"), version: 4, limits: INITIAL_LIMITS });
+});
+
+test("a version 4 model opens as it is", async () => {
+  expect(await readModel(fixture("model-v4.json"))).toEqual(stored("model-v4.json"));
 });
 
 test("a version 2 board opens whole, and is written as it was", async () => {

@@ -95,9 +95,33 @@ export function tenBoards(settings: Settings): Result[] {
     if (!yardstick || !existsSync(yardstick)) throw new Missing("no --yardstick file");
     return fastest(settings, () => measure(settings, [python, yardstick, "back", DESIGN]));
   });
-  return ["auto", "wasm"].map((NEARSCOPE_BLAS) => {
-    const ours = diagnose(settings, [ALL, "--no-report"], { NEARSCOPE_BLAS });
-    const work = `ten boards, no report, against the NumPy yardstick${NEARSCOPE_BLAS === "wasm" ? ", without OpenBLAS" : ""}`;
+  const ways = [
+    ["as a lot", "auto"],
+    ["as a lot, without OpenBLAS", "wasm"],
+    ["each alone", "auto", "--alone"],
+  ];
+  return ways.map(([way, NEARSCOPE_BLAS, ...flags]) => {
+    const ours = diagnose(settings, [ALL, "--no-report", ...flags], { NEARSCOPE_BLAS });
+    const work = `ten boards, ${way}, no report, against the NumPy yardstick`;
     return { work, target: "≥ 10× faster", ours, peer, met: outruns(ours, peer, 10) };
   });
+}
+
+/** With an empty cache, and then with the design in it. A fiducial misstates the place by half the probe's height along each axis. */
+export function registered(settings: Settings): Result[] {
+  const places = { "in place": [], "out of place": ["--fiducial", "0,0,1.5,-1.5"] };
+  return Object.entries(places).flatMap(([place, flags]) =>
+    ["empty", "filled"].map((state) => {
+      const cache = state === "empty" ? {} : { XDG_CACHE_HOME: freshFolder(settings) };
+      if (state === "filled") diagnose(settings, [join(ALL, "u02.csv.gz"), "--no-report"], cache);
+      const once = { ...settings, repeats: state === "empty" ? settings.repeats : 1 };
+      const ours = diagnose(once, [ONE, "--no-report", "--register", ...flags], cache);
+      return {
+        work: `a board with --register, ${place}, cache ${state}`,
+        target: "≤ 2 s",
+        ours,
+        met: ours.seconds <= 2,
+      };
+    }),
+  );
 }

@@ -51,7 +51,7 @@ export const DIAGNOSIS_FLAGS = {
   area: ["--area <x0,y0,x1,y1>", "the part of the board to diagnose, in mm (default: all that is scanned)", parseArea],
   probeSize: ["--probe-size <mm>", "the diameter of the probe's loop, if known", (mm) => parsePositive(mm) / 1000],
   arrayGround: ["--array-ground <WxL>", "a probe array's ground plane in mm, to warn of its resonances", parseGround],
-  register: ["--register", "refine the board's offset and turn, which are always found; slow for a misplaced board"],
+  register: ["--register", "refine the board's offset and turn, which are always found"],
   fiducials: [
     "--fiducial <bx,by,sx,sy>",
     "a mark on the board and in the scan, in mm; repeatable",

@@ -15,7 +15,7 @@ export interface AnalysisOptions {
   readonly method?: BoardMethod;
   /** Scans of sound boards, of the same face and at about the same height. */
   readonly golden?: readonly Scan[];
-  /** Each board's offset and turn are always found. With this they are refined, which takes seconds for a board that is out of place. */
+  /** Each board's offset and turn are always found. With this they are searched for even where the fit shows the board in place. */
   readonly register?: boolean;
   /** The port that was driven, counted from 1 in the board's order. By default the first. */
   readonly drivenPort?: number;

@@ -33,7 +33,7 @@ type Offsets = readonly number[];
  * How many patches there are, the readings of each, and how many scan heights its sources reach past it. No reading counts as
  * surer than `floor` of the scan's level, or the model's own errors would place the board.
  */
-const PATCHES = { count: 10, readings: 180, reach: 7, floor: 0.008 };
+const PATCHES = { count: 20, readings: 100, reach: 5, floor: 0.003 };
 /** In scan heights. Poses are tried a `step` apart, so that boards share them. A search that leads past `reach` has run away. */
 const LATTICE = { step: 0.2, reach: 1.5 };
 /**

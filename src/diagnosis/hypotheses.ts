@@ -45,17 +45,23 @@ const SPARSE = 0.27;
 
 /** In scan heights: a board that lies further off gets a model in its own place, without `register` and with it. */
 const FURTHEST = { usual: 0.3, registered: 0.15 };
+const MOST_MOVES = 2;
 
 /** The fit where the board is said to lie, or where its edges lead if that is likelier. */
 export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: boolean): ScanFit {
   const still = fitter.fitOverBoard(given, hasPhase);
   if (!hasPhase) return still;
   const { register = false } = fitter.options;
-  const { found, nearest } = followBoard(still, FURTHEST[register ? "registered" : "usual"], register);
-  if (!nearest) return { ...still, found };
-  const moved = { ...fitter.fitOverBoard({ ...given, pose: nearest }, hasPhase), found };
+  let place = followBoard(still, FURTHEST[register ? "registered" : "usual"], register);
+  let fit = still;
+  // The readings that are fitted are those over the model, so the board shows more exactly once that has moved.
+  for (let move = 0; place.nearest && move < MOST_MOVES; move++) {
+    fit = fitter.fitOverBoard({ ...given, pose: place.nearest }, hasPhase);
+    place = followBoard(fit, FURTHEST.usual, true);
+  }
   // A scan that is wrong in another way can lead a board astray that lay right.
-  return register || costOf(moved) < costOf(still) - LEAD.move ? moved : still;
+  const isBetter = fit !== still && place.found && (register || costOf(fit) < costOf(still) - LEAD.move);
+  return { ...(isBetter ? fit : still), found: place.found };
 }
 
 /** The height at which the cost is least, and that cost. */

@@ -61,7 +61,7 @@ export interface ScanFitOptions extends Pick<SetupGeometry, "tileReadings"> {
 }
 
 /**
- * In scan heights past the outline: readings further out serve to place the board, but not to find leaks. They see the other
+ * In scan heights past the outline: readings further out serve to weigh hypotheses, but not to find leaks. They see the other
  * face and the cables, which the sources mimic poorly, and the strain of that makes false alarms well inside the board.
  */
 export const BESIDE = 0.3;

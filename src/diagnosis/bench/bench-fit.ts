@@ -197,8 +197,11 @@ export function fitBench(model: SourceModel, terms: readonly Term[], measured: F
   return { corrected, ungained, faults, residual, estimates, detail, smoothness, bend };
 }
 
-/** Boards are aligned once a step would lower their difference by less than the share `settled`. */
-const ALIGNING = { steps: 3, settled: 0.001 };
+/**
+ * Boards are aligned once a step would lower their difference by less than `settled` noise powers. What is left lies along the
+ * feeds, where a few tens of those would pass for a leak.
+ */
+const ALIGNING = { steps: 3, settled: 2 };
 
 /**
  * A board's readings as they would have been on the bench and in the place of `target`, another board's. `smooth` is the part of
@@ -222,10 +225,10 @@ export function aligned(
   for (let step = 0; step < ALIGNING.steps; step++) {
     const difference = copyOf(moved);
     addScaled(difference.values, -1, target.values);
-    const { stitched, misfit } = model.residual(difference, faults);
+    const { stitched } = model.residual(difference, faults);
     const gradient = gradientOf(model, unknowns, first, model.weighted(stitched), noDetail, 1);
     const change = solveFactored(factor, gradient).values;
-    if (dot(change, gradient.values) < ALIGNING.settled * misfit) break;
+    if (dot(change, gradient.values) < ALIGNING.settled) break;
     addScaled(unknowns.values, 1, change);
     // Horner's rule for the exponential series.
     const slopes = [3, 2].reduce((inner, order) => {
