@@ -113,7 +113,7 @@ export function registered(settings: Settings): Result[] {
   return Object.entries(places).flatMap(([place, flags]) =>
     ["empty", "filled"].map((state) => {
       const cache = state === "empty" ? {} : { XDG_CACHE_HOME: freshFolder(settings) };
-      if (state === "filled") diagnose(settings, [join(ALL, "u02.csv.gz"), "--no-report"], cache);
+      if (state === "filled") diagnose(settings, [join(ALL, "u02.csv.gz"), "--no-report", ...flags], cache);
       const once = { ...settings, repeats: state === "empty" ? settings.repeats : 1 };
       const ours = diagnose(once, [ONE, "--no-report", "--register", ...flags], cache);
       return {

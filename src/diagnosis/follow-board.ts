@@ -34,8 +34,11 @@ type Offsets = readonly number[];
  * surer than `floor` of the scan's level, or the model's own errors would place the board.
  */
 const PATCHES = { count: 20, readings: 100, reach: 5, floor: 0.003 };
-/** In scan heights. Poses are tried a `step` apart, so that boards share them. A search that leads past `reach` has run away. */
-const LATTICE = { step: 0.2, reach: 1.5 };
+/**
+ * In scan heights. Poses are tried a `step` apart, so that boards share them. The bench's terms, being of first order, take up an
+ * offset up to `linear`. A search that leads past `reach` has run away.
+ */
+const LATTICE = { step: 0.2, linear: 0.3, reach: 1.5 };
 /**
  * The bench's terms see the share `seen` of a small misplacement, as the nuisance sources take up the rest. Within `offset` that is
  * enough. Half a height off they can show no offset at all, but the sources' `detail` is then above this.
@@ -132,18 +135,14 @@ function shownOffsets({ estimates, detail }: BandFit, given: PlacedScan): Offset
 }
 
 /**
- * Where the board lay, and the nearest pose on the lattice if it is further off than the bench's terms reach: `furthest`, in scan
- * heights. With `always`, it is searched for even if those show it in place.
+ * Where the board lay, and the nearest pose on the lattice if it is further off than the bench's terms take up. With `always`, it is
+ * searched for even if those show it in place.
  */
-export function followBoard(
-  { bands, placed }: ScanFit,
-  furthest: number,
-  always: boolean,
-): { found?: Pose; nearest?: Pose } {
+export function followBoard({ bands, placed }: ScanFit, always: boolean): { found?: Pose; nearest?: Pose } {
   const band = bands[bands.length >> 1];
   const offsets = (!always && shownOffsets(band, placed)) || likeliestOffsets(costsOf(band, placed));
   if (!offsets) return {};
   const rounded = offsets.map((offset) => LATTICE.step * Math.round(offset / LATTICE.step));
-  const isFar = offsets.some((offset) => Math.abs(offset) > furthest);
+  const isFar = offsets.some((offset) => Math.abs(offset) > LATTICE.linear);
   return { found: movedBy(placed, offsets), nearest: isFar ? movedBy(placed, rounded) : undefined };
 }

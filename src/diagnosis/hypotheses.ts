@@ -43,21 +43,17 @@ const MOST_TILES = 4;
 /** Where the sources take up this share of the readings, a mistake may leave no flaw, so the commonest are always tried. Of a raster they take a sixth. */
 const SPARSE = 0.27;
 
-/** In scan heights: a board that lies further off gets a model in its own place, without `register` and with it. */
-const FURTHEST = { usual: 0.3, registered: 0.15 };
-const MOST_MOVES = 2;
-
 /** The fit where the board is said to lie, or where its edges lead if that is likelier. */
 export function fitPlacing(fitter: ScanFitter, given: PlacedScan, hasPhase: boolean): ScanFit {
   const still = fitter.fitOverBoard(given, hasPhase);
   if (!hasPhase) return still;
   const { register = false } = fitter.options;
-  let place = followBoard(still, FURTHEST[register ? "registered" : "usual"], register);
+  let place = followBoard(still, register);
   let fit = still;
   // The readings that are fitted are those over the model, so the board shows more exactly once that has moved.
-  for (let move = 0; place.nearest && move < MOST_MOVES; move++) {
+  for (let move = 0; place.nearest && move < 2; move++) {
     fit = fitter.fitOverBoard({ ...given, pose: place.nearest }, hasPhase);
-    place = followBoard(fit, FURTHEST.usual, true);
+    place = followBoard(fit, true);
   }
   // A scan that is wrong in another way can lead a board astray that lay right.
   const isBetter = fit !== still && place.found && (register || costOf(fit) < costOf(still) - LEAD.move);

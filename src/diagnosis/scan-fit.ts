@@ -54,7 +54,7 @@ export interface ScanFitOptions extends Pick<SetupGeometry, "tileReadings"> {
   readonly bench?: SteadyErrors;
   /** The loop's diameter, in metres. */
   readonly probeSize?: number;
-  /** Whether to search for every board's pose, and to move the model after a smaller offset. */
+  /** Whether to search for every board's pose, and to believe what is found. */
   readonly register?: boolean;
   /** The names of the bench's terms to fit, if not all. */
   readonly terms?: readonly string[];
