@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { BoardReadOptions } from "../../src/formats/board/common/options.js";
 import { checkScanOptions, type ScanReadOptions } from "../../src/formats/samples/options.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { DIAGNOSER_OPTIONS, type DiagnoserOptions } from "../diagnosis/options.js";
 import type { UnitOutcome } from "../results/outcome.js";
 
@@ -58,7 +58,7 @@ export interface BatchOptions extends BatchSettings, Omit<Checked, "scans" | "se
 }
 
 export function checkBatchOptions(scans: readonly string[], options: BatchOptions): void {
-  validate(schema, { ...options, scans }, "Correct this option.");
+  checkOptions(schema, { ...options, scans }, "Correct this option.");
   checkScanOptions(options.scanOptions ?? {});
 }
 

@@ -5,7 +5,7 @@ import type { Fiducial } from "../../src/diagnosis/placement/pose.js";
 import { BOARD_METHODS, type BoardMethod } from "../../src/em/methods.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { optionName } from "../../src/runtime/option-names.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { quoted } from "../../src/runtime/words.js";
 import type { Scan } from "../../src/scan/scan.js";
 
@@ -102,6 +102,6 @@ export function checkMustTest(vias: readonly { readonly id: string }[], { mustTe
 
 export function checkArguments(board: Board, options: DiagnoserOptions): void {
   checkBoard(board);
-  validate(schema, options, "Correct this option of the diagnosis.");
+  checkOptions(schema, options, "Correct this option of the diagnosis.");
   checkMustTest(board.vias, options);
 }

@@ -5,7 +5,7 @@ import { describeGuide } from "../../src/diagnosis/guide/as-guide.js";
 import { wallsOf } from "../../src/diagnosis/guide/cutoff.js";
 import { HIDDEN_TURN, hidesHalfTurn } from "../../src/diagnosis/placement/symmetry.js";
 import { rounded } from "../../src/numerics/units.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { geometryOf } from "../../src/scan/grid.js";
 import { scanTimes, shiftPlan } from "../../src/scan/probes/array.js";
 import { resolvingHeight } from "../../src/scan/probes/resolution.js";
@@ -55,7 +55,7 @@ export interface ScanPlan {
 /** Chooses what the options leave open, predicts the coverage, and looks for a better scan if that is too low. */
 export async function planScan(board: Board, options: PlanOptions = {}): Promise<ScanPlan> {
   checkBoard(board);
-  const settings = validate(planSchema, options, "Correct this option of the plan.");
+  const settings = checkOptions(planSchema, options, "Correct this option of the plan.");
   const planner = new Planner(board, (await readModel()).priors, settings.onProgress);
   const trial = planner.trial(settings);
   const { setup, guide } = trial;

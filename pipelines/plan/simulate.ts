@@ -8,7 +8,7 @@ import { writeBoard, writeLabels } from "../../src/formats/board/write.js";
 import { writeScan } from "../../src/formats/scan/write.js";
 import { type Random, seededRandom, shuffled } from "../../src/numerics/random.js";
 import { InputError } from "../../src/runtime/errors.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import type { Scan } from "../../src/scan/scan.js";
 import { chooseSetup, type SetupOptions, setupSchema } from "./setup.js";
 
@@ -31,7 +31,7 @@ const MOST_DEFECTS = 3;
 
 /** A fast, approximate scan of a board. What the options leave open is chosen as `planScan` chooses it. */
 export function simulateScan(board: Board, options: SimulateOptions = {}): Scan {
-  const settings = validate(scanSchema, options, REMEDY);
+  const settings = checkOptions(scanSchema, options, REMEDY);
   return createSimulator(board, chooseSetup(board, settings))(settings.defects, seededRandom(settings.seed));
 }
 
@@ -43,7 +43,7 @@ function drawDefects({ vias }: Board, random: Random): Defect[] {
 
 /** Writes a design folder for `train`, with approximate scans of boards with random defects in its folder `approximate`. */
 export function simulateDesign(board: Board, folder: string, options: SimulateDesignOptions): void {
-  const settings = validate(designSchema, options, REMEDY);
+  const settings = checkOptions(designSchema, options, REMEDY);
   if (["board.json", "labels.json", "labels.csv"].some((name) => existsSync(join(folder, name)))) {
     throw new InputError("this folder already holds a design", "Name a new folder, so that no labels are lost.", {
       file: folder,

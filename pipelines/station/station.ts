@@ -6,7 +6,7 @@ import * as z from "zod";
 import { listScans, readScan } from "../../src/formats/scan/read.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { naming } from "../../src/runtime/option-names.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions, validate } from "../../src/runtime/validate.js";
 import { DEMO } from "../batch/batch.js";
 import { Lot } from "../batch/lot.js";
 import { checkBatchOptions } from "../batch/options.js";
@@ -106,7 +106,7 @@ async function runStationWithJobs(
   given: StationOptions,
   jobFor: (job: Job, serial: string) => Job,
 ): Promise<BatchSummary> {
-  validate(optionsSchema, given, "See `nearscope station --help`.");
+  checkOptions(optionsSchema, given, "See `nearscope station --help`.");
   const options = { ...given, report: true, signal: given.signal ?? new AbortController().signal };
   const { folder, scanner, out, note, signal } = options;
   checkBatchOptions([folder ?? out], options);

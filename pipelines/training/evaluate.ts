@@ -9,7 +9,7 @@ import { type DiagnosisModel, readModel, SHIPPED_MODEL_PATH } from "../../models
 import { refuseOverwrite, writeWhole } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { option, optionName } from "../../src/runtime/option-names.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { quoted } from "../../src/runtime/words.js";
 import { recordFile, recordScan } from "../batch/hashes.js";
 import { judge } from "../diagnosis/verdict.js";
@@ -293,7 +293,7 @@ export async function evaluate(
   designs: readonly string[],
   options: EvaluateOptions = {},
 ): Promise<EvaluationMetrics | ThesisMetrics> {
-  const settings = validate(schema, { ...options, designs }, "Correct this option of the evaluation.");
+  const settings = checkOptions(schema, { ...options, designs }, "Correct this option of the evaluation.");
   const { out, from } = settings;
   if (from && [options.classifiers, options.features, options.method, options.falseAlarms].some(Boolean)) {
     const remedy = "Leave out the options that choose a classifier, its features, method or false alarms.";

@@ -9,7 +9,7 @@ import { BOARD_METHODS } from "../../src/em/methods.js";
 import { refuseOverwrite } from "../../src/formats/files.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { option } from "../../src/runtime/option-names.js";
-import { validate } from "../../src/runtime/validate.js";
+import { checkOptions } from "../../src/runtime/validate.js";
 import { magnitudeScan } from "../../src/scan/background.js";
 import { listed } from "../diagnosis/verdict.js";
 import { adaptModel } from "./adapt.js";
@@ -125,7 +125,7 @@ function withThreshold(model: DiagnosisModel, threshold: number): DiagnosisModel
 
 /** Learns a model from labelled design folders. The same designs, options and seed give the same model. */
 export async function train(designs: readonly string[], options: TrainOptions = {}): Promise<Training> {
-  const settings = validate(trainSchema, { ...options, designs }, "Correct this option of the training.");
+  const settings = checkOptions(trainSchema, { ...options, designs }, "Correct this option of the training.");
   const { from, out, onProgress } = settings;
   const idle = (["classifier", "features", "method", "falseAlarms"] as const).find(
     (name) => options[name] !== undefined,

@@ -13,9 +13,9 @@ export function validate<T>(schema: z.ZodType<T>, data: unknown, remedy: string,
 }
 
 /** Checks the options of a library function, and names a bad one as its user knows it. */
-export function checkOptions<T>(schema: z.ZodType<T>, options: unknown): T {
+export function checkOptions<T>(schema: z.ZodType<T>, options: unknown, remedy = "Correct the options."): T {
   try {
-    return validate(schema, options, "Correct the options.");
+    return validate(schema, options, remedy);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(error.problem, error.remedy, { place: error.location.place?.replace(/^\w+/, optionName) });

@@ -58,7 +58,7 @@ function split(unrolled: Unrolled, cell: Cell, columns: number, rows: number): M
 }
 
 /** At each point of a map, the misfit of a plane through its field magnitude to that of its eight nearest points. */
-export function fieldVariation(map: FieldMap, surface: Surface): Float64Array {
+export function scatteredVariation(map: FieldMap, surface: Surface): Float64Array {
   const mesh = tessellate(surface, cartesianPoints(map));
   const magnitudes = magnitudesOf(withoutGaps(map, surface));
   return magnitudes.map((own, point) => {
@@ -90,7 +90,7 @@ export function splitCellStrategy(candidates: Candidates, surface: Surface): Str
       return wanted.length > 0 ? [{ cell, wanted }] : quarters.flatMap(leavesOf);
     };
     const leaves = roots.flatMap(leavesOf);
-    const variation = fieldVariation(maps[maps.length - 1], surface);
+    const variation = scatteredVariation(maps[maps.length - 1], surface);
     const ranked = rankCells(
       leaves.map(({ cell }) => cell.width * cell.height),
       leaves.map(({ cell }) => variation[rowOf.get(cell.point) as number]),

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { sample } from "../../pipelines/sample/sample.js";
-import { fieldVariation, rankCells, surfaceGradient } from "../../src/sampling/thesis.js";
+import { rankCells, scatteredVariation, surfaceGradient } from "../../src/sampling/thesis.js";
 import { cartesianPoints } from "../../src/scan/coordinates.js";
 import { tessellate } from "../../src/scan/interpolation/tessellation.js";
 import { selectPoints } from "../../src/scan/select.js";
@@ -30,9 +30,9 @@ test("cells rank by (1 + V)(1 + W)", () => {
 
 test("field variation is zero on a slope, and eight times the height of a spike", () => {
   const slope = (x, y) => 2 + 3 * x - y;
-  expect(Math.max(...fieldVariation(mapOf(plane(5), slope), PLANE))).toBeLessThan(1e-9);
+  expect(Math.max(...scatteredVariation(mapOf(plane(5), slope), PLANE))).toBeLessThan(1e-9);
   const spiked = mapOf(plane(5), (x, y) => slope(x, y) + (Math.hypot(x, y) < 1e-9 ? 0.5 : 0));
-  expect(fieldVariation(spiked, PLANE)[12]).toBeCloseTo(4, 9);
+  expect(scatteredVariation(spiked, PLANE)[12]).toBeCloseTo(4, 9);
 });
 
 test("the surface gradient of z on a sphere is sin θ", () => {
