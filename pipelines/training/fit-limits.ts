@@ -1,25 +1,33 @@
 import { max, median } from "d3-array";
 import { alarmLimit } from "../../models/alarm-limit.js";
+import { SURELY_LEAKS } from "../../src/diagnosis/leaks/search.js";
 import { INITIAL_LIMITS, type LimitName, type Limits } from "../../src/diagnosis/limits.js";
 import { rounded } from "../../src/numerics/units.js";
 import type { Example } from "./examples.js";
 
 /**
  * A limit that bars a pass lies `margin` times as far from the median good board as the worst one does. A hint costs only time, so
- * the share `hinted` of them may give one. With fewer than `fewest` that show a figure, its tail is unknown.
+ * the share `hinted` of them may give one. With fewer `boards` that show a figure, its tail is unknown, and so is the spread
+ * from one design to the next with fewer `designs`.
  */
-const GOOD = { margin: 1.5, hinted: 0.01, fewest: 50 };
+const GOOD = { margin: 1.5, hinted: 0.01, boards: 50, designs: 5 };
 
-/** From the good boards. Retrieved phases say nothing of the limits. */
+/** One that is labelled good and surely leaks would loosen the limits for every later board. Retrieved phases say nothing of them. */
+function isGood({ unit, hasPhase, vias, alone }: Example): boolean {
+  const leaks = (alone?.vias ?? vias).some(({ ownLogOdds }) => ownLogOdds > SURELY_LEAKS);
+  return hasPhase && unit.defects.length === 0 && !leaks;
+}
+
 export function fitLimits(examples: readonly Example[]): Limits {
-  const good = examples.filter(({ unit, hasPhase }) => hasPhase && unit.defects.length === 0);
+  const good = examples.filter(isGood);
+  if (new Set(good.map(({ design }) => design)).size < GOOD.designs) return INITIAL_LIMITS;
   const fits = good.map(({ quality }) => quality);
   const plain = fits.filter(({ feeds }) => !feeds);
   const structures = [fits.filter(({ feeds }) => feeds), plain].map((each) => each.map(({ structure }) => structure));
   const strays = fits.flatMap(({ stray }) => stray || []);
   const signals = good.map(({ vias, alone }) => max([...vias, ...(alone?.vias ?? [])], ({ ratio }) => ratio.open) ?? 0);
 
-  const known = (values: number[], limit: () => number): number => (values.length < GOOD.fewest ? Number.NaN : limit());
+  const known = (values: number[], limit: () => number): number => (values.length < GOOD.boards ? Number.NaN : limit());
   const spreadOf = (values: number[]): number =>
     known(values, () => (max(values) as number) - (median(values) as number));
   const barred = (values: number[], spread = spreadOf(values)): number =>

@@ -142,7 +142,7 @@ export function nuisanceMatrix(
 }
 
 /** The weighted fields of some `patterns` of the tile's leaks, or of all: D, in the workspace. */
-export function leakMatrix(
+function leakMatrix(
   space: Workspace,
   model: FaceModel,
   { vias, probes }: TileSources,

@@ -16,13 +16,21 @@ const boards = (count, hasFeeds, rest = {}) =>
       smoothness: share,
       feeds,
     };
-    return { unit: { defects: [] }, hasPhase: true, quality, vias: [{ ratio: { open: 40 * share } }], ...rest };
+    return {
+      design: `${i % 5}`,
+      unit: { defects: [] },
+      hasPhase: true,
+      quality,
+      vias: [{ ratio: { open: 40 * share } }],
+      ...rest,
+    };
   });
 
 test("a limit lies half as far again from the median as the worst good board, and no other board moves it", () => {
   const wild = { vias: [{ ratio: { open: 1e4 } }] };
   const others = [
     ...boards(60, true, { ...wild, hasPhase: false }),
+    ...boards(2, true, { vias: [{ ownLogOdds: 30, ratio: { open: 1e4 } }] }),
     ...boards(60, true, { ...wild, unit: { defects: [{}] } }),
   ];
   const limits = fitLimits([...boards(101, true), ...boards(101, false), ...others]);
@@ -37,8 +45,9 @@ test("a limit lies half as far again from the median as the worst good board, an
   expect(limits["hint.likeness"]).toBeLessThan(0.51);
 });
 
-test("too few good boards leave the starting values", () => {
+test("too few good boards or designs leave the starting values", () => {
   expect(fitLimits(boards(20, true))).toEqual(INITIAL_LIMITS);
+  expect(fitLimits(boards(101, true, { design: "one" }))).toEqual(INITIAL_LIMITS);
   expect(fitLimits(boards(101, false))).toMatchObject({
     detail: 5,
     "structure.plain": INITIAL_LIMITS["structure.plain"],
