@@ -84,10 +84,10 @@ const modelSchema = z
 export type DiagnosisModel = z.infer<typeof modelSchema>;
 
 /** Version 1 had no priors and no references. Version 2 had fewer priors, and none for a lot. Version 3 had no limits. */
-function upgraded(model: Partial<DiagnosisModel>): unknown {
+function upgraded(model: Partial<DiagnosisModel>, version: number): unknown {
   const priors = { ...INITIAL_PRIORS, ...model.priors };
-  const added = { references: [], lot_priors: betweenBoards(priors), limits: INITIAL_LIMITS };
-  return { ...added, ...model, ...MODEL_HEADER, priors };
+  const third = version === 3 ? model : { references: [], ...model, priors, lot_priors: betweenBoards(priors) };
+  return { ...third, ...MODEL_HEADER, limits: INITIAL_LIMITS };
 }
 
 /** Checks a model that came from `file`, or from a program. */
@@ -106,7 +106,8 @@ export function checkModel(data: unknown, file?: string): DiagnosisModel {
       place: "version",
     });
   }
-  const current = [1, 2, 3].includes(header.data.version) ? upgraded(data as Partial<DiagnosisModel>) : data;
+  const { version } = header.data;
+  const current = [1, 2, 3].includes(version) ? upgraded(data as Partial<DiagnosisModel>, version) : data;
   return validate(modelSchema, current, "The model is damaged: restore it, or train it again.", file);
 }
 

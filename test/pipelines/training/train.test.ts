@@ -148,7 +148,7 @@ test("bad input names the file, the place and the remedy", async () => {
 
   const [shipped, path] = [await readModel(), join(root, "bad.json")];
   for (const [model, cause] of [
-    [{ ...shipped, version: 4 }, /bad\.json, version:.*Upgrade nearscope/],
+    [{ ...shipped, version: 5 }, /bad\.json, version:.*Upgrade nearscope/],
     [{ ...shipped, training: { ...shipped.training, boards: "many" } }, /bad\.json, training\.boards:.*damaged/],
     [
       { ...shipped, surface: { ...shipped.surface, learner: { ...shipped.surface.learner, weights: [1, 0] } } },
