@@ -28,8 +28,8 @@ async function sealedTable(): Promise<void> {
       const lot = await examplesOf(folders, scans, shipped);
       const golden = await examplesOf(folders, scans, { ...shipped, golden: "golden", alone: true });
       for (const [way, examples] of Object.entries({ lot, golden, alone: lot.map(byItself) }))
-        printRow(`${size} vias, ${face}, ${way}`, judged(examples, shipped.vias, shipped.limits));
-      all.push(...judged(lot, shipped.vias, shipped.limits));
+        printRow(`${size} vias, ${face}, ${way}`, judged(examples, shipped));
+      all.push(...judged(lot, shipped));
     }
   }
   printCalibration(all);
@@ -39,7 +39,7 @@ async function sealedTable(): Promise<void> {
 async function largeTable(): Promise<void> {
   printHeader("large design");
   for (const scans of Object.keys(FACES))
-    printRow(scans, judged(await examplesOf(foldersIn("large"), scans, shipped), shipped.vias, shipped.limits));
+    printRow(scans, judged(await examplesOf(foldersIn("large"), scans, shipped), shipped));
 }
 
 /** The classifier never sees the design that it judges. The priors are the shipped ones, which saw them all. */
@@ -53,10 +53,7 @@ async function leftOutTable(): Promise<void> {
 async function magnitudeTable(): Promise<void> {
   printHeader("without phase");
   for (const [scans, face] of Object.entries(FACES))
-    printRow(
-      face,
-      judged(await examplesOf(sealed, scans, { ...shipped, prepare: magnitudeScan }), shipped.vias, shipped.limits),
-    );
+    printRow(face, judged(await examplesOf(sealed, scans, { ...shipped, prepare: magnitudeScan }), shipped));
 }
 
 async function fieldTable(): Promise<void> {

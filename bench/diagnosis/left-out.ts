@@ -22,7 +22,7 @@ async function leftOut(
     const others = all.filter((example) => foldOf(example) !== fold && example.doubts.unexplained.length === 0);
     rules.push(await fitViaRule(others, trainSchema.parse({ designs, classifier })));
   }
-  return (some) => some.flatMap((example) => judged([example], rules[foldOf(example)]));
+  return (some) => some.flatMap((example) => judged([example], { vias: rules[foldOf(example)] }));
 }
 
 function printFound(name: string, records: readonly ViaRecord[], boards: number): void {
@@ -55,7 +55,7 @@ export async function printLeftOut(all: readonly Example[]): Promise<void> {
   const believed = all.filter(({ doubts }) => doubts.unexplained.length === 0);
   const both = [...believed, ...believed.map(byItself)];
   console.log("\n| rule | defects found | log loss |\n|---|---|---|");
-  printFound("a threshold on the log odds", judged(both, { kind: "limit", limit: 0.4 }), both.length);
+  printFound("a threshold on the log odds", judged(both, { vias: { kind: "limit", limit: 0.4 } }), both.length);
   for (const kind of CLASSIFIER_KINDS)
     printFound(kind, (kind === "knn" ? judge : await leftOut(all, kind))(both), both.length);
 }

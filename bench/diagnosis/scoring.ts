@@ -34,7 +34,10 @@ export async function examplesOf(
   return analyseExamples(sets, { features: [], cellUnits: 0, onProgress: console.error, ...options });
 }
 
-export function judged(examples: readonly Example[], vias: ViaRule, limits: Limits = INITIAL_LIMITS): ViaRecord[] {
+export function judged(
+  examples: readonly Example[],
+  { vias, limits = INITIAL_LIMITS }: { readonly vias: ViaRule; readonly limits?: Limits },
+): ViaRecord[] {
   return examples.flatMap((example) =>
     viaRecords(
       { name: example.design, board: example.board },

@@ -82,16 +82,20 @@ function costsOf({ model, band, ungained, faults }: BandFit, given: PlacedScan):
   model.residual(readings, faults);
   const weights = model.errors.map((error) => 1 / Math.hypot(error, PATCHES.floor));
   for (let i = 0; i < readings.values.length; i++) readings.values[i] *= weights[i % readings.rows];
-  const sources = rememberLast(() =>
-    patches.map((rows) =>
-      sourcesNear(setup.faceModel, setup.probes, rows, priors, { nuisance: PATCHES.reach, vias: 0 }),
-    ),
+  const level = commonLevel(setup.expected.levels);
+  const patchReadings = patches.map((rows) => someRows(readings, rows));
+  // Only a pose that is not in the cache needs these.
+  const unmoved = rememberLast(() =>
+    patches.map((rows) => ({
+      own: sourcesNear(setup.faceModel, setup.probes, rows, priors, { nuisance: PATCHES.reach, vias: 0 }),
+      dipoles: selectDipoles(band.probes, [...rows]),
+      scales: gatherRows(weights, 1, rows),
+    })),
   );
   const factorsAt = (pose: Pose): RealMatrix[] =>
-    sources().map((own) => {
-      const probes = placeProbes(setup.geometry.board, undone(pose), selectDipoles(band.probes, [...own.rows]));
+    unmoved().map(({ own, dipoles, scales }) => {
+      const probes = placeProbes(setup.geometry.board, undone(pose), dipoles);
       const moved = { ...own, probes: faceProbes(setup.frame, probes) };
-      const [scales, level] = [gatherRows(weights, 1, own.rows), commonLevel(setup.expected.levels)];
       return withWorkspace((space) =>
         factorWithNoise(gram(nuisanceMatrix(space, setup.faceModel, moved, scales, level), "rows"), 1),
       );
@@ -99,9 +103,10 @@ function costsOf({ model, band, ungained, faults }: BandFit, given: PlacedScan):
   return (offsets) => {
     const factors = cached(["pose", setup.key, priors, model.floor, offsets], () => factorsAt(movedBy(given, offsets)));
     return sum(factors, (factor, patch) => {
-      const white = solveTriangular(factor, someRows(readings, patches[patch]));
+      const white = solveTriangular(factor, patchReadings[patch]);
+      const logDeterminant = logDeterminantOf(factor);
       const misfits = band.frequencies.map((_, f) => sum(powersOf(partsOf(white, f))));
-      return sum(misfits, (misfit) => white.rows * Math.log(misfit) + logDeterminantOf(factor));
+      return sum(misfits, (misfit) => white.rows * Math.log(misfit) + logDeterminant);
     });
   };
 }

@@ -234,8 +234,8 @@ export class Lot {
     const common = fit.hasPhase && this.members.length > itself.length ? this.commonFor(fit) : undefined;
     if (!common) return undefined;
     const moved = common.moved.get(itself[0]) ?? this.movedTo(common.anchor, fit.bands);
-    const others = new Map([...common.sound].filter(([member]) => !itself.includes(member)));
     if (!moved) return undefined;
+    const others = new Map([...common.sound].filter(([member]) => !itself.includes(member)));
     const products = common.moved.has(itself[0]) ? common.products : productsOf([moved], others);
     const compared = this.less(fit, moved, others, products);
     if (!compared) return undefined;

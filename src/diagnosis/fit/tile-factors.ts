@@ -141,33 +141,49 @@ export function nuisanceMatrix(
   return nuisance;
 }
 
-/** The weighted fields of some `patterns` of the tile's leaks, or of all: D, in the workspace. */
+/** The weighted fields D of some leaks, in the workspace. */
 function leakMatrix(
   space: Workspace,
   model: FaceModel,
-  { vias, probes }: TileSources,
+  leaks: Basis,
+  probes: FaceProbes,
   weights: Float64Array,
   level: number,
-  patterns?: readonly number[],
 ): RealMatrix {
-  const all = leaksOf(model.leaks, vias);
   const scales = weights.map((weight) => weight / level);
-  return assemble(space, patterns ? patternsOf(all, patterns) : all, model.wavenumber, probes, scales);
+  return assemble(space, leaks, model.wavenumber, probes, scales);
 }
 
 /** N and D. */
-export function sourceMatrices(...given: Parameters<typeof nuisanceMatrix>): [RealMatrix, RealMatrix] {
-  return [nuisanceMatrix(...given), leakMatrix(...given)];
+export function sourceMatrices(
+  space: Workspace,
+  model: FaceModel,
+  sources: TileSources,
+  weights: Float64Array,
+  level: number,
+): [RealMatrix, RealMatrix] {
+  return [
+    nuisanceMatrix(space, model, sources, weights, level),
+    leakMatrix(space, model, leaksOf(model.leaks, sources.vias), sources.probes, weights, level),
+  ];
 }
 
 /** `deviations` holds, for each pattern of each via, how much it may leak. */
-export function factorise(deviations: Float64Array, ...given: Parameters<typeof nuisanceMatrix>): TileFactors {
-  const [space, model, { rows, vias }] = given;
-  const patterns = sort(new Set(leaksOf(model.leaks, vias).patterns));
+export function factorise(
+  deviations: Float64Array,
+  space: Workspace,
+  model: FaceModel,
+  sources: TileSources,
+  weights: Float64Array,
+  level: number,
+): TileFactors {
+  const { rows, vias, probes } = sources;
+  const basis = leaksOf(model.leaks, vias);
+  const patterns = sort(new Set(basis.patterns));
   const tolerated = gatherRows(deviations, 1, patterns);
-  const { modes, reduced, logDeterminant } = marginalised(nuisanceMatrix(...given));
+  const { modes, reduced, logDeterminant } = marginalised(nuisanceMatrix(space, model, sources, weights, level));
   // It holds D at first. Then D − U·UᵀD takes its place, once the normal matrix DᵀD − DᵀU·UᵀD is formed.
-  const filters = leakMatrix(...given, patterns);
+  const filters = leakMatrix(space, model, patternsOf(basis, patterns), probes, weights, level);
   const [leaks, mimicked] = [blockOf(filters), zeroBlock(modes.columns, patterns.length, 1, space)];
   const products = zeroBlock(patterns.length, patterns.length, 1, space);
   addProduct(mimicked, 1, blockOf(modes), leaks, { adjointA: true });
